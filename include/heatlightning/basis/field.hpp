@@ -1,0 +1,270 @@
+// A fitted sum of poles and Runge series, ready to be evaluated anywhere.
+#pragma once
+
+#include <memory>
+#include <numeric>
+#include <vector>
+
+#include "../geometry/bisection.hpp"
+#include "assembly.hpp"
+
+namespace heatlightning::detail {
+
+/// The groups of a Basis sit in a tree. Far from a subtree, one Runge series stands for all its poles.
+class Field {
+ public:
+  Field() = default;
+
+  /// `accuracy` is the absolute error allowed to each such series.
+  Field(const Basis& basis, std::shared_ptr<const Kernel> kernel, std::span<const Complex> coefficients,
+        double accuracy)
+      : kernel_(std::move(kernel)) {
+    std::vector<Box> boxes;
+    for (std::size_t group = 0; group < basis.groups(); ++group) boxes.push_back(basis.box(group));
+    std::vector<std::size_t> groups(boxes.size());
+    std::iota(groups.begin(), groups.end(), 0);
+    if (!groups.empty()) grow({basis, coefficients, boxes, accuracy}, groups);
+  }
+
+  [[nodiscard]] Complex value(const Place& z) const { return sum<false>(z, 0, nodes_.size()).value; }
+  [[nodiscard]] Jet<Complex> jet(const Place& z) const { return sum<true>(z, 0, nodes_.size()); }
+
+  /// At many points of one edge. What comes from far off is smooth along a straight one, and is interpolated.
+  template <bool Gradient>
+  [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points) const {
+    // From two lengths off, each node gains two digits (base e).
+    const GaussRule& rule = gauss(round_up(1 - std::log(kernel_->accuracy()) / 2));
+    const bool smooth =
+        edge.straight() && std::abs(kernel_->alpha()) * edge.length < 3 && points.size() > 2 * rule.size();
+    std::vector<Jet<Complex>> values(points.size());
+    std::vector<Jet<Complex>> samples;
+    for (std::size_t i = 0; i < nodes_.size();) {
+      const Node& node = nodes_[i];
+      const double distance = modulus(edge.box.centre() - node.centre);
+      if (smooth && distance - node.radius > 2 * edge.length) {
+        samples.resize(rule.size());
+        for (std::size_t k = 0; k < rule.size(); ++k)
+          samples[k] += sum<Gradient>(edge.at(rule.nodes[k] * edge.length), i, node.after);
+      } else if (smooth && node.after > i + 1) {
+        ++i;
+        continue;
+      } else {
+        for (std::size_t k = 0; k < points.size(); ++k) values[k] += sum<Gradient>(points[k].place, i, node.after);
+      }
+      i = node.after;
+    }
+    std::array<double, GaussRule::largest> basis{};
+    for (std::size_t k = 0; k < points.size() && !samples.empty(); ++k) {
+      rule.interpolate(edge.foot(points[k].place) / edge.length, basis);
+      for (std::size_t j = 0; j < samples.size(); ++j)
+        values[k] += {basis[j] * samples[j].value, basis[j] * samples[j].dx, basis[j] * samples[j].dy};
+    }
+    return values;
+  }
+
+  /// Passes the field through an archive, to or from another process.
+  template <class Archive>
+  void transfer(Archive& archive, const std::shared_ptr<const Kernel>& kernel) {
+    archive(nodes_, lines_, branches_, charges_, series_, terms_);
+    kernel_ = kernel;
+    for (std::size_t i = bases_.size(); i < series_.size(); ++i) bases_.emplace_back(series_[i].centre, *kernel_);
+  }
+
+ private:
+  struct Charge {
+    Point offset;
+    Complex monopole, dipole;
+  };
+  struct Line {
+    Point anchor, dipole;
+    std::size_t first_branch, branches, first_charge;
+    bool dipoles;
+  };
+  struct Series {
+    RungeCentre centre;
+    std::size_t first_term;
+  };
+  struct Node {
+    Point centre;
+    double radius = 0;
+    double unseen = 0;  ///< the squared distance from which it adds nothing
+    double far = 0;     ///< ... and from which `series` serves
+    std::size_t series = none, line = none, after = 0;
+  };
+  struct Source {
+    const Basis& basis;
+    std::span<const Complex> coefficients;
+    std::span<const Box> boxes;
+    double accuracy;
+  };
+
+  /// A series serves from this many radii of its poles, and costs about as much as this many poles.
+  static constexpr double far_ratio = 2.2, series_cost = 40;
+
+  /// Adds the subtree of `groups`. Returns its cost from afar, in poles.
+  double grow(const Source& source, std::span<std::size_t> groups) {
+    Box box;
+    for (const std::size_t group : groups) box.add(source.boxes[group]);
+    const double radius = box.radius() + 8 * epsilon * modulus(box.centre());
+    const std::size_t index = nodes_.size();
+    nodes_.push_back({box.centre(), radius, square(1.1 * radius + kernel_->range())});
+    double cost = 0;
+    if (groups.size() == 1) {
+      cost = add_group(source, groups[0]);
+    } else {
+      const Halves halves = bisect(groups, source.boxes);
+      cost = grow(source, halves.lower);
+      cost += grow(source, halves.upper);
+    }
+    nodes_[index].after = nodes_.size();
+    return cost > 2 * series_cost && compress(index, far_ratio * radius, source.accuracy) ? series_cost : cost;
+  }
+
+  double add_group(const Source& source, std::size_t group) {
+    const std::size_t start = source.basis.start(group);
+    const auto x = source.coefficients.subspan(start, source.basis.start(group + 1) - start);
+    if (group >= source.basis.clusters().size()) {
+      nodes_.back().series = add_series(source.basis.centres()[group - source.basis.clusters().size()].centre(), x);
+      return series_cost;
+    }
+    const Cluster& cluster = source.basis.clusters()[group];
+    nodes_.back().line = lines_.size();
+    lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), charges_.size(),
+                      cluster.dipoles > 0});
+    branches_.insert(branches_.end(), cluster.branches.begin(), cluster.branches.end());
+    for (std::size_t j = 0; j < cluster.poles.size(); ++j) {
+      Charge charge{cluster.poles[j], 0, 0};
+      if (cluster.tied()) {
+        const double* weights = &cluster.weights[2 * cluster.pairs() * j];
+        for (std::size_t c = 0; c < cluster.monopoles; ++c) charge.monopole += weights[2 * c] * x[c];
+        for (std::size_t c = 0; c < cluster.dipoles; ++c)
+          charge.dipole += weights[2 * c + 1] * x[cluster.monopoles + c];
+      } else {
+        (cluster.dipoles > 0 ? charge.dipole : charge.monopole) = x[j];
+      }
+      charges_.push_back(charge);
+    }
+    return to_double(cluster.branches[0].count > 0 ? cluster.branches[0].count : cluster.poles.size());
+  }
+
+  std::size_t add_series(const RungeCentre& centre, std::span<const Complex> terms) {
+    series_.push_back({centre, terms_.size()});
+    bases_.emplace_back(centre, *kernel_);
+    terms_.insert(terms_.end(), terms.begin(), terms.end());
+    return series_.size() - 1;
+  }
+
+  /// The Fourier series of a subtree on a circle is its Runge series. Gives up unless the tail is negligible.
+  bool compress(std::size_t index, double radius, double accuracy) {
+    if (kernel_->alpha().real() * radius > 6 || nodes_[index].series != none) return false;
+    constexpr std::size_t half = 40, count = 2 * half + 1;
+    std::array<Complex, count> roots{}, samples{}, terms{};
+    double noise = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+      roots[k] = std::polar(1.0, 2 * pi * to_double(k) / count);
+      samples[k] = sum<false>({nodes_[index].centre, radius * roots[k]}, index, nodes_[index].after).value;
+      noise = std::max(noise, epsilon * modulus(samples[k]));
+    }
+    for (std::size_t n = 0; n < count; ++n) {
+      for (std::size_t k = 0; k < count; ++k) terms[n] += samples[k] * roots[(count + half - n) * k % count];
+      terms[n] /= count;
+    }
+    std::size_t order = half;
+    while (order > 0 && modulus(terms[half + order]) + modulus(terms[half - order]) < std::max(accuracy / 2, noise))
+      --order;
+    if (order + 3 > half) return false;
+    nodes_[index].far = square(radius);
+    nodes_[index].series =
+        add_series({nodes_[index].centre, radius, order}, std::span(terms).subspan(half - order, 2 * order + 1));
+    return true;
+  }
+
+  template <bool Gradient>
+  [[nodiscard]] Jet<Complex> sum(const Place& z, std::size_t first, std::size_t last) const {
+    Jet<Complex> total;
+    for (std::size_t i = first; i < last;) {
+      const Node& node = nodes_[i];
+      const double distance = std::norm(z.from(node.centre));
+      const bool seen = distance < node.unseen;
+      const bool by_series = seen && node.series != none && distance >= node.far;
+      if (by_series) {
+        total += series_at<Gradient>(node.series, z);
+      } else if (seen && node.line != none) {
+        const Line& line = lines_[node.line];
+        total += line.dipoles ? line_at<Gradient, true>(line, z) : line_at<Gradient, false>(line, z);
+      }
+      i = seen && !by_series ? i + 1 : node.after;
+    }
+    return total;
+  }
+
+  template <bool Gradient>
+  [[nodiscard, gnu::flatten]] Jet<Complex> series_at(std::size_t index, const Place& z) const {
+    const RungeBasis& basis = bases_[index];
+    const Complex* terms = &terms_[series_[index].first_term];
+    const Point d = z.from(basis.centre().centre);
+    Complex value, radial, angular;
+    basis.for_each_order(*kernel_, d, [&](std::size_t n, Complex k, Complex slope, Point turn) {
+      const Complex forward = times(terms[basis.column(n, false)], turn);
+      const Complex backward = n == 0 ? 0 : times(terms[basis.column(n, true)], std::conj(turn));
+      value += times(k, forward + backward);
+      if constexpr (Gradient) {
+        radial += times(slope, forward + backward);
+        angular += to_double(n) * times(k, forward - backward);
+      }
+    });
+    const Point unit = d / dot(d, d);
+    angular *= imaginary;
+    return {value, radial * unit.real() - angular * unit.imag(), radial * unit.imag() + angular * unit.real()};
+  }
+
+  /// The formulas are those of Assembler::collect, with the sums over poles taken first.
+  template <bool Gradient, bool Dipoles>
+  [[nodiscard]] Jet<Complex> line_at(const Line& line, const Place& place) const {
+    const Point z = place.from(line.anchor);
+    const Kernel& kernel = *kernel_;
+    Quad mono, mono_x, mono_y, dipole, dipole_x, dipole_y, dipole_v;
+    for_each_run(std::span(branches_).subspan(line.first_branch, line.branches), z,
+                 [&](std::size_t first, std::size_t count) {
+                   for (const Charge& charge : std::span(charges_).subspan(line.first_charge + first, count)) {
+                     const Point d = z - charge.offset;
+                     const double q = dot(d, d);
+                     const Quad k = kernel(q);
+                     const double inverse = 1 / q;
+                     const Quad m = k.times(charge.monopole);
+                     mono += m;
+                     if constexpr (Gradient) {
+                       mono_x += m * (d.real() * inverse);
+                       mono_y += m * (d.imag() * inverse);
+                     }
+                     if constexpr (Dipoles) {
+                       const Quad p = k.times(charge.dipole);
+                       const double c = dot(d, line.dipole) * inverse;
+                       dipole += p * c;
+                       if constexpr (Gradient) {
+                         const Quad scaled = p * Pair{c, 2 * c * inverse};
+                         dipole_x += scaled * d.real();
+                         dipole_y += scaled * d.imag();
+                         dipole_v += p * inverse;
+                       }
+                     }
+                   }
+                 });
+    const auto derivative = [&](const Quad& m, const Quad& p, double v) {
+      return v * dipole_v.second() - m.second() - p.second() - times(kernel.alpha_squared(), p.first());
+    };
+    return {mono.first() + dipole.second(), derivative(mono_x, dipole_x, line.dipole.real()),
+            derivative(mono_y, dipole_y, line.dipole.imag())};
+  }
+
+  std::shared_ptr<const Kernel> kernel_;
+  std::vector<Node> nodes_;
+  std::vector<Line> lines_;
+  std::vector<Branch> branches_;
+  std::vector<Charge> charges_;
+  std::vector<Series> series_;
+  std::vector<Complex> terms_;
+  std::vector<RungeBasis> bases_;
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,67 @@
+// The default layout: geometry and length scales in; poles, Runge centres and wall points out.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "free_poles.hpp"
+#include "spine.hpp"
+#include "wall_points.hpp"
+
+namespace heatlightning::detail {
+
+/// The gauges and corners of every edge, before any pole is placed.
+struct WallPlan {
+  std::vector<EdgePlan> edges;
+  std::deque<std::optional<Corner>> corners;  ///< at the start of each edge
+
+  WallPlan(const Problem& problem, const Demand& demand) : corners(problem.walls.size()) {
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      edges.push_back({Gauge(problem.boundary, i, demand)});
+      if (problem.boundary.edges()[i].straight()) corners[i].emplace(problem, i, edges[i].gauge);
+    }
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      if (!corners[i]) continue;
+      edges[i].start = &*corners[i];
+      edges[problem.boundary.edges()[i].previous].end = &*corners[i];
+    }
+  }
+  WallPlan(const WallPlan&) = delete;
+  WallPlan& operator=(const WallPlan&) = delete;
+};
+
+/// Throws OverBudget past `options.max_unknowns`.
+inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
+  Layout layout;
+  Budget budget(problem.options.max_unknowns);
+  WallPlan plan(problem, demand);
+  SpinePlacer spines(plan.edges, layout, budget);
+  for (std::size_t body = 0; body < problem.boundary.bodies().size(); ++body) {
+    const std::size_t first = problem.boundary.bodies()[body].first;
+    const std::size_t last = first + problem.boundary.bodies()[body].count;
+    const std::size_t earlier_tips = spines.tips().size();
+    for (std::size_t i = first; i < last && plan.corners[i]; ++i) {
+      if (auto cluster = plan.corners[i]->place_poles(demand.wavenumber, budget))
+        layout.clusters.push_back(std::move(*cluster));
+      spines.place(i);
+    }
+    std::vector<Place> tips(spines.tips().begin() + static_cast<std::ptrdiff_t>(earlier_tips), spines.tips().end());
+    for (std::size_t i = first; i < last && plan.corners[i]; ++i) {
+      if (!spines.continues(i)) tips.push_back(plan.corners[i]->tip());
+    }
+    for (std::size_t i = first; i < last; ++i) {
+      for (const Place& tip : tips) plan.edges[i].gauge.add_tip(tip);
+      FreePolePlacer(plan.edges[i], layout, budget).place();
+      WallPointPlacer points(plan.edges[i], i, layout, budget);
+      points.place_collocation();
+      points.place_checks();
+    }
+  }
+  if (const auto stray = stray_pole(layout, problem.boundary)) {
+    throw std::runtime_error(
+        text("a pole fell outside its body at ", *stray, "; the wall there is too fine for double precision"));
+  }
+  return layout;
+}
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,70 @@
+// What the placement rules have settled so far about one edge.
+#pragma once
+
+#include <vector>
+
+#include "corner.hpp"
+
+namespace heatlightning::detail {
+
+inline double wave_depth(const Demand& demand) { return tuning::wave_depth / demand.wavenumber; }
+
+struct Interval {
+  double from = 0, to = 0;
+};
+
+struct EdgePlan {
+  Gauge gauge;
+  const Corner* start = nullptr;  ///< null on a circle
+  const Corner* end = nullptr;
+  std::vector<Interval> served{};     ///< by tied lines alone, so needing no free poles
+  std::vector<double> collocation{};  ///< positions, apart from the corners' own
+
+  /// The point at x + step, with the scale by which a derivative is weighted there.
+  [[nodiscard]] WallPoint point(std::size_t index, double x, double step = 0) const {
+    const Place y = gauge.at(x, step);
+    const double scale = std::min(gauge.feature(y) / 4, 1 / gauge.demand().wavenumber);
+    return {y, gauge.edge().normal(x + step), index, scale};
+  }
+};
+
+/// Positions along an interval that follow a density.
+class Spacing {
+ public:
+  struct Sample {
+    double density, scale;  ///< the density is smooth over `scale`
+  };
+
+  template <class Probe>
+  Spacing(Interval span, const Probe& probe) {
+    Sample last = probe(span.from);
+    x_ = {span.from};
+    count_ = {0};
+    while (x_.back() < span.to) {
+      const double x = std::min(span.to, x_.back() + std::max(last.scale / 5, 8 * epsilon * span.to));
+      const Sample next = probe(x);
+      count_.push_back(count_.back() + (x - x_.back()) * (last.density + next.density) / 2);
+      x_.push_back(x);
+      last = next;
+    }
+  }
+
+  [[nodiscard]] double count() const { return count_.back(); }
+
+  /// `factor` times as many positions as the density asks for, each in the middle of its share.
+  [[nodiscard]] std::vector<double> positions(double factor = 1) const {
+    const std::size_t n = round_up(factor * count());
+    std::vector<double> result;
+    for (std::size_t k = 0, i = 0; k < n; ++k) {
+      const double due = (to_double(k) + 0.5) / to_double(n) * count();
+      while (count_[i + 1] < due) ++i;
+      result.push_back(x_[i] + (x_[i + 1] - x_[i]) * (due - count_[i]) / (count_[i + 1] - count_[i]));
+    }
+    return result;
+  }
+
+ private:
+  std::vector<double> x_, count_;
+};
+
+}  // namespace heatlightning::detail

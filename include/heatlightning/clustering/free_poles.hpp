@@ -1,0 +1,144 @@
+// Free poles and Runge centres, for the smooth part that the tied lines leave.
+//
+// The poles follow a curve under the wall that encloses every remaining singularity: the ends of the tied lines,
+// and the images of sources and facing corners. Poles at depth d and spacing h leave an error exp(-2 pi d / h).
+#pragma once
+
+#include <vector>
+
+#include "edge_plan.hpp"
+
+namespace heatlightning::detail {
+
+class FreePolePlacer {
+ public:
+  FreePolePlacer(EdgePlan& plan, Layout& layout, Budget& budget)
+      : plan_(plan), gauge_(plan.gauge), edge_(plan.gauge.edge()), layout_(layout), budget_(budget) {}
+
+  void place() {
+    std::vector<Interval> served = plan_.served;
+    if (edge_.straight()) {
+      served.push_back({-infinity, own_stretch(*plan_.start)});
+      served.push_back({edge_.length - own_stretch(*plan_.end), infinity});
+      add_fan(*plan_.start, 0);
+    } else {
+      served = {{-infinity, 0}, {edge_.length, infinity}};
+      if (edge_.radius > 0) add_disk_centre();
+    }
+    std::sort(served.begin(), served.end(), [](Interval a, Interval b) { return a.from < b.from; });
+    double x = 0;
+    for (const Interval& stretch : served) {
+      if (stretch.from > x) add_curve({x, stretch.from});
+      const Interval rest{std::max(x, stretch.from), std::min(stretch.to, edge_.length)};
+      if (rest.to > rest.from) add_collocation(Spacing(rest, [&](double at) { return seen_from_afar(at); }));
+      x = std::max(x, stretch.to);
+    }
+    if (edge_.straight()) add_fan(*plan_.end, edge_.length);
+    flush();
+  }
+
+ private:
+  /// How much of the edge next to a corner is left to its tied line.
+  static double own_stretch(const Corner& corner) {
+    const double foot = corner.length() * std::cos(corner.half_angle());
+    return std::max({0.0, tuning::corner_stretch * foot, foot - tuning::overlap * corner.length() * corner.slope()});
+  }
+
+  [[nodiscard]] double depth(const Place& y, Point inwards) const {
+    // At a vertex the ball must not be stopped by the edge that also ends there.
+    const bool at_start = edge_.straight() && y.from(edge_.start) == 0.0;
+    const bool at_end = edge_.straight() && y.from(edge_.end) == 0.0;
+    const double reach = gauge_.into_solid({y, inwards}, at_start ? edge_.previous : at_end ? edge_.next : none).reach;
+    return std::min({tuning::free_depth * gauge_.smooth(y), tuning::free_depth * reach, wave_depth(gauge_.demand())});
+  }
+
+  [[nodiscard]] double density(const Place& y, double depth) const {
+    const double digits = gauge_.digits(y);
+    if (digits <= 0) return 0;
+    const double resolved = std::min(depth, tuning::free_resolution * gauge_.smooth(y));
+    return ((digits + tuning::free_margin) / resolved + gauge_.demand().wavenumber +
+            tuning::decay_margin * gauge_.demand().decay) /
+           (2 * pi);
+  }
+
+  /// The length over which the density changes little.
+  [[nodiscard]] double steady_over(const Place& y) const {
+    const double smooth = gauge_.smooth(y);
+    if (!edge_.straight()) return smooth;
+    return std::min(smooth, gauge_.feature(y) + std::min(plan_.start->length(), plan_.end->length()) / 4);
+  }
+
+  /// The density of detail that distant free poles put on a served stretch.
+  [[nodiscard]] Spacing::Sample seen_from_afar(double x) const {
+    const Place y = gauge_.at(x);
+    return {std::max(0.0, gauge_.digits(y)) / (tuning::served_spacing * gauge_.smooth(y)), gauge_.smooth(y)};
+  }
+
+  void add_curve(Interval span) {
+    const Spacing spacing(span, [&](double x) {
+      const Place y = gauge_.at(x);
+      const double d = depth(y, -edge_.normal(x));
+      // Close to its centre, and far from any feature, a disk is its Runge centre's business.
+      const bool central = edge_.radius > 0 && (d > 0.45 * edge_.radius || gauge_.wave_digits(y, 0) <= 0);
+      return Spacing::Sample{central ? 0 : density(y, d), steady_over(y)};
+    });
+    budget_.spend_columns(spacing.count());
+    for (const double x : spacing.positions()) {
+      const Place y = gauge_.at(x);
+      add_pole(y + -depth(y, -edge_.normal(x)) * edge_.normal(x));
+    }
+    add_collocation(spacing);
+  }
+
+  void add_collocation(const Spacing& spacing) {
+    budget_.spend_points(spacing.count());
+    for (const double x : spacing.positions(tuning::oversampling)) plan_.collocation.push_back(x);
+  }
+
+  /// Round a re-entrant corner the curve is an arc. This edge places the half from its own normal to the bisector.
+  void add_fan(const Corner& corner, double x) {
+    const double sweep = corner.half_angle() - pi / 2;
+    const Place y = gauge_.at(x);
+    if (sweep <= 0) return;
+    const double radius = depth(y, -edge_.normal());
+    const double count = std::round(sweep * radius * density(y, radius) * tuning::fan_density);
+    budget_.spend_columns(count);
+    for (double k = 0.5; k < count; ++k) {
+      const Point ray = -edge_.normal() * std::polar(1.0, (x == 0 ? sweep : -sweep) * k / count);
+      add_pole(y + depth(y, ray) * ray);
+      plan_.collocation.push_back(x + (x == 0 ? 1 : -1) * corner.length() * k / count);
+    }
+  }
+
+  /// It resolves what lies within 0.55 radii of the centre; shallower images get free poles.
+  void add_disk_centre() {
+    const double digits = gauge_.digits({edge_.centre}, edge_.radius);
+    if (digits <= 0) return;
+    const std::size_t order = round_up(digits / 0.7 + std::min(gauge_.demand().wavenumber * edge_.radius, 12.0) / 2);
+    layout_.centres.push_back({edge_.centre, edge_.radius, order, edge_.body});
+    budget_.spend_columns(to_double(2 * order + 1));
+    const std::size_t rows = 3 * order + 2;
+    for (std::size_t k = 0; k < rows; ++k) plan_.collocation.push_back(edge_.length * to_double(k) / to_double(rows));
+  }
+
+  void add_pole(const Place& pole) {
+    constexpr std::size_t cluster_size = 16;
+    if (pole.anchor != anchor_ || poles_.size() == cluster_size) flush();
+    anchor_ = pole.anchor;
+    poles_.push_back(pole.offset);
+  }
+
+  void flush() {
+    if (!poles_.empty()) layout_.clusters.push_back(free_cluster(anchor_, edge_.body, std::exchange(poles_, {})));
+  }
+
+  EdgePlan& plan_;
+  const Gauge& gauge_;
+  const Edge& edge_;
+  Layout& layout_;
+  Budget& budget_;
+  Point anchor_;
+  std::vector<Point> poles_;
+};
+
+}  // namespace heatlightning::detail

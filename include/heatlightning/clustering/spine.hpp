@@ -1,0 +1,163 @@
+// Tied poles for thin solids and thin boundary layers.
+//
+// Where poles must lie shallow compared with the scale of the solution, free poles would be needed by the
+// thousand. A spine follows the medial axis between two edges (monopoles and dipoles, serving both), or runs
+// under one edge at the depth that the wavenumber allows (monopoles). Its densities are polynomials on panels.
+#pragma once
+
+#include <vector>
+
+#include "edge_plan.hpp"
+
+namespace heatlightning::detail {
+
+class SpinePlacer {
+ public:
+  SpinePlacer(std::vector<EdgePlan>& plans, Layout& layout, Budget& budget)
+      : plans_(plans), layout_(layout), budget_(budget), continued_(plans.size()) {}
+
+  /// The ends of spines, where free poles take over.
+  [[nodiscard]] const std::vector<Place>& tips() const { return tips_; }
+  /// Whether a spine carries on the line of the corner at the start of `edge`.
+  [[nodiscard]] bool continues(std::size_t edge) const { return continued_[edge]; }
+
+  void place(std::size_t index) {
+    const EdgePlan& plan = plans_[index];
+    const double length = plan.gauge.edge().length;
+    const auto clear_of = [](const Corner& corner) {
+      return corner.length() * std::max(0.3, std::cos(corner.half_angle()));
+    };
+    const Interval whole{clear_of(*plan.start), length - clear_of(*plan.end)};
+    std::size_t kind = probe(index, whole.from).kind;
+    double from = whole.from;
+    for (double x = whole.from; x < whole.to;) {
+      double next = std::min(whole.to, x + std::max(plan.gauge.feature(plan.gauge.at(x)) / 5, 8 * epsilon * length));
+      if (probe(index, next).kind != kind) {
+        while (next - x > 1e-2 * probe(index, x).depth + 8 * epsilon * length) {
+          const double middle = (x + next) / 2;
+          (probe(index, middle).kind == kind ? x : next) = middle;
+        }
+        consider(index, kind, {from, x}, from == whole.from, false);
+        kind = probe(index, next).kind;
+        from = next;
+      }
+      x = next;
+    }
+    consider(index, kind, {from, whole.to}, from == whole.from, true);
+  }
+
+ private:
+  struct Local {
+    std::size_t kind;  ///< the edge across the solid; this edge's own index for a boundary layer; `none` if not thin
+    double depth;
+  };
+
+  [[nodiscard]] Local probe(std::size_t index, double x) const {
+    const Gauge& gauge = plans_[index].gauge;
+    const Place y = gauge.at(x);
+    const Contact contact = gauge.into_solid({y, -gauge.edge().normal()});
+    const double layer = wave_depth(gauge.demand());
+    // The factor keeps the layers under two facing edges apart.
+    const Local local = contact.reach < 1.3 * layer ? Local{contact.edge, contact.reach} : Local{index, layer};
+    const bool thin = local.depth < tuning::thin_ratio * gauge.feature(y) && gauge.digits(y) > 0;
+    return {thin ? local.kind : none, local.depth};
+  }
+
+  [[nodiscard]] Place axis(std::size_t index, double x) const {
+    return plans_[index].gauge.at(x) + -probe(index, x).depth * plans_[index].gauge.edge().normal();
+  }
+
+  void consider(std::size_t index, std::size_t kind, Interval run, bool at_start, bool at_end) {
+    if (kind == none || kind < index) return;  // of two facing edges, the first places the spine
+    const Edge& edge = plans_[index].gauge.edge();
+    const std::array<bool, 2> joined{at_start && kind == edge.previous, at_end && kind == edge.next};
+    const std::array<double, 2> depth{probe(index, run.from).depth, probe(index, run.to).depth};
+    if (run.to - run.from < tuning::shortest_spine * std::max(depth[0], depth[1])) return;
+    const std::array<Place, 2> ends{axis(index, run.from), axis(index, run.to)};
+    for (std::size_t i = 0; i < 2; ++i) {
+      if (joined[i]) {
+        continued_[i == 0 ? index : edge.next] = true;
+      } else {
+        tips_.push_back(ends[i]);
+      }
+    }
+    const std::vector<std::size_t> sides = kind == index ? std::vector{index} : std::vector{index, kind};
+    for (const std::size_t side : sides) {
+      std::array<double, 2> x{plans_[side].gauge.edge().foot(ends[0]), plans_[side].gauge.edge().foot(ends[1])};
+      // Free poles overlap an open end; at a joined one the service runs on into the corner.
+      const double sense = x[0] < x[1] ? 1 : -1;
+      x[0] += sense * (joined[0] ? -infinity : tuning::overlap * depth[0]);
+      x[1] -= sense * (joined[1] ? -infinity : tuning::overlap * depth[1]);
+      plans_[side].served.push_back({std::min(x[0], x[1]), std::max(x[0], x[1])});
+    }
+    add_panels(sides, run);
+  }
+
+  void add_panels(const std::vector<std::size_t>& sides, Interval run) {
+    const Place from = axis(sides[0], run.from);
+    const Place to = axis(sides[0], run.to);
+    const double length = modulus(to.from(from));
+    const Place middle = from + to.from(from) / 2.0;
+    double degree = 0;
+    double digits = 1;
+    for (const std::size_t side : sides) {
+      const Gauge& gauge = plans_[side].gauge;
+      const Place y = gauge.at(gauge.edge().foot(middle));
+      degree = std::max(degree, gauge.degree(y, length, -tuning::spine_relief));
+      digits = std::max(digits, gauge.digits(y, length / 2));
+    }
+    if (degree > std::max(10.0, 0.9 * digits)) {
+      // Split where the scales of the two halves balance.
+      const Gauge& gauge = plans_[sides[0]].gauge;
+      const double a = std::sqrt(gauge.feature(gauge.at(run.from)));
+      const double b = std::sqrt(gauge.feature(gauge.at(run.to)));
+      const double split = run.from + (run.to - run.from) * a / (a + b);
+      add_panels(sides, {run.from, split});
+      add_panels(sides, {split, run.to});
+      return;
+    }
+    const std::size_t terms = round_up(degree) + 1;
+    budget_.spend_columns(to_double(terms * sides.size()));
+    TiedLine line{from, to.from(from) / length, plans_[sides[0]].gauge.edge().body};
+    fill(line, length, {probe(sides[0], run.from).depth, probe(sides[0], run.to).depth}, terms, digits);
+    line.dipole = line.monopole.leftCols(sides.size() == 2 ? line.monopole.cols() : 0);
+    layout_.clusters.push_back(ProxyTree(line, plans_[sides[0]].gauge.demand().wavenumber).take());
+    for (const std::size_t side : sides) {
+      for (const double node : gauss(round_up(1.5 * to_double(terms))).nodes) {
+        plans_[side].collocation.push_back(plans_[side].gauge.edge().foot(from + node * to.from(from)));
+      }
+    }
+  }
+
+  /// Gauss pieces a few depths long, and Chebyshev densities on them.
+  void fill(TiedLine& line, double length, std::array<double, 2> depth, std::size_t terms, double digits) {
+    const double shallowest = std::min(depth[0], depth[1]);
+    const double wanted = digits + tuning::quadrature_margin + std::log1p(length / shallowest);
+    const double pieces = std::ceil(length / (4 * shallowest));
+    const GaussRule& rule = gauss(quadrature_order(length / pieces, shallowest, wanted) +
+                                  round_up((to_double(terms) / 2 + 2) / std::sqrt(pieces)));
+    budget_.spend_poles(pieces * to_double(rule.size()));
+    line.monopole.resize(static_cast<Eigen::Index>(round_up(pieces) * rule.size()), static_cast<Eigen::Index>(terms));
+    for (std::size_t pole = 0; pole < round_up(pieces) * rule.size(); ++pole) {
+      const std::size_t piece = pole / rule.size();
+      const std::size_t node = pole % rule.size();
+      const double share = (to_double(piece) + rule.nodes[node]) / pieces;
+      line.t.push_back(share * length);
+      line.digits.push_back(wanted);
+      double term = rule.weights[node];
+      double before = term * (2 * share - 1);
+      for (double& weight : line.monopole.row(static_cast<Eigen::Index>(pole))) {
+        weight = term;
+        before = std::exchange(term, 2 * (2 * share - 1) * term - before);
+      }
+    }
+  }
+
+  std::vector<EdgePlan>& plans_;
+  Layout& layout_;
+  Budget& budget_;
+  std::vector<bool> continued_;
+  std::vector<Place> tips_;
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,48 @@
+// The constants of the automatic layout. They set the cost alone: the check judges every fit, whatever its layout.
+// They come from minimising the expected time, refinements included, over the scenes of the survey and the paper.
+#pragma once
+
+namespace heatlightning::detail::tuning {
+
+/// A corner's powers converge within this many times D / reactivity.
+inline constexpr double corner_absorption = 4;
+/// A corner's line covers at most this share of the radius within which its powers converge,
+inline constexpr double corner_share = 0.68;
+/// ... this share of the medial axis along its bisector,
+inline constexpr double corner_reach = 0.9;
+/// ... and this many times 1/|alpha|.
+inline constexpr double corner_waves = 6;
+/// The digits that a corner's columns can spare, since the free poles take up their smooth remainder.
+inline constexpr double corner_relief = 4;
+/// Tied poles are a quadrature, whose error is noise that no fit removes. They cost no unknowns, so get more digits.
+inline constexpr double quadrature_margin = 4;
+/// Free poles lie at most this share of the way to the nearest singularity, or to the medial axis,
+inline constexpr double free_depth = 0.9;
+/// ... and this many times 1/|alpha| deep; from deeper they cannot follow a fast decay along the wall.
+inline constexpr double wave_depth = 6;
+/// Depth beyond this share of that way does not widen their spacing: the data sets it.
+inline constexpr double free_resolution = 0.52;
+/// The digits that pay for the curve's kinks and ends,
+inline constexpr double free_margin = 4;
+/// ... and for the field's growth into the body, for each decay length of depth.
+inline constexpr double decay_margin = 1.7;
+/// Free poles start at this share of a convex corner's line, or sooner if it is sharp:
+inline constexpr double corner_stretch = 0.9;
+/// ... they overlap the end of any tied line by this many depths.
+inline constexpr double overlap = 0.5;
+/// The arc round a re-entrant corner is far from the walls, and needs only this share of the usual poles.
+inline constexpr double fan_density = 0.6;
+/// A spine is cheaper than free poles where the depth is below this share of the solution's scale,
+inline constexpr double thin_ratio = 0.3;
+/// ... over at least this many depths.
+inline constexpr double shortest_spine = 4;
+/// The digits that a spine's polynomials can spare: the ellipse bound is cautious.
+inline constexpr double spine_relief = 2;
+/// Collocation points for each free pole.
+inline constexpr double oversampling = 1.45;
+/// Where no free poles lie, one more collocation point each this many times scale / digits.
+inline constexpr double served_spacing = 5.5;
+/// The residual of a derivative condition is magnified on its way into the solution; these digits pay for that.
+inline constexpr double derivative_margin = 5;
+
+}  // namespace heatlightning::detail::tuning

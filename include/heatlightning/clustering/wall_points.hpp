@@ -1,0 +1,120 @@
+// Collocation points, and the check points between them. The check points are Gauss panels, so the same
+// evaluations that measure the residual integrate the flux, corners included.
+#pragma once
+
+#include <vector>
+
+#include "edge_plan.hpp"
+
+namespace heatlightning::detail {
+
+class WallPointPlacer {
+ public:
+  WallPointPlacer(const EdgePlan& plan, std::size_t index, Layout& layout, Budget& budget)
+      : plan_(plan),
+        gauge_(plan.gauge),
+        index_(index),
+        length_(gauge_.edge().length),
+        layout_(layout),
+        budget_(budget) {}
+
+  void place_collocation() {
+    for (const double x : plan_.collocation) layout_.collocation.push_back(plan_.point(index_, x));
+    if (plan_.start == nullptr) return;
+    for (const double r : plan_.start->collocation()) layout_.collocation.push_back(plan_.point(index_, 0, r));
+    for (const double r : plan_.end->collocation()) layout_.collocation.push_back(plan_.point(index_, length_, -r));
+  }
+
+  void place_checks() {
+    if (plan_.start == nullptr) {
+      rows_ = plan_.collocation;
+      add_plain({0, length_});
+      return;
+    }
+    add_corner(*plan_.start, 0, 1);
+    add_corner(*plan_.end, length_, -1);
+    rows_ = plan_.collocation;
+    for (const double r : plan_.start->collocation()) rows_.push_back(r);
+    for (const double r : plan_.end->collocation()) rows_.push_back(length_ - r);
+    add_plain({zone(*plan_.start), length_ - zone(*plan_.end)});
+  }
+
+ private:
+  static constexpr std::size_t fewest_nodes = 4, most_nodes = 24;
+  static constexpr double checks_per_row = 1.3;
+  /// The flux sums many panels, so each is integrated this many digits beyond the fit.
+  static constexpr double flux_margin = 3;
+
+  /// Within this distance of a corner, panels are in the logarithm of the distance.
+  static double zone(const Corner& corner) { return corner.length() / 2; }
+
+  /// Enough nodes to integrate a polynomial of `degree`, and to look between all collocation points in the span.
+  [[nodiscard]] double nodes_needed(double degree, double from, double to) const {
+    const auto rows = std::count_if(rows_.begin(), rows_.end(), [&](double x) { return x >= from && x < to; });
+    return std::max(degree / 2 + 2, checks_per_row * static_cast<double>(rows) + 2);
+  }
+
+  void add_plain(Interval span) {
+    const double length = span.to - span.from;
+    const Place middle = gauge_.at(span.from, length / 2);
+    const double nodes = nodes_needed(gauge_.degree(middle, length, flux_margin), span.from, span.to);
+    if (nodes > most_nodes && length > 64 * epsilon * length_) {
+      add_plain({span.from, span.from + length / 2});
+      add_plain({span.from + length / 2, span.to});
+      return;
+    }
+    add_panel(nodes, middle, std::max(length, gauge_.feature(middle)) / 2, [&](double node) {
+      WallPoint point = plan_.point(index_, span.from, length * node);
+      point.weight = length;
+      return point;
+    });
+  }
+
+  void add_corner(const Corner& corner, double x, double sense) {
+    rows_ = corner.collocation();
+    for (const double at : plan_.collocation) rows_.push_back(std::abs(at - x));
+    const double digits = corner.digits() + flux_margin;
+    for (double from = 0; from < corner.depth();) {
+      // In log r the nearest singularity is at least 1 before the zone, so the panels can grow geometrically.
+      double width = std::min(1.5 * (from + 1), corner.depth() - from);
+      const auto nodes = [&] {
+        const double left = std::max(1.0, digits - corner.leading_power() * from);
+        const double degree = polynomial_degree(width, from + 1 + width / 2, left, corner.leading_power(), left);
+        return nodes_needed(degree, zone(corner) * std::exp(-from - width), zone(corner) * std::exp(-from));
+      };
+      while (nodes() > most_nodes && width > 1e-3) width /= 2;
+      add_panel(nodes(), gauge_.at(x), corner.length(), [&](double node) {
+        const double r = zone(corner) * std::exp(-from - width * node);
+        WallPoint point = plan_.point(index_, x, sense * r);
+        point.weight = r * width;
+        return point;
+      });
+      layout_.panels.back().depth += from / 2 + width / 4;
+      from += width;
+    }
+  }
+
+  /// `point_at` maps [0, 1] to the wall, and gives the map's derivative as the weight.
+  template <class PointAt>
+  void add_panel(double nodes, const Place& centre, double radius, const PointAt& point_at) {
+    const GaussRule& rule = gauss(round_up(std::clamp<double>(nodes, fewest_nodes, most_nodes)));
+    budget_.spend_points(to_double(rule.size()));
+    const WallPoint middle = point_at(0.5);
+    layout_.panels.push_back({layout_.checks.size(), rule.size(), centre.point(), radius,
+                              middle.scale / gauge_.gap(middle.place, middle.normal)});
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+      layout_.checks.push_back(point_at(rule.nodes[i]));
+      layout_.checks.back().weight *= rule.weights[i];
+    }
+  }
+
+  const EdgePlan& plan_;
+  const Gauge& gauge_;
+  std::size_t index_;
+  double length_;
+  Layout& layout_;
+  Budget& budget_;
+  std::vector<double> rows_;  ///< where the collocation points are, in the coordinate of the panels being placed
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,57 @@
+// One modified Helmholtz problem, as the fit sees it.
+#pragma once
+
+#include <functional>
+
+#include "../basis/assembly.hpp"
+
+namespace heatlightning::detail {
+
+/// Find fields v with (Laplacian - alpha^2) v = 0 such that incident + v meets the wall conditions.
+struct Equation {
+  Complex s{};
+  Complex alpha{};
+  std::size_t loads = 1;  ///< right-hand sides; they share the layout and the factorisation
+  /// The particular solution, to an absolute accuracy. Empty: 0.
+  std::function<Jet<Complex>(const Kernel&, const Place&, double accuracy)> incident{};
+  /// The transformed data of a load on a driven edge. Empty: 0.
+  std::function<Complex(std::size_t load, std::size_t edge, Point z)> data{};
+  /// Emitters here hold log(amplitude); the fit subtracts log(target).
+  Demand demand{};
+  Box sources{};                  ///< where the incident field comes from
+  double target = 0;              ///< the error allowed in a field
+  double flux_target = infinity;  ///< ... and in a body's flux; infinite if no flux is wanted
+};
+
+/// A wall condition at one point, scaled so that its residual measures the error in u.
+///
+/// A wall that takes in (reactivity u - q) has D du/dn = reactivity u - q, with n into the heat. Divided by
+/// D (1/scale + reactivity/D), that blends smoothly from a derivative into a fixed value as the reactivity grows.
+struct Condition {
+  Row row;
+  double data_factor = 1;
+  double weight = 0;  ///< of the derivative
+
+  Condition(const Problem& problem, const WallPoint& point) : row{point.place} {
+    const Wall& wall = problem.walls[point.edge];
+    if (wall.fixed) return;
+    const double absorption = wall.reactivity / problem.options.diffusivity;
+    weight = 1 / (1 / point.scale + absorption);
+    row = {point.place, absorption * weight, -weight * point.normal};
+    data_factor = weight / problem.options.diffusivity;
+  }
+};
+
+inline Complex wall_data(const Equation& equation, std::size_t load, const WallPoint& point) {
+  const bool driven = equation.data && equation.demand.drives[point.edge].driven;
+  return driven ? equation.data(load, point.edge, point.place.point()) : 0;
+}
+
+/// Series, quadratures and cut-offs inside a fit get this share of its target.
+inline constexpr double inner_share = 1e-3;
+
+inline Jet<Complex> incident_at(const Equation& equation, const Kernel& kernel, const Place& place) {
+  return equation.incident ? equation.incident(kernel, place, inner_share * equation.target) : Jet<Complex>();
+}
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,140 @@
+// One fit: lay out, assemble, solve, check. Every result of the library comes through here.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "../clustering/automatic.hpp"
+#include "../clustering/recipe.hpp"
+#include "../problem/diagnostics.hpp"
+#include "../support/parallel.hpp"
+#include "check.hpp"
+#include "system.hpp"
+
+namespace heatlightning::detail {
+
+struct Fit {
+  std::shared_ptr<const Kernel> kernel;
+  std::vector<Field> fields;  ///< one for each load
+  std::vector<Complex> flux;  ///< into each edge
+  Verdict verdict;
+  FitDiagnostics diagnostics;
+  std::vector<Boost> boosts;  ///< what the next layout should add, if this one is not good enough
+
+  [[nodiscard]] Complex flux_into(std::size_t first_edge, std::size_t count) const {
+    const auto edges = std::span(flux).subspan(first_edge, count);
+    return std::accumulate(edges.begin(), edges.end(), Complex());
+  }
+
+  /// The error as a multiple of what is allowed.
+  [[nodiscard]] double excess(const Equation& equation) const {
+    return worse(verdict.error / equation.target, verdict.flux_error / equation.flux_target);
+  }
+};
+
+/// Digits past these only add columns that rounding drowns.
+inline constexpr double most_digits = 34;
+
+inline Demand demand_of(const Problem& problem, const Equation& equation, std::vector<Boost> boosts) {
+  Demand demand = equation.demand;
+  demand.wavenumber = std::abs(equation.alpha);
+  demand.decay = equation.alpha.real();
+  demand.boosts = std::move(boosts);
+  // The flux sums noise from all round a body, which a long outline must make up for.
+  std::size_t edges = 1;
+  for (const Body& body : problem.boundary.bodies()) edges = std::max(edges, body.count);
+  const double noise = 3 * std::sqrt(to_double(edges)) * problem.options.diffusivity;
+  const double target = std::min(equation.target, equation.flux_target / noise);
+  const bool fixed =
+      std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
+  for (Emitter& emitter : demand.emitters)
+    emitter.digits = std::min(most_digits, emitter.digits - std::log(target) + (fixed ? 0 : tuning::derivative_margin));
+  return demand;
+}
+
+/// More digits round each panel that missed its target. A fit spreads a local failure thinly over all the
+/// walls, so only the panels near the worst are believed.
+inline std::vector<Boost> refine(const Layout& layout, const std::vector<double>& errors, std::vector<Boost> boosts,
+                                 double excess) {
+  constexpr double believed = 1e-2, overshoot = 2;  // the extra digits that spare a third fit
+  const double worst = errors.empty() ? 0 : *std::max_element(errors.begin(), errors.end());
+  const double allowed = std::min(1.0, worst / excess);
+  const std::size_t earlier = boosts.size();
+  for (std::size_t p = 0; p < errors.size(); ++p) {
+    if (!(errors[p] >= std::max(allowed / 2, worst * believed))) continue;
+    const Panel& panel = layout.panels[p];
+    double digits = 0;
+    for (std::size_t k = 0; k < earlier; ++k) digits = std::max(digits, boosts[k].at({panel.centre}));
+    digits += std::min(std::log(errors[p] / allowed), 8.0) + overshoot;
+    if (boosts.size() > earlier && boosts.back().centre == panel.centre) {
+      boosts.back().digits = std::max(boosts.back().digits, digits);
+    } else {
+      boosts.push_back({panel.centre, panel.radius, digits});
+    }
+  }
+  return boosts;
+}
+
+inline void describe(const Problem& problem, const Layout& layout, const Verdict& verdict, FitDiagnostics& out) {
+  out.rows = layout.collocation.size();
+  out.unknowns = layout.columns();
+  out.residual = verdict.residual;
+  out.relative_residual = verdict.data_size > 0 ? verdict.residual / verdict.data_size : 0;
+  for (const Cluster& cluster : layout.clusters) {
+    for (const Branch& branch : cluster.branches) {
+      for (std::size_t j = 0; branch.far == 0 && j < branch.count; ++j)
+        out.poles.push_back(cluster.anchor + cluster.poles[branch.first + j]);
+    }
+  }
+  for (const RungeCentre& centre : layout.centres) out.runge_centres.push_back(centre.centre);
+  for (const WallPoint& point : layout.collocation) out.collocation.push_back(point.place.point());
+  for (const WallPoint& point : layout.checks) out.check_points.push_back(point.place.point());
+  if (layout.checks.empty()) return;
+  const Edge& edge = problem.boundary.edges()[layout.checks[verdict.worst].edge];
+  out.worst = {out.check_points[verdict.worst], edge.body, edge.number};
+}
+
+inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const Equation& equation,
+                                                 const Demand& demand) {
+  Box box = equation.sources;
+  if (!problem.walls.empty()) box.add(problem.boundary.box());
+  // The Laplace kernel vanishes at the extent, which must therefore be well clear of every pole and wall.
+  const double extent = box.low.real() > box.high.real() ? 1 : 16 * box.radius();
+  return std::make_shared<Kernel>(equation.alpha,
+                                  equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
+                                  std::max(1e-17, 1e-2 * inner_share * std::exp(-demand.most_digits())));
+}
+
+/// Throws OverBudget if the layout would be too large.
+inline Fit fit(const Problem& problem, const Equation& equation, const std::vector<Boost>& boosts) {
+  Stopwatch watch;
+  Fit result;
+  StageTimes& seconds = result.diagnostics.seconds;
+  const Demand demand = demand_of(problem, equation, boosts);
+  const Layout layout = problem.options.recipe ? recipe_layout(problem, demand) : automatic_layout(problem, demand);
+  seconds.layout = watch.lap();
+
+  result.kernel = make_kernel(problem, equation, demand);
+  const Basis basis(layout, *result.kernel);
+  System system(problem, equation, layout, basis);
+  seconds.assembly = watch.lap();
+  const Eigen::MatrixXcd coefficients = system.solve(demand.most_digits(), problem.options.recipe.has_value());
+  seconds.assembly += system.assembly_seconds();
+  seconds.factorisation = watch.lap() - system.assembly_seconds();
+
+  Check check(problem, equation, layout, *result.kernel);
+  for (std::size_t load = 0; load < equation.loads; ++load) {
+    const std::span<const Complex> x(coefficients.data() + load * layout.columns(), layout.columns());
+    result.fields.emplace_back(basis, result.kernel, x, inner_share * equation.target);
+    check.examine(load, result.fields.back());
+  }
+  result.flux = check.flux();
+  result.verdict = check.verdict();
+  result.boosts = refine(layout, check.panel_errors(), boosts, result.excess(equation));
+  result.diagnostics.s = equation.s;
+  describe(problem, layout, result.verdict, result.diagnostics);
+  seconds.check = watch.lap();
+  return result;
+}
+
+}  // namespace heatlightning::detail

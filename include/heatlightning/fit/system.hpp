@@ -1,0 +1,223 @@
+// A layout's least-squares problem, arranged in a tree for the solver.
+#pragma once
+
+#include <deque>
+#include <numeric>
+#include <vector>
+
+#include "../geometry/bisection.hpp"
+#include "../least_squares/hierarchical.hpp"
+#include "../support/parallel.hpp"
+#include "equation.hpp"
+
+namespace heatlightning::detail {
+
+class System final : public BlockSource {
+ public:
+  System(const Problem& problem, const Equation& equation, const Layout& layout, const Basis& basis)
+      : problem_(problem), equation_(equation), layout_(layout), basis_(basis), assembler_(basis.kernel()) {
+    for (const WallPoint& point : layout.collocation) rows_.push_back(Condition(problem, point).row);
+    for (std::size_t group = 0; group < basis.groups(); ++group) {
+      boxes_.push_back(basis.box(group));
+      group_of_.resize(basis.start(group + 1), group);
+    }
+  }
+
+  /// `digits` are those of the strongest data. With `dense`, the tree is one node however large the problem.
+  [[nodiscard]] Eigen::MatrixXcd solve(double digits, bool dense) {
+    grow_tree(dense);
+    // The coefficients of unit columns, which magnify the compression's error, run to tens of times the data.
+    const double accuracy = std::max(1e-15, 0.05 * std::exp(-digits));
+    return HierarchicalSolver(*this, tree_, group_of_.size(), accuracy).solve();
+  }
+
+  [[nodiscard]] double assembly_seconds() const { return assembly_seconds_; }
+
+  [[nodiscard]] Matrix entries(const Indices& rows, const Indices& columns) override {
+    Stopwatch watch;
+    Matrix a(to_index(rows.size()), to_index(columns.size()));
+    Indices order(columns.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](std::size_t i, std::size_t j) { return columns[i] < columns[j]; });
+    std::vector<Complex> buffer;
+    for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
+      const std::size_t group = group_of_[columns[order[first]]];
+      while (last < order.size() && group_of_[columns[order[last]]] == group) ++last;
+      const std::size_t start = basis_.start(group);
+      buffer.resize(basis_.start(group + 1) - start);
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        basis_.fill(assembler_, group, rows_[rows[i]], buffer.data());
+        for (std::size_t k = first; k < last; ++k)
+          a(to_index(i), to_index(order[k])) = buffer[columns[order[k]] - start];
+      }
+    }
+    assembly_seconds_ += watch.lap();
+    return a;
+  }
+
+  [[nodiscard]] Matrix right_hand_sides(const Indices& rows) override {
+    Stopwatch watch;
+    Matrix b(to_index(rows.size()), to_index(equation_.loads));
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const WallPoint& point = layout_.collocation[rows[i]];
+      const Condition condition(problem_, point);
+      const Complex incident = condition.row.apply(incident_at(equation_, basis_.kernel(), point.place));
+      for (std::size_t load = 0; load < equation_.loads; ++load) {
+        b(to_index(i), to_index(load)) = condition.data_factor * wall_data(equation_, load, point) - incident;
+      }
+    }
+    assembly_seconds_ += watch.lap();
+    return b;
+  }
+
+  [[nodiscard]] bool node_is_near(std::size_t node, std::size_t other) const override {
+    return regions_[node].box.gap(regions_[other].box) < regions_[node].margin;
+  }
+
+  [[nodiscard]] bool row_is_near(std::size_t node, std::size_t row) const override {
+    return regions_[node].box.gap(rows_[row].place.point()) < regions_[node].margin;
+  }
+
+  [[nodiscard]] bool column_is_near(std::size_t node, std::size_t column) const override {
+    return regions_[node].box.gap(boxes_[group_of_[column]]) < regions_[node].margin;
+  }
+
+  [[nodiscard]] Indices proxy_rows(std::size_t node) override {
+    rows_.resize(layout_.collocation.size());
+    Indices proxies;
+    for (const Point offset : proxy_curve(node)) {
+      proxies.push_back(rows_.size());
+      rows_.push_back({{regions_[node].box.centre(), offset}});
+    }
+    return proxies;
+  }
+
+  [[nodiscard]] Matrix proxy_columns(std::size_t node, const Indices& rows) override {
+    Stopwatch watch;
+    const Cluster proxies = free_cluster(regions_[node].box.centre(), 0, proxy_curve(node));
+    Matrix a(to_index(rows.size()), to_index(proxies.columns()));
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      assembler_.fill(proxies, rows_[rows[i]], a.data() + i * proxies.columns());
+    // Like the real columns, they count at norm 1 on a wall beside them.
+    a *= 0.1;
+    assembly_seconds_ += watch.lap();
+    return a;
+  }
+
+ private:
+  /// Below these many columns a dense solve is the faster: of several bodies, and of one, whose parts touch.
+  static constexpr std::size_t dense_bodies = 550, dense_wall = 650;
+  /// ... and a tree, once begun, goes down to these.
+  static constexpr std::size_t leaf_bodies = 150, leaf_wall = 300;
+
+  /// The proxy curve is this many radii outside a node, with this many points for each such distance.
+  static constexpr double proxy_margin = 0.4, proxy_density = 6;
+
+  struct Region {
+    Box box;
+    double margin = 0;  ///< what is closer is treated entry by entry; the rest through the proxy curve
+  };
+
+  struct Task {
+    Indices bodies, groups, rows;
+    bool whole = true;  ///< it holds all of each of its bodies
+  };
+
+  [[nodiscard]] std::size_t body_of_row(std::size_t row) const {
+    return problem_.boundary.edges()[layout_.collocation[row].edge].body;
+  }
+
+  /// Splits between bodies while there are several, and then across the one.
+  [[nodiscard]] std::array<Task, 2> split(Task task, std::span<const Box> body_boxes) const {
+    std::array<Task, 2> halves;
+    if (task.bodies.size() > 1) {
+      const Halves bodies = bisect(task.bodies, body_boxes);
+      std::vector<std::size_t> side(body_boxes.size());
+      for (const std::size_t body : bodies.upper) side[body] = 1;
+      for (const std::size_t body : task.bodies) halves[side[body]].bodies.push_back(body);
+      for (const std::size_t group : task.groups) halves[side[basis_.body(group)]].groups.push_back(group);
+      for (const std::size_t row : task.rows) halves[side[body_of_row(row)]].rows.push_back(row);
+      return halves;
+    }
+    const Halves groups = bisect(task.groups, boxes_);
+    halves = {Task{task.bodies, {groups.lower.begin(), groups.lower.end()}, {}, false},
+              Task{task.bodies, {groups.upper.begin(), groups.upper.end()}, {}, false}};
+    for (const std::size_t row : task.rows)
+      halves[groups.cut.below(rows_[row].place.point()) ? 0 : 1].rows.push_back(row);
+    return halves;
+  }
+
+  void grow_tree(bool dense) {
+    Task root{{}, Indices(basis_.groups()), Indices(layout_.collocation.size())};
+    std::iota(root.groups.begin(), root.groups.end(), 0);
+    std::iota(root.rows.begin(), root.rows.end(), 0);
+    std::vector<Box> body_boxes;
+    for (const Body& body : problem_.boundary.bodies()) {
+      root.bodies.push_back(body_boxes.size());
+      body_boxes.push_back(body.box);
+    }
+    std::deque<Task> tasks{std::move(root)};
+    for (std::size_t made = 1; !tasks.empty(); tasks.pop_front()) {
+      Task& task = tasks.front();
+      BlockNode node{task.rows};
+      for (const std::size_t group : task.groups) {
+        for (std::size_t j = basis_.start(group); j < basis_.start(group + 1); ++j) node.columns.push_back(j);
+      }
+      // A room's wall alone cannot match all data: if it reflects, no net heat may cross it.
+      const bool room =
+          std::find(task.bodies.begin(), task.bodies.end(), problem_.boundary.room()) != task.bodies.end();
+      node.complete = tree_.empty() || (task.whole && !room);
+      regions_.push_back(region_of(task));
+      const std::size_t most = task.bodies.size() > 1 ? (tree_.empty() ? dense_bodies : leaf_bodies)
+                               : task.whole           ? dense_wall
+                                                      : leaf_wall;
+      if (!dense && node.columns.size() > most && task.groups.size() > 1) {
+        node = {{}, {}, made, made + 1, node.complete};
+        made += 2;
+        for (Task& half : split(task, body_boxes)) tasks.push_back(std::move(half));
+      }
+      tree_.push_back(std::move(node));
+    }
+  }
+
+  [[nodiscard]] Region region_of(const Task& task) const {
+    Box box;
+    for (const std::size_t group : task.groups) box.add(boxes_[group]);
+    for (const std::size_t row : task.rows) box.add(rows_[row].place.point());
+    if (task.groups.empty() && task.rows.empty()) box.add(problem_.boundary.box().centre());
+    const double margin =
+        std::max(proxy_margin * box.radius(), 1e3 * epsilon * modulus(box.centre()) + 1 / limits::length);
+    return {box, std::min(margin, basis_.kernel().range())};
+  }
+
+  /// Points round the region at its margin, from its centre. None if the kernel does not reach that far.
+  [[nodiscard]] std::vector<Point> proxy_curve(std::size_t node) const {
+    const auto& [box, margin] = regions_[node];
+    if (margin >= basis_.kernel().range()) return {};
+    const double spacing = 1 / (proxy_density / margin + std::abs(basis_.kernel().alpha()) / 2);
+    const Point half = (box.high - box.low) / 2.0 + Point(margin, margin);
+    const std::array<Point, 4> corners{half, -std::conj(half), -half, std::conj(half)};
+    std::vector<Point> points;
+    for (std::size_t side = 0; side < 4; ++side) {
+      const Point span = corners[(side + 1) % 4] - corners[side];
+      const std::size_t count = round_up(modulus(span) / spacing);
+      for (std::size_t k = 0; k < count; ++k)
+        points.push_back(corners[side] + span * (to_double(k) / to_double(count)));
+    }
+    return points;
+  }
+
+  const Problem& problem_;
+  const Equation& equation_;
+  const Layout& layout_;
+  const Basis& basis_;
+  Assembler assembler_;
+  std::vector<Row> rows_;  ///< the collocation points', then the current proxies'
+  std::vector<Box> boxes_;
+  Indices group_of_;
+  std::vector<BlockNode> tree_;
+  std::vector<Region> regions_;
+  double assembly_seconds_ = 0;
+};
+
+}  // namespace heatlightning::detail

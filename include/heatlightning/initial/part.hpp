@@ -1,0 +1,58 @@
+// One part of the initial heat, spreading in the plane as if there were no walls.
+#pragma once
+
+#include "../basis/kernel.hpp"
+#include "../clustering/layout.hpp"
+
+namespace heatlightning::detail {
+
+/// The sizes that errors are divided by at one time.
+struct Scales {
+  double temperature = 0, heat = 0;
+};
+
+/// Time enters as `spread` = D t, and transforms are with respect to it, so no part needs D.
+class Part {
+ public:
+  Part() = default;
+  Part(const Part&) = delete;
+  Part& operator=(const Part&) = delete;
+  virtual ~Part() = default;
+
+  [[nodiscard]] virtual Jet<double> at(Point z, double spread, double accuracy) const = 0;
+  /// The solution v of (alpha^2 - Laplacian) v = the initial temperature.
+  [[nodiscard]] virtual Jet<Complex> transform(const Kernel& kernel, const Place& z, double accuracy) const = 0;
+  [[nodiscard]] virtual Scales scales(double spread) const = 0;
+  /// The integral of |initial temperature|; 0 for the background, where it is infinite.
+  [[nodiscard]] virtual double amount() const { return scales(1).heat; }
+  /// The error that `at` and the inverted `transform` cannot get below, relative to the scales.
+  [[nodiscard]] virtual double error_floor(double /*spread*/) const { return 0; }
+  /// Where `transform` is large, with log(amplitude) for digits.
+  [[nodiscard]] virtual Emitter emitter(double wavenumber) const = 0;
+
+  std::vector<Feature> features;
+  bool reaches_walls = false;
+};
+
+/// About the largest K0(alpha r) / (2 pi) for r >= distance, leaving out its exponential decay.
+inline double green_size(double wavenumber, double distance) {
+  return (0.7 + std::log1p(1 / (wavenumber * distance))) / (2 * pi);
+}
+
+/// The heat kernel at offset d.
+inline Jet<double> heat_kernel(Point d, double spread) {
+  const double value = std::exp(-dot(d, d) / (4 * spread)) / (4 * pi * spread);
+  return {value, -value * d.real() / (2 * spread), -value * d.imag() / (2 * spread)};
+}
+
+/// K0(alpha |d|) / (2 pi)
+inline Jet<Complex> green(const Kernel& kernel, Point d) {
+  const double q = dot(d, d);
+  const Quad k = kernel(q) * (1 / (2 * pi));
+  return {k.first(), k.second() * (-d.real() / q), k.second() * (-d.imag() / q)};
+}
+
+/// The heat that a wall of unit temperature, or a unit background, exchanges by the time of `spread`.
+inline double exchanged_heat(double perimeter, double spread) { return spread + perimeter * std::sqrt(spread); }
+
+}  // namespace heatlightning::detail

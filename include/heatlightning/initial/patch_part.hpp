@@ -1,0 +1,187 @@
+// A function on a polygon, convolved with the heat kernel or its transform by quadrature.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "../problem/initial_conditions.hpp"
+#include "../support/eigen.hpp"
+#include "convolution.hpp"
+#include "part.hpp"
+
+namespace heatlightning::detail {
+
+class PatchPart final : public Part {
+ public:
+  PatchPart(const Patch& patch, const Boundary& boundary, double tolerance) : value_(patch.value) {
+    const Boundary support({&patch.support.outline(), 1}, "the support");
+    box_ = support.box();
+    std::vector<Point> vertices;
+    for (const Edge& edge : support.edges()) vertices.push_back(edge.start);
+    const std::vector<Triangle> triangles = triangulate(vertices);
+    double area = 0;
+    for (const Triangle& triangle : triangles) {
+      area += triangle.area();
+      require_clear(triangle, boundary);
+    }
+    if (std::abs(area / patch.support.area() - 1) > 1e-9) refuse("the support is too nearly degenerate to triangulate");
+    resolve(triangles, std::max(tolerance / 1000, 1e-13));
+    find_features(support, boundary, tolerance);
+  }
+
+  [[nodiscard]] Jet<double> at(Point z, double spread, double accuracy) const override {
+    const double digits = digits_for(scales(spread).temperature, accuracy);
+    // A Gaussian needs the same degree as a wave of this number, out to where it is negligible.
+    const KernelShape shape{std::sqrt(digits / spread) / 2, std::sqrt(4 * spread * digits), false, digits};
+    return convolve<double>({z}, shape, [&](Point d) { return heat_kernel(d, spread); });
+  }
+
+  [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double accuracy) const override {
+    const double digits = digits_for(std::exp(emitter(std::abs(kernel.alpha())).digits), accuracy);
+    const KernelShape shape{std::abs(kernel.alpha()), (digits + 3) / kernel.alpha().real(), true, digits};
+    return convolve<Complex>(z, shape, [&](Point d) { return d == 0.0 ? Jet<Complex>() : green(kernel, d); });
+  }
+
+  [[nodiscard]] Scales scales(double spread) const override {
+    return {std::min(peak_, heat_ / (4 * pi * spread)), heat_};
+  }
+
+  [[nodiscard]] double error_floor(double spread) const override {
+    if (heat_ == 0) return 0;
+    return std::max(std::min(unresolved_peak_, unresolved_heat_ / (4 * pi * spread)) / scales(spread).temperature,
+                    unresolved_heat_ / heat_);
+  }
+
+  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+    return {box_.centre(), box_.radius(),
+            std::log(std::min(peak_ / square(wavenumber), 2 * heat_ * green_size(wavenumber, box_.radius())))};
+  }
+
+ private:
+  struct Cell {
+    Triangle triangle;
+    double degree = 0;  ///< that resolves the density on it
+    double peak = 0, heat = 0, unresolved = 0;
+  };
+
+  static double digits_for(double size, double accuracy) { return std::clamp(std::log(size / accuracy), 6.0, 35.0); }
+
+  template <class T, class Radial>
+  [[nodiscard]] Jet<T> convolve(const Place& z, const KernelShape& shape, const Radial& radial) const {
+    Jet<T> sum;
+    const Point origin = z.point();
+    const auto integrand = [&](Point offset, double weight) {
+      const Jet<T> k = radial(-offset);
+      const double w = weight * density(origin + offset);
+      sum += {w * k.value, w * k.dx, w * k.dy};
+    };
+    for (const Cell& cell : cells_) {
+      const Triangle& t = cell.triangle;
+      Convolution(shape, cell.degree, integrand).add({-z.from(t.a), -z.from(t.b), -z.from(t.c)});
+    }
+    return sum;
+  }
+
+  [[nodiscard]] double density(Point z) const {
+    const double value = value_(z);
+    if (!std::isfinite(value)) refuse("the initial temperature is ", std::isnan(value) ? "NaN" : "infinite", " at ", z);
+    return value;
+  }
+
+  /// Samples the density on an order-by-order rule, and reads its last Legendre coefficients in both directions.
+  [[nodiscard]] Cell measure(const Triangle& triangle, std::size_t order) const {
+    const GaussRule& rule = gauss(order);
+    Eigen::MatrixXd values(order, order);
+    Cell cell{triangle, to_double(order - 3)};
+    for (std::size_t i = 0; i < order; ++i) {
+      for (std::size_t j = 0; j < order; ++j) {
+        const double value = density(triangle.at(rule.nodes[i], rule.nodes[j]));
+        values(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j)) = value;
+        cell.peak = std::max(cell.peak, std::abs(value));
+        cell.heat += 2 * triangle.area() * rule.nodes[i] * rule.weights[i] * rule.weights[j] * std::abs(value);
+      }
+    }
+    for (int turn = 0; turn < 2; ++turn, values.transposeInPlace()) {
+      for (Eigen::Index i = 0; i < values.cols(); ++i)
+        cell.unresolved = std::max(cell.unresolved, rule.unresolved(values.col(i).data()));
+    }
+    return cell;
+  }
+
+  /// Halves triangles, largest first, until the density is a polynomial on each. A jump or kink exhausts the
+  /// budget instead, and what is left unresolved goes into the error estimate.
+  void resolve(const std::vector<Triangle>& triangles, double relative) {
+    constexpr std::size_t order = 24, most_splits = 200;
+    std::deque<Cell> queue;
+    const auto enqueue = [&](const Triangle& triangle) {
+      queue.push_back(measure(triangle, order));
+      peak_ = std::max(peak_, queue.back().peak);
+    };
+    for (const Triangle& triangle : triangles) enqueue(triangle);
+    for (std::size_t splits = 0; !queue.empty(); queue.pop_front()) {
+      Cell cell = queue.front();
+      const bool resolved = cell.unresolved <= relative * peak_;
+      if (!resolved && splits++ < most_splits) {
+        for (const Triangle& half : cell.triangle.halves()) enqueue(half);
+        continue;
+      }
+      for (std::size_t lower = 3; resolved && lower < order; lower *= 2) {
+        const Cell cheaper = measure(cell.triangle, lower);
+        if (cheaper.unresolved > relative * peak_ || std::abs(cheaper.heat - cell.heat) > 1e-2 * cell.heat) continue;
+        cell.degree = cheaper.degree;
+        break;
+      }
+      heat_ += cell.heat;
+      unresolved_peak_ = std::max(unresolved_peak_, resolved ? 0 : 4 * cell.unresolved);
+      unresolved_heat_ += resolved ? 0 : 4 * cell.unresolved * cell.triangle.area();
+      if (cell.peak > 0) cells_.push_back(cell);
+    }
+  }
+
+  /// Shrunk by a hair, so that touching is allowed, the triangle must meet no wall and lie in no body.
+  static void require_clear(const Triangle& t, const Boundary& boundary) {
+    const Point centre = (t.a + t.b + t.c) / 3.0;
+    const double shrink = 1 - std::min(0.5, 256 * epsilon * (modulus(centre) + t.diameter()) * t.diameter() / t.area());
+    const Triangle core{centre + shrink * (t.a - centre), centre + shrink * (t.b - centre),
+                        centre + shrink * (t.c - centre)};
+    boundary.require_in_fluid(centre, "a part of the initial heat's support", true);
+    for (const Edge& edge : boundary.edges()) {
+      bool overlaps = core.holds(edge.start);
+      for (const auto& [from, to] : core.sides()) {
+        const double length = modulus(to - from);
+        overlaps = overlaps || closest_approach(edge, {from, to, (to - from) / length, length}).distance == 0;
+      }
+      if (overlaps)
+        refuse("the initial heat's support overlaps edge ", edge.number, " of body ", edge.body,
+               "; it may only touch a wall");
+    }
+  }
+
+  /// The transform is singular like r^2 log r at the support's vertices, and where its sides graze a wall.
+  void find_features(const Boundary& support, const Boundary& boundary, double tolerance) {
+    // Closer than this to such a point, a term in r^2 is below the tolerance.
+    const double floor = 1e-3 * std::sqrt(std::max(tolerance, 1e-14)) * box_.radius();
+    for (const Edge& side : support.edges()) {
+      features.push_back({side.start, floor, box_.radius()});
+      for (const Edge& edge : boundary.edges()) {
+        if (edge.box.gap(side.box) > side.length) continue;
+        const Approach approach = closest_approach(side, edge);
+        reaches_walls = reaches_walls || approach.distance < floor;
+        const Point wall = edge.straight() ? edge.start : approach.near;
+        if (side.distance({wall}) < side.length)
+          features.push_back({side.at(side.foot({wall})).point(), floor, box_.radius()});
+      }
+    }
+    for (const Cell& cell : cells_) {
+      const Triangle& t = cell.triangle;
+      if (cell.degree > 8) features.push_back({(t.a + t.b + t.c) / 3.0, t.diameter()});
+    }
+  }
+
+  Density value_;
+  Box box_;
+  std::vector<Cell> cells_;
+  double peak_ = 0, heat_ = 0, unresolved_peak_ = 0, unresolved_heat_ = 0;
+};
+
+}  // namespace heatlightning::detail

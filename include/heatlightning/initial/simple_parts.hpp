@@ -1,0 +1,118 @@
+// Point sources, Gaussians and the uniform background.
+#pragma once
+
+#include "../problem/initial_conditions.hpp"
+#include "part.hpp"
+
+namespace heatlightning::detail {
+
+class PointPart final : public Part {
+ public:
+  PointPart(const PointSource& source, const Boundary& boundary) : source_(source) {
+    boundary.require_in_fluid(source.position, "the source", false);
+    require_finite(source.strength, "the source's strength");
+    distance_ = boundary.distance(source.position);
+    features = {{source.position}};
+  }
+
+  [[nodiscard]] Jet<double> at(Point z, double spread, double /*accuracy*/) const override {
+    return source_.strength * heat_kernel(z - source_.position, spread);
+  }
+  [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double /*accuracy*/) const override {
+    return source_.strength * green(kernel, z.from(source_.position));
+  }
+  [[nodiscard]] Scales scales(double spread) const override {
+    return {std::abs(source_.strength) / (4 * pi * spread), std::abs(source_.strength)};
+  }
+  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+    return {source_.position, 0, std::log(std::abs(source_.strength) * green_size(wavenumber, distance_))};
+  }
+
+ private:
+  PointSource source_;
+  double distance_ = 0;
+};
+
+/// A Gaussian is a point source that has already spread for width^2 / 2.
+class GaussianPart final : public Part {
+ public:
+  GaussianPart(const Gaussian& gaussian, const Boundary& boundary)
+      : gaussian_(gaussian), head_start_(square(gaussian.width) / 2) {
+    boundary.require_in_fluid(gaussian.centre, "the Gaussian's centre", true);
+    require_positive(gaussian.width, "the Gaussian's width");
+    require_finite(gaussian.strength, "the Gaussian's strength");
+    features = {{gaussian.centre, 0.8 * gaussian.width}};
+    reaches_walls = boundary.distance(gaussian.centre) < reach * gaussian.width;
+  }
+
+  [[nodiscard]] Jet<double> at(Point z, double spread, double /*accuracy*/) const override {
+    return gaussian_.strength * heat_kernel(z - gaussian_.centre, spread + head_start_);
+  }
+
+  /// The Laplace integral along the ray at angle -arg alpha, where both of its exponentials decay. The rule is
+  /// the trapezoid in the logarithm, squeezed double-exponentially at 0, with the step that its strip allows.
+  [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double /*accuracy*/) const override {
+    const Point d = z.from(gaussian_.centre);
+    const double q = dot(d, d);
+    if (std::sqrt(q) > reach * gaussian_.width + kernel.range()) return {};
+    const double size = std::abs(kernel.alpha());
+    const Complex ray = std::conj(kernel.alpha()) / size;
+    const double step = std::min(0.2, std::asin(std::min(1.0, ray.real())) / 7);
+    const double start = 1e-3 * std::min(head_start_, 1 / square(size));
+    const double end = std::log(40 / (square(size) * ray.real() * start));
+    Complex value, slope;
+    for (std::size_t k = 0; k < round_up((end + 3.5) / step); ++k) {
+      const double v = to_double(k) * step - 3.5;
+      const double squeeze = std::exp(-v);
+      const Complex spread = start * std::exp(v - squeeze) * ray;
+      const Complex inverse = std::conj(spread + head_start_) / std::norm(spread + head_start_);
+      const Complex term =
+          std::exp(-kernel.alpha_squared() * spread - q / 4 * inverse) * inverse * spread * (1 + squeeze);
+      value += term;
+      slope -= term * inverse / 2.0;
+    }
+    return gaussian_.strength * step / (4 * pi) * Jet<Complex>{value, slope * d.real(), slope * d.imag()};
+  }
+
+  [[nodiscard]] Scales scales(double spread) const override {
+    return {std::abs(gaussian_.strength) / (4 * pi * (spread + head_start_)), std::abs(gaussian_.strength)};
+  }
+  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+    const double x = wavenumber * gaussian_.width;
+    return {gaussian_.centre, std::min(reach, 1 + x) * gaussian_.width,
+            std::log(std::abs(gaussian_.strength) * green_size(wavenumber, gaussian_.width) / (1 + x * x))};
+  }
+
+ private:
+  static constexpr double reach = 8.5;  ///< widths at which it falls below rounding
+  Gaussian gaussian_;
+  double head_start_;
+};
+
+class UniformPart final : public Part {
+ public:
+  UniformPart(double value, const Boundary& boundary) : value_(value), box_(boundary.box()) {
+    require_finite(value, "the uniform background");
+    for (const Body& body : boundary.bodies()) perimeter_ += body.perimeter;
+    if (boundary.bodies().empty()) box_.add(0);
+    reaches_walls = true;
+  }
+
+  [[nodiscard]] Jet<double> at(Point /*z*/, double /*spread*/, double /*accuracy*/) const override { return {value_}; }
+  [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& /*z*/, double /*accuracy*/) const override {
+    return {value_ / kernel.alpha_squared()};
+  }
+  [[nodiscard]] Scales scales(double spread) const override {
+    return {std::abs(value_), std::abs(value_) * exchanged_heat(perimeter_, spread)};
+  }
+  [[nodiscard]] double amount() const override { return 0; }
+  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+    return {box_.centre(), box_.radius(), std::log(std::abs(value_) / square(wavenumber))};
+  }
+
+ private:
+  double value_, perimeter_ = 0;
+  Box box_;
+};
+
+}  // namespace heatlightning::detail

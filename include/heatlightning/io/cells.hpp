@@ -1,0 +1,97 @@
+// Splits delimited text into rows of cells (RFC 4180, and its common dialects), finding the delimiter.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "text.hpp"
+#include "traced_outline.hpp"
+
+namespace heatlightning::detail {
+
+struct TableRow {
+  std::size_t line = 0;
+  std::vector<std::string> cells;  ///< trimmed, without empty ones at the end; none in an empty row
+  bool comment = false;
+};
+
+struct CellTable {
+  char delimiter = ',';  ///< ' ' for any run of spaces and tabs
+  std::vector<TableRow> rows;
+};
+
+/// A number with either decimal mark.
+inline std::optional<double> loose_number(std::string cell) {
+  if (cell.starts_with(',') || cell.ends_with(',')) return std::nullopt;
+  std::replace(cell.begin(), cell.end(), ',', '.');
+  return parse_number(cell);
+}
+
+inline std::size_t count_numbers(const TableRow& row) {
+  return static_cast<std::size_t>(std::count_if(
+      row.cells.begin(), row.cells.end(), [](const std::string& cell) { return loose_number(cell).has_value(); }));
+}
+
+/// Takes one cell, and the delimiter after it, off the front of `rest`. Stops before the end of the line.
+inline std::string take_cell(std::string_view& rest, char delimiter) {
+  const auto delimits = [&](char c) { return c == delimiter || (delimiter == ' ' && c == '\t'); };
+  while (!rest.empty() && (rest[0] == ' ' || (rest[0] == '\t' && delimiter != '\t'))) rest.remove_prefix(1);
+  std::string cell;
+  std::size_t i = 0;
+  if (rest.starts_with('"')) {
+    for (i = 1; i < rest.size() && (rest[i] != '"' || rest.substr(i).starts_with("\"\""));
+         i += rest[i] == '"' ? 2U : 1U)
+      cell += rest[i];
+    if (i++ >= rest.size()) {  // never closed, so it is no quotation
+      i = 0;
+      cell.clear();
+    }
+  }
+  for (; i < rest.size() && rest[i] != '\n' && !delimits(rest[i]); ++i) cell += rest[i];
+  rest.remove_prefix(i < rest.size() && rest[i] != '\n' ? i + 1 : i);
+  return std::string(trim(cell));
+}
+
+inline CellTable split_cells(std::string_view rest, char delimiter, std::size_t most_rows) {
+  CellTable table{delimiter, {}};
+  for (std::size_t line = 1; !rest.empty() && table.rows.size() < most_rows; ++line) {
+    const std::string_view start = rest;
+    // "#" may begin a comment, NumPy's header, or the name of an index column.
+    TableRow row{line, {}, trim(rest.substr(0, rest.find('\n'))).starts_with('#')};
+    if (row.comment) rest.remove_prefix(rest.find('#') + 1);
+    while (!rest.empty() && rest[0] != '\n') {
+      std::string cell = take_cell(rest, delimiter);
+      if (row.cells.size() <= limits::file_columns) row.cells.push_back(std::move(cell));
+    }
+    while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+    line += static_cast<std::size_t>(
+        std::count(start.begin(), start.end() - static_cast<std::ptrdiff_t>(rest.size()), '\n'));
+    if (!rest.empty()) rest.remove_prefix(1);
+    row.cells.shrink_to_fit();
+    table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+/// Uses the delimiter that gives the most rows with two numbers, and among those the fewest cells without one.
+inline CellTable read_cells(std::string_view content) {
+  constexpr std::size_t sample_rows = 1000;
+  char best = ',';
+  std::pair<std::size_t, double> best_score{0, 0};
+  for (const char delimiter : {';', '\t', '|', ',', ' '}) {
+    std::pair<std::size_t, double> score{0, 0};
+    for (const TableRow& row : split_cells(content, delimiter, sample_rows).rows) {
+      if (row.comment || count_numbers(row) < 2) continue;
+      const auto empty = std::count(row.cells.begin(), row.cells.end(), "");
+      score = {score.first + 1,
+               score.second - to_double(row.cells.size() - count_numbers(row)) + static_cast<double>(empty) / 2};
+    }
+    if (score > best_score) {
+      best_score = score;
+      best = delimiter;
+    }
+  }
+  return split_cells(content, best, none);
+}
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,288 @@
+// Regularised least squares for a matrix whose off-diagonal blocks have low rank.
+//
+// Rows and columns sit in a binary tree. A node's columns reach the rows outside it only through a few skeleton
+// columns, and the columns outside reach its rows only through a few skeleton rows. So the node eliminates its
+// other unknowns by QR, and hands its parent a small system. A tree of one node is the plain dense solve.
+#pragma once
+
+#include <vector>
+
+#include "skeleton.hpp"
+
+namespace heatlightning::detail {
+
+struct BlockNode {
+  Indices rows{}, columns{};  ///< a leaf's own
+  std::size_t lower = none, upper = none;
+  /// Its columns alone can match any data on its rows, so only the equations in their span need be kept.
+  bool complete = false;
+};
+
+/// The matrix, on demand.
+class BlockSource {
+ public:
+  BlockSource() = default;
+  BlockSource(const BlockSource&) = delete;
+  BlockSource& operator=(const BlockSource&) = delete;
+  virtual ~BlockSource() = default;
+
+  [[nodiscard]] virtual Matrix entries(const Indices& rows, const Indices& columns) = 0;
+  [[nodiscard]] virtual Matrix right_hand_sides(const Indices& rows) = 0;
+  [[nodiscard]] virtual bool node_is_near(std::size_t node, std::size_t other) const = 0;
+  [[nodiscard]] virtual bool row_is_near(std::size_t node, std::size_t row) const = 0;
+  [[nodiscard]] virtual bool column_is_near(std::size_t node, std::size_t column) const = 0;
+  /// Extra rows, or columns, that stand for all those not near the node.
+  [[nodiscard]] virtual Indices proxy_rows(std::size_t node) = 0;
+  [[nodiscard]] virtual Matrix proxy_columns(std::size_t node, const Indices& rows) = 0;
+};
+
+/// Minimises |A x - b|^2 + |tikhonov S x|^2, where S holds the columns' norms. The basis is redundant by design,
+/// and the second term keeps the coefficients small without pivoting.
+class HierarchicalSolver {
+ public:
+  /// Children come after their parents in `tree`, level by level. Blocks are compressed to `accuracy`.
+  HierarchicalSolver(BlockSource& source, const std::vector<BlockNode>& tree, std::size_t unknowns, double accuracy)
+      : source_(source),
+        tree_(tree),
+        states_(tree.size()),
+        scales_(unknowns, 1),
+        accuracy_(accuracy),
+        tikhonov_(tree.size() == 1 ? least_tikhonov : std::max(least_tikhonov, 0.3 * accuracy)) {
+    for (std::size_t node = 0; node < tree.size(); ++node) {
+      states_[node].rows = tree[node].rows;
+      states_[node].columns = tree[node].columns;
+    }
+  }
+
+  /// A column of coefficients for each right-hand side.
+  Eigen::MatrixXcd solve() {
+    for (std::size_t node = 0; node < tree_.size(); ++node) {
+      if (tree_[node].lower == none) start_leaf(node);
+    }
+    for (std::size_t node = tree_.size(); node-- > 0;) {
+      if (tree_[node].lower != none) merge_children(node);
+      eliminate(node);
+    }
+    Eigen::MatrixXcd x(to_index(scales_.size()), states_[0].loads);
+    for (std::size_t node = 0; node < tree_.size(); ++node) substitute(node, x);
+    for (Eigen::Index j = 0; j < x.rows(); ++j) x.row(j) *= scales_[to_size(j)];
+    return x;
+  }
+
+ private:
+  /// The weight is at the level of the matrix's own error: rounding, or the compression's.
+  static constexpr double least_tikhonov = 2e-16;
+
+  /// The residual of a node's equations is own x[columns] + outer A(rows, outside) x[outside] - rhs.
+  struct State {
+    Indices rows, columns;
+    Matrix own, outer, rhs;  ///< at a leaf, `outer` is the identity and is not stored
+    Eigen::Index loads = 0;
+    // What undoes the elimination.
+    Indices kept, dropped;
+    Matrix triangle, column_weights, row_weights;
+    Matrix incoming;                 ///< A(kept rows, outside) x[outside]
+    std::array<Matrix, 2> coupling;  ///< each child's rows against the other's columns
+    std::array<Indices, 2> child_columns;
+    Indices row_order;
+  };
+
+  void scale(Matrix& a, const Indices& columns) const {
+    for (Eigen::Index i = 0; i < a.rows(); ++i) {
+      for (std::size_t j = 0; j < columns.size(); ++j) a(i, to_index(j)) *= scales_[columns[j]];
+    }
+  }
+
+  Matrix entries(const Indices& rows, const Indices& columns) {
+    Matrix a = source_.entries(rows, columns);
+    scale(a, columns);
+    return a;
+  }
+
+  /// The rows or columns still in play outside a node that are near it.
+  [[nodiscard]] Indices near(std::size_t node, bool rows) const {
+    Indices result;
+    for (std::size_t other = 0; other < states_.size(); ++other) {
+      if (other == node || (states_[other].rows.empty() && states_[other].columns.empty()) ||
+          !source_.node_is_near(node, other))
+        continue;
+      for (const std::size_t i : rows ? states_[other].rows : states_[other].columns) {
+        if (rows ? source_.row_is_near(node, i) : source_.column_is_near(node, i)) result.push_back(i);
+      }
+    }
+    return result;
+  }
+
+  Indices outside_rows(std::size_t node) {
+    if (node == 0) return {};
+    Indices rows = near(node, true);
+    for (const std::size_t proxy : source_.proxy_rows(node)) rows.push_back(proxy);
+    return rows;
+  }
+
+  void start_leaf(std::size_t node) {
+    State& state = states_[node];
+    state.own = source_.entries(state.rows, state.columns);
+    state.rhs = source_.right_hand_sides(state.rows);
+    std::vector<double> sums(state.columns.size());
+    const auto add = [&](const Matrix& a) {
+      for (Eigen::Index i = 0; i < a.rows(); ++i) {
+        for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += std::norm(a(i, to_index(j)));
+      }
+    };
+    add(state.own);
+    // A column of a part of a wall may be largest on the next part.
+    if (!tree_[node].complete) add(source_.entries(outside_rows(node), state.columns));
+    for (std::size_t j = 0; j < sums.size(); ++j)
+      scales_[state.columns[j]] = sums[j] > 1e-280 ? 1 / std::sqrt(sums[j]) : 0;
+    scale(state.own, state.columns);
+  }
+
+  void merge_children(std::size_t node) {
+    State& state = states_[node];
+    const std::array<State*, 2> children{&states_[tree_[node].lower], &states_[tree_[node].upper]};
+    const Eigen::Index equations = children[0]->own.rows() + children[1]->own.rows();
+    for (std::size_t k = 0; k < 2; ++k) {
+      state.coupling[k] = entries(children[k]->rows, children[1 - k]->columns);
+      state.child_columns[k] = children[k]->columns;
+      state.rows.insert(state.rows.end(), children[k]->rows.begin(), children[k]->rows.end());
+      state.columns.insert(state.columns.end(), children[k]->columns.begin(), children[k]->columns.end());
+    }
+    state.own = Matrix::Zero(equations, to_index(state.columns.size()));
+    state.outer = Matrix::Zero(equations, to_index(state.rows.size()));
+    state.rhs.resize(equations, children[0]->rhs.cols());
+    for (std::size_t k = 0; k < 2; ++k) {
+      State& child = *children[k];
+      const Eigen::Index height = child.own.rows();
+      const Eigen::Index top = k == 0 ? 0 : equations - height;
+      const Eigen::Index width = child.own.cols();
+      state.own.block(top, k == 0 ? 0 : state.own.cols() - width, height, width) = child.own;
+      add_product(state.own.block(top, k == 0 ? width : 0, height, state.own.cols() - width), 1, child.outer,
+                  state.coupling[k]);
+      state.outer.block(top, k == 0 ? 0 : state.outer.cols() - child.outer.cols(), height, child.outer.cols()) =
+          child.outer;
+      state.rhs.middleRows(top, height) = child.rhs;
+      child.rows = child.columns = {};
+      child.own = child.outer = child.rhs = Matrix();
+    }
+  }
+
+  static Indices pick(const Indices& from, const Indices& order, std::size_t first, std::size_t last) {
+    Indices result;
+    for (std::size_t k = first; k < last; ++k) result.push_back(from[order[k]]);
+    return result;
+  }
+
+  /// Copies the columns order[first ...] of `from` into all those of `to`.
+  static void gather(Block to, const Matrix& from, const Indices& order, std::size_t first) {
+    for (Eigen::Index i = 0; i < to.rows(); ++i) {
+      for (Eigen::Index j = 0; j < to.cols(); ++j) to(i, j) = from(i, to_index(order[first + to_size(j)]));
+    }
+  }
+
+  Skeleton row_skeleton(std::size_t node) {
+    const Indices& rows = states_[node].rows;
+    if (node == 0) return RowPivoting(Matrix(to_index(rows.size()), 0), 0).skeleton();
+    const Matrix close = entries(rows, near(node, false));
+    const Matrix far = source_.proxy_columns(node, rows);
+    Matrix both(close.rows(), close.cols() + far.cols());
+    both.leftCols(close.cols()) = close;
+    both.rightCols(far.cols()) = far;
+    return RowPivoting(std::move(both), accuracy_).skeleton();
+  }
+
+  /// With y = x[kept] + weights' x[dropped] in place of x[kept], the dropped unknowns touch this node alone.
+  void eliminate(std::size_t node) {
+    State& state = states_[node];
+    Skeleton columns = RowPivoting(entries(outside_rows(node), state.columns).transpose(), accuracy_).skeleton();
+    Skeleton rows = row_skeleton(node);
+    const Eigen::Index all = to_index(state.columns.size());
+    const Eigen::Index kept = to_index(columns.rank);
+    const Eigen::Index dropped = all - kept;
+    const Eigen::Index seen = to_index(rows.rank);
+    state.loads = state.rhs.cols();
+    state.column_weights = columns.weights.transpose();
+
+    Matrix system = Matrix::Zero(state.own.rows(), all + seen + state.loads);
+    gather(system.leftCols(dropped), state.own, columns.order, columns.rank);
+    gather(system.middleCols(dropped, kept), state.own, columns.order, 0);
+    add_product(system.leftCols(dropped), -1, system.middleCols(dropped, kept), state.column_weights);
+    if (tree_[node].lower == none) {
+      for (Eigen::Index k = 0; k < system.rows() && seen > 0; ++k) {
+        const Eigen::Index i = to_index(rows.order[to_size(k)]);
+        if (k < seen) system(i, all + k) = 1;
+        if (k >= seen) system.block(i, all, 1, seen) = rows.weights.middleRows(k - seen, 1);
+      }
+    } else if (seen > 0) {
+      Matrix rest(system.rows(), rows.weights.rows());
+      gather(system.middleCols(all, seen), state.outer, rows.order, 0);
+      gather(rest, state.outer, rows.order, rows.rank);
+      add_product(system.middleCols(all, seen), 1, rest, rows.weights);
+    }
+    system.rightCols(state.loads) = state.rhs;
+    state.own = Matrix();
+
+    std::vector<double> diagonal(to_size(tree_[node].complete ? all : all + seen));
+    std::fill_n(diagonal.begin(), all, tikhonov_);
+    const Matrix r = triangularise(system, diagonal);
+    state.triangle = r.topRows(dropped);
+    state.own = r.block(dropped, dropped, r.rows() - dropped, kept);
+    state.outer = r.block(dropped, all, r.rows() - dropped, seen);
+    state.rhs = r.bottomRightCorner(r.rows() - dropped, state.loads);
+    state.kept = pick(state.columns, columns.order, 0, columns.rank);
+    state.dropped = pick(state.columns, columns.order, columns.rank, state.columns.size());
+    state.columns = state.kept;
+    state.rows = pick(state.rows, rows.order, 0, rows.rank);
+    state.row_order = std::move(rows.order);
+    if (tree_[node].lower != none) state.row_weights = std::move(rows.weights);
+  }
+
+  static Matrix rows_of(const Eigen::MatrixXcd& x, const Indices& rows) {
+    Matrix part(to_index(rows.size()), x.cols());
+    for (Eigen::Index i = 0; i < part.size(); ++i)
+      part(i / x.cols(), i % x.cols()) = x(to_index(rows[to_size(i / x.cols())]), i % x.cols());
+    return part;
+  }
+
+  static void set_rows(Eigen::MatrixXcd& x, const Indices& rows, const Matrix& part) {
+    for (Eigen::Index i = 0; i < part.size(); ++i)
+      x(to_index(rows[to_size(i / x.cols())]), i % x.cols()) = part(i / x.cols(), i % x.cols());
+  }
+
+  /// Recovers a node's unknowns from its skeleton's, and passes the field from outside on to its children.
+  void substitute(std::size_t node, Eigen::MatrixXcd& x) {
+    State state = std::move(states_[node]);
+    if (node == 0) state.incoming.resize(0, x.cols());
+    Matrix kept = rows_of(x, state.kept);
+    Matrix dropped = state.triangle.rightCols(x.cols());
+    add_product(dropped, -1, state.triangle.middleCols(dropped.rows(), kept.rows()), kept);
+    add_product(dropped, -1, state.triangle.middleCols(dropped.rows() + kept.rows(), state.incoming.rows()),
+                state.incoming);
+    back_substitute(state.triangle, dropped);
+    add_product(kept, -1, state.column_weights, dropped);
+    set_rows(x, state.kept, kept);
+    set_rows(x, state.dropped, dropped);
+    if (tree_[node].lower == none) return;
+
+    Matrix ordered = Matrix::Zero(to_index(state.row_order.size()), x.cols());
+    ordered.topRows(state.incoming.rows()) = state.incoming;
+    add_product(ordered.bottomRows(state.row_weights.rows()), 1, state.row_weights, state.incoming);
+    Eigen::MatrixXcd all(ordered.rows(), x.cols());
+    set_rows(all, state.row_order, ordered);
+    for (std::size_t k = 0; k < 2; ++k) {
+      Indices own(to_size(state.coupling[k].rows()));
+      std::iota(own.begin(), own.end(), k == 0 ? 0 : state.row_order.size() - own.size());
+      Matrix& incoming = states_[k == 0 ? tree_[node].lower : tree_[node].upper].incoming;
+      incoming = rows_of(all, own);
+      add_product(incoming, 1, state.coupling[k], rows_of(x, state.child_columns[1 - k]));
+    }
+  }
+
+  BlockSource& source_;
+  const std::vector<BlockNode>& tree_;
+  std::vector<State> states_;
+  std::vector<double> scales_;
+  double accuracy_, tikhonov_;
+};
+
+}  // namespace heatlightning::detail

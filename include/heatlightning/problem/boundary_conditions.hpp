@@ -1,0 +1,133 @@
+// What happens at each wall.
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <map>
+#include <memory>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "../geometry/boundary.hpp"
+#include "time_profile.hpp"
+
+namespace heatlightning {
+
+/// A number, or a function of position. A function is called from several threads at once.
+class Density {
+ public:
+  Density(double value) : function_([value](Point) { return value; }) {}
+
+  template <class F>
+  requires(std::is_invocable_r_v<double, const F&, Point> && !std::same_as<F, Density>) Density(F function)
+      : function_(std::move(function)) {
+    if (!function_) detail::refuse("the function of position is empty");
+  }
+
+  double operator()(Point z) const { return function_(z); }
+
+ private:
+  std::function<double(Point)> function_;
+};
+
+/// u = 0
+struct Absorbing {};
+
+/// No heat passes.
+struct Reflecting {};
+
+/// Absorbs `reactivity` times u per unit length and time.
+struct Robin {
+  double reactivity = 0;
+};
+
+/// u = value(z) profile(t)
+struct Dirichlet {
+  Density value;
+  TimeProfile profile{};
+};
+
+/// The wall gives off supply(z) profile(t) per unit length and time.
+struct HeatFlux {
+  Density supply;
+  TimeProfile profile{};
+};
+
+namespace detail {
+
+struct WallData {
+  Density density;
+  TimeProfile profile;
+};
+
+/// Every kind of wall: u = data if `fixed`, otherwise the wall takes in reactivity u - data.
+struct Wall {
+  bool fixed = true;
+  double reactivity = 0;
+  std::shared_ptr<const WallData> data{};  ///< null: 0
+
+  [[nodiscard]] bool absorbs() const { return fixed || reactivity > 0; }
+};
+
+inline Wall wall_of(Absorbing /*kind*/) { return {}; }
+inline Wall wall_of(Reflecting /*kind*/) { return {false}; }
+inline Wall wall_of(Robin kind) { return {false, kind.reactivity}; }
+inline Wall wall_of(const Dirichlet& kind) {
+  return {true, 0, std::make_shared<WallData>(WallData{kind.value, kind.profile})};
+}
+inline Wall wall_of(const HeatFlux& kind) {
+  return {false, 0, std::make_shared<WallData>(WallData{kind.supply, kind.profile})};
+}
+
+struct Problem;
+
+}  // namespace detail
+
+template <class W>
+concept WallKind = requires(const W& kind) {
+  detail::wall_of(kind);
+};
+
+/// Walls absorb wherever nothing is set. An edge's own setting wins over its body's, whichever came first.
+class BoundaryConditions {
+ public:
+  template <WallKind Kind>
+  BoundaryConditions& set(std::size_t body, const Kind& kind) {
+    bodies_[body] = checked(detail::wall_of(kind), detail::text("body ", body));
+    return *this;
+  }
+
+  /// Edge i runs from the caller's vertex i to vertex i + 1.
+  template <WallKind Kind>
+  BoundaryConditions& set(std::size_t body, std::size_t edge, const Kind& kind) {
+    edges_[{body, edge}] = checked(detail::wall_of(kind), detail::text("body ", body, ", edge ", edge));
+    return *this;
+  }
+
+ private:
+  friend struct detail::Problem;
+
+  static detail::Wall checked(detail::Wall wall, const std::string& where) {
+    detail::require_not_negative(wall.reactivity, (where + ": the reactivity").c_str());
+    return wall;
+  }
+
+  [[nodiscard]] std::vector<detail::Wall> for_each_edge(const detail::Boundary& boundary) const {
+    std::vector<detail::Wall> walls(boundary.edges().size());
+    for (const auto& [body, wall] : bodies_) {
+      boundary.require_body(body);
+      for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) walls[boundary.bodies()[body].first + i] = wall;
+    }
+    for (const auto& [where, wall] : edges_) {
+      const std::size_t edge = boundary.find_edge(where.first, where.second);
+      if (edge != detail::none) walls[edge] = wall;
+    }
+    return walls;
+  }
+
+  std::map<std::size_t, detail::Wall> bodies_;
+  std::map<std::pair<std::size_t, std::size_t>, detail::Wall> edges_;
+};
+
+}  // namespace heatlightning

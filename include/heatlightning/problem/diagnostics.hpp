@@ -1,0 +1,48 @@
+// What a solve reports about itself.
+#pragma once
+
+#include <vector>
+
+#include "../support/numbers.hpp"
+
+namespace heatlightning {
+
+/// Seconds in each stage, summed over fits and threads.
+struct StageTimes {
+  double layout = 0, assembly = 0, factorisation = 0, check = 0;
+
+  StageTimes& operator+=(const StageTimes& other) {
+    layout += other.layout;
+    assembly += other.assembly;
+    factorisation += other.factorisation;
+    check += other.check;
+    return *this;
+  }
+};
+
+/// A point of a wall, with the caller's numbers for its body and edge.
+struct WallPlace {
+  Point point{};
+  std::size_t body = 0, edge = 0;
+};
+
+/// The best fit at one value of s.
+struct FitDiagnostics {
+  Complex s{};
+  std::size_t rows = 0, unknowns = 0;
+  std::size_t fits = 0;          ///< 1, and 1 more for each refinement
+  double residual = 0;           ///< the largest at a check point
+  double relative_residual = 0;  ///< ... over the largest boundary term: the paper's error measure
+  WallPlace worst{};             ///< where that is
+  StageTimes seconds{};
+  std::vector<Point> poles{}, runge_centres{}, collocation{}, check_points{};
+};
+
+struct Diagnostics {
+  double fit_error = 0, inversion_error = 0;  ///< the two parts of the error estimate
+  WallPlace worst{};                          ///< where on the walls most of the fit error comes from
+  StageTimes seconds{};
+  std::vector<FitDiagnostics> nodes{};
+};
+
+}  // namespace heatlightning

@@ -1,0 +1,67 @@
+// The heat that is there at t = 0.
+#pragma once
+
+#include <concepts>
+#include <vector>
+
+#include "../geometry/shapes.hpp"
+#include "boundary_conditions.hpp"
+
+namespace heatlightning {
+
+/// `strength` units of heat at one point.
+struct PointSource {
+  Point position{};
+  double strength = 1;
+};
+
+/// strength exp(-|z - centre|^2 / (2 width^2)) / (2 pi width^2). The part that falls inside a body is left out.
+struct Gaussian {
+  Point centre{};
+  double width = 0;
+  double strength = 1;
+};
+
+/// The temperature `value(z)` on a polygon, and 0 elsewhere: by default its indicator. It may touch a wall.
+struct Patch {
+  Polygon support;
+  Density value = 1.0;
+};
+
+/// The same temperature everywhere.
+struct Uniform {
+  double value = 1;
+};
+
+/// Any sum of the kinds above. Each converts to it, and so does a list of them.
+struct InitialHeat {
+  std::vector<PointSource> points;
+  std::vector<Gaussian> gaussians;
+  std::vector<Patch> patches;
+  double background = 0;
+
+  InitialHeat() = default;  ///< cold everywhere
+  InitialHeat(const PointSource& point) : points{point} {}
+  InitialHeat(const Gaussian& gaussian) : gaussians{gaussian} {}
+  InitialHeat(const Patch& patch) : patches{patch} {}
+  InitialHeat(const Uniform& uniform) : background(uniform.value) {}
+  template <std::convertible_to<InitialHeat> Part>
+  InitialHeat(const std::vector<Part>& parts) {
+    for (const Part& part : parts) *this += part;
+  }
+
+  InitialHeat& operator+=(InitialHeat other) {
+    points.insert(points.end(), other.points.begin(), other.points.end());
+    gaussians.insert(gaussians.end(), other.gaussians.begin(), other.gaussians.end());
+    for (Patch& patch : other.patches) patches.push_back(std::move(patch));
+    background += other.background;
+    return *this;
+  }
+};
+
+[[nodiscard]] inline InitialHeat operator+(InitialHeat a, const InitialHeat& b) { return a += b; }
+
+template <class I>
+concept InitialCondition = std::convertible_to<I, InitialHeat>;
+
+}  // namespace heatlightning

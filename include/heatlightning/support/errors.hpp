@@ -1,0 +1,75 @@
+// What the library throws, and the limits past which it refuses.
+#pragma once
+
+#include <locale>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+
+#include "numbers.hpp"
+
+namespace heatlightning {
+
+/// The request makes no sense, or is past a stated limit. The message names the cause and the place.
+class InvalidInput : public std::invalid_argument {
+ public:
+  using std::invalid_argument::invalid_argument;
+};
+
+/// The progress callback returned false.
+class Cancelled : public std::runtime_error {
+ public:
+  Cancelled() : std::runtime_error("cancelled by the progress callback") {}
+};
+
+namespace limits {
+
+inline constexpr std::size_t vertices = 20'000;  ///< in one scene
+inline constexpr std::size_t bodies = 5'000;
+inline constexpr std::size_t grid_points = 100'000'000;
+/// Lengths stay within this factor of 1, so that squared distances deep in a corner stay representable.
+inline constexpr double length = 1e30;
+
+}  // namespace limits
+
+namespace detail {
+
+template <class T>
+void print(std::ostream& out, const T& part) {
+  out << part;
+}
+inline void print(std::ostream& out, Point z) { out << '(' << z.real() << ", " << z.imag() << ')'; }
+
+template <class... Parts>
+std::string text(const Parts&... parts) {
+  std::ostringstream out;
+  out.imbue(std::locale::classic());
+  out.precision(9);
+  (print(out, parts), ...);
+  return out.str();
+}
+
+template <class... Parts>
+[[noreturn]] void refuse(const Parts&... parts) {
+  throw InvalidInput(text(parts...));
+}
+
+inline void require_positive(double value, const char* name) {
+  if (!std::isfinite(value) || value <= 0) refuse(name, " must be positive and finite, but is ", value);
+}
+
+inline void require_not_negative(double value, const char* name) {
+  if (!std::isfinite(value) || value < 0) refuse(name, " must be finite and not negative, but is ", value);
+}
+
+inline void require_finite(double value, const char* name) {
+  if (!std::isfinite(value)) refuse(name, " must be finite, but is ", value);
+}
+
+inline void require_point(Point z, const char* name) {
+  if (!is_finite(z)) refuse(name, " must be finite, but is ", z);
+  if (std::abs(z) > limits::length) refuse(name, " is ", z, ", past the limit of ", limits::length);
+}
+
+}  // namespace detail
+}  // namespace heatlightning

@@ -1,0 +1,9 @@
+// The one place where the version is written; CMake reads it from here.
+#pragma once
+
+#define HEATLIGHTNING_VERSION_MAJOR 0
+#define HEATLIGHTNING_VERSION_MINOR 1
+#define HEATLIGHTNING_VERSION_PATCH 0
+/// major * 10000 + minor * 100 + patch
+#define HEATLIGHTNING_VERSION \
+  (HEATLIGHTNING_VERSION_MAJOR * 10000 + HEATLIGHTNING_VERSION_MINOR * 100 + HEATLIGHTNING_VERSION_PATCH)
