@@ -1,0 +1,10 @@
+# What the library needs, for this build and for an installed package. `finder` is find_package or find_dependency.
+macro(heatlightning_find_dependencies finder)
+  if(NOT TARGET Eigen3::Eigen)
+    cmake_language(CALL ${finder} Eigen3 NO_MODULE ${ARGN})
+  endif()
+  if(NOT TARGET Boost::headers)
+    cmake_language(CALL ${finder} Boost 1.74 ${ARGN})
+  endif()
+  cmake_language(CALL ${finder} Threads ${ARGN})
+endmacro()

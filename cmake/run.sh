@@ -1,0 +1,53 @@
+#!/bin/sh
+# Installs what is missing (on Debian and Ubuntu), builds, and runs one job.
+set -eu
+cd "$(dirname "$0")/.."
+
+need() {
+  command -v dpkg-query >/dev/null || return 0
+  missing=
+  for package in "$@"; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
+  done
+  [ -n "$missing" ] || return 0
+  echo "Installing:$missing"
+  sudo=$([ "$(id -u)" = 0 ] || echo sudo)
+  $sudo apt-get update -qq
+  # shellcheck disable=SC2086
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+}
+
+jobs=$(getconf _NPROCESSORS_ONLN)
+build() {
+  need g++ make cmake libeigen3-dev libboost-math-dev libboost-dev catch2 fonts-dejavu-core
+  command -v gnuplot >/dev/null || need gnuplot-nox
+  cmake -S . -B build --log-level=WARNING
+  cmake --build build --parallel "$jobs" --target "$@"
+}
+
+job=${1:-}
+[ $# = 0 ] || shift
+case $job in
+  demo)
+    build demo
+    build/bin/l_shape
+    build/bin/capture examples/data/cells.csv --source 31,27 --diffusivity 10 --times 0.5:500:7 --tolerance 1e-6 --output results
+    ;;
+  test)
+    build tests
+    ctest --test-dir build --output-on-failure --parallel "$jobs" "$@"
+    ;;
+  gallery)
+    build gallery
+    build/bin/gallery results "$@"
+    ;;
+  benchmarks)
+    build benchmarks
+    build/bin/benchmarks results "$@"
+    ;;
+  install) need "$@" ;;
+  *)
+    echo "usage: cmake/run.sh demo | test [CTEST OPTION...] | gallery [STUDY...] | benchmarks [NAME...] | install PACKAGE..." >&2
+    exit 2
+    ;;
+esac

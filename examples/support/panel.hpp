@@ -1,0 +1,170 @@
+// One set of axes: curves, or a field round the bodies of a scene. It gives its data and its gnuplot commands.
+#pragma once
+
+#include <heatlightning/geometry/shapes.hpp>
+#include <optional>
+#include <utility>
+
+#include "gnuplot.hpp"
+
+namespace examples {
+using hl::Complex;
+using hl::Point;
+using hl::detail::text;
+using hl::detail::to_double;
+
+enum class Style { line, dashes, marked_line, marks, dots };
+
+struct Axis {
+  std::string label;
+  bool log = false;
+  double low = hl::detail::not_a_number, high = hl::detail::not_a_number;  ///< NaN: fit the data
+};
+
+struct Curve {
+  std::string name;
+  Style style = Style::line;
+  std::size_t colour = 0;
+  std::vector<Point> points{};
+
+  void add(double x, double y) { points.emplace_back(x, y); }
+};
+
+struct Panel {
+  std::string title;
+  Axis x{"x"}, y{"y"};
+  std::vector<Curve> curves{};
+  std::string key = "top right";  ///< where the legend goes, in gnuplot's words
+  hl::Scene bodies{};
+  std::optional<hl::Grid> grid{};
+  Axis colour{};
+  std::vector<double> field{};
+  std::vector<std::pair<Point, std::string>> labels{};
+
+  /// The curves side by side, the shorter ones padded with NaN.
+  [[nodiscard]] std::vector<hl::io::Column> columns() const {
+    std::size_t rows = 0;
+    for (const Curve& curve : curves) rows = std::max(rows, curve.points.size());
+    std::vector<hl::io::Column> result;
+    for (const Curve& curve : curves) {
+      const std::vector<double> padding(rows, hl::detail::not_a_number);
+      hl::io::Column across{curve.name + ": " + x.label, padding}, up{curve.name + ": " + y.label, padding};
+      for (std::size_t i = 0; i < curve.points.size(); ++i) {
+        across.values[i] = curve.points[i].real();
+        up.values[i] = curve.points[i].imag();
+      }
+      result.insert(result.end(), {across, up});
+    }
+    return result;
+  }
+
+  [[nodiscard]] std::string script() const {
+    std::string data = "reset\nset title " + literal(title) + "\nset key opaque font ',9' " + key + '\n';
+    data += axis("x", x) + axis("y", y) + (grid || bodies.body_count() > 0 ? "set size ratio -1\n" : "set grid\n");
+    for (const auto& [at, label] : labels)
+      data += text("set label ", literal(label), " front center at ", at.real(), ',', at.imag(), '\n');
+    std::string plots;
+    std::size_t blocks = 0;
+    const auto plot = [&](const std::string& rows, const std::string& how) {
+      data += text("$d", blocks, " << END\n", rows, "END\n");
+      plots += text(blocks == 0 ? "plot $d" : ", $d", blocks, ' ', how);
+      ++blocks;
+    };
+    if (grid) {
+      data += "set palette defined (0 '#fffff0', 1 '#ffd84d', 2 '#f0702a', 3 '#a01a6b', 4 '#1a0a45')\n";
+      data += axis("cb", colour);
+      plot(pixels(), "with image notitle");
+    }
+    for (std::size_t k = 0; k < bodies.body_count(); ++k) {
+      const hl::Outline& outline = bodies.outline(k);
+      plot(rows(ring(outline)), outline.encloses
+                                    ? "with lines lc 'black' notitle"
+                                    : "with filledcurves closed fc '#c4ccd4' fs solid border lc 'black' notitle");
+    }
+    for (const Curve& curve : curves) plot(rows(curve.points), style(curve));
+    return data + plots + '\n';
+  }
+
+ private:
+  static std::string axis(const std::string& name, const Axis& axis) {
+    const auto end = [](double value) { return std::isnan(value) ? "*" : hl::detail::format_number(value); };
+    return text("set ", name, "label ", literal(axis.label), "\nset ", name, "range [", end(axis.low), ':',
+                end(axis.high), "]\n", axis.log ? text("set logscale ", name, "\nset format ", name, " '%g'\n") : "");
+  }
+
+  static std::string style(const Curve& curve) {
+    constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                 "#e69f00", "#56b4e9", "#7a4b00", "#000000"};
+    constexpr std::array styles{"lines lw 2", "lines lw 2 dt 2", "linespoints lw 2 pt 7 ps 0.7",
+                                "points pt 6 ps 1.1 lw 2", "points pt 7 ps 0.4"};
+    return text("with ", styles.at(static_cast<std::size_t>(curve.style)), " lc '",
+                colours.at(curve.colour % colours.size()), "' title ", literal(curve.name));
+  }
+
+  static std::vector<Point> ring(const hl::Outline& outline) {
+    std::vector<Point> points = outline.vertices;
+    for (int k = 0; outline.vertices.empty() && k < 200; ++k) {
+      points.push_back(outline.centre + std::polar(outline.radius, hl::detail::pi * k / 100));
+    }
+    points.push_back(points.front());
+    return points;
+  }
+
+  static std::string row(Point z) {
+    return hl::detail::format_number(z.real()) + ' ' + hl::detail::format_number(z.imag());
+  }
+
+  static std::string rows(const std::vector<Point>& points) {
+    std::string all;
+    for (const Point z : points) all += row(z) + '\n';
+    return all;
+  }
+
+  [[nodiscard]] std::string pixels() const {
+    std::string all;
+    for (std::size_t i = 0; i < field.size(); ++i) {
+      const double value = colour.log ? std::max(std::abs(field[i]), colour.low) : field[i];
+      all += row((*grid)[i]) + ' ' + hl::detail::format_number(value) + '\n';
+    }
+    return all;
+  }
+};
+
+/// A grid over a rectangle, with `columns` square cells across.
+inline hl::Grid window(Point low, Point high, std::size_t columns = 240) {
+  const std::size_t rows = hl::detail::round_up(to_double(columns) * (high - low).imag() / (high - low).real());
+  return {low, high, columns, std::max<std::size_t>(2, rows)};
+}
+
+/// The bodies in a window, and over them any curves that are added.
+template <hl::Geometry G>
+Panel plan(std::string title, const G& geometry, const hl::Grid& grid) {
+  Panel panel{std::move(title),
+              {"x", false, grid.low.real(), grid.high.real()},
+              {"y", false, grid.low.imag(), grid.high.imag()}};
+  panel.bodies.add(geometry);
+  return panel;
+}
+
+/// A field round the bodies. A logarithmic `colour` shows its magnitude, and needs a low end.
+template <hl::Geometry G>
+Panel picture(std::string title, const G& geometry, const hl::Grid& grid, std::vector<double> values,
+              Axis colour = {"u"}) {
+  Panel panel = plan(std::move(title), geometry, grid);
+  panel.grid = grid;
+  panel.field = std::move(values);
+  panel.colour = std::move(colour);
+  return panel;
+}
+
+/// `count` numbers from `first` to `last`, at equal ratios.
+inline std::vector<double> log_spaced(double first, double last, std::size_t count) {
+  std::vector<double> values;
+  for (std::size_t k = 0; k + 1 < count; ++k) {
+    values.push_back(first * std::pow(last / first, to_double(k) / to_double(count - 1)));
+  }
+  values.push_back(last);
+  return values;
+}
+
+}  // namespace examples

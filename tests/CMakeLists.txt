@@ -1,0 +1,47 @@
+find_package(Catch2 QUIET)
+if(NOT Catch2_FOUND)
+  message(WARNING "Catch2 (2.13 or 3) was not found, so there are no tests")
+  return()
+endif()
+
+if(TARGET Catch2::Catch2WithMain AND Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  add_library(catch_main ALIAS Catch2::Catch2WithMain)
+else()
+  add_library(catch_main STATIC support/catch_main.cpp)
+  target_compile_options(catch_main PRIVATE -O0)
+  target_link_libraries(catch_main PUBLIC Catch2::Catch2)
+endif()
+
+# One ctest entry for each file: a file's test cases carry its name as their tag.
+add_custom_target(tests)
+function(heatlightning_tests name)
+  heatlightning_program(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE catch_main)
+  target_compile_definitions(${name} PRIVATE CATCH_MAJOR=${Catch2_VERSION_MAJOR})
+  add_dependencies(tests ${name})
+  foreach(source ${ARGN})
+    get_filename_component(tag ${source} NAME_WE)
+    add_test(NAME ${tag} COMMAND ${name} "[${tag}]")
+    set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No tests ran")
+  endforeach()
+endfunction()
+
+heatlightning_tests(solver_tests
+  geometry/boundary.cpp problem/bad_input.cpp clustering/layout.cpp clustering/recipe.cpp basis/bessel.cpp
+  least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp fit/refinement.cpp
+  fit/large_scenes.cpp heat_solver.cpp helmholtz_solver.cpp walls.cpp first_passage.cpp steady.cpp properties.cpp
+  reference/rivals.cpp)
+heatlightning_tests(io_tests io/read.cpp io/write.cpp)
+
+add_dependencies(tests capture)
+add_test(NAME capture COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/capture.sh $<TARGET_FILE:capture>)
+
+if(MPI_CXX_FOUND)
+  heatlightning_program(mpi_test mpi.cpp)
+  target_link_libraries(mpi_test PRIVATE MPI::MPI_CXX)
+  add_dependencies(tests mpi_test)
+  add_test(NAME mpi COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:mpi_test>)
+  # Open MPI's settings for three ranks in shared memory, on any number of cores, in a container.
+  set_tests_properties(mpi PROPERTIES TIMEOUT 300 ENVIRONMENT
+    "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe;OMPI_MCA_btl=self,vader;OMPI_MCA_btl_vader_single_copy_mechanism=none;OMPI_MCA_oob_tcp_if_include=lo")
+endif()

@@ -1,0 +1,75 @@
+#include <atomic>
+#include <thread>
+
+#include "tests/support/shapes.hpp"
+
+TEST_CASE("a looser tolerance is met with fewer unknowns", "[refinement]") {
+  std::size_t before = 0;
+  for (const double tolerance : {1e-2, 1e-5, 1e-8, 1e-12}) {
+    const hl::Solution u = hl::HeatSolver(paper::square(), {.tolerance = tolerance}).solve(hl::PointSource{2}, 0.1);
+    CHECK(u.converged());
+    CHECK(u.diagnostics().nodes[0].unknowns > before);
+    before = u.diagnostics().nodes[0].unknowns;
+  }
+}
+
+TEST_CASE("more than double precision can give is reported, with the best result kept", "[refinement]") {
+  const hl::Solution u = hl::HeatSolver(paper::square(), {.tolerance = 1e-17}).solve(hl::PointSource{2}, 0.1);
+  CHECK_FALSE(u.converged());
+  CHECK(u.error_estimate() < 1e-12);
+  CHECK_NEAR(u({2.26, -0.437}), 0.41691828911541, 4e-12);
+}
+
+TEST_CASE("data that cannot be fitted stalls, and the diagnostics say where", "[refinement]") {
+  const hl::Dirichlet step{[](Point z) { return z.imag() > 0.3 && z.real() > 0 ? 1.0 - z.imag() : 0.0; }};
+  const hl::Solution u = hl::HeatSolver(paper::square(), hl::BoundaryConditions().set(0, 1, step), {.tolerance = 1e-3})
+                             .solve(hl::InitialHeat(), 1.0);
+  CHECK_FALSE(u.converged());
+  CHECK(u.diagnostics().worst.edge == 1);
+  CHECK_NEAR(std::abs(u.diagnostics().worst.point - Point(1, 0.3)), 0, 1e-3);
+}
+
+TEST_CASE("refinement mends a first layout that misses", "[refinement]") {
+  const auto problem = std::make_shared<hl::detail::Problem>(hl::detail::Boundary::of(paper::l_shape()),
+                                                             hl::BoundaryConditions(), hl::Options());
+  const hl::detail::Forcing forcing(problem, hl::PointSource{{1.5, 1.5}});
+  hl::detail::Refinement node{forcing.equation({3, 2})};
+  node.equation.target = 1e-11;
+  for (auto& emitter : node.equation.demand.emitters) emitter.digits -= 12;
+  hl::detail::converge(*problem, {&node, 1}, [&] { return node.best.verdict.error <= 1e-11; });
+  CHECK(node.best.diagnostics.fits > 1);
+  CHECK(node.best.verdict.error <= 1e-11);
+}
+
+TEST_CASE("progress is reported, and can cancel or throw", "[refinement][threads]") {
+  std::size_t calls = 0;
+  const auto solve = [](const std::function<bool(const hl::Progress&)>& progress) {
+    return hl::HeatSolver(paper::triangle(), {.tolerance = 1e-5, .threads = 3, .progress = progress})
+        .solve(hl::PointSource{2}, 1.0);
+  };
+  const hl::Solution u = solve([&](const hl::Progress& p) { return ++calls > 0 && p.done <= p.total; });
+  CHECK(calls >= u.diagnostics().nodes.size());
+  CHECK_THROWS_AS(solve([](const hl::Progress& p) { return p.done < 2; }), hl::Cancelled);
+  CHECK_THROWS_AS(solve([](const hl::Progress&) -> bool { throw std::range_error("mine"); }), std::range_error);
+}
+
+TEST_CASE("an exception from wall data in a worker reaches the caller", "[refinement][threads]") {
+  std::atomic<bool> armed = false;
+  const hl::Dirichlet trap{[&](Point) { return armed ? throw std::range_error("mine") : 1.0; }};
+  const hl::HeatSolver solver(paper::triangle(), hl::BoundaryConditions().set(0, trap), {.threads = 4});
+  armed = true;
+  CHECK_THROWS_AS(solver.solve(hl::PointSource{2}, 1.0), std::range_error);
+}
+
+TEST_CASE("results do not depend on the threads, and one solver serves several at once", "[refinement][threads]") {
+  const hl::Grid grid{{-1, -1}, {-0.1, 2}, 20, 20};
+  const auto values = [&](const auto& solver) { return solver.solve(hl::PointSource{2}, 1.0).values(grid); };
+  const std::vector<double> serial = values(hl::HeatSolver(paper::triangle(), {.tolerance = 1e-6, .threads = 1}));
+  const hl::HeatSolver shared(paper::triangle(), {.tolerance = 1e-6, .threads = 3});
+  std::vector<double> other;
+  std::thread thread([&] { other = values(shared); });
+  const std::vector<double> own = values(shared);
+  thread.join();
+  CHECK(own == serial);
+  CHECK(other == serial);
+}

@@ -1,0 +1,94 @@
+#include <heatlightning/io/read.hpp>
+#include <heatlightning/io/simplify.hpp>
+
+#include "tests/support/catch.hpp"
+
+using hl::Point;
+using hl::io::parse_outlines;
+using namespace std::string_literals;
+
+TEST_CASE("one outline reads the same however it is saved", "[read]") {
+  const std::vector<Point> want{{0, 0}, {4.5, -1}, {2, 3.25}};
+  const std::string plain = "0,0\n4.5,-1\n2,3.25\n";
+  std::string little = "\xff\xfe";
+  std::string big;
+  for (const char c : plain) {
+    little += {c, '\0'};
+    big += {'\0', c};
+  }
+  for (const std::string& file :
+       {plain, little, big, "\xef\xbb\xbfx,y\r\n0,0\r\n4.5,-1\r\n2,3.25"s,
+        "0.0000\t0.0000\n4.5000\t-1.0000\n2.0000\t3.2500\n"s,  // ImageJ's XY Coordinates
+        " ,X,Y\n1,0,0\n2,4.5,-1\n3,2,3.25\n"s,                 // ImageJ's Results table
+        "sep=;\nCell 3, frame 7\n\nX (\xb5m);Y (\xb5m)\n0;0\n4,5;-1\n;\n2;3,25\n"s,
+        "# x y\n  0   0\n 4.5e0  -1\n +2 3.25\n0 0\n"s, "y [px] x [px]\n0 0\n-1 4.5\n3.25 2\n"s,
+        "0, 0, 0\r1, 4.5, \xe2\x88\x92"
+        "1\r2, 2, 3.25\r"s,
+        "\"x\",\"y\",\"note\"\n\"0\",\"0\",\"a, \"\"b\"\"\nc\"\n\"4,5\",\"-1\",\n2,\"3,25\",d\n"s,
+        "POLYGON ((0 0, 4.5 -1, 2 3.25, 0 0))"s, "SRID=0;multipolygon(((0 0,\n\t4.5 -1,2 3.25)))\n"s}) {
+    CAPTURE(file);
+    const auto outlines = parse_outlines(file);
+    REQUIRE(outlines.size() == 1);
+    CHECK(outlines[0].vertices == want);
+  }
+}
+
+TEST_CASE("several bodies are told apart", "[read]") {
+  for (const std::string& file :
+       {"cell,x,y\na,0,0\na,1,0\na,0,1\nb,5,0\nb,6,0\nb,5,1\n"s,
+        "id,x,y,body\n1,0,0,7\n2,5,0,9\n3,1,0,7\n4,6,0,9\n5,0,1,7\n6,5,1,9\n"s,
+        "1 0 0\n1 1 0\n1 0 1\n2 5 0\n2 6 0\n2 5 1\n"s, "0 0\n1 0\n0 1\n0 0\n\n5 0\n6 0\n5 1\n5 0\n"s,
+        "MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)), ((5 0, 6 0, 5 1, 5 0)))"s,
+        "POLYGON((0 0, 1 0, 0 1, 0 0))\nPOLYGON((5 0, 6 0, 5 1, 5 0))\n"s}) {
+    CAPTURE(file);
+    const hl::Scene scene = hl::io::to_scene(parse_outlines(file));
+    REQUIRE(scene.body_count() == 2);
+    CHECK(scene.outline(1).vertices == std::vector<Point>{{5, 0}, {6, 0}, {5, 1}});
+  }
+}
+
+TEST_CASE("an ambiguous file is refused until an option settles it", "[read]") {
+  const std::string blocks = "0 0\n1 0\n0 1\n\n5 0\n6 0\n5 1\n";
+  CHECK_REFUSED(parse_outlines(blocks), "line 4: does this empty row start a new body");
+  CHECK(parse_outlines(blocks, {.blank_lines_separate = true}).size() == 2);
+  const std::string grouped = "0\t0\n1,200\t0\n0\t3,400\n";
+  CHECK_REFUSED(parse_outlines(grouped), "line 2: ',' could mark decimals or thousands");
+  CHECK(parse_outlines(grouped, {.decimal_mark = ','})[0].vertices[1] == Point(1.2, 0));
+  const std::string wide = "5,0,7\n9,1,2\n3,4,4\n";
+  CHECK_REFUSED(parse_outlines(wide), "which of the 3 columns");
+  CHECK(parse_outlines(wide, {.columns = "y-x"})[0].vertices[0] == Point(7, 5));
+  CHECK_REFUSED(parse_outlines("k,x,y\n1,0,0\n1,1,0\n1,0,1\n2,5,0\n2,6,0\n2,5,1\n"),
+                "may or may not tell bodies apart");
+  CHECK_REFUSED(parse_outlines("row,col\n0,0\n1,0\n0,1\n"), "which column is x");
+}
+
+TEST_CASE("a broken file is refused with its line and the cause", "[read]") {
+  CHECK_REFUSED(parse_outlines(""), "no line holds two numbers");
+  CHECK_REFUSED(parse_outlines("x,y\n0,0\n1,oops\n0,1\n"), "line 3: y is \"oops\"");
+  CHECK_REFUSED(parse_outlines("0,O\n1,0\n1,1\n0,1\n"), "line 1:");
+  CHECK_REFUSED(parse_outlines("x,y\nNaN,NaN\n1,0\n1,1\n0,1\n"), "line 2:");
+  CHECK_REFUSED(parse_outlines("0,0\n1,0\n1,1\n0"), "line 4: y is missing");
+  CHECK_REFUSED(parse_outlines("x,y\n0,0\n1,5,0\n0,1\n"), "line 3: 3 cells");
+  CHECK_REFUSED(parse_outlines("0;0\n1,5;0\n0;1.5\n"), "line 3: y is \"1.5\"");
+  CHECK_REFUSED(parse_outlines("0,0\n1,1\n"), "needs three");
+  CHECK_REFUSED(parse_outlines("PK\3\4\0\0"s), "not text");
+  CHECK_REFUSED(parse_outlines(std::string(33U << 20U, '1')), "limit of 32 MiB");
+  CHECK_REFUSED(parse_outlines("POLYGON((0 0,\n1, 0 1))"), "line 2: a point must be two finite numbers");
+  CHECK_REFUSED(parse_outlines("POLYGON Z ((0 0 0, 1 0 0, 0 1 0))"), "two-dimensional");
+  CHECK_REFUSED(parse_outlines("POLYGON((0 0, 9 0, 0 9), (1 1, 2 1, 1 2))"), "hole");
+  CHECK_REFUSED(parse_outlines("POLYGON((0 0, 9 0, 0 9)"), "before its brackets close");
+  CHECK_REFUSED(parse_outlines("POLYGON(0 0, 9 0, 0 9)"), "not those of a POLYGON");
+  CHECK_REFUSED(hl::io::to_scene(parse_outlines("x,y\n0,0\n1,1\n1,0\n0,1\n")),
+                "line 2, outline 0: polygon: edges 0 and 2 cross");
+  CHECK_REFUSED(hl::io::read_outlines("no such file"), "cannot read");
+}
+
+TEST_CASE("a simplified outline stays within the distance", "[read]") {
+  hl::io::TracedOutline circle;
+  for (int k = 0; k < 500; ++k) circle.vertices.push_back(std::polar(10.0, k * 2 * hl::detail::pi / 500));
+  const hl::io::TracedOutline thin = hl::io::simplify(circle, 0.1);
+  CHECK(thin.vertices.size() <= 32);
+  const auto boundary = hl::detail::Boundary::of(hl::Polygon(thin.vertices));
+  for (const Point z : circle.vertices) CHECK(boundary.distance(z) <= 0.1);
+  CHECK_REFUSED(hl::io::simplify(circle, 100), "leaves no polygon");
+}

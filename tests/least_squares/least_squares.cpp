@@ -1,0 +1,33 @@
+#include "tests/support/shapes.hpp"
+
+using hl::detail::Matrix;
+
+TEST_CASE("the tiled QR satisfies the regularised normal equations", "[least_squares]") {
+  for (const auto& [m, n] : {std::pair(9, 1), {31, 14}, {901, 37}, {5, 9}}) {
+    const Matrix system = Matrix::Random(m, n + 3);
+    const Matrix r = hl::detail::triangularise(system, std::vector<double>(static_cast<std::size_t>(n), 0.5));
+    Matrix x = r.rightCols(3);
+    hl::detail::back_substitute(r, x);
+    const Matrix residual = system.leftCols(n).lazyProduct(x) - system.rightCols(3);
+    CHECK_NEAR((system.leftCols(n).adjoint().lazyProduct(residual) + 0.25 * x).norm(), 0, 1e-14 * m);
+  }
+}
+
+TEST_CASE("the tiled product matches Eigen's", "[least_squares]") {
+  const Matrix a = Matrix::Random(13, 450);
+  const Matrix b = Matrix::Random(450, 11);
+  Matrix c = a.lazyProduct(b);
+  hl::detail::add_product(c, -1, a, b);
+  CHECK_NEAR(c.norm(), 0, 1e-11);
+}
+
+TEST_CASE("a skeleton finds the rank and reproduces the other rows", "[least_squares]") {
+  const Matrix x = Matrix::Random(90, 55).eval().lazyProduct(Matrix::Random(55, 400).eval());
+  const hl::detail::Skeleton skeleton = hl::detail::RowPivoting(x, 1e-10).skeleton();
+  REQUIRE(skeleton.rank == 55);
+  Matrix sorted(90, 400);
+  for (Eigen::Index i = 0; i < 90; ++i)
+    sorted.row(i) = x.row(static_cast<Eigen::Index>(skeleton.order[static_cast<std::size_t>(i)]));
+  CHECK_NEAR((skeleton.weights.lazyProduct(sorted.topRows(55)) - sorted.bottomRows(35)).norm(), 0, 1e-10);
+  CHECK(skeleton.weights.cwiseAbs().maxCoeff() < 10);
+}
