@@ -46,7 +46,7 @@ class HeatSolver {
   /// One set of fits for every time in the range.
   template <InitialCondition Initial>
   [[nodiscard]] History solve(const Initial& initial, TimeRange range) const {
-    return History(std::make_shared<detail::Solved>(problem_, initial, range, execute_));
+    return History(std::make_shared<detail::Solved>(detail::Forcing(problem_, initial), range, execute_));
   }
 
   /// One set of fits for every start, body and time in the range.

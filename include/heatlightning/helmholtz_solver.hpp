@@ -10,8 +10,9 @@ namespace heatlightning {
 /// The Laplace transform of a solution at one s. Errors are relative to the largest boundary term, as in the paper.
 class HelmholtzSolution {
  public:
-  HelmholtzSolution(const std::shared_ptr<const detail::Problem>& problem, const InitialHeat& initial, Complex s)
-      : forcing_(std::make_shared<detail::Forcing>(problem, initial)) {
+  HelmholtzSolution(detail::Forcing forcing, Complex s)
+      : forcing_(std::make_shared<detail::Forcing>(std::move(forcing))) {
+    const detail::Problem* problem = &forcing_->problem();
     const Complex shifted = s + problem->options.decay_rate;
     if (!detail::is_finite(s) || s == 0.0 || shifted == 0.0 || std::abs(std::arg(shifted)) > 0.95 * detail::pi) {
       detail::refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
@@ -85,7 +86,7 @@ class HelmholtzSolver {
 
   template <InitialCondition Initial>
   [[nodiscard]] HelmholtzSolution solve(const Initial& initial, Complex s) const {
-    return {problem_, initial, s};
+    return {detail::Forcing(problem_, initial), s};
   }
 
  private:

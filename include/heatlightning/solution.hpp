@@ -50,9 +50,8 @@ struct Solved {
   Forcing forcing;
   Timeline timeline;
 
-  Solved(const std::shared_ptr<const Problem>& problem, const InitialHeat& initial, TimeRange range,
-         const Executor& execute)
-      : forcing(problem, initial), timeline(*problem, evolution(range), range, execute) {}
+  Solved(Forcing forcing_, TimeRange range, const Executor& execute)
+      : forcing(std::move(forcing_)), timeline(forcing.problem(), evolution(range), range, execute) {}
   Solved(const Solved&) = delete;
   Solved& operator=(const Solved&) = delete;
 

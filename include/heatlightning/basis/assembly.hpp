@@ -20,12 +20,20 @@ struct Row {
 
 /// Calls visit(first, count) for the runs of poles that stand for a cluster at offset z from its anchor.
 template <class Visit>
-void for_each_run(std::span<const Branch> branches, Point z, const Visit& visit) {
-  for (std::size_t i = 0; i < branches.size();) {
-    const Branch& branch = branches[i];
-    const bool serves = branch.count > 0 && std::norm(z - branch.middle) >= branch.far;
-    if (serves) visit(branch.first, branch.count);
-    i = serves ? branch.after : i + 1;
+[[gnu::always_inline]] inline void for_each_run(std::span<const Branch> branches, Point z, const Visit& visit) {
+  std::size_t first = 0;
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < branches.size() || count > 0;) {
+    const Branch* branch = i < branches.size() ? &branches[i] : nullptr;
+    if (branch != nullptr && (branch->count == 0 || std::norm(z - branch->middle) < branch->far)) {
+      ++i;
+    } else if (branch != nullptr && (count == 0 || branch->first == first + count)) {
+      first = branch->first - count;
+      count += branch->count;
+      i = branch->after;
+    } else {
+      visit(first, std::exchange(count, 0));
+    }
   }
 }
 
@@ -82,7 +90,7 @@ class Assembler {
   /// With d from the pole and q = |d|^2, the monopole is K0 and its gradient -F d / q. The dipole along v is
   /// c F with c = d.v / q, and its gradient F (v - 2 c d) / q - alpha^2 K0 c d.
   template <bool Derivative>
-  void collect(const Cluster& cluster, const Row& row) {
+  [[gnu::flatten]] void collect(const Cluster& cluster, const Row& row) {
     const Point z = row.place.from(cluster.anchor);
     const Point v = cluster.dipole;
     const double value = row.value;
@@ -90,11 +98,7 @@ class Assembler {
     Quad* entry = entries_.data();
     runs_.clear();
     for_each_run(cluster.branches, z, [&](std::size_t first, std::size_t count) {
-      if (!runs_.empty() && runs_.back().first + runs_.back().second == first) {
-        runs_.back().second += count;
-      } else {
-        runs_.emplace_back(first, count);
-      }
+      runs_.emplace_back(first, count);
       for (const Point pole : std::span(cluster.poles).subspan(first, count)) {
         const Point d = z - pole;
         const double q = dot(d, d);

@@ -7,6 +7,7 @@
 
 #include "../geometry/bisection.hpp"
 #include "assembly.hpp"
+#include "stretch.hpp"
 
 namespace heatlightning::detail {
 
@@ -19,61 +20,80 @@ class Field {
   Field(const Basis& basis, std::shared_ptr<const Kernel> kernel, std::span<const Complex> coefficients,
         double accuracy)
       : kernel_(std::move(kernel)) {
+    std::size_t poles = 0;
+    for (const Cluster& cluster : basis.clusters()) poles += cluster.poles.size();
     std::vector<Box> boxes;
     for (std::size_t group = 0; group < basis.groups(); ++group) boxes.push_back(basis.box(group));
     std::vector<std::size_t> groups(boxes.size());
     std::iota(groups.begin(), groups.end(), 0);
+    // Loads run past the last pole.
+    for (std::vector<double>* part : charges_.parts()) part->resize(poles + lane_count);
     if (!groups.empty()) grow({basis, coefficients, boxes, accuracy}, groups);
   }
 
   [[nodiscard]] Complex value(const Place& z) const { return sum<false>(z, 0, nodes_.size()).value; }
   [[nodiscard]] Jet<Complex> jet(const Place& z) const { return sum<true>(z, 0, nodes_.size()); }
 
-  /// At many points of one edge. What comes from far off is smooth along a straight one, and is interpolated.
+  /// At many points of one edge. What comes from far off is smooth along a straight one, and is interpolated:
+  /// over the whole edge or, for the crowd of points at each corner, over a short stretch there.
   template <bool Gradient>
   [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points) const {
-    // From two lengths off, each node gains two digits (base e).
-    const GaussRule& rule = gauss(round_up(1 - std::log(kernel_->accuracy()) / 2));
-    const bool smooth =
-        edge.straight() && std::abs(kernel_->alpha()) * edge.length < 3 && points.size() > 2 * rule.size();
+    const double tip = std::min(edge.length, 4 / std::abs(kernel_->alpha())) / 24;
+    std::array stretches{Stretch{edge.start, edge.length * edge.tangent, 2}, Stretch{edge.start, tip * edge.tangent, 5},
+                         Stretch{edge.end, -tip * edge.tangent, 5}};
+    for (Stretch& stretch : stretches) {
+      if (edge.straight()) stretch.gather(points, *kernel_);
+    }
     std::vector<Jet<Complex>> values(points.size());
-    std::vector<Jet<Complex>> samples;
     for (std::size_t i = 0; i < nodes_.size();) {
       const Node& node = nodes_[i];
-      const double distance = modulus(edge.box.centre() - node.centre);
-      if (smooth && distance - node.radius > 2 * edge.length) {
-        samples.resize(rule.size());
-        for (std::size_t k = 0; k < rule.size(); ++k)
-          samples[k] += sum<Gradient>(edge.at(rule.nodes[k] * edge.length), i, node.after);
-      } else if (smooth && node.after > i + 1) {
+      const bool distant = modulus(edge.box.centre() - node.centre) >
+                           std::sqrt(node.series != none ? node.far : node.unseen) + edge.length;
+      if (node.after > i + 1 && !stretches[0].serves(node.centre, node.radius) && !distant && edge.straight()) {
         ++i;
         continue;
-      } else {
-        for (std::size_t k = 0; k < points.size(); ++k) values[k] += sum<Gradient>(points[k].place, i, node.after);
+      }
+      std::vector<bool> done(points.size());
+      for (Stretch& stretch : stretches) {
+        if (!stretch.serves(node.centre, node.radius) || done[stretch.members[0].first]) continue;
+        for (std::size_t k = 0; k < stretch.rule->size(); ++k) {
+          stretch.samples[k] += sum<Gradient>({stretch.from, stretch.rule->nodes[k] * stretch.span}, i, node.after);
+        }
+        for (const auto& member : stretch.members) done[member.first] = true;
+      }
+      for (std::size_t k = 0; k < points.size(); ++k) {
+        if (!done[k]) values[k] += sum<Gradient>(points[k].place, i, node.after);
       }
       i = node.after;
     }
-    std::array<double, GaussRule::largest> basis{};
-    for (std::size_t k = 0; k < points.size() && !samples.empty(); ++k) {
-      rule.interpolate(edge.foot(points[k].place) / edge.length, basis);
-      for (std::size_t j = 0; j < samples.size(); ++j)
-        values[k] += {basis[j] * samples[j].value, basis[j] * samples[j].dx, basis[j] * samples[j].dy};
-    }
+    for (const Stretch& stretch : stretches) stretch.interpolate(values);
     return values;
   }
 
   /// Passes the field through an archive, to or from another process.
   template <class Archive>
   void transfer(Archive& archive, const std::shared_ptr<const Kernel>& kernel) {
-    archive(nodes_, lines_, branches_, charges_, series_, terms_);
+    archive(nodes_, lines_, branches_, series_, terms_);
+    for (std::vector<double>* part : charges_.parts()) archive(*part);
     kernel_ = kernel;
     for (std::size_t i = bases_.size(); i < series_.size(); ++i) bases_.emplace_back(series_[i].centre, *kernel_);
   }
 
  private:
-  struct Charge {
-    Point offset;
-    Complex monopole, dipole;
+  /// Poles and their strengths, an array for each part, so that SIMD lanes hold different poles.
+  struct Charges {
+    std::size_t count = 0;
+    std::vector<double> x, y;
+    std::array<std::vector<double>, 2> monopole, dipole;  ///< real and imaginary parts
+
+    [[nodiscard]] std::array<std::vector<double>*, 6> parts() {
+      return {&x, &y, &monopole[0], &monopole[1], &dipole[0], &dipole[1]};
+    }
+    void add(Point offset, Complex m, Complex d) {
+      const std::array values{offset.real(), offset.imag(), m.real(), m.imag(), d.real(), d.imag()};
+      for (std::size_t k = 0; k < values.size(); ++k) (*parts()[k])[count] = values[k];
+      ++count;
+    }
   };
   struct Line {
     Point anchor, dipole;
@@ -129,20 +149,19 @@ class Field {
     }
     const Cluster& cluster = source.basis.clusters()[group];
     nodes_.back().line = lines_.size();
-    lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), charges_.size(),
+    lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), charges_.count,
                       cluster.dipoles > 0});
     branches_.insert(branches_.end(), cluster.branches.begin(), cluster.branches.end());
     for (std::size_t j = 0; j < cluster.poles.size(); ++j) {
-      Charge charge{cluster.poles[j], 0, 0};
+      Complex monopole, dipole;
       if (cluster.tied()) {
         const double* weights = &cluster.weights[2 * cluster.pairs() * j];
-        for (std::size_t c = 0; c < cluster.monopoles; ++c) charge.monopole += weights[2 * c] * x[c];
-        for (std::size_t c = 0; c < cluster.dipoles; ++c)
-          charge.dipole += weights[2 * c + 1] * x[cluster.monopoles + c];
+        for (std::size_t c = 0; c < cluster.monopoles; ++c) monopole += weights[2 * c] * x[c];
+        for (std::size_t c = 0; c < cluster.dipoles; ++c) dipole += weights[2 * c + 1] * x[cluster.monopoles + c];
       } else {
-        (cluster.dipoles > 0 ? charge.dipole : charge.monopole) = x[j];
+        (cluster.dipoles > 0 ? dipole : monopole) = x[j];
       }
-      charges_.push_back(charge);
+      charges_.add(cluster.poles[j], monopole, dipole);
     }
     return to_double(cluster.branches[0].count > 0 ? cluster.branches[0].count : cluster.poles.size());
   }
@@ -220,48 +239,53 @@ class Field {
 
   /// The formulas are those of Assembler::collect, with the sums over poles taken first.
   template <bool Gradient, bool Dipoles>
-  [[nodiscard]] Jet<Complex> line_at(const Line& line, const Place& place) const {
+  [[nodiscard, gnu::flatten, gnu::noinline]] Jet<Complex> line_at(const Line& line, const Place& place) const {
     const Point z = place.from(line.anchor);
-    const Kernel& kernel = *kernel_;
-    Quad mono, mono_x, mono_y, dipole, dipole_x, dipole_y, dipole_v;
-    for_each_run(std::span(branches_).subspan(line.first_branch, line.branches), z,
-                 [&](std::size_t first, std::size_t count) {
-                   for (const Charge& charge : std::span(charges_).subspan(line.first_charge + first, count)) {
-                     const Point d = z - charge.offset;
-                     const double q = dot(d, d);
-                     const Quad k = kernel(q);
-                     const double inverse = 1 / q;
-                     const Quad m = k.times(charge.monopole);
-                     mono += m;
-                     if constexpr (Gradient) {
-                       mono_x += m * (d.real() * inverse);
-                       mono_y += m * (d.imag() * inverse);
-                     }
-                     if constexpr (Dipoles) {
-                       const Quad p = k.times(charge.dipole);
-                       const double c = dot(d, line.dipole) * inverse;
-                       dipole += p * c;
-                       if constexpr (Gradient) {
-                         const Quad scaled = p * Pair{c, 2 * c * inverse};
-                         dipole_x += scaled * d.real();
-                         dipole_y += scaled * d.imag();
-                         dipole_v += p * inverse;
-                       }
-                     }
-                   }
-                 });
-    const auto derivative = [&](const Quad& m, const Quad& p, double v) {
-      return v * dipole_v.second() - m.second() - p.second() - times(kernel.alpha_squared(), p.first());
-    };
-    return {mono.first() + dipole.second(), derivative(mono_x, dipole_x, line.dipole.real()),
-            derivative(mono_y, dipole_y, line.dipole.imag())};
+    ComplexLanes value, dx, dy, across, k0_dx, k0_dy;
+    kernel_->for_each_batch(
+        z, charges_.x.data() + line.first_charge, charges_.y.data() + line.first_charge,
+        [&](const auto& visit) {
+          for_each_run(std::span(branches_).subspan(line.first_branch, line.branches), z, visit);
+        },
+        [&](std::size_t first, const KernelLanes& k) {
+          const auto strengths = [&](const std::array<std::vector<double>, 2>& parts) {
+            return ComplexLanes{load_lanes(&parts[0][line.first_charge + first]),
+                                load_lanes(&parts[1][line.first_charge + first])};
+          };
+          const ComplexLanes monopole = strengths(charges_.monopole);
+          value += k.k0 * monopole;
+          ComplexLanes radial = Gradient ? k.f * monopole * k.inverse : ComplexLanes();
+          if constexpr (Dipoles) {
+            const ComplexLanes dipole = strengths(charges_.dipole);
+            const ComplexLanes f = k.f * dipole * k.inverse;
+            const Lanes along = k.x * line.dipole.real() + k.y * line.dipole.imag();
+            value += f * along;
+            if constexpr (Gradient) {
+              const Lanes c = along * k.inverse;
+              const ComplexLanes k0 = k.k0 * dipole * c;
+              radial += f * (2 * c);
+              across += f;
+              k0_dx += k0 * k.x;
+              k0_dy += k0 * k.y;
+            }
+          }
+          if constexpr (Gradient) {
+            dx += radial * k.x;
+            dy += radial * k.y;
+          }
+        });
+    if constexpr (!Gradient) return {value.sum()};
+    if constexpr (!Dipoles) return {value.sum(), -dx.sum(), -dy.sum()};
+    const Complex f = across.sum();
+    return {value.sum(), line.dipole.real() * f - dx.sum() - times(kernel_->alpha_squared(), k0_dx.sum()),
+            line.dipole.imag() * f - dy.sum() - times(kernel_->alpha_squared(), k0_dy.sum())};
   }
 
   std::shared_ptr<const Kernel> kernel_;
   std::vector<Node> nodes_;
   std::vector<Line> lines_;
   std::vector<Branch> branches_;
-  std::vector<Charge> charges_;
+  Charges charges_;
   std::vector<Series> series_;
   std::vector<Complex> terms_;
   std::vector<RungeBasis> bases_;

@@ -11,11 +11,17 @@
 
 namespace heatlightning::detail {
 
+/// The kernel at the offsets (x, y), with the inverse of their squared lengths.
+struct KernelLanes {
+  Lanes x, y, inverse;
+  ComplexLanes k0, f;
+};
+
 /// K0(alpha r) and F = alpha r K1(alpha r), as the two numbers of a Quad. For alpha = 0 they are their
 /// Laplace limits, log(extent / r) and 1.
 ///
 /// Both are functions of y = |alpha r|^2 that cost one polynomial on one SIMD vector, with no square root:
-/// a power series near 0, and beyond it a Taylor piece that the leading bits of y select.
+/// a power series near 0, and beyond it a polynomial piece that the leading bits of y select.
 class Kernel {
  public:
   /// Pieces are prepared out to `extent`. `accuracy` is the absolute error allowed where the kernel is small.
@@ -36,6 +42,7 @@ class Kernel {
     // Poles lie a few decay lengths deep, so their columns are scaled up by as much as exp(8).
     range_ = (8 - std::log(accuracy)) / alpha.real();
     const double last = scale_ * square(std::min(extent, range_));
+    pieces_.reserve(round_up(8 * std::log2(std::min(last, 1e6) / table_start) + 2));
     while (table_end_ < last && add_piece()) {
     }
   }
@@ -63,16 +70,65 @@ class Kernel {
     return odd.times_plus(x, even);
   }
 
+  /// Calls use(first, KernelLanes) for the offsets of z from the poles at (x, y), a register at a time, over the
+  /// runs that `runs` visits. Lanes past the end of a run hold 0; the arrays must reach that far.
+  ///
+  /// The stages are separate loops: as one, the chain of dependent operations is too long for the processor to overlap.
+  template <class Runs, class Use>
+  [[gnu::always_inline]] void for_each_batch(Point z, const double* x, const double* y, const Runs& runs,
+                                             const Use& use) const {
+    constexpr std::size_t capacity = 128;
+    struct Buffer {
+      Buffer() {}  // NOLINT(modernize-use-equals-default): left uninitialised
+      std::array<std::size_t, capacity / lane_count> first, count;
+      alignas(Lanes) std::array<double, capacity> q, k0_re, k0_im, f_re, f_im;
+    } b;
+    std::size_t size = 0;
+    const auto flush = [&] {
+      for (std::size_t v = 0; v < size; ++v) {
+        for (std::size_t j = v * lane_count; j < v * lane_count + b.count[v]; ++j) {
+          const Quad k = (*this)(b.q[j]);
+          b.k0_re[j] = k.first().real();
+          b.k0_im[j] = k.first().imag();
+          b.f_re[j] = k.second().real();
+          b.f_im[j] = k.second().imag();
+        }
+      }
+      for (std::size_t v = 0; v < size; ++v) {
+        const auto load = [&](const auto& part) { return load_lanes(&part[v * lane_count]); };
+        use(b.first[v], KernelLanes{z.real() - load_lanes(x + b.first[v]),
+                                    z.imag() - load_lanes(y + b.first[v]),
+                                    1 / (load(b.q) + 1e-290),
+                                    {load(b.k0_re), load(b.k0_im)},
+                                    {load(b.f_re), load(b.f_im)}});
+      }
+      size = 0;
+    };
+    runs([&](std::size_t first, std::size_t count) {
+      for (std::size_t j = first; j < first + count; j += lane_count) {
+        const Lanes dx = z.real() - load_lanes(x + j);
+        const Lanes dy = z.imag() - load_lanes(y + j);
+        store_lanes(&b.q[size * lane_count], dx * dx + dy * dy);
+        for (auto* part : {&b.k0_re, &b.k0_im, &b.f_re, &b.f_im}) store_lanes(&(*part)[size * lane_count], Lanes{});
+        b.first[size] = j;
+        b.count[size] = std::min(lane_count, first + count - j);
+        if (++size == b.first.size()) flush();
+      }
+    });
+    flush();
+  }
+
  private:
-  /// Sixteen pieces an octave: each is within 1/32 of its middle, and 32^-11 is below rounding.
-  static constexpr int dropped_bits = 48;
+  /// Eight pieces an octave. Each is within 1/16 of its middle, so Chebyshev terms fall by 32, and 32^-11 is below
+  /// rounding.
+  static constexpr int dropped_bits = 49;
   using Piece = std::array<Quad, 11>;
   static constexpr double table_start = 0x1p-10;
   static constexpr std::uint64_t first_index = std::bit_cast<std::uint64_t>(table_start) >> dropped_bits;
 
   static double middle(std::uint64_t index) { return std::bit_cast<double>((2 * index + 1) << (dropped_bits - 1)); }
 
-  [[nodiscard]] Quad near(double y) const {
+  [[nodiscard, gnu::always_inline]] Quad near(double y) const {
     const auto sum = [y](const std::array<Quad, 5>& c) {
       return c[4].times_plus(y, c[3]).times_plus(y, c[2]).times_plus(y, c[1]).times_plus(y, c[0]);
     };
@@ -102,7 +158,8 @@ class Kernel {
     }
   }
 
-  /// Taylor coefficients from K0' = -F / (2y) and F' = -direction^2 K0 / 2. False once they converge too slowly.
+  /// Taylor coefficients from K0' = -F / (2y) and F' = -direction^2 K0 / 2, of which the highest are then folded
+  /// into the rest as Chebyshev polynomials. False once they converge too slowly.
   bool add_piece() {
     const std::uint64_t index = first_index + pieces_.size();
     const double y = middle(index);
@@ -112,17 +169,25 @@ class Kernel {
     Complex k0 = start.k0;
     Complex f = z * start.k1;
     const double end = std::bit_cast<double>((index + 1) << dropped_bits);
-    double power = 1;
-    Piece piece;
-    for (std::size_t i = 0; i < piece.size(); ++i) {
-      piece[i] = {k0, f};
+    std::array<Quad, 15> terms;
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      terms[i] = {k0, f};
       const double n = to_double(i);
       const Complex next = (f + 2 * n * k0) * (-0.5 / (y * (n + 1)));
-      f = factor * k0 * (1 / (n + 1));
+      f = times(factor, k0) * (1 / (n + 1));
       k0 = next;
-      power *= end - y;
     }
-    if (modulus(k0) * power > accuracy_) return false;
+    Piece piece;
+    const double half = end - y;
+    if (modulus(terms[piece.size()].first()) * std::pow(half / 2, piece.size()) > accuracy_) return false;
+    for (std::size_t n = terms.size() - 1; n >= piece.size(); --n) {
+      double coefficient = 1;  // of x^(n - 2k) in the monic Chebyshev polynomial on [-half, half]
+      for (std::size_t k = 1; 2 * k <= n; ++k) {
+        coefficient *= -square(half / 2) * to_double((n - 2 * k + 2) * (n - 2 * k + 1)) / to_double(k * (n - k));
+        terms[n - 2 * k] += terms[n] * -coefficient;
+      }
+    }
+    std::copy_n(terms.begin(), piece.size(), piece.begin());
     pieces_.push_back(piece);
     table_end_ = end;
     return true;

@@ -68,11 +68,12 @@ class Corner {
       return std::nullopt;
     }
     TiedLine line{{edge_->start}, along_, edge_->body};
-    const Eigen::ArrayXd weights = quadrature(line, budget);
-    const Eigen::ArrayXd t = Eigen::Map<const Eigen::ArrayXd>(line.t.data(), weights.size());
-    const Eigen::ArrayXd x = (length_ / t).log();
-    line.monopole = weights.matrix().asDiagonal() * orthonormal_powers(powers[0], threshold(), x);
-    line.dipole = (weights * t).matrix().asDiagonal() * orthonormal_powers(powers[1], threshold(), x);
+    std::vector<double> weights = quadrature(line, budget);
+    std::vector<double> x(weights.size());
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::log(length_ / line.t[i]);
+    line.monopole = orthonormal_powers(powers[0], threshold(), x, weights);
+    for (std::size_t i = 0; i < x.size(); ++i) weights[i] *= line.t[i];
+    line.dipole = orthonormal_powers(powers[1], threshold(), x, weights);
     const auto columns = static_cast<double>(line.monopole.cols() + line.dipole.cols());
     place_collocation(columns);
     if (columns == 0) return std::nullopt;
@@ -113,28 +114,44 @@ class Corner {
     return powers;
   }
 
-  /// Gauss panels in x = log(length / t), where the walls lie `half_` to the side. Returns the weights.
-  Eigen::ArrayXd quadrature(TiedLine& line, Budget& budget) const {
-    const double width = std::min(3 * half_, 2.5);
-    const double wanted = digits_ + tuning::quadrature_margin - std::log(slope());
+  /// The trapezoid rule in x = log(length / t), where the walls lie `half_` to the side, so that a step h leaves
+  /// an error exp(-2 pi half / h). The steps widen as the jump fades. At x = 0 they shrink geometrically, which
+  /// hides the end from the rule, and the crowd of nodes there is merged into a few. Returns the weights.
+  std::vector<double> quadrature(TiedLine& line, Budget& budget) const {
+    const double wanted = digits_ + tuning::corner_margin - std::log(slope());
+    const double strip = 2 * pi * std::min(0.95 * half_, 1.4);  // past a right angle the kernel grows
+    const double step = strip / wanted;
+    // The map log(1 + exp(k / bend)) is singular pi bends off the axis, which must be beyond the walls.
+    const double bend = 1.3 * wanted / (2 * pi * pi);
     // A jump in the data does not fade towards the vertex, so its poles go past the deepest wall point.
-    const double plateau = jumps_ ? depth() : 0;
+    const double plateau = jumps_ ? depth() / step : 0;
     const double fading = jumps_ ? 1 : std::min(exponent_, 1.5);
-    std::vector<double> weights;
-    for (double x = 0; fading * (x - plateau) < wanted; x += width) {
-      const double digits = wanted - fading * std::max(0.0, x - plateau);
-      // High powers crowd the far end of the line.
-      const GaussRule& rule = gauss(quadrature_order(width, half_, digits) + (x < 1 ? 4 : 0));
-      budget.spend_poles(to_double(rule.size()));
-      for (std::size_t i = 0; i < rule.size(); ++i) {
-        line.t.push_back(length_ * std::exp(-x - width * rule.nodes[i]));
+    budget.spend_poles(plateau + wanted / (2 * fading * step));
+    const GaussRule& merged = gauss(round_up(wanted / std::log(4 * half_ / step) + 2));
+    std::vector<double> x, weights(merged.size());
+    for (const double node : merged.nodes) x.push_back(step * node);
+    line.digits.assign(merged.size(), wanted);
+    std::array<double, GaussRule::largest> basis{};
+    for (double k = -std::ceil(wanted * bend);; ++k) {
+      const double rise = std::exp(-std::abs(k) / bend);
+      const double u = std::max(k, 0.0) + bend * std::log1p(rise);
+      const double left = square(wanted) - 2 * fading * strip * std::max(0.0, u - plateau);
+      if (left < 1) break;
+      const double digits = std::sqrt(left);
+      const double at = step * std::min(u, plateau) + 2 * strip * std::max(0.0, u - plateau) / (wanted + digits);
+      const double weight = strip / digits * (k < 0 ? rise : 1) / (1 + rise);
+      if (at < step) {
+        merged.interpolate(at / step, basis);
+        for (std::size_t i = 0; i < merged.size(); ++i) weights[i] += weight * basis[i];
+      } else {
+        x.push_back(at);
         line.digits.push_back(digits);
-        weights.push_back(width * rule.weights[i]);
+        weights.push_back(weight);
       }
     }
-    std::reverse(line.t.begin(), line.t.end());
-    std::reverse(line.digits.begin(), line.digits.end());
-    return Eigen::Map<Eigen::ArrayXd>(weights.data(), static_cast<Eigen::Index>(weights.size())).reverse();
+    for (const double at : x) line.t.push_back(length_ * std::exp(-at));
+    for (std::vector<double>* list : {&line.t, &line.digits, &weights}) std::reverse(list->begin(), list->end());
+    return weights;
   }
 
   /// Chebyshev points in a power of r, as suits a sum of powers. Only a sharp corner's walls are close enough to

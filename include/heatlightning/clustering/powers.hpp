@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "../support/eigen.hpp"
-#include "../support/numbers.hpp"
+#include "../support/simd.hpp"
 
 namespace heatlightning::detail {
 
@@ -12,46 +12,65 @@ namespace heatlightning::detail {
 struct Power {
   double exponent, size;
 
-  /// The floor keeps subnormal numbers out.
-  [[nodiscard]] Eigen::ArrayXd at(const Eigen::ArrayXd& x) const { return size * (-exponent * x).max(-150).exp(); }
+  /// Writes its values at x, times `weights`. The floor keeps subnormal numbers out.
+  void sample(std::span<const double> x, std::span<const double> weights, double* out) const {
+    using Array = Eigen::Map<const Eigen::ArrayXd>;
+    const Eigen::Index n = to_index(x.size());
+    Eigen::Map<Eigen::ArrayXd>(out, n) =
+        size * Array(weights.data(), n) * (-exponent * Array(x.data(), n)).max(-150).exp();
+  }
 };
 
 /// Functions, nearly orthonormal over the range of x, that span every power to within `threshold`; a column each,
-/// sampled at x. Pivoted Gram-Schmidt runs on a short grid of its own, and only the pivots are evaluated at x.
-inline Eigen::MatrixXd orthonormal_powers(const std::vector<Power>& powers, double threshold, const Eigen::ArrayXd& x) {
+/// sampled at x, which descends, and times `weights`. Pivoted Gram-Schmidt runs on a short grid of its own, and
+/// only the pivots are evaluated at x.
+inline Eigen::MatrixXd orthonormal_powers(const std::vector<Power>& powers, double threshold, std::span<const double> x,
+                                          std::span<const double> weights) {
   // Uniform below x = first, where only the highest powers vary, and geometric above it.
-  constexpr Eigen::Index samples = 64;
+  constexpr std::size_t samples = 64;
   constexpr double first = 0.02;
-  const double step = std::acosh(1 + x.maxCoeff() / first) / samples;
-  Eigen::ArrayXd grid(samples);
-  Eigen::ArrayXd root(samples);
-  for (Eigen::Index i = 0; i < samples; ++i) {
-    const double u = step * (static_cast<double>(i) + 0.5);
-    grid[i] = first * (std::cosh(u) - 1);
-    root[i] = std::sqrt(first * std::sinh(u) * step);
+  const double step = std::acosh(1 + x.front() / first) / samples;
+  using Column = std::array<double, samples>;
+  Column grid{}, root{};
+  for (std::size_t i = 0; i < samples; ++i) {
+    const double grown = std::exp(step * (to_double(i) + 0.5));
+    grid[i] = first * ((grown + 1 / grown) / 2 - 1);
+    root[i] = std::sqrt(first * (grown - 1 / grown) / 2 * step);
   }
-  const auto count = static_cast<Eigen::Index>(powers.size());
-  const Eigen::Index most = std::min(samples, count);
-  Eigen::MatrixXd rest(samples, count);
-  for (Eigen::Index k = 0; k < count; ++k) rest.col(k) = root * powers[static_cast<std::size_t>(k)].at(grid);
-
-  Eigen::MatrixXd parts(most, count);
+  struct Candidate {
+    const Power* power;
+    Column rest{}, parts{};
+    double squared_norm = 0;
+  };
+  std::vector<Candidate> candidates(powers.size());
+  for (std::size_t k = 0; k < powers.size(); ++k) {
+    Candidate& candidate = candidates[k];
+    candidate.power = &powers[k];
+    powers[k].sample(grid, root, candidate.rest.data());
+    candidate.squared_norm = inner_product(candidate.rest.data(), candidate.rest.data(), samples);
+  }
+  const std::size_t most = std::min(samples, powers.size());
   Eigen::MatrixXd basis(x.size(), most);
-  Eigen::Index rank = 0;
+  std::size_t rank = 0;
   for (; rank < most; ++rank) {
-    Eigen::Index pivot = 0;
-    const double size = std::sqrt(rest.colwise().squaredNorm().maxCoeff(&pivot));
+    const auto smaller = [](const Candidate& a, const Candidate& b) { return a.squared_norm < b.squared_norm; };
+    Candidate pivot = *std::max_element(candidates.begin(), candidates.end(), smaller);
+    const double size = std::sqrt(pivot.squared_norm);
     if (size < threshold) break;
-    const Eigen::VectorXd q = rest.col(pivot) / size;
-    for (Eigen::Index k = 0; k < count; ++k) {
-      parts(rank, k) = q.dot(rest.col(k));
-      rest.col(k) -= parts(rank, k) * q;
+    for (Candidate& candidate : candidates) {
+      if (candidate.squared_norm < square(threshold)) continue;
+      const double part = inner_product(pivot.rest.data(), candidate.rest.data(), samples) / size;
+      add_multiple(candidate.rest.data(), -part / size, pivot.rest.data(), samples);
+      candidate.parts[rank] = part;
+      candidate.squared_norm = inner_product(candidate.rest.data(), candidate.rest.data(), samples);
     }
-    basis.col(rank) = powers[static_cast<std::size_t>(pivot)].at(x);
-    for (Eigen::Index k = 0; k < rank; ++k) basis.col(rank) -= parts(k, pivot) * basis.col(k);
-    basis.col(rank) /= size;
+    double* column = basis.data() + rank * x.size();
+    pivot.power->sample(x, weights, column);
+    for (std::size_t k = 0; k < rank; ++k) add_multiple(column, -pivot.parts[k], basis.data() + k * x.size(), x.size());
+    for (std::size_t i = 0; i < x.size(); ++i) column[i] *= 1 / size;
   }
-  return basis.leftCols(rank);
+  basis.conservativeResize(Eigen::NoChange, to_index(rank));
+  return basis;
 }
 
 }  // namespace heatlightning::detail

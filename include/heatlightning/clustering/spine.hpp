@@ -120,7 +120,7 @@ class SpinePlacer {
     budget_.spend_columns(to_double(terms * sides.size()));
     TiedLine line{from, to.from(from) / length, plans_[sides[0]].gauge.edge().body};
     fill(line, length, {probe(sides[0], run.from).depth, probe(sides[0], run.to).depth}, terms, digits);
-    line.dipole = line.monopole.leftCols(sides.size() == 2 ? line.monopole.cols() : 0);
+    if (sides.size() == 2) line.dipole = line.monopole;
     layout_.clusters.push_back(ProxyTree(line, plans_[sides[0]].gauge.demand().wavenumber).take());
     for (const std::size_t side : sides) {
       for (const double node : gauss(round_up(1.5 * to_double(terms))).nodes) {
@@ -132,7 +132,7 @@ class SpinePlacer {
   /// Gauss pieces a few depths long, and Chebyshev densities on them.
   void fill(TiedLine& line, double length, std::array<double, 2> depth, std::size_t terms, double digits) {
     const double shallowest = std::min(depth[0], depth[1]);
-    const double wanted = digits + tuning::quadrature_margin + std::log1p(length / shallowest);
+    const double wanted = digits + tuning::spine_margin + std::log1p(length / shallowest);
     const double pieces = std::ceil(length / (4 * shallowest));
     const GaussRule& rule = gauss(quadrature_order(length / pieces, shallowest, wanted) +
                                   round_up((to_double(terms) / 2 + 2) / std::sqrt(pieces)));
@@ -146,8 +146,8 @@ class SpinePlacer {
       line.digits.push_back(wanted);
       double term = rule.weights[node];
       double before = term * (2 * share - 1);
-      for (double& weight : line.monopole.row(static_cast<Eigen::Index>(pole))) {
-        weight = term;
+      for (Eigen::Index c = 0; c < line.monopole.cols(); ++c) {
+        line.monopole(to_index(pole), c) = term;
         before = std::exchange(term, 2 * (2 * share - 1) * term - before);
       }
     }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "../support/eigen.hpp"
+#include "../support/simd.hpp"
 #include "gauge.hpp"
 
 namespace heatlightning::detail {
@@ -30,6 +31,7 @@ class ProxyTree {
     cluster_ = {line.origin.anchor, line.along * imaginary, line.body, static_cast<std::size_t>(line.monopole.cols()),
                 static_cast<std::size_t>(line.dipole.cols())};
     stride_ = 2 * cluster_.pairs();
+    cluster_.weights.reserve(2 * stride_ * line.t.size());
     cluster_.weights.resize(stride_ * line.t.size());
     for (const double t : line.t) add_pole(t);
     for (Eigen::Index i = 0; i < line.monopole.rows(); ++i) {
@@ -93,13 +95,11 @@ class ProxyTree {
       add_pole(a + (b - a) * node);
     }
     cluster_.weights.resize(stride_ * t_.size());
-    const auto row = [&](std::size_t pole) {
-      return Eigen::Map<Eigen::VectorXd>(&cluster_.weights[stride_ * pole], static_cast<Eigen::Index>(stride_));
-    };
+    const auto row = [&](std::size_t pole) { return &cluster_.weights[stride_ * pole]; };
     std::array<double, GaussRule::largest> basis{};
     for (const std::size_t pole : poles) {
       rule.interpolate((t_[pole] - a) / (b - a), basis);
-      for (std::size_t k = 0; k < proxies.size(); ++k) row(proxies[k]) += basis[k] * row(pole);
+      for (std::size_t k = 0; k < proxies.size(); ++k) add_multiple(row(proxies[k]), basis[k], row(pole), stride_);
     }
     return proxies;
   }

@@ -15,7 +15,7 @@ inline constexpr double corner_waves = 6;
 /// The digits that a corner's columns can spare, since the free poles take up their smooth remainder.
 inline constexpr double corner_relief = 4;
 /// Tied poles are a quadrature, whose error is noise that no fit removes. They cost no unknowns, so get more digits.
-inline constexpr double quadrature_margin = 4;
+inline constexpr double corner_margin = 5.5, spine_margin = 4;
 /// Free poles lie at most this share of the way to the nearest singularity, or to the medial axis,
 inline constexpr double free_depth = 0.9;
 /// ... and this many times 1/|alpha| deep; from deeper they cannot follow a fast decay along the wall.
@@ -44,5 +44,9 @@ inline constexpr double oversampling = 1.45;
 inline constexpr double served_spacing = 5.5;
 /// The residual of a derivative condition is magnified on its way into the solution; these digits pay for that.
 inline constexpr double derivative_margin = 5;
+/// A field that oscillates much faster than it decays gets |alpha| / Re alpha - 1 more digits, up to these.
+inline constexpr double oscillation_margin = 4;
+/// The worst of many bodies is worse than a typical one, by about this many digits times the logarithm of their number.
+inline constexpr double crowd_margin = 0.3;
 
 }  // namespace heatlightning::detail::tuning

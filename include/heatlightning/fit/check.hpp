@@ -84,12 +84,13 @@ class Check {
     const std::size_t rest = layout_.panels.empty() ? 0 : layout_.panels.back().first + layout_.panels.back().count;
     for (std::size_t i = rest; i < layout_.checks.size(); ++i) examine_point(load, i);
 
-    const double lingering = 1.5 * std::sqrt(leak_squares) + modulus(leak) / conductance();
-    verdict_.error =
-        worse(verdict_.error, between_points * verdict_.residual + lingering + inner_share * equation_.target);
+    // The net leak raises the temperature everywhere, in a tight room by a lot, but drives off no more than itself.
+    const double local =
+        between_points * verdict_.residual + 1.5 * std::sqrt(leak_squares) + inner_share * equation_.target;
+    verdict_.error = worse(verdict_.error, local + modulus(leak) / conductance());
     for (const BodySums& body : bodies) {
       verdict_.flux_error =
-          worse(verdict_.flux_error, std::sqrt(body.squares) + diffusivity * (verdict_.error + modulus(leak)));
+          worse(verdict_.flux_error, std::sqrt(body.squares) + diffusivity * (local + 2 * modulus(leak)));
       verdict_.flux_size = worse(verdict_.flux_size, body.size);
     }
   }

@@ -47,8 +47,11 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
   const double target = std::min(equation.target, equation.flux_target / noise);
   const bool fixed =
       std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
+  const double oscillation = demand.decay > 0 ? demand.wavenumber / demand.decay - 1 : 0;
+  const double margin = (fixed ? 0 : tuning::derivative_margin) + std::min(oscillation, tuning::oscillation_margin) +
+                        tuning::crowd_margin * std::log(std::max(1.0, to_double(problem.boundary.bodies().size())));
   for (Emitter& emitter : demand.emitters)
-    emitter.digits = std::min(most_digits, emitter.digits - std::log(target) + (fixed ? 0 : tuning::derivative_margin));
+    emitter.digits = std::min(most_digits, emitter.digits - std::log(target) + margin);
   return demand;
 }
 

@@ -5,8 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "../initial/patch_part.hpp"
-#include "../initial/simple_parts.hpp"
+#include "../initial/parts.hpp"
 #include "../inversion/contour.hpp"
 #include "equation.hpp"
 
@@ -28,15 +27,10 @@ inline void drive_edge(const Problem& problem, std::size_t edge, double size, De
 
 class Forcing {
  public:
-  Forcing(std::shared_ptr<const Problem> problem, const InitialHeat& initial) : problem_(std::move(problem)) {
-    const Boundary& boundary = problem_->boundary;
-    for (const PointSource& point : initial.points) parts_.push_back(std::make_unique<PointPart>(point, boundary));
-    for (const Gaussian& gaussian : initial.gaussians)
-      parts_.push_back(std::make_unique<GaussianPart>(gaussian, boundary));
-    for (const Patch& patch : initial.patches)
-      parts_.push_back(std::make_unique<PatchPart>(patch, boundary, problem_->options.tolerance));
-    if (initial.background != 0) parts_.push_back(std::make_unique<UniformPart>(initial.background, boundary));
-    order_ = initial.background != 0 ? 2 : 1;
+  template <InitialCondition Initial>
+  Forcing(std::shared_ptr<const Problem> problem, const Initial& initial)
+      : problem_(std::move(problem)), parts_(parts_of(initial, *problem_)) {
+    for (const auto& part : parts_) order_ = std::max(order_, part->pole_order);
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (problem_->data_size[i] > 0) order_ = std::max(order_, problem_->walls[i].data->profile.is_step() ? 2 : 3);
     }
@@ -175,7 +169,7 @@ class Forcing {
   }
 
   std::shared_ptr<const Problem> problem_;
-  std::vector<std::unique_ptr<Part>> parts_;
+  Parts parts_;
   std::vector<bool> jumps_;
   int order_ = 1;
 };

@@ -1,6 +1,7 @@
 // Fits a set of equations in rounds, until the error of what they make together is within the tolerance.
 #pragma once
 
+#include <cstdlib>
 #include <functional>
 #include <mutex>
 #include <vector>
@@ -57,8 +58,17 @@ inline unsigned fitting_threads(const Problem& problem) {
   return static_cast<unsigned>(thread_count(problem.options.threads, most));
 }
 
+/// Each fit frees a few matrices that the next needs again. glibc hands such memory back to the system, and the
+/// page faults can then cost as much as the arithmetic, until it has seen a larger block freed. This one is never
+/// touched, so it costs nothing.
+inline void keep_heap_warm() {
+  void* volatile block = std::malloc(std::size_t{30} << 20U);
+  std::free(block);
+}
+
 inline void converge(const Problem& problem, std::span<Refinement> nodes, const std::function<bool()>& good_enough,
                      const Executor& execute = run_on_threads) {
+  keep_heap_warm();
   std::mutex guard;
   for (std::size_t round = 0; round == 0 || !good_enough(); ++round) {
     std::vector<Refinement*> due;

@@ -38,7 +38,7 @@ class System final : public BlockSource {
     Matrix a(to_index(rows.size()), to_index(columns.size()));
     Indices order(columns.size());
     std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](std::size_t i, std::size_t j) { return columns[i] < columns[j]; });
+    sort_by(order, [&](std::size_t i) { return to_double(columns[i]); });
     std::vector<Complex> buffer;
     for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
       const std::size_t group = group_of_[columns[order[first]]];

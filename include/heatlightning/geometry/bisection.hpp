@@ -29,9 +29,7 @@ inline Halves bisect(std::span<std::size_t> items, std::span<const Box> boxes) {
   for (const std::size_t i : items) all.add(boxes[i].centre());
   Cut cut{(all.high - all.low).real() >= (all.high - all.low).imag()};
   const auto position = [&](std::size_t k) { return cut.coordinate(boxes[items[k]].centre()); };
-  std::stable_sort(items.begin(), items.end(), [&](std::size_t a, std::size_t b) {
-    return cut.coordinate(boxes[a].centre()) < cut.coordinate(boxes[b].centre());
-  });
+  sort_by(items, [&](std::size_t i) { return cut.coordinate(boxes[i].centre()); });
   std::size_t split = items.size() / 2;
   for (std::size_t k = std::max<std::size_t>(1, items.size() * 3 / 8); k <= items.size() * 5 / 8; ++k) {
     if (position(k) - position(k - 1) > position(split) - position(split - 1)) split = k;

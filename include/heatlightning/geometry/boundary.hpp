@@ -216,8 +216,7 @@ class Boundary {
   void require_no_contact() const {
     std::vector<std::size_t> order(edges_.size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](std::size_t i, std::size_t j) { return edges_[i].box.low.real() < edges_[j].box.low.real(); });
+    sort_by(order, [&](std::size_t i) { return edges_[i].box.low.real(); });
     const double reach = 8 * epsilon * (modulus(box_.centre()) + box_.radius());
     for (std::size_t i = 0; i < order.size(); ++i) {
       const Box& box = edges_[order[i]].box;

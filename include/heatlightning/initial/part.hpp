@@ -32,6 +32,7 @@ class Part {
 
   std::vector<Feature> features;
   bool reaches_walls = false;
+  int pole_order = 1;  ///< at s = 0, in the transform of the cumulative flux
 };
 
 /// About the largest K0(alpha r) / (2 pi) for r >= distance, leaving out its exponential decay.

@@ -96,6 +96,7 @@ class UniformPart final : public Part {
     for (const Body& body : boundary.bodies()) perimeter_ += body.perimeter;
     if (boundary.bodies().empty()) box_.add(0);
     reaches_walls = true;
+    pole_order = 2;
   }
 
   [[nodiscard]] Jet<double> at(Point /*z*/, double /*spread*/, double /*accuracy*/) const override { return {value_}; }

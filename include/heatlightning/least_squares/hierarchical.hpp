@@ -61,9 +61,10 @@ class HierarchicalSolver {
     }
     for (std::size_t node = tree_.size(); node-- > 0;) {
       if (tree_[node].lower != none) merge_children(node);
-      eliminate(node);
+      if (node > 0) eliminate(node);
     }
-    Eigen::MatrixXcd x(to_index(scales_.size()), states_[0].loads);
+    eliminate_root();
+    Eigen::MatrixXcd x(to_index(scales_.size()), states_[0].rhs.cols());
     for (std::size_t node = 0; node < tree_.size(); ++node) substitute(node, x);
     for (Eigen::Index j = 0; j < x.rows(); ++j) x.row(j) *= scales_[to_size(j)];
     return x;
@@ -77,7 +78,6 @@ class HierarchicalSolver {
   struct State {
     Indices rows, columns;
     Matrix own, outer, rhs;  ///< at a leaf, `outer` is the identity and is not stored
-    Eigen::Index loads = 0;
     // What undoes the elimination.
     Indices kept, dropped;
     Matrix triangle, column_weights, row_weights;
@@ -182,13 +182,24 @@ class HierarchicalSolver {
 
   Skeleton row_skeleton(std::size_t node) {
     const Indices& rows = states_[node].rows;
-    if (node == 0) return RowPivoting(Matrix(to_index(rows.size()), 0), 0).skeleton();
     const Matrix close = entries(rows, near(node, false));
     const Matrix far = source_.proxy_columns(node, rows);
     Matrix both(close.rows(), close.cols() + far.cols());
     both.leftCols(close.cols()) = close;
     both.rightCols(far.cols()) = far;
     return RowPivoting(std::move(both), accuracy_).skeleton();
+  }
+
+  /// The root has no outside, so all its unknowns go at once.
+  void eliminate_root() {
+    State& state = states_[0];
+    state.dropped = std::move(state.columns);
+    state.row_order.resize(state.rows.size());
+    std::iota(state.row_order.begin(), state.row_order.end(), 0);
+    state.row_weights.resize(to_index(state.rows.size()), 0);
+    state.column_weights.resize(0, state.own.cols());
+    state.triangle =
+        triangularise(std::move(state.own), state.rhs, std::vector<double>(state.dropped.size(), tikhonov_));
   }
 
   /// With y = x[kept] + weights' x[dropped] in place of x[kept], the dropped unknowns touch this node alone.
@@ -200,10 +211,9 @@ class HierarchicalSolver {
     const Eigen::Index kept = to_index(columns.rank);
     const Eigen::Index dropped = all - kept;
     const Eigen::Index seen = to_index(rows.rank);
-    state.loads = state.rhs.cols();
     state.column_weights = columns.weights.transpose();
 
-    Matrix system = Matrix::Zero(state.own.rows(), all + seen + state.loads);
+    Matrix system = Matrix::Zero(state.own.rows(), all + seen);
     gather(system.leftCols(dropped), state.own, columns.order, columns.rank);
     gather(system.middleCols(dropped, kept), state.own, columns.order, 0);
     add_product(system.leftCols(dropped), -1, system.middleCols(dropped, kept), state.column_weights);
@@ -219,16 +229,16 @@ class HierarchicalSolver {
       gather(rest, state.outer, rows.order, rows.rank);
       add_product(system.middleCols(all, seen), 1, rest, rows.weights);
     }
-    system.rightCols(state.loads) = state.rhs;
     state.own = Matrix();
 
     std::vector<double> diagonal(to_size(tree_[node].complete ? all : all + seen));
     std::fill_n(diagonal.begin(), all, tikhonov_);
-    const Matrix r = triangularise(system, diagonal);
-    state.triangle = r.topRows(dropped);
+    Matrix r = triangularise(std::move(system), state.rhs, diagonal);
     state.own = r.block(dropped, dropped, r.rows() - dropped, kept);
     state.outer = r.block(dropped, all, r.rows() - dropped, seen);
-    state.rhs = r.bottomRightCorner(r.rows() - dropped, state.loads);
+    state.rhs = r.bottomRightCorner(r.rows() - dropped, r.cols() - all - seen);
+    r.conservativeResize(dropped, Eigen::NoChange);
+    state.triangle = std::move(r);
     state.kept = pick(state.columns, columns.order, 0, columns.rank);
     state.dropped = pick(state.columns, columns.order, columns.rank, state.columns.size());
     state.columns = state.kept;

@@ -42,10 +42,14 @@ class Tiles {
   TileRow* tile(std::size_t index) { return data_.data() + index * rows_; }
   TileRow& row_holding(std::size_t row, std::size_t column) { return tile(column / lane_count)[row]; }
 
-  void load(const ConstBlock& a, std::size_t first_row, std::size_t rows) {
-    for (std::size_t i = 0; i < rows; ++i) {
-      const Complex* row = a.data() + (first_row + i) * to_size(a.outerStride());
-      for (std::size_t j = 0; j < to_size(a.cols()); ++j) row_holding(i, j).set(j % lane_count, row[j]);
+  void load(const ConstBlock& a, std::size_t first_row, std::size_t rows, std::size_t first_column = 0) {
+    for (std::size_t j = 0; j < to_size(a.cols()); j += lane_count) {
+      for (std::size_t i = 0; i < rows; ++i) {
+        const Complex* row = a.data() + (first_row + i) * to_size(a.outerStride());
+        for (std::size_t k = j; k < std::min(j + lane_count, to_size(a.cols())); ++k) {
+          row_holding(i, first_column + k).set((first_column + k) % lane_count, row[k]);
+        }
+      }
     }
   }
 
@@ -122,13 +126,13 @@ class TileReflectors {
   bool active_ = false;
 };
 
-/// The first `diagonal.size()` rows of R in [diag(diagonal), 0; a] = QR. Later columns of `a` are right-hand sides.
-inline Matrix triangularise(const Matrix& a, const std::vector<double>& diagonal) {
+/// The first `diagonal.size()` rows of R in [diag(diagonal), 0, 0; a, b] = QR. Later columns are right-hand sides.
+inline Matrix triangularise(Matrix a, const Matrix& b, const std::vector<double>& diagonal) {
   // Two tiles of this many rows fit in a 32 KiB first-level cache.
   constexpr std::size_t most_rows = 768 / lane_count;
   const std::size_t m = to_size(a.rows());
   const std::size_t n = diagonal.size();
-  const std::size_t columns = to_size(a.cols());
+  const std::size_t columns = to_size(a.cols() + b.cols());
   const std::size_t slabs = std::max<std::size_t>(1, (m + most_rows - 1) / most_rows);
   const std::size_t slab_rows = (m + slabs - 1) / slabs;
 
@@ -142,12 +146,14 @@ inline Matrix triangularise(const Matrix& a, const std::vector<double>& diagonal
   for (std::size_t first = 0; first < m; first += slab_rows) {
     const std::size_t rows = std::min(slab_rows, m - first);
     slab.load(a, first, rows);
+    slab.load(b, first, rows, to_size(a.cols()));
     for (std::size_t p = 0; p < bands.size(); ++p) {
       const TileReflectors reflectors(bands[p].tile(0), slab.tile(p), rows, std::min(lane_count, n - p * lane_count));
       for (std::size_t q = p + 1; q < slab.count(); ++q) reflectors.apply(bands[p].tile(q - p), slab.tile(q));
     }
   }
-  Matrix r = Matrix::Zero(to_index(n), a.cols());
+  a.resize(0, 0);  // so that the result can reuse its memory
+  Matrix r = Matrix::Zero(to_index(n), to_index(columns));
   for (std::size_t i = 0; i < n; ++i) {
     const std::size_t left = i - i % lane_count;
     for (std::size_t j = i; j < columns; ++j) {

@@ -10,9 +10,6 @@ using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::Row
 using Block = Eigen::Ref<Matrix>;
 using ConstBlock = Eigen::Ref<const Matrix>;
 
-inline Eigen::Index to_index(std::size_t n) { return static_cast<Eigen::Index>(n); }
-inline std::size_t to_size(Eigen::Index n) { return static_cast<std::size_t>(n); }
-
 /// y += a x, for `count` entries.
 inline void add_multiple(Complex* y, Complex a, const Complex* x, Eigen::Index count) {
   Eigen::Map<Eigen::VectorXcd>(y, count) += a * Eigen::Map<const Eigen::VectorXcd>(x, count);

@@ -10,3 +10,10 @@
 #else
 #include <Eigen/Core>
 #endif
+
+namespace heatlightning::detail {
+
+inline Eigen::Index to_index(std::size_t n) { return static_cast<Eigen::Index>(n); }
+inline std::size_t to_size(Eigen::Index n) { return static_cast<std::size_t>(n); }
+
+}  // namespace heatlightning::detail

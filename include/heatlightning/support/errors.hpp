@@ -1,10 +1,13 @@
 // What the library throws, and the limits past which it refuses.
 #pragma once
 
+#include <array>
+#include <charconv>
+#include <concepts>
 #include <locale>
-#include <sstream>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "numbers.hpp"
 
@@ -34,23 +37,33 @@ inline constexpr double length = 1e30;
 
 namespace detail {
 
-template <class T>
-void print(std::ostream& out, const T& part) {
-  out << part;
+[[gnu::cold]] inline void print(std::string& out, std::string_view words) { out += words; }
+inline void print(std::string& out, char letter) { out += letter; }
+template <std::integral Whole>
+void print(std::string& out, Whole number) {
+  out += std::to_string(number);
 }
-inline void print(std::ostream& out, Point z) { out << '(' << z.real() << ", " << z.imag() << ')'; }
+[[gnu::cold]] inline void print(std::string& out, double number) {
+  std::array<char, 32> buffer{};
+  out.append(buffer.data(),
+             std::to_chars(buffer.data(), buffer.data() + buffer.size(), number, std::chars_format::general, 9).ptr);
+}
+[[gnu::cold]] inline void print(std::string& out, Point z) {
+  print(out += '(', z.real());
+  print(out += ", ", z.imag());
+  out += ')';
+}
 
+/// The parts in a row, with numbers to nine digits whatever the locale.
 template <class... Parts>
-std::string text(const Parts&... parts) {
-  std::ostringstream out;
-  out.imbue(std::locale::classic());
-  out.precision(9);
+[[gnu::cold]] std::string text(const Parts&... parts) {
+  std::string out;
   (print(out, parts), ...);
-  return out.str();
+  return out;
 }
 
 template <class... Parts>
-[[noreturn]] void refuse(const Parts&... parts) {
+[[noreturn, gnu::cold]] void refuse(const Parts&... parts) {
   throw InvalidInput(text(parts...));
 }
 

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/math/special_functions/legendre.hpp>
 #include <mutex>
 #include <span>
 #include <vector>
@@ -19,17 +18,30 @@ struct GaussRule {
   /// Dotted with samples, these give the interpolant's two highest Legendre coefficients.
   std::array<std::vector<double>, 2> tail;
 
-  explicit GaussRule(std::size_t count = 0) {
-    const int n = static_cast<int>(count);
-    const std::vector<double> zeros = n > 0 ? boost::math::legendre_p_zeros<double>(n) : std::vector<double>();
-    for (std::size_t i = 0; i < count; ++i) {
-      const double x = i < count / 2 ? -zeros[zeros.size() - 1 - i] : zeros[i - count / 2];
-      const double weight = 1 / ((1 - x * x) * square(boost::math::legendre_p_prime(n, x)));
-      nodes.push_back((x + 1) / 2);
-      weights.push_back(weight);
-      barycentric.push_back((i % 2 == 0 ? 1 : -1) * std::sqrt((1 - x * x) * weight));
-      tail[0].push_back((2 * n - 1) * weight * boost::math::legendre_p(n - 1, x));
-      tail[1].push_back((2 * n - 3) * weight * boost::math::legendre_p(n - 2, x));
+  /// Newton's method on the Legendre polynomial. Boost.Math has rules only of orders fixed at compile time, and
+  /// its search for zeros costs seconds to compile and a good part of a small solve to run.
+  explicit GaussRule(std::size_t count = 0) : nodes(count), weights(count), barycentric(count), tail{weights, weights} {
+    const double n = to_double(count);
+    for (std::size_t i = 0; 2 * i < count; ++i) {
+      double x = -(1 - (n - 1) / (8 * n * n * n)) * std::cos(pi * (to_double(i) + 0.75) / (n + 0.5));
+      double slope = 0;
+      std::array<double, 3> p{};  // of degrees n - 2, n - 1 and n
+      for (int step = 0; step < 4; ++step) {
+        p = {0, 1, x};
+        for (std::size_t degree = 2; degree <= count; ++degree) {
+          const double k = to_double(degree);
+          p = {p[1], p[2], x * p[2] + (k - 1) / k * (x * p[2] - p[1])};
+        }
+        slope = n * (p[1] - x * p[2]) / ((1 - x) * (1 + x));
+        x -= p[2] / slope;
+      }
+      for (const auto& [j, side] : {std::pair(count - 1 - i, -1.0), std::pair(i, 1.0)}) {
+        nodes[j] = (1 + side * x) / 2;
+        weights[j] = 1 / ((1 - x) * (1 + x) * square(slope));
+        barycentric[j] = (j % 2 == 0 ? 1 : -1) / std::abs(slope);
+        tail[0][j] = (2 * n - 1) * weights[j] * p[1] * (count % 2 == 0 ? side : 1);
+        tail[1][j] = (2 * n - 3) * weights[j] * p[0] * (count % 2 == 0 ? 1 : side);
+      }
     }
   }
 

@@ -1,11 +1,14 @@
 // The number types and the few operations of plane geometry that every layer uses.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <limits>
 #include <numbers>
+#include <span>
+#include <vector>
 
 namespace heatlightning {
 
@@ -40,6 +43,15 @@ inline std::size_t round_up(double x) { return x > 0 ? static_cast<std::size_t>(
 inline double worse(double a, double b) {
   if (std::isnan(a) || std::isnan(b)) return infinity;
   return a > b ? a : b;
+}
+
+/// Sorts indices by a key, and ties by index, so that the order is the same with every standard library.
+template <class Key>
+void sort_by(std::span<std::size_t> items, const Key& key) {
+  std::vector<std::pair<double, std::size_t>> keyed(items.size());
+  for (std::size_t k = 0; k < items.size(); ++k) keyed[k] = {key(items[k]), items[k]};
+  std::sort(keyed.begin(), keyed.end());
+  for (std::size_t k = 0; k < items.size(); ++k) items[k] = keyed[k].second;
 }
 
 /// A value with its gradient.

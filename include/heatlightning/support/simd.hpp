@@ -26,6 +26,54 @@ inline Pair load_pair(const double* p) {
   return pair;
 }
 
+inline Lanes load_lanes(const double* p) {
+  Lanes lanes;
+  std::memcpy(&lanes, p, sizeof lanes);
+  return lanes;
+}
+
+inline void store_lanes(double* p, Lanes lanes) { std::memcpy(p, &lanes, sizeof lanes); }
+
+/// The sum of the lanes, by halves.
+inline double total(Lanes lanes) {
+  std::array<Pair, lane_count / 2> pairs{};
+  std::memcpy(pairs.data(), &lanes, sizeof lanes);
+#pragma GCC unroll 2
+  for (std::size_t half = pairs.size() / 2; half > 0; half /= 2) {
+#pragma GCC unroll 2
+    for (std::size_t k = 0; k < half; ++k) pairs[k] += pairs[k + half];
+  }
+  return pairs[0][0] + pairs[0][1];
+}
+
+inline double inner_product(const double* a, const double* b, std::size_t count) {
+  Lanes lanes{};
+  std::size_t i = 0;
+  for (; i < count - count % lane_count; i += lane_count) lanes += load_lanes(a + i) * load_lanes(b + i);
+  double sum = total(lanes);
+  for (; i < count; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+/// y += a x
+inline void add_multiple(double* y, double a, const double* x, std::size_t count) {
+  std::size_t i = 0;
+  for (; i < count - count % lane_count; i += lane_count) {
+    store_lanes(y + i, load_lanes(y + i) + a * load_lanes(x + i));
+  }
+  for (; i < count; ++i) y[i] += a * x[i];
+}
+
+/// A complex number in each lane.
+struct ComplexLanes {
+  Lanes re{}, im{};
+
+  ComplexLanes& operator+=(const ComplexLanes& other) { return *this = {re + other.re, im + other.im}; }
+  ComplexLanes operator*(Lanes x) const { return {re * x, im * x}; }
+  ComplexLanes operator*(const ComplexLanes& z) const { return {re * z.re - im * z.im, re * z.im + im * z.re}; }
+  [[nodiscard]] Complex sum() const { return {total(re), total(im)}; }
+};
+
 /// Two complex numbers, `first` and `second`, stored as (re, re, im, im).
 class Quad {
  public:

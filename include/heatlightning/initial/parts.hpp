@@ -1,0 +1,33 @@
+// The parts of an initial condition.
+#pragma once
+
+#include <memory>
+
+#include "patch_part.hpp"
+#include "simple_parts.hpp"
+
+namespace heatlightning::detail {
+
+using Parts = std::vector<std::unique_ptr<const Part>>;
+
+/// The common case stands apart, so that a program that uses no other kind does not compile their quadratures.
+inline Parts parts_of(const PointSource& point, const Problem& problem) {
+  Parts parts;
+  parts.push_back(std::make_unique<PointPart>(point, problem.boundary));
+  return parts;
+}
+
+inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
+  const Boundary& boundary = problem.boundary;
+  Parts parts;
+  for (const PointSource& point : initial.points) parts.push_back(std::make_unique<PointPart>(point, boundary));
+  for (const Gaussian& gaussian : initial.gaussians)
+    parts.push_back(std::make_unique<GaussianPart>(gaussian, boundary));
+  for (const Patch& patch : initial.patches) {
+    parts.push_back(std::make_unique<PatchPart>(patch, boundary, problem.options.tolerance));
+  }
+  if (initial.background != 0) parts.push_back(std::make_unique<UniformPart>(initial.background, boundary));
+  return parts;
+}
+
+}  // namespace heatlightning::detail
