@@ -43,7 +43,7 @@ case $job in
     ;;
   benchmarks)
     build benchmarks
-    build/bin/benchmarks results "$@"
+    OPENBLAS_NUM_THREADS=1 build/bin/benchmarks results "$@"
     ;;
   install) need "$@" ;;
   *)

@@ -3,15 +3,11 @@
 
 namespace {
 
-hl::Solution solve_case(const scenes::Case& c, double tolerance) {
-  return hl::HeatSolver(c.scene, c.walls, {.tolerance = tolerance}).solve(hl::PointSource{c.source}, c.time);
-}
-
 void check_estimate(const scenes::Case& c, double tolerance) {
-  const hl::Solution u = solve_case(c, tolerance);
+  const hl::Solution u = c.solve(tolerance);
   CAPTURE(c.family, c.time, c.source);
   CHECK(u.converged());
-  CHECK(scenes::measured_error(c, u, solve_case(c, tolerance / 300), 60) <= u.error_estimate());
+  CHECK(scenes::measured_error(c, u, c.solve(tolerance / 300), 60) <= u.error_estimate());
 }
 
 }  // namespace
@@ -28,12 +24,12 @@ TEST_CASE("the estimate counts the heat that leaks into a reflecting notch or sl
 TEST_CASE("the solution is symmetric in source and target, and between 0 and the free-space one", "[properties]") {
   for (const unsigned seed : {0U, 1U, 3U, 4U, 9U}) {
     scenes::Case c = scenes::random_case(seed);
-    const hl::Solution u = solve_case(c, 1e-7);
+    const hl::Solution u = c.solve(1e-7);
     const double allowed = 1e-7 * u.temperature_scale();
     const std::vector<Point> points = scenes::Probes(c, 20).field;
     for (const Point z : points) CHECK((u(z) >= -allowed && u(z) <= free_heat(z - c.source, c.time) + allowed));
     const Point source = std::exchange(c.source, points[1]);
-    CHECK_NEAR(solve_case(c, 1e-7)(source), u(points[1]), 2 * allowed);
+    CHECK_NEAR(c.solve(1e-7)(source), u(points[1]), 2 * allowed);
   }
 }
 
@@ -46,7 +42,7 @@ TEST_CASE("answers do not depend on units, position, rotation or the order of ve
     for (const Point z : c.scene.outline(0).vertices) moved.insert(moved.begin(), move(z));
     std::rotate(moved.begin(), moved.begin() + 1, moved.end());
     moved.push_back(moved.front());
-    const hl::Solution u = solve_case(c, 1e-8);
+    const hl::Solution u = c.solve(1e-8);
     const hl::Solution v = hl::HeatSolver(hl::Polygon(moved), {.diffusivity = size * size / 50, .tolerance = 1e-8})
                                .solve(hl::PointSource{move(c.source)}, 50 * c.time);
     CHECK(v.converged());

@@ -10,9 +10,7 @@ double recipe_error(const hl::Polygon& body, Point source, Complex s, const hl::
 }  // namespace
 
 TEST_CASE("the paper's recipe converges root-exponentially on the square", "[recipe]") {
-  const auto error = [](std::size_t m) {
-    return recipe_error(paper::square(), 2, {30.16, 8.31}, {.poles = m, .oversampling = 4});
-  };
+  const auto error = [](std::size_t m) { return recipe_error(paper::square(), 2, {30.16, 8.31}, {.poles = m}); };
   const double coarse = error(16);
   const double middle = error(36);
   const double fine = error(64);
@@ -23,7 +21,7 @@ TEST_CASE("the paper's recipe converges root-exponentially on the square", "[rec
 
 TEST_CASE("the paper's recipe gains about 1.2 digits for each Talbot node", "[recipe]") {
   const auto error = [](std::size_t nodes) {
-    const hl::Options options{.recipe = hl::PaperRecipe{.poles = 25, .oversampling = 3, .nodes = nodes}};
+    const hl::Options options{.recipe = hl::PaperRecipe{.poles = 25, .nodes = nodes}};
     const hl::Solution u = hl::HeatSolver(paper::square(), options).solve(hl::PointSource{2}, 0.1);
     CHECK_FALSE(u.converged());
     return u.relative_wall_error();
@@ -33,8 +31,7 @@ TEST_CASE("the paper's recipe gains about 1.2 digits for each Talbot node", "[re
 
 TEST_CASE("the L stalls with one Runge centre and is cured by two", "[recipe]") {
   const auto error = [](const std::vector<Point>& centres) {
-    return recipe_error(paper::l_shape(), {1.5, 1.5}, {0.68, 0.17},
-                        {.poles = 60, .runge_centres = centres, .oversampling = 4});
+    return recipe_error(paper::l_shape(), {1.5, 1.5}, {0.68, 0.17}, {.poles = 60, .runge_centres = centres});
   };
   const double one = error({{0.8, 0.8}});
   CHECK(one > 1e-7);

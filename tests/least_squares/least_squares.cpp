@@ -5,7 +5,8 @@ using hl::detail::Matrix;
 TEST_CASE("the tiled QR satisfies the regularised normal equations", "[least_squares]") {
   for (const auto& [m, n] : {std::pair(9, 1), {31, 14}, {901, 37}, {5, 9}}) {
     const Matrix system = Matrix::Random(m, n + 3);
-    const Matrix r = hl::detail::triangularise(system, std::vector<double>(static_cast<std::size_t>(n), 0.5));
+    const Matrix r = hl::detail::triangularise(system.leftCols(n + 1), system.rightCols(2),
+                                               std::vector<double>(static_cast<std::size_t>(n), 0.5));
     Matrix x = r.rightCols(3);
     hl::detail::back_substitute(r, x);
     const Matrix residual = system.leftCols(n).lazyProduct(x) - system.rightCols(3);

@@ -127,6 +127,10 @@ struct Case {
   bool absorbing = true;  ///< every wall does
   Point source;
   double time = 0;
+
+  [[nodiscard]] hl::Solution solve(double tolerance) const {
+    return hl::HeatSolver(scene, walls, {.tolerance = tolerance}).solve(hl::PointSource{source}, time);
+  }
 };
 
 inline void add_bodies(Case& c, Dice& dice, std::size_t family, bool any_wall) {

@@ -1,0 +1,64 @@
+// Timing, and the baseline that every ratio is against.
+#pragma once
+
+#include <heatlightning/support/eigen.hpp>
+// Its core comes first, from the header above.
+#include <Eigen/QR>
+
+#include "examples/paper/scenes.hpp"
+#include "examples/support/study.hpp"
+
+namespace examples {
+
+/// The best of several runs: as many as fit in about a second, from `least` to 20.
+inline double seconds(const std::function<void()>& work, int least = 2) {
+  double best = hl::detail::infinity;
+  double spent = 0;
+  for (int run = 0; run < least || (run < 20 && spent < 1); ++run) {
+    hl::detail::Stopwatch watch;
+    work();
+    const double lap = watch.lap();
+    best = std::min(best, lap);
+    spent += lap;
+  }
+  return best;
+}
+
+inline void eigen_qr(Eigen::MatrixXcd& a) {
+  if (!Eigen::HouseholderQR<Eigen::Ref<Eigen::MatrixXcd>>(a).matrixQR().allFinite())
+    throw std::runtime_error("QR failed");
+}
+
+/// The nine 7896 x 789 QR factorisations that the paper's square needs, by Eigen on one thread.
+inline double yardstick() {
+  static const double measured = [] {
+    const Eigen::MatrixXcd random = Eigen::MatrixXcd::Random(7896, 789);
+    Eigen::MatrixXcd a = random;
+    const double time = 9 * seconds([&] { eigen_qr(a = random); }, 3);
+    std::cout << "yardstick " << brief(time) << " s\n";
+    return time;
+  }();
+  return measured;
+}
+
+struct Timed {
+  std::string name;
+  hl::Scene scene;
+  Point source;
+  double time;
+
+  template <hl::Geometry G>
+  Timed(std::string name_, const G& geometry, Point source_, double time_)
+      : name(std::move(name_)), source(source_), time(time_) {
+    scene.add(geometry);
+  }
+
+  [[nodiscard]] hl::Solution solve(const hl::Options& options = {.threads = 1}) const {
+    return hl::HeatSolver(scene, options).solve(hl::PointSource{source}, time);
+  }
+};
+
+inline Timed timed_square() { return {"square", paper::square(), 2, 0.1}; }
+inline Timed timed_l() { return {"l_shape", paper::l_shape(), {1.5, 1.5}, 0.03}; }
+
+}  // namespace examples

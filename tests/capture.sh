@@ -1,0 +1,55 @@
+#!/bin/sh
+# Runs the bundled program as its users do.
+set -eu
+capture=$1
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# expect STATUS WORDS ARGUMENT...
+expect() {
+  want=$1 words=$2 got=0
+  shift 2
+  "$capture" "$@" >log 2>&1 || got=$?
+  [ "$got" = "$want" ] && grep -qF -- "$words" log && return
+  echo "capture $*: wanted status $want and \"$words\", but got status $got and:"
+  cat log
+  exit 1
+}
+
+# The cumulative flux into the paper's square at t = 0.1 is 0.0251458199.
+printf 'x;y\n-1;-1\n1;-1\n1,0;0\n1;1\n-1;1\n' >square.csv
+expect 0 ' 0.025146' square.csv --source 2,0 --times 0.1 --tolerance 1e-6 --simplify 0.01
+grep -q 'from 5 to 4 vertices' log
+expect 0 ' 0.0000' square.csv --source=2,0 --times 0.1:1:2 --tolerance 1e-4 --wall reflecting
+expect 0 ' 1.000' square.csv --source 0,0 --times 100 --tolerance 1e-4 --room 0 --wall 0=absorbing --wall reflecting
+expect 0 '(1, -1) (1, 0)' square.csv --list
+expect 0 'Exit status' --help
+expect 1 'was missed' square.csv --source 2,0 --times 0.1 --tolerance 1e-18
+expect 2 'is inside body 0' square.csv --source 0,0 --times 1
+expect 2 '--times is missing' square.csv --source 2,0
+expect 2 '"soon" is not a finite number' square.csv --source 2,0 --times 1,soon
+expect 2 'no outline has the id' square.csv --source 2,0 --times 1 --wall 7=reflecting
+expect 2 'no option "--colour"' square.csv --colour red
+expect 2 'cannot read' missing.csv --list
+expect 3 'square.csv' square.csv --source 2,0 --times 1 --output square.csv/inside
+
+# Labels and file names stay text.
+label='=`touch run`'"'"'$(touch run)@x\'
+folder="out '\$(touch run)"
+printf 'id\tx\ty\n' >odd.tsv
+printf '%s\t%s\t%s\n' "$label" 0 0 "$label" 1 0 "$label" 0 1 b 3 0 b 4 0 b 3 1 >>odd.tsv
+expect 0 'files are in' odd.tsv --source 2,2 --times 1,2 --tolerance 1e-2 --output "$folder"
+[ ! -e run ]
+head -n 1 "$folder/capture.csv" | grep -qF "time,captured by $label,captured by b,"
+[ "$(wc -l <"$folder/capture.csv")" -eq 3 ]
+grep -qa STRUCTURED_POINTS "$folder/field.vtk"
+if command -v gnuplot >/dev/null; then
+  head -c 4 "$folder/field.png" | grep -qa PNG
+  head -c 4 "$folder/capture.png" | grep -qa PNG
+fi
+
+# Without gnuplot the data is still written.
+PATH=$work "$capture" square.csv --source 2,0 --times 1 --tolerance 1e-2 --output plain >log 2>&1
+grep -q 'gnuplot is not installed' log
+[ -s plain/field.csv ]
