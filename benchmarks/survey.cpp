@@ -5,7 +5,7 @@
 namespace examples::survey {
 
 /// Prints every failure with its seed. Returns the number of estimates that are below the error.
-unsigned survey(const std::string& name, unsigned count, bool any_wall, Panel& panel) {
+unsigned survey(const std::string& name, unsigned count, bool any_wall, double span, Panel& panel) {
   Curve curve{name, Style::dots, panel.curves.size()};
   unsigned converged = 0;
   unsigned too_low = 0;
@@ -15,7 +15,7 @@ unsigned survey(const std::string& name, unsigned count, bool any_wall, Panel& p
   for (unsigned seed = 0; seed < count; ++seed) {
     const scenes::Case c = scenes::random_case(seed, any_wall);
     hl::detail::Stopwatch watch;
-    const hl::Solution u = c.solve(1e-8);
+    const hl::Solution u = c.solve(1e-8, span);
     times.push_back(watch.lap());
     const double error = scenes::measured_error(c, u, c.solve(1e-10), 400);
     curve.add(u.error_estimate(), error);
@@ -41,8 +41,9 @@ void run(const Path& name) {
               {"measured error", true, 1e-13},
               {},
               "bottom right"};
-  unsigned too_low = survey("absorbing walls", 500, false, panel);
-  too_low += survey("random walls", 200, true, panel);
+  unsigned too_low = survey("absorbing walls", 500, false, 1, panel);
+  too_low += survey("random walls", 200, true, 1, panel);
+  too_low += survey("random walls, in a range of two decades", 60, true, 10, panel);
   panel.curves.push_back({"equal", Style::dashes, 7, {{1e-10, 1e-10}, {1e-7, 1e-7}}});
   save(name, {panel}, 1);
   if (too_low > 0) throw std::runtime_error("an estimate is below the measured error");

@@ -16,7 +16,7 @@ TEST_CASE("first passage equals the flux from a source at the start", "[first_pa
   }
   CHECK_NEAR(arrival.survival(start, 2), solver.solve(hl::Uniform{}, 2.0)(start), 2e-7);
   const std::vector<double> map = arrival.probabilities(std::vector<Point>{start, -1.5}, 1, 1);
-  CHECK(map[0] == arrival.probability(start, 1, 1));
+  CHECK_NEAR(map[0], arrival.probability(start, 1, 1), 1e-14);
   CHECK(std::isnan(map[1]));
   CHECK_REFUSED(arrival.survival(-1.5, 1), "inside body 0");
   CHECK_REFUSED(arrival.survival(start, 11), "outside the solved range");

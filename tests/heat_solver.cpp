@@ -92,6 +92,21 @@ TEST_CASE("inside is NaN, walls are outside, and many points equal one by one", 
   CHECK(u.diagnostics().seconds.factorisation > 0);
 }
 
+TEST_CASE("a fine grid matches its points one by one, a narrow far peak included", "[heat_solver]") {
+  const hl::Grid grid{{-1, -1}, {5, 4}, 301, 257};
+  const hl::InitialHeat initial = hl::PointSource{{1.2, 1.1}} + hl::PointSource{grid[301 * 200 + 250]};
+  for (const double t : {1e-4, 2.0}) {
+    const hl::Solution u = hl::HeatSolver(paper::l_shape(), {.tolerance = 1e-7}).solve(initial, t);
+    const std::vector<double> values = u.values(grid);
+    double worst = 0;
+    for (std::size_t i = 0; i < values.size(); i += 5) {
+      const double one = u(grid[i]);
+      if (!std::isnan(one) || !std::isnan(values[i])) worst = hl::detail::worse(worst, std::abs(values[i] - one));
+    }
+    CHECK(worst <= u.error_estimate() * u.temperature_scale() / 100);
+  }
+}
+
 namespace {
 struct Fence {
   std::size_t posts = 0;

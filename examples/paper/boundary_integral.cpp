@@ -9,7 +9,7 @@ void run(const Path& name) {
   // Nine digits take nine nodes, and the seventh is the paper's s = -86.09 + 108i.
   constexpr std::size_t node = 6;
   const hl::reference::BoundaryIntegral rival(paper::square(), 2, 0.1, {.digits = 9});
-  const Complex s = rival.contour().nodes[node].s;
+  const Complex s = rival.contour().nodes[node];
   const hl::Grid grid = window({-3, -3}, {4, 3}, 150);
   const std::vector<Complex> theirs =
       hl::detail::map_points(grid, 0, [&](Point z) { return rival.transforms(z)[node]; });

@@ -14,9 +14,9 @@ Panel poles(const std::string& title, const hl::Options& options) {
 
 Curve contour(const std::string& name, std::size_t colour, double time, std::size_t nodes) {
   Curve curve{name, Style::marked_line, colour};
-  for (const hl::ContourNode& node : hl::talbot_contour(time, nodes).nodes) {
-    curve.points.insert(curve.points.begin(), std::conj(node.s));
-    curve.points.push_back(node.s);
+  for (const Complex s : hl::talbot_contour(time, nodes).nodes) {
+    curve.points.insert(curve.points.begin(), std::conj(s));
+    curve.points.push_back(s);
   }
   return curve;
 }

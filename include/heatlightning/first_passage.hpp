@@ -149,7 +149,7 @@ class ArrivalLaw {
     return detail::weighted_sum(contour().weights(time), [&](std::size_t j) {
       Complex transform;
       for (std::size_t body = first; body < last; ++body) transform += transforms_[j * bodies_ + body];
-      return transform * factor(contour().nodes[j].s);
+      return transform * factor(contour().nodes[j]);
     });
   }
 
@@ -199,21 +199,25 @@ class FirstPassage : public detail::Estimated {
 
   /// A map of `probability` over starts, on threads. It is NaN inside a body.
   [[nodiscard]] std::vector<double> probabilities(std::span<const Point> starts, double time, std::size_t body) const {
-    return map(starts, time, body);
+    return detail::map_points(starts, problem().options.threads, map(time, body));
   }
   [[nodiscard]] std::vector<double> probabilities(const Grid& starts, double time, std::size_t body) const {
-    return map(starts, time, body);
+    return detail::GridValues(starts, problem().boundary, map(time, body), 1, error_estimate())
+        .compute(problem().options.threads);
   }
 
  private:
-  template <class Points>
-  [[nodiscard]] std::vector<double> map(const Points& starts, double time, std::size_t body) const {
-    const detail::Problem& problem = *solved_->problem;
-    problem.boundary.require_body(body);
-    detail::require_within(range(), time);
-    return detail::map_points(starts, problem.options.threads, [&](Point z) {
-      return detail::evaluation_place(problem.boundary, z) ? probability(z, time, body) : detail::not_a_number;
-    });
+  [[nodiscard]] const detail::Problem& problem() const { return *solved_->problem; }
+
+  [[nodiscard]] std::function<double(Point)> map(double time, std::size_t body) const {
+    problem().boundary.require_body(body);
+    return [this, body, weights = window().contour().weights(time)](Point z) {
+      const auto place = detail::evaluation_place(problem().boundary, z);
+      if (!place) return detail::not_a_number;
+      return detail::weighted_sum(weights, [&](std::size_t j) {
+        return weights[j] == 0.0 ? 0 : window().node(j).best.fields[body].value(*place) / window().contour().nodes[j];
+      });
+    };
   }
 
   std::shared_ptr<const detail::SolvedArrival> solved_;

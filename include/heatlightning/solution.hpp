@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "basis/grid_values.hpp"
 #include "fit/forcing.hpp"
 #include "fit/window.hpp"
 #include "grid.hpp"
@@ -93,8 +94,19 @@ class Solution : public detail::Estimated {
   [[nodiscard]] std::vector<double> values(std::span<const Point> points) const {
     return detail::map_points(points, threads(), *this);
   }
+  /// Far faster than point by point if the grid is fine, and as accurate.
   [[nodiscard]] std::vector<double> values(const Grid& grid) const {
-    return detail::map_points(grid, threads(), *this);
+    const auto from_walls = [this](Point z) {
+      const auto place = detail::evaluation_place(problem().boundary, z);
+      return place ? scattered<false>(*place).value : detail::not_a_number;
+    };
+    std::vector<double> values =
+        detail::GridValues(grid, problem().boundary, from_walls, scales_.temperature, error_estimate())
+            .compute(threads());
+    detail::parallel_for_blocks(values.size(), threads(), [&](std::size_t i) {
+      if (!std::isnan(values[i])) values[i] += free_space(grid[i]).value;
+    });
+    return values;
   }
 
   /// du/dx + i du/dy. Its error is about that of the temperature over the distance to the nearest corner or source.
@@ -155,7 +167,12 @@ class Solution : public detail::Estimated {
   /// The exact free-space part plus the inverted scattered part, so the sum is finite at a source.
   template <bool Gradient>
   [[nodiscard]] detail::Jet<double> evaluate(const detail::Place& z) const {
-    detail::Jet<double> sum = free_space(z.point());
+    return scattered<Gradient>(z) += free_space(z.point());
+  }
+
+  template <bool Gradient>
+  [[nodiscard]] detail::Jet<double> scattered(const detail::Place& z) const {
+    detail::Jet<double> sum;
     for (std::size_t j = 0; j < weights_.size(); ++j) {
       if (weights_[j] == 0.0) continue;
       const detail::Field& field = window().node(j).best.fields[0];
@@ -167,7 +184,7 @@ class Solution : public detail::Estimated {
 
   [[nodiscard]] double invert_flux(std::size_t first, std::size_t count, bool cumulative) const {
     return detail::weighted_sum(weights_, [&](std::size_t j) {
-      return window().node(j).best.flux_into(first, count) / (cumulative ? window().contour().nodes[j].s : 1.0);
+      return window().node(j).best.flux_into(first, count) / (cumulative ? window().contour().nodes[j] : 1.0);
     });
   }
 

@@ -70,6 +70,5 @@ TEST_CASE("results do not depend on the threads, and one solver serves several a
   std::thread thread([&] { other = values(shared); });
   const std::vector<double> own = values(shared);
   thread.join();
-  CHECK(own == serial);
-  CHECK(other == serial);
+  CHECK((own == serial && other == serial));
 }

@@ -128,8 +128,11 @@ struct Case {
   Point source;
   double time = 0;
 
-  [[nodiscard]] hl::Solution solve(double tolerance) const {
-    return hl::HeatSolver(scene, walls, {.tolerance = tolerance}).solve(hl::PointSource{source}, time);
+  /// At `time`, from a range that reaches a factor of `span` to each side.
+  [[nodiscard]] hl::Solution solve(double tolerance, double span = 1) const {
+    return hl::HeatSolver(scene, walls, {.tolerance = tolerance})
+        .solve(hl::PointSource{source}, hl::TimeRange{time / span, time * span})
+        .at(time);
   }
 };
 

@@ -124,9 +124,9 @@ class Corner {
     // The map log(1 + exp(k / bend)) is singular pi bends off the axis, which must be beyond the walls.
     const double bend = 1.3 * wanted / (2 * pi * pi);
     // A jump in the data does not fade towards the vertex, so its poles go past the deepest wall point.
-    const double plateau = jumps_ ? depth() / step : 0;
-    const double fading = jumps_ ? 1 : std::min(exponent_, 1.5);
-    budget.spend_poles(plateau + wanted / (2 * fading * step));
+    const double fading = jumps_ ? 0 : std::min(exponent_, 1.5);
+    const double count = jumps_ ? (depth() + wanted) / step : (square(wanted) - 1) / (2 * fading * strip);
+    budget.spend_poles(count);
     const GaussRule& merged = gauss(round_up(wanted / std::log(4 * half_ / step) + 2));
     std::vector<double> x, weights(merged.size());
     for (const double node : merged.nodes) x.push_back(step * node);
@@ -135,10 +135,9 @@ class Corner {
     for (double k = -std::ceil(wanted * bend);; ++k) {
       const double rise = std::exp(-std::abs(k) / bend);
       const double u = std::max(k, 0.0) + bend * std::log1p(rise);
-      const double left = square(wanted) - 2 * fading * strip * std::max(0.0, u - plateau);
-      if (left < 1) break;
-      const double digits = std::sqrt(left);
-      const double at = step * std::min(u, plateau) + 2 * strip * std::max(0.0, u - plateau) / (wanted + digits);
+      if (u >= count) break;
+      const double digits = std::sqrt(square(wanted) - 2 * fading * strip * u);
+      const double at = 2 * strip * u / (wanted + digits);
       const double weight = strip / digits * (k < 0 ? rise : 1) / (1 + rise);
       if (at < step) {
         merged.interpolate(at / step, basis);

@@ -14,10 +14,15 @@ struct Power {
 
   /// Writes its values at x, times `weights`. The floor keeps subnormal numbers out.
   void sample(std::span<const double> x, std::span<const double> weights, double* out) const {
-    using Array = Eigen::Map<const Eigen::ArrayXd>;
-    const Eigen::Index n = to_index(x.size());
-    Eigen::Map<Eigen::ArrayXd>(out, n) =
-        size * Array(weights.data(), n) * (-exponent * Array(x.data(), n)).max(-150).exp();
+    // In whole blocks: on a long array Eigen would round differently according to where it lies in memory.
+    using Eight = Eigen::Array<double, 8, 1>;
+    for (std::size_t first = 0; first < x.size(); first += Eight::SizeAtCompileTime) {
+      const std::size_t count = std::min<std::size_t>(Eight::SizeAtCompileTime, x.size() - first);
+      Eight block = Eight::Zero();
+      for (std::size_t i = 0; i < count; ++i) block[to_index(i)] = std::max(-exponent * x[first + i], -150.0);
+      block = block.exp();
+      for (std::size_t i = 0; i < count; ++i) out[first + i] = size * weights[first + i] * block[to_index(i)];
+    }
   }
 };
 

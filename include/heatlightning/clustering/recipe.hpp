@@ -21,12 +21,13 @@ inline std::vector<double> recipe_distances(const PaperRecipe& recipe, double re
   return distances;
 }
 
-/// `count` points from the middle of each edge towards each end, exponentially clustered at `rate`.
-inline void add_recipe_points(const WallPlan& plan, std::size_t count, double rate, std::vector<WallPoint>& points) {
+/// Points from the middle of each edge towards each end, clustered at `rate`: `density` for each unit of length.
+inline void add_recipe_points(const WallPlan& plan, double density, double rate, std::vector<WallPoint>& points) {
   for (std::size_t i = 0; i < plan.edges.size(); ++i) {
     const double length = plan.edges[i].gauge.edge().length;
+    const std::size_t count = std::max<std::size_t>(2, round_up(density * length / 2));
     for (std::size_t k = 0; k < count; ++k) {
-      const double r = length / 2 * std::exp(-rate * (to_double(k) + 0.5) / (to_double(count) - 0.5));
+      const double r = length / 2 * std::exp(-rate * to_double(k) / to_double(count - 1));
       points.push_back(plan.edges[i].point(i, 0, r));
       points.push_back(plan.edges[i].point(i, length, -r));
     }
@@ -56,10 +57,12 @@ inline Layout recipe_layout(const Problem& problem, const Demand& demand) {
   require_not_negative(recipe.collocation_rate, "the recipe's collocation rate");
   if (!(recipe.oversampling >= 1)) refuse("the recipe's oversampling must be at least 1, but is ", recipe.oversampling);
   double shortest = infinity;
+  double perimeter = 0;
   for (const Edge& edge : boundary.edges()) {
     if (!edge.straight() || edge.body == boundary.room())
       refuse("body ", edge.body, ": the paper's recipe is for polygonal obstacles");
     shortest = std::min(shortest, edge.length);
+    perimeter += edge.length;
   }
   Layout layout;
   add_recipe_centres(boundary, recipe, layout);
@@ -86,11 +89,10 @@ inline Layout recipe_layout(const Problem& problem, const Demand& demand) {
   const WallPlan plan(problem, demand);
   const double rate =
       recipe.collocation_rate > 0 ? recipe.collocation_rate : std::sqrt(2 * (to_double(recipe.poles) + 1)) * pi;
-  const std::size_t count =
-      round_up(recipe.oversampling * unknowns / to_double(2 * std::max<std::size_t>(1, plan.edges.size())));
-  add_recipe_points(plan, count, rate, layout.collocation);
+  const double density = recipe.oversampling * unknowns / perimeter;
+  add_recipe_points(plan, density, rate, layout.collocation);
   for (std::size_t i = 0; i < plan.edges.size(); ++i) WallPointPlacer(plan.edges[i], i, layout, budget).place_checks();
-  add_recipe_points(plan, 3 * count, rate + std::log(10.0), layout.checks);
+  add_recipe_points(plan, 3 * density, rate + std::log(10.0), layout.checks);
   return layout;
 }
 

@@ -46,7 +46,7 @@ inline constexpr double served_spacing = 5.5;
 inline constexpr double derivative_margin = 5;
 /// A field that oscillates much faster than it decays gets |alpha| / Re alpha - 1 more digits, up to these.
 inline constexpr double oscillation_margin = 4;
-/// The worst of many bodies is worse than a typical one, by about this many digits times the logarithm of their number.
-inline constexpr double crowd_margin = 0.3;
+/// The worst of many edges is worse than the worst of few: by this many digits for each e-fold past `typical_edges`.
+inline constexpr double crowd_margin = 0.55, typical_edges = 60;
 
 }  // namespace heatlightning::detail::tuning

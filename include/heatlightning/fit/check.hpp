@@ -86,7 +86,7 @@ class Check {
 
     // The net leak raises the temperature everywhere, in a tight room by a lot, but drives off no more than itself.
     const double local =
-        between_points * verdict_.residual + 1.5 * std::sqrt(leak_squares) + inner_share * equation_.target;
+        between_points * verdict_.residual + 1.5 * std::sqrt(leak_squares) + equation_.inner_accuracy();
     verdict_.error = worse(verdict_.error, local + modulus(leak) / conductance());
     for (const BodySums& body : bodies) {
       verdict_.flux_error =

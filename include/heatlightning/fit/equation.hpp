@@ -7,10 +7,14 @@
 
 namespace heatlightning::detail {
 
+/// Series, quadratures and cut-offs get this share of the error allowed.
+inline constexpr double inner_share = 1e-3;
+
 /// Find fields v with (Laplacian - alpha^2) v = 0 such that incident + v meets the wall conditions.
 struct Equation {
   Complex s{};
   Complex alpha{};
+  double diffusivity = 1;
   std::size_t loads = 1;  ///< right-hand sides; they share the layout and the factorisation
   /// The particular solution, to an absolute accuracy. Empty: 0.
   std::function<Jet<Complex>(const Kernel&, const Place&, double accuracy)> incident{};
@@ -21,6 +25,8 @@ struct Equation {
   Box sources{};                  ///< where the incident field comes from
   double target = 0;              ///< the error allowed in a field
   double flux_target = infinity;  ///< ... and in a body's flux; infinite if no flux is wanted
+
+  [[nodiscard]] double inner_accuracy() const { return inner_share * std::min(target, flux_target / diffusivity); }
 };
 
 /// A wall condition at one point, scaled so that its residual measures the error in u.
@@ -47,11 +53,8 @@ inline Complex wall_data(const Equation& equation, std::size_t load, const WallP
   return driven ? equation.data(load, point.edge, point.place.point()) : 0;
 }
 
-/// Series, quadratures and cut-offs inside a fit get this share of its target.
-inline constexpr double inner_share = 1e-3;
-
 inline Jet<Complex> incident_at(const Equation& equation, const Kernel& kernel, const Place& place) {
-  return equation.incident ? equation.incident(kernel, place, inner_share * equation.target) : Jet<Complex>();
+  return equation.incident ? equation.incident(kernel, place, equation.inner_accuracy()) : Jet<Complex>();
 }
 
 }  // namespace heatlightning::detail

@@ -49,7 +49,7 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
       std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
   const double oscillation = demand.decay > 0 ? demand.wavenumber / demand.decay - 1 : 0;
   const double margin = (fixed ? 0 : tuning::derivative_margin) + std::min(oscillation, tuning::oscillation_margin) +
-                        tuning::crowd_margin * std::log(std::max(1.0, to_double(problem.boundary.bodies().size())));
+                        tuning::crowd_margin * std::log(to_double(problem.walls.size() + 1) / tuning::typical_edges);
   for (Emitter& emitter : demand.emitters)
     emitter.digits = std::min(most_digits, emitter.digits - std::log(target) + margin);
   return demand;
@@ -128,7 +128,7 @@ inline Fit fit(const Problem& problem, const Equation& equation, const std::vect
   Check check(problem, equation, layout, *result.kernel);
   for (std::size_t load = 0; load < equation.loads; ++load) {
     const std::span<const Complex> x(coefficients.data() + load * layout.columns(), layout.columns());
-    result.fields.emplace_back(basis, result.kernel, x, inner_share * equation.target);
+    result.fields.emplace_back(basis, result.kernel, x, equation.inner_accuracy());
     check.examine(load, result.fields.back());
   }
   result.flux = check.flux();

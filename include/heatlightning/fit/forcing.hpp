@@ -13,7 +13,8 @@ namespace heatlightning::detail {
 
 /// The equation at s with nothing driving it yet.
 inline Equation quiet_equation(const Problem& problem, Complex s) {
-  Equation equation{s, std::sqrt((s + problem.options.decay_rate) / problem.options.diffusivity)};
+  Equation equation{s, std::sqrt((s + problem.options.decay_rate) / problem.options.diffusivity),
+                    problem.options.diffusivity};
   equation.demand.drives.resize(problem.walls.size());
   return equation;
 }

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "../inversion/contour.hpp"
+#include "../inversion/choice.hpp"
 #include "refinement.hpp"
 
 namespace heatlightning::detail {
@@ -29,7 +29,7 @@ class Window {
     const double tolerance = problem.options.tolerance;
     // Aiming below this costs time and gains nothing; the estimate then reports the miss.
     const double aim = std::clamp(tolerance, 1e-13, 0.1);
-    for (const double time : sample_times(range, 8)) samples_.push_back({time, evolution.scales(time), {}});
+    for (const double time : sample_times(range, 12)) samples_.push_back({time, evolution.scales(time), {}});
     double size = expected_size(evolution, range);
     for (int attempt = 0; attempt < 2; ++attempt) {
       Inversion inversion = choose_contour(range, inversion_share * aim / size, evolution.order);
@@ -37,7 +37,7 @@ class Window {
         inversion.contour = talbot_contour(range.first, problem.options.recipe->nodes);
         inversion.error = inversion_error(inversion.contour, evolution.order);
       }
-      if (attempt > 0 && !(inversion.error < rule_error_ / 2)) break;
+      if (attempt > 0 && !(inversion.error < 0.9 * rule_error_)) break;
       contour_ = std::move(inversion.contour);
       rule_error_ = inversion.error;
       set_targets(evolution, (0.95 - std::min(0.5, rule_error_ * size / aim)) * aim);
@@ -45,7 +45,7 @@ class Window {
           problem, nodes_,
           [&] {
             return fit_error() <=
-                   tolerance - std::min(tolerance / 2, rule_error_ * transform_size() + evolution.error_floor);
+                   tolerance - std::min(0.9 * tolerance, rule_error_ * transform_size() + evolution.error_floor);
           },
           execute);
       size = transform_size();
@@ -81,7 +81,7 @@ class Window {
   }
 
   [[nodiscard]] Gain gain(const Sample& sample, std::size_t j) const {
-    const Gain unit = unit_gain(sample.scales, std::abs(contour_.nodes[j].s));
+    const Gain unit = unit_gain(sample.scales, std::abs(contour_.nodes[j]));
     return {sample.weights[j] * unit.field, sample.weights[j] * unit.flux};
   }
 
@@ -117,7 +117,7 @@ class Window {
       Gain most{0, 0};
       for (const Sample& sample : samples_)
         most = {std::max(most.field, gain(sample, j).field), std::max(most.flux, gain(sample, j).flux)};
-      nodes_.push_back({evolution.equation(contour_.nodes[j].s)});
+      nodes_.push_back({evolution.equation(contour_.nodes[j])});
       nodes_.back().equation.target = 1 / most.field;
       nodes_.back().equation.flux_target = 1 / most.flux;
     }
@@ -187,8 +187,8 @@ class Timeline {
  public:
   Timeline(const Problem& problem, const Evolution& evolution, TimeRange range, const Executor& execute)
       : range_(range) {
-    // One long contour needs the fewest nodes. But its error is a share of the function's size at the far end,
-    // so a function that grows gets short ones.
+    // One long contour needs the fewest nodes. But the fits' errors are a share of the function's size at the far
+    // end, so a function that grows gets short ones.
     const double decades = evolution.order == 1 ? infinity : evolution.order == 2 ? 1.5 : 1;
     const std::size_t count = std::max<std::size_t>(1, round_up(std::log10(range.last / range.first) / decades));
     const auto end = [&](std::size_t k) {

@@ -180,7 +180,7 @@ class BoundaryIntegral {
     boundary_->require_in_fluid(source, "the source", false);
     contour_ = talbot_contour(time, detail::round_up(detail::to_double(options.digits) / 1.2) + 1);
     // The last nodes oscillate fastest but weigh nothing, so the mesh is for the middle one.
-    const double wavenumber = std::sqrt(std::abs(contour_.nodes[contour_.nodes.size() / 2].s) / diffusivity_);
+    const double wavenumber = std::sqrt(std::abs(contour_.nodes[contour_.nodes.size() / 2]) / diffusivity_);
     mesh_ = std::make_shared<detail::BoundaryMesh>(*boundary_, source, wavenumber, options.digits);
     solve(options.threads);
   }
@@ -208,7 +208,7 @@ class BoundaryIntegral {
     return invert([&](std::size_t j) { return total(j, body); });
   }
   [[nodiscard]] double cumulative_flux(std::size_t body) const {
-    return invert([&](std::size_t j) { return total(j, body) / contour_.nodes[j].s; });
+    return invert([&](std::size_t j) { return total(j, body) / contour_.nodes[j]; });
   }
 
  private:
@@ -218,8 +218,7 @@ class BoundaryIntegral {
     std::vector<std::vector<detail::BoundaryMesh::Correction>> near(nodes.size());
     detail::parallel_for_blocks(nodes.size(), threads,
                                 [&](std::size_t i) { near[i] = mesh_->corrections(nodes[i].place); });
-    for (const ContourNode& node : contour_.nodes)
-      kernels_.emplace_back(std::sqrt(node.s / diffusivity_), detail::infinity, 1e-15);
+    for (const Complex s : contour_.nodes) kernels_.emplace_back(std::sqrt(s / diffusivity_), detail::infinity, 1e-15);
     densities_.resize(kernels_.size());
     detail::parallel_for(kernels_.size(), threads, [&](std::size_t j) {
       Eigen::MatrixXcd transposed(n, n);

@@ -1,0 +1,115 @@
+// One set of nodes for a whole range of times.
+//
+// The nodes lie on the hyperbola s = mu (1 + sin(iu - a)) of Weideman and Trefethen (Math. Comp. 76, 2007), at
+// equal steps of u. But the weights are not their trapezoid rule's. Every solution is a mixture of modes
+// exp(-lambda t), whose transforms are 1 / (s + lambda), so the weights are fitted to those by least squares.
+// That converges almost twice as fast in the nodes, and lets them stay further from the negative axis.
+#pragma once
+
+#include <memory>
+
+#include "../support/simd.hpp"
+#include "contour.hpp"
+
+namespace heatlightning::detail {
+
+/// The weights for times up to `last`, and not far below it.
+class FittedWeights {
+ public:
+  /// `powers` - 1 more rows make 1/s^2, 1/s^3 ... exact. `damping` keeps the weights small.
+  FittedWeights(std::span<const Complex> nodes, double last, double step, int powers, double damping)
+      : last_(last), powers_(powers), triangle_(2 * nodes.size()) {
+    const double lowest = std::abs(nodes.front()) / 2;
+    for (double v = 0; lowest * std::sinh(v) < 30 * std::abs(nodes.back()); v += step / 4)
+      rates_.push_back(lowest * std::sinh(v));
+    rates_.push_back(1e4 * std::abs(nodes.back()));
+    rows_ = rates_.size() + static_cast<std::size_t>(powers - 1) + 2 * nodes.size();
+    for (const Complex s : nodes) {
+      const double size = std::abs(s);
+      for (const Complex unit : {Complex(size, 0), Complex(0, size)}) {
+        std::vector<double> column;
+        column.reserve(rows_);
+        for (const double rate : rates_) column.push_back(emphasis(rate) * dot(unit, s + rate) / std::norm(s + rate));
+        Complex term = unit / s;
+        for (int p = 2; p <= powers; ++p) column.push_back((term /= s * last).real());
+        column.resize(rows_);
+        column[rows_ - 2 * nodes.size() + basis_.size()] = damping * emphasis(size);
+        // Twice, since the columns are nearly dependent.
+        std::vector<double>& parts = triangle_[basis_.size()] = project(column);
+        add_multiple(parts.data(), 1, project(column).data(), parts.size());
+        parts.push_back(std::sqrt(inner_product(column.data(), column.data(), rows_)));
+        for (double& entry : column) entry /= parts.back();
+        basis_.push_back(std::move(column));
+      }
+      sizes_.push_back(size);
+    }
+  }
+
+  [[nodiscard]] std::vector<Complex> at(double time) const {
+    std::vector<double> wanted(rows_);
+    for (std::size_t i = 0; i < rates_.size() && rates_[i] * time < 50; ++i)
+      wanted[i] = emphasis(rates_[i]) * std::exp(-rates_[i] * time);
+    double power = 1;
+    for (int p = 1; p < powers_; ++p)
+      wanted[rates_.size() + static_cast<std::size_t>(p) - 1] = power *= time / last_ / p;
+    std::vector<double> x = project(wanted);
+    for (std::size_t k = x.size(); k-- > 0;) {
+      x[k] /= triangle_[k][k];
+      add_multiple(x.data(), -x[k], triangle_[k].data(), k);
+    }
+    std::vector<Complex> weights(sizes_.size());
+    for (std::size_t j = 0; j < weights.size(); ++j) weights[j] = sizes_[j] * Complex(x[2 * j], x[2 * j + 1]);
+    return weights;
+  }
+
+ private:
+  /// There are as many modes from lambda to 2 lambda as lambda t is large.
+  [[nodiscard]] double emphasis(double rate) const { return 1 + rate * last_; }
+
+  /// Takes the basis out of `column` by modified Gram-Schmidt, and returns its parts.
+  std::vector<double> project(std::vector<double>& column) const {
+    std::vector<double> parts(basis_.size());
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      parts[k] = inner_product(basis_[k].data(), column.data(), rows_);
+      add_multiple(column.data(), -parts[k], basis_[k].data(), rows_);
+    }
+    return parts;
+  }
+
+  double last_;
+  int powers_;
+  std::size_t rows_ = 0;
+  std::vector<double> rates_, sizes_;
+  std::vector<std::vector<double>> basis_, triangle_;  ///< the columns of Q and of R
+};
+
+/// Its error is about exp(-digits), in base e. `order` is that of the transforms' pole at s = 0.
+inline Contour hyperbolic_contour(TimeRange range, double digits, int order) {
+  // From a search for the fewest nodes whose weights magnify the fits' errors no more than tenfold.
+  constexpr double angle = 0.3, scale = 2.5;
+  const double step = 6.9 / std::min(digits + 1, 0.75 * digits + 5.5);
+  const double reach = 2.4 * (digits + 1);  // a node with a larger |s| t has no say
+  Contour contour{range};
+  for (double k = 0.5; contour.nodes.empty() || std::abs(contour.nodes.back()) * range.first < reach; ++k) {
+    contour.nodes.push_back(scale / range.last * (1.0 + std::sin(Complex(-angle, k * step))));
+  }
+  const std::size_t count = std::max<std::size_t>(1, round_up(2 * std::log10(range.last / range.first)));
+  const double ratio = std::pow(range.last / range.first, 1 / to_double(count));
+  const auto spans = std::make_shared<std::vector<std::pair<double, FittedWeights>>>();
+  for (double first = range.last / ratio; spans->size() < count; first /= ratio) {
+    std::size_t used = 1;
+    while (used < contour.nodes.size() && std::abs(contour.nodes[used - 1]) * first < reach) ++used;
+    spans->emplace_back(first, FittedWeights({contour.nodes.data(), used}, first * ratio, step, order,
+                                             std::max(std::exp(-digits - 5.5), 1e-16)));
+  }
+  contour.rule = [spans, size = contour.nodes.size()](double time) {
+    const auto span =
+        std::find_if(spans->begin(), spans->end() - 1, [time](const auto& own) { return time >= own.first; });
+    std::vector<Complex> weights = span->second.at(time);
+    weights.resize(size);
+    return weights;
+  };
+  return contour;
+}
+
+}  // namespace heatlightning::detail
