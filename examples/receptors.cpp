@@ -21,7 +21,7 @@ void run(const Path& name) {
   const hl::History patchy = checked(hl::HeatSolver(cell, walls, {.tolerance = 1e-6}).solve(source, range));
   const hl::History whole = checked(hl::HeatSolver(cell, {.tolerance = 1e-6}).solve(source, range));
 
-  Panel caught{"receptors cover a tenth of the wall", {"t", true}, {"share caught"}, {}, "top left"};
+  Panel caught{"receptors cover a tenth of the wall", {"t", true}, {"share caught", false, 0}, {}, "top left"};
   caught.curves = {{"whole wall absorbs", Style::dashes, 7},
                    {"all receptors"},
                    {"nearest receptor", Style::line, 1},
@@ -37,7 +37,7 @@ void run(const Path& name) {
   const hl::Grid grid = window({-2, -2}, {3, 2}, 300);
   Panel field = picture("t = 2", cell, grid, patchy.at(2).values(grid));
   for (std::size_t k = 1; k < vertices.size(); k += 3)
-    field.curves.push_back({k == 1 ? "receptor" : "", Style::marked_line, 0, {vertices[k], vertices[k + 1]}});
+    field.curves.push_back({"receptor", Style::marked_line, 0, {vertices[k], vertices[k + 1]}, k == 1});
   save(name, {field, caught}, 2);
 }
 

@@ -88,8 +88,9 @@ void write_field(const Path& folder, const Bodies& bodies, Point source, const h
   const Point size = box.high - box.low + 2.0 * margin;
   const hl::Grid grid =
       window(box.low - margin, box.high + margin, hl::detail::round_up(360 * std::min(1.0, size.real() / size.imag())));
-  Panel panel =
-      picture(text("time ", u.time()), bodies.scene, grid, u.values(grid), {"density of particles", false, 0});
+  const double digit = std::pow(10, std::floor(std::log10(u.time())) - 3);
+  Panel panel = picture(text("time ", std::round(u.time() / digit) * digit), bodies.scene, grid, u.values(grid),
+                        {"density of particles", false, 0});
   panel.curves = {{"source", Style::marks, 5, {source}}};
   for (std::size_t k = 0; k < bodies.outlines.size() && bodies.outlines.size() <= 50; ++k) {
     if (k != boundary.room()) panel.labels.emplace_back(boundary.centroid(k), bodies.outlines[k].label);

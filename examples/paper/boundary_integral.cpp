@@ -24,13 +24,13 @@ void run(const Path& name) {
     for (std::size_t i = 0; i < ours.size(); ++i) {
       differences.push_back(std::abs(ours[i] - theirs[i]));
       absolute = std::fmax(absolute, differences[i]);
-      relative = std::fmax(relative, differences[i] / std::abs(theirs[i]));
+      if (std::abs(theirs[i]) > 1e-8) relative = std::fmax(relative, differences[i] / std::abs(theirs[i]));
     }
     const std::string label = recipe ? "recipe" : "default";
     panels.push_back(picture(label + " minus boundary integral", paper::square(), grid, differences,
                              {"difference", true, 1e-18, 1e-9}));
     std::cout << label << " at s = " << show(s) << ": absolute " << brief(absolute) << ", relative " << brief(relative)
-              << '\n';
+              << " where the transform exceeds 1e-8" << '\n';
   }
   save(name, panels, 3);
 }

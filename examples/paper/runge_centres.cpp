@@ -8,7 +8,7 @@ void run(const Path& name) {
   std::vector<Panel> pictures, errors;
   for (const auto& [source, time] : {std::pair(Point(1.5, 1.5), 0.03), {{2, 2}, 0.03}, {{1.5, 1.5}, 5}}) {
     const std::string title = text("source at ", show(source), ", t = ", time);
-    errors.push_back({title, {"sqrt(unknowns)"}, {"relative error on the wall", true, 1e-14, 1}});
+    errors.push_back({title, {"sqrt(unknowns)"}, {"relative error on the wall", true, 1e-13, 100}});
     const auto add = [&, start = source, t = time](const hl::Options& options) {
       hl::Solution u = hl::HeatSolver(paper::l_shape(), options).solve(hl::PointSource{start}, t);
       errors.back().curves.back().add(std::sqrt(to_double(u.diagnostics().nodes[0].unknowns)), u.relative_wall_error());

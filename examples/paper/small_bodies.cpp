@@ -17,12 +17,16 @@ void compare(const Path& name, const hl::Scene& scene, Point source, const std::
       checked(hl::HeatSolver(scene, {.tolerance = 1e-8}).solve(hl::PointSource{source}, hl::TimeRange{0.01, 1e4}));
   const hl::reference::MonteCarlo particles(scene, source, 1e4, {.particles = 1'000'000});
   const hl::reference::Asymptotic asymptotic(scene, source);
-  Panel panel{
-      "fit (lines), asymptotic (dashes), Monte Carlo (rings)", {"t", true}, {"cumulative flux"}, {}, "top left"};
+  Panel panel{"fit (lines), asymptotic (dashes), Monte Carlo (rings)",
+              {"t", true},
+              {"cumulative flux", false, 0},
+              {},
+              "top left"};
   double deviations = 0;
   double gap = 0;
   for (std::size_t g = 0; g < groups.size(); ++g) {
-    Curve fit{groups[g].name, Style::line, g}, outer{"", Style::dashes, g}, sampled{"", Style::marks, g};
+    Curve fit{groups[g].name, Style::line, g}, outer{fit.name + ", asymptotic", Style::dashes, g, {}, false},
+        sampled{fit.name + ", Monte Carlo", Style::marks, g, {}, false};
     for (const double t : log_spaced(0.1, 1e4, 31)) {
       std::array<double, 3> sums{};
       for (const std::size_t body : groups[g].bodies) {

@@ -25,12 +25,15 @@ void run(const Path& name) {
     panels.push_back(
         picture("the " + body_name, scene, grid, splitting.values(grid, body), {"splitting probability", false, 0, 1}));
     panels.back().curves = {{"start", Style::marks, 0, {start}}};
-    Curve fit{body_name, Style::line, body}, sampled{"", Style::marks, body};
+    Curve fit{body_name, Style::line, body}, sampled{body_name + ", Monte Carlo", Style::marks, body, {}, false};
     for (const double t : log_spaced(range.first, range.last, 121)) fit.add(t, law.probability(t, body));
     for (const double t : log_spaced(range.first, range.last, 25))
       sampled.add(t, particles.cumulative_flux(body, t).value);
-    limits.curves.insert(limits.curves.end(),
-                         {fit, sampled, {"", Style::dashes, body, {{range.first, limit}, {range.last, limit}}}});
+    limits.curves.insert(
+        limits.curves.end(),
+        {fit,
+         sampled,
+         {body_name + ", limit", Style::dashes, body, {{range.first, limit}, {range.last, limit}}, false}});
     std::cout << body_name << ": " << text(limit) << '\n';
   }
   panels.push_back(limits);

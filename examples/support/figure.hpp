@@ -11,9 +11,9 @@ using Path = std::filesystem::path;
 /// Writes `file`, with `columns` panels to a row. Without gnuplot it only says so.
 inline void draw(const Path& file, const std::vector<Panel>& panels, std::size_t columns) {
   const std::size_t rows = (panels.size() + columns - 1) / columns;
-  const std::size_t width = panels.size() == 1 ? 760 : 520;
+  const std::size_t width = panels.size() == 1 ? 800 : 580;
   std::string script = text("set encoding utf8\nset terminal pngcairo noenhanced font 'sans,10' size ", width * columns,
-                            ',', width * 3 / 4 * rows, "\nset multiplot layout ", rows, ',', columns, '\n');
+                            ',', width * 7 / 10 * rows, "\nset multiplot layout ", rows, ',', columns, '\n');
   for (const Panel& panel : panels) script += panel.script();
   if (!run_gnuplot(script + "unset multiplot\n", file)) {
     std::cerr << "gnuplot is not installed, so " << file.string() << " was not drawn\n";

@@ -26,6 +26,7 @@ struct Curve {
   Style style = Style::line;
   std::size_t colour = 0;
   std::vector<Point> points{};
+  bool in_legend = true;
 
   void add(double x, double y) { points.emplace_back(x, y); }
 };
@@ -98,7 +99,7 @@ struct Panel {
     constexpr std::array styles{"lines lw 2", "lines lw 2 dt 2", "linespoints lw 2 pt 7 ps 0.7",
                                 "points pt 6 ps 1.1 lw 2", "points pt 7 ps 0.4"};
     return text("with ", styles.at(static_cast<std::size_t>(curve.style)), " lc '",
-                colours.at(curve.colour % colours.size()), "' title ", literal(curve.name));
+                colours.at(curve.colour % colours.size()), "' title ", literal(curve.in_legend ? curve.name : ""));
   }
 
   static std::vector<Point> ring(const hl::Outline& outline) {
@@ -149,7 +150,7 @@ Panel plan(std::string title, const G& geometry, const hl::Grid& grid) {
 /// A field round the bodies. A logarithmic `colour` shows its magnitude, and needs a low end.
 template <hl::Geometry G>
 Panel picture(std::string title, const G& geometry, const hl::Grid& grid, std::vector<double> values,
-              Axis colour = {"u"}) {
+              Axis colour = {"u", false, 0}) {
   Panel panel = plan(std::move(title), geometry, grid);
   panel.grid = grid;
   panel.field = std::move(values);
