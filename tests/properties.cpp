@@ -18,7 +18,7 @@ TEST_CASE("the true error never exceeds the estimate", "[properties]") {
 }
 
 TEST_CASE("the estimate counts the heat that leaks into a reflecting notch or slot", "[properties]") {
-  for (const unsigned seed : {4U, 14U}) check_estimate(scenes::random_case(seed, true), 1e-8);
+  for (const unsigned seed : {4U, 14U, 61U}) check_estimate(scenes::random_case(seed, true), 1e-8);
 }
 
 TEST_CASE("the solution is symmetric in source and target, and between 0 and the free-space one", "[properties]") {

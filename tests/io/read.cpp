@@ -54,6 +54,11 @@ TEST_CASE("an ambiguous file is refused until an option settles it", "[read]") {
   const std::string grouped = "0\t0\n1,200\t0\n0\t3,400\n";
   CHECK_REFUSED(parse_outlines(grouped), "line 2: ',' could mark decimals or thousands");
   CHECK(parse_outlines(grouped, {.decimal_mark = ','})[0].vertices[1] == Point(1.2, 0));
+  CHECK(parse_outlines(grouped, {.decimal_mark = '.'})[0].vertices[1] == Point(1200, 0));
+  for (const char* file :
+       {"0;0\n1.200,5;0\n0;3.400\n", "0,0\n\"1,200.5\",0\n0,\"3,400\"\n", "0;0\n1 200,5;0\n0;3 400\n"}) {
+    CHECK(parse_outlines(file)[0].vertices == std::vector<Point>{0, 1200.5, {0, 3400}});
+  }
   const std::string wide = "5,0,7\n9,1,2\n3,4,4\n";
   CHECK_REFUSED(parse_outlines(wide), "which of the 3 columns");
   CHECK(parse_outlines(wide, {.columns = "y-x"})[0].vertices[0] == Point(7, 5));
@@ -67,6 +72,8 @@ TEST_CASE("a broken file is refused with its line and the cause", "[read]") {
   CHECK_REFUSED(parse_outlines("x,y\n0,0\n1,oops\n0,1\n"), "line 3: y is \"oops\"");
   CHECK_REFUSED(parse_outlines("0,O\n1,0\n1,1\n0,1\n"), "line 1:");
   CHECK_REFUSED(parse_outlines("x,y\nNaN,NaN\n1,0\n1,1\n0,1\n"), "line 2:");
+  CHECK_REFUSED(parse_outlines("#DIV/0!,0\n1,0\n1,1\n0,1\n"), "line 1:");
+  CHECK_REFUSED(parse_outlines("0,0\n1,0\n#####,1\n0,1\n"), "line 3: x is");
   CHECK_REFUSED(parse_outlines("0,0\n1,0\n1,1\n0"), "line 4: y is missing");
   CHECK_REFUSED(parse_outlines("x,y\n0,0\n1,5,0\n0,1\n"), "line 3: 3 cells");
   CHECK_REFUSED(parse_outlines("0;0\n1,5;0\n0;1.5\n"), "line 3: y is \"1.5\"");

@@ -36,9 +36,9 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
   Budget budget(problem.options.max_unknowns);
   WallPlan plan(problem, demand);
   SpinePlacer spines(plan.edges, layout, budget);
-  for (std::size_t body = 0; body < problem.boundary.bodies().size(); ++body) {
-    const std::size_t first = problem.boundary.bodies()[body].first;
-    const std::size_t last = first + problem.boundary.bodies()[body].count;
+  for (const Body& body : problem.boundary.bodies()) {
+    const std::size_t first = body.first;
+    const std::size_t last = first + body.count;
     const std::size_t earlier_tips = spines.tips().size();
     for (std::size_t i = first; i < last && plan.corners[i]; ++i) {
       if (auto cluster = plan.corners[i]->place_poles(demand.wavenumber, budget))
@@ -53,7 +53,7 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
       for (const Place& tip : tips) plan.edges[i].gauge.add_tip(tip);
       FreePolePlacer(plan.edges[i], layout, budget).place();
       WallPointPlacer points(plan.edges[i], i, layout, budget);
-      points.place_collocation();
+      points.place_collocation(!problem.walls[i].fixed);
       points.place_checks();
     }
   }

@@ -36,10 +36,11 @@ class Corner {
     const double convergence =
         std::min({gauge.foreign(vertex), edge_->length, 2 * gauge.clearance(), tuning::corner_absorption / absorption});
     const double reach = gauge.into_solid({vertex, along_, slope()}, edge_->previous).reach;
-    // Where digits alone have not cured an error, a shorter line does.
-    const double caution = 1 / (1 + std::max(0.0, gauge.boost(vertex) - 5) / 10);
-    length_ = caution * std::min({tuning::corner_share * convergence, tuning::corner_reach * reach,
-                                  tuning::corner_waves / demand.wavenumber});
+    // Where digits alone have not cured an error, a shorter line with more collocation points does.
+    caution_ = 1 + std::max(0.0, gauge.boost(vertex) - 5) / 10;
+    length_ = 1 / caution_ *
+              std::min({tuning::corner_share * convergence, tuning::corner_reach * reach,
+                        tuning::corner_waves / demand.wavenumber});
     ratio_ = std::max(length_ / convergence, 0.1);
     wave_ = demand.wavenumber * length_;
     digits_ = gauge.digits(vertex, length_);
@@ -158,8 +159,8 @@ class Corner {
   void place_collocation(double columns) {
     // Logarithms, from a reactivity or a jump, need more points and deeper ones than pure powers.
     const bool logarithms = robin_ || jumps_;
-    const std::size_t count =
-        round_up((logarithms ? 0.55 : 0.42) * columns + (fixed_ && !mixed_ ? 0.11 : 0.15) * digits_);
+    const std::size_t count = round_up((logarithms ? 0.55 : 0.42) * std::min(caution_, 2.0) * columns +
+                                       (fixed_ && !mixed_ ? 0.11 : 0.15) * digits_);
     const double grading = (logarithms ? 5.5 : 3) / leading_power();
     const double last = std::atan(1 / std::sqrt(slope()));
     for (std::size_t j = 0; j < count; ++j) {
@@ -170,7 +171,7 @@ class Corner {
 
   const Edge* edge_;
   Point along_;
-  double half_ = 0, exponent_ = 0, length_ = 0, ratio_ = 0, wave_ = 0, digits_ = 0;
+  double half_ = 0, exponent_ = 0, length_ = 0, ratio_ = 0, wave_ = 0, digits_ = 0, caution_ = 1;
   bool mixed_ = false, fixed_ = false, robin_ = false, driven_ = false, jumps_ = false;
   std::vector<double> collocation_;
 };

@@ -43,10 +43,13 @@ inline constexpr double oversampling = 1.45;
 /// Where no free poles lie, one more collocation point each this many times scale / digits.
 inline constexpr double served_spacing = 5.5;
 /// The residual of a derivative condition is magnified on its way into the solution; these digits pay for that.
-inline constexpr double derivative_margin = 5;
-/// A field that oscillates much faster than it decays gets |alpha| / Re alpha - 1 more digits, up to these.
+inline constexpr double derivative_margin = 7;
+/// A field that oscillates faster than it decays gets this times |alpha| / Re alpha - 1 more digits,
+inline constexpr double oscillation_rate = 1.5;
+/// ... up to these.
 inline constexpr double oscillation_margin = 4;
 /// The worst of many edges is worse than the worst of few: by this many digits for each e-fold past `typical_edges`.
-inline constexpr double crowd_margin = 0.55, typical_edges = 60;
+inline constexpr double crowd_margin = 0.55;
+inline constexpr double typical_edges = 60;
 
 }  // namespace heatlightning::detail::tuning

@@ -18,11 +18,22 @@ class WallPointPlacer {
         layout_(layout),
         budget_(budget) {}
 
-  void place_collocation() {
-    for (const double x : plan_.collocation) layout_.collocation.push_back(plan_.point(index_, x));
+  /// A derivative's residual leaks heat. That builds up a temperature along a narrow channel, and in a corner over
+  /// every e-fold of distance, so with `derivative` such rows count for more.
+  void place_collocation(bool derivative) {
+    const auto add = [&](WallPoint point, double folds) {
+      if (derivative) {
+        const double narrowness = point.scale / gauge_.gap(point.place, point.normal);
+        point.scale *= 1 + 0.3 * square(folds) + 4 * narrowness;
+      }
+      layout_.collocation.push_back(point);
+    };
+    for (const double x : plan_.collocation) add(plan_.point(index_, x), 0);
     if (plan_.start == nullptr) return;
-    for (const double r : plan_.start->collocation()) layout_.collocation.push_back(plan_.point(index_, 0, r));
-    for (const double r : plan_.end->collocation()) layout_.collocation.push_back(plan_.point(index_, length_, -r));
+    for (const double r : plan_.start->collocation())
+      add(plan_.point(index_, 0, r), std::log(plan_.start->length() / r));
+    for (const double r : plan_.end->collocation())
+      add(plan_.point(index_, length_, -r), std::log(plan_.end->length() / r));
   }
 
   void place_checks() {

@@ -48,7 +48,8 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
   const bool fixed =
       std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
   const double oscillation = demand.decay > 0 ? demand.wavenumber / demand.decay - 1 : 0;
-  const double margin = (fixed ? 0 : tuning::derivative_margin) + std::min(oscillation, tuning::oscillation_margin) +
+  const double margin = (fixed ? 0 : tuning::derivative_margin) +
+                        std::min(tuning::oscillation_rate * oscillation, tuning::oscillation_margin) +
                         tuning::crowd_margin * std::log(to_double(problem.walls.size() + 1) / tuning::typical_edges);
   for (Emitter& emitter : demand.emitters)
     emitter.digits = std::min(most_digits, emitter.digits - std::log(target) + margin);

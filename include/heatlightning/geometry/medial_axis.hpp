@@ -32,7 +32,8 @@ struct GrowingBall {
     if (closing < 1e-12 * slope) return infinity;
     const double m = std::abs(height) / closing;
     const double drift = m * dot(edge.tangent, ray);
-    return dot(a, edge.tangent) + drift >= 0 && dot(b, edge.tangent) + drift <= 0 ? m : infinity;
+    if (dot(a, edge.tangent) + drift >= 0 && dot(b, edge.tangent) + drift <= 0) return m;
+    return infinity;
   }
 };
 

@@ -20,9 +20,23 @@ struct CellTable {
   std::vector<TableRow> rows;
 };
 
-/// A number with either decimal mark.
+/// The cell without `separator`, if that parts its digits in thousands; otherwise the cell as it is.
+inline std::string ungrouped(const std::string& cell, char separator) {
+  const std::size_t first = cell.starts_with('-') || cell.starts_with('+') ? 1 : 0;
+  const std::size_t end = std::min(cell.size(), cell.find_first_not_of(std::string("0123456789") + separator, first));
+  bool grouped = end > first + 4 && (end - first) % 4 != 0 && cell[first] != '0';
+  for (std::size_t i = first; i < end; ++i) grouped = grouped && (cell[i] == separator) == ((end - i) % 4 == 0);
+  return grouped ? replace_all(cell.substr(0, end), {&separator, 1}, "") + cell.substr(end) : cell;
+}
+
+inline bool has_both_marks(const std::string& cell) {
+  return cell.find('.') != std::string::npos && cell.find(',') != std::string::npos;
+}
+
+/// A number with either decimal mark, and the other between thousands if it has both.
 inline std::optional<double> loose_number(std::string cell) {
   if (cell.starts_with(',') || cell.ends_with(',')) return std::nullopt;
+  if (has_both_marks(cell)) cell = ungrouped(cell, cell[cell.find_first_of(".,")]);
   std::replace(cell.begin(), cell.end(), ',', '.');
   return parse_number(cell);
 }
@@ -52,12 +66,22 @@ inline std::string take_cell(std::string_view& rest, char delimiter) {
   return std::string(trim(cell));
 }
 
+/// "#" may begin a comment, NumPy's header, or the name of an index column. But it also begins what a spreadsheet
+/// writes for an error or a cell that is too narrow, and that row must not be skipped.
+inline bool is_comment(std::string_view line) {
+  const std::string cell = lower_case(line.substr(0, line.find_first_of(",;|\t ")));
+  const bool error =
+      cell == "#n/a" || cell == "#nv" || (cell.size() > 4 && (cell.ends_with('!') || cell.ends_with('?')));
+  const bool overflow = cell.size() > 3 && cell.find_first_not_of('#') == std::string::npos && is_digit(line.back()) &&
+                        lower_case(line).find_first_of("abcdfghijklmnopqrstuvwxyz") == std::string::npos;
+  return line.starts_with('#') && !error && !overflow;
+}
+
 inline CellTable split_cells(std::string_view rest, char delimiter, std::size_t most_rows) {
   CellTable table{delimiter, {}};
   for (std::size_t line = 1; !rest.empty() && table.rows.size() < most_rows; ++line) {
     const std::string_view start = rest;
-    // "#" may begin a comment, NumPy's header, or the name of an index column.
-    TableRow row{line, {}, trim(rest.substr(0, rest.find('\n'))).starts_with('#')};
+    TableRow row{line, {}, is_comment(trim(rest.substr(0, rest.find('\n'))))};
     if (row.comment) rest.remove_prefix(rest.find('#') + 1);
     while (!rest.empty() && rest[0] != '\n') {
       std::string cell = take_cell(rest, delimiter);

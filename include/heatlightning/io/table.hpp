@@ -24,6 +24,7 @@ class TableReader {
       refuse("line ", data_[0]->line, ": the table has ", width_, " columns, so \"columns\" needs ", width_,
              " letters: one x, one y, at most one i, and - for the rest; it is ", excerpt(options_.columns));
     }
+    thousands_ = options_.decimal_mark != 0;
     if (options_.decimal_mark == 0) options_.decimal_mark = find_decimal_mark();
   }
 
@@ -115,17 +116,20 @@ class TableReader {
   void require_title(const TableRow& row) const {
     if (row.comment || row.cells.empty()) return;
     const auto numeric = [](const std::string& text) {
-      const std::set<std::string> missing{"nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none"};
-      return !text.empty() && (is_digit(text[0]) || (text.size() > 1 && text[0] == '-' && is_digit(text[1])) ||
-                               missing.contains(lower_case(text)));
+      const std::set<std::string> missing{"nan", "inf", "-inf", "na", "n/a", "null", "none"};
+      return !text.empty() &&
+             (is_digit(text[0]) || text[0] == '#' || (text.size() > 1 && text[0] == '-' && is_digit(text[1])) ||
+              missing.contains(lower_case(text)));
     };
     const bool damaged =
         row.cells.size() <= width_ &&
         (row.cells.size() > 1 ? numeric(row.cells[0]) || (numeric(row.cells.back()) && table_.delimiter != ' ')
                               : count_numbers(row) > 0);
-    if (damaged)
-      refuse("line ", row.line, ": ", excerpt(row.cells[0]),
-             " begins a row with fewer than two numbers; mend it, or put # before it");
+    if (damaged) {
+      std::string whole = row.cells[0];
+      for (std::size_t c = 1; c < row.cells.size(); ++c) whole += table_.delimiter + row.cells[c];
+      refuse("line ", row.line, ": ", excerpt(whole), " does not hold two finite numbers; mend it, or put # before it");
+    }
     if (header_ == nullptr && options_.columns.empty() && row.cells.size() == width_ &&
         names(row.cells[width_ - 2], {"row", "lat", "latitude", "axis"})) {
       refuse("line ", row.line, ": which column is x? Name them x and y, or set \"columns\"");
@@ -215,7 +219,7 @@ class TableReader {
     return at >= 1 && at <= 3 && cell[0] != '0' && cell.size() == at + 4;
   }
 
-  [[nodiscard]] char find_decimal_mark() const {
+  [[nodiscard]] char find_decimal_mark() {
     const TableRow* marked = nullptr;
     char mark = 0;
     bool grouped = true;
@@ -224,6 +228,10 @@ class TableReader {
       for (const char role : {'x', 'y'}) {
         const std::string value = cell(*row, options_.columns.find(role));
         const std::size_t at = value.find_first_of(".,");
+        if (has_both_marks(value) && loose_number(value)) {
+          thousands_ = true;
+          return value[value.find_last_of(".,")];
+        }
         unmarked = unmarked || at == std::string::npos;
         if (at == std::string::npos) continue;
         if (marked == nullptr) std::tie(marked, mark) = std::pair(row, value[at]);
@@ -240,12 +248,15 @@ class TableReader {
 
   [[nodiscard]] double number(const TableRow& row, std::size_t column) const {
     const std::string value = cell(row, column);
-    const bool other_mark = value.find(options_.decimal_mark == '.' ? ',' : '.') != std::string::npos;
-    const std::optional<double> parsed = other_mark ? std::nullopt : loose_number(value);
+    const char other = options_.decimal_mark == '.' ? ',' : '.';
+    const std::string plain =
+        ungrouped(thousands_ ? ungrouped(value, other) : value, table_.delimiter == ',' ? '\'' : ' ');
+    const bool other_mark = plain.find(other) != std::string::npos;
+    const std::optional<double> parsed = other_mark ? std::nullopt : loose_number(plain);
     if (!parsed) {
       refuse("line ", row.line, ": ", options_.columns[column], " is ",
              value.empty() ? "missing" : excerpt(value) + ", which is not a finite number",
-             other_mark ? text(" with the decimal mark '", options_.decimal_mark, "' and no thousands separator") : "");
+             other_mark ? text(" with the decimal mark '", options_.decimal_mark, "'") : "");
     }
     return *parsed;
   }
@@ -273,6 +284,7 @@ class TableReader {
   io::ReadOptions options_;
   TableRow* header_ = nullptr;
   std::size_t width_ = 0;
+  bool thousands_ = false;  ///< the decimal mark is certain, so the other can only part thousands
   std::vector<const TableRow*> data_;
   std::set<std::size_t> breaks_;  ///< the data rows that follow an empty one
 };

@@ -21,7 +21,7 @@ class Asymptotic {
       detail::refuse("the asymptotic solution needs at least one body, and no room");
     boundary_.require_in_fluid(source, "the source", false);
     for (std::size_t k = 0; k < boundary_.bodies().size(); ++k) {
-      const Outline outline = geometry.outline(k);
+      const Outline& outline = geometry.outline(k);
       capacities_.push_back(outline.vertices.empty()
                                 ? outline.radius
                                 : logarithmic_capacity(Polygon(outline.vertices), {.tolerance = 1e-8}));

@@ -106,8 +106,8 @@ class BoundaryMesh {
   void split(Panel panel, double exponent) {
     constexpr double grading = 0.25;
     const Point middle = panel.at(0.5).point();
-    double clear =
-        std::min(modulus(middle - source_), panel.edge->straight() ? infinity : std::abs(panel.edge->radius));
+    double clear = modulus(middle - source_);
+    if (!panel.edge->straight()) clear = std::min(clear, std::abs(panel.edge->radius));
     for (const Edge& other : boundary_.edges()) {
       const Point vertex = other.straight() ? other.start : other.at(other.foot({middle})).point();
       if (&other != panel.edge && vertex != panel.edge->start && vertex != panel.edge->end)
