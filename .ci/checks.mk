@@ -1,4 +1,4 @@
-# The checks after the tests. Run one with, for example, `make -f .ci/checks.mk lint`.
+# The checks after `cmake/run.sh test`. Run one with, for example, `make -f .ci/checks.mk lint`.
 .SILENT:
 
 out := build/ci
@@ -7,6 +7,7 @@ programs := $(shell find tests examples benchmarks -name '*.cpp' | sort)
 flags := -std=c++20 -pthread -I. -Iinclude -isystem /usr/include/eigen3 -DCATCH_MAJOR=2 -DOMPI_SKIP_MPICXX \
   $(addprefix -isystem ,$(shell mpicxx --showme:incdirs))
 export WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror
+catch := build/tests/libcatch_main.a
 compilers := g++ clang++
 $(shell mkdir -p $(out))
 
@@ -33,28 +34,26 @@ types: $(foreach compiler,$(compilers),$(headers:include/%=alone/$(compiler)/%))
 alone/%:
 	echo '#include <$(shell echo $* | cut -d/ -f2-)>' | $(firstword $(subst /, ,$*)) $(flags) $(WARNINGS) -fsyntax-only -xc++ -
 
-$(out)/catch.o: tests/support/catch_main.cpp
-	clang++ $(flags) -c $< -o $@
-
 # These builds are also the ones without -march=native. The slowest test files are left out.
-address: $(out)/catch.o
+address:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp clustering/layout.cpp \
 	  least_squares/least_squares.cpp fit/refinement.cpp fit/large_scenes.cpp first_passage.cpp steady.cpp))
-	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(out)/$@.cpp $< -o $(out)/$@
+	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '~Monte Carlo*'
 
-thread: $(out)/catch.o
-	clang++ $(flags) -O1 -gline-tables-only -fsanitize=thread tests/fit/refinement.cpp $< -o $(out)/$@
+thread:
+	clang++ $(flags) -O1 -gline-tables-only -fsanitize=thread tests/fit/refinement.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '[threads]'
 
 fuzz:
 	clang++ $(flags) -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all tests/io/fuzz.cpp -o $(out)/$@
 	mkdir -p $(out)/corpus
-	.ci/sanitized $(out)/$@ -seed=1 -runs=30000 -max_len=600 -verbosity=0 -artifact_prefix=$(out)/ $(out)/corpus examples/data
+	.ci/sanitized $(out)/$@ -seed=1 -runs=30000 -max_len=600 -verbosity=0 -artifact_prefix=$(out)/ $(out)/corpus examples/data 2>$(out)/fuzz.log \
+	  || { tail -n 60 $(out)/fuzz.log; false; }
 
 examples:
-	MAKEFLAGS= cmake/run.sh demo
-	MAKEFLAGS= cmake/run.sh gallery triangle narrow_escape
+	MAKEFLAGS= MAKELEVEL= cmake/run.sh demo
+	MAKEFLAGS= MAKELEVEL= cmake/run.sh gallery triangle narrow_escape
 
 # The README's program as it stands; and the code of the other pages, in order, as the body of one more.
 manual:
@@ -66,6 +65,6 @@ manual:
 	cd $(out) && ./readme && ./manual
 
 consume-%:
-	MAKEFLAGS= .ci/consume $*
+	MAKEFLAGS= MAKELEVEL= .ci/consume $*
 
 .PHONY: all format lint types address thread fuzz examples manual

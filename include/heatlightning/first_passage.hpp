@@ -30,15 +30,6 @@ inline Equation arrival_equation(const Problem& problem, Complex s) {
   return equation;
 }
 
-/// Every body's field holds every pole, at about 16 KiB an edge.
-inline void require_room_for_fields(const Problem& problem, double nodes) {
-  const double gibibytes = nodes * to_double(problem.boundary.bodies().size() * problem.walls.size()) / 65536;
-  if (gibibytes > 6) {
-    refuse("a field for each of ", problem.boundary.bodies().size(), " bodies would take about ", std::round(gibibytes),
-           " GiB; the limit is 6. For one start, solve with a PointSource there");
-  }
-}
-
 struct SolvedArrival {
   std::shared_ptr<const Problem> problem;
   Timeline timeline;
@@ -49,7 +40,6 @@ struct SolvedArrival {
  private:
   [[nodiscard]] Evolution evolution(TimeRange range) const {
     require_resolvable(*problem, range);
-    require_room_for_fields(*problem, 20 + 12 * std::log10(range.last / range.first));
     // Survival sums the errors of all bodies; each is large only near its own.
     const double crowding = std::sqrt(std::max(1.0, to_double(problem->boundary.bodies().size())));
     return {[own = problem.get()](Complex s) { return arrival_equation(*own, s); },

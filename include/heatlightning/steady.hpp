@@ -97,8 +97,8 @@ class SplittingField : public detail::Steady {
   explicit SplittingField(const G& geometry, const BoundaryConditions& walls = {}, const Options& options = {})
       : Steady(geometry, walls, options) {
     if (!problem().absorbs()) detail::refuse("splitting probabilities need a wall that absorbs, and there is none");
-    detail::require_room_for_fields(problem(), 1);
     const std::size_t bodies = problem().boundary.bodies().size();
+    detail::require_memory(problem(), bodies);
     const bool open = problem().boundary.room() == detail::none && options.decay_rate == 0;
     detail::Equation equation = detail::arrival_equation(problem(), 0);
     // In the open plane each w_k grows like Q_k log r. One more load, their sum w, cancels that: w - 1 is a

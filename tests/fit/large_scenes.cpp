@@ -35,6 +35,11 @@ TEST_CASE("the hierarchical fit agrees with the dense one", "[large_scenes]") {
   }
 }
 
+TEST_CASE("a result too large for memory is refused before any fit", "[large_scenes]") {
+  const hl::HeatSolver solver(scenes::crowd(500), {.progress = [](const hl::Progress&) { return false; }});
+  CHECK_REFUSED(solver.first_passage({1, 10}), "GiB; the limit is 6");
+}
+
 TEST_CASE("Monte Carlo confirms a crowd of a hundred bodies", "[large_scenes]") {
   const hl::Scene scene = scenes::crowd(100);
   const hl::Solution u = hl::HeatSolver(scene, {.tolerance = 1e-4}).solve(hl::PointSource{0}, 1.0);

@@ -58,6 +58,16 @@ inline unsigned fitting_threads(const Problem& problem) {
   return static_cast<unsigned>(thread_count(problem.options.threads, most));
 }
 
+/// A result keeps `fields` fitted fields, each with every pole: about 16 KiB an edge at a tolerance of 1e-8.
+inline void require_memory(const Problem& problem, std::size_t fields) {
+  const double digits = -std::log(std::clamp(problem.options.tolerance, 1e-13, 0.1));
+  const double gibibytes = to_double(fields * problem.walls.size()) * square((digits + 10) / 28) / 65536;
+  if (gibibytes > limits::result_gibibytes) {
+    refuse("the result would take about ", std::ceil(gibibytes), " GiB; the limit is ", limits::result_gibibytes,
+           ". Shorten the time range, loosen the tolerance or, for one start, solve with a PointSource there");
+  }
+}
+
 /// Each fit frees a few matrices that the next needs again. glibc hands such memory back to the system, and the
 /// page faults can then cost as much as the arithmetic, until it has seen a larger block freed. This one is never
 /// touched, so it costs nothing.

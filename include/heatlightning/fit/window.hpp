@@ -25,7 +25,9 @@ struct Evolution {
 
 class Window {
  public:
-  Window(const Problem& problem, const Evolution& evolution, TimeRange range, const Executor& execute) {
+  /// It is one of `count` alike, which share the memory.
+  Window(const Problem& problem, const Evolution& evolution, TimeRange range, std::size_t count,
+         const Executor& execute) {
     const double tolerance = problem.options.tolerance;
     // Aiming below this costs time and gains nothing; the estimate then reports the miss.
     const double aim = std::clamp(tolerance, 1e-13, 0.1);
@@ -41,6 +43,7 @@ class Window {
       contour_ = std::move(inversion.contour);
       rule_error_ = inversion.error;
       set_targets(evolution, (0.95 - std::min(0.5, rule_error_ * size / aim)) * aim);
+      require_memory(problem, count * nodes_.size() * nodes_[0].equation.loads);
       converge(
           problem, nodes_,
           [&] {
@@ -196,7 +199,7 @@ class Timeline {
                         : range.first * std::pow(range.last / range.first, to_double(k) / to_double(count));
     };
     for (std::size_t k = 0; k < count; ++k) {
-      windows_.emplace_back(problem, evolution, TimeRange{end(k), end(k + 1)}, execute);
+      windows_.emplace_back(problem, evolution, TimeRange{end(k), end(k + 1)}, count, execute);
       if (windows_.back().error() > windows_[worst_].error()) worst_ = k;
     }
   }

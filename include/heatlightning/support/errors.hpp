@@ -30,6 +30,7 @@ namespace limits {
 inline constexpr std::size_t vertices = 20'000;  ///< in one scene
 inline constexpr std::size_t bodies = 5'000;
 inline constexpr std::size_t grid_points = 100'000'000;
+inline constexpr double result_gibibytes = 6;
 /// Lengths stay within this factor of 1, so that squared distances deep in a corner stay representable.
 inline constexpr double length = 1e30;
 
