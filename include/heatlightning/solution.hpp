@@ -8,7 +8,6 @@
 #include "basis/grid_values.hpp"
 #include "fit/forcing.hpp"
 #include "fit/window.hpp"
-#include "grid.hpp"
 
 namespace heatlightning {
 

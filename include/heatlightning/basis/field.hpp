@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "../geometry/bisection.hpp"
-#include "assembly.hpp"
+#include "charges.hpp"
 #include "stretch.hpp"
 
 namespace heatlightning::detail {
@@ -19,15 +19,11 @@ class Field {
   /// `accuracy` is the absolute error allowed to each such series.
   Field(const Basis& basis, std::shared_ptr<const Kernel> kernel, std::span<const Complex> coefficients,
         double accuracy)
-      : kernel_(std::move(kernel)) {
-    std::size_t poles = 0;
-    for (const Cluster& cluster : basis.clusters()) poles += cluster.poles.size();
+      : kernel_(std::move(kernel)), charges_(basis.clusters()) {
     std::vector<Box> boxes;
     for (std::size_t group = 0; group < basis.groups(); ++group) boxes.push_back(basis.box(group));
     std::vector<std::size_t> groups(boxes.size());
     std::iota(groups.begin(), groups.end(), 0);
-    // Loads run past the last pole.
-    for (std::vector<double>* part : charges_.parts()) part->resize(poles + lane_count);
     if (!groups.empty()) grow({basis, coefficients, boxes, accuracy}, groups);
   }
 
@@ -55,11 +51,12 @@ class Field {
       }
       std::vector<bool> done(points.size());
       for (Stretch& stretch : stretches) {
-        if (!stretch.serves(node.centre, node.radius) || done[stretch.members[0].first]) continue;
+        if (!stretch.serves(node.centre, node.radius)) continue;
         for (std::size_t k = 0; k < stretch.rule->size(); ++k) {
           stretch.samples[k] += sum<Gradient>({stretch.from, stretch.rule->nodes[k] * stretch.span}, i, node.after);
         }
         for (const auto& member : stretch.members) done[member.first] = true;
+        if (&stretch == stretches.data()) break;  // the whole edge holds the other two
       }
       for (std::size_t k = 0; k < points.size(); ++k) {
         if (!done[k]) values[k] += sum<Gradient>(points[k].place, i, node.after);
@@ -73,33 +70,13 @@ class Field {
   /// Passes the field through an archive, to or from another process.
   template <class Archive>
   void transfer(Archive& archive, const std::shared_ptr<const Kernel>& kernel) {
-    archive(nodes_, lines_, branches_, series_, terms_);
-    for (std::vector<double>* part : charges_.parts()) archive(*part);
+    archive(nodes_, series_, terms_);
+    charges_.transfer(archive);
     kernel_ = kernel;
     for (std::size_t i = bases_.size(); i < series_.size(); ++i) bases_.emplace_back(series_[i].centre, *kernel_);
   }
 
  private:
-  /// Poles and their strengths, an array for each part, so that SIMD lanes hold different poles.
-  struct Charges {
-    std::size_t count = 0;
-    std::vector<double> x, y;
-    std::array<std::vector<double>, 2> monopole, dipole;  ///< real and imaginary parts
-
-    [[nodiscard]] std::array<std::vector<double>*, 6> parts() {
-      return {&x, &y, &monopole[0], &monopole[1], &dipole[0], &dipole[1]};
-    }
-    void add(Point offset, Complex m, Complex d) {
-      const std::array values{offset.real(), offset.imag(), m.real(), m.imag(), d.real(), d.imag()};
-      for (std::size_t k = 0; k < values.size(); ++k) (*parts()[k])[count] = values[k];
-      ++count;
-    }
-  };
-  struct Line {
-    Point anchor, dipole;
-    std::size_t first_branch, branches, first_charge;
-    bool dipoles;
-  };
   struct Series {
     RungeCentre centre;
     std::size_t first_term;
@@ -109,7 +86,7 @@ class Field {
     double radius = 0;
     double unseen = 0;  ///< the squared distance from which it adds nothing
     double far = 0;     ///< ... and from which `series` serves
-    std::size_t series = none, line = none, after = 0;
+    std::size_t series = none, cluster = none, after = 0;
   };
   struct Source {
     const Basis& basis;
@@ -148,21 +125,8 @@ class Field {
       return series_cost;
     }
     const Cluster& cluster = source.basis.clusters()[group];
-    nodes_.back().line = lines_.size();
-    lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), charges_.count,
-                      cluster.dipoles > 0});
-    branches_.insert(branches_.end(), cluster.branches.begin(), cluster.branches.end());
-    for (std::size_t j = 0; j < cluster.poles.size(); ++j) {
-      Complex monopole, dipole;
-      if (cluster.tied()) {
-        const double* weights = &cluster.weights[2 * cluster.pairs() * j];
-        for (std::size_t c = 0; c < cluster.monopoles; ++c) monopole += weights[2 * c] * x[c];
-        for (std::size_t c = 0; c < cluster.dipoles; ++c) dipole += weights[2 * c + 1] * x[cluster.monopoles + c];
-      } else {
-        (cluster.dipoles > 0 ? dipole : monopole) = x[j];
-      }
-      charges_.add(cluster.poles[j], monopole, dipole);
-    }
+    nodes_.back().cluster = group;
+    charges_.set(group, cluster, x);
     return to_double(cluster.branches[0].count > 0 ? cluster.branches[0].count : cluster.poles.size());
   }
 
@@ -208,9 +172,8 @@ class Field {
       const bool by_series = seen && node.series != none && distance >= node.far;
       if (by_series) {
         total += series_at<Gradient>(node.series, z);
-      } else if (seen && node.line != none) {
-        const Line& line = lines_[node.line];
-        total += line.dipoles ? line_at<Gradient, true>(line, z) : line_at<Gradient, false>(line, z);
+      } else if (seen && node.cluster != none) {
+        total += charges_.at<Gradient>(*kernel_, node.cluster, z);
       }
       i = seen && !by_series ? i + 1 : node.after;
     }
@@ -237,55 +200,9 @@ class Field {
     return {value, radial * unit.real() - angular * unit.imag(), radial * unit.imag() + angular * unit.real()};
   }
 
-  /// The formulas are those of Assembler::collect, with the sums over poles taken first.
-  template <bool Gradient, bool Dipoles>
-  [[nodiscard, gnu::flatten, gnu::noinline]] Jet<Complex> line_at(const Line& line, const Place& place) const {
-    const Point z = place.from(line.anchor);
-    ComplexLanes value, dx, dy, across, k0_dx, k0_dy;
-    kernel_->for_each_batch(
-        z, charges_.x.data() + line.first_charge, charges_.y.data() + line.first_charge,
-        [&](const auto& visit) {
-          for_each_run(std::span(branches_).subspan(line.first_branch, line.branches), z, visit);
-        },
-        [&](std::size_t first, const KernelLanes& k) {
-          const auto strengths = [&](const std::array<std::vector<double>, 2>& parts) {
-            return ComplexLanes{load_lanes(&parts[0][line.first_charge + first]),
-                                load_lanes(&parts[1][line.first_charge + first])};
-          };
-          const ComplexLanes monopole = strengths(charges_.monopole);
-          value += k.k0 * monopole;
-          ComplexLanes radial = Gradient ? k.f * monopole * k.inverse : ComplexLanes();
-          if constexpr (Dipoles) {
-            const ComplexLanes dipole = strengths(charges_.dipole);
-            const ComplexLanes f = k.f * dipole * k.inverse;
-            const Lanes along = k.x * line.dipole.real() + k.y * line.dipole.imag();
-            value += f * along;
-            if constexpr (Gradient) {
-              const Lanes c = along * k.inverse;
-              const ComplexLanes k0 = k.k0 * dipole * c;
-              radial += f * (2 * c);
-              across += f;
-              k0_dx += k0 * k.x;
-              k0_dy += k0 * k.y;
-            }
-          }
-          if constexpr (Gradient) {
-            dx += radial * k.x;
-            dy += radial * k.y;
-          }
-        });
-    if constexpr (!Gradient) return {value.sum()};
-    if constexpr (!Dipoles) return {value.sum(), -dx.sum(), -dy.sum()};
-    const Complex f = across.sum();
-    return {value.sum(), line.dipole.real() * f - dx.sum() - times(kernel_->alpha_squared(), k0_dx.sum()),
-            line.dipole.imag() * f - dy.sum() - times(kernel_->alpha_squared(), k0_dy.sum())};
-  }
-
   std::shared_ptr<const Kernel> kernel_;
-  std::vector<Node> nodes_;
-  std::vector<Line> lines_;
-  std::vector<Branch> branches_;
   Charges charges_;
+  std::vector<Node> nodes_;
   std::vector<Series> series_;
   std::vector<Complex> terms_;
   std::vector<RungeBasis> bases_;

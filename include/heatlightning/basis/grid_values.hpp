@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../geometry/boundary.hpp"
-#include "../grid.hpp"
+#include "../geometry/grid.hpp"
 #include "../support/gauss.hpp"
 #include "../support/parallel.hpp"
 #include "../support/simd.hpp"

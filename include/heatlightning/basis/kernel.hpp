@@ -11,12 +11,6 @@
 
 namespace heatlightning::detail {
 
-/// The kernel at the offsets (x, y), with the inverse of their squared lengths.
-struct KernelLanes {
-  Lanes x, y, inverse;
-  ComplexLanes k0, f;
-};
-
 /// K0(alpha r) and F = alpha r K1(alpha r), as the two numbers of a Quad. For alpha = 0 they are their
 /// Laplace limits, log(extent / r) and 1.
 ///
@@ -68,54 +62,6 @@ class Kernel {
     even = even.times_plus(x2, c[6]).times_plus(x2, c[4]).times_plus(x2, c[2]).times_plus(x2, c[0]);
     odd = odd.times_plus(x2, c[5]).times_plus(x2, c[3]).times_plus(x2, c[1]);
     return odd.times_plus(x, even);
-  }
-
-  /// Calls use(first, KernelLanes) for the offsets of z from the poles at (x, y), a register at a time, over the
-  /// runs that `runs` visits. Lanes past the end of a run hold 0; the arrays must reach that far.
-  ///
-  /// The stages are separate loops: as one, the chain of dependent operations is too long for the processor to overlap.
-  template <class Runs, class Use>
-  [[gnu::always_inline]] void for_each_batch(Point z, const double* x, const double* y, const Runs& runs,
-                                             const Use& use) const {
-    constexpr std::size_t capacity = 128;
-    struct Buffer {
-      Buffer() {}  // NOLINT(modernize-use-equals-default): left uninitialised
-      std::array<std::size_t, capacity / lane_count> first, count;
-      alignas(Lanes) std::array<double, capacity> q, k0_re, k0_im, f_re, f_im;
-    } b;
-    std::size_t size = 0;
-    const auto flush = [&] {
-      for (std::size_t v = 0; v < size; ++v) {
-        for (std::size_t j = v * lane_count; j < v * lane_count + b.count[v]; ++j) {
-          const Quad k = (*this)(b.q[j]);
-          b.k0_re[j] = k.first().real();
-          b.k0_im[j] = k.first().imag();
-          b.f_re[j] = k.second().real();
-          b.f_im[j] = k.second().imag();
-        }
-      }
-      for (std::size_t v = 0; v < size; ++v) {
-        const auto load = [&](const auto& part) { return load_lanes(&part[v * lane_count]); };
-        use(b.first[v], KernelLanes{z.real() - load_lanes(x + b.first[v]),
-                                    z.imag() - load_lanes(y + b.first[v]),
-                                    1 / (load(b.q) + 1e-290),
-                                    {load(b.k0_re), load(b.k0_im)},
-                                    {load(b.f_re), load(b.f_im)}});
-      }
-      size = 0;
-    };
-    runs([&](std::size_t first, std::size_t count) {
-      for (std::size_t j = first; j < first + count; j += lane_count) {
-        const Lanes dx = z.real() - load_lanes(x + j);
-        const Lanes dy = z.imag() - load_lanes(y + j);
-        store_lanes(&b.q[size * lane_count], dx * dx + dy * dy);
-        for (auto* part : {&b.k0_re, &b.k0_im, &b.f_re, &b.f_im}) store_lanes(&(*part)[size * lane_count], Lanes{});
-        b.first[size] = j;
-        b.count[size] = std::min(lane_count, first + count - j);
-        if (++size == b.first.size()) flush();
-      }
-    });
-    flush();
   }
 
  private:

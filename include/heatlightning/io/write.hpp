@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "../grid.hpp"
+#include "../geometry/grid.hpp"
 #include "text.hpp"
 
 namespace heatlightning {

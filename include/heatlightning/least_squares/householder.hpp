@@ -15,22 +15,7 @@
 namespace heatlightning::detail {
 
 /// One row of a tile of `lane_count` columns.
-struct TileRow {
-  Lanes re{}, im{};
-
-  [[nodiscard]] Complex get(std::size_t lane) const { return {re[lane], im[lane]}; }
-  void set(std::size_t lane, Complex z) {
-    re[lane] = z.real();
-    im[lane] = z.imag();
-  }
-  /// this += (a + ib) row
-  [[gnu::always_inline]] void add(double a, double b, const TileRow& row) {
-    re += a * row.re;
-    im += a * row.im;
-    re -= b * row.im;
-    im += b * row.re;
-  }
-};
+using TileRow = ComplexLanes;
 
 /// A matrix stored tile after tile.
 class Tiles {

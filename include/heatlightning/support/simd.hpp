@@ -72,6 +72,18 @@ struct ComplexLanes {
   ComplexLanes operator*(Lanes x) const { return {re * x, im * x}; }
   ComplexLanes operator*(const ComplexLanes& z) const { return {re * z.re - im * z.im, re * z.im + im * z.re}; }
   [[nodiscard]] Complex sum() const { return {total(re), total(im)}; }
+  [[nodiscard]] Complex get(std::size_t lane) const { return {re[lane], im[lane]}; }
+  void set(std::size_t lane, Complex z) {
+    re[lane] = z.real();
+    im[lane] = z.imag();
+  }
+  /// this += (a + ib) z
+  [[gnu::always_inline]] void add(double a, double b, const ComplexLanes& z) {
+    re += a * z.re;
+    im += a * z.im;
+    re -= b * z.im;
+    im += b * z.re;
+  }
 };
 
 /// Two complex numbers, `first` and `second`, stored as (re, re, im, im).

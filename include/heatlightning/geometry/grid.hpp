@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "support/errors.hpp"
+#include "../support/errors.hpp"
 
 namespace heatlightning {
 
