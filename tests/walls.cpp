@@ -54,6 +54,18 @@ TEST_CASE("absorbing, reflecting and Robin disks match the Bessel series", "[wal
   check(all(hl::Robin{2.5}), 2.5, 1);
 }
 
+TEST_CASE("a source almost on a disk gives one answer, wherever round it", "[walls]") {
+  const hl::HeatSolver solver(hl::Disk(0, 1));
+  const auto absorbed = [&](double angle) {
+    const hl::Solution u = solver.solve(hl::PointSource{std::polar(1 + 1e-7, angle)}, 0.1);
+    CHECK(u.converged());
+    return u.cumulative_flux(0);
+  };
+  const double top = absorbed(pi / 2);
+  CHECK_NEAR(1 - top, 1e-7 / std::sqrt(0.1 * pi), 1e-7);  // as by a flat wall, but for the curvature
+  for (const double angle : {0.0, 2e-7, -2e-7}) CHECK_NEAR(absorbed(angle), top, 2e-10);
+}
+
 TEST_CASE("a rectangular room with mixed walls and decay matches its image sum", "[walls]") {
   const Point source(0.5, 0.7);
   const hl::BoundaryConditions walls = all(hl::Reflecting{}).set(0, 3, hl::Absorbing{});

@@ -182,14 +182,22 @@ class Gauge {
   }
 
   void place_pivots() {
-    pivots_ = {{0, edge_->at(0)}, {edge_->length, edge_->at(edge_->length)}};
+    const double length = edge_->length;
+    if (edge_->straight()) pivots_ = {{0, edge_->at(0)}, {length, edge_->at(length)}};
     for (const Feature& feature : features_) {
-      const double x = edge_->foot({feature.at});
+      // Rounded so that the same place, one turn of a circle later, is exactly a length away.
+      const double x = edge_->straight() ? edge_->foot({feature.at}) : (edge_->foot({feature.at}) + length) - length;
       const Point offset = edge_->at(x).from(feature.at);
       const double distance = std::hypot(modulus(offset), feature.radius);
-      const auto close = [&](const Pivot& pivot) { return std::abs(pivot.x - x) < 30 * distance; };
-      if (std::none_of(pivots_.begin(), pivots_.end(), close)) pivots_.push_back({x, {feature.at, offset}});
+      const auto close = [&](const Pivot& pivot) {
+        return std::abs(pivot.x - x) < 30 * distance &&
+               (edge_->straight() || modulus(pivot.place.offset) < 30 * distance);
+      };
+      if (std::any_of(pivots_.begin(), pivots_.end(), close)) continue;
+      pivots_.push_back({x, {feature.at, offset}});
+      if (!edge_->straight()) pivots_.push_back({x < length / 2 ? x + length : x - length, {feature.at, offset}});
     }
+    if (pivots_.empty()) pivots_ = {{0, edge_->at(0)}};
   }
 
   /// The digits saved where the nearest feature is a weak one.
