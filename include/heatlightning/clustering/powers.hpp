@@ -14,15 +14,10 @@ struct Power {
 
   /// Writes its values at x, times `weights`. The floor keeps subnormal numbers out.
   void sample(std::span<const double> x, std::span<const double> weights, double* out) const {
-    // In whole blocks: on a long array Eigen would round differently according to where it lies in memory.
-    using Eight = Eigen::Array<double, 8, 1>;
-    for (std::size_t first = 0; first < x.size(); first += Eight::SizeAtCompileTime) {
-      const std::size_t count = std::min<std::size_t>(Eight::SizeAtCompileTime, x.size() - first);
-      Eight block = Eight::Zero();
-      for (std::size_t i = 0; i < count; ++i) block[to_index(i)] = std::max(-exponent * x[first + i], -150.0);
-      block = block.exp();
-      for (std::size_t i = 0; i < count; ++i) out[first + i] = size * weights[first + i] * block[to_index(i)];
-    }
+    // Into an array of Eigen's own: elsewhere it would round differently according to where that lies in memory.
+    const Eigen::ArrayXd values =
+        (-exponent * Eigen::Map<const Eigen::ArrayXd>(x.data(), to_index(x.size()))).max(-150).exp();
+    for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * weights[i] * values[to_index(i)];
   }
 };
 

@@ -50,6 +50,6 @@ inline constexpr double oscillation_rate = 1.5;
 inline constexpr double oscillation_margin = 4;
 /// The worst of many edges is worse than the worst of few: by this many digits for each e-fold past `typical_edges`.
 inline constexpr double crowd_margin = 0.55;
-inline constexpr double typical_edges = 60;
+inline constexpr double typical_edges = 45;
 
 }  // namespace heatlightning::detail::tuning
