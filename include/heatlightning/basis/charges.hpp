@@ -82,7 +82,7 @@ class Charges {
       count[size++] = poles;
     }
 
-    void evaluate(const Kernel& kernel) {
+    [[gnu::noinline]] void evaluate(const Kernel& kernel) {
       for (std::size_t v = 0; v < size; ++v) {
         for (std::size_t j = v * lane_count; j < v * lane_count + count[v]; ++j) {
           const Quad k = kernel(q[j]);

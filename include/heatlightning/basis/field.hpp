@@ -32,8 +32,11 @@ class Field {
 
   /// At many points of one edge. What comes from far off is smooth along a straight one, and is interpolated:
   /// over the whole edge or, for the crowd of points at each corner, over a short stretch there.
-  template <bool Gradient>
-  [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points) const {
+  [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points,
+                                                bool gradient) const {
+    const auto at = [&](const Place& z, std::size_t i) {
+      return gradient ? sum<true>(z, i, nodes_[i].after) : sum<false>(z, i, nodes_[i].after);
+    };
     const double tip = std::min(edge.length, 4 / std::abs(kernel_->alpha())) / 24;
     std::array stretches{Stretch{edge.start, edge.length * edge.tangent, 2}, Stretch{edge.start, tip * edge.tangent, 5},
                          Stretch{edge.end, -tip * edge.tangent, 5}};
@@ -53,13 +56,13 @@ class Field {
       for (Stretch& stretch : stretches) {
         if (!stretch.serves(node.centre, node.radius)) continue;
         for (std::size_t k = 0; k < stretch.rule->size(); ++k) {
-          stretch.samples[k] += sum<Gradient>({stretch.from, stretch.rule->nodes[k] * stretch.span}, i, node.after);
+          stretch.samples[k] += at({stretch.from, stretch.rule->nodes[k] * stretch.span}, i);
         }
         for (const auto& member : stretch.members) done[member.first] = true;
         if (&stretch == stretches.data()) break;  // the whole edge holds the other two
       }
       for (std::size_t k = 0; k < points.size(); ++k) {
-        if (!done[k]) values[k] += sum<Gradient>(points[k].place, i, node.after);
+        if (!done[k]) values[k] += at(points[k].place, i);
       }
       i = node.after;
     }

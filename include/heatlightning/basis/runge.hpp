@@ -59,7 +59,7 @@ class RungeBasis {
   };
 
   /// K0 and F up to a common factor. At many decay lengths the kernel itself is too small to be accurate.
-  [[nodiscard]] Quad radial(const Kernel& kernel, double r) const {
+  [[nodiscard, gnu::noinline]] Quad radial(const Kernel& kernel, double r) const {
     if (!wide_) return kernel(r * r);
     if (r - centre_.radius > kernel.range()) return {};
     const Complex z = kernel.alpha() * r;

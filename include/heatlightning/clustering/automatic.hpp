@@ -1,7 +1,6 @@
 // The default layout: geometry and length scales in; poles, Runge centres and wall points out.
 #pragma once
 
-#include <deque>
 #include <vector>
 
 #include "free_poles.hpp"
@@ -13,7 +12,7 @@ namespace heatlightning::detail {
 /// The gauges and corners of every edge, before any pole is placed.
 struct WallPlan {
   std::vector<EdgePlan> edges;
-  std::deque<std::optional<Corner>> corners;  ///< at the start of each edge
+  std::vector<std::optional<Corner>> corners;  ///< at the start of each edge
 
   WallPlan(const Problem& problem, const Demand& demand) : corners(problem.walls.size()) {
     for (std::size_t i = 0; i < corners.size(); ++i) {

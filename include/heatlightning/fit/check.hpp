@@ -121,9 +121,7 @@ class Check {
           std::find_if(first, layout_.checks.end(), [&](const WallPoint& point) { return point.edge != index; });
       const Edge& edge = problem_.boundary.edges()[index];
       const bool gradient = wants_flux() || !problem_.walls[index].fixed;
-      for (const Jet<Complex>& u :
-           gradient ? field.along<true>(edge, {first, last}) : field.along<false>(edge, {first, last}))
-        scattered_.push_back(u);
+      for (const Jet<Complex>& u : field.along(edge, {first, last}, gradient)) scattered_.push_back(u);
       first = last;
     }
   }

@@ -122,7 +122,7 @@ inline Fit fit(const Problem& problem, const Equation& equation, const std::vect
   const Basis basis(layout, *result.kernel);
   System system(problem, equation, layout, basis);
   seconds.assembly = watch.lap();
-  const Eigen::MatrixXcd coefficients = system.solve(demand.most_digits(), problem.options.recipe.has_value());
+  const Matrix coefficients = system.solve(demand.most_digits(), problem.options.recipe.has_value());
   seconds.assembly += system.assembly_seconds();
   seconds.factorisation = watch.lap() - system.assembly_seconds();
 

@@ -1,7 +1,6 @@
 // All that drives the heat, initial and at the walls: its equation at each s, and the scales of its errors.
 #pragma once
 
-#include <map>
 #include <memory>
 #include <vector>
 
@@ -99,14 +98,16 @@ class Forcing {
     }
     double hottest = 0;
     double perimeter = 0;
-    std::map<const WallData*, double> peaks;
+    const WallData* data = nullptr;
+    double strongest = 0;  // of its profile; neighbouring edges mostly share one
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (problem_->data_size[i] == 0) continue;
       const Wall& wall = problem_->walls[i];
-      if (!peaks.contains(wall.data.get())) peaks[wall.data.get()] = peak(wall.data->profile, time);
-      hottest = std::max(hottest, peaks[wall.data.get()] * wall_temperature(i, std::sqrt(spread)));
+      if (data != wall.data.get()) strongest = peak(wall.data->profile, time);
+      data = wall.data.get();
+      hottest = std::max(hottest, strongest * wall_temperature(i, std::sqrt(spread)));
       perimeter += boundary.edges()[i].length;
-      if (!wall.fixed) held += peaks[wall.data.get()] * problem_->data_size[i] * boundary.edges()[i].length * time;
+      if (!wall.fixed) held += strongest * problem_->data_size[i] * boundary.edges()[i].length * time;
     }
     total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged_heat(perimeter, spread))};
     if (boundary.room() != none)

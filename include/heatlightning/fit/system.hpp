@@ -1,7 +1,6 @@
 // A layout's least-squares problem, arranged in a tree for the solver.
 #pragma once
 
-#include <deque>
 #include <numeric>
 #include <vector>
 
@@ -24,7 +23,7 @@ class System final : public BlockSource {
   }
 
   /// `digits` are those of the strongest data. With `dense`, the tree is one node however large the problem.
-  [[nodiscard]] Eigen::MatrixXcd solve(double digits, bool dense) {
+  [[nodiscard]] Matrix solve(double digits, bool dense) {
     grow_tree(dense);
     // The coefficients of unit columns, which magnify the compression's error, run to tens of times the data.
     const double accuracy = std::max(1e-15, 0.05 * std::exp(-digits));
@@ -156,9 +155,10 @@ class System final : public BlockSource {
       root.bodies.push_back(body_boxes.size());
       body_boxes.push_back(body.box);
     }
-    std::deque<Task> tasks{std::move(root)};
-    for (std::size_t made = 1; !tasks.empty(); tasks.pop_front()) {
-      Task& task = tasks.front();
+    std::vector<Task> tasks;
+    tasks.push_back(std::move(root));
+    while (tree_.size() < tasks.size()) {
+      const Task task = std::move(tasks[tree_.size()]);
       BlockNode node{task.rows};
       for (const std::size_t group : task.groups) {
         for (std::size_t j = basis_.start(group); j < basis_.start(group + 1); ++j) node.columns.push_back(j);
@@ -172,8 +172,7 @@ class System final : public BlockSource {
                                : task.whole           ? dense_wall
                                                       : leaf_wall;
       if (!dense && node.columns.size() > most && task.groups.size() > 1) {
-        node = {{}, {}, made, made + 1, node.complete};
-        made += 2;
+        node = {{}, {}, tasks.size(), tasks.size() + 1, node.complete};
         for (Task& half : split(task, body_boxes)) tasks.push_back(std::move(half));
       }
       tree_.push_back(std::move(node));

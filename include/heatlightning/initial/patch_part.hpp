@@ -1,11 +1,9 @@
 // A function on a polygon, convolved with the heat kernel or its transform by quadrature.
 #pragma once
 
-#include <deque>
 #include <vector>
 
 #include "../problem/initial_conditions.hpp"
-#include "../support/eigen.hpp"
 #include "convolution.hpp"
 #include "part.hpp"
 
@@ -91,20 +89,18 @@ class PatchPart final : public Part {
   /// Samples the density on an order-by-order rule, and reads its last Legendre coefficients in both directions.
   [[nodiscard]] Cell measure(const Triangle& triangle, std::size_t order) const {
     const GaussRule& rule = gauss(order);
-    Eigen::MatrixXd values(order, order);
+    std::vector<double> values(2 * order * order);  // by rows, then by columns
     Cell cell{triangle, to_double(order - 3)};
     for (std::size_t i = 0; i < order; ++i) {
       for (std::size_t j = 0; j < order; ++j) {
         const double value = density(triangle.at(rule.nodes[i], rule.nodes[j]));
-        values(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j)) = value;
+        values[i * order + j] = values[(order + j) * order + i] = value;
         cell.peak = std::max(cell.peak, std::abs(value));
         cell.heat += 2 * triangle.area() * rule.nodes[i] * rule.weights[i] * rule.weights[j] * std::abs(value);
       }
     }
-    for (int turn = 0; turn < 2; ++turn, values.transposeInPlace()) {
-      for (Eigen::Index i = 0; i < values.cols(); ++i)
-        cell.unresolved = std::max(cell.unresolved, rule.unresolved(values.col(i).data()));
-    }
+    for (std::size_t i = 0; i < 2 * order; ++i)
+      cell.unresolved = std::max(cell.unresolved, rule.unresolved(&values[i * order]));
     return cell;
   }
 
@@ -112,14 +108,14 @@ class PatchPart final : public Part {
   /// budget instead, and what is left unresolved goes into the error estimate.
   void resolve(const std::vector<Triangle>& triangles, double relative) {
     constexpr std::size_t order = 24, most_splits = 200;
-    std::deque<Cell> queue;
+    std::vector<Cell> queue;
     const auto enqueue = [&](const Triangle& triangle) {
       queue.push_back(measure(triangle, order));
       peak_ = std::max(peak_, queue.back().peak);
     };
     for (const Triangle& triangle : triangles) enqueue(triangle);
-    for (std::size_t splits = 0; !queue.empty(); queue.pop_front()) {
-      Cell cell = queue.front();
+    for (std::size_t splits = 0, next = 0; next < queue.size(); ++next) {
+      Cell cell = queue[next];
       const bool resolved = cell.unresolved <= relative * peak_;
       if (!resolved && splits++ < most_splits) {
         for (const Triangle& half : cell.triangle.halves()) enqueue(half);

@@ -54,8 +54,8 @@ class HierarchicalSolver {
     }
   }
 
-  /// A column of coefficients for each right-hand side.
-  Eigen::MatrixXcd solve() {
+  /// A row of coefficients for each right-hand side.
+  Matrix solve() {
     for (std::size_t node = 0; node < tree_.size(); ++node) {
       if (tree_[node].lower == none) start_leaf(node);
     }
@@ -64,9 +64,12 @@ class HierarchicalSolver {
       if (node > 0) eliminate(node);
     }
     eliminate_root();
-    Eigen::MatrixXcd x(to_index(scales_.size()), states_[0].rhs.cols());
+    Matrix x(to_index(scales_.size()), states_[0].rhs.cols());
     for (std::size_t node = 0; node < tree_.size(); ++node) substitute(node, x);
-    for (Eigen::Index j = 0; j < x.rows(); ++j) x.row(j) *= scales_[to_size(j)];
+    Indices all(scales_.size());
+    std::iota(all.begin(), all.end(), 0);
+    x = transposed(x);
+    scale(x, all);
     return x;
   }
 
@@ -205,13 +208,13 @@ class HierarchicalSolver {
   /// With y = x[kept] + weights' x[dropped] in place of x[kept], the dropped unknowns touch this node alone.
   void eliminate(std::size_t node) {
     State& state = states_[node];
-    Skeleton columns = RowPivoting(entries(outside_rows(node), state.columns).transpose(), accuracy_).skeleton();
+    Skeleton columns = RowPivoting(transposed(entries(outside_rows(node), state.columns)), accuracy_).skeleton();
     Skeleton rows = row_skeleton(node);
     const Eigen::Index all = to_index(state.columns.size());
     const Eigen::Index kept = to_index(columns.rank);
     const Eigen::Index dropped = all - kept;
     const Eigen::Index seen = to_index(rows.rank);
-    state.column_weights = columns.weights.transpose();
+    state.column_weights = transposed(columns.weights);
 
     Matrix system = Matrix::Zero(state.own.rows(), all + seen);
     gather(system.leftCols(dropped), state.own, columns.order, columns.rank);
@@ -247,20 +250,20 @@ class HierarchicalSolver {
     if (tree_[node].lower != none) state.row_weights = std::move(rows.weights);
   }
 
-  static Matrix rows_of(const Eigen::MatrixXcd& x, const Indices& rows) {
+  static Matrix rows_of(const Matrix& x, const Indices& rows) {
     Matrix part(to_index(rows.size()), x.cols());
     for (Eigen::Index i = 0; i < part.size(); ++i)
       part(i / x.cols(), i % x.cols()) = x(to_index(rows[to_size(i / x.cols())]), i % x.cols());
     return part;
   }
 
-  static void set_rows(Eigen::MatrixXcd& x, const Indices& rows, const Matrix& part) {
+  static void set_rows(Matrix& x, const Indices& rows, const Matrix& part) {
     for (Eigen::Index i = 0; i < part.size(); ++i)
       x(to_index(rows[to_size(i / x.cols())]), i % x.cols()) = part(i / x.cols(), i % x.cols());
   }
 
   /// Recovers a node's unknowns from its skeleton's, and passes the field from outside on to its children.
-  void substitute(std::size_t node, Eigen::MatrixXcd& x) {
+  void substitute(std::size_t node, Matrix& x) {
     State state = std::move(states_[node]);
     if (node == 0) state.incoming.resize(0, x.cols());
     Matrix kept = rows_of(x, state.kept);
@@ -277,7 +280,7 @@ class HierarchicalSolver {
     Matrix ordered = Matrix::Zero(to_index(state.row_order.size()), x.cols());
     ordered.topRows(state.incoming.rows()) = state.incoming;
     add_product(ordered.bottomRows(state.row_weights.rows()), 1, state.row_weights, state.incoming);
-    Eigen::MatrixXcd all(ordered.rows(), x.cols());
+    Matrix all(ordered.rows(), x.cols());
     set_rows(all, state.row_order, ordered);
     for (std::size_t k = 0; k < 2; ++k) {
       Indices own(to_size(state.coupling[k].rows()));

@@ -10,6 +10,8 @@ using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::Row
 using Block = Eigen::Ref<Matrix>;
 using ConstBlock = Eigen::Ref<const Matrix>;
 
+inline Matrix transposed(const Matrix& a) { return a.transpose(); }
+
 /// y += a x, for `count` entries.
 inline void add_multiple(Complex* y, Complex a, const Complex* x, Eigen::Index count) {
   Eigen::Map<Eigen::VectorXcd>(y, count) += a * Eigen::Map<const Eigen::VectorXcd>(x, count);
