@@ -73,7 +73,7 @@ struct Panel {
     };
     if (grid) {
       data += "set palette defined (0 '#fffff0', 1 '#ffd84d', 2 '#f0702a', 3 '#a01a6b', 4 '#1a0a45')\n";
-      data += axis("cb", colour);
+      data += axis("cb", colour) + "set cblabel offset 0.7\n";
       plot(pixels(), "with image notitle");
     }
     for (std::size_t k = 0; k < bodies.body_count(); ++k) {
