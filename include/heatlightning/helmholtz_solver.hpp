@@ -12,21 +12,23 @@ class HelmholtzSolution {
  public:
   HelmholtzSolution(detail::Forcing forcing, Complex s)
       : forcing_(std::make_shared<detail::Forcing>(std::move(forcing))) {
-    const detail::Problem* problem = &forcing_->problem();
-    const Complex shifted = s + problem->options.decay_rate;
+    const detail::Problem& problem = forcing_->problem();
+    const Complex shifted = s + problem.options.decay_rate;
     if (!detail::is_finite(s) || s == 0.0 || shifted == 0.0 || std::abs(std::arg(shifted)) > 0.95 * detail::pi) {
       detail::refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
     }
-    detail::require_resolvable(*problem, {1 / std::abs(s), 1 / std::abs(s)});
+    detail::require_resolvable(problem, {1 / std::abs(s), 1 / std::abs(s)});
     const auto node = std::make_shared<detail::Refinement>(detail::Refinement{forcing_->equation(s)});
     node_ = node;
-    const double tolerance = std::clamp(problem->options.tolerance, 1e-15, 0.1);
-    node->equation.target = tolerance * boundary_term(*problem, node->equation);
-    node->equation.flux_target = flux_scale * problem->options.diffusivity * node->equation.target;
-    detail::converge(*problem, {node.get(), 1}, [&] {
+    const double tolerance = std::clamp(problem.options.tolerance, 1e-15, 0.1);
+    const auto aim_at = [&](double size) {
+      node->equation.target = tolerance * size;
+      node->equation.flux_target = flux_scale * problem.options.diffusivity * node->equation.target;
+    };
+    aim_at(boundary_term(problem, node->equation));
+    detail::converge(problem, {node.get(), 1}, [&] {
       // The first fit has measured the boundary term far better than the guess.
-      if (node->best.verdict.data_size > 0) node->equation.target = tolerance * node->best.verdict.data_size;
-      node->equation.flux_target = flux_scale * problem->options.diffusivity * node->equation.target;
+      if (node->best.verdict.data_size > 0) aim_at(node->best.verdict.data_size);
       return converged();
     });
   }

@@ -137,7 +137,7 @@ class SpinePlacer {
     const GaussRule& rule = gauss(quadrature_order(length / pieces, shallowest, wanted) +
                                   round_up((to_double(terms) / 2 + 2) / std::sqrt(pieces)));
     budget_.spend_poles(pieces * to_double(rule.size()));
-    line.monopole.resize(static_cast<Eigen::Index>(round_up(pieces) * rule.size()), static_cast<Eigen::Index>(terms));
+    line.monopole.resize(to_index(round_up(pieces) * rule.size()), to_index(terms));
     for (std::size_t pole = 0; pole < round_up(pieces) * rule.size(); ++pole) {
       const std::size_t piece = pole / rule.size();
       const std::size_t node = pole % rule.size();

@@ -28,14 +28,14 @@ inline std::size_t quadrature_order(double length, double depth, double digits) 
 class ProxyTree {
  public:
   ProxyTree(const TiedLine& line, double wavenumber) : line_(line), wavenumber_(wavenumber) {
-    cluster_ = {line.origin.anchor, line.along * imaginary, line.body, static_cast<std::size_t>(line.monopole.cols()),
-                static_cast<std::size_t>(line.dipole.cols())};
+    cluster_ = {line.origin.anchor, line.along * imaginary, line.body, to_size(line.monopole.cols()),
+                to_size(line.dipole.cols())};
     stride_ = 2 * cluster_.pairs();
     cluster_.weights.reserve(2 * stride_ * line.t.size());
     cluster_.weights.resize(stride_ * line.t.size());
     for (const double t : line.t) add_pole(t);
     for (Eigen::Index i = 0; i < line.monopole.rows(); ++i) {
-      double* weights = &cluster_.weights[stride_ * static_cast<std::size_t>(i)];
+      double* weights = &cluster_.weights[stride_ * to_size(i)];
       for (Eigen::Index c = 0; c < line.monopole.cols(); ++c) weights[2 * c] = line.monopole(i, c);
       for (Eigen::Index c = 0; c < line.dipole.cols(); ++c) weights[2 * c + 1] = line.dipole(i, c);
     }

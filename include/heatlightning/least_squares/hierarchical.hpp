@@ -117,7 +117,6 @@ class HierarchicalSolver {
   }
 
   Indices outside_rows(std::size_t node) {
-    if (node == 0) return {};
     Indices rows = near(node, true);
     for (const std::size_t proxy : source_.proxy_rows(node)) rows.push_back(proxy);
     return rows;

@@ -214,7 +214,7 @@ class BoundaryIntegral {
  private:
   void solve(unsigned threads) {
     const std::vector<detail::BoundaryMesh::Node>& nodes = mesh_->nodes();
-    const auto n = static_cast<Eigen::Index>(nodes.size());
+    const auto n = detail::to_index(nodes.size());
     std::vector<std::vector<detail::BoundaryMesh::Correction>> near(nodes.size());
     detail::parallel_for_blocks(nodes.size(), threads,
                                 [&](std::size_t i) { near[i] = mesh_->corrections(nodes[i].place); });
@@ -225,7 +225,7 @@ class BoundaryIntegral {
       Eigen::VectorXcd incident(n);
       for (std::size_t i = 0; i < nodes.size(); ++i) {
         mesh_->fill_row(kernels_[j], nodes[i].place, near[i], transposed.data() + i * nodes.size());
-        incident[static_cast<Eigen::Index>(i)] = kernels_[j](std::norm(nodes[i].place.from(source_))).first();
+        incident[detail::to_index(i)] = kernels_[j](std::norm(nodes[i].place.from(source_))).first();
       }
       transposed.transposeInPlace();
       densities_[j] = detail::solve_by_lu(transposed, incident);
@@ -249,7 +249,7 @@ class BoundaryIntegral {
     boundary_->require_body(body);
     Complex sum;
     for (std::size_t i = 0; i < unknowns(); ++i) {
-      if (mesh_->nodes()[i].body == body) sum += mesh_->nodes()[i].weight * densities_[j][static_cast<Eigen::Index>(i)];
+      if (mesh_->nodes()[i].body == body) sum += mesh_->nodes()[i].weight * densities_[j][detail::to_index(i)];
     }
     return sum;
   }
