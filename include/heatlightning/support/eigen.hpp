@@ -11,6 +11,8 @@
 #include <Eigen/Core>
 #endif
 
+#include "numbers.hpp"
+
 namespace heatlightning::detail {
 
 inline Eigen::Index to_index(std::size_t n) { return static_cast<Eigen::Index>(n); }

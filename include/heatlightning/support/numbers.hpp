@@ -8,9 +8,37 @@
 #include <limits>
 #include <numbers>
 #include <span>
+#include <utility>
 #include <vector>
 
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error \
+    "heatlightning needs NaN, infinity and sums in the order written: compile this file without -ffast-math or -Ofast"
+#endif
+
+// The layout of the machinery follows the width of the registers. So that files built for different processors can
+// share a program, each width has names of its own.
+#if defined(__AVX512F__)
+#define HEATLIGHTNING_LANES 8
+#define HEATLIGHTNING_WIDTH eight_lanes
+#elif defined(__AVX__)
+#define HEATLIGHTNING_LANES 4
+#define HEATLIGHTNING_WIDTH four_lanes
+#else
+#define HEATLIGHTNING_LANES 2
+#define HEATLIGHTNING_WIDTH two_lanes
+#endif
+
+// Marks the definitions of the functions in `seam`. Only the compiled library makes it empty.
+#ifndef HEATLIGHTNING_INLINE
+#define HEATLIGHTNING_INLINE inline
+#endif
+
 namespace heatlightning {
+
+inline namespace HEATLIGHTNING_WIDTH {
+namespace detail {}
+}  // namespace HEATLIGHTNING_WIDTH
 
 /// A point x + iy of the plane, or a vector in it.
 using Point = std::complex<double>;
@@ -34,6 +62,13 @@ inline double modulus(Complex z) { return std::sqrt(dot(z, z)); }
 /// a b, without the test for NaN that keeps the built-in product out of SIMD registers.
 inline Complex times(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+/// 1 / sqrt(z), up to its sign.
+inline Complex inverse_root(Complex z) {
+  const double size = modulus(z);
+  const double larger = std::sqrt((size + std::abs(z.real())) / 2);
+  const double smaller = z.imag() / (2 * larger);
+  return (z.real() >= 0 ? Complex(larger, -smaller) : Complex(smaller, -larger)) / size;
 }
 inline bool is_finite(Complex z) { return std::isfinite(z.real()) && std::isfinite(z.imag()); }
 inline double to_double(std::size_t n) { return static_cast<double>(n); }

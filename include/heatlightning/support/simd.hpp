@@ -8,13 +8,7 @@
 
 namespace heatlightning::detail {
 
-#if defined(__AVX512F__)
-inline constexpr std::size_t lane_count = 8;
-#elif defined(__AVX__)
-inline constexpr std::size_t lane_count = 4;
-#else
-inline constexpr std::size_t lane_count = 2;
-#endif
+inline constexpr std::size_t lane_count = HEATLIGHTNING_LANES;
 
 /// One register.
 using Lanes = double __attribute__((vector_size(lane_count * sizeof(double))));
@@ -69,8 +63,10 @@ struct ComplexLanes {
   Lanes re{}, im{};
 
   ComplexLanes& operator+=(const ComplexLanes& other) { return *this = {re + other.re, im + other.im}; }
+  ComplexLanes& operator-=(const ComplexLanes& other) { return *this = {re - other.re, im - other.im}; }
   ComplexLanes operator*(Lanes x) const { return {re * x, im * x}; }
   ComplexLanes operator*(const ComplexLanes& z) const { return {re * z.re - im * z.im, re * z.im + im * z.re}; }
+  ComplexLanes operator*(Complex z) const { return {re * z.real() - im * z.imag(), re * z.imag() + im * z.real()}; }
   [[nodiscard]] Complex sum() const { return {total(re), total(im)}; }
   [[nodiscard]] Complex get(std::size_t lane) const { return {re[lane], im[lane]}; }
   void set(std::size_t lane, Complex z) {
