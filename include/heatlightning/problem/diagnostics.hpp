@@ -38,11 +38,18 @@ struct FitDiagnostics {
   std::vector<Point> poles{}, runge_centres{}, collocation{}, check_points{};
 };
 
+/// A body whose flux or cumulative flux missed a relative tolerance.
+struct Miss {
+  std::size_t body = 0;
+  double time = 0, error = 0;
+};
+
 struct Diagnostics {
   double fit_error = 0, inversion_error = 0;  ///< the two parts of the error estimate
   WallPlace worst{};                          ///< where on the walls most of the fit error comes from
   StageTimes seconds{};
   std::vector<FitDiagnostics> nodes{};
+  std::vector<Miss> misses{};
 };
 
 }  // namespace heatlightning

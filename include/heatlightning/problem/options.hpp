@@ -9,11 +9,12 @@
 
 namespace heatlightning {
 
-/// What the progress callback is told after every fit.
+/// What the progress callback is told after every fit, and a few times a second during a long one.
 struct Progress {
   std::size_t round = 0;  ///< 0 for the first layouts, then one more for each refinement
   std::size_t done = 0;   ///< fits finished in this round
   std::size_t total = 0;  ///< fits in this round
+  double fraction = 0;    ///< of this round, with the fits under way
 };
 
 /// The hand-tuned layout of La Croix and Lindsay (arXiv:2506.22576). Nothing in it adapts to the tolerance.
@@ -36,9 +37,11 @@ struct Options {
   double decay_rate = 0;  ///< k in u_t = D (u_xx + u_yy) - k u
   /// The budget of one fit. Refinement stops at it, and a first layout past it is refused.
   std::size_t max_unknowns = 200'000;
-  /// Called after every fit, by one thread at a time. Return false to throw `Cancelled` from the solve.
+  /// Called by one thread at a time. Return false to throw `Cancelled` from the solve.
   std::function<bool(const Progress&)> progress{};
   std::optional<PaperRecipe> recipe{};  ///< in place of the automatic layout
+  /// The tolerance bounds the error of each body's flux, density and probability, and of survival, over its own size.
+  bool relative = false;
 };
 
 /// The times from `first` to `last`, both included.
@@ -48,7 +51,8 @@ struct TimeRange {
 
 namespace limits {
 inline constexpr double time_ratio = 1e14;  ///< last / first
-}
+inline constexpr double tail = 1e-100;      ///< a value counts as at least this share of its scale
+}  // namespace limits
 
 namespace detail {
 

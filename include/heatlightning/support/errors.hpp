@@ -27,9 +27,12 @@ class Cancelled : public std::runtime_error {
 
 namespace limits {
 
-inline constexpr std::size_t vertices = 20'000;  ///< in one scene
-inline constexpr std::size_t bodies = 5'000;
+inline constexpr std::size_t vertices = 5'000'000;  ///< in one scene
+inline constexpr std::size_t bodies = 500'000;
+inline constexpr std::size_t pieces = 1'500'000;  ///< that the heat is cut into, at about 10 KiB each
 inline constexpr std::size_t grid_points = 100'000'000;
+inline constexpr std::size_t curve_pieces = 20'000;  ///< polynomials for one smooth curve
+inline constexpr std::size_t profile_rows = 1'000'000;
 inline constexpr double result_gibibytes = 6;
 /// Lengths stay within this factor of 1, so that squared distances deep in a corner stay representable.
 inline constexpr double length = 1e30;
