@@ -15,6 +15,8 @@ target_include_directories(heatlightning INTERFACE $<BUILD_INTERFACE:${PROJECT_S
                                                    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(heatlightning INTERFACE cxx_std_20)
 target_link_libraries(heatlightning INTERFACE Eigen3::Eigen Boost::headers Threads::Threads)
+include(cmake/compiled.cmake)
+include(cmake/optional.cmake)
 
 option(HEATLIGHTNING_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 if(HEATLIGHTNING_INSTALL)

@@ -7,7 +7,8 @@ install(TARGETS heatlightning EXPORT heatlightningTargets)
 install(EXPORT heatlightningTargets NAMESPACE heatlightning:: DESTINATION ${package_dir})
 # A program written for one release works with every later one.
 write_basic_package_version_file(heatlightningConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES cmake/heatlightningConfig.cmake cmake/dependencies.cmake
+install(FILES cmake/heatlightningConfig.cmake cmake/dependencies.cmake cmake/optional.cmake cmake/compiled.cmake
+              cmake/compiled.cpp
               ${PROJECT_BINARY_DIR}/heatlightningConfigVersion.cmake DESTINATION ${package_dir})
 
 if(PROJECT_IS_TOP_LEVEL)
