@@ -1,0 +1,67 @@
+// Who shares a solve: this process alone, or the ranks that mpi.hpp brings in.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "numbers.hpp"
+
+namespace heatlightning::seam {
+
+/// Every call is made by all its members, in the same order.
+class Team {
+ public:
+  Team() = default;
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+  virtual ~Team() = default;
+
+  [[nodiscard]] virtual std::size_t rank() const { return 0; }
+  [[nodiscard]] virtual std::size_t size() const { return 1; }
+  /// Runs `work`, which holds all the other calls. If it throws for any member, it throws for all, and none is left
+  /// waiting.
+  virtual void together(const std::function<void()>& work) const { work(); }
+  /// Gives every member the bytes that `root` has.
+  virtual void broadcast(std::span<std::byte> /*bytes*/, std::size_t /*root*/) const {}
+  /// Replaces each number by its sum over the members.
+  virtual void sum(std::span<double> /*numbers*/) const {}
+
+  void sum(std::span<Complex> numbers) const { sum({reinterpret_cast<double*>(numbers.data()), 2 * numbers.size()}); }
+
+  /// An archive that copies plain values, and vectors of them, from `root` to the others.
+  struct From {
+    const Team& team;
+    std::size_t root;
+
+    template <class... Items>
+    void operator()(Items&... items) const {
+      (pass(items), ...);
+    }
+
+    template <class T>
+    void pass(T& item) const {
+      if constexpr (std::is_trivially_copyable_v<T>) {
+        team.broadcast(std::as_writable_bytes(std::span(&item, 1)), root);
+      } else {
+        static_assert(std::is_trivially_copyable_v<typename T::value_type>);
+        std::size_t count = item.size();
+        pass(count);
+        item.resize(count);
+        team.broadcast(std::as_writable_bytes(std::span(item)), root);
+      }
+    }
+  };
+};
+
+}  // namespace heatlightning::seam
+
+namespace heatlightning::detail {
+
+using seam::Team;
+
+inline const Team& alone() {
+  static const Team team;
+  return team;
+}
+
+}  // namespace heatlightning::detail
