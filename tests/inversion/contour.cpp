@@ -1,3 +1,5 @@
+#include <heatlightning/inversion/choice.hpp>
+
 #include "tests/support/shapes.hpp"
 
 TEST_CASE("Talbot inversion recovers known functions", "[contour]") {
@@ -9,6 +11,20 @@ TEST_CASE("Talbot inversion recovers known functions", "[contour]") {
                1e-13 / t);
   }
   CHECK_REFUSED(hl::talbot_contour(1, 0), "from 1 to 64 nodes");
+}
+
+TEST_CASE("Talbot inversion is right, or says that its assumption fails", "[contour]") {
+  const auto delayed = [](Complex s) { return std::exp(-2.0 * s) / s; };
+  for (const double t : {0.1, 1.0, 1.99, 2.01}) CHECK_REFUSED(hl::talbot_invert(delayed, t), "cannot be inverted");
+  CHECK_NEAR(hl::talbot_invert(delayed, 4), 1, 1e-10);
+  for (const double omega : {1.0, 6.0, 9.0})
+    CHECK_NEAR(hl::talbot_invert([=](Complex s) { return omega / (s * s + omega * omega); }, 1), std::sin(omega), 1e-7);
+  for (const double omega : {20.0, 100.0, 3e3})
+    CHECK_REFUSED(hl::talbot_invert([=](Complex s) { return omega / (s * s + omega * omega); }, 1), "oscillation");
+  CHECK_NEAR(hl::talbot_invert([](Complex s) { return 40320.0 * std::pow(s, -9); }, 2), 256, 1e-10);
+  CHECK_NEAR(hl::talbot_invert([](Complex s) { return std::exp(-30.0 * std::sqrt(s)) / s; }, 1), 0, 1e-13);
+  CHECK_NEAR(hl::talbot_invert([](Complex s) { return 1.0 / (s + 500.0); }, 1), 0, 1e-13);
+  CHECK_NEAR(hl::talbot_invert([](Complex s) { return 1.0 / s - std::exp(-std::log(s)); }, 1), 0, 1e-13);
 }
 
 TEST_CASE("a chosen contour meets its error bound at every time of its range", "[contour]") {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <concepts>
 #include <vector>
+#include "../support/cauchy.hpp"
 
 #include "../problem/options.hpp"
 
@@ -69,10 +70,70 @@ struct Contour {
   return contour;
 }
 
-/// f(time) from its Laplace transform, to about thirteen digits of the function's own scale.
+namespace detail {
+
+/// The Talbot rule that suits one transform. A function that grows like t^n needs a longer one, which rounding forbids
+/// for the others, so they are tried in turn until two agree.
+struct SuitedRule {
+  Contour contour;
+  double value = not_a_number, error = infinity;
+  double size = 0;  ///< of the function, up to that time
+
+  SuitedRule(const std::function<Complex(Complex)>& transform, double time) {
+    Contour before = talbot_contour(time, 13);
+    double earlier = before.invert(transform, time);
+    const double mean = std::abs(transform(16 / time)) * 16 / time;
+    const double slow = std::abs(transform(2 / time)) * 2 / time;
+    for (const std::size_t nodes : {14U, 17U, 20U, 24U, 29U, 35U, 42U, 52U, 64U}) {
+      Contour next = talbot_contour(time, nodes);
+      const double later = next.invert(transform, time);
+      if (std::abs(later - earlier) < error) {
+        error = std::abs(later - earlier);
+        value = earlier;
+        contour = before;
+        size = std::max({std::abs(value), mean, std::abs(value) < 1e-6 * slow ? 1e-3 * slow : 0});
+      }
+      if (error <= 3e-13 * std::max(std::abs(value), mean) ||
+          (error < 1e-12 * size && std::abs(later - earlier) > 100 * error))
+        break;
+      before = std::move(next);
+      earlier = later;
+    }
+  }
+
+  /// What a transform puts into the value where it is 0 but for rounding, and so is rough at every scale.
+  [[nodiscard]] double noise(const std::function<Complex(Complex)>& transform, double time) const {
+    const std::vector<Complex> weights = contour.weights(time);
+    double sum = 0;
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      const Complex s = contour.nodes[j], step = 1e-8 * s;
+      const Complex middle = transform(s), rough = transform(s + step) - 2.0 * middle + transform(s - step);
+      if (std::abs(rough) > 1e-3 * std::abs(middle)) sum += std::abs(weights[j] * rough);
+    }
+    return sum;
+  }
+};
+
+}  // namespace detail
+
+/// f(time) from its Laplace transform, to about thirteen digits of the function's own scale, or by the rule with so
+/// many `nodes`. It throws if the transform grows to the left, as that of a delay beyond `time` does, or has a
+/// singularity that no rule goes round, as that of a fast oscillation does.
 template <std::invocable<Complex> Transform>
-[[nodiscard]] double talbot_invert(const Transform& transform, double time, std::size_t nodes = 13) {
-  return talbot_contour(time, nodes).invert(transform, time);
+[[nodiscard]] double talbot_invert(const Transform& transform, double time, std::optional<std::size_t> nodes = {}) {
+  const auto f = [&](Complex s) -> Complex { return transform(s); };
+  const detail::SuitedRule rule(f, time);
+  if (!(rule.error <= 1e-6 * rule.size) && !(rule.error <= 30 * rule.noise(f, time))) {
+    detail::refuse("the transform cannot be inverted at time ", time,
+                   ": rules of different lengths disagree. It must be analytic off the negative real axis and vanish "
+                   "at infinity, which a delay or an oscillation does not");
+  }
+  if (detail::Sector{0.75 * detail::pi, 2, 0.15, 54, 1e-5}.singular(
+          [&](Complex s) -> Complex { return transform(s + 10 / time); }, 100 / time)) {
+    detail::refuse("the transform cannot be inverted at time ", time,
+                   ": it is singular far from the negative real axis, like that of an oscillation or of growth");
+  }
+  return nodes ? talbot_contour(time, *nodes).invert(transform, time) : rule.value;
 }
 
 }  // namespace heatlightning
