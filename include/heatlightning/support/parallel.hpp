@@ -11,14 +11,13 @@
 #include <thread>
 #include <vector>
 
-#include "numbers.hpp"
+#include "cores.hpp"
 
 namespace heatlightning::detail {
 
 /// How many threads `count` tasks get when the user asks for `threads` (0: all cores).
 inline std::size_t thread_count(unsigned threads, std::size_t count) {
-  const unsigned wanted = threads != 0 ? threads : std::max(1U, std::thread::hardware_concurrency());
-  return std::min<std::size_t>(wanted, count);
+  return count < 2 ? count : std::min<std::size_t>(threads != 0 ? threads : available_cores(), count);
 }
 
 /// Calls `task(0)` to `task(count - 1)`, started in that order. Rethrows the error of the lowest index.
@@ -61,6 +60,14 @@ void parallel_for_blocks(std::size_t count, unsigned threads, const Task& task) 
   parallel_for((count + block - 1) / block, threads, [&](std::size_t b) {
     for (std::size_t i = b * block; i < std::min(count, (b + 1) * block); ++i) task(i);
   });
+}
+
+/// `f` at every point of a span or a grid, on threads.
+template <class Points, class F>
+auto map_points(const Points& points, unsigned threads, const F& f) {
+  std::vector<decltype(f(Point()))> values(points.size());
+  parallel_for_blocks(values.size(), threads, [&](std::size_t i) { values[i] = f(points[i]); });
+  return values;
 }
 
 class Stopwatch {
