@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <vector>
 
 #include "../support/simd.hpp"
@@ -40,7 +41,7 @@ class Tiles {
 
  private:
   std::size_t rows_, count_;
-  std::vector<TileRow> data_;
+  std::vector<TileRow, Recycling<TileRow>> data_;
 };
 
 /// The reflectors I - tau v v* that clear one tile, where v is `head` in the triangle over a column of the tile.
@@ -112,7 +113,9 @@ class TileReflectors {
 };
 
 /// The first `diagonal.size()` rows of R in [diag(diagonal), 0, 0; a, b] = QR. Later columns are right-hand sides.
-inline Matrix triangularise(Matrix a, const Matrix& b, const std::vector<double>& diagonal) {
+/// `pause` is called now and then.
+inline Matrix triangularise(
+    Matrix a, const Matrix& b, const std::vector<double>& diagonal, const std::function<void()>& pause = [] {}) {
   // Two tiles of this many rows fit in a 32 KiB first-level cache.
   constexpr std::size_t most_rows = 768 / lane_count;
   const std::size_t m = to_size(a.rows());
@@ -130,6 +133,7 @@ inline Matrix triangularise(Matrix a, const Matrix& b, const std::vector<double>
   Tiles slab(slab_rows, columns);
   for (std::size_t first = 0; first < m; first += slab_rows) {
     const std::size_t rows = std::min(slab_rows, m - first);
+    pause();
     slab.load(a, first, rows);
     slab.load(b, first, rows, to_size(a.cols()));
     for (std::size_t p = 0; p < bands.size(); ++p) {
@@ -137,7 +141,7 @@ inline Matrix triangularise(Matrix a, const Matrix& b, const std::vector<double>
       for (std::size_t q = p + 1; q < slab.count(); ++q) reflectors.apply(bands[p].tile(q - p), slab.tile(q));
     }
   }
-  a.resize(0, 0);  // so that the result can reuse its memory
+  a = Matrix();  // so that the result can reuse its memory
   Matrix r = Matrix::Zero(to_index(n), to_index(columns));
   for (std::size_t i = 0; i < n; ++i) {
     const std::size_t left = i - i % lane_count;

@@ -2,13 +2,39 @@
 #pragma once
 
 #include "../support/eigen.hpp"
-#include "../support/numbers.hpp"
+#include "../support/recycling.hpp"
 
 namespace heatlightning::detail {
 
-using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-using Block = Eigen::Ref<Matrix>;
-using ConstBlock = Eigen::Ref<const Matrix>;
+using Dense = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
+using Block = Eigen::Ref<Dense>;
+using ConstBlock = Eigen::Ref<const Dense>;
+
+/// Eigen's view of memory that it does not allocate. Its allocator differs with -march, and the linker keeps one copy
+/// for the whole program, so a host with files under other flags would free our matrices wrongly, or we its.
+class Matrix : public Eigen::Map<Dense> {
+ public:
+  explicit Matrix(Eigen::Index rows = 0, Eigen::Index columns = 0)
+      : Map(Recycling<Complex>().allocate(to_size(rows * columns)), rows, columns) {}
+  template <class Other>
+  Matrix(const Eigen::MatrixBase<Other>& other) : Matrix(other.rows(), other.cols()) {
+    Map::operator=(other);
+  }
+  Matrix(const Matrix& other) : Matrix(other.rows(), other.cols()) { std::copy_n(other.data(), size(), data()); }
+  Matrix(Matrix&& other) noexcept : Map(nullptr, 0, 0) { exchange(other); }
+  Matrix& operator=(Matrix other) noexcept {
+    exchange(other);
+    return *this;
+  }
+  ~Matrix() { Recycling<Complex>().deallocate(data(), to_size(size())); }
+
+ private:
+  void exchange(Matrix& other) noexcept {
+    const Map own = *this;
+    new (static_cast<Map*>(this)) Map(other);
+    new (static_cast<Map*>(&other)) Map(own);
+  }
+};
 
 inline Matrix transposed(const Matrix& a) { return a.transpose(); }
 
