@@ -1,4 +1,6 @@
-#include "tests/support/shapes.hpp"
+#include <heatlightning/least_squares/skeleton.hpp>
+
+#include "tests/support/catch.hpp"
 
 using hl::detail::Matrix;
 
@@ -23,7 +25,7 @@ TEST_CASE("the tiled product matches Eigen's", "[least_squares]") {
 }
 
 TEST_CASE("a skeleton finds the rank and reproduces the other rows", "[least_squares]") {
-  const Matrix x = Matrix::Random(90, 55).eval().lazyProduct(Matrix::Random(55, 400).eval());
+  const Matrix x = Matrix(Matrix::Random(90, 55)).lazyProduct(Matrix(Matrix::Random(55, 400)));
   const hl::detail::Skeleton skeleton = hl::detail::RowPivoting(x, 1e-10).skeleton();
   REQUIRE(skeleton.rank == 55);
   Matrix sorted(90, 400);

@@ -7,45 +7,23 @@
 
 #include <vector>
 
-#include "skeleton.hpp"
+#include "../support/parallel.hpp"
+#include "block_tree.hpp"
 
 namespace heatlightning::detail {
-
-struct BlockNode {
-  Indices rows{}, columns{};  ///< a leaf's own
-  std::size_t lower = none, upper = none;
-  /// Its columns alone can match any data on its rows, so only the equations in their span need be kept.
-  bool complete = false;
-};
-
-/// The matrix, on demand.
-class BlockSource {
- public:
-  BlockSource() = default;
-  BlockSource(const BlockSource&) = delete;
-  BlockSource& operator=(const BlockSource&) = delete;
-  virtual ~BlockSource() = default;
-
-  [[nodiscard]] virtual Matrix entries(const Indices& rows, const Indices& columns) = 0;
-  [[nodiscard]] virtual Matrix right_hand_sides(const Indices& rows) = 0;
-  [[nodiscard]] virtual bool node_is_near(std::size_t node, std::size_t other) const = 0;
-  [[nodiscard]] virtual bool row_is_near(std::size_t node, std::size_t row) const = 0;
-  [[nodiscard]] virtual bool column_is_near(std::size_t node, std::size_t column) const = 0;
-  /// Extra rows, or columns, that stand for all those not near the node.
-  [[nodiscard]] virtual Indices proxy_rows(std::size_t node) = 0;
-  [[nodiscard]] virtual Matrix proxy_columns(std::size_t node, const Indices& rows) = 0;
-};
 
 /// Minimises |A x - b|^2 + |tikhonov S x|^2, where S holds the columns' norms. The basis is redundant by design,
 /// and the second term keeps the coefficients small without pivoting.
 class HierarchicalSolver {
  public:
-  /// Children come after their parents in `tree`, level by level. Blocks are compressed to `accuracy`.
-  HierarchicalSolver(BlockSource& source, const std::vector<BlockNode>& tree, std::size_t unknowns, double accuracy)
+  /// Blocks are compressed to `accuracy`. The result does not depend on the threads.
+  HierarchicalSolver(BlockSource& source, const BlockTree& tree, std::size_t unknowns, double accuracy,
+                     unsigned threads)
       : source_(source),
         tree_(tree),
         states_(tree.size()),
         scales_(unknowns, 1),
+        threads_(threads),
         accuracy_(accuracy),
         tikhonov_(tree.size() == 1 ? least_tikhonov : std::max(least_tikhonov, 0.3 * accuracy)) {
     for (std::size_t node = 0; node < tree.size(); ++node) {
@@ -56,13 +34,12 @@ class HierarchicalSolver {
 
   /// A row of coefficients for each right-hand side.
   Matrix solve() {
-    for (std::size_t node = 0; node < tree_.size(); ++node) {
+    parallel_for(tree_.size(), threads_, [&](std::size_t node) {
       if (tree_[node].lower == none) start_leaf(node);
-    }
-    for (std::size_t node = tree_.size(); node-- > 0;) {
-      if (tree_[node].lower != none) merge_children(node);
-      if (node > 0) eliminate(node);
-    }
+      source_.advance(0.15 / to_double(tree_.size()));
+    });
+    const std::vector<Level> levels = levels_of(tree_);
+    for (std::size_t depth = levels.size() - 1; depth > 0; --depth) eliminate(levels[depth]);
     eliminate_root();
     Matrix x(to_index(scales_.size()), states_[0].rhs.cols());
     for (std::size_t node = 0; node < tree_.size(); ++node) substitute(node, x);
@@ -83,11 +60,11 @@ class HierarchicalSolver {
     Matrix own, outer, rhs;  ///< at a leaf, `outer` is the identity and is not stored
     // What undoes the elimination.
     Indices kept, dropped;
-    Matrix triangle, column_weights, row_weights;
+    Skeleton of_columns, of_rows;
+    Matrix triangle, column_weights;
     Matrix incoming;                 ///< A(kept rows, outside) x[outside]
     std::array<Matrix, 2> coupling;  ///< each child's rows against the other's columns
-    std::array<Indices, 2> child_columns;
-    Indices row_order;
+    std::array<Indices, 2> child_rows, child_columns;
   };
 
   void scale(Matrix& a, const Indices& columns) const {
@@ -103,12 +80,9 @@ class HierarchicalSolver {
   }
 
   /// The rows or columns still in play outside a node that are near it.
-  [[nodiscard]] Indices near(std::size_t node, bool rows) const {
+  [[nodiscard]] Indices nearby(std::size_t node, bool rows) const {
     Indices result;
-    for (std::size_t other = 0; other < states_.size(); ++other) {
-      if (other == node || (states_[other].rows.empty() && states_[other].columns.empty()) ||
-          !source_.node_is_near(node, other))
-        continue;
+    for (const std::size_t other : near_nodes(source_, tree_, node, first_in_play_)) {
       for (const std::size_t i : rows ? states_[other].rows : states_[other].columns) {
         if (rows ? source_.row_is_near(node, i) : source_.column_is_near(node, i)) result.push_back(i);
       }
@@ -117,7 +91,7 @@ class HierarchicalSolver {
   }
 
   Indices outside_rows(std::size_t node) {
-    Indices rows = near(node, true);
+    Indices rows = nearby(node, true);
     for (const std::size_t proxy : source_.proxy_rows(node)) rows.push_back(proxy);
     return rows;
   }
@@ -140,19 +114,48 @@ class HierarchicalSolver {
     scale(state.own, state.columns);
   }
 
+  /// A node's skeleton is chosen against its neighbours' rows and columns, so those must stand still meanwhile. The
+  /// factorisations need only the node's own.
+  void eliminate(Level level) {
+    const double share = 0.85 / 3 / to_double(tree_.size());
+    first_in_play_ = level.first;
+    for (std::size_t node = level.first; node < level.last; ++node) inherit(node);
+    for (const Indices& wave : waves_of(source_, tree_, level)) {
+      parallel_for(2 * wave.size(), threads_, [&](std::size_t k) {
+        State& state = states_[wave[k / 2]];
+        (k % 2 == 0 ? state.of_rows : state.of_columns) =
+            k % 2 == 0 ? row_skeleton(wave[k / 2]) : column_skeleton(wave[k / 2]);
+        source_.advance(share);
+      });
+      for (const std::size_t node : wave) keep_skeleton(states_[node]);
+    }
+    parallel_for(level.last - level.first, threads_, [&](std::size_t k) {
+      factorise(level.first + k);
+      source_.advance(share);
+    });
+  }
+
+  /// Takes over the rows and columns that a node's children kept.
+  void inherit(std::size_t node) {
+    State& state = states_[node];
+    for (std::size_t k = 0; k < 2 && tree_[node].lower != none; ++k) {
+      State& child = states_[k == 0 ? tree_[node].lower : tree_[node].upper];
+      state.rows.insert(state.rows.end(), child.rows.begin(), child.rows.end());
+      state.columns.insert(state.columns.end(), child.columns.begin(), child.columns.end());
+      state.child_rows[k] = std::move(child.rows);
+      state.child_columns[k] = std::move(child.columns);
+    }
+  }
+
   void merge_children(std::size_t node) {
+    if (tree_[node].lower == none) return;
     State& state = states_[node];
     const std::array<State*, 2> children{&states_[tree_[node].lower], &states_[tree_[node].upper]};
     const Eigen::Index equations = children[0]->own.rows() + children[1]->own.rows();
-    for (std::size_t k = 0; k < 2; ++k) {
-      state.coupling[k] = entries(children[k]->rows, children[1 - k]->columns);
-      state.child_columns[k] = children[k]->columns;
-      state.rows.insert(state.rows.end(), children[k]->rows.begin(), children[k]->rows.end());
-      state.columns.insert(state.columns.end(), children[k]->columns.begin(), children[k]->columns.end());
-    }
-    state.own = Matrix::Zero(equations, to_index(state.columns.size()));
-    state.outer = Matrix::Zero(equations, to_index(state.rows.size()));
-    state.rhs.resize(equations, children[0]->rhs.cols());
+    for (std::size_t k = 0; k < 2; ++k) state.coupling[k] = entries(state.child_rows[k], state.child_columns[1 - k]);
+    state.own = Matrix::Zero(equations, children[0]->own.cols() + children[1]->own.cols());
+    state.outer = Matrix::Zero(equations, children[0]->outer.cols() + children[1]->outer.cols());
+    state.rhs = Matrix(equations, children[0]->rhs.cols());
     for (std::size_t k = 0; k < 2; ++k) {
       State& child = *children[k];
       const Eigen::Index height = child.own.rows();
@@ -164,7 +167,6 @@ class HierarchicalSolver {
       state.outer.block(top, k == 0 ? 0 : state.outer.cols() - child.outer.cols(), height, child.outer.cols()) =
           child.outer;
       state.rhs.middleRows(top, height) = child.rhs;
-      child.rows = child.columns = {};
       child.own = child.outer = child.rhs = Matrix();
     }
   }
@@ -182,34 +184,49 @@ class HierarchicalSolver {
     }
   }
 
+  static void keep_skeleton(State& state) {
+    const Skeleton& columns = state.of_columns;
+    state.kept = pick(state.columns, columns.order, 0, columns.rank);
+    state.dropped = pick(state.columns, columns.order, columns.rank, state.columns.size());
+    state.columns = state.kept;
+    state.rows = pick(state.rows, state.of_rows.order, 0, state.of_rows.rank);
+  }
+
+  Skeleton column_skeleton(std::size_t node) {
+    return RowPivoting(transposed(entries(outside_rows(node), states_[node].columns)), accuracy_).skeleton();
+  }
+
   Skeleton row_skeleton(std::size_t node) {
     const Indices& rows = states_[node].rows;
-    const Matrix close = entries(rows, near(node, false));
-    const Matrix far = source_.proxy_columns(node, rows);
-    Matrix both(close.rows(), close.cols() + far.cols());
+    const Matrix close = entries(rows, nearby(node, false));
+    const Matrix distant = source_.proxy_columns(node, rows);
+    Matrix both(close.rows(), close.cols() + distant.cols());
     both.leftCols(close.cols()) = close;
-    both.rightCols(far.cols()) = far;
+    both.rightCols(distant.cols()) = distant;
     return RowPivoting(std::move(both), accuracy_).skeleton();
   }
 
   /// The root has no outside, so all its unknowns go at once.
   void eliminate_root() {
+    inherit(0);
+    merge_children(0);
     State& state = states_[0];
     state.dropped = std::move(state.columns);
-    state.row_order.resize(state.rows.size());
-    std::iota(state.row_order.begin(), state.row_order.end(), 0);
-    state.row_weights.resize(to_index(state.rows.size()), 0);
-    state.column_weights.resize(0, state.own.cols());
+    state.of_rows = {Indices(state.rows.size()), 0, Matrix(to_index(state.rows.size()), 0)};
+    std::iota(state.of_rows.order.begin(), state.of_rows.order.end(), 0);
+    state.column_weights = Matrix(0, state.own.cols());
     state.triangle =
-        triangularise(std::move(state.own), state.rhs, std::vector<double>(state.dropped.size(), tikhonov_));
+        triangularise(std::move(state.own), state.rhs, std::vector<double>(state.dropped.size(), tikhonov_),
+                      [this] { source_.advance(0); });
   }
 
   /// With y = x[kept] + weights' x[dropped] in place of x[kept], the dropped unknowns touch this node alone.
-  void eliminate(std::size_t node) {
+  void factorise(std::size_t node) {
+    merge_children(node);
     State& state = states_[node];
-    Skeleton columns = RowPivoting(transposed(entries(outside_rows(node), state.columns)), accuracy_).skeleton();
-    Skeleton rows = row_skeleton(node);
-    const Eigen::Index all = to_index(state.columns.size());
+    const Skeleton columns = std::move(state.of_columns);
+    const Skeleton& rows = state.of_rows;
+    const Eigen::Index all = state.own.cols();
     const Eigen::Index kept = to_index(columns.rank);
     const Eigen::Index dropped = all - kept;
     const Eigen::Index seen = to_index(rows.rank);
@@ -235,18 +252,12 @@ class HierarchicalSolver {
 
     std::vector<double> diagonal(to_size(tree_[node].complete ? all : all + seen));
     std::fill_n(diagonal.begin(), all, tikhonov_);
-    Matrix r = triangularise(std::move(system), state.rhs, diagonal);
+    Matrix r = triangularise(std::move(system), state.rhs, diagonal, [this] { source_.advance(0); });
     state.own = r.block(dropped, dropped, r.rows() - dropped, kept);
     state.outer = r.block(dropped, all, r.rows() - dropped, seen);
     state.rhs = r.bottomRightCorner(r.rows() - dropped, r.cols() - all - seen);
-    r.conservativeResize(dropped, Eigen::NoChange);
-    state.triangle = std::move(r);
-    state.kept = pick(state.columns, columns.order, 0, columns.rank);
-    state.dropped = pick(state.columns, columns.order, columns.rank, state.columns.size());
-    state.columns = state.kept;
-    state.rows = pick(state.rows, rows.order, 0, rows.rank);
-    state.row_order = std::move(rows.order);
-    if (tree_[node].lower != none) state.row_weights = std::move(rows.weights);
+    state.triangle = r.topRows(dropped);
+    if (tree_[node].lower == none) state.of_rows = Skeleton();
   }
 
   static Matrix rows_of(const Matrix& x, const Indices& rows) {
@@ -264,7 +275,7 @@ class HierarchicalSolver {
   /// Recovers a node's unknowns from its skeleton's, and passes the field from outside on to its children.
   void substitute(std::size_t node, Matrix& x) {
     State state = std::move(states_[node]);
-    if (node == 0) state.incoming.resize(0, x.cols());
+    if (node == 0) state.incoming = Matrix(0, x.cols());
     Matrix kept = rows_of(x, state.kept);
     Matrix dropped = state.triangle.rightCols(x.cols());
     add_product(dropped, -1, state.triangle.middleCols(dropped.rows(), kept.rows()), kept);
@@ -276,14 +287,14 @@ class HierarchicalSolver {
     set_rows(x, state.dropped, dropped);
     if (tree_[node].lower == none) return;
 
-    Matrix ordered = Matrix::Zero(to_index(state.row_order.size()), x.cols());
+    Matrix ordered = Matrix::Zero(to_index(state.of_rows.order.size()), x.cols());
     ordered.topRows(state.incoming.rows()) = state.incoming;
-    add_product(ordered.bottomRows(state.row_weights.rows()), 1, state.row_weights, state.incoming);
+    add_product(ordered.bottomRows(state.of_rows.weights.rows()), 1, state.of_rows.weights, state.incoming);
     Matrix all(ordered.rows(), x.cols());
-    set_rows(all, state.row_order, ordered);
+    set_rows(all, state.of_rows.order, ordered);
     for (std::size_t k = 0; k < 2; ++k) {
       Indices own(to_size(state.coupling[k].rows()));
-      std::iota(own.begin(), own.end(), k == 0 ? 0 : state.row_order.size() - own.size());
+      std::iota(own.begin(), own.end(), k == 0 ? 0 : state.of_rows.order.size() - own.size());
       Matrix& incoming = states_[k == 0 ? tree_[node].lower : tree_[node].upper].incoming;
       incoming = rows_of(all, own);
       add_product(incoming, 1, state.coupling[k], rows_of(x, state.child_columns[1 - k]));
@@ -291,9 +302,11 @@ class HierarchicalSolver {
   }
 
   BlockSource& source_;
-  const std::vector<BlockNode>& tree_;
+  const BlockTree& tree_;
   std::vector<State> states_;
   std::vector<double> scales_;
+  unsigned threads_;
+  std::size_t first_in_play_ = none;  ///< of the level in hand; at the start only the leaves are
   double accuracy_, tikhonov_;
 };
 
