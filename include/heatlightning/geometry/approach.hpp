@@ -1,0 +1,106 @@
+// Where two edges cross, and where they come close.
+#pragma once
+
+#include <vector>
+
+#include "edge.hpp"
+
+namespace heatlightning::detail {
+
+/// Whether the segment from a to b crosses the straight edge at a point interior to both.
+inline bool crosses(const Edge& edge, const Place& a, const Place& b) {
+  const Point span = b.from(a);
+  return (cross(edge.tangent, a.from(edge.start)) > 0) != (cross(edge.tangent, b.from(edge.start)) > 0) &&
+         (cross(span, a.from(edge.start)) > 0) != (cross(span, a.from(edge.end)) > 0);
+}
+
+/// The positions on a at which the distance to b is least nearby. It is for curves that have no formula.
+inline std::vector<double> approaches(const Edge& a, const Edge& b) {
+  std::vector<double> x = a.stations();
+  for (const double y : b.stations()) x.push_back(a.foot(b.at(y)));
+  std::sort(x.begin(), x.end());
+  x.erase(std::unique(x.begin(), x.end(), [&](double p, double q) { return q - p < 1e-9 * a.length; }), x.end());
+  // Its sign is that of the distance's slope. Beside b's side, both factors keep their digits where the two are
+  // tangent.
+  const auto rising = [&](double at) {
+    const Place z = a.at(at);
+    const double y = b.foot(z);
+    const Point d = z.from(b.at(y)), tangent = imaginary * a.normal(at);
+    if (!b.closed && (y == 0 || y == b.length)) return dot(d, tangent) > 0;
+    const double height = dot(d, b.normal(y)), slope = dot(b.normal(y), tangent);
+    const bool touches = std::abs(height) <= a.slack() + b.slack() && std::abs(slope) < 1e-5;
+    return (touches ? -dot(a.normal(at), b.normal(y)) * a.curvature(at) + b.curvature(y) : height) * slope > 0;
+  };
+  std::vector<double> found;
+  bool before = false;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const bool now = rising(x[i]);
+    if (now && !before) {
+      double low = x[i > 0 ? i - 1 : 0], high = x[i];
+      for (int step = 0; step < 55 && low < high; ++step) (rising((low + high) / 2) ? high : low) = (low + high) / 2;
+      found.push_back(high);
+    }
+    before = now;
+  }
+  if (!before) found.push_back(a.length);
+  return found;
+}
+
+/// Where two edges cross. A curve that comes within `slack` of being tangent gives the one point.
+inline std::vector<Point> crossings(const Edge& a, const Edge& b, double slack) {
+  if (a.straight() && b.straight()) {
+    if (!crosses(a, {b.start}, {b.end})) return {};
+    const double x = cross(a.tangent, a.start - b.start) / cross(a.tangent, b.tangent);
+    return std::isfinite(x) ? std::vector{b.at(std::clamp(x, 0.0, b.length)).point()} : std::vector<Point>();
+  }
+  if (a.track || b.track) {
+    std::vector<Point> points;
+    for (const double x : a.box.gap(b.box) > slack ? std::vector<double>() : approaches(a, b)) {
+      const Point z = a.at(x).point();
+      const auto same = [&](Point other) { return modulus(other - z) < 1e-7 * std::min(a.length, b.length); };
+      if (b.distance({z}) <= 2 * slack && std::none_of(points.begin(), points.end(), same)) points.push_back(z);
+    }
+    return points;
+  }
+  if (a.straight()) return crossings(b, a, slack);
+  // The points lie on a line at `height` from the centre of a, in the direction `across`.
+  const double radius = std::abs(a.radius);
+  const double apart = b.straight() ? 1 : modulus(b.centre - a.centre);
+  if (!b.straight() && apart <= slack) return {};
+  const Point across = b.straight() ? b.normal() : (b.centre - a.centre) / apart;
+  const double height = b.straight() ? dot(b.start - a.centre, across)
+                                     : (square(apart) + square(radius) - square(b.radius)) / (2 * apart);
+  const double gap = b.straight()
+                         ? std::abs(height) - radius
+                         : std::max(apart - radius - std::abs(b.radius), std::abs(radius - std::abs(b.radius)) - apart);
+  if (gap > slack) return {};
+  const double half = std::sqrt(std::max(0.0, square(radius) - square(height)));
+  std::vector<Point> points{a.centre + across * std::copysign(radius, height)};
+  if (gap < -slack) points = {a.centre + across * Point(height, half), a.centre + across * Point(height, -half)};
+  std::erase_if(points, [&](Point z) { return std::max(a.distance({z}), b.distance({z})) > 4 * slack; });
+  return points;
+}
+
+struct Approach {
+  double distance = infinity;
+  Point place{};
+};
+
+/// How close two edges come, and where.
+inline Approach closest_approach(const Edge& a, const Edge& b) {
+  const std::vector<Point> met = crossings(a, b, std::max(a.slack(), b.slack()));
+  if (!met.empty()) return {0, met[0]};
+  Approach best;
+  for (const double x : a.track || b.track ? approaches(a, b) : std::vector<double>()) {
+    if (const double distance = b.distance(a.at(x)); distance < best.distance) best = {distance, a.at(x).point()};
+  }
+  for (const auto& [own, other] : {std::pair(&b, &a), std::pair(&a, &b)}) {
+    const Point facing = other->straight() ? own->start : own->at(own->foot({other->centre})).point();
+    for (const Point z : {own->start, own->end, facing}) {
+      if (const double distance = other->distance({z}); distance < best.distance) best = {distance, z};
+    }
+  }
+  return best;
+}
+
+}  // namespace heatlightning::detail
