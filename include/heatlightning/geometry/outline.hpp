@@ -2,25 +2,57 @@
 #pragma once
 
 #include <concepts>
+#include <memory>
+#include <string>
 #include <vector>
 
-#include "../support/numbers.hpp"
+#include "track.hpp"
 
 namespace heatlightning {
 
-/// One closed wall: a polygon if it has vertices, otherwise a circle.
+/// The wall of one body: a polygon if it has vertices, otherwise a circle. The curved shapes fill in the rest.
 struct Outline {
   std::vector<Point> vertices{};  ///< in either orientation; edge i runs from vertex i to vertex i + 1
   Point centre{};
   double radius = 0;
   bool encloses = false;  ///< the heat is inside this wall, not outside
+  /// A polygon's holes and further parts. What lies inside an odd number of its rings is solid. Their edges are
+  /// numbered on from those of `vertices`.
+  std::vector<std::vector<Point>> rings{};
+  std::string label{};  ///< an id for messages to give beside the body's number
+  /// Empty, or for each edge of `vertices` the angle by which it turns left, as an arc. With a `radius`, all are arcs
+  /// about `centre`.
+  std::vector<double> sweeps{};
+  /// Empty, or for each edge of `vertices` its curve or null. With no vertices, one closed curve that starts at
+  /// `centre`.
+  std::vector<std::shared_ptr<const detail::Track>> tracks{};
+  bool slit = false;  ///< its two vertices are the ends of a wall with no thickness
 };
 
-/// Anything that lists its walls. `Polygon`, `Disk` and `Scene` do, and so can a type of your own.
+/// Anything that lists its walls. `Polygon`, `MultiPolygon`, `Disk` and `Scene` do, and so can a type of your own.
 template <class G>
 concept Geometry = requires(const G& geometry, std::size_t body) {
   { geometry.body_count() } -> std::convertible_to<std::size_t>;
   { geometry.outline(body) } -> std::convertible_to<Outline>;
 };
 
+namespace seam {
+
+/// Throws if the outline is not valid. `subject` begins the message.
+double checked_area(const Outline& outline, const char* subject);
+
+}  // namespace seam
+
+namespace detail {
+
+template <Geometry G>
+std::vector<Outline> outlines_of(const G& geometry) {
+  const std::size_t count = geometry.body_count();
+  if (count > limits::bodies) refuse("the scene has ", count, " bodies; the limit is ", limits::bodies);
+  std::vector<Outline> outlines;
+  for (std::size_t k = 0; k < count; ++k) outlines.push_back(geometry.outline(k));
+  return outlines;
+}
+
+}  // namespace detail
 }  // namespace heatlightning
