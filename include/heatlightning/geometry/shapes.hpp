@@ -1,11 +1,15 @@
-// The ready-made geometries: one polygon, one disk, or a scene of them.
+// The ready-made geometries: polygons, disks, and scenes of them.
 #pragma once
 
 #include <initializer_list>
 #include <utility>
 #include <vector>
 
-#include "boundary.hpp"
+#include "outline.hpp"
+
+#ifndef HEATLIGHTNING_COMPILED
+#include "checked_area.hpp"
+#endif
 
 namespace heatlightning {
 
@@ -14,16 +18,15 @@ namespace detail {
 /// A geometry of one body, validated as it is made.
 class SingleBody {
  public:
+  SingleBody(Outline outline, const char* subject)
+      : outline_(std::move(outline)), area_(seam::checked_area(outline_, subject)) {}
+
   [[nodiscard]] static std::size_t body_count() { return 1; }
   [[nodiscard]] const Outline& outline(std::size_t body = 0) const {
     if (body != 0) refuse("body ", body, " does not exist; the number of bodies is 1");
     return outline_;
   }
   [[nodiscard]] double area() const { return area_; }
-
- protected:
-  SingleBody(Outline outline, const char* subject)
-      : outline_(std::move(outline)), area_(Boundary({&outline_, 1}, subject).bodies()[0].area) {}
 
  private:
   Outline outline_;
@@ -41,10 +44,26 @@ class Polygon : public detail::SingleBody {
   [[nodiscard]] const std::vector<Point>& vertices() const { return outline().vertices; }
 };
 
-/// A disk. Its wall is one edge, number 0.
+/// One body with holes, or in several parts: what lies inside an odd number of its rings. Each ring is a simple
+/// polygon, and may touch the others but not cross them. Edges are numbered on from one ring to the next.
+class MultiPolygon : public detail::SingleBody {
+ public:
+  explicit MultiPolygon(const std::vector<std::vector<Point>>& rings) : SingleBody(outline_of(rings), "polygon") {}
+
+ private:
+  static Outline outline_of(const std::vector<std::vector<Point>>& rings) {
+    if (rings.empty()) detail::refuse("polygon: it needs at least one ring");
+    return {.vertices = rings[0], .rings = {rings.begin() + 1, rings.end()}};
+  }
+};
+
+/// A disk. Its wall is one edge, number 0, unless it is cut.
 class Disk : public detail::SingleBody {
  public:
   Disk(Point centre, double radius) : SingleBody({{}, centre, checked(radius)}, "disk") {}
+  /// Cut at rising angles within one turn. Edge i runs anticlockwise from angle i to the next.
+  Disk(Point centre, double radius, const std::vector<double>& angles)
+      : SingleBody(cut(centre, checked(radius), angles), "disk") {}
 
   [[nodiscard]] Point centre() const { return outline().centre; }
   [[nodiscard]] double radius() const { return outline().radius; }
@@ -54,9 +73,25 @@ class Disk : public detail::SingleBody {
     detail::require_positive(radius, "disk: the radius");
     return radius;
   }
+
+  static Outline cut(Point centre, double radius, const std::vector<double>& angles) {
+    Outline outline{{}, centre, radius};
+    for (std::size_t i = 0; i < angles.size(); ++i) {
+      detail::require_finite(angles[i], "disk: an angle");
+      outline.vertices.push_back(centre + std::polar(radius, angles[i]));
+      outline.sweeps.push_back(i + 1 < angles.size() ? angles[i + 1] - angles[i]
+                                                     : 2 * detail::pi - (angles[i] - angles[0]));
+      if (!(outline.sweeps[i] > 1e-12))
+        detail::refuse("disk: the angles must rise within one turn, but edge ", i, " sweeps ", outline.sweeps[i]);
+    }
+    return outline;
+  }
 };
 
-/// Bodies numbered as they are added, and at most one wall round them. The solver checks that they are apart.
+/// Bodies numbered as they are added, and at most one wall round them.
+///
+/// They may touch or overlap, each other or the room. The solid is their union, and each keeps the part of its wall
+/// that is left exposed. Where walls coincide, the lower number has the wall.
 class Scene {
  public:
   /// Adds every body of `shape`, and returns the number of the first.
