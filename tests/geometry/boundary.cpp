@@ -1,3 +1,5 @@
+#include <heatlightning/geometry/boundary.hpp>
+#include <heatlightning/geometry/medial_axis.hpp>
 #include <heatlightning/geometry/triangle.hpp>
 
 #include "tests/support/shapes.hpp"
@@ -24,10 +26,10 @@ TEST_CASE("points level with a vertex are on the right side, in either orientati
 TEST_CASE("edge numbers stay the caller's through reversal and repeated vertices", "[boundary]") {
   const auto boundary = hl::detail::Boundary::of(hl::Polygon({{0, 0}, {0, 1}, {0, 1}, {2, 1}, {2, 0}, {0, 0}}));
   CHECK(boundary.edges().size() == 4);
-  CHECK(boundary.find_edge(0, 1) == hl::detail::none);
-  CHECK(boundary.edges()[boundary.find_edge(0, 2)].box.centre() == Point(1, 1));
-  CHECK(boundary.edges()[boundary.find_edge(0, 4)].normal() == Point(0, -1));
-  CHECK_NEAR(std::abs(boundary.centroid(0) - Point(1, 0.5)), 0, 1e-15);
+  CHECK(boundary.find_edge(0, 1).count == 0);
+  CHECK(boundary.edges()[boundary.find_edge(0, 2).first].box.centre() == Point(1, 1));
+  CHECK(boundary.edges()[boundary.find_edge(0, 4).first].normal() == Point(0, -1));
+  CHECK_NEAR(std::abs(boundary.shape(0).centroid() - Point(1, 0.5)), 0, 1e-15);
 }
 
 TEST_CASE("a growing ball stops on the medial axis", "[boundary]") {
@@ -46,4 +48,30 @@ TEST_CASE("a triangulation covers its polygon", "[boundary]") {
     area += triangle.area();
   }
   CHECK_NEAR(area, 3, 1e-15);
+}
+
+TEST_CASE("a tree of boxes finds the strongest as a full scan does, from a few of them", "[boundary]") {
+  using hl::detail::Box;
+  std::vector<Point> points(5000);
+  std::vector<double> weights(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    points[k] = std::polar(std::sqrt(static_cast<double>(k)), 2.4 * static_cast<double>(k));
+    weights[k] = std::sin(static_cast<double>(k * k));
+  }
+  const auto tree = hl::detail::BoxTree::of(
+      points, [](Point z) { return Box::round(z); }, weights);
+  for (const double decay : {0.0, 0.01, 3.0}) {
+    const Point z(20.3, -41);
+    const auto strength = [&](std::size_t k) { return weights[k] - decay * std::abs(points[k] - z); };
+    double scanned = -hl::detail::infinity, found = scanned;
+    for (std::size_t k = 0; k < points.size(); ++k) scanned = std::max(scanned, strength(k));
+    int visits = 0;
+    tree.search([&](const Box& box, double weight) { return weight - decay * std::max(0.0, box.gap(z)); }, found,
+                [&](std::size_t k) {
+                  found = std::max(found, strength(k));
+                  ++visits;
+                });
+    CHECK(found == scanned);
+    CHECK(visits < 50);
+  }
 }

@@ -1,118 +1,179 @@
-// All the walls of a geometry, validated and oriented, and where a point lies relative to them.
+// All the walls that the heat can touch, the regions that they part it into, and where a point lies among them.
 #pragma once
 
 #include <algorithm>
-#include <numeric>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "../support/errors.hpp"
-#include "edge.hpp"
-#include "outline.hpp"
+#include "exposure.hpp"
 
 namespace heatlightning::detail {
 
-struct Body {
-  std::size_t first = 0, count = 0;  ///< its edges
-  std::size_t caller_edges = 0;      ///< counting those between repeated vertices, which have no length
-  bool encloses = false;
-  double area = 0, perimeter = 0;
-  Box box{};
+/// Consecutive edges.
+struct EdgeRange {
+  std::size_t first = 0, count = 0;
+
+  [[nodiscard]] std::size_t end() const { return first + count; }
+};
+
+struct Body : EdgeRange {
+  double perimeter = 0;  ///< of what is exposed
+};
+
+/// Bodies in contact.
+struct Solid {
+  std::vector<std::size_t> edges;
+  Box box;
+  bool closes = false;    ///< it has a pocket, or is a room
+  bool infinite = false;  ///< it reaches to infinity
+};
+
+/// A connected part of the space that heat can be in.
+struct Region {
+  double area = 0;  ///< inside its outer wall; infinite if it has none
+  Box box;          ///< of its walls
 };
 
 /// Where a point is. On a wall means within rounding of it, and `place` is then moved onto the wall.
 struct Location {
   Place place{};
-  std::size_t solid = none;  ///< the body that holds the point
-  std::size_t edge = none;   ///< the edge that it lies on
+  std::size_t solid = none;   ///< the body that holds the point
+  std::size_t edge = none;    ///< the edge that it lies on
+  std::size_t region = none;  ///< `none` in a body, and in a region that `only` left out
 };
 
 class Boundary {
  public:
-  /// `subject` replaces "body k" in messages, for an outline that stands alone.
-  explicit Boundary(std::span<const Outline> outlines, const char* subject = nullptr) : subject_(subject) {
-    for (const Outline& outline : outlines) add(outline);
-    require_no_contact();
-    require_no_nesting();
+  explicit Boundary(std::span<const Outline> outlines) {
+    const auto shapes = std::make_shared<Shapes>();
+    std::size_t vertices = 0;
+    for (const Outline& outline : outlines) {
+      const std::size_t k = shapes->walls.size();
+      if (outline.encloses && room_ != none)
+        refuse("body ", k, ": a scene has one enclosing wall, and it is body ", room_);
+      if (outline.encloses) room_ = k;
+      shapes->names.push_back(text("body ", k, outline.label.empty() ? "" : " (id \"" + outline.label + "\")"));
+      shapes->walls.emplace_back(outline, shapes->names[k]);
+      vertices += shapes->walls.back().numbers;
+      if (vertices > limits::vertices)
+        refuse("body ", k, ": ", vertices, " vertices in all; the limit is ", limits::vertices);
+    }
+    shapes->tree = BoxTree::of(shapes->walls);
+    shapes_ = shapes;
+    adopt(exposed_edges(shapes->walls, shapes->tree, room_), room_ == none);
   }
 
   template <Geometry G>
   static Boundary of(const G& geometry) {
-    const std::size_t count = geometry.body_count();
-    if (count > limits::bodies) refuse("the scene has ", count, " bodies; the limit is ", limits::bodies);
-    std::vector<Outline> outlines;
-    for (std::size_t k = 0; k < count; ++k) outlines.push_back(geometry.outline(k));
-    return Boundary(outlines);
+    return Boundary(outlines_of(geometry));
+  }
+
+  /// The walls of the `wanted` regions alone, in the same order. To a fit, the others are as good as solid.
+  [[nodiscard]] Boundary only(const std::vector<bool>& wanted) const {
+    Boundary part = *this;
+    part.whole_ = whole_ ? whole_ : std::make_shared<Boundary>(*this);
+    std::vector<Edge> kept;
+    for (const Edge& edge : edges_) {
+      if (wanted[region(edge)]) kept.push_back(edge);
+    }
+    link(kept);
+    part.adopt(std::move(kept), open_ && wanted[0]);
+    return part;
+  }
+
+  /// The same walls with a vertex at z, which is on the edge with this index. A circle stays one edge.
+  [[nodiscard]] Boundary cut(std::size_t index, Point z) const {
+    std::vector<Edge> edges = edges_;
+    const Edge& whole = edges_[index];
+    if (whole.bare) refuse("the source at ", z, " is on a slit, and so on both its sides; move it off");
+    const double x = whole.foot({z});
+    edges[index] = whole.part(x, whole.closed ? x + whole.length : whole.length, z, whole.closed ? z : whole.end);
+    if (!whole.closed)
+      edges.insert(edges.begin() + static_cast<std::ptrdiff_t>(index), whole.part(0, x, whole.start, z));
+    link(edges);
+    Boundary result = *this;
+    result.adopt(std::move(edges), open_);
+    return result;
   }
 
   [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
   [[nodiscard]] const std::vector<Body>& bodies() const { return bodies_; }
-  [[nodiscard]] const Box& box() const { return box_; }
-  [[nodiscard]] std::span<const Edge> edges_of(std::size_t body) const {
-    return std::span(edges_).subspan(bodies_[body].first, bodies_[body].count);
-  }
+  [[nodiscard]] const std::vector<Solid>& solids() const { return solids_; }
+  /// If the plane is `open`, the first reaches to infinity.
+  [[nodiscard]] const std::vector<Region>& regions() const { return regions_; }
+  [[nodiscard]] bool open() const { return open_; }
+  [[nodiscard]] std::size_t region(const Edge& edge) const { return loops_[edge.loop].region; }
+  /// A body as it was given, covered parts and all.
+  [[nodiscard]] const BodyWall& shape(std::size_t body) const { return shapes_->walls[body]; }
+  /// For messages.
+  [[nodiscard]] const std::string& name(std::size_t body) const { return shapes_->names[body]; }
   /// The body that encloses the heat, or `none`.
   [[nodiscard]] std::size_t room() const { return room_; }
+  [[nodiscard]] const Box& box() const { return box_; }
+  [[nodiscard]] const BoxTree& tree() const { return tree_; }
 
   void require_body(std::size_t body) const {
     if (body >= bodies_.size()) refuse("body ", body, " does not exist; the number of bodies is ", bodies_.size());
   }
 
-  /// The index of the edge that the caller knows by `number`; `none` if it lies between repeated vertices.
-  [[nodiscard]] std::size_t find_edge(std::size_t body, std::size_t number) const {
+  /// What is exposed of the edge that the caller knows by `number`.
+  [[nodiscard]] EdgeRange find_edge(std::size_t body, std::size_t number) const {
     require_body(body);
-    if (number >= bodies_[body].caller_edges) {
-      refuse("body ", body, ": edge ", number, " does not exist; the number of edges is ", bodies_[body].caller_edges);
+    if (number >= shape(body).numbers)
+      refuse(name(body), ": edge ", number, " does not exist; the number of edges is ", shape(body).numbers);
+    EdgeRange range;
+    for (std::size_t i = bodies_[body].first; i < bodies_[body].end(); ++i) {
+      if (edges_[i].number == number && range.count++ == 0) range.first = i;
     }
-    for (std::size_t i = bodies_[body].first; i < bodies_[body].first + bodies_[body].count; ++i) {
-      if (edges_[i].number == number) return i;
-    }
-    return none;
+    return range;
   }
 
-  /// The angle that the heat occupies at the start of a straight edge.
-  [[nodiscard]] double fluid_angle(const Edge& edge) const {
-    return pi + std::arg(edge.tangent * std::conj(edges_[edge.previous].tangent));
+  /// The edge, and the position on it, at a `fraction` of the way along the caller's; `none` where that is covered.
+  [[nodiscard]] std::pair<std::size_t, double> find_position(std::size_t body, std::size_t number,
+                                                             double fraction) const {
+    const EdgeRange parts = find_edge(body, number);
+    const std::vector<Edge>& given = shape(body).edges;
+    const auto whole =
+        std::find_if(given.begin(), given.end(), [&](const Edge& edge) { return edge.number == number; });
+    if (whole == given.end()) refuse(name(body), ": edge ", number, " has no length");
+    if (!(whole->closed ? fraction >= 0 && fraction <= 1 : fraction > 0 && fraction < 1))
+      refuse("the fraction along an edge must lie strictly between 0 and 1, but is ", fraction);
+    for (std::size_t i = parts.first; i < parts.end(); ++i) {
+      double x = whole->length * (whole->reversed ? 1 - fraction : fraction) - edges_[i].offset;
+      if (x < 0 && whole->closed) x += whole->length;
+      if (edges_[i].closed || (x > 0 && x < edges_[i].length)) return {i, x};
+    }
+    return {none, 0};
   }
 
-  [[nodiscard]] Point centroid(std::size_t body) const {
-    const Edge& first = edges_of(body)[0];
-    if (!first.straight()) return first.centre;
-    Point moment;
-    for (const Edge& edge : edges_of(body)) {
-      moment += cross(edge.start - first.start, edge.end - first.start) * (edge.start + edge.end - 2.0 * first.start);
-    }
-    return first.start + moment / ((bodies_[body].encloses ? -6 : 6) * bodies_[body].area);
+  /// The angle that the heat occupies at the start of an edge, and that which the solid does.
+  [[nodiscard]] double fluid_angle(const Edge& edge) const { return angle_between(edges_[edge.previous], edge); }
+  [[nodiscard]] double solid_angle(const Edge& edge) const {
+    return edge.bare && edges_[edge.solid_previous].bare ? 0
+                                                         : 2 * pi - angle_between(edges_[edge.solid_previous], edge);
   }
 
-  /// Whether z is in the solid of `body`, which for a room is its outside.
-  [[nodiscard]] bool in_solid(std::size_t body, const Place& z) const {
-    bool inside = false;
-    for (const Edge& edge : edges_of(body)) {
-      if (!edge.straight()) return (modulus(z.from(edge.centre)) < std::abs(edge.radius)) != bodies_[body].encloses;
-      // Count the edges that cross the ray to the left. A vertex level with z counts as below it.
-      const Point a = z.from(edge.start);
-      const Point b = z.from(edge.end);
-      if ((a.imag() < 0) == (b.imag() < 0)) continue;
-      const double side = cross(edge.tangent, dot(a, a) < dot(b, b) ? a : b);
-      if ((side > 0) == (a.imag() < 0)) inside = !inside;
-    }
-    return inside != bodies_[body].encloses;
+  /// Whether z, however close to a corner, is in one of the `solids`.
+  [[nodiscard]] bool in_solid(std::size_t solid, const Place& z) const {
+    const Solid& own = solids_[solid];
+    bool odd = false;
+    for_each_on_left(z, own.infinite ? box_ : own.box,
+                     [&](const Edge& edge) { odd = odd != (own.infinite || edge.solid == solid); });
+    return odd != own.infinite;
   }
 
   [[nodiscard]] Location locate(Point z) const {
-    for (std::size_t k = 0; k < bodies_.size(); ++k) {
-      const Body& body = bodies_[k];
-      if (!body.encloses && body.box.gap(z) > body.box.radius()) continue;
-      for (std::size_t i = body.first; i < body.first + body.count; ++i) {
-        const Edge& edge = edges_[i];
-        const double slack = 4 * epsilon * modulus(z) + edge.slack();
-        if (edge.box.gap(z) <= slack && edge.distance({z}) <= slack) return {edge.at(edge.foot({z})), none, i};
-      }
-      if (in_solid(k, {z})) return {{z}, k, none};
-    }
-    return {{z}, none, none};
+    const double rounding = 4 * epsilon * modulus(z);
+    std::size_t touched = none;
+    tree_.for_each_near({z, z}, rounding + slack_, [&](std::size_t i) {
+      if (i < touched && edges_[i].distance({z}) <= rounding + edges_[i].slack()) touched = i;
+    });
+    if (touched != none) return {edges_[touched].at(edges_[touched].foot({z})), none, touched, region(edges_[touched])};
+    const std::size_t loop = innermost_loop({z}, none);
+    if (loop == none ? open_ : loops_[loop].area < 0) return {{z}, none, none, loop == none ? 0 : loops_[loop].region};
+    return {{z}, whole_ ? whole_->locate(z).solid : holder(z)};
   }
 
   /// Throws unless z is where heat can be.
@@ -120,150 +181,158 @@ class Boundary {
     require_point(z, name);
     const Location where = locate(z);
     if (where.solid != none) {
-      refuse(name, " at ", z, where.solid == room_ ? " is outside the room, body " : " is inside body ", where.solid);
+      refuse(name, " at ", z, where.solid == room_ ? " is outside the room, " : " is inside ", this->name(where.solid));
     }
     if (where.edge != none && !wall_allowed) {
-      refuse(name, " at ", z, " is on edge ", edges_[where.edge].number, " of body ", edges_[where.edge].body,
+      refuse(name, " at ", z, " is on edge ", edges_[where.edge].number, " of ", this->name(edges_[where.edge].body),
              "; move it off the wall");
     }
   }
 
   [[nodiscard]] double distance(Point z) const {
-    double nearest = infinity;
-    for (const Edge& edge : edges_) {
-      if (edge.box.gap(z) < nearest) nearest = std::min(nearest, edge.distance({z}));
-    }
-    return nearest;
+    return tree_.least(z, [&](std::size_t i) { return edges_[i].distance({z}); });
   }
 
  private:
-  [[nodiscard]] std::string name(std::size_t body) const {
-    return subject_ != nullptr ? subject_ : text("body ", body);
+  struct Shapes {
+    std::vector<BodyWall> walls;
+    std::vector<std::string> names;
+    BoxTree tree;
+  };
+  struct Loop {
+    double area = 0;  ///< negative round a region, positive round an island
+    std::size_t edge = 0, region = 0;
+  };
+
+  /// On the right of two edges that follow each other. Walls that are tangent there enclose no heat.
+  static double angle_between(const Edge& before, const Edge& after) {
+    if (before.bare && before.body == after.body && before.number != after.number) return 2 * pi;
+    const double angle = pi + std::arg(after.tangent * std::conj(before.last_tangent()));
+    return !(before.straight() && after.straight()) && std::abs(angle - pi) > pi - 1e-7 ? 0 : angle;
   }
 
-  void add(const Outline& outline) {
-    const std::size_t k = bodies_.size();
-    const std::size_t total = edges_.size() + outline.vertices.size();
-    if (total > limits::vertices) refuse(name(k), ": ", total, " vertices in all; the limit is ", limits::vertices);
-    if (outline.encloses && room_ != none) refuse(name(k), ": a scene has one enclosing wall, and it is body ", room_);
-    if (outline.encloses) room_ = k;
-    Body body{edges_.size(), 0, std::max<std::size_t>(1, outline.vertices.size()), outline.encloses};
-    body.area = outline.vertices.empty() && outline.radius != 0 ? add_circle(outline) : add_polygon(outline);
-    body.count = edges_.size() - body.first;
-    for (std::size_t i = 0; i < body.count; ++i) {
-      Edge& edge = edges_[body.first + i];
-      if (edge.length < 1 / limits::length) {
-        refuse(name(k), ": edge ", edge.number, " has length ", edge.length, "; the limit is ", 1 / limits::length);
+  void adopt(std::vector<Edge> edges, bool open) {
+    edges_ = std::move(edges);
+    open_ = open;
+    tree_ = BoxTree::of(edges_);
+    box_ = {};
+    bodies_.assign(shapes_->walls.size(), {});
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
+      Body& body = bodies_[edges_[i].body];
+      if (body.count++ == 0) body.first = i;
+      body.perimeter += edges_[i].length;
+      box_.add(edges_[i].box);
+      slack_ = std::max(slack_, edges_[i].slack());
+    }
+    find_loops();
+    find_regions();
+    find_solids();
+  }
+
+  void find_loops() {
+    loops_.clear();
+    for (Edge& edge : edges_) edge.loop = none;
+    for (std::size_t first = 0; first < edges_.size(); ++first) {
+      if (edges_[first].loop != none) continue;
+      double twice = 0;
+      double rounding = 0;  // round slits alone, the area is nothing
+      for (std::size_t i = first; edges_[i].loop == none; i = edges_[i].next) {
+        edges_[i].loop = loops_.size();
+        if (edges_[i].bare)
+          rounding += edges_[i].slack() * (edges_[i].length + modulus(edges_[i].start - edges_[first].start));
+        twice += edges_[i].swept(edges_[first].start);
       }
-      edge.body = k;
-      edge.previous = body.first + (i + body.count - 1) % body.count;
-      edge.next = body.first + (i + 1) % body.count;
-      edge.box.add(edge.straight() ? edge.start : edge.centre, std::abs(edge.radius));
-      edge.box.add(edge.end);
-      body.box.add(edge.box);
-      body.perimeter += edge.length;
-    }
-    box_.add(body.box);
-    bodies_.push_back(body);
-  }
-
-  double add_circle(const Outline& circle) {
-    require_point(circle.centre, (name(bodies_.size()) + ": the centre").c_str());
-    require_positive(circle.radius, (name(bodies_.size()) + ": the radius").c_str());
-    const Point start = circle.centre + circle.radius;
-    require_point(start, (name(bodies_.size()) + ": a point of the circle").c_str());
-    const double sense = circle.encloses ? -1 : 1;
-    edges_.push_back({start, start, {0, sense}, 2 * pi * circle.radius, circle.centre, sense * circle.radius});
-    edges_.back().reversed = circle.encloses;
-    return pi * square(circle.radius);
-  }
-
-  double add_polygon(const Outline& polygon) {
-    const std::vector<Point>& v = polygon.vertices;
-    const std::string who = name(bodies_.size());
-    std::vector<std::size_t> kept;  // of a run of repeated vertices, the last: its edge is the one with a length
-    for (std::size_t i = 0; i < v.size(); ++i) {
-      if (!is_finite(v[i]) || std::abs(v[i]) > limits::length) require_point(v[i], text(who, ": vertex ", i).c_str());
-      const Point following = v[(i + 1) % v.size()];
-      if (!(modulus(following - v[i]) <= 8 * epsilon * modulus(v[i]))) kept.push_back(i);
-    }
-    if (kept.size() < 3) refuse(who, ": a polygon needs at least three distinct vertices, but has ", kept.size());
-    std::vector<Edge> edges;
-    double area = 0;
-    double width = 0;
-    for (std::size_t i = 0; i < kept.size(); ++i) {
-      Edge edge{v[kept[i]], v[kept[(i + 1) % kept.size()]]};
-      edge.length = std::abs(edge.end - edge.start);
-      edge.tangent = (edge.end - edge.start) / edge.length;
-      edge.number = kept[i];
-      edges.push_back(edge);
-      area += cross(edge.start - v[0], edge.end - v[0]) / 2;
-      width = std::max(width, std::abs(cross(edges[0].tangent, edge.end - v[0])) / (modulus(edge.end) + modulus(v[0])));
-    }
-    if (width <= 4 * epsilon) refuse(who, ": the vertices lie on one line, so the polygon has zero area");
-    if ((area < 0) != polygon.encloses) {
-      std::reverse(edges.begin(), edges.end());
-      for (Edge& edge : edges) {
-        std::swap(edge.start, edge.end);
-        edge.tangent = -edge.tangent;
-        edge.reversed = true;
-      }
-    }
-    edges_.insert(edges_.end(), edges.begin(), edges.end());
-    return std::abs(area);
-  }
-
-  void require_no_contact() const {
-    std::vector<std::size_t> order(edges_.size());
-    std::iota(order.begin(), order.end(), 0);
-    sort_by(order, [&](std::size_t i) { return edges_[i].box.low.real(); });
-    const double reach = 8 * epsilon * (modulus(box_.centre()) + box_.radius());
-    for (std::size_t i = 0; i < order.size(); ++i) {
-      const Box& box = edges_[order[i]].box;
-      for (std::size_t j = i + 1; j < order.size() && edges_[order[j]].box.low.real() <= box.high.real() + reach; ++j) {
-        if (box.gap(edges_[order[j]].box) <= reach)
-          require_apart(std::min(order[i], order[j]), std::max(order[i], order[j]));
-      }
+      loops_.push_back({std::abs(twice) <= rounding ? 0 : twice / 2, first});
     }
   }
 
-  void require_apart(std::size_t i, std::size_t j) const {
-    const Edge& a = edges_[i];
-    const Edge& b = edges_[j];
-    const double slack = std::max(a.slack(), b.slack());
-    const auto [low, high] = std::minmax(a.number, b.number);
-    if (a.next == j || a.previous == j) {
-      const Edge& first = a.next == j ? a : b;
-      const Edge& second = a.next == j ? b : a;
-      if (std::min(first.distance({second.end}), second.distance({first.start})) > slack) return;
-      refuse(name(a.body), ": edges ", low, " and ", high, " fold back on each other at ", first.end);
+  void find_regions() {
+    regions_.assign(open_ ? 1 : 0, {infinity, {}});
+    for (Loop& loop : loops_) {
+      if (loop.area >= 0) continue;
+      loop.region = regions_.size();
+      regions_.push_back({-loop.area, {}});
     }
-    const Approach contact = closest_approach(a, b);
-    if (contact.distance > slack) return;
-    if (a.body == b.body) {
-      refuse(name(a.body), ": edges ", low, " and ", high, " cross or touch near ", contact.near,
-             "; a polygon must not cross itself");
+    for (std::size_t k = 0; k < loops_.size() && regions_.size() > 1; ++k) {
+      if (loops_[k].area < 0) continue;
+      const Edge& edge = edges_[loops_[k].edge];
+      const std::size_t outer = innermost_loop(edge.at(edge.length / 2), k);
+      loops_[k].region = outer == none ? 0 : loops_[outer].region;
     }
-    refuse("bodies ", a.body, " and ", b.body, " overlap or touch near ", contact.near, " (their edges ", a.number,
-           " and ", b.number, "); leave a gap, or merge them into one polygon");
+    for (const Edge& edge : edges_) regions_[region(edge)].box.add(edge.box);
   }
 
-  void require_no_nesting() const {
-    for (std::size_t k = 0; k < bodies_.size(); ++k) {
-      const Point z = edges_[bodies_[k].first].start;
-      if (room_ != none && k != room_ && in_solid(room_, {z})) refuse("body ", k, " is outside the room, body ", room_);
-      for (std::size_t other = 0; other < bodies_.size(); ++other) {
-        if (other == k || other == room_ || k == room_ || bodies_[other].box.gap(z) > 0) continue;
-        if (in_solid(other, {z})) refuse("body ", k, " lies inside body ", other, "; bodies must not overlap");
-      }
+  /// Numbers the solids from 0. The wall round a region is of one solid with the wall, or the infinity, beyond it.
+  void find_solids() {
+    const std::size_t outside = bodies_.size();
+    Partition merged(outside + 1);
+    for (std::size_t k = 0; k < loops_.size(); ++k) {
+      if (loops_[k].area >= 0) continue;
+      const Edge& edge = edges_[loops_[k].edge];
+      const std::size_t outer = innermost_loop(edge.at(edge.length / 2), k);
+      merged.merge(edge.solid, outer == none ? outside : edges_[loops_[outer].edge].solid);
+    }
+    solids_.clear();
+    std::vector<std::size_t> numbers(bodies_.size(), none);
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
+      const std::size_t set = merged.find(edges_[i].solid);
+      if (numbers[set] == none) numbers[set] = solids_.size();
+      if (numbers[set] == solids_.size()) solids_.emplace_back();
+      Solid& solid = solids_[edges_[i].solid = numbers[set]];
+      solid.edges.push_back(i);
+      solid.box.add(edges_[i].box);
+      solid.closes = solid.closes || loops_[edges_[i].loop].area < 0;
+      solid.infinite = set == merged.find(outside);
     }
   }
 
-  const char* subject_;
-  std::vector<Edge> edges_;
-  std::vector<Body> bodies_;
-  Box box_;
+  /// Visits the edges that cross the ray from z to the left side of `within`.
+  template <class Visit>
+  void for_each_on_left(const Place& z, const Box& within, const Visit& visit) const {
+    const Point at = z.point();
+    tree_.for_each_near({{std::min(at.real(), within.low.real()), at.imag()}, at}, slack_, [&](std::size_t i) {
+      if (edges_[i].passes_left_of(z)) visit(edges_[i]);
+    });
+  }
+
+  [[nodiscard]] std::size_t innermost_loop(const Place& z, std::size_t ignored) const {
+    std::vector<std::size_t> odd;
+    for_each_on_left(z, box_, [&](const Edge& edge) {
+      if (edge.loop != ignored && std::erase(odd, edge.loop) == 0) odd.push_back(edge.loop);
+    });
+    std::size_t innermost = none;
+    for (const std::size_t k : odd) {
+      if (innermost == none || std::abs(loops_[k].area) < std::abs(loops_[innermost].area)) innermost = k;
+    }
+    return innermost;
+  }
+
+  /// The lowest body that holds a point of the solid, or has it on a covered wall.
+  [[nodiscard]] std::size_t holder(Point z) const {
+    const std::vector<std::size_t> close = shapes_->tree.near_to({z, z}, 1e5 * slack_);
+    for (const std::size_t k : close) {
+      if (shape(k).holds({z})) return k;
+    }
+    if (close.empty() || (room_ != none && shape(room_).holds({z}))) return room_;
+    std::pair nearest(infinity, none);
+    for (const std::size_t k : close) {
+      for (const Edge& edge : shape(k).edges) nearest = std::min(nearest, {edge.distance({z}), k});
+    }
+    return nearest.second;
+  }
+
+  std::shared_ptr<const Shapes> shapes_;
+  std::shared_ptr<const Boundary> whole_;  ///< what `only` took this from
   std::size_t room_ = none;
+  bool open_ = true;
+  std::vector<Edge> edges_;
+  BoxTree tree_;
+  Box box_;
+  double slack_ = 0;  ///< the largest of any edge
+  std::vector<Body> bodies_;
+  std::vector<Loop> loops_;
+  std::vector<Region> regions_;
+  std::vector<Solid> solids_;
 };
 
 }  // namespace heatlightning::detail
