@@ -1,0 +1,91 @@
+// A function of time as a sum: straight pieces, exponentials, and functions that are known by their transforms.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "../support/numbers.hpp"
+
+namespace heatlightning::detail {
+
+/// It is 0 until it starts. At a jump it still has the earlier value.
+struct Waveform {
+  /// From `time` to the next knot, the straight part is value + slope (t - time).
+  struct Knot {
+    double time, value, slope;
+
+    [[nodiscard]] double at(double t) const { return value + slope * (t - time); }
+    bool operator==(const Knot&) const = default;
+  };
+  /// From `time` on, Re(factor exp(rate (t - time))); or, with a transform, Re(factor) times that function of t - time.
+  struct Term {
+    double time;
+    Complex factor, rate;
+    std::shared_ptr<const std::function<Complex(Complex)>> transform{};
+
+    bool operator==(const Term& other) const {
+      bool same = time == other.time && factor == other.factor && rate == other.rate && !transform == !other.transform;
+      for (int decade = -12; same && transform != other.transform && decade <= 12; ++decade)
+        same = (*transform)(std::pow(10, decade)) == (*other.transform)(std::pow(10, decade));
+      return same;
+    }
+  };
+
+  std::vector<Knot> knots{};  ///< in the order of time
+  std::vector<Term> terms{};
+
+  bool operator==(const Waveform&) const = default;
+
+  /// Whether it is a step, a ramp and decays, all from t = 0, which a contour inverts as they stand.
+  [[nodiscard]] bool plain() const {
+    const auto decays = [](const Term& term) { return term.time == 0 && !term.transform && term.rate.imag() == 0; };
+    return (knots.empty() || knots.back().time == 0) && std::all_of(terms.begin(), terms.end(), decays);
+  }
+
+  /// The number of knots that have taken effect by time t. One within rounding of t has not.
+  [[nodiscard]] std::size_t knots_before(double t) const {
+    return static_cast<std::size_t>(
+        std::partition_point(knots.begin(), knots.end(), [t](const Knot& knot) { return past(knot.time, t); }) -
+        knots.begin());
+  }
+  static bool past(double time, double t) { return time < t * (1 - 64 * epsilon); }
+
+  /// How far the straight part jumps at a knot. A mismatch of rounding is no jump.
+  [[nodiscard]] double jump(std::size_t k) const {
+    if (k == 0) return knots[0].value;
+    const double step = knots[k].value - knots[k - 1].at(knots[k].time);
+    return std::abs(step) > 8 * epsilon * (std::abs(knots[k].value) + std::abs(knots[k - 1].value)) ? step : 0;
+  }
+
+  [[nodiscard]] Complex transform(Complex s) const {
+    Complex sum;
+    const auto delay = [s](double time) { return time == 0 ? 1 : std::exp(-s * time); };
+    for (std::size_t k = 0; k < knots.size(); ++k)
+      sum += delay(knots[k].time) * (jump(k) + (knots[k].slope - (k > 0 ? knots[k - 1].slope : 0)) / s) / s;
+    for (const Term& term : terms) {
+      sum += delay(term.time) *
+             (term.transform
+                  ? term.factor.real() * (*term.transform)(s)
+                  : (term.factor / (s - term.rate) + std::conj(term.factor) / (s - std::conj(term.rate))) / 2.0);
+    }
+    return sum;
+  }
+
+  Waveform& operator+=(const Waveform& other) {
+    std::vector<Knot> merged;
+    Knot own{0, 0, 0}, theirs = own;
+    for (std::size_t i = 0, j = 0; i < knots.size() || j < other.knots.size();) {
+      const double time = std::min(i < knots.size() ? knots[i].time : infinity,
+                                   j < other.knots.size() ? other.knots[j].time : infinity);
+      while (i < knots.size() && knots[i].time == time) own = knots[i++];
+      while (j < other.knots.size() && other.knots[j].time == time) theirs = other.knots[j++];
+      merged.push_back({time, own.at(time) + theirs.at(time), own.slope + theirs.slope});
+    }
+    knots = std::move(merged);
+    terms.insert(terms.end(), other.terms.begin(), other.terms.end());
+    return *this;
+  }
+};
+
+}  // namespace heatlightning::detail
