@@ -9,7 +9,6 @@
 #include <utility>
 #include <vector>
 
-#include "../geometry/boundary.hpp"
 #include "time_profile.hpp"
 
 namespace heatlightning {
@@ -17,7 +16,7 @@ namespace heatlightning {
 /// A number, or a function of position. A function is called from several threads at once.
 class Density {
  public:
-  Density(double value) : function_([value](Point) { return value; }) {}
+  Density(double value) : function_([value](Point) { return value; }), constant_(true) {}
 
   template <class F>
   requires(std::is_invocable_r_v<double, const F&, Point> && !std::same_as<F, Density>) Density(F function)
@@ -26,9 +25,12 @@ class Density {
   }
 
   double operator()(Point z) const { return function_(z); }
+  /// Whether it was given as a number.
+  [[nodiscard]] bool constant() const { return constant_; }
 
  private:
   std::function<double(Point)> function_;
+  bool constant_ = false;
 };
 
 /// u = 0
@@ -37,9 +39,11 @@ struct Absorbing {};
 /// No heat passes.
 struct Reflecting {};
 
-/// Absorbs `reactivity` times u per unit length and time.
+/// Takes in reactivity (u - ambient profile(t)) per unit length and time.
 struct Robin {
   double reactivity = 0;
+  double ambient = 0;
+  TimeProfile profile{};
 };
 
 /// u = value(z) profile(t)
@@ -72,7 +76,11 @@ struct Wall {
 
 inline Wall wall_of(Absorbing /*kind*/) { return {}; }
 inline Wall wall_of(Reflecting /*kind*/) { return {false}; }
-inline Wall wall_of(Robin kind) { return {false, kind.reactivity}; }
+inline Wall wall_of(const Robin& kind) {
+  require_finite(kind.ambient, "the ambient value");
+  if (kind.ambient == 0) return {false, kind.reactivity};
+  return {false, kind.reactivity, std::make_shared<WallData>(WallData{kind.reactivity * kind.ambient, kind.profile})};
+}
 inline Wall wall_of(const Dirichlet& kind) {
   return {true, 0, std::make_shared<WallData>(WallData{kind.value, kind.profile})};
 }
@@ -111,19 +119,6 @@ class BoundaryConditions {
   static detail::Wall checked(detail::Wall wall, const std::string& where) {
     detail::require_not_negative(wall.reactivity, (where + ": the reactivity").c_str());
     return wall;
-  }
-
-  [[nodiscard]] std::vector<detail::Wall> for_each_edge(const detail::Boundary& boundary) const {
-    std::vector<detail::Wall> walls(boundary.edges().size());
-    for (const auto& [body, wall] : bodies_) {
-      boundary.require_body(body);
-      for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) walls[boundary.bodies()[body].first + i] = wall;
-    }
-    for (const auto& [where, wall] : edges_) {
-      const std::size_t edge = boundary.find_edge(where.first, where.second);
-      if (edge != detail::none) walls[edge] = wall;
-    }
-    return walls;
   }
 
   std::map<std::size_t, detail::Wall> bodies_;

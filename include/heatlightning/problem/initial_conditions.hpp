@@ -1,4 +1,4 @@
-// The heat that is there at t = 0.
+// The heat that is there at t = 0, and the points that go on giving it off.
 #pragma once
 
 #include <concepts>
@@ -9,7 +9,7 @@
 
 namespace heatlightning {
 
-/// `strength` units of heat at one point.
+/// `strength` units of heat at one point, which may be on a wall whose value is not fixed.
 struct PointSource {
   Point position{};
   double strength = 1;
@@ -33,17 +33,26 @@ struct Uniform {
   double value = 1;
 };
 
+/// A point that gives off rate profile(t) per unit time. It too may be on a wall whose value is not fixed.
+struct Emitter {
+  Point position{};
+  double rate = 1;
+  TimeProfile profile{};
+};
+
 /// Any sum of the kinds above. Each converts to it, and so does a list of them.
 struct InitialHeat {
   std::vector<PointSource> points;
   std::vector<Gaussian> gaussians;
   std::vector<Patch> patches;
   double background = 0;
+  std::vector<Emitter> emitters;
 
   InitialHeat() = default;  ///< cold everywhere
   InitialHeat(const PointSource& point) : points{point} {}
   InitialHeat(const Gaussian& gaussian) : gaussians{gaussian} {}
   InitialHeat(const Patch& patch) : patches{patch} {}
+  InitialHeat(const Emitter& emitter) : emitters{emitter} {}
   InitialHeat(const Uniform& uniform) : background(uniform.value) {}
   template <std::convertible_to<InitialHeat> Part>
   InitialHeat(const std::vector<Part>& parts) {
@@ -54,6 +63,7 @@ struct InitialHeat {
     points.insert(points.end(), other.points.begin(), other.points.end());
     gaussians.insert(gaussians.end(), other.gaussians.begin(), other.gaussians.end());
     for (Patch& patch : other.patches) patches.push_back(std::move(patch));
+    emitters.insert(emitters.end(), other.emitters.begin(), other.emitters.end());
     background += other.background;
     return *this;
   }

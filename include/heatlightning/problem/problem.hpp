@@ -5,6 +5,7 @@
 #include <array>
 #include <vector>
 
+#include "../geometry/boundary.hpp"
 #include "../support/gauss.hpp"
 #include "boundary_conditions.hpp"
 #include "options.hpp"
@@ -27,7 +28,7 @@ struct Problem {
   std::vector<Feature> data_features;  ///< where the data varies faster than its edge is long
 
   Problem(Boundary boundary_, const BoundaryConditions& conditions, Options options_)
-      : boundary(std::move(boundary_)), options(std::move(options_)), walls(conditions.for_each_edge(boundary)) {
+      : boundary(std::move(boundary_)), options(std::move(options_)), walls(walls_of(conditions)) {
     validate(options);
     for (std::size_t i = 0; i < walls.size(); ++i) data_size.push_back(walls[i].data ? sample(i) : 0);
     const double largest = walls.empty() ? 0 : *std::max_element(data_size.begin(), data_size.end());
@@ -41,19 +42,90 @@ struct Problem {
     const double value = walls[edge].data->density(z);
     if (!std::isfinite(value)) {
       const Edge& e = boundary.edges()[edge];
-      refuse("body ", e.body, ", edge ", e.number, ": the boundary data is ", std::isnan(value) ? "NaN" : "infinite",
-             " at ", z);
+      refuse(boundary.name(e.body), ", edge ", e.number, ": the boundary data is ",
+             std::isnan(value) ? "NaN" : "infinite", " at ", z);
     }
     return value;
   }
 
-  [[nodiscard]] bool absorbs() const {
-    return std::any_of(walls.begin(), walls.end(), [](const Wall& wall) { return wall.absorbs(); });
+  /// For each region, whether one of its walls does.
+  [[nodiscard]] std::vector<bool> absorbs() const {
+    std::vector<bool> regions(boundary.regions().size());
+    for (std::size_t i = 0; i < walls.size(); ++i) {
+      if (walls[i].absorbs()) regions[boundary.region(boundary.edges()[i])] = true;
+    }
+    return regions;
+  }
+
+  /// The problem in the `wanted` regions alone.
+  static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
+    if (wanted.size() < 2 || std::count(wanted.begin(), wanted.end(), false) == 0) return whole;
+    const auto part = std::make_shared<Problem>(whole->boundary.only(wanted), BoundaryConditions(), whole->options);
+    part->data_features = whole->data_features;
+    for (std::size_t i = 0, kept = 0; i < whole->walls.size(); ++i) {
+      if (!wanted[whole->boundary.region(whole->boundary.edges()[i])]) continue;
+      part->walls[kept] = whole->walls[i];
+      part->data_size[kept++] = whole->data_size[i];
+    }
+    return part;
+  }
+
+  /// The edge that starts at z, to within what rounding has blurred, or `none`.
+  [[nodiscard]] std::size_t corner_at(Point z) const {
+    const std::size_t i = boundary.locate(z).edge;
+    if (i == none || boundary.edges()[i].closed) return none;
+    for (const std::size_t k : {i, boundary.edges()[i].next}) {
+      if (modulus(boundary.edges()[k].start - z) <= 64 * boundary.edges()[i].slack()) return k;
+    }
+    return none;
+  }
+
+  /// The problem with a corner at z, if that is on a wall.
+  static std::shared_ptr<const Problem> with_corner(std::shared_ptr<const Problem> whole, Point z) {
+    const std::size_t i = is_finite(z) ? whole->boundary.locate(z).edge : none;
+    if (i == none || whole->corner_at(z) != none) return whole;
+    const auto cut = std::make_shared<Problem>(*whole);
+    cut->boundary = whole->boundary.cut(i, z);
+    if (cut->boundary.edges().size() == cut->walls.size()) return cut;
+    cut->walls.insert(cut->walls.begin() + static_cast<std::ptrdiff_t>(i), whole->walls[i]);
+    cut->data_size.insert(cut->data_size.begin() + static_cast<std::ptrdiff_t>(i), whole->data_size[i]);
+    return cut;
+  }
+
+  /// The problem to solve first. For a relative tolerance it has three more digits, which spare all but the true tails
+  /// their own fits.
+  [[nodiscard]] std::shared_ptr<const Problem> sharpened() const {
+    auto copy = std::make_shared<Problem>(*this);
+    if (options.relative)
+      copy->options.tolerance = std::min(options.tolerance, std::max(options.tolerance / 1000, 1e-11));
+    return copy;
+  }
+
+  /// The problem as a particle sees it: with no wall data.
+  [[nodiscard]] std::shared_ptr<Problem> quiet() const {
+    auto copy = std::make_shared<Problem>(*this);
+    for (Wall& wall : copy->walls) wall.data = nullptr;
+    copy->data_size.assign(walls.size(), 0);
+    copy->data_features.clear();
+    return copy;
   }
 
  private:
   /// Data is looked at this many times an edge at least. A narrower spike can go unseen.
   static constexpr std::size_t probes = 512;
+
+  [[nodiscard]] std::vector<Wall> walls_of(const BoundaryConditions& conditions) const {
+    std::vector<Wall> each(boundary.edges().size());
+    for (const auto& [body, wall] : conditions.bodies_) {
+      boundary.require_body(body);
+      for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) each[boundary.bodies()[body].first + i] = wall;
+    }
+    for (const auto& [where, wall] : conditions.edges_) {
+      const EdgeRange parts = boundary.find_edge(where.first, where.second);
+      for (std::size_t i = parts.first; i < parts.end(); ++i) each[i] = wall;
+    }
+    return each;
+  }
 
   [[nodiscard]] double data_at(std::size_t edge, double x) const {
     return data(edge, boundary.edges()[edge].at(x).point());
