@@ -31,6 +31,9 @@ inline double inversion_error(const Contour& contour, int order) {
   return (single ? 1.5 : 2.5) * worst;  // for the peaks between the samples
 }
 
+/// The size of a flux, whose modes' errors can add up. Where the field is judged too, its size covers that.
+inline constexpr double flux_size = 2;
+
 struct Inversion {
   Contour contour;
   double error = infinity;

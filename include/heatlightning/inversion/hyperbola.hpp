@@ -7,29 +7,40 @@
 #pragma once
 
 #include <memory>
+#include <tuple>
 
 #include "../support/simd.hpp"
 #include "contour.hpp"
 
 namespace heatlightning::detail {
 
+/// The decay rates on which weights for these nodes are fitted.
+inline std::vector<double> sample_rates(std::span<const Complex> nodes, double step) {
+  double lowest = infinity, highest = 0;
+  for (const Complex s : nodes)
+    std::tie(lowest, highest) = std::pair(std::min(lowest, std::abs(s) / 2), std::max(highest, std::abs(s)));
+  std::vector<double> rates;
+  for (double v = 0; lowest * std::sinh(v) < 30 * highest; v += step / 4) rates.push_back(lowest * std::sinh(v));
+  rates.push_back(1e4 * highest);
+  return rates;
+}
+
 /// The weights for times up to `last`, and not far below it.
 class FittedWeights {
  public:
-  /// `powers` - 1 more rows make 1/s^2, 1/s^3 ... exact. `damping` keeps the weights small.
-  FittedWeights(std::span<const Complex> nodes, double last, double step, int powers, double damping)
-      : last_(last), powers_(powers), triangle_(2 * nodes.size()) {
-    const double lowest = std::abs(nodes.front()) / 2;
-    for (double v = 0; lowest * std::sinh(v) < 30 * std::abs(nodes.back()); v += step / 4)
-      rates_.push_back(lowest * std::sinh(v));
-    rates_.push_back(1e4 * std::abs(nodes.back()));
+  /// `powers` - 1 more rows make 1/s^2, 1/s^3 ... exact. `damping` keeps the weights small. The modes from lambda to
+  /// 2 lambda have a mass of (1 + lambda t)^`growth`.
+  FittedWeights(std::span<const Complex> nodes, double last, double step, int powers, double damping, double growth = 1)
+      : last_(last), growth_(growth), powers_(powers), rates_(sample_rates(nodes, step)), triangle_(2 * nodes.size()) {
+    for (const double rate : rates_) emphases_.push_back(emphasis(rate));
     rows_ = rates_.size() + static_cast<std::size_t>(powers - 1) + 2 * nodes.size();
     for (const Complex s : nodes) {
       const double size = std::abs(s);
       for (const Complex unit : {Complex(size, 0), Complex(0, size)}) {
         std::vector<double> column;
         column.reserve(rows_);
-        for (const double rate : rates_) column.push_back(emphasis(rate) * dot(unit, s + rate) / std::norm(s + rate));
+        for (std::size_t i = 0; i < rates_.size(); ++i)
+          column.push_back(emphases_[i] * dot(unit, s + rates_[i]) / std::norm(s + rates_[i]));
         Complex term = unit / s;
         for (int p = 2; p <= powers; ++p) column.push_back((term /= s * last).real());
         column.resize(rows_);
@@ -45,14 +56,26 @@ class FittedWeights {
     }
   }
 
+  [[nodiscard]] const std::vector<double>& rates() const { return rates_; }
+
+  /// The weights that invert at a time.
   [[nodiscard]] std::vector<Complex> at(double time) const {
-    std::vector<double> wanted(rows_);
-    for (std::size_t i = 0; i < rates_.size() && rates_[i] * time < 50; ++i)
-      wanted[i] = emphasis(rates_[i]) * std::exp(-rates_[i] * time);
+    std::vector<double> wanted(rates_.size());
+    for (std::size_t i = 0; i < rates_.size() && rates_[i] * time < 50; ++i) wanted[i] = std::exp(-rates_[i] * time);
     double power = 1;
-    for (int p = 1; p < powers_; ++p)
-      wanted[rates_.size() + static_cast<std::size_t>(p) - 1] = power *= time / last_ / p;
+    for (int p = 1; p < powers_; ++p) wanted.push_back(power *= time / last_ / p);
+    return giving(wanted);
+  }
+
+  /// The weights that turn each mode's transform, and then each power's over `last`^power, into what is `wanted`.
+  /// That is left holding what they miss.
+  [[nodiscard]] std::vector<Complex> giving(std::vector<double>& wanted) const {
+    const std::size_t count = wanted.size();
+    for (std::size_t i = 0; i < rates_.size(); ++i) wanted[i] *= emphases_[i];
+    wanted.resize(rows_);
     std::vector<double> x = project(wanted);
+    wanted.resize(count);
+    for (std::size_t i = 0; i < rates_.size(); ++i) wanted[i] /= emphases_[i];
     for (std::size_t k = x.size(); k-- > 0;) {
       x[k] /= triangle_[k][k];
       add_multiple(x.data(), -x[k], triangle_[k].data(), k);
@@ -63,8 +86,9 @@ class FittedWeights {
   }
 
  private:
-  /// There are as many modes from lambda to 2 lambda as lambda t is large.
-  [[nodiscard]] double emphasis(double rate) const { return 1 + rate * last_; }
+  [[nodiscard]] double emphasis(double rate) const {
+    return growth_ == 1 ? 1 + rate * last_ : std::pow(1 + rate * last_, growth_);
+  }
 
   /// Takes the basis out of `column` by modified Gram-Schmidt, and returns its parts.
   std::vector<double> project(std::vector<double>& column) const {
@@ -76,31 +100,42 @@ class FittedWeights {
     return parts;
   }
 
-  double last_;
+  double last_, growth_;
   int powers_;
   std::size_t rows_ = 0;
-  std::vector<double> rates_, sizes_;
+  std::vector<double> rates_, emphases_, sizes_;
   std::vector<std::vector<double>> basis_, triangle_;  ///< the columns of Q and of R
 };
 
-/// Its error is about exp(-digits), in base e. `order` is that of the transforms' pole at s = 0.
-inline Contour hyperbolic_contour(TimeRange range, double digits, int order) {
-  // From a search for the fewest nodes whose weights magnify the fits' errors no more than tenfold.
-  constexpr double angle = 0.3, scale = 2.5;
-  const double step = 6.9 / std::min(digits + 1, 0.75 * digits + 5.5);
-  const double reach = 2.4 * (digits + 1);  // a node with a larger |s| t has no say
-  Contour contour{range};
-  for (double k = 0.5; contour.nodes.empty() || std::abs(contour.nodes.back()) * range.first < reach; ++k) {
-    contour.nodes.push_back(scale / range.last * (1.0 + std::sin(Complex(-angle, k * step))));
+/// Nodes that serve the times of a range to about exp(-digits), in base e.
+struct Hyperbola {
+  double step;
+  double reach;    ///< a node with a larger |s| t has no say
+  double damping;  ///< for the weights
+  std::vector<Complex> nodes;
+
+  Hyperbola(TimeRange range, double digits)
+      : step(6.9 / std::min(digits + 1, 0.75 * digits + 5.5)),
+        reach(2.4 * (digits + 1)),
+        damping(std::max(std::exp(-digits - 5.5), 1e-16)) {
+    // From a search for the fewest nodes whose weights magnify the fits' errors no more than tenfold.
+    constexpr double angle = 0.3, scale = 2.5;
+    for (double k = 0.5; nodes.empty() || std::abs(nodes.back()) * range.first < reach; ++k)
+      nodes.push_back(scale / range.last * (1.0 + std::sin(Complex(-angle, k * step))));
   }
+};
+
+/// `order` is that of the transforms' pole at s = 0.
+inline Contour hyperbolic_contour(TimeRange range, double digits, int order) {
+  const auto [step, reach, damping, nodes] = Hyperbola(range, digits);
+  Contour contour{range, nodes};
   const std::size_t count = std::max<std::size_t>(1, round_up(2 * std::log10(range.last / range.first)));
   const double ratio = std::pow(range.last / range.first, 1 / to_double(count));
   const auto spans = std::make_shared<std::vector<std::pair<double, FittedWeights>>>();
   for (double first = range.last / ratio; spans->size() < count; first /= ratio) {
     std::size_t used = 1;
     while (used < contour.nodes.size() && std::abs(contour.nodes[used - 1]) * first < reach) ++used;
-    spans->emplace_back(first, FittedWeights({contour.nodes.data(), used}, first * ratio, step, order,
-                                             std::max(std::exp(-digits - 5.5), 1e-16)));
+    spans->emplace_back(first, FittedWeights({contour.nodes.data(), used}, first * ratio, step, order, damping));
   }
   contour.rule = [spans, size = contour.nodes.size()](double time) {
     const auto span =
