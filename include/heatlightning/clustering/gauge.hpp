@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
+#include "../geometry/images.hpp"
 #include "../geometry/medial_axis.hpp"
 #include "layout.hpp"
 #include "tuning.hpp"
@@ -23,45 +25,56 @@ inline double polynomial_degree(double length, double distance, double digits, d
   return best;
 }
 
-/// The two points that are each other's mirror images in both a circle and another edge. Reflections back and
-/// forth across a narrow gap gather at them.
-inline std::vector<Point> limit_points(const Edge& circle, const Edge& other) {
-  const Point towards = other.straight() ? -other.normal() : other.centre - circle.centre;
-  const double d = modulus(towards);
-  if (d == 0) return {};
-  const double half = other.straight() ? dot(other.start - circle.centre, towards)
-                                       : (d * d + square(circle.radius) - square(other.radius)) / (2 * d);
-  const double discriminant = square(half) - square(circle.radius);
-  if (discriminant <= 0) return {};
-  const double outer = half + std::copysign(std::sqrt(discriminant), half);
-  return {circle.centre + towards * (outer / d), circle.centre + towards * (square(circle.radius) / (outer * d))};
-}
-
 struct Contact {
   double reach = infinity;
   std::size_t edge = none;  ///< the edge whose side was met; `none` for a vertex
 };
 
+/// Lets each edge find its own few of a demand's many parts.
+struct DemandIndex {
+  const Demand& demand;
+  double most_digits = demand.most_digits(), peak_digits = -infinity;
+  BoxTree features = BoxTree::of(demand.features, [](const Feature& own) { return Box::round(own.at); });
+  BoxTree boosts = BoxTree::of(demand.boosts, std::mem_fn(&Boost::box));
+  BoxTree radiators;  ///< weighted by their digits
+
+  explicit DemandIndex(const Demand& demand_) : demand(demand_) {
+    std::vector<double> digits;
+    for (const Radiator& own : demand.radiators) peak_digits = std::max(peak_digits, digits.emplace_back(own.digits));
+    radiators = BoxTree::of(
+        demand.radiators, [](const Radiator& own) { return Box::round(own.centre, own.radius); }, digits);
+  }
+};
+
 class Gauge {
  public:
-  Gauge(const Boundary& boundary, std::size_t index, const Demand& demand)
-      : edges_(&boundary.edges()), edge_(&boundary.edges()[index]), demand_(&demand) {
+  Gauge(const Boundary& boundary, std::size_t index, const DemandIndex& wanted)
+      : edges_(&boundary.edges()),
+        edge_(&boundary.edges()[index]),
+        demand_(&wanted.demand),
+        peak_digits_(wanted.peak_digits) {
     // No scale on an edge exceeds its length, so nothing farther than twice that matters.
-    horizon_ = 2 * (edge_->straight() ? edge_->length : std::abs(edge_->radius));
-    for (std::size_t j = 0; j < edges_->size(); ++j) {
+    horizon_ = 2 * (edge_->closed ? edge_->length / (2 * pi) : edge_->length);
+    neighbours_ = boundary.tree().near_to(edge_->box, horizon_);
+    std::erase(neighbours_, index);
+    for (const std::size_t j : neighbours_) {
       const Edge& other = (*edges_)[j];
-      if (j == index || other.box.gap(edge_->box) > horizon_) continue;
-      neighbours_.push_back(j);
-      if (other.straight() && j != edge_->next) add_feature({other.start});
-      if (other.straight() && edge_->straight()) continue;
-      for (const Point z : other.straight() ? limit_points(*edge_, other) : limit_points(other, *edge_))
-        add_feature({z});
+      if (!other.closed && !edge_->ends_at(other.start)) add_feature({other.start});
+      if ((other.straight() && edge_->straight()) || edge_->ends_at(other.start) || edge_->ends_at(other.end)) continue;
+      for (const Point z : limit_points(*edge_, other)) add_feature({z});
     }
-    for (const Feature& feature : demand.features) add_feature(feature);
-    for (const Boost& boost : demand.boosts) {
-      if (edge_->box.gap(boost.centre) < 2 * boost.radius) boosts_.push_back(boost);
+    for (const auto& [other, corner] : {std::pair(edge_->previous, index), {edge_->next, edge_->next}}) {
+      if (edge_->closed || boundary.fluid_angle((*edges_)[corner]) > 0) continue;
+      // In a cusp the solution settles like exp(-pi / (bend x)), with the bend of one wall away from the other.
+      const double bend = std::abs(edge_->curvature(corner == index ? 0 : edge_->length) +
+                                   (*edges_)[other].curvature(corner == index ? (*edges_)[other].length : 0));
+      features_.push_back({(*edges_)[corner].start,
+                           pi / (bend * std::clamp(wanted.most_digits, 5.0, 2 * most_digits) + 1 / edge_->length)});
+      cusps_.push_back(other);
     }
-    keep_emitters();
+    for (const std::size_t k : wanted.features.near_to(edge_->box, horizon_)) add_feature(demand_->features[k]);
+    wanted.boosts.for_each_near(edge_->box, 0, [&](std::size_t k) { boosts_.push_back(demand_->boosts[k]); });
+    keep_radiators(wanted.radiators);
     place_pivots();
   }
 
@@ -79,16 +92,24 @@ class Gauge {
 
   /// The distance to the nearest source, image or vertex, apart from this edge's own ends.
   [[nodiscard]] double foreign(const Place& y) const {
-    double nearest = square(edge_->straight() ? horizon_ : edge_->radius);
+    double nearest = square(edge_->radius == 0 ? horizon_ : std::min(horizon_, std::abs(edge_->radius)));
     for (const Feature& feature : features_)
       nearest = std::min(nearest, std::norm(y.from(feature.at)) + square(feature.radius));
     return std::sqrt(nearest);
   }
 
+  /// How far the wall itself continues from y. A solution is singular there, but the wall's own coordinates undo that.
+  [[nodiscard]] double shape(const Place& y) const {
+    double nearest = infinity;
+    for (const Track::Scale& scale : edge_->scales())
+      nearest = std::min(nearest, std::norm(y.from(edge_->start) - scale.at) + square(scale.radius));
+    return std::sqrt(nearest);
+  }
+
   /// The scale on which the solution varies at y.
   [[nodiscard]] double feature(const Place& y) const {
-    if (!edge_->straight()) return foreign(y);
-    return std::min({foreign(y), modulus(y.from(edge_->start)), modulus(y.from(edge_->end))});
+    if (edge_->closed) return std::min(foreign(y), shape(y));
+    return std::min({foreign(y), shape(y), modulus(y.from(edge_->start)), modulus(y.from(edge_->end))});
   }
 
   /// The scale of what the tied lines leave to the free poles: the corners are gone, the lines' ends are new.
@@ -98,25 +119,30 @@ class Gauge {
     return std::sqrt(nearest);
   }
 
-  void add_tip(const Place& tip) {
-    if (edge_->box.gap(tip.point()) < horizon_) tips_.push_back(tip);
+  /// Takes the near ones of the ends of tied lines.
+  void add_tips(std::span<const Place> tips, const BoxTree& tree) {
+    tree.for_each_near(edge_->box, horizon_, [&](std::size_t k) { tips_.push_back(tips[k]); });
   }
 
   /// The digits needed anywhere within `margin` of y. Not positive where the heat does not arrive.
   [[nodiscard]] double digits(const Place& y, double margin = 0) const {
     double most = -infinity;
-    for (const Emitter& emitter : emitters_) {
-      const double distance = modulus(y.from(emitter.centre)) - emitter.radius - margin;
-      most = std::max(most, emitter.digits - demand_->decay * std::max(0.0, distance));
+    for (const Radiator& radiator : radiators_) {
+      const double distance = modulus(y.from(radiator.centre)) - radiator.radius - margin;
+      most = std::max(most, radiator.digits - demand_->decay * std::max(0.0, distance));
     }
+    if (!demand_->focus.edges.empty()) most = std::min(most + demand_->focus.logarithm(y, margin), most_digits);
     const double extra = boost(y, margin);
-    const double needed = extra > 0 ? std::max(most, 0.0) + extra : most;
+    // A boost wakes a wall that had no need of poles, but not one far outside a focus.
+    const double woken = demand_->focus.edges.empty() ? 0 : std::min(0.0, most + extra);
+    const double needed = extra > 0 ? std::max(most, woken) + extra : most;
     return needed - relief(y, margin, needed);
   }
 
   /// The digits of the part that oscillates like exp(-alpha r), which only a feature can launch.
   [[nodiscard]] double wave_digits(const Place& y, double margin) const {
-    const double launched = peak_digits_ + boost(y, margin) - demand_->decay * std::max(0.0, feature(y) - margin);
+    const double launched =
+        peak_digits_ + demand_->focus.heaviest + boost(y, margin) - demand_->decay * std::max(0.0, feature(y) - margin);
     return std::min(digits(y, margin), launched);
   }
 
@@ -133,18 +159,30 @@ class Gauge {
   }
 
   /// Where a ball that grows into the solid stops. One from a corner leaves out the edges that meet there.
-  [[nodiscard]] Contact into_solid(const GrowingBall& ball, std::size_t adjacent = none) const {
-    return grow(ball, adjacent, true);
-  }
+  [[nodiscard]] Contact into_solid(const GrowingBall& ball) const { return grow(ball, true); }
 
   /// The width of the heat in front of y.
-  [[nodiscard]] double gap(const Place& y, Point normal) const { return 2 * grow({y, normal}, none, false).reach; }
+  [[nodiscard]] double gap(const Place& y, Point normal) const {
+    // Towards a cusp it would vanish into rounding, but there nothing is left to pass through it.
+    return std::max(2 * grow({y, normal}, false).reach, cusps_.empty() ? 0 : feature(y) / 200);
+  }
+
+  /// The point of another edge that faces one of this, with its scale. None if that is a vertex.
+  [[nodiscard]] std::optional<WallPoint> facing(const WallPoint& own) const {
+    const Contact contact = grow({own.place, own.normal}, false);
+    if (contact.edge == none) return std::nullopt;
+    const Edge& other = (*edges_)[contact.edge];
+    const Place centre = own.place + contact.reach * own.normal;
+    const double x = other.foot(centre);
+    const Point normal = other.normal(x);
+    return WallPoint{centre + -dot(centre.from(other.at(x)), normal) * normal, normal, contact.edge, own.scale};
+  }
 
   /// The distance from the edge's start to the nearest wall that does not end there.
   [[nodiscard]] double clearance() const {
     double nearest = infinity;
     for (const std::size_t j : neighbours_) {
-      if (j != edge_->previous) nearest = std::min(nearest, (*edges_)[j].distance({edge_->start}));
+      if (!(*edges_)[j].ends_at(edge_->start)) nearest = std::min(nearest, (*edges_)[j].distance({edge_->start}));
     }
     return nearest;
   }
@@ -158,44 +196,48 @@ class Gauge {
   void add_feature(const Feature& feature) {
     if (edge_->box.gap(feature.at) > horizon_) return;
     features_.push_back(feature);
-    const Point d = feature.at - edge_->centre;
-    if (edge_->straight() || d == 0.0) return;
-    const double shrink = square(edge_->radius) / std::norm(d);
-    if (shrink < 1) features_.push_back({edge_->centre + d * shrink, feature.radius * shrink, feature.span});
+    for (const auto& [at, shrink] : images(*edge_, feature.at))
+      features_.push_back({at, feature.radius * shrink, feature.span});
   }
 
-  /// Keeps the emitters that can be the strongest somewhere on this edge.
-  void keep_emitters() {
-    const auto strength = [&](const Emitter& emitter, double margin) {
-      const double distance = std::abs(emitter.centre - edge_->box.centre()) - emitter.radius + margin;
-      return emitter.digits - demand_->decay * std::max(0.0, distance);
+  /// Keeps the radiators that can be the strongest somewhere on this edge.
+  void keep_radiators(const BoxTree& tree) {
+    const Point centre = edge_->box.centre();
+    const auto left = [&](double digits, double distance) { return digits - demand_->decay * std::max(0.0, distance); };
+    const auto strength = [&](std::size_t k, double margin) {
+      const Radiator& radiator = demand_->radiators[k];
+      return left(radiator.digits, std::abs(radiator.centre - centre) - radiator.radius + margin);
+    };
+    double floor = -infinity;
+    const auto search = [&](double margin, const auto& visit) {
+      tree.search([&](const Box& box, double digits) { return left(digits, box.gap(centre) + margin); }, floor,
+                  [&](std::size_t k) {
+                    if (strength(k, margin) > floor) visit(k);
+                  });
     };
     const double margin = edge_->box.radius() + horizon_;
-    const Emitter* best = nullptr;
-    for (const Emitter& emitter : demand_->emitters) {
-      peak_digits_ = std::max(peak_digits_, emitter.digits);
-      if (best == nullptr || strength(emitter, margin) > strength(*best, margin)) best = &emitter;
-    }
-    for (const Emitter& emitter : demand_->emitters) {
-      if (&emitter == best || strength(emitter, -margin) > strength(*best, margin)) emitters_.push_back(emitter);
-    }
+    std::size_t best = none;
+    search(margin, [&](std::size_t k) { floor = strength(best = k, margin); });
+    if (best != none) radiators_.push_back(demand_->radiators[best]);
+    search(-margin, [&](std::size_t k) {
+      if (k != best) radiators_.push_back(demand_->radiators[k]);
+    });
   }
 
   void place_pivots() {
     const double length = edge_->length;
-    if (edge_->straight()) pivots_ = {{0, edge_->at(0)}, {length, edge_->at(length)}};
+    if (!edge_->closed) pivots_ = {{0, edge_->at(0)}, {length, edge_->at(length)}};
     for (const Feature& feature : features_) {
       // Rounded so that the same place, one turn of a circle later, is exactly a length away.
-      const double x = edge_->straight() ? edge_->foot({feature.at}) : (edge_->foot({feature.at}) + length) - length;
+      const double x = edge_->closed ? (edge_->foot({feature.at}) + length) - length : edge_->foot({feature.at});
       const Point offset = edge_->at(x).from(feature.at);
       const double distance = std::hypot(modulus(offset), feature.radius);
       const auto close = [&](const Pivot& pivot) {
-        return std::abs(pivot.x - x) < 30 * distance &&
-               (edge_->straight() || modulus(pivot.place.offset) < 30 * distance);
+        return std::abs(pivot.x - x) < 30 * distance && (!edge_->closed || modulus(pivot.place.offset) < 30 * distance);
       };
       if (std::any_of(pivots_.begin(), pivots_.end(), close)) continue;
       pivots_.push_back({x, {feature.at, offset}});
-      if (!edge_->straight()) pivots_.push_back({x < length / 2 ? x + length : x - length, {feature.at, offset}});
+      if (edge_->closed) pivots_.push_back({x < length / 2 ? x + length : x - length, {feature.at, offset}});
     }
     if (pivots_.empty()) pivots_ = {{0, edge_->at(0)}};
   }
@@ -211,14 +253,16 @@ class Gauge {
     return std::min(saved, std::max(0.0, needed) / 2);
   }
 
-  [[nodiscard]] Contact grow(const GrowingBall& ball, std::size_t adjacent, bool solid) const {
-    Contact first{!edge_->straight() && (edge_->radius > 0) == solid ? std::abs(edge_->radius) : infinity, none};
+  [[nodiscard]] Contact grow(const GrowingBall& ball, bool solid) const {
+    const auto starts_at = [&](Point vertex) { return ball.from.from(vertex) == 0.0; };
+    Contact first{ball.meets_own(*edge_, solid), none};
     for (const std::size_t j : neighbours_) {
       const Edge& other = (*edges_)[j];
-      if (j == adjacent || (solid && other.body != edge_->body)) continue;
+      if (solid && (other.solid != edge_->solid || std::count(cusps_.begin(), cusps_.end(), j) > 0)) continue;
+      if (!other.closed && (starts_at(other.start) || starts_at(other.end))) continue;
       const double side = ball.meets_side(other);
       if (side < first.reach) first = {side, j};
-      if (!other.straight() || j == edge_->next) continue;
+      if (other.closed || edge_->ends_at(other.start)) continue;
       const double vertex = ball.meets_point(other.start);
       if (vertex < first.reach) first = {vertex, none};
     }
@@ -228,11 +272,12 @@ class Gauge {
   const std::vector<Edge>* edges_;
   const Edge* edge_;
   const Demand* demand_;
-  double horizon_ = 0, peak_digits_ = -infinity;
+  double peak_digits_, horizon_ = 0;
   std::vector<std::size_t> neighbours_;
+  std::vector<std::size_t> cusps_;  ///< the edges that are tangent to it at its ends
   std::vector<Feature> features_;
   std::vector<Place> tips_;
-  std::vector<Emitter> emitters_;
+  std::vector<Radiator> radiators_;
   std::vector<Boost> boosts_;
   std::vector<Pivot> pivots_;
 };

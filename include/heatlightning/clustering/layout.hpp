@@ -1,6 +1,7 @@
 // What the clustering is asked for, and what it gives: the columns and rows of one fit, and its check points.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "../problem/problem.hpp"
@@ -8,7 +9,7 @@
 namespace heatlightning::detail {
 
 /// A disk that heat comes from. `digits` is log(amplitude / error allowed); like all digits here, in base e.
-struct Emitter {
+struct Radiator {
   Point centre{};
   double radius = 0, digits = 0;
 };
@@ -18,6 +19,7 @@ struct Boost {
   Point centre{};
   double radius = 0, digits = 0;
 
+  [[nodiscard]] Box box() const { return Box::round(centre, 2 * radius); }
   /// Its effect within `margin` of y, which fades to nothing at twice the radius.
   [[nodiscard]] double at(const Place& y, double margin = 0) const {
     return digits * std::min(1.0, 2 - (modulus(y.from(centre)) - margin) / radius);
@@ -30,43 +32,76 @@ struct Drive {
   bool jumps = false;   ///< the fixed value jumps at the edge's start
 };
 
+/// Weights for the residual on the walls, by how much of it reaches some edges.
+struct Focus {
+  std::vector<const Edge*> edges{};  ///< none: every weight is 1
+  double heaviest = 0;               ///< the logarithm of the weight on them
+  double decay = 0;
+
+  /// Of the largest weight within `margin` of y.
+  [[nodiscard]] double logarithm(const Place& y, double margin = 0) const {
+    double distance = edges.empty() ? 0 : infinity;
+    for (const Edge* edge : edges) {
+      if (edge->box.gap(y.point()) < distance) distance = std::min(distance, edge->distance(y));
+    }
+    return heaviest - decay * std::max(0.0, distance - margin);
+  }
+  [[nodiscard]] double weight(const Place& y) const { return edges.empty() ? 1 : std::exp(logarithm(y)); }
+};
+
+/// Digits past these only add columns that rounding drowns.
+inline constexpr double most_digits = 34;
+
 struct Demand {
   double wavenumber = 0;  ///< |alpha|
   double decay = 0;       ///< Re alpha
-  std::vector<Emitter> emitters{};
+  std::vector<Radiator> radiators{};
   std::vector<Feature> features{};
   std::vector<Drive> drives{};  ///< one for each edge
   std::vector<Boost> boosts{};
+  Focus focus{};
 
   [[nodiscard]] double most_digits() const {
     double most = 0;
     double extra = 0;
-    for (const Emitter& emitter : emitters) most = std::max(most, emitter.digits);
+    for (const Radiator& radiator : radiators) most = std::max(most, radiator.digits);
     for (const Boost& boost : boosts) extra = std::max(extra, boost.digits);
-    return most + extra;
+    return most + extra + focus.heaviest;
   }
 };
 
 /// A stretch of a line of poles. Far from it, a few proxy poles stand for all of its own.
 struct Branch {
   Point middle{};
-  double far = 0;                    ///< the squared distance from which its poles serve
+  double beyond = 0;                 ///< the squared distance from which its poles serve
   std::size_t first = 0, count = 0;  ///< its poles; count 0: it has only children
   std::size_t after = 0;             ///< the next branch that is no descendant; children follow their parent
 };
 
-/// Newman poles inside one body. Each is a monopole K0, a dipole along `dipole`, or both.
+/// A Gauss panel of poles on a slit. Its branch does not serve from close by, where the layer is integrated exactly.
+struct Ribbon {
+  static constexpr std::size_t nodes = 20;
+  /// Neighbours share these exactly. A crack of one rounding between them would show in the derivative all along.
+  std::array<Place, 2> ends{};
+  Point middle{};     ///< from the cluster's anchor
+  Point half{};       ///< from the middle to its end
+  double beyond = 0;  ///< as for its branch
+  std::size_t first = 0;
+};
+
+/// Newman poles inside one solid. Each is a monopole K0, a dipole along `dipole`, or both.
 ///
 /// Free poles have a column each. Tied poles lie on a line, and share a few columns through real `weights`.
 struct Cluster {
   Point anchor{};
   Point dipole{};
-  std::size_t body = 0;
+  std::size_t solid = 0;
   std::size_t monopoles = 0, dipoles = 0;  ///< columns of each kind, in this order
   std::vector<Point> poles{};              ///< offsets from the anchor, proxies included
   std::vector<Branch> branches{};
   std::vector<double> weights{};  ///< for each pole, `pairs()` pairs (monopole, dipole); empty if the poles are free
   Point from{}, to{};             ///< the ends of a tied line
+  std::vector<Ribbon> ribbons{};
 
   /// Assembly takes this many pairs of columns at a time.
   static constexpr std::size_t block = 4;
@@ -80,7 +115,7 @@ struct RungeCentre {
   Point centre{};
   double radius = 0;
   std::size_t order = 0;
-  std::size_t body = 0;
+  std::size_t solid = 0;
 
   [[nodiscard]] std::size_t columns() const { return 2 * order + 1; }
 };
@@ -97,15 +132,16 @@ struct WallPoint {
 struct Panel {
   std::size_t first = 0, count = 0;
   Point centre{};
-  double radius = 0;      ///< of the neighbourhood whose poles serve it
-  double narrowness = 0;  ///< its points' scale, over the gap to the facing wall
-  double depth = 1;       ///< in a corner, the e-folds of distance over which a leak here builds up a temperature
+  double radius = 0;          ///< of the neighbourhood whose poles serve it
+  double narrowness = 0;      ///< its points' scale, over the gap to the facing wall
+  double depth = 1;           ///< in a corner, the e-folds of distance over which a leak here builds up a temperature
+  std::size_t facing = none;  ///< in a narrow gap, the first of the layout's points that face its own
 };
 
 struct Layout {
   std::vector<Cluster> clusters;
   std::vector<RungeCentre> centres;
-  std::vector<WallPoint> collocation, checks;
+  std::vector<WallPoint> collocation, checks, facing;
   std::vector<Panel> panels;
 
   [[nodiscard]] std::size_t columns() const {
@@ -137,11 +173,11 @@ class Budget {
 };
 
 /// Free poles, with a column for each monopole or, if `dipole` is not 0, for each dipole.
-inline Cluster free_cluster(Point anchor, std::size_t body, std::vector<Point> poles, Point dipole = 0) {
+inline Cluster free_cluster(Point anchor, std::size_t solid, std::vector<Point> poles, Point dipole = 0) {
   const std::size_t count = poles.size();
   return {anchor,
           dipole,
-          body,
+          solid,
           dipole == 0.0 ? count : 0,
           dipole == 0.0 ? 0 : count,
           std::move(poles),
@@ -149,19 +185,24 @@ inline Cluster free_cluster(Point anchor, std::size_t body, std::vector<Point> p
 }
 
 /// A small residual proves nothing if a pole lies in the heat, so every layout passes through here.
-/// Returns the first pole or centre that is not inside its body.
+/// Returns the first pole or centre that is not inside its solid.
 inline std::optional<Point> stray_pole(const Layout& layout, const Boundary& boundary) {
   for (const RungeCentre& centre : layout.centres) {
-    if (!boundary.in_solid(centre.body, {centre.centre})) return centre.centre;
+    if (!boundary.in_solid(centre.solid, {centre.centre})) return centre.centre;
   }
   for (const Cluster& cluster : layout.clusters) {
+    if (!cluster.ribbons.empty()) continue;
     const Place from{cluster.anchor, cluster.from};
     const Place to{cluster.anchor, cluster.to};
     for (const Point pole : cluster.tied() ? std::vector{cluster.from, cluster.to} : cluster.poles) {
-      if (!boundary.in_solid(cluster.body, {cluster.anchor, pole})) return cluster.anchor + pole;
+      if (!boundary.in_solid(cluster.solid, {cluster.anchor, pole})) return cluster.anchor + pole;
     }
-    for (const Edge& edge : cluster.tied() ? boundary.edges_of(cluster.body) : std::span<const Edge>()) {
-      if (edge.start != cluster.anchor && edge.end != cluster.anchor && crosses(edge, from, to)) return to.point();
+    if (!cluster.tied()) continue;
+    Box box{from.point(), from.point()};
+    box.add(to.point());
+    for (const std::size_t i : boundary.tree().near_to(box, 0)) {
+      const Edge& edge = boundary.edges()[i];
+      if (edge.straight() && !edge.ends_at(cluster.anchor) && crosses(edge, from, to)) return to.point();
     }
   }
   return std::nullopt;

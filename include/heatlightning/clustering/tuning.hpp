@@ -4,8 +4,8 @@
 
 namespace heatlightning::detail::tuning {
 
-/// A corner's powers converge within this many times D / reactivity.
-inline constexpr double corner_absorption = 4;
+/// A corner's powers converge within this many times D / reactivity, and this share of a wall's radius.
+inline constexpr double corner_absorption = 4, corner_bend = 0.5;
 /// A corner's line covers at most this share of the radius within which its powers converge,
 inline constexpr double corner_share = 0.68;
 /// ... this share of the medial axis along its bisector,
@@ -20,12 +20,17 @@ inline constexpr double corner_margin = 5.5, spine_margin = 4;
 inline constexpr double free_depth = 0.9;
 /// ... and this many times 1/|alpha| deep; from deeper they cannot follow a fast decay along the wall.
 inline constexpr double wave_depth = 6;
+/// ... or, in an early tail, this share of the way from the source, with this margin of digits.
+inline constexpr double beam_depth = 0.2, beam_margin = 8;
 /// Depth beyond this share of that way does not widen their spacing: the data sets it.
 inline constexpr double free_resolution = 0.52;
 /// The digits that pay for the curve's kinks and ends,
 inline constexpr double free_margin = 4;
 /// ... and for the field's growth into the body, for each decay length of depth.
 inline constexpr double decay_margin = 1.7;
+/// A ring of poles under a closed curve is blurred over this many of them. It then has no kinks, and needs this margin
+/// alone.
+inline constexpr double ring_blur = 2.5, ring_margin = 1;
 /// Free poles start at this share of a convex corner's line, or sooner if it is sharp:
 inline constexpr double corner_stretch = 0.9;
 /// ... they overlap the end of any tied line by this many depths.
