@@ -7,35 +7,61 @@
 
 #include <vector>
 
-#include "../support/eigen.hpp"
 #include "powers.hpp"
 #include "tied_line.hpp"
 
 namespace heatlightning::detail {
 
-/// The vertex at the start of a straight edge.
+/// The heat in the angle at the start of an edge, and the walls to either side of it.
+struct Wedge {
+  double exponent = 0;    ///< lambda, or half of it between unlike walls
+  double absorption = 0;  ///< reactivity / D
+  double curvature = 0;
+  bool mixed = false, fixed = false, driven = false, jumps = false;
+
+  Wedge(const Problem& problem, const Demand& demand, std::size_t index) {
+    const std::size_t before = problem.boundary.edges()[index].previous;
+    for (const std::size_t i : {before, index}) {
+      const Edge& edge = problem.boundary.edges()[i];
+      absorption = std::max(absorption, problem.walls[i].reactivity / problem.options.diffusivity);
+      curvature = std::max(
+          curvature,
+          edge.straight() ? 0 : std::max(std::abs(edge.curvature(i == index ? 0 : edge.length)), 1e-3 / edge.length));
+      driven = driven || demand.drives[i].driven;
+    }
+    fixed = problem.walls[index].fixed;
+    mixed = fixed != problem.walls[before].fixed;
+    jumps = demand.drives[index].jumps;
+    // No power of a cusp counts, nor of any angle that small.
+    exponent = pi / std::max(problem.boundary.fluid_angle(problem.boundary.edges()[index]), 1e-3) / (mixed ? 2 : 1);
+  }
+};
+
+/// The angle of solid at the start of an edge. It has the same wedge of heat on both sides, unless it meets another
+/// solid in a point; the jump is then between two wedges that know nothing of each other.
 class Corner {
  public:
   Corner(const Problem& problem, std::size_t index, const Gauge& gauge) : edge_(&gauge.edge()) {
     const Demand& demand = gauge.demand();
-    const Wall& wall = problem.walls[index];
-    const Wall& before = problem.walls[edge_->previous];
-    const double angle = problem.boundary.fluid_angle(*edge_);
-    const double absorption = std::max(wall.reactivity, before.reactivity) / problem.options.diffusivity;
-    half_ = pi - angle / 2;
+    const std::size_t other = problem.boundary.edges()[edge_->solid_previous].next;
+    wedges_.emplace_back(problem, demand, index);
+    if (other != index) wedges_.emplace_back(problem, demand, other);
+    half_ = problem.boundary.solid_angle(*edge_) / 2;
     along_ = edge_->tangent * std::polar(1.0, half_);
-    mixed_ = wall.fixed != before.fixed;
-    fixed_ = wall.fixed;
-    robin_ = absorption > 0;
-    driven_ = demand.drives[index].driven || demand.drives[edge_->previous].driven;
-    jumps_ = demand.drives[index].jumps;
-    exponent_ = pi / angle / (mixed_ ? 2 : 1);
 
     // The powers converge out to the nearest source or vertex, or the corner's own image in a facing wall.
     const Place vertex{edge_->start};
-    const double convergence =
-        std::min({gauge.foreign(vertex), edge_->length, 2 * gauge.clearance(), tuning::corner_absorption / absorption});
-    const double reach = gauge.into_solid({vertex, along_, slope()}, edge_->previous).reach;
+    double convergence = std::min({gauge.foreign(vertex), gauge.shape(vertex), edge_->length, 2 * gauge.clearance()});
+    if (edge_->end != edge_->start) convergence = std::min(convergence, modulus(edge_->end - edge_->start));
+    for (const Wedge& wedge : wedges_) {
+      convergence =
+          std::min({convergence, tuning::corner_absorption / wedge.absorption, tuning::corner_bend / wedge.curvature});
+      exponent_ = std::min(exponent_, wedge.exponent);
+      fixed_ = fixed_ && wedge.fixed && !wedge.mixed;
+      coupled_ = coupled_ || wedge.absorption > 0 || wedge.curvature > 0 || (pinched() && wedge.driven);
+      jumps_ = jumps_ || wedge.jumps || (pinched() && (wedge.driven || !(wedge.fixed || wedge.mixed)));
+    }
+    const double reach = bare() ? edge_->length / 2.5 : gauge.into_solid({vertex, along_, slope()}).reach;
     // Where digits alone have not cured an error, a shorter line with more collocation points does.
     caution_ = 1 + std::max(0.0, gauge.boost(vertex) - 5) / 10;
     length_ = 1 / caution_ *
@@ -46,6 +72,8 @@ class Corner {
     digits_ = gauge.digits(vertex, length_);
   }
 
+  /// It is the end of a slit, so its poles lie on the wall.
+  [[nodiscard]] bool bare() const { return half_ == 0; }
   [[nodiscard]] double length() const { return length_; }
   [[nodiscard]] double half_angle() const { return half_; }  ///< of the solid
   [[nodiscard]] Place tip() const { return {edge_->start, length_ * along_}; }
@@ -68,14 +96,14 @@ class Corner {
       place_collocation(0);
       return std::nullopt;
     }
-    TiedLine line{{edge_->start}, along_, edge_->body};
-    std::vector<double> weights = quadrature(line, budget);
+    TiedLine line{{edge_->start}, along_, edge_->solid};
+    std::vector<double> weights = bare() ? graded_panels(line, budget) : quadrature(line, budget);
     std::vector<double> x(weights.size());
     for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::log(length_ / line.t[i]);
     line.monopole = orthonormal_powers(powers[0], threshold(), x, weights);
     for (std::size_t i = 0; i < x.size(); ++i) weights[i] *= line.t[i];
     line.dipole = orthonormal_powers(powers[1], threshold(), x, weights);
-    const auto columns = static_cast<double>(line.monopole.cols() + line.dipole.cols());
+    const auto columns = to_double(line.monopole.size() + line.dipole.size());
     place_collocation(columns);
     if (columns == 0) return std::nullopt;
     budget.spend_columns(columns);
@@ -83,7 +111,10 @@ class Corner {
   }
 
  private:
-  [[nodiscard]] double threshold() const { return std::max(std::exp(-digits_ + tuning::corner_relief), 1e-16); }
+  [[nodiscard]] bool pinched() const { return wedges_.size() > 1; }
+  [[nodiscard]] double threshold() const {
+    return std::max(std::exp(-digits_ + (bare() ? 0 : tuning::corner_relief)), 1e-16);
+  }
 
   /// The powers in the jump of the derivative (monopoles) and of the value (dipoles), with their likely sizes.
   [[nodiscard]] std::array<std::vector<Power>, 2> significant_powers() const {
@@ -92,26 +123,29 @@ class Corner {
       if (monopole) powers[0].push_back({exponent, size});
       if (dipole) powers[1].push_back({exponent, size});
     };
-    for (int k = jumps_ ? 0 : 1;; k += mixed_ ? 2 : 1) {
-      const double mu = k * exponent_;
-      // A singularity at the radius of convergence, or a plane wave: (|alpha| t / 2)^mu / mu!
-      const double wave = mu > 0 ? std::pow(std::numbers::e * wave_ / (2 * mu), mu) / std::sqrt(2 * pi * mu) : 1;
-      double size = std::max(std::pow(ratio_, mu), std::min(wave, 1.0));
-      if (size < threshold()) break;
-      // A whole power is analytic and has no jump, unless data on the walls adds a logarithm to it.
-      if (!driven_ && !robin_) size *= std::abs(std::sin(pi * mu));
-      // Between like edges, each k is either even or odd about the bisector.
-      const bool even = (k % 2 == 1) == fixed_;
-      for (int j = 0; size >= threshold(); ++j) {
-        add(mu + 2 * j, size, mixed_ || robin_ || even, mixed_ || robin_ || !even);
-        size *= square(wave_ / 2) / ((j + 1) * (mu + j + 1));
+    if (jumps_) add(0, 1, false, true);
+    for (const Wedge& wedge : wedges_) {
+      for (int k = jumps_ && !wedge.mixed ? 0 : 1;; k += wedge.mixed ? 2 : 1) {
+        const double mu = k * wedge.exponent;
+        // A singularity at the radius of convergence, or a plane wave: (|alpha| t / 2)^mu / mu!
+        const double wave = mu > 0 ? std::pow(std::numbers::e * wave_ / (2 * mu), mu) / std::sqrt(2 * pi * mu) : 1;
+        double size = std::max(std::pow(ratio_, mu), std::min(wave, 1.0));
+        if (size < threshold()) break;
+        // A whole power is analytic and has no jump, unless data on the walls adds a logarithm to it.
+        if (!wedge.driven && !coupled_ && !pinched()) size *= std::abs(std::sin(pi * mu));
+        // Between like edges, each k is either even or odd about the bisector.
+        const bool both = wedge.mixed || coupled_ || pinched();
+        const bool even = (k % 2 == 1) == wedge.fixed;
+        for (int j = 0; size >= threshold(); ++j) {
+          if (k + j > 0) add(mu + 2 * j, size, both || even, both || !even);
+          size *= square(wave_ / 2) / ((j + 1) * (mu + j + 1));
+        }
       }
     }
-    // A reactivity couples each power to the next whole step, and to logarithms; close powers span those.
-    for (double mu = leading_power() + (mixed_ && exponent_ < 1 ? 0.5 : 0); robin_ && std::pow(0.6, mu) > threshold();
-         mu *= 1.08) {
+    // A reactivity or a bend couples each power to the next whole step, and to logarithms; close powers span those.
+    const double first = leading_power() + (wedges_[0].mixed && !pinched() && exponent_ < 1 ? 0.5 : 0);
+    for (double mu = first; coupled_ && std::pow(0.6, mu) > threshold(); mu *= 1.08)
       add(mu, std::pow(0.6, mu), true, true);
-    }
     return powers;
   }
 
@@ -154,15 +188,40 @@ class Corner {
     return weights;
   }
 
+  /// The same for a line that is seen from no distance at all.
+  std::vector<double> graded_panels(TiedLine& line, Budget& budget) const {
+    // No wall point comes close to their ends in any regular way, for that would magnify their rounding.
+    constexpr double ratio = 1.9437;
+    const double wanted = digits_ + tuning::corner_margin;
+    const double count = std::ceil((depth() + (jumps_ ? wanted : 6)) / std::log(ratio));
+    const GaussRule& rule = gauss(Ribbon::nodes);
+    budget.spend_poles(count * Ribbon::nodes);
+    std::vector<double> weights;
+    line.end = tip();
+    line.panels = {length_ * std::pow(ratio, -count)};
+    for (double k = count - 1; k >= 0; --k) {
+      const double from = line.panels.back(), to = line.panels.emplace_back(length_ * std::pow(ratio, -k));
+      for (std::size_t i = 0; i < rule.size(); ++i) {
+        line.t.push_back(from + (to - from) * rule.nodes[i]);
+        line.digits.push_back(wanted);
+        weights.push_back((to - from) * rule.weights[i] / line.t.back());
+      }
+    }
+    return weights;
+  }
+
   /// Chebyshev points in a power of r, as suits a sum of powers. Only a sharp corner's walls are close enough to
   /// the far end of the line to need the points that crowd there.
   void place_collocation(double columns) {
     // Logarithms, from a reactivity or a jump, need more points and deeper ones than pure powers.
-    const bool logarithms = robin_ || jumps_;
-    const std::size_t count = round_up((logarithms ? 0.55 : 0.42) * std::min(caution_, 2.0) * columns +
-                                       (fixed_ && !mixed_ ? 0.11 : 0.15) * digits_);
+    const bool logarithms = coupled_ || jumps_;
+    const std::size_t count = round_up((bare()       ? 1.2
+                                        : logarithms ? 0.55
+                                                     : 0.42) *
+                                           std::min(caution_, 2.0) * columns +
+                                       (fixed_ ? 0.11 : 0.15) * digits_);
     const double grading = (logarithms ? 5.5 : 3) / leading_power();
-    const double last = std::atan(1 / std::sqrt(slope()));
+    const double last = bare() ? pi / 2 : std::atan(1 / std::sqrt(slope()));
     for (std::size_t j = 0; j < count; ++j) {
       const double y = std::sin(last * (to_double(j) + 0.5) / to_double(count)) / std::sin(last);
       collocation_.push_back(std::max(length_ * std::pow(y, grading), 2 * collocation_[0]));
@@ -171,8 +230,11 @@ class Corner {
 
   const Edge* edge_;
   Point along_;
-  double half_ = 0, exponent_ = 0, length_ = 0, ratio_ = 0, wave_ = 0, digits_ = 0, caution_ = 1;
-  bool mixed_ = false, fixed_ = false, robin_ = false, driven_ = false, jumps_ = false;
+  std::vector<Wedge> wedges_;
+  double half_ = 0, exponent_ = infinity, length_ = 0, ratio_ = 0, wave_ = 0, digits_ = 0, caution_ = 1;
+  bool fixed_ = true;     ///< every wall here is
+  bool coupled_ = false;  ///< the powers are not the wedges' alone
+  bool jumps_ = false;    ///< the value may differ between the two sides, at the vertex itself
   std::vector<double> collocation_;
 };
 

@@ -14,18 +14,27 @@ struct Power {
 
   /// Writes its values at x, times `weights`. The floor keeps subnormal numbers out.
   void sample(std::span<const double> x, std::span<const double> weights, double* out) const {
-    // Into an array of Eigen's own: elsewhere it would round differently according to where that lies in memory.
-    const Eigen::ArrayXd values =
-        (-exponent * Eigen::Map<const Eigen::ArrayXd>(x.data(), to_index(x.size()))).max(-150).exp();
-    for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * weights[i] * values[to_index(i)];
+    // In runs of a fixed length: Eigen would round the ends of any other according to where it lies in memory.
+    constexpr std::size_t run = 8;
+    using Run = Eigen::Array<double, run, 1>;
+    if (x.size() < run) {
+      for (std::size_t i = 0; i < x.size(); ++i)
+        out[i] = size * weights[i] * std::exp(std::max(-exponent * x[i], -150.0));
+      return;
+    }
+    for (std::size_t next = 0; next < x.size(); next += run) {
+      const std::size_t i = std::min(next, x.size() - run);
+      Eigen::Map<Run>(out + i) =
+          size * Eigen::Map<const Run>(&weights[i]) * (-exponent * Eigen::Map<const Run>(&x[i])).max(-150).exp();
+    }
   }
 };
 
-/// Functions, nearly orthonormal over the range of x, that span every power to within `threshold`; a column each,
+/// Functions, nearly orthonormal over the range of x, that span every power to within `threshold`; each
 /// sampled at x, which descends, and times `weights`. Pivoted Gram-Schmidt runs on a short grid of its own, and
 /// only the pivots are evaluated at x.
-inline Eigen::MatrixXd orthonormal_powers(const std::vector<Power>& powers, double threshold, std::span<const double> x,
-                                          std::span<const double> weights) {
+inline std::vector<std::vector<double>> orthonormal_powers(const std::vector<Power>& powers, double threshold,
+                                                           std::span<const double> x, std::span<const double> weights) {
   // Uniform below x = first, where only the highest powers vary, and geometric above it.
   constexpr std::size_t samples = 64;
   constexpr double first = 0.02;
@@ -50,9 +59,8 @@ inline Eigen::MatrixXd orthonormal_powers(const std::vector<Power>& powers, doub
     candidate.squared_norm = inner_product(candidate.rest.data(), candidate.rest.data(), samples);
   }
   const std::size_t most = std::min(samples, powers.size());
-  Eigen::MatrixXd basis(x.size(), most);
-  std::size_t rank = 0;
-  for (; rank < most; ++rank) {
+  std::vector<std::vector<double>> basis;
+  for (std::size_t rank = 0; rank < most; ++rank) {
     const auto smaller = [](const Candidate& a, const Candidate& b) { return a.squared_norm < b.squared_norm; };
     Candidate pivot = *std::max_element(candidates.begin(), candidates.end(), smaller);
     const double size = std::sqrt(pivot.squared_norm);
@@ -64,12 +72,11 @@ inline Eigen::MatrixXd orthonormal_powers(const std::vector<Power>& powers, doub
       candidate.parts[rank] = part;
       candidate.squared_norm = inner_product(candidate.rest.data(), candidate.rest.data(), samples);
     }
-    double* column = basis.data() + rank * x.size();
+    double* column = basis.emplace_back(x.size()).data();
     pivot.power->sample(x, weights, column);
-    for (std::size_t k = 0; k < rank; ++k) add_multiple(column, -pivot.parts[k], basis.data() + k * x.size(), x.size());
+    for (std::size_t k = 0; k < rank; ++k) add_multiple(column, -pivot.parts[k], basis[k].data(), x.size());
     for (std::size_t i = 0; i < x.size(); ++i) column[i] *= 1 / size;
   }
-  basis.conservativeResize(Eigen::NoChange, to_index(rank));
   return basis;
 }
 

@@ -4,7 +4,6 @@
 #include <array>
 #include <vector>
 
-#include "../support/eigen.hpp"
 #include "../support/simd.hpp"
 #include "gauge.hpp"
 
@@ -14,10 +13,12 @@ namespace heatlightning::detail {
 struct TiedLine {
   Place origin{};
   Point along{};
-  std::size_t body = 0;
-  std::vector<double> t{};               ///< ascending
-  std::vector<double> digits{};          ///< that each pole's part of the layer needs
-  Eigen::MatrixXd monopole{}, dipole{};  ///< a row for each pole, a column for each density
+  std::size_t solid = 0;
+  std::vector<double> t{};                                ///< ascending
+  std::vector<double> digits{};                           ///< that each pole's part of the layer needs
+  std::vector<std::vector<double>> monopole{}, dipole{};  ///< each density, at each pole
+  std::vector<double> panels{};  ///< on a slit, the ends of the ribbons that the poles are the nodes of
+  Place end{};                   ///< ... and the last of them
 };
 
 /// The Gauss nodes that give `digits` on a piece of line, seen from `depth` beside it.
@@ -28,16 +29,15 @@ inline std::size_t quadrature_order(double length, double depth, double digits) 
 class ProxyTree {
  public:
   ProxyTree(const TiedLine& line, double wavenumber) : line_(line), wavenumber_(wavenumber) {
-    cluster_ = {line.origin.anchor, line.along * imaginary, line.body, to_size(line.monopole.cols()),
-                to_size(line.dipole.cols())};
+    cluster_ = {line.origin.anchor, line.along * imaginary, line.solid, line.monopole.size(), line.dipole.size()};
     stride_ = 2 * cluster_.pairs();
     cluster_.weights.reserve(2 * stride_ * line.t.size());
     cluster_.weights.resize(stride_ * line.t.size());
     for (const double t : line.t) add_pole(t);
-    for (Eigen::Index i = 0; i < line.monopole.rows(); ++i) {
-      double* weights = &cluster_.weights[stride_ * to_size(i)];
-      for (Eigen::Index c = 0; c < line.monopole.cols(); ++c) weights[2 * c] = line.monopole(i, c);
-      for (Eigen::Index c = 0; c < line.dipole.cols(); ++c) weights[2 * c + 1] = line.dipole(i, c);
+    for (std::size_t i = 0; i < line.t.size(); ++i) {
+      double* weights = &cluster_.weights[stride_ * i];
+      for (std::size_t c = 0; c < line.monopole.size(); ++c) weights[2 * c] = line.monopole[c][i];
+      for (std::size_t c = 0; c < line.dipole.size(); ++c) weights[2 * c + 1] = line.dipole[c][i];
     }
     cluster_.from = cluster_.poles.front();
     cluster_.to = cluster_.poles.back();
@@ -49,11 +49,23 @@ class ProxyTree {
  private:
   /// Proxies serve from this many lengths of their branch away from its middle.
   static constexpr double far_ratio = 2;
-  static constexpr std::size_t leaf_size = 12;
 
   void add_pole(double t) {
     t_.push_back(t);
     cluster_.poles.push_back(line_.origin.offset + t * line_.along);
+  }
+
+  [[nodiscard]] Ribbon ribbon_of(std::size_t panel) const {
+    const auto end = [&](std::size_t k) {
+      return k + 1 == line_.panels.size() ? line_.end : line_.origin + line_.panels[k] * line_.along;
+    };
+    const double from = line_.panels[panel], half = (line_.panels[panel + 1] - from) / 2;
+    const Place start = cluster_.ribbons.empty() ? end(panel) : cluster_.ribbons.back().ends[1];
+    return {{start, end(panel + 1)},
+            line_.origin.offset + (from + half) * line_.along,
+            half * line_.along,
+            square(1.7 * half),
+            panel * Ribbon::nodes};
   }
 
   /// Adds the branch of the poles [first, last). Returns the fewest poles that stand for them from afar.
@@ -63,14 +75,21 @@ class ProxyTree {
     const std::size_t index = cluster_.branches.size();
     cluster_.branches.push_back({line_.origin.offset + (a + b) / 2 * line_.along});
     std::vector<std::size_t> poles;
+    const std::size_t leaf_size = line_.panels.empty() ? 12 : Ribbon::nodes;
     if (last - first <= leaf_size) {
       cluster_.branches[index] = {0, 0, first, last - first, index + 1};
+      if (!line_.panels.empty()) {
+        const Ribbon ribbon = ribbon_of(first / leaf_size);
+        cluster_.ribbons.push_back(ribbon);
+        cluster_.branches[index] = {ribbon.middle, ribbon.beyond, first, last - first, index + 1};
+      }
       for (std::size_t i = first; i < last; ++i) poles.push_back(i);
       return poles;
     }
     std::size_t split = first + 1;
     while (split + 1 < last && (t_[split] < (a + b) / 2 || last - split > last - first - leaf_size / 2)) ++split;
     split = std::min(split, last - leaf_size / 2);
+    if (!line_.panels.empty()) split = std::max(first + leaf_size, split / leaf_size * leaf_size);
     poles = grow(first, split);
     const std::vector<std::size_t> upper = grow(split, last);
     poles.insert(poles.end(), upper.begin(), upper.end());
@@ -86,7 +105,7 @@ class ProxyTree {
   /// Interpolates the kernel in t, which moves the weights of `poles` onto the nodes of `rule`.
   std::vector<std::size_t> condense(Branch& branch, const std::vector<std::size_t>& poles, double a, double b,
                                     const GaussRule& rule) {
-    branch.far = square(far_ratio * (b - a));
+    branch.beyond = square(far_ratio * (b - a));
     branch.first = t_.size();
     branch.count = rule.size();
     std::vector<std::size_t> proxies;
