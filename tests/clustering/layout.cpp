@@ -1,3 +1,4 @@
+#include <heatlightning/clustering/automatic.hpp>
 #include "tests/support/random_scenes.hpp"
 #include "tests/support/shapes.hpp"
 
@@ -11,7 +12,7 @@ TEST_CASE("every pole is inside a body, and no check point is a collocation poin
     std::size_t faults = 0;
     for (const auto& cluster : layout.clusters) {
       for (const Point pole : cluster.poles)
-        faults += problem.boundary.in_solid(cluster.body, {cluster.anchor, pole}) ? 0U : 1U;
+        faults += problem.boundary.in_solid(cluster.solid, {cluster.anchor, pole}) ? 0U : 1U;
     }
     double length = 0;
     for (const auto& check : layout.checks) {

@@ -15,14 +15,15 @@ struct WallPlan {
   std::vector<std::optional<Corner>> corners;  ///< at the start of each edge
 
   WallPlan(const Problem& problem, const Demand& demand) : corners(problem.walls.size()) {
+    const DemandIndex wanted(demand);
     for (std::size_t i = 0; i < corners.size(); ++i) {
-      edges.push_back({Gauge(problem.boundary, i, demand)});
-      if (problem.boundary.edges()[i].straight()) corners[i].emplace(problem, i, edges[i].gauge);
+      edges.push_back({Gauge(problem.boundary, i, wanted)});
+      if (!problem.boundary.edges()[i].closed) corners[i].emplace(problem, i, edges[i].gauge);
     }
     for (std::size_t i = 0; i < corners.size(); ++i) {
       if (!corners[i]) continue;
       edges[i].start = &*corners[i];
-      edges[problem.boundary.edges()[i].previous].end = &*corners[i];
+      edges[problem.boundary.edges()[i].solid_previous].end = &*corners[i];
     }
   }
   WallPlan(const WallPlan&) = delete;
@@ -35,24 +36,24 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
   Budget budget(problem.options.max_unknowns);
   WallPlan plan(problem, demand);
   SpinePlacer spines(plan.edges, layout, budget);
-  for (const Body& body : problem.boundary.bodies()) {
-    const std::size_t first = body.first;
-    const std::size_t last = first + body.count;
+  for (const Solid& solid : problem.boundary.solids()) {
     const std::size_t earlier_tips = spines.tips().size();
-    for (std::size_t i = first; i < last && plan.corners[i]; ++i) {
+    for (const std::size_t i : solid.edges) {
+      if (!plan.corners[i]) continue;
       if (auto cluster = plan.corners[i]->place_poles(demand.wavenumber, budget))
         layout.clusters.push_back(std::move(*cluster));
       spines.place(i);
     }
     std::vector<Place> tips(spines.tips().begin() + static_cast<std::ptrdiff_t>(earlier_tips), spines.tips().end());
-    for (std::size_t i = first; i < last && plan.corners[i]; ++i) {
-      if (!spines.continues(i)) tips.push_back(plan.corners[i]->tip());
+    for (const std::size_t i : solid.edges) {
+      if (plan.corners[i] && !spines.continues(i)) tips.push_back(plan.corners[i]->tip());
     }
-    for (std::size_t i = first; i < last; ++i) {
-      for (const Place& tip : tips) plan.edges[i].gauge.add_tip(tip);
+    const BoxTree tree = BoxTree::of(tips, [](const Place& tip) { return Box::round(tip.point()); });
+    for (const std::size_t i : solid.edges) {
+      plan.edges[i].gauge.add_tips(tips, tree);
       FreePolePlacer(plan.edges[i], layout, budget).place();
       WallPointPlacer points(plan.edges[i], i, layout, budget);
-      points.place_collocation(!problem.walls[i].fixed);
+      points.place_collocation(problem);
       points.place_checks();
     }
   }

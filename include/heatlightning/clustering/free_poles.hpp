@@ -4,6 +4,7 @@
 // and the images of sources and facing corners. Poles at depth d and spacing h leave an error exp(-2 pi d / h).
 #pragma once
 
+#include <numeric>
 #include <vector>
 
 #include "edge_plan.hpp"
@@ -17,7 +18,7 @@ class FreePolePlacer {
 
   void place() {
     std::vector<Interval> served = plan_.served;
-    if (edge_.straight()) {
+    if (!edge_.closed) {
       served.push_back({-infinity, own_stretch(*plan_.start)});
       served.push_back({edge_.length - own_stretch(*plan_.end), infinity});
       add_fan(*plan_.start, 0);
@@ -33,11 +34,14 @@ class FreePolePlacer {
       if (rest.to > rest.from) add_collocation(Spacing(rest, [&](double at) { return seen_from_afar(at); }));
       x = std::max(x, stretch.to);
     }
-    if (edge_.straight()) add_fan(*plan_.end, edge_.length);
+    if (!edge_.closed) add_fan(*plan_.end, edge_.length);
     flush();
   }
 
  private:
+  /// They go all the way round a wall that has no Runge centre.
+  [[nodiscard]] bool ring() const { return edge_.closed && edge_.track; }
+
   /// How much of the edge next to a corner is left to its tied line.
   static double own_stretch(const Corner& corner) {
     const double foot = corner.length() * std::cos(corner.half_angle());
@@ -45,26 +49,29 @@ class FreePolePlacer {
   }
 
   [[nodiscard]] double depth(const Place& y, Point inwards) const {
-    // At a vertex the ball must not be stopped by the edge that also ends there.
-    const bool at_start = edge_.straight() && y.from(edge_.start) == 0.0;
-    const bool at_end = edge_.straight() && y.from(edge_.end) == 0.0;
-    const double reach = gauge_.into_solid({y, inwards}, at_start ? edge_.previous : at_end ? edge_.next : none).reach;
-    return std::min({tuning::free_depth * gauge_.smooth(y), tuning::free_depth * reach, wave_depth(gauge_.demand())});
+    const double reach = gauge_.into_solid({y, inwards}).reach;
+    return std::min({tuning::free_depth * gauge_.smooth(y), tuning::free_depth * reach,
+                     tuning::free_depth * gauge_.shape(y), wave_depth(gauge_.demand())});
   }
 
   [[nodiscard]] double density(const Place& y, double depth) const {
     const double digits = gauge_.digits(y);
     if (digits <= 0) return 0;
     const double resolved = std::min(depth, tuning::free_resolution * gauge_.smooth(y));
-    return ((digits + tuning::free_margin) / resolved + gauge_.demand().wavenumber +
+    if (!gauge_.demand().focus.edges.empty()) {
+      // The wavenumber along the wall that has faded by so many digits on its way up.
+      const double fading = (digits + tuning::beam_margin) / resolved;
+      return 1.25 * std::sqrt(fading * (fading + 2 * gauge_.demand().wavenumber)) / (2 * pi);
+    }
+    return ((digits + (ring() ? tuning::ring_margin : tuning::free_margin)) / resolved + gauge_.demand().wavenumber +
             tuning::decay_margin * gauge_.demand().decay) /
            (2 * pi);
   }
 
   /// The length over which the density changes little.
   [[nodiscard]] double steady_over(const Place& y) const {
-    const double smooth = gauge_.smooth(y);
-    if (!edge_.straight()) return smooth;
+    const double smooth = std::min(gauge_.smooth(y), gauge_.shape(y));
+    if (edge_.closed) return smooth;
     return std::min(smooth, gauge_.feature(y) + std::min(plan_.start->length(), plan_.end->length()) / 4);
   }
 
@@ -79,15 +86,40 @@ class FreePolePlacer {
       const Place y = gauge_.at(x);
       const double d = depth(y, -edge_.normal(x));
       // Close to its centre, and far from any feature, a disk is its Runge centre's business.
-      const bool central = edge_.radius > 0 && (d > 0.45 * edge_.radius || gauge_.wave_digits(y, 0) <= 0);
-      return Spacing::Sample{central ? 0 : density(y, d), steady_over(y)};
+      const bool central =
+          edge_.closed && edge_.radius > 0 && (d > 0.45 * edge_.radius || gauge_.wave_digits(y, 0) <= 0);
+      return Spacing::Sample{central ? 0 : density(y, d), steady_over(y), d};
     });
     budget_.spend_columns(spacing.count());
-    for (const double x : spacing.positions()) {
-      const Place y = gauge_.at(x);
-      add_pole(y + -depth(y, -edge_.normal(x)) * edge_.normal(x));
-    }
+    std::vector<double> x = spacing.positions(), depths(x.size());
+    const bool even = ring() && even_out(spacing, x, depths);
+    for (std::size_t k = 0; k < x.size() && !even; ++k) depths[k] = depth(gauge_.at(x[k]), -edge_.normal(x[k]));
+    for (std::size_t k = 0; k < x.size(); ++k) add_pole(gauge_.at(x[k]) + -depths[k] * edge_.normal(x[k]));
     add_collocation(spacing);
+  }
+
+  /// A ring of poles converges twice as fast if neither their spacing nor their depth has a kink, so both are blurred.
+  /// False, with `x` unchanged, if the ring has gaps or changes too fast for that.
+  bool even_out(const Spacing& spacing, std::vector<double>& x, std::vector<double>& depths) const {
+    constexpr auto reach = static_cast<std::size_t>(5 * tuning::ring_blur);
+    const std::size_t n = x.size();
+    if (n <= 2 * reach) return false;
+    std::array<double, 2 * reach + 1> weights{};
+    for (std::size_t j = 0; j < weights.size(); ++j)
+      weights[j] = std::exp(-square((to_double(j) - reach) / tuning::ring_blur) / 2);
+    const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+    std::vector<double> rough(n), blurred(n);
+    for (std::size_t k = 0; k < n; ++k) rough[k] = spacing.depth(x[k]);
+    for (std::size_t k = 0; k < n; ++k) {
+      for (std::size_t j = 0; j < weights.size(); ++j) {
+        const std::size_t turns = (k + j + n - reach) / n, i = (k + j + n - reach) % n;
+        blurred[k] += weights[j] / sum * (x[i] + (to_double(turns) - 1) * edge_.length);
+        depths[k] += weights[j] / sum * rough[i];
+      }
+      if (std::abs(blurred[k] - x[k]) > rough[k] / 2 || depths[k] > 1.3 * rough[k]) return false;
+    }
+    x = blurred;
+    return true;
   }
 
   void add_collocation(const Spacing& spacing) {
@@ -100,11 +132,11 @@ class FreePolePlacer {
     const double sweep = corner.half_angle() - pi / 2;
     const Place y = gauge_.at(x);
     if (sweep <= 0) return;
-    const double radius = depth(y, -edge_.normal());
+    const double radius = depth(y, -edge_.normal(x));
     const double count = std::round(sweep * radius * density(y, radius) * tuning::fan_density);
     budget_.spend_columns(count);
     for (double k = 0.5; k < count; ++k) {
-      const Point ray = -edge_.normal() * std::polar(1.0, (x == 0 ? sweep : -sweep) * k / count);
+      const Point ray = -edge_.normal(x) * std::polar(1.0, (x == 0 ? sweep : -sweep) * k / count);
       add_pole(y + depth(y, ray) * ray);
       plan_.collocation.push_back(x + (x == 0 ? 1 : -1) * corner.length() * k / count);
     }
@@ -115,7 +147,7 @@ class FreePolePlacer {
     const double digits = gauge_.digits({edge_.centre}, edge_.radius);
     if (digits <= 0) return;
     const std::size_t order = round_up(digits / 0.7 + std::min(gauge_.demand().wavenumber * edge_.radius, 12.0) / 2);
-    layout_.centres.push_back({edge_.centre, edge_.radius, order, edge_.body});
+    layout_.centres.push_back({edge_.centre, edge_.radius, order, edge_.solid});
     budget_.spend_columns(to_double(2 * order + 1));
     const std::size_t rows = 3 * order + 2;
     for (std::size_t k = 0; k < rows; ++k) plan_.collocation.push_back(edge_.length * to_double(k) / to_double(rows));
@@ -129,7 +161,7 @@ class FreePolePlacer {
   }
 
   void flush() {
-    if (!poles_.empty()) layout_.clusters.push_back(free_cluster(anchor_, edge_.body, std::exchange(poles_, {})));
+    if (!poles_.empty()) layout_.clusters.push_back(free_cluster(anchor_, edge_.solid, std::exchange(poles_, {})));
   }
 
   EdgePlan& plan_;

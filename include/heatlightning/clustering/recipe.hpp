@@ -37,7 +37,7 @@ inline void add_recipe_points(const WallPlan& plan, double density, double rate,
 inline void add_recipe_centres(const Boundary& boundary, const PaperRecipe& recipe, Layout& layout) {
   std::vector<Point> centres = recipe.runge_centres;
   for (std::size_t body = 0; recipe.runge_centres.empty() && body < boundary.bodies().size(); ++body)
-    centres.push_back(boundary.centroid(body));
+    centres.push_back(boundary.shape(body).centroid());
   const std::size_t order =
       recipe.runge_order > 0 ? recipe.runge_order : round_up(3.5 * std::sqrt(to_double(recipe.poles)));
   for (const Point centre : centres) {
@@ -59,8 +59,9 @@ inline Layout recipe_layout(const Problem& problem, const Demand& demand) {
   double shortest = infinity;
   double perimeter = 0;
   for (const Edge& edge : boundary.edges()) {
-    if (!edge.straight() || edge.body == boundary.room())
-      refuse("body ", edge.body, ": the paper's recipe is for polygonal obstacles");
+    if (!edge.straight() || boundary.solids()[edge.solid].closes ||
+        boundary.solids().size() != boundary.bodies().size())
+      refuse("body ", edge.body, ": the paper's recipe is for polygonal obstacles that stand apart");
     shortest = std::min(shortest, edge.length);
     perimeter += edge.length;
   }
@@ -80,8 +81,8 @@ inline Layout recipe_layout(const Problem& problem, const Demand& demand) {
     for (const double t : recipe_distances(recipe, recipe.reach > 0 ? recipe.reach : shortest / std::sqrt(2.0), angle))
       poles.push_back(t * along);
     // The paper's pair of orders +1 and -1 spans the same space as two dipoles at right angles.
-    layout.clusters.push_back(free_cluster(edge.start, edge.body, poles, along));
-    layout.clusters.push_back(free_cluster(edge.start, edge.body, poles, along * imaginary));
+    layout.clusters.push_back(free_cluster(edge.start, edge.solid, poles, along));
+    layout.clusters.push_back(free_cluster(edge.start, edge.solid, poles, along * imaginary));
   }
   if (const auto stray = stray_pole(layout, boundary)) {
     refuse("the recipe puts a pole outside its body at ", *stray, "; shorten `reach`, or use the automatic layout");

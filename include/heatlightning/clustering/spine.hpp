@@ -23,6 +23,7 @@ class SpinePlacer {
 
   void place(std::size_t index) {
     const EdgePlan& plan = plans_[index];
+    if (!plan.gauge.edge().straight()) return;
     const double length = plan.gauge.edge().length;
     const auto clear_of = [](const Corner& corner) {
       return corner.length() * std::max(0.3, std::cos(corner.half_angle()));
@@ -54,13 +55,14 @@ class SpinePlacer {
 
   [[nodiscard]] Local probe(std::size_t index, double x) const {
     const Gauge& gauge = plans_[index].gauge;
+    if (gauge.edge().bare) return {gauge.edge().solid_previous, gauge.edge().lift(x)};
     const Place y = gauge.at(x);
     const Contact contact = gauge.into_solid({y, -gauge.edge().normal()});
     const double layer = wave_depth(gauge.demand());
     // The factor keeps the layers under two facing edges apart.
     const Local local = contact.reach < 1.3 * layer ? Local{contact.edge, contact.reach} : Local{index, layer};
     const bool thin = local.depth < tuning::thin_ratio * gauge.feature(y) && gauge.digits(y) > 0;
-    return {thin ? local.kind : none, local.depth};
+    return {thin && local.kind != none && plans_[local.kind].gauge.edge().straight() ? local.kind : none, local.depth};
   }
 
   [[nodiscard]] Place axis(std::size_t index, double x) const {
@@ -70,13 +72,19 @@ class SpinePlacer {
   void consider(std::size_t index, std::size_t kind, Interval run, bool at_start, bool at_end) {
     if (kind == none || kind < index) return;  // of two facing edges, the first places the spine
     const Edge& edge = plans_[index].gauge.edge();
-    const std::array<bool, 2> joined{at_start && kind == edge.previous, at_end && kind == edge.next};
+    const std::array<bool, 2> joined{at_start && kind == edge.solid_previous, at_end && kind == edge.solid_next};
     const std::array<double, 2> depth{probe(index, run.from).depth, probe(index, run.to).depth};
     if (run.to - run.from < tuning::shortest_spine * std::max(depth[0], depth[1])) return;
-    const std::array<Place, 2> ends{axis(index, run.from), axis(index, run.to)};
+    // A joint must be the corner's very point. A position along the edge is rounded to the edge's length, and in a
+    // needle's tip that would leave a hole in the layer.
+    const auto end = [&](bool joins, const Corner& corner, double x) {
+      return joins && std::cos(corner.half_angle()) > 0.3 ? corner.tip() : axis(index, x);
+    };
+    const std::array<Place, 2> ends{end(joined[0], *plans_[index].start, run.from),
+                                    end(joined[1], *plans_[index].end, run.to)};
     for (std::size_t i = 0; i < 2; ++i) {
       if (joined[i]) {
-        continued_[i == 0 ? index : edge.next] = true;
+        continued_[i == 0 ? index : edge.solid_next] = true;
       } else {
         tips_.push_back(ends[i]);
       }
@@ -90,12 +98,10 @@ class SpinePlacer {
       x[1] -= sense * (joined[1] ? -infinity : tuning::overlap * depth[1]);
       plans_[side].served.push_back({std::min(x[0], x[1]), std::max(x[0], x[1])});
     }
-    add_panels(sides, run);
+    add_panels(sides, run, ends[0], ends[1]);
   }
 
-  void add_panels(const std::vector<std::size_t>& sides, Interval run) {
-    const Place from = axis(sides[0], run.from);
-    const Place to = axis(sides[0], run.to);
+  void add_panels(const std::vector<std::size_t>& sides, Interval run, const Place& from, const Place& to) {
     const double length = modulus(to.from(from));
     const Place middle = from + to.from(from) / 2.0;
     double degree = 0;
@@ -103,7 +109,7 @@ class SpinePlacer {
     for (const std::size_t side : sides) {
       const Gauge& gauge = plans_[side].gauge;
       const Place y = gauge.at(gauge.edge().foot(middle));
-      degree = std::max(degree, gauge.degree(y, length, -tuning::spine_relief));
+      degree = std::max(degree, gauge.degree(y, length, gauge.edge().bare ? 2 : -tuning::spine_relief));
       digits = std::max(digits, gauge.digits(y, length / 2));
     }
     if (degree > std::max(10.0, 0.9 * digits)) {
@@ -112,17 +118,31 @@ class SpinePlacer {
       const double a = std::sqrt(gauge.feature(gauge.at(run.from)));
       const double b = std::sqrt(gauge.feature(gauge.at(run.to)));
       const double split = run.from + (run.to - run.from) * a / (a + b);
-      add_panels(sides, {run.from, split});
-      add_panels(sides, {split, run.to});
+      add_panels(sides, {run.from, split}, from, axis(sides[0], split));
+      add_panels(sides, {split, run.to}, axis(sides[0], split), to);
       return;
     }
     const std::size_t terms = round_up(degree) + 1;
     budget_.spend_columns(to_double(terms * sides.size()));
-    TiedLine line{from, to.from(from) / length, plans_[sides[0]].gauge.edge().body};
+    TiedLine line{from, to.from(from) / length, plans_[sides[0]].gauge.edge().solid};
+    const bool bare = plans_[sides[0]].gauge.edge().bare;
+    if (bare) {
+      line.end = to;
+      const std::size_t count =
+          round_up(std::max(to_double(terms) / 9, length * plans_[sides[0]].gauge.demand().wavenumber / 3));
+      // Uneven, since a wall point on a joint would magnify its rounding, and those lie symmetrically.
+      for (std::size_t k = 0; k <= count; ++k)
+        line.panels.push_back(length * (to_double(k) + (k % count == 0 ? 0 : 0.0619)) / to_double(count));
+    }
     fill(line, length, {probe(sides[0], run.from).depth, probe(sides[0], run.to).depth}, terms, digits);
     if (sides.size() == 2) line.dipole = line.monopole;
     layout_.clusters.push_back(ProxyTree(line, plans_[sides[0]].gauge.demand().wavenumber).take());
     for (const std::size_t side : sides) {
+      // Where the densities of two lines do not meet, the field is singular on the wall. Rows close by make them meet.
+      for (const double share : bare ? std::vector{0.0, 3e-4, 1 - 3e-4, 1.0} : std::vector<double>()) {
+        (share == 0 || share == 1 ? plans_[side].joints : plans_[side].collocation)
+            .push_back(plans_[side].gauge.edge().foot(from + share * to.from(from)));
+      }
       for (const double node : gauss(round_up(1.5 * to_double(terms))).nodes) {
         plans_[side].collocation.push_back(plans_[side].gauge.edge().foot(from + node * to.from(from)));
       }
@@ -131,23 +151,27 @@ class SpinePlacer {
 
   /// Gauss pieces a few depths long, and Chebyshev densities on them.
   void fill(TiedLine& line, double length, std::array<double, 2> depth, std::size_t terms, double digits) {
-    const double shallowest = std::min(depth[0], depth[1]);
+    const double shallowest = line.panels.empty() ? std::min(depth[0], depth[1]) : length;
     const double wanted = digits + tuning::spine_margin + std::log1p(length / shallowest);
-    const double pieces = std::ceil(length / (4 * shallowest));
-    const GaussRule& rule = gauss(quadrature_order(length / pieces, shallowest, wanted) +
-                                  round_up((to_double(terms) / 2 + 2) / std::sqrt(pieces)));
+    const double pieces =
+        line.panels.empty() ? std::ceil(length / (4 * shallowest)) : to_double(line.panels.size() - 1);
+    const GaussRule& rule = gauss(!line.panels.empty() ? Ribbon::nodes
+                                                       : quadrature_order(length / pieces, shallowest, wanted) +
+                                                             round_up((to_double(terms) / 2 + 2) / std::sqrt(pieces)));
     budget_.spend_poles(pieces * to_double(rule.size()));
-    line.monopole.resize(to_index(round_up(pieces) * rule.size()), to_index(terms));
+    line.monopole.resize(terms);
     for (std::size_t pole = 0; pole < round_up(pieces) * rule.size(); ++pole) {
       const std::size_t piece = pole / rule.size();
       const std::size_t node = pole % rule.size();
-      const double share = (to_double(piece) + rule.nodes[node]) / pieces;
+      const double from = line.panels.empty() ? to_double(piece) / pieces : line.panels[piece] / length;
+      const double width = line.panels.empty() ? 1 / pieces : line.panels[piece + 1] / length - from;
+      const double share = from + width * rule.nodes[node];
       line.t.push_back(share * length);
       line.digits.push_back(wanted);
-      double term = rule.weights[node];
+      double term = rule.weights[node] * width * pieces;
       double before = term * (2 * share - 1);
-      for (Eigen::Index c = 0; c < line.monopole.cols(); ++c) {
-        line.monopole(to_index(pole), c) = term;
+      for (std::vector<double>& density : line.monopole) {
+        density.push_back(term);
         before = std::exchange(term, 2 * (2 * share - 1) * term - before);
       }
     }

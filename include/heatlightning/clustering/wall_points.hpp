@@ -19,11 +19,17 @@ class WallPointPlacer {
         budget_(budget) {}
 
   /// A derivative's residual leaks heat. That builds up a temperature along a narrow channel, and in a corner over
-  /// every e-fold of distance, so with `derivative` such rows count for more.
-  void place_collocation(bool derivative) {
+  /// every e-fold of distance, so such rows count for more.
+  void place_collocation(const Problem& problem) {
     const auto add = [&](WallPoint point, double folds) {
-      if (derivative) {
-        const double narrowness = point.scale / gauge_.gap(point.place, point.normal);
+      if (const Wall& wall = problem.walls[index_]; !wall.fixed) {
+        double narrowness = point.scale / gauge_.gap(point.place, point.normal);
+        if (const auto other = narrowness > 1 ? gauge_.facing(point) : std::nullopt) {
+          // Along walls that absorb, a leak does not get far.
+          const Wall& facing = problem.walls[other->edge];
+          const double absorption = (wall.reactivity + facing.reactivity) * point.scale / problem.options.diffusivity;
+          narrowness = facing.fixed ? 1 : std::min(narrowness, 1 + std::sqrt(narrowness / absorption));
+        }
         point.scale *= 1 + 0.3 * square(folds) + 4 * narrowness;
       }
       layout_.collocation.push_back(point);
@@ -47,7 +53,13 @@ class WallPointPlacer {
     rows_ = plan_.collocation;
     for (const double r : plan_.start->collocation()) rows_.push_back(r);
     for (const double r : plan_.end->collocation()) rows_.push_back(length_ - r);
-    add_plain({zone(*plan_.start), length_ - zone(*plan_.end)});
+    std::vector<double> ends = plan_.joints;
+    ends.push_back(length_ - zone(*plan_.end));
+    std::sort(ends.begin(), ends.end());
+    double from = zone(*plan_.start);
+    for (const double to : ends) {
+      if (to - from > 64 * epsilon * length_ || plan_.joints.empty()) add_plain({std::exchange(from, to), to});
+    }
   }
 
  private:
@@ -117,6 +129,15 @@ class WallPointPlacer {
       layout_.checks.push_back(point_at(rule.nodes[i]));
       layout_.checks.back().weight *= rule.weights[i];
     }
+    Panel& panel = layout_.panels.back();
+    if (panel.narrowness < 1) return;
+    std::vector<WallPoint> facing;
+    for (const WallPoint& own : std::span(layout_.checks).last(panel.count)) {
+      if (const std::optional<WallPoint> point = gauge_.facing(own)) facing.push_back(*point);
+    }
+    if (facing.size() < panel.count) return;
+    panel.facing = layout_.facing.size();
+    layout_.facing.insert(layout_.facing.end(), facing.begin(), facing.end());
   }
 
   const EdgePlan& plan_;
