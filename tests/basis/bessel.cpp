@@ -1,4 +1,5 @@
 #include <boost/math/special_functions/bessel.hpp>
+#include <heatlightning/basis/kernel.hpp>
 
 #include "tests/support/shapes.hpp"
 

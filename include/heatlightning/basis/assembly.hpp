@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "ribbon.hpp"
 #include "runge.hpp"
 
 namespace heatlightning::detail {
@@ -25,7 +26,7 @@ template <class Visit>
   std::size_t count = 0;
   for (std::size_t i = 0; i < branches.size() || count > 0;) {
     const Branch* branch = i < branches.size() ? &branches[i] : nullptr;
-    if (branch != nullptr && (branch->count == 0 || std::norm(z - branch->middle) < branch->far)) {
+    if (branch != nullptr && (branch->count == 0 || std::norm(z - branch->middle) < branch->beyond)) {
       ++i;
     } else if (branch != nullptr && (count == 0 || branch->first == first + count)) {
       first = branch->first - count;
@@ -114,6 +115,19 @@ class Assembler {
         }
       }
     });
+    for (const Ribbon& ribbon : cluster.ribbons) {
+      if (std::norm(z - ribbon.middle) >= ribbon.beyond) continue;
+      runs_.emplace_back(ribbon.first, Ribbon::nodes);
+      add_ribbon(ribbon, row, entry);
+      entry += Ribbon::nodes;
+    }
+  }
+
+  [[gnu::noinline]] void add_ribbon(const Ribbon& ribbon, const Row& row, Quad* entry) const {
+    for_each_ribbon_node(kernel_, ribbon, row.place,
+                         [&](std::size_t /*pole*/, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
+                           *entry++ = {row.apply(monopole), row.apply(dipole)};
+                         });
   }
 
   const Kernel& kernel_;
@@ -139,8 +153,8 @@ class Basis {
   /// The first column of a group; for `groups()`, the number of columns.
   [[nodiscard]] std::size_t start(std::size_t group) const { return starts_[group]; }
 
-  [[nodiscard]] std::size_t body(std::size_t group) const {
-    return group < clusters_.size() ? clusters_[group].body : centres_[group - clusters_.size()].centre().body;
+  [[nodiscard]] std::size_t solid(std::size_t group) const {
+    return group < clusters_.size() ? clusters_[group].solid : centres_[group - clusters_.size()].centre().solid;
   }
 
   void fill(Assembler& assembler, std::size_t group, const Row& row, Complex* out) const {

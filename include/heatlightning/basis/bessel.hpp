@@ -62,10 +62,10 @@ inline BesselPair bessel_large_scaled(Complex z) {
 }
 
 inline BesselPair bessel_pair(Complex z, bool scaled = false) {
-  const bool small = std::abs(z) <= bessel_series_limit;
-  const BesselPair k = small ? bessel_series(z) : bessel_large_scaled(z);
-  if (small != scaled) return k;
-  const Complex factor = std::exp(small ? z : -z);
+  const bool by_series = std::abs(z) <= bessel_series_limit;
+  const BesselPair k = by_series ? bessel_series(z) : bessel_large_scaled(z);
+  if (by_series != scaled) return k;
+  const Complex factor = std::exp(by_series ? z : -z);
   return {k.k0 * factor, k.k1 * factor};
 }
 

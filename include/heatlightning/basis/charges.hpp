@@ -16,8 +16,9 @@ class Charges {
   explicit Charges(std::span<const Cluster> clusters) {
     std::size_t poles = 0;
     for (const Cluster& cluster : clusters) {
-      lines_.push_back(
-          {cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), poles, cluster.dipoles > 0});
+      lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), poles,
+                        cluster.dipoles > 0, ribbons_.size(), cluster.ribbons.size()});
+      ribbons_.insert(ribbons_.end(), cluster.ribbons.begin(), cluster.ribbons.end());
       branches_.insert(branches_.end(), cluster.branches.begin(), cluster.branches.end());
       poles += cluster.poles.size();
     }
@@ -47,13 +48,15 @@ class Charges {
   template <bool Gradient>
   [[nodiscard]] Jet<Complex> at(const Kernel& kernel, std::size_t index, const Place& z) const {
     const Line& line = lines_[index];
-    return line.has_dipoles ? sum<Gradient, true>(kernel, line, z.from(line.anchor))
-                            : sum<Gradient, false>(kernel, line, z.from(line.anchor));
+    Jet<Complex> u = line.has_dipoles ? sum<Gradient, true>(kernel, line, z.from(line.anchor))
+                                      : sum<Gradient, false>(kernel, line, z.from(line.anchor));
+    if (line.ribbons > 0) add_ribbons(kernel, line, z, u);
+    return u;
   }
 
   template <class Archive>
   void transfer(Archive& archive) {
-    archive(lines_, branches_);
+    archive(lines_, branches_, ribbons_);
     for (std::vector<double>& part : parts_) archive(part);
   }
 
@@ -65,6 +68,7 @@ class Charges {
     Point anchor, dipole;
     std::size_t first_branch, branches, first_pole;
     bool has_dipoles;
+    std::size_t first_ribbon, ribbons;
   };
 
   /// Registers of poles on their way through the kernel. Lanes past the end of a run hold a kernel of 0.
@@ -155,6 +159,20 @@ class Charges {
             line.dipole.imag() * sideways - dy.sum() - times(kernel.alpha_squared(), k0_dy.sum())};
   }
 
+  [[gnu::noinline]] void add_ribbons(const Kernel& kernel, const Line& line, const Place& z, Jet<Complex>& u) const {
+    const auto strength = [&](std::size_t part, std::size_t pole) {
+      return Complex(parts_[part][line.first_pole + pole], parts_[part + 1][line.first_pole + pole]);
+    };
+    for (const Ribbon& ribbon : std::span(ribbons_).subspan(line.first_ribbon, line.ribbons)) {
+      if (std::norm(z.from(line.anchor) - ribbon.middle) >= ribbon.beyond) continue;
+      for_each_ribbon_node(kernel, ribbon, z,
+                           [&](std::size_t pole, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
+                             (u += strength(monopoles, pole) * monopole) += strength(dipoles, pole) * dipole;
+                           });
+    }
+  }
+
+  std::vector<Ribbon> ribbons_;
   std::vector<Line> lines_;
   std::vector<Branch> branches_;
   std::array<std::vector<double>, 6> parts_;

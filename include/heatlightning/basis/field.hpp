@@ -24,7 +24,8 @@ class Field {
     for (std::size_t group = 0; group < basis.groups(); ++group) boxes.push_back(basis.box(group));
     std::vector<std::size_t> groups(boxes.size());
     std::iota(groups.begin(), groups.end(), 0);
-    if (!groups.empty()) grow({basis, coefficients, boxes, accuracy}, groups);
+    if (std::any_of(coefficients.begin(), coefficients.end(), [](Complex c) { return c != 0.0; }))
+      grow({basis, coefficients, boxes, accuracy}, groups);
   }
 
   [[nodiscard]] Complex value(const Place& z) const { return sum<false>(z, 0, nodes_.size()).value; }
@@ -47,7 +48,7 @@ class Field {
     for (std::size_t i = 0; i < nodes_.size();) {
       const Node& node = nodes_[i];
       const bool distant = modulus(edge.box.centre() - node.centre) >
-                           std::sqrt(node.series != none ? node.far : node.unseen) + edge.length;
+                           std::sqrt(node.series != none ? node.beyond : node.unseen) + edge.length;
       if (node.after > i + 1 && !stretches[0].serves(node.centre, node.radius) && !distant && edge.straight()) {
         ++i;
         continue;
@@ -88,7 +89,7 @@ class Field {
     Point centre;
     double radius = 0;
     double unseen = 0;  ///< the squared distance from which it adds nothing
-    double far = 0;     ///< ... and from which `series` serves
+    double beyond = 0;  ///< ... and from which `series` serves
     std::size_t series = none, cluster = none, after = 0;
   };
   struct Source {
@@ -159,7 +160,7 @@ class Field {
     while (order > 0 && modulus(terms[half + order]) + modulus(terms[half - order]) < std::max(accuracy / 2, noise))
       --order;
     if (order + 3 > half) return false;
-    nodes_[index].far = square(radius);
+    nodes_[index].beyond = square(radius);
     nodes_[index].series =
         add_series({nodes_[index].centre, radius, order}, std::span(terms).subspan(half - order, 2 * order + 1));
     return true;
@@ -172,7 +173,7 @@ class Field {
       const Node& node = nodes_[i];
       const double distance = std::norm(z.from(node.centre));
       const bool seen = distance < node.unseen;
-      const bool by_series = seen && node.series != none && distance >= node.far;
+      const bool by_series = seen && node.series != none && distance >= node.beyond;
       if (by_series) {
         total += series_at<Gradient>(node.series, z);
       } else if (seen && node.cluster != none) {

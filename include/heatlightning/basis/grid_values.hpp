@@ -61,7 +61,7 @@ class GridValues {
     const Point low = grid_[y.first * grid_.columns + x.first];
     const Point span = grid_[(y.first + y.count - 1) * grid_.columns + x.first + x.count - 1] - low;
     const Point centre = low + span / 2.0;
-    if (boundary_.distance(centre) <= modulus(span) || boundary_.locate(centre).solid != none) return false;
+    if (boundary_.distance(centre) <= modulus(span) || boundary_.locate(centre).region == none) return false;
     const std::size_t n = rule_.size();
     std::vector<double> samples(n * n), basis(n);
     for (std::size_t j = 0; j < n; ++j) {

@@ -32,6 +32,7 @@ class Kernel {
       return;
     }
     direction_ = alpha / std::abs(alpha);
+    root_ = std::sqrt(pi / 2 / direction_);
     make_series();
     // Poles lie a few decay lengths deep, so their columns are scaled up by as much as exp(8).
     range_ = (8 - std::log(accuracy)) / alpha.real();
@@ -50,8 +51,8 @@ class Kernel {
 
   [[gnu::always_inline]] Quad operator()(double squared_distance) const {
     const double y = squared_distance * scale_;
-    if (y < series_end_) return near(y);
-    if (!(y < table_end_)) return far(squared_distance);
+    if (y < series_end_) return by_series(y);
+    if (!(y < table_end_)) return past_table(squared_distance);
     const std::uint64_t index = std::bit_cast<std::uint64_t>(y) >> dropped_bits;
     const Piece& c = pieces_[index - first_index];
     const double x = y - middle(index);
@@ -74,18 +75,29 @@ class Kernel {
 
   static double middle(std::uint64_t index) { return std::bit_cast<double>((2 * index + 1) << (dropped_bits - 1)); }
 
-  [[nodiscard, gnu::always_inline]] Quad near(double y) const {
+  [[nodiscard, gnu::always_inline]] Quad by_series(double y) const {
     const auto sum = [y](const std::array<Quad, 5>& c) {
       return c[4].times_plus(y, c[3]).times_plus(y, c[2]).times_plus(y, c[1]).times_plus(y, c[0]);
     };
     return sum(logarithmic_).times_plus(std::log(y), sum(plain_));
   }
 
-  [[nodiscard, gnu::noinline]] Quad far(double squared_distance) const {
+  [[nodiscard, gnu::noinline]] Quad past_table(double squared_distance) const {
     if (squared_distance > square(range_)) return {};
     const Complex z = alpha_ * std::sqrt(squared_distance);
-    const BesselPair k = bessel_pair(z);
-    return {k.k0, z * k.k1};
+    const double size = std::sqrt(scale_ * squared_distance);
+    if (size < 24) {
+      const BesselPair k = bessel_pair(z);
+      return {k.k0, z * k.k1};
+    }
+    // Hankel's series (DLMF 10.40.2), to rounding from here on.
+    const Complex inverse = std::conj(direction_) / (8 * size);
+    Complex k0 = 1, k1 = 1;
+    for (double n = size < 60 ? 18 : 9; n > 0; --n) {
+      k0 = 1.0 + times(k0, inverse) * (-square(2 * n - 1) / n);
+      k1 = 1.0 + times(k1, inverse) * ((4 - square(2 * n - 1)) / n);
+    }
+    return Quad(k0, times(z, k1)).times(times(root_, std::polar(std::exp(-z.real()) / std::sqrt(size), -z.imag())));
   }
 
   /// K0 = sum of (a_n + b_n log y) y^n (DLMF 10.31.2), and F = -2 y dK0/dy.
@@ -125,7 +137,10 @@ class Kernel {
     }
     Piece piece;
     const double half = end - y;
-    if (modulus(terms[piece.size()].first()) * std::pow(half / 2, piece.size()) > accuracy_) return false;
+    if (modulus(terms[piece.size()].first()) * std::pow(half / 2, piece.size()) >
+        (accuracy_ < 1e-17 ? std::max(accuracy_, 1e-15 * modulus(start.k0)) : accuracy_))
+      return false;
+    if (modulus(start.k0) < 1e-120) return false;
     for (std::size_t n = terms.size() - 1; n >= piece.size(); --n) {
       double coefficient = 1;  // of x^(n - 2k) in the monic Chebyshev polynomial on [-half, half]
       for (std::size_t k = 1; 2 * k <= n; ++k) {
@@ -141,7 +156,7 @@ class Kernel {
 
   Complex alpha_;
   double extent_, accuracy_;
-  Complex alpha_squared_, direction_;
+  Complex alpha_squared_, direction_, root_;
   double scale_;
   double range_ = infinity;
   double series_end_ = table_start, table_end_ = table_start;
