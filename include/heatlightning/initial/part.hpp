@@ -9,6 +9,7 @@ namespace heatlightning::detail {
 /// The sizes that errors are divided by at one time.
 struct Scales {
   double temperature = 0, heat = 0;
+  double flux = 0;  ///< at least the heat over the time
 };
 
 /// Time enters as `spread` = D t, and transforms are with respect to it, so no part needs D.
@@ -28,9 +29,11 @@ class Part {
   /// The error that `at` and the inverted `transform` cannot get below, relative to the scales.
   [[nodiscard]] virtual double error_floor(double /*spread*/) const { return 0; }
   /// Where `transform` is large, with log(amplitude) for digits.
-  [[nodiscard]] virtual Emitter emitter(double wavenumber) const = 0;
+  [[nodiscard]] virtual Radiator radiator(double wavenumber) const = 0;
 
   std::vector<Feature> features;
+  Point seed;          ///< a point that it warms
+  double scatter = 0;  ///< ... and how far from there it also warms regions behind walls
   bool reaches_walls = false;
   int pole_order = 1;  ///< at s = 0, in the transform of the cumulative flux
 };

@@ -12,10 +12,10 @@ namespace heatlightning::detail {
 class PatchPart final : public Part {
  public:
   PatchPart(const Patch& patch, const Boundary& boundary, double tolerance) : value_(patch.value) {
-    const Boundary support({&patch.support.outline(), 1}, "the support");
-    box_ = support.box();
+    const BodyWall support(patch.support.outline(), "the support");
+    box_ = support.box;
     std::vector<Point> vertices;
-    for (const Edge& edge : support.edges()) vertices.push_back(edge.start);
+    for (const Edge& edge : support.edges) vertices.push_back(edge.start);
     const std::vector<Triangle> triangles = triangulate(vertices);
     double area = 0;
     for (const Triangle& triangle : triangles) {
@@ -23,6 +23,7 @@ class PatchPart final : public Part {
       require_clear(triangle, boundary);
     }
     if (std::abs(area / patch.support.area() - 1) > 1e-9) refuse("the support is too nearly degenerate to triangulate");
+    seed = (triangles[0].a + triangles[0].b + triangles[0].c) / 3.0;
     resolve(triangles, std::max(tolerance / 1000, 1e-13));
     find_features(support, boundary, tolerance);
   }
@@ -35,7 +36,7 @@ class PatchPart final : public Part {
   }
 
   [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double accuracy) const override {
-    const double digits = digits_for(std::exp(emitter(std::abs(kernel.alpha())).digits), accuracy);
+    const double digits = digits_for(std::exp(radiator(std::abs(kernel.alpha())).digits), accuracy);
     const KernelShape shape{std::abs(kernel.alpha()), (digits + 3) / kernel.alpha().real(), true, digits};
     return convolve<Complex>(z, shape, [&](Point d) { return d == 0.0 ? Jet<Complex>() : green(kernel, d); });
   }
@@ -50,7 +51,7 @@ class PatchPart final : public Part {
                     unresolved_heat_ / heat_);
   }
 
-  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+  [[nodiscard]] Radiator radiator(double wavenumber) const override {
     return {box_.centre(), box_.radius(),
             std::log(std::min(peak_ / square(wavenumber), 2 * heat_ * green_size(wavenumber, box_.radius())))};
   }
@@ -144,26 +145,25 @@ class PatchPart final : public Part {
     for (const Edge& edge : boundary.edges()) {
       bool overlaps = core.holds(edge.start);
       for (const auto& [from, to] : core.sides()) {
-        const double length = modulus(to - from);
-        overlaps = overlaps || closest_approach(edge, {from, to, (to - from) / length, length}).distance == 0;
+        overlaps = overlaps || closest_approach(edge, Edge::segment(from, to)).distance == 0;
       }
       if (overlaps)
-        refuse("the initial heat's support overlaps edge ", edge.number, " of body ", edge.body,
+        refuse("the initial heat's support overlaps edge ", edge.number, " of ", boundary.name(edge.body),
                "; it may only touch a wall");
     }
   }
 
   /// The transform is singular like r^2 log r at the support's vertices, and where its sides graze a wall.
-  void find_features(const Boundary& support, const Boundary& boundary, double tolerance) {
+  void find_features(const BodyWall& support, const Boundary& boundary, double tolerance) {
     // Closer than this to such a point, a term in r^2 is below the tolerance.
     const double floor = 1e-3 * std::sqrt(std::max(tolerance, 1e-14)) * box_.radius();
-    for (const Edge& side : support.edges()) {
+    for (const Edge& side : support.edges) {
       features.push_back({side.start, floor, box_.radius()});
       for (const Edge& edge : boundary.edges()) {
         if (edge.box.gap(side.box) > side.length) continue;
         const Approach approach = closest_approach(side, edge);
         reaches_walls = reaches_walls || approach.distance < floor;
-        const Point wall = edge.straight() ? edge.start : approach.near;
+        const Point wall = edge.closed ? approach.place : edge.start;
         if (side.distance({wall}) < side.length)
           features.push_back({side.at(side.foot({wall})).point(), floor, box_.radius()});
       }

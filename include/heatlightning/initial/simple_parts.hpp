@@ -8,11 +8,27 @@ namespace heatlightning::detail {
 
 class PointPart final : public Part {
  public:
-  PointPart(const PointSource& source, const Boundary& boundary) : source_(source) {
-    boundary.require_in_fluid(source.position, "the source", false);
-    require_finite(source.strength, "the source's strength");
-    distance_ = boundary.distance(source.position);
-    features = {{source.position}};
+  /// If it is on a wall, the problem must have a corner there. All its heat goes into the corner's angle.
+  PointPart(const PointSource& source, const Problem& problem, const char* name = "the source")
+      : source_(source), heat_(std::abs(source.strength)) {
+    const Boundary& boundary = problem.boundary;
+    require_point(source.position, name);
+    require_finite(source.strength, text(name, "'s strength").c_str());
+    const std::size_t corner = problem.corner_at(source.position);
+    boundary.require_in_fluid(
+        source.position, name,
+        corner != none && !problem.walls[corner].fixed && !problem.walls[boundary.edges()[corner].previous].fixed);
+    if (corner == none) {
+      distance_ = boundary.distance(source.position);
+      features = {{source.position}};
+    } else {
+      const Edge& edge = boundary.edges()[corner];
+      if (edge.previous != edge.solid_previous || boundary.fluid_angle(edge) == 0)
+        refuse(name, " at ", source.position, " is where two walls touch; move it off that point");
+      source_ = {edge.start, source.strength * 2 * pi / boundary.fluid_angle(edge)};
+      distance_ = 1e-2 * edge.length;
+    }
+    seed = source_.position;
   }
 
   [[nodiscard]] Jet<double> at(Point z, double spread, double /*accuracy*/) const override {
@@ -21,16 +37,14 @@ class PointPart final : public Part {
   [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double /*accuracy*/) const override {
     return source_.strength * green(kernel, z.from(source_.position));
   }
-  [[nodiscard]] Scales scales(double spread) const override {
-    return {std::abs(source_.strength) / (4 * pi * spread), std::abs(source_.strength)};
-  }
-  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+  [[nodiscard]] Scales scales(double spread) const override { return {heat_ / (4 * pi * spread), heat_}; }
+  [[nodiscard]] Radiator radiator(double wavenumber) const override {
     return {source_.position, 0, std::log(std::abs(source_.strength) * green_size(wavenumber, distance_))};
   }
 
  private:
   PointSource source_;
-  double distance_ = 0;
+  double heat_, distance_ = 0;
 };
 
 /// A Gaussian is a point source that has already spread for width^2 / 2.
@@ -42,7 +56,9 @@ class GaussianPart final : public Part {
     require_positive(gaussian.width, "the Gaussian's width");
     require_finite(gaussian.strength, "the Gaussian's strength");
     features = {{gaussian.centre, 0.8 * gaussian.width}};
-    reaches_walls = boundary.distance(gaussian.centre) < reach * gaussian.width;
+    seed = gaussian.centre;
+    scatter = reach * gaussian.width;
+    reaches_walls = boundary.distance(seed) < scatter;
   }
 
   [[nodiscard]] Jet<double> at(Point z, double spread, double /*accuracy*/) const override {
@@ -77,7 +93,7 @@ class GaussianPart final : public Part {
   [[nodiscard]] Scales scales(double spread) const override {
     return {std::abs(gaussian_.strength) / (4 * pi * (spread + head_start_)), std::abs(gaussian_.strength)};
   }
-  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+  [[nodiscard]] Radiator radiator(double wavenumber) const override {
     const double x = wavenumber * gaussian_.width;
     return {gaussian_.centre, std::min(reach, 1 + x) * gaussian_.width,
             std::log(std::abs(gaussian_.strength) * green_size(wavenumber, gaussian_.width) / (1 + x * x))};
@@ -94,7 +110,8 @@ class UniformPart final : public Part {
   UniformPart(double value, const Boundary& boundary) : value_(value), box_(boundary.box()) {
     require_finite(value, "the uniform background");
     for (const Body& body : boundary.bodies()) perimeter_ += body.perimeter;
-    if (boundary.bodies().empty()) box_.add(0);
+    if (boundary.edges().empty()) box_.add(0);
+    scatter = infinity;
     reaches_walls = true;
     pole_order = 2;
   }
@@ -107,7 +124,7 @@ class UniformPart final : public Part {
     return {std::abs(value_), std::abs(value_) * exchanged_heat(perimeter_, spread)};
   }
   [[nodiscard]] double amount() const override { return 0; }
-  [[nodiscard]] Emitter emitter(double wavenumber) const override {
+  [[nodiscard]] Radiator radiator(double wavenumber) const override {
     return {box_.centre(), box_.radius(), std::log(std::abs(value_) / square(wavenumber))};
   }
 
