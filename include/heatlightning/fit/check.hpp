@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "../basis/field.hpp"
+#include "../support/parallel.hpp"
+#include "channels.hpp"
 #include "equation.hpp"
 
 namespace heatlightning::detail {
@@ -14,8 +16,13 @@ struct Verdict {
   double flux_error = 0;  ///< ... and in the flux into any body or edge
   double residual = 0;    ///< the largest seen
   double data_size = 0;   ///< of the boundary term
-  double field_size = 0, flux_size = 0;
+  double field_size = 0;
   std::size_t worst = 0;  ///< the check point with the largest residual
+};
+
+/// Of one load: its largest scattered field, and flux into a body.
+struct Sizes {
+  double field = 0, flux = 0;
 };
 
 /// The heat that enters a wall per unit length and time. `data` is the wall's supply.
@@ -37,44 +44,44 @@ class Check {
       : problem_(problem),
         equation_(equation),
         layout_(layout),
+        kernel_(kernel),
+        sizes_(equation.loads),
         panel_errors_(layout.panels.size()),
-        channel_(problem.walls.size()),
-        flux_(problem.walls.size()) {
-    for (const Panel& panel : layout.panels) {
-      const std::size_t edge = layout.checks[panel.first].edge;
-      for (const std::size_t i : {edge, problem.boundary.edges()[edge].previous, problem.boundary.edges()[edge].next}) {
-        channel_[i] = std::max(channel_[i], panel.narrowness);
-      }
-    }
-    for (const WallPoint& point : layout.checks) incident_.push_back(incident_at(equation, kernel, point.place));
-  }
+        channels_(problem, layout, std::abs(equation.alpha)),
+        flux_(equation.wants_flux() ? equation.loads : 0, std::vector<Complex>(problem.walls.size())),
+        conductances_(conductances()) {}
 
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
+  [[nodiscard]] const std::vector<Sizes>& sizes() const { return sizes_; }
   /// Each panel's error, as a multiple of the target.
   [[nodiscard]] const std::vector<double>& panel_errors() const { return panel_errors_; }
-  /// Into each edge, for the first load.
-  [[nodiscard]] const std::vector<Complex>& flux() const { return flux_; }
+  /// For each load, into each edge; empty if no flux is wanted.
+  [[nodiscard]] const std::vector<std::vector<Complex>>& flux() const { return flux_; }
 
-  void examine(std::size_t load, const Field& field) {
+  void examine(std::size_t load, const Field& field, const Advance& advance, unsigned threads) {
     const double diffusivity = problem_.options.diffusivity;
-    evaluate(field);
+    evaluate(field, advance, threads);
     std::vector<BodySums> bodies(problem_.boundary.bodies().size());
     double leak_squares = 0;
-    Complex leak;
+    std::vector<Complex> leaks(problem_.boundary.regions().size());
     for (std::size_t p = 0; p < layout_.panels.size(); ++p) {
       const Panel& panel = layout_.panels[p];
       const std::size_t edge = layout_.checks[panel.first].edge;
-      const PanelSums sums = examine_panel(load, panel);
-      const double leaked = sums.worst_leak * (0.5 + 4 * channel_[edge]) * panel.depth;
+      PanelSums sums = examine_panel(load, panel, field);
+      if (stays_cold(panel)) sums.flux = sums.offset = sums.quadrature = 0;
+      const double leaked = (0.5 * sums.worst_leak + channels_.resistance(p) * sums.worst_net) * panel.depth;
+      // A value that is off all along a panel drives heat across the gap in front, or into the boundary layer.
+      const double layer = std::abs(equation_.alpha) * layout_.checks[panel.first + panel.count / 2].scale;
+      const double crossing =
+          modulus(sums.offset) * std::min(panel.narrowness + 2 * layer, channels_.absorption(panel) + 1);
       const double miscounted =
-          diffusivity * (flux_noise * sums.residual + modulus(sums.offset) * panel.narrowness + modulus(sums.leak)) +
-          sums.quadrature;
-      leak += sums.leak;
+          diffusivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
+      leaks[problem_.boundary.region(problem_.boundary.edges()[edge])] += sums.leak;
       leak_squares += square(leaked);
       BodySums& body = bodies[problem_.boundary.edges()[edge].body];
       body.squares += square(miscounted);
       body.size += modulus(sums.flux);
-      if (load == 0) flux_[edge] += sums.flux;
+      if (equation_.wants_flux()) flux_[load][edge] += sums.flux;
       // A panel is one of many in a sum of squares, hence the factors.
       panel_errors_[p] =
           worse(panel_errors_[p], worse(worse(between_points * sums.residual, 3 * leaked) / equation_.target,
@@ -87,11 +94,14 @@ class Check {
     // The net leak raises the temperature everywhere, in a tight room by a lot, but drives off no more than itself.
     const double local =
         between_points * verdict_.residual + 1.5 * std::sqrt(leak_squares) + equation_.inner_accuracy();
-    verdict_.error = worse(verdict_.error, local + modulus(leak) / conductance());
+    double leak = 0;
+    for (std::size_t region = 0; region < leaks.size(); ++region) {
+      verdict_.error = worse(verdict_.error, local + modulus(leaks[region]) / conductances_[region]);
+      leak = worse(leak, modulus(leaks[region]));
+    }
     for (const BodySums& body : bodies) {
-      verdict_.flux_error =
-          worse(verdict_.flux_error, std::sqrt(body.squares) + diffusivity * (local + 2 * modulus(leak)));
-      verdict_.flux_size = worse(verdict_.flux_size, body.size);
+      verdict_.flux_error = worse(verdict_.flux_error, std::sqrt(body.squares) + diffusivity * (local + 2 * leak));
+      sizes_[load].flux = worse(sizes_[load].flux, body.size);
     }
   }
 
@@ -104,7 +114,9 @@ class Check {
   struct PanelSums {
     double residual = 0, quadrature = 0;
     double worst_leak = 0;  ///< the largest partial sum of `leak`
-    Complex flux, offset, leak;
+    double worst_net = 0;   ///< ... and of what the facing wall does not take back
+    Complex flux, leak;
+    Complex offset;  ///< of the value, less that on the facing wall
   };
   struct BodySums {
     double squares = 0, size = 0;
@@ -113,49 +125,77 @@ class Check {
     Complex residual, flux_density;
   };
 
-  void evaluate(const Field& field) {
-    scattered_.clear();
-    for (auto first = layout_.checks.begin(); first != layout_.checks.end();) {
-      const std::size_t index = first->edge;
-      const auto last =
-          std::find_if(first, layout_.checks.end(), [&](const WallPoint& point) { return point.edge != index; });
-      const Edge& edge = problem_.boundary.edges()[index];
-      const bool gradient = wants_flux() || !problem_.walls[index].fixed;
-      for (const Jet<Complex>& u : field.along(edge, {first, last}, gradient)) scattered_.push_back(u);
-      first = last;
+  void evaluate(const Field& field, const Advance& advance, unsigned threads) {
+    const std::span<const WallPoint> points = layout_.checks;
+    std::vector<std::size_t> starts;
+    for (std::size_t i = 0; i <= points.size(); ++i) {
+      if (i == 0 || i == points.size() || points[i].edge != points[i - 1].edge) starts.push_back(i);
     }
+    scattered_.resize(points.size());
+    parallel_for(starts.size() - 1, threads, [&](std::size_t k) {
+      const std::size_t index = points[starts[k]].edge;
+      const bool gradient = equation_.wants_flux() || !problem_.walls[index].fixed;
+      const std::vector<Jet<Complex>> u =
+          field.along(problem_.boundary.edges()[index], points.subspan(starts[k], starts[k + 1] - starts[k]), gradient);
+      std::copy(u.begin(), u.end(), &scattered_[starts[k]]);
+      advance(0.25 / to_double(equation_.loads * problem_.walls.size()));
+    });
   }
 
-  [[nodiscard]] bool wants_flux() const { return equation_.flux_target < infinity; }
+  /// Deep in a gap beside an absorbing wall, the flux is nothing. The fit's is its residual over the gap's width.
+  [[nodiscard]] bool stays_cold(const Panel& panel) const {
+    if (panel.facing == none || panel.narrowness < 12) return false;
+    const std::size_t own = layout_.checks[panel.first].edge;
+    const std::size_t other = layout_.facing[panel.facing].edge;
+    return (problem_.walls[own].fixed || problem_.walls[other].fixed) && !equation_.demand.drives[own].driven &&
+           !equation_.demand.drives[other].driven;
+  }
 
   Sample examine_point(std::size_t load, std::size_t index) {
     const WallPoint& point = layout_.checks[index];
     const Condition condition(problem_, point);
-    const Complex data = wall_data(equation_, load, point);
-    Jet<Complex> u = scattered_[index];
-    verdict_.field_size = worse(verdict_.field_size, modulus(u.value));
+    Complex data = wall_data(equation_, load, point);
+    Jet<Complex> incident = incident_at(equation_, load, kernel_, point.place), u = scattered_[index];
+    if (const double weight = equation_.demand.focus.weight(point.place); weight != 1)
+      std::tie(data, incident, u) = std::tuple(weight * data, weight * incident, weight * u);
+    sizes_[load].field = worse(sizes_[load].field, modulus(u.value));
+    verdict_.field_size = worse(verdict_.field_size, sizes_[load].field);
     verdict_.data_size =
-        worse(verdict_.data_size, modulus(condition.data_factor * data - condition.row.apply(incident_[index])));
-    u += incident_[index];
+        worse(verdict_.data_size, modulus(condition.data_factor * data - condition.row.apply(incident)));
+    u += incident;
     const Complex residual = condition.row.apply(u) - condition.data_factor * data;
     if (!(modulus(residual) <= verdict_.residual)) verdict_.worst = index;
     verdict_.residual = worse(verdict_.residual, modulus(residual));
-    return {residual, wants_flux() ? flux_density(problem_, point, u, data) : 0};
+    return {residual, equation_.wants_flux() ? flux_density(problem_, point, u, data) : 0};
   }
 
-  PanelSums examine_panel(std::size_t load, const Panel& panel) {
+  PanelSums examine_panel(std::size_t load, const Panel& panel, const Field& field) {
     const GaussRule& rule = gauss(panel.count);
     std::array<Complex, GaussRule::largest> integrand{};
     PanelSums sums;
     double peak = 0;
+    Complex net;
     for (std::size_t k = 0; k < panel.count; ++k) {
       const WallPoint& point = layout_.checks[panel.first + k];
       const Sample sample = examine_point(load, panel.first + k);
       const double fixed_share = Condition(problem_, point).row.value;
       sums.residual = worse(sums.residual, modulus(sample.residual));
       sums.flux += point.weight * sample.flux_density;
-      sums.offset += point.weight * fixed_share / point.scale * sample.residual;
-      sums.leak += point.weight * (1 - fixed_share) / point.scale * sample.residual;
+      Complex offset = fixed_share * sample.residual, leak = sample.residual - offset;
+      sums.leak += point.weight / point.scale * leak;
+      if (panel.facing != none) {
+        // Across a narrow gap the residual is one smooth function, so most of it cancels.
+        const WallPoint& other = layout_.facing[panel.facing + k];
+        const Condition condition(problem_, other);
+        const Complex residual =
+            equation_.demand.focus.weight(point.place) *
+            (condition.row.apply(field.jet(other.place) += incident_at(equation_, load, kernel_, other.place)) -
+             condition.data_factor * wall_data(equation_, load, other));
+        offset = fixed_share * condition.row.value * (sample.residual - residual);
+        leak = (1 - fixed_share) * (1 - condition.row.value) * (sample.residual + residual);
+      }
+      sums.offset += point.weight / point.scale * offset;
+      sums.worst_net = worse(sums.worst_net, modulus(net += point.weight / point.scale * leak));
       sums.worst_leak = worse(sums.worst_leak, modulus(sums.leak));
       integrand[k] = point.weight / rule.weights[k] * sample.flux_density;
       peak = std::max(peak, modulus(integrand[k]));
@@ -168,27 +208,34 @@ class Check {
     return sums;
   }
 
-  /// The heat, over D, that a unit rise of temperature everywhere drives off. It is small only in a tight room.
-  [[nodiscard]] double conductance() const {
+  /// The heat, over D, that a unit rise of temperature all over each region drives off. It is small only in a tight
+  /// room or pocket.
+  [[nodiscard]] std::vector<double> conductances() const {
     const Boundary& boundary = problem_.boundary;
-    if (boundary.room() == none) return 1;
-    double sum = std::norm(equation_.alpha) * boundary.bodies()[boundary.room()].area;
+    std::vector<double> sums;
+    for (const Region& region : boundary.regions())
+      sums.push_back(region.area < infinity ? std::norm(equation_.alpha) * region.area : 1);
     for (std::size_t i = 0; i < problem_.walls.size(); ++i) {
-      sum += problem_.walls[i].fixed
-                 ? 0.3
-                 : problem_.walls[i].reactivity * boundary.edges()[i].length / problem_.options.diffusivity;
+      const Wall& wall = problem_.walls[i];
+      sums[boundary.region(boundary.edges()[i])] +=
+          wall.fixed ? 0.3 : wall.reactivity * boundary.edges()[i].length / problem_.options.diffusivity;
     }
-    return std::min(sum, 1.0);
+    // A steady state where nothing absorbs is fitted only up to its level.
+    for (double& sum : sums) sum = sum > 0 ? std::min(sum, 1.0) : 1;
+    return sums;
   }
 
   const Problem& problem_;
   const Equation& equation_;
   const Layout& layout_;
-  std::vector<Jet<Complex>> incident_, scattered_;
+  const Kernel& kernel_;
+  std::vector<Jet<Complex>> scattered_;
   Verdict verdict_;
+  std::vector<Sizes> sizes_;
   std::vector<double> panel_errors_;
-  std::vector<double> channel_;  ///< the narrowest that heat from each edge may have to pass
-  std::vector<Complex> flux_;
+  Channels channels_;
+  std::vector<std::vector<Complex>> flux_;
+  std::vector<double> conductances_;
 };
 
 }  // namespace heatlightning::detail

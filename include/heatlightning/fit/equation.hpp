@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "../basis/assembly.hpp"
+#include "../problem/meter.hpp"
 
 namespace heatlightning::detail {
 
@@ -17,17 +18,35 @@ struct Equation {
   double diffusivity = 1;
   std::size_t loads = 1;  ///< right-hand sides; they share the layout and the factorisation
   /// The particular solution, to an absolute accuracy. Empty: 0.
-  std::function<Jet<Complex>(const Kernel&, const Place&, double accuracy)> incident{};
+  std::function<Jet<Complex>(std::size_t load, const Kernel&, const Place&, double accuracy)> incident{};
   /// The transformed data of a load on a driven edge. Empty: 0.
   std::function<Complex(std::size_t load, std::size_t edge, Point z)> data{};
-  /// Emitters here hold log(amplitude); the fit subtracts log(target).
+  /// Radiators here hold log(amplitude); the fit subtracts log(target).
   Demand demand{};
   Box sources{};                  ///< where the incident field comes from
   double target = 0;              ///< the error allowed in a field
   double flux_target = infinity;  ///< ... and in a body's flux; infinite if no flux is wanted
 
-  [[nodiscard]] double inner_accuracy() const { return inner_share * std::min(target, flux_target / diffusivity); }
+  [[nodiscard]] bool wants_flux() const { return flux_target < infinity; }
+  [[nodiscard]] double inner_accuracy() const {
+    return inner_share * std::min(target, flux_target / diffusivity) * std::exp(-demand.focus.heaviest);
+  }
 };
+
+/// The equation at s with nothing driving it yet.
+inline Equation quiet_equation(const Problem& problem, Complex s) {
+  Equation equation{s, std::sqrt((s + problem.options.decay_rate) / problem.options.diffusivity),
+                    problem.options.diffusivity};
+  equation.demand.drives.resize(problem.walls.size());
+  return equation;
+}
+
+/// Marks an edge as carrying data of the given size, in units of temperature.
+inline void drive_edge(const Problem& problem, std::size_t edge, double size, Demand& demand) {
+  const Box& box = problem.boundary.edges()[edge].box;
+  demand.drives[edge].driven = true;
+  demand.radiators.push_back({box.centre(), box.radius(), std::log(size)});
+}
 
 /// A wall condition at one point, scaled so that its residual measures the error in u.
 ///
@@ -53,8 +72,8 @@ inline Complex wall_data(const Equation& equation, std::size_t load, const WallP
   return driven ? equation.data(load, point.edge, point.place.point()) : 0;
 }
 
-inline Jet<Complex> incident_at(const Equation& equation, const Kernel& kernel, const Place& place) {
-  return equation.incident ? equation.incident(kernel, place, equation.inner_accuracy()) : Jet<Complex>();
+inline Jet<Complex> incident_at(const Equation& equation, std::size_t load, const Kernel& kernel, const Place& place) {
+  return equation.incident ? equation.incident(load, kernel, place, equation.inner_accuracy()) : Jet<Complex>();
 }
 
 }  // namespace heatlightning::detail
