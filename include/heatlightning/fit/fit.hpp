@@ -15,14 +15,15 @@ namespace heatlightning::detail {
 
 struct Fit {
   std::shared_ptr<const Kernel> kernel;
-  std::vector<Field> fields;  ///< one for each load
-  std::vector<Complex> flux;  ///< into each edge
+  std::vector<Field> fields;               ///< one for each load
+  std::vector<std::vector<Complex>> flux;  ///< for each load, into each edge
+  std::vector<Sizes> sizes;
   Verdict verdict;
   FitDiagnostics diagnostics;
   std::vector<Boost> boosts;  ///< what the next layout should add, if this one is not good enough
 
-  [[nodiscard]] Complex flux_into(std::size_t first_edge, std::size_t count) const {
-    const auto edges = std::span(flux).subspan(first_edge, count);
+  [[nodiscard]] Complex flux_into(EdgeRange range, std::size_t load = 0) const {
+    const auto edges = std::span(flux[load]).subspan(range.first, range.count);
     return std::accumulate(edges.begin(), edges.end(), Complex());
   }
 
@@ -31,9 +32,6 @@ struct Fit {
     return worse(verdict.error / equation.target, verdict.flux_error / equation.flux_target);
   }
 };
-
-/// Digits past these only add columns that rounding drowns.
-inline constexpr double most_digits = 34;
 
 inline Demand demand_of(const Problem& problem, const Equation& equation, std::vector<Boost> boosts) {
   Demand demand = equation.demand;
@@ -51,8 +49,9 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
   const double margin = (fixed ? 0 : tuning::derivative_margin) +
                         std::min(tuning::oscillation_rate * oscillation, tuning::oscillation_margin) +
                         tuning::crowd_margin * std::log(to_double(problem.walls.size() + 1) / tuning::typical_edges);
-  for (Emitter& emitter : demand.emitters)
-    emitter.digits = std::min(most_digits, emitter.digits - std::log(target) + margin);
+  for (Radiator& radiator : demand.radiators)
+    radiator.digits =
+        std::min(demand.focus.edges.empty() ? most_digits : infinity, radiator.digits - std::log(target) + margin);
   return demand;
 }
 
@@ -64,11 +63,13 @@ inline std::vector<Boost> refine(const Layout& layout, const std::vector<double>
   const double worst = errors.empty() ? 0 : *std::max_element(errors.begin(), errors.end());
   const double allowed = std::min(1.0, worst / excess);
   const std::size_t earlier = boosts.size();
+  const BoxTree tree = BoxTree::of(boosts, std::mem_fn(&Boost::box));
   for (std::size_t p = 0; p < errors.size(); ++p) {
     if (!(errors[p] >= std::max(allowed / 2, worst * believed))) continue;
     const Panel& panel = layout.panels[p];
     double digits = 0;
-    for (std::size_t k = 0; k < earlier; ++k) digits = std::max(digits, boosts[k].at({panel.centre}));
+    tree.for_each_near(Box::round(panel.centre), 0,
+                       [&](std::size_t k) { digits = std::max(digits, boosts[k].at({panel.centre})); });
     digits += std::min(std::log(errors[p] / allowed), 8.0) + overshoot;
     if (boosts.size() > earlier && boosts.back().centre == panel.centre) {
       boosts.back().digits = std::max(boosts.back().digits, digits);
@@ -86,7 +87,7 @@ inline void describe(const Problem& problem, const Layout& layout, const Verdict
   out.relative_residual = verdict.data_size > 0 ? verdict.residual / verdict.data_size : 0;
   for (const Cluster& cluster : layout.clusters) {
     for (const Branch& branch : cluster.branches) {
-      for (std::size_t j = 0; branch.far == 0 && j < branch.count; ++j)
+      for (std::size_t j = 0; branch.beyond == 0 && j < branch.count; ++j)
         out.poles.push_back(cluster.anchor + cluster.poles[branch.first + j]);
     }
   }
@@ -104,13 +105,14 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const E
   if (!problem.walls.empty()) box.add(problem.boundary.box());
   // The Laplace kernel vanishes at the extent, which must therefore be well clear of every pole and wall.
   const double extent = box.low.real() > box.high.real() ? 1 : 16 * box.radius();
-  return std::make_shared<Kernel>(equation.alpha,
-                                  equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
-                                  std::max(1e-17, 1e-2 * inner_share * std::exp(-demand.most_digits())));
+  return std::make_shared<Kernel>(
+      equation.alpha, equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
+      std::max(demand.focus.edges.empty() ? 1e-17 : 1e-290, 1e-2 * inner_share * std::exp(-demand.most_digits())));
 }
 
 /// Throws OverBudget if the layout would be too large.
-inline Fit fit(const Problem& problem, const Equation& equation, const std::vector<Boost>& boosts) {
+inline Fit fit(const Problem& problem, const Equation& equation, const std::vector<Boost>& boosts,
+               const Advance& advance, unsigned threads) {
   Stopwatch watch;
   Fit result;
   StageTimes& seconds = result.diagnostics.seconds;
@@ -120,19 +122,21 @@ inline Fit fit(const Problem& problem, const Equation& equation, const std::vect
 
   result.kernel = make_kernel(problem, equation, demand);
   const Basis basis(layout, *result.kernel);
-  System system(problem, equation, layout, basis);
+  System system(problem, equation, layout, basis, advance);
   seconds.assembly = watch.lap();
-  const Matrix coefficients = system.solve(demand.most_digits(), problem.options.recipe.has_value());
-  seconds.assembly += system.assembly_seconds();
-  seconds.factorisation = watch.lap() - system.assembly_seconds();
+  const Matrix coefficients =
+      system.solve(demand.most_digits(), problem.options.recipe || !demand.focus.edges.empty(), threads);
+  seconds.assembly += system.assembly_seconds() / threads;
+  seconds.factorisation = watch.lap() - system.assembly_seconds() / threads;
 
   Check check(problem, equation, layout, *result.kernel);
   for (std::size_t load = 0; load < equation.loads; ++load) {
     const std::span<const Complex> x(coefficients.data() + load * layout.columns(), layout.columns());
     result.fields.emplace_back(basis, result.kernel, x, equation.inner_accuracy());
-    check.examine(load, result.fields.back());
+    check.examine(load, result.fields.back(), advance, threads);
   }
   result.flux = check.flux();
+  result.sizes = check.sizes();
   result.verdict = check.verdict();
   result.boosts = refine(layout, check.panel_errors(), boosts, result.excess(equation));
   result.diagnostics.s = equation.s;

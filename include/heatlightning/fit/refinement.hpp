@@ -1,11 +1,10 @@
 // Fits a set of equations in rounds, until the error of what they make together is within the tolerance.
 #pragma once
 
-#include <cstdlib>
 #include <functional>
-#include <mutex>
 #include <vector>
 
+#include "../support/team.hpp"
 #include "fit.hpp"
 
 namespace heatlightning::detail {
@@ -18,12 +17,12 @@ struct Refinement {
   int stalls = 0;
   bool exhausted = false;
 
-  void step(const Problem& problem) {
+  void step(const Problem& problem, const Advance& advance, unsigned threads) {
     constexpr std::size_t most_fits = 10;
     const std::size_t fits = best.diagnostics.fits;
     StageTimes seconds = best.diagnostics.seconds;
     try {
-      Fit next = fit(problem, equation, boosts);
+      Fit next = fit(problem, equation, boosts, advance, threads);
       seconds += next.diagnostics.seconds;
       boosts = std::move(next.boosts);
       const double gain = fits == 0 ? infinity : best.excess(equation) / next.excess(equation);
@@ -41,60 +40,72 @@ struct Refinement {
     const bool at_rounding = best.verdict.residual < 8 * epsilon * best.verdict.data_size;
     exhausted = exhausted || at_rounding || stalls >= 2 || fits + 1 >= most_fits || problem.options.recipe.has_value();
   }
+
+  /// Copies it from the member of a team that made the last step to the others.
+  void share(const Team::From& from) {
+    FitDiagnostics& d = best.diagnostics;
+    const bool sending = from.root == from.team.rank();
+    double extent = sending ? best.kernel->extent() : 0;
+    double accuracy = sending ? best.kernel->accuracy() : 0;
+    from(boosts, stalls, exhausted, best.sizes, best.verdict, extent, accuracy);
+    from(d.s, d.rows, d.unknowns, d.fits, d.residual, d.relative_residual, d.worst, d.seconds, d.poles, d.runge_centres,
+         d.collocation, d.check_points);
+    if (!sending) {
+      best.kernel = std::make_shared<Kernel>(equation.alpha, extent, accuracy);
+      best.flux.resize(equation.wants_flux() ? equation.loads : 0);
+      best.fields.assign(equation.loads, Field());
+    }
+    for (std::vector<Complex>& flux : best.flux) from(flux);
+    for (Field& field : best.fields) field.transfer(from, best.kernel);
+  }
 };
 
-/// Runs one round: `step` for each of `due`. The default uses threads; mpi.hpp spreads them over processes.
-using Executor = std::function<void(std::span<Refinement* const> due, unsigned threads,
-                                    const std::function<void(Refinement&)>& step)>;
-
-inline void run_on_threads(std::span<Refinement* const> due, unsigned threads,
-                           const std::function<void(Refinement&)>& step) {
-  parallel_for(due.size(), threads, [&](std::size_t i) { step(*due[i]); });
-}
-
-/// Fits at once are limited so that their memory, about a MiB for each edge, stays within some 6 GiB.
-inline unsigned fitting_threads(const Problem& problem) {
-  const std::size_t most = std::max<std::size_t>(1, 6000 / (problem.walls.size() + 1));
-  return static_cast<unsigned>(thread_count(problem.options.threads, most));
+/// How many fits run at once, and on how many threads each. Their memory, about a MiB for each edge, stays within some
+/// 6 GiB.
+inline std::pair<unsigned, unsigned> share_threads(const Problem& problem, std::size_t fits) {
+  const std::size_t threads = thread_count(problem.options.threads, none);
+  const std::size_t at_once = std::max<std::size_t>(1, std::min({threads, fits, 6000 / (problem.walls.size() + 1)}));
+  return {static_cast<unsigned>(at_once), static_cast<unsigned>(threads / at_once)};
 }
 
 /// A result keeps `fields` fitted fields, each with every pole: about 16 KiB an edge at a tolerance of 1e-8.
-inline void require_memory(const Problem& problem, std::size_t fields) {
+inline double result_gibibytes(const Problem& problem, std::size_t fields) {
   const double digits = -std::log(std::clamp(problem.options.tolerance, 1e-13, 0.1));
-  const double gibibytes = to_double(fields * problem.walls.size()) * square((digits + 10) / 28) / 65536;
+  return to_double(fields * problem.walls.size()) * square((digits + 10) / 28) / 65536;
+}
+
+inline void require_memory(const Problem& problem, std::size_t fields) {
+  const double gibibytes = result_gibibytes(problem, fields);
   if (gibibytes > limits::result_gibibytes) {
     refuse("the result would take about ", std::ceil(gibibytes), " GiB; the limit is ", limits::result_gibibytes,
-           ". Shorten the time range, loosen the tolerance or, for one start, solve with a PointSource there");
+           ". Shorten the time range, loosen the tolerance, or ask only what the bodies capture");
   }
 }
 
-/// Each fit frees a few matrices that the next needs again. glibc hands such memory back to the system, and the
-/// page faults can then cost as much as the arithmetic, until it has seen a larger block freed. This one is never
-/// touched, so it costs nothing.
-inline void keep_heap_warm() {
-  void* volatile block = std::malloc(std::size_t{30} << 20U);
-  std::free(block);
-}
-
+/// The team's members take the fits of a round in turn, and each gets every result.
 inline void converge(const Problem& problem, std::span<Refinement> nodes, const std::function<bool()>& good_enough,
-                     const Executor& execute = run_on_threads) {
-  keep_heap_warm();
-  std::mutex guard;
+                     const Team& team = alone()) {
+  const auto owner = [&](std::size_t i) {
+    const std::size_t turn = i % (2 * team.size());
+    return std::min(turn, 2 * team.size() - 1 - turn);  // there and back, which evens out the falling costs
+  };
   for (std::size_t round = 0; round == 0 || !good_enough(); ++round) {
     std::vector<Refinement*> due;
     for (Refinement& node : nodes) {
       if (round == 0 || (!node.exhausted && node.best.excess(node.equation) > 1)) due.push_back(&node);
     }
     if (due.empty()) return;
-    Progress progress{round, 0, due.size()};
-    bool cancelled = false;
-    execute(due, fitting_threads(problem), [&](Refinement& node) {
-      node.step(problem);
-      const std::lock_guard lock(guard);
-      ++progress.done;
-      cancelled = cancelled || (problem.options.progress && !problem.options.progress(progress));
-      if (cancelled) throw Cancelled();
+    Meter meter(problem.options, round, due.size());
+    std::vector<Refinement*> own;
+    for (std::size_t i = 0; i < due.size(); ++i) {
+      if (owner(i) == team.rank()) own.push_back(due[i]);
+    }
+    const auto [at_once, each] = share_threads(problem, own.size());
+    parallel_for(own.size(), at_once, [&, each = each](std::size_t i) {
+      meter.count([&](const Advance& advance) { own[i]->step(problem, advance, each); });
     });
+    for (std::size_t i = 0; i < due.size() && team.size() > 1; ++i) due[i]->share({team, owner(i)});
+    meter.finish();
   }
 }
 
