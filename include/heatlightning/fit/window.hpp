@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "../inversion/choice.hpp"
+#include "../inversion/rule.hpp"
 #include "refinement.hpp"
 
 namespace heatlightning::detail {
@@ -17,49 +17,61 @@ struct Measures {
 
 /// A time-dependent problem, as the inversion sees it.
 struct Evolution {
-  std::function<Equation(Complex s)> equation;
+  /// With a factor for each load of the `Rule`.
+  std::function<Equation(Complex s, std::span<const double> factors)> equation;
   std::function<Measures(double time)> scales;
   int order = 1;           ///< of the pole at s = 0 in any measure
   double error_floor = 0;  ///< from outside the fits and the inversion
+  Timing timing{};
+  double least_size = 1;  ///< by which the rule's error is multiplied
 };
 
 class Window {
  public:
-  /// It is one of `count` alike, which share the memory.
-  Window(const Problem& problem, const Evolution& evolution, TimeRange range, std::size_t count,
-         const Executor& execute) {
-    const double tolerance = problem.options.tolerance;
+  /// It is one of `count` alike, which share the memory. It refers to `evolution`.
+  Window(const Problem& problem, const Evolution& evolution, TimeRange range, std::size_t count, const Team& team)
+      : evolution_(&evolution) {
+    // Sampled times stand less well for those between them if profiles break.
+    const bool sampled = !evolution.timing.signals.empty() && range.first < range.last;
+    const double tolerance = problem.options.tolerance / (sampled ? 3 : 1);
     // Aiming below this costs time and gains nothing; the estimate then reports the miss.
     const double aim = std::clamp(tolerance, 1e-13, 0.1);
-    for (const double time : sample_times(range, 12)) samples_.push_back({time, evolution.scales(time), {}});
-    double size = expected_size(evolution, range);
+    const bool by_recipe = problem.options.recipe && range.first == range.last && evolution.timing.signals.empty();
+    size_ = expected_size(range);
     for (int attempt = 0; attempt < 2; ++attempt) {
-      Inversion inversion = choose_contour(range, inversion_share * aim / size, evolution.order);
-      if (problem.options.recipe && range.first == range.last) {
-        inversion.contour = talbot_contour(range.first, problem.options.recipe->nodes);
-        inversion.error = inversion_error(inversion.contour, evolution.order);
-      }
-      if (attempt > 0 && !(inversion.error < 0.9 * rule_error_)) break;
-      contour_ = std::move(inversion.contour);
-      rule_error_ = inversion.error;
-      set_targets(evolution, (0.95 - std::min(0.5, rule_error_ * size / aim)) * aim);
+      Rule rule = by_recipe ? Rule(talbot_contour(range.first, problem.options.recipe->nodes), evolution.order,
+                                   evolution.timing)
+                            : Rule(range, inversion_share * aim / size_, evolution.order, evolution.timing);
+      if (attempt > 0 && !(rule.error() < 0.9 * rule_->error())) break;
+      rule_ = std::make_shared<Rule>(std::move(rule));
+      set_targets((0.95 - std::min(0.5, rule_->error() * size_ / aim)) * aim);
       require_memory(problem, count * nodes_.size() * nodes_[0].equation.loads);
-      converge(
-          problem, nodes_,
-          [&] {
-            return fit_error() <=
-                   tolerance - std::min(0.9 * tolerance, rule_error_ * transform_size() + evolution.error_floor);
-          },
-          execute);
-      size = transform_size();
-      diagnostics_.fit_error = fit_error() + evolution.error_floor;
-      diagnostics_.inversion_error = rule_error_ * size;
-      if (error() <= tolerance || diagnostics_.inversion_error < tolerance / 2 || !std::isfinite(size)) break;
+      const auto good_enough = [&] {
+        return fit_error(samples_) <=
+               tolerance - std::min(0.9 * tolerance, rule_->error() * transform_size() + evolution.error_floor);
+      };
+      converge(problem, nodes_, good_enough, team);
+      size_ = transform_size();
+      diagnostics_.fit_error = fit_error(samples_) + evolution.error_floor;
+      diagnostics_.inversion_error = rule_->error() * size_;
+      if (error() <= tolerance || diagnostics_.inversion_error < tolerance / 2 || !std::isfinite(size_)) break;
     }
     report();
   }
 
-  [[nodiscard]] const Contour& contour() const { return contour_; }
+  /// The weights for each load of the nodes' equations at one time, and the estimate then.
+  [[nodiscard]] Rule::Weights at(double time) const {
+    Rule::Weights weights = rule_->at(time);
+    if (weights.loads.size() == 1) return {std::move(weights.loads), error()};
+    divide(weights);
+    const Sample sample = sample_of(time, weights);
+    weights.error = fit_error({&sample, 1}) + evolution_->error_floor + weights.error * size_;
+    return weights;
+  }
+
+  [[nodiscard]] const Contour& contour() const { return rule_->contour(); }
+  /// What each load is multiplied by at a node, so that all need the same accuracy.
+  [[nodiscard]] const std::vector<double>& factors(std::size_t j) const { return factors_[j]; }
   [[nodiscard]] const Refinement& node(std::size_t j) const { return nodes_[j]; }
   [[nodiscard]] double error() const { return diagnostics_.fit_error + diagnostics_.inversion_error; }
   [[nodiscard]] const Diagnostics& diagnostics() const { return diagnostics_; }
@@ -70,7 +82,8 @@ class Window {
   struct Sample {
     double time;
     Measures scales;
-    std::vector<double> weights;  ///< |weight exp(s t)| for each node
+    std::vector<double> weights;  ///< |weight exp(s t)| for each node, summed over the loads
+    std::vector<double> peaks{};  ///< of the profiles
   };
 
   /// What a unit error in a node's field, or in its flux, does to the worst of their measures.
@@ -84,15 +97,15 @@ class Window {
   }
 
   [[nodiscard]] Gain gain(const Sample& sample, std::size_t j) const {
-    const Gain unit = unit_gain(sample.scales, std::abs(contour_.nodes[j]));
+    const Gain unit = unit_gain(sample.scales, std::abs(contour().nodes[j]));
     return {sample.weights[j] * unit.field, sample.weights[j] * unit.flux};
   }
 
   /// The largest over time of the sum over the nodes of gain times `errors(node)`.
   template <class Errors>
-  [[nodiscard]] double total(const Errors& errors) const {
+  [[nodiscard]] double total(std::span<const Sample> samples, const Errors& errors) const {
     double worst = 0;
-    for (const Sample& sample : samples_) {
+    for (const Sample& sample : samples) {
       Gain sum{0, 0};
       for (std::size_t j = 0; j < nodes_.size(); ++j) {
         const Gain factor = gain(sample, j);
@@ -105,26 +118,68 @@ class Window {
   }
 
   /// Nodes have layouts of their own, so their errors cannot be counted on to cancel.
-  [[nodiscard]] double fit_error() const {
-    return total([](const Refinement& node) { return Gain{node.best.verdict.error, node.best.verdict.flux_error}; });
+  [[nodiscard]] double fit_error(std::span<const Sample> samples) const {
+    return total(samples, [](const Refinement& node) {
+      return Gain{node.best.verdict.error, node.best.verdict.flux_error};
+    });
+  }
+
+  void divide(Rule::Weights& weights) const {
+    for (std::size_t load = 0; load < weights.loads.size(); ++load) {
+      for (std::size_t j = 0; j < factors_.size(); ++j)
+        weights.loads[load][j] = factors_[j][load] > 0 ? weights.loads[load][j] / factors_[j][load] : 0;
+    }
+  }
+
+  [[nodiscard]] Sample sample_of(double time, const Rule::Weights& weights) const {
+    Sample sample{time, evolution_->scales(time), std::vector<double>(contour().nodes.size())};
+    for (const std::vector<Complex>& load : weights.loads) {
+      for (std::size_t j = 0; j < load.size(); ++j) sample.weights[j] += modulus(load[j]);
+    }
+    return sample;
+  }
+
+  void take_samples() {
+    std::vector<Rule::Weights> weights;
+    for (const double time : rule_->times()) weights.push_back(rule_->at(time));
+    const std::size_t loads = weights[0].loads.size();
+    factors_.assign(contour().nodes.size(), std::vector<double>(loads, loads == 1 ? 1 : 0));
+    for (std::size_t i = 0; i < weights.size() && loads > 1; ++i) {
+      const double scale = evolution_->scales(rule_->times()[i]).field;
+      for (std::size_t j = 0; j < factors_.size(); ++j) {
+        for (std::size_t load = 0; load < loads; ++load)
+          factors_[j][load] = std::max(factors_[j][load], modulus(weights[i].loads[load][j]) / scale);
+      }
+    }
+    for (std::vector<double>& factors : factors_) {
+      // A profile may need a node between the samples, if not at them.
+      const double most = *std::max_element(factors.begin(), factors.end());
+      for (std::size_t load = 0; load < loads; ++load)
+        factors[load] = std::max(most > 0 ? factors[load] / most : 1, load > 0 ? 1e-30 : 0);
+    }
+    samples_.clear();
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      divide(weights[i]);
+      samples_.push_back(sample_of(rule_->times()[i], weights[i]));
+      for (const Signal& signal : evolution_->timing.signals)
+        samples_.back().peaks.push_back(signal.peak(rule_->times()[i]));
+    }
   }
 
   /// Gives every node an equal share of `budget`, so one with a small weight gets a loose target and a cheap fit.
-  void set_targets(const Evolution& evolution, double budget) {
-    for (Sample& sample : samples_) {
-      sample.weights.clear();
-      for (const Complex weight : contour_.weights(sample.time)) sample.weights.push_back(std::abs(weight));
-    }
+  void set_targets(double budget) {
+    take_samples();
     nodes_.clear();
-    for (std::size_t j = 0; j < contour_.nodes.size(); ++j) {
+    for (std::size_t j = 0; j < factors_.size(); ++j) {
       Gain most{0, 0};
       for (const Sample& sample : samples_)
         most = {std::max(most.field, gain(sample, j).field), std::max(most.flux, gain(sample, j).flux)};
-      nodes_.push_back({evolution.equation(contour_.nodes[j])});
-      nodes_.back().equation.target = 1 / most.field;
-      nodes_.back().equation.flux_target = 1 / most.flux;
+      nodes_.push_back({evolution_->equation(contour().nodes[j], factors_[j])});
+      nodes_.back().equation.target = 1 / std::max(most.field, 1e-200);
+      nodes_.back().equation.flux_target =
+          samples_[0].scales.flux < infinity ? 1 / std::max(most.flux, 1e-200) : infinity;
     }
-    const double factor = budget / total([](const Refinement& node) {
+    const double factor = budget / total(samples_, [](const Refinement& node) {
                             return Gain{node.equation.target, node.equation.flux_target};
                           });
     for (Refinement& node : nodes_) {
@@ -141,25 +196,36 @@ class Window {
 
   /// The factor of the rule's error: at least 1, and more where the solution outgrows its scale.
   [[nodiscard]] double transform_size() const {
-    double most = 1;
+    double most = evolution_->least_size;
     for (const Sample& sample : samples_) {
-      for (const Refinement& node : nodes_) {
-        const double s = std::abs(node.equation.s);
-        if (s * sample.time < 100)
-          most = worse(most, relative_size(sample, s, {node.best.verdict.field_size, node.best.verdict.flux_size}));
+      for (std::size_t j = 0; j < nodes_.size(); ++j) {
+        const double s = std::abs(nodes_[j].equation.s);
+        // First passage has many fields under one load of the rule.
+        for (std::size_t field = 0; field < nodes_[j].best.sizes.size() && s * sample.time < 100; ++field) {
+          const std::size_t load = std::min(field, sample.peaks.size());
+          const double factor =
+              factors_[j][load] > 1e-20 ? (load > 0 ? sample.peaks[load - 1] : 1) / factors_[j][load] : 0;
+          const Sizes& sizes = nodes_[j].best.sizes[field];
+          most = worse(most, factor * relative_size(sample, s, {sizes.field, sizes.flux}));
+        }
       }
     }
     return most;
   }
 
   /// The same, guessed from the data before any fit.
-  [[nodiscard]] double expected_size(const Evolution& evolution, TimeRange range) const {
-    double most = 1;
+  [[nodiscard]] double expected_size(TimeRange range) const {
+    // What grows is some times its early scale by the end. A node more costs less than a second attempt.
+    double most = evolution_->order > 1 && range.last > 3 * range.first ? 6 : evolution_->least_size;
+    std::vector<double> plain(1 + evolution_->timing.signals.size());
+    plain[0] = 1;
+    std::vector<Sample> samples;
+    for (const double time : sample_times(range, 12)) samples.push_back({time, evolution_->scales(time), {}});
     for (const double time : sample_times(range, 0.5)) {
       double amplitude = 0;
-      for (const Emitter& emitter : evolution.equation(1 / time).demand.emitters)
-        amplitude = std::max(amplitude, std::exp(emitter.digits));
-      for (const Sample& sample : samples_) {
+      for (const Radiator& radiator : evolution_->equation(1 / time, plain).demand.radiators)
+        amplitude = std::max(amplitude, std::exp(radiator.digits));
+      for (const Sample& sample : samples) {
         if (sample.time <= time) most = worse(most, relative_size(sample, 1 / time, {amplitude, 0}));
       }
     }
@@ -179,62 +245,12 @@ class Window {
   }
 
   std::vector<Sample> samples_;
-  Contour contour_;
-  double rule_error_ = infinity;
+  const Evolution* evolution_;
+  std::shared_ptr<const Rule> rule_;
+  std::vector<std::vector<double>> factors_;
+  double size_ = 1;
   std::vector<Refinement> nodes_;
   Diagnostics diagnostics_;
 };
-
-/// The windows that cover a range of times.
-class Timeline {
- public:
-  Timeline(const Problem& problem, const Evolution& evolution, TimeRange range, const Executor& execute)
-      : range_(range) {
-    // One long contour needs the fewest nodes. But the fits' errors are a share of the function's size at the far
-    // end, so a function that grows gets short ones.
-    const double decades = evolution.order == 1 ? infinity : evolution.order == 2 ? 1.5 : 1;
-    const std::size_t count = std::max<std::size_t>(1, round_up(std::log10(range.last / range.first) / decades));
-    const auto end = [&](std::size_t k) {
-      return k == count ? range.last
-                        : range.first * std::pow(range.last / range.first, to_double(k) / to_double(count));
-    };
-    for (std::size_t k = 0; k < count; ++k) {
-      windows_.emplace_back(problem, evolution, TimeRange{end(k), end(k + 1)}, count, execute);
-      if (windows_.back().error() > windows_[worst_].error()) worst_ = k;
-    }
-  }
-
-  [[nodiscard]] TimeRange range() const { return range_; }
-  /// The window with the largest error.
-  [[nodiscard]] const Window& worst() const { return windows_[worst_]; }
-
-  [[nodiscard]] const Window& at(double time) const {
-    require_within(range_, time);
-    for (const Window& window : windows_) {
-      if (time <= window.contour().range.last) return window;
-    }
-    return windows_.back();
-  }
-
- private:
-  TimeRange range_;
-  std::vector<Window> windows_;
-  std::size_t worst_ = 0;
-};
-
-/// Kernels square their distances, so the diffusion length must be neither vast nor tiny beside the scene.
-inline void require_resolvable(const Problem& problem, TimeRange range) {
-  validate(range);
-  const Box& box = problem.boundary.box();
-  for (const double time : {range.first, range.last}) {
-    const double length = std::sqrt(problem.options.diffusivity) / std::sqrt(1 / time + problem.options.decay_rate);
-    const double least = std::max(1 / limits::length, problem.walls.empty() ? 0 : 1e-10 * box.radius());
-    if (length < least || length > limits::length || time < 1 / square(limits::length) ||
-        time > square(limits::length)) {
-      refuse("at time ", time, " the diffusion length is ", length, "; the limits for this scene are ", least, " and ",
-             limits::length);
-    }
-  }
-}
 
 }  // namespace heatlightning::detail
