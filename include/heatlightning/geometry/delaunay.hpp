@@ -1,0 +1,248 @@
+// Cuts the space between straight walls into triangles: the constrained Delaunay triangulation, and its refinement.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "boundary.hpp"
+#include "orientation.hpp"
+#include "triangle.hpp"
+
+namespace heatlightning::detail {
+
+/// Triangle t has the sides 3t, 3t + 1 and 3t + 2, anticlockwise.
+class Delaunay {
+ public:
+  struct Side {
+    std::size_t from = none;  ///< its first vertex
+    std::size_t twin = none;  ///< the side that faces it
+    std::size_t wall = none;  ///< the boundary's edge that it lies on; with neither, it is on the frame
+  };
+
+  /// The walls must be straight, and strictly inside `frame`.
+  Delaunay(const Boundary& boundary, const Box& frame)
+      : points_{frame.low, {frame.high.real(), frame.low.imag()}, frame.high, {frame.low.real(), frame.high.imag()}},
+        leaving_(4),
+        sides_(6) {
+    make(0, {0}, {1}, {2, 3});
+    make(1, {0, 2}, {2}, {3});
+    const std::vector<Edge>& edges = boundary.edges();
+    std::vector<std::size_t> vertices(edges.size());
+    for (const std::size_t i : insertion_order(boundary)) vertices[i] = insert(edges[i].start);
+    for (std::size_t i = 0; i < edges.size(); ++i) constrain(vertices[edges[i].next], vertices[i], i);
+    keep_fluid(boundary.open());
+  }
+
+  [[nodiscard]] std::size_t size() const { return sides_.size() / 3; }
+  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+  [[nodiscard]] const Side& side(std::size_t h) const { return sides_[h]; }
+  [[nodiscard]] static std::size_t next(std::size_t h) { return h % 3 == 2 ? h - 2 : h + 1; }
+  [[nodiscard]] Point start(std::size_t h) const { return points_[sides_[h].from]; }
+  [[nodiscard]] double length(std::size_t h) const { return modulus(start(next(h)) - start(h)); }
+  [[nodiscard]] Triangle triangle(std::size_t t) const { return {start(3 * t), start(3 * t + 1), start(3 * t + 2)}; }
+
+  /// Puts a vertex at a `fraction` of the way along a side. False if rounding leaves no room for it.
+  bool split(std::size_t h, double fraction) {
+    const Point z = start(h) + fraction * (start(next(h)) - start(h));
+    for (const std::size_t own : {h, sides_[h].twin}) {
+      if (own == none) continue;
+      const Point apex = start(previous(own));
+      if (orientation(start(own), z, apex) <= 0 || orientation(z, start(next(own)), apex) <= 0) return false;
+    }
+    split_side(h, add_point(z));
+    return true;
+  }
+
+ private:
+  static std::size_t previous(std::size_t h) { return next(next(h)); }
+
+  /// Ever finer samples, each in the order of the tree, which keeps both the walks and the runs of flips short.
+  static std::vector<std::size_t> insertion_order(const Boundary& boundary) {
+    std::vector<std::size_t> nearby, order;
+    boundary.tree().for_each_near(boundary.box(), 0, [&](std::size_t i) { nearby.push_back(i); });
+    for (std::size_t step = std::size_t{1} << 24U; step > 0; step /= 4) {
+      for (std::size_t k = step; k <= nearby.size(); k += step) {
+        if (k % (4 * step) != 0) order.push_back(nearby[k - 1]);
+      }
+    }
+    return order;
+  }
+
+  std::size_t add_point(Point z) {
+    points_.push_back(z);
+    leaving_.push_back(none);
+    return points_.size() - 1;
+  }
+
+  std::size_t add_triangle() {
+    sides_.resize(sides_.size() + 3);
+    return size() - 1;
+  }
+
+  void make(std::size_t t, Side a, Side b, Side c) {
+    std::size_t h = 3 * t;
+    for (const Side& side : {a, b, c}) {
+      sides_[h] = side;
+      if (side.twin != none) sides_[side.twin].twin = h;
+      leaving_[side.from] = h++;
+    }
+  }
+
+  std::size_t insert(Point z) {
+    std::size_t t = leaving_.back() / 3;
+    std::array<double, 3> turn{};
+    for (std::size_t steps = 0, k = 0; k < 3;) {
+      const std::size_t h = 3 * t + (k + steps * steps / 7) % 3;  // an uneven order, so that the walk cannot circle
+      turn[h % 3] = orientation(start(h), start(next(h)), z);
+      if (turn[h % 3] < 0) std::tie(t, steps) = std::pair(sides_[h].twin / 3, steps + 1);
+      k = turn[h % 3] < 0 ? 0 : k + 1;
+    }
+    for (std::size_t h = 3 * t; h < 3 * t + 3; ++h) {
+      if (start(h) == z) return sides_[h].from;
+    }
+    const std::size_t vertex = add_point(z);
+    for (std::size_t k = 0; k < 3; ++k) {
+      if (turn[k] != 0) continue;
+      split_side(3 * t + k, vertex);
+      return vertex;
+    }
+    const std::array old{sides_[3 * t], sides_[3 * t + 1], sides_[3 * t + 2]};
+    const std::array parts{t, add_triangle(), add_triangle()};
+    for (std::size_t k = 0; k < 3; ++k)
+      make(parts[k], old[k], {old[(k + 1) % 3].from, 3 * parts[(k + 1) % 3] + 2}, {vertex, 3 * parts[(k + 2) % 3] + 1});
+    legalise({3 * parts[0], 3 * parts[1], 3 * parts[2]});
+    return vertex;
+  }
+
+  void split_side(std::size_t h, std::size_t vertex) {
+    const std::array halves{h, sides_[h].twin};
+    const std::array added{add_triangle(), halves[1] == none ? none : add_triangle()};
+    const std::size_t wall = sides_[h].wall;
+    std::array<std::array<Side, 3>, 2> old;
+    for (std::size_t k = 0; k < 2 && halves[k] != none; ++k)
+      old[k] = {sides_[halves[k]], sides_[next(halves[k])], sides_[previous(halves[k])]};
+    std::vector<std::size_t> outer;
+    for (std::size_t k = 0; k < 2 && halves[k] != none; ++k) {
+      const std::size_t t = halves[k] / 3;
+      const bool alone = halves[1] == none;
+      make(t, {old[k][0].from, alone ? none : 3 * added[1 - k], wall}, {vertex, 3 * added[k] + 2}, old[k][2]);
+      make(added[k], {vertex, alone ? none : halves[1 - k] / 3 * 3, wall}, old[k][1], {old[k][2].from, 3 * t + 1});
+      outer.insert(outer.end(), {3 * t + 2, 3 * added[k] + 1});
+    }
+    legalise(std::move(outer));
+  }
+
+  [[nodiscard]] bool can_flip(std::size_t h) const {
+    if (sides_[h].twin == none || sides_[h].wall != none) return false;
+    const Point c = start(previous(h));
+    const Point d = start(previous(sides_[h].twin));
+    return orientation(c, start(h), d) > 0 && orientation(d, start(next(h)), c) > 0;
+  }
+
+  /// The new diagonal is the last side of both triangles.
+  void flip(std::size_t h) {
+    const std::size_t g = sides_[h].twin;
+    const std::array old{sides_[previous(h)], sides_[next(g)], sides_[previous(g)], sides_[next(h)]};
+    make(h / 3, old[0], old[1], {old[2].from, g / 3 * 3 + 2});
+    make(g / 3, old[2], old[3], {old[0].from, h / 3 * 3 + 2});
+  }
+
+  /// Flips each side whose two opposite angles clearly sum to more than pi (Lawson).
+  void legalise(std::vector<std::size_t> due) {
+    const auto apex = [&](std::size_t h) {
+      const Point turn = times(std::conj(start(h) - start(previous(h))), start(next(h)) - start(previous(h)));
+      return turn / (std::abs(turn.real()) + std::abs(turn.imag()));
+    };
+    while (!due.empty()) {
+      const std::size_t h = due.back();
+      const std::size_t g = sides_[h].twin;
+      due.pop_back();
+      if (g == none || !(times(apex(h), apex(g)).imag() < -1e-13) || !can_flip(h)) continue;
+      flip(h);
+      due.insert(due.end(), {h / 3 * 3, h / 3 * 3 + 1, g / 3 * 3, g / 3 * 3 + 1});
+    }
+  }
+
+  /// The first side that leaves `vertex` and is `wanted`.
+  template <class Wanted>
+  [[nodiscard]] std::size_t round(std::size_t vertex, const Wanted& wanted) const {
+    std::size_t h = leaving_[vertex];
+    while (!wanted(h)) {
+      h = sides_[previous(h)].twin;
+      if (h == leaving_[vertex]) return none;
+    }
+    return h;
+  }
+
+  [[nodiscard]] std::size_t find(std::size_t a, std::size_t b) const {
+    if (a < 4 && b >= 4) return sides_[find(b, a)].twin;  // the frame's corners cannot be circled
+    return round(a, [&](std::size_t h) { return sides_[next(h)].from == b; });
+  }
+
+  /// Flips the sides that cross from a to b until none does (Sloan, Computers & Structures 47, 1993).
+  void constrain(std::size_t a, std::size_t b, std::size_t wall) {
+    const auto beside = [&](std::size_t vertex) { return orientation(points_[a], points_[b], points_[vertex]); };
+    const auto require = [&](bool holds) {
+      if (!holds) throw std::runtime_error(text("the walls near ", points_[a], " are too fine for double precision"));
+    };
+    std::deque<std::pair<std::size_t, std::size_t>> crossing;
+    std::vector<std::size_t> changed;
+    if (find(a, b) == none) {
+      std::size_t h = round(
+          a, [&](std::size_t g) { return beside(sides_[next(g)].from) < 0 && beside(sides_[previous(g)].from) > 0; });
+      require(h != none);
+      for (h = next(h);;) {
+        crossing.emplace_back(sides_[h].from, sides_[next(h)].from);
+        const std::size_t apex = sides_[previous(sides_[h].twin)].from;
+        require(sides_[h].wall == none && (apex == b || beside(apex) != 0));
+        if (apex == b) break;
+        h = beside(apex) > 0 ? next(sides_[h].twin) : previous(sides_[h].twin);
+      }
+    }
+    for (; !crossing.empty(); crossing.pop_front()) {
+      const std::size_t h = find(crossing.front().first, crossing.front().second);
+      if (!can_flip(h)) {
+        crossing.push_back(crossing.front());
+        continue;
+      }
+      const std::size_t c = sides_[previous(h)].from;
+      const std::size_t d = sides_[previous(sides_[h].twin)].from;
+      for (std::size_t k = 0; k < 3; ++k) changed.insert(changed.end(), {h / 3 * 3 + k, sides_[h].twin / 3 * 3 + k});
+      flip(h);
+      if ((beside(c) < 0 && beside(d) > 0) || (beside(c) > 0 && beside(d) < 0)) crossing.emplace_back(c, d);
+    }
+    const std::size_t h = find(a, b);
+    sides_[h].wall = sides_[sides_[h].twin].wall = wall;
+    fluid_sides_.emplace_back(a, b);
+    legalise(std::move(changed));
+  }
+
+  void keep_fluid(bool open) {
+    std::vector<std::size_t> number(size(), none), due;
+    for (const auto& [a, b] : std::exchange(fluid_sides_, {})) due.push_back(find(a, b) / 3);
+    if (open) due.push_back(leaving_[0] / 3);
+    std::vector<Side> kept;
+    while (!due.empty()) {
+      const std::size_t t = due.back();
+      due.pop_back();
+      if (number[t] != none) continue;
+      number[t] = kept.size() / 3;
+      for (std::size_t h = 3 * t; h < 3 * t + 3; ++h) {
+        kept.push_back(sides_[h]);
+        if (sides_[h].wall != none) kept.back().twin = none;
+        if (kept.back().twin != none) due.push_back(kept.back().twin / 3);
+      }
+    }
+    for (Side& side : kept) {
+      if (side.twin != none) side.twin = 3 * number[side.twin / 3] + side.twin % 3;
+    }
+    sides_ = std::move(kept);
+  }
+
+  std::vector<Point> points_;
+  std::vector<std::size_t> leaving_;  ///< a side from each vertex, until the solid's triangles go
+  std::vector<Side> sides_;
+  std::vector<std::pair<std::size_t, std::size_t>> fluid_sides_;
+};
+
+}  // namespace heatlightning::detail
