@@ -1,0 +1,159 @@
+// The seam between the public classes, which only forward, and the machinery behind them.
+//
+// Nothing here depends on the processor or on Eigen. So a result can pass between files that were built with different
+// flags, and with HEATLIGHTNING_COMPILED a program need not compile the machinery at all.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "../geometry/curves.hpp"
+#include "../geometry/grid.hpp"
+#include "../problem/diagnostics.hpp"
+#include "../problem/initial_conditions.hpp"
+#include "../problem/options.hpp"
+#include "../support/parallel.hpp"
+#include "../support/team.hpp"
+
+namespace heatlightning::seam {
+
+struct Interface {
+  Interface() = default;
+  Interface(const Interface&) = delete;
+  Interface& operator=(const Interface&) = delete;
+  virtual ~Interface() = default;
+};
+
+template <class Report>
+struct Result : Interface {
+  double error = 0, tolerance = 0;
+  unsigned threads = 0;
+  const Report* diagnostics = nullptr;  ///< it lives as long as this does
+
+  void adopt(const Options& options, double estimate, const Report& report) {
+    error = estimate;
+    tolerance = options.tolerance;
+    threads = options.threads;
+    diagnostics = &report;
+  }
+};
+
+/// What every public result has.
+template <class Behind>
+class Estimated {
+ public:
+  explicit Estimated(std::shared_ptr<const Behind> behind) : behind_(std::move(behind)) {}
+
+  /// A bound on the errors of the result's quantities, in the units of the tolerance.
+  [[nodiscard]] double error_estimate() const { return behind_->error; }
+  [[nodiscard]] bool converged() const { return error_estimate() <= behind_->tolerance; }
+  [[nodiscard]] const auto& diagnostics() const { return *behind_->diagnostics; }
+
+ protected:
+  [[nodiscard]] const Behind& behind() const { return *behind_; }
+
+ private:
+  std::shared_ptr<const Behind> behind_;
+};
+
+/// Behind `Solution`.
+struct Instant : Result<Diagnostics> {
+  double time = 0, temperature_scale = 0, heat_scale = 0, flux_scale = 0;
+
+  [[nodiscard]] virtual double value(Point z) const = 0;
+  [[nodiscard]] virtual std::vector<double> values(const Grid& grid) const = 0;
+  [[nodiscard]] virtual Point gradient(Point z) const = 0;
+  [[nodiscard]] virtual double flux(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const = 0;
+  [[nodiscard]] virtual double flux_density(std::size_t body, std::size_t edge, double fraction) const = 0;
+  [[nodiscard]] virtual double relative_wall_error() const = 0;
+};
+
+/// Behind `Shares`.
+struct Capture : Result<Diagnostics> {
+  TimeRange range;
+
+  /// Into one body, or into each.
+  [[nodiscard]] virtual std::vector<double> fluxes(double time, std::optional<std::size_t> body,
+                                                   bool cumulative) const = 0;
+};
+
+/// Behind `History`.
+struct Course : Capture {
+  [[nodiscard]] virtual std::shared_ptr<const Instant> at(double time) const = 0;
+};
+
+/// Behind `Sketch`.
+struct Picture : Result<Diagnostics> {
+  std::vector<double> values;
+};
+
+/// Behind `ArrivalLaw`.
+struct Law : Interface {
+  struct Draw {
+    double time;
+    std::optional<std::size_t> body{};
+    bool early = false;
+  };
+
+  [[nodiscard]] virtual double density(double time, std::size_t body) const = 0;
+  [[nodiscard]] virtual double probability(double time, std::size_t body) const = 0;
+  [[nodiscard]] virtual double survival(double time) const = 0;
+  [[nodiscard]] virtual double quantile(double probability, std::optional<std::size_t> body) const = 0;
+  /// From two numbers that are uniform in [0, 1).
+  [[nodiscard]] virtual Draw draw(double level, double choice) const = 0;
+  [[nodiscard]] virtual std::shared_ptr<const Law> fastest_of(double count) const = 0;
+};
+
+/// Behind `FirstPassage`.
+struct Passage : Result<Diagnostics> {
+  TimeRange range;
+
+  /// With `only`, a law need be right for that body alone.
+  [[nodiscard]] virtual std::vector<std::shared_ptr<const Law>> from(std::span<const Point> starts,
+                                                                     std::optional<std::size_t> only) const = 0;
+  [[nodiscard]] virtual std::vector<double> map(std::span<const Point> starts, double time, std::size_t body) const = 0;
+  [[nodiscard]] virtual std::vector<double> map(const Grid& starts, double time, std::size_t body) const = 0;
+};
+
+/// Behind the results that have no time: one field, or one for each body.
+struct Fields : Result<FitDiagnostics> {
+  [[nodiscard]] virtual Complex value(Point z, std::size_t field) const = 0;
+  /// Of every field, if there is one for each body. Throws inside a body.
+  [[nodiscard]] virtual std::vector<double> from(Point /*start*/) const { return {}; }
+  /// Of the first field, if heat flows in it.
+  [[nodiscard]] virtual Complex flux(std::size_t /*body*/) const { return detail::not_a_number; }
+};
+
+/// A validated problem, and who solves it.
+struct Setup;
+
+std::shared_ptr<const Setup> set_up(const std::function<std::vector<Outline>()>& outlines,
+                                    const BoundaryConditions& walls, const Options& options,
+                                    std::shared_ptr<const Team> team);
+
+template <Geometry G>
+std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
+                                    std::shared_ptr<const Team> team = std::make_shared<Team>()) {
+  const std::function<std::vector<Outline>()> outlines = [&] { return detail::outlines_of(geometry); };
+  return set_up(outlines, walls, options, std::move(team));
+}
+
+/// The common case stands apart, so that a program that uses no other kind does not compile their quadratures.
+std::shared_ptr<const Course> solve(const Setup& setup, const PointSource& initial, TimeRange range);
+std::shared_ptr<const Course> solve(const Setup& setup, const InitialHeat& initial, TimeRange range);
+std::shared_ptr<const Capture> capture(const Setup& setup, const InitialHeat& initial, TimeRange range);
+std::shared_ptr<const Picture> sketch(const Setup& setup, const InitialHeat& initial, double time, const Grid& grid);
+std::shared_ptr<const Passage> first_passage(const Setup& setup, TimeRange range);
+std::shared_ptr<const Fields> steady(const Setup& setup, const InitialHeat& heat);
+std::shared_ptr<const Fields> harmonic(const Setup& setup, const InitialHeat& heat, double omega);
+std::shared_ptr<const Fields> transform(const Setup& setup, const InitialHeat& initial, Complex s);
+std::shared_ptr<const Fields> splitting(const Setup& setup);
+std::vector<double> splitting(const Setup& setup, Point start);
+std::shared_ptr<const Fields> mean_time(const Setup& setup);
+double mean_time(const Setup& setup, Point start);
+double capacity(const Setup& setup);
+/// With its relative error.
+std::pair<double, double> slowest_rate(const Setup& setup);
+
+}  // namespace heatlightning::seam

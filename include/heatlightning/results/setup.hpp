@@ -1,0 +1,75 @@
+// What a solver holds, and what all its calls have in common.
+#pragma once
+
+#include "../problem/digest.hpp"
+#include "interfaces.hpp"
+
+namespace heatlightning::seam {
+
+struct Setup {
+  std::shared_ptr<const detail::Problem> problem;
+  std::shared_ptr<const Team> team;
+
+  /// Makes a result together with the team, whose members must all have been asked for the same `call`.
+  template <class Make, class... Arguments>
+  std::invoke_result_t<Make> answer(std::string_view call, const Make& make, const Arguments&... arguments) const {
+    std::invoke_result_t<Make> result;
+    team->together([&] {
+      if (team->size() > 1) require_same(detail::Digest().add(call.size(), arguments...), call);
+      result = make();
+    });
+    return result;
+  }
+
+  void require_same(const detail::Digest& digest, std::string_view what) const {
+    std::uint64_t first = digest.value();
+    Team::From{*team, 0}(first);
+    if (first != digest.value()) detail::refuse("rank ", team->rank(), " was given another ", what, " than rank 0");
+  }
+};
+
+HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(const std::function<std::vector<Outline>()>& outlines,
+                                                         const BoundaryConditions& walls, const Options& options,
+                                                         std::shared_ptr<const Team> team) {
+  const auto setup = std::make_shared<Setup>(Setup{nullptr, std::move(team)});
+  setup->team->together([&] {
+    setup->problem = std::make_shared<detail::Problem>(detail::Boundary(outlines()), walls, options);
+    if (setup->team->size() > 1) setup->require_same(detail::Digest().add(*setup->problem), "geometry, wall or option");
+  });
+  return setup;
+}
+
+}  // namespace heatlightning::seam
+
+namespace heatlightning::detail {
+
+/// `f` at z, or on the wall if z is within rounding of one. NaN in a body, and `elsewhere` in a region with no fit.
+template <class F, class Value = std::invoke_result_t<F, Place>>
+Value evaluate_at(const Boundary& boundary, Point z, const F& f, std::type_identity_t<Value> elsewhere = 0) {
+  require_point(z, "the point");
+  const Location where = boundary.locate(z);
+  if (where.region != none) return f(where.place);
+  if constexpr (std::same_as<Value, Complex>)
+    return where.solid == none ? elsewhere : Complex(not_a_number, not_a_number);
+  return where.solid == none ? elsewhere : not_a_number;
+}
+
+/// A plain number cannot carry its estimate, so a missed tolerance is an exception.
+inline void require_converged(double error, double tolerance, const WallPlace& worst, const char* what) {
+  if (!(error <= tolerance))
+    throw std::runtime_error(
+        text(what, " missed the tolerance: the error estimate is ", error, ", mostly near ", worst.point));
+}
+
+template <class Report>
+void require_converged(const seam::Result<Report>& result, const char* what) {
+  require_converged(result.error, result.tolerance, result.diagnostics->worst, what);
+}
+
+/// One body, or all of them.
+inline std::pair<std::size_t, std::size_t> bodies_of(const Boundary& boundary, std::optional<std::size_t> body) {
+  if (body) boundary.require_body(*body);
+  return {body.value_or(0), body ? *body + 1 : boundary.bodies().size()};
+}
+
+}  // namespace heatlightning::detail
