@@ -1,0 +1,121 @@
+// A solution whose fluxes are each right to their own size.
+#pragma once
+
+#include "../tails/tail.hpp"
+#include "setup.hpp"
+
+namespace heatlightning::detail {
+
+/// Only heat that is released at points has its tails solved. Any other is judged as it stands.
+struct TailSource {
+  std::shared_ptr<const Problem> problem;
+  std::vector<PointSource> points;
+  Tails tails;
+
+  TailSource(std::shared_ptr<const Problem> problem_, const InitialHeat& heat)
+      : problem(std::move(problem_)), tails(*problem) {
+    const bool quiet =
+        std::all_of(problem->data_size.begin(), problem->data_size.end(), [](double size) { return size == 0; });
+    if (quiet && heat.gaussians.empty() && heat.patches.empty() && heat.emitters.empty() && heat.background == 0)
+      points = heat.points;
+  }
+};
+
+class RelativeInstant final : public seam::Instant {
+ public:
+  RelativeInstant(std::shared_ptr<const seam::Instant> plain, std::shared_ptr<const TailSource> source)
+      : plain_(std::move(plain)), source_(std::move(source)), report_(*plain_->diagnostics) {
+    std::tie(time, temperature_scale, heat_scale, flux_scale) =
+        std::tuple(plain_->time, plain_->temperature_scale, plain_->heat_scale, plain_->flux_scale);
+    adopt(source_->problem->options, plain_->error, report_);
+    for (std::size_t body = 0; body < source_->problem->boundary.bodies().size(); ++body) {
+      const auto& [rate, sum] = bodies_.emplace_back(std::array{solve(body, {}, false), solve(body, {}, true)});
+      const double own = worse(rate.relative(flux_scale), sum.relative(heat_scale));
+      if (own > tolerance) report_.misses.push_back({body, time, own});
+      if (own > error) report_.worst = {source_->problem->boundary.shape(body).edges[0].start, body, 0};
+      error = worse(error, own);
+    }
+    report_.fit_error = error - report_.inversion_error;
+  }
+
+  [[nodiscard]] double flux(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const override {
+    source_->problem->boundary.require_body(body);
+    if (!edge) return bodies_[body][cumulative ? 1 : 0].value;
+    const Bounded own = solve(body, edge, cumulative);
+    if (own.relative(cumulative ? heat_scale : flux_scale) <= std::max(error, tolerance)) return own.value;
+    throw std::runtime_error(text("the flux into edge ", *edge, " of ", source_->problem->boundary.name(body),
+                                  " at time ", time, " missed the relative tolerance: it is ", own.value,
+                                  ", give or take ", own.error));
+  }
+
+  [[nodiscard]] double value(Point z) const override { return plain_->value(z); }
+  [[nodiscard]] std::vector<double> values(const Grid& grid) const override { return plain_->values(grid); }
+  [[nodiscard]] Point gradient(Point z) const override { return plain_->gradient(z); }
+  [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const override {
+    return plain_->flux_density(body, edge, fraction);
+  }
+  [[nodiscard]] double relative_wall_error() const override { return plain_->relative_wall_error(); }
+
+ private:
+  [[nodiscard]] Bounded solve(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const {
+    const Problem& problem = *source_->problem;
+    const double scale = cumulative ? heat_scale : flux_scale;
+    const Bounded plain{plain_->flux(body, edge, cumulative), plain_->error * scale};
+    const EdgeRange edges = edge ? problem.boundary.find_edge(body, *edge) : EdgeRange(problem.boundary.bodies()[body]);
+    bool passes = false;
+    for (std::size_t i = edges.first; i < edges.end(); ++i)
+      passes = passes || problem.walls[i].absorbs() || problem.data_size[i] > 0;
+    if (!passes) return {};
+    if (plain.relative(scale) <= tolerance || source_->points.empty()) return plain;
+    Bounded sum;
+    for (const PointSource& point : source_->points) {
+      const Bounded own = source_->tails.solve({point.position, time, body, edge},
+                                               cumulative ? Quantity::cumulative_flux : Quantity::flux);
+      sum += {point.strength * own.value, std::abs(point.strength) * own.error};
+    }
+    return sum.error < plain.error ? sum : plain;
+  }
+
+  std::shared_ptr<const seam::Instant> plain_;
+  std::shared_ptr<const TailSource> source_;
+  Diagnostics report_;
+  std::vector<std::array<Bounded, 2>> bodies_;
+};
+
+/// Its estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.
+class RelativeCourse final : public seam::Course {
+ public:
+  RelativeCourse(std::shared_ptr<const seam::Course> plain, std::shared_ptr<const TailSource> source)
+      : plain_(std::move(plain)), source_(std::move(source)) {
+    range = plain_->range;
+    const auto first = at(range.first), last = at(range.last);
+    report_ = *(first->error >= last->error ? first : last)->diagnostics;
+    report_.misses = first->diagnostics->misses;
+    if (last != first)
+      report_.misses.insert(report_.misses.end(), last->diagnostics->misses.begin(), last->diagnostics->misses.end());
+    const Options& options = source_->problem->options;
+    adopt(options, worse(worse(first->error, last->error), last != first ? options.tolerance : 0), report_);
+  }
+
+  [[nodiscard]] std::shared_ptr<const seam::Instant> at(double time) const final {
+    return instants_.get(time, [&] { return std::make_shared<RelativeInstant>(plain_->at(time), source_); });
+  }
+
+  [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,
+                                           bool cumulative) const override {
+    const std::shared_ptr<const seam::Instant> u = at(time);
+    if (error <= tolerance) require_converged(*u, text("a share at time ", time).c_str());
+    std::vector<double> values;
+    for (auto [k, end] = bodies_of(source_->problem->boundary, body); k < end; ++k)
+      values.push_back(u->flux(k, {}, cumulative));
+    return values;
+  }
+
+ private:
+  std::shared_ptr<const seam::Course> plain_;
+  std::shared_ptr<const TailSource> source_;
+  Diagnostics report_;
+  Recent<double, std::shared_ptr<const seam::Instant>> instants_{16};
+};
+
+}  // namespace heatlightning::detail
