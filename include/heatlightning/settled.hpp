@@ -1,0 +1,44 @@
+// What a solution settles to.
+#pragma once
+
+#include "results/interfaces.hpp"
+
+namespace heatlightning {
+
+/// The limit of long times.
+class SteadyState : public seam::Estimated<seam::Fields> {
+ public:
+  using Estimated::Estimated;
+
+  /// The temperature; NaN inside a body.
+  [[nodiscard]] double operator()(Point z) const { return behind().value(z, 0).real(); }
+  [[nodiscard]] std::vector<double> values(const Grid& grid) const {
+    return detail::map_points(grid, behind().threads, *this);
+  }
+  /// The heat that enters a body per unit time.
+  [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body).real(); }
+};
+
+/// A quantity that goes like amplitude sin(omega t + phase).
+struct Phasor {
+  double amplitude = 0, phase = 0;
+};
+
+/// The settled response to one frequency.
+class Harmonic : public seam::Estimated<seam::Fields> {
+ public:
+  using Estimated::Estimated;
+
+  /// The temperature; NaN inside a body.
+  [[nodiscard]] Phasor operator()(Point z) const { return phasor(behind().value(z, 0)); }
+  [[nodiscard]] std::vector<Phasor> values(const Grid& grid) const {
+    return detail::map_points(grid, behind().threads, *this);
+  }
+  /// The heat that enters a body per unit time.
+  [[nodiscard]] Phasor flux(std::size_t body) const { return phasor(behind().flux(body)); }
+
+ private:
+  static Phasor phasor(Complex z) { return {std::abs(z), std::arg(z)}; }
+};
+
+}  // namespace heatlightning

@@ -1,0 +1,26 @@
+// What the bodies capture, without the field between them.
+#pragma once
+
+#include "results/interfaces.hpp"
+
+namespace heatlightning {
+
+/// The heat that enters each body, at every time in a range. Its error estimate is of these quantities alone.
+class Shares : public seam::Estimated<seam::Capture> {
+ public:
+  using Estimated::Estimated;
+
+  [[nodiscard]] TimeRange range() const { return behind().range; }
+
+  /// Per unit time, and since t = 0. They throw for a time outside the range.
+  [[nodiscard]] double flux(std::size_t body, double time) const { return behind().fluxes(time, body, false)[0]; }
+  [[nodiscard]] double cumulative_flux(std::size_t body, double time) const {
+    return behind().fluxes(time, body, true)[0];
+  }
+
+  /// For every body, and faster than one by one.
+  [[nodiscard]] std::vector<double> fluxes(double time) const { return behind().fluxes(time, {}, false); }
+  [[nodiscard]] std::vector<double> cumulative_fluxes(double time) const { return behind().fluxes(time, {}, true); }
+};
+
+}  // namespace heatlightning

@@ -1,0 +1,18 @@
+// The temperature on a grid, to the digits that the eye sees.
+#pragma once
+
+#include "results/interfaces.hpp"
+
+namespace heatlightning {
+
+/// Its error estimate is relative to the larger of the brightest value and `Solution::temperature_scale()`, and its
+/// tolerance is a hundredth.
+class Sketch : public seam::Estimated<seam::Picture> {
+ public:
+  using Estimated::Estimated;
+
+  /// In the grid's order; NaN inside a body.
+  [[nodiscard]] const std::vector<double>& values() const { return behind().values; }
+};
+
+}  // namespace heatlightning
