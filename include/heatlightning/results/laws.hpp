@@ -1,0 +1,114 @@
+// The law of one particle's arrival: from the transforms of its densities and, in the tails, from solves of their own.
+#pragma once
+
+#include "../inversion/contour.hpp"
+#include "../tails/tail.hpp"
+#include "fastest.hpp"
+
+namespace heatlightning::detail {
+
+class TransformedLaw final : public SolvedLaw {
+ public:
+  using Rows = std::vector<std::vector<Complex>>;
+
+  /// What the laws from many starts share.
+  struct Common {
+    std::shared_ptr<const Problem> problem;
+    Contour contour;
+    double error;  ///< absolute
+    Tails tails;
+
+    Common(std::shared_ptr<const Problem> problem_, Contour contour_, double error_)
+        : problem(std::move(problem_)), contour(std::move(contour_)), error(error_), tails(*problem) {}
+  };
+
+  /// `transforms` has a row for each node, with a value for each body. If their sum over the bodies is not good enough,
+  /// `finer` gives others, when it is first needed.
+  TransformedLaw(std::shared_ptr<const Common> common, Point start, Rows transforms, bool relative,
+                 std::function<Rows()> finer = {})
+      : SolvedLaw(common->problem, common->contour.range, relative ? common->problem->options.tolerance / 10 : 0),
+        common_(std::move(common)),
+        start_(start),
+        transforms_(std::move(transforms)),
+        finer_(std::move(finer)) {
+    // From an absorbing wall it arrives at once, and there is no tail.
+    const std::size_t edge = relative ? problem->boundary.locate(start).edge : none;
+    relative_ = relative && (edge == none || !problem->walls[edge].fixed);
+  }
+
+  [[nodiscard]] double density(double time, std::size_t body) const override {
+    return value(common_->contour.weights(time), time, body, Quantity::flux);
+  }
+  [[nodiscard]] double absorbed(double time, std::optional<std::size_t> body) const override {
+    return value(common_->contour.weights(time), time, body, Quantity::cumulative_flux);
+  }
+  [[nodiscard]] double survival(double time) const override {
+    return value(common_->contour.weights(time), time, {}, Quantity::survival);
+  }
+
+  [[nodiscard]] std::vector<double> each(double time, bool cumulative) const override {
+    const std::vector<Complex> weights = common_->contour.weights(time);
+    std::vector<double> all(transforms_[0].size());
+    for (std::size_t k = 0; k < all.size(); ++k)
+      all[k] = plain(weights, time, k, cumulative ? Quantity::cumulative_flux : Quantity::flux);
+    if (!relative_) return all;
+    // Each needs only the digits of their sum.
+    const double sum = value(weights, time, {}, cumulative ? Quantity::cumulative_flux : Quantity::flux);
+    for (std::size_t k = 0; k < all.size(); ++k)
+      all[k] = value(weights, time, k, cumulative ? Quantity::cumulative_flux : Quantity::flux, sum);
+    return all;
+  }
+
+  [[nodiscard]] std::shared_ptr<const Law> fastest_of(double count) const override {
+    return std::make_shared<FastestLaw>(std::make_shared<TransformedLaw>(common_, start_, transforms_, true, finer_),
+                                        count);
+  }
+
+ private:
+  [[nodiscard]] const std::vector<Complex>& totals() const {
+    std::call_once(summed_, [this] {
+      for (const std::vector<Complex>& row : finer_ ? finer_() : transforms_)
+        totals_.push_back(std::accumulate(row.begin(), row.end(), Complex()));
+    });
+    return totals_;
+  }
+
+  [[nodiscard]] double plain(const std::vector<Complex>& weights, double time, std::optional<std::size_t> body,
+                             Quantity quantity) const {
+    if (body) problem->boundary.require_body(*body);
+    const double sum = weighted_sum(weights, [&](std::size_t j) {
+      const Complex s =
+          quantity == Quantity::flux ? 1 : common_->contour.nodes[j] + (quantity == Quantity::survival ? decay() : 0);
+      return times(body ? transforms_[j][*body] : totals()[j], std::conj(s) / std::norm(s));
+    });
+    return std::clamp(quantity == Quantity::survival ? std::exp(-decay() * time) - sum : sum, 0.0,
+                      quantity == Quantity::flux ? infinity : 1);
+  }
+
+  /// Its error is relative to the larger of itself and `beside`.
+  [[nodiscard]] double value(const std::vector<Complex>& weights, double time, std::optional<std::size_t> body,
+                             Quantity quantity, double beside = 0) const {
+    const double scale = quantity == Quantity::flux ? 1 / time : 1, tolerance = problem->options.tolerance;
+    Bounded found{plain(weights, time, body, quantity), common_->error * scale};
+    if (!relative_ || found.error <= tolerance * beside) return found.value;
+    found = common_->tails.improve(found, {start_, time, body}, quantity, beside);
+    if (found.relative(scale) > tolerance && found.error > tolerance * beside) {
+      throw std::runtime_error(text(quantity == Quantity::survival ? "the survival"
+                                    : body                         ? "the arrival at " + problem->boundary.name(*body)
+                                                                   : "the arrival",
+                                    " at time ", time, " missed the relative tolerance: it is ", found.value,
+                                    ", give or take ", found.error));
+    }
+    return std::clamp(found.value, 0.0, quantity == Quantity::flux ? infinity : 1);
+  }
+
+  std::shared_ptr<const Common> common_;
+  Point start_;
+  bool relative_ = false;
+  Rows transforms_;
+  std::function<Rows()> finer_;
+  mutable std::once_flag summed_;
+  mutable std::vector<Complex> totals_;
+};
+
+}  // namespace heatlightning::detail
