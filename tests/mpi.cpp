@@ -3,14 +3,17 @@
 #include <heatlightning/mpi.hpp>
 #include <iostream>
 
+#include "tests/support/large_scenes.hpp"
+
 namespace hl = heatlightning;
 
 namespace {
 
+template <class Error>
 bool fails_with(const std::function<void()>& action, const std::string& words) {
   try {
     action();
-  } catch (const std::exception& error) {
+  } catch (const Error& error) {
     return std::string(error.what()).find(words) != std::string::npos;
   }
   return false;
@@ -36,15 +39,52 @@ int count_failures(int rank) {
   check(spread.first_passage({1, 10}).survival(2, 3) == serial.first_passage({1, 10}).survival(2, 3),
         "first passage equals the serial one");
 
-  check(fails_with([&] { static_cast<void>(spread.solve(hl::PointSource{rank == 1 ? -1 : 2}, 1.0)); }, "inside body 1"),
-        "bad input on one rank fails all");
+  const hl::Scene cells = scenes::tissue(16, 0.1);
+  const auto shares = [&](const auto& solver) { return solver.capture(hl::PointSource{0}, 1.0).cumulative_flux(5, 1); };
+  const hl::BoundaryConditions walls = scenes::all_walls(cells, {0.3});
+  check(std::abs(shares(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, walls, {.tolerance = 1e-4})) -
+                 shares(hl::HeatSolver(cells, walls, {.tolerance = 1e-4}))) < 1e-12,
+        "the ranks share one tree of pieces");
+
+  // A message of the caller's, on its way meanwhile, is left alone.
+  int token = rank;
+  MPI_Request request = MPI_REQUEST_NULL;
+  if (rank == 0) MPI_Ibcast(&token, 1, MPI_INT, 0, MPI_COMM_WORLD, &request);
+  check(spread.solve(hl::PointSource{2}, 1.0).flux(0) == v.flux(0), "the solver has a communicator of its own");
+  if (rank != 0) MPI_Ibcast(&token, 1, MPI_INT, 0, MPI_COMM_WORLD, &request);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  check(token == 0, "the caller's message arrives");
+
+  hl::Progress last;
+  options.progress = [&](const hl::Progress& progress) { return (last = progress).done <= progress.total; };
+  static_cast<void>(hl::mpi::HeatSolver(MPI_COMM_WORLD, scene, options).solve(hl::PointSource{2}, 1.0));
+  check(last.done > 0 && last.done == last.total, "progress reaches its total");
+  check(fails_with<hl::InvalidInput>([&] { hl::mpi::HeatSolver(MPI_COMM_WORLD, hl::Disk(0, rank == 2 ? 1.5 : 1), {}); },
+                                     "rank 2 was given another geometry"),
+        "different problems are refused");
+  check(fails_with<hl::InvalidInput>([&] { hl::mpi::HeatSolver(MPI_COMM_NULL, scene); }, "MPI_COMM_NULL"),
+        "no communicator is refused");
+  std::thread([&] {
+    check(fails_with<hl::InvalidInput>(
+              [&] {
+                static_cast<void>(spread.first_passage({1, 2}));
+              },
+              "MPI_THREAD_SERIALIZED"),
+          "another thread is refused");
+  }).join();
+  check(
+      fails_with<hl::InvalidInput>([&] { static_cast<void>(spread.solve(hl::PointSource{-1}, 1.0)); }, "inside body 1"),
+      "bad input fails all");
+  check(fails_with<hl::InvalidInput>([&] { static_cast<void>(spread.solve(hl::PointSource{rank == 1 ? -1 : 2}, 1.0)); },
+                                     "another initial heat"),
+        "different sources are refused");
   options.progress = [rank](const hl::Progress&) { return rank != 2; };
-  check(fails_with(
+  check(fails_with<hl::Cancelled>(
             [&] {
               static_cast<void>(hl::mpi::HeatSolver(MPI_COMM_WORLD, scene, options).solve(hl::PointSource{2}, 1.0));
             },
             "cancelled"),
-        "an error in a fit on one rank fails all");
+        "a cancel on one rank cancels all");
   check(spread.solve(hl::PointSource{2}, 1.0).flux(0) == v.flux(0), "the solver works after an error");
   return failures;
 }

@@ -1,22 +1,21 @@
 // The solver that users instantiate.
 #pragma once
 
-#include <memory>
-
 #include "first_passage.hpp"
+#include "settled.hpp"
+#include "shares.hpp"
+#include "sketch.hpp"
 #include "solution.hpp"
 
-namespace heatlightning {
+#ifndef HEATLIGHTNING_COMPILED
+#include "results/capture.hpp"
+#include "results/course.hpp"
+#include "results/passage.hpp"
+#include "results/picture.hpp"
+#include "results/settled.hpp"
+#endif
 
-namespace detail {
-/// Lets mpi.hpp choose how a solver runs its fits.
-struct SolverAccess {
-  template <class Solver>
-  static void set_executor(Solver& solver, const Executor& execute) {
-    solver.execute_ = execute;
-  }
-};
-}  // namespace detail
+namespace heatlightning {
 
 /// Solves u_t = D (u_xx + u_yy) - k u outside the bodies of a geometry, and inside its room if it has one.
 ///
@@ -32,10 +31,10 @@ struct SolverAccess {
 template <Geometry G>
 class HeatSolver {
  public:
-  explicit HeatSolver(const G& geometry, const Options& options = {})
-      : HeatSolver(geometry, BoundaryConditions(), options) {}
+  explicit HeatSolver(const G& geometry, const Options& options = {}) : setup_(seam::set_up(geometry, {}, options)) {}
+  template <class = void>  // so that `{}` alone means the options
   HeatSolver(const G& geometry, const BoundaryConditions& walls, const Options& options = {})
-      : problem_(std::make_shared<detail::Problem>(detail::Boundary::of(geometry), walls, options)) {}
+      : setup_(seam::set_up(geometry, walls, options)) {}
 
   /// Solves to `options.tolerance` at one time. Check `converged()` on the result.
   template <InitialCondition Initial>
@@ -46,18 +45,46 @@ class HeatSolver {
   /// One set of fits for every time in the range.
   template <InitialCondition Initial>
   [[nodiscard]] History solve(const Initial& initial, TimeRange range) const {
-    return History(std::make_shared<detail::Solved>(detail::Forcing(problem_, initial), range, execute_));
+    return History(seam::solve(*setup_, initial, range));
   }
 
-  /// One set of fits for every start, body and time in the range.
-  [[nodiscard]] FirstPassage first_passage(TimeRange range) const {
-    return FirstPassage(std::make_shared<detail::SolvedArrival>(problem_, range, execute_));
+  /// Only the bodies' fluxes. Among many bodies or vertices that is far cheaper than `solve`.
+  [[nodiscard]] Shares capture(const InitialHeat& initial, TimeRange range) const {
+    return Shares(seam::capture(*setup_, initial, range));
   }
+  [[nodiscard]] Shares capture(const InitialHeat& initial, double time) const { return capture(initial, {time, time}); }
+
+  /// The temperature for a picture, whatever the tolerance.
+  [[nodiscard]] Sketch sketch(const InitialHeat& initial, double time, const Grid& grid) const {
+    return Sketch(seam::sketch(*setup_, initial, time, grid));
+  }
+
+  /// The limit of `solve` at long times. Throws, with the reason, if there is none.
+  [[nodiscard]] SteadyState steady(const InitialHeat& heat = {}) const {
+    return SteadyState(seam::steady(*setup_, heat));
+  }
+
+  /// What the sines of this frequency, in the profiles of emitters and walls, settle to.
+  [[nodiscard]] Harmonic harmonic(const InitialHeat& heat, double omega) const {
+    return Harmonic(seam::harmonic(*setup_, heat, omega));
+  }
+
+  /// For every start, body and time in the range.
+  [[nodiscard]] FirstPassage first_passage(TimeRange range) const {
+    return FirstPassage(seam::first_passage(*setup_, range));
+  }
+
+ protected:
+  HeatSolver(std::shared_ptr<const seam::Team> team, const G& geometry, const BoundaryConditions& walls,
+             const Options& options)
+      : setup_(seam::set_up(geometry, walls, options, std::move(team))) {}
 
  private:
-  friend struct detail::SolverAccess;
-  std::shared_ptr<const detail::Problem> problem_;
-  detail::Executor execute_ = detail::run_on_threads;
+  std::shared_ptr<const seam::Setup> setup_;
 };
+
+// Clang finds `{}` ambiguous without it.
+template <Geometry G>
+HeatSolver(const G&, const Options&) -> HeatSolver<G>;
 
 }  // namespace heatlightning

@@ -1,7 +1,9 @@
 // Everything but the opt-in headers: io/, reference/ and mpi.hpp.
 #pragma once
 
+#include "basis/bessel.hpp"
 #include "heat_solver.hpp"
 #include "helmholtz_solver.hpp"
+#include "inversion/contour.hpp"
 #include "steady.hpp"
 #include "version.hpp"

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <heatlightning/geometry/boundary.hpp>
 #include <heatlightning/heatlightning.hpp>
 #include <random>
 #include <string>
@@ -122,17 +123,23 @@ inline Vertices uneven(Dice& dice) {
 
 struct Case {
   std::string family;
-  hl::Scene scene;
-  hl::BoundaryConditions walls;
+  hl::Scene scene{};
+  hl::BoundaryConditions walls{};
   bool absorbing = true;  ///< every wall does
-  Point source;
+  Point source{};
   double time = 0;
+  std::optional<hl::InitialHeat> heat{};  ///< in place of a unit of heat at the source
+  unsigned threads = 0;
 
   /// At `time`, from a range that reaches a factor of `span` to each side.
   [[nodiscard]] hl::Solution solve(double tolerance, double span = 1) const {
-    return hl::HeatSolver(scene, walls, {.tolerance = tolerance})
-        .solve(hl::PointSource{source}, hl::TimeRange{time / span, time * span})
+    return hl::HeatSolver(scene, walls, {.tolerance = tolerance, .threads = threads})
+        .solve(heat.value_or(hl::PointSource{source}), hl::TimeRange{time / span, time * span})
         .at(time);
+  }
+  [[nodiscard]] hl::Shares capture(double tolerance, double span = 1) const {
+    return hl::HeatSolver(scene, walls, {.tolerance = tolerance, .threads = threads})
+        .capture(heat.value_or(hl::PointSource{source}), {time / span, time * span});
   }
 };
 
@@ -176,12 +183,8 @@ inline void draw_walls(Case& c, Dice& dice) {
   }
 }
 
-/// The seed picks the family in turn. A third of the sources are almost on a wall or a corner.
-inline Case random_case(unsigned seed, bool any_wall = false) {
-  Dice dice(seed);
-  Case c;
-  add_bodies(c, dice, seed, any_wall);
-  if (any_wall) draw_walls(c, dice);
+/// A third of the sources are almost on a wall or a corner.
+inline void draw_source(Case& c, Dice& dice) {
   const auto boundary = hl::detail::Boundary::of(c.scene);
   const int style = dice.integer(0, 5);
   do {
@@ -191,6 +194,15 @@ inline Case random_case(unsigned seed, bool any_wall = false) {
     c.source = style < 2 ? near + std::polar(distance, dice.uniform(0, 2 * pi)) : dice.in_box(-1.8, 1.8);
   } while (boundary.locate(c.source).solid != hl::detail::none || boundary.distance(c.source) < 1e-7);
   c.time = dice.integer(0, 4) == 0 ? dice.decades(-6, 8) : dice.decades(-2.5, 1.5);
+}
+
+/// The seed picks the family in turn.
+inline Case random_case(unsigned seed, bool any_wall = false) {
+  Dice dice(seed);
+  Case c;
+  add_bodies(c, dice, seed, any_wall);
+  if (any_wall) draw_walls(c, dice);
+  draw_source(c, dice);
   return c;
 }
 
@@ -206,6 +218,11 @@ struct Probes {
         const double centre = k % 4 == 0 ? 0 : k % 4 == 1 ? edge.length : edge.foot({c.source});
         const double step = edge.length * dice.decades(-10, 0);
         const double x = k % 8 < 3 ? std::abs(centre - step) : dice.uniform(0, edge.length);
+        // The estimate does not speak of the tip of a cusp; see docs/accuracy.md.
+        const auto cusp = [&](const hl::detail::Edge& at, double distance) {
+          return !at.closed && boundary.fluid_angle(at) == 0 && distance < 1e-4;
+        };
+        if (cusp(edge, x) || cusp(boundary.edges()[edge.next], edge.length - x)) continue;
         wall.push_back(edge.at(std::min(x, edge.length)).point());
         const Point z = k % 2 == 0 ? wall.back() + edge.normal(x) * dice.decades(-5, 0)
                                    : c.source + dice.in_box(-3, 3) * std::sqrt(c.time);
@@ -225,11 +242,21 @@ inline double measured_error(const Case& c, const hl::Solution& u, const hl::Sol
     error = worse(error, std::abs(u(z) - (c.absorbing ? 0 : tight(z))) / u.temperature_scale());
   for (const Point z : probes.field) error = worse(error, std::abs(u(z) - tight(z)) / u.temperature_scale());
   for (std::size_t body = 0; body < c.scene.body_count(); ++body) {
-    error = worse(error, std::abs(u.flux(body) - tight.flux(body)) * c.time);
-    error = worse(error, std::abs(u.cumulative_flux(body) - tight.cumulative_flux(body)));
+    error = worse(error, std::abs(u.flux(body) - tight.flux(body)) / u.flux_scale());
+    error = worse(error, std::abs(u.cumulative_flux(body) - tight.cumulative_flux(body)) / u.heat_scale());
     for (std::size_t edge = 0; edge < c.scene.outline(body).vertices.size(); ++edge) {
-      error = worse(error, std::abs(u.flux(body, edge) - tight.flux(body, edge)) * c.time);
+      error = worse(error, std::abs(u.flux(body, edge) - tight.flux(body, edge)) / u.flux_scale());
     }
+  }
+  return error;
+}
+
+inline double measured_error(const Case& c, const hl::Shares& shares, const hl::Solution& tight) {
+  double error = 0;
+  for (std::size_t body = 0; body < c.scene.body_count(); ++body) {
+    error = hl::detail::worse(error, std::abs(shares.flux(body, c.time) - tight.flux(body)) / tight.flux_scale());
+    error = hl::detail::worse(
+        error, std::abs(shares.cumulative_flux(body, c.time) - tight.cumulative_flux(body)) / tight.heat_scale());
   }
   return error;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <heatlightning/heatlightning.hpp>
+#include <heatlightning/support/gauss.hpp>
 
 #include "catch.hpp"
 #include "examples/paper/scenes.hpp"
