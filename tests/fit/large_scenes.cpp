@@ -1,5 +1,7 @@
 #include "tests/support/large_scenes.hpp"
 
+#include <heatlightning/fit/fit.hpp>
+#include <heatlightning/fit/forcing.hpp>
 #include <heatlightning/reference/monte_carlo.hpp>
 
 #include "tests/support/shapes.hpp"
@@ -25,7 +27,7 @@ TEST_CASE("the hierarchical fit agrees with the dense one", "[large_scenes]") {
     const auto kernel = make_kernel(*problem, equation, demand);
     const Basis basis(layout, *kernel);
     const auto field = [&](bool dense) {
-      const Matrix x = System(*problem, equation, layout, basis).solve(demand.most_digits(), dense);
+      const Matrix x = System(*problem, equation, layout, basis, [](double) {}).solve(demand.most_digits(), dense);
       return Field(basis, kernel, {x.data(), layout.columns()}, 1e-13);
     };
     const Field fast = field(false);
@@ -36,8 +38,8 @@ TEST_CASE("the hierarchical fit agrees with the dense one", "[large_scenes]") {
 }
 
 TEST_CASE("a result too large for memory is refused before any fit", "[large_scenes]") {
-  const hl::HeatSolver solver(scenes::crowd(500), {.progress = [](const hl::Progress&) { return false; }});
-  CHECK_REFUSED(solver.first_passage({1, 10}), "GiB; the limit is 6");
+  const hl::HeatSolver solver(scenes::crowd(2000), {.progress = [](const hl::Progress&) { return false; }});
+  CHECK_REFUSED(solver.solve(hl::PointSource{0}, {1e-6, 1e6}), "GiB; the limit is 6");
 }
 
 TEST_CASE("Monte Carlo confirms a crowd of a hundred bodies", "[large_scenes]") {

@@ -1,6 +1,9 @@
 #include <atomic>
+#include <heatlightning/fit/forcing.hpp>
+#include <heatlightning/fit/refinement.hpp>
 #include <thread>
 
+#include "tests/support/large_scenes.hpp"
 #include "tests/support/shapes.hpp"
 
 TEST_CASE("a looser tolerance is met with fewer unknowns", "[refinement]") {
@@ -35,7 +38,7 @@ TEST_CASE("refinement mends a first layout that misses", "[refinement]") {
   const hl::detail::Forcing forcing(problem, hl::PointSource{{1.5, 1.5}});
   hl::detail::Refinement node{forcing.equation({3, 2})};
   node.equation.target = 1e-11;
-  for (auto& emitter : node.equation.demand.emitters) emitter.digits -= 12;
+  for (auto& radiator : node.equation.demand.radiators) radiator.digits -= 12;
   hl::detail::converge(*problem, {&node, 1}, [&] { return node.best.verdict.error <= 1e-11; });
   CHECK(node.best.diagnostics.fits > 1);
   CHECK(node.best.verdict.error <= 1e-11);
@@ -59,6 +62,17 @@ TEST_CASE("an exception from wall data in a worker reaches the caller", "[refine
   const hl::HeatSolver solver(paper::triangle(), hl::BoundaryConditions().set(0, trap), {.threads = 4});
   armed = true;
   CHECK_THROWS_AS(solver.solve(hl::PointSource{2}, 1.0), std::range_error);
+}
+
+TEST_CASE("one large fit gives the same on any number of threads", "[refinement][threads]") {
+  const auto solve = [](unsigned threads) {
+    return hl::HelmholtzSolver(scenes::crowd(36), {.tolerance = 1e-3, .threads = threads})
+        .solve(hl::PointSource{0}, 0.1);
+  };
+  const hl::HelmholtzSolution serial = solve(1), shared = solve(3);
+  REQUIRE(serial.diagnostics().unknowns > 600);
+  CHECK(serial.converged());
+  CHECK((serial.flux(5) == shared.flux(5) && serial.error_estimate() == shared.error_estimate()));
 }
 
 TEST_CASE("results do not depend on the threads, and one solver serves several at once", "[refinement][threads]") {

@@ -6,19 +6,10 @@ TEST_CASE("a bad shape is refused with its cause and place", "[bad_input]") {
   CHECK_REFUSED(hl::Polygon({{0, 0}, {1, 1}, {1, 0}, {0, 1}}), "edges 0 and 2 cross or touch near (0.5, 0.5)");
   CHECK_REFUSED(hl::Polygon({{0, 0}, {1, 1}, {2, 2}}), "zero area");
   CHECK_REFUSED(hl::Polygon({{0, 0}, {2, 0}, {1, 0}, {1, 1}}), "fold back");
-  CHECK_REFUSED(hl::Polygon(std::vector<Point>(20'001)), "the limit is 20000");
+  CHECK_REFUSED(hl::Polygon(std::vector<Point>(5'000'001)), "the limit is 5000000");
   CHECK_REFUSED(hl::Disk(0, 0), "radius must be positive");
-  const auto with = [](const auto& other) {
-    hl::Scene scene;
-    scene.add(paper::square());
-    scene.add(other);
-    return hl::HeatSolver(scene);
-  };
-  CHECK_REFUSED(with(rectangle({0, 0}, {2, 2})), "bodies 0 and 1 overlap or touch");
-  CHECK_REFUSED(with(rectangle({1, 1}, {2, 2})), "bodies 0 and 1 overlap or touch near (1, 1)");
-  CHECK_REFUSED(with(hl::Disk(2, 1)), "bodies 0 and 1 overlap or touch");
-  CHECK_REFUSED(with(hl::Disk(0, 0.5)), "body 1 lies inside body 0");
-  CHECK_REFUSED(with(room_of(hl::Disk(5, 1))), "body 0 is outside the room");
+  CHECK_REFUSED(hl::MultiPolygon({{0, 4, {0, 4}}, {{1, 1}, {5, 1}, {1, 2}}}), "edges 1 and 3 cross near (3, 1)");
+  CHECK_REFUSED(hl::MultiPolygon({{0, 4, {0, 4}}, {4, 0, {0, 4}}}), "rings 0 and 1 coincide");
   CHECK_REFUSED(room_of(paper::square()).enclose(hl::Disk(0, 9)), "one enclosing wall");
 }
 

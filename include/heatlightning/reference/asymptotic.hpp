@@ -5,6 +5,7 @@
 #pragma once
 
 #include <vector>
+#include "../initial/part.hpp"
 
 #include "../steady.hpp"
 #include "lu.hpp"
@@ -17,15 +18,16 @@ class Asymptotic {
   Asymptotic(const G& geometry, Point source, double diffusivity = 1)
       : boundary_(detail::Boundary::of(geometry)), source_(source), diffusivity_(diffusivity) {
     detail::require_positive(diffusivity, "the diffusivity");
-    if (boundary_.bodies().empty() || boundary_.room() != detail::none)
-      detail::refuse("the asymptotic solution needs at least one body, and no room");
+    if (boundary_.bodies().empty() || !boundary_.open() || boundary_.solids().size() != boundary_.bodies().size())
+      detail::refuse("the asymptotic solution needs at least one body, no room and no contacts");
     boundary_.require_in_fluid(source, "the source", false);
     for (std::size_t k = 0; k < boundary_.bodies().size(); ++k) {
       const Outline& outline = geometry.outline(k);
-      capacities_.push_back(outline.vertices.empty()
+      if (!outline.rings.empty()) detail::refuse("body ", k, ": the asymptotic solution needs simple outlines");
+      capacities_.push_back(outline.vertices.empty() && outline.tracks.empty()
                                 ? outline.radius
-                                : logarithmic_capacity(Polygon(outline.vertices), {.tolerance = 1e-8}));
-      centres_.push_back(boundary_.centroid(k));
+                                : logarithmic_capacity(detail::SingleBody(outline, "body"), {.tolerance = 1e-8}));
+      centres_.push_back(boundary_.shape(k).centroid());
     }
   }
 
@@ -33,42 +35,49 @@ class Asymptotic {
 
   [[nodiscard]] double flux(std::size_t body, double time) const {
     boundary_.require_body(body);
-    return talbot_invert([&](Complex s) { return sinks(s)[detail::to_index(body)]; }, time, nodes);
+    return talbot_contour(time, nodes).invert([&](Complex s) { return sinks(s)[body]; }, time);
   }
 
   [[nodiscard]] double cumulative_flux(std::size_t body, double time) const {
     boundary_.require_body(body);
-    return talbot_invert([&](Complex s) { return sinks(s)[detail::to_index(body)] / s; }, time, nodes);
+    return talbot_contour(time, nodes).invert([&](Complex s) { return sinks(s)[body] / s; }, time);
   }
 
   /// The outer solution, which holds far from every body. NaN inside one.
   [[nodiscard]] double operator()(Point z, double time) const {
-    if (!detail::evaluation_place(boundary_, z)) return detail::not_a_number;
-    const double absorbed =
-        talbot_invert([&](Complex s) { return felt(s, z).cwiseProduct(sinks(s)).sum(); }, time, nodes);
+    detail::require_point(z, "the point");
+    if (boundary_.locate(z).solid != detail::none) return detail::not_a_number;
+    const double absorbed = talbot_contour(time, nodes)
+                                .invert(
+                                    [&](Complex s) {
+                                      const std::vector<Complex> fluxes = sinks(s);
+                                      Complex sum;
+                                      for (std::size_t k = 0; k < fluxes.size(); ++k) sum += felt(s, z, k) * fluxes[k];
+                                      return sum;
+                                    },
+                                    time);
     return detail::heat_kernel(z - source_, diffusivity_ * time).value - absorbed / (2 * detail::pi * diffusivity_);
   }
 
  private:
   static constexpr std::size_t nodes = 9;
 
-  /// K0 from z to each sink, which is never taken to be nearer than its capacity.
-  [[nodiscard]] Eigen::VectorXcd felt(Complex s, Point z) const {
-    Eigen::VectorXcd values(centres_.size());
-    for (std::size_t k = 0; k < centres_.size(); ++k) {
-      values[detail::to_index(k)] =
-          bessel_k0(std::sqrt(s / diffusivity_) * std::max(capacities_[k], std::abs(z - centres_[k])));
-    }
-    return values;
+  /// K0 from z to a sink, which is never taken to be nearer than its capacity.
+  [[nodiscard]] Complex felt(Complex s, Point z, std::size_t sink) const {
+    return bessel_k0(std::sqrt(s / diffusivity_) * std::max(capacities_[sink], std::abs(z - centres_[sink])));
   }
 
   /// The transformed fluxes that make the temperature vanish at every sink.
-  [[nodiscard]] Eigen::VectorXcd sinks(Complex s) const {
-    Eigen::MatrixXcd system(centres_.size(), centres_.size());
-    for (std::size_t k = 0; k < centres_.size(); ++k)
-      system.row(detail::to_index(k)) = felt(s, centres_[k]).transpose();
-    Eigen::VectorXcd fluxes = detail::solve_by_lu(system, felt(s, source_));
-    if (!fluxes.allFinite())
+  [[nodiscard]] std::vector<Complex> sinks(Complex s) const {
+    const std::size_t n = centres_.size();
+    detail::Matrix system(detail::to_index(n), detail::to_index(n + 1));
+    for (std::size_t k = 0; k < n; ++k) {
+      Complex* row = &system(detail::to_index(k), 0);
+      for (std::size_t j = 0; j < n; ++j) row[j] = felt(s, centres_[k], j);
+      row[n] = felt(s, source_, k);
+    }
+    std::vector<Complex> fluxes = detail::solve_by_lu(std::move(system));
+    if (!std::all_of(fluxes.begin(), fluxes.end(), detail::is_finite))
       detail::refuse("the asymptotic solution needs a diffusion length above the size of the bodies");
     return fluxes;
   }

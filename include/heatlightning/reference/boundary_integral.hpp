@@ -8,6 +8,7 @@
 #pragma once
 
 #include <memory>
+#include <numeric>
 #include <vector>
 
 #include "../basis/kernel.hpp"
@@ -48,10 +49,10 @@ class BoundaryMesh {
   BoundaryMesh(const Boundary& boundary, Point source, double wavenumber, std::size_t digits)
       : boundary_(boundary), source_(source), wavenumber_(wavenumber), digits_(to_double(digits) * std::log(10.0)) {
     for (const Edge& edge : boundary.edges()) {
+      if (edge.bare && edge.number == 1) continue;  // one layer serves both sides of a slit
       const double half = edge.length / 2;
-      split({&edge, 0, 0, half}, edge.straight() ? pi / boundary.fluid_angle(edge) : 0);
-      split({&edge, edge.length, 0, -half},
-            edge.straight() ? pi / boundary.fluid_angle(boundary.edges()[edge.next]) : 0);
+      split({&edge, 0, 0, half}, edge.closed ? 0 : pi / boundary.fluid_angle(edge));
+      split({&edge, edge.length, 0, -half}, edge.closed ? 0 : pi / boundary.fluid_angle(boundary.edges()[edge.next]));
     }
   }
   BoundaryMesh(const BoundaryMesh&) = delete;
@@ -75,13 +76,13 @@ class BoundaryMesh {
   }
 
   /// The integrals of K0(alpha |z - y|) against each node's basis function.
-  void fill_row(const Kernel& kernel, const Place& z, const std::vector<Correction>& near, Complex* row) const {
+  void fill_row(const Kernel& kernel, const Place& z, const std::vector<Correction>& nearby, Complex* row) const {
     const Complex regular = -std::log(kernel.alpha() / 2.0) - std::numbers::egamma;  // K0 + log r, at r = 0
     for (std::size_t j = 0; j < nodes_.size(); ++j) {
       const double q = std::norm(z.from(nodes_[j].place));
       row[j] = nodes_[j].weight * (q > 0 ? kernel(q).first() : regular);
     }
-    for (const Correction& correction : near) {
+    for (const Correction& correction : nearby) {
       const Complex quarter = kernel.alpha_squared() * (std::norm(z.from(nodes_[correction.node].place)) / 4);
       Complex term = correction.weight;
       for (int n = 1; std::norm(term) > square(epsilon * correction.weight); ++n) {
@@ -107,9 +108,12 @@ class BoundaryMesh {
     constexpr double grading = 0.25;
     const Point middle = panel.at(0.5).point();
     double clear = modulus(middle - source_);
-    if (!panel.edge->straight()) clear = std::min(clear, std::abs(panel.edge->radius));
+    if (panel.edge->radius != 0) clear = std::min(clear, std::abs(panel.edge->radius));
+    for (const Track::Scale& own : panel.edge->scales())
+      clear = std::min(clear, std::hypot(modulus(middle - panel.edge->start - own.at), own.radius));
     for (const Edge& other : boundary_.edges()) {
-      const Point vertex = other.straight() ? other.start : other.at(other.foot({middle})).point();
+      const bool adjoins = panel.edge->ends_at(other.start) || panel.edge->ends_at(other.end);
+      const Point vertex = other.straight() || adjoins ? other.start : other.at(other.foot({middle})).point();
       if (&other != panel.edge && vertex != panel.edge->start && vertex != panel.edge->end)
         clear = std::min(clear, modulus(middle - vertex));
     }
@@ -215,20 +219,19 @@ class BoundaryIntegral {
   void solve(unsigned threads) {
     const std::vector<detail::BoundaryMesh::Node>& nodes = mesh_->nodes();
     const auto n = detail::to_index(nodes.size());
-    std::vector<std::vector<detail::BoundaryMesh::Correction>> near(nodes.size());
+    std::vector<std::vector<detail::BoundaryMesh::Correction>> nearby(nodes.size());
     detail::parallel_for_blocks(nodes.size(), threads,
-                                [&](std::size_t i) { near[i] = mesh_->corrections(nodes[i].place); });
+                                [&](std::size_t i) { nearby[i] = mesh_->corrections(nodes[i].place); });
     for (const Complex s : contour_.nodes) kernels_.emplace_back(std::sqrt(s / diffusivity_), detail::infinity, 1e-15);
     densities_.resize(kernels_.size());
     detail::parallel_for(kernels_.size(), threads, [&](std::size_t j) {
-      Eigen::MatrixXcd transposed(n, n);
-      Eigen::VectorXcd incident(n);
+      detail::Matrix system(n, n + 1);
       for (std::size_t i = 0; i < nodes.size(); ++i) {
-        mesh_->fill_row(kernels_[j], nodes[i].place, near[i], transposed.data() + i * nodes.size());
-        incident[detail::to_index(i)] = kernels_[j](std::norm(nodes[i].place.from(source_))).first();
+        Complex* row = &system(detail::to_index(i), 0);
+        mesh_->fill_row(kernels_[j], nodes[i].place, nearby[i], row);
+        row[n] = kernels_[j](std::norm(nodes[i].place.from(source_))).first();
       }
-      transposed.transposeInPlace();
-      densities_[j] = detail::solve_by_lu(transposed, incident);
+      densities_[j] = detail::solve_by_lu(std::move(system));
     });
   }
 
@@ -236,11 +239,12 @@ class BoundaryIntegral {
     detail::require_point(z, "the point");
     std::vector<Complex> values(kernels_.size(), detail::not_a_number);
     if (boundary_->locate(z).solid != detail::none) return values;
-    const auto near = mesh_->corrections({z});
-    Eigen::VectorXcd row(unknowns());
+    const auto nearby = mesh_->corrections({z});
+    std::vector<Complex> row(unknowns());
     for (std::size_t j = 0; j < values.size(); ++j) {
-      mesh_->fill_row(kernels_[j], {z}, near, row.data());
-      values[j] = row.cwiseProduct(densities_[j]).sum() / (2 * detail::pi * diffusivity_);
+      mesh_->fill_row(kernels_[j], {z}, nearby, row.data());
+      values[j] = std::inner_product(row.begin(), row.end(), densities_[j].begin(), Complex()) /
+                  (2 * detail::pi * diffusivity_);
     }
     return values;
   }
@@ -249,7 +253,7 @@ class BoundaryIntegral {
     boundary_->require_body(body);
     Complex sum;
     for (std::size_t i = 0; i < unknowns(); ++i) {
-      if (mesh_->nodes()[i].body == body) sum += mesh_->nodes()[i].weight * densities_[j][detail::to_index(i)];
+      if (mesh_->nodes()[i].body == body) sum += mesh_->nodes()[i].weight * densities_[j][i];
     }
     return sum;
   }
@@ -265,7 +269,7 @@ class BoundaryIntegral {
   Contour contour_;
   std::shared_ptr<const detail::BoundaryMesh> mesh_;
   std::vector<detail::Kernel> kernels_;
-  std::vector<Eigen::VectorXcd> densities_;
+  std::vector<std::vector<Complex>> densities_;
 };
 
 }  // namespace heatlightning::reference

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "../geometry/boundary.hpp"
@@ -133,24 +134,28 @@ class Particle {
 
   void jump_across_square() {
     const Edge* nearest = boundary_.edges().data();
-    double first = infinity;
-    double second = infinity;
-    for (std::size_t body = 0; body < boundary_.bodies().size(); ++body) {
-      if (boundary_.bodies()[body].box.gap(z_) >= second) continue;
-      for (const Edge& edge : boundary_.edges_of(body)) {
-        const double distance = edge.box.gap(z_) < second ? edge.distance({z_}) : infinity;
-        if (distance < first) nearest = &edge;
-        second = std::min(second, std::max(first, distance));
-        first = std::min(first, distance);
+    const double first = boundary_.distance(z_);
+    double second = 1.5 * first;  // what is farther cannot touch the square
+    bool found = false;
+    boundary_.tree().for_each_near({z_, z_}, second, [&](std::size_t i) {
+      const double distance = boundary_.edges()[i].distance({z_});
+      if (distance > first || std::exchange(found, true)) {
+        second = std::min(second, distance);
+      } else {
+        nearest = &boundary_.edges()[i];
       }
-    }
-    if (first <= 1e-9 * std::abs(nearest->radius) + nearest->slack()) {
+    });
+    if (first <= (nearest->straight() && !nearest->bare ? 0 : 1e-10 * nearest->length) + nearest->slack()) {
       fate_.body = nearest->body;
       return;
     }
-    const Point outwards = nearest->normal(nearest->straight() ? 0 : nearest->foot({z_}));
-    // A square with a side towards the wall clears it, unless the wall is a room's circle that curves round.
-    const double half = std::min(nearest->radius < 0 ? first / std::sqrt(2.0) : first, second / std::sqrt(2.0));
+    Point outwards = nearest->normal(nearest->straight() ? 0 : nearest->foot({z_}));
+    if (nearest->bare && dot(z_ - nearest->start, outwards) < 0) outwards = -outwards;
+    // A square with a side towards the wall clears it, unless the wall may curve round it.
+    const double half = std::min(nearest->radius < 0 || nearest->track || (!nearest->straight() && !nearest->closed)
+                                     ? first / std::sqrt(2.0)
+                                     : first,
+                                 second / std::sqrt(2.0));
     // The square is left when the first of two independent coordinates leaves its interval.
     const double time = interval_exit_time(std::sqrt(random_.uniform()));
     constexpr std::array<Point, 4> turns{{{-1, 0}, {0, 1}, {1, 0}, {0, -1}}};
