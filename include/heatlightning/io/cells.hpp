@@ -4,8 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "text.hpp"
-#include "traced_outline.hpp"
+#include "read_options.hpp"
 
 namespace heatlightning::detail {
 
@@ -13,6 +12,12 @@ struct TableRow {
   std::size_t line = 0;
   std::vector<std::string> cells;  ///< trimmed, without empty ones at the end; none in an empty row
   bool comment = false;
+  bool tagged = false;  ///< a comment whose "#" is joined to a word, as in the id "#2"
+
+  [[nodiscard]] const std::string& cell(std::size_t column) const {
+    static const std::string missing;
+    return column < cells.size() ? cells[column] : missing;
+  }
 };
 
 struct CellTable {
@@ -83,6 +88,7 @@ inline CellTable split_cells(std::string_view rest, char delimiter, std::size_t 
     const std::string_view start = rest;
     TableRow row{line, {}, is_comment(trim(rest.substr(0, rest.find('\n'))))};
     if (row.comment) rest.remove_prefix(rest.find('#') + 1);
+    row.tagged = row.comment && rest.find_first_of(" \t\n#,;|") != 0;
     while (!rest.empty() && rest[0] != '\n') {
       std::string cell = take_cell(rest, delimiter);
       if (row.cells.size() <= limits::file_columns) row.cells.push_back(std::move(cell));
@@ -97,6 +103,41 @@ inline CellTable split_cells(std::string_view rest, char delimiter, std::size_t 
   return table;
 }
 
+/// Rows such as "#2,0,1" may be data or may have been struck out. They are data if there is no other; otherwise they
+/// stay comments, with a notice.
+template <class IsData>
+void settle_comments(CellTable& table, const IsData& is_data, const io::Notify& notify) {
+  const auto plain = [&](const TableRow& row) { return !row.comment && is_data(row); };
+  const bool only = std::none_of(table.rows.begin(), table.rows.end(), plain);
+  Tally skipped;
+  std::string before;
+  for (TableRow& row : table.rows) {
+    if (!row.tagged || !is_data(row)) continue;
+    const std::string id = '#' + row.cells[0];
+    if (only) std::tie(row.cells[0], row.comment) = std::pair(id, false);
+    if (!only && std::exchange(before, id) != id) skipped.add(id);
+  }
+  skipped.report(notify, "skipped rows that begin with # as comments (put such ids in double quotes to keep them)");
+}
+
+/// Whether a column's name holds one of `words`: "X (px)", "pos_x" and "PosX" all hold "x".
+inline bool names(const std::string& name, std::initializer_list<std::string_view> words) {
+  std::string spaced = " ";
+  for (std::size_t i = 0; i < name.size(); ++i) {
+    const bool upper = name[i] >= 'A' && name[i] <= 'Z';
+    if (upper && i > 0 && name[i - 1] >= 'a' && name[i - 1] <= 'z') spaced += ' ';
+    spaced += upper || (name[i] >= 'a' && name[i] <= 'z') ? name[i] : ' ';
+  }
+  spaced = lower_case(spaced) + ' ';
+  return std::any_of(words.begin(), words.end(),
+                     [&](std::string_view word) { return spaced.find(text(' ', word, ' ')) != std::string::npos; });
+}
+
+inline bool names_an_id(const std::string& name) {
+  return names(name, {"id", "body", "cell", "label", "roi", "object", "polygon", "shape", "outline", "contour", "name",
+                      "group"});
+}
+
 /// Uses the delimiter that gives the most rows with two numbers, and among those the fewest cells without one.
 inline CellTable read_cells(std::string_view content) {
   constexpr std::size_t sample_rows = 1000;
@@ -105,7 +146,7 @@ inline CellTable read_cells(std::string_view content) {
   for (const char delimiter : {';', '\t', '|', ',', ' '}) {
     std::pair<std::size_t, double> score{0, 0};
     for (const TableRow& row : split_cells(content, delimiter, sample_rows).rows) {
-      if (row.comment || count_numbers(row) < 2) continue;
+      if ((row.comment && !row.tagged) || count_numbers(row) < 2) continue;
       const auto empty = std::count(row.cells.begin(), row.cells.end(), "");
       score = {score.first + 1,
                score.second - to_double(row.cells.size() - count_numbers(row)) + static_cast<double>(empty) / 2};

@@ -5,42 +5,146 @@
 #include <span>
 #include <string>
 #include <vector>
+#include "../geometry/boundary.hpp"
 
-#include "../geometry/shapes.hpp"
+#include "../geometry/curves.hpp"
+#include "text.hpp"
 
 namespace heatlightning {
-
-namespace limits {
-inline constexpr std::size_t file_bytes = 32U << 20U;
-inline constexpr std::size_t file_lines = 1'000'000;
-inline constexpr std::size_t file_columns = 256;
-}  // namespace limits
 
 namespace io {
 
 struct TracedOutline {
   std::vector<Point> vertices{};
-  std::string label{};   ///< its id in the file, or its position there counting from 0
-  std::size_t line = 0;  ///< where it starts
+  std::string label{};                      ///< its id in the file, or its position there counting from 0
+  std::size_t line = 0;                     ///< where it starts; 0 if the format has no lines
+  std::vector<std::vector<Point>> rings{};  ///< its holes and further parts, as in `MultiPolygon`
+  /// The smooth wall that `vertices` only sample, if there is one. Whatever moves the vertices drops it.
+  std::optional<Outline> curved{};
 };
 
-/// Settles what a table leaves ambiguous. The reader's message says when one is needed.
-struct ReadOptions {
-  char decimal_mark = 0;  ///< '.' or ','; 0: detect it
-  /// What each column holds, as one letter each: x, y, i for a body's id, or - to ignore it. Empty: detect them.
-  std::string columns{};
-  std::optional<bool> blank_lines_separate{};  ///< whether an empty row starts a new body
+}  // namespace io
+
+namespace detail {
+
+using Ring = std::vector<Point>;
+
+inline std::vector<Ring> rings_of(const io::TracedOutline& outline) {
+  std::vector<Ring> rings{outline.vertices};
+  rings.insert(rings.end(), outline.rings.begin(), outline.rings.end());
+  return rings;
+}
+
+inline void add_ring(io::TracedOutline& outline, Ring ring) {
+  (outline.vertices.empty() ? outline.vertices : outline.rings.emplace_back()) = std::move(ring);
+}
+
+/// The same id, with other rings.
+inline io::TracedOutline with_rings(const io::TracedOutline& outline, std::vector<Ring> rings) {
+  io::TracedOutline result{{}, outline.label, outline.line};
+  for (Ring& ring : rings) add_ring(result, std::move(ring));
+  return result;
+}
+
+/// The ellipse that has these points at equal steps of its parameter, if they lie on one and it is no needle.
+inline std::optional<Outline> ellipse_through(const Ring& v) {
+  const auto turn = [&](std::size_t k) { return std::polar(1.0, 2 * pi * to_double(k) / to_double(v.size())); };
+  Point centre, forward, backward;
+  for (std::size_t k = 0; k < v.size(); ++k) {
+    centre += v[k] / to_double(v.size());
+    forward += (v[k] - v[0]) * std::conj(turn(k)) / to_double(v.size());
+    backward += (v[k] - v[0]) * turn(k) / to_double(v.size());
+  }
+  const double a = std::abs(forward) + std::abs(backward), b = std::abs(std::abs(forward) - std::abs(backward));
+  if (v.size() < 16 || !(b > 1e-2 * a && b > 1e-9 * std::abs(centre) && b > 1e-20 && a < 1e20)) return std::nullopt;
+  for (std::size_t k = 0; k < v.size(); ++k) {
+    if (std::abs(centre + forward * turn(k) + backward * std::conj(turn(k)) - v[k]) > 1e-3 * b) return std::nullopt;
+  }
+  return a - b < 1e-12 * a ? Disk(centre, a).outline()
+                           : Ellipse(centre, a, b, (std::arg(forward) + std::arg(backward)) / 2).outline();
+}
+
+/// How a message begins.
+inline std::string name_of(const io::TracedOutline& outline) {
+  return text(outline.line > 0 ? text("line ", outline.line, ", ") : "", "outline ", printable(outline.label));
+}
+
+/// A `Geometry`.
+struct TracedBody {
+  Outline wall;
+
+  explicit TracedBody(const io::TracedOutline& outline)
+      : wall(outline.curved.value_or(Outline{.vertices = outline.vertices, .rings = outline.rings})) {
+    wall.label = printable(outline.label);
+  }
+  [[nodiscard]] static std::size_t body_count() { return 1; }
+  [[nodiscard]] const Outline& outline(std::size_t /*body*/) const { return wall; }
 };
 
-/// One body for each outline, in order. An invalid polygon is reported with its label and line.
+/// Why the solver would not take an outline; empty if it would.
+inline std::string fault_of(const io::TracedOutline& outline) {
+  try {
+    const BodyWall wall(TracedBody(outline).wall, "polygon");
+  } catch (const InvalidInput& error) {
+    return error.what();
+  }
+  return "";
+}
+
+/// Cuts a closed path wherever it comes back to a vertex, into rings of three or more that do not.
+inline std::vector<Ring> split_at_returns(const Ring& path) {
+  const std::vector<std::size_t> same = first_equal(path);
+  std::vector<std::size_t> depth(path.size(), none), stack;
+  std::vector<Ring> rings;
+  for (std::size_t i = 0; i <= path.size() && !path.empty(); ++i) {
+    const std::size_t vertex = same[i % path.size()];
+    if (depth[vertex] == none) {
+      depth[vertex] = stack.size();
+      stack.push_back(vertex);
+      continue;
+    }
+    Ring ring;
+    for (std::size_t k = depth[vertex]; k < stack.size(); ++k) ring.push_back(path[stack[k]]);
+    for (; stack.back() != vertex; stack.pop_back()) depth[stack.back()] = none;
+    if (ring.size() >= 3) rings.push_back(std::move(ring));
+  }
+  std::reverse(rings.begin(), rings.end());
+  return rings;
+}
+
+}  // namespace detail
+
+namespace io {
+
+/// The parts of a valid outline: each an outer ring, anticlockwise, and then its holes, clockwise.
+[[nodiscard]] inline std::vector<std::vector<std::vector<Point>>> parts_of(const TracedOutline& outline) {
+  using detail::Ring;
+  std::vector<Ring> rings = detail::rings_of(outline);
+  std::vector<std::vector<detail::Edge>> edges(rings.size());
+  for (std::size_t r = 0; r < rings.size(); ++r) edges[r] = detail::ring_edges(rings[r]);
+  const auto outers = detail::nesting(edges);
+  std::vector<std::vector<Ring>> polygons(rings.size());
+  for (std::size_t r = 0; r < rings.size(); ++r) {
+    const bool hole = outers[r].size() % 2 == 1;
+    if ((detail::signed_area(edges[r]) < 0) != hole) std::reverse(rings[r].begin(), rings[r].end());
+    std::size_t part = r;
+    for (const std::size_t outer : outers[r]) {
+      if (hole && outers[outer].size() + 1 == outers[r].size()) part = outer;
+    }
+    polygons[part].insert(hole ? polygons[part].end() : polygons[part].begin(), std::move(rings[r]));
+  }
+  std::erase_if(polygons, [](const std::vector<Ring>& polygon) { return polygon.empty(); });
+  return polygons;
+}
+
+/// One body for each outline, in order. An invalid polygon is reported with its label and line, and the solver's
+/// messages name each body's label.
 [[nodiscard]] inline Scene to_scene(std::span<const TracedOutline> outlines) {
   Scene scene;
   for (const TracedOutline& outline : outlines) {
-    try {
-      scene.add(Polygon(outline.vertices));
-    } catch (const InvalidInput& error) {
-      detail::refuse("line ", outline.line, ", outline ", outline.label, ": ", error.what());
-    }
+    if (const std::string fault = detail::fault_of(outline); !fault.empty())
+      detail::refuse(detail::name_of(outline), ": ", fault);
+    scene.add(detail::TracedBody(outline));
   }
   return scene;
 }

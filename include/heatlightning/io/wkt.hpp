@@ -30,7 +30,9 @@ class WktReader {
     return start.starts_with("srid=");
   }
 
-  explicit WktReader(std::string_view content) {
+  /// With `heights`, points may have further coordinates, which are ignored.
+  explicit WktReader(std::string_view content, std::size_t line = 1, bool heights = false)
+      : line_(line), heights_(heights) {
     for (std::size_t start = 0, i = 0; i < content.size(); ++i) {
       if (content[i] != '(' && content[i] != ')' && content[i] != ',') continue;
       take(content.substr(start, i - start), content[i]);
@@ -42,7 +44,9 @@ class WktReader {
     if (!words(rest_).empty()) refuse("line ", line_, ": unexpected ", excerpt(rest_), " after the last polygon");
   }
 
+  /// One for each polygon, with its holes.
   [[nodiscard]] const std::vector<io::TracedOutline>& outlines() const { return outlines_; }
+  [[nodiscard]] bool had_heights() const { return had_heights_; }
 
  private:
   /// Splits at white space, and counts the lines passed.
@@ -64,6 +68,7 @@ class WktReader {
     if (depth_ == 0) {
       if (found.empty() && mark == ',') return;
       if (!found.empty() && lower_case(found[0]).starts_with("srid=")) found.erase(found.begin());
+      if (heights_ && found.size() == 2) found.pop_back();
       const std::string kind = found.size() == 1 ? lower_case(found[0]) : "";
       if (mark != '(' || (kind != "polygon" && kind != "multipolygon")) {
         refuse("line ", line_, ": expected a two-dimensional POLYGON or MULTIPOLYGON, but found ", excerpt(run));
@@ -72,6 +77,10 @@ class WktReader {
       structure_ = kind;
       first_line_ = line_;
     } else if (!found.empty() || (mark != '(' && structure_.back() != ')')) {
+      const bool raised =
+          heights_ && (found.size() == 3 || found.size() == 4) && parse_number(found[2]) && parse_number(found.back());
+      if (raised) found.resize(2);
+      had_heights_ = had_heights_ || raised;
       const auto x = found.size() == 2 ? parse_number(found[0]) : std::nullopt;
       const auto y = found.size() == 2 ? parse_number(found[1]) : std::nullopt;
       if (!x || !y) refuse("line ", line_, ": a point must be two finite numbers, but is ", excerpt(trim(run)));
@@ -101,8 +110,10 @@ class WktReader {
         if (outline.vertices.empty()) outline.line = line;
         outline.vertices.push_back(point);
       }
-      if (!polygon.inners().empty())
-        refuse("line ", outline.line, ": the polygon has a hole; heat cannot reach it, so remove it");
+      for (const auto& hole : polygon.inners()) {
+        Ring& ring = outline.rings.emplace_back();
+        for (const auto& index : hole) ring.push_back(points_.at(static_cast<std::size_t>(index.get<0>())).first);
+      }
       outlines_.push_back(std::move(outline));
     }
   }
@@ -111,9 +122,9 @@ class WktReader {
   std::string_view rest_;
   std::vector<std::pair<Point, std::size_t>> points_;  ///< with their lines
   std::vector<io::TracedOutline> outlines_;
-  std::size_t line_ = 1, first_line_ = 1;
+  std::size_t line_, first_line_ = 1;
   int depth_ = 0;
-  bool several_ = false;
+  bool heights_, had_heights_ = false, several_ = false;
 };
 
 }  // namespace heatlightning::detail
