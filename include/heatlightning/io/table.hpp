@@ -2,21 +2,18 @@
 #pragma once
 
 #include <map>
-#include <set>
 #include <string>
 #include <vector>
 
-#include "cells.hpp"
+#include "notation.hpp"
+#include "table_rows.hpp"
 
 namespace heatlightning::detail {
 
 class TableReader {
  public:
   TableReader(std::string_view content, io::ReadOptions options)
-      : table_(read_cells(content)), options_(std::move(options)) {
-    if (options_.decimal_mark != 0 && options_.decimal_mark != '.' && options_.decimal_mark != ',')
-      refuse("the decimal mark must be '.' or ','");
-    find_rows();
+      : options_(std::move(options)), rows_(content, options_) {
     if (options_.columns.empty()) options_.columns = header_ != nullptr ? columns_by_name() : columns_by_content();
     const auto count = [&](char role) { return std::count(options_.columns.begin(), options_.columns.end(), role); };
     if (options_.columns.size() != width_ || count('x') != 1 || count('y') != 1 || count('i') > 1 ||
@@ -24,125 +21,72 @@ class TableReader {
       refuse("line ", data_[0]->line, ": the table has ", width_, " columns, so \"columns\" needs ", width_,
              " letters: one x, one y, at most one i, and - for the rest; it is ", excerpt(options_.columns));
     }
-    thousands_ = options_.decimal_mark != 0;
-    if (options_.decimal_mark == 0) options_.decimal_mark = find_decimal_mark();
+    notation_ = {
+        data_, {options_.columns.find('x'), options_.columns.find('y')}, rows_.delimiter(), options_.decimal_mark};
   }
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines() const {
     const std::size_t id = options_.columns.find('i');
+    const std::size_t part = find_column({"part", "ring", "piece", "hole", "subid"});
     std::vector<io::TracedOutline> outlines;
+    std::vector<std::map<std::string, Ring>> parts;
     std::map<std::string, std::size_t> known;
     std::size_t block = 0;
     for (std::size_t k = 0; k < data_.size(); ++k) {
       const TableRow& row = *data_[k];
-      block += breaks_.count(k);
-      const std::string label = id != std::string::npos ? cell(row, id) : std::to_string(block);
+      block += rows_.breaks.count(k);
+      const std::string label = id != std::string::npos ? row.cell(id) : std::to_string(block);
       if (label.empty()) refuse("line ", row.line, ": the id is missing; every row needs one");
-      if (known.emplace(label, outlines.size()).second) outlines.push_back({{}, label, row.line});
-      const double x = number(row, options_.columns.find('x'));
-      outlines[known[label]].vertices.emplace_back(x, number(row, options_.columns.find('y')));
+      const std::size_t body = known.emplace(label, outlines.size()).first->second;
+      if (body == outlines.size()) outlines.push_back({{}, label, row.line});
+      const double x = notation_.number(row, options_.columns.find('x'), "x");
+      outlines[body].vertices.emplace_back(x, notation_.number(row, options_.columns.find('y'), "y"));
+      parts.resize(outlines.size());
+      if (part != none) parts[body][row.cell(part)].push_back(outlines[body].vertices.back());
     }
-    return id != std::string::npos || blocks_are_bodies(outlines) ? outlines : joined(outlines);
+    if (id == std::string::npos && !blocks_are_bodies(outlines)) {
+      outlines = joined(outlines);
+      parts = {{}};
+    }
+    if (outlines.size() == 1 && sole_id_ != none) outlines[0].label = data_[0]->cell(sole_id_);
+    for (std::size_t k = 0; k < outlines.size(); ++k)
+      outlines[k] = with_rings(outlines[k], rings_in(outlines[k], parts[k]));
+    return outlines;
   }
 
  private:
-  static std::string cell(const TableRow& row, std::size_t column) {
-    return column < row.cells.size() ? row.cells[column] : "";
+  /// The first column with one of `words` in its name that is not x, y or the id.
+  [[nodiscard]] std::size_t find_column(std::initializer_list<std::string_view> words) const {
+    for (std::size_t c = 0; header_ != nullptr && c < width_; ++c) {
+      if (options_.columns[c] == '-' && names(header_->cells[c], words)) return c;
+    }
+    return none;
   }
 
-  /// Whether a column's name holds one of `words`: "X (px)", "pos_x" and "PosX" all hold "x".
-  static bool names(const std::string& name, std::initializer_list<std::string_view> words) {
-    std::string spaced = " ";
-    for (std::size_t i = 0; i < name.size(); ++i) {
-      const bool upper = name[i] >= 'A' && name[i] <= 'Z';
-      if (upper && i > 0 && name[i - 1] >= 'a' && name[i - 1] <= 'z') spaced += ' ';
-      spaced += upper || (name[i] >= 'a' && name[i] <= 'z') ? name[i] : ' ';
+  /// An id has several rings if each repeats its first point, or if a column numbers them and they make no one polygon.
+  static std::vector<Ring> rings_in(const io::TracedOutline& outline, const std::map<std::string, Ring>& parts) {
+    const Ring& v = outline.vertices;
+    std::vector<Ring> rings;
+    for (auto start = v.begin(); v.end() - start > 3;) {
+      const auto end = std::find(start + 3, v.end(), *start);
+      if (end == v.end()) break;
+      rings.emplace_back(start, end + 1);
+      start = end + 1;
+      if (start == v.end() && (rings.size() == 1 || !fault_of(outline).empty())) return rings;
     }
-    spaced = lower_case(spaced) + ' ';
-    return std::any_of(words.begin(), words.end(),
-                       [&](std::string_view word) { return spaced.find(text(' ', word, ' ')) != std::string::npos; });
-  }
-
-  static bool is_header(const TableRow& row) {
-    const auto has = [&](std::string_view word, std::string_view other) {
-      return std::any_of(row.cells.begin(), row.cells.end(),
-                         [&](const std::string& name) { return names(name, {word}) && !names(name, {other}); });
-    };
-    return count_numbers(row) == 0 && has("x", "y") && has("y", "x");
-  }
-
-  /// Sorts the rows into title, header and data.
-  void find_rows() {
-    const auto is_data = [](const TableRow& row) { return !row.comment && count_numbers(row) >= 2; };
-    const auto last = table_.rows.end();
-    // A title may hold numbers, but not three rows of them.
-    auto start = table_.rows.begin();
-    for (auto [row, run] = std::pair(start, 0); row != last && run < 3; ++row) {
-      run += is_data(*row) ? 1 : 0;
-      if (!is_header(*row)) continue;
-      header_ = &*row;
-      start = row + 1;
-      run = 0;
-    }
-    const auto first = std::find_if(start, last, is_data);
-    if (first == last) refuse("no line holds two numbers, so there is no table of x and y, nor is it WKT");
-    width_ = first->cells.size();
-    if (header_ != nullptr && (table_.delimiter == ' ' || header_->comment)) fit_header();
-    width_ = header_ != nullptr ? header_->cells.size() : width_;
-    if (width_ > limits::file_columns)
-      refuse("line ", first->line, ": more than the limit of ", limits::file_columns, " columns");
-    for (auto row = start; row != first; ++row) require_title(*row);
-    for (auto row = first; row != last; ++row) {
-      if (row->cells.empty() && !row->comment) breaks_.insert(data_.size());
-      if (row->cells.empty() || row->comment) continue;
-      if (row->cells.size() > width_)
-        refuse("line ", row->line, ": ", row->cells.size(), " cells, where the table has ", width_, " columns");
-      data_.push_back(&*row);
-    }
-  }
-
-  /// Split at spaces, "x (um)" is two cells; and an index column may have no name.
-  void fit_header() {
-    std::erase_if(header_->cells,
-                  [](const std::string& name) { return name.starts_with('(') || name.starts_with('['); });
-    if (header_->cells.size() + 1 == width_) header_->cells.insert(header_->cells.begin(), "");
-    if (header_->cells.size() == width_) return;
-    if (!header_->comment)
-      refuse("line ", header_->line, ": the header has ", header_->cells.size(), " names for ", width_, " columns");
-    header_ = nullptr;
-  }
-
-  /// A damaged first row must not pass for a title, nor a header for rows and columns pass for x and y.
-  void require_title(const TableRow& row) const {
-    if (row.comment || row.cells.empty()) return;
-    const auto numeric = [](const std::string& text) {
-      const std::set<std::string> missing{"nan", "inf", "-inf", "na", "n/a", "null", "none"};
-      return !text.empty() &&
-             (is_digit(text[0]) || text[0] == '#' || (text.size() > 1 && text[0] == '-' && is_digit(text[1])) ||
-              missing.contains(lower_case(text)));
-    };
-    const bool damaged =
-        row.cells.size() <= width_ &&
-        (row.cells.size() > 1 ? numeric(row.cells[0]) || (numeric(row.cells.back()) && table_.delimiter != ' ')
-                              : count_numbers(row) > 0);
-    if (damaged) {
-      std::string whole = row.cells[0];
-      for (std::size_t c = 1; c < row.cells.size(); ++c) whole += table_.delimiter + row.cells[c];
-      refuse("line ", row.line, ": ", excerpt(whole), " does not hold two finite numbers; mend it, or put # before it");
-    }
-    if (header_ == nullptr && options_.columns.empty() && row.cells.size() == width_ &&
-        names(row.cells[width_ - 2], {"row", "lat", "latitude", "axis"})) {
-      refuse("line ", row.line, ": which column is x? Name them x and y, or set \"columns\"");
-    }
+    if (parts.size() < 2 || fault_of(outline).empty()) return {v};
+    rings.clear();
+    for (const auto& part : parts) rings.push_back(part.second);
+    return rings;
   }
 
   /// Whether a column counts the rows, perhaps starting again at each body.
   [[nodiscard]] bool counts(std::size_t column, bool may_restart) const {
     for (std::size_t k = 1; k < data_.size(); ++k) {
-      const auto value = loose_number(cell(*data_[k], column));
-      const auto before = loose_number(cell(*data_[k - 1], column));
+      const auto value = loose_number(data_[k]->cell(column));
+      const auto before = loose_number(data_[k - 1]->cell(column));
       if (!value || !before ||
-          (*value != *before + 1 && !(may_restart && *value == loose_number(cell(*data_[0], column)))))
+          (*value != *before + 1 && !(may_restart && *value == loose_number(data_[0]->cell(column)))))
         return false;
     }
     return true;
@@ -152,7 +96,7 @@ class TableReader {
   [[nodiscard]] std::size_t runs(std::size_t column) const {
     std::size_t count = 0;
     for (std::size_t k = 1, start = 0; k <= data_.size(); ++k) {
-      if (k < data_.size() && cell(*data_[k], column) == cell(*data_[start], column)) continue;
+      if (k < data_.size() && data_[k]->cell(column) == data_[start]->cell(column)) continue;
       if (k - start < 3) return 0;
       ++count;
       start = k;
@@ -165,12 +109,34 @@ class TableReader {
            "; name the columns id, x and y, or set \"columns\"");
   }
 
-  [[nodiscard]] std::string columns_by_name() const {
+  static bool is_centre(const std::string& name) {
+    return names(name, {"centroid", "centre", "center", "mean", "mass"});
+  }
+
+  /// The x and y of each body's centre are no outline.
+  void doubt_centres(const std::string& roles) const {
+    for (const std::string& cell : data_[0]->cells) {
+      const bool binary = cell.starts_with("0103000") || cell.starts_with("0106000") || cell.starts_with("000000000");
+      if (binary && cell.size() > 100)
+        refuse("line ", data_[0]->line, ": the outlines are in WKB, which is not read; write them as WKT");
+    }
+    const std::size_t x = roles.find('x');
+    if (x != std::string::npos && is_centre(header_->cells[x]))
+      tell(options_.notify, "the vertices were read from ", excerpt(header_->cells[x]),
+           ", which may hold only the bodies' centres");
+  }
+
+  [[nodiscard]] std::string columns_by_name() {
     std::string roles(width_, '-');
+    const auto vertex_x = [](const std::string& name) { return names(name, {"x"}) && !is_centre(name); };
+    const bool has_vertices = std::any_of(header_->cells.begin(), header_->cells.end(), vertex_x);
     for (std::size_t c = 0; c < width_; ++c) {
       const std::string& name = header_->cells[c];
-      const bool id = names(name, {"id", "body", "cell", "label", "roi", "object", "polygon", "shape", "outline",
-                                   "contour", "name", "group"});
+      if (has_vertices && is_centre(name) && names(name, {"x", "y"})) continue;
+      const bool id = names_an_id(name);
+      if (id && runs(c) == 1 && !data_[0]->cell(c).empty() && !names(name, {"x", "y"}) &&
+          (sole_id_ == none || names(name, {"id"})))
+        sole_id_ = c;
       const char role = names(name, {"x"})                       ? 'x'
                         : names(name, {"y"})                     ? 'y'
                         : id && runs(c) != 1 && !counts(c, true) ? 'i'
@@ -181,7 +147,9 @@ class TableReader {
         refuse_columns(text("two columns could be ", role == 'i' ? "the id" : std::string(1, role)));
       roles[c] = role;
     }
+    doubt_centres(roles);
     for (std::size_t c = 0; c < width_ && roles.find('i') == std::string::npos; ++c) {
+      if (names(header_->cells[c], {"part", "ring", "hole"})) continue;
       const bool groups = runs(c) > 1 || (counts(c, true) && !counts(c, false) && runs(c) == 0);
       if (roles[c] == '-' && groups)
         refuse_columns(text("column ", excerpt(header_->cells[c]), " may or may not tell bodies apart"));
@@ -191,11 +159,11 @@ class TableReader {
 
   [[nodiscard]] bool same_groups(std::size_t a, std::size_t b) const {
     return std::adjacent_find(data_.begin(), data_.end(), [&](const TableRow* p, const TableRow* q) {
-             return (cell(*p, a) == cell(*q, a)) != (cell(*p, b) == cell(*q, b));
+             return (p->cell(a) == q->cell(a)) != (p->cell(b) == q->cell(b));
            }) == data_.end();
   }
 
-  [[nodiscard]] std::string columns_by_content() const {
+  [[nodiscard]] std::string columns_by_content() {
     if (width_ == 2) return "xy";
     std::string roles;
     for (std::size_t c = 0; c < width_; ++c)
@@ -209,56 +177,8 @@ class TableReader {
       if (roles[c] == '-' && runs(c) == 0 && !counts(c, false))
         refuse_columns("the index starts again, but there is no id");
     }
+    if (x == 1 && runs(0) == 1 && !data_[0]->cell(0).empty()) sole_id_ = 0;
     return roles.replace(x, 2, "xy");
-  }
-
-  /// Whether the mark could be a thousands separator, as in 12,345.
-  static bool could_group(std::string_view cell, char mark) {
-    if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
-    const std::size_t at = cell.find(mark);
-    return at >= 1 && at <= 3 && cell[0] != '0' && cell.size() == at + 4;
-  }
-
-  [[nodiscard]] char find_decimal_mark() {
-    const TableRow* marked = nullptr;
-    char mark = 0;
-    bool grouped = true;
-    bool unmarked = false;
-    for (const TableRow* row : data_) {
-      for (const char role : {'x', 'y'}) {
-        const std::string value = cell(*row, options_.columns.find(role));
-        const std::size_t at = value.find_first_of(".,");
-        if (has_both_marks(value) && loose_number(value)) {
-          thousands_ = true;
-          return value[value.find_last_of(".,")];
-        }
-        unmarked = unmarked || at == std::string::npos;
-        if (at == std::string::npos) continue;
-        if (marked == nullptr) std::tie(marked, mark) = std::pair(row, value[at]);
-        grouped = grouped && could_group(value, mark);
-      }
-    }
-    const bool unusual = table_.delimiter == ';' ? mark == '.' && unmarked : mark == ',';
-    if (marked != nullptr && unusual && grouped) {
-      refuse("line ", marked->line, ": '", mark,
-             "' could mark decimals or thousands; set the decimal mark, or remove the separators");
-    }
-    return mark == 0 ? '.' : mark;
-  }
-
-  [[nodiscard]] double number(const TableRow& row, std::size_t column) const {
-    const std::string value = cell(row, column);
-    const char other = options_.decimal_mark == '.' ? ',' : '.';
-    const std::string plain =
-        ungrouped(thousands_ ? ungrouped(value, other) : value, table_.delimiter == ',' ? '\'' : ' ');
-    const bool other_mark = plain.find(other) != std::string::npos;
-    const std::optional<double> parsed = other_mark ? std::nullopt : loose_number(plain);
-    if (!parsed) {
-      refuse("line ", row.line, ": ", options_.columns[column], " is ",
-             value.empty() ? "missing" : excerpt(value) + ", which is not a finite number",
-             other_mark ? text(" with the decimal mark '", options_.decimal_mark, "'") : "");
-    }
-    return *parsed;
   }
 
   [[nodiscard]] bool blocks_are_bodies(const std::vector<io::TracedOutline>& blocks) const {
@@ -280,13 +200,13 @@ class TableReader {
     return {whole};
   }
 
-  CellTable table_;
   io::ReadOptions options_;
-  TableRow* header_ = nullptr;
-  std::size_t width_ = 0;
-  bool thousands_ = false;  ///< the decimal mark is certain, so the other can only part thousands
-  std::vector<const TableRow*> data_;
-  std::set<std::size_t> breaks_;  ///< the data rows that follow an empty one
+  TableRows rows_;
+  const TableRow* header_ = rows_.header;
+  const std::vector<const TableRow*>& data_ = rows_.data;
+  std::size_t width_ = rows_.width;
+  std::size_t sole_id_ = none;  ///< the column that names a file's only body
+  Notation notation_;
 };
 
 }  // namespace heatlightning::detail
