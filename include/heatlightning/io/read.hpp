@@ -1,50 +1,94 @@
-// Reads outlines from a table of x and y, or from WKT. docs/files.md describes the formats.
+// Reads outlines from a file, whose content tells its format. docs/files.md describes the formats.
 #pragma once
 
 #include <filesystem>
 #include <fstream>
 
+#include "cellpose.hpp"
+#include "imagej.hpp"
+#include "signature.hpp"
 #include "table.hpp"
-#include "wkt.hpp"
+#include "wkt_table.hpp"
 
-namespace heatlightning::io {
+namespace heatlightning {
 
-/// Throws InvalidInput, with the line and the cause, for anything broken or ambiguous.
+namespace detail {
+
+inline void require_size(std::uintmax_t bytes, std::size_t limit) {
+  if (bytes > limit) refuse("the file is larger than the limit of ", limit >> 20U, " MiB");
+}
+
+/// The outlines just as the file has them.
+inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io::ReadOptions& options) {
+  if (const Signature* signature = binary_signature(bytes)) return read_as(*signature, bytes, options);
+  require_size(bytes.size(), limits::file_bytes);
+  if (ImageJSelection::recognises(bytes)) return {ImageJSelection(bytes).area_or_refusal()};
+  const std::string content = decode(bytes);
+  if (const Signature* signature = text_signature(content)) return read_as(*signature, content, options);
+  if (std::count(content.begin(), content.end(), '\n') > static_cast<std::ptrdiff_t>(limits::file_lines))
+    refuse("the file has more than the limit of ", limits::file_lines, " lines");
+  if (WktReader::recognises(content)) return WktReader(content).outlines();
+  if (WktTable::recognises(content, options)) return WktTable(content, options).outlines();
+  return CellposeText(content, options).or_else([&] { return TableReader(content, options).outlines(); });
+}
+
+inline std::string read_file(const std::filesystem::path& path) {
+  std::error_code unknown;
+  const std::uintmax_t size = std::filesystem::file_size(path, unknown);
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes;
+  for (std::array<char, 65536> buffer{}; file;) {
+    file.read(buffer.data(), buffer.size());
+    bytes.append(buffer.data(), static_cast<std::size_t>(file.gcount()));
+    require_size(unknown ? bytes.size() : size,
+                 binary_signature(bytes) != nullptr ? limits::image_bytes : limits::file_bytes);
+  }
+  if (!file.is_open() || file.bad()) refuse("cannot read the file");
+  return bytes;
+}
+
+}  // namespace detail
+
+namespace io {
+
+/// Throws InvalidInput, with the line and the cause, for anything broken or ambiguous. What it leaves out, or reads
+/// in one of two ways, it tells to `options.notify`.
 [[nodiscard]] inline std::vector<TracedOutline> parse_outlines(std::string_view bytes,
                                                                const ReadOptions& options = {}) {
-  if (bytes.size() > limits::file_bytes)
-    detail::refuse("the file is larger than the limit of ", limits::file_bytes >> 20U, " MiB");
-  const std::string content = detail::decode(bytes);
-  if (std::count(content.begin(), content.end(), '\n') > static_cast<std::ptrdiff_t>(limits::file_lines)) {
-    detail::refuse("the file has more than the limit of ", limits::file_lines, " lines");
-  }
-  std::vector<TracedOutline> outlines = detail::WktReader::recognises(content)
-                                            ? detail::WktReader(content).outlines()
-                                            : detail::TableReader(content, options).outlines();
-  for (TracedOutline& outline : outlines) {
-    if (outline.vertices.size() > 1 && outline.vertices.front() == outline.vertices.back()) outline.vertices.pop_back();
-    if (outline.vertices.size() < 3) {
-      detail::refuse("line ", outline.line, ": outline ", detail::excerpt(outline.label), " has ",
-                     outline.vertices.size(), " points; a polygon needs three");
+  detail::require_positive(options.pixel_size, "the pixel size");
+  detail::require_size(bytes.size(), limits::image_bytes);
+  const std::vector<TracedOutline> all = detail::parse_any(bytes, options);
+  std::vector<TracedOutline> outlines;
+  detail::Tally specks, trimmed;
+  for (const TracedOutline& outline : all) {
+    std::vector<detail::Ring> rings = detail::rings_of(outline);
+    for (detail::Ring& ring : rings) {
+      if (ring.size() > 1 && ring.front() == ring.back()) ring.pop_back();
+      for (Point& z : ring) {
+        z *= options.pixel_size;
+        if (!detail::is_finite(z)) detail::refuse(detail::name_of(outline), ": a vertex is not finite");
+      }
     }
+    if (std::erase_if(rings, [](const detail::Ring& ring) { return ring.size() < 3; }) > 0)
+      (rings.empty() ? specks : trimmed).add(outline.label);
+    if (rings.empty()) continue;
+    outlines.push_back(detail::with_rings(outline, std::move(rings)));
+    if (outline.curved) outlines.back().curved = detail::ellipse_through(outlines.back().vertices);
   }
+  if (all.empty()) detail::refuse("the file holds no outline that encloses an area");
+  if (outlines.empty())
+    detail::refuse(detail::name_of(all[0]), ": a polygon needs three points, and no outline has them");
+  specks.report(options.notify, "dropped outlines of fewer than three points");
+  trimmed.report(options.notify, "dropped parts of fewer than three points from");
   return outlines;
 }
 
 [[nodiscard]] inline std::vector<TracedOutline> read_outlines(const std::filesystem::path& path,
-                                                              const ReadOptions& options = {}) {
-  std::ifstream file(path, std::ios::binary);
-  std::string bytes;
-  for (std::array<char, 65536> buffer{}; file && bytes.size() <= limits::file_bytes;) {
-    file.read(buffer.data(), buffer.size());
-    bytes.append(buffer.data(), static_cast<std::size_t>(file.gcount()));
-  }
-  if (!file.is_open() || file.bad()) detail::refuse(path.string(), ": cannot read the file");
-  try {
-    return parse_outlines(bytes, options);
-  } catch (const InvalidInput& error) {
-    detail::refuse(path.string(), ": ", error.what());
-  }
+                                                              const ReadOptions& options = {}) try {
+  return parse_outlines(detail::read_file(path), options);
+} catch (const InvalidInput& error) {
+  detail::refuse(path.string(), ": ", error.what());
 }
 
-}  // namespace heatlightning::io
+}  // namespace io
+}  // namespace heatlightning

@@ -1,0 +1,74 @@
+// Reads Cellpose's outlines text: a row x0,y0,x1,y1,... of pixel indices for each cell.
+#pragma once
+
+#include "read_options.hpp"
+
+namespace heatlightning::detail {
+
+class CellposeText {
+ public:
+  CellposeText(std::string_view content, const io::ReadOptions& options) : notify_(options.notify) {
+    for (std::size_t line = 1; options.columns.empty() && !content.empty() && fits_; ++line) {
+      const std::string_view row = content.substr(0, content.find('\n'));
+      content.remove_prefix(std::min(content.size(), row.size() + 1));
+      // Cellpose leaves an empty row for a cell that has no outline, so the ids count rows.
+      if (!trim(row).empty()) add(trim(row), {{}, std::to_string(line - 1), line});
+    }
+  }
+
+  /// The rows as outlines if they can be nothing else, and otherwise what `read_table` makes of them.
+  template <class ReadTable>
+  [[nodiscard]] std::vector<io::TracedOutline> or_else(const ReadTable& read_table) const {
+    std::size_t longest = 0;
+    for (const io::TracedOutline& row : rows_) longest = std::max(longest, row.vertices.size());
+    if (!fits_ || longest < 3) return read_table();
+    const auto as_long = [&](const io::TracedOutline& row) { return row.vertices.size() == longest; };
+    const auto full = static_cast<std::size_t>(std::count_if(rows_.begin(), rows_.end(), as_long));
+    const bool clear = full < 3 || 2 * full <= rows_.size() || 2 * longest > limits::file_columns;
+    try {
+      if (!clear) return read_table();
+    } catch (const InvalidInput&) {
+      if (longest < 4 && !traced_) throw;
+      if (!traced_)
+        tell(notify_, "each row was read as one outline, x,y,x,y,...; for a table of vertices, set \"columns\"");
+    }
+    if (!odd_.empty()) refuse(odd_);
+    return rows_;
+  }
+
+ private:
+  void add(std::string_view row, io::TracedOutline outline) {
+    const char delimiter = row[std::min(row.size() - 1, row.find_first_of(",;|\t "))];
+    std::vector<double> numbers;
+    while (!row.empty() && fits_) {
+      const std::size_t end = is_digit(delimiter) ? row.size() : std::min(row.size(), row.find(delimiter));
+      std::string_view cell = trim(row.substr(0, end));
+      if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"') cell = cell.substr(1, cell.size() - 2);
+      row = trim(row.substr(std::min(row.size(), end + 1)));
+      if (cell.empty() && row.find_first_not_of(delimiter) == std::string_view::npos) break;  // a spreadsheet's padding
+      const std::optional<double> number = parse_number(cell);
+      fits_ = number.has_value();
+      numbers.push_back(number.value_or(0));
+    }
+    if (numbers.size() % 2 != 0 && odd_.empty())
+      odd_ = text("line ", outline.line, ": an outline on one row needs pairs x,y, but has ", numbers.size(),
+                  " numbers; the file may be cut short");
+    for (std::size_t k = 0; k + 1 < numbers.size(); k += 2) {
+      outline.vertices.emplace_back(numbers[k], numbers[k + 1]);
+      traced_ = traced_ && (k == 0 || modulus(outline.vertices.back() - outline.vertices[k / 2 - 1]) < 1.5);
+    }
+    fits_ = fits_ && (numbers.size() % 2 == 0 || !rows_.empty());
+    if ((vertices_ += outline.vertices.size()) > limits::file_vertices)
+      refuse("the file has more than the limit of ", limits::file_vertices, " vertices");
+    if (!numbers.empty()) rows_.push_back(std::move(outline));
+  }
+
+  const io::Notify& notify_;
+  std::vector<io::TracedOutline> rows_;
+  std::size_t vertices_ = 0;
+  std::string odd_;
+  bool fits_ = true;    ///< there are only numbers
+  bool traced_ = true;  ///< each point is a neighbouring pixel of the last
+};
+
+}  // namespace heatlightning::detail

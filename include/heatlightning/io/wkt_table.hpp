@@ -1,0 +1,161 @@
+// Reads a table that has each outline as WKT in a column.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "cells.hpp"
+#include "wkt.hpp"
+
+namespace heatlightning::detail {
+
+class WktTable {
+ public:
+  static bool recognises(std::string_view content, const io::ReadOptions& options) {
+    if (!options.columns.empty()) return options.columns.find('w') != std::string::npos;
+    for (std::size_t at = next_polygon(content, 0); at != std::string_view::npos; at = next_polygon(content, at + 8)) {
+      const std::size_t line = content.rfind('\n', at) + 1;
+      if (!trim(content.substr(line, at - line)).starts_with("# ")) return true;
+    }
+    return false;
+  }
+
+  WktTable(std::string_view content, const io::ReadOptions& options) : options_(options) {
+    const std::string marked = cut_out_polygons(content);
+    std::size_t best = 0;
+    for (const char delimiter : {';', '\t', '|', ',', ' '}) {
+      std::size_t score = 0;
+      for (const TableRow& row : split_cells(marked, delimiter, 1000).rows) score += wkt_column(row) != none ? 1U : 0U;
+      if (score > best) std::tie(best, table_.delimiter) = std::pair(score, delimiter);
+    }
+    table_ = split_cells(marked, table_.delimiter, none);
+    const auto has_wkt = [](const TableRow& row) { return wkt_column(row) != none; };
+    settle_comments(table_, has_wkt, options.notify);
+    const auto first = std::find_if(table_.rows.begin(), table_.rows.end(),
+                                    [&](const TableRow& row) { return !row.comment && has_wkt(row); });
+    if (first == table_.rows.end()) refuse("no column holds only a POLYGON or MULTIPOLYGON in WKT");
+    column_ = options.columns.empty() ? wkt_column(*first) : options.columns.find('w');
+    if (options.columns.empty() && std::count_if(first->cells.begin(), first->cells.end(), is_mark) > 1)
+      tell(options.notify, "several columns hold WKT, and the first was read; set \"columns\" for another");
+    for (auto row = table_.rows.begin(); row != table_.rows.end(); ++row) {
+      // Above the first polygon, the header is the first row to reach its column; rows with no shape may follow it.
+      const bool names_it = row->cells.size() > column_ && !row->cell(column_).empty();
+      if (row < first && names_it && (header_ == nullptr || names(row->cell(column_), {"wkt", "geometry", "geom"}))) {
+        header_ = &*row;
+        rows_.clear();
+      } else if (!row->comment && !row->cells.empty() && (row >= first || header_ != nullptr)) {
+        rows_.push_back(&*row);
+      }
+    }
+  }
+
+  [[nodiscard]] std::vector<io::TracedOutline> outlines() const {
+    const std::size_t id = options_.columns.empty() ? find_id() : options_.columns.find('i');
+    std::vector<io::TracedOutline> outlines;
+    std::map<std::string, std::size_t> known;
+    std::set<std::pair<std::size_t, std::string_view>> seen;
+    Tally empty, raised;
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      const TableRow& row = *rows_[k];
+      const std::string label = id == none ? std::to_string(k) : without_apostrophe(row.cell(id));
+      const std::string_view wkt = is_mark(row.cell(column_)) ? polygons_[std::stoul(row.cell(column_).substr(1))] : "";
+      if (wkt.empty() && (row.cell(column_).find(mark) != std::string::npos || row.cell(column_).starts_with('"')))
+        refuse("line ", row.line, ": the WKT is cut short, or is more than one POLYGON or MULTIPOLYGON");
+      if (wkt.find('(') == std::string_view::npos) {
+        empty.add(text("line ", row.line));
+        continue;
+      }
+      if (label.empty()) refuse("line ", row.line, ": the id is missing; every row needs one");
+      const std::size_t body = known.emplace(label, outlines.size()).first->second;
+      if (body == outlines.size()) outlines.push_back({{}, label, row.line});
+      if (!seen.emplace(body, wkt).second) continue;
+      const WktReader reader(wkt, row.line, true);
+      if (reader.had_heights()) raised.add(label);
+      for (const io::TracedOutline& part : reader.outlines()) {
+        for (Ring& ring : rings_of(part)) add_ring(outlines[body], std::move(ring));
+      }
+    }
+    empty.report(options_.notify, "left out rows with no polygon");
+    raised.report(options_.notify, "ignored the third coordinate of");
+    return outlines;
+  }
+
+ private:
+  /// No text holds this byte, so a number between two of them can stand for a polygon while the rows are split.
+  static constexpr char mark = '\0';
+  static bool is_mark(const std::string& cell) {
+    return cell.size() > 2 && cell[0] == mark && cell.back() == mark &&
+           std::all_of(cell.begin() + 1, cell.end() - 1, is_digit);
+  }
+
+  static std::size_t wkt_column(const TableRow& row) {
+    const auto found = std::find_if(row.cells.begin(), row.cells.end(), is_mark);
+    return found == row.cells.end() ? none : static_cast<std::size_t>(found - row.cells.begin());
+  }
+
+  /// Where the next POLYGON starts that a number in brackets follows, or EMPTY.
+  static std::size_t next_polygon(std::string_view content, std::size_t at) {
+    for (; at < content.size(); ++at) {
+      if ((content[at] != 'P' && content[at] != 'p') || lower_case(content.substr(at, 7)) != "polygon") continue;
+      const std::string rest = replace_all(lower_case(content.substr(at + 7, 16)), " ", "");
+      const std::string_view after = std::string_view(rest).substr(std::min(rest.size(), rest.find_first_not_of("zm")));
+      if (after.starts_with("((") || after.starts_with("empty")) return at;
+    }
+    return std::string_view::npos;
+  }
+
+  /// A polygon's commas and spaces would split it, whether it is quoted or not.
+  std::string cut_out_polygons(std::string_view content) {
+    std::string out;
+    for (std::size_t at = next_polygon(content, 0); at != std::string_view::npos; at = next_polygon(content, 0)) {
+      const std::size_t start = at >= 5 && lower_case(content.substr(at - 5, 5)) == "multi" ? at - 5 : at;
+      std::size_t end = content.find_first_of("(eE", at);
+      std::ptrdiff_t depth = 0;
+      if (content[end] != '(') end = content.find_first_of("yY", end) + 1;
+      for (; end < content.size() && (depth > 0 || content[end] == '(') && content[end] != '"'; ++end)
+        depth += content[end] == '(' ? 1 : content[end] == ')' ? -1 : 0;
+      std::string_view before = content.substr(0, start);
+      if (const std::size_t srid = before.rfind("SRID=");
+          before.ends_with(';') && srid != std::string_view::npos && srid + 16 > start)
+        before = before.substr(0, srid);
+      out += text(before, mark, polygons_.size(), mark);
+      polygons_.push_back(content.substr(start, end - start));
+      content.remove_prefix(end);
+    }
+    return out.append(content);
+  }
+
+  /// The first column with a name for an id that tells all rows apart; failing that, one that is called id outright.
+  [[nodiscard]] std::size_t find_id() const {
+    std::size_t shared = none;
+    std::size_t unnamed = none;
+    for (std::size_t c = 0; c < (header_ != nullptr ? header_->cells.size() : column_); ++c) {
+      const std::string name = header_ != nullptr ? header_->cell(c) : "";
+      if (c == column_ || !(names_an_id(name) || (name.empty() && c == 0))) continue;
+      std::set<std::string> values;
+      std::size_t count = 0;
+      for (const TableRow* row : rows_) {
+        if (is_mark(row->cell(column_)) && ++count > 0) values.insert(row->cell(c));
+      }
+      if (values.contains("") || is_mark(*values.begin())) continue;
+      const bool of_the_image =
+          names(name, {"image", "file", "fov", "tile", "frame", "slide", "sample", "class", "type", "parent"});
+      if (values.size() == count && !name.empty() && !of_the_image) return c;
+      if (values.size() == count && name.empty()) unnamed = c;
+      if (shared == none && names(name, {"id"}) && !of_the_image) shared = c;
+    }
+    if (shared != none)
+      tell(options_.notify, "rows with the same ", excerpt(header_->cell(shared)),
+           " were read as parts of one body; set \"columns\" if they are not");
+    return shared != none ? shared : unnamed;
+  }
+
+  const io::ReadOptions& options_;
+  std::vector<std::string_view> polygons_;
+  CellTable table_;
+  const TableRow* header_ = nullptr;
+  std::vector<const TableRow*> rows_;
+  std::size_t column_ = 0;
+};
+
+}  // namespace heatlightning::detail
