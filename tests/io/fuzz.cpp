@@ -1,12 +1,17 @@
 // A libFuzzer target: any bytes give outlines of finite points, or InvalidInput.
 #include <cstdint>
 #include <cstdlib>
-#include <heatlightning/io/read.hpp>
+#include <heatlightning/io/profile.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   namespace hl = heatlightning;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   try {
-    const auto outlines = hl::io::parse_outlines({reinterpret_cast<const char*>(data), size});
+    static_cast<void>(hl::io::parse_profile(bytes));
+  } catch (const hl::InvalidInput&) {
+  }
+  try {
+    const auto outlines = hl::io::parse_outlines(bytes, {.notify = {}});
     for (const auto& outline : outlines) {
       if (outline.vertices.size() < 3 ||
           !std::all_of(outline.vertices.begin(), outline.vertices.end(), hl::detail::is_finite))

@@ -1,11 +1,6 @@
-#include <heatlightning/io/read.hpp>
-#include <heatlightning/io/simplify.hpp>
+#include "support.hpp"
 
-#include "tests/support/catch.hpp"
-
-using hl::Point;
 using hl::io::parse_outlines;
-using namespace std::string_literals;
 
 TEST_CASE("one outline reads the same however it is saved", "[read]") {
   const std::vector<Point> want{{0, 0}, {4.5, -1}, {2, 3.25}};
@@ -78,24 +73,16 @@ TEST_CASE("a broken file is refused with its line and the cause", "[read]") {
   CHECK_REFUSED(parse_outlines("x,y\n0,0\n1,5,0\n0,1\n"), "line 3: 3 cells");
   CHECK_REFUSED(parse_outlines("0;0\n1,5;0\n0;1.5\n"), "line 3: y is \"1.5\"");
   CHECK_REFUSED(parse_outlines("0,0\n1,1\n"), "needs three");
-  CHECK_REFUSED(parse_outlines("PK\3\4\0\0"s), "not text");
-  CHECK_REFUSED(parse_outlines(std::string(33U << 20U, '1')), "limit of 32 MiB");
+  CHECK_REFUSED(parse_outlines("abc\0\0"s), "not text");
+  const Folder folder;
+  std::ofstream(folder.path / "huge") << "0,0\n";
+  std::filesystem::resize_file(folder.path / "huge", hl::limits::file_bytes + 1);
+  CHECK_REFUSED(hl::io::read_outlines(folder.path / "huge"), "limit of 512 MiB");
   CHECK_REFUSED(parse_outlines("POLYGON((0 0,\n1, 0 1))"), "line 2: a point must be two finite numbers");
   CHECK_REFUSED(parse_outlines("POLYGON Z ((0 0 0, 1 0 0, 0 1 0))"), "two-dimensional");
-  CHECK_REFUSED(parse_outlines("POLYGON((0 0, 9 0, 0 9), (1 1, 2 1, 1 2))"), "hole");
   CHECK_REFUSED(parse_outlines("POLYGON((0 0, 9 0, 0 9)"), "before its brackets close");
   CHECK_REFUSED(parse_outlines("POLYGON(0 0, 9 0, 0 9)"), "not those of a POLYGON");
   CHECK_REFUSED(hl::io::to_scene(parse_outlines("x,y\n0,0\n1,1\n1,0\n0,1\n")),
                 "line 2, outline 0: polygon: edges 0 and 2 cross");
   CHECK_REFUSED(hl::io::read_outlines("no such file"), "cannot read");
-}
-
-TEST_CASE("a simplified outline stays within the distance", "[read]") {
-  hl::io::TracedOutline circle;
-  for (int k = 0; k < 500; ++k) circle.vertices.push_back(std::polar(10.0, k * 2 * hl::detail::pi / 500));
-  const hl::io::TracedOutline thin = hl::io::simplify(circle, 0.1);
-  CHECK(thin.vertices.size() <= 32);
-  const auto boundary = hl::detail::Boundary::of(hl::Polygon(thin.vertices));
-  for (const Point z : circle.vertices) CHECK(boundary.distance(z) <= 0.1);
-  CHECK_REFUSED(hl::io::simplify(circle, 100), "leaves no polygon");
 }

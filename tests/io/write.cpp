@@ -1,26 +1,8 @@
-#include <heatlightning/io/read.hpp>
-#include <heatlightning/io/write.hpp>
-
-#include "tests/support/catch.hpp"
+#include "support.hpp"
 
 namespace {
 
 namespace fs = std::filesystem;
-
-struct Folder {
-  fs::path path = fs::temp_directory_path() / ("heatlightning-" + std::to_string(std::random_device()()));
-  Folder() { fs::create_directory(path); }
-  ~Folder() {
-    std::error_code ignored;
-    fs::remove_all(path, ignored);
-  }
-};
-
-std::string contents(const fs::path& path) {
-  std::ostringstream all;
-  all << std::ifstream(path, std::ios::binary).rdbuf();
-  return all.str();
-}
 
 struct DecimalComma : std::numpunct<char> {
   [[nodiscard]] char do_decimal_point() const override { return ','; }
@@ -43,6 +25,21 @@ TEST_CASE("numbers keep every digit whatever the locale, and labels stay text", 
   CHECK(outlines[0].vertices[1] == 1.125);
 }
 
+TEST_CASE("a write respects a read-only file, and goes through links and into devices", "[write]") {
+  const Folder folder;
+  const auto write = [&](const char* name, double value) { hl::io::write_csv(folder.path / name, {{"a", {value}}}); };
+  fs::create_symlink("target", folder.path / "link");
+  write("link", 1);
+  CHECK((fs::is_symlink(folder.path / "link") && contents(folder.path / "target") == "a\n1\n"));
+  fs::create_hard_link(folder.path / "target", folder.path / "twin");
+  write("twin", 2);
+  fs::permissions(folder.path / "target", fs::perms::owner_read);
+  CHECK_THROWS_AS(write("link", 3), std::runtime_error);
+  CHECK(contents(folder.path / "target") == "a\n2\n");
+  write("/dev/null", 4);
+  CHECK(fs::is_character_file("/dev/null"));
+}
+
 TEST_CASE("a failed write is an error, and leaves the old file whole", "[write]") {
   const Folder folder;
   const fs::path file = folder.path / "a.csv";
@@ -51,7 +48,7 @@ TEST_CASE("a failed write is an error, and leaves the old file whole", "[write]"
     out << "half";
     out.setstate(std::ios::badbit);
   };
-  CHECK_THROWS_AS(hl::detail::replace_file(file, fail_midway), std::runtime_error);
+  CHECK_THROWS_AS(hl::io::write_file(file, fail_midway), std::runtime_error);
   CHECK_REFUSED(hl::io::write_csv(file, {{"a", {1}}, {"b", {}}}), "has 0 values, not 1");
   CHECK_THROWS_AS(hl::io::write_csv(folder.path / "missing" / "a.csv", {{"a", {1}}}), std::runtime_error);
   CHECK(contents(file) == "x,y,u\n0,0,3\n1,0,4\n");
