@@ -11,8 +11,8 @@ void run(const Path& name) {
   const hl::reference::BoundaryIntegral rival(paper::square(), 2, 0.1, {.digits = 9});
   const Complex s = rival.contour().nodes[node];
   const hl::Grid grid = window({-3, -3}, {4, 3}, 150);
-  const std::vector<Complex> theirs =
-      hl::detail::map_points(grid, 0, [&](Point z) { return rival.transforms(z)[node]; });
+  std::vector<Complex> theirs(grid.size());
+  for (std::size_t i = 0; i < theirs.size(); ++i) theirs[i] = rival.transforms(grid[i])[node];
   std::vector<Panel> panels{
       picture("boundary integral", paper::square(), grid, real_parts(theirs), {"|Re transform|", true, 1e-16, 1})};
   for (const bool recipe : {true, false}) {

@@ -11,16 +11,17 @@
 #include <memory>
 #include <string>
 
+#include "text.hpp"
+
 extern char** environ;  // NOLINT(readability-redundant-declaration): only some systems declare it
 
 namespace examples {
-namespace hl = heatlightning;
 
 /// A gnuplot string with every byte in octal, so that none can be a quote, a backquote or a macro.
 inline std::string literal(std::string_view label) {
   std::string out = "\"";
-  for (const char c : label.substr(0, 200)) {
-    const unsigned byte = std::max<unsigned>(static_cast<unsigned char>(c), ' ');
+  for (const char c : hl::io::printable(label, 200)) {
+    const unsigned byte = static_cast<unsigned char>(c);
     out += '\\';
     for (const unsigned shift : {6U, 3U, 0U}) out += static_cast<char>('0' + ((byte >> shift) & 7U));
   }
@@ -50,7 +51,7 @@ inline bool run_gnuplot(const std::string& script, const std::filesystem::path& 
     throw std::runtime_error("gnuplot could not draw " + picture.string());
   }
   std::rewind(out.get());
-  hl::detail::replace_file(picture, [&](std::ostream& file) {
+  hl::io::write_file(picture, [&](std::ostream& file) {
     for (int c = std::fgetc(out.get()); c != EOF; c = std::fgetc(out.get())) file.put(static_cast<char>(c));
   });
   return true;

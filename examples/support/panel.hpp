@@ -2,23 +2,20 @@
 #pragma once
 
 #include <heatlightning/geometry/shapes.hpp>
+#include <map>
 #include <optional>
 #include <utility>
 
 #include "gnuplot.hpp"
 
 namespace examples {
-using hl::Complex;
-using hl::Point;
-using hl::detail::text;
-using hl::detail::to_double;
 
 enum class Style { line, dashes, marked_line, marks, dots };
 
 struct Axis {
   std::string label;
   bool log = false;
-  double low = hl::detail::not_a_number, high = hl::detail::not_a_number;  ///< NaN: fit the data
+  double low = not_a_number, high = not_a_number;  ///< NaN: fit the data
 };
 
 struct Curve {
@@ -41,6 +38,8 @@ struct Panel {
   Axis colour{};
   std::vector<double> field{};
   std::vector<std::pair<Point, std::string>> labels{};
+  std::vector<double>
+      fills{};  ///< in place of a field, a value for each body, on a logarithmic `colour` with both ends
 
   /// The curves side by side, the shorter ones padded with NaN.
   [[nodiscard]] std::vector<hl::io::Column> columns() const {
@@ -48,7 +47,7 @@ struct Panel {
     for (const Curve& curve : curves) rows = std::max(rows, curve.points.size());
     std::vector<hl::io::Column> result;
     for (const Curve& curve : curves) {
-      const std::vector<double> padding(rows, hl::detail::not_a_number);
+      const std::vector<double> padding(rows, not_a_number);
       hl::io::Column across{curve.name + ": " + x.label, padding}, up{curve.name + ": " + y.label, padding};
       for (std::size_t i = 0; i < curve.points.size(); ++i) {
         across.values[i] = curve.points[i].real();
@@ -62,8 +61,10 @@ struct Panel {
   [[nodiscard]] std::string script() const {
     std::string data = "reset\nset title " + literal(title) + "\nset key opaque font ',9' " + key + '\n';
     data += axis("x", x) + axis("y", y) + (grid || bodies.body_count() > 0 ? "set size ratio -1\n" : "set grid\n");
+    if (!fills.empty()) data += "set style textbox opaque noborder margins 0.5,0.5\n";
     for (const auto& [at, label] : labels)
-      data += text("set label ", literal(label), " front center at ", at.real(), ',', at.imag(), '\n');
+      data += text("set label ", literal(label), " front center at ", at.real(), ',', at.imag(),
+                   fills.empty() ? "\n" : " font ',8' boxed\n");
     std::string plots;
     std::size_t blocks = 0;
     const auto plot = [&](const std::string& rows, const std::string& how) {
@@ -71,24 +72,33 @@ struct Panel {
       plots += text(blocks == 0 ? "plot $d" : ", $d", blocks, ' ', how);
       ++blocks;
     };
-    if (grid) {
+    if (grid || !fills.empty()) {
       data += "set palette defined (0 '#fffff0', 1 '#ffd84d', 2 '#f0702a', 3 '#a01a6b', 4 '#1a0a45')\n";
       data += axis("cb", colour) + "set cblabel offset 0.7\n";
-      plot(pixels(), "with image notitle");
     }
+    if (grid) plot(pixels(), "with image notitle");
+    std::map<std::string, std::string> areas;  // by their colour
+    std::string walls;
     for (std::size_t k = 0; k < bodies.body_count(); ++k) {
-      const hl::Outline& outline = bodies.outline(k);
-      plot(rows(ring(outline)), outline.encloses
-                                    ? "with lines lc 'black' notitle"
-                                    : "with filledcurves closed fc '#c4ccd4' fs solid border lc 'black' notitle");
+      const std::vector<std::vector<Point>> own = rings(bodies.outline(k));
+      // One path that goes out to each ring and back leaves the holes empty.
+      for (const std::vector<Point>& ring : own) {
+        if (!bodies.outline(k).encloses)
+          areas[fill(k)] += rows(ring) + row(own[0][0]) + (&ring == &own.back() ? "\n\n" : "\n");
+        walls += rows(ring) + '\n';
+      }
     }
+    for (const auto& [shade, paths] : areas)
+      plot(paths, "with filledcurves closed fc " + shade + " fs solid noborder notitle");
+    if (!walls.empty())
+      plot(walls, bodies.body_count() > 100 ? "with lines lw 0.5 lc 'black' notitle" : "with lines lc 'black' notitle");
     for (const Curve& curve : curves) plot(rows(curve.points), style(curve));
     return data + plots + '\n';
   }
 
  private:
   static std::string axis(const std::string& name, const Axis& axis) {
-    const auto end = [](double value) { return std::isnan(value) ? "*" : hl::detail::format_number(value); };
+    const auto end = [](double value) { return std::isnan(value) ? "*" : hl::io::format_number(value); };
     return text("set ", name, "label ", literal(axis.label), "\nset ", name, "range [", end(axis.low), ':',
                 end(axis.high), "]\n", axis.log ? text("set logscale ", name, "\nset format ", name, " '%g'\n") : "");
   }
@@ -102,18 +112,27 @@ struct Panel {
                 colours.at(curve.colour % colours.size()), "' title ", literal(curve.in_legend ? curve.name : ""));
   }
 
-  static std::vector<Point> ring(const hl::Outline& outline) {
-    std::vector<Point> points = outline.vertices;
-    for (int k = 0; outline.vertices.empty() && k < 200; ++k) {
-      points.push_back(outline.centre + std::polar(outline.radius, hl::detail::pi * k / 100));
-    }
-    points.push_back(points.front());
-    return points;
+  /// Grey without a value.
+  [[nodiscard]] std::string fill(std::size_t body) const {
+    if (fills.empty() || std::isnan(fills[body])) return "'#c4ccd4'";
+    const double level = std::log(std::max(fills[body], colour.low) / colour.low) / std::log(colour.high / colour.low);
+    return text("palette frac ", std::round(100 * level) / 100);
   }
 
-  static std::string row(Point z) {
-    return hl::detail::format_number(z.real()) + ' ' + hl::detail::format_number(z.imag());
+  /// Each closed, and holes the other way round.
+  static std::vector<std::vector<Point>> rings(const hl::Outline& outline) {
+    std::vector<std::vector<Point>> all;
+    if (outline.rings.empty()) {
+      all = {hl::points_on(outline)};
+    } else {
+      for (const auto& part : hl::io::parts_of({.vertices = outline.vertices, .rings = outline.rings}))
+        all.insert(all.end(), part.begin(), part.end());
+    }
+    for (std::vector<Point>& ring : all) ring.push_back(ring.front());
+    return all;
   }
+
+  static std::string row(Point z) { return hl::io::format_number(z.real()) + ' ' + hl::io::format_number(z.imag()); }
 
   static std::string rows(const std::vector<Point>& points) {
     std::string all;
@@ -125,7 +144,7 @@ struct Panel {
     std::string all;
     for (std::size_t i = 0; i < field.size(); ++i) {
       const double value = colour.log ? std::max(std::abs(field[i]), colour.low) : field[i];
-      all += row((*grid)[i]) + ' ' + hl::detail::format_number(value) + '\n';
+      all += row((*grid)[i]) + ' ' + hl::io::format_number(value) + '\n';
     }
     return all;
   }
@@ -133,7 +152,7 @@ struct Panel {
 
 /// A grid over a rectangle, with `columns` square cells across.
 inline hl::Grid window(Point low, Point high, std::size_t columns = 240) {
-  const std::size_t rows = hl::detail::round_up(to_double(columns) * (high - low).imag() / (high - low).real());
+  const auto rows = static_cast<std::size_t>(std::ceil(to_double(columns) * (high - low).imag() / (high - low).real()));
   return {low, high, columns, std::max<std::size_t>(2, rows)};
 }
 
