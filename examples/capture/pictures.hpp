@@ -1,0 +1,111 @@
+// The pictures that `capture` draws, and the field behind one of them.
+#pragma once
+
+#include "tables.hpp"
+
+namespace examples::capture {
+
+inline std::string caption(const Bodies& bodies, std::size_t k) {
+  return hl::io::printable(bodies.outlines[k].label, 12);
+}
+
+inline std::string rounded(double time) {
+  std::ostringstream out;
+  out.precision(4);
+  out << time;
+  return out.str();
+}
+
+/// A grid over the bodies and the source, with a margin.
+inline hl::Grid view(const Bodies& bodies, const std::vector<Point>& sources) {
+  Point low = bodies.outlines[0].vertices[0], high = low;
+  const auto add = [&](Point z) {
+    low = {std::min(low.real(), z.real()), std::min(low.imag(), z.imag())};
+    high = {std::max(high.real(), z.real()), std::max(high.imag(), z.imag())};
+  };
+  std::for_each(sources.begin(), sources.end(), add);
+  for (const hl::io::TracedOutline& outline : bodies.outlines) {
+    for (const auto& part : hl::io::parts_of(outline)) std::for_each(part[0].begin(), part[0].end(), add);
+  }
+  const Point margin = Point(1, 1) * std::abs(high - low) / 2.0 * (bodies.room ? 0.05 : 0.25);
+  const Point size = high - low + 2.0 * margin;
+  return window(low - margin, high + margin,
+                static_cast<std::size_t>(std::ceil(360 * std::min(1.0, size.real() / size.imag()))));
+}
+
+/// Marks the source, and names the bodies in `order` where a name has room.
+inline void annotate(Panel& panel, const Bodies& bodies, const std::vector<Point>& sources,
+                     const std::vector<std::size_t>& order) {
+  if (!sources.empty()) panel.curves = {{"source", Style::marks, 5, sources}};
+  const double letter = std::max(panel.x.high - panel.x.low, panel.y.high - panel.y.low) / 55;
+  for (const std::size_t k : std::span(order).first(std::min<std::size_t>(order.size(), 50))) {
+    const std::vector<Point>& v = bodies.outlines[k].vertices;
+    Point moment;
+    double area = 0;
+    for (std::size_t i = 1; i + 1 < v.size(); ++i) {
+      const double part = (std::conj(v[i] - v[0]) * (v[i + 1] - v[0])).imag();
+      moment += part * (v[0] + v[i] + v[i + 1]) / 3.0;
+      area += part;
+    }
+    const auto clashes = [&](const std::pair<Point, std::string>& other) {
+      const Point d = other.first - moment / area;
+      const double letters = to_double(std::min<std::size_t>(other.second.size() + caption(bodies, k).size(), 36));
+      return std::abs(d.imag()) < 2 * letter && std::abs(d.real()) < (letters / 2 + 1) * letter;
+    };
+    if (k != bodies.room && std::none_of(panel.labels.begin(), panel.labels.end(), clashes))
+      panel.labels.emplace_back(moment / area, caption(bodies, k));
+  }
+}
+
+/// Each body coloured by its last share, over the decades that stand above the `error`.
+inline void draw_shares(const Path& file, const Bodies& bodies, const std::vector<Point>& sources, const Table& shares,
+                        double error) {
+  Panel panel = plan(shares.steady() ? "steady rate of capture" : "captured by time " + rounded(shares.times.back()),
+                     bodies.scene, view(bodies, sources));
+  double most = 1e-300;
+  for (const std::vector<double>& captured : shares.shown()) {
+    panel.fills.push_back(captured.back());
+    most = std::max(most, captured.back());
+  }
+  panel.colour = {shares.shares     ? "share"
+                  : shares.steady() ? "rate"
+                                    : "amount",
+                  true, std::clamp(shares.shares ? error : 0, 1e-4 * most, 0.1 * most), most};
+  std::vector<std::size_t> order = shares.ranking();
+  if (order.size() > 50) std::erase_if(order, [&](std::size_t k) { return panel.fills[k] < most / 30; });
+  annotate(panel, bodies, sources, order);
+  draw(file, {panel}, 1);
+}
+
+/// Only the leading bodies have names and colours of their own, for there are eight colours.
+inline void draw_curves(const Path& file, const Bodies& bodies, const Table& shares) {
+  const Axis time{"time", true, shares.times.front() / 1.1, shares.times.back() * 1.1};
+  const std::string unit = shares.shares ? "share" : "amount";
+  const double least = shares.shares ? 0 : std::nan("");
+  std::vector<Panel> panels{{"captured so far", time, {unit, false, least}, {}, "top left"},
+                            {"rate of capture", time, {unit + " per unit time", false, least}}};
+  std::vector<std::size_t> order = shares.ranking();
+  if (order.size() <= 8) std::sort(order.begin(), order.end());
+  for (std::size_t r = 0; r < std::min<std::size_t>(order.size(), 8); ++r) {
+    for (std::size_t p = 0; p < 2; ++p) {
+      Curve curve{caption(bodies, order[r]), shares.times.size() > 1 ? Style::line : Style::marks, r};
+      for (std::size_t i = 0; i < shares.times.size(); ++i)
+        curve.add(shares.times[i], (p == 0 ? shares.captured : shares.rate)[order[r]][i]);
+      panels[p].curves.push_back(curve);
+    }
+  }
+  if (order.size() > 8) panels[0].title += text(": the first 8 of ", order.size());
+  draw(file, panels, 2);
+}
+
+inline void write_field(const Path& folder, const Bodies& bodies, const std::vector<Point>& sources,
+                        const Table& shares, const std::string& title, const std::vector<double>& values) {
+  const hl::Grid grid = view(bodies, sources);
+  Panel panel = picture(title, bodies.scene, grid, values, {"density of particles", false, 0});
+  annotate(panel, bodies, sources, bodies.outlines.size() <= 50 ? shares.ranking() : std::vector<std::size_t>());
+  hl::io::write_csv(folder / "field.csv", grid, {{"density", panel.field}});
+  hl::io::write_vtk(folder / "field.vtk", grid, {{"density", panel.field}});
+  draw(folder / "field.png", {panel}, 1);
+}
+
+}  // namespace examples::capture

@@ -1,0 +1,191 @@
+// What `capture` prints, and the tables that it writes.
+#pragma once
+
+#include <sys/ioctl.h>
+
+#include <heatlightning/heat_solver.hpp>
+#include <iomanip>
+#include <numeric>
+
+#include "bodies.hpp"
+
+namespace examples::capture {
+
+/// For each body, a value at each time.
+struct Table {
+  std::vector<double> times;
+  bool shares = true;  ///< of one release, and not amounts
+  bool of_first = false;
+  std::vector<std::vector<double>> captured, rate;
+
+  Table(std::size_t bodies, const hl::Shares& solved, std::vector<double> times_, bool shares_)
+      : times(std::move(times_)), shares(shares_), captured(bodies), rate(bodies) {
+    for (const double t : times) {
+      const std::vector<double> so_far = solved.cumulative_fluxes(t), now = solved.fluxes(t);
+      for (std::size_t k = 0; k < bodies; ++k) {
+        captured[k].push_back(so_far[k]);
+        rate[k].push_back(now[k]);
+      }
+    }
+  }
+
+  /// At an infinite time, by when nothing that goes on has a finite total.
+  Table(std::size_t bodies, const hl::SteadyState& steady)
+      : times{std::numeric_limits<double>::infinity()}, shares(false), captured(bodies, {std::nan("")}) {
+    for (std::size_t k = 0; k < bodies; ++k) rate.push_back({steady.flux(k)});
+  }
+
+  /// The chance that each body has had the first arrival, and its density.
+  Table(std::size_t bodies, const hl::ArrivalLaw& first, std::vector<double> times_)
+      : times(std::move(times_)), of_first(true), captured(bodies), rate(bodies) {
+    for (const double t : times) {
+      for (std::size_t k = 0; k < bodies; ++k) {
+        captured[k].push_back(first.probability(t, k));
+        rate[k].push_back(first.density(t, k));
+      }
+    }
+  }
+
+  [[nodiscard]] bool steady() const { return std::isinf(times[0]); }
+  /// What is printed and drawn.
+  [[nodiscard]] const std::vector<std::vector<double>>& shown() const { return steady() ? rate : captured; }
+  [[nodiscard]] std::string name() const {
+    return of_first   ? "Chance that the first is captured"
+           : steady() ? "Rate of capture"
+           : shares   ? "Share captured"
+                      : "Amount captured";
+  }
+
+  /// The bodies from the largest last share down. One that is not a number comes first.
+  [[nodiscard]] std::vector<std::size_t> ranking() const {
+    std::vector<std::size_t> order(captured.size());
+    std::iota(order.begin(), order.end(), 0);
+    const auto key = [&](std::size_t k) { return std::pair(std::isnan(shown()[k].back()), shown()[k].back()); };
+    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return key(a) > key(b); });
+    return order;
+  }
+};
+
+/// Where a body has several rings, each is closed, and holes run clockwise.
+inline void list(const Bodies& bodies) {
+  for (std::size_t k = 0; k < bodies.outlines.size(); ++k) {
+    const hl::io::TracedOutline& outline = bodies.outlines[k];
+    const auto print = [](Point z) {
+      std::cout << " (" << hl::io::format_number(z.real()) << ", " << hl::io::format_number(z.imag()) << ')';
+    };
+    std::cout << "body " << k << ", id \"" << hl::io::printable(outline.label, 1000) << "\":";
+    if (outline.rings.empty()) std::for_each(outline.vertices.begin(), outline.vertices.end(), print);
+    for (const auto& part :
+         outline.rings.empty() ? std::vector<std::vector<std::vector<Point>>>() : hl::io::parts_of(outline)) {
+      for (const std::vector<Point>& ring : part) {
+        std::cout << (&ring == part.data() ? " part" : " hole");
+        for (std::size_t i = 0; i <= ring.size(); ++i) print(ring[i % ring.size()]);
+      }
+    }
+    std::cout << '\n';
+  }
+}
+
+/// A row for each body and time.
+inline void write_long_table(const Path& file, const Bodies& bodies, const Table& shares) {
+  std::vector<hl::io::Column> columns{{"id", {}}, {"time", {}}, {"captured", {}}, {"rate", {}}};
+  for (std::size_t k = 0; k < bodies.outlines.size(); ++k) {
+    for (std::size_t i = 0; i < shares.times.size(); ++i) {
+      columns[0].labels.push_back(bodies.outlines[k].label);
+      columns[1].values.push_back(shares.times[i]);
+      columns[2].values.push_back(shares.captured[k][i]);
+      columns[3].values.push_back(shares.rate[k][i]);
+    }
+  }
+  hl::io::write_csv(file, columns);
+}
+
+/// Time, then each body's captured share, then each body's rate of capture.
+inline void write_wide_table(const Path& file, const Bodies& bodies, const Table& shares) {
+  std::vector<hl::io::Column> columns{{"time", shares.times}};
+  for (const auto& [quantity, values] : {std::pair("captured by ", &shares.captured), {"rate into ", &shares.rate}}) {
+    for (std::size_t k = 0; k < values->size(); ++k)
+      columns.push_back({quantity + bodies.outlines[k].label, (*values)[k]});
+  }
+  hl::io::write_csv(file, columns);
+}
+
+class Printer {
+ public:
+  Printer(const Bodies& bodies, const Table& shares, double error)
+      : bodies_(bodies),
+        shares_(shares),
+        // Only the decimals that the estimate supports.
+        decimals_(static_cast<int>(error < 1 ? std::clamp(-std::log10(error), 1.0, 13.0) : 1)),
+        width_(std::max(decimals_ + (shares.shares ? 5 : 7), 10)) {
+    winsize screen{};
+    const bool terminal = ioctl(STDOUT_FILENO, TIOCGWINSZ, &screen) == 0;
+    const std::size_t columns = screen.ws_col > 0 ? screen.ws_col : 80;
+    const std::size_t rows = screen.ws_row > 0 ? screen.ws_row : 24;
+    std::size_t needed = 12;
+    for (const auto& outline : bodies.outlines)
+      needed += 1 + std::max(static_cast<std::size_t>(width_), quote(outline.label).size());
+    if (!terminal || (needed <= columns && shares.times.size() + 5 <= rows)) {
+      print_all();
+    } else {
+      print_summary(std::clamp<std::size_t>(rows, 12, 24) - 9, columns);
+    }
+    std::cout << "\nerror estimate " << std::defaultfloat << std::setprecision(2) << error << '\n';
+  }
+
+ private:
+  /// Noise below 0 shows as 0, but what is not a number shows as that.
+  void print_share(double share) const {
+    if (!shares_.shares) {
+      std::cout << ' ' << std::scientific << std::setprecision(decimals_ - 1) << std::setw(width_) << share
+                << std::defaultfloat;
+      return;
+    }
+    std::cout << ' ' << std::fixed << std::setprecision(decimals_) << std::setw(width_)
+              << (share <= 0 ? 0 : std::abs(share));
+  }
+
+  void print_all() const {
+    std::cout << shares_.name() << " by each body\n" << std::setw(12) << "time";
+    for (const hl::io::TracedOutline& outline : bodies_.outlines)
+      std::cout << ' ' << std::setw(width_) << quote(outline.label);
+    for (std::size_t i = 0; i < shares_.times.size(); ++i) {
+      std::cout << '\n' << std::defaultfloat << std::setprecision(6) << std::setw(12) << shares_.times[i];
+      for (const std::vector<double>& captured : shares_.shown()) print_share(captured[i]);
+    }
+  }
+
+  /// The leading bodies, at as many of the times as fit, the last among them.
+  void print_summary(std::size_t rows, std::size_t columns) const {
+    const std::vector<std::size_t> order = shares_.ranking();
+    const std::size_t shown = std::min(rows, order.size());
+    std::size_t label = 16;
+    for (std::size_t r = 0; r < shown; ++r) label = std::max(label, quote(bodies_.outlines[order[r]].label).size() + 2);
+    const std::size_t last = shares_.times.size() - 1;
+    const std::size_t count = std::clamp<std::size_t>(
+        (columns - std::min(columns, label)) / static_cast<std::size_t>(width_ + 1), 1, last + 1);
+    const auto time = [&](std::size_t c) { return count == 1 ? last : c * last / (count - 1); };
+    const auto print_sum = [&](std::size_t from, std::size_t to, const std::string& name) {
+      std::cout << '\n';
+      for (std::size_t c = 0; c < count; ++c) {
+        double sum = 0;
+        for (std::size_t r = from; r < to; ++r) sum += shares_.shown()[order[r]][time(c)];
+        print_share(sum);
+      }
+      std::cout << "  " << name;
+    };
+    std::cout << shares_.name() << " by each time, largest first (--table writes every body and time)\n"
+              << std::setprecision(4);
+    for (std::size_t c = 0; c < count; ++c) std::cout << ' ' << std::setw(width_) << shares_.times[time(c)];
+    std::cout << "  id";
+    for (std::size_t r = 0; r < shown; ++r) print_sum(r, r + 1, quote(bodies_.outlines[order[r]].label));
+    if (shown < order.size()) print_sum(shown, order.size(), text(order.size() - shown, " others"));
+    print_sum(0, order.size(), "all");
+  }
+
+  const Bodies& bodies_;
+  const Table& shares_;
+  int decimals_, width_;
+};
+
+}  // namespace examples::capture
