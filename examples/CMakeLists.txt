@@ -1,6 +1,15 @@
 heatlightning_program(l_shape l_shape.cpp)
-heatlightning_program(capture capture/main.cpp)
-add_custom_target(demo DEPENDS l_shape capture)
+add_custom_target(demo DEPENDS l_shape)
+
+find_path(HEATLIGHTNING_CLI11_INCLUDE CLI/CLI.hpp)
+if(HEATLIGHTNING_CLI11_INCLUDE)
+  heatlightning_program(capture capture/main.cpp)
+  target_include_directories(capture SYSTEM PRIVATE ${HEATLIGHTNING_CLI11_INCLUDE})
+  target_link_libraries(capture PRIVATE heatlightning::io)
+  add_dependencies(demo capture)
+else()
+  message(WARNING "CLI11 was not found, so there is no capture program")
+endif()
 
 heatlightning_program(gallery support/main.cpp narrow_escape.cpp receptors.cpp
   paper/boundary_integral.cpp paper/clustering.cpp paper/hexagon.cpp paper/indicator.cpp paper/residual.cpp

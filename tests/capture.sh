@@ -20,7 +20,7 @@ expect() {
 # The cumulative flux into the paper's square at t = 0.1 is 0.0251458199.
 printf 'x;y\n-1;-1\n1;-1\n1,0;0\n1;1\n-1;1\n' >square.csv
 expect 0 ' 0.025146' square.csv --source 2,0 --times 0.1 --tolerance 1e-6 --simplify 0.01
-grep -q 'from 5 to 4 vertices' log
+grep -q 'from 5 to 4' log
 expect 0 ' 0.0000' square.csv --source=2,0 --times 0.1:1:2 --tolerance 1e-4 --wall reflecting
 expect 0 ' 1.000' square.csv --source 0,0 --times 100 --tolerance 1e-4 --room 0 --wall 0=absorbing --wall reflecting
 expect 0 '(1, -1) (1, 0)' square.csv --list
@@ -33,6 +33,27 @@ expect 2 'no outline has the id' square.csv --source 2,0 --times 1 --wall 7=refl
 expect 2 'no option "--colour"' square.csv --colour red
 expect 2 'cannot read' missing.csv --list
 expect 3 'square.csv' square.csv --source 2,0 --times 1 --output square.csv/inside
+
+# Tables, saved outlines, and bodies that touch.
+printf 'id,x,y\na,0,0\na,1,0\na,1,1\na,0,1\nb,1,0\nb,2,0\nb,2,1\nb,1,1\n' >pair.csv
+expect 0 'b,1,0.' pair.csv --source 1,2 --times 1 --tolerance 1e-3 --table /dev/stdout
+expect 0 'id,time,captured,rate' pair.csv --source 1,2 --times 1 --tolerance 1e-3 --table /dev/stdout
+"$capture" pair.csv --pixel-size 2 --save-outlines saved.csv
+expect 0 'id "b": (2, 0) (4, 0)' saved.csv --list
+expect 2 '(id "b")' pair.csv --source 1.5,0.5 --times 1
+
+# Sources that go on. In the end an absorbing body takes all that is given off.
+expect 0 ' 6.00' square.csv --source 2,0 --source 0,3:2 --rate 2 --steady --tolerance 1e-5
+expect 0 ' 3.00' pair.csv --wall a=secreting:1 --steady --tolerance 1e-5
+printf 'time;rate\n0;0\n1,5;2\n3;0\n' >rate.csv
+expect 0 ' 3.00' square.csv --room 0 --source 0,0 --rate-file rate.csv --times 20 --tolerance 1e-5
+printf '0 1\n2 1\n1 0\n' >rate.csv
+expect 2 'line 3: the times must rise' square.csv --source 2,0 --rate-file rate.csv --times 1
+expect 2 'no steady state' square.csv --source 2,0 --rate 1 --steady --wall reflecting
+expect 0 ' 0.0251' square.csv --source 2,0 --times 0.1 --tolerance 1e-5 --smooth 0.01
+
+# By a half plane's erfc, the first of a million has come by 0.020297 with the chance 0.50.
+expect 0 'first arrival 0.02029' square.csv --source 2,0 --times 0.01,0.1 --first-of 1e6 --tolerance 1e-4
 
 # Labels and file names stay text.
 label='=`touch run`'"'"'$(touch run)@x\'

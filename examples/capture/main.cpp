@@ -1,8 +1,5 @@
 // From a file of outlines to a table of what each body captures, CSV files and pictures. Try --help.
-#include <heatlightning/heat_solver.hpp>
-#include <iomanip>
-
-#include "bodies.hpp"
+#include "pictures.hpp"
 
 namespace examples::capture {
 
@@ -10,138 +7,125 @@ enum Status { done, missed_tolerance, bad_input, failed };
 
 bool show_progress(const hl::Progress& progress) {
   constexpr std::size_t width = 30;
-  const std::size_t filled = width * progress.done / progress.total;
+  const auto filled = static_cast<std::size_t>(width * progress.fraction);
   std::cerr << "\r\033[K" << (progress.round == 0 ? "fitting [" : "refining [") << std::string(filled, '#')
             << std::string(width - filled, '.') << "] " << progress.done << '/' << progress.total
             << (progress.done == progress.total ? "\r\033[K" : "");
   return true;
 }
 
-void list(const Bodies& bodies) {
-  for (std::size_t k = 0; k < bodies.outlines.size(); ++k) {
-    std::cout << "body " << k << ", id " << excerpt(bodies.outlines[k].label) << ":";
-    for (const Point z : bodies.outlines[k].vertices) {
-      std::cout << " (" << hl::detail::format_number(z.real()) << ", " << hl::detail::format_number(z.imag()) << ')';
+class Answer {
+ public:
+  Answer(const Request& request, const Bodies& bodies)
+      : request_(request), bodies_(bodies), solver_(bodies.scene, bodies.walls, shown_with_progress(request.options)) {
+    for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
+    request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();
+    if (request.output) std::cout << "files are in " << request.output->string() << '\n';
+  }
+
+  Status status = done;
+
+ private:
+  static hl::Options shown_with_progress(hl::Options options) {
+    if (isatty(STDERR_FILENO) != 0) options.progress = show_progress;
+    return options;
+  }
+
+  void in_time() {
+    const std::vector<double>& times = request_.times;
+    const double shown = request_.picture_time.value_or(times[times.size() / 2]);
+    const hl::TimeRange range{std::min(shown, times.front()), std::max(shown, times.back())};
+    const hl::Shares solved = solver_.capture(request_.heat(), range);
+    const Table table(bodies_.outlines.size(), solved, times, request_.one_release());
+    report(table, solved);
+    if (!request_.output) return;
+    draw_curves(*request_.output / "capture.png", bodies_,
+                {bodies_.outlines.size(), solved,
+                 log_spaced(range.first, range.last, range.first < range.last ? 200 : 1), table.shares});
+    write_field(*request_.output, bodies_, sources_, table, "time " + rounded(shown), field(shown));
+  }
+
+  void first_of(double count) {
+    // The range starts well before the first can have come.
+    const double last = request_.times.back();
+    const double first = std::min(
+        request_.times.front(),
+        std::max(1e-13 * last, std::pow(bodies_.clearance(sources_[0]), 2) /
+                                   (4 * request_.options.diffusivity * (std::log(std::max(count, 1.0)) + 30))));
+    const hl::FirstPassage passage = solver_.first_passage({first, last});
+    const hl::ArrivalLaw law = passage.from(sources_[0]).fastest_of(count);
+    report(Table(bodies_.outlines.size(), law, request_.times), passage, request_.options.tolerance);
+    if (law.survival(last) < 0.5)
+      std::cout << "median time of the first arrival " << std::setprecision(5) << law.quantile(0.5) << '\n';
+  }
+
+  void in_the_end() {
+    const hl::SteadyState solved = solver_.steady(request_.heat());
+    const Table table(bodies_.outlines.size(), solved);
+    report(table, solved);
+    if (request_.output)
+      write_field(*request_.output, bodies_, sources_, table, "steady state", solved.values(view(bodies_, sources_)));
+  }
+
+  /// A few outlines get their field to the tolerance, and many a sketch.
+  std::vector<double> field(double time) {
+    const hl::Grid grid = view(bodies_, sources_);
+    std::size_t vertices = 0;
+    for (const hl::io::TracedOutline& outline : bodies_.outlines)
+      vertices += outline.curved ? 4 : outline.vertices.size();
+    if (request_.full_field || vertices <= 64) {
+      const hl::Solution u = solver_.solve(request_.heat(), time);
+      judge(u);
+      return u.values(grid);
     }
-    std::cout << '\n';
+    const hl::Sketch sketch = solver_.sketch(request_.heat(), time, grid);
+    if (!sketch.converged()) status = missed_tolerance;
+    std::cerr << "the field is a sketch, good to " << rounded(sketch.error_estimate())
+              << " of its peak; --full-field solves it to the tolerance\n";
+    return sketch.values();
   }
-}
 
-/// Time, then each body's captured share, then each body's rate of capture.
-std::vector<hl::io::Column> tabulate(const Bodies& bodies, const hl::History& history,
-                                     const std::vector<double>& times) {
-  const std::size_t count = bodies.outlines.size();
-  std::vector<hl::io::Column> columns{{"time", times}};
-  for (const char* quantity : {"captured by ", "rate into "}) {
-    for (const hl::io::TracedOutline& outline : bodies.outlines) columns.push_back({quantity + outline.label, {}});
+  template <class Result>
+  void judge(const Result& result) {
+    if (result.converged() || std::exchange(status, missed_tolerance) != done) return;
+    const hl::WallPlace& worst = result.diagnostics().worst;
+    std::cerr << text("capture: the tolerance of ", request_.options.tolerance, " was missed, mostly on outline ",
+                      quote(bodies_.outlines[worst.body].label), " near ", worst.point, '\n');
   }
-  for (const double t : times) {
-    const hl::Solution u = history.at(t);
-    for (std::size_t k = 0; k < count; ++k) {
-      columns[1 + k].values.push_back(u.cumulative_flux(k));
-      columns[1 + count + k].values.push_back(u.flux(k));
-    }
-  }
-  return columns;
-}
 
-void print(const Bodies& bodies, const std::vector<hl::io::Column>& columns, double error) {
-  // Only the decimals that the estimate supports.
-  const int decimals = static_cast<int>(std::clamp(-std::log10(error), 1.0, 13.0));
-  const int width = std::max(decimals + 5, 10);
-  std::cout << "Share captured by each body\n" << std::setw(12) << "time";
-  for (const hl::io::TracedOutline& outline : bodies.outlines)
-    std::cout << ' ' << std::setw(width) << excerpt(outline.label);
-  for (std::size_t i = 0; i < columns[0].values.size(); ++i) {
-    std::cout << '\n'
-              << std::defaultfloat << std::setprecision(6) << std::setw(12) << columns[0].values[i] << std::fixed
-              << std::setprecision(decimals);
-    for (std::size_t k = 1; k <= bodies.outlines.size(); ++k)
-      std::cout << ' ' << std::setw(width) << std::max(0.0, columns[k].values[i]);
+  template <class Result>
+  void report(const Table& table, const Result& result, double least_error = 0) {
+    const Printer printed(bodies_, table, std::max(result.error_estimate(), least_error));
+    judge(result);
+    std::cout.flush();
+    if (request_.table) write_long_table(*request_.table, bodies_, table);
+    if (!request_.output) return;
+    std::filesystem::create_directories(*request_.output);
+    write_wide_table(*request_.output / "capture.csv", bodies_, table);
+    draw_shares(*request_.output / "shares.png", bodies_, sources_, table, result.error_estimate());
   }
-  std::cout << "\nerror estimate " << std::defaultfloat << std::setprecision(2) << error << '\n';
-}
 
-void draw_curves(const Path& file, const Bodies& bodies, const hl::History& history) {
-  const auto [first, last] = history.range();
-  const auto columns = tabulate(bodies, history, log_spaced(first, last, first < last ? 200 : 1));
-  const Axis time{"time", true, first / 1.1, last * 1.1};
-  std::vector<Panel> panels{{"captured so far", time, {"share", false, 0}, {}, "top left"},
-                            {"rate of capture", time, {"share per unit time", false, 0}}};
-  const std::size_t count = bodies.outlines.size();
-  for (std::size_t c = 0; c < 2 * count; ++c) {
-    // Past eight bodies the colours repeat, and a legend would mislead.
-    Curve curve{count <= 8 ? bodies.outlines[c % count].label : "", first < last ? Style::line : Style::marks,
-                c % count};
-    for (std::size_t i = 0; i < columns[0].values.size(); ++i)
-      curve.add(columns[0].values[i], columns[c + 1].values[i]);
-    panels[c / count].curves.push_back(curve);
-  }
-  draw(file, panels, 2);
-}
+  const Request& request_;
+  const Bodies& bodies_;
+  hl::HeatSolver<hl::Scene> solver_;
+  std::vector<Point> sources_;
+};
 
-void write_field(const Path& folder, const Bodies& bodies, Point source, const hl::Solution& u) {
-  const hl::detail::Boundary boundary = hl::detail::Boundary::of(bodies.scene);
-  hl::detail::Box box = boundary.box();
-  box.add(source);
-  const Point margin = Point(1, 1) * box.radius() * (boundary.room() == hl::detail::none ? 0.25 : 0.05);
-  const Point size = box.high - box.low + 2.0 * margin;
-  const hl::Grid grid =
-      window(box.low - margin, box.high + margin, hl::detail::round_up(360 * std::min(1.0, size.real() / size.imag())));
-  const double digit = std::pow(10, std::floor(std::log10(u.time())) - 3);
-  Panel panel = picture(text("time ", std::round(u.time() / digit) * digit), bodies.scene, grid, u.values(grid),
-                        {"density of particles", false, 0});
-  panel.curves = {{"source", Style::marks, 5, {source}}};
-  for (std::size_t k = 0; k < bodies.outlines.size() && bodies.outlines.size() <= 50; ++k) {
-    if (k != boundary.room()) panel.labels.emplace_back(boundary.centroid(k), bodies.outlines[k].label);
-  }
-  hl::io::write_csv(folder / "field.csv", grid, {{"density", panel.field}});
-  hl::io::write_vtk(folder / "field.vtk", grid, {{"density", panel.field}});
-  draw(folder / "field.png", {panel}, 1);
-}
-
-Status run(Request request) {
+Status run(const Request& request) {
+  std::cout << request.help;
+  if (!request.help.empty()) return done;
   const Bodies bodies(request);
-  if (request.list || !request.source) {
-    list(bodies);
-    return done;
-  }
-  const Point source = *request.source;
-  const double shown = request.picture_time.value_or(request.times[request.times.size() / 2]);
-  const hl::TimeRange range{std::min(shown, request.times.front()), std::max(shown, request.times.back())};
-  if (isatty(STDERR_FILENO) != 0) request.options.progress = show_progress;
-  const hl::History history =
-      hl::HeatSolver(bodies.scene, bodies.walls, request.options).solve(hl::PointSource{source}, range);
-  const std::vector<hl::io::Column> columns = tabulate(bodies, history, request.times);
-  print(bodies, columns, history.error_estimate());
-  if (!history.converged()) {
-    const hl::WallPlace& worst = history.diagnostics().worst;
-    std::cerr << text("capture: the tolerance of ", request.options.tolerance, " was missed, mostly on outline ",
-                      excerpt(bodies.outlines[worst.body].label), " near ", worst.point, '\n');
-  }
-  if (request.output) {
-    const Path folder = *request.output;
-    std::filesystem::create_directories(folder);
-    hl::io::write_csv(folder / "capture.csv", columns);
-    draw_curves(folder / "capture.png", bodies, history);
-    write_field(folder, bodies, source, history.at(shown));
-    std::cout << "files are in " << folder.string() << '\n';
-  }
+  if (request.saved_outlines) bodies.save(*request.saved_outlines);
+  if (request.list) list(bodies);
+  const Status status = request.only_outlines() ? done : Answer(request, bodies).status;
   if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
-  return history.converged() ? done : missed_tolerance;
+  return status;
 }
 
 }  // namespace examples::capture
 
 int main(int argc, char** argv) try {
-  namespace capture = examples::capture;
-  const std::vector<std::string> words(argv + 1, argv + argc);
-  if (std::any_of(words.begin(), words.end(),
-                  [](const std::string& word) { return word == "--help" || word == "-h"; })) {
-    std::cout << capture::help;
-    return capture::done;
-  }
-  return capture::run(capture::Request(words));
+  return examples::capture::run({argc, argv});
 } catch (const std::exception& error) {
   std::cerr << "capture: " << error.what() << '\n';
   return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? examples::capture::bad_input

@@ -1,130 +1,207 @@
 // The command line of `capture`.
 #pragma once
 
-#include <heatlightning/io/read.hpp>
+#include <CLI/CLI.hpp>
+#include <heatlightning/io/formats.hpp>
+#include <heatlightning/io/profile.hpp>
+#include <heatlightning/problem/initial_conditions.hpp>
 #include <heatlightning/problem/options.hpp>
 
 #include "../support/figure.hpp"
 
 namespace examples::capture {
-using hl::detail::excerpt;
-using hl::detail::refuse;
 
-inline constexpr std::string_view help = R"(usage: capture FILE --source X,Y --times TIMES [OPTION...]
+template <class... Parts>
+[[noreturn]] void refuse(const Parts&... parts) {
+  throw hl::InvalidInput(text(parts...));
+}
 
-How much of what is released at a point does each outlined body capture, and when?
-FILE holds the outlines: a table of x and y, with an id column if there are several, or WKT.
-Use any units, but the same ones throughout. Numbers here take a decimal point.
+inline std::string quote(std::string_view label) { return '"' + hl::io::printable(label) + '"'; }
 
-  --source X,Y       where the particles start
-  --times TIMES      a list such as 1,5,20, or FIRST:LAST:COUNT at equal ratios
-  --diffusivity D    in length^2 / time (1)
-  --decay RATE       of first-order loss in the bulk (0)
-  --tolerance TOL    the error allowed in a captured share (1e-6)
-  --wall [ID=]KIND   absorbing (the default), reflecting, or robin:REACTIVITY, for one body or all; repeatable
-  --room ID          this outline encloses the others
-  --simplify DIST    first drop the vertices that lie within DIST of a coarser outline
-  --output FOLDER    write capture.csv, capture.png, field.csv, field.vtk and field.png there
-  --picture-time T   the time that the field shows (the middle one of TIMES)
-  --threads N        (all cores)
-  --list             only print the outlines as they were read
-
-Only if the file is ambiguous, as the message will say:
-  --columns ROLES    a letter for each column: x, y, i for the id, or - to skip it
-  --decimal-mark M   . or ,
-  --blank-lines HOW  separate or ignore: whether an empty row starts a new body
-
-Exit status: 0 done, 1 done but the tolerance was missed, 2 bad input, 3 another failure.
-)";
-
-inline std::vector<double> numbers(const std::string& option, std::string_view value, char separator) {
+inline std::vector<double> numbers(std::string_view value, char separator) {
   std::vector<double> result;
   for (std::size_t start = 0, end = 0; start <= value.size(); start = end + 1) {
     end = std::min(value.find(separator, start), value.size());
-    const std::optional<double> number = hl::detail::parse_number(hl::detail::trim(value.substr(start, end - start)));
-    if (!number) refuse(option, ": ", excerpt(value.substr(start, end - start)), " is not a finite number");
+    const std::string word(value.substr(start, end - start));
+    const std::optional<double> number = hl::io::parse_number(word);
+    if (!number) refuse(quote(word), " is not a finite number");
     result.push_back(*number);
   }
   return result;
 }
 
-inline double number(const std::string& option, std::string_view value) { return numbers(option, value, '\0').at(0); }
+inline double number(std::string_view value) { return numbers(value, '\0').at(0); }
 
-inline std::size_t whole(const std::string& option, double value, double least, double most) {
-  if (value < least || value > most || value != std::floor(value)) {
-    refuse(option, ": ", value, " is not a whole number from ", least, " to ", most);
-  }
+inline std::size_t whole(double value, double least, double most) {
+  if (value < least || value > most || value != std::floor(value))
+    refuse(value, " is not a whole number from ", least, " to ", most);
   return static_cast<std::size_t>(value);
 }
 
 struct Request {
-  std::optional<Path> file, output;
-  std::optional<Point> source;
-  std::vector<double> times;  ///< ascending
-  std::optional<double> picture_time, simplify;
+  std::optional<Path> file, rate_file, output, table, saved_outlines;
+  std::vector<hl::PointSource> sources;
+  std::optional<hl::TimeProfile> rate;  ///< of the sources, if they go on; secreting walls follow it too
+  std::vector<double> times;            ///< ascending
+  std::optional<double> picture_time, first_of, simplify, smooth, gap;
   std::optional<std::string> room;
   std::vector<std::string> walls;
   hl::Options options{.tolerance = 1e-6};
-  hl::io::ReadOptions reading;
-  bool list = false;
+  hl::io::ReadOptions reading{.formats = hl::io::available_formats()};
+  bool list = false, full_field = false, steady = false;
+  std::string help;  ///< not empty if that is all that was asked for
 
-  explicit Request(const std::vector<std::string>& words) {
-    for (std::size_t i = 0; i < words.size(); ++i) {
-      const std::size_t equals = words[i].find('=');
-      if (words[i] == "--list") {
-        list = true;
-      } else if (!words[i].starts_with("--")) {
-        if (file) refuse("one outline file is read, but ", excerpt(words[i]), " is a second");
-        file = words[i];
-      } else if (equals != std::string::npos) {
-        set(words[i].substr(0, equals), words[i].substr(equals + 1));
-      } else {
-        set(words[i], i + 1 < words.size() ? words[i + 1] : "");
-        ++i;
-      }
+  Request(int argc, const char* const* argv) {
+    CLI::App app(
+        "How much of what is released at a point does each outlined body capture, and when?\n"
+        "FILE holds the outlines: a label image or mask (TIFF, PNG), ImageJ selections, GeoJSON, Cellpose's outlines,\n"
+        "WKT, or a table of id, x and y. Use any units, but the same ones throughout. Numbers take a decimal point.\n",
+        "capture FILE --source X,Y --times TIMES");
+    app.footer("Exit status: 0 done, 1 done but the tolerance was missed, 2 bad input, 3 another failure.");
+    app.allow_extras()->allow_windows_style_options(false)->get_formatter()->column_width(28);
+    describe(app);
+    if (std::any_of(argv + 1, argv + argc, [](std::string_view word) { return word == "--help" || word == "-h"; })) {
+      help = app.help();
+      return;
+    }
+    try {
+      app.parse(argc, argv);
+    } catch (const CLI::ArgumentMismatch& error) {
+      const std::string cause = error.what();
+      refuse(cause.substr(0, cause.find(':')), " needs a value");
+    } catch (const CLI::ParseError& error) {
+      refuse(error.what());
+    }
+    for (const std::string& word : app.remaining()) {
+      if (word.starts_with("--")) refuse("there is no option ", quote(word.substr(0, word.find('='))), "; see --help");
+      if (file) refuse("one outline file is read, but ", quote(word), " is a second");
+      file = word;
     }
     if (!file) refuse("no outline file is named; see --help");
-    if (!list && (!source || times.empty())) refuse(source ? "--times" : "--source", " is missing; see --help");
+    if (only_outlines()) return;
+    if (rate && rate_file) refuse("give --rate or --rate-file, not both");
+    if (rate_file) rate = hl::io::read_profile(*rate_file, reading.decimal_mark);
+    if (sources.empty() && !secretes()) refuse("--source is missing; see --help");
+    if (steady && !times.empty()) refuse("--steady has no --times");
+    if (!steady && times.empty()) refuse("--times is missing; see --help");
+    if (first_of && (steady || !one_release())) refuse("--first-of needs one plain --source, and --times");
+    if (steady && !rate && !secretes()) refuse("--steady needs a --rate, or a wall that secretes");
+  }
+
+  [[nodiscard]] bool only_outlines() const {
+    return list || (saved_outlines && sources.empty() && times.empty() && !steady);
+  }
+  [[nodiscard]] bool secretes() const {
+    return std::any_of(walls.begin(), walls.end(), [](const std::string& wall) {
+      return wall.find("secreting:", wall.rfind('=') + 1) != std::string::npos;
+    });
+  }
+  /// Whether what the bodies take in is a share of one release.
+  [[nodiscard]] bool one_release() const {
+    return !rate && !secretes() && sources.size() == 1 && sources[0].strength == 1;
+  }
+
+  [[nodiscard]] hl::InitialHeat heat() const {
+    hl::InitialHeat all;
+    for (const hl::PointSource& source : sources)
+      all += rate ? hl::InitialHeat(hl::Emitter{source.position, source.strength, *rate}) : source;
+    return all;
   }
 
  private:
-  void set(const std::string& option, const std::string& value) {
-    const auto choice = [&](const char* first, const char* second) {
-      if (value != first && value != second)
-        refuse(option, " is ", excerpt(first), " or ", excerpt(second), ", not ", excerpt(value));
-      return value == first;
+  using Text = const std::string&;
+
+  void describe(CLI::App& app) {
+    std::string group = "The question";
+    const auto option = [&](const std::string& name, const char* value, const char* meaning,
+                            const std::function<void(Text)>& set) {
+      const auto named = [name, set](Text word) {
+        if (word.empty()) refuse(name, " needs a value");
+        try {
+          set(word);
+        } catch (const hl::InvalidInput& error) {
+          refuse(name, ": ", error.what());
+        }
+      };
+      app.add_option_function<std::string>(name, named, meaning)->type_name(value)->group(group)->trigger_on_parse();
     };
-    const std::map<std::string, std::function<void()>> setters{
-        {"--source", [&] { set_source(numbers(option, value, ',')); }},
-        {"--times", [&] { set_times(value); }},
-        {"--diffusivity", [&] { options.diffusivity = number(option, value); }},
-        {"--decay", [&] { options.decay_rate = number(option, value); }},
-        {"--tolerance", [&] { options.tolerance = number(option, value); }},
-        {"--threads", [&] { options.threads = static_cast<unsigned>(whole(option, number(option, value), 0, 4096)); }},
-        {"--wall", [&] { walls.push_back(value); }},
-        {"--room", [&] { room = value; }},
-        {"--simplify", [&] { simplify = number(option, value); }},
-        {"--output", [&] { output = value; }},
-        {"--picture-time", [&] { picture_time = number(option, value); }},
-        {"--columns", [&] { reading.columns = value; }},
-        {"--decimal-mark", [&] { reading.decimal_mark = choice(".", ",") ? '.' : ','; }},
-        {"--blank-lines", [&] { reading.blank_lines_separate = choice("separate", "ignore"); }}};
-    if (!setters.contains(option)) refuse("there is no option ", excerpt(option), "; see --help");
-    if (value.empty()) refuse(option, " needs a value");
-    setters.at(option)();
+    option("--source", "X,Y[:N]", "where the particles start, and how many (1); repeatable",
+           [this](Text v) { set_source(v); });
+    option("--times", "TIMES", "a list such as 1,5,20, or FIRST:LAST:COUNT at equal ratios",
+           [this](Text v) { set_times(v); });
+    option("--rate", "R", "the sources go on, each giving off N times R per unit time",
+           [this](Text v) { rate = number(v) * hl::TimeProfile(); });
+    option("--rate-file", "FILE", "the same, with R straight between the rows of a table of time and rate",
+           [this](Text v) { rate_file = v; });
+    app.add_flag("--steady", steady, "the rates of capture in the end, in place of --times")->group(group);
+    option("--first-of", "N", "in place of its share, the chance that each body has had the first of N particles",
+           [this](Text v) { first_of = number(v); });
+    option("--diffusivity", "D", "in length^2 / time (1)", [this](Text v) { options.diffusivity = number(v); });
+    option("--decay", "RATE", "of first-order loss in the bulk (0)",
+           [this](Text v) { options.decay_rate = number(v); });
+    option("--wall", "[ID=]KIND",
+           "absorbing (the default), reflecting, robin:REACTIVITY, or secreting:Q, which gives off Q times any R per "
+           "unit length and time; for one body or all; repeatable",
+           [this](Text v) { walls.push_back(v); });
+    option("--tolerance", "TOL", "the error allowed in a captured share (1e-6)",
+           [this](Text v) { options.tolerance = number(v); });
+    option("--threads", "N", "(all cores)",
+           [this](Text v) { options.threads = static_cast<unsigned>(whole(number(v), 0, 4096)); });
+
+    group = "The outlines";
+    option("--pixel-size", "LENGTH", "multiply the file's coordinates by this; all other lengths are in the new unit",
+           [this](Text v) { reading.pixel_size = number(v); });
+    option("--simplify", "DIST", "drop the vertices within DIST of a coarser outline, and loops narrower than DIST",
+           [this](Text v) { simplify = number(v); });
+    option("--smooth", "DIST", "solve smooth walls within DIST of the outlines, with their true corners",
+           [this](Text v) { smooth = number(v); });
+    option("--gap", "W", "draw outlines back where they are closer than W; without it, bodies that touch are joined",
+           [this](Text v) { gap = number(v); });
+    option("--room", "ID", "this outline encloses the others", [this](Text v) { room = v; });
+
+    group = "Output";
+    option("--table", "OUT.csv", "write id, time, captured and rate, a row for each body and time",
+           [this](Text v) { table = v; });
+    option("--output", "FOLDER", "write shares.png, capture.csv, capture.png, field.csv, field.vtk and field.png there",
+           [this](Text v) { output = v; });
+    option("--picture-time", "T", "the time that the field shows (the middle one of TIMES)",
+           [this](Text v) { picture_time = number(v); });
+    app.add_flag("--full-field", full_field, "solve the field to the tolerance, however many vertices there are")
+        ->group(group);
+    option("--save-outlines", "OUT", "write the outlines as they are solved: GeoJSON if OUT ends so, otherwise CSV",
+           [this](Text v) { saved_outlines = v; });
+    app.add_flag("--list", list, "only print the outlines as they would be solved")->group(group);
+
+    group = "Only if a table is ambiguous, as the message will say";
+    option("--columns", "ROLES", "a letter for each column: x, y, w for WKT, i for the id, or - to skip it",
+           [this](Text v) { reading.columns = v; });
+    option("--decimal-mark", "M", ". or ,",
+           [this](Text v) { reading.decimal_mark = is_first(v, ".", ",") ? '.' : ','; });
+    option("--blank-lines", "HOW", "separate or ignore: whether an empty row starts a new body",
+           [this](Text v) { reading.blank_lines_separate = is_first(v, "separate", "ignore"); });
   }
 
-  void set_source(const std::vector<double>& xy) {
-    if (xy.size() != 2) refuse("--source needs two numbers, X,Y, with decimal points");
-    source = Point(xy[0], xy[1]);
+  static bool is_first(Text value, const char* first, const char* second) {
+    if (value != first && value != second)
+      refuse("it is ", quote(first), " or ", quote(second), ", not ", quote(value));
+    return value == first;
   }
 
-  void set_times(const std::string& value) {
+  void set_source(Text value) {
+    const std::size_t colon = value.find(':');
+    const std::vector<double> xy = numbers(value.substr(0, colon), ',');
+    if (xy.size() != 2) refuse("it needs two numbers, X,Y, with decimal points");
+    sources.push_back({{xy[0], xy[1]}, colon == std::string::npos ? 1 : number(value.substr(colon + 1))});
+  }
+
+  void set_times(Text value) {
     const bool span = value.find(':') != std::string::npos;
-    times = numbers("--times", value, span ? ':' : ',');
-    if (span && times.size() != 3) refuse("--times needs FIRST:LAST:COUNT, not ", excerpt(value));
-    for (const double t : times) hl::detail::require_positive(t, "--times: each number");
-    if (span) times = log_spaced(times[0], times[1], whole("--times", times[2], 2, 100'000));
+    times = numbers(value, span ? ':' : ',');
+    if (span && times.size() != 3) refuse("it needs FIRST:LAST:COUNT, not ", quote(value));
+    for (const double t : times) {
+      if (t <= 0) refuse("each number must be positive, but one is ", t);
+    }
+    if (span) times = log_spaced(times[0], times[1], whole(times[2], 2, 100'000));
     std::sort(times.begin(), times.end());
   }
 };
