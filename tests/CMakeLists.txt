@@ -16,6 +16,7 @@ endif()
 add_custom_target(tests)
 function(heatlightning_tests name)
   heatlightning_program(${name} ${ARGN})
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
   target_link_libraries(${name} PRIVATE catch_main)
   target_compile_definitions(${name} PRIVATE CATCH_MAJOR=${Catch2_VERSION_MAJOR})
   add_dependencies(tests ${name})
@@ -29,14 +30,17 @@ endfunction()
 heatlightning_tests(solver_tests
   geometry/boundary.cpp problem/bad_input.cpp clustering/layout.cpp clustering/recipe.cpp basis/bessel.cpp
   least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp fit/refinement.cpp
-  fit/large_scenes.cpp heat_solver.cpp helmholtz_solver.cpp walls.cpp first_passage.cpp steady.cpp properties.cpp
+  fit/large_scenes.cpp contacts.cpp host.cpp heat_solver.cpp helmholtz_solver.cpp walls.cpp first_passage.cpp steady.cpp properties.cpp
   reference/rivals.cpp)
 heatlightning_tests(io_tests io/read.cpp io/write.cpp)
+target_link_libraries(io_tests PRIVATE heatlightning::io)
 
-add_dependencies(tests capture)
-add_test(NAME capture COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/capture.sh $<TARGET_FILE:capture>)
+if(TARGET capture)
+  add_dependencies(tests capture)
+  add_test(NAME capture COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/capture.sh $<TARGET_FILE:capture>)
+endif()
 
-if(MPI_CXX_FOUND)
+if(MPI_CXX_FOUND AND MPIEXEC_EXECUTABLE)
   heatlightning_program(mpi_test mpi.cpp)
   target_link_libraries(mpi_test PRIVATE MPI::MPI_CXX)
   add_dependencies(tests mpi_test)

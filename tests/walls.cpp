@@ -162,3 +162,20 @@ TEST_CASE("edges held at different values add up to a wall held at one", "[walls
   CHECK(one.flux(0, 1) == -INFINITY);
   CHECK(std::isfinite(one.flux(0, 3)));
 }
+
+TEST_CASE("vertices that are flat only to rounding change nothing", "[walls]") {
+  const auto captured = [](const hl::Polygon& body) {
+    const hl::HeatSolver solver(body, hl::BoundaryConditions().set(0, hl::Robin{1}), {.tolerance = 1e-8});
+    return solver.solve(hl::PointSource{{1, -1.5}}, 1.0).cumulative_flux(0);
+  };
+  CHECK_NEAR(captured({{0.6, 0.9}, {1, 1}, {1.4, 1.1}, {1.8, 1.2}, {2.2, 1.3}, {1, 3.9}}),
+             captured({{0.6, 0.9}, {2.2, 1.3}, {1, 3.9}}), 1e-8);
+}
+
+TEST_CASE("a source just off a needle's tip, between unlike walls, converges", "[walls]") {
+  const hl::Polygon needle({{1, 0}, {-0.7, 0.011}, {-1, -0.011}});
+  CHECK(hl::HelmholtzSolver(needle, hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 2, hl::Absorbing{}),
+                            {.tolerance = 3e-11})
+            .solve(hl::PointSource{{-1 + 2e-6, -0.011 + 8e-6}}, 10)
+            .converged());
+}
