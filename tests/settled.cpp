@@ -1,0 +1,57 @@
+#include "tests/support/shapes.hpp"
+
+TEST_CASE("an emitter beside a disk settles to its images", "[settled]") {
+  const hl::HeatSolver solver(hl::Disk(0, 1), hl::BoundaryConditions().set(0, hl::Dirichlet{2.0}), {.diffusivity = 3});
+  const hl::SteadyState v =
+      solver.steady(hl::Emitter{2, 5, hl::TimeProfile::table({0, 1}, {7, 1})} + hl::PointSource{3} + hl::Uniform{9});
+  CHECK(v.converged());
+  for (const Point z : {Point(0, 1.5), Point(-40, 3)})
+    CHECK_NEAR(v(z), 2 + 5 / (6 * pi) * std::log(2 * std::abs(z - 0.5) / std::abs(z - 2.0)), 2e-10);
+  CHECK_NEAR(v.flux(0), 5, 1e-8);
+  CHECK(std::isnan(v(0)));
+}
+
+TEST_CASE("NAFEMS T4, a plate that loses heat to the air, is at 18.25", "[settled]") {
+  hl::BoundaryConditions walls;
+  walls.set(0, hl::Robin{750.0 / 52, 20}).set(0, 0, hl::Dirichlet{120.0}).set(0, 3, hl::Reflecting{});
+  const hl::SteadyState v = hl::HeatSolver(room_of(rectangle(0, {0.6, 1})), walls, {.tolerance = 1e-8}).steady();
+  CHECK(v.converged());
+  CHECK_NEAR(v({0.6, 0.2}) - 20, 18.25, 0.005);
+  CHECK_NEAR(v.flux(0), 0, 1e-8 * 4 * pi * 120);
+}
+
+TEST_CASE("NAFEMS T3, a bar with a sine at one end, is at 36.60 after 32 s, and settles to its wave", "[settled]") {
+  const double diffusivity = 35 / (7200 * 440.5), omega = pi / 40;
+  hl::BoundaryConditions walls;
+  walls.set(0, hl::Reflecting{})
+      .set(0, 3, hl::Absorbing{})
+      .set(0, 1, hl::Dirichlet{100.0, hl::TimeProfile::sine(omega)});
+  const hl::HeatSolver solver(room_of(rectangle(0, {0.1, 0.02})), walls,
+                              {.diffusivity = diffusivity, .tolerance = 1e-9});
+  CHECK_NEAR(solver.solve(hl::InitialHeat(), 32.0)({0.08, 0.01}), 36.60, 0.005);
+  const Complex k = std::sqrt(Complex(0, omega / diffusivity));
+  const Complex wave = 100.0 * std::sinh(0.08 * k) / std::sinh(0.1 * k);
+  const hl::Harmonic settled = solver.harmonic({}, omega);
+  CHECK(settled.converged());
+  CHECK_NEAR(std::abs(std::polar(settled({0.08, 0.01}).amplitude, settled({0.08, 0.01}).phase) - wave), 0, 1e-7);
+  const hl::Solution late = solver.solve(hl::InitialHeat(), 80'000 + 32.0);
+  CHECK(late.converged());
+  CHECK_NEAR(late({0.08, 0.01}), (wave * std::polar(1.0, 32 * omega)).imag(), 1e-7);
+  CHECK_REFUSED(solver.steady(), "oscillates for ever");
+  CHECK_REFUSED(solver.harmonic({}, 1), "no emitter or wall has a lasting sine");
+}
+
+TEST_CASE("a sealed room keeps its heat, and has no limit if it only gains", "[settled]") {
+  hl::BoundaryConditions walls;
+  walls.set(0, hl::Reflecting{}).set(0, 1, hl::HeatFlux{1.0}).set(0, 3, hl::HeatFlux{-1.0});
+  const hl::HeatSolver solver(room_of(rectangle(0, {2, 1})), walls, {.tolerance = 1e-7});
+  const hl::SteadyState v =
+      solver.steady(hl::PointSource{{0.3, 0.3}} + hl::Emitter{{1, 0.5}, 2, hl::TimeProfile::pulse(1, 3)});
+  CHECK(v.converged());
+  CHECK_NEAR(v({1.7, 0.2}), 5.0 / 2 + 0.7, 1e-6);
+  CHECK_REFUSED(solver.steady(hl::Emitter{{1, 0.5}, 2}), "a closed region gains 2 of heat");
+  CHECK_REFUSED(solver.steady(hl::Emitter{{1, 0.5}, 2, hl::TimeProfile::ramp()}), "grows for ever");
+  const hl::HeatSolver open(hl::Disk(0, 1), hl::BoundaryConditions().set(0, hl::Reflecting{}));
+  CHECK_REFUSED(open.steady(hl::Emitter{2}), "the open plane gains 1");
+  CHECK_NEAR(open.steady(hl::Uniform{3} + hl::PointSource{2})(5), 3, 1e-10);
+}
