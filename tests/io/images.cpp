@@ -1,0 +1,216 @@
+#include <heatlightning/io/labels.hpp>
+
+#include "support.hpp"
+
+namespace {
+
+using Image = std::vector<std::vector<std::uint32_t>>;
+
+/// Each digit is a label.
+Image drawn(const std::vector<std::string>& rows) {
+  Image image;
+  for (const std::string& row : rows) {
+    image.emplace_back();
+    for (const char c : row) image.back().push_back(c == '.' ? 0 : static_cast<std::uint32_t>(c - '0'));
+  }
+  return image;
+}
+
+Outlines traced(const Image& image) {
+  hl::detail::LabelTracer tracer(image[0].size(), image.size());
+  for (const auto& row : image) tracer.add_row(1, [&](std::size_t x, std::size_t /*channel*/) { return row[x]; });
+  return std::move(tracer).outlines({});
+}
+
+Image sample() {
+  return drawn({"..................", ".333377777........", ".333377777......9.", ".333377777........"});
+}
+
+/// Big-endian fields at their offsets.
+std::string selection(std::initializer_list<std::pair<std::size_t, int>> shorts,
+                      std::initializer_list<std::pair<std::size_t, float>> floats = {}) {
+  std::string bytes = "Iout\0\xe4"s + std::string(58, '\0');
+  const auto put = [&](std::size_t at, std::uint32_t value, std::size_t count) {
+    bytes.resize(std::max(bytes.size(), at + count));
+    for (std::size_t k = count; k-- > 0; value >>= 8U) bytes[at + k] = static_cast<char>(value & 255U);
+  };
+  for (const auto& [at, value] : shorts) put(at, static_cast<std::uint32_t>(value), 2);
+  for (const auto& [at, value] : floats) put(at, std::bit_cast<std::uint32_t>(value), 4);
+  return bytes;
+}
+
+std::string triangle_selection() { return selection({{8, 10}, {10, -3}, {16, 3}, {66, 4}, {74, 3}}); }
+
+}  // namespace
+
+TEST_CASE("a traced wall has the true perimeter and area, not the staircase's", "[images]") {
+  for (const double radius : {6.3, 20.0, 55.5}) {
+    for (const bool round : {true, false}) {
+      Image image(160, std::vector<std::uint32_t>(160));
+      double pixels = 0;
+      Point moment;
+      for (std::size_t i = 0; i < image.size() * 160; ++i) {
+        const std::size_t row = i / 160;
+        const Point z =
+            (Point(static_cast<double>(i % 160), static_cast<double>(row)) + Point(0.5 - 80.3, 0.5 - 79.9)) *
+            std::polar(1.0, radius);
+        image[row][i % 160] = (round ? std::abs(z) : std::max(std::abs(z.real()), std::abs(z.imag()))) < radius ? 1 : 0;
+        pixels += image[row][i % 160];
+        moment += z * std::polar<double>(image[row][i % 160], -radius);
+      }
+      const auto boundary = hl::detail::Boundary::of(hl::io::to_scene(traced(image)));
+      const double factor = round ? hl::detail::pi : 4;
+      CHECK_NEAR(boundary.bodies()[0].perimeter / (2 * factor * radius), 1, 0.015 + (round ? 0 : 0.25 / radius));
+      CHECK_NEAR(boundary.shape(0).area / pixels, 1, 0.15 / radius);
+      CHECK_NEAR(std::abs(boundary.shape(0).centroid() - moment / pixels - Point(80.3, 79.9)), 0, 0.15);
+    }
+  }
+}
+
+TEST_CASE("labels keep their values, holes and single pixels; a mask's regions are numbered", "[images]") {
+  CHECK(areas(traced(sample())) == "3:12 7:15 9:1");
+  CHECK(traced(sample())[2].vertices[0] == Point(16, 2));
+  CHECK(areas(traced(drawn({"1111.11", "1..1.11", "1..1...", "1111...", "....11.", "....11."}))) == "0:16 1:4");
+  CHECK_REFUSED(traced(drawn({"..", ".."})), "every pixel");
+  CHECK_REFUSED(hl::detail::LabelTracer(900'000, 900'000), "the limits are");
+}
+
+TEST_CASE("random labels tile their image, with no crossing, sliver or overlap", "[images]") {
+  std::mt19937 engine(1);
+  for (int trial = 0; trial < 200; ++trial) {
+    Image image(9, std::vector<std::uint32_t>(11));
+    for (std::size_t y = 0; y < 9; ++y) {
+      for (std::size_t x = 0; x < 11; ++x)
+        image[y][x] = x > 0 && y > 0 && engine() % 4 != 0 ? image[y - engine() % 2][x - 1]
+                                                          : static_cast<std::uint32_t>(1 + engine() % 4);
+    }
+    const auto boundary = hl::detail::Boundary::of(hl::io::to_scene(traced(image)));
+    double area = 0;
+    for (std::size_t k = 0; k < boundary.bodies().size(); ++k) area += boundary.shape(k).area;
+    CHECK(boundary.regions().size() == 1);
+    CHECK_NEAR(area, hl::detail::signed_area(boundary.edges()), 1e-10);
+  }
+}
+
+TEST_CASE("every kind of ImageJ selection that encloses an area is read", "[images]") {
+  const auto area = [](const std::string& bytes) { return wall_of(Read(bytes).outlines.at(0)).area; };
+  CHECK(Read(triangle_selection()).outlines[0].vertices == std::vector<Point>{{-3, 10}, {1, 10}, {-3, 13}});
+  CHECK(area(selection({{6, 256}, {12, 20}, {14, 40'000}})) == 800'000);
+  CHECK_NEAR(area(selection({{6, 256}, {12, 20}, {14, 30}, {54, 10}})), 500 + 25 * hl::detail::pi, 0.2);
+  CHECK_NEAR(area(selection({{6, 512}, {50, 128}}, {{26, 3.5F}, {30, 2.5F}})), 3.5 * 2.5 * hl::detail::pi / 4, 1e-12);
+  CHECK(area(selection({{6, 7 * 256}, {16, 3}, {50, 128}}, {{80, 0.5F}, {96, 0.25F}})) == 0.0625);
+  // The periodic cubic spline through a square's corners encloses 61/40 of it.
+  CHECK_NEAR(area(selection({{16, 4}, {50, 1}, {66, 10}, {68, 10}, {76, 10}, {78, 10}})), 152.5, 1.2);
+  // A line and a parabola, which enclose two thirds of their triangle.
+  CHECK_NEAR(area(selection({{6, 256}, {38, 9}}, {{76, 2.0F}, {80, 3.0F}, {84, 3.0F}, {88, 6.0F}, {96, 4.0F}})), 6,
+             0.03);
+  CHECK(Read(selection({{6, 256}, {12, 1}, {14, 1}, {62, 64}, {82, 128}, {86, 2}, {128, 'T'}, {130, 0x3b1}}))
+            .outlines[0]
+            .label == "T\xce\xb1");
+  CHECK_REFUSED(Read(selection({{6, 3 * 256}})), "encloses no area");
+  CHECK_REFUSED(Read(triangle_selection().substr(0, 70)), "cut short");
+}
+
+#ifdef HEATLIGHTNING_WITH_TIFF
+TEST_CASE("TIFF labels read the same at every depth, compression and tiling", "[images]") {
+  const Folder folder;
+  const auto saved = [&]<class T>(T factor, int format, int compression, bool tiled, int pages = 1) {
+    TIFF* tiff = TIFFOpen((folder.path / "a").c_str(), tiled ? "w8b" : "w");
+    for (int page = 0; page < pages; ++page) {
+      for (const auto& [tag, value] : {std::pair(TIFFTAG_IMAGEWIDTH, 18),
+                                       {TIFFTAG_IMAGELENGTH, 4},
+                                       {TIFFTAG_BITSPERSAMPLE, 8 * sizeof(T)},
+                                       {TIFFTAG_SAMPLEFORMAT, format},
+                                       {TIFFTAG_COMPRESSION, compression},
+                                       {TIFFTAG_PHOTOMETRIC, 1}})
+        TIFFSetField(tiff, static_cast<std::uint32_t>(tag), value);
+      if (tiled) TIFFSetField(tiff, TIFFTAG_TILEWIDTH, 16), TIFFSetField(tiff, TIFFTAG_TILELENGTH, 16);
+      std::vector<T> data(512);
+      for (std::size_t i = 0; i < 72; ++i)
+        data[tiled ? i % 18 / 16 * 256 + i / 18 * 16 + i % 18 % 16 : i] =
+            static_cast<T>(factor * static_cast<T>(sample()[i / 18][i % 18]));
+      for (std::uint32_t k = 0; tiled && k < 2; ++k)
+        TIFFWriteEncodedTile(tiff, k, &data[std::size_t{256} * k], 256 * sizeof(T));
+      if (!tiled) TIFFWriteEncodedStrip(tiff, 0, data.data(), 72 * sizeof(T));
+      TIFFWriteDirectory(tiff);
+    }
+    TIFFClose(tiff);
+    return contents(folder.path / "a");
+  };
+  for (const bool tiled : {false, true}) {
+    CHECK(areas(Read(saved(std::uint8_t{1}, 1, COMPRESSION_PACKBITS, tiled)).outlines) == "3:12 7:15 9:1");
+    CHECK(areas(Read(saved(std::uint16_t{1000}, 1, COMPRESSION_LZW, tiled)).outlines) == "3000:12 7000:15 9000:1");
+    CHECK(areas(Read(saved(100'000, 2, COMPRESSION_ADOBE_DEFLATE, tiled)).outlines) == "300000:12 700000:15 900000:1");
+    CHECK(areas(Read(saved(1.0F, 3, COMPRESSION_NONE, tiled)).outlines) == "3:12 7:15 9:1");
+  }
+  CHECK_REFUSED(Read(saved(0.5F, 3, COMPRESSION_NONE, false)), "row 1, column 1 is 1.5");
+  CHECK_REFUSED(Read(saved(-1, 2, COMPRESSION_NONE, false)), "is -3");
+  CHECK_REFUSED(Read(saved(1, 2, COMPRESSION_NONE, false, 2)), "a stack");
+  CHECK_REFUSED(Read(saved(1, 2, COMPRESSION_LZW, false).substr(0, 40)), "damaged or cut short");
+}
+#endif
+
+#ifdef HEATLIGHTNING_WITH_PNG
+TEST_CASE("PNG labels are read as grey values or indices, and colour is refused", "[images]") {
+  const auto saved = [](png_uint_32 format, auto pixel) {
+    png_image image{nullptr, PNG_IMAGE_VERSION, 18, 4, format, 0, 10, 0, {}};
+    std::vector<decltype(pixel(0U))> data;
+    for (const auto& row : sample()) std::transform(row.begin(), row.end(), std::back_inserter(data), pixel);
+    const std::array<png_byte, 30> palette{};
+    std::string bytes(1000, '\0');
+    png_alloc_size_t size = bytes.size();
+    REQUIRE(png_image_write_to_memory(&image, bytes.data(), &size, 0, data.data(), 0, palette.data()) != 0);
+    return bytes.substr(0, size);
+  };
+  const auto byte = [](std::uint32_t label) { return static_cast<png_byte>(label); };
+  const std::string grey = saved(PNG_FORMAT_GRAY, byte);
+  CHECK(areas(Read(grey).outlines) == "3:12 7:15 9:1");
+  CHECK(areas(Read(saved(PNG_FORMAT_RGB_COLORMAP, byte)).outlines) == "3:12 7:15 9:1");
+  CHECK(areas(Read(saved(PNG_FORMAT_LINEAR_Y, [](std::uint32_t label) {
+                return static_cast<std::uint16_t>(1000 * label);
+              })).outlines) == "3000:12 7000:15 9000:1");
+  CHECK_REFUSED(Read(saved(PNG_FORMAT_RGB,
+                           [&](std::uint32_t label) {
+                             return std::array<png_byte, 3>{byte(label), 0, 0};
+                           })),
+                "in colour");
+  CHECK_REFUSED(Read(grey.substr(0, grey.size() - 20)), "cut short");
+  CHECK_REFUSED(Read(grey.substr(0, grey.size() - 20) + 'x' + grey.substr(grey.size() - 19)), "damaged");
+}
+#endif
+
+#ifdef HEATLIGHTNING_WITH_ZLIB
+TEST_CASE("gzipped text is read, unless it is cut short or inflates without end", "[images]") {
+  const Folder folder;
+  const auto packed = [&](const std::string& text) {
+    gzFile file = gzopen((folder.path / "a").c_str(), "wb");
+    gzwrite(file, text.data(), static_cast<unsigned>(text.size()));
+    gzclose(file);
+    return contents(folder.path / "a");
+  };
+  CHECK(areas(Read(packed("0,0\n2,0\n") + packed("0,1\n")).outlines) == "0:1");
+  CHECK_REFUSED(Read(packed("0,0\n2,0\n0,1\n").substr(0, 25)), "cut short");
+  std::string bomb = packed(std::string(1U << 20U, '1'));
+  for (int k = 0; k < 12; ++k) bomb += bomb;
+  CHECK_REFUSED(Read(bomb), "inflates past the limit");
+}
+#endif
+
+#ifdef HEATLIGHTNING_WITH_ZIP
+TEST_CASE("a RoiSet's selections are known by their names", "[images]") {
+  const Folder folder;
+  const auto packed = [&](const std::vector<std::pair<std::string, std::string>>& files) {
+    zip_t* archive = zip_open((folder.path / "a").c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr);
+    for (const auto& [name, bytes] : files)
+      zip_file_add(archive, name.c_str(), zip_source_buffer(archive, bytes.data(), bytes.size(), 0), 0);
+    zip_close(archive);
+    return contents(folder.path / "a");
+  };
+  const std::string set = packed(
+      {{"0010-0003.roi", triangle_selection()}, {"scale.roi", selection({{6, 3 * 256}})}, {"__MACOSX/._a.roi", "x"}});
+  CHECK((areas(Read(set).outlines) == "0010-0003:6" && Read(set).says("no area: \"scale\"")));
+  CHECK_REFUSED(Read(set.substr(0, set.size() / 2)), "cut short");
+  CHECK_REFUSED(Read(packed({{"a.roi", "Iout\0\xe4"s}})), "\"a.roi\" in the archive");
+  CHECK_REFUSED(Read(packed({{"roads.shp", "x"}})), "shapefile");
+}
+#endif

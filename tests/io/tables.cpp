@@ -1,0 +1,135 @@
+#include <heatlightning/io/profile.hpp>
+
+#include "support.hpp"
+
+TEST_CASE("a history is read by its header and its decimal mark, or refused with its line", "[tables]") {
+  const hl::Complex expected = hl::TimeProfile::table({0.5, 2}, {1.25, 1200}).transform(1.0);
+  for (const char* file :
+       {"0.5,1.25\n2,1200\n", "A log\nZeit;Menge\n0,5;1,25\n2;1.200,0\n", "rate,time (s)\n1.25,0.5\n1200,2\n",
+        ",t,well,rate\n0,0.5,a,1.25\n1,2,a,1200\n", "# rate time\n1.25 0.5\n1200 2\n"}) {
+    CAPTURE(file);
+    CHECK(hl::io::parse_profile(file).transform(1.0) == expected);
+  }
+  CHECK(hl::io::parse_profile("0,5;1,25\n2;1.200\n", ',').transform(1.0) == expected);
+  CHECK_REFUSED(hl::io::parse_profile("0,5;1,25\n2;1.200\n"), "line 2: the value is \"1.200\"");
+  CHECK_REFUSED(hl::io::parse_profile("0\t1\n2\t1,200\n"), "decimals or thousands");
+  CHECK_REFUSED(hl::io::parse_profile("0,1\n2,nan\n"), "line 2: the value");
+  CHECK_REFUSED(hl::io::parse_profile("0,0,1\n1,2,3\n"), "a header must name");
+}
+
+TEST_CASE("a header that numbers the columns is no vertex, where the evidence is clear", "[tables]") {
+  for (const char* file : {"0,1\n120.5,83.25\n124.5,83.25\n124.5,80.25\n120.5,80.25\n",
+                           "0,1\n1.0,1.0\n5.0,1.0\n5.0,4.0\n1.0,4.0\n", ",0,1\n0,1,1\n1,5,1\n2,5,4\n3,1,4\n",
+                           "1\t2\n100\t100\n104\t100\n104\t103\n100\t103\n", "0,1\n1,1\n5,1\n5,4\n1,4\n1,1\n"}) {
+    CAPTURE(file);
+    CHECK(areas(Read(file).outlines) == "0:12");
+    CHECK(Read(file).says("read as a header"));
+  }
+  CHECK(areas(Read("0,1,2\n0,50,50\n0,52,50\n0,50,52\n1,5,5\n1,6,5\n1,5,7\n").outlines) == "0:2 1:1");
+  const Read doubtful("0,1\n2,1\n2,3\n0,3\n");
+  CHECK((areas(doubtful.outlines) == "0:4" && doubtful.says("read as a vertex")));
+  CHECK(Read("0,1\n2,1\n2,3\n0,3\n0,1\n").said.empty());
+}
+
+TEST_CASE("rows with ids such as #2 are never dropped in silence", "[tables]") {
+  const Read mixed("id,x,y\nA,0,0\nA,1,0\nA,0,2\n#2,3,0\n#2,5,0\n#2,5,1\n");
+  CHECK((areas(mixed.outlines) == "A:1" && mixed.says("\"#2\"")));
+  CHECK(areas(Read("id,x,y\n#1,0,0\n#1,1,0\n#1,0,2\n#2,3,0\n#2,5,0\n#2,5,2\n").outlines) == "#1:1 #2:2");
+  CHECK(areas(Read("id,x,y\nA,0,0\nA,1,0\nA,0,2\n\"#2\",3,0\n\"#2\",5,0\n\"#2\",5,2\n").outlines) == "A:1 #2:2");
+  CHECK(Read("# 3 points, 2 axes\n0,0\n1,0\n0,2\n").said.empty());
+}
+
+TEST_CASE("titles with numbers and notes under the table are passed over, but a cut-off row is not", "[tables]") {
+  for (const char* file :
+       {"Plate 3 well 12\n2 cells\n\nid,x,y\nT7,0,0\nT7,2,0\nT7,0,1\n\nExported from the stage log\n",
+        "size,512,512\nscale,1,1\norigin,0,0\nid,x,y\nT7,0,0\nT7,2,0\nT7,0,1\nMade on day 3, at 4\n",
+        "Plate 3 well 12\nT7 0 0\nT7 2 0\nT7 0 1\nThere are 3 points in 1 cell\n"}) {
+    CAPTURE(file);
+    CHECK(areas(Read(file).outlines) == "T7:1");
+  }
+  CHECK(areas(Read("2024, second plate\n0,0\n2,0\n0,1\n").outlines) == "0:1");
+  CHECK_REFUSED(Read("id,x,y\ncell,0,0\ncell,2,0\ncell,0,1\nother,5,5\nother,6,5\nother,5,6\noth"), "line 8");
+}
+
+TEST_CASE("the outline is the WKT in a column, not the centres beside it", "[tables]") {
+  for (const char* file : {"id,centroid_x,centroid_y,geometry\na,1,1,\"POLYGON ((0 0, 1 0, 0 2, 0 "
+                           "0))\"\nb,5,2,\"POLYGON ((5 1, 7 1, 5 3, 5 1))\"\n",
+                           "WKT;ImageId;CellId\nSRID=1;POLYGON Z ((0 0 1, 1 0 1, 0 2 1));i;a\nPOLYGON "
+                           "EMPTY;i;c\nPOLYGON((5 1,7 1,5 3));i;b\n",
+                           "a,POLYGON ((0 0, 1 0, 0 2))\nb,MULTIPOLYGON (((5 1, 6 1, 5 3)), ((8 1, 9 1, 8 3)))\n"}) {
+    CAPTURE(file);
+    CHECK(areas(Read(file).outlines) == "a:1 b:2");
+  }
+  CHECK(areas(Read("name,wkt\nx,\"POLYGON ((0 0, 4 0, 0 4), (1 1, 2 1, 1 2))\"\nx,\"POLYGON ((5 0, 7 0, 5 1))\"\n")
+                  .outlines) == "0:7.5 1:1");
+  CHECK(areas(Read("x,y,centroid_x,centroid_y\n0,0,1,1\n2,0,1,1\n0,1,1,1\n").outlines) == "0:1");
+  CHECK(Read("centroid_x,centroid_y\n0,0\n2,0\n0,1\n").says("centres"));
+  CHECK_REFUSED(Read("id,wkt\na,\"POLYGON ((0 0, 1 0, 0 2))\"\nb,\"POLYGON ((5 1, 7 1"),
+                "line 3: the WKT is cut short");
+  CHECK_REFUSED(Read("id,wkt\na,POLYGON ((0 0, 1 0, 0 2))\nb,POLYGON ((5 1, 7 1, 5 3))0\n"), "line 3: the WKT");
+}
+
+TEST_CASE("one id can have holes and several parts", "[tables]") {
+  CHECK(areas(Read("id,x,y\na,0,0\na,4,0\na,0,4\na,0,0\na,1,1\na,2,1\na,1,2\na,1,1\n").outlines) == "a:7.5");
+  CHECK(areas(Read("id,part,x,y\na,1,0,0\na,1,2,0\na,1,0,1\na,2,5,0\na,2,7,0\na,2,5,1\n").outlines) == "a:2");
+  CHECK(areas(Read("POLYGON((0 0, 4 0, 0 4), (1 1, 2 1, 1 2))").outlines) == "0:7.5");
+}
+
+TEST_CASE("Cellpose's rows are bodies, numbered by their place in the file", "[tables]") {
+  const Read read("0,0,4,0,4,3,0,3\n\n7,7\n10,0,14,0,15,2,14,4,10,4\n", {.pixel_size = 0.5});
+  CHECK((areas(read.outlines) == "0:3 3:4.5" && read.says("\"2\"")));
+  CHECK_REFUSED(Read("0,0,4,0,4,3,0,3\n10,0,14,0,15,2,14"), "line 2: an outline on one row needs pairs");
+  CHECK(areas(Read("1,7,7,7,0,0\n1,7,7,7,2,0\n1,7,7,7,1,1\n").outlines) == "0:1");
+}
+
+TEST_CASE("formats that are not read, or not built in, are named", "[tables]") {
+  CHECK_REFUSED(Read("<?xml version=\"1.0\"?>\n<svg></svg>"), "SVG");
+  CHECK_REFUSED(Read("  0\nSECTION\n  2\nHEADER\n"), "DXF");
+  CHECK_REFUSED(Read("\0\0\x27\x0a\0\0"s), "shapefile; that is not read, so convert it with `ogr2ogr");
+  CHECK_REFUSED(hl::io::parse_outlines("II*\0...."s), "built without libtiff");
+  CHECK_REFUSED(hl::io::parse_outlines("{\"type\": \"Polygon\"}"), "built without nlohmann-json");
+}
+
+TEST_CASE("saved outlines read back exactly", "[tables]") {
+  const Outlines saved{{{0, 0.1 + 0.2, {0, 1.0 / 3}}, "=a,\"b\""},
+                       {{5, 9, {5, 4}}, "#2", 0, {{{6, 1}, {6, 2}, {7, 1}}, {11, 12, {11, 1}}}}};
+  const Folder folder;
+  hl::io::write_outlines(folder.path / "a", saved);
+#ifdef HEATLIGHTNING_WITH_JSON
+  hl::io::write_geojson(folder.path / "b", saved);
+#endif
+  for (const auto& file : std::filesystem::directory_iterator(folder.path)) {
+    const Read read(contents(file));
+    REQUIRE(read.outlines.size() == 2);
+    for (std::size_t k = 0; k < 2; ++k) {
+      CHECK(read.outlines[k].label == saved[k].label);
+      CHECK(hl::detail::rings_of(read.outlines[k]) == hl::detail::rings_of(saved[k]));
+    }
+  }
+}
+
+#ifdef HEATLIGHTNING_WITH_JSON
+TEST_CASE("GeoJSON gives its features' ids, and QuPath's annotations give way to its cells", "[tables]") {
+  const auto feature = [](const std::string& more, const std::string& shift) {
+    return R"({"type": "Feature", )" + more +
+           R"(, "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [2, 0, 9], [0, )" + shift + "], [0, 0]]]}}";
+  };
+  const std::string cell = feature(R"("id": 7, "properties": {"objectType": "cell", "measurements": {"a": NaN}})", "1");
+  const std::string region = feature(R"("id": "PathAnnotationObject")", "5");
+  const std::array files{"[" + region + ',' + cell + "]", region + '\n' + cell,
+                         R"({"features": [)" + region + ',' + cell + R"(], "type": "FeatureCollection"})"};
+  for (const std::string& file : files) {
+    CHECK((areas(Read(file).outlines) == "7:1" && Read(file).says("annotations were left out")));
+    CHECK_REFUSED(Read(file.substr(0, file.size() - 3)), "cut short");
+  }
+  CHECK(areas(Read(region).outlines) == "0:5");
+  CHECK(
+      areas(
+          Read(
+              R"({"type": "MultiPolygon", "coordinates": [[[[0,0],[4,0],[0,4]], [[1,1],[2,1],[1,2]]], [[[5,0],[7,0],[5,1]]]]})")
+              .outlines) == "0:8.5");
+  CHECK_REFUSED(Read(feature(R"("id": "k")", "\"1\"")), "feature \"k\": a position must be two finite numbers");
+  CHECK_REFUSED(Read(R"({"images": [], "annotations": []})"), "COCO");
+  CHECK_REFUSED(Read(std::string(100'000, '[')), "nested more than");
+}
+#endif
