@@ -19,7 +19,9 @@ need() {
 
 jobs=$(getconf _NPROCESSORS_ONLN)
 build() {
-  need g++ make cmake libeigen3-dev libboost-math-dev libboost-dev catch2 fonts-dejavu-core
+  need g++ make cmake libeigen3-dev libboost-math-dev libboost-dev catch2 libcli11-dev \
+    libtiff-dev libpng-dev zlib1g-dev libzip-dev nlohmann-json3-dev libgeos-dev \
+    fonts-dejavu-core fonts-noto-core fonts-droid-fallback
   command -v gnuplot >/dev/null || need gnuplot-nox
   cmake -S . -B build --log-level=WARNING
   cmake --build build --parallel "$jobs" --target "$@"
@@ -31,7 +33,11 @@ case $job in
   demo)
     build demo
     build/bin/l_shape
-    build/bin/capture examples/data/cells.csv --source 31,27 --diffusivity 10 --times 0.5:500:7 --tolerance 1e-6 --output results
+    mkdir -p results
+    build/bin/make_tissue results/tissue.png
+    build/bin/capture results/tissue.png --pixel-size 0.5 --simplify 0.4 --source 60,45 --diffusivity 10 \
+      --wall robin:0.3 --times 1:1000:4 --tolerance 1e-3 --output results
+    echo "see results/shares.png"
     ;;
   test)
     build tests

@@ -11,6 +11,12 @@ else()
   message(WARNING "CLI11 was not found, so there is no capture program")
 endif()
 
+if(HEATLIGHTNING_HAS_PNG)
+  heatlightning_program(make_tissue make_tissue.cpp)
+  target_link_libraries(make_tissue PRIVATE heatlightning::io)
+  add_dependencies(demo make_tissue)
+endif()
+
 heatlightning_program(gallery support/main.cpp narrow_escape.cpp receptors.cpp
   paper/boundary_integral.cpp paper/clustering.cpp paper/hexagon.cpp paper/indicator.cpp paper/residual.cpp
   paper/runge_centres.cpp paper/small_bodies.cpp paper/splitting.cpp paper/square.cpp paper/talbot.cpp paper/triangle.cpp)
