@@ -1,4 +1,6 @@
 // The library's regularised QR against Eigen's and, if one is installed, LAPACK's on one thread.
+#include <heatlightning/least_squares/householder.hpp>
+
 #include "timing.hpp"
 
 #ifdef WITH_LAPACK

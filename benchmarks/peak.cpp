@@ -1,4 +1,7 @@
 // Each stage's rate of arithmetic, as a share of the most that one core can do.
+#include <heatlightning/fit/fit.hpp>
+#include <heatlightning/fit/forcing.hpp>
+
 #include "timing.hpp"
 
 namespace examples::peak {
@@ -55,7 +58,9 @@ void run(const Path& /*name*/) {
         over_poles(layout, layout.checks, [](const Cluster& /*c*/) { return kernel + charge; })};
     std::array<double, 4> best{infinity, infinity, infinity, infinity};
     for (int run = 0; run < 20; ++run) {
-      const auto [a, b, c, d] = fit(*problem, equation, {}).diagnostics.seconds;
+      const auto [a, b, c, d] = fit(
+                                    *problem, equation, {}, [](double /*share*/) {}, 1)
+                                    .diagnostics.seconds;
       best = {std::min(best[0], a), std::min(best[1], b), std::min(best[2], c), std::min(best[3], d)};
     }
     std::cout << "| " << scene.name;
