@@ -6,8 +6,10 @@ headers := $(shell find include -name '*.hpp')
 programs := $(shell find tests examples benchmarks -name '*.cpp' | sort)
 flags := -std=c++20 -pthread -I. -Iinclude -isystem /usr/include/eigen3 -DCATCH_MAJOR=2 -DOMPI_SKIP_MPICXX \
   $(addprefix -isystem ,$(shell mpicxx --showme:incdirs))
+with_io := $(addprefix -DHEATLIGHTNING_WITH_,TIFF PNG ZLIB ZIP JSON GEOS)
 export WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror
 catch := build/tests/libcatch_main.a
+compiled := build/libheatlightning_compiled.a
 compilers := g++ clang++
 $(shell mkdir -p $(out))
 
@@ -16,38 +18,53 @@ unity = for source in $(2); do \
   printf '\#define main main_%s\n\#include "%s"\n\#undef main\n' "$$(echo $$source | tr /. __)" $$source; done >$(1)
 
 # The longest go first.
-all: address lint thread fuzz examples manual format $(compilers:%=consume-%) types
+all: address lint consume thread fuzz examples mixed libcxx mingw bare manual half-present fast-math format types
 	echo "all checks hold"
 
 format:
-	clang-format --dry-run -Werror $(headers) $(programs) $(shell find tests examples benchmarks -name '*.hpp')
+	clang-format --dry-run -Werror $(headers) $(programs) cmake/*.cpp $(shell find tests examples benchmarks -name '*.hpp')
 
 lint: lint-tests lint-examples
 lint-tests: sources := $(filter-out %/catch_main.cpp,$(filter tests/%,$(programs)))
 lint-examples: sources := $(filter-out tests/%,$(programs))
 lint-%:
 	$(call unity,$(out)/$@.cpp,$(sources))
-	clang-tidy --quiet $(out)/$@.cpp -- $(flags) $(WARNINGS)
+	clang-tidy --quiet $(out)/$@.cpp -- $(flags) $(with_io) $(WARNINGS)
 
-# Each header alone, under each compiler.
-types: $(foreach compiler,$(compilers),$(headers:include/%=alone/$(compiler)/%))
-alone/%:
-	echo '#include <$(shell echo $* | cut -d/ -f2-)>' | $(firstword $(subst /, ,$*)) $(flags) $(WARNINGS) -fsyntax-only -xc++ -
+# Each header alone, under each compiler. To save time, the first of `bases` that it includes anyway comes precompiled.
+bases := tails/slowest fit/fit io/wkt clustering/corner support/eigen problem/problem geometry/boundary \
+  geometry/edge support/errors support/numbers
+precompiled := $(foreach compiler,$(compilers),$(bases:%=base/$(compiler)/%))
+alone := $(foreach compiler,$(compilers),$(headers:include/%=alone/$(compiler)/%))
+compile = $(filter $(compilers),$(subst /, ,$@)) $(flags) $(WARNINGS)
+types: $(alone)
+$(precompiled):
+	mkdir -p $(out)/$(@D) && echo "#include <heatlightning/$$(echo $@ | cut -d/ -f3-).hpp>" >$(out)/$@.h
+	$(compile) $(if $(findstring clang,$@),-fpch-instantiate-templates) -xc++-header $(out)/$@.h -o $(out)/$@.h.gch
+$(alone): $(precompiled)
+	header=$$(echo $@ | cut -d/ -f3-); \
+	needs=$$(realpath -m $$(g++ -MM -MG -nostdinc -xc++ include/$$header 2>/dev/null)); \
+	base=$$(for base in $(bases); do case $$needs in */$$base.hpp*) echo $$base; break ;; esac; done); \
+	echo "#include <$$header>" | $(compile) $${base:+-include $(out)/base/$(firstword $(compile))/$$base.h} -fsyntax-only -xc++ -
 
-# These builds are also the ones without -march=native. The slowest test files are left out.
+# These builds are also the ones without -march=native. The slowest tests are left out.
 address:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp clustering/layout.cpp \
-	  least_squares/least_squares.cpp fit/refinement.cpp fit/large_scenes.cpp first_passage.cpp steady.cpp))
+	  least_squares/least_squares.cpp fit/refinement.cpp first_passage.cpp steady.cpp shares.cpp curves.cpp settled.cpp))
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(out)/$@.cpp $(catch) -o $(out)/$@
-	.ci/sanitized $(out)/$@ '~Monte Carlo*'
+	.ci/sanitized $(out)/$@ '~[slow]'
 
 thread:
-	clang++ $(flags) -O1 -gline-tables-only -fsanitize=thread tests/fit/refinement.cpp $(catch) -o $(out)/$@
+	$(call unity,$(out)/$@.cpp,tests/fit/refinement.cpp tests/shares.cpp)
+	clang++ $(flags) -O1 -gline-tables-only -fsanitize=thread $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '[threads]'
 
 fuzz:
 	clang++ $(flags) -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all tests/io/fuzz.cpp -o $(out)/$@
 	mkdir -p $(out)/corpus
+	printf 'Iout\000\344\002\000\000\000\000\000\000\011\000\007%048d' 0 | tr 0 '\000' >$(out)/corpus/oval.roi
+	printf '1,1,9,1,9,7,1,7\n11,1,19,1,19,7\n' >$(out)/corpus/outlines.txt
+	printf 'id,wkt\na,"POLYGON((0 0,4 0,4 4,0 0))"\n' >$(out)/corpus/column.csv
 	.ci/sanitized $(out)/$@ -seed=1 -runs=30000 -max_len=600 -verbosity=0 -artifact_prefix=$(out)/ $(out)/corpus examples/data 2>$(out)/fuzz.log \
 	  || { tail -n 60 $(out)/fuzz.log; false; }
 
@@ -55,16 +72,50 @@ examples:
 	MAKEFLAGS= MAKELEVEL= cmake/run.sh demo
 	MAKEFLAGS= MAKELEVEL= cmake/run.sh gallery triangle narrow_escape
 
+# Files for different processors in one program. The linker keeps the first copy of what they share, so try both orders.
+mixed:
+	clang++ $(flags) -march=native -c tests/package/wide.cpp -o $(out)/wide.o
+	clang++ $(flags) -c tests/package/narrow.cpp -o $(out)/narrow.o
+	cd $(out) && for pair in 'wide.o narrow.o' 'narrow.o wide.o'; do clang++ -pthread $$pair -o $@ && ./$@ || exit; done
+
+# The standard library of every Mac.
+libcxx:
+	$(call unity,$(out)/$@.cpp,tests/io/read.cpp tests/io/tables.cpp)
+	clang++ $(flags) -stdlib=libc++ $(WARNINGS) $(out)/$@.cpp tests/support/catch_main.cpp -o $(out)/$@
+	$(out)/$@
+	clang++ $(flags) -stdlib=libc++ $(WARNINGS) -fsyntax-only cmake/compiled.cpp
+
+# After windows.h and its macros. The cross compiler may see Boost, but none of this system's other headers.
+mingw:
+	mkdir -p $(out)/boost && ln -sfn /usr/include/boost $(out)/boost/boost
+	(echo '#include <windows.h>'; for name in heatlightning io/read io/write io/simplify io/smooth io/profile reference/asymptotic \
+	  reference/boundary_integral reference/monte_carlo; do echo "#include <heatlightning/$$name.hpp>"; done) | \
+	  x86_64-w64-mingw32-g++-posix -std=c++20 -Iinclude -isystem /usr/include/eigen3 -isystem $(out)/boost $(WARNINGS) -fsyntax-only -xc++ -
+
+# Without any optional library, the program says what a file needs.
+bare:
+	clang++ $(flags) $(WARNINGS) -DHEATLIGHTNING_COMPILED examples/capture/main.cpp $(compiled) -o $(out)/$@
+	printf '\211PNG\r\n\032\n' >$(out)/image.png
+	$(out)/$@ $(out)/image.png --list 2>&1 | grep -q libpng
+
 # The README's program as it stands; and the code of the other pages, in order, as the body of one more.
 manual:
 	awk '/^```$$/ {on = 0} on; /^```cpp/ {on = 1}' README.md >$(out)/readme.cpp
 	awk '/^```$$/ {on = 0} on && /^#include/ {print; next} on {body = body $$0 "\n"} /^```cpp/ {on = 1} \
 	  END {print "int main() {\n" body "}"}' docs/guide.md docs/files.md >$(out)/manual.cpp
-	for name in readme manual; do g++ $(flags) -O1 -Wall -Wno-unused -Werror $(out)/$$name.cpp -o $(out)/$$name || exit; done
+	for name in readme manual; do \
+	  g++ $(flags) -O1 -DHEATLIGHTNING_COMPILED -Wall -Wno-unused -Werror $(out)/$$name.cpp $(compiled) -o $(out)/$$name || exit; done
 	cp examples/data/cells.csv $(out)
 	cd $(out) && ./readme && ./manual
 
-consume-%:
-	MAKEFLAGS= MAKELEVEL= .ci/consume $*
+consume:
+	MAKEFLAGS= MAKELEVEL= .ci/consume
 
-.PHONY: all format lint types address thread fuzz examples manual
+half-present:
+	MAKEFLAGS= MAKELEVEL= .ci/half_present
+
+fast-math:
+	for compiler in $(compilers); do \
+	  $$compiler $(flags) -ffast-math -E include/heatlightning/solution.hpp 2>&1 >/dev/null | grep -q 'without -ffast-math' || exit; done
+
+.PHONY: all format lint types address thread fuzz examples mixed libcxx mingw bare manual consume half-present fast-math

@@ -15,5 +15,6 @@ if(TARGET solver_tests OR TARGET capture OR CMAKE_BUILD_TYPE)
   message(FATAL_ERROR "the library's own programs or settings reached a consumer")
 endif()
 
+set(LIBRARY heatlightning CACHE STRING "heatlightning or compiled")
 add_executable(consumer main.cpp other.cpp)
-target_link_libraries(consumer PRIVATE heatlightning::heatlightning)
+target_link_libraries(consumer PRIVATE heatlightning::${LIBRARY})
