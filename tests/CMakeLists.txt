@@ -16,7 +16,9 @@ endif()
 add_custom_target(tests)
 function(heatlightning_tests name)
   heatlightning_program(${name} ${ARGN})
+  # Tests compile sooner at -O1. The linker keeps the first copy of an inline function, so the library's goes first.
   target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_link_options(${name} PRIVATE $<TARGET_OBJECTS:heatlightning_compiled>)
   target_link_libraries(${name} PRIVATE catch_main)
   target_compile_definitions(${name} PRIVATE CATCH_MAJOR=${Catch2_VERSION_MAJOR})
   add_dependencies(tests ${name})
@@ -30,8 +32,8 @@ endfunction()
 heatlightning_tests(solver_tests
   geometry/boundary.cpp problem/bad_input.cpp clustering/layout.cpp clustering/recipe.cpp basis/bessel.cpp
   least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp fit/refinement.cpp
-  fit/large_scenes.cpp contacts.cpp curves.cpp host.cpp heat_solver.cpp pieces.cpp shares.cpp sources.cpp settled.cpp tails.cpp helmholtz_solver.cpp walls.cpp first_passage.cpp steady.cpp properties.cpp
-  reference/rivals.cpp)
+  fit/large_scenes.cpp contacts.cpp curves.cpp host.cpp heat_solver.cpp pieces.cpp shares.cpp sources.cpp settled.cpp
+  tails.cpp helmholtz_solver.cpp walls.cpp first_passage.cpp steady.cpp properties.cpp reference/rivals.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/images.cpp io/tidy.cpp io/write.cpp)
 target_link_libraries(io_tests PRIVATE heatlightning::io)
 
