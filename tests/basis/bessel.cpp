@@ -103,3 +103,15 @@ TEST_CASE("the kernel's table matches the Bessel functions", "[bessel]") {
     }
   }
 }
+
+TEST_CASE("far out, the kernel keeps the digits of its own size", "[bessel]") {
+  for (const Complex direction : {Complex(1, 0), Complex(0.8, -0.6), Complex(0.28, 0.96)}) {
+    const hl::detail::Kernel kernel(direction, 1, 1e-120);
+    for (double x = 20; x < 250; x += 1.5) {
+      const Complex z = direction * x;
+      const auto k = kernel(x * x);
+      CHECK_NEAR(std::abs(k.first() / hl::bessel_k0(z) - 1.0), 0, 2e-15);
+      CHECK_NEAR(std::abs(k.second() / (z * hl::bessel_k1(z)) - 1.0), 0, 2e-15);
+    }
+  }
+}

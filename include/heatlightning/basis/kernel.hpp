@@ -73,6 +73,17 @@ class Kernel {
   static constexpr double table_start = 0x1p-10;
   static constexpr std::uint64_t first_index = std::bit_cast<std::uint64_t>(table_start) >> dropped_bits;
 
+  /// The coefficients of 1 / z^n in Hankel's series for K0 and K1 (DLMF 10.40.2).
+  static constexpr auto hankel = [] {
+    std::array<std::array<double, 2>, 19> c{{{1, 1}}};
+    for (std::size_t i = 1; i < c.size(); ++i) {
+      const auto n = static_cast<double>(i);
+      const double odd = (2 * n - 1) * (2 * n - 1);
+      c[i] = {c[i - 1][0] * -odd / (8 * n), c[i - 1][1] * (4 - odd) / (8 * n)};
+    }
+    return c;
+  }();
+
   static double middle(std::uint64_t index) { return std::bit_cast<double>((2 * index + 1) << (dropped_bits - 1)); }
 
   [[nodiscard, gnu::always_inline]] Quad by_series(double y) const {
@@ -90,14 +101,16 @@ class Kernel {
       const BesselPair k = bessel_pair(z);
       return {k.k0, z * k.k1};
     }
-    // Hankel's series (DLMF 10.40.2), to rounding from here on.
-    const Complex inverse = std::conj(direction_) / (8 * size);
-    Complex k0 = 1, k1 = 1;
-    for (double n = size < 60 ? 18 : 9; n > 0; --n) {
-      k0 = 1.0 + times(k0, inverse) * (-square(2 * n - 1) / n);
-      k1 = 1.0 + times(k1, inverse) * ((4 - square(2 * n - 1)) / n);
-    }
-    return Quad(k0, times(z, k1)).times(times(root_, std::polar(std::exp(-z.real()) / std::sqrt(size), -z.imag())));
+    // Hankel's series is right to rounding from here on. Its coefficients are real, so it is divided by the real
+    // quadratic that vanishes at w, and only the remainder is complex.
+    const Complex w = std::conj(direction_) / size;
+    const double trace = 2 * w.real(), norm = std::norm(w);
+    Pair last{}, before{};
+    for (std::size_t n = size < 60 ? hankel.size() - 1 : 9; n > 0; --n)
+      before = std::exchange(last, load_pair(hankel[n].data()) - norm * before + trace * last);
+    const Complex k0 = 1 - norm * before[0] + last[0] * w, k1 = 1 - norm * before[1] + last[1] * w;
+    const Complex wave = std::conj(std::polar(std::exp(-z.real()) / std::sqrt(size), z.imag()));
+    return Quad(k0, times(z, k1)).times(times(root_, wave));
   }
 
   /// K0 = sum of (a_n + b_n log y) y^n (DLMF 10.31.2), and F = -2 y dK0/dy.
