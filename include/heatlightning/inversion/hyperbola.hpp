@@ -34,6 +34,7 @@ class FittedWeights {
       : last_(last), growth_(growth), powers_(powers), rates_(sample_rates(nodes, step)), triangle_(2 * nodes.size()) {
     for (const double rate : rates_) emphases_.push_back(emphasis(rate));
     rows_ = rates_.size() + static_cast<std::size_t>(powers - 1) + 2 * nodes.size();
+    rows_ += (lane_count - rows_ % lane_count) % lane_count;
     for (const Complex s : nodes) {
       const double size = std::abs(s);
       for (const Complex unit : {Complex(size, 0), Complex(0, size)}) {
@@ -90,19 +91,39 @@ class FittedWeights {
     return growth_ == 1 ? 1 + rate * last_ : std::pow(1 + rate * last_, growth_);
   }
 
-  /// Takes the basis out of `column` by modified Gram-Schmidt, and returns its parts.
+  /// Takes the basis out of `column` by Gram-Schmidt, and returns its parts.
   std::vector<double> project(std::vector<double>& column) const {
     std::vector<double> parts(basis_.size());
-    for (std::size_t k = 0; k < parts.size(); ++k) {
-      parts[k] = inner_product(basis_[k].data(), column.data(), rows_);
-      add_multiple(column.data(), -parts[k], basis_[k].data(), rows_);
-    }
+    std::size_t k = 0;
+    for (; k + 4 <= parts.size(); k += 4) take_out<4>(&basis_[k], column.data(), &parts[k]);
+    for (; k < parts.size(); ++k) take_out<1>(&basis_[k], column.data(), &parts[k]);
     return parts;
+  }
+
+  /// The basis is orthonormal to rounding, so several of its vectors can share their passes over the column.
+  template <std::size_t Count>
+  void take_out(const std::vector<double>* vectors, double* column, double* parts) const {
+    std::array<const double*, Count> q{};
+    for (std::size_t k = 0; k < Count; ++k) q[k] = vectors[k].data();
+    const std::size_t rows = rows_;
+    std::array<Lanes, Count> sums{};
+    for (std::size_t i = 0; i < rows; i += lane_count) {
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < Count; ++k) sums[k] += load_lanes(q[k] + i) * load_lanes(column + i);
+    }
+    std::array<double, Count> own{};
+    for (std::size_t k = 0; k < Count; ++k) parts[k] = own[k] = total(sums[k]);
+    for (std::size_t i = 0; i < rows; i += lane_count) {
+      Lanes rest = load_lanes(column + i);
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < Count; ++k) rest -= own[k] * load_lanes(q[k] + i);
+      store_lanes(column + i, rest);
+    }
   }
 
   double last_, growth_;
   int powers_;
-  std::size_t rows_ = 0;
+  std::size_t rows_ = 0;  ///< whole registers
   std::vector<double> rates_, emphases_, sizes_;
   std::vector<std::vector<double>> basis_, triangle_;  ///< the columns of Q and of R
 };
