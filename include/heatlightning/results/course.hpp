@@ -181,10 +181,7 @@ class FittedCourse final : public seam::Course {
                                            bool cumulative) const override {
     const std::shared_ptr<const seam::Instant> u = at(time);
     if (error <= tolerance) require_converged(*u, "a share just after a profile's break");
-    std::vector<double> values;
-    for (auto [k, end] = bodies_of(solved_->forcing->problem().boundary, body); k < end; ++k)
-      values.push_back(u->flux(k, {}, cumulative));
-    return values;
+    return fluxes_of(*u, solved_->forcing->problem().boundary, body, cumulative);
   }
 
  private:

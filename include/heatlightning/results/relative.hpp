@@ -105,10 +105,7 @@ class RelativeCourse final : public seam::Course {
                                            bool cumulative) const override {
     const std::shared_ptr<const seam::Instant> u = at(time);
     if (error <= tolerance) require_converged(*u, text("a share at time ", time).c_str());
-    std::vector<double> values;
-    for (auto [k, end] = bodies_of(source_->problem->boundary, body); k < end; ++k)
-      values.push_back(u->flux(k, {}, cumulative));
-    return values;
+    return fluxes_of(*u, source_->problem->boundary, body, cumulative);
   }
 
  private:

@@ -72,4 +72,11 @@ inline std::pair<std::size_t, std::size_t> bodies_of(const Boundary& boundary, s
   return {body.value_or(0), body ? *body + 1 : boundary.bodies().size()};
 }
 
+inline std::vector<double> fluxes_of(const seam::Instant& u, const Boundary& boundary, std::optional<std::size_t> body,
+                                     bool cumulative) {
+  std::vector<double> values;
+  for (auto [k, end] = bodies_of(boundary, body); k < end; ++k) values.push_back(u.flux(k, {}, cumulative));
+  return values;
+}
+
 }  // namespace heatlightning::detail
