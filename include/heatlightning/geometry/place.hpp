@@ -43,6 +43,7 @@ struct Box {
 };
 
 inline Point nearest_on_segment(Point z, Point a, Point b) {
+  if (a == b) return a;
   return a + std::clamp(dot(z - a, b - a) / dot(b - a, b - a), 0.0, 1.0) * (b - a);
 }
 

@@ -110,7 +110,7 @@ class Simplifier {
   }
 
   [[nodiscard]] double distance(Point z, std::size_t a, std::size_t b) const {
-    return modulus(z - (a == b ? points_[a] : nearest_on_segment(z, points_[a], points_[b])));
+    return modulus(z - nearest_on_segment(z, points_[a], points_[b]));
   }
 
   /// How far the cut strays, and at which of its vertices.

@@ -75,9 +75,8 @@ class SmoothFit {
     for (std::size_t i = 0; i < boxes.size(); ++i) (boxes[i] = {chain[i], chain[i]}).add(chain[i + 1]);
     const BoxTree tree(boxes);
     return std::all_of(points.begin(), points.end(), [&](Point z) {
-      return tree.least(z, [&](std::size_t i) {
-        return modulus((chain[i] == chain[i + 1] ? chain[i] : nearest_on_segment(z, chain[i], chain[i + 1])) - z);
-      }) <= distance;
+      return tree.least(z, [&](std::size_t i) { return modulus(nearest_on_segment(z, chain[i], chain[i + 1]) - z); }) <=
+             distance;
     });
   }
 
