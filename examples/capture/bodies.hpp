@@ -49,6 +49,13 @@ struct Bodies {
     refuse("no outline has the id ", quote(label), "; --list shows them");
   }
 
+  /// A measure of the cost of a fit, in which a curved wall counts as four.
+  [[nodiscard]] std::size_t corners() const {
+    std::size_t count = 0;
+    for (const hl::io::TracedOutline& outline : outlines) count += outline.curved ? 4 : outline.vertices.size();
+    return count;
+  }
+
   /// About the distance from z to the nearest outline.
   [[nodiscard]] double clearance(Point z) const {
     double least = std::numeric_limits<double>::infinity();
@@ -121,10 +128,9 @@ struct Bodies {
 
   /// One curved wall would deny a whole tissue the fast method for shares.
   void choose_for_ovals() {
-    std::size_t corners = 0, ovals = 0;
-    for (const hl::io::TracedOutline& outline : outlines)
-      (outline.curved ? ovals : corners) += outline.curved ? 1 : outline.vertices.size();
-    if (ovals == 0 || corners + 4 * ovals <= 300) return;
+    const auto ovals = std::count_if(outlines.begin(), outlines.end(),
+                                     [](const hl::io::TracedOutline& outline) { return outline.curved.has_value(); });
+    if (ovals == 0 || corners() <= 300) return;
     for (hl::io::TracedOutline& outline : outlines) outline.curved.reset();
     hl::io::to_standard_error(text("among so many outlines, ", ovals,
                                    " ovals are solved as the polygons that --list shows; --smooth keeps them"));

@@ -70,10 +70,7 @@ class Answer {
   /// A few outlines get their field to the tolerance, and many a sketch.
   std::vector<double> field(double time) {
     const hl::Grid grid = view(bodies_, sources_);
-    std::size_t vertices = 0;
-    for (const hl::io::TracedOutline& outline : bodies_.outlines)
-      vertices += outline.curved ? 4 : outline.vertices.size();
-    if (request_.full_field || vertices <= 64) {
+    if (request_.full_field || bodies_.corners() <= 64) {
       const hl::Solution u = solver_.solve(request_.heat(), time);
       judge(u);
       return u.values(grid);
