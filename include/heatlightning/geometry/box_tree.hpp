@@ -16,8 +16,8 @@ class BoxTree {
 
   /// The weights, if any, are for `search`.
   explicit BoxTree(std::span<const Box> boxes, std::span<const double> weights = {}) {
-    std::vector<std::size_t> items(boxes.size());
-    std::iota(items.begin(), items.end(), 0);
+    std::vector<Keyed> items(boxes.size());
+    for (std::size_t i = 0; i < items.size(); ++i) items[i].second = i;
     nodes_.reserve(2 * items.size());
     if (!items.empty()) grow(boxes, weights, items);
   }
@@ -48,8 +48,12 @@ class BoxTree {
   /// In ascending order.
   [[nodiscard]] std::vector<std::size_t> near_to(const Box& box, double margin) const {
     std::vector<std::size_t> found;
+    found.reserve(8);
     for_each_near(box, margin, [&](std::size_t i) { found.push_back(i); });
-    sort_by(found, to_double);
+    if (found.size() > 16) sort_by(found, to_double);
+    for (std::size_t i = 1; i < found.size(); ++i) {
+      for (std::size_t k = i; k > 0 && found[k] < found[k - 1]; --k) std::swap(found[k], found[k - 1]);
+    }
     return found;
   }
 
@@ -80,6 +84,7 @@ class BoxTree {
   }
 
  private:
+  using Keyed = std::pair<double, std::size_t>;
   struct Node {
     Box box;
     double heaviest;
@@ -87,19 +92,20 @@ class BoxTree {
     std::size_t after = 0;  ///< the next node that is no descendant; children follow their parent
   };
 
-  void grow(std::span<const Box> boxes, std::span<const double> weights, std::span<std::size_t> items) {
+  void grow(std::span<const Box> boxes, std::span<const double> weights, std::span<Keyed> items) {
     const std::size_t index = nodes_.size();
     Box all, centres;
     double heaviest = -infinity;
-    for (const std::size_t i : items) {
+    for (const auto& [key, i] : items) {
       if (!weights.empty()) heaviest = std::max(heaviest, weights[i]);
       all.add(boxes[i]);
       centres.add(boxes[i].centre());
     }
-    nodes_.push_back({all, heaviest, items.size() == 1 ? items[0] : none});
+    nodes_.push_back({all, heaviest, items.size() == 1 ? items[0].second : none});
     if (items.size() > 1) {
       const bool wide = (centres.high - centres.low).real() >= (centres.high - centres.low).imag();
-      sort_by(items, [&](std::size_t i) { return wide ? boxes[i].centre().real() : boxes[i].centre().imag(); });
+      for (auto& [key, i] : items) key = wide ? boxes[i].centre().real() : boxes[i].centre().imag();
+      std::nth_element(items.data(), items.data() + items.size() / 2, items.data() + items.size());
       grow(boxes, weights, items.first(items.size() / 2));
       grow(boxes, weights, items.subspan(items.size() / 2));
     }

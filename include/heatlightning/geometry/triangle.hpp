@@ -27,7 +27,7 @@ struct Triangle {
     Point best = a;
     for (const auto& [from, to] : sides()) {
       const Point candidate = nearest_on_segment(z, from, to);
-      if (std::norm(candidate - z) < std::norm(best - z)) best = candidate;
+      if (dot(candidate - z, candidate - z) < dot(best - z, best - z)) best = candidate;
     }
     return best;
   }
