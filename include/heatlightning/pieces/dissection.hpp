@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "../geometry/delaunay.hpp"
+#include "../mesh/delaunay.hpp"
 
 namespace heatlightning::detail {
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "../geometry/delaunay.hpp"
+#include "../mesh/delaunay.hpp"
 #include "../problem/initial_conditions.hpp"
 #include "../problem/problem.hpp"
 #include "piece.hpp"

@@ -29,7 +29,9 @@ namespace limits {
 
 inline constexpr std::size_t vertices = 5'000'000;  ///< in one scene
 inline constexpr std::size_t bodies = 500'000;
-inline constexpr std::size_t pieces = 1'500'000;  ///< that the heat is cut into, at about 10 KiB each
+inline constexpr std::size_t elements = 5'000'000;  ///< in one mesh
+inline constexpr std::size_t pieces = elements;     ///< the same, by its earlier name
+inline constexpr double element_gibibytes = 14;     ///< for one solve on them
 inline constexpr std::size_t grid_points = 100'000'000;
 inline constexpr std::size_t curve_pieces = 20'000;  ///< polynomials for one smooth curve
 inline constexpr std::size_t profile_rows = 1'000'000;
@@ -70,6 +72,12 @@ template <class... Parts>
 [[noreturn, gnu::cold]] void refuse(const Parts&... parts) {
   throw InvalidInput(text(parts...));
 }
+
+/// The refusal of an engine that would need too much for a problem, which another may yet solve.
+class OverLimit : public InvalidInput {
+ public:
+  using InvalidInput::InvalidInput;
+};
 
 inline void require_positive(double value, const char* name) {
   if (!std::isfinite(value) || value <= 0) refuse(name, " must be positive and finite, but is ", value);

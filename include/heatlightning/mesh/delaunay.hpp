@@ -1,16 +1,16 @@
-// Cuts the space between straight walls into triangles: the constrained Delaunay triangulation, and its refinement.
+// The constrained Delaunay triangulation of the space between straight walls, and the insertion of further vertices.
 #pragma once
 
-#include <deque>
 #include <vector>
 
-#include "boundary.hpp"
-#include "orientation.hpp"
-#include "triangle.hpp"
+#include "../geometry/boundary.hpp"
+#include "../geometry/orientation.hpp"
+#include "../geometry/triangle.hpp"
 
 namespace heatlightning::detail {
 
-/// Triangle t has the sides 3t, 3t + 1 and 3t + 2, anticlockwise.
+/// Triangle t has the sides 3t, 3t + 1 and 3t + 2, anticlockwise. Where solids touch in a point, each wedge of heat has
+/// a vertex of its own there, since nothing passes through a point.
 class Delaunay {
  public:
   struct Side {
@@ -27,21 +27,37 @@ class Delaunay {
     make(0, {0}, {1}, {2, 3});
     make(1, {0, 2}, {2}, {3});
     const std::vector<Edge>& edges = boundary.edges();
+    sides_.reserve(6 * edges.size() + 6);
     std::vector<std::size_t> vertices(edges.size());
     for (const std::size_t i : insertion_order(boundary)) vertices[i] = insert(edges[i].start);
     for (std::size_t i = 0; i < edges.size(); ++i) constrain(vertices[edges[i].next], vertices[i], i);
     keep_fluid(boundary.open());
+    separate_wedges();
   }
 
   [[nodiscard]] std::size_t size() const { return sides_.size() / 3; }
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
   [[nodiscard]] const Side& side(std::size_t h) const { return sides_[h]; }
   [[nodiscard]] static std::size_t next(std::size_t h) { return h % 3 == 2 ? h - 2 : h + 1; }
+  [[nodiscard]] static std::size_t previous(std::size_t h) { return h % 3 == 0 ? h + 2 : h - 1; }
   [[nodiscard]] Point start(std::size_t h) const { return points_[sides_[h].from]; }
   [[nodiscard]] double length(std::size_t h) const { return modulus(start(next(h)) - start(h)); }
   [[nodiscard]] Triangle triangle(std::size_t t) const { return {start(3 * t), start(3 * t + 1), start(3 * t + 2)}; }
 
-  /// Puts a vertex at a `fraction` of the way along a side. False if rounding leaves no room for it.
+  /// Calls visit(h) for each side that leaves a vertex, and so once for each triangle there.
+  template <class Visit>
+  void for_each_leaving(std::size_t vertex, const Visit& visit) const {
+    const std::size_t first = leaving_[vertex];
+    std::size_t h = first;
+    do {
+      visit(h);
+      h = sides_[previous(h)].twin;
+    } while (h != none && h != first);
+    if (h == first) return;
+    for (h = first; sides_[h].twin != none;) visit(h = next(sides_[h].twin));
+  }
+
+  /// Puts a vertex, the last, at a `fraction` of the way along a side. False if rounding leaves no room for it.
   bool split(std::size_t h, double fraction) {
     const Point z = start(h) + fraction * (start(next(h)) - start(h));
     for (const std::size_t own : {h, sides_[h].twin}) {
@@ -54,8 +70,6 @@ class Delaunay {
   }
 
  private:
-  static std::size_t previous(std::size_t h) { return next(next(h)); }
-
   /// Ever finer samples, each in the order of the tree, which keeps both the walks and the runs of flips short.
   static std::vector<std::size_t> insertion_order(const Boundary& boundary) {
     std::vector<std::size_t> nearby, order;
@@ -75,7 +89,7 @@ class Delaunay {
   }
 
   std::size_t add_triangle() {
-    sides_.resize(sides_.size() + 3);
+    for (std::size_t k = 0; k < 3; ++k) sides_.emplace_back();
     return size() - 1;
   }
 
@@ -110,7 +124,8 @@ class Delaunay {
     const std::array parts{t, add_triangle(), add_triangle()};
     for (std::size_t k = 0; k < 3; ++k)
       make(parts[k], old[k], {old[(k + 1) % 3].from, 3 * parts[(k + 1) % 3] + 2}, {vertex, 3 * parts[(k + 2) % 3] + 1});
-    legalise({3 * parts[0], 3 * parts[1], 3 * parts[2]});
+    for (const std::size_t part : parts) due_.push_back(3 * part);
+    legalise(false);
     return vertex;
   }
 
@@ -121,15 +136,15 @@ class Delaunay {
     std::array<std::array<Side, 3>, 2> old;
     for (std::size_t k = 0; k < 2 && halves[k] != none; ++k)
       old[k] = {sides_[halves[k]], sides_[next(halves[k])], sides_[previous(halves[k])]};
-    std::vector<std::size_t> outer;
     for (std::size_t k = 0; k < 2 && halves[k] != none; ++k) {
       const std::size_t t = halves[k] / 3;
       const bool alone = halves[1] == none;
       make(t, {old[k][0].from, alone ? none : 3 * added[1 - k], wall}, {vertex, 3 * added[k] + 2}, old[k][2]);
       make(added[k], {vertex, alone ? none : halves[1 - k] / 3 * 3, wall}, old[k][1], {old[k][2].from, 3 * t + 1});
-      outer.insert(outer.end(), {3 * t + 2, 3 * added[k] + 1});
+      due_.push_back(3 * t + 2);
+      due_.push_back(3 * added[k] + 1);
     }
-    legalise(std::move(outer));
+    legalise(false);
   }
 
   [[nodiscard]] bool can_flip(std::size_t h) const {
@@ -147,19 +162,24 @@ class Delaunay {
     make(g / 3, old[2], old[3], {old[0].from, h / 3 * 3 + 2});
   }
 
-  /// Flips each side whose two opposite angles clearly sum to more than pi (Lawson).
-  void legalise(std::vector<std::size_t> due) {
+  /// Flips each side that is due if its two opposite angles clearly sum to more than pi (Lawson). The sides that end at
+  /// a new vertex are legal as they are made, so after an insertion not `all` need a look.
+  void legalise(bool all) {
     const auto apex = [&](std::size_t h) {
-      const Point turn = times(std::conj(start(h) - start(previous(h))), start(next(h)) - start(previous(h)));
-      return turn / (std::abs(turn.real()) + std::abs(turn.imag()));
+      return times(std::conj(start(h) - start(previous(h))), start(next(h)) - start(previous(h)));
     };
-    while (!due.empty()) {
-      const std::size_t h = due.back();
+    const auto size = [](Point z) { return std::abs(z.real()) + std::abs(z.imag()); };
+    while (!due_.empty()) {
+      const std::size_t h = due_.back();
       const std::size_t g = sides_[h].twin;
-      due.pop_back();
-      if (g == none || !(times(apex(h), apex(g)).imag() < -1e-13) || !can_flip(h)) continue;
+      due_.pop_back();
+      if (g == none) continue;
+      const Point a = apex(h), b = apex(g);
+      if (!(times(a, b).imag() < -1e-13 * size(a) * size(b)) || !can_flip(h)) continue;
       flip(h);
-      due.insert(due.end(), {h / 3 * 3, h / 3 * 3 + 1, g / 3 * 3, g / 3 * 3 + 1});
+      for (const std::size_t side : {h / 3 * 3 + 1, g / 3 * 3}) due_.push_back(side);
+      if (!all) continue;
+      for (const std::size_t side : {h / 3 * 3, g / 3 * 3 + 1}) due_.push_back(side);
     }
   }
 
@@ -183,10 +203,9 @@ class Delaunay {
   void constrain(std::size_t a, std::size_t b, std::size_t wall) {
     const auto beside = [&](std::size_t vertex) { return orientation(points_[a], points_[b], points_[vertex]); };
     const auto require = [&](bool holds) {
-      if (!holds) throw std::runtime_error(text("the walls near ", points_[a], " are too fine for double precision"));
+      if (!holds) throw OverLimit(text("the walls near ", points_[a], " are too fine for double precision"));
     };
-    std::deque<std::pair<std::size_t, std::size_t>> crossing;
-    std::vector<std::size_t> changed;
+    std::vector<std::pair<std::size_t, std::size_t>> crossing;
     if (find(a, b) == none) {
       std::size_t h = round(
           a, [&](std::size_t g) { return beside(sides_[next(g)].from) < 0 && beside(sides_[previous(g)].from) > 0; });
@@ -199,22 +218,23 @@ class Delaunay {
         h = beside(apex) > 0 ? next(sides_[h].twin) : previous(sides_[h].twin);
       }
     }
-    for (; !crossing.empty(); crossing.pop_front()) {
-      const std::size_t h = find(crossing.front().first, crossing.front().second);
+    for (std::size_t i = 0; i < crossing.size(); ++i) {
+      const auto [from, to] = crossing[i];
+      const std::size_t h = find(from, to);
       if (!can_flip(h)) {
-        crossing.push_back(crossing.front());
+        crossing.emplace_back(from, to);
         continue;
       }
       const std::size_t c = sides_[previous(h)].from;
       const std::size_t d = sides_[previous(sides_[h].twin)].from;
-      for (std::size_t k = 0; k < 3; ++k) changed.insert(changed.end(), {h / 3 * 3 + k, sides_[h].twin / 3 * 3 + k});
+      for (std::size_t k = 0; k < 6; ++k) due_.push_back((k < 3 ? h : sides_[h].twin) / 3 * 3 + k % 3);
       flip(h);
       if ((beside(c) < 0 && beside(d) > 0) || (beside(c) > 0 && beside(d) < 0)) crossing.emplace_back(c, d);
     }
     const std::size_t h = find(a, b);
     sides_[h].wall = sides_[sides_[h].twin].wall = wall;
     fluid_sides_.emplace_back(a, b);
-    legalise(std::move(changed));
+    legalise(true);
   }
 
   void keep_fluid(bool open) {
@@ -222,6 +242,7 @@ class Delaunay {
     for (const auto& [a, b] : std::exchange(fluid_sides_, {})) due.push_back(find(a, b) / 3);
     if (open) due.push_back(leaving_[0] / 3);
     std::vector<Side> kept;
+    kept.reserve(2 * sides_.size());
     while (!due.empty()) {
       const std::size_t t = due.back();
       due.pop_back();
@@ -239,8 +260,20 @@ class Delaunay {
     sides_ = std::move(kept);
   }
 
+  /// Each wedge starts at one side that is on a wall or the frame, and so does each vertex so far.
+  void separate_wedges() {
+    leaving_.assign(points_.size(), none);
+    for (std::size_t h = 0; h < sides_.size(); ++h) {
+      if (sides_[h].twin != none) continue;
+      const std::size_t vertex = leaving_[sides_[h].from] == none ? sides_[h].from : add_point(start(h));
+      leaving_[vertex] = h;
+      for_each_leaving(vertex, [&](std::size_t own) { sides_[own].from = vertex; });
+    }
+  }
+
   std::vector<Point> points_;
-  std::vector<std::size_t> leaving_;  ///< a side from each vertex, until the solid's triangles go
+  std::vector<std::size_t> leaving_;  ///< a side from each vertex
+  std::vector<std::size_t> due_;      ///< sides that may not be Delaunay
   std::vector<Side> sides_;
   std::vector<std::pair<std::size_t, std::size_t>> fluid_sides_;
 };
