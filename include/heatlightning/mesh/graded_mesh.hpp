@@ -1,0 +1,212 @@
+// A mesh that is graded into corners and necks by the local feature size, and keeps long thin triangles in channels.
+//
+// What spoils a finite element is a large angle, not a small one (Babuska and Aziz, SIAM J. Numer. Anal. 13, 1976). So
+// Delaunay refinement here removes only obtuse triangles and those that are too large. It cuts a channel straight
+// across, from wall to wall, and puts no vertex in the middle of one.
+#pragma once
+
+#include <functional>
+
+#include "delaunay.hpp"
+
+namespace heatlightning::detail {
+
+class GradedMesh {
+ public:
+  /// The longest side that a triangle may have for where it is; 0 if it is of no interest, and is to be left alone.
+  using Sizing = std::function<double(const Triangle&)>;
+
+  /// `sharpness` tells for each edge how much happens at its start: from 0, for a straight line that goes on, to 1.
+  /// The mesh grows to no more than about `limit` triangles.
+  GradedMesh(const Boundary& boundary, const Box& frame, std::span<const double> sharpness, Sizing sizing,
+             std::size_t limit)
+      : triangles_(boundary, frame), vertices_(triangles_.points().size()), sizing_(std::move(sizing)), limit_(limit) {
+    for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+      // A side runs against its edge, so it ends at the edge's start.
+      const std::size_t wall = triangles_.side(h).wall;
+      if (wall != none) vertices_[vertex(Delaunay::next(h))] = {infinity, wall, sharpness[wall] > 0.5};
+    }
+    // Once no triangle is obtuse, the nearest wall to a vertex is about as far as its nearest neighbour.
+    improve(false);
+    for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+      for (const std::size_t end : {h, Delaunay::next(h)}) {
+        Vertex& own = vertices_[vertex(end)];
+        if (own.corner != none)
+          own.size = std::min(own.size, corner_size * triangles_.length(h) / sharpness[own.corner]);
+      }
+    }
+    refine();
+  }
+
+  [[nodiscard]] const Delaunay& triangles() const { return triangles_; }
+  [[nodiscard]] std::size_t vertex(std::size_t side) const { return triangles_.side(side).from; }
+  [[nodiscard]] std::size_t vertex_count() const { return vertices_.size(); }
+  /// The edge of the boundary that starts at a vertex, or `none`.
+  [[nodiscard]] std::size_t corner(std::size_t vertex) const { return vertices_[vertex].corner; }
+  /// The ends of the side that a vertex was put on. Both have lower numbers.
+  [[nodiscard]] const std::array<std::size_t, 2>& parents(std::size_t vertex) const {
+    return vertices_[vertex].parents;
+  }
+  [[nodiscard]] bool of_interest(std::size_t t) const { return sizing_(triangles_.triangle(t)) > 0; }
+  /// Whether the limit has stopped a refinement, so that the mesh is coarser than was asked.
+  [[nodiscard]] bool full() const { return triangles_.size() > limit_; }
+
+  /// Asks that the next `refine` leave no longer side at a vertex.
+  void limit_size(std::size_t vertex, double size) {
+    vertices_[vertex].size = std::min(vertices_[vertex].size, size);
+    resized_ = true;
+  }
+
+  void refine() {
+    if (!std::exchange(resized_, false)) return;
+    spread_sizes();
+    improve(true);
+  }
+
+ private:
+  // These set only the cost. They come from minimising the time over tissues at tolerances from 1e-4 to 1e-7.
+  /// The sides at a sharp corner are at most this many times the distance to the nearest wall or vertex,
+  static constexpr double corner_size = 4.5;
+  /// ... and further off they may be longer by this many times the way there.
+  static constexpr double growth = 5;
+  /// A side that is too long is cut at this share of the allowed size.
+  static constexpr double first_cut = 0.55;
+  /// Minus the cosines of the largest angles: 143 degrees, and 110 at a corner, where the solution varies with the
+  /// angle.
+  static constexpr double obtuse = 0.8, obtuse_corner = 0.35;
+
+  struct Vertex {
+    double size = infinity;  ///< the longest side allowed at it
+    std::size_t corner = none;
+    bool sharp = false;
+    std::array<std::size_t, 2> parents{none, none};
+  };
+  /// A point of a side, by the fraction of the way along it.
+  struct Cut {
+    std::size_t side = none;
+    double fraction = 0.5;
+  };
+
+  [[nodiscard]] Point start(std::size_t h) const { return triangles_.start(h); }
+  [[nodiscard]] Point end(std::size_t h) const { return triangles_.start(Delaunay::next(h)); }
+  [[nodiscard]] Point apex(std::size_t h) const { return triangles_.start(Delaunay::previous(h)); }
+  [[nodiscard]] double squared_length(std::size_t h) const { return dot(end(h) - start(h), end(h) - start(h)); }
+
+  [[nodiscard]] std::size_t longest_side(std::size_t t) const {
+    const double a = squared_length(3 * t), b = squared_length(3 * t + 1), c = squared_length(3 * t + 2);
+    return 3 * t + (a >= b && a >= c ? 0 : b >= c ? 1 : 2);
+  }
+
+  /// Whether a side subtends an angle at z whose cosine is below -`limit`.
+  [[nodiscard]] bool is_obtuse(std::size_t h, Point z, double limit) const {
+    const Point a = start(h) - z, b = end(h) - z;
+    return dot(a, b) < 0 && square(dot(a, b)) > square(limit) * dot(a, a) * dot(b, b);
+  }
+
+  [[nodiscard]] Cut foot(std::size_t h, Point z) const {
+    return {h, dot(z - start(h), end(h) - start(h)) / squared_length(h)};
+  }
+
+  void spread_sizes() {
+    for (bool changed = true; changed;) {
+      changed = false;
+      for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+        double& a = vertices_[vertex(h)].size;
+        double& b = vertices_[vertex(Delaunay::next(h))].size;
+        const double most = std::min(a, b) + growth * triangles_.length(h);
+        if (std::max(a, b) <= 1.05 * most) continue;
+        (a > b ? a : b) = most;
+        changed = true;
+      }
+    }
+  }
+
+  /// A point close beside a wall gives way to its foot on that wall.
+  [[nodiscard]] Cut beside_wall(const Cut& cut) const {
+    const Point z = start(cut.side) + cut.fraction * (end(cut.side) - start(cut.side));
+    const std::size_t twin = triangles_.side(cut.side).twin;
+    if (twin == none) return cut;
+    for (const std::size_t h :
+         {Delaunay::next(cut.side), Delaunay::previous(cut.side), Delaunay::next(twin), Delaunay::previous(twin)}) {
+      if (triangles_.side(h).twin == none && is_obtuse(h, z, 0.5)) return foot(h, z);
+    }
+    return cut;
+  }
+
+  /// Follows the longest sides from h to one that is the longest of both its triangles, whose middle is clear of all
+  /// vertices (Rivara, Int. J. Numer. Meth. Eng. 40, 1997); or to a wall.
+  [[nodiscard]] Cut bisection(std::size_t h) const {
+    for (;;) {
+      const std::size_t twin = triangles_.side(h).twin;
+      const bool flat = is_obtuse(h, apex(h), obtuse_corner);
+      if (twin == none) return flat ? foot(h, apex(h)) : Cut{h};
+      if (const Cut cut = beside_wall(flat ? foot(h, apex(h)) : Cut{h}); cut.side != h) return cut;
+      const std::size_t longer = longest_side(twin / 3);
+      if (!(squared_length(longer) > squared_length(h))) return {h};
+      h = longer;
+    }
+  }
+
+  /// Where to cut for a triangle's sake; no side if it is good.
+  [[nodiscard]] Cut remedy(std::size_t t, bool sized) const {
+    const std::size_t longest = longest_side(t);
+    const double allowed = sizing_(triangles_.triangle(t));
+    if (allowed == 0) return {};
+    const bool sharp = vertices_[vertex(Delaunay::previous(longest))].sharp;
+    if (is_obtuse(longest, apex(longest), sharp ? obtuse_corner : obtuse)) return bisection(longest);
+    if (!sized) return {};
+    if (squared_length(longest) > square(allowed)) return bisection(longest);
+    for (const std::size_t h : {longest, Delaunay::next(longest), Delaunay::previous(longest)}) {
+      const double first = vertices_[vertex(h)].size, last = vertices_[vertex(Delaunay::next(h))].size;
+      if (squared_length(h) <= square(std::min(first, last))) continue;
+      const double fraction = std::min(0.5, first_cut * std::min(first, last) / triangles_.length(h));
+      return beside_wall({h, first <= last ? fraction : 1 - fraction});
+    }
+    return {};
+  }
+
+  bool insert(const Cut& cut) {
+    const std::array ends{vertex(cut.side), vertex(Delaunay::next(cut.side))};
+    const double shortest = std::min(cut.fraction, 1 - cut.fraction) * triangles_.length(cut.side);
+    if (!(shortest > 256 * epsilon * modulus(start(cut.side))) || !triangles_.split(cut.side, cut.fraction))
+      return false;
+    Vertex added{.parents = ends};
+    triangles_.for_each_leaving(vertices_.size(), [&](std::size_t h) {
+      added.size =
+          std::min({added.size, vertices_[vertex(Delaunay::next(h))].size + growth * triangles_.length(h),
+                    vertices_[vertex(Delaunay::previous(h))].size + growth * triangles_.length(Delaunay::previous(h))});
+    });
+    vertices_.push_back(added);
+    return true;
+  }
+
+  void improve(bool sized) {
+    std::vector<std::size_t> due(triangles_.size()), fresh;
+    std::iota(due.begin(), due.end(), 0);
+    for (std::size_t i = 0; i < due.size() && !full(); ++i) {
+      const std::size_t t = due[i];
+      const Cut cut = remedy(t, sized);
+      if (cut.side == none || !insert(cut)) continue;
+      due.push_back(t);
+      // A cut in a channel goes across to the other wall at once, before that is cut somewhere else.
+      for (Cut across = cut; across.side != none;) {
+        across = {};
+        triangles_.for_each_leaving(vertices_.size() - 1, [&](std::size_t h) {
+          due.push_back(h / 3);
+          const std::size_t opposite = Delaunay::next(h);
+          if (triangles_.side(opposite).twin == none && is_obtuse(opposite, start(h), obtuse))
+            across = foot(opposite, start(h));
+        });
+        if (across.side != none && !insert(across)) break;
+      }
+    }
+  }
+
+  Delaunay triangles_;
+  std::vector<Vertex> vertices_;
+  Sizing sizing_;
+  std::size_t limit_;
+  bool resized_ = true;
+};
+
+}  // namespace heatlightning::detail

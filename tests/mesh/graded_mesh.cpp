@@ -1,0 +1,74 @@
+#include <heatlightning/mesh/graded_mesh.hpp>
+
+#include "tests/support/narrow_scenes.hpp"
+#include "tests/support/shapes.hpp"
+
+namespace {
+
+hl::detail::GradedMesh graded(const hl::detail::Boundary& boundary, double size, std::size_t limit = 1'000'000) {
+  std::vector<double> sharpness;
+  for (const hl::detail::Edge& edge : boundary.edges())
+    sharpness.push_back(std::min(1.0, std::abs(boundary.fluid_angle(edge) - pi)));
+  return {boundary,
+          {{-9, -9}, {9, 9}},
+          sharpness,
+          [size](const hl::detail::Triangle& /*triangle*/) { return size; },
+          limit};
+}
+
+}  // namespace
+
+TEST_CASE("the triangles fill the heat exactly, with contacts and pockets, and none is flat or too large",
+          "[graded_mesh]") {
+  for (const double gap : {0.0, 0.2, 1e-6}) {
+    hl::Scene scene = scenes::tissue(9, gap);
+    scene.enclose(rectangle({-1.2, -3}, {3, 3}));
+    const auto boundary = hl::detail::Boundary::of(scene);
+    const hl::detail::GradedMesh mesh = graded(boundary, 0.7);
+    double area = 0, longest = 0, widest = 0;
+    for (std::size_t t = 0; t < mesh.triangles().size(); ++t) {
+      const hl::detail::Triangle own = mesh.triangles().triangle(t);
+      REQUIRE(hl::detail::orientation(own.a, own.b, own.c) > 0);
+      area += own.area();
+      longest = std::max(longest, own.diameter());
+      widest = std::max({widest, std::arg((own.c - own.a) / (own.b - own.a)),
+                         std::arg((own.a - own.b) / (own.c - own.b)), std::arg((own.b - own.c) / (own.a - own.c))});
+    }
+    CHECK_NEAR(area, -hl::detail::signed_area(boundary.edges()), 1e-11);
+    CHECK(longest <= 0.7);
+    CHECK(widest < 145 * pi / 180);
+  }
+}
+
+TEST_CASE("a channel keeps long thin triangles, so their number grows like the logarithm of its length",
+          "[graded_mesh]") {
+  const auto count = [](double gap) {
+    return graded(hl::detail::Boundary::of(scenes::tissue(9, gap)), 99).triangles().size();
+  };
+  CHECK(count(1e-6) < 6 * count(1e-2));
+}
+
+TEST_CASE("the triangles at the tip of a tooth are as small as its gap", "[graded_mesh]") {
+  const double gap = 1e-7;
+  const hl::detail::GradedMesh mesh = graded(hl::detail::Boundary::of(room_of(scenes::with_tooth(gap))), 99);
+  double longest = 0;
+  for (std::size_t h = 0; h < 3 * mesh.triangles().size(); ++h) {
+    if (mesh.triangles().start(h) == Point(0, 1 - gap)) longest = std::max(longest, mesh.triangles().length(h));
+  }
+  CHECK((longest >= 0.99 * gap && longest < 5 * gap));
+  CHECK(mesh.triangles().size() < 600);
+}
+
+TEST_CASE("solids that touch in a point have a vertex on either side of it", "[graded_mesh]") {
+  hl::Scene scene;
+  scene.add(rectangle({-1, -1}, 0));
+  scene.add(rectangle(0, {1, 1}));
+  const hl::detail::GradedMesh mesh = graded(hl::detail::Boundary::of(scene), 99);
+  CHECK(std::count(mesh.triangles().points().begin(), mesh.triangles().points().end(), Point(0)) == 2);
+}
+
+TEST_CASE("a mesh stops growing at its limit, and says so", "[graded_mesh]") {
+  const hl::detail::GradedMesh mesh = graded(hl::detail::Boundary::of(rectangle(0, {1, 1})), 1e-4, 1000);
+  CHECK(mesh.full());
+  CHECK(mesh.triangles().size() < 1100);
+}
