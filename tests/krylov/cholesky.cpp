@@ -1,0 +1,81 @@
+#include <heatlightning/krylov/cholesky.hpp>
+
+#include "tests/support/catch.hpp"
+#include "tests/support/random_scenes.hpp"
+
+namespace {
+
+/// Square elements on two grids that are apart, with some unknowns at each corner and one inside.
+struct RandomGrids {
+  std::size_t side, each, size = 0;
+  std::vector<std::vector<hl::seam::Unknown>> unknowns;
+  std::optional<hl::detail::MergeTree> tree;
+
+  RandomGrids(std::size_t side_, std::size_t each_) : side(side_), each(each_) {
+    std::vector<std::array<std::size_t, 2>> neighbours;
+    for (std::size_t e = 0; e < 2 * side * side; ++e) {
+      if (e % side > 0) neighbours.push_back({e - 1, e});
+      if (e / side % side > 0) neighbours.push_back({e - side, e});
+    }
+    tree.emplace(2 * side * side, neighbours);
+    size = 2 * (side + 1) * (side + 1) * each;
+    for (const std::size_t e : tree->order()) {
+      const std::size_t corner = (e / side + e / (side * side)) * (side + 1) + e % side;
+      unknowns.push_back({static_cast<hl::seam::Unknown>(size++)});
+      for (const std::size_t vertex : {corner, corner + 1, corner + side + 2, corner + side + 1}) {
+        for (std::size_t k = 0; k < each; ++k)
+          unknowns.back().push_back(static_cast<hl::seam::Unknown>(vertex * each + k));
+      }
+    }
+  }
+
+  /// Each element's matrix has a dominant diagonal.
+  [[nodiscard]] hl::seam::ElementalMatrix matrix() const {
+    return {size, unknowns.size(), [this](std::size_t e) { return std::span(unknowns[e]); },
+            [this](std::size_t e, double* entries) {
+              const std::size_t n = unknowns[e].size();
+              for (std::size_t k = 0; k < n * n; ++k)
+                entries[k] = k / n == k % n ? static_cast<double>(n)
+                                            : std::sin(static_cast<double>(e + (k / n + 1) * (k % n + 1)));
+            }};
+  }
+
+  [[nodiscard]] std::vector<double> solve(std::vector<double> columns, unsigned threads) const {
+    const hl::detail::Cholesky factors(matrix(), {matrix(), *tree}, threads, [](double /*share*/) {});
+    factors.solve(columns.data());
+    return columns;
+  }
+};
+
+}  // namespace
+
+TEST_CASE("the factorisation undoes the product with the element matrices, alike on any threads",
+          "[cholesky][threads]") {
+  for (const auto& [side, each] : {std::pair(1U, 1U), {3U, 2U}, {26U, 3U}}) {
+    const RandomGrids grids(side, each);
+    scenes::Dice dice(side);
+    std::vector<double> x(2 * grids.size), b(x.size()), entries(400);
+    for (double& own : x) own = dice.uniform(-1, 1);
+    for (std::size_t e = 0; e < grids.unknowns.size(); ++e) {
+      const std::vector<hl::seam::Unknown>& at = grids.unknowns[e];
+      grids.matrix().entries(e, entries.data());
+      for (std::size_t k = 0; k < 2 * at.size() * at.size(); ++k)
+        b[2 * std::size_t{at[k / 2 / at.size()]} + k % 2] +=
+            entries[k / 2] * x[2 * std::size_t{at[k / 2 % at.size()]} + k % 2];
+    }
+    const std::vector<double> solved = grids.solve(b, 1);
+    double error = 0;
+    for (std::size_t i = 0; i < x.size(); ++i) error = hl::detail::worse(error, std::abs(solved[i] - x[i]));
+    CHECK(error < 1e-13);
+    CHECK(solved == grids.solve(b, 3));
+  }
+}
+
+TEST_CASE("the fill on a grid grows like n log n, and not like that of a band", "[cholesky]") {
+  const auto entries = [](std::size_t side) {
+    const RandomGrids grids(side, 1);
+    return hl::detail::AssemblyTree(grids.matrix(), *grids.tree).entries;
+  };
+  // With 16 times the unknowns, a band has 64 times the entries.
+  CHECK(entries(128) < 28 * entries(32));
+}
