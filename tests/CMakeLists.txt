@@ -34,6 +34,7 @@ heatlightning_tests(solver_tests
   least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp fit/refinement.cpp
   mesh/graded_mesh.cpp
   krylov/cholesky.cpp
+  krylov/lanczos.cpp
   fit/large_scenes.cpp contacts.cpp curves.cpp host.cpp heat_solver.cpp pieces.cpp shares.cpp sources.cpp settled.cpp
   tails.cpp helmholtz_solver.cpp walls.cpp first_passage.cpp steady.cpp properties.cpp reference/rivals.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/images.cpp io/tidy.cpp io/write.cpp)

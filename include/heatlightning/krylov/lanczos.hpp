@@ -1,0 +1,99 @@
+// Shift-and-invert Lanczos: a small model of a symmetric pencil that holds for every s.
+//
+// With A = K + shift M and T = A^-1 M, the solution of (K + s M) u = b is (I + (s - shift) T)^-1 A^-1 b. In the
+// M-orthonormal Lanczos basis from A^-1 b, T is a small tridiagonal matrix (van den Eshof and Hochbruck, SIAM J. Sci.
+// Comput. 27, 2006). So one real factorisation serves every node of a contour. Functions of a matrix do not suffer
+// when the basis loses its orthogonality (Druskin, Greenbaum and Knizhnerman, SIAM J. Sci. Comput. 19, 1998).
+#pragma once
+
+#include <functional>
+
+#include "../support/recycling.hpp"
+#include "../support/simd.hpp"
+
+namespace heatlightning::detail {
+
+/// Two vectors, interleaved. A sparse product costs hardly more for two than for one.
+using VectorPair = LargeVector<Pair>;
+
+struct ReducedModel {
+  std::vector<double> diagonal;
+  std::vector<double> norms;  ///< of the first vector, and then the entries beside the diagonal
+
+  [[nodiscard]] std::size_t size() const { return diagonal.size(); }
+
+  /// Of the solution at s = shift + `offset`, in the first `steps` vectors of the basis.
+  [[nodiscard]] std::vector<Complex> coordinates(Complex offset, std::size_t steps) const {
+    std::vector<Complex> y(steps);
+    // From the last row up, y[k] is the ratio of each coordinate to the one before.
+    Complex below;
+    for (std::size_t k = steps; k-- > 0;) {
+      const Complex pivot = 1.0 + offset * diagonal[k] + below;
+      y[k] = times(k == 0 ? Complex(norms[0]) : -offset * norms[k], std::conj(pivot) / dot(pivot, pivot));
+      below = times(offset * norms[k], y[k]);
+    }
+    for (std::size_t k = 1; k < steps; ++k) y[k] = times(y[k], y[k - 1]);
+    return y;
+  }
+};
+
+/// Two independent recurrences, side by side.
+class Lanczos {
+ public:
+  /// `solve` applies A^-1 in place. `mass` writes M x to its second argument.
+  struct Pencil {
+    std::function<void(VectorPair&)> solve;
+    std::function<void(const VectorPair&, VectorPair&)> mass;
+  };
+
+  Lanczos(Pencil pencil, VectorPair loads) : pencil_(std::move(pencil)), next_(std::move(loads)) {
+    pencil_.solve(next_);
+  }
+
+  /// Adds a vector to each basis.
+  void step() {
+    const std::size_t n = next_.size();
+    VectorPair& q = basis.emplace_back(std::move(next_));
+    weighted_.resize(n);
+    pencil_.mass(q, weighted_);
+    const Pair squared = product(q, weighted_);
+    Pair norm{}, inverse{};
+    for (std::size_t c = 0; c < 2; ++c) {
+      // Where the space is exhausted, the vectors go on as zeros.
+      norm[c] = squared[c] > 1e-290 ? std::sqrt(squared[c]) : 0;
+      inverse[c] = norm[c] > 0 ? 1 / norm[c] : 0;
+    }
+    next_ = weighted_;
+    pencil_.solve(next_);
+    const Pair diagonal = product(next_, weighted_) * inverse * inverse;
+    // The first vector has none before it.
+    const Pair* before = basis[basis.size() - std::min<std::size_t>(2, basis.size())].data();
+    const Pair coupling = basis.size() > 1 ? norm : Pair{};
+    for (std::size_t i = 0; i < n; ++i) {
+      q[i] *= inverse;
+      next_[i] = inverse * next_[i] - diagonal * q[i] - coupling * before[i];
+    }
+    for (std::size_t c = 0; c < 2; ++c) {
+      models[c].diagonal.push_back(diagonal[c]);
+      models[c].norms.push_back(norm[c]);
+    }
+  }
+
+  std::vector<VectorPair> basis;
+  std::array<ReducedModel, 2> models;
+
+ private:
+  static Pair product(const VectorPair& a, const VectorPair& b) {
+    Pair even{}, odd{};
+    for (std::size_t i = 1; i < a.size(); i += 2) {
+      even += a[i - 1] * b[i - 1];
+      odd += a[i] * b[i];
+    }
+    return a.size() % 2 == 0 ? even + odd : even + odd + a.back() * b.back();
+  }
+
+  Pencil pencil_;
+  VectorPair next_, weighted_;
+};
+
+}  // namespace heatlightning::detail
