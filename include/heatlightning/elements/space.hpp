@@ -1,0 +1,108 @@
+// Two nested finite-element spaces on one mesh, with a degree that varies from vertex to vertex.
+#pragma once
+
+#include "../support/elemental_matrix.hpp"
+#include "element_list.hpp"
+#include "reference_element.hpp"
+
+namespace heatlightning::detail {
+
+using seam::Unknown;
+
+struct VertexDegree {
+  std::size_t degree = least_degree;  ///< in the fine space
+  Singularity singularity = Singularity::smooth;
+};
+
+/// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short.
+class Space {
+ public:
+  Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees) : list_(std::move(list)) {
+    choose_kinds(degrees);
+    unknowns_.resize(first_.back());
+    for (const SpaceLevel level : {coarse, fine}) number(level);
+  }
+
+  [[nodiscard]] const ElementList& elements() const { return *list_; }
+  [[nodiscard]] std::size_t size(SpaceLevel level) const { return sizes_[level]; }
+  [[nodiscard]] const ElementKind& kind(std::size_t e) const { return *kind_of_[e]; }
+  [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e, SpaceLevel level) const {
+    return {&unknowns_[first_[e]], kind(e).sizes[level]};
+  }
+
+  /// About what a solve takes, with a basis of 20 vectors: for each element, and for each unknown.
+  [[nodiscard]] double gibibytes() const {
+    double bytes = 450 * to_double(size(fine));
+    for (const ElementKind* own : kind_of_) bytes += 800 + 7 * square(to_double(own->sizes[fine]));
+    return bytes / (1U << 30U);
+  }
+
+  /// Calls visit(unknown, value and gradient) for each function that need not be 0 at a point.
+  template <std::invocable<Unknown, Jet<double>> Visit>
+  void for_each_function(const ElementPoint& point, SpaceLevel level, const Visit& visit) const {
+    const std::size_t e = point.element;
+    if (e == none) return;
+    const Point u = list_->point(e, 1) - list_->point(e, 0), v = list_->point(e, 2) - list_->point(e, 0);
+    const double inverse = 1 / cross(u, v);
+    const ShapeValues values(kind(e).degree, point.at);
+    const std::span<const Unknown> own = unknowns(e, level);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      const Jet<double> f = values(kind(e).function(i));
+      visit(own[i], Jet<double>{f.value, (f.dx * v.imag() - f.dy * u.imag()) * inverse,
+                                (f.dy * u.real() - f.dx * v.real()) * inverse});
+    }
+  }
+
+ private:
+  void choose_kinds(std::span<const VertexDegree> degrees) {
+    constexpr std::size_t choices = 3 * (most_degree - least_degree + 1);
+    kinds_.resize(choices * choices * choices);
+    kind_of_.reserve(list_->size());
+    first_.reserve(list_->size() + 1);
+    first_.push_back(0);
+    for (std::size_t e = 0; e < list_->size(); ++e) {
+      std::array<std::size_t, 3> own{};
+      std::array<Singularity, 3> singular{};
+      std::size_t key = 0;
+      for (std::size_t i = 0; i < 3; ++i) {
+        own[i] = degrees[(*list_)[e].vertices[i]].degree;
+        singular[i] = degrees[(*list_)[e].vertices[i]].singularity;
+        key = key * choices + 3 * (own[i] - least_degree) + static_cast<std::size_t>(singular[i]);
+      }
+      if (!kinds_[key]) kinds_[key] = std::make_unique<ElementKind>(own, singular);
+      kind_of_.push_back(kinds_[key].get());
+      first_.push_back(first_.back() + kinds_[key]->sizes[fine]);
+    }
+  }
+
+  /// In the order in which the elements meet them.
+  void number(SpaceLevel level) {
+    constexpr Unknown unseen = ~Unknown{0};
+    std::vector<Unknown> of_vertex(list_->vertex_count(), unseen), of_side(list_->side_count(), unseen);
+    std::size_t count = level == coarse ? 0 : sizes_[coarse];
+    for (std::size_t e = 0; e < list_->size(); ++e) {
+      const ElementKind& own = kind(e);
+      std::array<Unknown, ShapeFunction::entities> starts{};
+      for (std::size_t k = 0; k < starts.size(); ++k) {
+        Unknown inside = unseen;
+        Unknown& start = k < ShapeFunction::first_side ? of_vertex[(*list_)[e].vertices[k]]
+                         : k < ShapeFunction::inside   ? of_side[(*list_)[e].sides[k - ShapeFunction::first_side]]
+                                                       : inside;
+        if (start == unseen) start = static_cast<Unknown>(std::exchange(count, count + own.counts[k][level]));
+        starts[k] = start;
+      }
+      for (std::size_t i = level == coarse ? 0 : own.sizes[coarse]; i < own.sizes[level]; ++i)
+        unknowns_[first_[e] + i] = starts[own.slots[i].entity] + static_cast<Unknown>(own.slots[i].rank);
+    }
+    sizes_[level] = count;
+  }
+
+  std::shared_ptr<const ElementList> list_;
+  std::vector<std::unique_ptr<const ElementKind>> kinds_;
+  std::vector<const ElementKind*> kind_of_;
+  std::vector<std::size_t> first_;
+  std::vector<Unknown> unknowns_;
+  std::array<std::size_t, 2> sizes_{};
+};
+
+}  // namespace heatlightning::detail
