@@ -8,12 +8,6 @@
 
 namespace heatlightning::detail {
 
-/// A disk that heat comes from. `digits` is log(amplitude / error allowed); like all digits here, in base e.
-struct Radiator {
-  Point centre{};
-  double radius = 0, digits = 0;
-};
-
 /// Extra digits within `radius` of a place where a check found error.
 struct Boost {
   Point centre{};

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "../basis/kernel.hpp"
-#include "../clustering/layout.hpp"
+#include "../problem/initial_conditions.hpp"
+#include "../problem/problem.hpp"
 
 namespace heatlightning::detail {
 
@@ -30,6 +31,8 @@ class Part {
   [[nodiscard]] virtual double error_floor(double /*spread*/) const { return 0; }
   /// Where `transform` is large, with log(amplitude) for digits.
   [[nodiscard]] virtual Radiator radiator(double wavenumber) const = 0;
+  /// The heat that it puts at one point, if that is all that it is.
+  [[nodiscard]] virtual std::optional<PointSource> point() const { return {}; }
 
   std::vector<Feature> features;
   Point seed;          ///< a point that it warms

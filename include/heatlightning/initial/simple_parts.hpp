@@ -1,7 +1,6 @@
 // Point sources, Gaussians and the uniform background.
 #pragma once
 
-#include "../problem/initial_conditions.hpp"
 #include "part.hpp"
 
 namespace heatlightning::detail {
@@ -10,7 +9,7 @@ class PointPart final : public Part {
  public:
   /// If it is on a wall, the problem must have a corner there. All its heat goes into the corner's angle.
   PointPart(const PointSource& source, const Problem& problem, const char* name = "the source")
-      : source_(source), heat_(std::abs(source.strength)) {
+      : source_(source), heat_(source.strength) {
     const Boundary& boundary = problem.boundary;
     require_point(source.position, name);
     require_finite(source.strength, text(name, "'s strength").c_str());
@@ -37,10 +36,13 @@ class PointPart final : public Part {
   [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double /*accuracy*/) const override {
     return source_.strength * green(kernel, z.from(source_.position));
   }
-  [[nodiscard]] Scales scales(double spread) const override { return {heat_ / (4 * pi * spread), heat_}; }
+  [[nodiscard]] Scales scales(double spread) const override {
+    return {std::abs(heat_) / (4 * pi * spread), std::abs(heat_)};
+  }
   [[nodiscard]] Radiator radiator(double wavenumber) const override {
     return {source_.position, 0, std::log(std::abs(source_.strength) * green_size(wavenumber, distance_))};
   }
+  [[nodiscard]] std::optional<PointSource> point() const override { return PointSource{source_.position, heat_}; }
 
  private:
   PointSource source_;
@@ -131,6 +133,28 @@ class UniformPart final : public Part {
  private:
   double value_, perimeter_ = 0;
   Box box_;
+};
+
+/// A unit of heat for each unit of area, at s = 0 alone: the load of the mean first-passage time.
+class UniformSupplyPart final : public Part {
+ public:
+  /// `size` is about that of the transform in the box.
+  UniformSupplyPart(const Box& box, double size) : box_(box), size_(size) { reaches_walls = true; }
+
+  [[nodiscard]] Jet<double> at(Point /*z*/, double /*spread*/, double /*accuracy*/) const override { return {1}; }
+  [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double /*accuracy*/) const override {
+    if (kernel.alpha() != 0.0) return {1.0 / kernel.alpha_squared()};
+    const Point x = z.from(box_.centre());
+    return {-std::norm(x) / 4, -x.real() / 2, -x.imag() / 2};
+  }
+  [[nodiscard]] Scales scales(double spread) const override { return {1, spread}; }
+  [[nodiscard]] Radiator radiator(double /*wavenumber*/) const override {
+    return {box_.centre(), box_.radius(), std::log(size_)};
+  }
+
+ private:
+  Box box_;
+  double size_;
 };
 
 }  // namespace heatlightning::detail

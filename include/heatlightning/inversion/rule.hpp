@@ -25,17 +25,17 @@ class Rule {
 
   /// `order` is that of the plain load's pole at s = 0.
   Rule(TimeRange range, double wanted, int order, const Timing& timing)
-      : timing_(&timing), times_(sample_times(range, 12)) {
+      : timing_(&timing), times_(sample_times(range, 12)), lag_(range.first) {
     if (timing.signals.empty()) {
       Inversion inversion = choose_contour(range, wanted, order);
       contour_ = std::move(inversion.contour);
       error_ = inversion.error;
       return;
     }
-    const double lag = choose_times(range);
+    lag_ = choose_times(range);
     Rule best = *this;
     for (double extra = 1; extra < 10 && best.error_ > wanted; extra += std::max(1.0, std::log(error_ / wanted))) {
-      fit(range, lag, std::clamp(-std::log(wanted), 3.0, 33.0) + extra, order);
+      fit(range, std::clamp(-std::log(wanted), 3.0, 33.0) + extra, order);
       if (error_ < best.error_) best = *this;
     }
     if (best.error_ < infinity) *this = std::move(best);
@@ -45,6 +45,7 @@ class Rule {
   Rule(Contour contour, int order, const Timing& timing)
       : timing_(&timing),
         times_(sample_times(contour.range, 12)),
+        lag_(contour.range.first),
         contour_(std::move(contour)),
         error_(inversion_error(contour_, order)) {}
 
@@ -52,6 +53,8 @@ class Rule {
   /// Times that stand for the range, and the largest error at them.
   [[nodiscard]] const std::vector<double>& times() const { return times_; }
   [[nodiscard]] double error() const { return error_; }
+  /// The shortest time since the start, or since a break in a profile, that the nodes serve.
+  [[nodiscard]] double shortest_lag() const { return lag_; }
 
   [[nodiscard]] Weights at(double time) const {
     Weights weights{{contour_.weights(time)}, timing_->signals.empty() ? error_ : plain_error_};
@@ -111,8 +114,8 @@ class Rule {
     return shortest;
   }
 
-  void fit(TimeRange range, double lag, double digits, int order) {
-    Hyperbola hyperbola({lag, range.last}, digits);
+  void fit(TimeRange range, double digits, int order) {
+    Hyperbola hyperbola({lag_, range.last}, digits);
     for (const Signal& signal : timing_->signals) {
       for (const Waveform::Term& term : signal.form().terms) {
         const bool known = std::count(hyperbola.nodes.begin(), hyperbola.nodes.end(), term.rate) > 0;
@@ -138,6 +141,7 @@ class Rule {
 
   const Timing* timing_;
   std::vector<double> times_;
+  double lag_;
   Contour contour_;
   double error_ = infinity, plain_error_ = infinity;
   std::vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "../support/numbers.hpp"
+#include "options.hpp"
 
 namespace heatlightning {
 
@@ -36,6 +36,7 @@ struct FitDiagnostics {
   WallPlace worst{};             ///< where that is
   StageTimes seconds{};
   std::vector<Point> poles{}, runge_centres{}, collocation{}, check_points{};
+  Engine engine = Engine::automatic;  ///< that answered; `automatic` where nothing is solved until it is asked for
 };
 
 /// A body whose flux or cumulative flux missed a relative tolerance.
@@ -50,6 +51,7 @@ struct Diagnostics {
   StageTimes seconds{};
   std::vector<FitDiagnostics> nodes{};
   std::vector<Miss> misses{};
+  Engine engine = Engine::automatic;  ///< as for a node
 };
 
 }  // namespace heatlightning

@@ -42,7 +42,7 @@ class Digest {
   void mix(const Problem& problem) {
     const Options& options = problem.options;
     add(options.diffusivity, options.tolerance, options.decay_rate, options.max_unknowns, options.relative,
-        problem.boundary.bodies().size());
+        static_cast<std::size_t>(options.engine), problem.boundary.bodies().size());
     if (options.recipe) mix(*options.recipe);
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];

@@ -30,6 +30,13 @@ struct PaperRecipe {
   std::size_t nodes = 9;               ///< M, the Talbot nodes
 };
 
+/// The two ways to solve; docs/method.md says where each wins.
+enum class Engine {
+  automatic,  ///< the one that is likely to be faster, and the other if that misses the tolerance
+  poles,      ///< the lightning method
+  elements    ///< high-order finite elements, with a Krylov model in time
+};
+
 struct Options {
   double diffusivity = 1;
   double tolerance = 1e-10;
@@ -42,6 +49,8 @@ struct Options {
   std::optional<PaperRecipe> recipe{};  ///< in place of the automatic layout
   /// The tolerance bounds the error of each body's flux, density and probability, and of survival, over its own size.
   bool relative = false;
+  /// An engine that is asked for by name answers, or throws with the reason why it cannot.
+  Engine engine = Engine::automatic;
 };
 
 /// The times from `first` to `last`, both included.

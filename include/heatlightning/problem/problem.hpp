@@ -20,6 +20,12 @@ struct Feature {
   double span = 0;
 };
 
+/// A disk that heat comes from. `digits` is log(amplitude / error allowed); like all digits here, in base e.
+struct Radiator {
+  Point centre{};
+  double radius = 0, digits = 0;
+};
+
 struct Problem {
   Boundary boundary;
   Options options;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <span>
 
+#include "elemental_matrix.hpp"
 #include "numbers.hpp"
 
 namespace heatlightning::seam {
@@ -23,6 +25,8 @@ class Team {
   virtual void together(const std::function<void()>& work) const { work(); }
   /// Gives every member the bytes that `root` has.
   virtual void broadcast(std::span<std::byte> /*bytes*/, std::size_t /*root*/) const {}
+  /// A factorisation whose work and memory the members share; null if each is to make its own.
+  [[nodiscard]] virtual std::unique_ptr<Factorisation> factorise(const ElementalMatrix& /*matrix*/) const { return {}; }
   /// Replaces each number by its sum over the members.
   virtual void sum(std::span<double> /*numbers*/) const {}
 

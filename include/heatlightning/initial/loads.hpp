@@ -1,0 +1,129 @@
+// The right-hand sides of a problem, as either engine sees them: heat that is put into the medium, and data on the
+// walls.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "../inversion/rule.hpp"
+#include "simple_parts.hpp"
+
+namespace heatlightning::detail {
+
+/// A factor for each load.
+using Mix = std::vector<Complex>;
+
+/// Each load is a shape in space. Either they act `together`, the first at t = 0 and each other one following a signal;
+/// or each is a problem of its own, and acts at t = 0.
+class Loads {
+ public:
+  struct Source {
+    std::shared_ptr<const Part> part;
+    std::size_t load;
+  };
+
+  /// By reciprocity, the transformed density of arrival at body k is w_k(start), where w_k is the source-free solution
+  /// that is held at 1 on the absorbing walls of body k. These are the loads of the w_k: of every body, or of `only`
+  /// one.
+  static std::shared_ptr<Loads> arrivals(const Problem& whole, std::optional<std::size_t> only = {}) {
+    const std::shared_ptr<Problem> held = whole.quiet();
+    const std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : whole.boundary.bodies().size()));
+    for (std::size_t i = 0; i < held->walls.size(); ++i) {
+      const Edge& edge = held->boundary.edges()[i];
+      Wall& wall = held->walls[i];
+      loads->jumps_[i] =
+          wall.fixed && held->walls[edge.previous].fixed && held->boundary.edges()[edge.previous].body != edge.body;
+      if (!wall.absorbs() || edge.body != only.value_or(edge.body)) continue;
+      held->data_size[i] = wall.fixed ? 1 : wall.reactivity;
+      wall.data = std::make_shared<WallData>(WallData{held->data_size[i], {}});
+      loads->of_edge_[i] = only ? 0 : edge.body;
+    }
+    return loads;
+  }
+
+  /// A unit of heat at each start. The problem has no data.
+  static std::shared_ptr<Loads> starts(std::shared_ptr<const Problem> problem, std::span<const Point> points) {
+    std::vector<bool> warm(problem->boundary.regions().size());
+    for (const Point start : points) {
+      problem = Problem::with_corner(problem, start);
+      warm[problem->boundary.locate(start).region] = true;
+    }
+    const std::shared_ptr<Loads> loads(new Loads(Problem::only(problem, warm), points.size()));
+    for (std::size_t k = 0; k < points.size(); ++k)
+      loads->sources_.push_back({std::make_shared<PointPart>(PointSource{points[k]}, *problem), k});
+    return loads;
+  }
+
+  /// One load, with no data on the walls.
+  static std::shared_ptr<Loads> of(std::shared_ptr<const Problem> problem, std::shared_ptr<const Part> part) {
+    const std::shared_ptr<Loads> loads(new Loads(std::move(problem), 1));
+    if (part) loads->sources_.push_back({std::move(part), 0});
+    return loads;
+  }
+
+  [[nodiscard]] const Problem& problem() const { return *problem_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool together() const { return together_; }
+  [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
+  /// The load that has an edge's data, or `none`.
+  [[nodiscard]] std::size_t of_edge(std::size_t edge) const { return of_edge_[edge]; }
+  /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
+  [[nodiscard]] bool jumps(std::size_t edge) const { return jumps_[edge]; }
+
+  /// What a load follows, if the loads act together and it is not the first.
+  [[nodiscard]] const Signal& signal(std::size_t load) const { return signals_[load - 1]; }
+  [[nodiscard]] const std::vector<Signal>& signals() const { return signals_; }
+  [[nodiscard]] const Timing& timing() const { return timing_; }
+  /// The order of the pole at s = 0 in the transform of the cumulative flux.
+  [[nodiscard]] int order() const { return order_; }
+
+  /// Which of a `Rule`'s sets of weights inverts a load, and the factor at s that it is to have for them. The first set
+  /// is for all that is plain, and each other one for a step.
+  [[nodiscard]] std::pair<std::size_t, Complex> inversion(std::size_t load, Complex s) const {
+    if (!together_ || load == 0) return {0, 1};
+    const std::size_t set = weight_sets_[load - 1];
+    return {set, set == 0 ? signal(load).profile().transform(s) : 1.0 / s};
+  }
+
+  /// The first load after time t, without walls.
+  [[nodiscard]] Jet<double> free_space(Point z, double time, double accuracy) const {
+    Jet<double> sum;
+    for (const Source& source : sources_) {
+      if (source.load == 0)
+        sum += source.part->at(z, problem_->options.diffusivity * time, accuracy / to_double(sources_.size()));
+    }
+    return std::exp(-problem_->options.decay_rate * time) * sum;
+  }
+
+  /// The data of an edge at a place and time, if the loads act together.
+  [[nodiscard]] double wall_value(std::size_t edge, Point z, double time) const {
+    return of_edge(edge) == none ? 0 : problem_->data(edge, z) * signal(of_edge(edge)).value(time);
+  }
+
+  /// The temperature that an edge's data makes, once the heat has gone `reach` from it.
+  [[nodiscard]] double wall_temperature(std::size_t edge, double reach) const {
+    const Wall& wall = problem_->walls[edge];
+    if (wall.fixed) return problem_->data_size[edge];
+    if (wall.absorbs()) return problem_->data_size[edge] / wall.reactivity;
+    const double perimeter = problem_->boundary.bodies()[problem_->boundary.edges()[edge].body].perimeter;
+    return problem_->data_size[edge] * std::min(reach, perimeter) / problem_->options.diffusivity;
+  }
+
+ protected:
+  Loads(std::shared_ptr<const Problem> problem, std::size_t size)
+      : problem_(std::move(problem)), size_(size), of_edge_(problem_->walls.size(), none), jumps_(of_edge_.size()) {}
+
+  std::shared_ptr<const Problem> problem_;
+  std::size_t size_;
+  bool together_ = false;
+  std::vector<Source> sources_;
+  std::vector<std::size_t> of_edge_;
+  std::vector<bool> jumps_;
+  std::vector<Signal> signals_;
+  std::vector<std::size_t> weight_sets_;  ///< of each signal
+  Timing timing_;
+  int order_ = 1;
+};
+
+}  // namespace heatlightning::detail
