@@ -1,0 +1,136 @@
+// The Galerkin form of the transformed heat equation, divided by D: its matrices, loads and output functionals.
+#pragma once
+
+#include "../initial/loads.hpp"
+#include "../krylov/lanczos.hpp"
+#include "../support/parallel.hpp"
+#include "space.hpp"
+
+namespace heatlightning::detail {
+
+/// It refers to the problem and the space. Its unknown is D times the transform of the temperature.
+///
+/// A wall held at 0 is a Robin wall whose reactivity is beyond rounding. Cholesky's method does not mind such a scale.
+/// The reactivity times the wall's tiny values is then the residual of its rows, which converges twice as fast as a
+/// gradient.
+class Assembly {
+ public:
+  Assembly(const Problem& problem, const Space& space, SpaceLevel level)
+      : problem_(problem), space_(space), level_(level), penalty_(1e30 / problem.boundary.box().radius()) {
+    uptake_.reserve(8 * space.elements().walls().size());
+    for (const WallSide& side : space.elements().walls()) {
+      const auto body = static_cast<Unknown>(problem.boundary.edges()[side.edge].body);
+      const double factor = conductance(side);
+      if (factor > 0) for_each_on(side, [&](Unknown i, double mean) { uptake_.push_back({body, i, factor * mean}); });
+    }
+  }
+
+  [[nodiscard]] const Space& space() const { return space_; }
+  [[nodiscard]] std::size_t size() const { return space_.size(level_); }
+  [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const { return space_.unknowns(e, level_); }
+  /// The factor of the mass matrix at s.
+  [[nodiscard]] double mass_factor(double s) const {
+    return (s + problem_.options.decay_rate) / problem_.options.diffusivity;
+  }
+
+  /// What a side takes in, over its mean value.
+  [[nodiscard]] double conductance(const WallSide& side) const {
+    const Wall& wall = problem_.walls[side.edge];
+    return side.length * (wall.fixed ? penalty_ : std::min(penalty_, wall.reactivity / problem_.options.diffusivity));
+  }
+
+  /// An element's matrix at s without its walls, column after column. It writes up to a register past the end.
+  void inner_matrix(std::size_t e, double s, double* entries) const {
+    const ElementKind& kind = space_.kind(e);
+    const Element& element = space_.elements()[e];
+    const std::size_t n = kind.sizes[level_];
+    const auto [a, b, c] = element.cotangents;
+    const double d = element.twice_area * mass_factor(s);
+    const double *first = kind.area[0].data(), *second = kind.area[1].data(), *third = kind.area[2].data();
+    const double* mass = kind.area[3].data();
+    for (std::size_t j = 0; j < n; ++j) {
+      for (std::size_t i = 0, k = j * kind.stride; i < n; i += lane_count, k += lane_count) {
+        store_lanes(entries + j * n + i, a * load_lanes(first + k) + b * load_lanes(second + k) +
+                                             c * load_lanes(third + k) + d * load_lanes(mass + k));
+      }
+    }
+  }
+
+  void matrix(std::size_t e, double s, double* entries) const {
+    inner_matrix(e, s, entries);
+    const ElementKind& kind = space_.kind(e);
+    for (const WallSide& side : space_.elements().walls(e)) {
+      const double factor = conductance(side);
+      for (const std::size_t j : kind.on_side[side.side][level_]) {
+        for (const std::size_t i : kind.on_side[side.side][level_])
+          entries[j * kind.sizes[level_] + i] += factor * kind.side_product(side.side, i, j);
+      }
+    }
+  }
+
+  /// y = `factor` M x
+  void multiply_by_mass(double factor, const VectorPair& x, VectorPair& y) const {
+    std::fill(y.begin(), y.end(), Pair{});
+    std::array<Pair, most_functions> own;
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      const ElementKind& kind = space_.kind(e);
+      const std::span<const Unknown> at = unknowns(e);
+      const double scale = factor * space_.elements()[e].twice_area;
+      for (std::size_t j = 0; j < at.size(); ++j) own[j] = scale * x[at[j]];
+      for (std::size_t i = 0; i < at.size(); i += lane_count) {
+        Lanes first{}, second{};
+        const double* column = kind.area[3].data() + i;
+        for (std::size_t j = 0; j < at.size(); ++j, column += kind.stride) {
+          first += load_lanes(column) * own[j][0];
+          second += load_lanes(column) * own[j][1];
+        }
+#pragma GCC unroll 8
+        for (std::size_t k = 0; k < lane_count; ++k) {
+          if (i + k < at.size()) y[at[i + k]] += Pair{first[k], second[k]};
+        }
+      }
+    }
+  }
+
+  /// Calls visit(unknown, mean of its function) for each that is not 0 on a side.
+  template <std::invocable<Unknown, double> Visit>
+  void for_each_on(const WallSide& side, const Visit& visit) const {
+    const ElementKind& kind = space_.kind(side.element);
+    const std::span<const Unknown> at = unknowns(side.element);
+    for (const std::size_t i : kind.on_side[side.side][level_]) visit(at[i], kind.side_mean(side.side, i));
+  }
+
+  /// Adds to one of two right-hand sides what the walls give off: for each side, `heat(side)` spread evenly.
+  void add_wall_load(const std::function<double(const WallSide&)>& heat, VectorPair& loads, std::size_t column) const {
+    for (const WallSide& side : space_.elements().walls()) {
+      const double own = heat(side);
+      if (own != 0) for_each_on(side, [&](Unknown i, double mean) { loads[i][column] += own * mean; });
+    }
+  }
+
+  void add_point_load(const ElementPoint& point, double heat, VectorPair& loads, std::size_t column) const {
+    space_.for_each_function(point, level_,
+                             [&](Unknown i, const Jet<double>& f) { loads[i][column] += heat * f.value; });
+  }
+
+  /// What each body takes in of a field, before anything that it gives off.
+  [[nodiscard]] VectorPair uptakes(const VectorPair& x) const {
+    VectorPair sums(problem_.boundary.bodies().size());
+    for (const auto& [body, unknown, weight] : uptake_) sums[body] += weight * x[unknown];
+    return sums;
+  }
+
+ private:
+  struct Term {
+    Unknown body, unknown;
+    double weight;
+  };
+
+  const Problem& problem_;
+  const Space& space_;
+  SpaceLevel level_;
+  double penalty_;
+  std::vector<Term> uptake_;
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,96 @@
+// Solves with the matrix at one real s, and keeps the constant mode of a closed region exact.
+#pragma once
+
+#include "../krylov/cholesky.hpp"
+#include "../problem/meter.hpp"
+#include "../support/team.hpp"
+#include "assembly.hpp"
+
+namespace heatlightning::detail {
+
+/// Where little leaves a region, its matrix A is all but singular: A 1 = w is lost in the rounding of the stiffness. So
+/// one vertex is grounded, which gives a sound matrix G. With x = G^-1 f, the solution is x + c (1 - G^-1 w), and the
+/// balance of heat, w . solution = 1 . f, gives c from numbers that have no such rounding.
+class ShiftedSolver {
+ public:
+  /// It refers to the assembly.
+  ShiftedSolver(const Assembly& assembly, double shift, unsigned threads, const Team& team, const Advance& advance)
+      : assembly_(assembly) {
+    const ElementList& elements = assembly.space().elements();
+    find_closed_regions(shift);
+    const ElementalMatrix matrix{assembly.size(), elements.size(), [&](std::size_t e) { return assembly.unknowns(e); },
+                                 [&](std::size_t e, double* entries) {
+                                   assembly.matrix(e, shift, entries);
+                                   if (!grounded_.empty() && grounded_[e]) entries[0] += 1;
+                                 }};
+    factors_ = team.factorise(matrix);
+    if (!factors_)
+      factors_ = std::make_unique<Cholesky>(matrix, AssemblyTree(matrix, elements.tree()), threads, advance);
+    if (regions_ > 0) find_modes(shift);
+  }
+
+  void solve(VectorPair& x) const {
+    VectorPair levels(regions_ + 1);
+    for (std::size_t i = 0; i < ones_.size(); ++i) levels[region_[i]] += ones_[i] * x[i];
+    factors_->solve(reinterpret_cast<double*>(x.data()));
+    for (std::size_t i = 0; i < ones_.size(); ++i) levels[region_[i]] -= leaks_[i] * x[i];
+    for (std::size_t i = 0; i < ones_.size(); ++i) x[i] += levels[region_[i]] * modes_[i];
+  }
+
+  /// For each element, whether the level of its region is kept exact; empty if none is.
+  [[nodiscard]] bool exact_level(std::size_t e) const { return regions_ > 0 && region_[assembly_.unknowns(e)[0]] > 0; }
+
+ private:
+  /// With less than this going out of a region for a unit value, over D, rounding would cost digits.
+  static constexpr double closed_below = 1e-2;
+
+  void find_closed_regions(double shift) {
+    const ElementList& elements = assembly_.space().elements();
+    for (const MergeTree::Node& root : elements.tree().nodes()) {
+      if (root.parent != none) continue;
+      double leak = 0;
+      for (std::size_t e = root.first; e < root.end && leak < closed_below; ++e) {
+        leak += elements[e].twice_area / 2 * assembly_.mass_factor(shift);
+        for (const WallSide& side : elements.walls(e)) leak += assembly_.conductance(side);
+      }
+      if (leak >= closed_below) continue;
+      grounded_.resize(elements.size());
+      grounded_[root.first] = true;
+      region_.resize(assembly_.size());
+      ++regions_;
+      for (std::size_t e = root.first; e < root.end; ++e) {
+        for (const Unknown i : assembly_.unknowns(e)) region_[i] = regions_;
+      }
+    }
+  }
+
+  void find_modes(double shift) {
+    VectorPair ones(assembly_.size()), leaks(ones.size());
+    for (std::size_t e = 0; e < assembly_.space().elements().size(); ++e) {
+      for (const Unknown i : assembly_.unknowns(e).first(3)) ones[i][0] = region_[i] > 0 ? 1 : 0;
+    }
+    assembly_.multiply_by_mass(assembly_.mass_factor(shift), ones, leaks);
+    assembly_.add_wall_load(
+        [&](const WallSide& side) { return exact_level(side.element) ? assembly_.conductance(side) : 0; }, leaks, 0);
+    VectorPair responses = leaks;
+    factors_->solve(reinterpret_cast<double*>(responses.data()));
+    std::vector<double> totals(regions_ + 1);
+    for (std::size_t i = 0; i < ones.size(); ++i) {
+      ones_.push_back(ones[i][0]);
+      leaks_.push_back(leaks[i][0]);
+      modes_.push_back(ones[i][0] - responses[i][0]);
+      totals[region_[i]] += leaks_[i] * modes_[i];
+    }
+    for (std::size_t i = 0; i < ones.size(); ++i)
+      modes_[i] = totals[region_[i]] > 0 ? modes_[i] / totals[region_[i]] : 0;
+  }
+
+  const Assembly& assembly_;
+  std::unique_ptr<const seam::Factorisation> factors_;
+  std::size_t regions_ = 0;
+  std::vector<bool> grounded_;       ///< the elements whose first vertex is
+  std::vector<std::size_t> region_;  ///< of each unknown, from 1; 0 if it is in none of them
+  std::vector<double> ones_, leaks_, modes_;
+};
+
+}  // namespace heatlightning::detail
