@@ -1,0 +1,91 @@
+// The reduced model of one load: its solution and its outputs at every s, and how far from settled they are.
+#pragma once
+
+#include "../krylov/lanczos.hpp"
+#include "time_functionals.hpp"
+
+namespace heatlightning::detail {
+
+struct LoadModel {
+  ReducedModel model;
+  double shift = 0, rate = 1;                              ///< the mass matrix was multiplied by `rate`
+  std::vector<std::vector<double>> uptakes{};              ///< of each basis vector, by each body
+  std::shared_ptr<const std::vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
+  std::size_t column = 0;                                  ///< of the basis
+
+  [[nodiscard]] std::size_t steps() const { return model.size(); }
+
+  /// In the model of the first `count` steps.
+  [[nodiscard]] std::vector<Complex> coordinates(Complex s, std::size_t count) const {
+    return model.coordinates((s - shift) / rate, count);
+  }
+
+  /// The coordinates of the sum over the nodes of Re(weight solution), for each set of weights.
+  [[nodiscard]] std::vector<std::vector<double>> combined(std::span<const Complex> nodes,
+                                                          std::span<const std::vector<Complex>> weights,
+                                                          std::size_t count) const {
+    std::vector<std::vector<double>> sums(weights.size(), std::vector<double>(steps()));
+    for (std::size_t j = 0; j < nodes.size(); ++j) {
+      const std::vector<Complex> y = coordinates(nodes[j], count);
+      for (std::size_t i = 0; i < weights.size(); ++i) {
+        for (std::size_t k = 0; k < count; ++k) sums[i][k] += times(weights[i][j], y[k]).real();
+      }
+    }
+    return sums;
+  }
+
+  /// What the last two or three of `count` steps did to those. It is more than all further steps will do.
+  [[nodiscard]] std::vector<std::vector<double>> recent_changes(std::span<const Complex> nodes,
+                                                                std::span<const std::vector<Complex>> weights,
+                                                                std::size_t count) const {
+    auto changes = combined(nodes, weights, count);
+    const auto before = combined(nodes, weights, count - 2 - count / 16);
+    for (std::size_t i = 0; i < changes.size(); ++i) add_multiple(changes[i].data(), -1, before[i].data(), count);
+    return changes;
+  }
+
+  /// Adds `factor` times each body's uptake at s, in the model of the first `count` steps.
+  void add_uptakes(Complex s, std::size_t count, double factor, std::vector<Complex>& sums) const {
+    const std::vector<Complex> y = coordinates(s, count);
+    for (std::size_t k = 0; k < count; ++k) {
+      for (std::size_t body = 0; body < sums.size(); ++body) sums[body] += factor * uptakes[k][body] * y[k];
+    }
+  }
+
+  /// The recent change in the fluxes, or with a `reference` in their difference to its fluxes after as many steps. The
+  /// terms are summed without their signs, so that no accident can make it small.
+  [[nodiscard]] double flux_change(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
+                                   bool with_total, const LoadModel* reference) const {
+    const auto own = recent_changes(nodes, weights, steps());
+    const auto other = reference != nullptr ? reference->recent_changes(nodes, weights, steps()) : own;
+    double most = 0;
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      std::vector<double> sums(uptakes[0].size() + 1);
+      for (std::size_t k = 0; k < steps(); ++k) {
+        const double factor = reference != nullptr ? other[i][k] : 0;
+        const std::vector<double>& others = (reference != nullptr ? reference : this)->uptakes[k];
+        double total = 0;
+        for (std::size_t body = 0; body < others.size(); ++body) {
+          const double term = own[i][k] * uptakes[k][body] - factor * others[body];
+          sums[body] += std::abs(term);
+          total += term;
+        }
+        sums.back() += with_total ? std::abs(total) : 0;
+      }
+      for (const double sum : sums) most = worse(most, sum);
+    }
+    return most;
+  }
+
+  /// The recent change in the temperature, over its size. The basis is orthonormal, which gives that in the mean
+  /// square, and a peak can be some tens of times more.
+  [[nodiscard]] double field_change(std::span<const Complex> nodes,
+                                    std::span<const std::vector<Complex>> weights) const {
+    const std::vector<double> now = combined(nodes, weights, steps())[0],
+                              change = recent_changes(nodes, weights, steps())[0];
+    const double size = inner_product(now.data(), now.data(), steps());
+    return size == 0 ? 0 : worse(30 * std::sqrt(inner_product(change.data(), change.data(), steps()) / size), 0);
+  }
+};
+
+}  // namespace heatlightning::detail
