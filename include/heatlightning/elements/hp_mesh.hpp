@@ -1,0 +1,125 @@
+// The mesh and its degrees, and how error indicators refine them: by degree where the solution is smooth on an element,
+// and by size where it is not (Mitchell and McClain, ACM Trans. Math. Softw. 41, 2014, compare such strategies).
+#pragma once
+
+#include "estimate.hpp"
+#include "first_mesh.hpp"
+
+namespace heatlightning::detail {
+
+class HpMesh {
+ public:
+  HpMesh(const Problem& problem, GradedMesh mesh) : mesh_(std::move(mesh)), degrees_(mesh_.vertex_count()) {
+    for (std::size_t v = 0; v < degrees_.size(); ++v) {
+      powers_.push_back(mesh_.corner(v) == none ? infinity : leading_power(problem, mesh_.corner(v)));
+      degrees_[v].singularity = singularity(powers_[v]);
+    }
+    if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
+    elements_ = std::make_shared<ElementList>(mesh_);
+    // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
+    for (VertexDegree& own : degrees_) own.degree = elements_->size() < few_elements ? least_degree + 1 : least_degree;
+  }
+
+  [[nodiscard]] Space space() const { return {elements_, degrees_}; }
+  [[nodiscard]] bool full() const { return mesh_.full(); }
+
+  /// Aims to shrink the sum of the indicators by `factor`. False if nothing could be refined, or if the mesh would be
+  /// past its limit.
+  bool refine(const Estimate& estimate, double factor, std::span<const ElementPoint> sources) {
+    const ElementList& elements = *elements_;
+    std::vector<std::size_t> degrees(elements.size(), most_degree);
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      for (const std::size_t v : elements[e].vertices) degrees[e] = std::min(degrees[e], degrees_[v].degree);
+    }
+    const std::vector<std::size_t> steps = steps_needed(estimate.indicators, degrees, factor);
+    bool raised = false;
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      if (steps[e] == 0) continue;
+      const std::size_t wanted = degrees[e] + steps[e];
+      for (const std::size_t v : elements[e].vertices) {
+        if (degrees_[v].degree >= std::min(wanted, most_degree)) continue;
+        degrees_[v].degree = std::min(wanted, most_degree);
+        raised = true;
+      }
+      const bool rough =
+          degrees[e] > least_degree && estimate.roughness[e] > std::pow(rough_base, to_double(degrees[e] - 1));
+      if (rough || (degrees[e] > least_degree && wanted > size_from) || wanted > most_degree)
+        shrink(e, std::max(1.0, to_double(wanted) - to_double(most_degree)));
+    }
+    // The flux from a source is a value of the adjoint, which converges only half as fast as an integral.
+    for (const ElementPoint& source : sources) {
+      if (source.element == none || steps[source.element] == 0) continue;
+      const double size =
+          elements.triangle(source.element).diameter() * std::pow(source_shrink, to_double(steps[source.element]));
+      for (const std::size_t v : elements[source.element].vertices) mesh_.limit_size(v, size);
+    }
+    mesh_.refine();
+    if (mesh_.vertex_count() == degrees_.size()) return raised;
+    for (std::size_t v = degrees_.size(); v < mesh_.vertex_count(); ++v)
+      degrees_.push_back({std::max(degrees_[mesh_.parents(v)[0]].degree, degrees_[mesh_.parents(v)[1]].degree)});
+    if (mesh_.full()) return false;
+    elements_ = std::make_shared<ElementList>(mesh_);
+    return true;
+  }
+
+ private:
+  // These set only the cost. They come from minimising the time over tissues and single bodies.
+  /// What the step from the least degree does to an indicator, and what each further one does.
+  static constexpr double first_gain = 0.03, step_gain = 0.1;
+  /// An element is rough if each degree has left more than this of its energy unresolved.
+  static constexpr double rough_base = 0.3;
+  /// An element that still has a large indicator gets a degree above this only together with a smaller size.
+  static constexpr std::size_t size_from = 5;
+  /// For each step: of the error at a corner, and of the size elsewhere and at a source.
+  static constexpr double shrink_corner = 0.15, shrink_plain = 0.55, source_shrink = 0.75;
+  static constexpr std::size_t few_elements = 600;
+  /// A higher power of the distance is as good as smooth.
+  static constexpr double corner_below = 2.5;
+
+  /// Towards its corners, if it has any. The error at one goes like the size to twice the leading power.
+  void shrink(std::size_t e, double steps) {
+    const double diameter = elements_->triangle(e).diameter();
+    bool at_corner = false;
+    for (const std::size_t v : (*elements_)[e].vertices) {
+      if (v >= powers_.size() || !(powers_[v] < corner_below) || std::abs(powers_[v] - std::round(powers_[v])) < 1e-3)
+        continue;
+      mesh_.limit_size(v, diameter * std::clamp(std::pow(shrink_corner, steps / (2 * powers_[v])), 1e-4, 0.5));
+      at_corner = true;
+    }
+    for (const std::size_t v : (*elements_)[e].vertices) {
+      if (!at_corner) mesh_.limit_size(v, shrink_plain * diameter);
+    }
+  }
+
+  /// How many degrees each element should gain. At the least cost, all indicators above a common level come down to it.
+  static std::vector<std::size_t> steps_needed(std::span<const double> indicators, std::span<const std::size_t> degrees,
+                                               double factor) {
+    const double sum = std::accumulate(indicators.begin(), indicators.end(), 0.0);
+    std::vector<std::size_t> steps(indicators.size());
+    if (!(sum > 0 && sum < infinity)) return steps;
+    const auto left_at = [&](double level) {
+      double left = 0;
+      for (std::size_t e = 0; e < steps.size(); ++e) {
+        double own = indicators[e];
+        for (steps[e] = 0; own > level; ++steps[e])
+          own *= degrees[e] + steps[e] == least_degree ? first_gain : step_gain;
+        left += own;
+      }
+      return left;
+    };
+    double low = factor * sum / to_double(steps.size()), high = sum;
+    while (high > 1.3 * low) {
+      const double level = std::sqrt(low) * std::sqrt(high);
+      (left_at(level) <= factor * sum ? low : high) = level;
+    }
+    left_at(low);
+    return steps;
+  }
+
+  GradedMesh mesh_;
+  std::vector<VertexDegree> degrees_;
+  std::vector<double> powers_;  ///< the leading one at each vertex of the first mesh
+  std::shared_ptr<const ElementList> elements_;
+};
+
+}  // namespace heatlightning::detail
