@@ -1,0 +1,56 @@
+// High-order finite elements with a Krylov model in time, as an engine: what they can answer, and at what cost.
+#pragma once
+
+#include "response.hpp"
+
+namespace heatlightning::detail {
+
+inline std::string element_obstacle(const Query& query) {
+  const Problem& problem = query.problem();
+  const auto cannot = [](const char* what) { return text("the elements cannot take ", what, "; the poles can"); };
+  if (problem.options.recipe) return cannot("the paper's recipe");
+  if (query.outputs == Outputs::field || (!query.transient && query.stationary.s != 0.0))
+    return cannot("a request for the whole field: they give shares, sketches and first passage from a start");
+  if (problem.walls.empty()) return cannot("a scene with no walls");
+  bool driven = !query.loads->sources().empty();
+  for (const Loads::Source& source : query.loads->sources()) {
+    if (!source.part->point()) return cannot("initial heat that is not at points");
+  }
+  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    const Edge& edge = problem.boundary.edges()[i];
+    const Wall& wall = problem.walls[i];
+    if (!edge.straight() || edge.bare) return cannot("a curved wall or a slit");
+    if (query.loads->of_edge(i) == none) continue;
+    driven = true;
+    // What such a wall takes in and what it gives off cancel to more digits than they have.
+    if (wall.fixed ||
+        1e3 * epsilon * wall.reactivity * edge.length > problem.options.tolerance * problem.options.diffusivity)
+      return cannot("a wall that is held at a value other than 0");
+    if (!wall.data->density.constant()) return cannot("wall data that is a function");
+  }
+  return driven ? "" : cannot("a problem with no heat");
+}
+
+/// Each window of time has a mesh and a factorisation of its own. One shift serves a longer range only with many steps.
+inline double element_decades(const Query& /*query*/) { return 1.25; }
+
+/// The constants are fitted to the benchmark `engines`.
+inline double element_cost(const Query& query) {
+  const Problem& problem = query.problem();
+  const double edges = to_double(problem.walls.size()), bodies = to_double(problem.boundary.bodies().size());
+  // Among many bodies each has a small share, and so needs fewer digits.
+  const double digits =
+      std::max(2.0, -std::log10(std::clamp(problem.options.tolerance, 1e-13, 0.1) * std::max(1.0, bodies / 4)));
+  const double decades = query.transient ? std::log10(query.transient->range.last / query.transient->range.first) : 0;
+  const double windows = !query.transient ? 0.5 : 1 + 1.2 * decades;
+  return 2e-6 * windows * (1 + to_double(query.loads->size() - 1) / 3) * (edges + 30) * std::pow(digits, 3.2);
+}
+
+inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {
+  return std::make_shared<ElementResponse>(query, team);
+}
+
+inline constexpr EngineInterface element_engine{Engine::elements, element_obstacle, element_cost, element_decades,
+                                                solve_with_elements};
+
+}  // namespace heatlightning::detail
