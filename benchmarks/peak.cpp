@@ -1,6 +1,6 @@
 // Each stage's rate of arithmetic, as a share of the most that one core can do.
 #include <heatlightning/fit/fit.hpp>
-#include <heatlightning/fit/forcing.hpp>
+#include <heatlightning/initial/forcing.hpp>
 
 #include "timing.hpp"
 
@@ -45,7 +45,7 @@ void run(const Path& /*name*/) {
   for (const Timed& scene : {timed_square(), timed_l(), Timed("three_large", paper::three_large(), {1, -1.5}, 0.5)}) {
     const auto problem = std::make_shared<Problem>(Boundary::of(scene.scene), hl::BoundaryConditions(), hl::Options());
     const Forcing forcing(problem, hl::PointSource{scene.source});
-    Equation equation = forcing.equation(hl::talbot_contour(scene.time, 10).nodes[0]);
+    Equation equation = equation_of(forcing, hl::talbot_contour(scene.time, 10).nodes[0], {{1}});
     equation.flux_target = 10 * (equation.target = 1e-13);
     const Layout layout = automatic_layout(*problem, demand_of(*problem, equation, {}));
     double tying = 0;

@@ -44,7 +44,7 @@ int count_failures(int rank) {
   const hl::BoundaryConditions walls = scenes::all_walls(cells, {0.3});
   check(std::abs(shares(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, walls, {.tolerance = 1e-4})) -
                  shares(hl::HeatSolver(cells, walls, {.tolerance = 1e-4}))) < 1e-12,
-        "the ranks share one tree of pieces");
+        "the elements give the serial shares");
 
   // A message of the caller's, on its way meanwhile, is left alone.
   int token = rank;

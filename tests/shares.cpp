@@ -8,8 +8,10 @@ TEST_CASE("what a box captures is what its series says, at every time", "[shares
       sum += 4 / (n * pi) * std::sin(n * pi * x / length) * std::exp(-0.7 * t * std::pow(n * pi / length, 2));
     return sum;
   };
-  for (const double tolerance : {1e-3, 1e-6, 1e-10}) {
-    const hl::HeatSolver solver(room_of(rectangle(0, {2, 1})), {.diffusivity = 0.7, .tolerance = tolerance});
+  for (const auto& [tolerance, engine] :
+       {std::pair(1e-3, hl::Engine::elements), {1e-6, hl::Engine::elements}, {1e-10, hl::Engine::poles}}) {
+    const hl::HeatSolver solver(room_of(rectangle(0, {2, 1})),
+                                {.diffusivity = 0.7, .tolerance = tolerance, .engine = engine});
     const hl::Shares shares = solver.capture(hl::PointSource{{0.7, 0.4}, -3}, {0.01, 1});
     CHECK(shares.converged());
     for (const double t : {0.01, 0.07, 1.0})
@@ -22,7 +24,7 @@ TEST_CASE("what a box captures is what its series says, at every time", "[shares
 TEST_CASE("the estimate of the shares is above their error, and not far above", "[shares][slow]") {
   std::vector<double> ratios;
   for (unsigned seed = 0; seed < 20; ++seed) {
-    const scenes::Case c = scenes::random_case(seed, true);
+    const scenes::Case c = scenes::with_elements(scenes::random_case(seed, true));
     const hl::Shares shares = c.capture(1e-5);
     const double error = scenes::measured_error(c, shares, c.solve(1e-7));
     CAPTURE(seed);
@@ -38,7 +40,7 @@ TEST_CASE("the estimate of the shares is above their error, and not far above", 
 TEST_CASE("the estimate of the shares holds where errors cancel in it, and where the inversion's is the largest",
           "[shares][slow]") {
   for (const auto& [seed, tolerance] : {std::pair(325U, 1e-4), {698U, 1e-5}}) {
-    const scenes::Case c = scenes::share_case(seed);
+    const scenes::Case c = scenes::with_elements(scenes::share_case(seed));
     const hl::Shares shares = c.capture(tolerance);
     CHECK(scenes::measured_error(c, shares, c.solve(tolerance / 30)) <= shares.error_estimate());
   }
@@ -60,9 +62,9 @@ TEST_CASE("shares follow emitters, secreting walls and their profiles", "[shares
   const hl::BoundaryConditions walls =
       hl::BoundaryConditions().set(0, hl::HeatFlux{0.5, hl::TimeProfile::pulse(0.2, 1)}).set(1, hl::Robin{3, 0.1});
   const hl::InitialHeat heat = hl::Emitter{{0.9, 0}, 2, hl::TimeProfile::sine(9)} + hl::PointSource{{-1, 0.1}};
-  const hl::Shares shares = hl::HeatSolver(two_bodies(), walls, {.tolerance = 1e-4}).capture(heat, {0.5, 2});
+  const hl::Shares shares =
+      hl::HeatSolver(two_bodies(), walls, {.tolerance = 1e-4, .engine = hl::Engine::elements}).capture(heat, {0.5, 2});
   CHECK(shares.converged());
-  CHECK(shares.diagnostics().nodes[0].poles.empty());
   for (const double t : {0.5, 1.01, 2.0}) {
     const hl::Solution u = hl::HeatSolver(two_bodies(), walls, {.tolerance = 1e-5}).solve(heat, t);
     for (std::size_t body = 0; body < 2; ++body) {
@@ -74,10 +76,11 @@ TEST_CASE("shares follow emitters, secreting walls and their profiles", "[shares
 
 TEST_CASE("a sketch is within its estimate of the full field", "[shares]") {
   const hl::Scene scene = two_bodies();
-  const hl::HeatSolver solver(scene, hl::BoundaryConditions().set(0, hl::Robin{1}), {.tolerance = 1e-6});
+  const auto walls = hl::BoundaryConditions().set(0, hl::Robin{1});
+  const hl::HeatSolver solver(scene, walls, {.tolerance = 1e-6});
   const hl::Grid grid{{-9, -3}, {3, 3}, 61, 31};
   const hl::InitialHeat heat = hl::PointSource{{0, 0.2}} + hl::Emitter{{-2.13, 0.01}, 2};
-  const hl::Sketch sketch = solver.sketch(heat, 0.3, grid);
+  const hl::Sketch sketch = hl::HeatSolver(scene, walls, {.engine = hl::Engine::elements}).sketch(heat, 0.3, grid);
   const std::vector<double> full = solver.solve(heat, 0.3).values(grid);
   double peak = 0, error = 0;
   for (std::size_t i = 0; i < full.size(); ++i) {

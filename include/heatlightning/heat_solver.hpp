@@ -8,11 +8,10 @@
 #include "solution.hpp"
 
 #ifndef HEATLIGHTNING_COMPILED
-#include "results/capture.hpp"
-#include "results/course.hpp"
 #include "results/passage.hpp"
 #include "results/picture.hpp"
 #include "results/settled.hpp"
+#include "results/time_series.hpp"
 #endif
 
 namespace heatlightning {

@@ -57,7 +57,7 @@ class Solution : public seam::Estimated<seam::Instant> {
 };
 
 /// The solution at every time in a range. Its error estimate holds for all of them.
-class History : public seam::Estimated<seam::Course> {
+class History : public seam::Estimated<seam::TimeSeries> {
  public:
   using Estimated::Estimated;
 

@@ -1,7 +1,7 @@
 #include "tests/support/large_scenes.hpp"
 
 #include <heatlightning/fit/fit.hpp>
-#include <heatlightning/fit/forcing.hpp>
+#include <heatlightning/initial/forcing.hpp>
 #include <heatlightning/reference/monte_carlo.hpp>
 
 #include "tests/support/shapes.hpp"
@@ -19,7 +19,7 @@ TEST_CASE("the hierarchical fit agrees with the dense one", "[large_scenes]") {
     using namespace hl::detail;
     const auto problem = std::make_shared<Problem>(Boundary::of(scene), walls, hl::Options());
     const Forcing forcing(problem, hl::PointSource{{2, 0}});
-    Equation equation = forcing.equation({2, 3});
+    Equation equation = equation_of(forcing, {2, 3}, {{1}});
     equation.target = 1e-9;
     const Demand demand = demand_of(*problem, equation, {});
     const Layout layout = automatic_layout(*problem, demand);

@@ -1,6 +1,6 @@
 #include <atomic>
-#include <heatlightning/fit/forcing.hpp>
 #include <heatlightning/fit/refinement.hpp>
+#include <heatlightning/initial/forcing.hpp>
 #include <thread>
 
 #include "tests/support/large_scenes.hpp"
@@ -36,7 +36,7 @@ TEST_CASE("refinement mends a first layout that misses", "[refinement]") {
   const auto problem = std::make_shared<hl::detail::Problem>(hl::detail::Boundary::of(paper::l_shape()),
                                                              hl::BoundaryConditions(), hl::Options());
   const hl::detail::Forcing forcing(problem, hl::PointSource{{1.5, 1.5}});
-  hl::detail::Refinement node{forcing.equation({3, 2})};
+  hl::detail::Refinement node{equation_of(forcing, {3, 2}, {{1}})};
   node.equation.target = 1e-11;
   for (auto& radiator : node.equation.demand.radiators) radiator.digits -= 12;
   hl::detail::converge(*problem, {&node, 1}, [&] { return node.best.verdict.error <= 1e-11; });

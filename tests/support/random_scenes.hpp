@@ -130,6 +130,7 @@ struct Case {
   double time = 0;
   std::optional<hl::InitialHeat> heat{};  ///< in place of a unit of heat at the source
   unsigned threads = 0;
+  hl::Engine engine = hl::Engine::automatic;  ///< for the shares
 
   /// At `time`, from a range that reaches a factor of `span` to each side.
   [[nodiscard]] hl::Solution solve(double tolerance, double span = 1) const {
@@ -138,7 +139,7 @@ struct Case {
         .at(time);
   }
   [[nodiscard]] hl::Shares capture(double tolerance, double span = 1) const {
-    return hl::HeatSolver(scene, walls, {.tolerance = tolerance, .threads = threads})
+    return hl::HeatSolver(scene, walls, {.tolerance = tolerance, .threads = threads, .engine = engine})
         .capture(heat.value_or(hl::PointSource{source}), {time / span, time * span});
   }
 };

@@ -49,6 +49,8 @@ inline constexpr double oversampling = 1.45;
 inline constexpr double served_spacing = 5.5;
 /// The residual of a derivative condition is magnified on its way into the solution; these digits pay for that.
 inline constexpr double derivative_margin = 7;
+/// It is not magnified on its way into a flux, so these do where the field hardly counts.
+inline constexpr double flux_derivative_margin = 2;
 /// A field that oscillates faster than it decays gets this times |alpha| / Re alpha - 1 more digits,
 inline constexpr double oscillation_rate = 1.5;
 /// ... up to these.

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "../basis/assembly.hpp"
+#include "../initial/loads.hpp"
 #include "../problem/meter.hpp"
 
 namespace heatlightning::detail {
@@ -17,9 +18,9 @@ struct Equation {
   Complex alpha{};
   double diffusivity = 1;
   std::size_t loads = 1;  ///< right-hand sides; they share the layout and the factorisation
-  /// The particular solution, to an absolute accuracy. Empty: 0.
+  /// The particular solution, to an absolute accuracy.
   std::function<Jet<Complex>(std::size_t load, const Kernel&, const Place&, double accuracy)> incident{};
-  /// The transformed data of a load on a driven edge. Empty: 0.
+  /// The transformed data of a load on a driven edge.
   std::function<Complex(std::size_t load, std::size_t edge, Point z)> data{};
   /// Radiators here hold log(amplitude); the fit subtracts log(target).
   Demand demand{};
@@ -33,19 +34,62 @@ struct Equation {
   }
 };
 
-/// The equation at s with nothing driving it yet.
-inline Equation quiet_equation(const Problem& problem, Complex s) {
-  Equation equation{s, std::sqrt((s + problem.options.decay_rate) / problem.options.diffusivity),
-                    problem.options.diffusivity};
-  equation.demand.drives.resize(problem.walls.size());
-  return equation;
-}
-
 /// Marks an edge as carrying data of the given size, in units of temperature.
 inline void drive_edge(const Problem& problem, std::size_t edge, double size, Demand& demand) {
   const Box& box = problem.boundary.edges()[edge].box;
   demand.drives[edge].driven = true;
   demand.radiators.push_back({box.centre(), box.radius(), std::log(size)});
+}
+
+/// With a right-hand side for each mix of the loads; or, with no mixes, for each load. It refers to the loads.
+inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixes = {}) {
+  const Problem& problem = loads.problem();
+  const double diffusivity = problem.options.diffusivity;
+  Equation equation{s, std::sqrt((s + problem.options.decay_rate) / diffusivity), diffusivity,
+                    mixes.empty() ? loads.size() : mixes.size()};
+  const double wavenumber = equation.alpha != 0.0   ? std::abs(equation.alpha)
+                            : problem.walls.empty() ? 1
+                                                    : 0.01 / problem.boundary.box().radius();
+  std::vector<double> sizes(loads.size(), mixes.empty() ? 1 : 0);
+  for (const Mix& mix : mixes) {
+    for (std::size_t load = 0; load < sizes.size(); ++load) sizes[load] = std::max(sizes[load], std::abs(mix[load]));
+  }
+  Demand& demand = equation.demand;
+  demand.drives.resize(problem.walls.size());
+  demand.features = problem.data_features;
+  for (const auto& [part, load] : loads.sources()) {
+    if (sizes[load] == 0) continue;
+    Radiator radiator = part->radiator(wavenumber);
+    radiator.digits += std::log(sizes[load] / diffusivity);
+    demand.radiators.push_back(radiator);
+    for (const Feature& feature : part->features) demand.features.push_back(feature);
+    equation.sources.add(radiator.centre, radiator.radius);
+    for (std::size_t i = 0; part->reaches_walls && i < demand.drives.size(); ++i) demand.drives[i].driven = true;
+  }
+  for (std::size_t i = 0; i < demand.drives.size(); ++i) {
+    demand.drives[i].jumps = loads.jumps(i);
+    if (loads.of_edge(i) != none)
+      drive_edge(problem, i, sizes[loads.of_edge(i)] * loads.wall_temperature(i, 1 / wavenumber), demand);
+  }
+  const auto factor_of = [all = std::make_shared<const std::vector<Mix>>(std::move(mixes))](std::size_t side,
+                                                                                            std::size_t load) {
+    return load == none ? 0 : !all->empty() ? (*all)[side][load] : Complex(side == load ? 1 : 0);
+  };
+  equation.data = [&loads, factor_of](std::size_t side, std::size_t edge, Point z) {
+    const Complex factor = factor_of(side, loads.of_edge(edge));
+    return factor == 0.0 ? 0 : factor * loads.problem().data(edge, z);
+  };
+  equation.incident = [&loads, factor_of, diffusivity](std::size_t side, const Kernel& kernel, const Place& z,
+                                                       double accuracy) {
+    Jet<Complex> sum;
+    for (const auto& [part, load] : loads.sources()) {
+      const Complex factor = factor_of(side, load) / diffusivity;
+      if (factor != 0.0)
+        sum += factor * part->transform(kernel, z, accuracy / modulus(factor) / to_double(loads.sources().size()));
+    }
+    return sum;
+  };
+  return equation;
 }
 
 /// A wall condition at one point, scaled so that its residual measures the error in u.
@@ -68,12 +112,11 @@ struct Condition {
 };
 
 inline Complex wall_data(const Equation& equation, std::size_t load, const WallPoint& point) {
-  const bool driven = equation.data && equation.demand.drives[point.edge].driven;
-  return driven ? equation.data(load, point.edge, point.place.point()) : 0;
+  return equation.demand.drives[point.edge].driven ? equation.data(load, point.edge, point.place.point()) : 0;
 }
 
 inline Jet<Complex> incident_at(const Equation& equation, std::size_t load, const Kernel& kernel, const Place& place) {
-  return equation.incident ? equation.incident(load, kernel, place, equation.inner_accuracy()) : Jet<Complex>();
+  return equation.incident(load, kernel, place, equation.inner_accuracy());
 }
 
 }  // namespace heatlightning::detail

@@ -1,4 +1,4 @@
-// One fit: lay out, assemble, solve, check. Every result of the library comes through here.
+// One fit: lay out, assemble, solve, check. All that the poles answer comes through here.
 #pragma once
 
 #include <memory>
@@ -46,7 +46,10 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
   const bool fixed =
       std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
   const double oscillation = demand.decay > 0 ? demand.wavenumber / demand.decay - 1 : 0;
-  const double margin = (fixed ? 0 : tuning::derivative_margin) +
+  const bool only_flux = equation.target > 1e3 * equation.flux_target / problem.options.diffusivity;
+  const double margin = (fixed       ? 0
+                         : only_flux ? tuning::flux_derivative_margin
+                                     : tuning::derivative_margin) +
                         std::min(tuning::oscillation_rate * oscillation, tuning::oscillation_margin) +
                         tuning::crowd_margin * std::log(to_double(problem.walls.size() + 1) / tuning::typical_edges);
   for (Radiator& radiator : demand.radiators)
@@ -140,6 +143,7 @@ inline Fit fit(const Problem& problem, const Equation& equation, const std::vect
   result.verdict = check.verdict();
   result.boosts = refine(layout, check.panel_errors(), boosts, result.excess(equation));
   result.diagnostics.s = equation.s;
+  result.diagnostics.engine = Engine::poles;
   describe(problem, layout, result.verdict, result.diagnostics);
   seconds.check = watch.lap();
   return result;

@@ -30,8 +30,9 @@ struct Refinement {
       stalls = gain > 1.5 ? 0 : stalls + 1;
     } catch (const OverBudget&) {
       if (fits == 0) {
-        refuse("the first layout is past the budget of ", problem.options.max_unknowns,
-               " unknowns, or 2 million poles or wall points; loosen the tolerance or simplify the scene");
+        throw OverLimit(
+            text("the first layout is past the budget of ", problem.options.max_unknowns,
+                 " unknowns, or 2 million poles or wall points; loosen the tolerance or simplify the scene"));
       }
       exhausted = true;
     }
@@ -39,6 +40,11 @@ struct Refinement {
     best.diagnostics.seconds = seconds;
     const bool at_rounding = best.verdict.residual < 8 * epsilon * best.verdict.data_size;
     exhausted = exhausted || at_rounding || stalls >= 2 || fits + 1 >= most_fits || problem.options.recipe.has_value();
+  }
+
+  /// Of the whole solution for a right-hand side.
+  [[nodiscard]] Complex value(std::size_t load, const Place& z) const {
+    return incident_at(equation, load, *best.kernel, z).value + best.fields[load].value(z);
   }
 
   /// Copies it from the member of a team that made the last step to the others.
@@ -49,7 +55,7 @@ struct Refinement {
     double accuracy = sending ? best.kernel->accuracy() : 0;
     from(boosts, stalls, exhausted, best.sizes, best.verdict, extent, accuracy);
     from(d.s, d.rows, d.unknowns, d.fits, d.residual, d.relative_residual, d.worst, d.seconds, d.poles, d.runge_centres,
-         d.collocation, d.check_points);
+         d.collocation, d.check_points, d.engine);
     if (!sending) {
       best.kernel = std::make_shared<Kernel>(equation.alpha, extent, accuracy);
       best.flux.resize(equation.wants_flux() ? equation.loads : 0);
@@ -77,8 +83,9 @@ inline double result_gibibytes(const Problem& problem, std::size_t fields) {
 inline void require_memory(const Problem& problem, std::size_t fields) {
   const double gibibytes = result_gibibytes(problem, fields);
   if (gibibytes > limits::result_gibibytes) {
-    refuse("the result would take about ", std::ceil(gibibytes), " GiB; the limit is ", limits::result_gibibytes,
-           ". Shorten the time range, loosen the tolerance, or ask only what the bodies capture");
+    throw OverLimit(text("the result would take about ", std::ceil(gibibytes), " GiB; the limit is ",
+                         limits::result_gibibytes,
+                         ". Shorten the time range, loosen the tolerance, or ask only what the bodies capture"));
   }
 }
 

@@ -4,7 +4,7 @@
 #include <numeric>
 #include "../support/gauss.hpp"
 #include "../support/recent.hpp"
-#include "law.hpp"
+#include "arrival_law.hpp"
 
 namespace heatlightning::detail {
 

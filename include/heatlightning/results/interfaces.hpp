@@ -79,7 +79,7 @@ struct Capture : Result<Diagnostics> {
 };
 
 /// Behind `History`.
-struct Course : Capture {
+struct TimeSeries : Capture {
   [[nodiscard]] virtual std::shared_ptr<const Instant> at(double time) const = 0;
 };
 
@@ -140,8 +140,8 @@ std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions&
 }
 
 /// The common case stands apart, so that a program that uses no other kind does not compile their quadratures.
-std::shared_ptr<const Course> solve(const Setup& setup, const PointSource& initial, TimeRange range);
-std::shared_ptr<const Course> solve(const Setup& setup, const InitialHeat& initial, TimeRange range);
+std::shared_ptr<const TimeSeries> solve(const Setup& setup, const PointSource& initial, TimeRange range);
+std::shared_ptr<const TimeSeries> solve(const Setup& setup, const InitialHeat& initial, TimeRange range);
 std::shared_ptr<const Capture> capture(const Setup& setup, const InitialHeat& initial, TimeRange range);
 std::shared_ptr<const Picture> sketch(const Setup& setup, const InitialHeat& initial, double time, const Grid& grid);
 std::shared_ptr<const Passage> first_passage(const Setup& setup, TimeRange range);

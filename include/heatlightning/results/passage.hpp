@@ -1,31 +1,32 @@
 // First passage: from a field for each body or, where those are too many, start by start.
 #pragma once
 
-#include "../fit/arrival.hpp"
+#include "../basis/grid_values.hpp"
 #include "../support/recent.hpp"
-#include "capture.hpp"
-#include "laws.hpp"
+#include "from_starts.hpp"
+#include "transformed_law.hpp"
 
 namespace heatlightning::detail {
 
-/// Survival sums the errors of all bodies; each is large only near its own.
-inline double crowding(const Problem& problem) {
-  return std::sqrt(std::max(1.0, to_double(problem.boundary.bodies().size())));
-}
-
-class FittedPassage final : public seam::Passage {
+class PassageFields final : public seam::Passage {
  public:
   /// With `only`, it has the maps of that body and nothing else.
-  FittedPassage(std::shared_ptr<const Problem> problem, TimeRange times, const Team& team,
+  PassageFields(std::shared_ptr<const Problem> problem, TimeRange times, const Team& team,
                 std::optional<std::size_t> only = {})
       : problem_(std::move(problem)),
         only_(only),
-        evolution_(evolution()),
-        sharp_(problem_->sharpened()),
-        window_(*sharp_, evolution_, times, 1, team),
-        common_(std::make_shared<TransformedLaw::Common>(problem_, window_.contour(), window_.error())) {
-    adopt(problem_->options, window_.error(), window_.diagnostics());
+        solved_(respond(query(*problem_, times, only), team)),
+        common_(std::make_shared<TransformedLaw::Common>(problem_, solved_.contour(), solved_.error())) {
+    adopt(problem_->options, solved_.error(), solved_.worst().diagnostics);
     range = times;
+  }
+
+  static Query query(const Problem& problem, TimeRange times, std::optional<std::size_t> only = {}) {
+    // Survival sums the fields of all bodies.
+    const auto scales = [crowd = only ? 1 : crowding(problem)](double time) {
+      return ErrorScales{1 / time, 1 / crowd};
+    };
+    return {Loads::arrivals(*problem.sharpened(), only), Outputs::field, Transient{times, scales}};
   }
 
   [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> from(std::span<const Point> starts,
@@ -34,11 +35,12 @@ class FittedPassage final : public seam::Passage {
     return map_points(starts, threads, [&](Point start) -> std::shared_ptr<const seam::Law> {
       boundary.require_in_fluid(start, "the start", true);
       const Place place = boundary.locate(start).place;
-      std::vector transforms(common_->contour.nodes.size(), std::vector<Complex>(boundary.bodies().size()));
-      for (auto [k, end] = bodies_of(boundary, only); k < end; ++k) {
-        for (std::size_t j = 0; j < transforms.size(); ++j)
-          transforms[j][k] = window_.node(j).best.fields[k].value(place);
-      }
+      const auto [first, end] = bodies_of(boundary, only);
+      TransformedLaw::Rows transforms;
+      solved_.for_each_node([&, first = first, end = end](const Response& window, std::size_t j) {
+        std::vector<Complex>& row = transforms.emplace_back(boundary.bodies().size());
+        for (std::size_t k = first; k < end; ++k) row[k] = window.value(k, j, place);
+      });
       return std::make_shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);
     });
   }
@@ -51,19 +53,13 @@ class FittedPassage final : public seam::Passage {
   }
 
  private:
-  [[nodiscard]] Evolution evolution() const {
-    return {[this](Complex s, std::span<const double> /*factors*/) { return arrival_equation(*problem_, s, only_); },
-            [this](double time) {
-              return Measures{1 / time, only_ ? 1 : 1 / crowding(*problem_)};
-            }};
-  }
-
   [[nodiscard]] std::function<double(Point)> probability(double time, std::size_t body) const {
     problem_->boundary.require_body(body);
-    return [this, load = only_ ? 0 : body, weights = common_->contour.weights(time)](Point z) {
-      return evaluate_at(problem_->boundary, z, [&](const auto& place) {
+    const Response& window = solved_.at(time);
+    return [this, &window, load = only_ ? 0 : body, weights = window.contour.weights(time)](Point z) {
+      return evaluate_at(problem_->boundary, z, [&](const Place& place) {
         return weighted_sum(weights, [&](std::size_t j) {
-          return weights[j] == 0.0 ? 0 : window_.node(j).best.fields[load].value(place) / common_->contour.nodes[j];
+          return weights[j] == 0.0 ? 0 : window.value(load, j, place) / window.contour.nodes[j];
         });
       });
     };
@@ -76,13 +72,11 @@ class FittedPassage final : public seam::Passage {
 
   std::shared_ptr<const Problem> problem_;
   std::optional<std::size_t> only_;
-  Evolution evolution_;
-  std::shared_ptr<const Problem> sharp_;
-  Window window_;
+  Timeline solved_;
   std::shared_ptr<const TransformedLaw::Common> common_;
 };
 
-/// By reciprocity, the law from a start is what the bodies capture from a source there.
+/// Where there can be no field for each body: a solve for each batch of starts, or for each map.
 class PassageOnDemand final : public seam::Passage {
  public:
   PassageOnDemand(const Problem& problem, TimeRange times) : problem_(problem.quiet()) {
@@ -113,48 +107,36 @@ class PassageOnDemand final : public seam::Passage {
   static constexpr std::size_t batch = 256;
 
   [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> solve(std::span<const Point> starts) const {
-    std::vector<std::shared_ptr<const seam::Law>> laws;
-    if (Adaptation::pays(*problem_)) {
-      std::vector<Load> loads;
-      for (const Point start : starts) loads.push_back({{{start}}});
-      const Inversion inversion = choose_contour(range, Adaptation::inversion_budget(*problem_), 1);
-      Adaptation solved(*problem_, loads, Readings::of(inversion.contour, inversion.error), starts.size() == 1,
-                        alone());
-      if (solved.error() <= tolerance || !worth_fitting(*problem_)) {
-        require_converged(solved.error(), tolerance, solved.diagnostics.worst, "first passage");
-        const auto common = std::make_shared<TransformedLaw::Common>(problem_, inversion.contour, tolerance);
-        for (std::size_t k = 0; k < starts.size(); ++k) {
-          // Small errors in a thousand bodies can add up. Such a start's survival gets a solve of its own.
-          double gap = 0;
-          for (const Reading& reading : solved.readings.all)
-            gap = largest_gap(solved.readings, reading, {&solved.gaps[k], 1}, true, gap);
-          const auto finer = [common, load = loads[k], readings = solved.readings] {
-            Adaptation own(*common->problem, {load}, readings, true, alone());
-            require_converged(own.error(), common->problem->options.tolerance, own.diagnostics.worst, "the survival");
-            return std::move(own.fluxes[0]);
-          };
-          const bool adds_up = solved.safety * gap + solved.diagnostics.inversion_error > tolerance;
-          laws.push_back(std::make_shared<TransformedLaw>(common, starts[k], std::move(solved.fluxes[k]),
-                                                          problem_->options.relative,
-                                                          adds_up ? finer : std::function<Transforms()>()));
-        }
-        return laws;
-      }
-    }
-    const auto strict = std::make_shared<Problem>(*problem_);
-    strict->options.tolerance /= crowding(*problem_);
+    std::vector<Point> free;
     for (const Point start : starts) {
-      const Solved solved(std::make_shared<Forcing>(strict, PointSource{start}), range, false, alone());
-      const Window& window = solved.timeline.worst();  // the only one
-      require_converged(window.error() * crowding(*problem_), tolerance, window.diagnostics().worst, "first passage");
-      Transforms fluxes(window.contour().nodes.size());
-      for (std::size_t j = 0; j < fluxes.size(); ++j) {
-        for (const Body& body : solved.forcing->problem().boundary.bodies())
-          fluxes[j].push_back(window.node(j).best.flux_into(body));
+      if (absorbed_at_once(*problem_, start) == none) free.push_back(start);
+    }
+    const Query query = query_from_starts(problem_, free, range);
+    std::optional<Timeline> solved;
+    if (free.size() == 1 || (free.size() > 1 && predicted_seconds(query) < infinity)) solved = respond(query);
+    std::vector<std::shared_ptr<const seam::Law>> laws;
+    if (free.size() > 1 && !(solved && solved->error() <= tolerance)) {
+      for (const Point& start : starts) laws.push_back(solve({&start, 1})[0]);
+      return laws;
+    }
+    if (solved) require_converged(solved->error(), tolerance, solved->worst().diagnostics.worst, "first passage");
+    const auto common = std::make_shared<TransformedLaw::Common>(
+        problem_, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
+    const std::vector<Body>& bodies = query.problem().boundary.bodies();
+    for (std::size_t column = 0; const Point start : starts) {
+      TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size()));
+      if (const std::size_t body = absorbed_at_once(*problem_, start); body != none) {
+        for (std::vector<Complex>& row : transforms) row[body] = 1;
+      } else if (solved) {
+        auto row = transforms.begin();
+        solved->for_each_node([&](const Response& window, std::size_t j) {
+          for (std::size_t k = 0; k < bodies.size(); ++k) (*row)[k] = window.flux(column, j, bodies[k]);
+          ++row;
+        });
+        ++column;
       }
-      laws.push_back(std::make_shared<TransformedLaw>(
-          std::make_shared<TransformedLaw::Common>(problem_, window.contour(), tolerance), start, std::move(fluxes),
-          problem_->options.relative));
+      laws.push_back(
+          std::make_shared<TransformedLaw>(common, start, std::move(transforms), problem_->options.relative));
     }
     return laws;
   }
@@ -162,9 +144,9 @@ class PassageOnDemand final : public seam::Passage {
   [[nodiscard]] std::unique_ptr<const seam::Passage> towards(std::size_t body, double time) const {
     problem_->boundary.require_body(body);
     require_within(range, time);
-    auto fitted = std::make_unique<FittedPassage>(problem_, TimeRange{time, time}, alone(), body);
-    require_converged(*fitted, "the map of first passage");
-    return fitted;
+    auto fields = std::make_unique<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
+    require_converged(*fields, "the map of first passage");
+    return fields;
   }
 
   std::shared_ptr<const Problem> problem_;
@@ -179,11 +161,9 @@ namespace heatlightning::seam {
 HEATLIGHTNING_INLINE std::shared_ptr<const Passage> first_passage(const Setup& setup, TimeRange range) {
   const auto make = [&]() -> std::shared_ptr<const Passage> {
     detail::require_resolvable(*setup.problem, range);
-    const double digits = -std::log10(std::clamp(setup.problem->options.tolerance, 1e-13, 0.1));
-    const std::size_t nodes = detail::round_up((digits + 2) * (1.5 + std::log10(range.last / range.first)));
-    if (detail::too_many_fields(*setup.problem, nodes))
+    if (detail::predicted_seconds(detail::PassageFields::query(*setup.problem, range)) == detail::infinity)
       return std::make_shared<detail::PassageOnDemand>(*setup.problem, range);
-    return std::make_shared<detail::FittedPassage>(setup.problem, range, *setup.team);
+    return std::make_shared<detail::PassageFields>(setup.problem, range, *setup.team);
   };
   return setup.answer("range of first passage", make, range);
 }

@@ -1,8 +1,7 @@
 // The temperature for a picture.
 #pragma once
 
-#include "../pieces/painting.hpp"
-#include "capture.hpp"
+#include "time_series.hpp"
 
 namespace heatlightning::detail {
 
@@ -12,28 +11,17 @@ class RoughPicture final : public seam::Picture {
     const auto loose = std::make_shared<Problem>(problem);
     loose->options.tolerance = 1e-2;
     const auto forcing = std::make_shared<Forcing>(loose, initial);
-    const Problem& warm = forcing->problem();
-    require_resolvable(warm, {time, time});
-    if (Drivers::suit(*forcing, initial)) {
-      values = map_points(grid, problem.options.threads,
-                          [&](Point z) { return evaluate_at(warm.boundary, z, [](const Place&) { return 1.0; }); });
-      std::vector<Point> points;
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        if (values[i] == 1) points.push_back(grid[i]);
-      }
-      const Drivers drivers(*forcing, initial.points, {time, time}, warm.options.tolerance / 100);
-      const Scales scales = forcing->scales(time);
-      const Painting painting = paint(warm, drivers.loads, drivers.readings, points, scales.temperature / scales.heat,
-                                      warm.options.tolerance, team);
-      for (std::size_t i = 0, k = 0; i < values.size(); ++i)
-        values[i] = values[i] == 1 ? scales.heat * painting.values[k++] : values[i];
-      report_.fit_error = painting.error;
-      report_.worst.point = painting.worst;
-    } else {
-      const std::shared_ptr<const seam::Instant> u = FittedCourse(forcing, {time, time}, true, team).at(time);
-      values = u->values(grid);
-      report_ = *u->diagnostics;
+    const std::vector<double> warm = map_points(grid, problem.options.threads, [&](Point z) {
+      return evaluate_at(forcing->problem().boundary, z, [](const Place& /*place*/) { return 1.0; });
+    });
+    std::vector<Point> points;
+    for (std::size_t i = 0; i < warm.size(); ++i) {
+      if (warm[i] == 1) points.push_back(grid[i]);
     }
+    const InvertedInstant u(
+        std::make_shared<ForcedResponse>(forcing, TimeRange{time, time}, Outputs::points, team, points), time);
+    values = u.values(grid);
+    report_ = *u.diagnostics;
     adopt(loose->options, report_.fit_error + report_.inversion_error, report_);
   }
 

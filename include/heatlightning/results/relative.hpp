@@ -83,9 +83,9 @@ class RelativeInstant final : public seam::Instant {
 };
 
 /// Its estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.
-class RelativeCourse final : public seam::Course {
+class RelativeTimeSeries final : public seam::TimeSeries {
  public:
-  RelativeCourse(std::shared_ptr<const seam::Course> plain, std::shared_ptr<const TailSource> source)
+  RelativeTimeSeries(std::shared_ptr<const seam::TimeSeries> plain, std::shared_ptr<const TailSource> source)
       : plain_(std::move(plain)), source_(std::move(source)) {
     range = plain_->range;
     const auto first = at(range.first), last = at(range.last);
@@ -109,7 +109,7 @@ class RelativeCourse final : public seam::Course {
   }
 
  private:
-  std::shared_ptr<const seam::Course> plain_;
+  std::shared_ptr<const seam::TimeSeries> plain_;
   std::shared_ptr<const TailSource> source_;
   Diagnostics report_;
   Recent<double, std::shared_ptr<const seam::Instant>> instants_{16};

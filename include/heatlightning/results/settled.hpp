@@ -1,91 +1,73 @@
 // What a solution settles to: a steady state, or an oscillation.
 #pragma once
 
-#include "../fit/fate.hpp"
-#include "course.hpp"
-#include "single_fit.hpp"
+#include "../initial/long_time_limit.hpp"
+#include "stationary.hpp"
+#include "time_series.hpp"
 
 namespace heatlightning::detail {
 
-/// The response to signals that go like `mix` times exp(s t), for s = 0 or on the imaginary axis.
-class Settled final : public SingleFit {
+/// The response to loads that go like `mix` times exp(s t), for s = 0 or on the imaginary axis.
+class Settled final : public StationaryFields {
  public:
   /// `background` is the temperature far away, which counts only if nothing absorbs or decays.
-  Settled(const std::shared_ptr<const Forcing>& forcing, const Forcing::Mix& mix, Complex s, double background)
-      : SingleFit({forcing, &forcing->problem()}), forcing_(*forcing), mix_(mix) {
-    const double diffusivity = problem().options.diffusivity;
-    const bool endless = s == 0.0 && problem().options.decay_rate == 0 && problem().boundary.open();
-    anchored_ = endless && problem().absorbs()[0];
-    background_ = endless && !anchored_ ? background : 0;
-    Equation equation = forcing->equation(s, std::vector(anchored_ ? 2 : 1, mix));
-    double scale = std::max(std::abs(background_), 1e-250);
-    for (const Forcing::Running& emitter : forcing->running())
-      scale = std::max(scale, std::abs(emitter.rate * mix.signals[emitter.signal]) / (4 * pi * diffusivity));
-    for (std::size_t i = 0; i < problem().walls.size(); ++i) {
-      if (forcing->signal(i) != none)
-        scale = std::max(scale, std::abs(mix.signals[forcing->signal(i)]) *
-                                    forcing->wall_temperature(i, 1 / std::abs(equation.alpha)));
-    }
-    if (anchored_) anchor(equation, level_ = scale);
-    solve(equation, [&](const Verdict& fit) {
-      const double size = std::max(scale, fit.field_size);
-      if (anchored_ && fitted()) share_ = charge(0) / charge(1);
-      double perimeter = 0;
-      for (const Body& body : problem().boundary.bodies()) perimeter = std::max(perimeter, body.perimeter);
-      const double unit = size / (anchored_ ? 2 + 2 * std::abs(share_) : 1);
-      return Units{unit, unit * diffusivity * (4 * pi + perimeter * std::abs(equation.alpha))};
-    });
-  }
+  Settled(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, double background)
+      : StationaryFields(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background)), mix}),
+        forcing_(*forcing),
+        mix_(mix),
+        background_(lasting(*forcing, s, background)) {}
 
-  [[nodiscard]] Complex value(Point z, std::size_t /*field*/) const override {
-    return evaluate_at(problem().boundary, z, [&](const Place& place) {
-      const bool outside = background_ != 0 && problem().boundary.locate(z).region == 0;
-      return total(place, 0) + (outside ? background_ : 0) - (anchored_ ? share_ * (total(place, 1) - level_) : 0);
-    });
+  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
+    const bool outside = background_ != 0 && is_finite(z) && problem().boundary.locate(z).region == 0;
+    return StationaryFields::value(z, field) + (outside ? background_ : 0);
   }
 
   [[nodiscard]] Complex flux(std::size_t body) const override {
-    const Complex own = SingleFit::flux(body) - (anchored_ ? share_ * flux_of(body, 1) : 0);
-    const auto factor = [&](const Signal& signal) {
-      return mix_.signals[static_cast<std::size_t>(&signal - forcing_.signals().data())];
-    };
+    const Complex own = StationaryFields::flux(body);
     const EdgeRange edges = problem().boundary.bodies()[body];
-    return own +
-           Complex(forcing_.flux_across_jumps(edges, [&](const Signal& signal) { return factor(signal).real(); }),
-                   forcing_.flux_across_jumps(edges, [&](const Signal& signal) { return factor(signal).imag(); }));
+    return own + Complex(forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].real(); }),
+                         forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].imag(); }));
   }
 
  private:
-  /// In the open plane a field grows like log r, and the limit does not. A second load w, with all the walls that
-  /// absorb at one level, cancels that: w less the level is a solution that no wall notices.
-  void anchor(Equation& equation, double level) const {
-    for (std::size_t i = 0; i < problem().walls.size(); ++i) {
-      if (problem().walls[i].absorbs()) drive_edge(problem(), i, level, equation.demand);
+  static double lasting(const Forcing& forcing, Complex s, double background) {
+    const Problem& warm = forcing.problem();
+    return s == 0.0 && warm.options.decay_rate == 0 && warm.boundary.open() && !warm.absorbs()[0] ? background : 0;
+  }
+
+  /// See docs/accuracy.md.
+  static std::function<ErrorScales(const WallSizes&)> scales(const Forcing& forcing, const Mix& mix, Complex s,
+                                                             double background) {
+    const Problem& warm = forcing.problem();
+    const double diffusivity = warm.options.diffusivity;
+    const double wavenumber = std::sqrt(std::abs(s + warm.options.decay_rate) / diffusivity);
+    double scale = std::max(std::abs(background), 1e-250), perimeter = 0;
+    for (const Forcing::EmitterLoad& emitter : forcing.emitters())
+      scale = std::max(scale, std::abs(emitter.rate * mix[emitter.load]) / (4 * pi * diffusivity));
+    for (std::size_t i = 0; i < warm.walls.size(); ++i) {
+      if (forcing.of_edge(i) != none)
+        scale = std::max(scale, std::abs(mix[forcing.of_edge(i)]) * forcing.wall_temperature(i, 1 / wavenumber));
     }
-    equation.data = [this, level, data = equation.data](std::size_t load, std::size_t edge, Point z) {
-      return load == 0 ? data(0, edge, z)
-                       : level * (problem().walls[edge].fixed ? 1 : problem().walls[edge].reactivity);
-    };
-    equation.incident = [incident = equation.incident](std::size_t load, const Kernel& kernel, const Place& z,
-                                                       double accuracy) {
-      return load == 0 ? incident(0, kernel, z, accuracy) : Jet<Complex>();
+    for (const Body& body : warm.boundary.bodies()) perimeter = std::max(perimeter, body.perimeter);
+    return [scale, conductance = diffusivity * (4 * pi + perimeter * wavenumber)](const WallSizes& sizes) {
+      const double size = std::max(scale, sizes.field);
+      return ErrorScales{.field = size, .flux = size * conductance};
     };
   }
 
   const Forcing& forcing_;
-  Forcing::Mix mix_;
-  bool anchored_ = false;
-  double background_ = 0, level_ = 0, share_ = 0;
+  Mix mix_;
+  double background_;
 };
 
 /// A closed region where nothing absorbs or decays keeps its heat, so its level depends on all that has happened. It is
-/// solved at later and later times, until its walls stop changing. The other regions have one fit at s = 0.
+/// solved at later and later times, until its walls stop changing. The other regions are solved at s = 0.
 class Limit final : public seam::Fields {
  public:
   Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, const Team& team) {
     const auto forcing = std::make_shared<Forcing>(problem, heat);
-    Forcing::Mix mix{0, {}};
-    for (const Signal& signal : forcing->signals()) mix.signals.emplace_back(final_value(signal.form()));
+    Mix mix{0};
+    for (const Signal& signal : forcing->signals()) mix.emplace_back(final_value(signal.form()));
     const Problem& warm = forcing->problem();
     const std::vector<Supply> supply = supplies(*forcing, mix);
     std::vector<bool> sealed = warm.absorbs();
@@ -103,15 +85,15 @@ class Limit final : public seam::Fields {
     if (late_ && std::count(sealed.begin(), sealed.end(), false) == 0) return;
     sealed.flip();
     forcing->keep(sealed);
-    fitted_ = std::make_unique<Settled>(forcing, mix, 0, heat.background);
-    if (!late_ || fitted_->error > error) adopt(problem->options, fitted_->error, *fitted_->diagnostics);
+    at_rest_ = std::make_unique<Settled>(forcing, mix, 0, heat.background);
+    if (!late_ || at_rest_->error > error) adopt(problem->options, at_rest_->error, *at_rest_->diagnostics);
   }
 
   [[nodiscard]] Complex value(Point z, std::size_t field) const override {
-    return (fitted_ ? fitted_->value(z, field).real() : 0) + (late_ ? late_->value(z) : 0);
+    return (at_rest_ ? at_rest_->value(z, field).real() : 0) + (late_ ? late_->value(z) : 0);
   }
   [[nodiscard]] Complex flux(std::size_t body) const override {
-    return (fitted_ ? fitted_->flux(body).real() : 0) + (late_ ? late_->flux(body, {}, false) : 0);
+    return (at_rest_ ? at_rest_->flux(body).real() : 0) + (late_ ? late_->flux(body, {}, false) : 0);
   }
 
  private:
@@ -136,7 +118,8 @@ class Limit final : public seam::Fields {
       tight->options.tolerance *= scale / forcing->scales(time).temperature / 3;
       const auto own = std::make_shared<Forcing>(tight, heat);
       own->keep(regions);
-      const std::shared_ptr<const seam::Instant> next = FittedCourse(own, {time, time}, true, team).at(time);
+      const std::shared_ptr<const seam::Instant> next =
+          InvertedTimeSeries(own, {time, time}, Outputs::field, team).at(time);
       double change = late_ ? 0 : infinity;
       for (std::size_t i = 0; i < boundary.edges().size() && late_; ++i) {
         for (const double share : {0.13, 0.5, 0.79}) {
@@ -150,7 +133,7 @@ class Limit final : public seam::Fields {
     }
   }
 
-  std::unique_ptr<const seam::Fields> fitted_;
+  std::unique_ptr<const seam::Fields> at_rest_;
   std::shared_ptr<const seam::Instant> late_;
   FitDiagnostics report_;
 };
@@ -170,10 +153,10 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Fields> harmonic(const Setup& setup, 
     detail::require_positive(omega, "the angular frequency");
     const auto forcing = std::make_shared<detail::Forcing>(setup.problem, heat);
     detail::require_resolvable(forcing->problem(), {1 / omega, 1 / omega});
-    detail::Forcing::Mix mix{0, {}};
+    detail::Mix mix{0};
     for (const detail::Signal& signal : forcing->signals())
-      mix.signals.push_back(detail::imaginary * detail::oscillation(signal.form(), omega));
-    if (std::all_of(mix.signals.begin(), mix.signals.end(), [](Complex c) { return c == 0.0; }))
+      mix.push_back(detail::imaginary * detail::oscillation(signal.form(), omega));
+    if (std::all_of(mix.begin(), mix.end(), [](Complex c) { return c == 0.0; }))
       detail::refuse("no emitter or wall has a lasting sine of angular frequency ", omega, " in its profile");
     return std::make_shared<detail::Settled>(forcing, mix, Complex(0, omega), 0);
   };

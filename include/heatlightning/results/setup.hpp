@@ -43,17 +43,6 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(const std::function<std
 
 namespace heatlightning::detail {
 
-/// `f` at z, or on the wall if z is within rounding of one. NaN in a body, and `elsewhere` in a region with no fit.
-template <class F, class Value = std::invoke_result_t<F, Place>>
-Value evaluate_at(const Boundary& boundary, Point z, const F& f, std::type_identity_t<Value> elsewhere = 0) {
-  require_point(z, "the point");
-  const Location where = boundary.locate(z);
-  if (where.region != none) return f(where.place);
-  if constexpr (std::same_as<Value, Complex>)
-    return where.solid == none ? elsewhere : Complex(not_a_number, not_a_number);
-  return where.solid == none ? elsewhere : not_a_number;
-}
-
 /// A plain number cannot carry its estimate, so a missed tolerance is an exception.
 inline void require_converged(double error, double tolerance, const WallPlace& worst, const char* what) {
   if (!(error <= tolerance))

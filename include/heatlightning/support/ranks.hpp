@@ -53,15 +53,6 @@ class Ranks final : public Team {
     }
   }
 
-  void sum(std::span<double> numbers) const override {
-    agree(nullptr);
-    for (std::size_t done = 0; done < numbers.size(); done += most) {
-      check(
-          MPI_Allreduce(MPI_IN_PLACE, &numbers[done], count(numbers.size() - done), MPI_DOUBLE, MPI_SUM, communicator_),
-          "MPI_Allreduce");
-    }
-  }
-
  private:
   static constexpr std::size_t most = 1U << 27U;  ///< MPI counts in ints
   static int count(std::size_t left) { return static_cast<int>(std::min(most, left)); }

@@ -27,10 +27,6 @@ class Team {
   virtual void broadcast(std::span<std::byte> /*bytes*/, std::size_t /*root*/) const {}
   /// A factorisation whose work and memory the members share; null if each is to make its own.
   [[nodiscard]] virtual std::unique_ptr<Factorisation> factorise(const ElementalMatrix& /*matrix*/) const { return {}; }
-  /// Replaces each number by its sum over the members.
-  virtual void sum(std::span<double> /*numbers*/) const {}
-
-  void sum(std::span<Complex> numbers) const { sum({reinterpret_cast<double*>(numbers.data()), 2 * numbers.size()}); }
 
   /// An archive that copies plain values, and vectors of them, from `root` to the others.
   struct From {

@@ -1,9 +1,9 @@
 // The slowest rate at which heat leaves closed regions: the first pole of the transform of a uniform start.
 #pragma once
 
-#include "../fit/forcing.hpp"
 #include "../fit/refinement.hpp"
 #include "../geometry/grid.hpp"
+#include "../initial/forcing.hpp"
 
 namespace heatlightning::detail {
 
@@ -21,12 +21,12 @@ class SlowestRate {
     bool close = false;
     for (int round = 0; round < 60; ++round) {
       const double own = std::max(-s.real() - options.decay_rate, 1 / size);  // without the decay
-      Refinement node{forcing_.equation(s, {{1, {}}})};
+      Refinement node{equation_of(forcing_, s, {{1}})};
       node.equation.target = size * std::max(close ? aim / 30 : 0, std::min(1e-5, 1e-3 * square(1 / (size * own))));
       converge(forcing_.problem(), {&node, 1}, [&] { return node.best.excess(node.equation) <= 1; });
       Complex v;
       for (const Place& z : probes_) {
-        const Complex here = incident_at(node.equation, 0, *node.best.kernel, z).value + node.best.fields[0].value(z);
+        const Complex here = node.value(0, z);
         if (std::norm(here) > std::norm(v)) v = here;
       }
       const double safe = (1.0 / v).real(), distance = safe / (1.0 / v).imag() * s.imag();

@@ -152,7 +152,7 @@ class Tails {
     std::vector<Complex> weights;
     for (double y = 0; y * y < digits + 2; y += step) {
       const Complex root(a, y), s = root * root / t - parabola.shift;
-      Equation equation = forcing.equation(s, {{std::exp(focus.heaviest), {}}});
+      Equation equation = equation_of(forcing, s, {{std::exp(focus.heaviest)}});
       equation.demand.focus = focus;
       equation.flux_target =
           tolerance_ * size *

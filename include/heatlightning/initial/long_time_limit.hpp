@@ -33,7 +33,7 @@ inline double final_value(const Waveform& form) {
   return sum;
 }
 
-/// The heat that walls and emitters give to a region per unit time, with each signal at its value in `mix`.
+/// The heat that walls and emitters give to a region per unit time, with each load at its value in `mix`.
 struct Supply {
   double net = 0, unsigned_sum = 0;
 
@@ -43,20 +43,21 @@ struct Supply {
   }
 };
 
-inline std::vector<Supply> supplies(const Forcing& forcing, const Forcing::Mix& mix) {
+inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
   const Problem& problem = forcing.problem();
   std::vector<Supply> all(problem.boundary.regions().size());
-  for (const Forcing::Running& emitter : forcing.running())
-    all[problem.boundary.locate(emitter.point->seed).region].add(emitter.rate * mix.signals[emitter.signal].real());
+  for (const Forcing::EmitterLoad& emitter : forcing.emitters())
+    all[problem.boundary.locate(emitter.position).region].add(emitter.rate * mix[emitter.load].real());
   constexpr std::size_t panels = 32;
   const GaussRule& rule = gauss(16);
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
     const Edge& edge = problem.boundary.edges()[i];
-    for (std::size_t k = 0; k < panels * rule.size() && forcing.signal(i) != none && !problem.walls[i].absorbs(); ++k) {
+    for (std::size_t k = 0; k < panels * rule.size() && forcing.of_edge(i) != none && !problem.walls[i].absorbs();
+         ++k) {
       const std::size_t panel = k / rule.size();
       const Point z = edge.at((to_double(panel) + rule.nodes[k % rule.size()]) * edge.length / panels).point();
       all[problem.boundary.region(edge)].add(rule.weights[k % rule.size()] * edge.length / panels * problem.data(i, z) *
-                                             mix.signals[forcing.signal(i)].real());
+                                             mix[forcing.of_edge(i)].real());
     }
   }
   return all;

@@ -22,15 +22,14 @@ class TransformedLaw final : public SolvedLaw {
         : problem(std::move(problem_)), contour(std::move(contour_)), error(error_), tails(*problem) {}
   };
 
-  /// `transforms` has a row for each node, with a value for each body. If their sum over the bodies is not good enough,
-  /// `finer` gives others, when it is first needed.
-  TransformedLaw(std::shared_ptr<const Common> common, Point start, Rows transforms, bool relative,
-                 std::function<Rows()> finer = {})
+  /// `transforms` has a row for each node, with a value for each body.
+  TransformedLaw(std::shared_ptr<const Common> common, Point start, Rows transforms, bool relative)
       : SolvedLaw(common->problem, common->contour.range, relative ? common->problem->options.tolerance / 10 : 0),
         common_(std::move(common)),
         start_(start),
-        transforms_(std::move(transforms)),
-        finer_(std::move(finer)) {
+        transforms_(std::move(transforms)) {
+    for (const std::vector<Complex>& row : transforms_)
+      totals_.push_back(std::accumulate(row.begin(), row.end(), Complex()));
     // From an absorbing wall it arrives at once, and there is no tail.
     const std::size_t edge = relative ? problem->boundary.locate(start).edge : none;
     relative_ = relative && (edge == none || !problem->walls[edge].fixed);
@@ -60,26 +59,17 @@ class TransformedLaw final : public SolvedLaw {
   }
 
   [[nodiscard]] std::shared_ptr<const Law> fastest_of(double count) const override {
-    return std::make_shared<FastestLaw>(std::make_shared<TransformedLaw>(common_, start_, transforms_, true, finer_),
-                                        count);
+    return std::make_shared<FastestLaw>(std::make_shared<TransformedLaw>(common_, start_, transforms_, true), count);
   }
 
  private:
-  [[nodiscard]] const std::vector<Complex>& totals() const {
-    std::call_once(summed_, [this] {
-      for (const std::vector<Complex>& row : finer_ ? finer_() : transforms_)
-        totals_.push_back(std::accumulate(row.begin(), row.end(), Complex()));
-    });
-    return totals_;
-  }
-
   [[nodiscard]] double plain(const std::vector<Complex>& weights, double time, std::optional<std::size_t> body,
                              Quantity quantity) const {
     if (body) problem->boundary.require_body(*body);
     const double sum = weighted_sum(weights, [&](std::size_t j) {
       const Complex s =
           quantity == Quantity::flux ? 1 : common_->contour.nodes[j] + (quantity == Quantity::survival ? decay() : 0);
-      return times(body ? transforms_[j][*body] : totals()[j], std::conj(s) / std::norm(s));
+      return times(body ? transforms_[j][*body] : totals_[j], std::conj(s) / std::norm(s));
     });
     return std::clamp(quantity == Quantity::survival ? std::exp(-decay() * time) - sum : sum, 0.0,
                       quantity == Quantity::flux ? infinity : 1);
@@ -106,9 +96,7 @@ class TransformedLaw final : public SolvedLaw {
   Point start_;
   bool relative_ = false;
   Rows transforms_;
-  std::function<Rows()> finer_;
-  mutable std::once_flag summed_;
-  mutable std::vector<Complex> totals_;
+  std::vector<Complex> totals_;  ///< over the bodies
 };
 
 }  // namespace heatlightning::detail

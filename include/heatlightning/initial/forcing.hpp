@@ -1,0 +1,184 @@
+// All that drives the heat, at the start, from emitters and at the walls: its loads, and the scales of its errors.
+#pragma once
+
+#include "loads.hpp"
+#include "parts.hpp"
+
+namespace heatlightning::detail {
+
+/// The first load is the initial heat, and each distinct profile has another. Its problem is without the pockets that
+/// stay cold.
+class Forcing : public Loads {
+ public:
+  template <InitialCondition Initial>
+  Forcing(std::shared_ptr<const Problem> problem, const Initial& initial)
+      : Loads(with_corners(std::move(problem), initial), 1), parts_(parts_of(initial, *problem_)) {
+    together_ = true;
+    for (const auto& part : parts_) {
+      sources_.push_back({part, 0});
+      order_ = std::max(order_, part->pole_order);
+    }
+    if constexpr (!std::same_as<Initial, PointSource>) {
+      for (const Emitter& emitter : InitialHeat(initial).emitters) {
+        sources_.push_back(
+            {std::make_shared<PointPart>(PointSource{emitter.position, emitter.rate}, *problem_, "the emitter"),
+             load_of(emitter.profile)});
+        emitters_.push_back({sources_.back().part->seed, emitter.rate, sources_.back().load});
+      }
+    }
+    keep(warm_regions());
+    release_ = signals_.empty() && std::all_of(parts_.begin(), parts_.end(), [](const auto& part) {
+                 return part->point().value_or(PointSource{0, -1}).strength >= 0;
+               });
+  }
+
+  /// Leaves out the other regions.
+  void keep(const std::vector<bool>& regions) {
+    problem_ = Problem::only(problem_, regions);
+    of_edge_.assign(problem_->walls.size(), none);
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (problem_->data_size[i] == 0) continue;
+      const bool as_before = i > 0 && problem_->walls[i].data == problem_->walls[i - 1].data && of_edge_[i - 1] != none;
+      of_edge_[i] = as_before ? of_edge_[i - 1] : load_of(problem_->walls[i].data->profile);
+      timing_.at_walls = timing_.at_walls || (problem_->walls[i].absorbs() && weight_sets_[of_edge_[i] - 1] > 0);
+    }
+    jumps_.clear();
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) jumps_.push_back(may_jump(i));
+  }
+
+  struct EmitterLoad {
+    Point position;
+    double rate;
+    std::size_t load;
+  };
+  [[nodiscard]] const std::vector<EmitterLoad>& emitters() const { return emitters_; }
+
+  /// The loads as they are in the transform of the solution at s.
+  [[nodiscard]] Mix mix_at(Complex s) const {
+    Mix whole{1};
+    for (const Signal& signal : signals_) whole.push_back(signal.profile().transform(s));
+    return whole;
+  }
+
+  /// See docs/accuracy.md.
+  [[nodiscard]] Scales scales(double time) const {
+    const Boundary& boundary = problem_->boundary;
+    const double spread = problem_->options.diffusivity * time;
+    Scales total;
+    double held = 0;  // the heat that a reflecting room would keep, beyond any background
+    for (const auto& part : parts_) {
+      const Scales own = part->scales(spread);
+      total = {std::max(total.temperature, own.temperature), total.heat + own.heat};
+      held += part->amount();
+    }
+    std::vector<double> peaks{0}, steepness{0};
+    for (const Signal& signal : signals_) {
+      peaks.push_back(signal.peak(time));
+      steepness.push_back(signal.steepness(time));
+    }
+    for (const EmitterLoad& emitter : emitters_) {
+      const double rate = std::abs(emitter.rate) * peaks[emitter.load];
+      total = {std::max(total.temperature, rate / (4 * pi * problem_->options.diffusivity)), total.heat + rate * time};
+      held += rate * time;
+    }
+    double hottest = 0, steepest = 0, perimeter = 0;
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (of_edge(i) == none) continue;
+      const double temperature = peaks[of_edge(i)] * wall_temperature(i, std::sqrt(spread));
+      hottest = std::max(hottest, temperature);
+      perimeter += boundary.edges()[i].length;
+      if (problem_->walls[i].absorbs()) {
+        steepest = std::max(steepest, temperature * steepness[of_edge(i)]);
+      } else {
+        held += peaks[of_edge(i)] * problem_->data_size[i] * boundary.edges()[i].length * time;
+      }
+    }
+    total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged_heat(perimeter, spread))};
+    double area = 0;
+    for (const Region& region : boundary.regions()) area += region.area;
+    if (boundary.room() != none) area = boundary.shape(boundary.room()).area;
+    if (area > 0) total.temperature = std::max(total.temperature, held / area);
+    // With nothing to drive it the solution is exactly 0, and any scale will do.
+    if (!(total.temperature > 0 && total.heat > 0)) total = {std::max(total.temperature, 1.0), 1};
+    total.flux = std::max(total.heat, steepest * exchanged_heat(perimeter, spread)) / time;
+    return total;
+  }
+
+  [[nodiscard]] double error_floor(double time) const {
+    double sum = 0;
+    for (const auto& part : parts_) sum += part->error_floor(problem_->options.diffusivity * time);
+    return sum;
+  }
+
+  /// The infinite part of the flux into some edges, or 0. Where the fixed value jumps between one of them and another
+  /// edge, the flux density is 1/r on both sides, from the hotter into the colder.
+  [[nodiscard]] double flux_across_jumps(EdgeRange range, const std::function<double(std::size_t load)>& factor) const {
+    const auto outside = [&](std::size_t i) { return i < range.first || i >= range.end(); };
+    const auto rise = [&](std::size_t i) {
+      const Edge& edge = problem_->boundary.edges()[i];
+      const auto value = [&](std::size_t k) {
+        return of_edge(k) == none ? 0 : problem_->data(k, edge.start) * factor(of_edge(k));
+      };
+      const double after = value(i), before = value(edge.previous);
+      return std::abs(after - before) > 64 * epsilon * std::abs(after) ? std::copysign(infinity, after - before) : 0;
+    };
+    double sum = 0;
+    for (std::size_t i = range.first; i < range.end(); ++i) {
+      const Edge& edge = problem_->boundary.edges()[i];
+      if (jumps_[i] && outside(edge.previous)) sum -= rise(i);
+      if (jumps_[edge.next] && outside(edge.next)) sum += rise(edge.next);
+    }
+    return sum;
+  }
+
+  /// A flux, or with a finite `heat` a cumulative one, without the noise that would make it impossible.
+  [[nodiscard]] double possible(double flux, double heat) const {
+    return release_ ? std::clamp(flux, 0.0, heat) : flux;
+  }
+
+ private:
+  [[nodiscard]] std::vector<bool> warm_regions() const {
+    const Boundary& boundary = problem_->boundary;
+    std::vector<bool> warm(boundary.regions().size());
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (problem_->data_size[i] > 0) warm[boundary.region(boundary.edges()[i])] = true;
+    }
+    for (const EmitterLoad& emitter : emitters_) warm[boundary.locate(emitter.position).region] = true;
+    for (const auto& part : parts_) {
+      if (part->scatter < infinity) warm[boundary.locate(part->seed).region] = true;
+      for (const std::size_t i : boundary.tree().near_to({part->seed, part->seed}, part->scatter)) {
+        if (boundary.edges()[i].distance({part->seed}) < part->scatter)
+          warm[boundary.region(boundary.edges()[i])] = true;
+      }
+    }
+    return warm;
+  }
+
+  std::size_t load_of(const TimeProfile& profile) {
+    for (std::size_t g = 0; g < signals_.size(); ++g) {
+      if (&signals_[g].form() == &profile.waveform() || signals_[g].form() == profile.waveform()) return g + 1;
+    }
+    const bool plain = signals_.emplace_back(profile).form().plain();
+    if (!plain) timing_.signals.push_back(signals_.back());
+    weight_sets_.push_back(plain ? 0 : timing_.signals.size());
+    order_ = std::max(order_, plain && !profile.is_step() ? 3 : 2);
+    return size_++;
+  }
+
+  /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
+  [[nodiscard]] bool may_jump(std::size_t index) const {
+    const Edge& edge = problem_->boundary.edges()[index];
+    if (!problem_->walls[index].fixed || !problem_->walls[edge.previous].fixed) return false;
+    const double after = of_edge(index) == none ? 0 : problem_->data(index, edge.start);
+    const double before = of_edge(edge.previous) == none ? 0 : problem_->data(edge.previous, edge.start);
+    const double apart =
+        of_edge(index) == of_edge(edge.previous) ? std::abs(after - before) : std::abs(after) + std::abs(before);
+    return apart > 64 * epsilon * std::max(problem_->data_size[index], problem_->data_size[edge.previous]);
+  }
+
+  Parts parts_;
+  std::vector<EmitterLoad> emitters_;
+  bool release_ = false;  ///< it is only particles that start at points
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,31 @@
+// By reciprocity, the law of arrival from a start is what the bodies capture from a source there.
+#pragma once
+
+#include "../engine/choice.hpp"
+
+namespace heatlightning::detail {
+
+/// The body that takes a particle at once, because it starts on one of its absorbing walls; or `none`.
+inline std::size_t absorbed_at_once(const Problem& problem, Point start) {
+  const std::vector<Edge>& edges = problem.boundary.edges();
+  const std::size_t corner = problem.corner_at(start);
+  for (const std::size_t i :
+       {problem.boundary.locate(start).edge, corner, corner == none ? none : edges[corner].previous}) {
+    if (i != none && problem.walls[i].fixed) return edges[i].body;
+  }
+  return none;
+}
+
+/// For what the bodies capture from each of some starts: over a range of times, or in the end. The problem has no data.
+inline Query query_from_starts(const std::shared_ptr<const Problem>& problem, std::span<const Point> starts,
+                               std::optional<TimeRange> range) {
+  const double spread = 4 * pi * problem->options.diffusivity;
+  if (!range) {
+    const auto scales = [spread](const WallSizes& /*sizes*/) { return ErrorScales{.field = 1 / spread, .flux = 1}; };
+    return {Loads::starts(problem, starts), Outputs::fluxes, {}, {0, scales}};
+  }
+  const auto scales = [spread](double time) { return ErrorScales{1 / (spread * time), infinity, 1 / time, 1}; };
+  return {Loads::starts(problem, starts), Outputs::fluxes_and_total, Transient{*range, scales}};
+}
+
+}  // namespace heatlightning::detail

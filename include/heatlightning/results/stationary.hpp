@@ -1,0 +1,44 @@
+// The fields at one value of s, as a result.
+#pragma once
+
+#include "../engine/choice.hpp"
+#include "setup.hpp"
+
+namespace heatlightning::detail {
+
+class StationaryFields : public seam::Fields {
+ public:
+  /// `elsewhere` is the value in the regions that the loads' problem leaves out.
+  StationaryFields(std::shared_ptr<const Loads> loads, Stationary at, double elsewhere = 0)
+      : loads_(std::move(loads)), solved_(respond({loads_, Outputs::field, {}, std::move(at)})), elsewhere_(elsewhere) {
+    adopt(problem().options, solved_.error(), response().diagnostics.nodes[0]);
+  }
+
+  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
+    return evaluate_at(
+        problem().boundary, z, [&](const Place& place) { return response().value(field, 0, place); }, elsewhere_);
+  }
+
+  [[nodiscard]] std::vector<double> from(Point start) const override {
+    problem().boundary.require_in_fluid(start, "the start", true);
+    std::vector<double> values;
+    for (std::size_t k = 0; k < (loads_->together() ? 1 : loads_->size()); ++k)
+      values.push_back(value(start, k).real());
+    return values;
+  }
+
+  [[nodiscard]] Complex flux(std::size_t body) const override {
+    problem().boundary.require_body(body);
+    return response().flux(0, 0, problem().boundary.bodies()[body]);
+  }
+
+  [[nodiscard]] const Problem& problem() const { return loads_->problem(); }
+  [[nodiscard]] const Response& response() const { return solved_.worst(); }
+
+ private:
+  std::shared_ptr<const Loads> loads_;
+  Timeline solved_;
+  double elsewhere_;
+};
+
+}  // namespace heatlightning::detail
