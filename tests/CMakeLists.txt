@@ -36,6 +36,8 @@ heatlightning_tests(solver_tests
   krylov/cholesky.cpp
   krylov/lanczos.cpp
   elements/reference_element.cpp
+  elements/elements.cpp
+  engine/engines.cpp
   fit/large_scenes.cpp contacts.cpp curves.cpp host.cpp heat_solver.cpp shares.cpp sources.cpp settled.cpp
   tails.cpp helmholtz_solver.cpp walls.cpp first_passage.cpp steady.cpp properties.cpp reference/rivals.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/images.cpp io/tidy.cpp io/write.cpp)

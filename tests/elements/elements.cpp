@@ -1,0 +1,113 @@
+#include "tests/support/narrow_scenes.hpp"
+#include "tests/support/shapes.hpp"
+
+namespace {
+
+hl::Options by_elements(double tolerance) { return {.tolerance = tolerance, .engine = hl::Engine::elements}; }
+
+}  // namespace
+
+TEST_CASE("elements see a window or a neck that is far smaller than the edges beside it", "[elements]") {
+  // The right values are the poles', at 1e-5.
+  const auto check = [](const hl::Scene& scene, std::size_t edge, Point source, double t, double right) {
+    const auto walls = hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, edge, hl::Absorbing{});
+    for (const double tolerance : {1e-2, 1e-3}) {
+      const hl::Shares shares =
+          hl::HeatSolver(scene, walls, by_elements(tolerance)).capture(hl::PointSource{source}, t);
+      CHECK(shares.converged());
+      CHECK_NEAR(shares.cumulative_flux(0, t), right, shares.error_estimate() + 5e-5);
+    }
+  };
+  hl::Scene cell;
+  cell.add(scenes::with_window(1e-5));
+  check(room_of(scenes::with_window(1e-6)), 1, {0.4, 0.6}, 2, 0.3423);
+  check(cell, 1, {0.5, -2}, 10, 0.04408);
+  check(room_of(scenes::with_tooth(1e-5)), 4, {-0.4, 0.6}, 2, 0.1002);
+}
+
+TEST_CASE("a room with very weak walls is well mixed, and shares its heat by their reactivities", "[elements]") {
+  hl::Scene scene = room_of(rectangle(-1, {1, 1}));
+  scene.add(rectangle({-2, -1}, {0, 2}));
+  for (const double a : {1e-10, 1e-16, 1e-24}) {
+    const auto walls =
+        hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 1, hl::Robin{2 * a}).set(1, hl::Robin{a});
+    const hl::Shares shares =
+        hl::HeatSolver(scene, walls, by_elements(1e-7)).capture(hl::PointSource{{0.3, 0.3}}, 1 / a);
+    CHECK(shares.converged());
+    CHECK_NEAR(shares.cumulative_flux(1, 1 / a), (1 - std::exp(-3)) / 3, 1e-7);
+    CHECK_NEAR(hl::splitting_probabilities(scene, {0.3, 0.3}, walls, by_elements(1e-7))[1], 1.0 / 3, 1e-7);
+  }
+}
+
+TEST_CASE("the elements' shares do not change when the scene is moved, turned and scaled", "[elements]") {
+  const auto shares = [](Point factor, Point offset) {
+    const hl::Scene cells = scenes::tissue(4, 0.1);
+    hl::Scene scene;
+    for (std::size_t k = 0; k < 4; ++k) {
+      std::vector<Point> vertices = cells.outline(k).vertices;
+      for (Point& z : vertices) z = factor * z + offset;
+      scene.add(hl::Polygon(vertices));
+    }
+    hl::Options options = by_elements(1e-6);
+    options.diffusivity = 3 * std::norm(factor);
+    options.decay_rate = 0.5;
+    const auto walls = scenes::all_walls(scene, {std::abs(factor)}).set(3, hl::Absorbing{});
+    return hl::HeatSolver(scene, walls, options).capture(hl::PointSource{offset}, 0.4).cumulative_fluxes(0.4);
+  };
+  const std::vector<double> plain = shares(1, 0);
+  for (const auto& [factor, offset] :
+       {std::pair(std::polar(1e-12, 1.0), Point()), {std::polar(1e9, 2.0), {3e13, -1e13}}}) {
+    const std::vector<double> moved = shares(factor, offset);
+    for (std::size_t k = 0; k < 4; ++k) CHECK_NEAR(moved[k], plain[k], 2e-6);
+  }
+}
+
+TEST_CASE("on narrow scenes the elements agree with the poles, to within their estimate", "[elements][slow]") {
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    scenes::Case c = scenes::narrow_case(seed);
+    c.engine = hl::Engine::elements;
+    const hl::Shares shares = c.capture(1e-4, seed % 3 == 0 ? 8 : 1);
+    const hl::Solution u = c.solve(1e-6);
+    CAPTURE(seed);
+    CHECK(shares.converged());
+    CHECK(scenes::measured_error(c, shares, u) <= shares.error_estimate() + u.error_estimate());
+  }
+}
+
+TEST_CASE("splitting probabilities from a start are those of the poles' fields, with and without decay", "[elements]") {
+  const auto walls = hl::BoundaryConditions().set(0, hl::Robin{2});
+  for (const double decay : {0.0, 0.3}) {
+    hl::Options options = by_elements(1e-6);
+    options.decay_rate = decay;
+    const hl::SplittingField field(two_bodies(), walls, {.tolerance = 1e-8, .decay_rate = decay});
+    for (const Point start : {Point(0, 0.2), Point(30, 5)})
+      CHECK_NEAR(hl::splitting_probabilities(two_bodies(), start, walls, options)[0], field(start, 0), 1e-6);
+  }
+}
+
+TEST_CASE("a sketch by elements sees a small window, and the end of an absorbing edge", "[elements]") {
+  const auto check = [](const hl::Scene& scene, const hl::BoundaryConditions& walls, const hl::InitialHeat& heat,
+                        double t, const hl::Grid& grid) {
+    const hl::Sketch sketch = hl::HeatSolver(scene, walls, by_elements(1e-6)).sketch(heat, t, grid);
+    const hl::Solution u = hl::HeatSolver(scene, walls, {.tolerance = 1e-5}).solve(heat, t);
+    const std::vector<double> right = u.values(grid);
+    double peak = u.temperature_scale(), error = 0;
+    for (std::size_t i = 0; i < right.size(); ++i) {
+      peak = std::fmax(peak, right[i]);
+      if (!std::isnan(right[i])) error = hl::detail::worse(error, std::abs(right[i] - sketch.values()[i]));
+    }
+    CHECK(sketch.converged());
+    CHECK(error <= sketch.error_estimate() * peak);
+  };
+  check(room_of(scenes::with_window(1e-5, 0.51)),
+        hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 1, hl::Absorbing{}), hl::PointSource{{0.4, 0.6}}, 2,
+        {0, {1, 1}, 41, 41});
+  hl::Scene square;
+  square.add(rectangle({-1, -1}, {1, 1}));
+  check(square, hl::BoundaryConditions().set(0, 1, hl::Robin{1e4, 1}), {}, 0.1, {{-3, -3}, {3, 3}, 61, 61});
+}
+
+TEST_CASE("a mesh past the limit is refused", "[elements][slow]") {
+  const auto walls = hl::BoundaryConditions().set(0, hl::HeatFlux{1.0});
+  CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), walls, by_elements(1e-3)).capture({}, 1e-14), "the limit");
+}

@@ -1,0 +1,82 @@
+#include "tests/support/large_scenes.hpp"
+#include "tests/support/shapes.hpp"
+
+TEST_CASE("poles answer for one body and many digits, and elements for many bodies", "[engines]") {
+  const auto engine = [](const auto& scene, Point source, double tolerance) {
+    return hl::HeatSolver(scene, {.tolerance = tolerance}).capture(hl::PointSource{source}, 0.1).diagnostics().engine;
+  };
+  CHECK(engine(rectangle({-1, -1}, {1, 1}), 2, 1e-10) == hl::Engine::poles);
+  CHECK(engine(hl::Disk(0, 1), 2, 1e-3) == hl::Engine::poles);
+  CHECK(engine(scenes::tissue(16, 0.1), 0, 1e-4) == hl::Engine::elements);
+  CHECK(hl::HeatSolver(rectangle({-1, -1}, {1, 1}), {.tolerance = 1e-3})
+            .solve(hl::PointSource{2}, 0.1)
+            .diagnostics()
+            .engine == hl::Engine::poles);
+}
+
+TEST_CASE("either engine can be asked for, and they agree over a range", "[engines]") {
+  const auto solve = [](hl::Engine engine) {
+    const hl::HeatSolver solver(two_bodies(), hl::BoundaryConditions().set(1, hl::Robin{2}),
+                                {.tolerance = 1e-6, .engine = engine});
+    hl::Shares shares = solver.capture(hl::PointSource{{0, 0.2}}, {0.03, 30});
+    CHECK(shares.converged());
+    CHECK(shares.diagnostics().engine == engine);
+    CHECK(shares.diagnostics().nodes.at(0).unknowns > 0);
+    return shares;
+  };
+  const hl::Shares poles = solve(hl::Engine::poles), elements = solve(hl::Engine::elements);
+  for (const double t : {0.03, 0.3, 0.31, 5.0, 30.0}) {
+    for (std::size_t body = 0; body < 2; ++body) {
+      CHECK_NEAR(elements.cumulative_flux(body, t), poles.cumulative_flux(body, t), 2e-6);
+      CHECK_NEAR(elements.flux(body, t) * t, poles.flux(body, t) * t, 2e-6);
+    }
+  }
+}
+
+TEST_CASE("an engine that is asked for and cannot answer says why", "[engines]") {
+  const hl::Options options{.tolerance = 1e-3, .engine = hl::Engine::elements};
+  const hl::HeatSolver square(rectangle(0, {1, 1}), options);
+  CHECK_REFUSED(hl::HeatSolver(hl::Disk(0, 1), options).capture(hl::PointSource{2}, 1.0), "curved wall");
+  CHECK_REFUSED(square.capture(hl::Uniform{}, 1.0), "not at points");
+  CHECK_REFUSED(square.solve(hl::PointSource{2}, 1.0), "whole field");
+}
+
+TEST_CASE("if the first choice is past its budget or misses, the other engine answers", "[engines]") {
+  const hl::Polygon square = rectangle({-1, -1}, {1, 1});
+  const double right = hl::HeatSolver(square).capture(hl::PointSource{2}, 0.1).cumulative_flux(0, 0.1);
+  const hl::Shares shares =
+      hl::HeatSolver(square, {.tolerance = 1e-9, .max_unknowns = 20}).capture(hl::PointSource{2}, 0.1);
+  CHECK(shares.diagnostics().engine == hl::Engine::elements);
+  CHECK_NEAR(shares.cumulative_flux(0, 0.1), right, 1e-9);
+  CHECK_REFUSED(
+      hl::HeatSolver(square, {.max_unknowns = 20, .engine = hl::Engine::poles}).capture(hl::PointSource{2}, 0.1),
+      "budget");
+
+  // Rounding in the derivatives along so narrow a channel stops the poles.
+  const hl::Scene strip = room_of(rectangle(0, {1, 1e-4}));
+  const auto walls = hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 1, hl::Absorbing{});
+  const hl::Shares along =
+      hl::HeatSolver(strip, walls, {.tolerance = 1e-7}).capture(hl::PointSource{{0.9, 3e-5}}, 0.01);
+  CHECK(along.converged());
+  CHECK_NEAR(along.cumulative_flux(0, 0.01), std::erfc(0.5), 1e-7);
+}
+
+TEST_CASE("first passage by elements is that of the poles' fields, from walls too", "[engines]") {
+  const auto walls = hl::BoundaryConditions().set(1, hl::Robin{2});
+  const auto passage = [&](hl::Engine engine) {
+    return hl::HeatSolver(two_bodies(), walls, {.tolerance = 1e-4, .engine = engine}).first_passage({0.05, 5});
+  };
+  const auto on_wall = [](std::size_t body) {
+    const std::vector<Point> vertices = two_bodies().outline(body).vertices;
+    return (vertices[0] + vertices[1]) / 2.0;
+  };
+  const std::vector<Point> starts{{0, 0.2}, on_wall(0), on_wall(1), {3, 1}};
+  const std::vector<hl::ArrivalLaw> fields = passage(hl::Engine::poles).from_each(starts);
+  const std::vector<hl::ArrivalLaw> sources = passage(hl::Engine::elements).from_each(starts);
+  for (std::size_t k = 0; k < starts.size(); ++k) {
+    for (const double t : {0.05, 0.7, 5.0}) {
+      CHECK_NEAR(sources[k].probability(t, 1), fields[k].probability(t, 1), 2e-4);
+      CHECK_NEAR(sources[k].survival(t), fields[k].survival(t), 2e-4);
+    }
+  }
+}
