@@ -152,8 +152,10 @@ class ModelReduction {
     std::vector<std::vector<Complex>> weights;
     for (const LoadWeights& functional : functionals.all) weights.push_back(functionals.of_load(functional, load));
     if (task.query.outputs == Outputs::points) return own.field_change(functionals.nodes, weights);
-    return own.flux_change(functionals.nodes, weights, task.query.outputs == Outputs::fluxes_and_total,
-                           reference(load, own));
+    // For one time, two steps shrink the error fivefold, so what is left is well below the change.
+    const double share = functionals.rule->shortest_lag() < task.query.transient->range.last ? 1 : 0.7;
+    return share * own.flux_change(functionals.nodes, weights, task.query.outputs == Outputs::fluxes_and_total,
+                                   reference(load, own));
   }
 
   void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t shared) {
