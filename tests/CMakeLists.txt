@@ -48,12 +48,20 @@ if(TARGET capture)
   add_test(NAME capture COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/capture.sh $<TARGET_FILE:capture>)
 endif()
 
-if(MPI_CXX_FOUND AND MPIEXEC_EXECUTABLE)
-  heatlightning_program(mpi_test mpi.cpp)
-  target_link_libraries(mpi_test PRIVATE MPI::MPI_CXX)
-  add_dependencies(tests mpi_test)
-  add_test(NAME mpi COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:mpi_test>)
+function(heatlightning_mpi_test name)
+  heatlightning_program(${name}_test mpi.cpp)
+  target_compile_options(${name}_test PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_link_libraries(${name}_test PRIVATE MPI::MPI_CXX ${ARGN})
+  add_dependencies(tests ${name}_test)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:${name}_test>)
   # Open MPI's settings for three ranks in shared memory, on any number of cores, in a container.
-  set_tests_properties(mpi PROPERTIES TIMEOUT 300 ENVIRONMENT
-    "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe;OMPI_MCA_btl=self,vader;OMPI_MCA_btl_vader_single_copy_mechanism=none;OMPI_MCA_oob_tcp_if_include=lo")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 ENVIRONMENT
+    "OPENBLAS_NUM_THREADS=1;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe;OMPI_MCA_btl=self,vader;OMPI_MCA_btl_vader_single_copy_mechanism=none;OMPI_MCA_oob_tcp_if_include=lo")
+endfunction()
+
+if(MPI_CXX_FOUND AND MPIEXEC_EXECUTABLE)
+  heatlightning_mpi_test(mpi)
+  if(TARGET heatlightning::mumps)
+    heatlightning_mpi_test(mumps heatlightning::mumps)
+  endif()
 endif()

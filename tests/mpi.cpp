@@ -45,6 +45,22 @@ int count_failures(int rank) {
   check(std::abs(shares(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, walls, {.tolerance = 1e-4})) -
                  shares(hl::HeatSolver(cells, walls, {.tolerance = 1e-4}))) < 1e-12,
         "the elements give the serial shares");
+  check(std::abs(shares(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, {.tolerance = 1e-6})) -
+                 shares(hl::HeatSolver(cells, {.tolerance = 1e-6}))) < 1e-9,
+        "the elements give the serial shares between absorbing walls");
+  hl::Scene room;
+  room.enclose(hl::Polygon({{0, 0}, {2, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 2}}));
+  const hl::mpi::HeatSolver weak(MPI_COMM_WORLD, room,
+                                 hl::BoundaryConditions().set(0, hl::Robin{1e-16}).set(0, 0, hl::Reflecting{}),
+                                 {.tolerance = 1e-7, .engine = hl::Engine::elements});
+  check(std::abs(weak.capture(hl::PointSource{{0.5, 0.5}}, 1e16).cumulative_flux(0, 1e16) - (1 - std::exp(-2))) < 1e-7,
+        "a well-mixed room loses its heat at the rate of its walls");
+  int reports = 0;
+  const hl::Options impatient{.tolerance = 1e-4,
+                              .progress = [&](const hl::Progress&) { return rank != 1 || ++reports < 2; }};
+  check(fails_with<hl::Cancelled>([&] { shares(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, walls, impatient)); },
+                                  "cancelled"),
+        "a cancel on one rank stops the elements on all");
 
   // A message of the caller's, on its way meanwhile, is left alone.
   int token = rank;

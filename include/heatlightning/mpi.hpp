@@ -10,6 +10,9 @@ namespace heatlightning::mpi {
 /// An error on one rank is thrown on all, and so is a difference between their problems. The ranks must run the same
 /// binary on the same kind of processor.
 ///
+/// The poles' contour nodes are dealt out to the ranks. With HEATLIGHTNING_WITH_MUMPS, the elements' factorisations are
+/// shared too; without it, each rank makes them all.
+///
 /// `options.threads` is for each rank, and counts only if MPI was started at MPI_THREAD_FUNNELED or above.
 template <Geometry G>
 class HeatSolver : public heatlightning::HeatSolver<G> {

@@ -25,7 +25,7 @@ class ShiftedSolver {
                                  }};
     factors_ = team.factorise(matrix);
     if (!factors_)
-      factors_ = std::make_unique<Cholesky>(matrix, AssemblyTree(matrix, elements.tree()), threads, advance);
+      factors_ = std::make_shared<Cholesky>(matrix, AssemblyTree(matrix, elements.tree()), threads, advance);
     if (regions_ > 0) find_modes(shift);
   }
 
@@ -86,7 +86,7 @@ class ShiftedSolver {
   }
 
   const Assembly& assembly_;
-  std::unique_ptr<const seam::Factorisation> factors_;
+  std::shared_ptr<const seam::Factorisation> factors_;
   std::size_t regions_ = 0;
   std::vector<bool> grounded_;       ///< the elements whose first vertex is
   std::vector<std::size_t> region_;  ///< of each unknown, from 1; 0 if it is in none of them

@@ -6,6 +6,10 @@
 #include "errors.hpp"
 #include "team.hpp"
 
+#ifdef HEATLIGHTNING_WITH_MUMPS
+#include "../mumps.hpp"
+#endif
+
 namespace heatlightning::detail {
 
 /// Every collective call starts by agreeing that nobody has failed. A rank that has thrown goes straight to such an
@@ -36,6 +40,8 @@ class Ranks final : public Team {
     if (!running()) refuse("an mpi::HeatSolver is used before MPI_Finalize");
     require_permitted_thread();
     told_ = false;
+    // Whichever way this ends, the ranks have just agreed, and are together.
+    const std::shared_ptr<void> release(nullptr, [this](void* /*nothing*/) { factors_ = nullptr; });
     try {
       work();
     } catch (...) {
@@ -44,6 +50,16 @@ class Ranks final : public Team {
     }
     agree(nullptr);
   }
+
+#ifdef HEATLIGHTNING_WITH_MUMPS
+  [[nodiscard]] std::shared_ptr<const seam::Factorisation> factorise(
+      const seam::ElementalMatrix& matrix) const override {
+    if (size_ == 1) return {};
+    agree(nullptr);
+    factors_ = nullptr;
+    return factors_ = std::make_shared<MumpsFactorisation>(matrix, communicator_, [this] { agree(nullptr); });
+  }
+#endif
 
   void broadcast(std::span<std::byte> bytes, std::size_t root) const override {
     agree(nullptr);
@@ -120,6 +136,8 @@ class Ranks final : public Team {
 
   MPI_Comm communicator_ = MPI_COMM_NULL;
   int rank_ = 0, size_ = 1;
+  /// The last shared factorisation. All ranks must free it at once, so it outlives a solve that fails on one of them.
+  mutable std::shared_ptr<const seam::Factorisation> factors_;
   mutable bool told_ = false;  ///< every rank knows of the exception that is under way
 };
 

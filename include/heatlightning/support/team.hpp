@@ -25,8 +25,11 @@ class Team {
   virtual void together(const std::function<void()>& work) const { work(); }
   /// Gives every member the bytes that `root` has.
   virtual void broadcast(std::span<std::byte> /*bytes*/, std::size_t /*root*/) const {}
-  /// A factorisation whose work and memory the members share; null if each is to make its own.
-  [[nodiscard]] virtual std::unique_ptr<Factorisation> factorise(const ElementalMatrix& /*matrix*/) const { return {}; }
+  /// A factorisation whose work and memory the members share; null if each is to make its own. It serves
+  /// until the next is made.
+  [[nodiscard]] virtual std::shared_ptr<const Factorisation> factorise(const ElementalMatrix& /*matrix*/) const {
+    return {};
+  }
 
   /// An archive that copies plain values, and vectors of them, from `root` to the others.
   struct From {

@@ -1,0 +1,10 @@
+# heatlightning::mumps, for this build and for an installed package, if MUMPS is there. A program links it beside MPI.
+find_path(HEATLIGHTNING_MUMPS_INCLUDE dmumps_c.h)
+find_library(HEATLIGHTNING_MUMPS_LIBRARY dmumps)
+mark_as_advanced(HEATLIGHTNING_MUMPS_INCLUDE HEATLIGHTNING_MUMPS_LIBRARY)
+if(HEATLIGHTNING_MUMPS_INCLUDE AND HEATLIGHTNING_MUMPS_LIBRARY AND NOT TARGET heatlightning::mumps)
+  add_library(heatlightning::mumps INTERFACE IMPORTED GLOBAL)
+  target_compile_definitions(heatlightning::mumps INTERFACE HEATLIGHTNING_WITH_MUMPS)
+  target_include_directories(heatlightning::mumps INTERFACE ${HEATLIGHTNING_MUMPS_INCLUDE})
+  target_link_libraries(heatlightning::mumps INTERFACE heatlightning::heatlightning ${HEATLIGHTNING_MUMPS_LIBRARY})
+endif()
