@@ -32,6 +32,7 @@ endfunction()
 heatlightning_tests(solver_tests
   geometry/boundary.cpp problem/bad_input.cpp clustering/layout.cpp clustering/recipe.cpp basis/bessel.cpp
   least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp fit/refinement.cpp
+  support/vector.cpp
   mesh/graded_mesh.cpp
   krylov/cholesky.cpp
   krylov/lanczos.cpp

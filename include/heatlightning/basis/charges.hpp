@@ -18,8 +18,8 @@ class Charges {
     for (const Cluster& cluster : clusters) {
       lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), poles,
                         cluster.dipoles > 0, ribbons_.size(), cluster.ribbons.size()});
-      ribbons_.insert(ribbons_.end(), cluster.ribbons.begin(), cluster.ribbons.end());
-      branches_.insert(branches_.end(), cluster.branches.begin(), cluster.branches.end());
+      ribbons_.append(cluster.ribbons.begin(), cluster.ribbons.end());
+      branches_.append(cluster.branches.begin(), cluster.branches.end());
       poles += cluster.poles.size();
     }
     for (std::vector<double>& part : parts_) part.resize(poles + lane_count);  // loads run past the last pole
@@ -172,9 +172,9 @@ class Charges {
     }
   }
 
-  std::vector<Ribbon> ribbons_;
-  std::vector<Line> lines_;
-  std::vector<Branch> branches_;
+  Vector<Ribbon> ribbons_;
+  Vector<Line> lines_;
+  Vector<Branch> branches_;
   std::array<std::vector<double>, 6> parts_;
 };
 

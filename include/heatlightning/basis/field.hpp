@@ -20,7 +20,7 @@ class Field {
   Field(const Basis& basis, std::shared_ptr<const Kernel> kernel, std::span<const Complex> coefficients,
         double accuracy)
       : kernel_(std::move(kernel)), charges_(basis.clusters()) {
-    std::vector<Box> boxes;
+    Vector<Box> boxes;
     for (std::size_t group = 0; group < basis.groups(); ++group) boxes.push_back(basis.box(group));
     std::vector<std::size_t> groups(boxes.size());
     std::iota(groups.begin(), groups.end(), 0);
@@ -33,8 +33,7 @@ class Field {
 
   /// At many points of one edge. What comes from far off is smooth along a straight one, and is interpolated:
   /// over the whole edge or, for the crowd of points at each corner, over a short stretch there.
-  [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points,
-                                                bool gradient) const {
+  [[nodiscard]] Vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points, bool gradient) const {
     const auto at = [&](const Place& z, std::size_t i) {
       return gradient ? sum<true>(z, i, nodes_[i].after) : sum<false>(z, i, nodes_[i].after);
     };
@@ -44,7 +43,7 @@ class Field {
     for (Stretch& stretch : stretches) {
       if (edge.straight()) stretch.gather(points, *kernel_);
     }
-    std::vector<Jet<Complex>> values(points.size());
+    Vector<Jet<Complex>> values(points.size());
     for (std::size_t i = 0; i < nodes_.size();) {
       const Node& node = nodes_[i];
       const bool distant = modulus(edge.box.centre() - node.centre) >
@@ -206,10 +205,10 @@ class Field {
 
   std::shared_ptr<const Kernel> kernel_;
   Charges charges_;
-  std::vector<Node> nodes_;
-  std::vector<Series> series_;
+  Vector<Node> nodes_;
+  Vector<Series> series_;
   std::vector<Complex> terms_;
-  std::vector<RungeBasis> bases_;
+  Vector<RungeBasis> bases_;
 };
 
 }  // namespace heatlightning::detail

@@ -174,7 +174,7 @@ class Kernel {
   double range_ = infinity;
   double series_end_ = table_start, table_end_ = table_start;
   std::array<Quad, 5> plain_{}, logarithmic_{};
-  std::vector<Piece> pieces_;
+  Vector<Piece> pieces_;
 };
 
 }  // namespace heatlightning::detail

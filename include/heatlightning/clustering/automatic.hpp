@@ -11,8 +11,8 @@ namespace heatlightning::detail {
 
 /// The gauges and corners of every edge, before any pole is placed.
 struct WallPlan {
-  std::vector<EdgePlan> edges;
-  std::vector<std::optional<Corner>> corners;  ///< at the start of each edge
+  Vector<EdgePlan> edges;
+  Vector<std::optional<Corner>> corners;  ///< at the start of each edge
 
   WallPlan(const Problem& problem, const Demand& demand) : corners(problem.walls.size()) {
     const DemandIndex wanted(demand);
@@ -44,7 +44,7 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
         layout.clusters.push_back(std::move(*cluster));
       spines.place(i);
     }
-    std::vector<Place> tips(spines.tips().begin() + static_cast<std::ptrdiff_t>(earlier_tips), spines.tips().end());
+    Vector<Place> tips(spines.tips().begin() + static_cast<std::ptrdiff_t>(earlier_tips), spines.tips().end());
     for (const std::size_t i : solid.edges) {
       if (plan.corners[i] && !spines.continues(i)) tips.push_back(plan.corners[i]->tip());
     }

@@ -20,7 +20,7 @@ struct EdgePlan {
   Gauge gauge;
   const Corner* start = nullptr;  ///< null on a whole circle
   const Corner* end = nullptr;
-  std::vector<Interval> served{};     ///< by tied lines alone, so needing no free poles
+  Vector<Interval> served{};          ///< by tied lines alone, so needing no free poles
   std::vector<double> collocation{};  ///< positions, apart from the corners' own
   std::vector<double> joints{};       ///< on a slit, where one tied line ends and the next begins
 

@@ -17,7 +17,7 @@ class FreePolePlacer {
       : plan_(plan), gauge_(plan.gauge), edge_(plan.gauge.edge()), layout_(layout), budget_(budget) {}
 
   void place() {
-    std::vector<Interval> served = plan_.served;
+    Vector<Interval> served = plan_.served;
     if (!edge_.closed) {
       served.push_back({-infinity, own_stretch(*plan_.start)});
       served.push_back({edge_.length - own_stretch(*plan_.end), infinity});

@@ -269,17 +269,17 @@ class Gauge {
     return first;
   }
 
-  const std::vector<Edge>* edges_;
+  const Vector<Edge>* edges_;
   const Edge* edge_;
   const Demand* demand_;
   double peak_digits_, horizon_ = 0;
   std::vector<std::size_t> neighbours_;
   std::vector<std::size_t> cusps_;  ///< the edges that are tangent to it at its ends
-  std::vector<Feature> features_;
-  std::vector<Place> tips_;
-  std::vector<Radiator> radiators_;
-  std::vector<Boost> boosts_;
-  std::vector<Pivot> pivots_;
+  Vector<Feature> features_;
+  Vector<Place> tips_;
+  Vector<Radiator> radiators_;
+  Vector<Boost> boosts_;
+  Vector<Pivot> pivots_;
 };
 
 }  // namespace heatlightning::detail

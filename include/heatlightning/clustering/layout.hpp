@@ -28,8 +28,8 @@ struct Drive {
 
 /// Weights for the residual on the walls, by how much of it reaches some edges.
 struct Focus {
-  std::vector<const Edge*> edges{};  ///< none: every weight is 1
-  double heaviest = 0;               ///< the logarithm of the weight on them
+  Vector<const Edge*> edges{};  ///< none: every weight is 1
+  double heaviest = 0;          ///< the logarithm of the weight on them
   double decay = 0;
 
   /// Of the largest weight within `margin` of y.
@@ -49,10 +49,10 @@ inline constexpr double most_digits = 34;
 struct Demand {
   double wavenumber = 0;  ///< |alpha|
   double decay = 0;       ///< Re alpha
-  std::vector<Radiator> radiators{};
-  std::vector<Feature> features{};
-  std::vector<Drive> drives{};  ///< one for each edge
-  std::vector<Boost> boosts{};
+  Vector<Radiator> radiators{};
+  Vector<Feature> features{};
+  Vector<Drive> drives{};  ///< one for each edge
+  Vector<Boost> boosts{};
   Focus focus{};
 
   [[nodiscard]] double most_digits() const {
@@ -92,10 +92,10 @@ struct Cluster {
   std::size_t solid = 0;
   std::size_t monopoles = 0, dipoles = 0;  ///< columns of each kind, in this order
   std::vector<Point> poles{};              ///< offsets from the anchor, proxies included
-  std::vector<Branch> branches{};
+  Vector<Branch> branches{};
   std::vector<double> weights{};  ///< for each pole, `pairs()` pairs (monopole, dipole); empty if the poles are free
   Point from{}, to{};             ///< the ends of a tied line
-  std::vector<Ribbon> ribbons{};
+  Vector<Ribbon> ribbons{};
 
   /// Assembly takes this many pairs of columns at a time.
   static constexpr std::size_t block = 4;
@@ -133,10 +133,10 @@ struct Panel {
 };
 
 struct Layout {
-  std::vector<Cluster> clusters;
-  std::vector<RungeCentre> centres;
-  std::vector<WallPoint> collocation, checks, facing;
-  std::vector<Panel> panels;
+  Vector<Cluster> clusters;
+  Vector<RungeCentre> centres;
+  Vector<WallPoint> collocation, checks, facing;
+  Vector<Panel> panels;
 
   [[nodiscard]] std::size_t columns() const {
     std::size_t sum = 0;

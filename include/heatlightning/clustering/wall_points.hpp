@@ -131,13 +131,13 @@ class WallPointPlacer {
     }
     Panel& panel = layout_.panels.back();
     if (panel.narrowness < 1) return;
-    std::vector<WallPoint> facing;
+    Vector<WallPoint> facing;
     for (const WallPoint& own : std::span(layout_.checks).last(panel.count)) {
       if (const std::optional<WallPoint> point = gauge_.facing(own)) facing.push_back(*point);
     }
     if (facing.size() < panel.count) return;
     panel.facing = layout_.facing.size();
-    layout_.facing.insert(layout_.facing.end(), facing.begin(), facing.end());
+    layout_.facing.append(facing.begin(), facing.end());
   }
 
   const EdgePlan& plan_;

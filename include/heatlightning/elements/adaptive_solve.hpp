@@ -23,7 +23,7 @@ struct ErrorBudget {
 struct ElementSolution {
   Space space;
   ElementLocator locator;
-  std::vector<ElementPoint> sources;
+  Vector<ElementPoint> sources;
   std::array<std::optional<ModelReduction>, 2> levels;
   double error = infinity;   ///< from the mesh
   double lanczos_error = 0;  ///< from stopping the recurrences

@@ -130,7 +130,7 @@ class Assembly {
   const Space& space_;
   SpaceLevel level_;
   double penalty_;
-  std::vector<Term> uptake_;
+  Vector<Term> uptake_;
 };
 
 }  // namespace heatlightning::detail

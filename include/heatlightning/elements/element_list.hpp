@@ -39,7 +39,7 @@ class ElementList {
   [[nodiscard]] Point point(std::size_t e, std::size_t i) const { return points_[elements_[e].vertices[i]]; }
 
   /// In the order of their elements.
-  [[nodiscard]] const std::vector<WallSide>& walls() const { return walls_; }
+  [[nodiscard]] const Vector<WallSide>& walls() const { return walls_; }
   [[nodiscard]] std::span<const WallSide> walls(std::size_t e) const {
     return {walls_.data() + first_wall_[e], walls_.data() + first_wall_[e + 1]};
   }
@@ -66,7 +66,7 @@ class ElementList {
 
   static MergeTree merged(const Delaunay& mesh, const std::vector<std::size_t>& triangles) {
     std::vector<std::size_t> number(mesh.size(), none);
-    std::vector<std::array<std::size_t, 2>> neighbours;
+    Vector<std::array<std::size_t, 2>> neighbours;
     neighbours.reserve(2 * triangles.size());
     for (std::size_t k = 0; k < triangles.size(); ++k) {
       number[triangles[k]] = k;
@@ -120,8 +120,8 @@ class ElementList {
 
   std::vector<Point> points_;
   MergeTree tree_;
-  std::vector<Element> elements_;
-  std::vector<WallSide> walls_;
+  Vector<Element> elements_;
+  Vector<WallSide> walls_;
   std::vector<std::size_t> first_wall_;
   std::size_t side_count_ = 0;
 };
@@ -131,7 +131,7 @@ class ElementLocator {
  public:
   /// It knows only the elements whose boxes are `wanted`.
   ElementLocator(const ElementList& elements, const std::function<bool(const Box&)>& wanted) : elements_(&elements) {
-    std::vector<Box> boxes;
+    Vector<Box> boxes;
     for (std::size_t e = 0; e < elements.size(); ++e) {
       Box box = elements.box(e);
       // The vertices on a wall are off it by rounding, and so are the points.

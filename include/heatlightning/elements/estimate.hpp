@@ -78,7 +78,7 @@ struct ElementEnergies {
 
 /// For each element, a body that is few elements away.
 inline std::vector<std::size_t> nearby_bodies(const Problem& problem, const ElementList& elements) {
-  const std::vector<MergeTree::Node>& nodes = elements.tree().nodes();
+  const Vector<MergeTree::Node>& nodes = elements.tree().nodes();
   std::vector<std::size_t> of_node(nodes.size(), none), bodies;
   for (const WallSide& side : elements.walls()) {
     if (!problem.walls[side.edge].absorbs()) continue;
@@ -144,14 +144,14 @@ inline Estimate estimate_points(const Query& query, const Assembly& assembly, co
     std::size_t element = none;
     double value = 0, difference = 0;
   };
-  const std::vector<Sample> samples = map_points(query.points, threads, [&](Point z) {
-    const ElementPoint point = locator.find(z);
-    Sample sample{point.element};
+  Vector<Sample> samples(query.points.size());
+  parallel_for_blocks(samples.size(), threads, [&](std::size_t k) {
+    const ElementPoint point = locator.find(query.points[k]);
+    Sample& sample = samples[k] = {point.element};
     space.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
       sample.value += f.value * higher[i][0];
       sample.difference += f.value * (higher[i][0] - (i < lower.size() ? lower[i][0] : 0));
     });
-    return sample;
   });
   // The snapshots are D times the temperature, over its scale.
   double brightest = query.problem().options.diffusivity;

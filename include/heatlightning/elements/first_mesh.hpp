@@ -21,7 +21,7 @@ inline bool wall_changes(const Problem& problem, std::size_t index) {
 /// The leading power of the distance at the start of an edge, in the solution or in the field of one body. It is pi
 /// over the angle, or half that where a fixed value ends.
 inline double leading_power(const Problem& problem, std::size_t index) {
-  const std::vector<Edge>& edges = problem.boundary.edges();
+  const Vector<Edge>& edges = problem.boundary.edges();
   // A wall that takes in far more than diffuses along it is as good as fixed.
   const auto fixed = [&](std::size_t i) {
     return problem.walls[i].fixed || problem.walls[i].reactivity * edges[i].length > 30 * problem.options.diffusivity;
@@ -93,7 +93,7 @@ class Origins {
     box_.add(all_.back().box);
   }
 
-  std::vector<Origin> all_;
+  Vector<Origin> all_;
   BoxTree tree_;
   Box box_;
 };

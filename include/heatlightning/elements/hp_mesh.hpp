@@ -117,7 +117,7 @@ class HpMesh {
   }
 
   GradedMesh mesh_;
-  std::vector<VertexDegree> degrees_;
+  Vector<VertexDegree> degrees_;
   std::vector<double> powers_;  ///< the leading one at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;
 };

@@ -8,10 +8,10 @@ namespace heatlightning::detail {
 
 struct LoadModel {
   ReducedModel model;
-  double shift = 0, rate = 1;                              ///< the mass matrix was multiplied by `rate`
-  std::vector<std::vector<double>> uptakes{};              ///< of each basis vector, by each body
-  std::shared_ptr<const std::vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
-  std::size_t column = 0;                                  ///< of the basis
+  double shift = 0, rate = 1;                         ///< the mass matrix was multiplied by `rate`
+  std::vector<std::vector<double>> uptakes{};         ///< of each basis vector, by each body
+  std::shared_ptr<const Vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
+  std::size_t column = 0;                             ///< of the basis
 
   [[nodiscard]] std::size_t steps() const { return model.size(); }
 

@@ -7,7 +7,7 @@
 namespace heatlightning::detail {
 
 /// For each load and node, a value for each body.
-using FluxTransforms = std::vector<std::vector<std::vector<Complex>>>;
+using FluxTransforms = Vector<std::vector<std::vector<Complex>>>;
 
 /// Of about unit size and either sign, with no pattern that a scene could share; but the first two differ in sign.
 inline double scattered_factor(std::size_t k) {
@@ -51,7 +51,7 @@ class ModelReduction {
     for (std::size_t first = 0; first < columns.size(); first += 2) {
       const std::span<const std::size_t> loads(&columns[first], std::min<std::size_t>(2, columns.size() - first));
       Lanczos lanczos(pencil, right_hand_sides(task, assembly, loads));
-      std::vector<LoadModel> pair(loads.size(), {{}, shift, rate});
+      Vector<LoadModel> pair(loads.size(), {{}, shift, rate});
       double change = infinity;
       while (lanczos.basis.size() < most_steps && !(change <= task.wanted && change < infinity)) {
         lanczos.step();
@@ -67,7 +67,7 @@ class ModelReduction {
       }
       error = task.query.loads->together() ? error + change : worse(error, change);
       const std::size_t shared = shared_steps(coarser_ != nullptr ? coarser_->models[loads.back()] : pair.back());
-      const auto basis = std::make_shared<const std::vector<VectorPair>>(std::move(lanczos.basis));
+      const auto basis = std::make_shared<const Vector<VectorPair>>(std::move(lanczos.basis));
       for (std::size_t c = 0; c < loads.size(); ++c) {
         std::tie(pair[c].basis, pair[c].column) = std::pair(basis, c);
         add_to_snapshots(task, loads[c], pair[c], shared);
@@ -79,11 +79,11 @@ class ModelReduction {
     seconds.assembly = watch.lap();
   }
 
-  FluxTransforms fluxes;          ///< empty for a load that is 0
-  std::vector<LoadModel> models;  ///< of each load
+  FluxTransforms fluxes;     ///< empty for a load that is 0
+  Vector<LoadModel> models;  ///< of each load
   /// For each proxy, the solution and an adjoint, in which each body is held at a value of its own. With points as
   /// outputs, the first has the temperature.
-  std::vector<VectorPair> snapshots;
+  Vector<VectorPair> snapshots;
   std::vector<bool> exact_level;  ///< for each element, as the solver has it
   double error = 0;               ///< from stopping the recurrences
   StageTimes seconds;

@@ -12,7 +12,7 @@ namespace heatlightning::detail {
 
 /// Each matrix is square, with a row for every shape function of one degree.
 struct ReferenceElement {
-  std::vector<ShapeFunction> functions;
+  Vector<ShapeFunction> functions;
   /// For the derivatives along each side, and then for the values. On any triangle, the stiffness matrix is the sum of
   /// the first three, each times the cotangent of the angle opposite; the mass matrix is the last, times twice the
   /// area.
@@ -120,7 +120,7 @@ class ElementKind {
 
   std::size_t degree;
   std::array<std::size_t, 2> sizes{};  ///< of each level. The vertices' functions come first, and the coarse ones next
-  std::vector<Slot> slots;
+  Vector<Slot> slots;
   std::array<std::array<std::size_t, 2>, ShapeFunction::entities> counts{};
   std::array<std::array<std::vector<std::size_t>, 2>, 3>
       on_side;                              ///< for each level, the functions that are not 0 there

@@ -98,8 +98,8 @@ class Space {
   }
 
   std::shared_ptr<const ElementList> list_;
-  std::vector<std::unique_ptr<const ElementKind>> kinds_;
-  std::vector<const ElementKind*> kind_of_;
+  Vector<std::unique_ptr<const ElementKind>> kinds_;
+  Vector<const ElementKind*> kind_of_;
   std::vector<std::size_t> first_;
   std::vector<Unknown> unknowns_;
   std::array<std::size_t, 2> sizes_{};

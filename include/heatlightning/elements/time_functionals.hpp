@@ -42,7 +42,7 @@ class TimeFunctionals {
   std::optional<Rule> rule;
   std::vector<Complex> nodes;
   std::vector<LoadWeights> all;
-  std::vector<Proxy> proxies;
+  Vector<Proxy> proxies;
   double expected_steps = 1;  ///< of Lanczos, for one time
   double shift = 0;           ///< the value of s at which the matrix is factorised
 

@@ -46,7 +46,7 @@ class Timeline {
   /// With the nodes in that order. At any time, those of the other windows have no weight.
   [[nodiscard]] Contour contour() const {
     Contour whole{range_};
-    std::vector<Contour> parts;
+    Vector<Contour> parts;
     for (const auto& window : windows_) parts.push_back(window->contour);
     for_each_node([&](const Response& window, std::size_t j) { whole.nodes.push_back(window.contour.nodes[j]); });
     whole.rule = [parts, size = whole.nodes.size()](double time) {
@@ -63,7 +63,7 @@ class Timeline {
 
  private:
   TimeRange range_;
-  std::vector<std::shared_ptr<const Response>> windows_;
+  Vector<std::shared_ptr<const Response>> windows_;
   std::size_t worst_ = 0;
 };
 

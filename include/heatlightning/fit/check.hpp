@@ -52,7 +52,7 @@ class Check {
         conductances_(conductances()) {}
 
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
-  [[nodiscard]] const std::vector<Sizes>& sizes() const { return sizes_; }
+  [[nodiscard]] const Vector<Sizes>& sizes() const { return sizes_; }
   /// Each panel's error, as a multiple of the target.
   [[nodiscard]] const std::vector<double>& panel_errors() const { return panel_errors_; }
   /// For each load, into each edge; empty if no flux is wanted.
@@ -61,7 +61,7 @@ class Check {
   void examine(std::size_t load, const Field& field, const Advance& advance, unsigned threads) {
     const double diffusivity = problem_.options.diffusivity;
     evaluate(field, advance, threads);
-    std::vector<BodySums> bodies(problem_.boundary.bodies().size());
+    Vector<BodySums> bodies(problem_.boundary.bodies().size());
     double leak_squares = 0;
     std::vector<Complex> leaks(problem_.boundary.regions().size());
     for (std::size_t p = 0; p < layout_.panels.size(); ++p) {
@@ -135,7 +135,7 @@ class Check {
     parallel_for(starts.size() - 1, threads, [&](std::size_t k) {
       const std::size_t index = points[starts[k]].edge;
       const bool gradient = equation_.wants_flux() || !problem_.walls[index].fixed;
-      const std::vector<Jet<Complex>> u =
+      const Vector<Jet<Complex>> u =
           field.along(problem_.boundary.edges()[index], points.subspan(starts[k], starts[k + 1] - starts[k]), gradient);
       std::copy(u.begin(), u.end(), &scattered_[starts[k]]);
       advance(0.25 / to_double(equation_.loads * problem_.walls.size()));
@@ -229,9 +229,9 @@ class Check {
   const Equation& equation_;
   const Layout& layout_;
   const Kernel& kernel_;
-  std::vector<Jet<Complex>> scattered_;
+  Vector<Jet<Complex>> scattered_;
   Verdict verdict_;
-  std::vector<Sizes> sizes_;
+  Vector<Sizes> sizes_;
   std::vector<double> panel_errors_;
   Channels channels_;
   std::vector<std::vector<Complex>> flux_;

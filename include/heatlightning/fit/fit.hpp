@@ -15,12 +15,12 @@ namespace heatlightning::detail {
 
 struct Fit {
   std::shared_ptr<const Kernel> kernel;
-  std::vector<Field> fields;               ///< one for each load
+  Vector<Field> fields;                    ///< one for each load
   std::vector<std::vector<Complex>> flux;  ///< for each load, into each edge
-  std::vector<Sizes> sizes;
+  Vector<Sizes> sizes;
   Verdict verdict;
   FitDiagnostics diagnostics;
-  std::vector<Boost> boosts;  ///< what the next layout should add, if this one is not good enough
+  Vector<Boost> boosts;  ///< what the next layout should add, if this one is not good enough
 
   [[nodiscard]] Complex flux_into(EdgeRange range, std::size_t load = 0) const {
     const auto edges = std::span(flux[load]).subspan(range.first, range.count);
@@ -33,7 +33,7 @@ struct Fit {
   }
 };
 
-inline Demand demand_of(const Problem& problem, const Equation& equation, std::vector<Boost> boosts) {
+inline Demand demand_of(const Problem& problem, const Equation& equation, Vector<Boost> boosts) {
   Demand demand = equation.demand;
   demand.wavenumber = std::abs(equation.alpha);
   demand.decay = equation.alpha.real();
@@ -60,8 +60,8 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
 
 /// More digits round each panel that missed its target. A fit spreads a local failure thinly over all the
 /// walls, so only the panels near the worst are believed.
-inline std::vector<Boost> refine(const Layout& layout, const std::vector<double>& errors, std::vector<Boost> boosts,
-                                 double excess) {
+inline Vector<Boost> refine(const Layout& layout, const std::vector<double>& errors, Vector<Boost> boosts,
+                            double excess) {
   constexpr double believed = 1e-2, overshoot = 2;  // the extra digits that spare a third fit
   const double worst = errors.empty() ? 0 : *std::max_element(errors.begin(), errors.end());
   const double allowed = std::min(1.0, worst / excess);
@@ -114,8 +114,8 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const E
 }
 
 /// Throws OverBudget if the layout would be too large.
-inline Fit fit(const Problem& problem, const Equation& equation, const std::vector<Boost>& boosts,
-               const Advance& advance, unsigned threads) {
+inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Boost>& boosts, const Advance& advance,
+               unsigned threads) {
   Stopwatch watch;
   Fit result;
   StageTimes& seconds = result.diagnostics.seconds;

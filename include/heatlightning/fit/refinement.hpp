@@ -13,7 +13,7 @@ namespace heatlightning::detail {
 struct Refinement {
   Equation equation;
   Fit best{};
-  std::vector<Boost> boosts{};
+  Vector<Boost> boosts{};
   int stalls = 0;
   bool exhausted = false;
 
@@ -97,13 +97,13 @@ inline void converge(const Problem& problem, std::span<Refinement> nodes, const 
     return std::min(turn, 2 * team.size() - 1 - turn);  // there and back, which evens out the falling costs
   };
   for (std::size_t round = 0; round == 0 || !good_enough(); ++round) {
-    std::vector<Refinement*> due;
+    Vector<Refinement*> due;
     for (Refinement& node : nodes) {
       if (round == 0 || (!node.exhausted && node.best.excess(node.equation) > 1)) due.push_back(&node);
     }
     if (due.empty()) return;
     Meter meter(problem.options, round, due.size());
-    std::vector<Refinement*> own;
+    Vector<Refinement*> own;
     for (std::size_t i = 0; i < due.size(); ++i) {
       if (owner(i) == team.rank()) own.push_back(due[i]);
     }

@@ -154,13 +154,13 @@ class System final : public BlockSource {
     Task root{{}, Indices(basis_.groups()), Indices(layout_.collocation.size())};
     std::iota(root.groups.begin(), root.groups.end(), 0);
     std::iota(root.rows.begin(), root.rows.end(), 0);
-    std::vector<Box> solid_boxes;
+    Vector<Box> solid_boxes;
     for (const Solid& solid : problem_.boundary.solids()) {
       root.solids.push_back(solid_boxes.size());
       solid_boxes.push_back(solid.box);
     }
     Indices sides(solid_boxes.size());
-    std::vector<Task> tasks;
+    Vector<Task> tasks;
     tasks.push_back(std::move(root));
     while (tree_.size() < tasks.size()) {
       const Task task = std::move(tasks[tree_.size()]);
@@ -229,11 +229,11 @@ class System final : public BlockSource {
   const Layout& layout_;
   const Basis& basis_;
   const Advance& advance_;
-  std::vector<Row> rows_;  ///< the collocation points', then the proxies'
-  std::vector<Box> boxes_;
+  Vector<Row> rows_;  ///< the collocation points', then the proxies'
+  Vector<Box> boxes_;
   Indices group_of_;
   BlockTree tree_;
-  std::vector<Region> regions_;
+  Vector<Region> regions_;
   std::mutex guard_;
   double assembly_seconds_ = 0;
 };

@@ -160,7 +160,7 @@ class TransientFits final : public Response {
   }
 
   void take_samples() {
-    std::vector<Rule::Weights> weights;
+    Vector<Rule::Weights> weights;
     for (const double time : rule_->times()) weights.push_back(rule_->at(time));
     const std::size_t loads = weights[0].loads.size();
     factors_.assign(contour.nodes.size(), std::vector<double>(loads, loads == 1 ? 1 : 0));
@@ -239,7 +239,7 @@ class TransientFits final : public Response {
     double most = loads_.order() > 1 && range.last > 3 * range.first ? 6 : least_size_;
     std::vector<double> plain(1 + loads_.timing().signals.size());
     plain[0] = 1;
-    std::vector<Sample> samples;
+    Vector<Sample> samples;
     for (const double time : sample_times(range, 12)) samples.push_back({time, scales_at(time), {}});
     for (const double time : sample_times(range, 0.5)) {
       double amplitude = 0;
@@ -270,12 +270,12 @@ class TransientFits final : public Response {
   const Loads& loads_;
   double error_floor_;  ///< from outside the fits and the inversion
   double least_size_;   ///< by which the rule's error is multiplied
-  std::vector<Sample> samples_;
+  Vector<Sample> samples_;
   std::shared_ptr<const Rule> rule_;
   /// What each right-hand side is multiplied by at a node, so that all need the same accuracy.
   std::vector<std::vector<double>> factors_;
   double size_ = 1;
-  std::vector<Refinement> nodes_;
+  Vector<Refinement> nodes_;
 };
 
 }  // namespace heatlightning::detail

@@ -31,7 +31,7 @@ class BodyWall {
     }
   }
 
-  std::vector<Edge> edges;  ///< `loop` tells its rings apart
+  Vector<Edge> edges;  ///< `loop` tells its rings apart
   bool encloses = false;
   std::size_t numbers = 0;  ///< the caller's edges, counting those between repeated vertices, which have no length
   double area = 0;
@@ -84,9 +84,8 @@ class BodyWall {
   }
 
   void add_polygon(const Outline& polygon, const std::string& name) {
-    std::vector<std::vector<Edge>> rings{polygon.sweeps.empty() && polygon.tracks.empty()
-                                             ? simple_ring(polygon.vertices, 0, name)
-                                             : curved_ring(polygon, name)};
+    Vector<Vector<Edge>> rings{polygon.sweeps.empty() && polygon.tracks.empty() ? simple_ring(polygon.vertices, 0, name)
+                                                                                : curved_ring(polygon, name)};
     std::size_t first = polygon.vertices.size();
     for (const std::vector<Point>& ring : polygon.rings) {
       rings.push_back(simple_ring(ring, first, name));

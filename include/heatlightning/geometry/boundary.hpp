@@ -74,7 +74,7 @@ class Boundary {
   [[nodiscard]] Boundary only(const std::vector<bool>& wanted) const {
     Boundary part = *this;
     part.whole_ = whole_ ? whole_ : std::make_shared<Boundary>(*this);
-    std::vector<Edge> kept;
+    Vector<Edge> kept;
     for (const Edge& edge : edges_) {
       if (wanted[region(edge)]) kept.push_back(edge);
     }
@@ -85,7 +85,7 @@ class Boundary {
 
   /// The same walls with a vertex at z, which is on the edge with this index. A circle stays one edge.
   [[nodiscard]] Boundary cut(std::size_t index, Point z) const {
-    std::vector<Edge> edges = edges_;
+    Vector<Edge> edges = edges_;
     const Edge& whole = edges_[index];
     if (whole.bare) refuse("the source at ", z, " is on a slit, and so on both its sides; move it off");
     const double x = whole.foot({z});
@@ -98,11 +98,11 @@ class Boundary {
     return result;
   }
 
-  [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
-  [[nodiscard]] const std::vector<Body>& bodies() const { return bodies_; }
-  [[nodiscard]] const std::vector<Solid>& solids() const { return solids_; }
+  [[nodiscard]] const Vector<Edge>& edges() const { return edges_; }
+  [[nodiscard]] const Vector<Body>& bodies() const { return bodies_; }
+  [[nodiscard]] const Vector<Solid>& solids() const { return solids_; }
   /// If the plane is `open`, the first reaches to infinity.
-  [[nodiscard]] const std::vector<Region>& regions() const { return regions_; }
+  [[nodiscard]] const Vector<Region>& regions() const { return regions_; }
   [[nodiscard]] bool open() const { return open_; }
   [[nodiscard]] std::size_t region(const Edge& edge) const { return loops_[edge.loop].region; }
   /// A body as it was given, covered parts and all.
@@ -134,7 +134,7 @@ class Boundary {
   [[nodiscard]] std::pair<std::size_t, double> find_position(std::size_t body, std::size_t number,
                                                              double fraction) const {
     const EdgeRange parts = find_edge(body, number);
-    const std::vector<Edge>& given = shape(body).edges;
+    const Vector<Edge>& given = shape(body).edges;
     const auto whole =
         std::find_if(given.begin(), given.end(), [&](const Edge& edge) { return edge.number == number; });
     if (whole == given.end()) refuse(name(body), ": edge ", number, " has no length");
@@ -195,7 +195,7 @@ class Boundary {
 
  private:
   struct Shapes {
-    std::vector<BodyWall> walls;
+    Vector<BodyWall> walls;
     std::vector<std::string> names;
     BoxTree tree;
   };
@@ -211,7 +211,7 @@ class Boundary {
     return !(before.straight() && after.straight()) && std::abs(angle - pi) > pi - 1e-7 ? 0 : angle;
   }
 
-  void adopt(std::vector<Edge> edges, bool open) {
+  void adopt(Vector<Edge> edges, bool open) {
     edges_ = std::move(edges);
     open_ = open;
     tree_ = BoxTree::of(edges_);
@@ -325,14 +325,14 @@ class Boundary {
   std::shared_ptr<const Boundary> whole_;  ///< what `only` took this from
   std::size_t room_ = none;
   bool open_ = true;
-  std::vector<Edge> edges_;
+  Vector<Edge> edges_;
   BoxTree tree_;
   Box box_;
   double slack_ = 0;  ///< the largest of any edge
-  std::vector<Body> bodies_;
-  std::vector<Loop> loops_;
-  std::vector<Region> regions_;
-  std::vector<Solid> solids_;
+  Vector<Body> bodies_;
+  Vector<Loop> loops_;
+  Vector<Region> regions_;
+  Vector<Solid> solids_;
 };
 
 }  // namespace heatlightning::detail

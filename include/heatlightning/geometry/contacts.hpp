@@ -62,10 +62,10 @@ class Contacts {
   /// Whether any edges meet.
   [[nodiscard]] bool any() const { return !pairs_.empty(); }
   /// The edges that do.
-  [[nodiscard]] const std::vector<std::pair<std::size_t, std::size_t>>& pairs() const { return pairs_; }
+  [[nodiscard]] const Vector<std::pair<std::size_t, std::size_t>>& pairs() const { return pairs_; }
 
   /// The parts of every edge, in order. What is shorter than the tolerance shrinks to a point, and is left out.
-  [[nodiscard]] std::vector<Edge> pieces() && {
+  [[nodiscard]] Vector<Edge> pieces() && {
     Partition same(points_.size());
     const std::vector<std::size_t> equal = first_equal(points_);
     for (std::size_t k = 0; k < equal.size(); ++k) same.merge(k, equal[k]);
@@ -80,7 +80,7 @@ class Contacts {
           same.merge(a.point, b.point);
       }
     }
-    std::vector<Edge> pieces;
+    Vector<Edge> pieces;
     for (std::size_t i = 0; i < edges_.size(); ++i) {
       if (cuts_[i].empty()) pieces.push_back(edges_[i]);
       for (std::size_t k = 1; k < cuts_[i].size(); ++k) {
@@ -132,7 +132,7 @@ class Contacts {
     std::vector<std::size_t> order(cuts_[i].size());
     std::iota(order.begin(), order.end(), 0);
     sort_by(order, [&](std::size_t k) { return cuts_[i][k].x; });
-    std::vector<Cut> sorted;
+    Vector<Cut> sorted;
     if (!edges_[i].closed) sorted.push_back({0, 2 * i, 0});
     for (const std::size_t k : order) sorted.push_back(cuts_[i][k]);
     if (!edges_[i].closed) sorted.push_back({edges_[i].length, 2 * i + 1, 0});
@@ -143,8 +143,8 @@ class Contacts {
   std::span<const Edge> edges_;
   double rounding_, reach_;
   std::vector<Point> points_;  ///< the two ends of each edge, then the crossings
-  std::vector<std::vector<Cut>> cuts_;
-  std::vector<std::pair<std::size_t, std::size_t>> pairs_;
+  Vector<Vector<Cut>> cuts_;
+  Vector<std::pair<std::size_t, std::size_t>> pairs_;
 };
 
 }  // namespace heatlightning::detail

@@ -68,10 +68,10 @@ inline std::optional<Point> link(std::span<Edge> edges) {
 
 /// Of pieces that meet only at their ends, those that no body covers. Of two that coincide, the first is kept if
 /// their solids are on one side, and neither if they are back to back.
-inline std::vector<Edge> uncovered(std::span<const Edge> pieces, std::span<const BodyWall> bodies, const BoxTree& tree,
-                                   std::size_t room, double rounding) {
+inline Vector<Edge> uncovered(std::span<const Edge> pieces, std::span<const BodyWall> bodies, const BoxTree& tree,
+                              std::size_t room, double rounding) {
   const Junctions junctions(pieces);
-  std::vector<Edge> kept;
+  Vector<Edge> kept;
   for (std::size_t i = 0; i < pieces.size(); ++i) {
     const Edge& piece = pieces[i];
     const Place middle = piece.at(piece.length / 2);
@@ -95,8 +95,8 @@ inline std::vector<Edge> uncovered(std::span<const Edge> pieces, std::span<const
 }
 
 /// The exposed edges, linked, in the order of their bodies. Each `solid` is the lowest of the bodies in contact.
-inline std::vector<Edge> exposed_edges(std::span<const BodyWall> bodies, const BoxTree& tree, std::size_t room) {
-  std::vector<Edge> all;
+inline Vector<Edge> exposed_edges(std::span<const BodyWall> bodies, const BoxTree& tree, std::size_t room) {
+  Vector<Edge> all;
   for (std::size_t k = 0, rings = 0; k < bodies.size(); ++k, rings = all.back().loop + 1) {
     for (Edge edge : bodies[k].edges) {
       edge.body = k;
@@ -110,8 +110,7 @@ inline std::vector<Edge> exposed_edges(std::span<const BodyWall> bodies, const B
     Contacts contacts(all, rounding);
     Partition solids(bodies.size());
     for (const auto& [i, j] : contacts.pairs()) solids.merge(all[i].body, all[j].body);
-    std::vector<Edge> edges =
-        uncovered(contacts.any() ? std::move(contacts).pieces() : all, bodies, tree, room, rounding);
+    Vector<Edge> edges = uncovered(contacts.any() ? std::move(contacts).pieces() : all, bodies, tree, room, rounding);
     for (Edge& edge : edges) edge.solid = solids.find(edge.body);
     const std::optional<Point> unlinked = link(edges);
     if (!unlinked) return edges;

@@ -34,7 +34,7 @@ class Track {
   /// From parameter `from` to `to`. `name` begins each message, and `shown` is the parameter as it gives it.
   Track(const std::function<Motion(double)>& curve, double from, double to, bool closed, const std::string& name,
         const std::function<double(double)>& shown = std::identity()) {
-    const auto pieces = std::make_shared<std::vector<Piece>>();
+    const auto pieces = std::make_shared<Vector<Piece>>();
     Builder builder{curve, curve(from).at, name, shown, (to - from) * 1e-9, *pieces};
     builder.add(from, (from + to) / 2, 1, infinity);
     builder.add((from + to) / 2, to, 1, infinity);
@@ -55,8 +55,8 @@ class Track {
   }
 
   [[nodiscard]] double length() const { return length_; }
-  [[nodiscard]] const std::vector<Station>& stations() const { return stations_; }
-  [[nodiscard]] const std::vector<Scale>& scales() const { return scales_; }
+  [[nodiscard]] const Vector<Station>& stations() const { return stations_; }
+  [[nodiscard]] const Vector<Scale>& scales() const { return scales_; }
 
   [[nodiscard]] Point tangent(double x) const {
     const auto [piece, y] = find(x);
@@ -155,7 +155,7 @@ class Track {
     const std::string& name;
     const std::function<double(double)>& shown;
     double shortest;
-    std::vector<Piece>& pieces;
+    Vector<Piece>& pieces;
 
     /// `before` is what the parent left unresolved, and `reach` what that says of the tangent's continuation.
     void add(double a, double b, double before, double reach) {
@@ -242,10 +242,10 @@ class Track {
     }
   }
 
-  std::shared_ptr<const std::vector<Piece>> pieces_;
+  std::shared_ptr<const Vector<Piece>> pieces_;
   double period_ = 0, origin_ = 0, sense_ = 1, length_ = 0;
-  std::vector<Station> stations_;
-  std::vector<Scale> scales_;
+  Vector<Station> stations_;
+  Vector<Scale> scales_;
 };
 
 }  // namespace heatlightning::detail

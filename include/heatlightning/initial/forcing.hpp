@@ -18,7 +18,7 @@ class Forcing : public Loads {
       sources_.push_back({part, 0});
       order_ = std::max(order_, part->pole_order);
     }
-    if constexpr (!std::same_as<Initial, PointSource>) {
+    if constexpr (!std::same_as<Initial, PointSource> && !std::same_as<Initial, Uniform>) {
       for (const Emitter& emitter : InitialHeat(initial).emitters) {
         sources_.push_back(
             {std::make_shared<PointPart>(PointSource{emitter.position, emitter.rate}, *problem_, "the emitter"),
@@ -51,7 +51,7 @@ class Forcing : public Loads {
     double rate;
     std::size_t load;
   };
-  [[nodiscard]] const std::vector<EmitterLoad>& emitters() const { return emitters_; }
+  [[nodiscard]] const Vector<EmitterLoad>& emitters() const { return emitters_; }
 
   /// The loads as they are in the transform of the solution at s.
   [[nodiscard]] Mix mix_at(Complex s) const {
@@ -177,7 +177,7 @@ class Forcing : public Loads {
   }
 
   Parts parts_;
-  std::vector<EmitterLoad> emitters_;
+  Vector<EmitterLoad> emitters_;
   bool release_ = false;  ///< it is only particles that start at points
 };
 

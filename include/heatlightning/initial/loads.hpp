@@ -65,7 +65,7 @@ class Loads {
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool together() const { return together_; }
-  [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
+  [[nodiscard]] const Vector<Source>& sources() const { return sources_; }
   /// The load that has an edge's data, or `none`.
   [[nodiscard]] std::size_t of_edge(std::size_t edge) const { return of_edge_[edge]; }
   /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
@@ -73,7 +73,7 @@ class Loads {
 
   /// What a load follows, if the loads act together and it is not the first.
   [[nodiscard]] const Signal& signal(std::size_t load) const { return signals_[load - 1]; }
-  [[nodiscard]] const std::vector<Signal>& signals() const { return signals_; }
+  [[nodiscard]] const Vector<Signal>& signals() const { return signals_; }
   [[nodiscard]] const Timing& timing() const { return timing_; }
   /// The order of the pole at s = 0 in the transform of the cumulative flux.
   [[nodiscard]] int order() const { return order_; }
@@ -117,10 +117,10 @@ class Loads {
   std::shared_ptr<const Problem> problem_;
   std::size_t size_;
   bool together_ = false;
-  std::vector<Source> sources_;
+  Vector<Source> sources_;
   std::vector<std::size_t> of_edge_;
   std::vector<bool> jumps_;
-  std::vector<Signal> signals_;
+  Vector<Signal> signals_;
   std::vector<std::size_t> weight_sets_;  ///< of each signal
   Timing timing_;
   int order_ = 1;

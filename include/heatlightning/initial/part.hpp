@@ -34,7 +34,7 @@ class Part {
   /// The heat that it puts at one point, if that is all that it is.
   [[nodiscard]] virtual std::optional<PointSource> point() const { return {}; }
 
-  std::vector<Feature> features;
+  Vector<Feature> features;
   Point seed;          ///< a point that it warms
   double scatter = 0;  ///< ... and how far from there it also warms regions behind walls
   bool reaches_walls = false;

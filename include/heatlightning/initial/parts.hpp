@@ -8,9 +8,13 @@
 
 namespace heatlightning::detail {
 
-using Parts = std::vector<std::shared_ptr<const Part>>;
+using Parts = Vector<std::shared_ptr<const Part>>;
 
-/// The common case stands apart, so that a program that uses no other kind does not compile their quadratures.
+/// The common cases stand apart, so that a program that uses no other kind does not compile their quadratures.
+inline Parts parts_of(const Uniform& uniform, const Problem& problem) {
+  return {std::make_shared<UniformPart>(uniform.value, problem.boundary)};
+}
+
 inline Parts parts_of(const PointSource& point, const Problem& problem) {
   Parts parts;
   parts.push_back(std::make_shared<PointPart>(point, problem));
@@ -33,6 +37,10 @@ inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
 /// The problem with a corner at each source that is on a wall.
 inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const PointSource& point) {
   return Problem::with_corner(std::move(problem), point.position);
+}
+
+inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const Uniform& /*uniform*/) {
+  return problem;
 }
 
 inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const InitialHeat& heat) {

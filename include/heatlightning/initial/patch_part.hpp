@@ -16,7 +16,7 @@ class PatchPart final : public Part {
     box_ = support.box;
     std::vector<Point> vertices;
     for (const Edge& edge : support.edges) vertices.push_back(edge.start);
-    const std::vector<Triangle> triangles = triangulate(vertices);
+    const Vector<Triangle> triangles = triangulate(vertices);
     double area = 0;
     for (const Triangle& triangle : triangles) {
       area += triangle.area();
@@ -107,9 +107,9 @@ class PatchPart final : public Part {
 
   /// Halves triangles, largest first, until the density is a polynomial on each. A jump or kink exhausts the
   /// budget instead, and what is left unresolved goes into the error estimate.
-  void resolve(const std::vector<Triangle>& triangles, double relative) {
+  void resolve(const Vector<Triangle>& triangles, double relative) {
     constexpr std::size_t order = 24, most_splits = 200;
-    std::vector<Cell> queue;
+    Vector<Cell> queue;
     const auto enqueue = [&](const Triangle& triangle) {
       queue.push_back(measure(triangle, order));
       peak_ = std::max(peak_, queue.back().peak);
@@ -176,7 +176,7 @@ class PatchPart final : public Part {
 
   Density value_;
   Box box_;
-  std::vector<Cell> cells_;
+  Vector<Cell> cells_;
   double peak_ = 0, heat_ = 0, unresolved_peak_ = 0, unresolved_heat_ = 0;
 };
 

@@ -12,7 +12,7 @@ namespace heatlightning::detail {
 
 /// The profiles that a contour cannot invert as they stand. Each drives a load of its own, after the plain one.
 struct Timing {
-  std::vector<Signal> signals{};
+  Vector<Signal> signals{};
   bool at_walls = false;  ///< one sets the value of a wall, whose flux then has modes of any speed
 };
 
@@ -144,8 +144,8 @@ class Rule {
   double lag_;
   Contour contour_;
   double error_ = infinity, plain_error_ = infinity;
-  std::vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times
-  std::vector<ModeResponses> responses_;
+  Vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times
+  Vector<ModeResponses> responses_;
 };
 
 }  // namespace heatlightning::detail

@@ -44,7 +44,7 @@ class Repair {
 
   /// The ring cuts the plane into faces. Those that it goes round once, and the same way as its largest, are solid.
   Geos::Shape inside(const Ring& ring) {
-    const std::vector<Edge> edges = ring_edges(ring);
+    const Vector<Edge> edges = ring_edges(ring);
     if (edges.size() < 3) return geos_(GEOSGeom_createEmptyPolygon_r);
     const Geos::Shape lines =
         grid_ > 0 ? geos_(GEOSUnaryUnionPrec_r, geos_.line(ring), grid_) : geos_(GEOSUnaryUnion_r, geos_.line(ring));

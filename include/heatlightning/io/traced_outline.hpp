@@ -120,7 +120,7 @@ namespace io {
 [[nodiscard]] inline std::vector<std::vector<std::vector<Point>>> parts_of(const TracedOutline& outline) {
   using detail::Ring;
   std::vector<Ring> rings = detail::rings_of(outline);
-  std::vector<std::vector<detail::Edge>> edges(rings.size());
+  detail::Vector<detail::Vector<detail::Edge>> edges(rings.size());
   for (std::size_t r = 0; r < rings.size(); ++r) edges[r] = detail::ring_edges(rings[r]);
   const auto outers = detail::nesting(edges);
   std::vector<std::vector<Ring>> polygons(rings.size());

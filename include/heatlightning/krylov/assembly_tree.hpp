@@ -30,20 +30,20 @@ struct AssemblyTree {
     find_levels();
   }
 
-  std::vector<Front> fronts;              ///< in postorder
+  Vector<Front> fronts;                   ///< in postorder
   std::vector<Unknown> position;          ///< of each unknown in the order of elimination
   std::vector<Unknown> rows;              ///< as positions, ascending in each front
   std::vector<std::size_t> next_element;  ///< in the same front
   std::size_t entries = 0;                ///< in the factor
   /// The runs of one level do not depend on each other. The first level has whole subtrees, and the others single
   /// fronts.
-  std::vector<std::vector<Run>> levels;
+  Vector<Vector<Run>> levels;
 
  private:
   static constexpr std::size_t few_pivots = 12;
 
   void number_pivots(const ElementalMatrix& matrix, const MergeTree& tree) {
-    const std::vector<MergeTree::Node>& nodes = tree.nodes();
+    const Vector<MergeTree::Node>& nodes = tree.nodes();
     constexpr Unknown unseen = ~Unknown{0};
     std::vector<Unknown> homes(matrix.size, unseen);
     for (std::size_t e = 0; e < matrix.elements; ++e) {

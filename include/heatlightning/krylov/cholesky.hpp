@@ -20,8 +20,8 @@ class Cholesky final : public seam::Factorisation {
         threads_(tree_.entries < threaded_entries ? 1 : threads),
         factor_(tree_.entries),
         work_(matrix.size) {
-    std::vector<FrontalMatrix> updates(tree_.fronts.size());
-    for (const std::vector<Run>& level : tree_.levels) {
+    Vector<FrontalMatrix> updates(tree_.fronts.size());
+    for (const Vector<Run>& level : tree_.levels) {
       parallel_for(level.size(), threads_, [&](std::size_t k) {
         std::vector<double> element;
         std::vector<std::size_t> places;
@@ -34,17 +34,19 @@ class Cholesky final : public seam::Factorisation {
 
   void solve(double* columns) const override {
     for (std::size_t i = 0; i < work_.size(); ++i) work_[tree_.position[i]] = load_pair(columns + 2 * i);
-    for (const std::vector<Run>& level : tree_.levels) {
+    for (const Vector<Run>& level : tree_.levels) {
       // What a run takes from the rows above it is kept apart, and taken in a fixed order.
-      std::vector<std::vector<Pair>> taken(level.size());
+      Vector<Vector<Pair>> taken(level.size());
       parallel_for(level.size(), threads_for(level), [&](std::size_t k) { taken[k] = forward(level[k]); });
       for (std::size_t k = 0; k < level.size(); ++k) {
         const std::span<const Unknown> rim = rim_of(tree_.fronts[level[k].end - 1]);
         for (std::size_t i = 0; i < rim.size(); ++i) work_[rim[i]] += taken[k][i];
       }
     }
-    for (auto level = tree_.levels.rbegin(); level != tree_.levels.rend(); ++level)
-      parallel_for(level->size(), threads_for(*level), [&](std::size_t k) { backward((*level)[k]); });
+    for (std::size_t depth = tree_.levels.size(); depth-- > 0;) {
+      const Vector<Run>& level = tree_.levels[depth];
+      parallel_for(level.size(), threads_for(level), [&](std::size_t k) { backward(level[k]); });
+    }
     for (std::size_t i = 0; i < work_.size(); ++i)
       std::memcpy(columns + 2 * i, &work_[tree_.position[i]], sizeof(Pair));
   }
@@ -56,7 +58,7 @@ class Cholesky final : public seam::Factorisation {
   /// Less work than this takes no longer than starting a thread.
   static constexpr std::size_t threaded_entries = 100'000;
 
-  [[nodiscard]] unsigned threads_for(const std::vector<Run>& level) const {
+  [[nodiscard]] unsigned threads_for(const Vector<Run>& level) const {
     std::size_t entries = 0;
     for (const Run& run : level) {
       const Front& last = tree_.fronts[run.end - 1];
@@ -78,7 +80,7 @@ class Cholesky final : public seam::Factorisation {
     return first;
   }
 
-  void factorise(const ElementalMatrix& matrix, std::size_t f, std::vector<FrontalMatrix>& updates,
+  void factorise(const ElementalMatrix& matrix, std::size_t f, Vector<FrontalMatrix>& updates,
                  std::vector<double>& element, std::vector<std::size_t>& places) {
     const Front& front = tree_.fronts[f];
     const std::span<const Unknown> rows(tree_.rows.data() + front.first_row, front.rows);
@@ -114,9 +116,9 @@ class Cholesky final : public seam::Factorisation {
   }
 
   /// Returns what is to be added to the rim of the run's last front.
-  [[nodiscard]] std::vector<Pair> forward(const Run& run) const {
+  [[nodiscard]] Vector<Pair> forward(const Run& run) const {
     const std::span<const Unknown> outer = rim_of(tree_.fronts[run.end - 1]);
-    std::vector<Pair> taken(outer.size()), x(widest_);
+    Vector<Pair> taken(outer.size()), x(widest_);
     for (std::size_t f = run.first; f < run.end; ++f) {
       const Front& front = tree_.fronts[f];
       const std::size_t n = front.rows;
@@ -136,7 +138,7 @@ class Cholesky final : public seam::Factorisation {
   }
 
   void backward(const Run& run) const {
-    std::vector<Pair> x(widest_);
+    Vector<Pair> x(widest_);
     for (std::size_t f = run.end; f-- > run.first;) {
       const Front& front = tree_.fronts[f];
       const std::size_t n = front.rows;

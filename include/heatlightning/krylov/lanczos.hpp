@@ -79,7 +79,7 @@ class Lanczos {
     }
   }
 
-  std::vector<VectorPair> basis;
+  Vector<VectorPair> basis;
   std::array<ReducedModel, 2> models;
 
  private:

@@ -22,10 +22,10 @@ class MergeTree {
 
   /// The pairs of elements that share a side. All that share an unknown must be connected through them.
   MergeTree(std::size_t elements, std::span<const std::array<std::size_t, 2>> neighbours) {
-    std::vector<Link> links;
+    Vector<Link> links;
     links.reserve(neighbours.size());
     for (const auto& [a, b] : neighbours) links.push_back({narrow(a), narrow(b), 1});
-    std::vector<std::array<std::size_t, 2>> merges;
+    Vector<std::array<std::size_t, 2>> merges;
     std::vector<std::size_t> patches(elements);
     std::iota(patches.begin(), patches.end(), 0);
     for (std::uint32_t longest = 2; !links.empty();) {
@@ -40,7 +40,7 @@ class MergeTree {
   /// The caller's number of each element, in the new order.
   [[nodiscard]] const std::vector<std::size_t>& order() const { return order_; }
   /// In postorder. Each connected part of the mesh has a root.
-  [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
+  [[nodiscard]] const Vector<Node>& nodes() const { return nodes_; }
   /// The node of one element, by its place in the new order.
   [[nodiscard]] std::size_t leaf(std::size_t element) const { return leaves_[element]; }
   /// Whether an element is the first of a connected part.
@@ -57,9 +57,9 @@ class MergeTree {
   static std::uint32_t narrow(std::size_t n) { return static_cast<std::uint32_t>(n); }
 
   /// Merges pairs of patches whose joint rim has at most `longest` sides, the shortest first.
-  static void merge_round(std::vector<std::size_t>& patches, std::vector<Link>& links, std::uint32_t longest,
-                          std::size_t elements, std::vector<std::array<std::size_t, 2>>& merges) {
-    std::vector<std::uint32_t> rim(patches.size()), renamed(patches.size(), unmatched), partner = renamed;
+  static void merge_round(std::vector<std::size_t>& patches, Vector<Link>& links, std::uint32_t longest,
+                          std::size_t elements, Vector<std::array<std::size_t, 2>>& merges) {
+    Vector<std::uint32_t> rim(patches.size()), renamed(patches.size(), unmatched), partner = renamed;
     for (const Link& link : links) {
       rim[link.a] += link.sides;
       rim[link.b] += link.sides;
@@ -87,8 +87,8 @@ class MergeTree {
       link = {a == b ? unmatched : std::min(a, b), std::max(a, b), link.sides};
     }
     // Links between the same two patches become one.
-    const std::vector<Link> sorted = bucketed(links, count, [](const Link& link) { return link.a; });
-    std::vector<std::uint32_t> seen(count, unmatched);
+    const Vector<Link> sorted = bucketed(links, count, [](const Link& link) { return link.a; });
+    Vector<std::uint32_t> seen(count, unmatched);
     links.clear();
     for (const Link& link : sorted) {
       if (seen[link.b] != unmatched && links[seen[link.b]].a == link.a) {
@@ -102,11 +102,11 @@ class MergeTree {
 
   /// A counting sort of the links whose key is below `keys`.
   template <std::invocable<Link> Key>
-  static std::vector<Link> bucketed(const std::vector<Link>& links, std::uint32_t keys, const Key& key) {
-    std::vector<std::uint32_t> starts(keys + 2);
+  static Vector<Link> bucketed(const Vector<Link>& links, std::uint32_t keys, const Key& key) {
+    Vector<std::uint32_t> starts(keys + 2);
     for (const Link& link : links) ++starts[std::min(key(link), keys) + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    std::vector<Link> sorted(starts[keys]);
+    Vector<Link> sorted(starts[keys]);
     for (const Link& link : links) {
       if (key(link) < keys) sorted[starts[key(link)]++] = link;
     }
@@ -114,7 +114,7 @@ class MergeTree {
   }
 
   /// Numbers elements and nodes from the roots down, so that each subtree is a run of both.
-  void lay_out(std::size_t elements, const std::vector<std::array<std::size_t, 2>>& merges) {
+  void lay_out(std::size_t elements, const Vector<std::array<std::size_t, 2>>& merges) {
     const std::size_t count = elements + merges.size();
     std::vector<std::size_t> sizes(count, 1), places(count, none);
     for (std::size_t k = 0; k < merges.size(); ++k) sizes[elements + k] = sizes[merges[k][0]] + sizes[merges[k][1]];
@@ -139,7 +139,7 @@ class MergeTree {
     }
   }
 
-  std::vector<Node> nodes_;
+  Vector<Node> nodes_;
   std::vector<std::size_t> order_, leaves_;
 };
 

@@ -26,7 +26,7 @@ class Delaunay {
         sides_(6) {
     make(0, {0}, {1}, {2, 3});
     make(1, {0, 2}, {2}, {3});
-    const std::vector<Edge>& edges = boundary.edges();
+    const Vector<Edge>& edges = boundary.edges();
     sides_.reserve(6 * edges.size() + 6);
     std::vector<std::size_t> vertices(edges.size());
     for (const std::size_t i : insertion_order(boundary)) vertices[i] = insert(edges[i].start);
@@ -205,7 +205,7 @@ class Delaunay {
     const auto require = [&](bool holds) {
       if (!holds) throw OverLimit(text("the walls near ", points_[a], " are too fine for double precision"));
     };
-    std::vector<std::pair<std::size_t, std::size_t>> crossing;
+    Vector<std::pair<std::size_t, std::size_t>> crossing;
     if (find(a, b) == none) {
       std::size_t h = round(
           a, [&](std::size_t g) { return beside(sides_[next(g)].from) < 0 && beside(sides_[previous(g)].from) > 0; });
@@ -241,7 +241,7 @@ class Delaunay {
     std::vector<std::size_t> number(size(), none), due;
     for (const auto& [a, b] : std::exchange(fluid_sides_, {})) due.push_back(find(a, b) / 3);
     if (open) due.push_back(leaving_[0] / 3);
-    std::vector<Side> kept;
+    Vector<Side> kept;
     kept.reserve(2 * sides_.size());
     while (!due.empty()) {
       const std::size_t t = due.back();
@@ -274,8 +274,8 @@ class Delaunay {
   std::vector<Point> points_;
   std::vector<std::size_t> leaving_;  ///< a side from each vertex
   std::vector<std::size_t> due_;      ///< sides that may not be Delaunay
-  std::vector<Side> sides_;
-  std::vector<std::pair<std::size_t, std::size_t>> fluid_sides_;
+  Vector<Side> sides_;
+  Vector<std::pair<std::size_t, std::size_t>> fluid_sides_;
 };
 
 }  // namespace heatlightning::detail

@@ -203,7 +203,7 @@ class GradedMesh {
   }
 
   Delaunay triangles_;
-  std::vector<Vertex> vertices_;
+  Vector<Vertex> vertices_;
   Sizing sizing_;
   std::size_t limit_;
   bool resized_ = true;

@@ -29,9 +29,9 @@ struct Radiator {
 struct Problem {
   Boundary boundary;
   Options options;
-  std::vector<Wall> walls;             ///< one for each edge
-  std::vector<double> data_size;       ///< the largest |data| on each edge
-  std::vector<Feature> data_features;  ///< where the data varies faster than its edge is long
+  Vector<Wall> walls;             ///< one for each edge
+  std::vector<double> data_size;  ///< the largest |data| on each edge
+  Vector<Feature> data_features;  ///< where the data varies faster than its edge is long
 
   Problem(Boundary boundary_, const BoundaryConditions& conditions, Options options_)
       : boundary(std::move(boundary_)), options(std::move(options_)), walls(walls_of(conditions)) {
@@ -120,8 +120,8 @@ struct Problem {
   /// Data is looked at this many times an edge at least. A narrower spike can go unseen.
   static constexpr std::size_t probes = 512;
 
-  [[nodiscard]] std::vector<Wall> walls_of(const BoundaryConditions& conditions) const {
-    std::vector<Wall> each(boundary.edges().size());
+  [[nodiscard]] Vector<Wall> walls_of(const BoundaryConditions& conditions) const {
+    Vector<Wall> each(boundary.edges().size());
     for (const auto& [body, wall] : conditions.bodies_) {
       boundary.require_body(body);
       for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) each[boundary.bodies()[body].first + i] = wall;

@@ -122,7 +122,7 @@ class PassageOnDemand final : public seam::Passage {
     if (solved) require_converged(solved->error(), tolerance, solved->worst().diagnostics.worst, "first passage");
     const auto common = std::make_shared<TransformedLaw::Common>(
         problem_, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
-    const std::vector<Body>& bodies = query.problem().boundary.bodies();
+    const Vector<Body>& bodies = query.problem().boundary.bodies();
     for (std::size_t column = 0; const Point start : starts) {
       TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size()));
       if (const std::size_t body = absorbed_at_once(*problem_, start); body != none) {

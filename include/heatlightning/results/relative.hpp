@@ -9,15 +9,15 @@ namespace heatlightning::detail {
 /// Only heat that is released at points has its tails solved. Any other is judged as it stands.
 struct TailSource {
   std::shared_ptr<const Problem> problem;
-  std::vector<PointSource> points;
+  Vector<PointSource> points;
   Tails tails;
 
-  TailSource(std::shared_ptr<const Problem> problem_, const InitialHeat& heat)
+  TailSource(std::shared_ptr<const Problem> problem_, const Forcing& forcing)
       : problem(std::move(problem_)), tails(*problem) {
-    const bool quiet =
-        std::all_of(problem->data_size.begin(), problem->data_size.end(), [](double size) { return size == 0; });
-    if (quiet && heat.gaussians.empty() && heat.patches.empty() && heat.emitters.empty() && heat.background == 0)
-      points = heat.points;
+    for (const Loads::Source& source : forcing.sources()) {
+      if (const std::optional<PointSource> point = source.part->point()) points.push_back(*point);
+    }
+    if (forcing.size() > 1 || points.size() < forcing.sources().size()) points.clear();
   }
 };
 
@@ -79,7 +79,7 @@ class RelativeInstant final : public seam::Instant {
   std::shared_ptr<const seam::Instant> plain_;
   std::shared_ptr<const TailSource> source_;
   Diagnostics report_;
-  std::vector<std::array<Bounded, 2>> bodies_;
+  Vector<std::array<Bounded, 2>> bodies_;
 };
 
 /// Its estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.

@@ -129,7 +129,8 @@ std::shared_ptr<const seam::TimeSeries> time_series(const seam::Setup& setup, co
     const auto forcing = std::make_shared<Forcing>(relative ? setup.problem->sharpened() : setup.problem, initial);
     auto plain = std::make_shared<InvertedTimeSeries>(forcing, range, relative ? Outputs::field : outputs, *setup.team);
     if (!relative) return plain;
-    return std::make_shared<RelativeTimeSeries>(std::move(plain), std::make_shared<TailSource>(setup.problem, initial));
+    return std::make_shared<RelativeTimeSeries>(std::move(plain),
+                                                std::make_shared<TailSource>(setup.problem, *forcing));
   };
   return setup.answer(outputs == Outputs::field ? "initial heat or time" : "capture's initial heat or time", make,
                       initial, range);

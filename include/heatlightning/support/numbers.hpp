@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "vector.hpp"
+
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error \
     "heatlightning needs NaN, infinity and sums in the order written: compile this file without -ffast-math or -Ofast"
@@ -46,6 +48,8 @@ using Point = std::complex<double>;
 using Complex = std::complex<double>;
 
 namespace detail {
+
+using seam::Vector;
 
 inline constexpr double pi = std::numbers::pi;
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
@@ -83,7 +87,7 @@ inline double worse(double a, double b) {
 /// Sorts indices by a key, and ties by index, so that the order is the same with every standard library.
 template <class Key>
 void sort_by(std::span<std::size_t> items, const Key& key) {
-  std::vector<std::pair<double, std::size_t>> keyed(items.size());
+  Vector<std::pair<double, std::size_t>> keyed(items.size());
   for (std::size_t k = 0; k < items.size(); ++k) keyed[k] = {key(items[k]), items[k]};
   std::sort(keyed.begin(), keyed.end());
   for (std::size_t k = 0; k < items.size(); ++k) items[k] = keyed[k].second;

@@ -66,7 +66,7 @@ class SlowestRate {
   }
 
   Forcing forcing_;
-  std::vector<Place> probes_;
+  Vector<Place> probes_;
 };
 
 }  // namespace heatlightning::detail

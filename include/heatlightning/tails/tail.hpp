@@ -146,9 +146,9 @@ class Tails {
     // The source and the weights each take half of exp(alpha d), so that no square overflows.
     focus.heaviest = a * parabola.saddle;
     focus.decay = a / std::sqrt(diffusivity * t);
-    const std::vector<const Edge*> targets = focus.edges;
+    const Vector<const Edge*> targets = focus.edges;
     if (parabola.saddle < 2) focus = {};
-    std::vector<Refinement> nodes;
+    Vector<Refinement> nodes;
     std::vector<Complex> weights;
     for (double y = 0; y * y < digits + 2; y += step) {
       const Complex root(a, y), s = root * root / t - parabola.shift;
