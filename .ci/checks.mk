@@ -32,7 +32,7 @@ lint-%:
 	clang-tidy --quiet $(out)/$@.cpp -- $(flags) $(with_io) $(WARNINGS)
 
 # Each header alone, under each compiler. To save time, the first of `bases` that it includes anyway comes precompiled.
-bases := tails/slowest fit/fit io/wkt clustering/corner support/eigen problem/problem geometry/boundary \
+bases := engine/choice tails/slowest fit/fit engine/interface io/text/wkt clustering/corner support/eigen problem/problem geometry/boundary \
   geometry/edge support/errors support/numbers
 precompiled := $(foreach compiler,$(compilers),$(bases:%=base/$(compiler)/%))
 alone := $(foreach compiler,$(compilers),$(headers:include/%=alone/$(compiler)/%))

@@ -1,4 +1,4 @@
-#include <heatlightning/io/labels.hpp>
+#include <heatlightning/io/images/labels.hpp>
 
 #include "support.hpp"
 

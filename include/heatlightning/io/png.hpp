@@ -6,7 +6,7 @@
 #include <csetjmp>
 #include <cstring>
 
-#include "labels.hpp"
+#include "images/labels.hpp"
 
 namespace heatlightning {
 

@@ -4,11 +4,11 @@
 #include <filesystem>
 #include <fstream>
 
-#include "cellpose.hpp"
-#include "imagej.hpp"
-#include "signature.hpp"
-#include "table.hpp"
-#include "wkt_table.hpp"
+#include "images/imagej.hpp"
+#include "support/signature.hpp"
+#include "text/cellpose.hpp"
+#include "text/table.hpp"
+#include "text/wkt_table.hpp"
 
 namespace heatlightning {
 

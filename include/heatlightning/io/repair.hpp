@@ -1,7 +1,7 @@
 // Opt-in, with GEOS: mends the outlines that tracing leaves invalid, and refuses those that really cross themselves.
 #pragma once
 
-#include "geos.hpp"
+#include "support/geos.hpp"
 
 namespace heatlightning {
 

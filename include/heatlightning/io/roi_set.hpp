@@ -6,8 +6,8 @@
 #include <memory>
 #include <set>
 
-#include "imagej.hpp"
-#include "signature.hpp"
+#include "images/imagej.hpp"
+#include "support/signature.hpp"
 
 namespace heatlightning {
 

@@ -6,7 +6,7 @@
 #include <cstring>
 #include <memory>
 
-#include "labels.hpp"
+#include "images/labels.hpp"
 
 namespace heatlightning {
 

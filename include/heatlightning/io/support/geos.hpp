@@ -5,8 +5,8 @@
 
 #include <memory>
 
-#include "notices.hpp"
-#include "traced_outline.hpp"
+#include "../notices.hpp"
+#include "../traced_outline.hpp"
 
 namespace heatlightning::detail {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "read_options.hpp"
+#include "../read_options.hpp"
 
 namespace heatlightning::detail {
 

@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <map>
 
-#include "read_options.hpp"
+#include "../read_options.hpp"
 
 namespace heatlightning::detail {
 

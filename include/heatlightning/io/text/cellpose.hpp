@@ -1,7 +1,7 @@
 // Reads Cellpose's outlines text: a row x0,y0,x1,y1,... of pixel indices for each cell.
 #pragma once
 
-#include "read_options.hpp"
+#include "../read_options.hpp"
 
 namespace heatlightning::detail {
 

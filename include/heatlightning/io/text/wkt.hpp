@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "boost_geometry.hpp"
-#include "text.hpp"
-#include "traced_outline.hpp"
+#include "../support/boost_geometry.hpp"
+#include "../text.hpp"
+#include "../traced_outline.hpp"
 
 namespace heatlightning::detail {
 

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "read_options.hpp"
+#include "../read_options.hpp"
 
 namespace heatlightning::detail {
 

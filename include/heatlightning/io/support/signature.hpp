@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "read_options.hpp"
+#include "../read_options.hpp"
 
 namespace heatlightning::detail {
 
