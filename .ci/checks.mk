@@ -50,12 +50,12 @@ $(alone): $(precompiled)
 # These builds are also the ones without -march=native. The slowest tests are left out.
 address:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp clustering/layout.cpp \
-	  least_squares/least_squares.cpp fit/refinement.cpp first_passage.cpp steady.cpp shares.cpp geometry/curves.cpp support/vector.cpp elements/elements.cpp settled.cpp))
+	  least_squares/least_squares.cpp fit/adaptive_fit.cpp first_passage.cpp steady.cpp shares.cpp geometry/curves.cpp support/vector.cpp elements/elements.cpp settled.cpp))
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '~[slow]'
 
 thread:
-	$(call unity,$(out)/$@.cpp,tests/fit/refinement.cpp tests/krylov/cholesky.cpp tests/shares.cpp)
+	$(call unity,$(out)/$@.cpp,tests/fit/adaptive_fit.cpp tests/krylov/cholesky.cpp tests/shares.cpp)
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=thread $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '[threads]'
 

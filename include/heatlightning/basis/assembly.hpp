@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "ribbon.hpp"
 #include "runge.hpp"
+#include "slit_panel.hpp"
 
 namespace heatlightning::detail {
 
@@ -115,19 +115,19 @@ class Assembler {
         }
       }
     });
-    for (const Ribbon& ribbon : cluster.ribbons) {
-      if (std::norm(z - ribbon.middle) >= ribbon.beyond) continue;
-      runs_.emplace_back(ribbon.first, Ribbon::nodes);
-      add_ribbon(ribbon, row, entry);
-      entry += Ribbon::nodes;
+    for (const SlitPanel& slit_panel : cluster.slit_panels) {
+      if (std::norm(z - slit_panel.middle) >= slit_panel.beyond) continue;
+      runs_.emplace_back(slit_panel.first, SlitPanel::nodes);
+      add_slit_panel(slit_panel, row, entry);
+      entry += SlitPanel::nodes;
     }
   }
 
-  [[gnu::noinline]] void add_ribbon(const Ribbon& ribbon, const Row& row, Quad* entry) const {
-    for_each_ribbon_node(kernel_, ribbon, row.place,
-                         [&](std::size_t /*pole*/, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
-                           *entry++ = {row.apply(monopole), row.apply(dipole)};
-                         });
+  [[gnu::noinline]] void add_slit_panel(const SlitPanel& slit_panel, const Row& row, Quad* entry) const {
+    for_each_slit_panel_node(kernel_, slit_panel, row.place,
+                             [&](std::size_t /*pole*/, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
+                               *entry++ = {row.apply(monopole), row.apply(dipole)};
+                             });
   }
 
   const Kernel& kernel_;

@@ -17,8 +17,8 @@ class Charges {
     std::size_t poles = 0;
     for (const Cluster& cluster : clusters) {
       lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), poles,
-                        cluster.dipoles > 0, ribbons_.size(), cluster.ribbons.size()});
-      ribbons_.append(cluster.ribbons.begin(), cluster.ribbons.end());
+                        cluster.dipoles > 0, slit_panels_.size(), cluster.slit_panels.size()});
+      slit_panels_.append(cluster.slit_panels.begin(), cluster.slit_panels.end());
       branches_.append(cluster.branches.begin(), cluster.branches.end());
       poles += cluster.poles.size();
     }
@@ -50,13 +50,13 @@ class Charges {
     const Line& line = lines_[index];
     Jet<Complex> u = line.has_dipoles ? sum<Gradient, true>(kernel, line, z.from(line.anchor))
                                       : sum<Gradient, false>(kernel, line, z.from(line.anchor));
-    if (line.ribbons > 0) add_ribbons(kernel, line, z, u);
+    if (line.slit_panels > 0) add_slit_panels(kernel, line, z, u);
     return u;
   }
 
   template <class Archive>
   void transfer(Archive& archive) {
-    archive(lines_, branches_, ribbons_);
+    archive(lines_, branches_, slit_panels_);
     for (std::vector<double>& part : parts_) archive(part);
   }
 
@@ -68,7 +68,7 @@ class Charges {
     Point anchor, dipole;
     std::size_t first_branch, branches, first_pole;
     bool has_dipoles;
-    std::size_t first_ribbon, ribbons;
+    std::size_t first_slit_panel, slit_panels;
   };
 
   /// Registers of poles on their way through the kernel. Lanes past the end of a run hold a kernel of 0.
@@ -159,20 +159,21 @@ class Charges {
             line.dipole.imag() * sideways - dy.sum() - times(kernel.alpha_squared(), k0_dy.sum())};
   }
 
-  [[gnu::noinline]] void add_ribbons(const Kernel& kernel, const Line& line, const Place& z, Jet<Complex>& u) const {
+  [[gnu::noinline]] void add_slit_panels(const Kernel& kernel, const Line& line, const Place& z,
+                                         Jet<Complex>& u) const {
     const auto strength = [&](std::size_t part, std::size_t pole) {
       return Complex(parts_[part][line.first_pole + pole], parts_[part + 1][line.first_pole + pole]);
     };
-    for (const Ribbon& ribbon : std::span(ribbons_).subspan(line.first_ribbon, line.ribbons)) {
-      if (std::norm(z.from(line.anchor) - ribbon.middle) >= ribbon.beyond) continue;
-      for_each_ribbon_node(kernel, ribbon, z,
-                           [&](std::size_t pole, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
-                             (u += strength(monopoles, pole) * monopole) += strength(dipoles, pole) * dipole;
-                           });
+    for (const SlitPanel& slit_panel : std::span(slit_panels_).subspan(line.first_slit_panel, line.slit_panels)) {
+      if (std::norm(z.from(line.anchor) - slit_panel.middle) >= slit_panel.beyond) continue;
+      for_each_slit_panel_node(kernel, slit_panel, z,
+                               [&](std::size_t pole, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
+                                 (u += strength(monopoles, pole) * monopole) += strength(dipoles, pole) * dipole;
+                               });
     }
   }
 
-  Vector<Ribbon> ribbons_;
+  Vector<SlitPanel> slit_panels_;
   Vector<Line> lines_;
   Vector<Branch> branches_;
   std::array<std::vector<double>, 6> parts_;

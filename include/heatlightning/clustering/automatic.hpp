@@ -9,7 +9,7 @@
 
 namespace heatlightning::detail {
 
-/// The gauges and corners of every edge, before any pole is placed.
+/// The local scales and corners of every edge, before any pole is placed.
 struct WallPlan {
   Vector<EdgePlan> edges;
   Vector<std::optional<Corner>> corners;  ///< at the start of each edge
@@ -17,8 +17,8 @@ struct WallPlan {
   WallPlan(const Problem& problem, const Demand& demand) : corners(problem.walls.size()) {
     const DemandIndex wanted(demand);
     for (std::size_t i = 0; i < corners.size(); ++i) {
-      edges.push_back({Gauge(problem.boundary, i, wanted)});
-      if (!problem.boundary.edges()[i].closed) corners[i].emplace(problem, i, edges[i].gauge);
+      edges.push_back({LocalScales(problem.boundary, i, wanted)});
+      if (!problem.boundary.edges()[i].closed) corners[i].emplace(problem, i, edges[i].local_scales);
     }
     for (std::size_t i = 0; i < corners.size(); ++i) {
       if (!corners[i]) continue;
@@ -50,7 +50,7 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
     }
     const BoxTree tree = BoxTree::of(tips, [](const Place& tip) { return Box::round(tip.point()); });
     for (const std::size_t i : solid.edges) {
-      plan.edges[i].gauge.add_tips(tips, tree);
+      plan.edges[i].local_scales.add_tips(tips, tree);
       FreePolePlacer(plan.edges[i], layout, budget).place();
       WallPointPlacer points(plan.edges[i], i, layout, budget);
       points.place_collocation(problem);

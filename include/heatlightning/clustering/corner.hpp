@@ -41,8 +41,8 @@ struct Wedge {
 /// solid in a point; the jump is then between two wedges that know nothing of each other.
 class Corner {
  public:
-  Corner(const Problem& problem, std::size_t index, const Gauge& gauge) : edge_(&gauge.edge()) {
-    const Demand& demand = gauge.demand();
+  Corner(const Problem& problem, std::size_t index, const LocalScales& local_scales) : edge_(&local_scales.edge()) {
+    const Demand& demand = local_scales.demand();
     const std::size_t other = problem.boundary.edges()[edge_->solid_previous].next;
     wedges_.emplace_back(problem, demand, index);
     if (other != index) wedges_.emplace_back(problem, demand, other);
@@ -51,7 +51,8 @@ class Corner {
 
     // The powers converge out to the nearest source or vertex, or the corner's own image in a facing wall.
     const Place vertex{edge_->start};
-    double convergence = std::min({gauge.foreign(vertex), gauge.shape(vertex), edge_->length, 2 * gauge.clearance()});
+    double convergence = std::min(
+        {local_scales.foreign(vertex), local_scales.shape(vertex), edge_->length, 2 * local_scales.clearance()});
     if (edge_->end != edge_->start) convergence = std::min(convergence, modulus(edge_->end - edge_->start));
     for (const Wedge& wedge : wedges_) {
       convergence =
@@ -61,15 +62,15 @@ class Corner {
       coupled_ = coupled_ || wedge.absorption > 0 || wedge.curvature > 0 || (pinched() && wedge.driven);
       jumps_ = jumps_ || wedge.jumps || (pinched() && (wedge.driven || !(wedge.fixed || wedge.mixed)));
     }
-    const double reach = bare() ? edge_->length / 2.5 : gauge.into_solid({vertex, along_, slope()}).reach;
+    const double reach = bare() ? edge_->length / 2.5 : local_scales.into_solid({vertex, along_, slope()}).reach;
     // Where digits alone have not cured an error, a shorter line with more collocation points does.
-    caution_ = 1 + std::max(0.0, gauge.boost(vertex) - 5) / 10;
+    caution_ = 1 + std::max(0.0, local_scales.boost(vertex) - 5) / 10;
     length_ = 1 / caution_ *
               std::min({tuning::corner_share * convergence, tuning::corner_reach * reach,
                         tuning::corner_waves / demand.wavenumber});
     ratio_ = std::max(length_ / convergence, 0.1);
     wave_ = demand.wavenumber * length_;
-    digits_ = gauge.digits(vertex, length_);
+    digits_ = local_scales.digits(vertex, length_);
   }
 
   /// It is the end of a slit, so its poles lie on the wall.
@@ -194,8 +195,8 @@ class Corner {
     constexpr double ratio = 1.9437;
     const double wanted = digits_ + tuning::corner_margin;
     const double count = std::ceil((depth() + (jumps_ ? wanted : 6)) / std::log(ratio));
-    const GaussRule& rule = gauss(Ribbon::nodes);
-    budget.spend_poles(count * Ribbon::nodes);
+    const GaussRule& rule = gauss(SlitPanel::nodes);
+    budget.spend_poles(count * SlitPanel::nodes);
     std::vector<double> weights;
     line.end = tip();
     line.panels = {length_ * std::pow(ratio, -count)};

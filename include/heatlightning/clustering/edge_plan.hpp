@@ -17,7 +17,7 @@ struct Interval {
 };
 
 struct EdgePlan {
-  Gauge gauge;
+  LocalScales local_scales;
   const Corner* start = nullptr;  ///< null on a whole circle
   const Corner* end = nullptr;
   Vector<Interval> served{};          ///< by tied lines alone, so needing no free poles
@@ -26,9 +26,9 @@ struct EdgePlan {
 
   /// The point at x + step, with the scale by which a derivative is weighted there.
   [[nodiscard]] WallPoint point(std::size_t index, double x, double step = 0) const {
-    const Place y = gauge.at(x, step);
-    const double scale = std::min(gauge.feature(y) / 4, 1 / gauge.demand().wavenumber);
-    return {y, gauge.edge().normal(x + step), index, scale};
+    const Place y = local_scales.at(x, step);
+    const double scale = std::min(local_scales.feature(y) / 4, 1 / local_scales.demand().wavenumber);
+    return {y, local_scales.edge().normal(x + step), index, scale};
   }
 };
 

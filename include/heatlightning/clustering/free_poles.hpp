@@ -14,7 +14,11 @@ namespace heatlightning::detail {
 class FreePolePlacer {
  public:
   FreePolePlacer(EdgePlan& plan, Layout& layout, Budget& budget)
-      : plan_(plan), gauge_(plan.gauge), edge_(plan.gauge.edge()), layout_(layout), budget_(budget) {}
+      : plan_(plan),
+        local_scales_(plan.local_scales),
+        edge_(plan.local_scales.edge()),
+        layout_(layout),
+        budget_(budget) {}
 
   void place() {
     Vector<Interval> served = plan_.served;
@@ -49,52 +53,53 @@ class FreePolePlacer {
   }
 
   [[nodiscard]] double depth(const Place& y, Point inwards) const {
-    const double reach = gauge_.into_solid({y, inwards}).reach;
-    return std::min({tuning::free_depth * gauge_.smooth(y), tuning::free_depth * reach,
-                     tuning::free_depth * gauge_.shape(y), wave_depth(gauge_.demand())});
+    const double reach = local_scales_.into_solid({y, inwards}).reach;
+    return std::min({tuning::free_depth * local_scales_.smooth(y), tuning::free_depth * reach,
+                     tuning::free_depth * local_scales_.shape(y), wave_depth(local_scales_.demand())});
   }
 
   [[nodiscard]] double density(const Place& y, double depth) const {
-    const double digits = gauge_.digits(y);
+    const double digits = local_scales_.digits(y);
     if (digits <= 0) return 0;
-    const double resolved = std::min(depth, tuning::free_resolution * gauge_.smooth(y));
-    if (!gauge_.demand().focus.edges.empty()) {
+    const double resolved = std::min(depth, tuning::free_resolution * local_scales_.smooth(y));
+    if (!local_scales_.demand().focus.edges.empty()) {
       // The wavenumber along the wall that has faded by so many digits on its way up.
       const double fading = (digits + tuning::beam_margin) / resolved;
-      return 1.25 * std::sqrt(fading * (fading + 2 * gauge_.demand().wavenumber)) / (2 * pi);
+      return 1.25 * std::sqrt(fading * (fading + 2 * local_scales_.demand().wavenumber)) / (2 * pi);
     }
-    return ((digits + (ring() ? tuning::ring_margin : tuning::free_margin)) / resolved + gauge_.demand().wavenumber +
-            tuning::decay_margin * gauge_.demand().decay) /
+    return ((digits + (ring() ? tuning::ring_margin : tuning::free_margin)) / resolved +
+            local_scales_.demand().wavenumber + tuning::decay_margin * local_scales_.demand().decay) /
            (2 * pi);
   }
 
   /// The length over which the density changes little.
   [[nodiscard]] double steady_over(const Place& y) const {
-    const double smooth = std::min(gauge_.smooth(y), gauge_.shape(y));
+    const double smooth = std::min(local_scales_.smooth(y), local_scales_.shape(y));
     if (edge_.closed) return smooth;
-    return std::min(smooth, gauge_.feature(y) + std::min(plan_.start->length(), plan_.end->length()) / 4);
+    return std::min(smooth, local_scales_.feature(y) + std::min(plan_.start->length(), plan_.end->length()) / 4);
   }
 
   /// The density of detail that distant free poles put on a served stretch.
   [[nodiscard]] Spacing::Sample seen_from_afar(double x) const {
-    const Place y = gauge_.at(x);
-    return {std::max(0.0, gauge_.digits(y)) / (tuning::served_spacing * gauge_.smooth(y)), gauge_.smooth(y)};
+    const Place y = local_scales_.at(x);
+    return {std::max(0.0, local_scales_.digits(y)) / (tuning::served_spacing * local_scales_.smooth(y)),
+            local_scales_.smooth(y)};
   }
 
   void add_curve(Interval span) {
     const Spacing spacing(span, [&](double x) {
-      const Place y = gauge_.at(x);
+      const Place y = local_scales_.at(x);
       const double d = depth(y, -edge_.normal(x));
       // Close to its centre, and far from any feature, a disk is its Runge centre's business.
       const bool central =
-          edge_.closed && edge_.radius > 0 && (d > 0.45 * edge_.radius || gauge_.wave_digits(y, 0) <= 0);
+          edge_.closed && edge_.radius > 0 && (d > 0.45 * edge_.radius || local_scales_.wave_digits(y, 0) <= 0);
       return Spacing::Sample{central ? 0 : density(y, d), steady_over(y), d};
     });
     budget_.spend_columns(spacing.count());
     std::vector<double> x = spacing.positions(), depths(x.size());
     const bool even = ring() && even_out(spacing, x, depths);
-    for (std::size_t k = 0; k < x.size() && !even; ++k) depths[k] = depth(gauge_.at(x[k]), -edge_.normal(x[k]));
-    for (std::size_t k = 0; k < x.size(); ++k) add_pole(gauge_.at(x[k]) + -depths[k] * edge_.normal(x[k]));
+    for (std::size_t k = 0; k < x.size() && !even; ++k) depths[k] = depth(local_scales_.at(x[k]), -edge_.normal(x[k]));
+    for (std::size_t k = 0; k < x.size(); ++k) add_pole(local_scales_.at(x[k]) + -depths[k] * edge_.normal(x[k]));
     add_collocation(spacing);
   }
 
@@ -130,7 +135,7 @@ class FreePolePlacer {
   /// Round a re-entrant corner the curve is an arc. This edge places the half from its own normal to the bisector.
   void add_fan(const Corner& corner, double x) {
     const double sweep = corner.half_angle() - pi / 2;
-    const Place y = gauge_.at(x);
+    const Place y = local_scales_.at(x);
     if (sweep <= 0) return;
     const double radius = depth(y, -edge_.normal(x));
     const double count = std::round(sweep * radius * density(y, radius) * tuning::fan_density);
@@ -144,9 +149,10 @@ class FreePolePlacer {
 
   /// It resolves what lies within 0.55 radii of the centre; shallower images get free poles.
   void add_disk_centre() {
-    const double digits = gauge_.digits({edge_.centre}, edge_.radius);
+    const double digits = local_scales_.digits({edge_.centre}, edge_.radius);
     if (digits <= 0) return;
-    const std::size_t order = round_up(digits / 0.7 + std::min(gauge_.demand().wavenumber * edge_.radius, 12.0) / 2);
+    const std::size_t order =
+        round_up(digits / 0.7 + std::min(local_scales_.demand().wavenumber * edge_.radius, 12.0) / 2);
     layout_.centres.push_back({edge_.centre, edge_.radius, order, edge_.solid});
     budget_.spend_columns(to_double(2 * order + 1));
     const std::size_t rows = 3 * order + 2;
@@ -165,7 +171,7 @@ class FreePolePlacer {
   }
 
   EdgePlan& plan_;
-  const Gauge& gauge_;
+  const LocalScales& local_scales_;
   const Edge& edge_;
   Layout& layout_;
   Budget& budget_;

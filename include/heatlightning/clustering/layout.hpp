@@ -9,7 +9,7 @@
 namespace heatlightning::detail {
 
 /// Extra digits within `radius` of a place where a check found error.
-struct Boost {
+struct ExtraDigits {
   Point centre{};
   double radius = 0, digits = 0;
 
@@ -52,14 +52,14 @@ struct Demand {
   Vector<Radiator> radiators{};
   Vector<Feature> features{};
   Vector<Drive> drives{};  ///< one for each edge
-  Vector<Boost> boosts{};
+  Vector<ExtraDigits> extra_digits{};
   Focus focus{};
 
   [[nodiscard]] double most_digits() const {
     double most = 0;
     double extra = 0;
     for (const Radiator& radiator : radiators) most = std::max(most, radiator.digits);
-    for (const Boost& boost : boosts) extra = std::max(extra, boost.digits);
+    for (const ExtraDigits& boost : extra_digits) extra = std::max(extra, boost.digits);
     return most + extra + focus.heaviest;
   }
 };
@@ -73,7 +73,7 @@ struct Branch {
 };
 
 /// A Gauss panel of poles on a slit. Its branch does not serve from close by, where the layer is integrated exactly.
-struct Ribbon {
+struct SlitPanel {
   static constexpr std::size_t nodes = 20;
   /// Neighbours share these exactly. A crack of one rounding between them would show in the derivative all along.
   std::array<Place, 2> ends{};
@@ -95,7 +95,7 @@ struct Cluster {
   Vector<Branch> branches{};
   std::vector<double> weights{};  ///< for each pole, `pairs()` pairs (monopole, dipole); empty if the poles are free
   Point from{}, to{};             ///< the ends of a tied line
-  Vector<Ribbon> ribbons{};
+  Vector<SlitPanel> slit_panels{};
 
   /// Assembly takes this many pairs of columns at a time.
   static constexpr std::size_t block = 4;
@@ -185,7 +185,7 @@ inline std::optional<Point> stray_pole(const Layout& layout, const Boundary& bou
     if (!boundary.in_solid(centre.solid, {centre.centre})) return centre.centre;
   }
   for (const Cluster& cluster : layout.clusters) {
-    if (!cluster.ribbons.empty()) continue;
+    if (!cluster.slit_panels.empty()) continue;
     const Place from{cluster.anchor, cluster.from};
     const Place to{cluster.anchor, cluster.to};
     for (const Point pole : cluster.tied() ? std::vector{cluster.from, cluster.to} : cluster.poles) {

@@ -24,7 +24,7 @@ inline std::vector<double> recipe_distances(const PaperRecipe& recipe, double re
 /// Points from the middle of each edge towards each end, clustered at `rate`: `density` for each unit of length.
 inline void add_recipe_points(const WallPlan& plan, double density, double rate, Vector<WallPoint>& points) {
   for (std::size_t i = 0; i < plan.edges.size(); ++i) {
-    const double length = plan.edges[i].gauge.edge().length;
+    const double length = plan.edges[i].local_scales.edge().length;
     const std::size_t count = std::max<std::size_t>(2, round_up(density * length / 2));
     for (std::size_t k = 0; k < count; ++k) {
       const double r = length / 2 * std::exp(-rate * to_double(k) / to_double(count - 1));

@@ -23,8 +23,8 @@ class SpinePlacer {
 
   void place(std::size_t index) {
     const EdgePlan& plan = plans_[index];
-    if (!plan.gauge.edge().straight()) return;
-    const double length = plan.gauge.edge().length;
+    if (!plan.local_scales.edge().straight()) return;
+    const double length = plan.local_scales.edge().length;
     const auto clear_of = [](const Corner& corner) {
       return corner.length() * std::max(0.3, std::cos(corner.half_angle()));
     };
@@ -32,7 +32,8 @@ class SpinePlacer {
     std::size_t kind = probe(index, whole.from).kind;
     double from = whole.from;
     for (double x = whole.from; x < whole.to;) {
-      double next = std::min(whole.to, x + std::max(plan.gauge.feature(plan.gauge.at(x)) / 5, 8 * epsilon * length));
+      double next = std::min(
+          whole.to, x + std::max(plan.local_scales.feature(plan.local_scales.at(x)) / 5, 8 * epsilon * length));
       if (probe(index, next).kind != kind) {
         while (next - x > 1e-2 * probe(index, x).depth + 8 * epsilon * length) {
           const double middle = (x + next) / 2;
@@ -54,24 +55,25 @@ class SpinePlacer {
   };
 
   [[nodiscard]] Local probe(std::size_t index, double x) const {
-    const Gauge& gauge = plans_[index].gauge;
-    if (gauge.edge().bare) return {gauge.edge().solid_previous, gauge.edge().lift(x)};
-    const Place y = gauge.at(x);
-    const Contact contact = gauge.into_solid({y, -gauge.edge().normal()});
-    const double layer = wave_depth(gauge.demand());
+    const LocalScales& local_scales = plans_[index].local_scales;
+    if (local_scales.edge().bare) return {local_scales.edge().solid_previous, local_scales.edge().lift(x)};
+    const Place y = local_scales.at(x);
+    const Contact contact = local_scales.into_solid({y, -local_scales.edge().normal()});
+    const double layer = wave_depth(local_scales.demand());
     // The factor keeps the layers under two facing edges apart.
     const Local local = contact.reach < 1.3 * layer ? Local{contact.edge, contact.reach} : Local{index, layer};
-    const bool thin = local.depth < tuning::thin_ratio * gauge.feature(y) && gauge.digits(y) > 0;
-    return {thin && local.kind != none && plans_[local.kind].gauge.edge().straight() ? local.kind : none, local.depth};
+    const bool thin = local.depth < tuning::thin_ratio * local_scales.feature(y) && local_scales.digits(y) > 0;
+    return {thin && local.kind != none && plans_[local.kind].local_scales.edge().straight() ? local.kind : none,
+            local.depth};
   }
 
   [[nodiscard]] Place axis(std::size_t index, double x) const {
-    return plans_[index].gauge.at(x) + -probe(index, x).depth * plans_[index].gauge.edge().normal();
+    return plans_[index].local_scales.at(x) + -probe(index, x).depth * plans_[index].local_scales.edge().normal();
   }
 
   void consider(std::size_t index, std::size_t kind, Interval run, bool at_start, bool at_end) {
     if (kind == none || kind < index) return;  // of two facing edges, the first places the spine
-    const Edge& edge = plans_[index].gauge.edge();
+    const Edge& edge = plans_[index].local_scales.edge();
     const std::array<bool, 2> joined{at_start && kind == edge.solid_previous, at_end && kind == edge.solid_next};
     const std::array<double, 2> depth{probe(index, run.from).depth, probe(index, run.to).depth};
     if (run.to - run.from < tuning::shortest_spine * std::max(depth[0], depth[1])) return;
@@ -91,7 +93,8 @@ class SpinePlacer {
     }
     const std::vector<std::size_t> sides = kind == index ? std::vector{index} : std::vector{index, kind};
     for (const std::size_t side : sides) {
-      std::array<double, 2> x{plans_[side].gauge.edge().foot(ends[0]), plans_[side].gauge.edge().foot(ends[1])};
+      std::array<double, 2> x{plans_[side].local_scales.edge().foot(ends[0]),
+                              plans_[side].local_scales.edge().foot(ends[1])};
       // Free poles overlap an open end; at a joined one the service runs on into the corner.
       const double sense = x[0] < x[1] ? 1 : -1;
       x[0] += sense * (joined[0] ? -infinity : tuning::overlap * depth[0]);
@@ -107,16 +110,16 @@ class SpinePlacer {
     double degree = 0;
     double digits = 1;
     for (const std::size_t side : sides) {
-      const Gauge& gauge = plans_[side].gauge;
-      const Place y = gauge.at(gauge.edge().foot(middle));
-      degree = std::max(degree, gauge.degree(y, length, gauge.edge().bare ? 2 : -tuning::spine_relief));
-      digits = std::max(digits, gauge.digits(y, length / 2));
+      const LocalScales& local_scales = plans_[side].local_scales;
+      const Place y = local_scales.at(local_scales.edge().foot(middle));
+      degree = std::max(degree, local_scales.degree(y, length, local_scales.edge().bare ? 2 : -tuning::spine_relief));
+      digits = std::max(digits, local_scales.digits(y, length / 2));
     }
     if (degree > std::max(10.0, 0.9 * digits)) {
       // Split where the scales of the two halves balance.
-      const Gauge& gauge = plans_[sides[0]].gauge;
-      const double a = std::sqrt(gauge.feature(gauge.at(run.from)));
-      const double b = std::sqrt(gauge.feature(gauge.at(run.to)));
+      const LocalScales& local_scales = plans_[sides[0]].local_scales;
+      const double a = std::sqrt(local_scales.feature(local_scales.at(run.from)));
+      const double b = std::sqrt(local_scales.feature(local_scales.at(run.to)));
       const double split = run.from + (run.to - run.from) * a / (a + b);
       add_panels(sides, {run.from, split}, from, axis(sides[0], split));
       add_panels(sides, {split, run.to}, axis(sides[0], split), to);
@@ -124,27 +127,27 @@ class SpinePlacer {
     }
     const std::size_t terms = round_up(degree) + 1;
     budget_.spend_columns(to_double(terms * sides.size()));
-    TiedLine line{from, to.from(from) / length, plans_[sides[0]].gauge.edge().solid};
-    const bool bare = plans_[sides[0]].gauge.edge().bare;
+    TiedLine line{from, to.from(from) / length, plans_[sides[0]].local_scales.edge().solid};
+    const bool bare = plans_[sides[0]].local_scales.edge().bare;
     if (bare) {
       line.end = to;
       const std::size_t count =
-          round_up(std::max(to_double(terms) / 9, length * plans_[sides[0]].gauge.demand().wavenumber / 3));
+          round_up(std::max(to_double(terms) / 9, length * plans_[sides[0]].local_scales.demand().wavenumber / 3));
       // Uneven, since a wall point on a joint would magnify its rounding, and those lie symmetrically.
       for (std::size_t k = 0; k <= count; ++k)
         line.panels.push_back(length * (to_double(k) + (k % count == 0 ? 0 : 0.0619)) / to_double(count));
     }
     fill(line, length, {probe(sides[0], run.from).depth, probe(sides[0], run.to).depth}, terms, digits);
     if (sides.size() == 2) line.dipole = line.monopole;
-    layout_.clusters.push_back(ProxyTree(line, plans_[sides[0]].gauge.demand().wavenumber).take());
+    layout_.clusters.push_back(ProxyTree(line, plans_[sides[0]].local_scales.demand().wavenumber).take());
     for (const std::size_t side : sides) {
       // Where the densities of two lines do not meet, the field is singular on the wall. Rows close by make them meet.
       for (const double share : bare ? std::vector{0.0, 3e-4, 1 - 3e-4, 1.0} : std::vector<double>()) {
         (share == 0 || share == 1 ? plans_[side].joints : plans_[side].collocation)
-            .push_back(plans_[side].gauge.edge().foot(from + share * to.from(from)));
+            .push_back(plans_[side].local_scales.edge().foot(from + share * to.from(from)));
       }
       for (const double node : gauss(round_up(1.5 * to_double(terms))).nodes) {
-        plans_[side].collocation.push_back(plans_[side].gauge.edge().foot(from + node * to.from(from)));
+        plans_[side].collocation.push_back(plans_[side].local_scales.edge().foot(from + node * to.from(from)));
       }
     }
   }
@@ -155,7 +158,7 @@ class SpinePlacer {
     const double wanted = digits + tuning::spine_margin + std::log1p(length / shallowest);
     const double pieces =
         line.panels.empty() ? std::ceil(length / (4 * shallowest)) : to_double(line.panels.size() - 1);
-    const GaussRule& rule = gauss(!line.panels.empty() ? Ribbon::nodes
+    const GaussRule& rule = gauss(!line.panels.empty() ? SlitPanel::nodes
                                                        : quadrature_order(length / pieces, shallowest, wanted) +
                                                              round_up((to_double(terms) / 2 + 2) / std::sqrt(pieces)));
     budget_.spend_poles(pieces * to_double(rule.size()));

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "../support/simd.hpp"
-#include "gauge.hpp"
+#include "local_scales.hpp"
 
 namespace heatlightning::detail {
 
@@ -17,7 +17,7 @@ struct TiedLine {
   std::vector<double> t{};                                ///< ascending
   std::vector<double> digits{};                           ///< that each pole's part of the layer needs
   std::vector<std::vector<double>> monopole{}, dipole{};  ///< each density, at each pole
-  std::vector<double> panels{};  ///< on a slit, the ends of the ribbons that the poles are the nodes of
+  std::vector<double> panels{};  ///< on a slit, the ends of the panels that the poles are the nodes of
   Place end{};                   ///< ... and the last of them
 };
 
@@ -55,17 +55,17 @@ class ProxyTree {
     cluster_.poles.push_back(line_.origin.offset + t * line_.along);
   }
 
-  [[nodiscard]] Ribbon ribbon_of(std::size_t panel) const {
+  [[nodiscard]] SlitPanel slit_panel_of(std::size_t panel) const {
     const auto end = [&](std::size_t k) {
       return k + 1 == line_.panels.size() ? line_.end : line_.origin + line_.panels[k] * line_.along;
     };
     const double from = line_.panels[panel], half = (line_.panels[panel + 1] - from) / 2;
-    const Place start = cluster_.ribbons.empty() ? end(panel) : cluster_.ribbons.back().ends[1];
+    const Place start = cluster_.slit_panels.empty() ? end(panel) : cluster_.slit_panels.back().ends[1];
     return {{start, end(panel + 1)},
             line_.origin.offset + (from + half) * line_.along,
             half * line_.along,
             square(1.7 * half),
-            panel * Ribbon::nodes};
+            panel * SlitPanel::nodes};
   }
 
   /// Adds the branch of the poles [first, last). Returns the fewest poles that stand for them from afar.
@@ -75,13 +75,13 @@ class ProxyTree {
     const std::size_t index = cluster_.branches.size();
     cluster_.branches.push_back({line_.origin.offset + (a + b) / 2 * line_.along});
     std::vector<std::size_t> poles;
-    const std::size_t leaf_size = line_.panels.empty() ? 12 : Ribbon::nodes;
+    const std::size_t leaf_size = line_.panels.empty() ? 12 : SlitPanel::nodes;
     if (last - first <= leaf_size) {
       cluster_.branches[index] = {0, 0, first, last - first, index + 1};
       if (!line_.panels.empty()) {
-        const Ribbon ribbon = ribbon_of(first / leaf_size);
-        cluster_.ribbons.push_back(ribbon);
-        cluster_.branches[index] = {ribbon.middle, ribbon.beyond, first, last - first, index + 1};
+        const SlitPanel slit_panel = slit_panel_of(first / leaf_size);
+        cluster_.slit_panels.push_back(slit_panel);
+        cluster_.branches[index] = {slit_panel.middle, slit_panel.beyond, first, last - first, index + 1};
       }
       for (std::size_t i = first; i < last; ++i) poles.push_back(i);
       return poles;

@@ -12,9 +12,9 @@ class WallPointPlacer {
  public:
   WallPointPlacer(const EdgePlan& plan, std::size_t index, Layout& layout, Budget& budget)
       : plan_(plan),
-        gauge_(plan.gauge),
+        local_scales_(plan.local_scales),
         index_(index),
-        length_(gauge_.edge().length),
+        length_(local_scales_.edge().length),
         layout_(layout),
         budget_(budget) {}
 
@@ -23,8 +23,8 @@ class WallPointPlacer {
   void place_collocation(const Problem& problem) {
     const auto add = [&](WallPoint point, double folds) {
       if (const Wall& wall = problem.walls[index_]; !wall.fixed) {
-        double narrowness = point.scale / gauge_.gap(point.place, point.normal);
-        if (const auto other = narrowness > 1 ? gauge_.facing(point) : std::nullopt) {
+        double narrowness = point.scale / local_scales_.gap(point.place, point.normal);
+        if (const auto other = narrowness > 1 ? local_scales_.facing(point) : std::nullopt) {
           // Along walls that absorb, a leak does not get far.
           const Wall& facing = problem.walls[other->edge];
           const double absorption = (wall.reactivity + facing.reactivity) * point.scale / problem.options.diffusivity;
@@ -79,14 +79,14 @@ class WallPointPlacer {
 
   void add_plain(Interval span) {
     const double length = span.to - span.from;
-    const Place middle = gauge_.at(span.from, length / 2);
-    const double nodes = nodes_needed(gauge_.degree(middle, length, flux_margin), span.from, span.to);
+    const Place middle = local_scales_.at(span.from, length / 2);
+    const double nodes = nodes_needed(local_scales_.degree(middle, length, flux_margin), span.from, span.to);
     if (nodes > most_nodes && length > 64 * epsilon * length_) {
       add_plain({span.from, span.from + length / 2});
       add_plain({span.from + length / 2, span.to});
       return;
     }
-    add_panel(nodes, middle, std::max(length, gauge_.feature(middle)) / 2, [&](double node) {
+    add_panel(nodes, middle, std::max(length, local_scales_.feature(middle)) / 2, [&](double node) {
       WallPoint point = plan_.point(index_, span.from, length * node);
       point.weight = length;
       return point;
@@ -106,7 +106,7 @@ class WallPointPlacer {
         return nodes_needed(degree, zone(corner) * std::exp(-from - width), zone(corner) * std::exp(-from));
       };
       while (nodes() > most_nodes && width > 1e-3) width /= 2;
-      add_panel(nodes(), gauge_.at(x), corner.length(), [&](double node) {
+      add_panel(nodes(), local_scales_.at(x), corner.length(), [&](double node) {
         const double r = zone(corner) * std::exp(-from - width * node);
         WallPoint point = plan_.point(index_, x, sense * r);
         point.weight = r * width;
@@ -124,7 +124,7 @@ class WallPointPlacer {
     budget_.spend_points(to_double(rule.size()));
     const WallPoint middle = point_at(0.5);
     layout_.panels.push_back({layout_.checks.size(), rule.size(), centre.point(), radius,
-                              middle.scale / gauge_.gap(middle.place, middle.normal)});
+                              middle.scale / local_scales_.gap(middle.place, middle.normal)});
     for (std::size_t i = 0; i < rule.size(); ++i) {
       layout_.checks.push_back(point_at(rule.nodes[i]));
       layout_.checks.back().weight *= rule.weights[i];
@@ -133,7 +133,7 @@ class WallPointPlacer {
     if (panel.narrowness < 1) return;
     Vector<WallPoint> facing;
     for (const WallPoint& own : std::span(layout_.checks).last(panel.count)) {
-      if (const std::optional<WallPoint> point = gauge_.facing(own)) facing.push_back(*point);
+      if (const std::optional<WallPoint> point = local_scales_.facing(own)) facing.push_back(*point);
     }
     if (facing.size() < panel.count) return;
     panel.facing = layout_.facing.size();
@@ -141,7 +141,7 @@ class WallPointPlacer {
   }
 
   const EdgePlan& plan_;
-  const Gauge& gauge_;
+  const LocalScales& local_scales_;
   std::size_t index_;
   double length_;
   Layout& layout_;

@@ -87,7 +87,7 @@ class AdaptiveSolve {
     const Assembly linear(query_.problem(), first.space, coarse);
     seconds.layout += watch_.lap();
     std::optional<ModelReduction> rough;
-    Meter(query_.problem().options, rounds++, 1).count([&](const Advance& advance) {
+    ProgressReporter(query_.problem().options, rounds++, 1).count([&](const Advance& advance) {
       rough.emplace(ModelReduction::Task{query_, functionals_, first.sources, infinity, team_}, linear, nullptr,
                     advance);
     });
@@ -113,11 +113,11 @@ class AdaptiveSolve {
     ModelReduction::Task task{query_, functionals_, now.sources, budget_.lanczos(), team_};
     const std::array<Assembly, 2> assemblies{{{problem, now.space, coarse}, {problem, now.space, fine}}};
     auto& [low, high] = now.levels;
-    Meter meter(problem.options, rounds++, 2);
-    meter.count(
+    ProgressReporter reporter(problem.options, rounds++, 2);
+    reporter.count(
         [&](const Advance& advance) { seconds += low.emplace(task, assemblies[coarse], nullptr, advance).seconds; });
     if (query_.outputs != Outputs::points) task.wanted /= 2;
-    meter.count(
+    reporter.count(
         [&](const Advance& advance) { seconds += high.emplace(task, assemblies[fine], &*low, advance).seconds; });
     watch_.lap();
     Estimate estimate = query_.outputs == Outputs::points

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../krylov/cholesky.hpp"
-#include "../problem/meter.hpp"
+#include "../problem/progress_reporter.hpp"
 #include "../support/team.hpp"
 #include "assembly.hpp"
 

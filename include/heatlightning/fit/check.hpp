@@ -11,7 +11,7 @@
 
 namespace heatlightning::detail {
 
-struct Verdict {
+struct FitEstimate {
   double error = 0;       ///< estimated, in any field anywhere
   double flux_error = 0;  ///< ... and in the flux into any body or edge
   double residual = 0;    ///< the largest seen
@@ -51,7 +51,7 @@ class Check {
         flux_(equation.wants_flux() ? equation.loads : 0, std::vector<Complex>(problem.walls.size())),
         conductances_(conductances()) {}
 
-  [[nodiscard]] const Verdict& verdict() const { return verdict_; }
+  [[nodiscard]] const FitEstimate& estimate() const { return estimate_; }
   [[nodiscard]] const Vector<Sizes>& sizes() const { return sizes_; }
   /// Each panel's error, as a multiple of the target.
   [[nodiscard]] const std::vector<double>& panel_errors() const { return panel_errors_; }
@@ -93,14 +93,14 @@ class Check {
 
     // The net leak raises the temperature everywhere, in a tight room by a lot, but drives off no more than itself.
     const double local =
-        between_points * verdict_.residual + 1.5 * std::sqrt(leak_squares) + equation_.inner_accuracy();
+        between_points * estimate_.residual + 1.5 * std::sqrt(leak_squares) + equation_.inner_accuracy();
     double leak = 0;
     for (std::size_t region = 0; region < leaks.size(); ++region) {
-      verdict_.error = worse(verdict_.error, local + modulus(leaks[region]) / conductances_[region]);
+      estimate_.error = worse(estimate_.error, local + modulus(leaks[region]) / conductances_[region]);
       leak = worse(leak, modulus(leaks[region]));
     }
     for (const BodySums& body : bodies) {
-      verdict_.flux_error = worse(verdict_.flux_error, std::sqrt(body.squares) + diffusivity * (local + 2 * leak));
+      estimate_.flux_error = worse(estimate_.flux_error, std::sqrt(body.squares) + diffusivity * (local + 2 * leak));
       sizes_[load].flux = worse(sizes_[load].flux, body.size);
     }
   }
@@ -159,13 +159,13 @@ class Check {
     if (const double weight = equation_.demand.focus.weight(point.place); weight != 1)
       std::tie(data, incident, u) = std::tuple(weight * data, weight * incident, weight * u);
     sizes_[load].field = worse(sizes_[load].field, modulus(u.value));
-    verdict_.field_size = worse(verdict_.field_size, sizes_[load].field);
-    verdict_.data_size =
-        worse(verdict_.data_size, modulus(condition.data_factor * data - condition.row.apply(incident)));
+    estimate_.field_size = worse(estimate_.field_size, sizes_[load].field);
+    estimate_.data_size =
+        worse(estimate_.data_size, modulus(condition.data_factor * data - condition.row.apply(incident)));
     u += incident;
     const Complex residual = condition.row.apply(u) - condition.data_factor * data;
-    if (!(modulus(residual) <= verdict_.residual)) verdict_.worst = index;
-    verdict_.residual = worse(verdict_.residual, modulus(residual));
+    if (!(modulus(residual) <= estimate_.residual)) estimate_.worst = index;
+    estimate_.residual = worse(estimate_.residual, modulus(residual));
     return {residual, equation_.wants_flux() ? flux_density(problem_, point, u, data) : 0};
   }
 
@@ -230,7 +230,7 @@ class Check {
   const Layout& layout_;
   const Kernel& kernel_;
   Vector<Jet<Complex>> scattered_;
-  Verdict verdict_;
+  FitEstimate estimate_;
   Vector<Sizes> sizes_;
   std::vector<double> panel_errors_;
   Channels channels_;

@@ -5,7 +5,7 @@
 
 #include "../basis/assembly.hpp"
 #include "../initial/loads.hpp"
-#include "../problem/meter.hpp"
+#include "../problem/progress_reporter.hpp"
 
 namespace heatlightning::detail {
 

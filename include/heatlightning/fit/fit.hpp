@@ -18,9 +18,9 @@ struct Fit {
   Vector<Field> fields;                    ///< one for each load
   std::vector<std::vector<Complex>> flux;  ///< for each load, into each edge
   Vector<Sizes> sizes;
-  Verdict verdict;
+  FitEstimate estimate;
   FitDiagnostics diagnostics;
-  Vector<Boost> boosts;  ///< what the next layout should add, if this one is not good enough
+  Vector<ExtraDigits> extra_digits;  ///< what the next layout should add, if this one is not good enough
 
   [[nodiscard]] Complex flux_into(EdgeRange range, std::size_t load = 0) const {
     const auto edges = std::span(flux[load]).subspan(range.first, range.count);
@@ -29,15 +29,15 @@ struct Fit {
 
   /// The error as a multiple of what is allowed.
   [[nodiscard]] double excess(const Equation& equation) const {
-    return worse(verdict.error / equation.target, verdict.flux_error / equation.flux_target);
+    return worse(estimate.error / equation.target, estimate.flux_error / equation.flux_target);
   }
 };
 
-inline Demand demand_of(const Problem& problem, const Equation& equation, Vector<Boost> boosts) {
+inline Demand demand_of(const Problem& problem, const Equation& equation, Vector<ExtraDigits> extra_digits) {
   Demand demand = equation.demand;
   demand.wavenumber = std::abs(equation.alpha);
   demand.decay = equation.alpha.real();
-  demand.boosts = std::move(boosts);
+  demand.extra_digits = std::move(extra_digits);
   // The flux sums noise from all round a body, which a long outline must make up for.
   std::size_t edges = 1;
   for (const Body& body : problem.boundary.bodies()) edges = std::max(edges, body.count);
@@ -60,34 +60,34 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, Vector
 
 /// More digits round each panel that missed its target. A fit spreads a local failure thinly over all the
 /// walls, so only the panels near the worst are believed.
-inline Vector<Boost> refine(const Layout& layout, const std::vector<double>& errors, Vector<Boost> boosts,
-                            double excess) {
+inline Vector<ExtraDigits> refine(const Layout& layout, const std::vector<double>& errors,
+                                  Vector<ExtraDigits> extra_digits, double excess) {
   constexpr double believed = 1e-2, overshoot = 2;  // the extra digits that spare a third fit
   const double worst = errors.empty() ? 0 : *std::max_element(errors.begin(), errors.end());
   const double allowed = std::min(1.0, worst / excess);
-  const std::size_t earlier = boosts.size();
-  const BoxTree tree = BoxTree::of(boosts, std::mem_fn(&Boost::box));
+  const std::size_t earlier = extra_digits.size();
+  const BoxTree tree = BoxTree::of(extra_digits, std::mem_fn(&ExtraDigits::box));
   for (std::size_t p = 0; p < errors.size(); ++p) {
     if (!(errors[p] >= std::max(allowed / 2, worst * believed))) continue;
     const Panel& panel = layout.panels[p];
     double digits = 0;
     tree.for_each_near(Box::round(panel.centre), 0,
-                       [&](std::size_t k) { digits = std::max(digits, boosts[k].at({panel.centre})); });
+                       [&](std::size_t k) { digits = std::max(digits, extra_digits[k].at({panel.centre})); });
     digits += std::min(std::log(errors[p] / allowed), 8.0) + overshoot;
-    if (boosts.size() > earlier && boosts.back().centre == panel.centre) {
-      boosts.back().digits = std::max(boosts.back().digits, digits);
+    if (extra_digits.size() > earlier && extra_digits.back().centre == panel.centre) {
+      extra_digits.back().digits = std::max(extra_digits.back().digits, digits);
     } else {
-      boosts.push_back({panel.centre, panel.radius, digits});
+      extra_digits.push_back({panel.centre, panel.radius, digits});
     }
   }
-  return boosts;
+  return extra_digits;
 }
 
-inline void describe(const Problem& problem, const Layout& layout, const Verdict& verdict, FitDiagnostics& out) {
+inline void describe(const Problem& problem, const Layout& layout, const FitEstimate& estimate, FitDiagnostics& out) {
   out.rows = layout.collocation.size();
   out.unknowns = layout.columns();
-  out.residual = verdict.residual;
-  out.relative_residual = verdict.data_size > 0 ? verdict.residual / verdict.data_size : 0;
+  out.residual = estimate.residual;
+  out.relative_residual = estimate.data_size > 0 ? estimate.residual / estimate.data_size : 0;
   for (const Cluster& cluster : layout.clusters) {
     for (const Branch& branch : cluster.branches) {
       for (std::size_t j = 0; branch.beyond == 0 && j < branch.count; ++j)
@@ -98,8 +98,8 @@ inline void describe(const Problem& problem, const Layout& layout, const Verdict
   for (const WallPoint& point : layout.collocation) out.collocation.push_back(point.place.point());
   for (const WallPoint& point : layout.checks) out.check_points.push_back(point.place.point());
   if (layout.checks.empty()) return;
-  const Edge& edge = problem.boundary.edges()[layout.checks[verdict.worst].edge];
-  out.worst = {out.check_points[verdict.worst], edge.body, edge.number};
+  const Edge& edge = problem.boundary.edges()[layout.checks[estimate.worst].edge];
+  out.worst = {out.check_points[estimate.worst], edge.body, edge.number};
 }
 
 inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const Equation& equation,
@@ -114,12 +114,12 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const E
 }
 
 /// Throws OverBudget if the layout would be too large.
-inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Boost>& boosts, const Advance& advance,
-               unsigned threads) {
+inline Fit fit(const Problem& problem, const Equation& equation, const Vector<ExtraDigits>& extra_digits,
+               const Advance& advance, unsigned threads) {
   Stopwatch watch;
   Fit result;
   StageTimes& seconds = result.diagnostics.seconds;
-  const Demand demand = demand_of(problem, equation, boosts);
+  const Demand demand = demand_of(problem, equation, extra_digits);
   const Layout layout = problem.options.recipe ? recipe_layout(problem, demand) : automatic_layout(problem, demand);
   seconds.layout = watch.lap();
 
@@ -140,11 +140,11 @@ inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Bo
   }
   result.flux = check.flux();
   result.sizes = check.sizes();
-  result.verdict = check.verdict();
-  result.boosts = refine(layout, check.panel_errors(), boosts, result.excess(equation));
+  result.estimate = check.estimate();
+  result.extra_digits = refine(layout, check.panel_errors(), extra_digits, result.excess(equation));
   result.diagnostics.s = equation.s;
   result.diagnostics.engine = Engine::poles;
-  describe(problem, layout, result.verdict, result.diagnostics);
+  describe(problem, layout, result.estimate, result.diagnostics);
   seconds.check = watch.lap();
   return result;
 }

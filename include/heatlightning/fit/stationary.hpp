@@ -18,9 +18,9 @@ class StationaryFit final : public Response {
     if (node_.equation.alpha == 0.0 && problem.boundary.open() && problem.absorbs()[0])
       anchor(at.scales({0, guess}).field);
     const auto judge = [&] {
-      const Verdict& verdict = node_.best.verdict;
+      const FitEstimate& estimate = node_.best.estimate;
       const ErrorScales scales =
-          fit_scales(query, at.scales({verdict.field_size, verdict.data_size > 0 ? verdict.data_size : guess}));
+          fit_scales(query, at.scales({estimate.field_size, estimate.data_size > 0 ? estimate.data_size : guess}));
       double magnification = shares_.empty() ? 1 : 3;
       for (std::size_t k = 0; k < shares_.size() && node_.best.kernel; ++k) {
         shares_[k] = (charge(k) + at.influx / (2 * pi * problem.options.diffusivity)) / charge(shares_.size());
@@ -29,8 +29,8 @@ class StationaryFit final : public Response {
       const double aim = std::clamp(problem.options.tolerance, 1e-15, 0.1) / magnification;
       node_.equation.target = aim * scales.field;
       node_.equation.flux_target = aim * scales.flux;
-      diagnostics.fit_error = magnification * worse(verdict.error / scales.field,
-                                                    scales.flux < infinity ? verdict.flux_error / scales.flux : 0);
+      diagnostics.fit_error = magnification * worse(estimate.error / scales.field,
+                                                    scales.flux < infinity ? estimate.flux_error / scales.flux : 0);
       return error() <= problem.options.tolerance;
     };
     judge();
@@ -89,7 +89,7 @@ class StationaryFit final : public Response {
   }
 
   std::shared_ptr<const Loads> loads_;
-  Refinement node_;
+  AdaptiveFit node_;
   double level_ = 0;
   std::vector<double> shares_;  ///< of w, for each column; empty if there is no w
 };

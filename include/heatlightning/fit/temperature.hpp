@@ -4,14 +4,14 @@
 
 #include "../basis/grid_values.hpp"
 #include "../engine/interface.hpp"
-#include "refinement.hpp"
+#include "adaptive_fit.hpp"
 
 namespace heatlightning::detail {
 
 class FittedTemperature final : public Temperature {
  public:
   /// It refers to the loads, the nodes and their `check_points`. `emitted` has for each node the weight of each load.
-  FittedTemperature(const Loads& loads, std::span<const Refinement> nodes, std::span<const Point> check_points,
+  FittedTemperature(const Loads& loads, std::span<const AdaptiveFit> nodes, std::span<const Point> check_points,
                     double time, double scale, Rule::Weights weights, std::vector<Mix> emitted)
       : loads_(loads),
         nodes_(nodes),
@@ -89,7 +89,7 @@ class FittedTemperature final : public Temperature {
   }
 
   const Loads& loads_;
-  std::span<const Refinement> nodes_;
+  std::span<const AdaptiveFit> nodes_;
   std::span<const Point> check_points_;
   double time_, scale_;
   Rule::Weights weights_;

@@ -139,8 +139,8 @@ class TransientFits final : public Response {
 
   /// Nodes have layouts of their own, so their errors cannot be counted on to cancel.
   [[nodiscard]] double fit_error(std::span<const Sample> samples) const {
-    return total(samples, [](const Refinement& node) {
-      return Gain{node.best.verdict.error, node.best.verdict.flux_error};
+    return total(samples, [](const AdaptiveFit& node) {
+      return Gain{node.best.estimate.error, node.best.estimate.flux_error};
     });
   }
 
@@ -199,10 +199,10 @@ class TransientFits final : public Response {
       nodes_.back().equation.flux_target =
           samples_[0].scales.flux < infinity ? 1 / std::max(most.flux, 1e-200) : infinity;
     }
-    const double factor = budget / total(samples_, [](const Refinement& node) {
+    const double factor = budget / total(samples_, [](const AdaptiveFit& node) {
                             return Gain{node.equation.target, node.equation.flux_target};
                           });
-    for (Refinement& node : nodes_) {
+    for (AdaptiveFit& node : nodes_) {
       node.equation.target *= factor;
       node.equation.flux_target *= factor;
     }
@@ -255,7 +255,7 @@ class TransientFits final : public Response {
   void report() {
     diagnostics.engine = Engine::poles;
     double worst = -1;
-    for (Refinement& node : nodes_) {
+    for (AdaptiveFit& node : nodes_) {
       if (node.best.excess(node.equation) > worst) {
         worst = node.best.excess(node.equation);
         diagnostics.worst = node.best.diagnostics.worst;
@@ -275,7 +275,7 @@ class TransientFits final : public Response {
   /// What each right-hand side is multiplied by at a node, so that all need the same accuracy.
   std::vector<std::vector<double>> factors_;
   double size_ = 1;
-  Vector<Refinement> nodes_;
+  Vector<AdaptiveFit> nodes_;
 };
 
 }  // namespace heatlightning::detail

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "arc_length_curve.hpp"
 #include "place.hpp"
-#include "track.hpp"
 
 namespace heatlightning::detail {
 
@@ -19,7 +19,7 @@ struct Edge {
   double radius = 0;    ///< of an arc, or 0; negative if it curves round the heat
   bool closed = false;  ///< it is a whole ring, with no corner
   Box box{};
-  std::shared_ptr<const Track> track{};  ///< if it is neither straight nor an arc
+  std::shared_ptr<const ArcLengthCurve> track{};  ///< if it is neither straight nor an arc
   /// A side of a slit. Its points are lifted off the line by a few roundings, which tells them from the other side's.
   bool bare = false;
 
@@ -58,16 +58,16 @@ struct Edge {
     return edge;
   }
 
-  static Edge along(const Track& track, Point from, Point to) {
+  static Edge along(const ArcLengthCurve& track, Point from, Point to) {
     Edge edge{from, to, track.tangent(0), track.length()};
-    edge.track = std::make_shared<Track>(track);
+    edge.track = std::make_shared<ArcLengthCurve>(track);
     edge.bound();
     return edge;
   }
 
   /// Swaps its ends, and so its sides.
   void turn() {
-    if (track) track = std::make_shared<Track>(track->part(length, 0));
+    if (track) track = std::make_shared<ArcLengthCurve>(track->part(length, 0));
     tangent = track ? track->tangent(0) : closed ? -tangent : -last_tangent();
     std::swap(start, end);
     radius = -radius;
@@ -78,8 +78,8 @@ struct Edge {
   /// Positive where the solid is convex.
   [[nodiscard]] double curvature(double x) const { return track ? track->curvature(x) : radius == 0 ? 0 : 1 / radius; }
   /// The lengths over which its own shape changes. Straight edges and arcs have none.
-  [[nodiscard]] std::span<const Track::Scale> scales() const {
-    return track ? track->scales() : std::span<const Track::Scale>();
+  [[nodiscard]] std::span<const ArcLengthCurve::Scale> scales() const {
+    return track ? track->scales() : std::span<const ArcLengthCurve::Scale>();
   }
   /// How far the points of a slit's side are lifted.
   [[nodiscard]] double lift(double x) const { return bare ? 32 * epsilon * std::min(x, length - x) : 0; }
@@ -194,7 +194,7 @@ struct Edge {
   [[nodiscard]] Edge part(double a, double b, Point from, Point to) const {
     Edge edge = *this;
     if (track) {
-      edge.track = std::make_shared<Track>(track->part(a, b));
+      edge.track = std::make_shared<ArcLengthCurve>(track->part(a, b));
       edge.length = edge.track->length();
       edge.tangent = edge.track->tangent(0);
     } else if (edge.straight()) {
@@ -217,8 +217,8 @@ struct Edge {
     box = {start, start};
     box.add(end);
     for (std::size_t i = 1; track && i < track->stations().size(); ++i) {
-      const Track::Station& a = track->stations()[i - 1];
-      const Track::Station& b = track->stations()[i];
+      const ArcLengthCurve::Station& a = track->stations()[i - 1];
+      const ArcLengthCurve::Station& b = track->stations()[i];
       for (const Point z : {a.at, b.at}) box.add(start + z, 0.04 * (b.x - a.x));
     }
     if (radius == 0) return;
@@ -245,7 +245,7 @@ struct Edge {
       last = to;
     };
     std::size_t k = 0;
-    for (const Track::Station& station : track->stations()) {
+    for (const ArcLengthCurve::Station& station : track->stations()) {
       for (; k < extra.size() && extra[k] < station.x; ++k) pass(at(extra[k]));
       pass(station.x < length ? Place{start, station.at} : Place{end});
     }

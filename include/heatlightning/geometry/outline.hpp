@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "track.hpp"
+#include "arc_length_curve.hpp"
 
 namespace heatlightning {
 
@@ -25,7 +25,7 @@ struct Outline {
   std::vector<double> sweeps{};
   /// Empty, or for each edge of `vertices` its curve or null. With no vertices, one closed curve that starts at
   /// `centre`.
-  std::vector<std::shared_ptr<const detail::Track>> tracks{};
+  std::vector<std::shared_ptr<const detail::ArcLengthCurve>> tracks{};
   bool slit = false;  ///< its two vertices are the ends of a wall with no thickness
 };
 

@@ -87,7 +87,7 @@ inline Vector<Edge> simple_ring(const std::vector<Point>& v, std::size_t first, 
 
 inline void require_simple(const Edge& edge, const std::string& name) {
   if (!edge.track) return;
-  const Vector<Track::Station>& stations = edge.track->stations();
+  const Vector<ArcLengthCurve::Station>& stations = edge.track->stations();
   Vector<Edge> chords;
   for (std::size_t i = 1; i < stations.size(); ++i) {
     chords.push_back(Edge::segment(stations[i - 1].at, stations[i].at));
@@ -139,7 +139,7 @@ inline Vector<Edge> curved_ring(const Outline& outline, const std::string& name)
         return Motion{velocity * std::polar(2 * std::sin(sweep * u / 2) / sweep, sweep * u / 2),
                       velocity * std::polar(1.0, sweep * u)};
       };
-      ring.push_back(Edge::along(Track(arc, 0, 1, false, name), from, to));
+      ring.push_back(Edge::along(ArcLengthCurve(arc, 0, 1, false, name), from, to));
     } else {
       ring.push_back(Edge::segment(from, to));
     }

@@ -1,7 +1,7 @@
 // Analytic curves from samples: a Fourier series, and a spline whose joints are blurred.
 #pragma once
 
-#include "track.hpp"
+#include "arc_length_curve.hpp"
 
 namespace heatlightning::detail {
 

@@ -1,7 +1,7 @@
 // The integral over a triangle of a smooth density times a radial kernel, for a target anywhere.
 #pragma once
 
-#include "../clustering/gauge.hpp"
+#include "../clustering/local_scales.hpp"
 #include "../geometry/triangle.hpp"
 
 namespace heatlightning::detail {

@@ -109,7 +109,7 @@ class BoundaryMesh {
     const Point middle = panel.at(0.5).point();
     double clear = modulus(middle - source_);
     if (panel.edge->radius != 0) clear = std::min(clear, std::abs(panel.edge->radius));
-    for (const Track::Scale& own : panel.edge->scales())
+    for (const ArcLengthCurve::Scale& own : panel.edge->scales())
       clear = std::min(clear, std::hypot(modulus(middle - panel.edge->start - own.at), own.radius));
     for (const Edge& other : boundary_.edges()) {
       const bool adjoins = panel.edge->ends_at(other.start) || panel.edge->ends_at(other.end);

@@ -1,7 +1,7 @@
 // The slowest rate at which heat leaves closed regions: the first pole of the transform of a uniform start.
 #pragma once
 
-#include "../fit/refinement.hpp"
+#include "../fit/adaptive_fit.hpp"
 #include "../geometry/grid.hpp"
 #include "../initial/forcing.hpp"
 
@@ -21,7 +21,7 @@ class SlowestRate {
     bool close = false;
     for (int round = 0; round < 60; ++round) {
       const double own = std::max(-s.real() - options.decay_rate, 1 / size);  // without the decay
-      Refinement node{equation_of(forcing_, s, {{1}})};
+      AdaptiveFit node{equation_of(forcing_, s, {{1}})};
       node.equation.target = size * std::max(close ? aim / 30 : 0, std::min(1e-5, 1e-3 * square(1 / (size * own))));
       converge(forcing_.problem(), {&node, 1}, [&] { return node.best.excess(node.equation) <= 1; });
       Complex v;
@@ -32,7 +32,7 @@ class SlowestRate {
       const double safe = (1.0 / v).real(), distance = safe / (1.0 / v).imag() * s.imag();
       rate = distance - s.real();
       // Two rates that are closer together than s is to them would pass for one.
-      error = close ? std::abs(rate - before) / rate + 3 * node.best.verdict.error / std::abs(v) + s.imag() / rate / 10
+      error = close ? std::abs(rate - before) / rate + 3 * node.best.estimate.error / std::abs(v) + s.imag() / rate / 10
                     : infinity;
       if (error <= tolerance || (close && s.imag() <= aim * rate) || !std::isfinite(rate)) return;
       close = close || (std::abs(rate - before) < 0.02 * distance && distance < 4 * safe);

@@ -148,7 +148,7 @@ class Tails {
     focus.decay = a / std::sqrt(diffusivity * t);
     const Vector<const Edge*> targets = focus.edges;
     if (parabola.saddle < 2) focus = {};
-    Vector<Refinement> nodes;
+    Vector<AdaptiveFit> nodes;
     std::vector<Complex> weights;
     for (double y = 0; y * y < digits + 2; y += step) {
       const Complex root(a, y), s = root * root / t - parabola.shift;
@@ -165,7 +165,7 @@ class Tails {
       // The nodes have equal shares of the error, so only their mean counts.
       converge(problem, nodes, [&, rounds = 0]() mutable {
         double excess = 0;
-        for (const Refinement& node : nodes) excess += node.best.excess(node.equation) / to_double(nodes.size());
+        for (const AdaptiveFit& node : nodes) excess += node.best.excess(node.equation) / to_double(nodes.size());
         return ++rounds == 2 || excess <= 1;
       });
     } catch (const InvalidInput&) {  // past the budget
@@ -187,13 +187,13 @@ class Tails {
         sum += term.real();
         coarse += j % 2 == 0 ? 2 * term.real() : 0;
         total += last = std::abs(term);
-        error += std::abs(weight) * resonance * 2 * nodes[j].best.verdict.flux_error;
+        error += std::abs(weight) * resonance * 2 * nodes[j].best.estimate.flux_error;
       }
       // The trapezoid rule's error is at most the square of that with every other node.
       const double halved = total > 0 ? std::abs(sum - coarse) / total : 0;
       all[static_cast<std::size_t>(quantity)] = {sum, error + last + total * (3 * halved * halved + 1e-13)};
     }
-    return {all, (std::abs(fluxes[0]) + nodes[0].best.verdict.flux_error) *
+    return {all, (std::abs(fluxes[0]) + nodes[0].best.estimate.flux_error) *
                      std::exp(2 * (a * parabola.saddle - focus.heaviest))};
   }
 

@@ -35,7 +35,7 @@ struct DemandIndex {
   const Demand& demand;
   double most_digits = demand.most_digits(), peak_digits = -infinity;
   BoxTree features = BoxTree::of(demand.features, [](const Feature& own) { return Box::round(own.at); });
-  BoxTree boosts = BoxTree::of(demand.boosts, std::mem_fn(&Boost::box));
+  BoxTree extra_digits = BoxTree::of(demand.extra_digits, std::mem_fn(&ExtraDigits::box));
   BoxTree radiators;  ///< weighted by their digits
 
   explicit DemandIndex(const Demand& demand_) : demand(demand_) {
@@ -46,9 +46,9 @@ struct DemandIndex {
   }
 };
 
-class Gauge {
+class LocalScales {
  public:
-  Gauge(const Boundary& boundary, std::size_t index, const DemandIndex& wanted)
+  LocalScales(const Boundary& boundary, std::size_t index, const DemandIndex& wanted)
       : edges_(&boundary.edges()),
         edge_(&boundary.edges()[index]),
         demand_(&wanted.demand),
@@ -73,7 +73,8 @@ class Gauge {
       cusps_.push_back(other);
     }
     for (const std::size_t k : wanted.features.near_to(edge_->box, horizon_)) add_feature(demand_->features[k]);
-    wanted.boosts.for_each_near(edge_->box, 0, [&](std::size_t k) { boosts_.push_back(demand_->boosts[k]); });
+    wanted.extra_digits.for_each_near(edge_->box, 0,
+                                      [&](std::size_t k) { boosts_.push_back(demand_->extra_digits[k]); });
     keep_radiators(wanted.radiators);
     place_pivots();
   }
@@ -101,7 +102,7 @@ class Gauge {
   /// How far the wall itself continues from y. A solution is singular there, but the wall's own coordinates undo that.
   [[nodiscard]] double shape(const Place& y) const {
     double nearest = infinity;
-    for (const Track::Scale& scale : edge_->scales())
+    for (const ArcLengthCurve::Scale& scale : edge_->scales())
       nearest = std::min(nearest, std::norm(y.from(edge_->start) - scale.at) + square(scale.radius));
     return std::sqrt(nearest);
   }
@@ -154,7 +155,7 @@ class Gauge {
 
   [[nodiscard]] double boost(const Place& y, double margin = 0) const {
     double most = 0;
-    for (const Boost& boost : boosts_) most = std::max(most, boost.at(y, margin));
+    for (const ExtraDigits& boost : boosts_) most = std::max(most, boost.at(y, margin));
     return most;
   }
 
@@ -278,7 +279,7 @@ class Gauge {
   Vector<Feature> features_;
   Vector<Place> tips_;
   Vector<Radiator> radiators_;
-  Vector<Boost> boosts_;
+  Vector<ExtraDigits> boosts_;
   Vector<Pivot> pivots_;
 };
 

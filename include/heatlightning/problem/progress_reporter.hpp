@@ -11,9 +11,9 @@ namespace heatlightning::detail {
 /// Tells that another share of one fit is done, from any thread. It throws Cancelled if the callback has ever said so.
 using Advance = std::function<void(double share)>;
 
-class Meter {
+class ProgressReporter {
  public:
-  Meter(const Options& options, std::size_t round, std::size_t total)
+  ProgressReporter(const Options& options, std::size_t round, std::size_t total)
       : callback_(options.progress), progress_{round, 0, total} {}
 
   /// Runs one fit. Several threads may at once.

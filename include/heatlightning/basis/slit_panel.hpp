@@ -10,16 +10,16 @@
 namespace heatlightning::detail {
 
 /// Calls visit(k, monopole, dipole) with what stands for the unit poles at node k, seen from z. The dipoles point to
-/// the left of the ribbon.
+/// the left of the panel.
 template <class Visit>
-void for_each_ribbon_node(const Kernel& kernel, const Ribbon& ribbon, const Place& z, const Visit& visit) {
-  constexpr std::size_t n = Ribbon::nodes;
+void for_each_slit_panel_node(const Kernel& kernel, const SlitPanel& slit_panel, const Place& z, const Visit& visit) {
+  constexpr std::size_t n = SlitPanel::nodes;
   const GaussRule& rule = gauss(n);
-  const double half = modulus(ribbon.half);
-  const Point along = ribbon.half / half;
-  // w is z with the ends at -1 and 1. It is measured from the nearer, as the ribbon beyond that end measures it.
-  const Point start = times(z.from(ribbon.ends[0]), std::conj(along)) / half;
-  const Point end = times(z.from(ribbon.ends[1]), std::conj(along)) / half;
+  const double half = modulus(slit_panel.half);
+  const Point along = slit_panel.half / half;
+  // w is z with the ends at -1 and 1. It is measured from the nearer, as the panel beyond that end measures it.
+  const Point start = times(z.from(slit_panel.ends[0]), std::conj(along)) / half;
+  const Point end = times(z.from(slit_panel.ends[1]), std::conj(along)) / half;
   const Point above = start.real() < 1 ? start : end + 2.0, below = start.real() < 1 ? start - 2.0 : end;
   const Point w = (above + below) / 2.0;
 
@@ -51,7 +51,7 @@ void for_each_ribbon_node(const Kernel& kernel, const Ribbon& ribbon, const Plac
       second += 2 * factor / (half * half) * slope[m];
       before = std::exchange(p, (to_double(2 * m + 1) * t * p - to_double(m) * before) / to_double(m + 1));
     }
-    // With x along the ribbon and y to its left: I0, and E = R - l I0, with their derivatives in r^2.
+    // With x along the panel and y to its left: I0, and E = R - l I0, with their derivatives in r^2.
     const double x = half * (w.real() - t), y = half * w.imag(), r2 = x * x + y * y;
     std::array<Complex, 3> i0{1}, e{level - l}, terms{1};
     double harmonic = 0;
@@ -73,7 +73,7 @@ void for_each_ribbon_node(const Kernel& kernel, const Ribbon& ribbon, const Plac
     const auto turned = [along](Complex value, Complex a, Complex b) {
       return Jet<Complex>{value, a * along.real() - b * along.imag(), a * along.imag() + b * along.real()};
     };
-    visit(ribbon.first + k, turned(e[0], dx, dy), turned(-dy, -dxy, -dyy));
+    visit(slit_panel.first + k, turned(e[0], dx, dy), turned(-dy, -dxy, -dyy));
   }
 }
 

@@ -10,10 +10,10 @@
 namespace heatlightning::detail {
 
 /// One equation, its best fit so far, and whether another is worth trying.
-struct Refinement {
+struct AdaptiveFit {
   Equation equation;
   Fit best{};
-  Vector<Boost> boosts{};
+  Vector<ExtraDigits> extra_digits{};
   int stalls = 0;
   bool exhausted = false;
 
@@ -22,9 +22,9 @@ struct Refinement {
     const std::size_t fits = best.diagnostics.fits;
     StageTimes seconds = best.diagnostics.seconds;
     try {
-      Fit next = fit(problem, equation, boosts, advance, threads);
+      Fit next = fit(problem, equation, extra_digits, advance, threads);
       seconds += next.diagnostics.seconds;
-      boosts = std::move(next.boosts);
+      extra_digits = std::move(next.extra_digits);
       const double gain = fits == 0 ? infinity : best.excess(equation) / next.excess(equation);
       if (fits == 0 || gain > 1) best = std::move(next);
       stalls = gain > 1.5 ? 0 : stalls + 1;
@@ -38,7 +38,7 @@ struct Refinement {
     }
     best.diagnostics.fits = fits + 1;
     best.diagnostics.seconds = seconds;
-    const bool at_rounding = best.verdict.residual < 8 * epsilon * best.verdict.data_size;
+    const bool at_rounding = best.estimate.residual < 8 * epsilon * best.estimate.data_size;
     exhausted = exhausted || at_rounding || stalls >= 2 || fits + 1 >= most_fits || problem.options.recipe.has_value();
   }
 
@@ -53,7 +53,7 @@ struct Refinement {
     const bool sending = from.root == from.team.rank();
     double extent = sending ? best.kernel->extent() : 0;
     double accuracy = sending ? best.kernel->accuracy() : 0;
-    from(boosts, stalls, exhausted, best.sizes, best.verdict, extent, accuracy);
+    from(extra_digits, stalls, exhausted, best.sizes, best.estimate, extent, accuracy);
     from(d.s, d.rows, d.unknowns, d.fits, d.residual, d.relative_residual, d.worst, d.seconds, d.poles, d.runge_centres,
          d.collocation, d.check_points, d.engine);
     if (!sending) {
@@ -90,29 +90,29 @@ inline void require_memory(const Problem& problem, std::size_t fields) {
 }
 
 /// The team's members take the fits of a round in turn, and each gets every result.
-inline void converge(const Problem& problem, std::span<Refinement> nodes, const std::function<bool()>& good_enough,
+inline void converge(const Problem& problem, std::span<AdaptiveFit> nodes, const std::function<bool()>& good_enough,
                      const Team& team = alone()) {
   const auto owner = [&](std::size_t i) {
     const std::size_t turn = i % (2 * team.size());
     return std::min(turn, 2 * team.size() - 1 - turn);  // there and back, which evens out the falling costs
   };
   for (std::size_t round = 0; round == 0 || !good_enough(); ++round) {
-    Vector<Refinement*> due;
-    for (Refinement& node : nodes) {
+    Vector<AdaptiveFit*> due;
+    for (AdaptiveFit& node : nodes) {
       if (round == 0 || (!node.exhausted && node.best.excess(node.equation) > 1)) due.push_back(&node);
     }
     if (due.empty()) return;
-    Meter meter(problem.options, round, due.size());
-    Vector<Refinement*> own;
+    ProgressReporter reporter(problem.options, round, due.size());
+    Vector<AdaptiveFit*> own;
     for (std::size_t i = 0; i < due.size(); ++i) {
       if (owner(i) == team.rank()) own.push_back(due[i]);
     }
     const auto [at_once, each] = share_threads(problem, own.size());
     parallel_for(own.size(), at_once, [&, each = each](std::size_t i) {
-      meter.count([&](const Advance& advance) { own[i]->step(problem, advance, each); });
+      reporter.count([&](const Advance& advance) { own[i]->step(problem, advance, each); });
     });
     for (std::size_t i = 0; i < due.size() && team.size() > 1; ++i) due[i]->share({team, owner(i)});
-    meter.finish();
+    reporter.finish();
   }
 }
 

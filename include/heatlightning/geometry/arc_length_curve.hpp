@@ -16,7 +16,7 @@ struct Motion {
 };
 
 /// Its points are offsets from its start. Copies share the polynomials.
-class Track {
+class ArcLengthCurve {
  public:
   /// A point with its position. The curve turns little between neighbours.
   struct Station {
@@ -32,8 +32,8 @@ class Track {
   };
 
   /// From parameter `from` to `to`. `name` begins each message, and `shown` is the parameter as it gives it.
-  Track(const std::function<Motion(double)>& curve, double from, double to, bool closed, const std::string& name,
-        const std::function<double(double)>& shown = std::identity()) {
+  ArcLengthCurve(const std::function<Motion(double)>& curve, double from, double to, bool closed,
+                 const std::string& name, const std::function<double(double)>& shown = std::identity()) {
     const auto pieces = std::make_shared<Vector<Piece>>();
     Builder builder{curve, curve(from).at, name, shown, (to - from) * 1e-9, *pieces};
     builder.add(from, (from + to) / 2, 1, infinity);
@@ -45,8 +45,8 @@ class Track {
   }
 
   /// From position a to position b, which may run backwards, and past the start if it is closed.
-  [[nodiscard]] Track part(double a, double b) const {
-    Track result = *this;
+  [[nodiscard]] ArcLengthCurve part(double a, double b) const {
+    ArcLengthCurve result = *this;
     result.origin_ = origin_ + sense_ * a;
     result.sense_ = b < a ? -sense_ : sense_;
     result.length_ = std::abs(b - a);
