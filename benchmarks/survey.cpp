@@ -1,6 +1,6 @@
 // Random scenes: how many converge, and is any estimate below the measured error?
 #include "examples/support/study.hpp"
-#include "tests/support/large_scenes.hpp"
+#include "tests/support/narrow_scenes.hpp"
 #include "tests/support/tail_scenes.hpp"
 
 namespace examples::survey {
@@ -55,16 +55,17 @@ Trial field(scenes::Case c, double span = 1) {
   return {c.family, u.converged(), u.error_estimate(), scenes::measured_error(c, u, c.solve(3e-10), 200), seconds};
 }
 
-/// The shares at 1e-3 to 1e-6, against the full solution.
-Trial shares(unsigned seed) {
-  scenes::Case c = scenes::share_case(seed);
+/// The elements' shares at 1e-2 to 1e-6, against the poles'. What the poles' own estimate covers is no error.
+Trial shares(scenes::Case c, unsigned seed) {
   c.threads = 1;
-  const double tolerance = std::pow(0.1, 3 + seed / 4 % 4);
+  c = scenes::with_elements(c);
+  const double tolerance = std::pow(0.1, 2 + seed / 8 % 5);
   hl::detail::Stopwatch watch;
   const hl::Shares found = c.capture(tolerance, seed % 3 == 0 ? 5 : 1);
   const double seconds = watch.lap();
+  const hl::Solution tight = c.solve(tolerance / 100);
   return {c.family, found.converged(), found.error_estimate(),
-          scenes::measured_error(c, found, c.solve(tolerance / 10)), seconds};
+          std::max(0.0, scenes::measured_error(c, found, tight) - tight.error_estimate()), seconds};
 }
 
 /// Relative errors at 1e-5, against a solve at 1e-7, which has other nodes and layouts.
@@ -116,8 +117,14 @@ void run(const Path& name) {
 }
 
 void run_shares(const Path& name) {
-  Panel panel = blank("shares at tolerances from 1e-6 to 1e-3", 1e-8, 1e-3);
-  conclude(name, panel, survey("shares", 1000, shares, panel));
+  Panel panel = blank("shares at tolerances from 1e-6 to 1e-2", 1e-8, 1e-2);
+  // The estimate's constants were chosen on lower seeds.
+  constexpr unsigned unseen = 1000;
+  unsigned too_low = survey(
+      "shares", 400, [](unsigned seed) { return shares(scenes::share_case(unseen + seed), seed); }, panel);
+  too_low += survey(
+      "narrow scenes", 400, [](unsigned seed) { return shares(scenes::narrow_case(unseen + seed), seed); }, panel);
+  conclude(name, panel, too_low);
 }
 
 void run_curves(const Path& name) {

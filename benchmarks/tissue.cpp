@@ -1,4 +1,4 @@
-// The shares in packed tissue and round a long tracing, on all threads.
+// The shares in packed tissue and round a long tracing, on one thread.
 #include <sys/resource.h>
 
 #include "tests/support/large_scenes.hpp"
@@ -18,34 +18,42 @@ struct Packed {
   double crossing;
   hl::HeatSolver<hl::Scene> solver;
 
-  Packed(int count, double tolerance)
+  Packed(int count, double tolerance, unsigned threads = 1)
       : scene(scenes::tissue(count, 0.1)),
         crossing(count / 4.0),
-        solver(scene, scenes::all_walls(scene, {0.1 / crossing}), {.tolerance = tolerance}) {}
+        solver(scene, scenes::all_walls(scene, {0.1 / crossing}), {.tolerance = tolerance, .threads = threads}) {}
 };
+
+/// Prints what it took, and returns the seconds.
+double report(int count, double tolerance, unsigned threads = 1) {
+  const Packed cells(count, tolerance, threads);
+  std::vector<double> shares;
+  std::size_t unknowns = 0;
+  const double time = seconds(
+      [&] {
+        const hl::Shares found = checked(cells.solver.capture(hl::PointSource{0}, cells.crossing));
+        shares = found.cumulative_fluxes(cells.crossing);
+        unknowns = found.diagnostics().nodes[0].unknowns;
+      },
+      1);
+  std::cout << shares.size() << " cells to " << tolerance << " on " << threads << " threads: " << brief(time) << " s, "
+            << unknowns << " unknowns; least share " << brief(*std::min_element(shares.begin(), shares.end()))
+            << "; peak memory " << peak_mebibytes() << " MiB" << std::endl;
+  return time;
+}
+
+void run_slide(const Path& /*name*/) { report(100'000, 1e-6); }
 
 void run(const Path& /*name*/) {
   const double baseline = yardstick();
-  double before = 0;
-  for (const int count : {1000, 10'000}) {
-    const Packed cells(count, 1e-5);
-    std::vector<double> shares;
-    const double time = seconds(
-        [&] {
-          shares = checked(cells.solver.capture(hl::PointSource{0}, cells.crossing)).cumulative_fluxes(cells.crossing);
-        },
-        1);
-    std::cout << shares.size() << " cells to 1e-5: " << brief(time) << " s"
-              << (before > 0 ? ", " + brief(time / before) + " times the last" : "") << "; least share "
-              << brief(*std::min_element(shares.begin(), shares.end())) << "; peak memory " << peak_mebibytes()
-              << " MiB\n";
-    before = time;
-  }
+  const double thousand = report(1000, 1e-6), larger = report(10'000, 1e-6), shared = report(10'000, 1e-6, 2);
+  std::cout << "ten times the cells take " << brief(larger / thousand) << " times as long; two threads gain "
+            << brief(larger / shared) << '\n';
 
   const hl::Polygon outline = scenes::traced(5000);
   const double traced = seconds(
       [&] {
-        checked(hl::HeatSolver(outline, {.tolerance = 1e-4}).capture(hl::PointSource{{1.8, 0.3}}, 0.5));
+        checked(hl::HeatSolver(outline, {.tolerance = 1e-4, .threads = 1}).capture(hl::PointSource{{1.8, 0.3}}, 0.5));
       },
       1);
   std::cout << "5000 vertices to 1e-4: " << brief(traced) << " s, " << brief(traced / baseline) << " yardsticks\n";
@@ -63,6 +71,6 @@ void run(const Path& /*name*/) {
             << " times one capture; peak memory " << peak_mebibytes() << " MiB\n";
 }
 
-const bool added = add_study("tissue", run);
+const bool added = add_study("tissue", run) && add_study("slide", run_slide);
 
 }  // namespace examples::tissue

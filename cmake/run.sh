@@ -49,7 +49,7 @@ case $job in
     ;;
   benchmarks)
     build benchmarks
-    OPENBLAS_NUM_THREADS=1 build/bin/benchmarks results "$@"
+    OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1 build/bin/benchmarks results "$@"
     ;;
   install) need "$@" ;;
   *)
