@@ -43,7 +43,7 @@ inline double element_cost(const Query& query) {
       std::max(2.0, -std::log10(std::clamp(problem.options.tolerance, 1e-13, 0.1) * std::max(1.0, bodies / 4)));
   const double decades = query.transient ? std::log10(query.transient->range.last / query.transient->range.first) : 0;
   const double windows = !query.transient ? 0.5 : 1 + 1.2 * decades;
-  return 2e-6 * windows * (1 + to_double(query.loads->size() - 1) / 3) * (edges + 30) * std::pow(digits, 3.2);
+  return 3.5e-6 * windows * (1 + to_double(query.loads->size() - 1) / 3) * (edges + 15) * std::pow(digits, 3.7);
 }
 
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {

@@ -117,7 +117,10 @@ class ModelReduction {
       assembly.add_wall_load(
           [&](const WallSide& side) {
             if (columns[c] != adjoint) return side.length * supply(loads, columns[c], side.edge);
-            return assembly.conductance(side) * scattered_factor(loads.problem().boundary.edges()[side.edge].body);
+            // The same value on every body is the adjoint of their sum.
+            const double common = task.query.outputs == Outputs::fluxes_and_total ? 1 : 0;
+            return assembly.conductance(side) *
+                   (common + scattered_factor(loads.problem().boundary.edges()[side.edge].body));
           },
           sides, c);
       for (std::size_t k = 0; k < loads.sources().size(); ++k) {

@@ -29,7 +29,7 @@ inline double pole_cost(const Query& query) {
   const double nodes = !query.transient ? 1 : 0.3 * to_double(expected_nodes(query));
   const double loads = query.loads->together() ? 1 : to_double(query.loads->size());
   const double fluxes = !query.transient && query.outputs != Outputs::field ? 1.5 : 1;
-  return 5e-6 * fluxes * nodes * (1 + loads / 10) * square(digits + 2) * std::pow(edges + 1, 1.5);
+  return 3.5e-6 * fluxes * nodes * (1 + loads / 10) * square(digits + 2) * std::pow(edges + 1, 1.65);
 }
 
 /// One long contour needs the fewest nodes. But the fits' errors are a share of the function's size at the far end, so

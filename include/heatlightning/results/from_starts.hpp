@@ -17,6 +17,7 @@ inline std::size_t absorbed_at_once(const Problem& problem, Point start) {
 }
 
 /// For what the bodies capture from each of some starts: over a range of times, or in the end. The problem has no data.
+/// The sum over a thousand bodies needs a far finer solve, so only a start on its own has that covered.
 inline Query query_from_starts(const std::shared_ptr<const Problem>& problem, std::span<const Point> starts,
                                std::optional<TimeRange> range) {
   const double spread = 4 * pi * problem->options.diffusivity;
@@ -25,7 +26,8 @@ inline Query query_from_starts(const std::shared_ptr<const Problem>& problem, st
     return {Loads::starts(problem, starts), Outputs::fluxes, {}, {0, scales}};
   }
   const auto scales = [spread](double time) { return ErrorScales{1 / (spread * time), infinity, 1 / time, 1}; };
-  return {Loads::starts(problem, starts), Outputs::fluxes_and_total, Transient{*range, scales}};
+  return {Loads::starts(problem, starts), starts.size() == 1 ? Outputs::fluxes_and_total : Outputs::fluxes,
+          Transient{*range, scales}};
 }
 
 }  // namespace heatlightning::detail

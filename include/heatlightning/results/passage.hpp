@@ -88,10 +88,11 @@ class PassageOnDemand final : public seam::Passage {
   [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> from(std::span<const Point> starts,
                                                                    std::optional<std::size_t> /*only*/) const override {
     for (const Point start : starts) problem_->boundary.require_in_fluid(start, "the start", true);
-    if (starts.size() == 1) return {laws_.get(starts[0], [&] { return solve(starts)[0]; })};
+    if (starts.size() == 1) return {laws_.get(starts[0], [&] { return solve(problem_, range, starts)[0]; })};
     std::vector<std::shared_ptr<const seam::Law>> laws;
     for (std::size_t first = 0; first < starts.size(); first += batch) {
-      for (const auto& law : solve(starts.subspan(first, std::min(batch, starts.size() - first)))) laws.push_back(law);
+      for (const auto& law : solve(problem_, range, starts.subspan(first, std::min(batch, starts.size() - first))))
+        laws.push_back(law);
     }
     return laws;
   }
@@ -104,28 +105,30 @@ class PassageOnDemand final : public seam::Passage {
   }
 
  private:
+  using Laws = std::vector<std::shared_ptr<const TransformedLaw>>;
   static constexpr std::size_t batch = 256;
 
-  [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> solve(std::span<const Point> starts) const {
+  static Laws solve(const std::shared_ptr<const Problem>& problem, TimeRange range, std::span<const Point> starts) {
+    const double tolerance = problem->options.tolerance;
     std::vector<Point> free;
     for (const Point start : starts) {
-      if (absorbed_at_once(*problem_, start) == none) free.push_back(start);
+      if (absorbed_at_once(*problem, start) == none) free.push_back(start);
     }
-    const Query query = query_from_starts(problem_, free, range);
+    const Query query = query_from_starts(problem, free, range);
     std::optional<Timeline> solved;
     if (free.size() == 1 || (free.size() > 1 && predicted_seconds(query) < infinity)) solved = respond(query);
-    std::vector<std::shared_ptr<const seam::Law>> laws;
+    Laws laws;
     if (free.size() > 1 && !(solved && solved->error() <= tolerance)) {
-      for (const Point& start : starts) laws.push_back(solve({&start, 1})[0]);
+      for (const Point& start : starts) laws.push_back(solve(problem, range, {&start, 1})[0]);
       return laws;
     }
     if (solved) require_converged(solved->error(), tolerance, solved->worst().diagnostics.worst, "first passage");
     const auto common = std::make_shared<TransformedLaw::Common>(
-        problem_, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
+        problem, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
     const Vector<Body>& bodies = query.problem().boundary.bodies();
     for (std::size_t column = 0; const Point start : starts) {
       TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size()));
-      if (const std::size_t body = absorbed_at_once(*problem_, start); body != none) {
+      if (const std::size_t body = absorbed_at_once(*problem, start); body != none) {
         for (std::vector<Complex>& row : transforms) row[body] = 1;
       } else if (solved) {
         auto row = transforms.begin();
@@ -135,8 +138,10 @@ class PassageOnDemand final : public seam::Passage {
         });
         ++column;
       }
+      TransformedLaw::Maker for_sums;
+      if (free.size() > 1) for_sums = [problem, range, start] { return solve(problem, range, {&start, 1})[0]; };
       laws.push_back(
-          std::make_shared<TransformedLaw>(common, start, std::move(transforms), problem_->options.relative));
+          std::make_shared<TransformedLaw>(common, start, std::move(transforms), problem->options.relative, for_sums));
     }
     return laws;
   }

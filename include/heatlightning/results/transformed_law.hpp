@@ -10,6 +10,7 @@ namespace heatlightning::detail {
 class TransformedLaw final : public SolvedLaw {
  public:
   using Rows = std::vector<std::vector<Complex>>;
+  using Maker = std::function<std::shared_ptr<const TransformedLaw>()>;
 
   /// What the laws from many starts share.
   struct Common {
@@ -22,12 +23,14 @@ class TransformedLaw final : public SolvedLaw {
         : problem(std::move(problem_)), contour(std::move(contour_)), error(error_), tails(*problem) {}
   };
 
-  /// `transforms` has a row for each node, with a value for each body.
-  TransformedLaw(std::shared_ptr<const Common> common, Point start, Rows transforms, bool relative)
+  /// `transforms` has a row for each node, with a value for each body. If their estimate does not cover their sum over
+  /// the bodies, `for_sums` gives a law whose estimate does, when that is first needed.
+  TransformedLaw(std::shared_ptr<const Common> common, Point start, Rows transforms, bool relative, Maker for_sums = {})
       : SolvedLaw(common->problem, common->contour.range, relative ? common->problem->options.tolerance / 10 : 0),
         common_(std::move(common)),
         start_(start),
-        transforms_(std::move(transforms)) {
+        transforms_(std::move(transforms)),
+        make_for_sums_(std::move(for_sums)) {
     for (const std::vector<Complex>& row : transforms_)
       totals_.push_back(std::accumulate(row.begin(), row.end(), Complex()));
     // From an absorbing wall it arrives at once, and there is no tail.
@@ -59,13 +62,18 @@ class TransformedLaw final : public SolvedLaw {
   }
 
   [[nodiscard]] std::shared_ptr<const Law> fastest_of(double count) const override {
-    return std::make_shared<FastestLaw>(std::make_shared<TransformedLaw>(common_, start_, transforms_, true), count);
+    return std::make_shared<FastestLaw>(
+        std::make_shared<TransformedLaw>(common_, start_, transforms_, true, make_for_sums_), count);
   }
 
  private:
   [[nodiscard]] double plain(const std::vector<Complex>& weights, double time, std::optional<std::size_t> body,
                              Quantity quantity) const {
     if (body) problem->boundary.require_body(*body);
+    if (!body && make_for_sums_) {
+      const auto other = for_sums_.get(0, make_for_sums_);
+      return other->plain(other->common_->contour.weights(time), time, {}, quantity);
+    }
     const double sum = weighted_sum(weights, [&](std::size_t j) {
       const Complex s =
           quantity == Quantity::flux ? 1 : common_->contour.nodes[j] + (quantity == Quantity::survival ? decay() : 0);
@@ -97,6 +105,8 @@ class TransformedLaw final : public SolvedLaw {
   bool relative_ = false;
   Rows transforms_;
   std::vector<Complex> totals_;  ///< over the bodies
+  Maker make_for_sums_;
+  Recent<int, std::shared_ptr<const TransformedLaw>> for_sums_{1};
 };
 
 }  // namespace heatlightning::detail
