@@ -107,6 +107,15 @@ TEST_CASE("a sketch by elements sees a small window, and the end of an absorbing
   check(square, hl::BoundaryConditions().set(0, 1, hl::Robin{1e4, 1}), {}, 0.1, {{-3, -3}, {3, 3}, 61, 61});
 }
 
+TEST_CASE("a sketch converges with an emitter on one of its points, and is right beside it", "[elements]") {
+  const hl::Grid grid{{-3, -3}, {3, 3}, 25, 25};
+  const hl::Emitter emitter{grid[312]};
+  const hl::Sketch sketch = hl::HeatSolver(two_bodies(), by_elements(1e-3)).sketch(emitter, 0.5, grid);
+  const double right = hl::HeatSolver(two_bodies(), {.tolerance = 1e-5}).solve(emitter, 0.5)(grid[313]);
+  CHECK(sketch.converged());
+  CHECK_NEAR(sketch.values()[313], right, 0.01 * right);
+}
+
 TEST_CASE("a mesh past the limit is refused", "[elements][slow]") {
   const auto walls = hl::BoundaryConditions().set(0, hl::HeatFlux{1.0});
   CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), walls, by_elements(1e-3)).capture({}, 1e-14), "the limit");

@@ -34,9 +34,10 @@ struct RandomGrids {
     return {size, unknowns.size(), [this](std::size_t e) { return std::span(unknowns[e]); },
             [this](std::size_t e, double* entries) {
               const std::size_t n = unknowns[e].size();
-              for (std::size_t k = 0; k < n * n; ++k)
-                entries[k] = k / n == k % n ? static_cast<double>(n)
-                                            : std::sin(static_cast<double>(e + (k / n + 1) * (k % n + 1)));
+              for (std::size_t k = 0; k < n * n; ++k) {
+                const std::size_t phase = e + (k / n + 1) * (k % n + 1);
+                entries[k] = k / n == k % n ? static_cast<double>(n) : std::sin(static_cast<double>(phase));
+              }
             }};
   }
 

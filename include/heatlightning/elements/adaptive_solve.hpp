@@ -112,7 +112,7 @@ class AdaptiveSolve {
     seconds.layout += watch_.lap();
     ModelReduction::Task task{query_, functionals_, now.sources, budget_.lanczos(), team_};
     const std::array<Assembly, 2> assemblies{{{problem, now.space, coarse}, {problem, now.space, fine}}};
-    auto& [low, high] = now.levels;
+    std::optional<ModelReduction>&low = now.levels[coarse], &high = now.levels[fine];
     ProgressReporter reporter(problem.options, rounds++, 2);
     reporter.count(
         [&](const Advance& advance) { seconds += low.emplace(task, assemblies[coarse], nullptr, advance).seconds; });

@@ -153,20 +153,26 @@ inline Estimate estimate_points(const Query& query, const Assembly& assembly, co
       sample.difference += f.value * (higher[i][0] - (i < lower.size() ? lower[i][0] : 0));
     });
   });
+  // An emitter's own element has an infinite energy at any size, and its own point no finite value.
+  std::vector<bool> has_emitter(space.elements().size());
+  for (const Loads::Source& source : query.loads->sources()) {
+    const std::size_t e = source.load == 0 ? none : locator.find(source.part->seed).element;
+    if (e == none) continue;
+    has_emitter[e] = true;
+    const double speck = 1024 * epsilon * (modulus(source.part->seed) + query.problem().boundary.box().radius());
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      if (modulus(query.points[k] - source.part->seed) <= speck) samples[k] = {};
+    }
+  }
   // The snapshots are D times the temperature, over its scale.
   double brightest = query.problem().options.diffusivity;
   for (const Sample& sample : samples) brightest = std::max(brightest, std::abs(sample.value));
   Estimate estimate{0, 0, std::vector<double>(space.elements().size()), std::vector<double>(space.elements().size())};
   parallel_for_blocks(space.elements().size(), threads, [&](std::size_t e) {
     const ElementEnergies energies(assembly, e, 0, lower, higher);
-    estimate.indicators[e] = 0.1 * std::abs(energies.difference[0]) / square(brightest);
+    estimate.indicators[e] = has_emitter[e] ? 0 : 0.1 * std::abs(energies.difference[0]) / square(brightest);
     estimate.roughness[e] = energies.roughness(0);
   });
-  // An emitter's own element has an infinite energy at any size.
-  for (const Loads::Source& source : query.loads->sources()) {
-    const std::size_t e = locator.find(source.part->seed).element;
-    if (source.load > 0 && e != none) estimate.indicators[e] = 0;
-  }
   for (const Sample& sample : samples) {
     if (sample.element == none) continue;
     const double error = 3 * std::abs(sample.difference) / brightest;

@@ -47,13 +47,16 @@ class ModelReduction {
                                  [&](const VectorPair& x, VectorPair& y) {
                                    assembly.multiply_by_mass(rate / problem.options.diffusivity, x, y);
                                  }};
+    const double basis_bytes = limits::element_gibibytes / 3 * (1U << 30U);
+    const std::size_t step_limit =
+        std::clamp(round_up(basis_bytes / to_double(sizeof(Pair) * assembly.size())), 4 * least_steps, most_steps);
     const std::vector<std::size_t> columns = columns_of(task.query);
     for (std::size_t first = 0; first < columns.size(); first += 2) {
       const std::span<const std::size_t> loads(&columns[first], std::min<std::size_t>(2, columns.size() - first));
       Lanczos lanczos(pencil, right_hand_sides(task, assembly, loads));
       Vector<LoadModel> pair(loads.size(), {{}, shift, rate});
       double change = infinity;
-      while (lanczos.basis.size() < most_steps && !(change <= task.wanted && change < infinity)) {
+      while (lanczos.basis.size() < step_limit && !(change <= task.wanted && change < infinity)) {
         lanczos.step();
         const VectorPair uptakes = assembly.uptakes(lanczos.basis.back());
         change = 0;

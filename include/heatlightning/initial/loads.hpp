@@ -28,7 +28,7 @@ class Loads {
   /// one.
   static std::shared_ptr<Loads> arrivals(const Problem& whole, std::optional<std::size_t> only = {}) {
     const std::shared_ptr<Problem> held = whole.quiet();
-    const std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : whole.boundary.bodies().size()));
+    std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : whole.boundary.bodies().size()));
     for (std::size_t i = 0; i < held->walls.size(); ++i) {
       const Edge& edge = held->boundary.edges()[i];
       Wall& wall = held->walls[i];
@@ -49,7 +49,7 @@ class Loads {
       problem = Problem::with_corner(problem, start);
       warm[problem->boundary.locate(start).region] = true;
     }
-    const std::shared_ptr<Loads> loads(new Loads(Problem::only(problem, warm), points.size()));
+    std::shared_ptr<Loads> loads(new Loads(Problem::only(problem, warm), points.size()));
     for (std::size_t k = 0; k < points.size(); ++k)
       loads->sources_.push_back({std::make_shared<PointPart>(PointSource{points[k]}, *problem), k});
     return loads;
@@ -57,7 +57,7 @@ class Loads {
 
   /// One load, with no data on the walls.
   static std::shared_ptr<Loads> of(std::shared_ptr<const Problem> problem, std::shared_ptr<const Part> part) {
-    const std::shared_ptr<Loads> loads(new Loads(std::move(problem), 1));
+    std::shared_ptr<Loads> loads(new Loads(std::move(problem), 1));
     if (part) loads->sources_.push_back({std::move(part), 0});
     return loads;
   }

@@ -89,12 +89,13 @@ struct AssemblyTree {
   void find_rows(const ElementalMatrix& matrix) {
     std::vector<Unknown> seen(matrix.size);
     rows.reserve(4 * matrix.size);
-    for (std::size_t f = 0; f < fronts.size(); ++f) {
-      Front& front = fronts[f];
+    Unknown mark = 0;
+    for (Front& front : fronts) {
+      ++mark;
       front.first_row = rows.size();
       const std::size_t later = front.first_pivot + front.pivots;
       for (std::size_t i = front.first_pivot; i < later; ++i) rows.push_back(static_cast<Unknown>(i));
-      const auto add = [&, mark = static_cast<Unknown>(f + 1)](Unknown row) {
+      const auto add = [&](Unknown row) {
         if (row >= later && std::exchange(seen[row], mark) != mark) rows.push_back(row);
       };
       for (std::size_t c = front.last_child; c != none; c = fronts[c].sibling) {

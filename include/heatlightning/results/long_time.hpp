@@ -105,7 +105,7 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Fields> splitting(const Setup& setup)
   return std::make_shared<detail::Splitting>(*problem);
 }
 
-/// From a source at the start, if that is cheaper than the fields of all bodies.
+/// From a source at the start, if that is far cheaper than the fields of all bodies, which reach more digits.
 HEATLIGHTNING_INLINE std::vector<double> splitting(const Setup& setup, Point start) {
   setup.problem->boundary.require_in_fluid(start, "the start", true);
   const auto problem = detail::absorbing_part(*setup.problem);
@@ -113,7 +113,7 @@ HEATLIGHTNING_INLINE std::vector<double> splitting(const Setup& setup, Point sta
   const double by_fields = detail::Splitting::seconds(*problem);
   if (by_fields == detail::infinity ||
       (where.edge == detail::none && where.region != detail::none &&
-       detail::predicted_seconds(detail::query_from_starts(problem, {&start, 1}, {})) < by_fields))
+       4 * detail::predicted_seconds(detail::query_from_starts(problem, {&start, 1}, {})) < by_fields))
     return detail::SplittingOnDemand(problem).from(start);
   const detail::Splitting field(*problem);
   detail::require_converged(field, "the splitting probabilities");

@@ -27,7 +27,10 @@ class Vector {
   Vector(std::initializer_list<T> items) : Vector(items.begin(), items.end()) {}
   Vector(const Vector& other) : Vector(other.begin(), other.end()) {}
   Vector(Vector&& other) noexcept { swap(other); }
-  Vector& operator=(const Vector& other) { return *this = Vector(other); }
+  Vector& operator=(const Vector& other) {
+    if (this != &other) Vector(other).swap(*this);
+    return *this;
+  }
   Vector& operator=(Vector&& other) noexcept {
     Vector(static_cast<Vector&&>(other)).swap(*this);
     return *this;
@@ -54,9 +57,10 @@ class Vector {
 
   [[gnu::noinline]] void reserve(std::size_t count) {
     if (count <= capacity_) return;
-    if (count > ~std::size_t{0} / sizeof(T)) throw std::bad_array_new_length();
-    T* const moved = static_cast<T*>(over_aligned() ? ::operator new (count * sizeof(T), std::align_val_t{alignof(T)})
-                                                    : ::operator new(count * sizeof(T)));
+    constexpr std::size_t bytes = sizeof(T[1]);
+    if (count > ~std::size_t{0} / bytes) throw std::bad_array_new_length();
+    T* const moved = static_cast<T*>(over_aligned() ? ::operator new (count* bytes, std::align_val_t{alignof(T)})
+                                                    : ::operator new(count* bytes));
     for (std::size_t i = 0; i < size_; ++i) {
       new (moved + i) T(static_cast<T&&>(first_[i]));
       first_[i].~T();
