@@ -99,7 +99,7 @@ class System final : public BlockSource {
     for (std::size_t i = 0; i < rows.size(); ++i)
       assembler.fill(proxies, rows_[rows[i]], a.data() + i * proxies.columns());
     // Like the real columns, they count at norm 1 on a wall beside them.
-    a *= 0.1;
+    for (Complex& entry : std::span(a.data(), to_size(a.size()))) entry *= 0.1;
     clock(watch);
     return a;
   }

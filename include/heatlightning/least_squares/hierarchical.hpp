@@ -153,20 +153,20 @@ class HierarchicalSolver {
     const std::array<State*, 2> children{&states_[tree_[node].lower], &states_[tree_[node].upper]};
     const Eigen::Index equations = children[0]->own.rows() + children[1]->own.rows();
     for (std::size_t k = 0; k < 2; ++k) state.coupling[k] = entries(state.child_rows[k], state.child_columns[1 - k]);
-    state.own = Matrix::Zero(equations, children[0]->own.cols() + children[1]->own.cols());
-    state.outer = Matrix::Zero(equations, children[0]->outer.cols() + children[1]->outer.cols());
+    state.own = zeros(equations, children[0]->own.cols() + children[1]->own.cols());
+    state.outer = zeros(equations, children[0]->outer.cols() + children[1]->outer.cols());
     state.rhs = Matrix(equations, children[0]->rhs.cols());
     for (std::size_t k = 0; k < 2; ++k) {
       State& child = *children[k];
       const Eigen::Index height = child.own.rows();
       const Eigen::Index top = k == 0 ? 0 : equations - height;
       const Eigen::Index width = child.own.cols();
-      state.own.block(top, k == 0 ? 0 : state.own.cols() - width, height, width) = child.own;
+      copy(child.own, state.own.block(top, k == 0 ? 0 : state.own.cols() - width, height, width));
       add_product(state.own.block(top, k == 0 ? width : 0, height, state.own.cols() - width), 1, child.outer,
                   state.coupling[k]);
-      state.outer.block(top, k == 0 ? 0 : state.outer.cols() - child.outer.cols(), height, child.outer.cols()) =
-          child.outer;
-      state.rhs.middleRows(top, height) = child.rhs;
+      copy(child.outer,
+           state.outer.block(top, k == 0 ? 0 : state.outer.cols() - child.outer.cols(), height, child.outer.cols()));
+      copy(child.rhs, state.rhs.middleRows(top, height));
       child.own = child.outer = child.rhs = Matrix();
     }
   }
@@ -179,8 +179,8 @@ class HierarchicalSolver {
 
   /// Copies the columns order[first ...] of `from` into all those of `to`.
   static void gather(Block to, const Matrix& from, const Indices& order, std::size_t first) {
-    for (Eigen::Index i = 0; i < to.rows(); ++i) {
-      for (Eigen::Index j = 0; j < to.cols(); ++j) to(i, j) = from(i, to_index(order[first + to_size(j)]));
+    for (std::size_t i = 0; i < to.rows; ++i) {
+      for (std::size_t j = 0; j < to.columns; ++j) to.row(i)[j] = from(to_index(i), to_index(order[first + j]));
     }
   }
 
@@ -201,8 +201,8 @@ class HierarchicalSolver {
     const Matrix close = entries(rows, nearby(node, false));
     const Matrix distant = source_.proxy_columns(node, rows);
     Matrix both(close.rows(), close.cols() + distant.cols());
-    both.leftCols(close.cols()) = close;
-    both.rightCols(distant.cols()) = distant;
+    copy(close, both.leftCols(close.cols()));
+    copy(distant, both.rightCols(distant.cols()));
     return RowPivoting(std::move(both), accuracy_).skeleton();
   }
 
@@ -232,7 +232,7 @@ class HierarchicalSolver {
     const Eigen::Index seen = to_index(rows.rank);
     state.column_weights = transposed(columns.weights);
 
-    Matrix system = Matrix::Zero(state.own.rows(), all + seen);
+    Matrix system = zeros(state.own.rows(), all + seen);
     gather(system.leftCols(dropped), state.own, columns.order, columns.rank);
     gather(system.middleCols(dropped, kept), state.own, columns.order, 0);
     add_product(system.leftCols(dropped), -1, system.middleCols(dropped, kept), state.column_weights);
@@ -240,7 +240,7 @@ class HierarchicalSolver {
       for (Eigen::Index k = 0; k < system.rows() && seen > 0; ++k) {
         const Eigen::Index i = to_index(rows.order[to_size(k)]);
         if (k < seen) system(i, all + k) = 1;
-        if (k >= seen) system.block(i, all, 1, seen) = rows.weights.middleRows(k - seen, 1);
+        if (k >= seen) copy(rows.weights.middleRows(k - seen, 1), system.block(i, all, 1, seen));
       }
     } else if (seen > 0) {
       Matrix rest(system.rows(), rows.weights.rows());
@@ -287,8 +287,8 @@ class HierarchicalSolver {
     set_rows(x, state.dropped, dropped);
     if (tree_[node].lower == none) return;
 
-    Matrix ordered = Matrix::Zero(to_index(state.of_rows.order.size()), x.cols());
-    ordered.topRows(state.incoming.rows()) = state.incoming;
+    Matrix ordered = zeros(to_index(state.of_rows.order.size()), x.cols());
+    copy(state.incoming, ordered.topRows(state.incoming.rows()));
     add_product(ordered.bottomRows(state.of_rows.weights.rows()), 1, state.of_rows.weights, state.incoming);
     Matrix all(ordered.rows(), x.cols());
     set_rows(all, state.of_rows.order, ordered);

@@ -29,10 +29,10 @@ class Tiles {
   TileRow& row_holding(std::size_t row, std::size_t column) { return tile(column / lane_count)[row]; }
 
   void load(const ConstBlock& a, std::size_t first_row, std::size_t rows, std::size_t first_column = 0) {
-    for (std::size_t j = 0; j < to_size(a.cols()); j += lane_count) {
+    for (std::size_t j = 0; j < a.columns; j += lane_count) {
       for (std::size_t i = 0; i < rows; ++i) {
-        const Complex* row = a.data() + (first_row + i) * to_size(a.outerStride());
-        for (std::size_t k = j; k < std::min(j + lane_count, to_size(a.cols())); ++k) {
+        const Complex* row = a.row(first_row + i);
+        for (std::size_t k = j; k < std::min(j + lane_count, a.columns); ++k) {
           row_holding(i, first_column + k).set((first_column + k) % lane_count, row[k]);
         }
       }
@@ -142,7 +142,7 @@ inline Matrix triangularise(
     }
   }
   a = Matrix();  // so that the result can reuse its memory
-  Matrix r = Matrix::Zero(to_index(n), to_index(columns));
+  Matrix r = zeros(to_index(n), to_index(columns));
   for (std::size_t i = 0; i < n; ++i) {
     const std::size_t left = i - i % lane_count;
     for (std::size_t j = i; j < columns; ++j) {
@@ -155,16 +155,15 @@ inline Matrix triangularise(
 /// c += sign a b, on the same tiles. Eigen's product is no faster here, and would double the time to compile.
 inline void add_product(Block c, double sign, const ConstBlock& a, const ConstBlock& b) {
   constexpr std::size_t most_depth = 768 / lane_count, band = 4;
-  const std::size_t rows = to_size(c.rows());
-  const std::size_t columns = to_size(c.cols());
-  Tiles slab(std::min(most_depth, to_size(b.rows())), columns);
-  for (std::size_t first = 0; first < to_size(b.rows()); first += most_depth) {
-    const std::size_t depth = std::min(most_depth, to_size(b.rows()) - first);
+  const std::size_t rows = c.rows;
+  const std::size_t columns = c.columns;
+  Tiles slab(std::min(most_depth, b.rows), columns);
+  for (std::size_t first = 0; first < b.rows; first += most_depth) {
+    const std::size_t depth = std::min(most_depth, b.rows - first);
     slab.load(b, first, depth);
     for (std::size_t i = 0; i < rows; i += band) {
       std::array<const Complex*, band> left{};
-      for (std::size_t k = 0; k < band; ++k)
-        left[k] = a.data() + std::min(i + k, rows - 1) * to_size(a.outerStride()) + first;
+      for (std::size_t k = 0; k < band; ++k) left[k] = a.row(std::min(i + k, rows - 1)) + first;
       for (std::size_t t = 0; t < slab.count(); ++t) {
         const TileRow* tile = slab.tile(t);
         std::array<TileRow, band> sums{};
@@ -174,7 +173,7 @@ inline void add_product(Block c, double sign, const ConstBlock& a, const ConstBl
         }
         const std::array<TileRow, band> done = sums;
         for (std::size_t k = 0; k < std::min(band, rows - i); ++k) {
-          Complex* out = c.data() + (i + k) * to_size(c.outerStride()) + t * lane_count;
+          Complex* out = c.row(i + k) + t * lane_count;
           for (std::size_t j = 0; j < std::min(lane_count, columns - t * lane_count); ++j)
             out[j] += sign * done[k].get(j);
         }

@@ -7,8 +7,30 @@
 namespace heatlightning::detail {
 
 using Dense = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
-using Block = Eigen::Ref<Dense>;
-using ConstBlock = Eigen::Ref<const Dense>;
+
+/// Any block of a matrix, as BLAS takes it. Each new type of Eigen's expressions costs a header-only program a tenth of
+/// a second or more to compile, so the solvers work on these.
+template <class Entry>
+struct Strided {
+  Entry* data;
+  std::size_t rows, columns, stride;
+
+  template <class Source>
+  requires requires(Source source) { source.outerStride(); }
+  Strided(Source&& source)
+      : data(source.data()),
+        rows(to_size(source.rows())),
+        columns(to_size(source.cols())),
+        stride(to_size(source.outerStride())) {}
+
+  [[nodiscard]] Entry* row(std::size_t i) const { return data + i * stride; }
+};
+using Block = Strided<Complex>;
+using ConstBlock = Strided<const Complex>;
+
+[[gnu::noinline]] inline void copy(ConstBlock from, Block to) {
+  for (std::size_t i = 0; i < to.rows; ++i) std::copy_n(from.row(i), to.columns, to.row(i));
+}
 
 /// Eigen's view of memory that it does not allocate. Its allocator differs with -march, and the linker keeps one copy
 /// for the whole program, so a host with files under other flags would free our matrices wrongly, or we its.
@@ -18,7 +40,11 @@ class Matrix : public Eigen::Map<Dense> {
       : Map(Recycling<Complex>().allocate(to_size(rows * columns)), rows, columns) {}
   template <class Other>
   Matrix(const Eigen::MatrixBase<Other>& other) : Matrix(other.rows(), other.cols()) {
-    Map::operator=(other);
+    if constexpr (Other::IsRowMajor && (Other::Flags & Eigen::DirectAccessBit) != 0) {
+      copy(other.derived(), *this);
+    } else {
+      Map::operator=(other);
+    }
   }
   Matrix(const Matrix& other) : Matrix(other.rows(), other.cols()) { std::copy_n(other.data(), size(), data()); }
   Matrix(Matrix&& other) noexcept : Map(nullptr, 0, 0) { exchange(other); }
@@ -36,7 +62,19 @@ class Matrix : public Eigen::Map<Dense> {
   }
 };
 
-inline Matrix transposed(const Matrix& a) { return a.transpose(); }
+inline Matrix zeros(Eigen::Index rows, Eigen::Index columns) {
+  Matrix a(rows, columns);
+  std::fill_n(a.data(), a.size(), 0);
+  return a;
+}
+
+inline Matrix transposed(const Matrix& a) {
+  Matrix b(a.cols(), a.rows());
+  for (Eigen::Index i = 0; i < b.rows(); ++i) {
+    for (Eigen::Index j = 0; j < b.cols(); ++j) b(i, j) = a(j, i);
+  }
+  return b;
+}
 
 /// y += a x, for `count` entries.
 inline void add_multiple(Complex* y, Complex a, const Complex* x, Eigen::Index count) {

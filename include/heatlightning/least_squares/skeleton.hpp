@@ -28,7 +28,7 @@ inline Matrix sketch(Matrix x) {
   std::minstd_rand engine;
   Vector<std::pair<std::size_t, double>> targets(copies * to_size(x.cols()));
   for (auto& target : targets) target = {engine() % width, engine() % 64 < 32 ? 0.5 : -0.5};
-  Matrix sums = Matrix::Zero(x.rows(), to_index(width));
+  Matrix sums = zeros(x.rows(), to_index(width));
   for (Eigen::Index i = 0; i < x.rows(); ++i) {
     const Complex* in = &x(i, 0);
     Complex* out = &sums(i, 0);
@@ -42,9 +42,7 @@ inline Matrix sketch(Matrix x) {
 class RowPivoting {
  public:
   RowPivoting(Matrix x, double tolerance)
-      : x_(sketch(std::move(x))),
-        lower_(Matrix::Zero(x_.rows(), std::min(x_.rows(), x_.cols()))),
-        order_(to_size(x_.rows())) {
+      : x_(sketch(std::move(x))), lower_(zeros(x_.rows(), std::min(x_.rows(), x_.cols()))), order_(to_size(x_.rows())) {
     std::iota(order_.begin(), order_.end(), 0);
     while (rank_ < lower_.cols() && take_block(square(tolerance))) {
     }
@@ -83,7 +81,7 @@ class RowPivoting {
     const Eigen::Index first = rank_;
     const Eigen::Index last = std::min(x_.rows(), first + candidates);
     norms_.resize(order_.size());
-    for (Eigen::Index i = first; i < x_.rows(); ++i) norms_[to_size(i)] = x_.row(i).squaredNorm();
+    for (Eigen::Index i = first; i < x_.rows(); ++i) norms_[to_size(i)] = squared_norm(i);
     for (Eigen::Index i = first; i <= last && i < x_.rows(); ++i) promote(i, x_.rows());
     const double least = std::max(floor, last < x_.rows() ? threshold * norms_[to_size(last)] : 0);
     for (; rank_ < std::min({last, first + block, lower_.cols()}); ++rank_) {
@@ -91,19 +89,26 @@ class RowPivoting {
       if (!(norms_[to_size(rank_)] > least)) break;
       // Once more against this block, which the matrix products below take to be orthonormal.
       for (Eigen::Index k = first; k < rank_; ++k) project(rank_, k);
-      lower_(rank_, rank_) = x_.row(rank_).norm();
-      x_.row(rank_) *= 1 / lower_(rank_, rank_).real();
+      lower_(rank_, rank_) = std::sqrt(squared_norm(rank_));
+      for (Eigen::Index j = 0; j < x_.cols(); ++j) x_(rank_, j) *= 1 / lower_(rank_, rank_).real();
       for (Eigen::Index i = rank_ + 1; i < last; ++i) {
         project(i, rank_);
-        norms_[to_size(i)] = x_.row(i).squaredNorm();
+        norms_[to_size(i)] = squared_norm(i);
       }
     }
     if (rank_ == first) return false;
     const Matrix basis = x_.middleRows(first, rank_ - first);
+    Matrix adjoint = transposed(basis);
+    for (Eigen::Index k = 0; k < adjoint.size(); ++k) adjoint.data()[k] = std::conj(adjoint.data()[k]);
     auto parts = lower_.block(last, first, x_.rows() - last, rank_ - first);
-    add_product(parts, 1, x_.bottomRows(x_.rows() - last), Matrix(basis.adjoint()));
+    add_product(parts, 1, x_.bottomRows(x_.rows() - last), adjoint);
     add_product(x_.bottomRows(x_.rows() - last), -1, parts, basis);
     return true;
+  }
+
+  [[nodiscard]] double squared_norm(Eigen::Index row) const {
+    const auto* parts = reinterpret_cast<const double*>(&x_(row, 0));
+    return inner_product(parts, parts, 2 * to_size(x_.cols()));
   }
 
   void project(Eigen::Index row, Eigen::Index pivot) {
