@@ -87,7 +87,7 @@ class AdaptiveSolve {
     const Assembly linear(query_.problem(), first.space, coarse);
     seconds.layout += watch_.lap();
     std::optional<ModelReduction> rough;
-    ProgressReporter(query_.problem().options, rounds++, 1).count([&](const Advance& advance) {
+    ProgressReporter(query_.problem().options, rounds++, 1).count([&](Advance advance) {
       rough.emplace(ModelReduction::Task{query_, functionals_, first.sources, infinity, team_}, linear, nullptr,
                     advance);
     });
@@ -115,10 +115,9 @@ class AdaptiveSolve {
     std::optional<ModelReduction>&low = now.levels[coarse], &high = now.levels[fine];
     ProgressReporter reporter(problem.options, rounds++, 2);
     reporter.count(
-        [&](const Advance& advance) { seconds += low.emplace(task, assemblies[coarse], nullptr, advance).seconds; });
+        [&](Advance advance) { seconds += low.emplace(task, assemblies[coarse], nullptr, advance).seconds; });
     if (query_.outputs != Outputs::points) task.wanted /= 2;
-    reporter.count(
-        [&](const Advance& advance) { seconds += high.emplace(task, assemblies[fine], &*low, advance).seconds; });
+    reporter.count([&](Advance advance) { seconds += high.emplace(task, assemblies[fine], &*low, advance).seconds; });
     watch_.lap();
     Estimate estimate = query_.outputs == Outputs::points
                             ? estimate_points(query_, assemblies[fine], now.locator, *low, *high)

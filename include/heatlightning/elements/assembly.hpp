@@ -101,7 +101,7 @@ class Assembly {
   }
 
   /// Adds to one of two right-hand sides what the walls give off: for each side, `heat(side)` spread evenly.
-  void add_wall_load(const std::function<double(const WallSide&)>& heat, VectorPair& loads, std::size_t column) const {
+  void add_wall_load(FunctionRef<double(const WallSide&)> heat, VectorPair& loads, std::size_t column) const {
     for (const WallSide& side : space_.elements().walls()) {
       const double own = heat(side);
       if (own != 0) for_each_on(side, [&](Unknown i, double mean) { loads[i][column] += own * mean; });

@@ -130,7 +130,7 @@ class ElementList {
 class ElementLocator {
  public:
   /// It knows only the elements whose boxes are `wanted`.
-  ElementLocator(const ElementList& elements, const std::function<bool(const Box&)>& wanted) : elements_(&elements) {
+  ElementLocator(const ElementList& elements, FunctionRef<bool(const Box&)> wanted) : elements_(&elements) {
     Vector<Box> boxes;
     for (std::size_t e = 0; e < elements.size(); ++e) {
       Box box = elements.box(e);

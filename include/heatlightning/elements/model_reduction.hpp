@@ -30,7 +30,7 @@ class ModelReduction {
 
   /// What a finer space adds to the fluxes of a `coarser` one is small, and needs few digits. So its recurrences stop
   /// once that difference has settled, and the fluxes are the coarser ones plus the difference.
-  ModelReduction(const Task& task, const Assembly& assembly, const ModelReduction* coarser, const Advance& advance)
+  ModelReduction(const Task& task, const Assembly& assembly, const ModelReduction* coarser, Advance advance)
       : fluxes(task.query.loads->size()),
         models(fluxes.size()),
         snapshots(task.functionals.proxies.size(), VectorPair(assembly.size())),

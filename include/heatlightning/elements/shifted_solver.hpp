@@ -14,7 +14,7 @@ namespace heatlightning::detail {
 class ShiftedSolver {
  public:
   /// It refers to the assembly.
-  ShiftedSolver(const Assembly& assembly, double shift, unsigned threads, const Team& team, const Advance& advance)
+  ShiftedSolver(const Assembly& assembly, double shift, unsigned threads, const Team& team, Advance advance)
       : assembly_(assembly) {
     const ElementList& elements = assembly.space().elements();
     find_closed_regions(shift);

@@ -17,7 +17,7 @@ struct AdaptiveFit {
   int stalls = 0;
   bool exhausted = false;
 
-  void step(const Problem& problem, const Advance& advance, unsigned threads) {
+  void step(const Problem& problem, Advance advance, unsigned threads) {
     constexpr std::size_t most_fits = 10;
     const std::size_t fits = best.diagnostics.fits;
     StageTimes seconds = best.diagnostics.seconds;
@@ -90,7 +90,7 @@ inline void require_memory(const Problem& problem, std::size_t fields) {
 }
 
 /// The team's members take the fits of a round in turn, and each gets every result.
-inline void converge(const Problem& problem, std::span<AdaptiveFit> nodes, const std::function<bool()>& good_enough,
+inline void converge(const Problem& problem, std::span<AdaptiveFit> nodes, FunctionRef<bool()> good_enough,
                      const Team& team = alone()) {
   const auto owner = [&](std::size_t i) {
     const std::size_t turn = i % (2 * team.size());
@@ -109,7 +109,7 @@ inline void converge(const Problem& problem, std::span<AdaptiveFit> nodes, const
     }
     const auto [at_once, each] = share_threads(problem, own.size());
     parallel_for(own.size(), at_once, [&, each = each](std::size_t i) {
-      reporter.count([&](const Advance& advance) { own[i]->step(problem, advance, each); });
+      reporter.count([&](Advance advance) { own[i]->step(problem, advance, each); });
     });
     for (std::size_t i = 0; i < due.size() && team.size() > 1; ++i) due[i]->share({team, owner(i)});
     reporter.finish();

@@ -58,7 +58,7 @@ class Check {
   /// For each load, into each edge; empty if no flux is wanted.
   [[nodiscard]] const std::vector<std::vector<Complex>>& flux() const { return flux_; }
 
-  void examine(std::size_t load, const Field& field, const Advance& advance, unsigned threads) {
+  void examine(std::size_t load, const Field& field, Advance advance, unsigned threads) {
     const double diffusivity = problem_.options.diffusivity;
     evaluate(field, advance, threads);
     Vector<BodySums> bodies(problem_.boundary.bodies().size());
@@ -125,7 +125,7 @@ class Check {
     Complex residual, flux_density;
   };
 
-  void evaluate(const Field& field, const Advance& advance, unsigned threads) {
+  void evaluate(const Field& field, Advance advance, unsigned threads) {
     const std::span<const WallPoint> points = layout_.checks;
     std::vector<std::size_t> starts;
     for (std::size_t i = 0; i <= points.size(); ++i) {

@@ -115,7 +115,7 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const E
 
 /// Throws OverBudget if the layout would be too large.
 inline Fit fit(const Problem& problem, const Equation& equation, const Vector<ExtraDigits>& extra_digits,
-               const Advance& advance, unsigned threads) {
+               Advance advance, unsigned threads) {
   Stopwatch watch;
   Fit result;
   StageTimes& seconds = result.diagnostics.seconds;

@@ -13,8 +13,7 @@ namespace heatlightning::detail {
 
 class System final : public BlockSource {
  public:
-  System(const Problem& problem, const Equation& equation, const Layout& layout, const Basis& basis,
-         const Advance& advance)
+  System(const Problem& problem, const Equation& equation, const Layout& layout, const Basis& basis, Advance advance)
       : problem_(problem), equation_(equation), layout_(layout), basis_(basis), advance_(advance) {
     for (const WallPoint& point : layout.collocation) {
       const Row row = Condition(problem, point).row;
@@ -228,7 +227,7 @@ class System final : public BlockSource {
   const Equation& equation_;
   const Layout& layout_;
   const Basis& basis_;
-  const Advance& advance_;
+  Advance advance_;
   Vector<Row> rows_;  ///< the collocation points', then the proxies'
   Vector<Box> boxes_;
   Indices group_of_;

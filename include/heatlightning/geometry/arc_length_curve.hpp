@@ -32,8 +32,8 @@ class ArcLengthCurve {
   };
 
   /// From parameter `from` to `to`. `name` begins each message, and `shown` is the parameter as it gives it.
-  ArcLengthCurve(const std::function<Motion(double)>& curve, double from, double to, bool closed,
-                 const std::string& name, const std::function<double(double)>& shown = std::identity()) {
+  ArcLengthCurve(FunctionRef<Motion(double)> curve, double from, double to, bool closed, const std::string& name,
+                 FunctionRef<double(double)> shown = std::identity()) {
     const auto pieces = std::make_shared<Vector<Piece>>();
     Builder builder{curve, curve(from).at, name, shown, (to - from) * 1e-9, *pieces};
     builder.add(from, (from + to) / 2, 1, infinity);
@@ -150,10 +150,10 @@ class ArcLengthCurve {
   }
 
   struct Builder {
-    const std::function<Motion(double)>& curve;
+    FunctionRef<Motion(double)> curve;
     Point start;
     const std::string& name;
-    const std::function<double(double)>& shown;
+    FunctionRef<double(double)> shown;
     double shortest;
     Vector<Piece>& pieces;
 

@@ -10,8 +10,7 @@ namespace heatlightning {
 namespace detail {
 
 /// The closed curve `origin` + curve(u), for u from 0 to `period`.
-inline Outline closed_outline(Point origin, const std::function<Motion(double)>& curve, double period,
-                              const std::string& name) {
+inline Outline closed_outline(Point origin, FunctionRef<Motion(double)> curve, double period, const std::string& name) {
   return {.centre = origin + curve(0).at, .tracks = {std::make_shared<ArcLengthCurve>(curve, 0, period, true, name)}};
 }
 

@@ -112,7 +112,7 @@ class Forcing : public Loads {
 
   /// The infinite part of the flux into some edges, or 0. Where the fixed value jumps between one of them and another
   /// edge, the flux density is 1/r on both sides, from the hotter into the colder.
-  [[nodiscard]] double flux_across_jumps(EdgeRange range, const std::function<double(std::size_t load)>& factor) const {
+  [[nodiscard]] double flux_across_jumps(EdgeRange range, FunctionRef<double(std::size_t load)> factor) const {
     const auto outside = [&](std::size_t i) { return i < range.first || i >= range.end(); };
     const auto rise = [&](std::size_t i) {
       const Edge& edge = problem_->boundary.edges()[i];

@@ -79,7 +79,7 @@ struct SuitedRule {
   double value = not_a_number, error = infinity;
   double size = 0;  ///< of the function, up to that time
 
-  SuitedRule(const std::function<Complex(Complex)>& transform, double time) {
+  SuitedRule(FunctionRef<Complex(Complex)> transform, double time) {
     Contour before = talbot_contour(time, 13);
     double earlier = before.invert(transform, time);
     const double mean = std::abs(transform(16 / time)) * 16 / time;
@@ -102,7 +102,7 @@ struct SuitedRule {
   }
 
   /// What a transform puts into the value where it is 0 but for rounding, and so is rough at every scale.
-  [[nodiscard]] double noise(const std::function<Complex(Complex)>& transform, double time) const {
+  [[nodiscard]] double noise(FunctionRef<Complex(Complex)> transform, double time) const {
     const std::vector<Complex> weights = contour.weights(time);
     double sum = 0;
     for (std::size_t j = 0; j < weights.size(); ++j) {

@@ -14,8 +14,7 @@ namespace heatlightning::detail {
 class Cholesky final : public seam::Factorisation {
  public:
   /// `advance` is told of each share of the work, from any thread.
-  Cholesky(const ElementalMatrix& matrix, AssemblyTree tree, unsigned threads,
-           const std::function<void(double)>& advance)
+  Cholesky(const ElementalMatrix& matrix, AssemblyTree tree, unsigned threads, FunctionRef<void(double)> advance)
       : tree_(std::move(tree)),
         threads_(tree_.entries < threaded_entries ? 1 : threads),
         factor_(tree_.entries),

@@ -115,7 +115,7 @@ class TileReflectors {
 /// The first `diagonal.size()` rows of R in [diag(diagonal), 0, 0; a, b] = QR. Later columns are right-hand sides.
 /// `pause` is called now and then.
 inline Matrix triangularise(
-    Matrix a, const Matrix& b, const std::vector<double>& diagonal, const std::function<void()>& pause = [] {}) {
+    Matrix a, const Matrix& b, const std::vector<double>& diagonal, FunctionRef<void()> pause = [] {}) {
   // Two tiles of this many rows fit in a 32 KiB first-level cache.
   constexpr std::size_t most_rows = 768 / lane_count;
   const std::size_t m = to_size(a.rows());

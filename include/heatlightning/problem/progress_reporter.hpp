@@ -9,7 +9,7 @@
 namespace heatlightning::detail {
 
 /// Tells that another share of one fit is done, from any thread. It throws Cancelled if the callback has ever said so.
-using Advance = std::function<void(double share)>;
+using Advance = FunctionRef<void(double share)>;
 
 class ProgressReporter {
  public:
@@ -17,7 +17,7 @@ class ProgressReporter {
       : callback_(options.progress), progress_{round, 0, total} {}
 
   /// Runs one fit. Several threads may at once.
-  void count(const std::function<void(const Advance&)>& fit) {
+  void count(FunctionRef<void(Advance)> fit) {
     double left = 1;
     fit([&](double share) { report(0, share, left); });
     report(1, 1, left);

@@ -61,7 +61,7 @@ class SolvedLaw : public seam::Law, public std::enable_shared_from_this<SolvedLa
 
  private:
   /// In the logarithms of the time and of the probability, in which even a tail is nearly straight.
-  [[nodiscard]] double time_when(const std::function<double(double)>& cumulative, double level) const {
+  [[nodiscard]] double time_when(FunctionRef<double(double)> cumulative, double level) const {
     if (range.first == range.last) return range.first;
     const auto time = [&](double x) {
       return x >= 1 ? range.last : range.first * std::pow(range.last / range.first, x);

@@ -128,15 +128,14 @@ struct Fields : Result<FitDiagnostics> {
 /// A validated problem, and who solves it.
 struct Setup;
 
-std::shared_ptr<const Setup> set_up(const std::function<std::vector<Outline>()>& outlines,
-                                    const BoundaryConditions& walls, const Options& options,
-                                    std::shared_ptr<const Team> team);
+std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines, const BoundaryConditions& walls,
+                                    const Options& options, std::shared_ptr<const Team> team);
 
 template <Geometry G>
 std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
                                     std::shared_ptr<const Team> team = std::make_shared<Team>()) {
-  const std::function<std::vector<Outline>()> outlines = [&] { return detail::outlines_of(geometry); };
-  return set_up(outlines, walls, options, std::move(team));
+  const auto outlines = [&] { return detail::outlines_of(geometry); };
+  return set_up(FunctionRef<std::vector<Outline>()>(outlines), walls, options, std::move(team));
 }
 
 /// The common case stands apart, so that a program that uses no other kind does not compile their quadratures.

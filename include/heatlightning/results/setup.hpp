@@ -28,7 +28,7 @@ struct Setup {
   }
 };
 
-HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(const std::function<std::vector<Outline>()>& outlines,
+HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines,
                                                          const BoundaryConditions& walls, const Options& options,
                                                          std::shared_ptr<const Team> team) {
   const auto setup = std::make_shared<Setup>(Setup{nullptr, std::move(team)});

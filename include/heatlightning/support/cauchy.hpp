@@ -16,7 +16,7 @@ struct Sector {
   double noise;  ///< the share of the terms that their sum may come to
 
   /// Whether F shows a singularity within a few widths of |s| = `centre`. Values that are not finite show nothing.
-  [[nodiscard]] bool singular(const std::function<Complex(Complex)>& f, double centre) const {
+  [[nodiscard]] bool singular(FunctionRef<Complex(Complex)> f, double centre) const {
     Complex sum, alternating;   // the second is about the error of the first
     double size = 0, ends = 0;  // a high power of s moves the Gaussian out of the sum
     for (int k = -half; k <= half; ++k) {

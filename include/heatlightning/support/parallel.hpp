@@ -21,7 +21,7 @@ inline std::size_t thread_count(unsigned threads, std::size_t count) {
 }
 
 /// Calls `task(0)` to `task(count - 1)`, started in that order. Rethrows the error of the lowest index.
-inline void parallel_for(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& task) {
+inline void parallel_for(std::size_t count, unsigned threads, FunctionRef<void(std::size_t)> task) {
   std::atomic<std::size_t> next = 0;
   std::mutex guard;
   std::exception_ptr error;

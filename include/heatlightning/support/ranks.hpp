@@ -36,7 +36,7 @@ class Ranks final : public Team {
   [[nodiscard]] std::size_t rank() const override { return static_cast<std::size_t>(rank_); }
   [[nodiscard]] std::size_t size() const override { return static_cast<std::size_t>(size_); }
 
-  void together(const std::function<void()>& work) const override {
+  void together(FunctionRef<void()> work) const override {
     if (!running()) refuse("an mpi::HeatSolver is used before MPI_Finalize");
     require_permitted_thread();
     told_ = false;

@@ -22,7 +22,7 @@ class Team {
   [[nodiscard]] virtual std::size_t size() const { return 1; }
   /// Runs `work`, which holds all the other calls. If it throws for any member, it throws for all, and none is left
   /// waiting.
-  virtual void together(const std::function<void()>& work) const { work(); }
+  virtual void together(FunctionRef<void()> work) const { work(); }
   /// Gives every member the bytes that `root` has.
   virtual void broadcast(std::span<std::byte> /*bytes*/, std::size_t /*root*/) const {}
   /// A factorisation whose work and memory the members share; null if each is to make its own. It serves

@@ -163,7 +163,8 @@ class Tails {
     }
     try {
       // The nodes have equal shares of the error, so only their mean counts.
-      converge(problem, nodes, [&, rounds = 0]() mutable {
+      int rounds = 0;
+      converge(problem, nodes, [&] {
         double excess = 0;
         for (const AdaptiveFit& node : nodes) excess += node.best.excess(node.equation) / to_double(nodes.size());
         return ++rounds == 2 || excess <= 1;
