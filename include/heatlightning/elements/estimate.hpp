@@ -23,8 +23,11 @@ struct Estimate {
 inline double implied_error(const Query& query, std::span<const double> differences) {
   constexpr double among_many = 0.5, alone = 1;
   double most = 0, sizes = 0, sum = 0;
-  for (const double own : differences)
-    std::tie(most, sizes, sum) = std::tuple(worse(most, std::abs(own)), sizes + std::abs(own), sum + own);
+  for (const double own : differences) {
+    most = worse(most, std::abs(own));
+    sizes += std::abs(own);
+    sum += own;
+  }
   if (most == 0) return 0;
   return worse(most * (among_many + alone * most / sizes),
                query.outputs == Outputs::fluxes_and_total ? std::abs(sum) : 0);

@@ -72,7 +72,8 @@ class ModelReduction {
       const std::size_t shared = shared_steps(coarser_ != nullptr ? coarser_->models[loads.back()] : pair.back());
       const auto basis = std::make_shared<const Vector<VectorPair>>(std::move(lanczos.basis));
       for (std::size_t c = 0; c < loads.size(); ++c) {
-        std::tie(pair[c].basis, pair[c].column) = std::pair(basis, c);
+        pair[c].basis = basis;
+        pair[c].column = c;
         add_to_snapshots(task, loads[c], pair[c], shared);
         if (task.query.outputs != Outputs::points) pair[c].basis = nullptr;
         if (loads[c] != adjoint) keep(task, loads[c], std::move(pair[c]));

@@ -47,8 +47,10 @@ struct ReferenceElement {
         const ShapeValues shapes(degree, point);
         for (std::size_t i = 0, k = q * sums[0].stride(); i < n; ++i, ++k) {
           const Jet<double> f = root * shapes(functions[i]);
-          std::tie(values[0][k], values[1][k], values[2][k], values[3][k]) =
-              std::tuple(f.dy - f.dx, f.dy, f.dx, f.value);
+          values[0][k] = f.dy - f.dx;
+          values[1][k] = f.dy;
+          values[2][k] = f.dx;
+          values[3][k] = f.value;
         }
       }
     };

@@ -156,8 +156,11 @@ class Check {
     const Condition condition(problem_, point);
     Complex data = wall_data(equation_, load, point);
     Jet<Complex> incident = incident_at(equation_, load, kernel_, point.place), u = scattered_[index];
-    if (const double weight = equation_.demand.focus.weight(point.place); weight != 1)
-      std::tie(data, incident, u) = std::tuple(weight * data, weight * incident, weight * u);
+    if (const double weight = equation_.demand.focus.weight(point.place); weight != 1) {
+      data *= weight;
+      incident = weight * incident;
+      u = weight * u;
+    }
     sizes_[load].field = worse(sizes_[load].field, modulus(u.value));
     estimate_.field_size = worse(estimate_.field_size, sizes_[load].field);
     estimate_.data_size =

@@ -58,7 +58,7 @@ class ArcLengthCurve {
   [[nodiscard]] const Vector<Station>& stations() const { return stations_; }
   [[nodiscard]] const Vector<Scale>& scales() const { return scales_; }
 
-  [[nodiscard]] Point tangent(double x) const {
+  [[nodiscard, gnu::noinline]] Point tangent(double x) const {
     const auto [piece, y] = find(x);
     const Point t = horner(piece->tangent, y);
     return sense_ / modulus(t) * t;
@@ -125,10 +125,12 @@ class ArcLengthCurve {
     Samples tangent, mean;  ///< the mean tangent is from the middle to y
   };
 
-  static Point horner(const Samples& c, double y) {
+  [[gnu::noinline]] static Point horner(const Samples& c, double y) {
     Point even, odd;
-    for (std::size_t k = terms; k > 0; k -= 2)
-      std::tie(even, odd) = std::pair(even * (y * y) + c[k - 2], odd * (y * y) + c[k - 1]);
+    for (std::size_t k = terms; k > 0; k -= 2) {
+      even = even * (y * y) + c[k - 2];
+      odd = odd * (y * y) + c[k - 1];
+    }
     return even + y * odd;
   }
 
@@ -196,7 +198,7 @@ class ArcLengthCurve {
     }
   };
 
-  [[nodiscard]] std::pair<const Piece*, double> find(double x) const {
+  [[nodiscard, gnu::noinline]] std::pair<const Piece*, double> find(double x) const {
     double s = origin_ + sense_ * x;
     if (period_ > 0 && (s < 0 || s > period_)) s -= period_ * std::floor(s / period_);
     const auto piece =

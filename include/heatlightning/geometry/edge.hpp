@@ -97,7 +97,7 @@ struct Edge {
   [[nodiscard]] bool ends_at(Point z) const { return !closed && (z == start || z == end); }
 
   /// The unit normal that points out of the solid.
-  [[nodiscard]] Point normal(double x = 0) const {
+  [[nodiscard, gnu::noinline]] Point normal(double x = 0) const {
     if (track) return -imaginary * track->tangent(x);
     const Point first{tangent.imag(), -tangent.real()};
     return straight() ? first : first * std::polar(1.0, x / radius);
@@ -105,7 +105,7 @@ struct Edge {
   [[nodiscard]] Point last_tangent() const { return straight() ? tangent : imaginary * normal(length); }
 
   /// The vector from position x to position x + step, accurate however small the step.
-  [[nodiscard]] Point chord(double x, double step) const {
+  [[nodiscard, gnu::noinline]] Point chord(double x, double step) const {
     if (track) return track->chord(x, step);
     if (bare) {
       // The steps from an end are exact, however small.
@@ -116,7 +116,7 @@ struct Edge {
     return 2 * radius * std::sin(step / (2 * radius)) * imaginary * normal(x + step / 2);
   }
 
-  [[nodiscard]] Place at(double x) const {
+  [[nodiscard, gnu::noinline]] Place at(double x) const {
     if (closed && !track) return {centre, radius * normal(x)};
     return x <= length / 2 ? Place{start, chord(0, x)} : Place{end, chord(length, x - length)};
   }
@@ -140,12 +140,12 @@ struct Edge {
     return std::clamp(x, 0.0, length);
   }
 
-  [[nodiscard]] double distance(const Place& z) const {
+  [[nodiscard, gnu::noinline]] double distance(const Place& z) const {
     return closed && !track ? std::abs(modulus(z.from(centre)) - std::abs(radius)) : modulus(z.from(at(foot(z))));
   }
 
   /// |z - centre|^2 - radius^2, which keeps its digits near the ends of an arc.
-  [[nodiscard]] double power(const Place& z) const {
+  [[nodiscard, gnu::noinline]] double power(const Place& z) const {
     if (closed) return std::norm(z.from(centre)) - square(radius);
     const bool first = std::norm(z.from(start)) <= std::norm(z.from(end));
     const Point d = z.from(first ? start : end);
@@ -153,7 +153,7 @@ struct Edge {
   }
 
   /// How far rounding can move a point that was computed to lie on this edge.
-  [[nodiscard]] double slack() const {
+  [[nodiscard, gnu::noinline]] double slack() const {
     return 4 * epsilon *
            (modulus(box.centre()) + box.radius() +
             (track    ? 8 * length
@@ -180,7 +180,7 @@ struct Edge {
   }
 
   /// Whether it crosses the ray from z to the left an odd number of times. An end level with z counts as below it.
-  [[nodiscard]] bool passes_left_of(const Place& z) const {
+  [[nodiscard, gnu::noinline]] bool passes_left_of(const Place& z) const {
     if (track) return track_passes_left_of(z);
     const Point a = z.from(start);
     const Point b = z.from(end);

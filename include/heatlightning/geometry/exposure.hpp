@@ -59,8 +59,8 @@ inline std::optional<Point> link(std::span<Edge> edges) {
       const std::size_t a = round[k];
       const std::size_t b = round[(k + 1) % round.size()];
       if (a % 2 == b % 2) return a % 2 == 0 ? edges[a / 2].start : edges[a / 2].end;
-      if (a % 2 == 0) std::tie(edges[a / 2].solid_previous, edges[b / 2].solid_next) = std::pair(b / 2, a / 2);
-      if (a % 2 == 1) std::tie(edges[a / 2].next, edges[b / 2].previous) = std::pair(b / 2, a / 2);
+      (a % 2 == 0 ? edges[a / 2].solid_previous : edges[a / 2].next) = b / 2;
+      (a % 2 == 0 ? edges[b / 2].solid_next : edges[b / 2].previous) = a / 2;
     }
   }
   return std::nullopt;

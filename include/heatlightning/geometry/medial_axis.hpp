@@ -55,7 +55,10 @@ struct GrowingBall {
       const double own = i > 0 ? stations[i].x - stations[i - 1].x : stations[1].x;
       // Its own wall is never met at its start; rounding must not say otherwise.
       if (dot(d, d) > 4 * square(first) || dot(d, d) < square(1e-4 * own)) continue;
-      if (const double m = moved.meets_point(stations[i].at); m < first) std::tie(first, spacing) = std::pair(m, own);
+      if (const double m = moved.meets_point(stations[i].at); m < first) {
+        first = m;
+        spacing = own;
+      }
     }
     for (int step = 0; step < 30 && first < infinity; ++step) {
       if (step == 0 && first > 3 * spacing) break;

@@ -17,8 +17,10 @@ namespace heatlightning::detail {
 /// The decay rates on which weights for these nodes are fitted.
 inline std::vector<double> sample_rates(std::span<const Complex> nodes, double step) {
   double lowest = infinity, highest = 0;
-  for (const Complex s : nodes)
-    std::tie(lowest, highest) = std::pair(std::min(lowest, std::abs(s) / 2), std::max(highest, std::abs(s)));
+  for (const Complex s : nodes) {
+    lowest = std::min(lowest, std::abs(s) / 2);
+    highest = std::max(highest, std::abs(s));
+  }
   std::vector<double> rates;
   for (double v = 0; lowest * std::sinh(v) < 30 * highest; v += step / 4) rates.push_back(lowest * std::sinh(v));
   rates.push_back(1e4 * highest);

@@ -108,7 +108,10 @@ class Delaunay {
     for (std::size_t steps = 0, k = 0; k < 3;) {
       const std::size_t h = 3 * t + (k + steps * steps / 7) % 3;  // an uneven order, so that the walk cannot circle
       turn[h % 3] = orientation(start(h), start(next(h)), z);
-      if (turn[h % 3] < 0) std::tie(t, steps) = std::pair(sides_[h].twin / 3, steps + 1);
+      if (turn[h % 3] < 0) {
+        t = sides_[h].twin / 3;
+        ++steps;
+      }
       k = turn[h % 3] < 0 ? 0 : k + 1;
     }
     for (std::size_t h = 3 * t; h < 3 * t + 3; ++h) {

@@ -25,8 +25,10 @@ class RelativeInstant final : public seam::Instant {
  public:
   RelativeInstant(std::shared_ptr<const seam::Instant> plain, std::shared_ptr<const TailSource> source)
       : plain_(std::move(plain)), source_(std::move(source)), report_(*plain_->diagnostics) {
-    std::tie(time, temperature_scale, heat_scale, flux_scale) =
-        std::tuple(plain_->time, plain_->temperature_scale, plain_->heat_scale, plain_->flux_scale);
+    time = plain_->time;
+    temperature_scale = plain_->temperature_scale;
+    heat_scale = plain_->heat_scale;
+    flux_scale = plain_->flux_scale;
     adopt(source_->problem->options, plain_->error, report_);
     for (std::size_t body = 0; body < source_->problem->boundary.bodies().size(); ++body) {
       const auto& [rate, sum] = bodies_.emplace_back(std::array{solve(body, {}, false), solve(body, {}, true)});

@@ -40,7 +40,9 @@ class InvertedInstant final : public seam::Instant {
         weights_(response_.weights(at)) {
     adopt(forcing_.problem().options, weights_.error, response_.diagnostics);
     const Scales scales = forcing_.scales(time = at);
-    std::tie(temperature_scale, heat_scale, flux_scale) = std::tuple(scales.temperature, scales.heat, scales.flux);
+    temperature_scale = scales.temperature;
+    heat_scale = scales.heat;
+    flux_scale = scales.flux;
     if (solved_->outputs != Outputs::fluxes) temperature_ = response_.temperature(time, weights_);
   }
 

@@ -15,7 +15,7 @@ namespace heatlightning::detail {
 
 /// The tightest quota, in cores, of a process's control groups and those above them. `groups` is its list of them, and
 /// `root` where they are mounted. Both of Linux's versions are read.
-inline double cpu_quota(const std::string& groups, const std::string& root) {
+[[gnu::cold]] inline double cpu_quota(const std::string& groups, const std::string& root) {
   double least = infinity;
   std::ifstream list(groups);
   for (std::string line; std::getline(list, line);) {

@@ -1,7 +1,6 @@
 // The last few results of a costly function.
 #pragma once
 
-#include <deque>
 #include <mutex>
 
 #include "numbers.hpp"
@@ -20,14 +19,21 @@ class Recent {
     for (const auto& [own, value] : kept_) {
       if (own == key) return value;
     }
-    if (kept_.size() == most_) kept_.pop_back();
-    return kept_.emplace_front(key, make()).second;
+    Entry made{key, make()};
+    if (kept_.size() < most_) return kept_.push_back(std::move(made)).value;
+    return (kept_[replaced_++ % most_] = std::move(made)).value;
   }
 
  private:
+  struct Entry {
+    Key key;
+    Value value;
+  };
+
   std::size_t most_;
+  mutable std::size_t replaced_ = 0;
   mutable std::mutex guard_;
-  mutable std::deque<std::pair<Key, Value>> kept_;
+  mutable Vector<Entry> kept_;
 };
 
 }  // namespace heatlightning::detail

@@ -44,13 +44,13 @@ class Team {
     template <class T>
     void pass(T& item) const {
       if constexpr (std::is_trivially_copyable_v<T>) {
-        team.broadcast(std::as_writable_bytes(std::span(&item, 1)), root);
+        team.broadcast({reinterpret_cast<std::byte*>(&item), sizeof item}, root);
       } else {
         static_assert(std::is_trivially_copyable_v<typename T::value_type>);
         std::size_t count = item.size();
         pass(count);
         item.resize(count);
-        team.broadcast(std::as_writable_bytes(std::span(item)), root);
+        team.broadcast({reinterpret_cast<std::byte*>(item.data()), count * sizeof(typename T::value_type)}, root);
       }
     }
   };

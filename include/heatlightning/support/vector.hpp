@@ -7,11 +7,18 @@
 
 #include <concepts>
 #include <cstddef>
+#include <cstring>
 #include <initializer_list>
 #include <new>
 #include <type_traits>
 
 namespace heatlightning::seam {
+
+[[gnu::noinline]] inline void* allocate_items(std::size_t count, std::size_t bytes, std::size_t alignment) {
+  if (count > ~std::size_t{0} / bytes) throw std::bad_array_new_length();
+  return alignment > __STDCPP_DEFAULT_NEW_ALIGNMENT__ ? ::operator new (count* bytes, std::align_val_t{alignment})
+                                                      : ::operator new(count* bytes);
+}
 
 /// T must be movable without throwing.
 template <class T>
@@ -35,7 +42,7 @@ class Vector {
     Vector(static_cast<Vector&&>(other)).swap(*this);
     return *this;
   }
-  ~Vector() {
+  [[gnu::noinline]] ~Vector() {
     clear();
     release(first_);
   }
@@ -57,13 +64,14 @@ class Vector {
 
   [[gnu::noinline]] void reserve(std::size_t count) {
     if (count <= capacity_) return;
-    constexpr std::size_t bytes = sizeof(T[1]);
-    if (count > ~std::size_t{0} / bytes) throw std::bad_array_new_length();
-    T* const moved = static_cast<T*>(over_aligned() ? ::operator new (count* bytes, std::align_val_t{alignof(T)})
-                                                    : ::operator new(count* bytes));
-    for (std::size_t i = 0; i < size_; ++i) {
-      new (moved + i) T(static_cast<T&&>(first_[i]));
-      first_[i].~T();
+    T* const moved = static_cast<T*>(allocate_items(count, sizeof(T[1]), alignof(T)));
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      if (size_ > 0) std::memcpy(static_cast<void*>(moved), first_, size_ * sizeof(T[1]));
+    } else {
+      for (std::size_t i = 0; i < size_; ++i) {
+        new (moved + i) T(static_cast<T&&>(first_[i]));
+        first_[i].~T();
+      }
     }
     release(first_);
     first_ = moved;
@@ -94,8 +102,11 @@ class Vector {
 
   void pop_back() { first_[--size_].~T(); }
   void clear() {
-    if constexpr (std::is_trivially_destructible_v<T>) size_ = 0;
-    while (size_ > 0) pop_back();
+    if constexpr (std::is_trivially_destructible_v<T>) {
+      size_ = 0;
+    } else {
+      while (size_ > 0) pop_back();
+    }
   }
   [[gnu::noinline]] void resize(std::size_t count) {
     while (size_ > count) pop_back();
@@ -125,10 +136,9 @@ class Vector {
   }
 
  private:
-  static constexpr bool over_aligned() { return alignof(T) > __STDCPP_DEFAULT_NEW_ALIGNMENT__; }
-
   static void release(T* items) {
-    over_aligned() ? ::operator delete (items, std::align_val_t{alignof(T)}) : ::operator delete(items);
+    alignof(T) > __STDCPP_DEFAULT_NEW_ALIGNMENT__ ? ::operator delete (items, std::align_val_t{alignof(T)})
+                                                  : ::operator delete(items);
   }
 
   void swap(Vector& other) noexcept {
