@@ -49,7 +49,7 @@ class AdaptiveSolve {
     HpMesh mesh(query.problem(), first_mesh(query.problem(), origins_, diffusion_lengths()));
     if (query.outputs != Outputs::points) guess_degrees(mesh);
     for (std::size_t stalls = 0;;) {
-      auto now = std::make_unique<ElementSolution>(query, origins_, mesh.space());
+      auto now = shared<ElementSolution>(query, origins_, mesh.space());
       const std::optional<Estimate> estimate = solve(*now);
       if (!estimate) return;
       stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
@@ -64,7 +64,7 @@ class AdaptiveSolve {
     }
   }
 
-  std::unique_ptr<const ElementSolution> best;
+  std::shared_ptr<const ElementSolution> best;
   std::size_t rounds = 0;
   StageTimes seconds;
 

@@ -47,7 +47,7 @@ inline double element_cost(const Query& query) {
 }
 
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {
-  return std::make_shared<ElementResponse>(query, team);
+  return shared<ElementResponse>(query, team);
 }
 
 inline constexpr EngineInterface element_engine{Engine::elements, element_obstacle, element_cost, element_decades,

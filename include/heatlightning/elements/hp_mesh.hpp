@@ -15,7 +15,7 @@ class HpMesh {
       degrees_[v].singularity = singularity(powers_[v]);
     }
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
-    elements_ = std::make_shared<ElementList>(mesh_);
+    elements_ = shared<ElementList>(mesh_);
     // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
     for (VertexDegree& own : degrees_) own.degree = elements_->size() < few_elements ? least_degree + 1 : least_degree;
   }
@@ -58,7 +58,7 @@ class HpMesh {
     for (std::size_t v = degrees_.size(); v < mesh_.vertex_count(); ++v)
       degrees_.push_back({std::max(degrees_[mesh_.parents(v)[0]].degree, degrees_[mesh_.parents(v)[1]].degree)});
     if (mesh_.full()) return false;
-    elements_ = std::make_shared<ElementList>(mesh_);
+    elements_ = shared<ElementList>(mesh_);
     return true;
   }
 

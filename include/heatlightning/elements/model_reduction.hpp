@@ -69,12 +69,12 @@ class ModelReduction {
         advance(0.04 / to_double(columns.size()));
       }
       error = task.query.loads->together() ? error + change : worse(error, change);
-      const std::size_t shared = shared_steps(coarser_ != nullptr ? coarser_->models[loads.back()] : pair.back());
-      const auto basis = std::make_shared<const Vector<VectorPair>>(std::move(lanczos.basis));
+      const std::size_t common = shared_steps(coarser_ != nullptr ? coarser_->models[loads.back()] : pair.back());
+      const auto basis = shared<const Vector<VectorPair>>(std::move(lanczos.basis));
       for (std::size_t c = 0; c < loads.size(); ++c) {
         pair[c].basis = basis;
         pair[c].column = c;
-        add_to_snapshots(task, loads[c], pair[c], shared);
+        add_to_snapshots(task, loads[c], pair[c], common);
         if (task.query.outputs != Outputs::points) pair[c].basis = nullptr;
         if (loads[c] != adjoint) keep(task, loads[c], std::move(pair[c]));
       }
@@ -165,10 +165,10 @@ class ModelReduction {
                                    reference(load, own));
   }
 
-  void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t shared) {
+  void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t common) {
     const TimeFunctionals& functionals = task.functionals;
     const bool picture = task.query.outputs == Outputs::points;
-    const std::size_t steps = picture ? own.steps() : shared;
+    const std::size_t steps = picture ? own.steps() : common;
     for (std::size_t i = 0; i < (picture ? 1 : snapshots.size()); ++i) {
       const TimeFunctionals::Proxy& proxy = functionals.proxies[i];
       const Complex s = proxy.s;

@@ -97,7 +97,7 @@ class ElementResponse final : public Response {
     return own;
   }
 
-  [[nodiscard]] std::unique_ptr<const Temperature> temperature(double time,
+  [[nodiscard]] std::shared_ptr<const Temperature> temperature(double time,
                                                                const Rule::Weights& weights) const override {
     std::vector<double> coefficients(solution_->space.size(fine));
     for (std::size_t load = 0; load < weights.loads.size(); ++load) {
@@ -109,7 +109,7 @@ class ElementResponse final : public Response {
           coefficients[i] += factor * (*own.basis)[k][i][own.column];
       }
     }
-    return std::make_unique<ElementTemperature>(*query_.loads, *solution_, time, std::move(coefficients));
+    return shared<ElementTemperature>(*query_.loads, *solution_, time, std::move(coefficients));
   }
 
  private:
@@ -128,7 +128,7 @@ class ElementResponse final : public Response {
 
   Query query_;
   TimeFunctionals functionals_;
-  std::unique_ptr<const ElementSolution> solution_;
+  std::shared_ptr<const ElementSolution> solution_;
   double floor_ = 0;
 };
 

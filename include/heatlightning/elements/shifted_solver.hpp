@@ -24,8 +24,7 @@ class ShiftedSolver {
                                    if (!grounded_.empty() && grounded_[e]) entries[0] += 1;
                                  }};
     factors_ = team.factorise(matrix);
-    if (!factors_)
-      factors_ = std::make_shared<Cholesky>(matrix, AssemblyTree(matrix, elements.tree()), threads, advance);
+    if (!factors_) factors_ = shared<Cholesky>(matrix, AssemblyTree(matrix, elements.tree()), threads, advance);
     if (regions_ > 0) find_modes(shift);
   }
 

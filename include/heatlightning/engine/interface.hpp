@@ -137,7 +137,7 @@ class Response {
     throw std::logic_error("a stationary response has no time");
   }
   /// From the `weights` of that time, and with the same needs as `value`. It refers to this response.
-  [[nodiscard]] virtual std::unique_ptr<const Temperature> temperature(double /*time*/,
+  [[nodiscard]] virtual std::shared_ptr<const Temperature> temperature(double /*time*/,
                                                                        const Rule::Weights& /*weights*/) const {
     throw std::logic_error("a stationary response has no time");
   }

@@ -57,7 +57,7 @@ struct AdaptiveFit {
     from(d.s, d.rows, d.unknowns, d.fits, d.residual, d.relative_residual, d.worst, d.seconds, d.poles, d.runge_centres,
          d.collocation, d.check_points, d.engine);
     if (!sending) {
-      best.kernel = std::make_shared<Kernel>(equation.alpha, extent, accuracy);
+      best.kernel = shared<Kernel>(equation.alpha, extent, accuracy);
       best.flux.resize(equation.wants_flux() ? equation.loads : 0);
       best.fields.assign(equation.loads, Field());
     }

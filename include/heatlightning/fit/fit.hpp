@@ -108,7 +108,7 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const E
   if (!problem.walls.empty()) box.add(problem.boundary.box());
   // The Laplace kernel vanishes at the extent, which must therefore be well clear of every pole and wall.
   const double extent = box.low.real() > box.high.real() ? 1 : 16 * box.radius();
-  return std::make_shared<Kernel>(
+  return shared<Kernel>(
       equation.alpha, equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
       std::max(demand.focus.edges.empty() ? 1e-17 : 1e-290, 1e-2 * inner_share * std::exp(-demand.most_digits())));
 }

@@ -37,7 +37,7 @@ class TransientFits final : public Response {
           by_recipe ? Rule(talbot_contour(range.first, problem.options.recipe->nodes), loads_.order(), loads_.timing())
                     : Rule(range, inversion_share * aim / size_, loads_.order(), loads_.timing());
       if (attempt > 0 && !(rule.error() < 0.9 * rule_->error())) break;
-      rule_ = std::make_shared<Rule>(std::move(rule));
+      rule_ = shared<Rule>(std::move(rule));
       contour = rule_->contour();
       set_targets((0.95 - std::min(0.5, rule_->error() * size_ / aim)) * aim);
       require_memory(problem, transient.windows * nodes_.size() * nodes_[0].equation.loads);
@@ -71,7 +71,7 @@ class TransientFits final : public Response {
     return nodes_[node].value(column, z);
   }
 
-  [[nodiscard]] std::unique_ptr<const Temperature> temperature(double time,
+  [[nodiscard]] std::shared_ptr<const Temperature> temperature(double time,
                                                                const Rule::Weights& weights) const override {
     std::vector<Mix> emitted(nodes_.size(), Mix(loads_.size()));
     for (std::size_t j = 0; j < nodes_.size(); ++j) {
@@ -80,8 +80,8 @@ class TransientFits final : public Response {
         emitted[j][load] = weights.loads[set][j] * factors_[j][set] * factor;
       }
     }
-    return std::make_unique<FittedTemperature>(loads_, nodes_, diagnostics.nodes[0].check_points, time,
-                                               transient_.scales(time).field, weights, std::move(emitted));
+    return shared<FittedTemperature>(loads_, nodes_, diagnostics.nodes[0].check_points, time,
+                                     transient_.scales(time).field, weights, std::move(emitted));
   }
 
  private:

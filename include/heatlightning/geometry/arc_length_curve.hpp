@@ -34,7 +34,7 @@ class ArcLengthCurve {
   /// From parameter `from` to `to`. `name` begins each message, and `shown` is the parameter as it gives it.
   ArcLengthCurve(FunctionRef<Motion(double)> curve, double from, double to, bool closed, const std::string& name,
                  FunctionRef<double(double)> shown = std::identity()) {
-    const auto pieces = std::make_shared<Vector<Piece>>();
+    const auto pieces = shared<Vector<Piece>>();
     Builder builder{curve, curve(from).at, name, shown, (to - from) * 1e-9, *pieces};
     builder.add(from, (from + to) / 2, 1, infinity);
     builder.add((from + to) / 2, to, 1, infinity);

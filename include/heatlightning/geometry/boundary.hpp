@@ -47,7 +47,7 @@ struct Location {
 class Boundary {
  public:
   explicit Boundary(std::span<const Outline> outlines) {
-    const auto shapes = std::make_shared<Shapes>();
+    const auto shapes = shared<Shapes>();
     std::size_t vertices = 0;
     for (const Outline& outline : outlines) {
       const std::size_t k = shapes->walls.size();
@@ -73,7 +73,7 @@ class Boundary {
   /// The walls of the `wanted` regions alone, in the same order. To a fit, the others are as good as solid.
   [[nodiscard]] Boundary only(const std::vector<bool>& wanted) const {
     Boundary part = *this;
-    part.whole_ = whole_ ? whole_ : std::make_shared<Boundary>(*this);
+    part.whole_ = whole_ ? whole_ : shared<Boundary>(*this);
     Vector<Edge> kept;
     for (const Edge& edge : edges_) {
       if (wanted[region(edge)]) kept.push_back(edge);

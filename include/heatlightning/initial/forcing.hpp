@@ -20,9 +20,8 @@ class Forcing : public Loads {
     }
     if constexpr (!std::same_as<Initial, PointSource> && !std::same_as<Initial, Uniform>) {
       for (const Emitter& emitter : InitialHeat(initial).emitters) {
-        sources_.push_back(
-            {std::make_shared<PointPart>(PointSource{emitter.position, emitter.rate}, *problem_, "the emitter"),
-             load_of(emitter.profile)});
+        sources_.push_back({shared<PointPart>(PointSource{emitter.position, emitter.rate}, *problem_, "the emitter"),
+                            load_of(emitter.profile)});
         emitters_.push_back({sources_.back().part->seed, emitter.rate, sources_.back().load});
       }
     }

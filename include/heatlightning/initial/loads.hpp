@@ -36,7 +36,7 @@ class Loads {
           wall.fixed && held->walls[edge.previous].fixed && held->boundary.edges()[edge.previous].body != edge.body;
       if (!wall.absorbs() || edge.body != only.value_or(edge.body)) continue;
       held->data_size[i] = wall.fixed ? 1 : wall.reactivity;
-      wall.data = std::make_shared<WallData>(WallData{held->data_size[i], {}});
+      wall.data = shared<WallData>(WallData{held->data_size[i], {}});
       loads->of_edge_[i] = only ? 0 : edge.body;
     }
     return loads;
@@ -51,7 +51,7 @@ class Loads {
     }
     std::shared_ptr<Loads> loads(new Loads(Problem::only(problem, warm), points.size()));
     for (std::size_t k = 0; k < points.size(); ++k)
-      loads->sources_.push_back({std::make_shared<PointPart>(PointSource{points[k]}, *problem), k});
+      loads->sources_.push_back({shared<PointPart>(PointSource{points[k]}, *problem), k});
     return loads;
   }
 

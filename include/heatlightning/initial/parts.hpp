@@ -12,25 +12,24 @@ using Parts = Vector<std::shared_ptr<const Part>>;
 
 /// The common cases stand apart, so that a program that uses no other kind does not compile their quadratures.
 inline Parts parts_of(const Uniform& uniform, const Problem& problem) {
-  return {std::make_shared<UniformPart>(uniform.value, problem.boundary)};
+  return {shared<UniformPart>(uniform.value, problem.boundary)};
 }
 
 inline Parts parts_of(const PointSource& point, const Problem& problem) {
   Parts parts;
-  parts.push_back(std::make_shared<PointPart>(point, problem));
+  parts.push_back(shared<PointPart>(point, problem));
   return parts;
 }
 
 inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
   const Boundary& boundary = problem.boundary;
   Parts parts;
-  for (const PointSource& point : initial.points) parts.push_back(std::make_shared<PointPart>(point, problem));
-  for (const Gaussian& gaussian : initial.gaussians)
-    parts.push_back(std::make_shared<GaussianPart>(gaussian, boundary));
+  for (const PointSource& point : initial.points) parts.push_back(shared<PointPart>(point, problem));
+  for (const Gaussian& gaussian : initial.gaussians) parts.push_back(shared<GaussianPart>(gaussian, boundary));
   for (const Patch& patch : initial.patches) {
-    parts.push_back(std::make_shared<PatchPart>(patch, boundary, problem.options.tolerance));
+    parts.push_back(shared<PatchPart>(patch, boundary, problem.options.tolerance));
   }
-  if (initial.background != 0) parts.push_back(std::make_shared<UniformPart>(initial.background, boundary));
+  if (initial.background != 0) parts.push_back(shared<UniformPart>(initial.background, boundary));
   return parts;
 }
 

@@ -79,14 +79,10 @@ inline Wall wall_of(Reflecting /*kind*/) { return {false}; }
 inline Wall wall_of(const Robin& kind) {
   require_finite(kind.ambient, "the ambient value");
   if (kind.ambient == 0) return {false, kind.reactivity};
-  return {false, kind.reactivity, std::make_shared<WallData>(WallData{kind.reactivity * kind.ambient, kind.profile})};
+  return {false, kind.reactivity, shared<WallData>(WallData{kind.reactivity * kind.ambient, kind.profile})};
 }
-inline Wall wall_of(const Dirichlet& kind) {
-  return {true, 0, std::make_shared<WallData>(WallData{kind.value, kind.profile})};
-}
-inline Wall wall_of(const HeatFlux& kind) {
-  return {false, 0, std::make_shared<WallData>(WallData{kind.supply, kind.profile})};
-}
+inline Wall wall_of(const Dirichlet& kind) { return {true, 0, shared<WallData>(WallData{kind.value, kind.profile})}; }
+inline Wall wall_of(const HeatFlux& kind) { return {false, 0, shared<WallData>(WallData{kind.supply, kind.profile})}; }
 
 struct Problem;
 

@@ -66,7 +66,7 @@ struct Problem {
   /// The problem in the `wanted` regions alone.
   static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
     if (wanted.size() < 2 || std::count(wanted.begin(), wanted.end(), false) == 0) return whole;
-    const auto part = std::make_shared<Problem>(whole->boundary.only(wanted), BoundaryConditions(), whole->options);
+    const auto part = shared<Problem>(whole->boundary.only(wanted), BoundaryConditions(), whole->options);
     part->data_features = whole->data_features;
     for (std::size_t i = 0, kept = 0; i < whole->walls.size(); ++i) {
       if (!wanted[whole->boundary.region(whole->boundary.edges()[i])]) continue;
@@ -90,7 +90,7 @@ struct Problem {
   static std::shared_ptr<const Problem> with_corner(std::shared_ptr<const Problem> whole, Point z) {
     const std::size_t i = is_finite(z) ? whole->boundary.locate(z).edge : none;
     if (i == none || whole->corner_at(z) != none) return whole;
-    const auto cut = std::make_shared<Problem>(*whole);
+    const auto cut = shared<Problem>(*whole);
     cut->boundary = whole->boundary.cut(i, z);
     if (cut->boundary.edges().size() == cut->walls.size()) return cut;
     cut->walls.insert(cut->walls.begin() + static_cast<std::ptrdiff_t>(i), whole->walls[i]);
@@ -101,7 +101,7 @@ struct Problem {
   /// The problem to solve first. For a relative tolerance it has three more digits, which spare all but the true tails
   /// their own fits.
   [[nodiscard]] std::shared_ptr<const Problem> sharpened() const {
-    auto copy = std::make_shared<Problem>(*this);
+    auto copy = shared<Problem>(*this);
     if (options.relative)
       copy->options.tolerance = std::min(options.tolerance, std::max(options.tolerance / 1000, 1e-11));
     return copy;
@@ -109,7 +109,7 @@ struct Problem {
 
   /// The problem as a particle sees it: with no wall data.
   [[nodiscard]] std::shared_ptr<Problem> quiet() const {
-    auto copy = std::make_shared<Problem>(*this);
+    auto copy = shared<Problem>(*this);
     for (Wall& wall : copy->walls) wall.data = nullptr;
     copy->data_size.assign(walls.size(), 0);
     copy->data_features.clear();

@@ -8,7 +8,7 @@
 
 namespace heatlightning::detail {
 
-class SolvedLaw : public seam::Law, public std::enable_shared_from_this<SolvedLaw> {
+class SolvedLaw : public seam::Law {
  public:
   /// Quantiles are found to about `precision`.
   SolvedLaw(std::shared_ptr<const Problem> problem_, TimeRange range_, double precision)

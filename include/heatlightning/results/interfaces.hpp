@@ -133,7 +133,7 @@ std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines
 
 template <Geometry G>
 std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
-                                    std::shared_ptr<const Team> team = std::make_shared<Team>()) {
+                                    std::shared_ptr<const Team> team = shared<Team>()) {
   const auto outlines = [&] { return detail::outlines_of(geometry); };
   return set_up(FunctionRef<std::vector<Outline>()>(outlines), walls, options, std::move(team));
 }

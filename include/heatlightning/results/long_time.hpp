@@ -48,7 +48,7 @@ class SplittingOnDemand final : public seam::Fields {
 
   [[nodiscard]] Complex value(Point start, std::size_t body) const override {
     problem_->boundary.require_body(body);
-    const auto field = fields_.get(body, [&] { return std::make_shared<Splitting>(*problem_, body); });
+    const auto field = fields_.get(body, [&] { return shared<Splitting>(*problem_, body); });
     require_converged(*field, "the splitting probabilities");
     return field->value(start, body);
   }
@@ -90,8 +90,8 @@ inline std::shared_ptr<const StationaryFields> mean_times(const Problem& whole) 
   const auto scales = [&](const WallSizes& sizes) {
     return ErrorScales{.field = std::max(std::min(crossing, size), options.decay_rate > 0 ? 0 : sizes.field)};
   };
-  const auto supply = std::make_shared<UniformSupplyPart>(problem->boundary.box(), size * options.diffusivity);
-  return std::make_shared<StationaryFields>(Loads::of(problem, supply), Stationary{0, scales}, infinity);
+  const auto supply = shared<UniformSupplyPart>(problem->boundary.box(), size * options.diffusivity);
+  return shared<StationaryFields>(Loads::of(problem, supply), Stationary{0, scales}, infinity);
 }
 
 }  // namespace heatlightning::detail
@@ -100,9 +100,8 @@ namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> splitting(const Setup& setup) {
   const auto problem = detail::absorbing_part(*setup.problem);
-  if (detail::Splitting::seconds(*problem) == detail::infinity)
-    return std::make_shared<detail::SplittingOnDemand>(problem);
-  return std::make_shared<detail::Splitting>(*problem);
+  if (detail::Splitting::seconds(*problem) == detail::infinity) return shared<detail::SplittingOnDemand>(problem);
+  return shared<detail::Splitting>(*problem);
 }
 
 /// From a source at the start, if that is far cheaper than the fields of all bodies, which reach more digits.

@@ -16,7 +16,7 @@ class PassageFields final : public seam::Passage {
       : problem_(std::move(problem)),
         only_(only),
         solved_(respond(query(*problem_, times, only), team)),
-        common_(std::make_shared<TransformedLaw::Common>(problem_, solved_.contour(), solved_.error())) {
+        common_(shared<TransformedLaw::Common>(problem_, solved_.contour(), solved_.error())) {
     adopt(problem_->options, solved_.error(), solved_.worst().diagnostics);
     range = times;
   }
@@ -41,7 +41,7 @@ class PassageFields final : public seam::Passage {
         std::vector<Complex>& row = transforms.emplace_back(boundary.bodies().size());
         for (std::size_t k = first; k < end; ++k) row[k] = window.value(k, j, place);
       });
-      return std::make_shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);
+      return shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);
     });
   }
 
@@ -123,7 +123,7 @@ class PassageOnDemand final : public seam::Passage {
       return laws;
     }
     if (solved) require_converged(solved->error(), tolerance, solved->worst().diagnostics.worst, "first passage");
-    const auto common = std::make_shared<TransformedLaw::Common>(
+    const auto common = shared<TransformedLaw::Common>(
         problem, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
     const Vector<Body>& bodies = query.problem().boundary.bodies();
     for (std::size_t column = 0; const Point start : starts) {
@@ -140,16 +140,15 @@ class PassageOnDemand final : public seam::Passage {
       }
       TransformedLaw::Maker for_sums;
       if (free.size() > 1) for_sums = [problem, range, start] { return solve(problem, range, {&start, 1})[0]; };
-      laws.push_back(
-          std::make_shared<TransformedLaw>(common, start, std::move(transforms), problem->options.relative, for_sums));
+      laws.push_back(shared<TransformedLaw>(common, start, std::move(transforms), problem->options.relative, for_sums));
     }
     return laws;
   }
 
-  [[nodiscard]] std::unique_ptr<const seam::Passage> towards(std::size_t body, double time) const {
+  [[nodiscard]] std::shared_ptr<const seam::Passage> towards(std::size_t body, double time) const {
     problem_->boundary.require_body(body);
     require_within(range, time);
-    auto fields = std::make_unique<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
+    auto fields = shared<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
     require_converged(*fields, "the map of first passage");
     return fields;
   }
@@ -167,8 +166,8 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Passage> first_passage(const Setup& s
   const auto make = [&]() -> std::shared_ptr<const Passage> {
     detail::require_resolvable(*setup.problem, range);
     if (detail::predicted_seconds(detail::PassageFields::query(*setup.problem, range)) == detail::infinity)
-      return std::make_shared<detail::PassageOnDemand>(*setup.problem, range);
-    return std::make_shared<detail::PassageFields>(setup.problem, range, *setup.team);
+      return shared<detail::PassageOnDemand>(*setup.problem, range);
+    return shared<detail::PassageFields>(setup.problem, range, *setup.team);
   };
   return setup.answer("range of first passage", make, range);
 }

@@ -100,7 +100,7 @@ class RelativeTimeSeries final : public seam::TimeSeries {
   }
 
   [[nodiscard]] std::shared_ptr<const seam::Instant> at(double time) const final {
-    return instants_.get(time, [&] { return std::make_shared<RelativeInstant>(plain_->at(time), source_); });
+    return instants_.get(time, [&] { return shared<RelativeInstant>(plain_->at(time), source_); });
   }
 
   [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,

@@ -65,7 +65,7 @@ class Settled final : public StationaryFields {
 class Limit final : public seam::Fields {
  public:
   Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, const Team& team) {
-    const auto forcing = std::make_shared<Forcing>(problem, heat);
+    const auto forcing = shared<Forcing>(problem, heat);
     Mix mix{0};
     for (const Signal& signal : forcing->signals()) mix.emplace_back(final_value(signal.form()));
     const Problem& warm = forcing->problem();
@@ -85,7 +85,7 @@ class Limit final : public seam::Fields {
     if (late_ && std::count(sealed.begin(), sealed.end(), false) == 0) return;
     sealed.flip();
     forcing->keep(sealed);
-    at_rest_ = std::make_unique<Settled>(forcing, mix, 0, heat.background);
+    at_rest_ = shared<Settled>(forcing, mix, 0, heat.background);
     if (!late_ || at_rest_->error > error) adopt(problem->options, at_rest_->error, *at_rest_->diagnostics);
   }
 
@@ -99,7 +99,7 @@ class Limit final : public seam::Fields {
  private:
   void wait_for(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat,
                 const std::vector<bool>& regions, const Team& team) {
-    const auto forcing = std::make_shared<Forcing>(problem, heat);
+    const auto forcing = shared<Forcing>(problem, heat);
     forcing->keep(regions);
     const Boundary& boundary = forcing->problem().boundary;
     const double crossing = square(boundary.box().radius()) / problem->options.diffusivity;
@@ -114,9 +114,9 @@ class Limit final : public seam::Fields {
     error = infinity;
     for (int round = 0; round < 8 && error > tolerance; ++round) {
       time *= round == 0 ? 20 : 4;
-      const auto tight = std::make_shared<Problem>(*problem);
+      const auto tight = shared<Problem>(*problem);
       tight->options.tolerance *= scale / forcing->scales(time).temperature / 3;
-      const auto own = std::make_shared<Forcing>(tight, heat);
+      const auto own = shared<Forcing>(tight, heat);
       own->keep(regions);
       const std::shared_ptr<const seam::Instant> next =
           InvertedTimeSeries(own, {time, time}, Outputs::field, team).at(time);
@@ -133,7 +133,7 @@ class Limit final : public seam::Fields {
     }
   }
 
-  std::unique_ptr<const seam::Fields> at_rest_;
+  std::shared_ptr<const seam::Fields> at_rest_;
   std::shared_ptr<const seam::Instant> late_;
   FitDiagnostics report_;
 };
@@ -144,21 +144,20 @@ namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> steady(const Setup& setup, const InitialHeat& heat) {
   return setup.answer(
-      "heat for the steady state", [&] { return std::make_shared<detail::Limit>(setup.problem, heat, *setup.team); },
-      heat);
+      "heat for the steady state", [&] { return shared<detail::Limit>(setup.problem, heat, *setup.team); }, heat);
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> harmonic(const Setup& setup, const InitialHeat& heat, double omega) {
   const auto make = [&] {
     detail::require_positive(omega, "the angular frequency");
-    const auto forcing = std::make_shared<detail::Forcing>(setup.problem, heat);
+    const auto forcing = shared<detail::Forcing>(setup.problem, heat);
     detail::require_resolvable(forcing->problem(), {1 / omega, 1 / omega});
     detail::Mix mix{0};
     for (const detail::Signal& signal : forcing->signals())
       mix.push_back(detail::imaginary * detail::oscillation(signal.form(), omega));
     if (std::all_of(mix.begin(), mix.end(), [](Complex c) { return c == 0.0; }))
       detail::refuse("no emitter or wall has a lasting sine of angular frequency ", omega, " in its profile");
-    return std::make_shared<detail::Settled>(forcing, mix, Complex(0, omega), 0);
+    return shared<detail::Settled>(forcing, mix, Complex(0, omega), 0);
   };
   return setup.answer("heat or frequency", make, heat, omega);
 }

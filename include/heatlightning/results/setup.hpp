@@ -31,9 +31,9 @@ struct Setup {
 HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines,
                                                          const BoundaryConditions& walls, const Options& options,
                                                          std::shared_ptr<const Team> team) {
-  const auto setup = std::make_shared<Setup>(Setup{nullptr, std::move(team)});
+  const auto setup = shared<Setup>(Setup{nullptr, std::move(team)});
   setup->team->together([&] {
-    setup->problem = std::make_shared<detail::Problem>(detail::Boundary(outlines()), walls, options);
+    setup->problem = shared<detail::Problem>(detail::Boundary(outlines()), walls, options);
     if (setup->team->size() > 1) setup->require_same(detail::Digest().add(*setup->problem), "geometry, wall or option");
   });
   return setup;

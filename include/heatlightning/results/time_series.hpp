@@ -87,13 +87,13 @@ class InvertedInstant final : public seam::Instant {
   const Forcing& forcing_;
   const Response& response_;
   Rule::Weights weights_;
-  std::unique_ptr<const Temperature> temperature_;  ///< null behind `Shares`, which has no field
+  std::shared_ptr<const Temperature> temperature_;  ///< null behind `Shares`, which has no field
 };
 
 class InvertedTimeSeries final : public seam::TimeSeries {
  public:
   InvertedTimeSeries(std::shared_ptr<const Forcing> forcing, TimeRange times, Outputs outputs, const Team& team)
-      : solved_(std::make_shared<ForcedResponse>(std::move(forcing), times, outputs, team)) {
+      : solved_(shared<ForcedResponse>(std::move(forcing), times, outputs, team)) {
     const Response& worst = solved_->timeline.worst();
     adopt(solved_->forcing->problem().options, worst.error(), worst.diagnostics);
     range = times;
@@ -103,11 +103,11 @@ class InvertedTimeSeries final : public seam::TimeSeries {
   }
 
   [[nodiscard]] std::shared_ptr<const seam::Instant> at(double time) const override {
-    auto u = std::make_shared<InvertedInstant>(solved_, time);
+    auto u = shared<InvertedInstant>(solved_, time);
     if (!(u->error > error) || range.first == range.last) return u;
     return solved_afresh_.get(time, [&] {
-      return std::make_shared<InvertedInstant>(
-          std::make_shared<ForcedResponse>(solved_->forcing, TimeRange{time, time}, solved_->outputs, alone()), time);
+      return shared<InvertedInstant>(
+          shared<ForcedResponse>(solved_->forcing, TimeRange{time, time}, solved_->outputs, alone()), time);
     });
   }
 
@@ -128,11 +128,10 @@ std::shared_ptr<const seam::TimeSeries> time_series(const seam::Setup& setup, co
                                                     Outputs outputs) {
   const auto make = [&]() -> std::shared_ptr<const seam::TimeSeries> {
     const bool relative = setup.problem->options.relative;
-    const auto forcing = std::make_shared<Forcing>(relative ? setup.problem->sharpened() : setup.problem, initial);
-    auto plain = std::make_shared<InvertedTimeSeries>(forcing, range, relative ? Outputs::field : outputs, *setup.team);
+    const auto forcing = shared<Forcing>(relative ? setup.problem->sharpened() : setup.problem, initial);
+    auto plain = shared<InvertedTimeSeries>(forcing, range, relative ? Outputs::field : outputs, *setup.team);
     if (!relative) return plain;
-    return std::make_shared<RelativeTimeSeries>(std::move(plain),
-                                                std::make_shared<TailSource>(setup.problem, *forcing));
+    return shared<RelativeTimeSeries>(std::move(plain), shared<TailSource>(setup.problem, *forcing));
   };
   return setup.answer(outputs == Outputs::field ? "initial heat or time" : "capture's initial heat or time", make,
                       initial, range);

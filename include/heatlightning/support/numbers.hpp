@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "function_ref.hpp"
+#include "shared.hpp"
 #include "vector.hpp"
 
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
@@ -50,7 +51,7 @@ using Complex = std::complex<double>;
 
 namespace detail {
 
-using seam::FunctionRef, seam::Vector;
+using seam::FunctionRef, seam::shared, seam::Vector;
 
 inline constexpr double pi = std::numbers::pi;
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
