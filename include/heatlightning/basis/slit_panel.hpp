@@ -11,8 +11,8 @@ namespace heatlightning::detail {
 
 /// Calls visit(k, monopole, dipole) with what stands for the unit poles at node k, seen from z. The dipoles point to
 /// the left of the panel.
-template <class Visit>
-void for_each_slit_panel_node(const Kernel& kernel, const SlitPanel& slit_panel, const Place& z, const Visit& visit) {
+inline void for_each_slit_panel_node(const Kernel& kernel, const SlitPanel& slit_panel, const Place& z,
+                                     FunctionRef<void(std::size_t, const Jet<Complex>&, const Jet<Complex>&)> visit) {
   constexpr std::size_t n = SlitPanel::nodes;
   const GaussRule& rule = gauss(n);
   const double half = modulus(slit_panel.half);

@@ -30,9 +30,8 @@ class FreePolePlacer {
       served = {{-infinity, 0}, {edge_.length, infinity}};
       if (edge_.radius > 0) add_disk_centre();
     }
-    std::sort(served.begin(), served.end(), [](Interval a, Interval b) { return a.from < b.from; });
     double x = 0;
-    for (const Interval& stretch : served) {
+    for (const Interval& stretch : sorted_by(served, &Interval::from)) {
       if (stretch.from > x) add_curve({x, stretch.from});
       const Interval rest{std::max(x, stretch.from), std::min(stretch.to, edge_.length)};
       if (rest.to > rest.from) add_collocation(Spacing(rest, [&](double at) { return seen_from_afar(at); }));

@@ -22,7 +22,8 @@ inline std::vector<double> recipe_distances(const PaperRecipe& recipe, double re
 }
 
 /// Points from the middle of each edge towards each end, clustered at `rate`: `density` for each unit of length.
-inline void add_recipe_points(const WallPlan& plan, double density, double rate, Vector<WallPoint>& points) {
+[[gnu::cold]] inline void add_recipe_points(const WallPlan& plan, double density, double rate,
+                                            Vector<WallPoint>& points) {
   for (std::size_t i = 0; i < plan.edges.size(); ++i) {
     const double length = plan.edges[i].local_scales.edge().length;
     const std::size_t count = std::max<std::size_t>(2, round_up(density * length / 2));
@@ -34,7 +35,7 @@ inline void add_recipe_points(const WallPlan& plan, double density, double rate,
   }
 }
 
-inline void add_recipe_centres(const Boundary& boundary, const PaperRecipe& recipe, Layout& layout) {
+[[gnu::cold]] inline void add_recipe_centres(const Boundary& boundary, const PaperRecipe& recipe, Layout& layout) {
   std::vector<Point> centres = recipe.runge_centres;
   for (std::size_t body = 0; recipe.runge_centres.empty() && body < boundary.bodies().size(); ++body)
     centres.push_back(boundary.shape(body).centroid());
@@ -48,7 +49,7 @@ inline void add_recipe_centres(const Boundary& boundary, const PaperRecipe& reci
   }
 }
 
-inline Layout recipe_layout(const Problem& problem, const Demand& demand) {
+[[gnu::cold]] inline Layout recipe_layout(const Problem& problem, const Demand& demand) {
   const PaperRecipe& recipe = *problem.options.recipe;
   const Boundary& boundary = problem.boundary;
   require_positive(to_double(recipe.poles), "the recipe's number of poles");

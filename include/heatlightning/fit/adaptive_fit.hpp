@@ -48,7 +48,7 @@ struct AdaptiveFit {
   }
 
   /// Copies it from the member of a team that made the last step to the others.
-  void share(const Team::From& from) {
+  [[gnu::cold]] void share(const Team::From& from) {
     FitDiagnostics& d = best.diagnostics;
     const bool sending = from.root == from.team.rank();
     double extent = sending ? best.kernel->extent() : 0;

@@ -50,7 +50,7 @@ class BoxTree {
     std::vector<std::size_t> found;
     found.reserve(8);
     for_each_near(box, margin, [&](std::size_t i) { found.push_back(i); });
-    if (found.size() > 16) sort_by(found, to_double);
+    if (found.size() > 16) sort_by(found, [](std::size_t i) { return to_double(i); });
     for (std::size_t i = 1; i < found.size(); ++i) {
       for (std::size_t k = i; k > 0 && found[k] < found[k - 1]; --k) std::swap(found[k], found[k - 1]);
     }

@@ -113,7 +113,7 @@ inline void require_simple(const Edge& edge, const std::string& name) {
 }
 
 /// The first ring of an outline, of which some edges are curved.
-inline Vector<Edge> curved_ring(const Outline& outline, const std::string& name) {
+[[gnu::cold]] inline Vector<Edge> curved_ring(const Outline& outline, const std::string& name) {
   const std::vector<Point>& v = outline.vertices;
   if (v.empty() || std::max(outline.sweeps.size(), outline.tracks.size()) != v.size() ||
       (!outline.sweeps.empty() && !outline.tracks.empty()))

@@ -35,7 +35,7 @@ class Signal {
       breaks_.push_back({term.time, term.transform ? 0 : std::abs(term.factor.real()),
                          term.transform ? infinity : std::abs(term.factor * term.rate)});
     breaks_.erase_if([](const Break& own) { return own.jump == 0 && own.kink == 0; });
-    std::stable_sort(breaks_.begin(), breaks_.end(), [](const Break& a, const Break& b) { return a.time < b.time; });
+    breaks_ = sorted_by(breaks_, &Break::time);
   }
 
   [[nodiscard]] const TimeProfile& profile() const { return profile_; }

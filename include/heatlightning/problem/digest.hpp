@@ -39,7 +39,7 @@ class Digest {
         r.nodes);
   }
 
-  void mix(const Problem& problem) {
+  [[gnu::cold]] void mix(const Problem& problem) {
     const Options& options = problem.options;
     add(options.diffusivity, options.tolerance, options.decay_rate, options.max_unknowns, options.relative,
         static_cast<std::size_t>(options.engine), problem.boundary.bodies().size());

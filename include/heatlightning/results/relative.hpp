@@ -12,7 +12,7 @@ struct TailSource {
   Vector<PointSource> points;
   Tails tails;
 
-  TailSource(std::shared_ptr<const Problem> problem_, const Forcing& forcing)
+  [[gnu::cold]] TailSource(std::shared_ptr<const Problem> problem_, const Forcing& forcing)
       : problem(std::move(problem_)), tails(*problem) {
     for (const Loads::Source& source : forcing.sources()) {
       if (const std::optional<PointSource> point = source.part->point()) points.push_back(*point);
@@ -87,7 +87,8 @@ class RelativeInstant final : public seam::Instant {
 /// Its estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.
 class RelativeTimeSeries final : public seam::TimeSeries {
  public:
-  RelativeTimeSeries(std::shared_ptr<const seam::TimeSeries> plain, std::shared_ptr<const TailSource> source)
+  [[gnu::cold]] RelativeTimeSeries(std::shared_ptr<const seam::TimeSeries> plain,
+                                   std::shared_ptr<const TailSource> source)
       : plain_(std::move(plain)), source_(std::move(source)) {
     range = plain_->range;
     const auto first = at(range.first), last = at(range.last);

@@ -87,12 +87,22 @@ inline double worse(double a, double b) {
 }
 
 /// Sorts indices by a key, and ties by index, so that the order is the same with every standard library.
-template <class Key>
-void sort_by(std::span<std::size_t> items, const Key& key) {
+inline void sort_by(std::span<std::size_t> items, FunctionRef<double(std::size_t)> key) {
   Vector<std::pair<double, std::size_t>> keyed(items.size());
   for (std::size_t k = 0; k < items.size(); ++k) keyed[k] = {key(items[k]), items[k]};
   std::sort(keyed.begin(), keyed.end());
   for (std::size_t k = 0; k < items.size(); ++k) items[k] = keyed[k].second;
+}
+
+/// The items in the order of a key. Ties keep their order.
+template <class Item>
+Vector<Item> sorted_by(const Vector<Item>& items, double Item::*key) {
+  Vector<std::size_t> order;
+  for (std::size_t k = 0; k < items.size(); ++k) order.push_back(k);
+  sort_by({order.data(), order.size()}, [&](std::size_t k) { return items[k].*key; });
+  Vector<Item> sorted;
+  for (const std::size_t k : order) sorted.push_back(items[k]);
+  return sorted;
 }
 
 /// A value with its gradient.

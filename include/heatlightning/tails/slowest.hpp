@@ -12,7 +12,8 @@ namespace heatlightning::detail {
 class SlowestRate {
  public:
   /// Every region of the problem is closed, and has a wall that absorbs. The problem has no data.
-  SlowestRate(const std::shared_ptr<const Problem>& problem, double tolerance) : forcing_(problem, Uniform{1}) {
+  [[gnu::cold]] SlowestRate(const std::shared_ptr<const Problem>& problem, double tolerance)
+      : forcing_(problem, Uniform{1}) {
     const Options& options = problem->options;
     const double aim = std::clamp(tolerance, 1e-13, 1e-2);
     place_probes();

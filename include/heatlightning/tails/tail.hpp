@@ -47,7 +47,8 @@ class Tails {
     return own.error < plain.error ? own : plain;
   }
 
-  [[nodiscard]] Bounded solve(const TailQuestion& question, Quantity quantity, double negligible = limits::tail) const {
+  [[nodiscard, gnu::cold]] Bounded solve(const TailQuestion& question, Quantity quantity,
+                                         double negligible = limits::tail) const {
     const Forcing forcing(problem_, PointSource{question.source});
     const Problem& problem = forcing.problem();
     const double t = question.time, decay = problem.options.decay_rate;
@@ -131,8 +132,9 @@ class Tails {
   }
 
   /// With the first transform's size over exp(-alpha d). The fits take that to be `size`.
-  [[nodiscard]] std::pair<std::array<Bounded, 3>, double> invert(const Forcing& forcing, Focus focus, double t,
-                                                                 const Parabola& parabola, double size) const {
+  [[nodiscard, gnu::cold]] std::pair<std::array<Bounded, 3>, double> invert(const Forcing& forcing, Focus focus,
+                                                                            double t, const Parabola& parabola,
+                                                                            double size) const {
     const Problem& problem = forcing.problem();
     const double diffusivity = problem.options.diffusivity, decay = problem.options.decay_rate;
     const double digits = 4 - std::log(tolerance_ * std::min(1.0, 10 * size));
