@@ -14,11 +14,35 @@
 
 namespace heatlightning::seam {
 
-[[gnu::noinline]] inline void* allocate_items(std::size_t count, std::size_t bytes, std::size_t alignment) {
-  if (count > ~std::size_t{0} / bytes) throw std::bad_array_new_length();
-  return alignment > __STDCPP_DEFAULT_NEW_ALIGNMENT__ ? ::operator new (count* bytes, std::align_val_t{alignment})
-                                                      : ::operator new(count* bytes);
-}
+/// The memory of a Vector, and what can be done to it without knowing the type of its items.
+struct Storage {
+  void* first = nullptr;
+  std::size_t size = 0, capacity = 0;
+
+  /// Moves the bytes of the items to a place for `count` of them, if this is smaller.
+  [[gnu::noinline]] void reserve(std::size_t count, std::size_t bytes, std::size_t alignment) {
+    if (count <= capacity) return;
+    if (count > ~std::size_t{0} / bytes) throw std::bad_array_new_length();
+    void* const moved =
+        alignment > usual ? ::operator new (count* bytes, std::align_val_t{alignment}) : ::operator new(count* bytes);
+    if (size > 0) std::memcpy(moved, first, size * bytes);
+    release(alignment);
+    first = moved;
+    capacity = count;
+  }
+
+  [[gnu::noinline]] void append(const void* items, std::size_t count, std::size_t bytes, std::size_t alignment) {
+    if (size + count > capacity) reserve(2 * size + count, bytes, alignment);
+    if (count > 0) std::memcpy(static_cast<std::byte*>(first) + size * bytes, items, count * bytes);
+    size += count;
+  }
+
+  void release(std::size_t alignment) const {
+    alignment > usual ? ::operator delete (first, std::align_val_t{alignment}) : ::operator delete(first);
+  }
+
+  static constexpr std::size_t usual = __STDCPP_DEFAULT_NEW_ALIGNMENT__;
+};
 
 /// T must be movable without throwing.
 template <class T>
@@ -33,123 +57,130 @@ class Vector {
   Vector(const T* first, const T* last) : Vector() { append(first, last); }
   Vector(std::initializer_list<T> items) : Vector(items.begin(), items.end()) {}
   Vector(const Vector& other) : Vector(other.begin(), other.end()) {}
-  Vector(Vector&& other) noexcept { swap(other); }
+  Vector(Vector&& other) noexcept : items_(other.items_) { other.items_ = {}; }
   Vector& operator=(const Vector& other) {
-    if (this != &other) Vector(other).swap(*this);
+    if (this != &other) *this = Vector(other);
     return *this;
   }
   Vector& operator=(Vector&& other) noexcept {
-    Vector(static_cast<Vector&&>(other)).swap(*this);
+    Vector taken(static_cast<Vector&&>(other));
+    const Storage own = items_;
+    items_ = taken.items_;
+    taken.items_ = own;
     return *this;
   }
-  [[gnu::noinline]] ~Vector() {
-    clear();
-    release(first_);
+  ~Vector() {
+    if constexpr (std::is_trivially_destructible_v<T>) {
+      items_.release(alignof(T));
+    } else {
+      destroy();
+    }
   }
 
-  [[nodiscard]] std::size_t size() const { return size_; }
-  [[nodiscard]] bool empty() const { return size_ == 0; }
-  [[nodiscard]] T* data() { return first_; }
-  [[nodiscard]] const T* data() const { return first_; }
-  [[nodiscard]] T* begin() { return first_; }
-  [[nodiscard]] const T* begin() const { return first_; }
-  [[nodiscard]] T* end() { return first_ + size_; }
-  [[nodiscard]] const T* end() const { return first_ + size_; }
-  [[nodiscard]] T& operator[](std::size_t i) { return first_[i]; }
-  [[nodiscard]] const T& operator[](std::size_t i) const { return first_[i]; }
-  [[nodiscard]] T& front() { return first_[0]; }
-  [[nodiscard]] const T& front() const { return first_[0]; }
-  [[nodiscard]] T& back() { return first_[size_ - 1]; }
-  [[nodiscard]] const T& back() const { return first_[size_ - 1]; }
+  [[nodiscard]] std::size_t size() const { return items_.size; }
+  [[nodiscard]] bool empty() const { return items_.size == 0; }
+  [[nodiscard]] T* data() { return static_cast<T*>(items_.first); }
+  [[nodiscard]] const T* data() const { return static_cast<T*>(items_.first); }
+  [[nodiscard]] T* begin() { return static_cast<T*>(items_.first); }
+  [[nodiscard]] const T* begin() const { return static_cast<T*>(items_.first); }
+  [[nodiscard]] T* end() { return begin() + items_.size; }
+  [[nodiscard]] const T* end() const { return begin() + items_.size; }
+  [[nodiscard]] T& operator[](std::size_t i) { return static_cast<T*>(items_.first)[i]; }
+  [[nodiscard]] const T& operator[](std::size_t i) const { return static_cast<T*>(items_.first)[i]; }
+  [[nodiscard]] T& front() { return *begin(); }
+  [[nodiscard]] const T& front() const { return *begin(); }
+  [[nodiscard]] T& back() { return end()[-1]; }
+  [[nodiscard]] const T& back() const { return end()[-1]; }
 
-  [[gnu::noinline]] void reserve(std::size_t count) {
-    if (count <= capacity_) return;
-    T* const moved = static_cast<T*>(allocate_items(count, sizeof(T[1]), alignof(T)));
+  void reserve(std::size_t count) {
     if constexpr (std::is_trivially_copyable_v<T>) {
-      if (size_ > 0) std::memcpy(static_cast<void*>(moved), first_, size_ * sizeof(T[1]));
+      items_.reserve(count, sizeof(T[1]), alignof(T));
     } else {
-      for (std::size_t i = 0; i < size_; ++i) {
-        new (moved + i) T(static_cast<T&&>(first_[i]));
-        first_[i].~T();
-      }
+      relocate(count);
     }
-    release(first_);
-    first_ = moved;
-    capacity_ = count;
   }
 
   T& push_back(T item) {
-    if (size_ == capacity_) reserve(2 * size_ + 2);
-    return *new (first_ + size_++) T(static_cast<T&&>(item));
+    if (items_.size == items_.capacity) reserve(2 * items_.size + 2);
+    return *new (begin() + items_.size++) T(static_cast<T&&>(item));
   }
   template <class... Arguments>
   requires std::constructible_from<T, Arguments...> T& emplace_back(Arguments&&... arguments) {
     return push_back(T(static_cast<Arguments&&>(arguments)...));
   }
   /// The items must not be its own.
-  [[gnu::noinline]] void append(const T* first, const T* last) {
+  void append(const T* first, const T* last) {
     const auto count = static_cast<std::size_t>(last - first);
-    if (size_ + count > capacity_) reserve(2 * size_ + count);
-    for (; first != last; ++size_) new (first_ + size_) T(*first++);
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      items_.append(first, count, sizeof(T[1]), alignof(T));
+    } else {
+      append_copies(first, count);
+    }
   }
   void insert(const T* place, T item) {
-    const auto index = static_cast<std::size_t>(place - first_);
+    const auto index = place - begin();
     push_back(static_cast<T&&>(item));
     T last(static_cast<T&&>(back()));
-    for (std::size_t i = size_ - 1; i > index; --i) first_[i] = static_cast<T&&>(first_[i - 1]);
-    first_[index] = static_cast<T&&>(last);
+    for (T* own = end() - 1; own > begin() + index; --own) *own = static_cast<T&&>(own[-1]);
+    begin()[index] = static_cast<T&&>(last);
   }
 
-  void pop_back() { first_[--size_].~T(); }
+  void pop_back() { begin()[--items_.size].~T(); }
   void clear() {
     if constexpr (std::is_trivially_destructible_v<T>) {
-      size_ = 0;
+      items_.size = 0;
     } else {
-      while (size_ > 0) pop_back();
+      while (items_.size > 0) pop_back();
     }
   }
   [[gnu::noinline]] void resize(std::size_t count) {
-    while (size_ > count) pop_back();
-    if (count > capacity_) reserve(count > 2 * size_ ? count : 2 * size_);
-    for (; size_ < count; ++size_) new (first_ + size_) T();
+    while (items_.size > count) pop_back();
+    if (count > items_.capacity) reserve(count > 2 * items_.size ? count : 2 * items_.size);
+    for (; items_.size < count; ++items_.size) new (end()) T();
   }
   /// The item must not be its own.
   [[gnu::noinline]] void assign(std::size_t count, const T& item) {
     clear();
     reserve(count);
-    for (; size_ < count; ++size_) new (first_ + size_) T(item);
+    for (; items_.size < count; ++items_.size) new (end()) T(item);
   }
   template <std::predicate<const T&> Unwanted>
   void erase_if(const Unwanted& unwanted) {
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < size_; ++i) {
-      if (!unwanted(first_[i]) && kept++ < i) first_[kept - 1] = static_cast<T&&>(first_[i]);
+    T* kept = begin();
+    for (T& item : *this) {
+      if (!unwanted(item) && kept++ < &item) kept[-1] = static_cast<T&&>(item);
     }
-    while (size_ > kept) pop_back();
+    while (end() > kept) pop_back();
   }
 
   [[nodiscard]] bool operator==(const Vector& other) const requires std::equality_comparable<T> {
-    for (std::size_t i = 0; i < size_ && size_ == other.size_; ++i) {
-      if (!(first_[i] == other.first_[i])) return false;
+    for (std::size_t i = 0; i < size() && size() == other.size(); ++i) {
+      if (!((*this)[i] == other[i])) return false;
     }
-    return size_ == other.size_;
+    return size() == other.size();
   }
 
  private:
-  static void release(T* items) {
-    alignof(T) > __STDCPP_DEFAULT_NEW_ALIGNMENT__ ? ::operator delete (items, std::align_val_t{alignof(T)})
-                                                  : ::operator delete(items);
+  [[gnu::noinline]] void destroy() {
+    clear();
+    items_.release(alignof(T));
   }
 
-  void swap(Vector& other) noexcept {
-    T* const first = first_;
-    const std::size_t size = size_, capacity = capacity_;
-    first_ = other.first_, size_ = other.size_, capacity_ = other.capacity_;
-    other.first_ = first, other.size_ = size, other.capacity_ = capacity;
+  [[gnu::noinline]] void relocate(std::size_t count) {
+    if (count <= items_.capacity) return;
+    Storage moved;
+    moved.reserve(count, sizeof(T[1]), alignof(T));
+    for (T& item : *this) new (static_cast<T*>(moved.first) + moved.size++) T(static_cast<T&&>(item));
+    destroy();
+    items_ = moved;
   }
 
-  T* first_ = nullptr;
-  std::size_t size_ = 0, capacity_ = 0;
+  [[gnu::noinline]] void append_copies(const T* first, std::size_t count) {
+    if (items_.size + count > items_.capacity) relocate(2 * items_.size + count);
+    for (const T* const last = first + count; first != last; ++items_.size) new (end()) T(*first++);
+  }
+
+  Storage items_;
 };
 
 }  // namespace heatlightning::seam
