@@ -1,4 +1,4 @@
-// Everything but the opt-in headers: io/, reference/ and mpi.hpp.
+// Everything but the opt-in headers: io/, reference/, mpi.hpp and mumps.hpp.
 #pragma once
 
 #include "basis/bessel.hpp"
