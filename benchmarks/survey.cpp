@@ -119,7 +119,7 @@ void run(const Path& name) {
 void run_shares(const Path& name) {
   Panel panel = blank("shares at tolerances from 1e-6 to 1e-2", 1e-8, 1e-2);
   // The estimate's constants were chosen on lower seeds.
-  constexpr unsigned unseen = 1000;
+  constexpr unsigned unseen = 5000;
   unsigned too_low = survey(
       "shares", 400, [](unsigned seed) { return shares(scenes::share_case(unseen + seed), seed); }, panel);
   too_low += survey(

@@ -74,6 +74,14 @@ TEST_CASE("on narrow scenes the elements agree with the poles, to within their e
   }
 }
 
+TEST_CASE("the estimate covers a short Krylov model where the heat has hardly passed a neck", "[elements]") {
+  scenes::Case c = scenes::narrow_case(1170);
+  c.engine = hl::Engine::elements;
+  const hl::Shares shares = c.capture(1e-3, 1);
+  const hl::Solution u = c.solve(1e-6);
+  CHECK(scenes::measured_error(c, shares, u) + u.error_estimate() <= shares.error_estimate());
+}
+
 TEST_CASE("splitting probabilities from a start are those of the poles' fields, with and without decay", "[elements]") {
   const auto walls = hl::BoundaryConditions().set(0, hl::Robin{2});
   for (const double decay : {0.0, 0.3}) {

@@ -159,8 +159,10 @@ class ModelReduction {
     std::vector<std::vector<Complex>> weights;
     for (const LoadWeights& functional : functionals.all) weights.push_back(functionals.of_load(functional, load));
     if (task.query.outputs == Outputs::points) return own.field_change(functionals.nodes, weights);
-    // For one time, two steps shrink the error fivefold, so what is left is well below the change.
-    const double share = functionals.rule->shortest_lag() < task.query.transient->range.last ? 1 : 0.7;
+    // For one time, two steps shrink the error fivefold, so what is left is well below the change. The first few gain
+    // less, where the heat has hardly reached a body.
+    const bool one_time = functionals.rule->shortest_lag() >= task.query.transient->range.last;
+    const double share = own.steps() <= least_steps + 1 ? 1.5 : one_time ? 0.7 : 1;
     return share * own.flux_change(functionals.nodes, weights, task.query.outputs == Outputs::fluxes_and_total,
                                    reference(load, own));
   }
