@@ -38,7 +38,12 @@ struct Storage {
   }
 
   void release(std::size_t alignment) const {
-    alignment > usual ? ::operator delete (first, std::align_val_t{alignment}) : ::operator delete(first);
+    // Written with ?:, Clang 14 would make both calls.
+    if (alignment > usual) {
+      ::operator delete (first, std::align_val_t{alignment});
+    } else {
+      ::operator delete(first);
+    }
   }
 
   static constexpr std::size_t usual = __STDCPP_DEFAULT_NEW_ALIGNMENT__;
