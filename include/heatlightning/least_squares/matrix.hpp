@@ -17,7 +17,7 @@ struct Strided {
 
   template <class Source>
   requires requires(Source source) { source.outerStride(); }
-  Strided(Source&& source)
+  Strided(Source&& source)  // NOLINT(bugprone-forwarding-reference-overload): a Strided fails the constraint
       : data(source.data()),
         rows(to_size(source.rows())),
         columns(to_size(source.cols())),
