@@ -31,21 +31,9 @@ lint-%:
 	$(call unity,$(out)/$@.cpp,$(sources))
 	clang-tidy --quiet $(out)/$@.cpp -- $(flags) $(with_io) $(WARNINGS)
 
-# Each header alone, under each compiler. To save time, the first of `bases` that it includes anyway comes precompiled.
-bases := engine/choice tails/slowest fit/fit engine/interface io/text/wkt clustering/corner support/eigen problem/problem geometry/boundary \
-  geometry/edge support/errors support/numbers
-precompiled := $(foreach compiler,$(compilers),$(bases:%=base/$(compiler)/%))
-alone := $(foreach compiler,$(compilers),$(headers:include/%=alone/$(compiler)/%))
-compile = $(filter $(compilers),$(subst /, ,$@)) $(flags) $(WARNINGS)
-types: $(alone)
-$(precompiled):
-	mkdir -p $(out)/$(@D) && echo "#include <heatlightning/$$(echo $@ | cut -d/ -f3-).hpp>" >$(out)/$@.h
-	$(compile) $(if $(findstring clang,$@),-fpch-instantiate-templates) -xc++-header $(out)/$@.h -o $(out)/$@.h.gch
-$(alone): $(precompiled)
-	header=$$(echo $@ | cut -d/ -f3-); \
-	needs=$$(realpath -m $$(g++ -MM -MG -nostdinc -xc++ include/$$header 2>/dev/null)); \
-	base=$$(for base in $(bases); do case $$needs in */$$base.hpp*) echo $$base; break ;; esac; done); \
-	echo "#include <$$header>" | $(compile) $${base:+-include $(out)/base/$(firstword $(compile))/$$base.h} -fsyntax-only -xc++ -
+types: $(compilers:%=types-%)
+types-%:
+	.ci/alone $(out)/$@ $* $(flags) $(WARNINGS)
 
 # These builds are also the ones without -march=native. The slowest tests are left out.
 address:
