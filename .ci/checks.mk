@@ -18,7 +18,7 @@ unity = for source in $(2); do \
   printf '\#define main main_%s\n\#include "%s"\n\#undef main\n' "$$(echo $$source | tr /. __)" $$source; done >$(1)
 
 # The longest go first.
-all: address lint consume thread fuzz examples mixed libcxx mingw bare manual half-present fast-math format types
+all: types address lint consume thread fuzz examples mixed libcxx mingw bare manual half-present fast-math format
 	echo "all checks hold"
 
 format:
