@@ -89,8 +89,9 @@ class RowPivoting {
       if (!(norms_[to_size(rank_)] > least)) break;
       // Once more against this block, which the matrix products below take to be orthonormal.
       for (Eigen::Index k = first; k < rank_; ++k) project(rank_, k);
-      lower_(rank_, rank_) = std::sqrt(squared_norm(rank_));
-      for (Eigen::Index j = 0; j < x_.cols(); ++j) x_(rank_, j) *= 1 / lower_(rank_, rank_).real();
+      const double norm = std::sqrt(squared_norm(rank_)), inverse = 1 / norm;
+      lower_(rank_, rank_) = norm;
+      for (Eigen::Index j = 0; j < x_.cols(); ++j) x_(rank_, j) *= inverse;
       for (Eigen::Index i = rank_ + 1; i < last; ++i) {
         project(i, rank_);
         norms_[to_size(i)] = squared_norm(i);
