@@ -1,7 +1,6 @@
 // Fits a set of equations in rounds, until the error of what they make together is within the tolerance.
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "../support/team.hpp"

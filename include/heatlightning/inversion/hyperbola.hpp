@@ -6,9 +6,6 @@
 // That converges almost twice as fast in the nodes, and lets them stay further from the negative axis.
 #pragma once
 
-#include <memory>
-#include <tuple>
-
 #include "../support/simd.hpp"
 #include "contour.hpp"
 

@@ -1,8 +1,6 @@
 // Finds a singularity that a contour would miss without any sign of it.
 #pragma once
 
-#include <functional>
-
 #include "numbers.hpp"
 
 namespace heatlightning::detail {

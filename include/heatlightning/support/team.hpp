@@ -1,7 +1,6 @@
 // Who shares a solve: this process alone, or the ranks that mpi.hpp brings in.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <span>
 
