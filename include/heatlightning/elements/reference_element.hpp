@@ -1,12 +1,8 @@
 // The integrals of products of shape functions on the reference triangle, and the choice of them that one element has.
 #pragma once
 
-#include <memory>
-#include <mutex>
-
 #include "../krylov/frontal_matrix.hpp"
-#include "../support/gauss.hpp"
-#include "shape_functions.hpp"
+#include "shape_table.hpp"
 
 namespace heatlightning::detail {
 
@@ -27,41 +23,30 @@ struct ReferenceElement {
     return *all[degree];
   }
 
-  /// The triangle is cut into six, each with one vertex and half a side. From that vertex the radius is the fourth
-  /// power of the Gauss rule's variable, in which its singular functions are polynomials.
   explicit ReferenceElement(std::size_t degree) : functions(shape_functions(degree)) {
     const std::size_t n = functions.size();
-    const GaussRule &radial = gauss(16 + degree), &angular = gauss(7 + degree / 2);
     std::array<FrontalMatrix, 7> sums;
     for (FrontalMatrix& sum : sums) sum = FrontalMatrix(n);
+    constexpr std::size_t batch = 24;
+    const std::size_t stride = sums[0].stride();
     std::array<std::vector<double>, 4> values;
-    for (std::vector<double>& own : values) own.resize(sums[0].stride() * radial.size());
-    const auto sample = [&](std::size_t at, std::size_t towards, double turn, double weight, bool of_area) {
-      for (std::size_t q = 0; q < radial.size(); ++q) {
-        const double x = radial.nodes[q], r = square(square(x));
-        const double root = std::sqrt(weight * radial.weights[q] * 4 * x * x * x * (of_area ? r : 1));
-        Barycentric point{};
-        point[towards] = r * (0.5 - turn / 6);
-        point[3 - at - towards] = r * turn / 3;
-        point[at] = 1 - r * (0.5 + turn / 6);
-        const ShapeValues shapes(degree, point);
-        for (std::size_t i = 0, k = q * sums[0].stride(); i < n; ++i, ++k) {
+    for (std::vector<double>& own : values) own.resize(batch * stride);
+    for (std::size_t part = 0; part < 4; ++part) {
+      const Vector<WeightedPoint> rule = part == 0 ? graded_rule(degree) : side_rule(degree, part - 1);
+      for (std::size_t q = 0; q < rule.size(); ++q) {
+        const ShapeValues shapes(degree, rule[q].at);
+        const double root = std::sqrt(rule[q].weight);
+        for (std::size_t i = 0, k = q % batch * stride; i < n; ++i, ++k) {
           const Jet<double> f = root * shapes(functions[i]);
           values[0][k] = f.dy - f.dx;
           values[1][k] = f.dy;
           values[2][k] = f.dx;
           values[3][k] = f.value;
         }
+        if (q % batch != batch - 1 && q + 1 != rule.size()) continue;
+        for (std::size_t k = part == 0 ? 0 : 3; k < 4; ++k)
+          sums[k + part].subtract_products({values[k].data(), (q % batch + 1) * stride});
       }
-    };
-    for (std::size_t part = 0; part < 6; ++part) {
-      const std::size_t at = part / 2, towards = side_ends[at][part % 2];
-      for (std::size_t a = 0; a < angular.size(); ++a) {
-        sample(at, towards, angular.nodes[a], angular.weights[a] / 6, true);
-        for (std::size_t k = 0; k < 4; ++k) sums[k].subtract_products(values[k]);
-      }
-      sample(at, towards, 0, 0.5, false);
-      sums[7 - at - towards].subtract_products(values[3]);
     }
     for (std::size_t k = 0; k < sums.size(); ++k) {
       std::vector<double>& matrix = k < 4 ? area[k] : side[k - 4];
@@ -86,12 +71,13 @@ class ElementKind {
     std::size_t entity, level, rank;
   };
 
-  ElementKind(const std::array<std::size_t, 3>& degrees, const std::array<Singularity, 3>& singular)
+  ElementKind(const std::array<std::size_t, 3>& degrees, const std::array<Singularity, 3>& kinds)
       : degree(std::max({degrees[0], degrees[1], degrees[2]})), reference_(&ReferenceElement::of_degree(degree)) {
     for (const SpaceLevel level : {coarse, fine}) {
       for (std::size_t k = 0; k < reference_->functions.size(); ++k) {
         const ShapeFunction& f = reference_->functions[k];
-        if (level_of(f, degrees, singular) != level) continue;
+        if (level_of(f, degrees, kinds) != level) continue;
+        singular = singular || f.singular_at != none;
         for (std::size_t side = 0; side < 3; ++side) {
           if (f.entity == ShapeFunction::first_side + side || (f.entity < 3 && f.entity != side))
             on_side[side][level].push_back(slots.size());
@@ -111,6 +97,8 @@ class ElementKind {
     }
   }
 
+  /// Among the `shape_functions` of its degree.
+  [[nodiscard]] std::size_t index(std::size_t i) const { return chosen_[i]; }
   [[nodiscard]] const ShapeFunction& function(std::size_t i) const { return reference_->functions[chosen_[i]]; }
   /// The mean over a side of the product of two functions, and of one.
   [[nodiscard]] double side_product(std::size_t side, std::size_t i, std::size_t j) const {
@@ -121,6 +109,7 @@ class ElementKind {
   }
 
   std::size_t degree;
+  bool singular = false;               ///< some of its functions are
   std::array<std::size_t, 2> sizes{};  ///< of each level. The vertices' functions come first, and the coarse ones next
   Vector<Slot> slots;
   std::array<std::array<std::size_t, 2>, ShapeFunction::entities> counts{};
@@ -136,19 +125,19 @@ class ElementKind {
 
   /// The first level that has a function; `none` if neither does.
   [[nodiscard]] std::size_t level_of(const ShapeFunction& f, const std::array<std::size_t, 3>& degrees,
-                                     const std::array<Singularity, 3>& singular) const {
+                                     const std::array<Singularity, 3>& kinds) const {
     const auto by = [](std::size_t own, std::size_t most) { return own < most ? coarse : own == most ? fine : none; };
     if (f.singular_at == none) {
       const auto [a, b] = side_ends[f.of];
       return by(f.degree + f.lift, f.degree == 1 || f.lift > 0 ? degree : std::max(degrees[a], degrees[b]));
     }
-    if (singular[f.singular_at] == Singularity::smooth) return none;
+    if (kinds[f.singular_at] == Singularity::smooth) return none;
     const std::size_t own = degrees[f.singular_at];
-    const std::array list = exponents(singular[f.singular_at]);
+    const std::array list = exponents(kinds[f.singular_at]);
     const std::size_t rank = f.quarters == list[0] ? 0 : f.quarters == list[1] ? 1 : f.quarters == list[2] ? 2 : 3;
     // The first exponent leaves so little of a weak singularity that the least cubic space needs no second to show it.
     const bool in_both = rank == 0 && own > least_degree;
-    return std::max(in_both ? coarse : by(rank + 1, exponent_count(own, singular[f.singular_at])),
+    return std::max(in_both ? coarse : by(rank + 1, exponent_count(own, kinds[f.singular_at])),
                     f.degree == 1 ? coarse : by(f.degree, angular_degree(own, rank)));
   }
 

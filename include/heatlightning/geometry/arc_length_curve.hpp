@@ -134,15 +134,8 @@ class ArcLengthCurve {
     return even + y * odd;
   }
 
-  /// The coefficients of the polynomial through values at the Gauss nodes, by Bjorck and Pereyra's method.
   static Samples through(Samples c) {
-    const auto y = [&nodes = gauss(terms).nodes](std::size_t i) { return 2 * nodes[i] - 1; };
-    for (std::size_t k = 1; k < terms; ++k) {
-      for (std::size_t i = terms - 1; i >= k; --i) c[i] = (c[i] - c[i - 1]) / (y(i) - y(i - k));
-    }
-    for (std::size_t k = terms - 1; k-- > 0;) {
-      for (std::size_t i = k; i + 1 < terms; ++i) c[i] -= y(k) * c[i + 1];
-    }
+    gauss(terms).to_monomials(c);
     return c;
   }
 

@@ -58,6 +58,17 @@ struct GaussRule {
     for (std::size_t i = 0; i < size(); ++i) basis[i] /= sum;
   }
 
+  /// Turns values at the nodes into the coefficients of their polynomial in 2 x - 1, by Bjorck and Pereyra's method.
+  void to_monomials(std::span<Complex> c) const {
+    const auto y = [&](std::size_t i) { return 2 * nodes[i] - 1; };
+    for (std::size_t k = 1; k < size(); ++k) {
+      for (std::size_t i = size() - 1; i >= k; --i) c[i] = (c[i] - c[i - 1]) / (y(i) - y(i - k));
+    }
+    for (std::size_t k = size() - 1; k-- > 0;) {
+      for (std::size_t i = k; i + 1 < size(); ++i) c[i] -= y(k) * c[i + 1];
+    }
+  }
+
   /// The size of what the interpolant through `samples` leaves unresolved.
   template <class Samples>
   [[nodiscard]] double unresolved(const Samples& samples) const {
