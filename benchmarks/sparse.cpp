@@ -48,7 +48,7 @@ void run(const Path& /*name*/) {
     const Origins origins(*Loads::starts(problem, {&start, 1}));
     const GradedMesh mesh = first_mesh(*problem, origins, {5, 50});
     const Vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
-    const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()});
+    const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()}, 1);
     const Assembly assembly(*problem, space, fine);
     const ElementalMatrix matrix{assembly.size(), space.elements().size(),
                                  [&](std::size_t e) { return assembly.unknowns(e); },

@@ -1,3 +1,4 @@
+#include "tests/support/curved_scenes.hpp"
 #include "tests/support/narrow_scenes.hpp"
 #include "tests/support/shapes.hpp"
 
@@ -67,6 +68,18 @@ TEST_CASE("on narrow scenes the elements agree with the poles, to within their e
     scenes::Case c = scenes::narrow_case(seed);
     c.engine = hl::Engine::elements;
     const hl::Shares shares = c.capture(1e-4, seed % 3 == 0 ? 8 : 1);
+    const hl::Solution u = c.solve(1e-6);
+    CAPTURE(seed);
+    CHECK(shares.converged());
+    CHECK(scenes::measured_error(c, shares, u) <= shares.error_estimate() + u.error_estimate());
+  }
+}
+
+TEST_CASE("at curved walls and slits the elements agree with the poles, to within their estimate", "[elements][slow]") {
+  for (unsigned seed = 0; seed < 15; ++seed) {
+    scenes::Case c = seed < 10 ? scenes::curved_case(seed) : scenes::touching_case(seed);
+    c.engine = hl::Engine::elements;
+    const hl::Shares shares = c.capture(1e-4, 1);
     const hl::Solution u = c.solve(1e-6);
     CAPTURE(seed);
     CHECK(shares.converged());

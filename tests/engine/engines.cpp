@@ -6,7 +6,7 @@ TEST_CASE("poles answer for one body and many digits, and elements for many bodi
     return hl::HeatSolver(scene, {.tolerance = tolerance}).capture(hl::PointSource{source}, 0.1).diagnostics().engine;
   };
   CHECK(engine(rectangle({-1, -1}, {1, 1}), 2, 1e-10) == hl::Engine::poles);
-  CHECK(engine(hl::Disk(0, 1), 2, 1e-3) == hl::Engine::poles);
+  CHECK(engine(hl::Disk(0, 1), 2, 1e-8) == hl::Engine::poles);
   CHECK(engine(scenes::tissue(16, 0.1), 0, 1e-4) == hl::Engine::elements);
   CHECK(hl::HeatSolver(rectangle({-1, -1}, {1, 1}), {.tolerance = 1e-3})
             .solve(hl::PointSource{2}, 0.1)
@@ -36,7 +36,6 @@ TEST_CASE("either engine can be asked for, and they agree over a range", "[engin
 TEST_CASE("an engine that is asked for and cannot answer says why", "[engines]") {
   const hl::Options options{.tolerance = 1e-3, .engine = hl::Engine::elements};
   const hl::HeatSolver square(rectangle(0, {1, 1}), options);
-  CHECK_REFUSED(hl::HeatSolver(hl::Disk(0, 1), options).capture(hl::PointSource{2}, 1.0), "curved wall");
   CHECK_REFUSED(square.capture(hl::Uniform{}, 1.0), "not at points");
   CHECK_REFUSED(square.solve(hl::PointSource{2}, 1.0), "whole field");
 }

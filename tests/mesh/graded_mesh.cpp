@@ -1,5 +1,7 @@
-#include <heatlightning/mesh/graded_mesh.hpp>
+#include <heatlightning/elements/element_list.hpp>
+#include <heatlightning/elements/shape_table.hpp>
 
+#include "tests/support/curved_scenes.hpp"
 #include "tests/support/narrow_scenes.hpp"
 #include "tests/support/shapes.hpp"
 
@@ -9,11 +11,9 @@ hl::detail::GradedMesh graded(const hl::detail::Boundary& boundary, double size,
   std::vector<double> sharpness;
   for (const hl::detail::Edge& edge : boundary.edges())
     sharpness.push_back(std::min(1.0, std::abs(boundary.fluid_angle(edge) - pi)));
-  return {boundary,
-          {{-9, -9}, {9, 9}},
-          sharpness,
-          [size](const hl::detail::Triangle& /*triangle*/) { return size; },
-          limit};
+  return {boundary,  {{-9, -9}, {9, 9}},
+          sharpness, [size](const hl::detail::Triangle& /*triangle*/) { return size; },
+          limit,     1e-10};
 }
 
 }  // namespace
@@ -71,4 +71,25 @@ TEST_CASE("a mesh stops growing at its limit, and says so", "[graded_mesh]") {
   const hl::detail::GradedMesh mesh = graded(hl::detail::Boundary::of(rectangle(0, {1, 1})), 1e-4, 1000);
   CHECK(mesh.full());
   CHECK(mesh.triangles().size() < 1100);
+}
+
+TEST_CASE("curved elements fill the heat exactly, and none is turned over", "[graded_mesh]") {
+  using namespace hl::detail;
+  for (unsigned seed = 0; seed < 40; ++seed) {
+    const Boundary boundary = Boundary::of((seed < 20 ? scenes::curved_case(seed) : scenes::touching_case(seed)).scene);
+    const ElementList elements(graded(boundary, seed % 2 == 0 ? 99 : 0.6));
+    double area = 0, least = 1;
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      const double sense =
+          cross(elements.point(e, 1) - elements.point(e, 0), elements.point(e, 2) - elements.point(e, 0));
+      for (const WeightedPoint& point : ShapeTable::of(6, PointSet::smooth).points) {
+        const double stretch = elements.map(e, point.at).jacobian() / sense;
+        area += point.weight * stretch * std::abs(sense);
+        least = std::min(least, stretch);
+      }
+    }
+    CAPTURE(seed);
+    CHECK_NEAR(area, (boundary.open() ? 18 * 18 : 0) - signed_area(boundary.edges()), 1e-9);
+    CHECK(least > 0);
+  }
 }

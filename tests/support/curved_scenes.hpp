@@ -62,4 +62,23 @@ inline Case curved_case(unsigned seed) {
   return c;
 }
 
+/// Round walls that are tangent, overlap by a little, or leave a narrow gap.
+inline Case touching_case(unsigned seed) {
+  Dice dice(seed);
+  const unsigned kind = seed % 5;
+  Case c{std::array{"two disks", "disk and box", "disk in a round room", "three disks", "slit and disk"}[kind]};
+  const int contact = dice.integer(-1, 1);
+  const double gap = contact * dice.decades(-5, -1), radius = dice.uniform(0.2, 0.9);
+  const Point way = kind == 1 ? 1 : std::polar(1.0, dice.uniform(0, 2 * pi));
+  if (kind == 0 || kind == 3) c.scene.add(hl::Disk(-0.5 * way, 0.5));
+  if (kind == 1) c.scene.add(box({-1, -0.7}, {0, 0.5}));
+  if (kind == 2) c.scene.enclose(hl::Disk(1.2 * way, 1.2));
+  if (kind == 3) c.scene.add(hl::Disk(way * Point(0, 0.9), 0.3));
+  if (kind == 4) c.scene.add(hl::Slit(0, way * dice.in_box(-1, -0.1)));
+  c.scene.add(hl::Disk((radius + gap) * way, radius));
+  if (dice.integer(0, 3) > 0) draw_walls(c, dice);
+  draw_source(c, dice);
+  return c;
+}
+
 }  // namespace scenes

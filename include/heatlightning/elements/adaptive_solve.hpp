@@ -31,11 +31,11 @@ struct ElementSolution {
   std::size_t worst = 0;     ///< the element with the largest indicator
 
   ElementSolution(const Query& query, const Origins& origins, Space space_)
-      : space(std::move(space_)), locator(space.elements(), [&](const Box& box) {
+      : space(std::move(space_)), locator(query.problem().boundary, space.elements(), [&](const Box& box) {
           return query.outputs == Outputs::points || origins.touch(box);
         }) {
     for (const Loads::Source& source : query.loads->sources()) {
-      sources.push_back(locator.find(source.part->seed));
+      sources.push_back(locator.find({source.part->seed}));
       if (sources.back().element == none)
         throw OverLimit(text("the walls near ", source.part->seed, " are too fine for double precision"));
     }

@@ -3,7 +3,6 @@
 
 #include "../initial/loads.hpp"
 #include "../krylov/lanczos.hpp"
-#include "../support/parallel.hpp"
 #include "space.hpp"
 
 namespace heatlightning::detail {
@@ -42,12 +41,11 @@ class Assembly {
   /// An element's matrix at s without its walls, column after column. It writes up to a register past the end.
   void inner_matrix(std::size_t e, double s, double* entries) const {
     const ElementKind& kind = space_.kind(e);
-    const Element& element = space_.elements()[e];
     const std::size_t n = kind.sizes[level_];
-    const auto [a, b, c] = element.cotangents;
-    const double d = element.twice_area * mass_factor(s);
-    const double *first = kind.area[0].data(), *second = kind.area[1].data(), *third = kind.area[2].data();
-    const double* mass = kind.area[3].data();
+    const Space::Terms terms = space_.terms(e);
+    const auto [first, second, third, mass] = terms.matrices;
+    const double a = terms.factors[0], b = terms.factors[1], c = terms.factors[2],
+                 d = terms.factors[3] * mass_factor(s);
     for (std::size_t j = 0; j < n; ++j) {
       for (std::size_t i = 0, k = j * kind.stride; i < n; i += lane_count, k += lane_count) {
         store_lanes(entries + j * n + i, a * load_lanes(first + k) + b * load_lanes(second + k) +
@@ -75,11 +73,12 @@ class Assembly {
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {
       const ElementKind& kind = space_.kind(e);
       const std::span<const Unknown> at = unknowns(e);
-      const double scale = factor * space_.elements()[e].twice_area;
+      const Space::Terms terms = space_.terms(e);
+      const double scale = factor * terms.factors[3];
       for (std::size_t j = 0; j < at.size(); ++j) own[j] = scale * x[at[j]];
       for (std::size_t i = 0; i < at.size(); i += lane_count) {
         Lanes first{}, second{};
-        const double* column = kind.area[3].data() + i;
+        const double* column = terms.matrices[3] + i;
         for (std::size_t j = 0; j < at.size(); ++j, column += kind.stride) {
           first += load_lanes(column) * own[j][0];
           second += load_lanes(column) * own[j][1];

@@ -19,12 +19,21 @@ struct Element {
 struct WallSide {
   std::size_t element, side, edge;
   double length;
+  std::size_t bulge = none;  ///< among those of the list, if it is curved
 };
 
 /// A point of an element.
 struct ElementPoint {
   std::size_t element = none;
   Barycentric at{};
+};
+
+/// Where a point of the reference triangle goes, with the derivatives by its coordinates 1 and 2.
+struct ElementMap {
+  Place place;
+  Point u, v;
+
+  [[nodiscard]] double jacobian() const { return cross(u, v); }
 };
 
 class ElementList {
@@ -50,9 +59,39 @@ class ElementList {
   }
 
   [[nodiscard]] Box box(std::size_t e) const {
+    double margin = 0;
+    for (const WallSide& side : walls(e)) margin += this->margin(side);
     Box all;
-    for (std::size_t i = 0; i < 3; ++i) all.add(point(e, i));
+    for (std::size_t i = 0; i < 3; ++i) all.add(point(e, i), margin);
     return all;
+  }
+
+  [[nodiscard]] bool any_curved() const { return !bulges_.empty(); }
+  [[nodiscard]] bool curved(std::size_t e) const {
+    const std::span<const WallSide> own = walls(e);
+    return std::any_of(own.begin(), own.end(), [](const WallSide& side) { return side.bulge != none; });
+  }
+  /// More than the distance between a side and its chord.
+  [[nodiscard]] double margin(const WallSide& side) const {
+    return side.bulge == none ? 0 : 1.2 * bulges_[side.bulge].sagitta();
+  }
+
+  /// A curved side is blended in, so that it is followed at a steady speed (Szabo and Babuska, Finite Element Analysis,
+  /// 1991, chapter 6).
+  [[nodiscard]] ElementMap map(std::size_t e, const Barycentric& at) const {
+    const Point anchor = point(e, at[0] >= std::max(at[1], at[2]) ? 0 : at[1] >= at[2] ? 1 : 2);
+    Point offset;
+    std::array<Point, 3> slopes{};
+    for (std::size_t i = 0; i < 3; ++i) offset += at[i] * (slopes[i] = point(e, i) - anchor);
+    for (const WallSide& side : walls(e)) {
+      if (side.bulge == none) continue;
+      const auto [a, b] = side_ends[side.side];
+      const Motion phi = bulges_[side.bulge](at[b] - at[a]);
+      offset += at[a] * at[b] * phi.at;
+      slopes[a] += at[b] * (phi.at - at[a] * phi.velocity);
+      slopes[b] += at[a] * (phi.at + at[b] * phi.velocity);
+    }
+    return {{anchor, offset}, slopes[1] - slopes[0], slopes[2] - slopes[0]};
   }
 
  private:
@@ -113,6 +152,13 @@ class ElementList {
         element.sides[i] = number = number == none ? side_count_++ : number;
         const std::size_t edge = mesh.side(opposite).wall;
         if (edge != none) walls_.push_back({elements_.size() - 1, i, edge, mesh.length(opposite)});
+        if (const Edge* curve = mesh.curve(opposite)) {
+          std::array ends = mesh.positions(opposite);
+          walls_.back().length = ends[0] - ends[1];
+          walls_.back().bulge = bulges_.size();
+          if (opposite != from[side_ends[i][0]]) std::swap(ends[0], ends[1]);
+          bulges_.emplace_back(*curve, ends[0], ends[1]);
+        }
       }
     }
     first_wall_.push_back(walls_.size());
@@ -122,52 +168,9 @@ class ElementList {
   MergeTree tree_;
   Vector<Element> elements_;
   Vector<WallSide> walls_;
+  Vector<Bulge> bulges_;
   std::vector<std::size_t> first_wall_;
   std::size_t side_count_ = 0;
-};
-
-/// Finds the element that holds a point. It refers to the list.
-class ElementLocator {
- public:
-  /// It knows only the elements whose boxes are `wanted`.
-  ElementLocator(const ElementList& elements, FunctionRef<bool(const Box&)> wanted) : elements_(&elements) {
-    Vector<Box> boxes;
-    for (std::size_t e = 0; e < elements.size(); ++e) {
-      Box box = elements.box(e);
-      // The vertices on a wall are off it by rounding, and so are the points.
-      const double margin = 1024 * epsilon * (modulus(box.low) + modulus(box.high));
-      box.add(box.low, margin);
-      box.add(box.high, margin);
-      if (!wanted(box)) continue;
-      known_.push_back(e);
-      boxes.push_back(box);
-    }
-    tree_ = BoxTree(boxes);
-  }
-
-  /// No element if z is beyond them all.
-  [[nodiscard]] ElementPoint find(Point z) const {
-    std::pair nearest(infinity, none);
-    tree_.for_each_near({z, z}, 0, [&](std::size_t k) {
-      nearest = std::min(nearest, {modulus(elements_->triangle(known_[k]).nearest(z) - z), known_[k]});
-    });
-    const std::size_t e = nearest.second;
-    if (e == none || nearest.first > 1024 * epsilon * (modulus(z) + elements_->triangle(e).diameter())) return {};
-    ElementPoint found{e};
-    const double sign =
-        cross(elements_->point(e, 1) - elements_->point(e, 0), elements_->point(e, 2) - elements_->point(e, 0));
-    for (std::size_t i = 0; i < 3; ++i)
-      found.at[i] =
-          std::max(0.0, cross(elements_->point(e, (i + 1) % 3) - z, elements_->point(e, (i + 2) % 3) - z) / sign);
-    const double sum = found.at[0] + found.at[1] + found.at[2];
-    for (double& coordinate : found.at) coordinate /= sum;
-    return found;
-  }
-
- private:
-  const ElementList* elements_;
-  std::vector<std::size_t> known_;
-  BoxTree tree_;
 };
 
 }  // namespace heatlightning::detail

@@ -19,7 +19,6 @@ inline std::string element_obstacle(const Query& query) {
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
     const Edge& edge = problem.boundary.edges()[i];
     const Wall& wall = problem.walls[i];
-    if (!edge.straight() || edge.bare) return cannot("a curved wall or a slit");
     if (query.loads->of_edge(i) == none) continue;
     driven = true;
     // What such a wall takes in and what it gives off cancel to more digits than they have.

@@ -4,6 +4,7 @@
 // at 1 (Becker and Rannacher, Acta Numerica 10, 2001). The product of their norms on an element is its error indicator.
 #pragma once
 
+#include "element_locator.hpp"
 #include "model_reduction.hpp"
 
 namespace heatlightning::detail {
@@ -149,7 +150,7 @@ inline Estimate estimate_points(const Query& query, const Assembly& assembly, co
   };
   Vector<Sample> samples(query.points.size());
   parallel_for_blocks(samples.size(), threads, [&](std::size_t k) {
-    const ElementPoint point = locator.find(query.points[k]);
+    const ElementPoint point = locator.find({query.points[k]});
     Sample& sample = samples[k] = {point.element};
     space.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
       sample.value += f.value * higher[i][0];
@@ -159,7 +160,7 @@ inline Estimate estimate_points(const Query& query, const Assembly& assembly, co
   // An emitter's own element has an infinite energy at any size, and its own point no finite value.
   std::vector<bool> has_emitter(space.elements().size());
   for (const Loads::Source& source : query.loads->sources()) {
-    const std::size_t e = source.load == 0 ? none : locator.find(source.part->seed).element;
+    const std::size_t e = source.load == 0 ? none : locator.find({source.part->seed}).element;
     if (e == none) continue;
     has_emitter[e] = true;
     const double speck = 1024 * epsilon * (modulus(source.part->seed) + query.problem().boundary.box().radius());

@@ -139,7 +139,8 @@ inline GradedMesh first_mesh(const Problem& problem, const Origins& origins, Dif
     const double distance = origins.distance(triangle);
     return distance < lengths.reach ? 0.7 * lengths.shortest + 0.6 * distance : 0;
   };
-  return {boundary, frame, sharpness, sizing, limits::elements};
+  return {
+      boundary, frame, sharpness, sizing, limits::elements, std::clamp(1e-3 * problem.options.tolerance, 1e-13, 1e-7)};
 }
 
 }  // namespace heatlightning::detail

@@ -9,7 +9,8 @@ namespace heatlightning::detail {
 
 class HpMesh {
  public:
-  HpMesh(const Problem& problem, GradedMesh mesh) : mesh_(std::move(mesh)), degrees_(mesh_.vertex_count()) {
+  HpMesh(const Problem& problem, GradedMesh mesh)
+      : mesh_(std::move(mesh)), degrees_(mesh_.vertex_count()), threads_(problem.options.threads) {
     for (std::size_t v = 0; v < degrees_.size(); ++v) {
       powers_.push_back(mesh_.corner(v) == none ? infinity : leading_power(problem, mesh_.corner(v)));
       degrees_[v].singularity = singularity(powers_[v]);
@@ -20,7 +21,7 @@ class HpMesh {
     for (VertexDegree& own : degrees_) own.degree = elements_->size() < few_elements ? least_degree + 1 : least_degree;
   }
 
-  [[nodiscard]] Space space() const { return {elements_, degrees_}; }
+  [[nodiscard]] Space space() const { return {elements_, degrees_, threads_}; }
   [[nodiscard]] bool full() const { return mesh_.full(); }
 
   /// Aims to shrink the sum of the indicators by `factor`. False if nothing could be refined, or if the mesh would be
@@ -118,6 +119,7 @@ class HpMesh {
 
   GradedMesh mesh_;
   Vector<VertexDegree> degrees_;
+  unsigned threads_;
   std::vector<double> powers_;  ///< the leading one at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;
 };

@@ -13,7 +13,7 @@ class ElementTemperature final : public Temperature {
 
   [[nodiscard]] Jet<double> at(const Place& z, bool /*with_gradient*/) const override {
     Jet<double> sum;
-    solution_.space.for_each_function(solution_.locator.find(z.point()), fine,
+    solution_.space.for_each_function(solution_.locator.find(z), fine,
                                       [&](Unknown i, const Jet<double>& f) { sum += coefficients_[i] * f; });
     return sum;
   }
@@ -81,7 +81,7 @@ class ElementResponse final : public Response {
     const LoadModel& own = level(fine).models[column];
     const std::vector<Complex> y = own.coordinates(functionals_.nodes[node], own.model.size());
     Complex sum;
-    solution_->space.for_each_function(solution_->locator.find(z.point()), fine, [&](Unknown i, const Jet<double>& f) {
+    solution_->space.for_each_function(solution_->locator.find(z), fine, [&](Unknown i, const Jet<double>& f) {
       for (std::size_t k = 0; k < y.size(); ++k) sum += y[k] * f.value * (*own.basis)[k][i][own.column];
     });
     return sum / query_.problem().options.diffusivity;

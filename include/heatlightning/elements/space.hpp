@@ -2,8 +2,8 @@
 #pragma once
 
 #include "../support/elemental_matrix.hpp"
-#include "element_list.hpp"
-#include "reference_element.hpp"
+#include "../support/parallel.hpp"
+#include "curved_element.hpp"
 
 namespace heatlightning::detail {
 
@@ -17,10 +17,12 @@ struct VertexDegree {
 /// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short.
 class Space {
  public:
-  Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees) : list_(std::move(list)) {
+  Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees, unsigned threads)
+      : list_(std::move(list)) {
     choose_kinds(degrees);
     unknowns_.resize(first_.back());
     for (const SpaceLevel level : {coarse, fine}) number(level);
+    if (list_->any_curved()) integrate_curved(threads);
   }
 
   [[nodiscard]] const ElementList& elements() const { return *list_; }
@@ -30,9 +32,27 @@ class Space {
     return {&unknowns_[first_[e]], kind(e).sizes[level]};
   }
 
+  /// An element's stiffness matrix is the sum of the first three terms times their factors, and its mass matrix is the
+  /// last.
+  struct Terms {
+    std::array<const double*, 4> matrices;
+    std::array<double, 4> factors;
+  };
+
+  [[nodiscard]] Terms terms(std::size_t e) const {
+    const ElementKind& own = kind(e);
+    if (!curved_.empty() && first_curved_[e + 1] > first_curved_[e]) {
+      const double* stiffness = &curved_[first_curved_[e]];
+      return {{stiffness, stiffness, stiffness, stiffness + own.stride * own.sizes[fine]}, {1, 0, 0, 1}};
+    }
+    const auto [a, b, c] = (*list_)[e].cotangents;
+    return {{own.area[0].data(), own.area[1].data(), own.area[2].data(), own.area[3].data()},
+            {a, b, c, (*list_)[e].twice_area}};
+  }
+
   /// About what a solve takes, with a basis of 20 vectors: for each element, and for each unknown.
   [[nodiscard]] double gibibytes() const {
-    double bytes = 450 * to_double(size(fine));
+    double bytes = 450 * to_double(size(fine)) + 8 * to_double(curved_.size());
     for (const ElementKind* own : kind_of_) bytes += 800 + 7 * square(to_double(own->sizes[fine]));
     return bytes / (1U << 30U);
   }
@@ -42,8 +62,8 @@ class Space {
   void for_each_function(const ElementPoint& point, SpaceLevel level, const Visit& visit) const {
     const std::size_t e = point.element;
     if (e == none) return;
-    const Point u = list_->point(e, 1) - list_->point(e, 0), v = list_->point(e, 2) - list_->point(e, 0);
-    const double inverse = 1 / cross(u, v);
+    const auto [place, u, v] = list_->map(e, point.at);
+    const double inverse = cross(u, v) != 0 ? 1 / cross(u, v) : 0;
     const ShapeValues values(kind(e).degree, point.at);
     const std::span<const Unknown> own = unknowns(e, level);
     for (std::size_t i = 0; i < own.size(); ++i) {
@@ -75,6 +95,19 @@ class Space {
     }
   }
 
+  void integrate_curved(unsigned threads) {
+    first_curved_.push_back(0);
+    for (std::size_t e = 0; e < list_->size(); ++e)
+      first_curved_.push_back(first_curved_.back() + (list_->curved(e) ? 2 * kind(e).stride * kind(e).sizes[fine] : 0));
+    if (8 * to_double(first_curved_.back()) > limits::element_gibibytes * (1U << 30U))
+      throw OverLimit(
+          text("the curved elements would take more than the limit of ", limits::element_gibibytes, " GiB"));
+    curved_.resize(first_curved_.back());
+    parallel_for_blocks(list_->size(), threads, [&](std::size_t e) {
+      if (list_->curved(e)) curved_matrices(*list_, e, kind(e), &curved_[first_curved_[e]]);
+    });
+  }
+
   /// In the order in which the elements meet them.
   void number(SpaceLevel level) {
     constexpr Unknown unseen = ~Unknown{0};
@@ -102,6 +135,8 @@ class Space {
   Vector<const ElementKind*> kind_of_;
   std::vector<std::size_t> first_;
   std::vector<Unknown> unknowns_;
+  std::vector<std::size_t> first_curved_;
+  std::vector<double> curved_;  ///< the matrices of the elements that have their own
   std::array<std::size_t, 2> sizes_{};
 };
 

@@ -1,11 +1,11 @@
-// The constrained Delaunay triangulation of the space between straight walls, and the insertion of further vertices.
+// The constrained Delaunay triangulation of the space between the walls' chords, and the insertion of further vertices.
 #pragma once
 
 #include <vector>
 
-#include "../geometry/boundary.hpp"
 #include "../geometry/orientation.hpp"
 #include "../geometry/triangle.hpp"
+#include "chords.hpp"
 
 namespace heatlightning::detail {
 
@@ -19,20 +19,33 @@ class Delaunay {
     std::size_t wall = none;  ///< the boundary's edge that it lies on; with neither, it is on the frame
   };
 
-  /// The walls must be straight, and strictly inside `frame`.
-  Delaunay(const Boundary& boundary, const Box& frame)
-      : points_{frame.low, {frame.high.real(), frame.low.imag()}, frame.high, {frame.low.real(), frame.high.imag()}},
+  /// The walls must be strictly inside `frame`. It refers to the boundary; `accuracy` is for its `Chords`.
+  Delaunay(const Boundary& boundary, const Box& frame, double accuracy)
+      : edges_(boundary.edges()),
+        points_{frame.low, {frame.high.real(), frame.low.imag()}, frame.high, {frame.low.real(), frame.high.imag()}},
+        positions_(4),
         leaving_(4),
         sides_(6) {
     make(0, {0}, {1}, {2, 3});
     make(1, {0, 2}, {2}, {3});
-    const Vector<Edge>& edges = boundary.edges();
-    sides_.reserve(6 * edges.size() + 6);
-    std::vector<std::size_t> vertices(edges.size());
-    for (const std::size_t i : insertion_order(boundary)) vertices[i] = insert(edges[i].start);
-    for (std::size_t i = 0; i < edges.size(); ++i) constrain(vertices[edges[i].next], vertices[i], i);
+    const Chords polygon(boundary, accuracy);
+    const Vector<Chord>& chords = polygon.all();
+    std::vector<std::size_t> first(edges_.size() + 1, chords.size()), vertices(chords.size());
+    for (std::size_t k = chords.size(); k-- > 0;) first[chords[k].edge] = k;
+    sides_.reserve(6 * chords.size() + 6);
+    for (const std::size_t k : insertion_order(boundary, first))
+      vertices[k] = insert(chords[k].start, leaving_.back() / 3);
+    for (std::size_t k = 0; k < chords.size(); ++k) {
+      const std::size_t edge = chords[k].edge;
+      constrain(vertices[k + 1 < first[edge + 1] ? k + 1 : first[edges_[edge].next]], vertices[k], k);
+    }
     keep_fluid(boundary.open());
     separate_wedges();
+    for (std::size_t h = 0; h < sides_.size(); ++h) {
+      if (sides_[h].wall == none) continue;
+      positions_[sides_[next(h)].from] = chords[sides_[h].wall].from;
+      sides_[h].wall = chords[sides_[h].wall].edge;
+    }
   }
 
   [[nodiscard]] std::size_t size() const { return sides_.size() / 3; }
@@ -57,23 +70,42 @@ class Delaunay {
     for (h = first; sides_[h].twin != none;) visit(h = next(sides_[h].twin));
   }
 
-  /// Puts a vertex, the last, at a `fraction` of the way along a side. False if rounding leaves no room for it.
+  /// The edge that a side stands for, if that is curved; otherwise null.
+  [[nodiscard]] const Edge* curve(std::size_t h) const {
+    return sides_[h].wall == none || edges_[sides_[h].wall].straight() ? nullptr : &edges_[sides_[h].wall];
+  }
+  /// Of the two ends of a side on a wall, along its edge. It runs against that.
+  [[nodiscard]] std::array<double, 2> positions(std::size_t h) const {
+    const double first = positions_[sides_[h].from];
+    return {first > 0 ? first : edges_[sides_[h].wall].length, positions_[sides_[next(h)].from]};
+  }
+
+  /// Puts a vertex, the last, at a `fraction` of the way along a side, or along its curve. False if there is no room
+  /// for it.
   bool split(std::size_t h, double fraction) {
-    const Point z = start(h) + fraction * (start(next(h)) - start(h));
+    const auto [from, to] = sides_[h].wall == none ? std::array<double, 2>{} : positions(h);
+    const double position = from + fraction * (to - from);
+    const Point z = curve(h) ? curve(h)->at(position).point() : start(h) + fraction * (start(next(h)) - start(h));
+    bool fits = true;
     for (const std::size_t own : {h, sides_[h].twin}) {
       if (own == none) continue;
       const Point apex = start(previous(own));
-      if (orientation(start(own), z, apex) <= 0 || orientation(z, start(next(own)), apex) <= 0) return false;
+      fits = fits && orientation(start(own), z, apex) > 0 && orientation(z, start(next(own)), apex) > 0;
     }
-    split_side(h, add_point(z));
+    if (fits) split_side(h, add_point(z));
+    if (!fits && (!curve(h) || !reroute(h, z))) return false;
+    positions_.back() = position;
     return true;
   }
 
  private:
-  /// Ever finer samples, each in the order of the tree, which keeps both the walks and the runs of flips short.
-  static std::vector<std::size_t> insertion_order(const Boundary& boundary) {
+  /// Ever finer samples, each in the order of the tree, which keeps both the walks and the runs of flips short. `first`
+  /// has the first chord of each edge.
+  static std::vector<std::size_t> insertion_order(const Boundary& boundary, const std::vector<std::size_t>& first) {
     std::vector<std::size_t> nearby, order;
-    boundary.tree().for_each_near(boundary.box(), 0, [&](std::size_t i) { nearby.push_back(i); });
+    boundary.tree().for_each_near(boundary.box(), 0, [&](std::size_t i) {
+      for (std::size_t k = first[i]; k < first[i + 1]; ++k) nearby.push_back(k);
+    });
     for (std::size_t step = std::size_t{1} << 24U; step > 0; step /= 4) {
       for (std::size_t k = step; k <= nearby.size(); k += step) {
         if (k % (4 * step) != 0) order.push_back(nearby[k - 1]);
@@ -82,9 +114,39 @@ class Delaunay {
     return order;
   }
 
+  /// Leads the wall of a side through z, which is not in sight of its triangle's apex.
+  bool reroute(std::size_t h, Point z) {
+    const Side old = sides_[h];
+    const std::size_t last = sides_[next(h)].from, vertex = points_.size();
+    if (orientation(start(h), start(next(h)), z) < 0) {
+      sides_[h].wall = none;
+      make(add_triangle(), {last, h}, {old.from, none, old.wall}, {add_point(z), none, old.wall});
+      due_.push_back(sides_[h].twin);
+      legalise(false);
+      return true;
+    }
+    if (insert(z, h / 3) != vertex) return false;
+    // The triangle between z and the chord is solid.
+    std::size_t g = none;
+    for_each_leaving(vertex, [&](std::size_t own) {
+      if (sides_[next(own)].from == old.from && sides_[previous(own)].from == last) g = own;
+    });
+    if (g == none) throw OverLimit(text("the curved walls near ", z, " are too close for the mesh to follow"));
+    for (const std::size_t twin : {sides_[g].twin, sides_[previous(g)].twin}) {
+      sides_[twin] = {sides_[twin].from, none, old.wall};
+      leaving_[sides_[twin].from] = twin;
+      leaving_[sides_[next(twin)].from] = next(twin);
+    }
+    const std::size_t end = sides_.size();
+    if (g / 3 + 1 < size()) make(g / 3, sides_[end - 3], sides_[end - 2], sides_[end - 1]);
+    sides_.resize(end - 3);
+    return true;
+  }
+
   std::size_t add_point(Point z) {
     points_.push_back(z);
     leaving_.push_back(none);
+    positions_.push_back(0);
     return points_.size() - 1;
   }
 
@@ -102,12 +164,13 @@ class Delaunay {
     }
   }
 
-  std::size_t insert(Point z) {
-    std::size_t t = leaving_.back() / 3;
+  /// It walks there from triangle t. `none` if a wall is in the way.
+  std::size_t insert(Point z, std::size_t t) {
     std::array<double, 3> turn{};
     for (std::size_t steps = 0, k = 0; k < 3;) {
       const std::size_t h = 3 * t + (k + steps * steps / 7) % 3;  // an uneven order, so that the walk cannot circle
       turn[h % 3] = orientation(start(h), start(next(h)), z);
+      if (turn[h % 3] <= 0 && sides_[h].twin == none) return none;
       if (turn[h % 3] < 0) {
         t = sides_[h].twin / 3;
         ++steps;
@@ -235,7 +298,9 @@ class Delaunay {
       if ((beside(c) < 0 && beside(d) > 0) || (beside(c) > 0 && beside(d) < 0)) crossing.emplace_back(c, d);
     }
     const std::size_t h = find(a, b);
-    sides_[h].wall = sides_[sides_[h].twin].wall = wall;
+    sides_[h].wall = wall;
+    // On a slit, the other side has a wall of its own.
+    if (sides_[sides_[h].twin].wall == none) sides_[sides_[h].twin].wall = wall;
     fluid_sides_.emplace_back(a, b);
     legalise(true);
   }
@@ -274,7 +339,9 @@ class Delaunay {
     }
   }
 
+  const Vector<Edge>& edges_;
   std::vector<Point> points_;
+  std::vector<double> positions_;     ///< of each vertex on a wall, along its edge
   std::vector<std::size_t> leaving_;  ///< a side from each vertex
   std::vector<std::size_t> due_;      ///< sides that may not be Delaunay
   Vector<Side> sides_;

@@ -17,17 +17,22 @@ class GradedMesh {
   using Sizing = std::function<double(const Triangle&)>;
 
   /// `sharpness` tells for each edge how much happens at its start: from 0, for a straight line that goes on, to 1.
-  /// The mesh grows to no more than about `limit` triangles.
+  /// The mesh grows to no more than about `limit` triangles. It refers to the boundary; `accuracy` is for its `Chords`.
   GradedMesh(const Boundary& boundary, const Box& frame, std::span<const double> sharpness, Sizing sizing,
-             std::size_t limit)
-      : triangles_(boundary, frame), vertices_(triangles_.points().size()), sizing_(std::move(sizing)), limit_(limit) {
+             std::size_t limit, double accuracy)
+      : triangles_(boundary, frame, accuracy),
+        vertices_(triangles_.points().size()),
+        sizing_(std::move(sizing)),
+        limit_(limit) {
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       // A side runs against its edge, so it ends at the edge's start.
       const std::size_t wall = triangles_.side(h).wall;
-      if (wall != none) vertices_[vertex(Delaunay::next(h))] = {infinity, wall, sharpness[wall] > 0.5};
+      if (wall != none && triangles_.positions(h)[1] == 0)
+        vertices_[vertex(Delaunay::next(h))] = {infinity, wall, sharpness[wall] > 0.5};
     }
     // Once no triangle is obtuse, the nearest wall to a vertex is about as far as its nearest neighbour.
-    improve(false);
+    if (triangles_.points().size() > boundary.edges().size() + 4) improve(Stage::curves);
+    improve(Stage::angles);
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       for (const std::size_t end : {h, Delaunay::next(h)}) {
         Vertex& own = vertices_[vertex(end)];
@@ -60,7 +65,7 @@ class GradedMesh {
   void refine() {
     if (!std::exchange(resized_, false)) return;
     spread_sizes();
-    improve(true);
+    improve(Stage::sizes);
   }
 
  private:
@@ -81,6 +86,9 @@ class GradedMesh {
     bool sharp = false;
     std::array<std::size_t, 2> parents{none, none};
   };
+  /// What a triangle must meet, together with all that comes before.
+  enum class Stage { curves, angles, sizes };
+
   /// A point of a side, by the fraction of the way along it.
   struct Cut {
     std::size_t side = none;
@@ -147,14 +155,38 @@ class GradedMesh {
     }
   }
 
+  /// Where to cut if a curve would distort a triangle's element: if it changes an angle by more than half, or opens one
+  /// until it is nearly flat. A small angle between two walls is left as it is.
+  [[nodiscard]] Cut straightening(std::size_t t) const {
+    for (std::size_t k = 0; k < 6; ++k) {
+      const std::size_t h = 3 * t + k / 2, beside = k % 2 == 0 ? Delaunay::previous(h) : Delaunay::next(h);
+      const Edge* curve = triangles_.curve(h);
+      if (curve == nullptr) continue;
+      const Point vertex = k % 2 == 0 ? start(h) : end(h);
+      const Point chord = (k % 2 == 0 ? end(h) : start(h)) - vertex, other = apex(h) - vertex;
+      if (triangles_.side(beside).wall != none && dot(chord, other) > 0) continue;
+      // It is positive where the curve leaves the triangle.
+      const double opening = dot(curve->normal(triangles_.positions(h)[k % 2]), chord);
+      if (2 * std::abs(opening) * modulus(other) <= std::abs(cross(chord, other))) continue;
+      // Between the vertices of one hollow wall, halving it would only make smaller triangles of the same shape.
+      const std::size_t longest = longest_side(t);
+      if (opening > 0 && triangles_.side(longest).twin != none && is_obtuse(longest, apex(longest), 0.5))
+        return bisection(longest);
+      const Cut across = foot(h, apex(h));
+      return std::abs(across.fraction - 0.5) < 0.3 ? across : Cut{h};
+    }
+    return {};
+  }
+
   /// Where to cut for a triangle's sake; no side if it is good.
-  [[nodiscard]] Cut remedy(std::size_t t, bool sized) const {
+  [[nodiscard]] Cut remedy(std::size_t t, Stage stage) const {
     const std::size_t longest = longest_side(t);
     const double allowed = sizing_(triangles_.triangle(t));
     if (allowed == 0) return {};
+    if (const Cut cut = straightening(t); cut.side != none || stage == Stage::curves) return cut;
     const bool sharp = vertices_[vertex(Delaunay::previous(longest))].sharp;
     if (is_obtuse(longest, apex(longest), sharp ? obtuse_corner : obtuse)) return bisection(longest);
-    if (!sized) return {};
+    if (stage == Stage::angles) return {};
     if (squared_length(longest) > square(allowed)) return bisection(longest);
     for (const std::size_t h : {longest, Delaunay::next(longest), Delaunay::previous(longest)}) {
       const double first = vertices_[vertex(h)].size, last = vertices_[vertex(Delaunay::next(h))].size;
@@ -180,24 +212,29 @@ class GradedMesh {
     return true;
   }
 
-  void improve(bool sized) {
+  void improve(Stage stage) {
     std::vector<std::size_t> due(triangles_.size()), fresh;
     std::iota(due.begin(), due.end(), 0);
     for (std::size_t i = 0; i < due.size() && !full(); ++i) {
       const std::size_t t = due[i];
-      const Cut cut = remedy(t, sized);
+      const Cut cut = remedy(t, stage);
       if (cut.side == none || !insert(cut)) continue;
       due.push_back(t);
-      // A cut in a channel goes across to the other wall at once, before that is cut somewhere else.
-      for (Cut across = cut; across.side != none;) {
-        across = {};
-        triangles_.for_each_leaving(vertices_.size() - 1, [&](std::size_t h) {
+      // A cut in a channel goes across to the other wall at once, before that is cut somewhere else; and no curve is
+      // left outside its triangle, where a later vertex could fall into the solid.
+      for (fresh.push_back(vertices_.size() - 1); !fresh.empty() && !full();) {
+        Cut across;
+        std::size_t count = 0;
+        triangles_.for_each_leaving(fresh.back(), [&](std::size_t h) {
           due.push_back(h / 3);
           const std::size_t opposite = Delaunay::next(h);
-          if (triangles_.side(opposite).twin == none && is_obtuse(opposite, start(h), obtuse))
-            across = foot(opposite, start(h));
+          const bool flat = triangles_.side(opposite).twin == none && is_obtuse(opposite, start(h), obtuse);
+          const Cut own = flat ? foot(opposite, start(h)) : straightening(h / 3);
+          if (own.side != none && (count++ == 0 || flat)) across = own;
         });
-        if (across.side != none && !insert(across)) break;
+        const bool inserted = count > 0 && insert(across);
+        if (!inserted || count == 1) fresh.pop_back();
+        if (inserted) fresh.push_back(vertices_.size() - 1);
       }
     }
   }
