@@ -193,6 +193,15 @@ class Boundary {
     return tree_.least(z, [&](std::size_t i) { return edges_[i].distance({z}); });
   }
 
+  /// The edge that is nearest to z. There must be one.
+  [[nodiscard]] std::size_t nearest(Point z) const {
+    std::pair found(infinity, none);
+    static_cast<void>(tree_.least(z, [&](std::size_t i) {
+      return (found = std::min(found, {edges_[i].distance({z}), i})).first;
+    }));
+    return found.second;
+  }
+
  private:
   struct Shapes {
     Vector<BodyWall> walls;

@@ -15,6 +15,11 @@ struct Triangle {
 
   [[nodiscard]] double area() const { return cross(b - a, c - a) / 2; }
   [[nodiscard]] double diameter() const { return std::max({modulus(b - a), modulus(c - b), modulus(a - c)}); }
+  [[nodiscard]] Box box() const {
+    Box all;
+    for (const Point z : {a, b, c}) all.add(z);
+    return all;
+  }
   [[nodiscard]] bool holds(Point z) const {
     return cross(b - a, z - a) >= 0 && cross(c - b, z - b) >= 0 && cross(a - c, z - c) >= 0;
   }

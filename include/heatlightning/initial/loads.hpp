@@ -96,6 +96,36 @@ class Loads {
     return std::exp(-problem_->options.decay_rate * time) * sum;
   }
 
+  /// The first load's value far from everything.
+  [[nodiscard]] double background() const {
+    double sum = 0;
+    for (const Source& source : sources_) sum += source.part->background;
+    return sum;
+  }
+
+  /// About the most that the loads would put on a wall at s, each times its factor in the `mix`, if there were no
+  /// walls.
+  [[nodiscard]] double boundary_term(Complex s, const Mix& mix) const {
+    const Boundary& boundary = problem_->boundary;
+    const Complex alpha = std::sqrt((s + problem_->options.decay_rate) / problem_->options.diffusivity);
+    double most = 1e-250;
+    if (s == 0.0 || !together_) return most;
+    for (std::size_t i = 0; i < of_edge_.size(); ++i) {
+      if (of_edge(i) != none)
+        most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, 1 / std::abs(alpha)));
+    }
+    const Kernel kernel(alpha, 30 / alpha.real(), 1e-17);
+    for (std::size_t k = 0; k < sources_.size(); k += 1 + sources_.size() / 16) {
+      const Edge& edge = boundary.edges()[boundary.nearest(sources_[k].part->seed)];
+      Place z = edge.at(edge.foot({sources_[k].part->seed}));
+      if (z.point() == sources_[k].part->seed) z = edge.at(edge.length / 2);
+      Complex sum;
+      for (const Source& source : sources_) sum += mix[source.load] * source.part->transform(kernel, z, 0).value;
+      if (is_finite(sum)) most = std::max(most, std::abs(sum) / problem_->options.diffusivity);
+    }
+    return most;
+  }
+
   /// The data of an edge at a place and time, if the loads act together.
   [[nodiscard]] double wall_value(std::size_t edge, Point z, double time) const {
     return of_edge(edge) == none ? 0 : problem_->data(edge, z) * signal(of_edge(edge)).value(time);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../basis/kernel.hpp"
+#include "../geometry/triangle.hpp"
 #include "../problem/initial_conditions.hpp"
 #include "../problem/problem.hpp"
 
@@ -16,6 +17,12 @@ struct Scales {
 /// Time enters as `spread` = D t, and transforms are with respect to it, so no part needs D.
 class Part {
  public:
+  /// A triangle on which the density is about a polynomial of some degree.
+  struct Cell {
+    Triangle triangle;
+    double degree = 0;
+  };
+
   Part() = default;
   Part(const Part&) = delete;
   Part& operator=(const Part&) = delete;
@@ -33,10 +40,23 @@ class Part {
   [[nodiscard]] virtual Radiator radiator(double wavenumber) const = 0;
   /// The heat that it puts at one point, if that is all that it is.
   [[nodiscard]] virtual std::optional<PointSource> point() const { return {}; }
+  /// The initial temperature of a Gaussian, or in one of the `cells`.
+  [[nodiscard]] virtual double density(const Place& /*z*/) const { return 0; }
+
+  /// Where it is, but for the `background`.
+  [[nodiscard]] Box support() const {
+    Box box = Box::round(seed, width > 0 ? scatter : 0);
+    for (const Point z : rim) box.add(z);
+    return box;
+  }
 
   Vector<Feature> features;
-  Point seed;          ///< a point that it warms
-  double scatter = 0;  ///< ... and how far from there it also warms regions behind walls
+  Point seed;              ///< a point that it warms
+  double scatter = 0;      ///< ... and how far from there it also warms regions behind walls
+  double background = 0;   ///< its value everywhere, if it is uniform
+  double width = 0;        ///< if it is a Gaussian about the seed
+  std::vector<Point> rim;  ///< if it is a patch
+  Vector<Cell> cells;      ///< ... of which these are the parts that are not 0
   bool reaches_walls = false;
   int pole_order = 1;  ///< at s = 0, in the transform of the cumulative flux
 };

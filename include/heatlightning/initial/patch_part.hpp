@@ -14,9 +14,8 @@ class PatchPart final : public Part {
   PatchPart(const Patch& patch, const Boundary& boundary, double tolerance) : value_(patch.value) {
     const BodyWall support(patch.support.outline(), "the support");
     box_ = support.box;
-    std::vector<Point> vertices;
-    for (const Edge& edge : support.edges) vertices.push_back(edge.start);
-    const Vector<Triangle> triangles = triangulate(vertices);
+    for (const Edge& edge : support.edges) rim.push_back(edge.start);
+    const Vector<Triangle> triangles = triangulate(rim);
     double area = 0;
     for (const Triangle& triangle : triangles) {
       area += triangle.area();
@@ -56,10 +55,15 @@ class PatchPart final : public Part {
             std::log(std::min(peak_ / square(wavenumber), 2 * heat_ * green_size(wavenumber, box_.radius())))};
   }
 
+  [[nodiscard]] double density(const Place& z) const override {
+    const double value = value_(z.point());
+    if (!std::isfinite(value))
+      refuse("the initial temperature is ", std::isnan(value) ? "NaN" : "infinite", " at ", z.point());
+    return value;
+  }
+
  private:
-  struct Cell {
-    Triangle triangle;
-    double degree = 0;  ///< that resolves the density on it
+  struct Sampled : Cell {
     double peak = 0, heat = 0, unresolved = 0;
   };
 
@@ -71,30 +75,24 @@ class PatchPart final : public Part {
     const Point origin = z.point();
     const auto integrand = [&](Point offset, double weight) {
       const Jet<T> k = radial(-offset);
-      const double w = weight * density(origin + offset);
+      const double w = weight * density({origin, offset});
       sum += {w * k.value, w * k.dx, w * k.dy};
     };
-    for (const Cell& cell : cells_) {
+    for (const Cell& cell : cells) {
       const Triangle& t = cell.triangle;
       Convolution(shape, cell.degree, integrand).add({-z.from(t.a), -z.from(t.b), -z.from(t.c)});
     }
     return sum;
   }
 
-  [[nodiscard]] double density(Point z) const {
-    const double value = value_(z);
-    if (!std::isfinite(value)) refuse("the initial temperature is ", std::isnan(value) ? "NaN" : "infinite", " at ", z);
-    return value;
-  }
-
   /// Samples the density on an order-by-order rule, and reads its last Legendre coefficients in both directions.
-  [[nodiscard]] Cell measure(const Triangle& triangle, std::size_t order) const {
+  [[nodiscard]] Sampled measure(const Triangle& triangle, std::size_t order) const {
     const GaussRule& rule = gauss(order);
     std::vector<double> values(2 * order * order);  // by rows, then by columns
-    Cell cell{triangle, to_double(order - 3)};
+    Sampled cell{{triangle, to_double(order - 3)}};
     for (std::size_t i = 0; i < order; ++i) {
       for (std::size_t j = 0; j < order; ++j) {
-        const double value = density(triangle.at(rule.nodes[i], rule.nodes[j]));
+        const double value = density({triangle.at(rule.nodes[i], rule.nodes[j])});
         values[i * order + j] = values[(order + j) * order + i] = value;
         cell.peak = std::max(cell.peak, std::abs(value));
         cell.heat += 2 * triangle.area() * rule.nodes[i] * rule.weights[i] * rule.weights[j] * std::abs(value);
@@ -109,21 +107,21 @@ class PatchPart final : public Part {
   /// budget instead, and what is left unresolved goes into the error estimate.
   void resolve(const Vector<Triangle>& triangles, double relative) {
     constexpr std::size_t order = 24, most_splits = 200;
-    Vector<Cell> queue;
+    Vector<Sampled> queue;
     const auto enqueue = [&](const Triangle& triangle) {
       queue.push_back(measure(triangle, order));
       peak_ = std::max(peak_, queue.back().peak);
     };
     for (const Triangle& triangle : triangles) enqueue(triangle);
     for (std::size_t splits = 0, next = 0; next < queue.size(); ++next) {
-      Cell cell = queue[next];
+      Sampled cell = queue[next];
       const bool resolved = cell.unresolved <= relative * peak_;
       if (!resolved && splits++ < most_splits) {
         for (const Triangle& half : cell.triangle.halves()) enqueue(half);
         continue;
       }
       for (std::size_t lower = 3; resolved && lower < order; lower *= 2) {
-        const Cell cheaper = measure(cell.triangle, lower);
+        const Sampled cheaper = measure(cell.triangle, lower);
         if (cheaper.unresolved > relative * peak_ || std::abs(cheaper.heat - cell.heat) > 1e-2 * cell.heat) continue;
         cell.degree = cheaper.degree;
         break;
@@ -131,7 +129,7 @@ class PatchPart final : public Part {
       heat_ += cell.heat;
       unresolved_peak_ = std::max(unresolved_peak_, resolved ? 0 : 4 * cell.unresolved);
       unresolved_heat_ += resolved ? 0 : 4 * cell.unresolved * cell.triangle.area();
-      if (cell.peak > 0) cells_.push_back(cell);
+      if (cell.peak > 0) cells.push_back({cell.triangle, cell.degree});
     }
   }
 
@@ -168,7 +166,7 @@ class PatchPart final : public Part {
           features.push_back({side.at(side.foot({wall})).point(), floor, box_.radius()});
       }
     }
-    for (const Cell& cell : cells_) {
+    for (const Cell& cell : cells) {
       const Triangle& t = cell.triangle;
       if (cell.degree > 8) features.push_back({(t.a + t.b + t.c) / 3.0, t.diameter()});
     }
@@ -176,7 +174,6 @@ class PatchPart final : public Part {
 
   Density value_;
   Box box_;
-  Vector<Cell> cells_;
   double peak_ = 0, heat_ = 0, unresolved_peak_ = 0, unresolved_heat_ = 0;
 };
 

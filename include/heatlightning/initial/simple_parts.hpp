@@ -59,12 +59,17 @@ class GaussianPart final : public Part {
     require_finite(gaussian.strength, "the Gaussian's strength");
     features = {{gaussian.centre, 0.8 * gaussian.width}};
     seed = gaussian.centre;
+    width = gaussian.width;
     scatter = reach * gaussian.width;
     reaches_walls = boundary.distance(seed) < scatter;
   }
 
   [[nodiscard]] Jet<double> at(Point z, double spread, double /*accuracy*/) const override {
     return gaussian_.strength * heat_kernel(z - gaussian_.centre, spread + head_start_);
+  }
+
+  [[nodiscard]] double density(const Place& z) const override {
+    return gaussian_.strength * heat_kernel(z.from(gaussian_.centre), head_start_).value;
   }
 
   /// The Laplace integral along the ray at angle -arg alpha, where both of its exponentials decay. The rule is
@@ -109,29 +114,32 @@ class GaussianPart final : public Part {
 
 class UniformPart final : public Part {
  public:
-  UniformPart(double value, const Boundary& boundary) : value_(value), box_(boundary.box()) {
+  UniformPart(double value, const Boundary& boundary) : box_(boundary.box()) {
     require_finite(value, "the uniform background");
     for (const Body& body : boundary.bodies()) perimeter_ += body.perimeter;
     if (boundary.edges().empty()) box_.add(0);
+    background = value;
     scatter = infinity;
     reaches_walls = true;
     pole_order = 2;
   }
 
-  [[nodiscard]] Jet<double> at(Point /*z*/, double /*spread*/, double /*accuracy*/) const override { return {value_}; }
+  [[nodiscard]] Jet<double> at(Point /*z*/, double /*spread*/, double /*accuracy*/) const override {
+    return {background};
+  }
   [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& /*z*/, double /*accuracy*/) const override {
-    return {value_ / kernel.alpha_squared()};
+    return {background / kernel.alpha_squared()};
   }
   [[nodiscard]] Scales scales(double spread) const override {
-    return {std::abs(value_), std::abs(value_) * exchanged_heat(perimeter_, spread)};
+    return {std::abs(background), std::abs(background) * exchanged_heat(perimeter_, spread)};
   }
   [[nodiscard]] double amount() const override { return 0; }
   [[nodiscard]] Radiator radiator(double wavenumber) const override {
-    return {box_.centre(), box_.radius(), std::log(std::abs(value_) / square(wavenumber))};
+    return {box_.centre(), box_.radius(), std::log(std::abs(background) / square(wavenumber))};
   }
 
  private:
-  double value_, perimeter_ = 0;
+  double perimeter_ = 0;
   Box box_;
 };
 
@@ -139,7 +147,12 @@ class UniformPart final : public Part {
 class UniformSupplyPart final : public Part {
  public:
   /// `size` is about that of the transform in the box.
-  UniformSupplyPart(const Box& box, double size) : box_(box), size_(size) { reaches_walls = true; }
+  UniformSupplyPart(const Box& box, double size) : box_(box), size_(size) {
+    seed = box.centre();
+    background = 1;
+    scatter = infinity;
+    reaches_walls = true;
+  }
 
   [[nodiscard]] Jet<double> at(Point /*z*/, double /*spread*/, double /*accuracy*/) const override { return {1}; }
   [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double /*accuracy*/) const override {
