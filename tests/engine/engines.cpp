@@ -34,10 +34,10 @@ TEST_CASE("either engine can be asked for, and they agree over a range", "[engin
 }
 
 TEST_CASE("an engine that is asked for and cannot answer says why", "[engines]") {
-  const hl::Options options{.tolerance = 1e-3, .engine = hl::Engine::elements};
-  const hl::HeatSolver square(rectangle(0, {1, 1}), options);
-  CHECK_REFUSED(square.capture(hl::Uniform{}, 1.0), "not at points");
-  CHECK_REFUSED(square.solve(hl::PointSource{2}, 1.0), "whole field");
+  hl::Options options{.tolerance = 1e-3, .engine = hl::Engine::elements};
+  CHECK_REFUSED(hl::HeatSolver(hl::Scene(), options).solve(hl::PointSource{2}, 1.0), "no walls");
+  options.recipe = hl::PaperRecipe();
+  CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), options).solve(hl::PointSource{2}, 1.0), "recipe");
 }
 
 TEST_CASE("if the first choice is past its budget or misses, the other engine answers", "[engines]") {

@@ -12,6 +12,7 @@ TEST_CASE("one Lanczos basis gives the decay of every mode of a diagonal pencil,
   // The second load has a single mode.
   VectorPair loads(200, Pair{1, 0});
   loads[7][1] = 1;
+  for (std::size_t i = 0; i < loads.size(); ++i) loads[i] /= mass(i) * (rate(i) + shift);
   Lanczos lanczos({[&](VectorPair& x) {
                      for (std::size_t i = 0; i < x.size(); ++i) x[i] /= mass(i) * (rate(i) + shift);
                    },

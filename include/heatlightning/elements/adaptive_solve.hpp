@@ -1,64 +1,58 @@
 // Solves in two nested spaces, estimates and refines, until the estimate meets the tolerance or stops gaining.
 #pragma once
 
+#include "field_estimate.hpp"
+#include "flux_estimate.hpp"
 #include "hp_mesh.hpp"
 
 namespace heatlightning::detail {
-
-/// How the tolerance is shared out. The mesh has what these leave.
-struct ErrorBudget {
-  double whole;
-
-  /// Sampled times stand less well for those between them. Aiming below 1e-13 costs time and gains nothing.
-  explicit ErrorBudget(const Query& query)
-      : whole(std::clamp(query.problem().options.tolerance / (query.sampled() ? 2 : 1), 1e-13, 0.1)) {}
-
-  [[nodiscard]] double contour() const { return 0.03 * whole; }
-  [[nodiscard]] double lanczos() const { return 0.2 * whole; }
-  /// For the heat that passes beyond the elements.
-  [[nodiscard]] double truncation() const { return 0.01 * whole; }
-};
 
 /// The solutions on one mesh.
 struct ElementSolution {
   Space space;
   ElementLocator locator;
-  Vector<ElementPoint> sources;
   std::array<std::optional<ModelReduction>, 2> levels;
   double error = infinity;   ///< from the mesh
   double lanczos_error = 0;  ///< from stopping the recurrences
   double hidden_error = 0;   ///< the part of `error` that the difference between the levels does not show
+  double size = flux_size;   ///< of the outputs, over their scales
   std::size_t worst = 0;     ///< the element with the largest indicator
 
   ElementSolution(const Query& query, const Origins& origins, Space space_)
       : space(std::move(space_)), locator(query.problem().boundary, space.elements(), [&](const Box& box) {
-          return query.outputs == Outputs::points || origins.touch(box);
-        }) {
-    for (const Loads::Source& source : query.loads->sources()) {
-      sources.push_back(locator.find({source.part->seed}));
-      if (sources.back().element == none)
-        throw OverLimit(text("the walls near ", source.part->seed, " are too fine for double precision"));
-    }
-  }
+          return query.wants_field() || origins.box().gap(box) <= 0;
+        }) {}
 };
 
+/// It refers to all that it is given, and scales the functionals of a stationary query.
 class AdaptiveSolve {
  public:
-  AdaptiveSolve(const Query& query, const TimeFunctionals& functionals, const Team& team)
-      : query_(query), functionals_(functionals), team_(team), budget_(query), origins_(*query.loads) {
-    HpMesh mesh(query.problem(), first_mesh(query.problem(), origins_, diffusion_lengths()));
-    if (query.outputs != Outputs::points) guess_degrees(mesh);
+  AdaptiveSolve(const Query& query, Functionals& functionals, const FluxOutputs& outputs, const Cores& cores,
+                const Team& team)
+      : query_(query),
+        functionals_(functionals),
+        outputs_(outputs),
+        cores_(cores),
+        team_(team),
+        budget_(query),
+        origins_(query, DiffusionLengths::of(query, functionals)) {
+    HpMesh mesh(query.problem(), first_mesh(query, origins_, cores));
+    if (query.wants_fluxes() || !query.transient) look_roughly(mesh);
     for (std::size_t stalls = 0;;) {
       auto now = shared<ElementSolution>(query, origins_, mesh.space());
-      const std::optional<Estimate> estimate = solve(*now);
-      if (!estimate) return;
+      if (!within_limit(now->space)) return;
+      const RightHandSides sides(query, now->space, now->locator);
+      const Vector<Estimate> estimates = solve(*now, sides);
       stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
-      const double others = now->lanczos_error + now->error - estimate->error + budget_.contour();
-      const double allowed = budget_.whole - std::min(budget_.whole / 2, others);
-      // The indicators of values are their errors squared.
-      const double factor = std::pow(aim_margin * allowed / estimate->error, query.outputs == Outputs::points ? 2 : 1);
-      const bool refined = estimate->error > std::max(allowed, estimate->rounding / 2) && stalls < most_stalls &&
-                           mesh.refine(*estimate, factor, now->sources);
+      bool missed = false;
+      for (const Estimate& estimate : estimates) {
+        const double others = now->lanczos_error + estimate.rounding + floor() + budget_.contour();
+        const double allowed = budget_.whole - std::min(budget_.whole / 2, others);
+        if (!(estimate.error > std::max(allowed, estimate.rounding / 2)) || stalls >= most_stalls) continue;
+        mesh.mark(estimate, aim_margin * allowed / estimate.error);
+        missed = true;
+      }
+      const bool refined = missed && mesh.refine(sides.points());
       if (!best || now->error < best->error) best = std::move(now);
       if (!refined) return;
     }
@@ -75,66 +69,90 @@ class AdaptiveSolve {
   /// The error of linear elements over the size of the outputs, as it is in tissue.
   static constexpr double linear_error = 0.025;
 
-  [[nodiscard]] DiffusionLengths diffusion_lengths() const {
-    if (!query_.transient) return DiffusionLengths::at_rest(query_.problem(), origins_, budget_.truncation());
-    return DiffusionLengths::until(query_.problem(), functionals_.rule->shortest_lag(), query_.transient->range.last,
-                                   budget_.truncation());
-  }
+  [[nodiscard]] double floor() const { return budget_.truncation() + cores_.error(); }
 
-  /// Linear elements cost little, and show where the heat goes. Their error is about a fixed share of the outputs.
-  void guess_degrees(HpMesh& mesh) {
+  /// Linear elements cost little, and show how large the solution is and where the heat goes. Their error is about a
+  /// fixed share of the outputs.
+  void look_roughly(HpMesh& mesh) {
+    const double data = query_.transient ? 0 : query_.loads->boundary_term(query_.stationary.s, query_.stationary.mix);
+    if (!query_.transient) functionals_.scale_by({0, data});
     const ElementSolution first(query_, origins_, mesh.space());
-    const Assembly linear(query_.problem(), first.space, coarse);
+    const RightHandSides sides(query_, first.space, first.locator);
+    const Assembly linear(query_.problem(), outputs_, first.space, coarse);
     seconds.layout += watch_.lap();
     std::optional<ModelReduction> rough;
     ProgressReporter(query_.problem().options, rounds++, 1).count([&](Advance advance) {
-      rough.emplace(ModelReduction::Task{query_, functionals_, first.sources, infinity, team_}, linear, nullptr,
-                    advance);
+      rough.emplace(ModelReduction::Task{query_, functionals_, sides, infinity, team_}, linear, nullptr, advance);
     });
     seconds += rough->seconds;
     watch_.lap();
+    if (!query_.transient && query_.wants_field())
+      return functionals_.scale_by({size_on_walls(query_, functionals_, linear, *rough), data});
     const Estimate sizes = estimate_fluxes(query_, functionals_, linear, nullptr, *rough);
     seconds.check += watch_.lap();
     const double error = linear_error * (sizes.error - sizes.cancelling);
-    if (error > budget_.whole && !mesh.refine(sizes, aim_margin * budget_.whole / error, first.sources) && mesh.full())
+    if (!(error > budget_.whole)) return;
+    mesh.mark(sizes, aim_margin * budget_.whole / error);
+    if (!mesh.refine(sides.points()) && mesh.full())
       throw OverLimit(
           text("at this tolerance the mesh would have more than the limit of ", limits::elements, " elements"));
   }
 
-  /// Nothing, if a refined space is past the limit.
-  std::optional<Estimate> solve(ElementSolution& now) {
-    const Problem& problem = query_.problem();
-    if (const double gibibytes = now.space.gibibytes(); gibibytes > limits::element_gibibytes) {
-      if (best) return {};
+  /// It throws if even the first space is not.
+  [[nodiscard]] bool within_limit(const Space& space) const {
+    // For the field, the bases of all loads are kept, in both spaces.
+    const double bases = query_.wants_field() && !functionals_.at_shift() ? 1 + to_double(query_.loads->size()) : 1;
+    const double gibibytes = space.gibibytes(bases);
+    if (gibibytes > limits::element_gibibytes && !best)
       throw OverLimit(text("the elements would take about ", std::ceil(gibibytes), " GiB; the limit is ",
                            limits::element_gibibytes, ". Loosen the tolerance, or simplify the scene"));
-    }
+    return gibibytes <= limits::element_gibibytes;
+  }
+
+  /// With an estimate for the fluxes and one for the field, as far as they are wanted.
+  Vector<Estimate> solve(ElementSolution& now, const RightHandSides& sides) {
+    const Problem& problem = query_.problem();
     seconds.layout += watch_.lap();
-    ModelReduction::Task task{query_, functionals_, now.sources, budget_.lanczos(), team_};
-    const std::array<Assembly, 2> assemblies{{{problem, now.space, coarse}, {problem, now.space, fine}}};
+    ModelReduction::Task task{query_, functionals_, sides, budget_.lanczos(), team_};
+    const std::array<Assembly, 2> assemblies{
+        {{problem, outputs_, now.space, coarse}, {problem, outputs_, now.space, fine}}};
     std::optional<ModelReduction>&low = now.levels[coarse], &high = now.levels[fine];
     ProgressReporter reporter(problem.options, rounds++, 2);
     reporter.count(
         [&](Advance advance) { seconds += low.emplace(task, assemblies[coarse], nullptr, advance).seconds; });
-    if (query_.outputs != Outputs::points) task.wanted /= 2;
+    task.wanted /= 2;
     reporter.count([&](Advance advance) { seconds += high.emplace(task, assemblies[fine], &*low, advance).seconds; });
     watch_.lap();
-    Estimate estimate = query_.outputs == Outputs::points
-                            ? estimate_points(query_, assemblies[fine], now.locator, *low, *high)
-                            : estimate_fluxes(query_, functionals_, assemblies[fine], &*low, *high);
-    now.hidden_error = estimate.cancelling + estimate.rounding + budget_.truncation();
-    now.error = worse(estimate.error - estimate.cancelling + now.hidden_error, 0);
+    Vector<Estimate> estimates;
+    if (query_.wants_fluxes())
+      estimates.push_back(estimate_fluxes(query_, functionals_, assemblies[fine], &*low, *high));
+    if (query_.wants_field()) {
+      FieldEstimate field(query_, functionals_, functionals_.fields, cores_, assemblies[fine], now.locator, *low,
+                          *high);
+      now.size = std::max(now.size, 2 * field.size);
+      estimates.push_back(std::move(field));
+    }
+    now.error = -1;
+    for (const Estimate& estimate : estimates) {
+      now.hidden_error = worse(now.hidden_error, estimate.cancelling + estimate.rounding + floor());
+      const double error = worse(estimate.error + estimate.rounding + floor(), 0);
+      if (error <= now.error) continue;
+      now.error = error;
+      now.worst = static_cast<std::size_t>(std::max_element(estimate.indicators.begin(), estimate.indicators.end()) -
+                                           estimate.indicators.begin());
+    }
     now.lanczos_error = high->error;
-    now.worst = static_cast<std::size_t>(std::max_element(estimate.indicators.begin(), estimate.indicators.end()) -
-                                         estimate.indicators.begin());
     low->snapshots = high->snapshots = {};
+    if (!query_.sampled()) low->models = {};
     seconds.check += watch_.lap();
-    return estimate;
+    return estimates;
   }
 
   Stopwatch watch_;
   const Query& query_;
-  const TimeFunctionals& functionals_;
+  Functionals& functionals_;
+  const FluxOutputs& outputs_;
+  const Cores& cores_;
   const Team& team_;
   ErrorBudget budget_;
   Origins origins_;

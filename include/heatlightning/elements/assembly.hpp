@@ -1,32 +1,43 @@
 // The Galerkin form of the transformed heat equation, divided by D: its matrices, loads and output functionals.
 #pragma once
 
-#include "../initial/loads.hpp"
 #include "../krylov/lanczos.hpp"
+#include "flux_outputs.hpp"
 #include "space.hpp"
 
 namespace heatlightning::detail {
 
-/// It refers to the problem and the space. Its unknown is D times the transform of the temperature.
+/// It refers to the problem, the outputs and the space. Its unknown is D times the transform of the temperature.
 ///
 /// A wall held at 0 is a Robin wall whose reactivity is beyond rounding. Cholesky's method does not mind such a scale.
 /// The reactivity times the wall's tiny values is then the residual of its rows, which converges twice as fast as a
 /// gradient.
 class Assembly {
  public:
-  Assembly(const Problem& problem, const Space& space, SpaceLevel level)
-      : problem_(problem), space_(space), level_(level), penalty_(1e30 / problem.boundary.box().radius()) {
+  Assembly(const Problem& problem, const FluxOutputs& outputs, const Space& space, SpaceLevel level)
+      : problem_(problem),
+        outputs_(outputs),
+        space_(space),
+        level_(level),
+        penalty_(1e30 / problem.boundary.box().radius()) {
     uptake_.reserve(8 * space.elements().walls().size());
     for (const WallSide& side : space.elements().walls()) {
-      const auto body = static_cast<Unknown>(problem.boundary.edges()[side.edge].body);
+      const auto output = static_cast<Unknown>(outputs.finest(side.edge));
       const double factor = conductance(side);
-      if (factor > 0) for_each_on(side, [&](Unknown i, double mean) { uptake_.push_back({body, i, factor * mean}); });
+      if (factor > 0) for_each_on(side, [&](Unknown i, double mean) { uptake_.push_back({output, i, factor * mean}); });
     }
   }
 
   [[nodiscard]] const Space& space() const { return space_; }
+  [[nodiscard]] const FluxOutputs& outputs() const { return outputs_; }
+  [[nodiscard]] Point centre() const { return problem_.boundary.box().centre(); }
   [[nodiscard]] std::size_t size() const { return space_.size(level_); }
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const { return space_.unknowns(e, level_); }
+  /// The functions of its element that are not 0 on a side.
+  [[nodiscard]] const std::vector<std::size_t>& on_side(const WallSide& side) const {
+    return space_.kind(side.element).on_side[side.side][level_];
+  }
+
   /// The factor of the mass matrix at s.
   [[nodiscard]] double mass_factor(double s) const {
     return (s + problem_.options.decay_rate) / problem_.options.diffusivity;
@@ -59,10 +70,23 @@ class Assembly {
     const ElementKind& kind = space_.kind(e);
     for (const WallSide& side : space_.elements().walls(e)) {
       const double factor = conductance(side);
-      for (const std::size_t j : kind.on_side[side.side][level_]) {
-        for (const std::size_t i : kind.on_side[side.side][level_])
+      for (const std::size_t j : on_side(side)) {
+        for (const std::size_t i : on_side(side))
           entries[j * kind.sizes[level_] + i] += factor * kind.side_product(side.side, i, j);
       }
+    }
+  }
+
+  /// Takes the product with the matrix at s, without its walls, from one of two vectors.
+  void subtract_inner_product(double s, const VectorPair& x, VectorPair& y, std::size_t column) const {
+    std::vector<double> entries(most_functions * most_functions + lane_count);
+    std::array<double, most_functions> own;
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      const std::span<const Unknown> at = unknowns(e);
+      inner_matrix(e, s, entries.data());
+      for (std::size_t j = 0; j < at.size(); ++j) own[j] = x[at[j]][column];
+      for (std::size_t i = 0; i < at.size(); ++i)
+        y[at[i]][column] -= inner_product(&entries[i * at.size()], own.data(), at.size());
     }
   }
 
@@ -96,7 +120,7 @@ class Assembly {
   void for_each_on(const WallSide& side, const Visit& visit) const {
     const ElementKind& kind = space_.kind(side.element);
     const std::span<const Unknown> at = unknowns(side.element);
-    for (const std::size_t i : kind.on_side[side.side][level_]) visit(at[i], kind.side_mean(side.side, i));
+    for (const std::size_t i : on_side(side)) visit(at[i], kind.side_mean(side.side, i));
   }
 
   /// Adds to one of two right-hand sides what the walls give off: for each side, `heat(side)` spread evenly.
@@ -112,20 +136,33 @@ class Assembly {
                              [&](Unknown i, const Jet<double>& f) { loads[i][column] += heat * f.value; });
   }
 
-  /// What each body takes in of a field, before anything that it gives off.
+  /// What each output takes in of a field, before anything that its walls give off.
   [[nodiscard]] VectorPair uptakes(const VectorPair& x) const {
-    VectorPair sums(problem_.boundary.bodies().size());
-    for (const auto& [body, unknown, weight] : uptake_) sums[body] += weight * x[unknown];
+    VectorPair sums(outputs_.size());
+    for (const auto& [output, unknown, weight] : uptake_) sums[output] += weight * x[unknown];
+    for (std::size_t i = 0; i < problem_.walls.size() && outputs_.finest(i) != outputs_.body(i); ++i)
+      sums[outputs_.body(i)] += sums[outputs_.finest(i)];
     return sums;
+  }
+
+  /// About the largest values of two fields: twice those at the vertices.
+  [[nodiscard]] Pair peaks(const VectorPair& x) const {
+    Pair most{};
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      for (const Unknown i : unknowns(e).first(3))
+        most = Pair{std::max(most[0], std::abs(x[i][0])), std::max(most[1], std::abs(x[i][1]))};
+    }
+    return 2 * most;
   }
 
  private:
   struct Term {
-    Unknown body, unknown;
+    Unknown output, unknown;
     double weight;
   };
 
   const Problem& problem_;
+  const FluxOutputs& outputs_;
   const Space& space_;
   SpaceLevel level_;
   double penalty_;

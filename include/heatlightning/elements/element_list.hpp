@@ -66,6 +66,15 @@ class ElementList {
     return all;
   }
 
+  /// The one of some elements whose first vertex is farthest from z.
+  [[nodiscard]] std::size_t farthest(Point z, std::size_t first, std::size_t end) const {
+    std::size_t found = first;
+    for (std::size_t e = first; e < end; ++e) {
+      if (std::norm(point(e, 0) - z) > std::norm(point(found, 0) - z)) found = e;
+    }
+    return found;
+  }
+
   [[nodiscard]] bool any_curved() const { return !bulges_.empty(); }
   [[nodiscard]] bool curved(std::size_t e) const {
     const std::span<const WallSide> own = walls(e);

@@ -5,28 +5,19 @@
 
 namespace heatlightning::detail {
 
+/// Each has a Lanczos basis of its own.
+inline constexpr std::size_t most_fields = 32;
+
 inline std::string element_obstacle(const Query& query) {
   const Problem& problem = query.problem();
   const auto cannot = [](const char* what) { return text("the elements cannot take ", what, "; the poles can"); };
   if (problem.options.recipe) return cannot("the paper's recipe");
-  if (query.outputs == Outputs::field || (!query.transient && query.stationary.s != 0.0))
-    return cannot("a request for the whole field: they give shares, sketches and first passage from a start");
   if (problem.walls.empty()) return cannot("a scene with no walls");
-  bool driven = !query.loads->sources().empty();
-  for (const Loads::Source& source : query.loads->sources()) {
-    if (!source.part->point()) return cannot("initial heat that is not at points");
-  }
-  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
-    const Edge& edge = problem.boundary.edges()[i];
-    const Wall& wall = problem.walls[i];
-    if (query.loads->of_edge(i) == none) continue;
-    driven = true;
-    // What such a wall takes in and what it gives off cancel to more digits than they have.
-    if (wall.fixed ||
-        1e3 * epsilon * wall.reactivity * edge.length > problem.options.tolerance * problem.options.diffusivity)
-      return cannot("a wall that is held at a value other than 0");
-    if (!wall.data->density.constant()) return cannot("wall data that is a function");
-  }
+  if (query.wants_field() && !query.loads->together() && query.loads->size() > most_fields)
+    return text("the elements cannot keep a field for each of ", query.loads->size(), " bodies");
+  bool driven = !acting_sources(query).empty() || query.stationary.influx != 0;
+  for (std::size_t i = 0; i < problem.walls.size(); ++i)
+    driven = driven || (query.loads->of_edge(i) != none && query.acts(query.loads->of_edge(i)));
   return driven ? "" : cannot("a problem with no heat");
 }
 

@@ -1,4 +1,4 @@
-// The sums over the contour's nodes whose errors the tolerance bounds, and the real values of s that stand for them.
+// The sums over the nodes whose errors the tolerance bounds, and the real values of s that stand for them.
 #pragma once
 
 #include "../engine/interface.hpp"
@@ -8,43 +8,98 @@ namespace heatlightning::detail {
 /// For each load, or for all alike if they are apart: a weight for each node.
 using LoadWeights = std::vector<std::vector<Complex>>;
 
+/// Real parts of sums, in the units of the tolerance. Those of the fields are for D times the transform.
+struct FunctionalSet {
+  std::vector<LoadWeights> fluxes, fields;
+};
+
+/// How the tolerance is shared out. The mesh has what these leave.
+struct ErrorBudget {
+  double whole;
+
+  /// Sampled times stand less well for those between them. Aiming below 1e-13 costs time and gains nothing.
+  explicit ErrorBudget(const Query& query)
+      : whole(std::clamp(query.problem().options.tolerance / (query.sampled() ? 2 : 1), 1e-13, 0.1)) {}
+
+  [[nodiscard]] double contour() const { return 0.03 * whole; }
+  [[nodiscard]] double lanczos() const { return 0.2 * whole; }
+  /// For the heat that passes beyond the elements.
+  [[nodiscard]] double truncation() const { return 0.01 * whole; }
+};
+
 /// It refers to the query.
-class TimeFunctionals {
+class Functionals : public FunctionalSet {
  public:
-  /// f(t) is about s F(s) at s = 2.5 / t. There the error indicators are taken, for the sum of the loads times
+  /// f(t) is about s F(s) at s = 2.5 / t. There the fluxes' error indicators are taken, for the sum of the loads times
   /// `factors`.
   struct Proxy {
     double s;
     std::vector<double> factors;
   };
 
-  /// The inversion keeps to the error `wanted`.
-  TimeFunctionals(const Query& query, double wanted) : query_(query) {
+  explicit Functionals(const Query& query) : query_(query) {
+    const Options& options = query.problem().options;
     if (!query.transient) {
-      nodes = {0};
-      all = {{{1 / query.stationary.scales({}).flux}}};
-      proxies = {{0, std::vector<double>(query.loads->size(), all[0][0][0].real())}};
+      nodes = {query.stationary.s};
+      shift = std::abs(nodes[0] + options.decay_rate) - options.decay_rate;
+      if (nodes[0].imag() == 0) shift = nodes[0].real();
+      rate = nodes[0] == 0.0 ? options.diffusivity / square(query.problem().boundary.box().radius())
+                             : shift + options.decay_rate;
       return;
     }
     const TimeRange range = query.transient->range;
-    rule.emplace(range, wanted, query.loads->order(), query.loads->timing());
+    const double wanted = ErrorBudget(query).contour() / flux_size;
+    // In a channel the temperature is far above its scale, and nodes cost next to nothing.
+    const double spare = query.wants_field() ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
+    rule.emplace(range, spare * wanted, query.loads->order(), query.loads->timing());
     nodes = rule->contour().nodes;
-    for (const double time : rule->times()) {
-      for (LoadWeights& own : at(time, weights(time))) all.push_back(std::move(own));
+    const std::vector<double>& times = rule->times();
+    // The field is costly to search, and its error changes slowly in time.
+    const std::size_t stride = std::max<std::size_t>(3, times.size() / 8);
+    for (std::size_t k = 0; k < times.size(); ++k) {
+      FunctionalSet own = at(times[k], weights(times[k]));
+      for (LoadWeights& flux : own.fluxes) fluxes.push_back(std::move(flux));
+      if (k % stride != 1 && times[k] != range.first && times[k] != range.last) continue;
+      for (LoadWeights& field : own.fields) fields.push_back(std::move(field));
     }
     for (const double time : sample_times({rule->shortest_lag(), range.last}, 1)) add_proxy(time);
     // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
     // that is its middle; but not far below its end, for the brief responses to a profile's breaks are mostly small.
     expected_steps = std::max(4.0, -std::log(wanted) - 3);
-    shift = expected_steps / 2 / range.last * std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
+    rate = shift = expected_steps / 2 / range.last * std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
   }
 
   std::optional<Rule> rule;
   std::vector<Complex> nodes;
-  std::vector<LoadWeights> all;
   Vector<Proxy> proxies;
   double expected_steps = 1;  ///< of Lanczos, for one time
   double shift = 0;           ///< the value of s at which the matrix is factorised
+  double rate = 1;            ///< by which the mass matrix is multiplied, so that its products have no unit
+
+  /// Whether one solve with the factorisation is the answer.
+  [[nodiscard]] bool at_shift() const { return !rule && nodes[0] == shift; }
+
+  /// Makes those of a stationary query, whose scales may depend on its answer.
+  void scale_by(const WallSizes& sizes) {
+    const Loads& loads = *query_.loads;
+    const ErrorScales scales = query_.stationary.scales(sizes);
+    fluxes = fields = {};
+    proxies = {{shift, {}}};
+    LoadWeights parts(loads.together() ? loads.size() : 1, {1});
+    bool real = nodes[0].imag() == 0;
+    for (std::size_t load = 0; load < loads.size(); ++load) {
+      if (loads.together()) parts[load][0] = query_.stationary.mix[load];
+      real = real && of_load(parts, load)[0].imag() == 0;
+      proxies[0].factors.push_back(std::abs(of_load(parts, load)[0]) / scales.flux);
+    }
+    // The error of a complex number is up to sqrt(2) times that of its larger part.
+    for (const Complex turn : {real ? Complex(1) : std::sqrt(2.0), Complex(0, real ? 0 : std::sqrt(2.0))}) {
+      if (turn == 0.0) continue;
+      if (query_.wants_fluxes()) add(parts, turn / scales.flux, false, fluxes);
+      if (query_.wants_field()) add(parts, turn / (diffusivity() * scales.field), false, fields);
+    }
+    if (fluxes.empty()) proxies.clear();
+  }
 
   [[nodiscard]] const std::vector<Complex>& of_load(const LoadWeights& weights, std::size_t load) const {
     return weights[query_.loads->together() ? load : 0];
@@ -64,21 +119,33 @@ class TimeFunctionals {
     return own;
   }
 
-  /// In the units of the tolerance: for the flux and the cumulative flux, or for the temperature.
-  [[nodiscard]] std::vector<LoadWeights> at(double time, const Rule::Weights& weights) const {
+  /// For each quantity that has a scale at that time.
+  [[nodiscard]] FunctionalSet at(double time, const Rule::Weights& weights) const {
     const ErrorScales scales = query_.transient->scales(time);
-    std::vector<LoadWeights> own(query_.outputs == Outputs::points ? 1 : 2, weights.loads);
-    for (std::size_t load = 0; load < weights.loads.size(); ++load) {
-      for (std::size_t j = 0; j < nodes.size(); ++j) {
-        own[0][load][j] /= own.size() == 1 ? scales.field : scales.flux;
-        if (own.size() > 1) own[1][load][j] /= nodes[j] * scales.flux_integral;
-      }
+    FunctionalSet own;
+    for (const bool integral : {false, true}) {
+      if (query_.wants_fluxes())
+        add(weights.loads, 1 / (integral ? scales.flux_integral : scales.flux), integral, own.fluxes);
+      if (query_.wants_field())
+        add(weights.loads, 1 / (diffusivity() * (integral ? scales.field_integral : scales.field)), integral,
+            own.fields);
     }
     return own;
   }
 
  private:
+  [[nodiscard]] double diffusivity() const { return query_.problem().options.diffusivity; }
+
+  void add(LoadWeights weights, Complex factor, bool integral, std::vector<LoadWeights>& all) const {
+    if (factor == 0.0) return;
+    for (std::vector<Complex>& load : weights) {
+      for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= integral ? factor / nodes[j] : factor;
+    }
+    all.push_back(std::move(weights));
+  }
+
   void add_proxy(double lag) {
+    if (fluxes.empty()) return;
     const Loads& loads = *query_.loads;
     Proxy proxy{2.5 / lag, std::vector<double>(loads.size())};
     const TimeRange range = query_.transient->range;

@@ -24,34 +24,42 @@ class HpMesh {
   [[nodiscard]] Space space() const { return {elements_, degrees_, threads_}; }
   [[nodiscard]] bool full() const { return mesh_.full(); }
 
-  /// Aims to shrink the sum of the indicators by `factor`. False if nothing could be refined, or if the mesh would be
-  /// past its limit.
-  bool refine(const Estimate& estimate, double factor, std::span<const ElementPoint> sources) {
-    const ElementList& elements = *elements_;
-    std::vector<std::size_t> degrees(elements.size(), most_degree);
-    for (std::size_t e = 0; e < elements.size(); ++e) {
-      for (const std::size_t v : elements[e].vertices) degrees[e] = std::min(degrees[e], degrees_[v].degree);
+  /// Asks that the next `refine` shrink an estimate by `factor`.
+  void mark(const Estimate& estimate, double factor) {
+    std::vector<std::size_t> degrees(elements_->size(), most_degree);
+    for (std::size_t e = 0; e < degrees.size(); ++e) {
+      for (const std::size_t v : (*elements_)[e].vertices) degrees[e] = std::min(degrees[e], degrees_[v].degree);
     }
-    const std::vector<std::size_t> steps = steps_needed(estimate.indicators, degrees, factor);
+    const std::vector<std::size_t> steps = steps_needed(estimate, degrees, factor);
+    marks_.resize(steps.size());
+    for (std::size_t e = 0; e < steps.size(); ++e) {
+      if (steps[e] > marks_[e].steps) marks_[e] = {degrees[e], steps[e], estimate.roughness[e]};
+    }
+  }
+
+  /// False if nothing could be refined, or if the mesh would be past its limit.
+  bool refine(std::span<const ElementPoint> sources) {
+    const ElementList& elements = *elements_;
+    const Vector<Mark> marks = std::move(marks_);
     bool raised = false;
     for (std::size_t e = 0; e < elements.size(); ++e) {
-      if (steps[e] == 0) continue;
-      const std::size_t wanted = degrees[e] + steps[e];
+      const auto [degree, steps, roughness] = marks[e];
+      if (steps == 0) continue;
+      const std::size_t wanted = degree + steps;
       for (const std::size_t v : elements[e].vertices) {
         if (degrees_[v].degree >= std::min(wanted, most_degree)) continue;
         degrees_[v].degree = std::min(wanted, most_degree);
         raised = true;
       }
-      const bool rough =
-          degrees[e] > least_degree && estimate.roughness[e] > std::pow(rough_base, to_double(degrees[e] - 1));
-      if (rough || (degrees[e] > least_degree && wanted > size_from) || wanted > most_degree)
+      const bool rough = degree > least_degree && roughness > std::pow(rough_base, to_double(degree - 1));
+      if (rough || (degree > least_degree && wanted > size_from) || wanted > most_degree)
         shrink(e, std::max(1.0, to_double(wanted) - to_double(most_degree)));
     }
     // The flux from a source is a value of the adjoint, which converges only half as fast as an integral.
     for (const ElementPoint& source : sources) {
-      if (source.element == none || steps[source.element] == 0) continue;
-      const double size =
-          elements.triangle(source.element).diameter() * std::pow(source_shrink, to_double(steps[source.element]));
+      if (marks[source.element].steps == 0) continue;
+      const double size = elements.triangle(source.element).diameter() *
+                          std::pow(source_shrink, to_double(marks[source.element].steps));
       for (const std::size_t v : elements[source.element].vertices) mesh_.limit_size(v, size);
     }
     mesh_.refine();
@@ -64,6 +72,12 @@ class HpMesh {
   }
 
  private:
+  struct Mark {
+    std::size_t degree = 0;  ///< the least of the element's vertices
+    std::size_t steps = 0;   ///< that it should gain
+    double roughness = 0;
+  };
+
   // These set only the cost. They come from minimising the time over tissues and single bodies.
   /// What the step from the least degree does to an indicator, and what each further one does.
   static constexpr double first_gain = 0.03, step_gain = 0.1;
@@ -93,8 +107,9 @@ class HpMesh {
   }
 
   /// How many degrees each element should gain. At the least cost, all indicators above a common level come down to it.
-  static std::vector<std::size_t> steps_needed(std::span<const double> indicators, std::span<const std::size_t> degrees,
+  static std::vector<std::size_t> steps_needed(const Estimate& estimate, std::span<const std::size_t> degrees,
                                                double factor) {
+    const std::vector<double>& indicators = estimate.indicators;
     const double sum = std::accumulate(indicators.begin(), indicators.end(), 0.0);
     std::vector<std::size_t> steps(indicators.size());
     if (!(sum > 0 && sum < infinity)) return steps;
@@ -108,6 +123,10 @@ class HpMesh {
       }
       return left;
     };
+    if (estimate.pointwise) {
+      left_at(square(factor) * *std::max_element(indicators.begin(), indicators.end()));
+      return steps;
+    }
     double low = factor * sum / to_double(steps.size()), high = sum;
     while (high > 1.3 * low) {
       const double level = std::sqrt(low) * std::sqrt(high);
@@ -120,6 +139,7 @@ class HpMesh {
   GradedMesh mesh_;
   Vector<VertexDegree> degrees_;
   unsigned threads_;
+  Vector<Mark> marks_;
   std::vector<double> powers_;  ///< the leading one at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;
 };

@@ -2,14 +2,17 @@
 #pragma once
 
 #include "../krylov/lanczos.hpp"
-#include "time_functionals.hpp"
+#include "functionals.hpp"
 
 namespace heatlightning::detail {
 
+/// With no steps it is that of a load that is 0.
 struct LoadModel {
   ReducedModel model;
   double shift = 0, rate = 1;                         ///< the mass matrix was multiplied by `rate`
-  std::vector<std::vector<double>> uptakes{};         ///< of each basis vector, by each body
+  std::vector<double> given{};                        ///< the part of each flux output that is the same at every s
+  std::vector<std::vector<double>> uptakes{};         ///< of each basis vector, in each of them
+  std::vector<double> peaks{};                        ///< of each basis vector, if the field is wanted
   std::shared_ptr<const Vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
   std::size_t column = 0;                             ///< of the basis
 
@@ -44,11 +47,23 @@ struct LoadModel {
     return changes;
   }
 
-  /// Adds `factor` times each body's uptake at s, in the model of the first `count` steps.
-  void add_uptakes(Complex s, std::size_t count, double factor, std::vector<Complex>& sums) const {
+  /// Adds `factor` times the flux outputs at s, in the model of the first `count` steps.
+  void add_fluxes(Complex s, std::size_t count, double factor, std::vector<Complex>& sums) const {
     const std::vector<Complex> y = coordinates(s, count);
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * given[i];
     for (std::size_t k = 0; k < count; ++k) {
-      for (std::size_t body = 0; body < sums.size(); ++body) sums[body] += factor * uptakes[k][body] * y[k];
+      for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * uptakes[k][i] * y[k];
+    }
+  }
+
+  /// Adds the sum over the nodes of Re(weight solution) to one of two vectors, from at most `count` steps.
+  void add_field(std::span<const Complex> nodes, const std::vector<Complex>& weights, VectorPair& sums,
+                 std::size_t target, std::size_t count = none) const {
+    count = std::min(count, steps());
+    const std::vector<double> y = combined(nodes, {&weights, 1}, count)[0];
+    for (std::size_t k = 0; k < count; ++k) {
+      const VectorPair& q = (*basis)[k];
+      for (std::size_t i = 0; i < q.size() && y[k] != 0; ++i) sums[i][target] += y[k] * q[i][column];
     }
   }
 
@@ -77,14 +92,16 @@ struct LoadModel {
     return most;
   }
 
-  /// The recent change in the temperature, over its size. The basis is orthonormal, which gives that in the mean
-  /// square, and a peak can be some tens of times more.
+  /// The same for the field anywhere.
   [[nodiscard]] double field_change(std::span<const Complex> nodes,
                                     std::span<const std::vector<Complex>> weights) const {
-    const std::vector<double> now = combined(nodes, weights, steps())[0],
-                              change = recent_changes(nodes, weights, steps())[0];
-    const double size = inner_product(now.data(), now.data(), steps());
-    return size == 0 ? 0 : worse(30 * std::sqrt(inner_product(change.data(), change.data(), steps()) / size), 0);
+    double most = 0;
+    for (const std::vector<double>& changes : recent_changes(nodes, weights, steps())) {
+      double sum = 0;
+      for (std::size_t k = 0; k < steps(); ++k) sum += std::abs(changes[k]) * peaks[k];
+      most = worse(most, sum);
+    }
+    return most;
   }
 };
 

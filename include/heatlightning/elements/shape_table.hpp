@@ -64,18 +64,46 @@ inline Vector<WeightedPoint> side_rule(std::size_t degree, std::size_t side) {
   return rule;
 }
 
-enum class PointSet : std::size_t { smooth, graded };
+inline constexpr std::size_t corner_probes = 54,
+                             most_probes = (most_degree + 4) * (most_degree + 5) / 2 + corner_probes;
+
+/// For the largest value of a function: a lattice that is denser towards the sides, and last the `corner_probes`, at
+/// every scale from each vertex.
+inline Vector<WeightedPoint> probes(std::size_t degree) {
+  const std::size_t order = degree + 3;
+  const auto spread = [order](std::size_t k) { return std::pow(to_double(k) / to_double(order), 1.4); };
+  Vector<WeightedPoint> all;
+  for (std::size_t i = 0; i <= order; ++i) {
+    for (std::size_t j = 0; i + j <= order; ++j) {
+      const double a = spread(i), b = spread(j), c = spread(order - i - j);
+      all.push_back({{a / (a + b + c), b / (a + b + c), c / (a + b + c)}});
+    }
+  }
+  for (std::size_t k = 0; k < corner_probes; ++k) {
+    constexpr std::array radii{2e-2, 4e-3, 5e-4, 3e-5, 1e-6, 1e-8};
+    const double r = radii[k / 9], turn = to_double(k / 3 % 3) / 2;
+    Barycentric& at = all.push_back({}).at;
+    at[k % 3] = 1 - r;
+    at[(k + 1) % 3] = r * turn;
+    at[(k + 2) % 3] = r * (1 - turn);
+  }
+  return all;
+}
+
+enum class PointSet : std::size_t { smooth, graded, probes };
 
 class ShapeTable {
  public:
   /// Made when first needed.
   static const ShapeTable& of(std::size_t degree, PointSet set) {
-    constexpr std::size_t count = 2 * (most_degree + 1);
+    constexpr std::size_t count = 3 * (most_degree + 1);
     static std::array<std::shared_ptr<const ShapeTable>, count> all;
     static std::array<std::once_flag, count> made;
     const std::size_t k = static_cast<std::size_t>(set) * (most_degree + 1) + degree;
     std::call_once(made[k], [&] {
-      all[k] = shared<ShapeTable>(degree, set == PointSet::smooth ? smooth_rule(degree) : graded_rule(degree));
+      all[k] = shared<ShapeTable>(degree, set == PointSet::smooth   ? smooth_rule(degree)
+                                          : set == PointSet::graded ? graded_rule(degree)
+                                                                    : probes(degree));
     });
     return *all[k];
   }

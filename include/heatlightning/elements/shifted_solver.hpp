@@ -54,7 +54,8 @@ class ShiftedSolver {
       }
       if (leak >= closed_below) continue;
       grounded_.resize(elements.size());
-      grounded_[root.first] = true;
+      // In the open plane, that leaves a solution that is 0 far away.
+      grounded_[elements.farthest(assembly_.centre(), root.first, root.end)] = true;
       region_.resize(assembly_.size());
       ++regions_;
       for (std::size_t e = root.first; e < root.end; ++e) {

@@ -50,9 +50,9 @@ class Space {
             {a, b, c, (*list_)[e].twice_area}};
   }
 
-  /// About what a solve takes, with a basis of 20 vectors: for each element, and for each unknown.
-  [[nodiscard]] double gibibytes() const {
-    double bytes = 450 * to_double(size(fine)) + 8 * to_double(curved_.size());
+  /// About what a solve takes, with so many `bases` of 20 vectors: for each element, and for each unknown.
+  [[nodiscard]] double gibibytes(double bases) const {
+    double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(curved_.size());
     for (const ElementKind* own : kind_of_) bytes += 800 + 7 * square(to_double(own->sizes[fine]));
     return bytes / (1U << 30U);
   }

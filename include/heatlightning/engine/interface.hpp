@@ -63,6 +63,15 @@ struct Query {
   std::span<const Point> points{};  ///< for `Outputs::points`; they are in the heat
 
   [[nodiscard]] const Problem& problem() const { return loads->problem(); }
+  [[nodiscard]] bool wants_field() const { return outputs == Outputs::field || outputs == Outputs::points; }
+  [[nodiscard]] bool wants_fluxes() const {
+    if (outputs == Outputs::points) return false;
+    return (transient ? transient->scales(transient->range.last) : stationary.scales({1, 1})).flux < infinity;
+  }
+  /// Whether a load has a part in the answer.
+  [[nodiscard]] bool acts(std::size_t load) const {
+    return transient || !loads->together() || stationary.mix[load] != 0.0;
+  }
   /// Where profiles break inside the range, only some of its times can be judged.
   [[nodiscard]] bool sampled() const {
     return transient && !loads->timing().signals.empty() && transient->range.first < transient->range.last;

@@ -23,7 +23,7 @@ class TransientFits final : public Response {
         error_floor_(transient.error_floor + (loads_.sources().empty() && !loads_.together()
                                                   ? 0
                                                   : inner_share * query.problem().options.tolerance)),
-        least_size_(query.outputs == Outputs::field || query.outputs == Outputs::points ? 1 : flux_size) {
+        least_size_(query.wants_field() ? 1 : flux_size) {
     const Problem& problem = query.problem();
     const TimeRange range = transient.range;
     // Sampled times stand less well for those between them if profiles break.

@@ -19,6 +19,9 @@ using VectorPair = LargeVector<Pair>;
 struct ReducedModel {
   std::vector<double> diagonal;
   std::vector<double> norms;  ///< of the first vector, and then the entries beside the diagonal
+  /// The first vector stands apart, and the recurrence starts from T times it: the solution is A^-1 b plus a
+  /// correction. Where b holds a wall at a value, the correction is 0 there, and its flux loses no digits.
+  bool lifted = false;
 
   [[nodiscard]] std::size_t size() const { return diagonal.size(); }
 
@@ -28,7 +31,7 @@ struct ReducedModel {
     // From the last row up, y[k] is the ratio of each coordinate to the one before.
     Complex below;
     for (std::size_t k = steps; k-- > 0;) {
-      const Complex pivot = 1.0 + offset * diagonal[k] + below;
+      const Complex pivot = 1.0 + offset * diagonal[k] + (lifted && k == 0 ? 0 : below);
       y[k] = times(k == 0 ? Complex(norms[0]) : -offset * norms[k], std::conj(pivot) / dot(pivot, pivot));
       below = times(offset * norms[k], y[k]);
     }
@@ -46,12 +49,11 @@ class Lanczos {
     std::function<void(const VectorPair&, VectorPair&)> mass;
   };
 
-  Lanczos(Pencil pencil, VectorPair loads) : pencil_(std::move(pencil)), next_(std::move(loads)) {
-    pencil_.solve(next_);
-  }
+  /// From the solutions at the shift.
+  Lanczos(Pencil pencil, VectorPair first) : pencil_(std::move(pencil)), next_(std::move(first)) {}
 
-  /// Adds a vector to each basis.
-  void step() {
+  /// Adds a vector to each basis. If it is the `only` one, the models hold at the shift alone.
+  void step(bool only = false) {
     const std::size_t n = next_.size();
     VectorPair& q = basis.emplace_back(std::move(next_));
     weighted_.resize(n);
@@ -64,11 +66,12 @@ class Lanczos {
       inverse[c] = norm[c] > 0 ? 1 / norm[c] : 0;
     }
     next_ = weighted_;
-    pencil_.solve(next_);
-    const Pair diagonal = product(next_, weighted_) * inverse * inverse;
+    if (!only) pencil_.solve(next_);
+    const Pair plain{models[0].lifted ? 0.0 : 1.0, models[1].lifted ? 0.0 : 1.0};
+    const Pair diagonal = product(next_, weighted_) * inverse * inverse * (basis.size() > 1 ? Pair{1, 1} : plain);
     // The first vector has none before it.
     const Pair* before = basis[basis.size() - std::min<std::size_t>(2, basis.size())].data();
-    const Pair coupling = basis.size() > 1 ? norm : Pair{};
+    const Pair coupling = basis.size() > 2 ? norm : basis.size() == 2 ? norm * plain : Pair{};
     for (std::size_t i = 0; i < n; ++i) {
       q[i] *= inverse;
       next_[i] = inverse * next_[i] - diagonal * q[i] - coupling * before[i];

@@ -1,0 +1,99 @@
+// The points where no polynomial follows the field: emitters, and jumps in the value of a wall.
+#pragma once
+
+#include "corners.hpp"
+#include "origins.hpp"
+
+namespace heatlightning::detail {
+
+/// The mesh is graded down to a small circle round each, and the estimate covers what is outside. Inside an emitter's,
+/// the field is its logarithm plus a part that hardly varies, and is known from the circle.
+class Cores {
+ public:
+  struct Core {
+    Point centre;
+    double radius = 0;
+    std::size_t load = none;  ///< of an emitter
+    double strength = 0;      ///< D times the field goes like minus this times log r
+    bool free = false;        ///< of walls
+    Point inwards = 1;        ///< into the heat
+    Box box{};
+
+    /// In the direction of z or, from the centre itself, `inwards`.
+    [[nodiscard]] Place on_circle(const Place& z) const {
+      const Point way = z.from(centre) != 0.0 ? z.from(centre) : inwards;
+      return {centre, radius / std::abs(way) * way};
+    }
+  };
+
+  Cores(const Query& query, double shortest) {
+    if (!query.wants_field()) return;
+    const Problem& problem = query.problem();
+    const Vector<Edge>& edges = problem.boundary.edges();
+    const double tolerance = ErrorBudget(query).whole;
+    for (const Loads::Source* source : acting_sources(query)) {
+      const std::optional<PointSource> point = as_point(*source->part);
+      if (point && (source->load > 0 || !query.transient))
+        all_.push_back(
+            {point->position, 0, source->load, point->strength, false, 1, {point->position, point->position}});
+    }
+    tree_ = BoxTree::of(all_);
+    for (Core& core : all_) size_emitter(core, problem, shortest, tolerance);
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      if (!query.loads->jumps(i)) continue;
+      const double length = std::min(edges[i].length, edges[edges[i].previous].length);
+      all_.push_back({edges[i].start, std::max(tolerance * length, least_radius(edges[i].start))});
+    }
+    for (Core& core : all_) core.box = Box::round(core.centre, core.radius);
+    tree_ = BoxTree::of(all_);
+  }
+
+  [[nodiscard]] const Vector<Core>& all() const { return all_; }
+  /// From the cores that rounding keeps larger than they should be.
+  [[nodiscard]] double error() const { return error_; }
+
+  /// One that holds z, or null.
+  [[nodiscard]] const Core* holding(Point z) const {
+    const Core* found = nullptr;
+    for_each_holding(z, [&](const Core& core) { found = &core; });
+    return found;
+  }
+
+  /// Several emitters can be at one point.
+  void for_each_holding(Point z, FunctionRef<void(const Core&)> visit) const {
+    tree_.for_each_near({z, z}, 0, [&](std::size_t k) {
+      if (modulus(z - all_[k].centre) < all_[k].radius) visit(all_[k]);
+    });
+  }
+
+ private:
+  static double least_radius(Point z) { return 1e4 * epsilon * modulus(z); }
+
+  /// Across a free core the smooth part is taken as linear, and at a wall as constant.
+  void size_emitter(Core& core, const Problem& problem, double length, double tolerance) {
+    const Boundary& boundary = problem.boundary;
+    const Point z = core.centre;
+    const std::size_t corner = problem.corner_at(z), before = corner == none ? none : boundary.edges()[corner].previous;
+    length = std::min(length, tree_.least(z, [&](std::size_t k) {
+      return all_[k].centre == z ? infinity : modulus(all_[k].centre - z);
+    }));
+    length = std::min(length, boundary.tree().least(z, [&](std::size_t i) {
+      const Edge& edge = boundary.edges()[i];
+      if (i != corner && i != before) return edge.distance({z});
+      return std::min(edge.length, problem.options.diffusivity / problem.walls[i].reactivity) / 4;
+    }));
+    core.free = corner == none;
+    core.strength /= core.free ? 2 * pi : boundary.fluid_angle(boundary.edges()[corner]);
+    if (!core.free) core.inwards = boundary.edges()[corner].tangent;
+    const double power = core.free ? 2 : std::min(0.9, leading_power(problem, corner));
+    constexpr double margin = 0.01;
+    core.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
+    error_ = std::max(error_, 4 * std::pow(core.radius / length, power));
+  }
+
+  Vector<Core> all_;
+  BoxTree tree_;
+  double error_ = 0;
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,184 @@
+// Where the heat comes from and how far it spreads, as sizes for the elements.
+#pragma once
+
+#include "functionals.hpp"
+
+namespace heatlightning::detail {
+
+/// Those that are not 0, or in a region that was left out.
+inline Vector<const Loads::Source*> acting_sources(const Query& query) {
+  Vector<const Loads::Source*> all;
+  for (const Loads::Source& source : query.loads->sources()) {
+    if (query.acts(source.load) &&
+        (source.part->scatter > 0 || query.problem().boundary.locate(source.part->seed).region != none))
+      all.push_back(&source);
+  }
+  return all;
+}
+
+/// A Gaussian that no mesh could resolve is as good as a point.
+inline std::optional<PointSource> as_point(const Part& part) {
+  if (part.width > 0 && part.width < 1e4 * epsilon * modulus(part.seed))
+    return PointSource{part.seed, part.density({part.seed}) * 2 * pi * square(part.width)};
+  return part.point();
+}
+
+/// The least, over some places, of a size there plus a multiple of the distance.
+class Grading {
+ public:
+  /// A point, a straight line, or a curved edge between these ends.
+  struct Seed {
+    Point from, to;
+    double size;
+    const Edge* curve = nullptr;
+  };
+
+  Grading() = default;
+  Grading(Vector<Seed> seeds, double slope) : seeds_(std::move(seeds)), slope_(slope) {
+    Vector<Box> boxes;
+    std::vector<double> weights;
+    for (const Seed& seed : seeds_) {
+      boxes.push_back(seed.curve != nullptr ? seed.curve->box : Box{seed.from, seed.from}).add(seed.to);
+      weights.push_back(-seed.size);
+    }
+    tree_ = BoxTree(boxes, weights);
+  }
+
+  [[nodiscard]] double operator()(const Triangle& triangle) const {
+    const auto size = [&](std::size_t k) { return seeds_[k].size + slope_ * distance(seeds_[k], triangle); };
+    if (seeds_.size() == 1) return size(0);
+    const Box own = triangle.box();
+    double floor = -infinity;
+    tree_.search([&](const Box& box, double weight) { return weight - slope_ * std::max(0.0, box.gap(own)); }, floor,
+                 [&](std::size_t k) { floor = std::max(floor, -size(k)); });
+    return -floor;
+  }
+
+ private:
+  static double distance(const Seed& seed, const Triangle& triangle) {
+    const auto& [from, to, size, curve] = seed;
+    // From far off, any vertex will do.
+    const Point way = triangle.a - from, u = triangle.b - triangle.a, v = triangle.c - triangle.a;
+    const bool point = from == to && curve == nullptr;
+    if (point && dot(way, way) > 100 * std::max(dot(u, u), dot(v, v)))
+      return modulus(way) - std::sqrt(std::max(dot(u, u), dot(v, v)));
+    double least = modulus(triangle.nearest(from) - from);
+    if (point) return least;
+    for (const auto& [z, next] : triangle.sides()) {
+      least = std::min(least, curve != nullptr ? curve->distance({z}) : modulus(nearest_on_segment(z, from, to) - z));
+      if (curve == nullptr && (cross(to - from, z - from) > 0) != (cross(to - from, next - from) > 0) &&
+          (cross(next - z, from - z) > 0) != (cross(next - z, to - z) > 0))
+        return 0;
+    }
+    return std::min(least, modulus(triangle.nearest(to) - to));
+  }
+
+  Vector<Seed> seeds_;
+  double slope_ = 0;
+  BoxTree tree_;
+};
+
+/// How far the heat spreads.
+struct DiffusionLengths {
+  double shortest = 0;  ///< the least that must be resolved at a source
+  double reach = 0;     ///< beyond this distance from the sources there are no elements
+
+  /// Less than the budget for it gets beyond the reach.
+  static DiffusionLengths of(const Query& query, const Functionals& functionals) {
+    const Problem& problem = query.problem();
+    const double diffusivity = problem.options.diffusivity, rate = problem.options.decay_rate;
+    const double negligible = ErrorBudget(query).truncation();
+    // In a channel the temperature is far above its scale.
+    const double digits = -std::log(query.outputs == Outputs::field ? 1e-6 * negligible : negligible);
+    if (query.transient) {
+      return {std::sqrt(diffusivity / (1 / functionals.rule->shortest_lag() + rate)),
+              std::min(std::sqrt(4 * diffusivity * query.transient->range.last * digits),
+                       digits * std::sqrt(diffusivity / rate))};
+    }
+    Box box = problem.boundary.box();
+    for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
+    const Complex alpha = std::sqrt((query.stationary.s + rate) / diffusivity);
+    if (alpha != 0.0)
+      return {std::min(box.radius(), 1 / std::abs(alpha)),
+              std::min(square(limits::length), (2 + digits) / alpha.real())};
+    // All heat comes back from the open plane. A reflecting frame disturbs the fluxes by the square of the ratio of the
+    // sizes, and its own temperature by the ratio.
+    const double ratio =
+        query.wants_field() ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible);
+    return {box.radius(), box.radius() * ratio};
+  }
+};
+
+/// The sources, the walls that have data, and those that the initial heat lies against.
+class Origins {
+ public:
+  /// It refers to the query.
+  Origins(const Query& query, DiffusionLengths lengths) : lengths_(lengths) {
+    const Problem& problem = query.problem();
+    std::vector<bool> warm(problem.walls.size());
+    for (std::size_t i = 0; i < warm.size(); ++i)
+      warm[i] = query.loads->of_edge(i) != none ? query.acts(query.loads->of_edge(i)) : query.stationary.influx != 0;
+    for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
+    for (std::size_t i = 0; i < warm.size(); ++i) {
+      const Edge& edge = problem.boundary.edges()[i];
+      if (warm[i])
+        seeds_.push_back({edge.start, edge.end, share * lengths.shortest, edge.straight() ? nullptr : &edge});
+    }
+    for (const Feature& feature : problem.data_features) add(feature.at, feature.at, feature.radius / 2);
+    grading_ = Grading(std::move(seeds_), slope);
+    tree_ = BoxTree(supports_);
+  }
+
+  [[nodiscard]] const DiffusionLengths& lengths() const { return lengths_; }
+  /// Of all that is not on a wall.
+  [[nodiscard]] const Box& box() const { return box_; }
+
+  /// The longest side that a triangle may have; 0 if no heat gets there.
+  [[nodiscard]] double size(const Triangle& triangle) const {
+    const double allowed = grading_(triangle);
+    bool reached = allowed < share * lengths_.shortest + slope * lengths_.reach;
+    if (!reached) tree_.for_each_near(triangle.box(), lengths_.reach, [&](std::size_t /*support*/) { reached = true; });
+    return reached ? allowed : 0;
+  }
+
+ private:
+  /// A side may be this share of the length that it must resolve, and longer by `slope` times its distance from there.
+  static constexpr double share = 0.7, slope = 0.6;
+
+  void add(Point from, Point to, double length) { seeds_.push_back({from, to, share * length}); }
+
+  void add(const Part& part, const Problem& problem, std::vector<bool>& warm) {
+    const Vector<Edge>& edges = problem.boundary.edges();
+    if (part.background != 0) {
+      // A wall that reflects leaves it as it is.
+      const bool any =
+          std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.absorbs(); });
+      for (std::size_t i = 0; i < warm.size(); ++i) warm[i] = warm[i] || problem.walls[i].absorbs() || !any;
+      return;
+    }
+    box_.add(part.support());
+    if (as_point(part)) return add(part.seed, part.seed, lengths_.shortest);
+    supports_.push_back(part.support());
+    if (part.width > 0) {
+      add(part.seed, part.seed, part.width);
+      problem.boundary.tree().for_each_near(part.support(), 0, [&](std::size_t i) {
+        warm[i] = warm[i] || edges[i].distance({part.seed}) < part.scatter;
+      });
+    }
+    for (std::size_t k = 0; k < part.rim.size(); ++k)
+      add(part.rim[k], part.rim[(k + 1) % part.rim.size()], lengths_.shortest);
+    for (const Part::Cell& cell : part.cells) {
+      if (cell.degree <= 4) continue;
+      for (const auto& [from, to] : cell.triangle.sides()) add(from, to, cell.triangle.diameter() * 4 / cell.degree);
+    }
+  }
+
+  DiffusionLengths lengths_;
+  Vector<Grading::Seed> seeds_;  ///< while this is made
+  Vector<Box> supports_;
+  Box box_;
+  Grading grading_;
+  BoxTree tree_;
+};
+
+}  // namespace heatlightning::detail

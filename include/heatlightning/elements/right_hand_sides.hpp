@@ -1,0 +1,148 @@
+// The loads of a query as vectors, and what their walls give off.
+#pragma once
+
+#include "assembly.hpp"
+#include "origins.hpp"
+#include "volume_load.hpp"
+
+namespace heatlightning::detail {
+
+/// It refers to the query and the space.
+class RightHandSides {
+ public:
+  RightHandSides(const Query& query, const Space& space, const ElementLocator& locator)
+      : query_(query), loads_(*query.loads), space_(space), volume_(space, locator, query.problem().options.tolerance) {
+    if (query.stationary.influx != 0) {
+      // Nearly all of the area is as good as infinitely far.
+      double area = 0;
+      for (std::size_t e = 0; e < space.elements().size(); ++e) area += space.elements()[e].twice_area / 2;
+      volume_.add_uniform(query.stationary.influx / area);
+    }
+    for (const Loads::Source* source : acting_sources(query)) {
+      const std::optional<PointSource> point = as_point(*source->part);
+      if (!point) {
+        volume_.add(*source->part);
+        continue;
+      }
+      points_.push_back(locator.find({point->position}));
+      if (points_.back().element == none)
+        throw OverLimit(text("the walls near ", point->position, " are too fine for double precision"));
+      strengths_.push_back({source->load, point->strength});
+    }
+  }
+
+  /// Of the point sources.
+  [[nodiscard]] const Vector<ElementPoint>& points() const { return points_; }
+
+  /// Those that are not 0.
+  [[nodiscard]] std::vector<std::size_t> loads() const {
+    std::vector<bool> used(loads_.size());
+    used[0] = !volume_.entries().empty();
+    for (const Strength& own : strengths_) used[own.load] = true;
+    for (const WallSide& side : space_.elements().walls()) {
+      if (const std::size_t load = loads_.of_edge(side.edge); load != none && query_.acts(load)) used[load] = true;
+    }
+    std::vector<std::size_t> all;
+    for (std::size_t load = 0; load < used.size(); ++load) {
+      if (used[load]) all.push_back(load);
+    }
+    return all;
+  }
+
+  /// Whether a load holds a wall so firmly that what that gives off and takes in are far larger than their difference.
+  [[nodiscard]] bool holds_wall(std::size_t load, const Assembly& assembly) const {
+    double conductance = 0;
+    for (const WallSide& side : space_.elements().walls()) {
+      if (loads_.of_edge(side.edge) == load)
+        conductance = std::max(conductance, assembly.conductance(side) / side.length *
+                                                loads_.problem().boundary.edges()[side.edge].length);
+    }
+    return conductance > 10;
+  }
+
+  /// Adds a load to one of two vectors. Returns what the walls give off, with the sign of a flux into them.
+  std::vector<double> add(std::size_t load, const Assembly& assembly, VectorPair& sides, std::size_t column) const {
+    add_sources(load, assembly, sides, column);
+    std::vector<double> fluxes(assembly.outputs().size());
+    for (const WallSide& side : space_.elements().walls()) {
+      if (loads_.of_edge(side.edge) == load)
+        subtract(side, supply(side, assembly, -1), assembly, sides, column, fluxes);
+    }
+    return fluxes;
+  }
+
+  /// Adds the residual of the solution x at s, and returns the fluxes of x. Both leave out a wall whose value is fixed,
+  /// where rounding is all that is left of them. Its flux is that of the solution for this residual.
+  std::vector<double> add_residual(std::size_t load, const Assembly& assembly, double s, const VectorPair& x,
+                                   VectorPair& residuals, std::size_t column) const {
+    add_sources(load, assembly, residuals, column);
+    assembly.subtract_inner_product(s, x, residuals, column);
+    std::vector<double> fluxes(assembly.outputs().size());
+    for (const WallSide& side : space_.elements().walls()) {
+      const double conductance = assembly.conductance(side);
+      if (loads_.problem().walls[side.edge].fixed || conductance > 1e17) continue;
+      SideValues taken = loads_.of_edge(side.edge) == load ? supply(side, assembly, -1) : SideValues{};
+      const std::span<const Unknown> at = assembly.unknowns(side.element);
+      for (const std::size_t i : assembly.on_side(side)) {
+        for (const std::size_t j : assembly.on_side(side))
+          taken[i] += conductance * space_.kind(side.element).side_product(side.side, i, j) * x[at[j]][column];
+      }
+      subtract(side, taken, assembly, residuals, column, fluxes);
+    }
+    return fluxes;
+  }
+
+ private:
+  using SideValues = std::array<double, most_functions>;  ///< for each function of the side's element
+  struct Strength {
+    std::size_t load;
+    double heat;
+  };
+
+  void add_sources(std::size_t load, const Assembly& assembly, VectorPair& sides, std::size_t column) const {
+    for (std::size_t i = 0; load == 0 && !volume_.entries().empty() && i < sides.size(); ++i)
+      sides[i][column] += volume_.entries()[i];
+    for (std::size_t k = 0; k < points_.size(); ++k) {
+      if (strengths_[k].load == load) assembly.add_point_load(points_[k], strengths_[k].heat, sides, column);
+    }
+  }
+
+  /// The integrals of a side's data against its functions, times `factor`.
+  [[nodiscard]] SideValues supply(const WallSide& side, const Assembly& assembly, double factor) const {
+    const Problem& problem = loads_.problem();
+    const Wall& wall = problem.walls[side.edge];
+    const ElementKind& kind = space_.kind(side.element);
+    factor *= !wall.absorbs()
+                  ? side.length
+                  : assembly.conductance(side) * problem.options.diffusivity / (wall.fixed ? 1 : wall.reactivity);
+    SideValues moments{};
+    if (wall.data->density.constant()) {
+      factor *= problem.data(side.edge, space_.elements().point(side.element, 0));
+      for (const std::size_t i : assembly.on_side(side)) moments[i] = factor * kind.side_mean(side.side, i);
+      return moments;
+    }
+    for (const WeightedPoint& point : side_rule(kind.degree, side.side)) {
+      const double data = problem.data(side.edge, space_.elements().map(side.element, point.at).place.point());
+      const ShapeValues shapes(kind.degree, point.at);
+      for (const std::size_t i : assembly.on_side(side))
+        moments[i] += factor * point.weight * data * shapes(kind.function(i)).value;
+    }
+    return moments;
+  }
+
+  /// Takes what flows into a side out of a vector, and counts it in the fluxes.
+  static void subtract(const WallSide& side, const SideValues& taken, const Assembly& assembly, VectorPair& sides,
+                       std::size_t column, std::vector<double>& fluxes) {
+    for (const std::size_t i : assembly.on_side(side)) sides[assembly.unknowns(side.element)[i]][column] -= taken[i];
+    assembly.outputs().add(side.edge, taken[side_ends[side.side][0]] + taken[side_ends[side.side][1]], fluxes);
+  }
+
+  const Query& query_;
+  const Loads& loads_;
+  const Space& space_;
+  VolumeLoad volume_;  ///< of the first load
+  Vector<ElementPoint> points_;
+  Vector<Strength> strengths_;
+};
+
+}  // namespace heatlightning::detail

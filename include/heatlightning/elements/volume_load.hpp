@@ -1,0 +1,115 @@
+// The integrals of the shape functions against heat that is spread over an area.
+#pragma once
+
+#include "../initial/part.hpp"
+#include "element_locator.hpp"
+#include "space.hpp"
+
+namespace heatlightning::detail {
+
+/// The mesh must resolve the density, but need not follow the rim of a patch. It refers to the space and the locator.
+class VolumeLoad {
+ public:
+  VolumeLoad(const Space& space, const ElementLocator& locator, double tolerance)
+      : space_(space), elements_(space.elements()), locator_(locator), tolerance_(tolerance) {}
+
+  /// For the fine space; empty if nothing was added.
+  [[nodiscard]] const std::vector<double>& entries() const { return entries_; }
+
+  void add(const Part& part) {
+    if (part.background != 0) return add_uniform(part.background);
+    entries_.resize(space_.size(fine));
+    const BoxTree cells = BoxTree::of(part.cells, [](const Part::Cell& cell) { return cell.triangle.box(); });
+    for (std::size_t e = 0; e < elements_.size(); ++e) {
+      if (part.width > 0 && elements_.box(e).gap(part.seed) < part.scatter) add_whole(part, e);
+      cells.for_each_near(elements_.box(e), 0, [&](std::size_t k) { add_overlap(part, part.cells[k].triangle, e); });
+    }
+  }
+
+  /// The vertices' functions sum to 1, so the mass matrix has these integrals.
+  void add_uniform(double density) {
+    entries_.resize(space_.size(fine));
+    for (std::size_t e = 0; e < elements_.size(); ++e) {
+      const Space::Terms terms = space_.terms(e);
+      const std::span<const Unknown> at = space_.unknowns(e, fine);
+      for (std::size_t k = 0; k < 3 * at.size(); ++k)
+        entries_[at[k / 3]] += density * terms.factors[3] * terms.matrices[3][k % 3 * space_.kind(e).stride + k / 3];
+    }
+  }
+
+ private:
+  /// Below this tolerance, the rule for polynomials has too few degrees to spare.
+  static constexpr double smooth_until = 1e-7;
+
+  void add_whole(const Part& part, std::size_t e) {
+    const ElementKind& kind = space_.kind(e);
+    const ShapeTable& table =
+        tolerance_ < smooth_until ? ShapeTable::of(kind.degree, PointSet::graded) : table_for(elements_, e, kind);
+    std::vector<double> heat;
+    for (const WeightedPoint& point : table.points) {
+      const ElementMap map = elements_.map(e, point.at);
+      heat.push_back(point.weight * std::abs(map.jacobian()) * part.density(map.place));
+    }
+    const std::span<const Unknown> at = space_.unknowns(e, fine);
+    for (std::size_t i = 0; i < at.size(); ++i)
+      entries_[at[i]] += inner_product(heat.data(), table.values(kind.index(i)), heat.size());
+  }
+
+  /// From here on, a point is its coordinates 1 and 2 in the triangle of an element's vertices.
+  static Barycentric barycentric(Point x) { return {1 - x.real() - x.imag(), x.real(), x.imag()}; }
+
+  /// A patch lies in the heat, so a curved side can give way to a straight line beyond it.
+  void add_overlap(const Part& part, const Triangle& cell, std::size_t e) {
+    const Point origin = elements_.point(e, 0), u = elements_.point(e, 1) - origin, v = elements_.point(e, 2) - origin;
+    if (!elements_.curved(e) && cell.holds(origin) && cell.holds(origin + u) && cell.holds(origin + v))
+      return add_whole(part, e);
+    std::array<double, 3> least{};
+    for (const WallSide& side : elements_.walls(e))
+      least[side.side] = -elements_.margin(side) * side.length / elements_[e].twice_area;
+    // The element is clipped by the cell, for its own corners then stay exact.
+    std::vector<Point> polygon{
+        {least[1], least[2]}, {1 - least[0] - least[2], least[2]}, {least[1], 1 - least[0] - least[1]}};
+    for (const auto& [from, to] : cell.sides()) {
+      const auto height = [&, start = from, along = to - from](Point x) {
+        return cross(along, (origin - start) + x.real() * u + x.imag() * v);
+      };
+      const std::vector<Point> before = std::exchange(polygon, {});
+      for (std::size_t k = 0; k < before.size(); ++k) {
+        const Point a = before[k], b = before[(k + 1) % before.size()];
+        if (height(a) >= 0) polygon.push_back(a);
+        if ((height(a) >= 0) != (height(b) >= 0)) polygon.push_back(a + height(a) / (height(a) - height(b)) * (b - a));
+      }
+    }
+    for (std::size_t k = 2; k < polygon.size(); ++k) add_piece(part, {polygon[0], polygon[k - 1], polygon[k]}, e);
+  }
+
+  /// It is halved towards the vertices of a singular element.
+  void add_piece(const Part& part, const Triangle& piece, std::size_t e) {
+    if (!(piece.area() > 1e-4 * tolerance_)) return;
+    const bool large = square(piece.diameter()) > 30 * std::sqrt(tolerance_);
+    bool halve = large && tolerance_ < smooth_until && piece.diameter() > 0.6;
+    for (const Point vertex : {Point(0, 0), Point(1, 0), Point(0, 1)})
+      halve = halve ||
+              (large && space_.kind(e).singular && modulus(piece.nearest(vertex) - vertex) < 0.3 * piece.diameter());
+    if (halve) {
+      for (const Triangle& half : piece.halves()) add_piece(part, half, e);
+      return;
+    }
+    const Point origin = elements_.point(e, 0), u = elements_.point(e, 1) - origin, v = elements_.point(e, 2) - origin;
+    for (const WeightedPoint& point : ShapeTable::of(space_.kind(e).degree, PointSet::smooth).points) {
+      const Point x = point.at[0] * piece.a + point.at[1] * piece.b + point.at[2] * piece.c;
+      const Place z{origin, x.real() * u + x.imag() * v};
+      const double heat = 2 * point.weight * piece.area() * elements_[e].twice_area * part.density(z);
+      space_.for_each_function({e, elements_.curved(e) ? locator_.inverse(e, z) : barycentric(x)}, fine,
+                               [&](Unknown i, const Jet<double>& f) { entries_[i] += heat * f.value; });
+    }
+  }
+
+  const Space& space_;
+  const ElementList& elements_;
+  const ElementLocator& locator_;
+  double tolerance_;
+  std::vector<double> entries_;
+};
+
+}  // namespace heatlightning::detail
