@@ -36,8 +36,8 @@ class AdaptiveSolve {
         team_(team),
         budget_(query),
         origins_(query, DiffusionLengths::of(query, functionals)) {
-    HpMesh mesh(query.problem(), first_mesh(query, origins_, cores));
-    if (query.wants_fluxes() || !query.transient) look_roughly(mesh);
+    HpMesh mesh(query.problem(), first_mesh(query, origins_, cores), first_degree());
+    if (!query.wants_field() || !query.transient) look_roughly(mesh);
     for (std::size_t stalls = 0;;) {
       auto now = shared<ElementSolution>(query, origins_, mesh.space());
       if (!within_limit(now->space)) return;
@@ -71,6 +71,11 @@ class AdaptiveSolve {
 
   [[nodiscard]] double floor() const { return budget_.truncation() + cores_.error(); }
 
+  /// A field needs a high degree nearly everywhere, and low ones tell little of where it needs more.
+  [[nodiscard]] std::size_t first_degree() const {
+    return query_.outputs != Outputs::field ? least_degree : budget_.whole < 3e-3 ? 5 : 4;
+  }
+
   /// Linear elements cost little, and show how large the solution is and where the heat goes. Their error is about a
   /// fixed share of the outputs.
   void look_roughly(HpMesh& mesh) {
@@ -86,8 +91,7 @@ class AdaptiveSolve {
     });
     seconds += rough->seconds;
     watch_.lap();
-    if (!query_.transient && query_.wants_field())
-      return functionals_.scale_by({size_on_walls(query_, functionals_, linear, *rough), data});
+    if (query_.wants_field()) return functionals_.scale_by({size_on_walls(query_, functionals_, linear, *rough), data});
     const Estimate sizes = estimate_fluxes(query_, functionals_, linear, nullptr, *rough);
     seconds.check += watch_.lap();
     const double error = linear_error * (sizes.error - sizes.cancelling);

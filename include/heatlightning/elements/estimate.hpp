@@ -11,6 +11,8 @@ struct Estimate {
   double cancelling = 0;           ///< the part of `error` that stands for what the difference can hide
   std::vector<double> indicators;  ///< for each element; the error goes like their sum
   bool pointwise = false;          ///< ... or like the root of the largest
+  /// If `pointwise`: for each vertex of each element, an indicator of what is only close to that.
+  std::vector<double> at_vertices;
   /// For each element, how much of the energy of the solution, or of the adjoint, is in their difference.
   std::vector<double> roughness;
 

@@ -15,6 +15,7 @@ class FieldEstimate : public Estimate {
                 const ModelReduction& high)
       : Estimate(assembly.space().elements().size()), query_(query), cores_(cores), assembly_(assembly) {
     pointwise = true;
+    at_vertices.resize(3 * indicators.size());
     const std::size_t apart = query.loads->together() ? 1 : query.loads->size();
     const std::size_t count = apart * judged.size();
     for (std::size_t first = 0; first < count; first += 2) {
@@ -58,6 +59,7 @@ class FieldEstimate : public Estimate {
     const std::span<const Unknown> at = assembly_.unknowns(e);
     const ShapeTable& table = ShapeTable::of(kind.degree, PointSet::probes);
     const std::size_t count = kind.singular ? table.points.size() : table.points.size() - corner_probes;
+    const std::size_t inner = table.points.size() - corner_probes - 3;
     const double felt = share_felt(e);
     Extremes found;
     for (std::size_t column = 0; column < 2; ++column) {
@@ -66,14 +68,19 @@ class FieldEstimate : public Estimate {
         const double gap = high[at[i]][column] - (at[i] < low.size() ? low[at[i]][column] : 0);
         if (gap != 0) add_multiple(gaps.data(), gap, table.values(kind.index(i)), count);
       }
-      double least = gaps[0], most = gaps[0];
-      for (std::size_t q = 1; q < count; ++q) {
-        least = std::min(least, gaps[q]);
-        most = worse(most, gaps[q]);
+      double least = gaps[0], most = gaps[0], largest = 0;
+      for (std::size_t q = 0; q < count; ++q) {
+        largest = worse(largest, std::abs(gaps[q]));
+        if (q < inner) {
+          least = std::min(least, gaps[q]);
+          most = std::max(most, gaps[q]);
+        } else {
+          double& own = at_vertices[3 * e + (q - inner) % 3];
+          own = std::max(own, square(felt * std::max({0.0, gaps[q] - most, least - gaps[q]})));
+        }
       }
-      if (felt == 1)
-        found = {worse(found.difference, std::max(most, -least)), std::max(found.size, std::abs(high[at[0]][column]))};
-      const double indicator = square(felt * (most - least));
+      if (felt == 1) found = {worse(found.difference, largest), std::max(found.size, std::abs(high[at[0]][column]))};
+      const double indicator = square(felt * (most - least) / 2);
       if (indicator <= indicators[e]) continue;
       indicators[e] = indicator;
       roughness[e] = ElementEnergies(assembly_, e, 0, low, high).roughness(column);
@@ -111,10 +118,11 @@ class FieldEstimate : public Estimate {
     double brightest = 1;
     for (const Sample& sample : samples) brightest = std::max(brightest, std::abs(sample.value));
     for (double& indicator : indicators) indicator /= square(brightest);
+    for (double& indicator : at_vertices) indicator /= square(brightest);
     for (const Sample& sample : samples) {
       if (sample.element == none) continue;
       const double own = 1.5 * caution * std::abs(sample.difference) / brightest;
-      indicators[sample.element] = std::max(indicators[sample.element], square(own));
+      indicators[sample.element] = std::max(indicators[sample.element], square(own / 3));
       error = worse(error, own);
     }
   }

@@ -65,7 +65,7 @@ class Functionals : public FunctionalSet {
     for (const double time : sample_times({rule->shortest_lag(), range.last}, 1)) add_proxy(time);
     // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
     // that is its middle; but not far below its end, for the brief responses to a profile's breaks are mostly small.
-    expected_steps = std::max(4.0, -std::log(wanted) - 3);
+    expected_steps = std::max(4.0, -std::log(wanted) - 3 + (query.wants_field() ? 4 : 0));
     rate = shift = expected_steps / 2 / range.last * std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
   }
 

@@ -9,7 +9,8 @@ namespace heatlightning::detail {
 
 class HpMesh {
  public:
-  HpMesh(const Problem& problem, GradedMesh mesh)
+  /// `degree` is the least that is worth a try.
+  HpMesh(const Problem& problem, GradedMesh mesh, std::size_t degree)
       : mesh_(std::move(mesh)), degrees_(mesh_.vertex_count()), threads_(problem.options.threads) {
     for (std::size_t v = 0; v < degrees_.size(); ++v) {
       powers_.push_back(mesh_.corner(v) == none ? infinity : leading_power(problem, mesh_.corner(v)));
@@ -18,7 +19,8 @@ class HpMesh {
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     elements_ = shared<ElementList>(mesh_);
     // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
-    for (VertexDegree& own : degrees_) own.degree = elements_->size() < few_elements ? least_degree + 1 : least_degree;
+    for (VertexDegree& own : degrees_)
+      own.degree = std::max(degree, elements_->size() < few_elements ? least_degree + 1 : least_degree);
   }
 
   [[nodiscard]] Space space() const { return {elements_, degrees_, threads_}; }
@@ -30,36 +32,37 @@ class HpMesh {
     for (std::size_t e = 0; e < degrees.size(); ++e) {
       for (const std::size_t v : (*elements_)[e].vertices) degrees[e] = std::min(degrees[e], degrees_[v].degree);
     }
-    const std::vector<std::size_t> steps = steps_needed(estimate, degrees, factor);
-    marks_.resize(steps.size());
-    for (std::size_t e = 0; e < steps.size(); ++e) {
-      if (steps[e] > marks_[e].steps) marks_[e] = {degrees[e], steps[e], estimate.roughness[e]};
+    wanted_.resize(degrees.size());
+    steps_.resize(degrees.size());
+    if (estimate.pointwise) return mark_largest(estimate, degrees, factor);
+    steps_ = steps_needed(estimate.indicators, degrees, factor);
+    for (std::size_t e = 0; e < degrees.size(); ++e) {
+      if (steps_[e] == 0) continue;
+      const std::size_t wanted = degrees[e] + steps_[e];
+      wanted_[e] = std::max(wanted_[e], wanted);
+      const bool rough = estimate.roughness[e] > std::pow(rough_base, to_double(degrees[e] - 1));
+      if ((degrees[e] > least_degree && (rough || wanted > size_from)) || wanted > most_degree)
+        shrink(e, std::max(1.0, to_double(wanted) - to_double(most_degree)));
     }
   }
 
   /// False if nothing could be refined, or if the mesh would be past its limit.
   bool refine(std::span<const ElementPoint> sources) {
     const ElementList& elements = *elements_;
-    const Vector<Mark> marks = std::move(marks_);
+    const std::vector<std::size_t> wanted = std::exchange(wanted_, {}), steps = std::exchange(steps_, {});
     bool raised = false;
     for (std::size_t e = 0; e < elements.size(); ++e) {
-      const auto [degree, steps, roughness] = marks[e];
-      if (steps == 0) continue;
-      const std::size_t wanted = degree + steps;
       for (const std::size_t v : elements[e].vertices) {
-        if (degrees_[v].degree >= std::min(wanted, most_degree)) continue;
-        degrees_[v].degree = std::min(wanted, most_degree);
+        if (degrees_[v].degree >= std::min(wanted[e], most_degree)) continue;
+        degrees_[v].degree = std::min(wanted[e], most_degree);
         raised = true;
       }
-      const bool rough = degree > least_degree && roughness > std::pow(rough_base, to_double(degree - 1));
-      if (rough || (degree > least_degree && wanted > size_from) || wanted > most_degree)
-        shrink(e, std::max(1.0, to_double(wanted) - to_double(most_degree)));
     }
     // The flux from a source is a value of the adjoint, which converges only half as fast as an integral.
     for (const ElementPoint& source : sources) {
-      if (marks[source.element].steps == 0) continue;
-      const double size = elements.triangle(source.element).diameter() *
-                          std::pow(source_shrink, to_double(marks[source.element].steps));
+      if (steps[source.element] == 0) continue;
+      const double size =
+          elements.triangle(source.element).diameter() * std::pow(source_shrink, to_double(steps[source.element]));
       for (const std::size_t v : elements[source.element].vertices) mesh_.limit_size(v, size);
     }
     mesh_.refine();
@@ -72,12 +75,6 @@ class HpMesh {
   }
 
  private:
-  struct Mark {
-    std::size_t degree = 0;  ///< the least of the element's vertices
-    std::size_t steps = 0;   ///< that it should gain
-    double roughness = 0;
-  };
-
   // These set only the cost. They come from minimising the time over tissues and single bodies.
   /// What the step from the least degree does to an indicator, and what each further one does.
   static constexpr double first_gain = 0.03, step_gain = 0.1;
@@ -91,13 +88,46 @@ class HpMesh {
   /// A higher power of the distance is as good as smooth.
   static constexpr double corner_below = 2.5;
 
+  [[nodiscard]] bool is_corner(std::size_t v) const {
+    return v < powers_.size() && powers_[v] < corner_below && std::abs(powers_[v] - std::round(powers_[v])) >= 1e-3;
+  }
+
+  /// Every indicator must come down to one level: at a corner by the size, and elsewhere by the degree, with the gain
+  /// that the last degrees have had.
+  void mark_largest(const Estimate& estimate, std::span<const std::size_t> degrees, double factor) {
+    const double level =
+        square(factor) * std::max(*std::max_element(estimate.indicators.begin(), estimate.indicators.end()),
+                                  *std::max_element(estimate.at_vertices.begin(), estimate.at_vertices.end()));
+    for (std::size_t e = 0; e < degrees.size(); ++e) {
+      const double diameter = elements_->triangle(e).diameter();
+      double excess = estimate.indicators[e] / level;
+      bool shrunk = false;
+      for (std::size_t i = 0; i < 3; ++i) {
+        const std::size_t v = (*elements_)[e].vertices[i];
+        const double own = estimate.at_vertices[3 * e + i] / level;
+        if (!is_corner(v) || degrees[e] < size_from) {
+          excess = std::max(excess, own);
+        } else if (own > 1) {
+          mesh_.limit_size(v, diameter * std::clamp(std::pow(own, -0.5 / powers_[v]), 1e-6, 0.5));
+          shrunk = true;
+        }
+      }
+      if (!(excess > 1)) continue;
+      const double gain = std::clamp(std::pow(estimate.roughness[e], 1 / to_double(degrees[e] - 1)), 0.02, 0.15);
+      const std::size_t wanted =
+          degrees[e] + round_up(std::min(to_double(most_degree), -std::log(excess) / std::log(gain)));
+      wanted_[e] = std::max(wanted_[e], wanted);
+      if (wanted <= most_degree || shrunk) continue;
+      for (const std::size_t v : (*elements_)[e].vertices) mesh_.limit_size(v, shrink_plain * diameter);
+    }
+  }
+
   /// Towards its corners, if it has any. The error at one goes like the size to twice the leading power.
   void shrink(std::size_t e, double steps) {
     const double diameter = elements_->triangle(e).diameter();
     bool at_corner = false;
     for (const std::size_t v : (*elements_)[e].vertices) {
-      if (v >= powers_.size() || !(powers_[v] < corner_below) || std::abs(powers_[v] - std::round(powers_[v])) < 1e-3)
-        continue;
+      if (!is_corner(v)) continue;
       mesh_.limit_size(v, diameter * std::clamp(std::pow(shrink_corner, steps / (2 * powers_[v])), 1e-4, 0.5));
       at_corner = true;
     }
@@ -107,9 +137,8 @@ class HpMesh {
   }
 
   /// How many degrees each element should gain. At the least cost, all indicators above a common level come down to it.
-  static std::vector<std::size_t> steps_needed(const Estimate& estimate, std::span<const std::size_t> degrees,
+  static std::vector<std::size_t> steps_needed(std::span<const double> indicators, std::span<const std::size_t> degrees,
                                                double factor) {
-    const std::vector<double>& indicators = estimate.indicators;
     const double sum = std::accumulate(indicators.begin(), indicators.end(), 0.0);
     std::vector<std::size_t> steps(indicators.size());
     if (!(sum > 0 && sum < infinity)) return steps;
@@ -123,10 +152,6 @@ class HpMesh {
       }
       return left;
     };
-    if (estimate.pointwise) {
-      left_at(square(factor) * *std::max_element(indicators.begin(), indicators.end()));
-      return steps;
-    }
     double low = factor * sum / to_double(steps.size()), high = sum;
     while (high > 1.3 * low) {
       const double level = std::sqrt(low) * std::sqrt(high);
@@ -139,8 +164,8 @@ class HpMesh {
   GradedMesh mesh_;
   Vector<VertexDegree> degrees_;
   unsigned threads_;
-  Vector<Mark> marks_;
-  std::vector<double> powers_;  ///< the leading one at each vertex of the first mesh
+  std::vector<std::size_t> wanted_, steps_;  ///< for each element: its degree, and how many of them the fluxes ask for
+  std::vector<double> powers_;               ///< the leading one at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;
 };
 

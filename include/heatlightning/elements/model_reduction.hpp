@@ -41,7 +41,8 @@ class ModelReduction {
       reduce(task, assembly, solver, {&columns[first], std::min<std::size_t>(2, columns.size() - first)},
              [&](double share) { advance(share / to_double(columns.size())); });
     }
-    if (coarser_ != nullptr && !snapshots.empty()) error += coarser_->error;
+    // The fluxes rest on those of the coarser space, but the field does not.
+    if (coarser_ != nullptr) error = worse(error, flux_error_ + coarser_->flux_error_);
     coarser_ = nullptr;
     seconds.assembly = watch.lap();
   }
@@ -69,23 +70,26 @@ class ModelReduction {
     const double basis_bytes = limits::element_gibibytes / 3 * (1U << 30U);
     const std::size_t step_limit =
         std::clamp(round_up(basis_bytes / to_double(sizeof(Pair) * assembly.size())), 4 * least_steps, most_steps);
-    double change = infinity;
+    double change = infinity, of_fluxes = 0;
     while (lanczos.basis.size() < step_limit && !(change <= task.wanted && change < infinity)) {
       lanczos.step(task.functionals.at_shift());
       const VectorPair uptakes = assembly.uptakes(lanczos.basis.back());
       const Pair peaks = task.query.wants_field() ? assembly.peaks(lanczos.basis.back()) : Pair{};
-      change = 0;
+      change = of_fluxes = 0;
       for (std::size_t c = 0; c < loads.size(); ++c) {
         pair[c].model = lanczos.models[c];
         pair[c].peaks.push_back(peaks[c]);
         std::vector<double>& own = pair[c].uptakes.emplace_back(uptakes.size());
         for (std::size_t k = 0; k < own.size() && !(pair[c].model.lifted && pair[c].steps() == 1); ++k)
           own[k] = uptakes[k][c];
-        change += unsettled(task, loads[c], pair[c]);
+        const auto [fluxes_change, field_change] = unsettled(task, loads[c], pair[c]);
+        change += worse(fluxes_change, field_change);
+        of_fluxes += fluxes_change;
       }
       advance(0.04);
     }
     error = task.query.loads->together() ? error + change : worse(error, change);
+    flux_error_ = task.query.loads->together() ? flux_error_ + of_fluxes : worse(flux_error_, of_fluxes);
     const std::size_t common =
         shared_steps(coarser_ != nullptr && loads.back() != adjoint ? coarser_->models[loads.back()] : pair.back());
     const auto basis = shared<const Vector<VectorPair>>(std::move(lanczos.basis));
@@ -138,15 +142,16 @@ class ModelReduction {
     return std::min(coarser.steps(), std::max(least_steps, round_up(0.55 * to_double(coarser.steps()))));
   }
 
-  [[nodiscard]] double unsettled(const Task& task, std::size_t load, const LoadModel& own) const {
+  /// In the fluxes, and in the field.
+  [[nodiscard]] std::array<double, 2> unsettled(const Task& task, std::size_t load, const LoadModel& own) const {
     const Functionals& functionals = task.functionals;
-    if (functionals.at_shift()) return 0;
+    if (functionals.at_shift()) return {};
     // With too few steps, a model may not yet have carried the heat to the bodies.
-    if (own.steps() < least_steps) return infinity;
-    if (load == adjoint || task.wanted == infinity) return 0;
+    if (own.steps() < least_steps) return {infinity, infinity};
+    if (load == adjoint || task.wanted == infinity) return {};
     if (own.steps() <
         (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : round_up(0.6 * functionals.expected_steps)))
-      return infinity;
+      return {infinity, infinity};
     const auto weights_of = [&](const std::vector<LoadWeights>& all) {
       std::vector<std::vector<Complex>> weights;
       for (const LoadWeights& functional : all) weights.push_back(functionals.of_load(functional, load));
@@ -159,9 +164,9 @@ class ModelReduction {
                          : own.steps() <= least_steps + 1                                       ? 1.5
                          : functionals.rule->shortest_lag() >= task.query.transient->range.last ? 0.7
                                                                                                 : 1;
-    return share * worse(own.field_change(functionals.nodes, weights_of(functionals.fields)),
-                         own.flux_change(functionals.nodes, weights_of(functionals.fluxes),
-                                         task.query.outputs == Outputs::fluxes_and_total, reference(load, own)));
+    return {share * own.flux_change(functionals.nodes, weights_of(functionals.fluxes),
+                                    task.query.outputs == Outputs::fluxes_and_total, reference(load, own)),
+            share * 0.5 * own.field_change(functionals.nodes, weights_of(functionals.fields))};
   }
 
   void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t steps) {
@@ -183,6 +188,7 @@ class ModelReduction {
     models[load] = std::move(own);
   }
 
+  double flux_error_ = 0;                    ///< the fluxes' part of `error`
   const ModelReduction* coarser_ = nullptr;  ///< while this is made
 };
 

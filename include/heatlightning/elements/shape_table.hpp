@@ -64,24 +64,25 @@ inline Vector<WeightedPoint> side_rule(std::size_t degree, std::size_t side) {
   return rule;
 }
 
+/// At every scale from each vertex, and so many in all.
 inline constexpr std::size_t corner_probes = 54,
                              most_probes = (most_degree + 4) * (most_degree + 5) / 2 + corner_probes;
 
-/// For the largest value of a function: a lattice that is denser towards the sides, and last the `corner_probes`, at
-/// every scale from each vertex.
+/// For the largest value of a function: a lattice that is denser towards the sides, then the vertices, and then the
+/// `corner_probes`, which take the vertices in turn too.
 inline Vector<WeightedPoint> probes(std::size_t degree) {
   const std::size_t order = degree + 3;
   const auto spread = [order](std::size_t k) { return std::pow(to_double(k) / to_double(order), 1.4); };
   Vector<WeightedPoint> all;
-  for (std::size_t i = 0; i <= order; ++i) {
-    for (std::size_t j = 0; i + j <= order; ++j) {
+  for (std::size_t i = 0; i < order; ++i) {
+    for (std::size_t j = i == 0 ? 1 : 0; j < order && i + j <= order; ++j) {
       const double a = spread(i), b = spread(j), c = spread(order - i - j);
       all.push_back({{a / (a + b + c), b / (a + b + c), c / (a + b + c)}});
     }
   }
-  for (std::size_t k = 0; k < corner_probes; ++k) {
+  for (std::size_t k = 0; k < 3 + corner_probes; ++k) {
     constexpr std::array radii{2e-2, 4e-3, 5e-4, 3e-5, 1e-6, 1e-8};
-    const double r = radii[k / 9], turn = to_double(k / 3 % 3) / 2;
+    const double r = k < 3 ? 0 : radii[(k - 3) / 9], turn = to_double(k / 3 % 3) / 2;
     Barycentric& at = all.push_back({}).at;
     at[k % 3] = 1 - r;
     at[(k + 1) % 3] = r * turn;

@@ -56,9 +56,10 @@ class GradedMesh {
   /// Whether the limit has stopped a refinement, so that the mesh is coarser than was asked.
   [[nodiscard]] bool full() const { return triangles_.size() > limit_; }
 
-  /// Asks that the next `refine` leave no longer side at a vertex.
+  /// Asks that the next `refine` leave no longer side at a vertex, as far as rounding allows.
   void limit_size(std::size_t vertex, double size) {
-    vertices_[vertex].size = std::min(vertices_[vertex].size, size);
+    vertices_[vertex].size =
+        std::min(vertices_[vertex].size, std::max(size, 1024 * epsilon * modulus(triangles_.points()[vertex])));
     resized_ = true;
   }
 
