@@ -37,8 +37,9 @@ class FieldEstimate : public Estimate {
   double size = 0;  ///< of the field, over its scale
 
  private:
-  /// The error over the difference. Next to a corner a degree gains little. It is from the surveys.
-  static constexpr double caution = 2;
+  /// The error over the difference. At a corner that is left to the polynomials, the error at degree p goes like
+  /// 1 / p^2, and so is (p - 1) / 2 times the difference.
+  static constexpr double caution = 3.5;
 
   struct Extremes {
     double difference = 0, size = 0;
@@ -121,8 +122,8 @@ class FieldEstimate : public Estimate {
     for (double& indicator : at_vertices) indicator /= square(brightest);
     for (const Sample& sample : samples) {
       if (sample.element == none) continue;
-      const double own = 1.5 * caution * std::abs(sample.difference) / brightest;
-      indicators[sample.element] = std::max(indicators[sample.element], square(own / 3));
+      const double own = caution * std::abs(sample.difference) / brightest;
+      indicators[sample.element] = std::max(indicators[sample.element], square(own / caution));
       error = worse(error, own);
     }
   }

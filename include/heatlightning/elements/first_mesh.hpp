@@ -8,8 +8,9 @@
 
 namespace heatlightning::detail {
 
-/// It refers to the query and the origins.
-inline GradedMesh first_mesh(const Query& query, const Origins& origins, const Cores& cores) {
+/// It refers to the query and the origins, and calls `poll` now and then, whenever it is refined.
+inline GradedMesh first_mesh(const Query& query, const Origins& origins, const Cores& cores,
+                             std::function<void()> poll) {
   const Problem& problem = query.problem();
   const Boundary& boundary = problem.boundary;
   Box frame = boundary.box();
@@ -30,7 +31,9 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
       if (distance > 0 && distance < edge.length) points.push_back({edge.start, edge.start, distance / 4});
     }
   }
-  const auto sizing = [&origins, finer = shared<Grading>(std::move(points), 1.2)](const Triangle& triangle) {
+  const auto sizing = [&origins, finer = shared<Grading>(std::move(points), 1.2), poll = std::move(poll),
+                       calls = 0U](const Triangle& triangle) mutable {
+    if (++calls % 4096 == 0) poll();
     return std::min(origins.size(triangle), (*finer)(triangle));
   };
   return {

@@ -19,23 +19,9 @@ class ElementResponse final : public Response {
     query_.points = {};
     if (functionals_.rule) contour = functionals_.rule->contour();
     floor_ = query.transient ? query.transient->error_floor : 0;
-    diagnostics.fit_error = solution_->error + floor_;
-    diagnostics.inversion_error =
-        solution_->lanczos_error + (functionals_.rule ? solution_->size * functionals_.rule->error() : 0);
-    diagnostics.worst = nearest_wall(solution_->space.elements().point(solution_->worst, 0));
-    diagnostics.seconds = solve.seconds;
-    diagnostics.engine = Engine::elements;
-    for (const Complex s : functionals_.nodes) {
-      diagnostics.nodes.push_back({.s = s,
-                                   .rows = solution_->space.elements().size(),
-                                   .unknowns = solution_->space.size(fine),
-                                   .fits = solve.rounds,
-                                   .residual = solution_->error,
-                                   .relative_residual = solution_->error,
-                                   .worst = diagnostics.worst,
-                                   .engine = Engine::elements});
-    }
-    if (!query.transient) diagnostics.nodes[0].seconds = solve.seconds;
+    diagnostics = solve.refinement.report(*solution_, functionals_.nodes);
+    diagnostics.fit_error += floor_;
+    if (functionals_.rule) diagnostics.inversion_error += solution_->size * functionals_.rule->error();
   }
 
   [[nodiscard]] Complex flux(std::size_t column, std::size_t node, EdgeRange edges) const override {
@@ -107,12 +93,6 @@ class ElementResponse final : public Response {
   [[nodiscard]] Complex factor(std::size_t load) const { return mixed() ? query_.stationary.mix[load] : 1; }
 
   [[nodiscard]] const ModelReduction& level(SpaceLevel which) const { return solution_->levels[which].value(); }
-
-  [[nodiscard]] WallPlace nearest_wall(Point z) const {
-    const Boundary& boundary = query_.problem().boundary;
-    const Edge& edge = boundary.edges()[boundary.nearest(z)];
-    return {edge.at(edge.foot({z})).point(), edge.body, edge.number};
-  }
 
   Query query_;
   Functionals functionals_;

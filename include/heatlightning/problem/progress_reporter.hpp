@@ -23,6 +23,12 @@ class ProgressReporter {
     report(1, 1, left);
   }
 
+  /// For long work between fits.
+  void poll() {
+    double left = 0;
+    report(0, 0, left);
+  }
+
   /// The fits that other ranks made are done too.
   void finish() {
     double left = infinity;
