@@ -34,7 +34,8 @@ heatlightning_tests(solver_tests
   problem/bad_input.cpp problem/walls.cpp clustering/layout.cpp clustering/recipe.cpp basis/bessel.cpp
   least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp initial/sources.cpp
   fit/adaptive_fit.cpp fit/large_scenes.cpp fit/properties.cpp mesh/graded_mesh.cpp krylov/cholesky.cpp krylov/lanczos.cpp
-  elements/reference_element.cpp elements/elements.cpp engine/engines.cpp tails/tails.cpp heat_solver.cpp shares.cpp
+  elements/reference_element.cpp elements/elements.cpp elements/slowest_mode.cpp
+  engine/engines.cpp tails/tails.cpp heat_solver.cpp shares.cpp
   settled.cpp helmholtz_solver.cpp first_passage.cpp steady.cpp reference/rivals.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/images.cpp io/tidy.cpp io/write.cpp)
 target_link_libraries(io_tests PRIVATE heatlightning::io)

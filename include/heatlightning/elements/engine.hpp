@@ -2,6 +2,7 @@
 #pragma once
 
 #include "response.hpp"
+#include "slowest_mode.hpp"
 
 namespace heatlightning::detail {
 
@@ -37,6 +38,7 @@ inline double element_cost(const Query& query) {
 }
 
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {
+  if (query.outputs == Outputs::slowest_rate) return shared<SlowestMode>(query);
   return shared<ElementResponse>(query, team);
 }
 

@@ -43,40 +43,47 @@ inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const Flu
   return nearby;
 }
 
+/// Raises the indicators, the rounding and what can cancel to those of a solution and an adjoint at s, in both spaces.
+/// `exact_level` is the solver's.
+inline void add_indicators(const Problem& problem, const Assembly& assembly, double s, const VectorPair& low,
+                           const VectorPair& high, const std::vector<bool>& exact_level, Estimate& estimate) {
+  const ElementList& elements = assembly.space().elements();
+  std::vector<double> own(elements.size());
+  parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
+    const ElementEnergies energies(assembly, e, s, low, high);
+    own[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
+    if (own[e] <= estimate.indicators[e]) return;
+    estimate.indicators[e] = own[e];
+    estimate.roughness[e] = std::sqrt(std::abs(energies.roughness(0) * energies.roughness(1)));
+  });
+  const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
+  std::vector<double> bounds(assembly.outputs().size());
+  double rounding = 0;
+  Pair level{};
+  for (std::size_t e = 0; e < elements.size(); ++e) {
+    bounds[nearby[e]] += own[e];
+    // The stiffness of a constant is 0 only to within rounding.
+    const auto [a, b, c] = elements[e].cotangents;
+    const Pair value = high[assembly.unknowns(e)[0]];
+    if (!exact_level[e]) level = Pair{};
+    if (exact_level[e] && elements.tree().starts_part(e)) level = value;
+    rounding += std::max({a, b, c}) * std::abs((value - level)[0] * (value - level)[1]);
+  }
+  // Errors of opposite signs can hide in a difference, so this share of their bound is added to it.
+  constexpr double caution = 0.1;
+  for (const double bound : bounds) estimate.cancelling = worse(estimate.cancelling, caution * bound);
+  estimate.rounding = worse(estimate.rounding, 4 * epsilon * rounding);
+}
+
 /// With no `low`, it gives the size of the outputs, and the energies of the solutions themselves.
 inline Estimate estimate_fluxes(const Query& query, const Functionals& functionals, const Assembly& assembly,
                                 const ModelReduction* low, const ModelReduction& high) {
   const ModelReduction nothing(functionals);
   if (low == nullptr) low = &nothing;
-  const ElementList& elements = assembly.space().elements();
-  Estimate estimate(elements.size());
-  const std::vector<std::size_t> nearby = nearby_outputs(query.problem(), assembly.outputs(), elements);
-  std::vector<double> own(elements.size());
+  Estimate estimate(assembly.space().elements().size());
   for (std::size_t i = 0; i < functionals.proxies.size(); ++i) {
-    const VectorPair& fields = high.snapshots[i];
-    parallel_for_blocks(elements.size(), query.problem().options.threads, [&](std::size_t e) {
-      const ElementEnergies energies(assembly, e, functionals.proxies[i].s, low->snapshots[i], fields);
-      own[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
-      if (own[e] <= estimate.indicators[e]) return;
-      estimate.indicators[e] = own[e];
-      estimate.roughness[e] = std::sqrt(std::abs(energies.roughness(0) * energies.roughness(1)));
-    });
-    std::vector<double> bounds(assembly.outputs().size());
-    double rounding = 0;
-    Pair level{};
-    for (std::size_t e = 0; e < elements.size(); ++e) {
-      bounds[nearby[e]] += own[e];
-      // The stiffness of a constant is 0 only to within rounding.
-      const auto [a, b, c] = elements[e].cotangents;
-      const Pair value = fields[assembly.unknowns(e)[0]];
-      if (!high.exact_level[e]) level = Pair{};
-      if (high.exact_level[e] && elements.tree().starts_part(e)) level = value;
-      rounding += std::max({a, b, c}) * std::abs((value - level)[0] * (value - level)[1]);
-    }
-    // Errors of opposite signs can hide in a difference, so this share of their bound is added to it.
-    constexpr double caution = 0.1;
-    for (const double bound : bounds) estimate.cancelling = worse(estimate.cancelling, caution * bound);
-    estimate.rounding = worse(estimate.rounding, 4 * epsilon * rounding);
+    add_indicators(query.problem(), assembly, functionals.proxies[i].s, low->snapshots[i], high.snapshots[i],
+                   high.exact_level, estimate);
   }
   for (const LoadWeights& weights : functionals.fluxes)
     estimate.error = worse(estimate.error, implied_error(query, assembly.outputs(), weights, high.fluxes, low->fluxes));

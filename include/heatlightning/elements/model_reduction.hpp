@@ -10,6 +10,12 @@ namespace heatlightning::detail {
 /// For each load and node, a value for each of the `FluxOutputs`.
 using FluxTransforms = Vector<std::vector<std::vector<Complex>>>;
 
+/// Of Lanczos, with vectors of this size.
+inline std::size_t most_steps(std::size_t size) {
+  const double basis_bytes = limits::element_gibibytes / 3 * (1U << 30U);
+  return std::clamp<std::size_t>(round_up(basis_bytes / to_double(sizeof(Pair) * size)), 20, 300);
+}
+
 class ModelReduction {
  public:
   struct Task {
@@ -33,7 +39,7 @@ class ModelReduction {
     Stopwatch watch;
     const ShiftedSolver solver(assembly, task.functionals.shift, task.query.problem().options.threads, task.team,
                                [&](double share) { advance(share / 2); });
-    for (std::size_t e = 0; e < assembly.space().elements().size(); ++e) exact_level.push_back(solver.exact_level(e));
+    exact_level = solver.exact_level();
     seconds.factorisation = watch.lap();
     std::vector<std::size_t> columns = task.sides.loads();
     if (!snapshots.empty()) columns.insert(columns.begin(), adjoint);
@@ -56,7 +62,7 @@ class ModelReduction {
   StageTimes seconds;
 
  private:
-  static constexpr std::size_t adjoint = none, least_steps = 5, most_steps = 300;
+  static constexpr std::size_t adjoint = none, least_steps = 5;
 
   /// For one or two loads.
   void reduce(const Task& task, const Assembly& assembly, const ShiftedSolver& solver,
@@ -67,9 +73,7 @@ class ModelReduction {
                      [&](const VectorPair& x, VectorPair& y) { assembly.multiply_by_mass(mass_factor, x, y); }},
                     first_solutions(task, assembly, solver, loads, pair));
     for (std::size_t c = 0; c < loads.size(); ++c) lanczos.models[c].lifted = pair[c].model.lifted;
-    const double basis_bytes = limits::element_gibibytes / 3 * (1U << 30U);
-    const std::size_t step_limit =
-        std::clamp(round_up(basis_bytes / to_double(sizeof(Pair) * assembly.size())), 4 * least_steps, most_steps);
+    const std::size_t step_limit = most_steps(assembly.size());
     double change = infinity, of_fluxes = 0;
     while (lanczos.basis.size() < step_limit && !(change <= task.wanted && change < infinity)) {
       lanczos.step(task.functionals.at_shift());

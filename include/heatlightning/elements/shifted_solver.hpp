@@ -36,8 +36,12 @@ class ShiftedSolver {
     for (std::size_t i = 0; i < ones_.size(); ++i) x[i] += levels[region_[i]] * modes_[i];
   }
 
-  /// For each element, whether the level of its region is kept exact; empty if none is.
-  [[nodiscard]] bool exact_level(std::size_t e) const { return regions_ > 0 && region_[assembly_.unknowns(e)[0]] > 0; }
+  /// For each element, whether the level of its region is kept exact.
+  [[nodiscard]] std::vector<bool> exact_level() const {
+    std::vector<bool> all(assembly_.space().elements().size());
+    for (std::size_t e = 0; e < all.size() && regions_ > 0; ++e) all[e] = region_[assembly_.unknowns(e)[0]] > 0;
+    return all;
+  }
 
  private:
   /// With less than this going out of a region for a unit value, over D, rounding would cost digits.
@@ -70,8 +74,9 @@ class ShiftedSolver {
       for (const Unknown i : assembly_.unknowns(e).first(3)) ones[i][0] = region_[i] > 0 ? 1 : 0;
     }
     assembly_.multiply_by_mass(assembly_.mass_factor(shift), ones, leaks);
-    assembly_.add_wall_load(
-        [&](const WallSide& side) { return exact_level(side.element) ? assembly_.conductance(side) : 0; }, leaks, 0);
+    const std::vector<bool> exact = exact_level();
+    assembly_.add_wall_load([&](const WallSide& side) { return exact[side.element] ? assembly_.conductance(side) : 0; },
+                            leaks, 0);
     VectorPair responses = leaks;
     factors_->solve(reinterpret_cast<double*>(responses.data()));
     std::vector<double> totals(regions_ + 1);

@@ -17,7 +17,10 @@ enum class Outputs {
   fluxes,            ///< into each body
   fluxes_and_total,  ///< ... and their sum over the bodies
   points,            ///< the temperature at some points, over the larger of its scale and the brightest of them
-  field              ///< the field everywhere, and the flux into each body and edge
+  field,             ///< the field everywhere, and the flux into each body and edge
+  /// The rate of the slowest mode, over its own size. Every region is closed and has a wall that absorbs, and the one
+  /// load is uniform. The response has only its node, which is minus the rate.
+  slowest_rate
 };
 
 /// What errors are divided by: those of the fields and of the fluxes, each as it is and integrated in time. An infinite
@@ -65,7 +68,7 @@ struct Query {
   [[nodiscard]] const Problem& problem() const { return loads->problem(); }
   [[nodiscard]] bool wants_field() const { return outputs == Outputs::field || outputs == Outputs::points; }
   [[nodiscard]] bool wants_fluxes() const {
-    if (outputs == Outputs::points) return false;
+    if (outputs == Outputs::points || outputs == Outputs::slowest_rate) return false;
     return (transient ? transient->scales(transient->range.last) : stationary.scales({1, 1})).flux < infinity;
   }
   /// Whether a load has a part in the answer.
@@ -137,19 +140,24 @@ class Response {
   [[nodiscard]] double error() const { return diagnostics.fit_error + diagnostics.inversion_error; }
 
   /// Into all the edges of a body or, with `Outputs::field`, into any of them.
-  [[nodiscard]] virtual Complex flux(std::size_t column, std::size_t node, EdgeRange edges) const = 0;
+  [[nodiscard]] virtual Complex flux(std::size_t /*column*/, std::size_t /*node*/, EdgeRange /*edges*/) const {
+    unasked();
+  }
   /// It needs `Outputs::field` or `Outputs::points`.
-  [[nodiscard]] virtual Complex value(std::size_t column, std::size_t node, const Place& z) const = 0;
+  [[nodiscard]] virtual Complex value(std::size_t /*column*/, std::size_t /*node*/, const Place& /*z*/) const {
+    unasked();
+  }
 
   /// For loads that act together over a range: the weights of each column at a time, and the estimate then.
-  [[nodiscard]] virtual Rule::Weights weights(double /*time*/) const {
-    throw std::logic_error("a stationary response has no time");
-  }
+  [[nodiscard]] virtual Rule::Weights weights(double /*time*/) const { unasked(); }
   /// From the `weights` of that time, and with the same needs as `value`. It refers to this response.
   [[nodiscard]] virtual std::shared_ptr<const Temperature> temperature(double /*time*/,
                                                                        const Rule::Weights& /*weights*/) const {
-    throw std::logic_error("a stationary response has no time");
+    unasked();
   }
+
+ private:
+  [[noreturn]] static void unasked() { throw std::logic_error("the query did not ask for this"); }
 };
 
 /// A way to answer queries.

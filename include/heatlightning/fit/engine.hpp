@@ -1,13 +1,14 @@
 // The lightning method as an engine. It can answer every query.
 #pragma once
 
+#include "slowest.hpp"
 #include "stationary.hpp"
 
 namespace heatlightning::detail {
 
 /// About as many as a query will have.
 inline std::size_t expected_nodes(const Query& query) {
-  if (!query.transient) return 1;
+  if (!query.transient) return query.outputs == Outputs::slowest_rate ? 8 : 1;
   const double digits = -std::log10(std::clamp(query.problem().options.tolerance, 1e-13, 0.1));
   return round_up((digits + 2) * (1.5 + std::log10(query.transient->range.last / query.transient->range.first)));
 }
@@ -40,6 +41,7 @@ inline double pole_decades(const Query& query) {
 
 inline std::shared_ptr<const Response> fit_poles(const Query& query, const Team& team) {
   if (query.transient) return shared<TransientFits>(query, *query.transient, team);
+  if (query.outputs == Outputs::slowest_rate) return shared<SlowestPole>(query);
   return shared<StationaryFit>(query);
 }
 

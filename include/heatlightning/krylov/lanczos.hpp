@@ -38,6 +38,29 @@ struct ReducedModel {
     for (std::size_t k = 1; k < steps; ++k) y[k] = times(y[k], y[k - 1]);
     return y;
   }
+
+  /// The largest eigenvalue of T in the first `steps` vectors, or a few roundings more. It is not lifted.
+  [[nodiscard]] double largest_ritz_value(std::size_t steps) const {
+    const auto above_all = [&](double x) {
+      double pivot = infinity;
+      for (std::size_t k = 0; k < steps && pivot > 0; ++k) pivot = x - diagonal[k] - square(norms[k]) / pivot;
+      return pivot > 0;
+    };
+    double low = 0, high = 4 * *std::max_element(diagonal.begin(), diagonal.end());
+    while (high - low > 4 * epsilon * high) {
+      const double middle = (low + high) / 2;
+      (above_all(middle) ? high : low) = middle;
+    }
+    return high * (1 + 8 * epsilon);
+  }
+
+  /// How far T has an eigenvalue at most from that `value` of all steps but the last.
+  [[nodiscard]] double residual(double value) const {
+    const std::vector<Complex> y = coordinates(-1 / value, size() - 1);
+    double sum = 0;
+    for (const Complex own : y) sum += square(own.real() / y[0].real());
+    return norms.back() * std::abs(y.back().real() / y[0].real()) / std::sqrt(sum);
+  }
 };
 
 /// Two independent recurrences, side by side.

@@ -135,8 +135,7 @@ HEATLIGHTNING_INLINE std::pair<double, double> slowest_rate(const Setup& setup) 
   if (problem.boundary.open()) detail::refuse("in the open plane survival ends in no exponential; enclose the scene");
   const std::vector<bool> absorbs = problem.absorbs();
   if (std::count(absorbs.begin(), absorbs.end(), true) == 0) return {problem.options.decay_rate, 0};
-  const detail::SlowestRate found(detail::absorbing_part(problem), problem.options.tolerance);
-  return {found.rate, found.error};
+  return detail::slowest_rate(*detail::absorbing_part(problem), problem.options.tolerance);
 }
 
 /// With 2 pi D coming in from infinity, the field far from absorbing bodies is log(r / capacity).

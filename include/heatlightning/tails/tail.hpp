@@ -70,7 +70,7 @@ class Tails {
     if (quantity == Quantity::survival) parabola.saddle = 0;
     if (!problem.boundary.open() && quantity != Quantity::cumulative_flux && parabola.saddle < 3) {
       const double rate = rates_.get(problem_->boundary.locate(question.source).region,
-                                     [&] { return SlowestRate(forcing.problem().quiet(), 1e-5).rate; });
+                                     [&] { return slowest_rate(forcing.problem(), 1e-5).first; });
       if (rate * t > 25 - std::log(negligible * tolerance_)) return {};
       if ((rate - decay) * t > 3 + square(parabola.saddle)) parabola = {0, 0, rate, quantity};
     }
