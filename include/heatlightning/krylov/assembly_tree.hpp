@@ -8,6 +8,14 @@ namespace heatlightning::detail {
 
 using seam::ElementalMatrix, seam::Unknown;
 
+/// In an ascending list that has it: a binary search with no branch to mispredict.
+inline std::size_t place_of(Unknown row, std::span<const Unknown> rows) {
+  std::size_t first = 0;
+  for (std::size_t count = rows.size(); count > 1; count -= count / 2)
+    first += rows[first + count / 2] <= row ? count / 2 : 0;
+  return first;
+}
+
 /// An unknown is eliminated at the lowest node of the merge tree that has all its elements. For one that is inside an
 /// element, that is static condensation.
 struct AssemblyTree {
@@ -38,6 +46,14 @@ struct AssemblyTree {
   /// The runs of one level do not depend on each other. The first level has whole subtrees, and the others single
   /// fronts.
   Vector<Vector<Run>> levels;
+
+  [[nodiscard]] std::span<const Unknown> rows_of(const Front& front) const {
+    return {rows.data() + front.first_row, front.rows};
+  }
+  /// The rows that a front passes on.
+  [[nodiscard]] std::span<const Unknown> rim_of(const Front& front) const {
+    return rows_of(front).subspan(front.pivots);
+  }
 
  private:
   static constexpr std::size_t few_pivots = 12;

@@ -38,7 +38,7 @@ class Cholesky final : public seam::Factorisation {
       Vector<Vector<Pair>> taken(level.size());
       parallel_for(level.size(), threads_for(level), [&](std::size_t k) { taken[k] = forward(level[k]); });
       for (std::size_t k = 0; k < level.size(); ++k) {
-        const std::span<const Unknown> rim = rim_of(tree_.fronts[level[k].end - 1]);
+        const std::span<const Unknown> rim = tree_.rim_of(tree_.fronts[level[k].end - 1]);
         for (std::size_t i = 0; i < rim.size(); ++i) work_[rim[i]] += taken[k][i];
       }
     }
@@ -48,6 +48,12 @@ class Cholesky final : public seam::Factorisation {
     }
     for (std::size_t i = 0; i < work_.size(); ++i)
       std::memcpy(columns + 2 * i, &work_[tree_.position[i]], sizeof(Pair));
+  }
+
+  [[nodiscard]] const AssemblyTree& tree() const { return tree_; }
+  /// Of the factor, to be indexed by the front's rows from j on. The diagonal is inverted.
+  [[nodiscard]] const double* column(const AssemblyTree::Front& front, std::size_t j) const {
+    return factor_.data() + front.first_entry + j * (2 * front.rows - j - 1) / 2;
   }
 
  private:
@@ -66,23 +72,10 @@ class Cholesky final : public seam::Factorisation {
     return entries < threaded_entries ? 1 : threads_;
   }
 
-  /// The rows that a front passes on.
-  [[nodiscard]] std::span<const Unknown> rim_of(const Front& front) const {
-    return {tree_.rows.data() + front.first_row + front.pivots, front.rows - front.pivots};
-  }
-
-  /// A binary search with no branch to mispredict.
-  static std::size_t place_of(Unknown row, std::span<const Unknown> rows) {
-    std::size_t first = 0;
-    for (std::size_t count = rows.size(); count > 1; count -= count / 2)
-      first += rows[first + count / 2] <= row ? count / 2 : 0;
-    return first;
-  }
-
   void factorise(const ElementalMatrix& matrix, std::size_t f, Vector<FrontalMatrix>& updates,
                  std::vector<double>& element, std::vector<std::size_t>& places) {
     const Front& front = tree_.fronts[f];
-    const std::span<const Unknown> rows(tree_.rows.data() + front.first_row, front.rows);
+    const std::span<const Unknown> rows = tree_.rows_of(front);
     FrontalMatrix dense(front.rows);
     for (std::size_t e = front.last_element; e != none; e = tree_.next_element[e]) {
       const std::span<const Unknown> unknowns = matrix.unknowns(e);
@@ -98,7 +91,7 @@ class Cholesky final : public seam::Factorisation {
     }
     for (std::size_t c = front.last_child; c != none; c = tree_.fronts[c].sibling) {
       const FrontalMatrix update = std::move(updates[c]);
-      const std::span<const Unknown> rim = rim_of(tree_.fronts[c]);
+      const std::span<const Unknown> rim = tree_.rim_of(tree_.fronts[c]);
       const std::size_t skipped = tree_.fronts[c].pivots;
       places.resize(std::max(places.size(), rim.size()));
       for (std::size_t i = 0; i < rim.size(); ++i) places[i] = place_of(rim[i], rows);
@@ -116,7 +109,7 @@ class Cholesky final : public seam::Factorisation {
 
   /// Returns what is to be added to the rim of the run's last front.
   [[nodiscard]] Vector<Pair> forward(const Run& run) const {
-    const std::span<const Unknown> outer = rim_of(tree_.fronts[run.end - 1]);
+    const std::span<const Unknown> outer = tree_.rim_of(tree_.fronts[run.end - 1]);
     Vector<Pair> taken(outer.size()), x(widest_);
     for (std::size_t f = run.first; f < run.end; ++f) {
       const Front& front = tree_.fronts[f];
@@ -153,7 +146,7 @@ class Cholesky final : public seam::Factorisation {
   /// Some of a front's columns from j on, each to be indexed by the row.
   template <std::size_t Count>
   [[nodiscard]] std::array<const double*, Count> columns(const Front& front, std::size_t j) const {
-    std::array<const double*, Count> all{factor_.data() + front.first_entry + j * (2 * front.rows - j - 1) / 2};
+    std::array<const double*, Count> all{column(front, j)};
 #pragma GCC unroll 4
     for (std::size_t c = 1; c < Count; ++c) all[c] = all[c - 1] + front.rows - j - c;
     return all;

@@ -95,11 +95,11 @@ inline void sort_by(std::span<std::size_t> items, FunctionRef<double(std::size_t
 }
 
 /// The items in the order of a key. Ties keep their order.
-template <class Item>
-Vector<Item> sorted_by(const Vector<Item>& items, double Item::*key) {
+template <class Item, std::convertible_to<double> Key>
+Vector<Item> sorted_by(const Vector<Item>& items, Key Item::*key) {
   Vector<std::size_t> order;
   for (std::size_t k = 0; k < items.size(); ++k) order.push_back(k);
-  sort_by({order.data(), order.size()}, [&](std::size_t k) { return items[k].*key; });
+  sort_by({order.data(), order.size()}, [&](std::size_t k) { return static_cast<double>(items[k].*key); });
   Vector<Item> sorted;
   for (const std::size_t k : order) sorted.push_back(items[k]);
   return sorted;
