@@ -55,3 +55,16 @@ TEST_CASE("a sealed room keeps its heat, and has no limit if it only gains", "[s
   CHECK_REFUSED(open.steady(hl::Emitter{2}), "the open plane gains 1");
   CHECK_NEAR(open.steady(hl::Uniform{3} + hl::PointSource{2})(5), 3, 1e-10);
 }
+
+TEST_CASE("steady heat leaves a bar by its two ends, in the inverse ratio of their distances", "[settled]") {
+  const auto walls = hl::BoundaryConditions().set(0, 0, hl::Reflecting{}).set(0, 2, hl::Reflecting{});
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const hl::SteadyState u =
+        hl::HeatSolver(room_of(rectangle(0, {4, 1})), walls, {.tolerance = 1e-6, .engine = engine})
+            .steady(hl::Emitter{{1, 0.3}, 2});
+    CHECK_NEAR(u.flux(0, 1), 0.5, 1e-5);
+    CHECK_NEAR(u.flux(0, 3), 1.5, 1e-5);
+    CHECK_NEAR(u.flux(0, 2), 0, 1e-5);
+    CHECK_REFUSED(u.flux(0, 4), "edge 4");
+  }
+}

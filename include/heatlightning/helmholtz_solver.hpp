@@ -21,7 +21,7 @@ class HelmholtzSolution : public seam::Estimated<seam::Fields> {
   }
 
   /// The transform of the flux into a body. Its error is relative to 4 pi D times the largest boundary term.
-  [[nodiscard]] Complex flux(std::size_t body) const { return behind().flux(body); }
+  [[nodiscard]] Complex flux(std::size_t body) const { return behind().flux(body, {}); }
 };
 
 /// Solves D (v_xx + v_yy) - (s + k) v = -u0, with the transformed wall data, for one complex s.

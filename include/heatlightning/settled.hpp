@@ -16,7 +16,9 @@ class SteadyState : public seam::Estimated<seam::Fields> {
     return detail::map_points(grid, behind().threads, *this);
   }
   /// The heat that enters a body per unit time.
-  [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body).real(); }
+  [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body, {}).real(); }
+  /// The same for one edge, as in a `Solution`.
+  [[nodiscard]] double flux(std::size_t body, std::size_t edge) const { return behind().flux(body, edge).real(); }
 };
 
 /// A quantity that goes like amplitude sin(omega t + phase).
@@ -35,7 +37,8 @@ class Harmonic : public seam::Estimated<seam::Fields> {
     return detail::map_points(grid, behind().threads, *this);
   }
   /// The heat that enters a body per unit time.
-  [[nodiscard]] Phasor flux(std::size_t body) const { return phasor(behind().flux(body)); }
+  [[nodiscard]] Phasor flux(std::size_t body) const { return phasor(behind().flux(body, {})); }
+  [[nodiscard]] Phasor flux(std::size_t body, std::size_t edge) const { return phasor(behind().flux(body, edge)); }
 
  private:
   static Phasor phasor(Complex z) { return {std::abs(z), std::arg(z)}; }

@@ -121,8 +121,22 @@ struct Fields : Result<FitDiagnostics> {
   [[nodiscard]] virtual Complex value(Point z, std::size_t field) const = 0;
   /// Of every field, if there is one for each body. Throws inside a body.
   [[nodiscard]] virtual std::vector<double> from(Point /*start*/) const { return {}; }
-  /// Of the first field, if heat flows in it.
-  [[nodiscard]] virtual Complex flux(std::size_t /*body*/) const { return detail::not_a_number; }
+  /// Of the first field, if heat flows in it: into a body, or one of its edges.
+  [[nodiscard]] virtual Complex flux(std::size_t /*body*/, std::optional<std::size_t> /*edge*/) const {
+    return detail::not_a_number;
+  }
+};
+
+/// Behind `Exchange`.
+struct Pairs : Result<FitDiagnostics> {
+  struct Hearer {
+    std::size_t body;
+    double share;
+  };
+
+  [[nodiscard]] virtual std::size_t size() const = 0;
+  [[nodiscard]] virtual double share(std::size_t from, std::size_t to) const = 0;
+  [[nodiscard]] virtual std::span<const Hearer> row(std::size_t from) const = 0;
 };
 
 /// A validated problem, and who solves it.
@@ -146,6 +160,7 @@ std::shared_ptr<const Picture> sketch(const Setup& setup, const InitialHeat& ini
 std::shared_ptr<const Passage> first_passage(const Setup& setup, TimeRange range);
 std::shared_ptr<const Fields> steady(const Setup& setup, const InitialHeat& heat);
 std::shared_ptr<const Fields> harmonic(const Setup& setup, const InitialHeat& heat, double omega);
+std::shared_ptr<const Pairs> exchange(const Setup& setup);
 std::shared_ptr<const Fields> transform(const Setup& setup, const InitialHeat& initial, Complex s);
 std::shared_ptr<const Fields> splitting(const Setup& setup);
 std::vector<double> splitting(const Setup& setup, Point start);

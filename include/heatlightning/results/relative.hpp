@@ -63,7 +63,7 @@ class RelativeInstant final : public seam::Instant {
     const Problem& problem = *source_->problem;
     const double scale = cumulative ? heat_scale : flux_scale;
     const Bounded plain{plain_->flux(body, edge, cumulative), plain_->error * scale};
-    const EdgeRange edges = edge ? problem.boundary.find_edge(body, *edge) : EdgeRange(problem.boundary.bodies()[body]);
+    const EdgeRange edges = edges_of(problem.boundary, body, edge);
     bool passes = false;
     for (std::size_t i = edges.first; i < edges.end(); ++i)
       passes = passes || problem.walls[i].absorbs() || problem.data_size[i] > 0;

@@ -22,9 +22,9 @@ class Settled final : public StationaryFields {
     return StationaryFields::value(z, field) + (outside ? background_ : 0);
   }
 
-  [[nodiscard]] Complex flux(std::size_t body) const override {
-    const Complex own = StationaryFields::flux(body);
-    const EdgeRange edges = problem().boundary.bodies()[body];
+  [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
+    const Complex own = StationaryFields::flux(body, edge);
+    const EdgeRange edges = edges_of(problem().boundary, body, edge);
     return own + Complex(forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].real(); }),
                          forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].imag(); }));
   }
@@ -92,8 +92,8 @@ class Limit final : public seam::Fields {
   [[nodiscard]] Complex value(Point z, std::size_t field) const override {
     return (at_rest_ ? at_rest_->value(z, field).real() : 0) + (late_ ? late_->value(z) : 0);
   }
-  [[nodiscard]] Complex flux(std::size_t body) const override {
-    return (at_rest_ ? at_rest_->flux(body).real() : 0) + (late_ ? late_->flux(body, {}, false) : 0);
+  [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
+    return (at_rest_ ? at_rest_->flux(body, edge).real() : 0) + (late_ ? late_->flux(body, edge, false) : 0);
   }
 
  private:

@@ -61,6 +61,12 @@ inline std::pair<std::size_t, std::size_t> bodies_of(const Boundary& boundary, s
   return {body.value_or(0), body ? *body + 1 : boundary.bodies().size()};
 }
 
+/// One edge of a body, or all of them.
+inline EdgeRange edges_of(const Boundary& boundary, std::size_t body, std::optional<std::size_t> edge) {
+  boundary.require_body(body);
+  return edge ? boundary.find_edge(body, *edge) : EdgeRange(boundary.bodies()[body]);
+}
+
 inline std::vector<double> fluxes_of(const seam::Instant& u, const Boundary& boundary, std::optional<std::size_t> body,
                                      bool cumulative) {
   std::vector<double> values;

@@ -27,9 +27,8 @@ class StationaryFields : public seam::Fields {
     return values;
   }
 
-  [[nodiscard]] Complex flux(std::size_t body) const override {
-    problem().boundary.require_body(body);
-    return response().flux(0, 0, problem().boundary.bodies()[body]);
+  [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
+    return response().flux(0, 0, edges_of(problem().boundary, body, edge));
   }
 
   [[nodiscard]] const Problem& problem() const { return loads_->problem(); }

@@ -60,8 +60,7 @@ class InvertedInstant final : public seam::Instant {
   }
 
   [[nodiscard]] double flux(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const override {
-    boundary().require_body(body);
-    const EdgeRange edges = edge ? boundary().find_edge(body, *edge) : EdgeRange(boundary().bodies()[body]);
+    const EdgeRange edges = edges_of(boundary(), body, edge);
     double sum = forcing_.flux_across_jumps(edges, [&](std::size_t load) {
       return cumulative ? forcing_.signal(load).integral(time) : forcing_.signal(load).value(time);
     });
