@@ -1,6 +1,7 @@
 // The solver that users instantiate.
 #pragma once
 
+#include "exchange.hpp"
 #include "first_passage.hpp"
 #include "settled.hpp"
 #include "shares.hpp"
@@ -8,6 +9,7 @@
 #include "solution.hpp"
 
 #ifndef HEATLIGHTNING_COMPILED
+#include "results/exchange.hpp"
 #include "results/passage.hpp"
 #include "results/picture.hpp"
 #include "results/settled.hpp"
@@ -68,6 +70,9 @@ class HeatSolver {
   [[nodiscard]] Harmonic harmonic(const InitialHeat& heat, double omega) const {
     return Harmonic(seam::harmonic(*setup_, heat, omega));
   }
+
+  /// Who hears whom: of what each body gives off, the share that each takes in.
+  [[nodiscard]] Exchange exchange() const { return Exchange(seam::exchange(*setup_)); }
 
   /// For every start, body and time in the range.
   [[nodiscard]] FirstPassage first_passage(TimeRange range) const {

@@ -91,7 +91,7 @@ class AdaptiveSolve {
     }
     for (const Estimate& estimate : now->estimates)
       now->hidden_error = worse(now->hidden_error, estimate.cancelling + estimate.rounding + refinement.floor);
-    now->lanczos_error = high->error;
+    now->solver_error = high->error;
     low->snapshots = high->snapshots = {};
     if (!query_.sampled()) low->models = {};
     return now;

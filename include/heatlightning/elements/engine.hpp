@@ -1,6 +1,7 @@
 // High-order finite elements with a Krylov model in time, as an engine: what they can answer, and at what cost.
 #pragma once
 
+#include "exchange.hpp"
 #include "response.hpp"
 #include "slowest_mode.hpp"
 
@@ -39,6 +40,7 @@ inline double element_cost(const Query& query) {
 
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {
   if (query.outputs == Outputs::slowest_rate) return shared<SlowestMode>(query);
+  if (query.outputs == Outputs::exchange) return shared<ElementExchange>(query);
   return shared<ElementResponse>(query, team);
 }
 

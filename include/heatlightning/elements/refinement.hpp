@@ -11,7 +11,7 @@ struct MeshSolution {
   Vector<Estimate> estimates;    ///< until they have been used
   Vector<ElementPoint> sources;  ///< those that are points
   double error = infinity;       ///< from the mesh
-  double lanczos_error = 0;      ///< from stopping the recurrences
+  double solver_error = 0;       ///< from stopping the recurrences, or dropping what is negligible
   std::size_t worst = 0;         ///< the element with the largest indicator
 
   explicit MeshSolution(Space space_) : space(std::move(space_)) {}
@@ -72,7 +72,7 @@ class Refinement {
       judge(estimates, *now);
       stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
       if (!best || now->error < best->error) best = now;
-      if (stalls >= most_stalls || !mark(estimates, now->lanczos_error) || !mesh_.refine(now->sources)) return best;
+      if (stalls >= most_stalls || !mark(estimates, now->solver_error) || !mesh_.refine(now->sources)) return best;
     }
   }
 
@@ -82,7 +82,7 @@ class Refinement {
     const Point z = solution.space.elements().point(solution.worst, 0);
     const Edge& edge = boundary.edges()[boundary.nearest(z)];
     Diagnostics all{.fit_error = solution.error,
-                    .inversion_error = solution.lanczos_error,
+                    .inversion_error = solution.solver_error,
                     .worst = {edge.at(edge.foot({z})).point(), edge.body, edge.number},
                     .seconds = seconds,
                     .engine = Engine::elements};
@@ -122,10 +122,10 @@ class Refinement {
   }
 
   /// False if no estimate asks for it.
-  bool mark(const Vector<Estimate>& estimates, double lanczos_error) {
+  bool mark(const Vector<Estimate>& estimates, double solver_error) {
     bool missed = false;
     for (const Estimate& estimate : estimates) {
-      const double others = lanczos_error + estimate.rounding + floor + budget.contour();
+      const double others = solver_error + estimate.rounding + floor + budget.contour();
       const double allowed = budget.whole - std::min(budget.whole / 2, others);
       if (!(estimate.error > std::max(allowed, estimate.rounding / 2))) continue;
       mesh_.mark(estimate, aim_margin * allowed / estimate.error);

@@ -69,7 +69,7 @@ class ElementResponse final : public Response {
                                                    solution_->locator, level(coarse), level(fine))
                                          .error);
     }
-    own.error = solution_->size * own.error + difference + solution_->hidden_error + solution_->lanczos_error + floor_;
+    own.error = solution_->size * own.error + difference + solution_->hidden_error + solution_->solver_error + floor_;
     return own;
   }
 

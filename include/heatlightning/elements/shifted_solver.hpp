@@ -1,7 +1,7 @@
 // Solves with the matrix at one real s, and keeps the constant mode of a closed region exact.
 #pragma once
 
-#include "../krylov/cholesky.hpp"
+#include "../krylov/inverse_products.hpp"
 #include "../problem/progress_reporter.hpp"
 #include "../support/team.hpp"
 #include "assembly.hpp"
@@ -24,7 +24,7 @@ class ShiftedSolver {
                                    if (!grounded_.empty() && grounded_[e]) entries[0] += 1;
                                  }};
     factors_ = team.factorise(matrix);
-    if (!factors_) factors_ = shared<Cholesky>(matrix, AssemblyTree(matrix, elements.tree()), threads, advance);
+    if (!factors_) factors_ = own_ = shared<Cholesky>(matrix, AssemblyTree(matrix, elements.tree()), threads, advance);
     if (regions_ > 0) find_modes(shift);
   }
 
@@ -34,6 +34,19 @@ class ShiftedSolver {
     factors_->solve(reinterpret_cast<double*>(x.data()));
     for (std::size_t i = 0; i < ones_.size(); ++i) levels[region_[i]] -= leaks_[i] * x[i];
     for (std::size_t i = 0; i < ones_.size(); ++i) x[i] += levels[region_[i]] * modes_[i];
+  }
+
+  /// Of each column with the solution for each other. The team must be one process.
+  void products(const SparseColumns& columns, AddProduct add, Advance advance) const {
+    const InverseProducts grounded(*own_, columns, add, advance);
+    for (std::size_t region = 1; region <= regions_; ++region) {
+      std::vector<double> levels(columns.negligible.size());
+      for (const auto& [row, column, value] : columns.entries)
+        levels[column] += region_[row] == region ? value * modes_[row] : 0;
+      for (std::size_t a = 0; a < levels.size(); ++a) {
+        for (std::size_t b = 0; levels[a] != 0 && b <= a; ++b) add(a, b, levels[a] * totals_[region] * levels[b]);
+      }
+    }
   }
 
   /// For each element, whether the level of its region is kept exact.
@@ -79,23 +92,25 @@ class ShiftedSolver {
                             leaks, 0);
     VectorPair responses = leaks;
     factors_->solve(reinterpret_cast<double*>(responses.data()));
-    std::vector<double> totals(regions_ + 1);
+    totals_.resize(regions_ + 1);
     for (std::size_t i = 0; i < ones.size(); ++i) {
       ones_.push_back(ones[i][0]);
       leaks_.push_back(leaks[i][0]);
       modes_.push_back(ones[i][0] - responses[i][0]);
-      totals[region_[i]] += leaks_[i] * modes_[i];
+      totals_[region_[i]] += leaks_[i] * modes_[i];
     }
     for (std::size_t i = 0; i < ones.size(); ++i)
-      modes_[i] = totals[region_[i]] > 0 ? modes_[i] / totals[region_[i]] : 0;
+      modes_[i] = totals_[region_[i]] > 0 ? modes_[i] / totals_[region_[i]] : 0;
   }
 
   const Assembly& assembly_;
   std::shared_ptr<const seam::Factorisation> factors_;
+  std::shared_ptr<const Cholesky> own_;  ///< the same, unless the team made them
   std::size_t regions_ = 0;
   std::vector<bool> grounded_;       ///< the elements whose first vertex is
   std::vector<std::size_t> region_;  ///< of each unknown, from 1; 0 if it is in none of them
   std::vector<double> ones_, leaks_, modes_;
+  std::vector<double> totals_;  ///< what leaves each region at a unit level
 };
 
 }  // namespace heatlightning::detail

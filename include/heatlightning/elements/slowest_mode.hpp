@@ -90,12 +90,12 @@ class SlowestMode final : public Response {
       lanczos.step();
       do {
         lanczos.step();
-        lanczos_error = 0;
+        solver_error = 0;
         for (std::size_t c = 0; c < 2; ++c) {
           values[c] = lanczos.models[c].largest_ritz_value(lanczos.basis.size() - 1);
-          lanczos_error = worse(lanczos_error, faintest * lanczos.models[c].residual(values[c]) / values[c]);
+          solver_error = worse(solver_error, faintest * lanczos.models[c].residual(values[c]) / values[c]);
         }
-      } while (lanczos_error > std::max(wanted, 0.2 * (values[1] / values[0] - 1)) &&
+      } while (solver_error > std::max(wanted, 0.2 * (values[1] / values[0] - 1)) &&
                lanczos.basis.size() < most_steps(space.size(fine)));
       return values;
     }

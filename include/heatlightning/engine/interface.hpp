@@ -18,6 +18,8 @@ enum class Outputs {
   fluxes_and_total,  ///< ... and their sum over the bodies
   points,            ///< the temperature at some points, over the larger of its scale and the brightest of them
   field,             ///< the field everywhere, and the flux into each body and edge
+  /// The fluxes for `Loads::secretions` at s = 0, most of which may be negligible
+  exchange,
   /// The rate of the slowest mode, over its own size. Every region is closed and has a wall that absorbs, and the one
   /// load is uniform. The response has only its node, which is minus the rate.
   slowest_rate
@@ -142,6 +144,12 @@ class Response {
   /// Into all the edges of a body or, with `Outputs::field`, into any of them.
   [[nodiscard]] virtual Complex flux(std::size_t /*column*/, std::size_t /*node*/, EdgeRange /*edges*/) const {
     unasked();
+  }
+  /// The bodies, in order, whose flux in a column need not be 0.
+  [[nodiscard]] virtual std::vector<std::size_t> reached(std::size_t /*column*/, std::size_t bodies) const {
+    std::vector<std::size_t> all(bodies);
+    std::iota(all.begin(), all.end(), 0);
+    return all;
   }
   /// It needs `Outputs::field` or `Outputs::points`.
   [[nodiscard]] virtual Complex value(std::size_t /*column*/, std::size_t /*node*/, const Place& /*z*/) const {

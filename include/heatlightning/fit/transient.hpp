@@ -8,7 +8,7 @@ namespace heatlightning::detail {
 /// A fit always judges its field. Where only the fluxes are wanted, that may have a million times the tolerance.
 inline ErrorScales fit_scales(const Query& query, ErrorScales scales) {
   const bool total = query.outputs == Outputs::fluxes_and_total;
-  if (total || query.outputs == Outputs::fluxes) scales.field *= 1e6;
+  if (!query.wants_field()) scales.field *= 1e6;
   if (!total) return scales;
   const double crowd = crowding(query.problem());
   return {scales.field / crowd, scales.field_integral / crowd, scales.flux / crowd, scales.flux_integral / crowd};

@@ -42,6 +42,25 @@ class Loads {
     return loads;
   }
 
+  /// For each body, a unit rate of heat, spread evenly along its exposed wall, which goes on absorbing. What a fixed
+  /// wall gives off, it takes back at once; so that is left out. So are the regions that keep all their heat.
+  static std::shared_ptr<Loads> secretions(const Problem& whole) {
+    const std::shared_ptr<Problem> giving = whole.quiet();
+    Vector<std::shared_ptr<const WallData>> data;
+    for (const Body& body : whole.boundary.bodies()) data.push_back(shared<WallData>(WallData{1 / body.perimeter, {}}));
+    for (std::size_t i = 0; i < whole.walls.size(); ++i) {
+      if (whole.walls[i].fixed) continue;
+      giving->walls[i].data = data[whole.boundary.edges()[i].body];
+      giving->data_size[i] = giving->walls[i].data->density(0);
+    }
+    std::shared_ptr<Loads> loads(
+        new Loads(whole.options.decay_rate > 0 ? giving : Problem::only(giving, whole.absorbs()), data.size()));
+    for (std::size_t i = 0; i < loads->of_edge_.size(); ++i) {
+      if (!loads->problem().walls[i].fixed) loads->of_edge_[i] = loads->problem().boundary.edges()[i].body;
+    }
+    return loads;
+  }
+
   /// A unit of heat at each start. The problem has no data.
   static std::shared_ptr<Loads> starts(std::shared_ptr<const Problem> problem, std::span<const Point> points) {
     std::vector<bool> warm(problem->boundary.regions().size());

@@ -2,7 +2,8 @@
 //
 // With A = L L^T they are those of the columns of Z = L^-1 B, and a column of Z is 0 but in the fronts above its own
 // entries. So each front has only the columns of its subtree. Where the solutions decay, a column goes no further once
-// next to nothing of it is passed on, and then the work and the memory follow the pairs that are in reach.
+// it is whole and next to nothing of it is passed on, and then the work and the memory follow the pairs that are in
+// reach.
 #pragma once
 
 #include "cholesky.hpp"
@@ -30,6 +31,9 @@ class InverseProducts {
     Vector<SparseColumns::Entry> entries = columns.entries;
     for (SparseColumns::Entry& entry : entries) entry.row = tree_.position[entry.row];
     entries = sorted_by(entries, &SparseColumns::Entry::row);
+    Vector<Extent> extents(columns.negligible.size());
+    for (const auto& [row, column, value] : entries)
+      extents[column] = {std::min<std::size_t>(extents[column].first, row), row};
     const SparseColumns::Entry* next = entries.begin();
     for (std::size_t f = 0; f < blocks_.size(); ++f) {
       const Front& front = tree_.fronts[f];
@@ -38,7 +42,12 @@ class InverseProducts {
       Block& block = blocks_[f] = gather(front, {first, next});
       if (block.columns.empty()) continue;
       eliminate(factors, front, block);
-      retire(front, columns.negligible, add, block);
+      const auto allowance = [&](Unknown column) {
+        const bool whole =
+            extents[column].first >= block.first && extents[column].last < front.first_pivot + front.pivots;
+        return whole ? columns.negligible[column] : 0;
+      };
+      retire(front, allowance, add, block);
       if (f % 256 == 0 || block.columns.size() > 256)
         advance(to_double(f - std::exchange(told_, f)) / to_double(blocks_.size()));
     }
@@ -47,11 +56,17 @@ class InverseProducts {
  private:
   using Front = AssemblyTree::Front;
 
+  /// Of the rows of a column's entries.
+  struct Extent {
+    std::size_t first = none, last = 0;
+  };
+
   /// What a front has of some columns.
   struct Block {
     std::vector<Unknown> columns;  ///< ascending
     FrontalMatrix products;        ///< minus those so far
     std::vector<double> values;    ///< row after row, with the stride of the products
+    std::size_t first = 0;         ///< of the pivots of the front's subtree
     std::vector<Unknown> live;     ///< the places of the columns that are passed on
 
     [[nodiscard]] double* row(std::size_t i) { return values.data() + i * products.stride(); }
@@ -66,12 +81,13 @@ class InverseProducts {
     }
     std::sort(columns.data(), columns.data() + columns.size());
     columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-    Block block{columns, FrontalMatrix(columns.size()), {}, {}};
+    Block block{columns, FrontalMatrix(columns.size()), {}, front.first_pivot, {}};
     block.values.resize(front.rows * block.products.stride());
     for (const auto& [row, column, value] : entries)
       block.row(row - front.first_pivot)[place_of(column, columns)] += value;
     for (std::size_t c = front.last_child; c != none; c = tree_.fronts[c].sibling) {
       Block child = std::move(blocks_[c]);
+      block.first = std::min(block.first, child.first);
       std::vector<std::size_t> places;
       for (const Unknown k : child.live) places.push_back(place_of(child.columns[k], columns));
       const std::span<const Unknown> rim = tree_.rim_of(tree_.fronts[c]);
@@ -106,14 +122,14 @@ class InverseProducts {
   }
 
   /// Finds the live columns. The products of the others are complete.
-  static void retire(const Front& front, std::span<const double> negligible, AddProduct add, Block& block) {
+  static void retire(const Front& front, FunctionRef<double(Unknown)> allowance, AddProduct add, Block& block) {
     const std::size_t count = block.columns.size();
     std::vector<double> left(count);
     for (std::size_t i = front.pivots; i < front.rows; ++i) {
       for (std::size_t k = 0; k < count; ++k) left[k] += std::abs(block.row(i)[k]);
     }
     std::vector<Unknown> done;
-    for (Unknown k = 0; k < count; ++k) (left[k] > negligible[block.columns[k]] ? block.live : done).push_back(k);
+    for (Unknown k = 0; k < count; ++k) (left[k] > allowance(block.columns[k]) ? block.live : done).push_back(k);
     for (std::size_t b = 0, passed = 0; passed < done.size(); ++b) {
       const auto tell = [&](std::size_t a) { add(block.columns[a], block.columns[b], -block.products.column(b)[a]); };
       if (done[passed] == b) {

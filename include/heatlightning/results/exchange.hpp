@@ -1,0 +1,77 @@
+// Who hears whom: the steady fluxes for a load on each body.
+#pragma once
+
+#include "../engine/choice.hpp"
+#include "setup.hpp"
+
+namespace heatlightning::detail {
+
+class ExchangeRows final : public seam::Pairs {
+ public:
+  [[gnu::cold]] explicit ExchangeRows(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {
+    const Options& options = problem_->options;
+    const Vector<Body>& bodies = problem_->boundary.bodies();
+    rows_.resize(bodies.size());
+    adopt(options, 0, report_);
+    if (options.relative)
+      refuse("the shares of an exchange have no relative tolerance; ask for a smaller absolute one");
+    const auto any = [&](auto kind) { return std::any_of(problem_->walls.begin(), problem_->walls.end(), kind); };
+    if (!any([](const Wall& wall) { return wall.absorbs(); })) return;
+    const auto scales = [&](const WallSizes& /*sizes*/) {
+      return ErrorScales{.field = 1 / options.diffusivity, .flux = 1};
+    };
+    const Query query{Loads::secretions(*problem_), Outputs::exchange, {}, {0, scales}};
+    const Problem& warm = query.problem();
+    std::optional<Timeline> solved;
+    if (std::any_of(warm.data_size.begin(), warm.data_size.end(), [](double size) { return size > 0; })) {
+      report_ = solved.emplace(respond(query)).worst().diagnostics.nodes[0];
+      error = solved->error();
+    }
+    for (std::size_t from = 0; from < bodies.size(); ++from) {
+      // A flux is what comes in less what is given off.
+      double given = 0;
+      const Body& own = warm.boundary.bodies()[from];
+      for (std::size_t i = own.first; i < own.end(); ++i) given += warm.boundary.edges()[i].length;
+      if (own.count > 0) given = own.count == bodies[from].count ? 1 : given / bodies[from].perimeter;
+      for (const std::size_t to : solved ? solved->worst().reached(from, bodies.size()) : std::vector{from}) {
+        const Body& body = warm.boundary.bodies()[to];
+        const double share = (solved ? solved->worst().flux(from, 0, body).real() : 0) + (to == from ? given : 0);
+        if (!(share <= 0) && absorbs(warm, body)) rows_[from].push_back({to, std::min(share, 1.0)});
+      }
+    }
+  }
+
+  [[nodiscard]] std::size_t size() const override { return rows_.size(); }
+
+  [[nodiscard]] std::span<const Hearer> row(std::size_t from) const override {
+    problem_->boundary.require_body(from);
+    return rows_[from];
+  }
+
+  [[nodiscard]] double share(std::size_t from, std::size_t to) const override {
+    const std::span<const Hearer> all = row(from);
+    problem_->boundary.require_body(to);
+    const auto found = std::partition_point(all.begin(), all.end(), [&](const Hearer& own) { return own.body < to; });
+    return found != all.end() && found->body == to ? found->share : 0;
+  }
+
+ private:
+  static bool absorbs(const Problem& problem, const Body& body) {
+    const Wall* first = problem.walls.data() + body.first;
+    return std::any_of(first, first + body.count, [](const Wall& wall) { return wall.absorbs(); });
+  }
+
+  std::shared_ptr<const Problem> problem_;
+  Vector<Vector<Hearer>> rows_;
+  FitDiagnostics report_;
+};
+
+}  // namespace heatlightning::detail
+
+namespace heatlightning::seam {
+
+HEATLIGHTNING_INLINE std::shared_ptr<const Pairs> exchange(const Setup& setup) {
+  return setup.answer("exchange", [&] { return shared<detail::ExchangeRows>(setup.problem); });
+}
+
+}  // namespace heatlightning::seam
