@@ -148,6 +148,19 @@ TEST_CASE("heat supplied to a closed room is all there", "[walls]") {
   CHECK_NEAR(u.cumulative_flux(0), -supplied, 1e-8 * u.heat_scale());
 }
 
+TEST_CASE("a wall that supplies and takes in is judged by its supply, however little it takes", "[walls]") {
+  const double k0 = bessel_k(0, 1).real(), k1 = bessel_k(1, 1).real();
+  for (const double reactivity : {1e-9, 0.5, 1e4}) {
+    const hl::HeatSolver solver(hl::Disk(0, 1), hl::BoundaryConditions().set(0, hl::HeatFlux{3.0, {}, reactivity}),
+                                {.tolerance = 1e-8, .decay_rate = 1});
+    const double on_wall = 3 * k0 / (k1 + reactivity * k0);
+    CHECK_NEAR(solver.steady({})(1), on_wall, 1e-7 * on_wall);
+    const hl::Solution late = solver.solve(hl::InitialHeat(), 30);
+    CHECK_NEAR(late(1), on_wall, 1e-7 * on_wall);
+    CHECK(late.temperature_scale() < 10 * on_wall);
+  }
+}
+
 TEST_CASE("edges held at different values add up to a wall held at one", "[walls]") {
   const auto solve = [](const hl::BoundaryConditions& walls) {
     return hl::HeatSolver(paper::square(), walls, {.tolerance = 1e-8}).solve(hl::InitialHeat(), 0.5);

@@ -81,22 +81,26 @@ class Forcing : public Loads {
       held += rate * time;
     }
     double hottest = 0, steepest = 0, perimeter = 0;
+    double supplied = 0, balance = 0;  // the heat from walls, and the temperature at which they take it all back
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (of_edge(i) == none) continue;
       const double temperature = peaks[of_edge(i)] * wall_temperature(i, std::sqrt(spread));
       hottest = std::max(hottest, temperature);
       perimeter += boundary.edges()[i].length;
-      if (problem_->walls[i].absorbs()) {
+      const Wall& wall = problem_->walls[i];
+      const double supply = peaks[of_edge(i)] * problem_->data_size[i];
+      if (!wall.data->supplied) {
         steepest = std::max(steepest, temperature * steepness[of_edge(i)]);
-      } else {
-        held += peaks[of_edge(i)] * problem_->data_size[i] * boundary.edges()[i].length * time;
+      } else if (supply > 0) {
+        supplied += supply * boundary.edges()[i].length * time;
+        balance = std::max(balance, wall.absorbs() ? supply / wall.reactivity : infinity);
       }
     }
     total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged_heat(perimeter, spread))};
     double area = 0;
     for (const Region& region : boundary.regions()) area += region.area;
     if (boundary.room() != none) area = boundary.shape(boundary.room()).area;
-    if (area > 0) total.temperature = std::max(total.temperature, held / area);
+    if (area > 0) total.temperature = std::max(total.temperature, held / area + std::min(balance, supplied / area));
     // With nothing to drive it the solution is exactly 0, and any scale will do.
     if (!(total.temperature > 0 && total.heat > 0)) total = {std::max(total.temperature, 1.0), 1};
     total.flux = std::max(total.heat, steepest * exchanged_heat(perimeter, spread)) / time;

@@ -154,9 +154,10 @@ class Loads {
   [[nodiscard]] double wall_temperature(std::size_t edge, double reach) const {
     const Wall& wall = problem_->walls[edge];
     if (wall.fixed) return problem_->data_size[edge];
-    if (wall.absorbs()) return problem_->data_size[edge] / wall.reactivity;
+    if (!wall.data->supplied && wall.absorbs()) return problem_->data_size[edge] / wall.reactivity;
     const double perimeter = problem_->boundary.bodies()[problem_->boundary.edges()[edge].body].perimeter;
-    return problem_->data_size[edge] * std::min(reach, perimeter) / problem_->options.diffusivity;
+    return problem_->data_size[edge] /
+           std::max(wall.reactivity, problem_->options.diffusivity / std::min(reach, perimeter));
   }
 
  protected:

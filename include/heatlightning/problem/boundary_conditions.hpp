@@ -52,10 +52,11 @@ struct Dirichlet {
   TimeProfile profile{};
 };
 
-/// The wall gives off supply(z) profile(t) per unit length and time.
+/// The wall gives off supply(z) profile(t) per unit length and time, and takes in reactivity u.
 struct HeatFlux {
   Density supply;
   TimeProfile profile{};
+  double reactivity = 0;
 };
 
 namespace detail {
@@ -63,6 +64,7 @@ namespace detail {
 struct WallData {
   Density density;
   TimeProfile profile;
+  bool supplied = false;  ///< it is a rate of heat, and stands for no temperature
 };
 
 /// Every kind of wall: u = data if `fixed`, otherwise the wall takes in reactivity u - data.
@@ -82,7 +84,9 @@ inline Wall wall_of(const Robin& kind) {
   return {false, kind.reactivity, shared<WallData>(WallData{kind.reactivity * kind.ambient, kind.profile})};
 }
 inline Wall wall_of(const Dirichlet& kind) { return {true, 0, shared<WallData>(WallData{kind.value, kind.profile})}; }
-inline Wall wall_of(const HeatFlux& kind) { return {false, 0, shared<WallData>(WallData{kind.supply, kind.profile})}; }
+inline Wall wall_of(const HeatFlux& kind) {
+  return {false, kind.reactivity, shared<WallData>(WallData{kind.supply, kind.profile, true})};
+}
 
 struct Problem;
 
