@@ -2,12 +2,17 @@
 #include <cstdint>
 #include <cstdlib>
 #include <heatlightning/io/profile.hpp>
+#include <heatlightning/io/text/properties.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   namespace hl = heatlightning;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   try {
     static_cast<void>(hl::io::parse_profile(bytes));
+  } catch (const hl::InvalidInput&) {
+  }
+  try {
+    static_cast<void>(hl::detail::PropertyTable(bytes, std::array<std::string, 2>{"1", "a"}, {.notify = {}}));
   } catch (const hl::InvalidInput&) {
   }
   try {

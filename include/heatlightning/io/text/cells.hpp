@@ -1,6 +1,7 @@
 // Splits delimited text into rows of cells (RFC 4180, and its common dialects), finding the delimiter.
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -44,6 +45,12 @@ inline std::optional<double> loose_number(std::string cell) {
   if (has_both_marks(cell)) cell = ungrouped(cell, cell[cell.find_first_of(".,")]);
   std::replace(cell.begin(), cell.end(), ',', '.');
   return parse_number(cell);
+}
+
+/// What programs write where they have no finite number.
+inline bool is_missing(const std::string& cell) {
+  const std::set<std::string> missing{"nan", "inf", "-inf", "na", "n/a", "null", "none"};
+  return missing.contains(lower_case(cell));
 }
 
 inline std::size_t count_numbers(const TableRow& row) {
@@ -138,12 +145,15 @@ inline bool names_an_id(const std::string& name) {
                       "group"});
 }
 
+/// In the order in which a tie is settled.
+inline constexpr std::array delimiters{';', '\t', '|', ',', ' '};
+
 /// Uses the delimiter that gives the most rows with two numbers, and among those the fewest cells without one.
 inline CellTable read_cells(std::string_view content) {
   constexpr std::size_t sample_rows = 1000;
   char best = ',';
   std::pair<std::size_t, double> best_score{0, 0};
-  for (const char delimiter : {';', '\t', '|', ',', ' '}) {
+  for (const char delimiter : delimiters) {
     std::pair<std::size_t, double> score{0, 0};
     for (const TableRow& row : split_cells(content, delimiter, sample_rows).rows) {
       if ((row.comment && !row.tagged) || count_numbers(row) < 2) continue;

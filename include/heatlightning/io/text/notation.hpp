@@ -9,7 +9,7 @@ class Notation {
  public:
   Notation() = default;
   /// A `mark` of 0 is found from these columns, and refused if they leave it in doubt.
-  Notation(std::span<const TableRow* const> rows, std::array<std::size_t, 2> columns, char delimiter, char mark)
+  Notation(std::span<const TableRow* const> rows, std::span<const std::size_t> columns, char delimiter, char mark)
       : delimiter_(delimiter), mark_(mark), thousands_(mark != 0) {
     if (mark != 0 && mark != '.' && mark != ',') refuse("the decimal mark must be '.' or ','");
     if (mark == 0) mark_ = find_mark(rows, columns);
@@ -38,7 +38,7 @@ class Notation {
     return at >= 1 && at <= 3 && cell[0] != '0' && cell.size() == at + 4;
   }
 
-  [[nodiscard]] char find_mark(std::span<const TableRow* const> rows, std::array<std::size_t, 2> columns) {
+  [[nodiscard]] char find_mark(std::span<const TableRow* const> rows, std::span<const std::size_t> columns) {
     const TableRow* marked = nullptr;
     char mark = 0;
     bool grouped = true;

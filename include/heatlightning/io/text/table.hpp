@@ -21,8 +21,8 @@ class TableReader {
       refuse("line ", data_[0]->line, ": the table has ", width_, " columns, so \"columns\" needs ", width_,
              " letters: one x, one y, at most one i, and - for the rest; it is ", excerpt(options_.columns));
     }
-    notation_ = {
-        data_, {options_.columns.find('x'), options_.columns.find('y')}, rows_.delimiter(), options_.decimal_mark};
+    notation_ = {data_, std::array{options_.columns.find('x'), options_.columns.find('y')}, rows_.delimiter(),
+                 options_.decimal_mark};
   }
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines() const {

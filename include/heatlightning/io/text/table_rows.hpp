@@ -119,11 +119,6 @@ class TableRows {
     return longest >= 3 && !is_missing(cell) && !cell.starts_with('#');
   }
 
-  static bool is_missing(const std::string& cell) {
-    const std::set<std::string> missing{"nan", "inf", "-inf", "na", "n/a", "null", "none"};
-    return missing.contains(lower_case(cell));
-  }
-
   /// Returns the row after the last vertex. A last row that was cut short must not pass for a note.
   Iterator find_notes(Iterator first, const io::Notify& notify) {
     auto end = table_.rows.end();

@@ -1,0 +1,158 @@
+// A table with a row for each body, and a column for each number that differs between bodies.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "../read.hpp"
+
+namespace heatlightning::detail {
+
+/// What is not set is left to the caller.
+struct BodyProperties {
+  std::size_t line = 0;  ///< 0 if the body has no row
+  std::string wall{};    ///< a kind of wall, in lower case
+  std::optional<double> reactivity{}, secretion{};
+};
+
+class PropertyTable {
+ public:
+  /// For the bodies with these labels. All that is left out is told.
+  PropertyTable(std::string_view bytes, std::span<const std::string> labels, const io::ReadOptions& options)
+      : bodies(labels.size()) {
+    require_size(bytes.size(), limits::file_bytes);
+    for (std::size_t k = 0; k < labels.size(); ++k) {
+      exact_.emplace(labels[k], k);
+      if (const auto number = parse_number(labels[k])) numeric_.emplace(*number, k);
+    }
+    split(decode(bytes), options.notify);
+    find_columns(options.notify);
+    read_rows(options);
+    Tally unlisted;
+    for (std::size_t k = 0; k < labels.size(); ++k) {
+      if (bodies[k].line == 0) unlisted.add(labels[k]);
+    }
+    unlisted.report(options.notify, "outlines with no row of properties keep the default wall");
+  }
+
+  std::vector<BodyProperties> bodies;
+
+ private:
+  enum Role : std::size_t { reactivity, secretion, wall, id, unknown };
+
+  static Role role(const std::string& name) {
+    if (names(name, {"reactivity", "uptake"})) return reactivity;
+    if (names(name, {"secretion"})) return secretion;
+    if (names(name, {"wall"})) return wall;
+    return names_an_id(name) ? id : unknown;
+  }
+
+  /// With the first delimiter that parts both a header and a row under it. Titles may stand above the header.
+  void split(std::string_view content, const io::Notify& notify) {
+    const auto is_property = [](const std::string& name) { return role(name) < id; };
+    const auto is_header = [&](const TableRow& row) {
+      return row.cells.size() > 1 && count_numbers(row) == 0 &&
+             std::any_of(row.cells.begin(), row.cells.end(), is_property);
+    };
+    const auto is_data = [](const TableRow& row) { return row.cells.size() > 1; };
+    for (const char delimiter : delimiters) {
+      table_ = split_cells(content, delimiter, none);
+      header_ = {};
+      for (const TableRow& row : table_.rows) {
+        if (header_.line != 0 && !row.comment && is_data(row) && !is_header(row)) break;
+        if (is_header(row) && (!row.comment || header_.line == 0 || header_.comment)) header_ = row;
+      }
+      if (header_.line == 0) continue;
+      std::erase_if(table_.rows, [&](const TableRow& row) { return row.line <= header_.line || row.cells.empty(); });
+      settle_comments(table_, is_data, notify);
+      std::erase_if(table_.rows, [](const TableRow& row) { return row.comment; });
+      if (std::any_of(table_.rows.begin(), table_.rows.end(), is_data)) return;
+    }
+    refuse("it needs a header that names an id and a wall, reactivity or secretion, and rows under that");
+  }
+
+  /// A number such as 7.0 is also the label "7".
+  [[nodiscard]] std::size_t body_of(const std::string& label) const {
+    if (const auto found = exact_.find(label); found != exact_.end()) return found->second;
+    const std::optional<double> number = loose_number(label);
+    return number && numeric_.count(*number) == 1 ? numeric_.find(*number)->second : none;
+  }
+
+  /// Of several names for an id, such as "cell type" and "cell id", it is the one that matches the most bodies.
+  void find_columns(const io::Notify& notify) {
+    std::vector<std::string>& titles = header_.cells;
+    if (table_.delimiter == ' ')
+      std::erase_if(titles, [](const std::string& name) { return name.starts_with('(') || name.starts_with('['); });
+    // An index column may have no name. But between commas, one cell more is likelier a decimal comma.
+    if (table_.delimiter != ',' && table_.rows[0].cells.size() == titles.size() + 1) titles.insert(titles.begin(), "");
+    std::pair<std::size_t, bool> best{0, false};
+    for (std::size_t c = 0; c < titles.size(); ++c) {
+      const Role own = role(titles[c]);
+      if (own < id && columns_[own] != none)
+        refuse("line ", header_.line, ": the columns ", excerpt(titles[columns_[own]]), " and ", excerpt(titles[c]),
+               " name the same thing");
+      if (own < id) columns_[own] = c;
+      if (own != id) continue;
+      std::set<std::size_t> matched{none};
+      for (const TableRow& row : table_.rows) matched.insert(body_of(row.cell(c)));
+      const std::pair score(matched.size(), names(titles[c], {"id", "label"}));
+      if (score > best) std::tie(best, columns_[id]) = std::pair(score, c);
+    }
+    if (columns_[id] == none && titles[0].empty()) columns_[id] = 0;
+    if (columns_[id] == none) refuse("line ", header_.line, ": no column is named as the id");
+    Tally ignored;
+    for (std::size_t c = 0; c < titles.size(); ++c) {
+      if (std::count(columns_.begin(), columns_.end(), c) == 0 && (c > 0 || !titles[c].empty())) ignored.add(titles[c]);
+    }
+    ignored.report(notify, "ignored unknown columns (the known ones are id, wall, reactivity and secretion)");
+  }
+
+  void read_rows(const io::ReadOptions& options) {
+    std::vector<const TableRow*> rows;
+    Tally strangers, blanks;
+    for (const TableRow& row : table_.rows) {
+      if (row.cells.size() > header_.cells.size())
+        refuse("line ", row.line, ": ", row.cells.size(), " cells, where the header has ", header_.cells.size(),
+               " names");
+      if (body_of(row.cell(columns_[id])) != none) {
+        rows.push_back(&row);
+      } else {
+        strangers.add(row.cell(columns_[id]));
+      }
+    }
+    if (rows.empty()) refuse("no id matches an outline; the first is ", excerpt(table_.rows[0].cell(columns_[id])));
+    const Notation notation(rows, std::span(columns_).first(wall), table_.delimiter, options.decimal_mark);
+    for (const TableRow* row : rows) {
+      const std::string& label = row->cell(columns_[id]);
+      BodyProperties& own = bodies[body_of(label)];
+      if (own.line != 0)
+        refuse("line ", row->line, ": the id ", excerpt(label), " has a row already, in line ", own.line);
+      own.line = row->line;
+      const auto given = [&](Role which) {
+        const std::string& value = row->cell(columns_[which]);
+        const bool missing = is_missing(value) && !lower_case(value).ends_with("inf");
+        if (missing) blanks.add(label);
+        return !value.empty() && !missing;
+      };
+      const std::string strength = lower_case(row->cell(columns_[reactivity]));
+      if (strength == "inf" || strength == "infinity") {
+        own.reactivity = infinity;
+      } else if (given(reactivity)) {
+        own.reactivity = notation.number(*row, columns_[reactivity], "the reactivity");
+      }
+      if (own.reactivity.value_or(0) < 0) refuse("line ", row->line, ": the reactivity ", strength, " is negative");
+      if (given(secretion)) own.secretion = notation.number(*row, columns_[secretion], "the secretion");
+      if (given(wall)) own.wall = lower_case(row->cell(columns_[wall]));
+    }
+    strangers.report(options.notify, "ignored rows of properties whose id matches no outline");
+    blanks.report(options.notify, "took the default for a missing property of");
+  }
+
+  std::map<std::string, std::size_t> exact_;
+  std::multimap<double, std::size_t> numeric_;
+  CellTable table_;
+  TableRow header_;
+  std::array<std::size_t, unknown> columns_{none, none, none, none};
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,61 @@
+#include <heatlightning/io/text/properties.hpp>
+
+#include "support.hpp"
+
+namespace {
+
+struct Cells {
+  std::string said;
+  std::vector<hl::detail::BodyProperties> of;
+
+  explicit Cells(std::string_view bytes, const std::vector<std::string>& labels = {"7", "T cell"})
+      : of(hl::detail::PropertyTable(bytes, labels,
+                                     {.notify = [this](const std::string& line) { said += line + '\n'; }})
+               .bodies) {}
+};
+
+}  // namespace
+
+TEST_CASE("properties are the same in every dialect of table", "[cell_table]") {
+  for (const char* table :
+       {"id,reactivity,secretion\n7,0.5,2\nT cell,1250,0\n",
+        "\xEF\xBB\xBFSecretion (1/s);Cell ID;Reactivity [um/s]\r\n0;T cell;1.250,0\r\n2;7;0,5\r\n;;\r\n",
+        "Uptake, as measured\n\n,label,reactivity,secretion\n0,7.0,5e-1,2\n# struck out\n1,\"T cell\",1250,0",
+        "\"id\" \"reactivity\" \"secretion\"\n\"1\" 7 0.5 2\n\"2\" \"T cell\" 1250 0\n",
+        "# id\tuptake\tsecretion_rate\n7\t0.5\t2\nT cell\t1250\t0\n",
+        ",reactivity,secretion\n7,.5,2\nT cell,1250,0\n"}) {
+    CAPTURE(table);
+    const Cells cells(table);
+    CHECK(cells.said.empty());
+    CHECK((cells.of[0].reactivity == 0.5 && cells.of[0].secretion == 2));
+    CHECK((cells.of[1].reactivity == 1250 && cells.of[1].secretion == 0));
+  }
+}
+
+TEST_CASE("all that a table of properties leaves out is told", "[cell_table]") {
+  const Cells cells("cell type,cell id,wall,area,secretion\nB,7,Robin:2,3,NA\nB,8,,4,1\n");
+  CHECK(cells.of[0].wall == "robin:2");
+  CHECK((!cells.of[0].secretion && !cells.of[0].reactivity && cells.of[1].line == 0));
+  for (const char* words :
+       {R"(secretion): "cell type", "area")", R"(no outline: "8")", R"(property of: "7")", R"(wall: "T cell")"})
+    CHECK(cells.said.find(words) != std::string::npos);
+  CHECK(Cells("id,reactivity\n7,Inf\n").of[0].reactivity == hl::detail::infinity);
+  CHECK(Cells("id,reactivity\n07,1\n7,2\n", {"7", "07"}).of[1].reactivity == 1);
+}
+
+TEST_CASE("a table of properties that could be misread is refused", "[cell_table]") {
+  for (const auto& [table, cause] : std::vector<std::pair<const char*, const char*>>{
+           {"7,0.5\n", "needs a header"},
+           {"id,area\n7,1\n", "needs a header"},
+           {"id,reactivity\n", "rows under that"},
+           {"x,reactivity\n7,1\n", "named as the id"},
+           {"id,reactivity\n8,1\n", "no id matches"},
+           {"id,reactivity\n7,0,5\n", "line 2: 3 cells"},
+           {"id,reactivity\n7,1\n7.0,2\n", "line 3: the id \"7.0\" has a row already"},
+           {"id,reactivity\n7,-1\n", "negative"},
+           {"id,secretion\n7,high\n", "not a finite number"},
+           {"id,secretion\n7,inf\n", "not a finite number"},
+           {"id\tsecretion\n7\t1,500\n", "decimals or thousands"},
+           {"id,secretion A,secretion B\n7,1,2\n", "the same thing"}})
+    check_refusal([bytes = table] { Cells{bytes}; }, cause);
+}
