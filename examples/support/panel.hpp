@@ -10,6 +10,30 @@
 
 namespace examples {
 
+/// Each closed, and holes the other way round.
+inline std::vector<std::vector<Point>> rings(const hl::Outline& outline) {
+  std::vector<std::vector<Point>> all;
+  if (outline.rings.empty()) {
+    all = {hl::points_on(outline)};
+  } else {
+    for (const auto& part : hl::io::parts_of({.vertices = outline.vertices, .rings = outline.rings}))
+      all.insert(all.end(), part.begin(), part.end());
+  }
+  for (std::vector<Point>& ring : all) ring.push_back(ring.front());
+  return all;
+}
+
+inline Point centroid(const std::vector<Point>& ring) {
+  Point moment;
+  double area = 0;
+  for (std::size_t i = 1; i + 1 < ring.size(); ++i) {
+    const double part = (std::conj(ring[i] - ring[0]) * (ring[i + 1] - ring[0])).imag();
+    moment += part * (ring[0] + ring[i] + ring[i + 1]) / 3.0;
+    area += part;
+  }
+  return area != 0 ? moment / area : (ring.front() + ring.back()) / 2.0;
+}
+
 enum class Style { line, dashes, marked_line, marks, dots };
 
 struct Axis {
@@ -26,6 +50,14 @@ struct Curve {
   bool in_legend = true;
 
   void add(double x, double y) { points.emplace_back(x, y); }
+  /// Adds a stroke that is not joined to the next.
+  void stroke(const std::vector<Point>& path) {
+    points.insert(points.end(), path.begin(), path.end());
+    add(not_a_number, not_a_number);
+  }
+  void trace(const hl::Outline& outline) {
+    for (const std::vector<Point>& ring : rings(outline)) stroke(ring);
+  }
 };
 
 struct Panel {
@@ -117,19 +149,6 @@ struct Panel {
     if (fills.empty() || std::isnan(fills[body])) return "'#c4ccd4'";
     const double level = std::log(std::max(fills[body], colour.low) / colour.low) / std::log(colour.high / colour.low);
     return text("palette frac ", std::round(100 * level) / 100);
-  }
-
-  /// Each closed, and holes the other way round.
-  static std::vector<std::vector<Point>> rings(const hl::Outline& outline) {
-    std::vector<std::vector<Point>> all;
-    if (outline.rings.empty()) {
-      all = {hl::points_on(outline)};
-    } else {
-      for (const auto& part : hl::io::parts_of({.vertices = outline.vertices, .rings = outline.rings}))
-        all.insert(all.end(), part.begin(), part.end());
-    }
-    for (std::vector<Point>& ring : all) ring.push_back(ring.front());
-    return all;
   }
 
   static std::string row(Point z) { return hl::io::format_number(z.real()) + ' ' + hl::io::format_number(z.imag()); }
