@@ -55,6 +55,25 @@ expect 0 ' 0.0251' square.csv --source 2,0 --times 0.1 --tolerance 1e-5 --smooth
 # By a half plane's erfc, the first of a million has come by 0.020297 with the chance 0.50.
 expect 0 'first arrival 0.02029' square.csv --source 2,0 --times 0.01,0.1 --first-of 1e6 --tolerance 1e-4
 
+# Who hears whom. Two equal bodies hear each other equally, and with no decay all is heard.
+printf 'id,x,y\na,0,0\na,1,0\na,1,1\na,0,1\nb,2,0\nb,3,0\nb,3,1\nb,2,1\n' >apart.csv
+expect 0 'Pairs above the tolerance: 4' apart.csv --wall robin:1 --exchange pairs.csv --output heard
+awk -F, 'NR > 1 { s[$1 $2] = $3 } END { exit (s["ab"] - s["ba"])^2 + (s["aa"] + s["ab"] - 1)^2 > 1e-11 }' pairs.csv
+expect 0 'Pairs above the tolerance: 2' apart.csv --wall robin:1 --decay 1000 --exchange pairs.csv
+expect 0 'takes back all' apart.csv --exchange pairs.csv
+
+# Each body's own wall. In the end b takes what a gives off and does not take back.
+printf 'id;reactivity;secretion;area\na;1;0,25;1\nb;1;0;1\nc;1;1;1\n' >cells.csv
+expect 0 'matches no outline: "c"' apart.csv --properties cells.csv --steady --exchange pairs.csv --table end.csv --output heard
+grep -qF '"area"' log
+awk -F, '$1 $2 == "ab" { s = $3 } $1 $2 == "binf" { r = $4 } END { exit !(s > 0.1 && (s - r)^2 < 1e-10) }' pairs.csv end.csv
+printf 'id,secretion\na,1\n' >cells.csv
+expect 0 ' 4.00' apart.csv --properties cells.csv --steady
+grep -qF 'no row of properties keep the default wall: "b"' log
+expect 2 'no wall secretes' apart.csv --properties cells.csv --wall a=reflecting --steady
+printf 'id,wall,secretion\na,absorbing,1\n' >cells.csv
+expect 2 'cells.csv: line 2: an absorbing wall' apart.csv --properties cells.csv --steady
+
 # Labels and file names stay text.
 label='=`touch run`'"'"'$(touch run)@x\'
 folder="out '\$(touch run)"
@@ -68,6 +87,7 @@ grep -qa STRUCTURED_POINTS "$folder/field.vtk"
 if command -v gnuplot >/dev/null; then
   head -c 4 "$folder/field.png" | grep -qa PNG
   head -c 4 "$folder/capture.png" | grep -qa PNG
+  head -c 4 heard/exchange.png | grep -qa PNG
 fi
 
 # Without gnuplot the data is still written.

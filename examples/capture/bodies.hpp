@@ -3,13 +3,12 @@
 
 #include <heatlightning/io/simplify.hpp>
 #include <heatlightning/io/smooth.hpp>
-#include <heatlightning/problem/boundary_conditions.hpp>
 
 #ifdef HEATLIGHTNING_WITH_GEOS
 #include <heatlightning/io/gap.hpp>
 #endif
 
-#include "request.hpp"
+#include "walls.hpp"
 
 namespace examples::capture {
 
@@ -17,28 +16,24 @@ struct Bodies {
   std::vector<hl::io::TracedOutline> outlines;
   std::optional<std::size_t> room;
   hl::Scene scene;
+  std::vector<Wall> kinds;
   hl::BoundaryConditions walls;
 
   explicit Bodies(const Request& request)
-      : outlines(hl::io::read_outlines(request.file.value_or(""), request.reading)),
-        rate_(request.rate.value_or(hl::TimeProfile())) {
+      : outlines(hl::io::read_outlines(request.file.value_or(""), request.reading)) {
 #ifdef HEATLIGHTNING_WITH_GEOS
     outlines = hl::io::repair(outlines, request.simplify.value_or(request.smooth.value_or(0)));
 #endif
     if (request.simplify) outlines = hl::io::simplify(outlines, *request.simplify);
     if (request.gap) open_gaps(*request.gap, request.room);
     if (request.smooth) outlines = hl::io::smooth(outlines, *request.smooth);
-    if (!request.smooth) choose_for_ovals();
     if (request.room) room = find(*request.room);
     for (std::size_t k = 0; k < outlines.size(); ++k)
       static_cast<void>(room == k ? scene.enclose(body(k)) : scene.add(body(k)));
-    for (const bool named : {false, true}) {  // a body's own kind wins over that of all
-      for (const std::string& wall : request.walls) {
-        const std::size_t equals = wall.rfind('=');
-        if (named && equals != std::string::npos) set_wall(find(wall.substr(0, equals)), wall.substr(equals + 1));
-        for (std::size_t k = 0; !named && equals == std::string::npos && k < outlines.size(); ++k) set_wall(k, wall);
-      }
-    }
+    std::vector<std::string> labels;
+    for (const hl::io::TracedOutline& outline : outlines) labels.push_back(outline.label);
+    kinds = choose_walls(request, labels, [this](const std::string& label) { return find(label); });
+    for (std::size_t k = 0; k < kinds.size(); ++k) kinds[k].set(walls, k, request.rate.value_or(hl::TimeProfile()));
   }
 
   [[nodiscard]] std::size_t find(const std::string& label) const {
@@ -47,6 +42,10 @@ struct Bodies {
     }
     if (outlines.size() == 1 && label == "0") return 0;
     refuse("no outline has the id ", quote(label), "; --list shows them");
+  }
+
+  [[nodiscard]] bool secrete() const {
+    return std::any_of(kinds.begin(), kinds.end(), [](const Wall& wall) { return wall.secretion.has_value(); });
   }
 
   /// A measure of the cost of a fit, in which a curved wall counts as four.
@@ -108,35 +107,6 @@ struct Bodies {
     refuse("--gap needs GEOS, and this program was built without it");
 #endif
   }
-
-  void set_wall(std::size_t body, const std::string& kind) {
-    const double reactivity = kind.starts_with("robin:") ? hl::io::parse_number(kind.substr(6)).value_or(-1) : -1;
-    if (kind == "absorbing") {
-      walls.set(body, hl::Absorbing{});
-    } else if (kind == "reflecting") {
-      walls.set(body, hl::Reflecting{});
-    } else if (reactivity >= 0) {
-      walls.set(body, hl::Robin{reactivity});
-    } else if (const auto supply =
-                   kind.starts_with("secreting:") ? hl::io::parse_number(kind.substr(10)) : std::nullopt) {
-      walls.set(body, hl::HeatFlux{*supply, rate_});
-    } else {
-      refuse("--wall: ", quote(kind),
-             " is not absorbing, reflecting, secreting:Q or robin:REACTIVITY, with a reactivity of 0 or more");
-    }
-  }
-
-  /// One curved wall would deny a whole tissue the fast method for shares.
-  void choose_for_ovals() {
-    const auto ovals = std::count_if(outlines.begin(), outlines.end(),
-                                     [](const hl::io::TracedOutline& outline) { return outline.curved.has_value(); });
-    if (ovals == 0 || corners() <= 300) return;
-    for (hl::io::TracedOutline& outline : outlines) outline.curved.reset();
-    hl::io::to_standard_error(text("among so many outlines, ", ovals,
-                                   " ovals are solved as the polygons that --list shows; --smooth keeps them"));
-  }
-
-  hl::TimeProfile rate_;
 };
 
 }  // namespace examples::capture

@@ -1,25 +1,24 @@
 // From a file of outlines to a table of what each body captures, CSV files and pictures. Try --help.
+#include "meter.hpp"
+#include "pairs.hpp"
 #include "pictures.hpp"
 
 namespace examples::capture {
 
 enum Status { done, missed_tolerance, bad_input, failed };
 
-bool show_progress(const hl::Progress& progress) {
-  constexpr std::size_t width = 30;
-  const auto filled = static_cast<std::size_t>(width * progress.fraction);
-  std::cerr << "\r\033[K" << (progress.round == 0 ? "fitting [" : "refining [") << std::string(filled, '#')
-            << std::string(width - filled, '.') << "] " << progress.done << '/' << progress.total
-            << (progress.done == progress.total ? "\r\033[K" : "");
-  return true;
-}
-
 class Answer {
  public:
   Answer(const Request& request, const Bodies& bodies)
       : request_(request), bodies_(bodies), solver_(bodies.scene, bodies.walls, shown_with_progress(request.options)) {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
-    request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();
+    if (!request.only_exchange()) {
+      request.require_question(bodies.secrete());
+      if (request.first_of && (request.steady || !request.one_release(bodies.secrete())))
+        refuse("--first-of needs one plain --source, and --times");
+      request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();
+    }
+    if (request.exchange) exchange(*request.exchange);
     if (request.output) std::cout << "files are in " << request.output->string() << '\n';
   }
 
@@ -27,7 +26,7 @@ class Answer {
 
  private:
   static hl::Options shown_with_progress(hl::Options options) {
-    if (isatty(STDERR_FILENO) != 0) options.progress = show_progress;
+    if (isatty(STDERR_FILENO) != 0) options.progress = Meter::hear;
     return options;
   }
 
@@ -35,10 +34,13 @@ class Answer {
     const std::vector<double>& times = request_.times;
     const double shown = request_.picture_time.value_or(times[times.size() / 2]);
     const hl::TimeRange range{std::min(shown, times.front()), std::max(shown, times.back())};
-    const hl::Shares solved = solver_.capture(request_.heat(), range);
-    const Table table(bodies_.outlines.size(), solved, times, request_.one_release());
+    const hl::Shares solved = metered("solving", [&] { return solver_.capture(request_.heat(), range); });
+    const Table table = metered("tabulating", [&] {
+      return Table(bodies_.outlines.size(), solved, times, request_.one_release(bodies_.secrete()));
+    });
     report(table, solved);
     if (!request_.output) return;
+    const Meter meter("drawing");
     draw_curves(*request_.output / "capture.png", bodies_,
                 {bodies_.outlines.size(), solved,
                  log_spaced(range.first, range.last, range.first < range.last ? 200 : 1), table.shares});
@@ -52,19 +54,39 @@ class Answer {
         request_.times.front(),
         std::max(1e-13 * last, std::pow(bodies_.clearance(sources_[0]), 2) /
                                    (4 * request_.options.diffusivity * (std::log(std::max(count, 1.0)) + 30))));
-    const hl::FirstPassage passage = solver_.first_passage({first, last});
-    const hl::ArrivalLaw law = passage.from(sources_[0]).fastest_of(count);
-    report(Table(bodies_.outlines.size(), law, request_.times), passage, request_.options.tolerance);
-    if (law.survival(last) < 0.5)
-      std::cout << "median time of the first arrival " << std::setprecision(5) << law.quantile(0.5) << '\n';
+    const hl::FirstPassage passage = metered("solving", [&] { return solver_.first_passage({first, last}); });
+    std::optional<double> median;
+    const Table table = metered("solving the tails", [&] {
+      const hl::ArrivalLaw law = passage.from(sources_[0]).fastest_of(count);
+      if (law.survival(last) < 0.5) median = law.quantile(0.5);
+      return Table(bodies_.outlines.size(), law, request_.times);
+    });
+    report(table, passage, request_.options.tolerance);
+    if (median) std::cout << "median time of the first arrival " << std::setprecision(5) << *median << '\n';
   }
 
   void in_the_end() {
-    const hl::SteadyState solved = solver_.steady(request_.heat());
+    const hl::SteadyState solved = metered("solving", [&] { return solver_.steady(request_.heat()); });
     const Table table(bodies_.outlines.size(), solved);
     report(table, solved);
-    if (request_.output)
-      write_field(*request_.output, bodies_, sources_, table, "steady state", solved.values(view(bodies_, sources_)));
+    if (!request_.output) return;
+    const Meter meter("drawing");
+    write_field(*request_.output, bodies_, sources_, table, "steady state", solved.values(view(bodies_, sources_)));
+  }
+
+  void exchange(const Path& file) {
+    if (std::all_of(bodies_.kinds.begin(), bodies_.kinds.end(), [](const Wall& wall) { return wall.absorbing(); }))
+      std::cerr << "every wall absorbs, and so takes back all that it gives off; try --wall robin:REACTIVITY\n";
+    const hl::Exchange heard = metered("solving", [&] { return solver_.exchange(); });
+    const Pairs pairs(heard, request_.options.tolerance);
+    pairs.print(bodies_, heard.error_estimate());
+    judge(heard);
+    std::cout.flush();
+    const Meter meter("writing");
+    pairs.write(file, bodies_);
+    if (!request_.output) return;
+    std::filesystem::create_directories(*request_.output);
+    draw_exchange(*request_.output / "exchange.png", bodies_, heard);
   }
 
   /// A few outlines get their field to the tolerance, and many a sketch.
@@ -95,6 +117,7 @@ class Answer {
     const Printer printed(bodies_, table, std::max(result.error_estimate(), least_error));
     judge(result);
     std::cout.flush();
+    const Meter meter("writing");
     if (request_.table) write_long_table(*request_.table, bodies_, table);
     if (!request_.output) return;
     std::filesystem::create_directories(*request_.output);
@@ -111,7 +134,7 @@ class Answer {
 Status run(const Request& request) {
   std::cout << request.help;
   if (!request.help.empty()) return done;
-  const Bodies bodies(request);
+  const Bodies bodies = metered("reading", [&] { return Bodies(request); });
   if (request.saved_outlines) bodies.save(*request.saved_outlines);
   if (request.list) list(bodies);
   const Status status = request.only_outlines() ? done : Answer(request, bodies).status;

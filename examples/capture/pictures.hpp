@@ -1,6 +1,7 @@
 // The pictures that `capture` draws, and the field behind one of them.
 #pragma once
 
+#include "../support/hearing.hpp"
 #include "tables.hpp"
 
 namespace examples::capture {
@@ -39,21 +40,14 @@ inline void annotate(Panel& panel, const Bodies& bodies, const std::vector<Point
   if (!sources.empty()) panel.curves = {{"source", Style::marks, 5, sources}};
   const double letter = std::max(panel.x.high - panel.x.low, panel.y.high - panel.y.low) / 55;
   for (const std::size_t k : std::span(order).first(std::min<std::size_t>(order.size(), 50))) {
-    const std::vector<Point>& v = bodies.outlines[k].vertices;
-    Point moment;
-    double area = 0;
-    for (std::size_t i = 1; i + 1 < v.size(); ++i) {
-      const double part = (std::conj(v[i] - v[0]) * (v[i + 1] - v[0])).imag();
-      moment += part * (v[0] + v[i] + v[i + 1]) / 3.0;
-      area += part;
-    }
+    const Point middle = centroid(bodies.outlines[k].vertices);
     const auto clashes = [&](const std::pair<Point, std::string>& other) {
-      const Point d = other.first - moment / area;
+      const Point d = other.first - middle;
       const double letters = to_double(std::min<std::size_t>(other.second.size() + caption(bodies, k).size(), 36));
       return std::abs(d.imag()) < 2 * letter && std::abs(d.real()) < (letters / 2 + 1) * letter;
     };
     if (k != bodies.room && std::none_of(panel.labels.begin(), panel.labels.end(), clashes))
-      panel.labels.emplace_back(moment / area, caption(bodies, k));
+      panel.labels.emplace_back(middle, caption(bodies, k));
   }
 }
 
@@ -74,6 +68,19 @@ inline void draw_shares(const Path& file, const Bodies& bodies, const std::vecto
   std::vector<std::size_t> order = shares.ranking();
   if (order.size() > 50) std::erase_if(order, [&](std::size_t k) { return panel.fills[k] < most / 30; });
   annotate(panel, bodies, sources, order);
+  Curve givers{"gives off", Style::line, 2};
+  for (std::size_t k = 0; k < bodies.kinds.size(); ++k) {
+    if (bodies.kinds[k].gives_off()) givers.trace(bodies.scene.outline(k));
+  }
+  if (!givers.points.empty()) panel.curves.push_back(givers);
+  draw(file, {panel}, 1);
+}
+
+inline void draw_exchange(const Path& file, const Bodies& bodies, const hl::Exchange& heard) {
+  Panel panel = who_hears_whom(bodies.scene, view(bodies, {}), heard);
+  std::vector<std::size_t> order(bodies.outlines.size() <= 50 ? bodies.outlines.size() : 0);
+  std::iota(order.begin(), order.end(), 0);
+  annotate(panel, bodies, {}, order);
   draw(file, {panel}, 1);
 }
 

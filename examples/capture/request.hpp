@@ -39,7 +39,7 @@ inline std::size_t whole(double value, double least, double most) {
 }
 
 struct Request {
-  std::optional<Path> file, rate_file, output, table, saved_outlines;
+  std::optional<Path> file, rate_file, properties, output, table, exchange, saved_outlines;
   std::vector<hl::PointSource> sources;
   std::optional<hl::TimeProfile> rate;  ///< of the sources, if they go on; secreting walls follow it too
   std::vector<double> times;            ///< ascending
@@ -81,24 +81,24 @@ struct Request {
     if (only_outlines()) return;
     if (rate && rate_file) refuse("give --rate or --rate-file, not both");
     if (rate_file) rate = hl::io::read_profile(*rate_file, reading.decimal_mark);
-    if (sources.empty() && !secretes()) refuse("--source is missing; see --help");
-    if (steady && !times.empty()) refuse("--steady has no --times");
-    if (!steady && times.empty()) refuse("--times is missing; see --help");
-    if (first_of && (steady || !one_release())) refuse("--first-of needs one plain --source, and --times");
-    if (steady && !rate && !secretes()) refuse("--steady needs a --rate, or a wall that secretes");
+    if (only_exchange() && (table || first_of)) refuse("--table and --first-of need --times or --steady");
+    if (!only_exchange()) require_question(may_secrete());
   }
 
-  [[nodiscard]] bool only_outlines() const {
-    return list || (saved_outlines && sources.empty() && times.empty() && !steady);
-  }
-  [[nodiscard]] bool secretes() const {
-    return std::any_of(walls.begin(), walls.end(), [](const std::string& wall) {
-      return wall.find("secreting:", wall.rfind('=') + 1) != std::string::npos;
-    });
-  }
+  [[nodiscard]] bool only_outlines() const { return list || (saved_outlines && !exchange && !asks_for_capture()); }
+  [[nodiscard]] bool only_exchange() const { return exchange && !asks_for_capture(); }
+
   /// Whether what the bodies take in is a share of one release.
-  [[nodiscard]] bool one_release() const {
-    return !rate && !secretes() && sources.size() == 1 && sources[0].strength == 1;
+  [[nodiscard]] bool one_release(bool walls_secrete) const {
+    return !rate && !walls_secrete && sources.size() == 1 && sources[0].strength == 1;
+  }
+
+  /// Refuses a question about capture that lacks a part.
+  void require_question(bool walls_secrete) const {
+    if (sources.empty() && !walls_secrete) refuse("--source is missing, and no wall secretes; see --help");
+    if (steady && !times.empty()) refuse("--steady has no --times");
+    if (!steady && times.empty()) refuse("--times is missing; see --help");
+    if (steady && !rate && !walls_secrete) refuse("--steady needs a --rate, or a wall that secretes");
   }
 
   [[nodiscard]] hl::InitialHeat heat() const {
@@ -110,6 +110,15 @@ struct Request {
 
  private:
   using Text = const std::string&;
+
+  [[nodiscard]] bool asks_for_capture() const { return !sources.empty() || !times.empty() || steady; }
+
+  /// As far as can be told before any file is read.
+  [[nodiscard]] bool may_secrete() const {
+    return properties || std::any_of(walls.begin(), walls.end(), [](const std::string& wall) {
+             return wall.find("secreting:", wall.rfind('=') + 1) != std::string::npos;
+           });
+  }
 
   void describe(CLI::App& app) {
     std::string group = "The question";
@@ -136,6 +145,9 @@ struct Request {
     app.add_flag("--steady", steady, "the rates of capture in the end, in place of --times")->group(group);
     option("--first-of", "N", "in place of its share, the chance that each body has had the first of N particles",
            [this](Text v) { first_of = number(v); });
+    option("--exchange", "OUT.csv",
+           "who hears whom: write the share of what each body gives off that each takes in; needs no source or times",
+           [this](Text v) { exchange = v; });
     option("--diffusivity", "D", "in length^2 / time (1)", [this](Text v) { options.diffusivity = number(v); });
     option("--decay", "RATE", "of first-order loss in the bulk (0)",
            [this](Text v) { options.decay_rate = number(v); });
@@ -143,6 +155,9 @@ struct Request {
            "absorbing (the default), reflecting, robin:REACTIVITY, or secreting:Q, which gives off Q times any R per "
            "unit length and time; for one body or all; repeatable",
            [this](Text v) { walls.push_back(v); });
+    option("--properties", "CELLS.csv",
+           "a table with a row for each id, and any of the columns wall (a KIND), reactivity, and secretion (a Q)",
+           [this](Text v) { properties = v; });
     option("--tolerance", "TOL", "the error allowed in a captured share (1e-6)",
            [this](Text v) { options.tolerance = number(v); });
     option("--threads", "N", "(all cores)",
@@ -162,7 +177,8 @@ struct Request {
     group = "Output";
     option("--table", "OUT.csv", "write id, time, captured and rate, a row for each body and time",
            [this](Text v) { table = v; });
-    option("--output", "FOLDER", "write shares.png, capture.csv, capture.png, field.csv, field.vtk and field.png there",
+    option("--output", "FOLDER",
+           "write shares.png, capture.csv, capture.png, field.csv, field.vtk and field.png there, and exchange.png",
            [this](Text v) { output = v; });
     option("--picture-time", "T", "the time that the field shows (the middle one of TIMES)",
            [this](Text v) { picture_time = number(v); });

@@ -110,13 +110,16 @@ inline void write_wide_table(const Path& file, const Bodies& bodies, const Table
   hl::io::write_csv(file, columns);
 }
 
+inline int supported_decimals(double error) {
+  return static_cast<int>(error < 1 ? std::clamp(-std::log10(error), 1.0, 13.0) : 1);
+}
+
 class Printer {
  public:
   Printer(const Bodies& bodies, const Table& shares, double error)
       : bodies_(bodies),
         shares_(shares),
-        // Only the decimals that the estimate supports.
-        decimals_(static_cast<int>(error < 1 ? std::clamp(-std::log10(error), 1.0, 13.0) : 1)),
+        decimals_(supported_decimals(error)),
         width_(std::max(decimals_ + (shares.shares ? 5 : 7), 10)) {
     winsize screen{};
     const bool terminal = ioctl(STDOUT_FILENO, TIOCGWINSZ, &screen) == 0;

@@ -1,0 +1,88 @@
+// The wall of each body, from --wall and --properties.
+#pragma once
+
+#include <heatlightning/io/text/properties.hpp>
+#include <heatlightning/problem/boundary_conditions.hpp>
+
+#include "request.hpp"
+
+namespace examples::capture {
+
+struct Wall {
+  double reactivity = hl::detail::infinity;
+  std::optional<double> secretion{};  ///< per unit length and time
+
+  static Wall named(const std::string& kind) {
+    const auto value = [&](std::string_view word) {
+      return kind.starts_with(word) ? hl::io::parse_number(kind.substr(word.size())) : std::nullopt;
+    };
+    if (kind == "absorbing") return {};
+    if (kind == "reflecting") return {0};
+    if (const double own = value("robin:").value_or(-1); own >= 0) return {own};
+    if (const auto own = value("secreting:")) return {0, own};
+    refuse(quote(kind),
+           " is not absorbing, reflecting, secreting:Q or robin:REACTIVITY, with a reactivity of 0 or more");
+  }
+
+  [[nodiscard]] bool absorbing() const { return std::isinf(reactivity); }
+  [[nodiscard]] bool gives_off() const { return secretion.value_or(0) != 0; }
+
+  /// Takes what a row of properties sets. If that is only a secretion, a wall that would take it all back reflects.
+  void update(const hl::detail::BodyProperties& row) try {
+    if (!row.wall.empty()) *this = row.wall == "robin" && row.reactivity ? Wall() : named(row.wall);
+    if (row.reactivity && !row.wall.empty() && row.wall != "robin" && *row.reactivity != reactivity)
+      refuse("the wall is ", quote(row.wall), ", but the reactivity is ", *row.reactivity);
+    reactivity = row.reactivity.value_or(reactivity);
+    if (row.secretion) secretion = *row.secretion != 0 ? row.secretion : std::nullopt;
+    if (!absorbing() || !gives_off()) return;
+    if (!row.reactivity && row.wall.empty()) {
+      reactivity = 0;
+    } else if (row.secretion) {
+      refuse("an absorbing wall would take back all that it secretes; give it a finite reactivity");
+    } else {
+      secretion.reset();
+    }
+  } catch (const hl::InvalidInput& error) {
+    refuse("line ", row.line, ": ", error.what());
+  }
+
+  void set(hl::BoundaryConditions& walls, std::size_t body, const hl::TimeProfile& rate) const {
+    if (absorbing()) return;
+    if (secretion) {
+      walls.set(body, hl::HeatFlux{*secretion, rate, reactivity});
+    } else {
+      walls.set(body, hl::Robin{reactivity});
+    }
+  }
+};
+
+/// A kind for all gives way to a body's properties, and those to a kind for that body.
+inline std::vector<Wall> choose_walls(const Request& request, std::span<const std::string> labels,
+                                      const std::function<std::size_t(const std::string&)>& find) {
+  std::vector<Wall> walls(labels.size());
+  const auto named = [](const std::string& kind) {
+    try {
+      return Wall::named(kind);
+    } catch (const hl::InvalidInput& error) {
+      refuse("--wall: ", error.what());
+    }
+  };
+  for (const std::string& wall : request.walls) {
+    if (wall.find('=') == std::string::npos) walls.assign(walls.size(), named(wall));
+  }
+  if (request.properties) {
+    try {
+      const hl::detail::PropertyTable table(hl::detail::read_file(*request.properties), labels, request.reading);
+      for (std::size_t k = 0; k < walls.size(); ++k) walls[k].update(table.bodies[k]);
+    } catch (const hl::InvalidInput& error) {
+      refuse(request.properties->string(), ": ", error.what());
+    }
+  }
+  for (const std::string& wall : request.walls) {
+    const std::size_t equals = wall.rfind('=');
+    if (equals != std::string::npos) walls[find(wall.substr(0, equals))] = named(wall.substr(equals + 1));
+  }
+  return walls;
+}
+
+}  // namespace examples::capture
