@@ -14,14 +14,14 @@ inline Panel who_hears_whom(const hl::Scene& scene, const hl::Grid& grid, const 
   std::vector<Point> centres;
   for (std::size_t k = 0; k < scene.body_count(); ++k) centres.push_back(centroid(hl::points_on(scene.outline(k))));
   Curve arrows{"to its main hearers"};
-  double most = 1e-300, least = 1;
+  double most = 1e-300;
   for (std::size_t from = 0; from < scene.body_count(); ++from) {
     double sum = 0, loudest = 0;
     for (const auto& [to, share] : heard.hearers(from)) {
       if (to != from) std::tie(sum, loudest) = std::pair(sum + share, std::max(loudest, share));
     }
     panel.fills.push_back(sum);
-    std::tie(least, most) = std::pair(std::min(least, sum), std::max(most, sum));
+    most = std::max(most, sum);
     for (const auto& [to, share] : heard.hearers(from)) {
       if (to == from || share < 0.8 * loudest || share <= heard.error_estimate()) continue;
       if (scene.outline(from).encloses || scene.outline(to).encloses) continue;
@@ -30,7 +30,7 @@ inline Panel who_hears_whom(const hl::Scene& scene, const hl::Grid& grid, const 
           {centres[from] + 0.2 * span, tip, tip - span * Point(0.16, 0.07), tip, tip - span * Point(0.16, -0.07)});
     }
   }
-  panel.colour = {"share that others take in", true, std::clamp(least, 1e-3 * most, 0.1 * most), most};
+  panel.colour = {"share that others take in", false, 0, most};
   if (!arrows.points.empty()) panel.curves.push_back(arrows);
   return panel;
 }

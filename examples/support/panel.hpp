@@ -70,8 +70,7 @@ struct Panel {
   Axis colour{};
   std::vector<double> field{};
   std::vector<std::pair<Point, std::string>> labels{};
-  std::vector<double>
-      fills{};  ///< in place of a field, a value for each body, on a logarithmic `colour` with both ends
+  std::vector<double> fills{};  ///< in place of a field, a value for each body, on a `colour` with both ends
 
   /// The curves side by side, the shorter ones padded with NaN.
   [[nodiscard]] std::vector<hl::io::Column> columns() const {
@@ -147,7 +146,8 @@ struct Panel {
   /// Grey without a value.
   [[nodiscard]] std::string fill(std::size_t body) const {
     if (fills.empty() || std::isnan(fills[body])) return "'#c4ccd4'";
-    const double level = std::log(std::max(fills[body], colour.low) / colour.low) / std::log(colour.high / colour.low);
+    const auto along = [&](double value) { return colour.log ? std::log(value / colour.low) : value - colour.low; };
+    const double level = along(std::clamp(fills[body], colour.low, colour.high)) / along(colour.high);
     return text("palette frac ", std::round(100 * level) / 100);
   }
 
