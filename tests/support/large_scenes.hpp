@@ -63,12 +63,9 @@ inline Case share_case(unsigned seed) {
   return c;
 }
 
-/// The same, with its shares from the elements if they can take its walls.
+/// The same, with its shares from the elements.
 inline Case with_elements(Case c) {
   c.engine = hl::Engine::elements;
-  for (std::size_t body = 0; body < c.scene.body_count(); ++body) {
-    if (c.scene.outline(body).vertices.empty()) c.engine = hl::Engine::automatic;
-  }
   return c;
 }
 

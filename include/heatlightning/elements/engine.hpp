@@ -10,6 +10,20 @@ namespace heatlightning::detail {
 /// Each has a Lanczos basis of its own.
 inline constexpr std::size_t most_fields = 32;
 
+/// Rather less than a field takes, of the walls that the heat will have come to.
+inline double field_gibibytes(const Query& query) {
+  const Problem& problem = query.problem();
+  const double reach = query.transient ? 4 * std::sqrt(problem.options.diffusivity * query.transient->range.last) : 0;
+  Box sources;
+  for (const Loads::Source* source : acting_sources(query)) sources.add(source->part->support());
+  double edges = 0;
+  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    const bool near = !query.loads->sources().empty() && sources.gap(problem.boundary.edges()[i].box) <= reach;
+    if (near || query.loads->of_edge(i) != none) ++edges;
+  }
+  return 1e3 * edges * std::pow(digits_of(problem.options), 3.5) / (1U << 30U);
+}
+
 inline std::string element_obstacle(const Query& query) {
   const Problem& problem = query.problem();
   const auto cannot = [](const char* what) { return text("the elements cannot take ", what, "; the poles can"); };
@@ -17,6 +31,10 @@ inline std::string element_obstacle(const Query& query) {
   if (problem.walls.empty()) return cannot("a scene with no walls");
   if (query.wants_field() && !query.loads->together() && query.loads->size() > most_fields)
     return text("the elements cannot keep a field for each of ", query.loads->size(), " bodies");
+  if (const double gibibytes = query.outputs == Outputs::field ? field_gibibytes(query) : 0;
+      gibibytes > limits::element_gibibytes)
+    return text("the elements' field would take at least ", std::ceil(gibibytes), " GiB; the limit is ",
+                limits::element_gibibytes);
   bool driven = !acting_sources(query).empty() || query.stationary.influx != 0;
   for (std::size_t i = 0; i < problem.walls.size(); ++i)
     driven = driven || (query.loads->of_edge(i) != none && query.acts(query.loads->of_edge(i)));
@@ -29,13 +47,23 @@ inline double element_decades(const Query& /*query*/) { return 1.25; }
 /// The constants are fitted to the benchmark `engines`.
 inline double element_cost(const Query& query) {
   const Problem& problem = query.problem();
-  const double edges = to_double(problem.walls.size()), bodies = to_double(problem.boundary.bodies().size());
+  const bool field = query.outputs == Outputs::field;
+  double digits = digits_of(problem.options), size = 40, curved = 0;
   // Among many bodies each has a small share, and so needs fewer digits.
-  const double digits =
-      std::max(2.0, -std::log10(std::clamp(problem.options.tolerance, 1e-13, 0.1) * std::max(1.0, bodies / 4)));
-  const double decades = query.transient ? std::log10(query.transient->range.last / query.transient->range.first) : 0;
-  const double windows = !query.transient ? 0.5 : 1 + 1.2 * decades;
-  return 3.5e-6 * windows * (1 + to_double(query.loads->size() - 1) / 3) * (edges + 15) * std::pow(digits, 3.7);
+  if (!field && query.outputs != Outputs::slowest_rate)
+    digits -= std::log10(std::max(1.0, to_double(problem.boundary.bodies().size()) / 4));
+  digits = std::max(2.0, digits);
+  for (const Edge& edge : problem.boundary.edges()) {
+    size += edge.straight() ? 1 : 1.7;
+    curved += edge.straight() ? 0 : 1 / to_double(problem.walls.size());
+  }
+  const double power = (digits > 4 ? 4.1 : 2.4) + (field ? 0.9 : 0) - 0.5 * curved;
+  double seconds = (field ? 2e-3 : 5e-4) * size * std::pow(digits / 4, power);
+  if (!query.loads->together() && query.outputs != Outputs::exchange)
+    seconds *= 1 + (field ? 1.5 : 0.4) * (to_double(query.loads->size()) - 1);
+  if (query.transient) return seconds * (1 + 0.7 * query.decades()) * (!query.sampled() ? 1 : field ? 8 : 1.3);
+  if (query.stationary.s.imag() != 0) return 4 * seconds;
+  return seconds * (!field ? 0.5 : query.wants_fluxes() ? 1 : 0.3);
 }
 
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {

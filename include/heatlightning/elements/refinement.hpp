@@ -59,9 +59,11 @@ class Refinement {
   /// Returns the best that `solve` gave. That keeps so many `bases` of vectors.
   std::shared_ptr<const MeshSolution> run(double bases, FunctionRef<std::shared_ptr<MeshSolution>(Space)> solve) {
     std::shared_ptr<const MeshSolution> best;
+    // The fields of all windows of time are kept together.
+    const double windows = query_.transient && query_.wants_field() ? to_double(query_.transient->windows) : 1;
     for (std::size_t stalls = 0;;) {
       Space next = space();
-      if (const double gibibytes = next.gibibytes(bases); gibibytes > limits::element_gibibytes) {
+      if (const double gibibytes = windows * next.gibibytes(bases); gibibytes > limits::element_gibibytes) {
         if (best) return best;
         throw OverLimit(text("the elements would take about ", std::ceil(gibibytes), " GiB; the limit is ",
                              limits::element_gibibytes, ". Loosen the tolerance, or simplify the scene"));

@@ -12,6 +12,18 @@ struct Candidate {
   double seconds;  ///< infinite if it cannot answer, or the options ask for the other
 };
 
+/// Heat let go among a few absorbing bodies that stand apart, as in the paper. Programs read the poles' diagnostics
+/// for these, so they keep them even at a tolerance so loose that the elements would be faster.
+inline bool is_classical(const Query& query) {
+  const Problem& problem = query.problem();
+  const auto absorbing = [](const Wall& wall) { return wall.fixed && !wall.data; };
+  const auto is_point = [](const Loads::Source& source) { return source.part->point().has_value(); };
+  return query.outputs == Outputs::field && query.transient && query.loads->together() && problem.walls.size() <= 32 &&
+         std::all_of(problem.walls.begin(), problem.walls.end(), absorbing) &&
+         std::all_of(query.loads->sources().begin(), query.loads->sources().end(), is_point) &&
+         narrowness(problem.boundary) < 32;
+}
+
 /// The cheaper comes first.
 inline std::array<Candidate, 2> candidates(const Query& query) {
   const Engine wanted = query.problem().options.engine;
@@ -20,7 +32,8 @@ inline std::array<Candidate, 2> candidates(const Query& query) {
     if ((wanted == Engine::automatic || wanted == engine->name) && engine->obstacle(query).empty())
       seconds = engine->cost(query);
   }
-  if (both[1].seconds < both[0].seconds || wanted == both[1].engine->name) std::swap(both[0], both[1]);
+  if (wanted == both[1].engine->name || (both[1].seconds < both[0].seconds && !is_classical(query)))
+    std::swap(both[0], both[1]);
   return both;
 }
 
@@ -29,11 +42,12 @@ inline double predicted_seconds(const Query& query) { return candidates(query)[0
 
 /// If the first choice misses the tolerance or is past a limit, the other is tried, and the better answer is kept.
 inline Timeline respond(const Query& query, const Team& team = alone()) {
-  // A second try may take this many seconds, or times the first. A miss that is reported is better than hours of work.
-  constexpr double patience = 30;
+  // A miss that is reported is better than hours of work. So a second try may take only so many times the first, or so
+  // many seconds; fewer for a field, which the elements seldom get right at the many digits where the poles miss.
+  const double patience = 30, seconds = query.outputs == Outputs::field ? 1 : 30;
   const auto [first, second] = candidates(query);
   if (first.seconds == infinity) refuse(first.engine->obstacle(query));
-  const bool second_try = second.seconds <= patience * std::max(1.0, first.seconds);
+  const bool second_try = second.seconds <= std::max(seconds, patience * first.seconds);
   std::optional<Timeline> best;
   std::exception_ptr refusal;
   for (const EngineInterface* engine : {first.engine, second.engine}) {

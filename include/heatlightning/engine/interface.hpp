@@ -73,6 +73,9 @@ struct Query {
     if (outputs == Outputs::points || outputs == Outputs::slowest_rate) return false;
     return (transient ? transient->scales(transient->range.last) : stationary.scales({1, 1})).flux < infinity;
   }
+  [[nodiscard]] double decades() const {
+    return transient ? std::log10(transient->range.last / transient->range.first) : 0;
+  }
   /// Whether a load has a part in the answer.
   [[nodiscard]] bool acts(std::size_t load) const {
     return transient || !loads->together() || stationary.mix[load] != 0.0;
@@ -167,6 +170,9 @@ class Response {
  private:
   [[noreturn]] static void unasked() { throw std::logic_error("the query did not ask for this"); }
 };
+
+/// The decimal digits that costs go by.
+inline double digits_of(const Options& options) { return -std::log10(std::clamp(options.tolerance, 1e-13, 0.1)); }
 
 /// A way to answer queries.
 struct EngineInterface {

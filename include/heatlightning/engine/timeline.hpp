@@ -9,8 +9,7 @@ class Timeline {
  public:
   Timeline(const EngineInterface& engine, Query query, const Team& team) {
     range_ = query.transient ? query.transient->range : TimeRange{1, 1};
-    const std::size_t count =
-        std::max<std::size_t>(1, round_up(std::log10(range_.last / range_.first) / engine.decades(query)));
+    const std::size_t count = std::max<std::size_t>(1, round_up(query.decades() / engine.decades(query)));
     const auto end = [&](std::size_t k) {
       return k == count ? range_.last
                         : range_.first * std::pow(range_.last / range_.first, to_double(k) / to_double(count));

@@ -1,6 +1,7 @@
 // The lightning method as an engine. It can answer every query.
 #pragma once
 
+#include "../geometry/narrowness.hpp"
 #include "slowest.hpp"
 #include "stationary.hpp"
 
@@ -9,8 +10,8 @@ namespace heatlightning::detail {
 /// About as many as a query will have.
 inline std::size_t expected_nodes(const Query& query) {
   if (!query.transient) return query.outputs == Outputs::slowest_rate ? 8 : 1;
-  const double digits = -std::log10(std::clamp(query.problem().options.tolerance, 1e-13, 0.1));
-  return round_up((digits + 2) * (1.5 + std::log10(query.transient->range.last / query.transient->range.first)));
+  const double digits = digits_of(query.problem().options);
+  return round_up((digits + 2) * (1.5 + query.decades()));
 }
 
 /// Each of many loads has a field with every pole, so for a load on each body their memory grows like the square.
@@ -24,13 +25,23 @@ inline std::string pole_obstacle(const Query& query) {
 /// The constants are fitted to the benchmark `engines`.
 inline double pole_cost(const Query& query) {
   const Problem& problem = query.problem();
-  const double digits = -std::log10(std::clamp(problem.options.tolerance, 1e-13, 0.1));
-  double edges = 0;
-  for (const Wall& wall : problem.walls) edges += wall.fixed ? 1 : 1.5;
-  const double nodes = !query.transient ? 1 : 0.3 * to_double(expected_nodes(query));
-  const double loads = query.loads->together() ? 1 : to_double(query.loads->size());
-  const double fluxes = !query.transient && query.outputs != Outputs::field ? 1.5 : 1;
-  return 3.5e-6 * fluxes * nodes * (1 + loads / 10) * square(digits + 2) * std::pow(edges + 1, 1.65);
+  const double digits = digits_of(problem.options);
+  double size = 0.45 * narrowness(problem.boundary);
+  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    const Edge& edge = problem.boundary.edges()[i];
+    size += (problem.walls[i].fixed ? 1 : 2) + (edge.bare ? 4 : edge.straight() ? 0 : 1);
+  }
+  double seconds = 1.4e-5 * std::pow(size, 1.33) * std::pow(digits + 2, 1.7);
+  if (!query.loads->together()) seconds *= 1 + 0.18 * (to_double(query.loads->size()) - 1);
+  if (query.outputs == Outputs::field) seconds *= 1.3;
+  if (query.outputs == Outputs::slowest_rate) seconds *= 10;
+  if (!query.transient) return seconds;
+  // A patch costs a quadrature at each wall point, and one that lies along walls needs poles all along them.
+  double patches = 1;
+  for (const Loads::Source& source : query.loads->sources()) {
+    if (!source.part->rim.empty()) patches = std::max(patches, source.part->reaches_walls ? 20.0 : 2.0);
+  }
+  return seconds * patches * 0.9 * (digits + 2) * (1 + query.decades() / 2) * (query.sampled() ? 2 : 1);
 }
 
 /// One long contour needs the fewest nodes. But the fits' errors are a share of the function's size at the far end, so
