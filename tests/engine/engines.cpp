@@ -1,4 +1,5 @@
-#include "tests/support/large_scenes.hpp"
+#include "examples/paper/scenes.hpp"
+#include "tests/support/calls.hpp"
 #include "tests/support/shapes.hpp"
 
 TEST_CASE("poles answer for one body and many digits, and elements for many bodies", "[engines]") {
@@ -8,10 +9,20 @@ TEST_CASE("poles answer for one body and many digits, and elements for many bodi
   CHECK(engine(rectangle({-1, -1}, {1, 1}), 2, 1e-10) == hl::Engine::poles);
   CHECK(engine(hl::Disk(0, 1), 2, 1e-8) == hl::Engine::poles);
   CHECK(engine(scenes::tissue(16, 0.1), 0, 1e-4) == hl::Engine::elements);
-  CHECK(hl::HeatSolver(rectangle({-1, -1}, {1, 1}), {.tolerance = 1e-3})
-            .solve(hl::PointSource{2}, 0.1)
+  CHECK(hl::HeatSolver(scenes::tissue(16, 0.1), {.tolerance = 1e-2})
+            .solve(hl::PointSource{0}, 0.1)
             .diagnostics()
-            .engine == hl::Engine::poles);
+            .engine == hl::Engine::elements);
+}
+
+TEST_CASE("the poles solve the paper's scenes, however loose the tolerance", "[engines]") {
+  const auto engine = [](const auto& scene) {
+    return hl::HeatSolver(scene, {.tolerance = 1e-2}).solve(hl::PointSource{{9, 9}}, 10.0).diagnostics().engine;
+  };
+  CHECK(engine(paper::square()) == hl::Engine::poles);
+  CHECK(engine(paper::l_shape()) == hl::Engine::poles);
+  CHECK(engine(paper::eight_small()) == hl::Engine::poles);
+  CHECK(engine(paper::three_large()) == hl::Engine::poles);
 }
 
 TEST_CASE("either engine can be asked for, and they agree over a range", "[engines]") {
@@ -58,6 +69,36 @@ TEST_CASE("if the first choice is past its budget or misses, the other engine an
       hl::HeatSolver(strip, walls, {.tolerance = 1e-7}).capture(hl::PointSource{{0.9, 3e-5}}, 0.01);
   CHECK(along.converged());
   CHECK_NEAR(along.cumulative_flux(0, 0.01), std::erfc(0.5), 1e-7);
+}
+
+TEST_CASE("among many cells first passage is solved start by start, until fields would have been cheaper",
+          "[engines]") {
+  const scenes::Case c = scenes::packed_case(9);
+  std::size_t reports = 0;
+  const hl::Options options{.tolerance = 1e-2, .progress = [&](const hl::Progress&) { return ++reports > 0; }};
+  const hl::FirstPassage passage = hl::HeatSolver(c.scene, c.walls, options).first_passage({1, 3});
+  CHECK(reports == 0);
+  CHECK(passage.diagnostics().nodes.at(0).residual == 1e-2);
+  const double first = passage.from(0).survival(3);
+  std::size_t before = 0;
+  for (int k = 1; k < 100; ++k) {
+    before = reports;
+    CHECK_NEAR(passage.from(1e-6 * k).survival(3), first, 2e-2);
+  }
+  CHECK(reports == before);
+}
+
+TEST_CASE("every call gives the same by either engine, to within their estimates", "[engines]") {
+  scenes::Case c{"mixed", two_bodies(), hl::BoundaryConditions().set(1, hl::Robin{2}), false, {0, 0.2}, 0.3};
+  c.walls.set(c.scene.add(hl::Disk({0, 3}, 0.7)), hl::Reflecting{});
+  const scenes::Subject subject(c, 20);
+  for (const scenes::Call& call : scenes::calls) {
+    CAPTURE(call.name);
+    const scenes::Reply poles = call.make(subject, {.tolerance = 1e-4, .engine = hl::Engine::poles});
+    const scenes::Reply elements = call.make(subject, {.tolerance = 1e-3, .engine = hl::Engine::elements});
+    CHECK(elements.estimate <= (std::string_view(call.name) == "sketch" ? 1e-2 : 1e-3));
+    CHECK(poles.disagreement(elements) <= 1);
+  }
 }
 
 TEST_CASE("first passage by elements is that of the poles' fields, from walls too", "[engines]") {

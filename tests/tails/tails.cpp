@@ -1,3 +1,4 @@
+#include "tests/support/large_scenes.hpp"
 #include "tests/support/shapes.hpp"
 
 namespace tails {
@@ -99,4 +100,31 @@ TEST_CASE("without the option, noise never makes a probability impossible", "[ta
     CHECK((arrival.density(0, t, 0) >= 0 && arrival.probability(0, t, 0) >= 0 && arrival.probability(0, t, 0) <= 1));
     CHECK((arrival.survival(0, t) >= 0 && arrival.survival(0, t) <= 1));
   }
+}
+
+TEST_CASE("among packed cells small shares have their own digits, or the reason why not is given", "[tails]") {
+  const hl::Scene cells = scenes::tissue(25, 0.1);
+  const auto walls = scenes::all_walls(cells, {0.02});
+  const hl::HeatSolver solver(cells, walls, {.tolerance = 1e-2, .relative = true});
+  const hl::Shares shares = solver.capture(hl::PointSource{0}, 1.0);
+  const hl::Shares sharp = hl::HeatSolver(cells, walls, {.tolerance = 1e-8}).capture(hl::PointSource{0}, 1.0);
+  CHECK(shares.converged());
+  for (std::size_t k = 0; k < 25; ++k) {
+    CHECK_NEAR(shares.cumulative_flux(k, 1) / sharp.cumulative_flux(k, 1), 1, shares.error_estimate());
+    CHECK_NEAR(shares.flux(k, 1) / sharp.flux(k, 1), 1, shares.error_estimate());
+  }
+  CHECK_REFUSED(solver.capture(hl::PointSource{0}, 0.05), "a relative tolerance cannot be met for body");
+
+  // So early, only the three cells round the start matter.
+  hl::Scene near;
+  for (std::size_t k = 0; k < 25; ++k) {
+    const std::vector<Point>& v = cells.outline(k).vertices;
+    if (std::abs(v[0] + v[3]) < 1.6) near.add(hl::Polygon(v));
+  }
+  REQUIRE(near.body_count() == 3);
+  const double median = solver.first_passage({1e-6, 0.01}).from(0).fastest_of(1e4).quantile(0.5);
+  const auto arrived = hl::HeatSolver(near, scenes::all_walls(near, {0.02}), {.tolerance = 1e-8})
+                           .capture(hl::PointSource{0}, median)
+                           .cumulative_fluxes(median);
+  CHECK_NEAR(1e4 * (arrived[0] + arrived[1] + arrived[2]), std::log(2), 0.02);
 }

@@ -26,6 +26,9 @@ struct Radiator {
   double radius = 0, digits = 0;
 };
 
+/// Up to so many bodies, each can have fits of its own for its tail.
+inline constexpr std::size_t few_bodies = 16;
+
 struct Problem {
   Boundary boundary;
   Options options;
@@ -99,10 +102,10 @@ struct Problem {
   }
 
   /// The problem to solve first. For a relative tolerance it has three more digits, which spare all but the true tails
-  /// their own fits.
+  /// their own fits. Among many bodies they would cost more than they spare.
   [[nodiscard]] std::shared_ptr<const Problem> sharpened() const {
     auto copy = shared<Problem>(*this);
-    if (options.relative)
+    if (options.relative && boundary.bodies().size() <= few_bodies)
       copy->options.tolerance = std::min(options.tolerance, std::max(options.tolerance / 1000, 1e-11));
     return copy;
   }

@@ -17,20 +17,20 @@ class SolvedLaw : public seam::Law {
   std::shared_ptr<const Problem> problem;
   TimeRange range;
 
-  /// By one body, or by any.
-  [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body) const = 0;
+  /// By one body, or by any. A relative error is over the larger of itself and `beside`.
+  [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body, double beside) const = 0;
   /// For each body, its density or, if `cumulative`, its probability.
   [[nodiscard]] virtual std::vector<double> each(double time, bool cumulative) const {
     std::vector<double> all;
     for (std::size_t k = 0; k < problem->boundary.bodies().size(); ++k)
-      all.push_back(cumulative ? absorbed(time, k) : density(time, k));
+      all.push_back(cumulative ? absorbed(time, k, 0) : density(time, k));
     return all;
   }
 
-  [[nodiscard]] double probability(double time, std::size_t body) const final { return absorbed(time, body); }
+  [[nodiscard]] double probability(double time, std::size_t body) const final { return absorbed(time, body, 0); }
 
   [[nodiscard]] double quantile(double probability, std::optional<std::size_t> body) const override {
-    const auto cumulative = [&](double time) { return absorbed(time, body); };
+    const auto cumulative = [&](double time) { return absorbed(time, body, probability); };
     const double first = cumulative(range.first), last = cumulative(range.last);
     if (!(probability > 0 && probability >= first && probability <= last))
       refuse("the quantile ", probability, " is outside the solved range, over which the probability goes from ", first,
@@ -39,7 +39,7 @@ class SolvedLaw : public seam::Law {
   }
 
   [[nodiscard]] Draw draw(double level, double choice) const final {
-    const auto ended = [&](double time) { return decay() > 0 ? 1 - survival(time) : absorbed(time, {}); };
+    const auto ended = [&](double time) { return decay() > 0 ? 1 - survival(time) : absorbed(time, {}, level); };
     if (level >= ended(range.last)) return {range.last};
     Draw arrival{range.first, std::nullopt, level <= ended(range.first)};
     if (!arrival.early) arrival.time = time_when(ended, level);

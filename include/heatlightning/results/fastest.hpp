@@ -22,9 +22,10 @@ class FastestLaw final : public SolvedLaw {
     return factor(time) * one_->density(time, body);
   }
 
-  [[nodiscard]] double absorbed(double time, std::optional<std::size_t> body) const override {
+  [[nodiscard]] double absorbed(double time, std::optional<std::size_t> body, double beside) const override {
     if (body) problem->boundary.require_body(*body);
-    return body ? shares_.get(time, [&] { return integrate(time); })[*body] : -std::expm1(count_ * log_free(time));
+    return body ? shares_.get(time, [&] { return integrate(time); })[*body]
+                : -std::expm1(count_ * log_free(time, beside / count_));
   }
 
   [[nodiscard]] std::shared_ptr<const Law> fastest_of(double count) const override {
@@ -35,8 +36,8 @@ class FastestLaw final : public SolvedLaw {
   [[nodiscard]] double decay() const override { return 0; }
 
   /// Of the chance that one particle has not arrived.
-  [[nodiscard]] double log_free(double time) const {
-    const double arrived = one_->absorbed(time, {});
+  [[nodiscard]] double log_free(double time, double beside = 0) const {
+    const double arrived = one_->absorbed(time, {}, beside);
     return arrived < 0.5 || problem->options.decay_rate > 0 ? std::log1p(-arrived) : std::log(one_->survival(time));
   }
   [[nodiscard]] double factor(double time) const {
@@ -45,7 +46,7 @@ class FastestLaw final : public SolvedLaw {
 
   /// Each body's chance. The integral of its density starts where a second arrival is too unlikely to matter.
   [[nodiscard]] std::vector<double> integrate(double time) const {
-    const double tolerance = std::clamp(problem->options.tolerance, 1e-12, 1e-2), all = absorbed(time, {});
+    const double tolerance = std::clamp(problem->options.tolerance, 1e-12, 1e-2), all = absorbed(time, {}, 0);
     std::vector<double> shares = one_->each(time, true);
     if (std::count_if(shares.begin(), shares.end(), [](double p) { return p > 0; }) <= 1 || all < tolerance) {
       const double sum = std::accumulate(shares.begin(), shares.end(), 1e-300);
@@ -53,7 +54,7 @@ class FastestLaw final : public SolvedLaw {
       return shares;
     }
     const double negligible = std::sqrt(tolerance * all) / 3;
-    if (absorbed(range.first, {}) > negligible)
+    if (absorbed(range.first, {}, negligible) > negligible)
       refuse("the first of ", count_, " may arrive before the time ", range.first, "; start the range sooner");
     const double first = quantile(negligible, {});
     shares = one_->each(first, true);

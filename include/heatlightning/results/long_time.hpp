@@ -1,9 +1,8 @@
 // The long-time limit of first passage: the transforms at s = 0.
 #pragma once
 
-#include "../support/recent.hpp"
 #include "../tails/slowest.hpp"
-#include "from_starts.hpp"
+#include "rental.hpp"
 #include "stationary.hpp"
 
 namespace heatlightning::detail {
@@ -24,9 +23,8 @@ class Splitting final : public StationaryFields {
   explicit Splitting(const Problem& absorbing, std::optional<std::size_t> only = {})
       : StationaryFields(Loads::arrivals(absorbing, only), {0, unit_field}), only_(only) {}
 
-  /// Infinite if the fields of all bodies cannot be had.
-  static double seconds(const Problem& absorbing) {
-    return predicted_seconds({Loads::arrivals(absorbing), Outputs::field, {}, {0, unit_field}});
+  static Query query(const Problem& absorbing) {
+    return {Loads::arrivals(absorbing), Outputs::field, {}, {0, unit_field}};
   }
 
   [[nodiscard]] Complex value(Point start, std::size_t body) const override {
@@ -39,16 +37,21 @@ class Splitting final : public StationaryFields {
   std::optional<std::size_t> only_;
 };
 
-/// Where there can be no field for each body: a solve for each start, or for each body's map.
+/// A solve for each start, or for each body's map, until the fields of all bodies would have been cheaper.
 class SplittingOnDemand final : public seam::Fields {
  public:
-  explicit SplittingOnDemand(std::shared_ptr<const Problem> absorbing) : problem_(std::move(absorbing)) {
+  explicit SplittingOnDemand(std::shared_ptr<const Problem> absorbing)
+      : problem_(std::move(absorbing)),
+        all_(Splitting::query(*problem_), [this] { return shared<Splitting>(*problem_); }) {
     adopt(problem_->options, problem_->options.tolerance, report_);
   }
 
   [[nodiscard]] Complex value(Point start, std::size_t body) const override {
     problem_->boundary.require_body(body);
-    const auto field = fields_.get(body, [&] { return shared<Splitting>(*problem_, body); });
+    const auto field = fields_.get(body, [&]() -> std::shared_ptr<const Splitting> {
+      if (auto all = all_.instead_of(Rental<Splitting>::one_field)) return all;
+      return shared<Splitting>(*problem_, body);
+    });
     require_converged(*field, "the splitting probabilities");
     return field->value(start, body);
   }
@@ -61,8 +64,11 @@ class SplittingOnDemand final : public seam::Fields {
       shares[body] = 1;
       return shares;
     }
+    if (const auto all = all_.instead_of(1)) return all->from(start);
     const Query query = query_from_starts(problem_, {&start, 1}, {});
     const Timeline solved = respond(query);
+    // The fields reach more digits.
+    if (const auto all = solved.error() <= tolerance ? nullptr : all_.instead_of(infinity)) return all->from(start);
     require_converged(solved.error(), tolerance, solved.worst().diagnostics.worst, "the splitting probabilities");
     for (std::size_t k = 0; k < shares.size(); ++k)
       shares[k] = std::clamp(solved.worst().flux(0, 0, query.problem().boundary.bodies()[k]).real(), 0.0, 1.0);
@@ -71,6 +77,7 @@ class SplittingOnDemand final : public seam::Fields {
 
  private:
   std::shared_ptr<const Problem> problem_;
+  Rental<Splitting> all_;
   FitDiagnostics report_;
   Recent<std::size_t, std::shared_ptr<const Splitting>> fields_{4};
 };
@@ -100,20 +107,14 @@ namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> splitting(const Setup& setup) {
   const auto problem = detail::absorbing_part(*setup.problem);
-  if (detail::Splitting::seconds(*problem) == detail::infinity) return shared<detail::SplittingOnDemand>(problem);
+  if (!detail::worth_making(detail::Splitting::query(*problem))) return shared<detail::SplittingOnDemand>(problem);
   return shared<detail::Splitting>(*problem);
 }
 
-/// From a source at the start, if that is far cheaper than the fields of all bodies, which reach more digits.
 HEATLIGHTNING_INLINE std::vector<double> splitting(const Setup& setup, Point start) {
   setup.problem->boundary.require_in_fluid(start, "the start", true);
   const auto problem = detail::absorbing_part(*setup.problem);
-  const detail::Location where = problem->boundary.locate(start);
-  const double by_fields = detail::Splitting::seconds(*problem);
-  if (by_fields == detail::infinity ||
-      (where.edge == detail::none && where.region != detail::none &&
-       4 * detail::predicted_seconds(detail::query_from_starts(problem, {&start, 1}, {})) < by_fields))
-    return detail::SplittingOnDemand(problem).from(start);
+  if (!detail::worth_making(detail::Splitting::query(*problem))) return detail::SplittingOnDemand(problem).from(start);
   const detail::Splitting field(*problem);
   detail::require_converged(field, "the splitting probabilities");
   return field.from(start);

@@ -1,9 +1,8 @@
-// First passage: from a field for each body or, where those are too many, start by start.
+// First passage: from a field for each body or, where those cost too much, start by start.
 #pragma once
 
 #include "../basis/grid_values.hpp"
-#include "../support/recent.hpp"
-#include "from_starts.hpp"
+#include "rental.hpp"
 #include "transformed_law.hpp"
 
 namespace heatlightning::detail {
@@ -76,25 +75,24 @@ class PassageFields final : public seam::Passage {
   std::shared_ptr<const TransformedLaw::Common> common_;
 };
 
-/// Where there can be no field for each body: a solve for each batch of starts, or for each map.
+/// A solve for each batch of starts, or for each map, until the fields of all bodies would have been cheaper.
 class PassageOnDemand final : public seam::Passage {
  public:
-  PassageOnDemand(const Problem& problem, TimeRange times) : problem_(problem.quiet()) {
+  PassageOnDemand(const Problem& problem, TimeRange times)
+      : problem_(problem.quiet()),
+        all_(PassageFields::query(problem, times), [this] { return shared<PassageFields>(problem_, range, alone()); }) {
     report_.fit_error = problem.options.tolerance;
+    for (const Complex s : choose_contour(times, report_.fit_error / 2, 1).contour.nodes)
+      report_.nodes.push_back({.s = s, .residual = report_.fit_error, .relative_residual = report_.fit_error});
     adopt(problem.options, report_.fit_error, report_);
     range = times;
   }
 
   [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> from(std::span<const Point> starts,
-                                                                   std::optional<std::size_t> /*only*/) const override {
+                                                                   std::optional<std::size_t> only) const override {
     for (const Point start : starts) problem_->boundary.require_in_fluid(start, "the start", true);
-    if (starts.size() == 1) return {laws_.get(starts[0], [&] { return solve(problem_, range, starts)[0]; })};
-    std::vector<std::shared_ptr<const seam::Law>> laws;
-    for (std::size_t first = 0; first < starts.size(); first += batch) {
-      for (const auto& law : solve(problem_, range, starts.subspan(first, std::min(batch, starts.size() - first))))
-        laws.push_back(law);
-    }
-    return laws;
+    if (starts.size() != 1) return from_many(starts, only);
+    return {laws_.get(starts[0], [&] { return from_many(starts, {})[0]; })};
   }
 
   [[nodiscard]] std::vector<double> map(std::span<const Point> starts, double time, std::size_t body) const override {
@@ -107,6 +105,17 @@ class PassageOnDemand final : public seam::Passage {
  private:
   using Laws = std::vector<std::shared_ptr<const TransformedLaw>>;
   static constexpr std::size_t batch = 256;
+
+  [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> from_many(std::span<const Point> starts,
+                                                                        std::optional<std::size_t> only) const {
+    if (const auto fields = all_.instead_of(0.6 + 0.4 * to_double(starts.size()))) return fields->from(starts, only);
+    std::vector<std::shared_ptr<const seam::Law>> laws;
+    for (std::size_t first = 0; first < starts.size(); first += batch) {
+      for (const auto& law : solve(problem_, range, starts.subspan(first, std::min(batch, starts.size() - first))))
+        laws.push_back(law);
+    }
+    return laws;
+  }
 
   static Laws solve(const std::shared_ptr<const Problem>& problem, TimeRange range, std::span<const Point> starts) {
     const double tolerance = problem->options.tolerance;
@@ -148,12 +157,14 @@ class PassageOnDemand final : public seam::Passage {
   [[nodiscard]] std::shared_ptr<const seam::Passage> towards(std::size_t body, double time) const {
     problem_->boundary.require_body(body);
     require_within(range, time);
+    if (auto all = all_.instead_of(Rental<PassageFields>::one_field)) return all;
     auto fields = shared<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
     require_converged(*fields, "the map of first passage");
     return fields;
   }
 
   std::shared_ptr<const Problem> problem_;
+  Rental<PassageFields> all_;
   Diagnostics report_;
   Recent<Point, std::shared_ptr<const seam::Law>> laws_{128};
 };
@@ -165,7 +176,7 @@ namespace heatlightning::seam {
 HEATLIGHTNING_INLINE std::shared_ptr<const Passage> first_passage(const Setup& setup, TimeRange range) {
   const auto make = [&]() -> std::shared_ptr<const Passage> {
     detail::require_resolvable(*setup.problem, range);
-    if (detail::predicted_seconds(detail::PassageFields::query(*setup.problem, range)) == detail::infinity)
+    if (!detail::worth_making(detail::PassageFields::query(*setup.problem, range)))
       return shared<detail::PassageOnDemand>(*setup.problem, range);
     return shared<detail::PassageFields>(setup.problem, range, *setup.team);
   };

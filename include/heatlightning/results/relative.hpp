@@ -30,13 +30,16 @@ class RelativeInstant final : public seam::Instant {
     heat_scale = plain_->heat_scale;
     flux_scale = plain_->flux_scale;
     adopt(source_->problem->options, plain_->error, report_);
-    for (std::size_t body = 0; body < source_->problem->boundary.bodies().size(); ++body) {
-      const auto& [rate, sum] = bodies_.emplace_back(std::array{solve(body, {}, false), solve(body, {}, true)});
+    bodies_.resize(source_->problem->boundary.bodies().size());
+    for (const std::size_t body : farthest_first()) {
+      const auto& [rate, sum] = bodies_[body] = {solve(body, {}, false), solve(body, {}, true)};
       const double own = worse(rate.relative(flux_scale), sum.relative(heat_scale));
       if (own > tolerance) report_.misses.push_back({body, time, own});
       if (own > error) report_.worst = {source_->problem->boundary.shape(body).edges[0].start, body, 0};
       error = worse(error, own);
     }
+    std::sort(report_.misses.begin(), report_.misses.end(),
+              [](const Miss& a, const Miss& b) { return a.body < b.body; });
     report_.fit_error = error - report_.inversion_error;
   }
 
@@ -59,6 +62,18 @@ class RelativeInstant final : public seam::Instant {
   [[nodiscard]] double relative_wall_error() const override { return plain_->relative_wall_error(); }
 
  private:
+  /// If any is out of reach, it is that one; and so that is known at once.
+  [[nodiscard]] std::vector<std::size_t> farthest_first() const {
+    std::vector<std::size_t> order(bodies_.size());
+    std::iota(order.begin(), order.end(), 0);
+    if (source_->points.empty()) return order;
+    const auto distance = [&](std::size_t body) {
+      return modulus(source_->problem->boundary.shape(body).edges[0].start - source_->points[0].position);
+    };
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return distance(a) > distance(b); });
+    return order;
+  }
+
   [[nodiscard]] Bounded solve(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const {
     const Problem& problem = *source_->problem;
     const double scale = cumulative ? heat_scale : flux_scale;
@@ -69,10 +84,16 @@ class RelativeInstant final : public seam::Instant {
       passes = passes || problem.walls[i].absorbs() || problem.data_size[i] > 0;
     if (!passes) return {};
     if (plain.relative(scale) <= tolerance || source_->points.empty()) return plain;
+    const double size = source_->points.size() == 1 ? (std::abs(plain.value) + plain.error) / scale : 1;
     Bounded sum;
     for (const PointSource& point : source_->points) {
       const Bounded own = source_->tails.solve({point.position, time, body, edge},
-                                               cumulative ? Quantity::cumulative_flux : Quantity::flux);
+                                               cumulative ? Quantity::cumulative_flux : Quantity::flux, size);
+      if (own.error == infinity && bodies_.size() > few_bodies) {
+        refuse("a relative tolerance cannot be met for ", problem.boundary.name(body), " at time ", time,
+               ": so small a share needs a fit of all the walls on the way to it, and they are too many. ",
+               "Ask for a later time, or for an absolute tolerance");
+      }
       sum += {point.strength * own.value, std::abs(point.strength) * own.error};
     }
     return sum.error < plain.error ? sum : plain;

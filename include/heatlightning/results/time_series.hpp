@@ -128,7 +128,7 @@ std::shared_ptr<const seam::TimeSeries> time_series(const seam::Setup& setup, co
   const auto make = [&]() -> std::shared_ptr<const seam::TimeSeries> {
     const bool relative = setup.problem->options.relative;
     const auto forcing = shared<Forcing>(relative ? setup.problem->sharpened() : setup.problem, initial);
-    auto plain = shared<InvertedTimeSeries>(forcing, range, relative ? Outputs::field : outputs, *setup.team);
+    auto plain = shared<InvertedTimeSeries>(forcing, range, outputs, *setup.team);
     if (!relative) return plain;
     return shared<RelativeTimeSeries>(std::move(plain), shared<TailSource>(setup.problem, *forcing));
   };

@@ -41,8 +41,8 @@ class TransformedLaw final : public SolvedLaw {
   [[nodiscard]] double density(double time, std::size_t body) const override {
     return value(common_->contour.weights(time), time, body, Quantity::flux);
   }
-  [[nodiscard]] double absorbed(double time, std::optional<std::size_t> body) const override {
-    return value(common_->contour.weights(time), time, body, Quantity::cumulative_flux);
+  [[nodiscard]] double absorbed(double time, std::optional<std::size_t> body, double beside) const override {
+    return value(common_->contour.weights(time), time, body, Quantity::cumulative_flux, beside);
   }
   [[nodiscard]] double survival(double time) const override {
     return value(common_->contour.weights(time), time, {}, Quantity::survival);
@@ -73,13 +73,8 @@ class TransformedLaw final : public SolvedLaw {
       const auto other = for_sums_.get(0, make_for_sums_);
       return other->plain(other->common_->contour.weights(time), time, {}, quantity);
     }
-    const double sum = weighted_sum(weights, [&](std::size_t j) {
-      const Complex s =
-          quantity == Quantity::flux ? 1 : common_->contour.nodes[j] + (quantity == Quantity::survival ? decay() : 0);
-      return times(body ? transforms_[j][*body] : totals_[j], std::conj(s) / std::norm(s));
-    });
-    return std::clamp(quantity == Quantity::survival ? std::exp(-decay() * time) - sum : sum, 0.0,
-                      quantity == Quantity::flux ? infinity : 1);
+    return invert(common_->contour, weights, time, decay(), quantity,
+                  [&](std::size_t j) { return body ? transforms_[j][*body] : totals_[j]; });
   }
 
   /// Its error is relative to the larger of itself and `beside`.

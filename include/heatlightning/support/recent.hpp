@@ -24,6 +24,13 @@ class Recent {
     return (kept_[replaced_++ % most_] = std::move(made)).value;
   }
 
+  /// Empty if it is not kept.
+  [[nodiscard]] Value find(const Key& key) const {
+    const std::lock_guard lock(guard_);
+    const auto found = std::find_if(kept_.begin(), kept_.end(), [&](const Entry& entry) { return entry.key == key; });
+    return found == kept_.end() ? Value() : found->value;
+  }
+
  private:
   struct Entry {
     Key key;

@@ -5,49 +5,31 @@
 // Each fit needs only the walls that lie near the way from the source, so its rows are weighted by the way still to go.
 #pragma once
 
-#include "../support/recent.hpp"
+#include "more_digits.hpp"
 #include "slowest.hpp"
 
 namespace heatlightning::detail {
 
-/// A value with its absolute error.
-struct Bounded {
-  double value = 0, error = 0;
-
-  Bounded& operator+=(const Bounded& other) { return *this = {value + other.value, error + other.error}; }
-  /// `scale` is that of the absolute tolerance.
-  [[nodiscard]] double relative(double scale) const {
-    return worse(error / std::max(std::abs(value), limits::tail * scale), 0);
-  }
-};
-
-enum class Quantity { flux, cumulative_flux, survival };
-
-/// Of a unit source: into a body, one of its edges, or all bodies.
-struct TailQuestion {
-  Point source;
-  double time;
-  std::optional<std::size_t> body{}, edge{};
-
-  bool operator==(const TailQuestion&) const = default;
-};
-
 class Tails {
  public:
   explicit Tails(const Problem& problem)
-      : problem_(limited(problem)), tolerance_(std::clamp(problem.options.tolerance, 1e-12, 1e-2)) {}
+      : problem_(limited(problem)),
+        tolerance_(std::clamp(problem.options.tolerance, 1e-12, 1e-2)),
+        more_digits_(problem_, tolerance_) {}
 
   /// `plain`, if that is good enough; otherwise the better of it and a solve for this value alone.
   /// A value far below the tolerance times `beside` is not worth that.
   [[nodiscard]] Bounded improve(Bounded plain, const TailQuestion& question, Quantity quantity,
                                 double beside = 0) const {
-    const double scale = quantity == Quantity::flux ? 1 / question.time : 1;
+    const double scale = question.scale(quantity);
     if (plain.relative(scale) <= tolerance_) return plain;
-    const Bounded own = solve(question, quantity, std::max(tolerance_ * beside / scale, limits::tail));
+    const Bounded own = solve(question, quantity, (std::abs(plain.value) + plain.error) / scale,
+                              std::max(tolerance_ * beside / scale, limits::tail));
     return own.error < plain.error ? own : plain;
   }
 
-  [[nodiscard, gnu::cold]] Bounded solve(const TailQuestion& question, Quantity quantity,
+  /// For a value of at most `size` times its scale. The error is infinite if the fits would be past their budget.
+  [[nodiscard, gnu::cold]] Bounded solve(const TailQuestion& question, Quantity quantity, double size = 1,
                                          double negligible = limits::tail) const {
     const Forcing forcing(problem_, PointSource{question.source});
     const Problem& problem = forcing.problem();
@@ -65,6 +47,15 @@ class Tails {
     const double saddle = distance / (2 * std::sqrt(problem.options.diffusivity * t));
     if (square(saddle) > 25 - std::log(negligible * tolerance_))
       return {quantity == Quantity::survival ? std::exp(-decay * t) : 0, 0};
+    if (quantity != Quantity::survival) size = std::min(size, (1 + saddle) * std::exp(-square(saddle)));
+    // Behind packed cells no fit is within its budget, and the last digits would take long to tell as much.
+    const bool behind =
+        question.body && negligible <= limits::tail && behind_packed_cells(problem.boundary, question.source, distance);
+    const Bounded ordinary = more_digits_.solve(question, quantity, size, negligible, behind ? 1e-6 : 0);
+    if (ordinary.relative(question.scale(quantity)) <= tolerance_ ||
+        ordinary.error <= negligible * question.scale(quantity))
+      return ordinary;
+    if (behind) return {0, infinity};
     Parabola parabola{saddle, 0, decay, quantity};
     if (quantity == Quantity::cumulative_flux) parabola.pole = std::sqrt(decay * t);
     if (quantity == Quantity::survival) parabola.saddle = 0;
@@ -78,7 +69,8 @@ class Tails {
     if (quantity == Quantity::cumulative_flux && decay == 0) parabola.aim = Quantity::flux;
     const std::array<Bounded, 3> all =
         answers_.get({question, parabola}, [&] { return refine(forcing, focus, t, parabola); });
-    return all[static_cast<std::size_t>(quantity)];
+    const Bounded fitted = all[static_cast<std::size_t>(quantity)];
+    return ordinary.error < fitted.error ? ordinary : fitted;
   }
 
  private:
@@ -94,6 +86,11 @@ class Tails {
 
     bool operator==(const Parabola&) const = default;
   };
+
+  static bool behind_packed_cells(const Boundary& boundary, Point source, double distance) {
+    return boundary.bodies().size() > few_bodies && narrowness(boundary) > to_double(boundary.edges().size()) &&
+           boundary.tree().near_to({source, source}, distance).size() > 40;
+  }
 
   /// Weighted fits are dense.
   static std::shared_ptr<const Problem> limited(const Problem& problem) {
@@ -202,6 +199,7 @@ class Tails {
 
   std::shared_ptr<const Problem> problem_;
   double tolerance_;
+  MoreDigits more_digits_;
   Recent<std::size_t, double> rates_{8};
   Recent<std::pair<TailQuestion, Parabola>, std::array<Bounded, 3>> answers_{512};
 };
