@@ -101,6 +101,22 @@ TEST_CASE("every call gives the same by either engine, to within their estimates
   }
 }
 
+TEST_CASE("the elements follow a wall's profile, soon after its breaks too", "[engines]") {
+  const hl::TimeProfile profile =
+      hl::TimeProfile::table({0, 0.4, 0.5, 0.9}, {0, 1, -0.5, 0.3}) + hl::TimeProfile::step().delayed(0.7);
+  for (const hl::BoundaryConditions& walls : {hl::BoundaryConditions().set(0, hl::Dirichlet{1.0, profile}),
+                                              hl::BoundaryConditions().set(0, hl::HeatFlux{1.0, profile, 20})}) {
+    const hl::Polygon body({0, 0.3, {0, 0.2}});
+    const hl::Shares found =
+        hl::HeatSolver(body, walls, {.tolerance = 1e-3, .engine = hl::Engine::elements}).capture({}, {0.3, 1});
+    const hl::History right = hl::HeatSolver(body, walls, {.tolerance = 1e-5, .engine = hl::Engine::poles})
+                                  .solve(hl::InitialHeat(), hl::TimeRange{0.3, 1});
+    CHECK(found.converged());
+    for (const double t : {0.3, 0.4003, 0.41, 0.5002, 0.503, 0.7003, 0.704, 0.75, 1.0})
+      CHECK_NEAR(found.flux(0, t), right.at(t).flux(0), found.error_estimate() * right.at(t).flux_scale());
+  }
+}
+
 TEST_CASE("first passage by elements is that of the poles' fields, from walls too", "[engines]") {
   const auto walls = hl::BoundaryConditions().set(1, hl::Robin{2});
   const auto passage = [&](hl::Engine engine) {

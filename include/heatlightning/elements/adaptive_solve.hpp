@@ -70,16 +70,29 @@ class AdaptiveSolve {
     const auto now = shared<ElementSolution>(query_, refinement.origins, std::move(space));
     const RightHandSides sides(query_, now->space, now->locator);
     now->sources = sides.points();
-    ModelReduction::Task task{query_, functionals_, sides, refinement.budget.lanczos(), team_};
     const std::array<Assembly, 2> assemblies{
         {{problem, outputs_, now->space, coarse}, {problem, outputs_, now->space, fine}}};
     std::optional<ModelReduction>&low = now->levels[coarse], &high = now->levels[fine];
-    ProgressReporter& reporter = refinement.start_round(2);
-    StageTimes& seconds = refinement.seconds;
-    reporter.count(
-        [&](Advance advance) { seconds += low.emplace(task, assemblies[coarse], nullptr, advance).seconds; });
-    task.wanted /= 2;
-    reporter.count([&](Advance advance) { seconds += high.emplace(task, assemblies[fine], &*low, advance).seconds; });
+    const auto bands = functionals_.bands();
+    const std::size_t count = std::max<std::size_t>(1, bands.size());
+    ProgressReporter& reporter = refinement.start_round(2 * count);
+    for (std::size_t b = 0; b < count; ++b) {
+      ModelReduction::Task task{query_, bands.empty() ? functionals_ : *bands[b], sides,
+                                refinement.budget.lanczos() / to_double(count), team_};
+      std::array<std::optional<ModelReduction>, 2> own;
+      for (const SpaceLevel level : {coarse, fine}) {
+        const ModelReduction* coarser = level == fine ? &own[coarse].value() : nullptr;
+        reporter.count([&](Advance advance) {
+          refinement.seconds += own[level].emplace(task, assemblies[level], coarser, advance).seconds;
+        });
+        task.wanted /= 2;
+      }
+      if (b == 0)
+        now->levels = std::move(own);
+      else
+        for (const SpaceLevel level : {coarse, fine})
+          now->levels[level].value().join(own[level].value(), task.functionals);
+    }
     refinement.clock(nullptr);
     if (query_.wants_fluxes())
       now->estimates.push_back(estimate_fluxes(query_, functionals_, assemblies[fine], &*low, *high));

@@ -79,6 +79,33 @@ class Functionals : public FunctionalSet {
   /// Whether one solve with the factorisation is the answer.
   [[nodiscard]] bool at_shift() const { return !rule && nodes[0] == shift; }
 
+  /// Whether a node or proxy at s is this one's to solve.
+  [[nodiscard]] bool covers(Complex s) const { return std::abs(s) >= band_.first && std::abs(s) < band_.second; }
+
+  /// The flux into a wall whose value breaks has modes of every speed, and one shift would need hundreds of steps for
+  /// them. So its nodes are shared among several, from the highest down. Otherwise this is empty.
+  [[nodiscard]] Vector<std::shared_ptr<const Functionals>> bands() const {
+    constexpr double width = 100;
+    Vector<std::shared_ptr<const Functionals>> all;
+    if (!rule || query_.wants_field() || !holds_a_wall()) return all;
+    const double lowest = expected_steps / query_.transient->range.last;
+    const std::size_t count =
+        1 + round_up(std::max(0.0, std::log(0.1 / (rule->shortest_lag() * lowest)) / std::log(width)));
+    for (std::size_t b = count; count > 1 && b-- > 0;) {
+      const auto band = shared<Functionals>(*this);
+      band->rate = band->shift = lowest * std::pow(width, to_double(b));
+      band->band_ = {b == 0 ? 0 : band->shift / std::sqrt(width), all.empty() ? infinity : all.back()->band_.first};
+      band->proxies.erase_if([&](const Proxy& proxy) { return !band->covers(proxy.s); });
+      for (LoadWeights& functional : band->fluxes) {
+        for (std::vector<Complex>& load : functional) {
+          for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= band->covers(nodes[j]) ? 1 : 0;
+        }
+      }
+      all.push_back(band);
+    }
+    return all;
+  }
+
   /// Makes those of a stationary query, whose scales may depend on its answer.
   void scale_by(const WallSizes& sizes) {
     const Loads& loads = *query_.loads;
@@ -136,6 +163,16 @@ class Functionals : public FunctionalSet {
  private:
   [[nodiscard]] double diffusivity() const { return query_.problem().options.diffusivity; }
 
+  /// At a value that follows a profile.
+  [[nodiscard]] bool holds_a_wall() const {
+    const Loads& loads = *query_.loads;
+    for (std::size_t i = 0; i < query_.problem().walls.size() && loads.timing().at_walls; ++i) {
+      if (query_.problem().walls[i].fixed && loads.of_edge(i) != none && loads.inversion(loads.of_edge(i), 1).first > 0)
+        return true;
+    }
+    return false;
+  }
+
   void add(LoadWeights weights, Complex factor, bool integral, std::vector<LoadWeights>& all) const {
     if (factor == 0.0) return;
     for (std::vector<Complex>& load : weights) {
@@ -152,7 +189,11 @@ class Functionals : public FunctionalSet {
     for (const double time : {std::max(lag, range.first), range.last}) {
       const double heat = query_.transient->scales(time).flux_integral;
       for (std::size_t load = 0; load < loads.size(); ++load) {
-        const double amount = loads.together() && load > 0 ? loads.signal(load).peak(time) * time : 1;
+        const bool follows = loads.together() && load > 0;
+        double amount = follows ? loads.signal(load).peak(time) * time : 1;
+        // So soon after a break, only what the break changed is at work.
+        if (2 * lag < rule->main_lag())
+          amount = follows ? std::min(amount, loads.signal(load).roughness(range.first, range.last, lag) * time) : 0;
         proxy.factors[load] = std::max(proxy.factors[load], amount / heat);
       }
     }
@@ -160,6 +201,7 @@ class Functionals : public FunctionalSet {
   }
 
   const Query& query_;
+  std::pair<double, double> band_{0, infinity};
 };
 
 }  // namespace heatlightning::detail

@@ -31,6 +31,7 @@ struct LoadModel {
     for (std::size_t j = 0; j < nodes.size(); ++j) {
       const std::vector<Complex> y = coordinates(nodes[j], count);
       for (std::size_t i = 0; i < weights.size(); ++i) {
+        if (weights[i][j] == 0.0) continue;
         for (std::size_t k = 0; k < count; ++k) sums[i][k] += times(weights[i][j], y[k]).real();
       }
     }

@@ -53,6 +53,17 @@ class ModelReduction {
     seconds.assembly = watch.lap();
   }
 
+  /// Takes over what another, in the same space, has for the next `band` of the nodes.
+  void join(const ModelReduction& other, const Functionals& band) {
+    for (std::size_t load = 0; load < fluxes.size(); ++load) {
+      for (std::size_t j = 0; j < fluxes[load].size(); ++j) {
+        if (band.covers(band.nodes[j])) fluxes[load][j] = other.fluxes[load][j];
+      }
+    }
+    for (const VectorPair& snapshot : other.snapshots) snapshots.push_back(snapshot);
+    error += other.error;
+  }
+
   FluxTransforms fluxes;     ///< empty for a load that is 0
   Vector<LoadModel> models;  ///< of each load
   /// For each proxy, the solution and an adjoint, in which each output's walls are held at a value of their own.
@@ -79,18 +90,22 @@ class ModelReduction {
       lanczos.step(task.functionals.at_shift());
       const VectorPair uptakes = assembly.uptakes(lanczos.basis.back());
       const Pair peaks = task.query.wants_field() ? assembly.peaks(lanczos.basis.back()) : Pair{};
-      change = of_fluxes = 0;
       for (std::size_t c = 0; c < loads.size(); ++c) {
         pair[c].model = lanczos.models[c];
         pair[c].peaks.push_back(peaks[c]);
         std::vector<double>& own = pair[c].uptakes.emplace_back(uptakes.size());
         for (std::size_t k = 0; k < own.size() && !(pair[c].model.lifted && pair[c].steps() == 1); ++k)
           own[k] = uptakes[k][c];
+      }
+      advance(0.04);
+      // A check costs more with each step, and so they grow rarer.
+      if (const std::size_t steps = lanczos.basis.size(); steps % (1 + steps / 20) != 0 && steps < step_limit) continue;
+      change = of_fluxes = 0;
+      for (std::size_t c = 0; c < loads.size(); ++c) {
         const auto [fluxes_change, field_change] = unsettled(task, loads[c], pair[c]);
         change += worse(fluxes_change, field_change);
         of_fluxes += fluxes_change;
       }
-      advance(0.04);
     }
     error = task.query.loads->together() ? error + change : worse(error, change);
     flux_error_ = task.query.loads->together() ? flux_error_ + of_fluxes : worse(flux_error_, of_fluxes);

@@ -91,7 +91,9 @@ struct DiffusionLengths {
     // In a channel the temperature is far above its scale.
     const double digits = -std::log(query.outputs == Outputs::field ? 1e-6 * negligible : negligible);
     if (query.transient) {
-      return {std::sqrt(diffusivity / (1 / functionals.rule->shortest_lag() + rate)),
+      // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
+      const double lag = query.wants_field() ? functionals.rule->shortest_lag() : functionals.rule->main_lag();
+      return {std::sqrt(diffusivity / (1 / lag + rate)),
               std::min(std::sqrt(4 * diffusivity * query.transient->range.last * digits),
                        digits * std::sqrt(diffusivity / rate))};
     }

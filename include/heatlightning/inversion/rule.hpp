@@ -56,6 +56,9 @@ class Rule {
   /// The shortest time since the start, or since a break in a profile, that the nodes serve.
   [[nodiscard]] double shortest_lag() const { return lag_; }
 
+  /// The same, but for the times after breaks within the range: of those it has only ten of their spacings.
+  [[nodiscard]] double main_lag() const { return std::min(contour_.range.first, main_lag_); }
+
   [[nodiscard]] Weights at(double time) const {
     Weights weights{{contour_.weights(time)}, timing_->signals.empty() ? error_ : plain_error_};
     if (timing_->signals.empty()) return weights;
@@ -89,12 +92,13 @@ class Rule {
     double shortest = range.first;
     for (const Signal& signal : timing_->signals) {
       const std::span<const Signal::Break> earlier = signal.breaks(range.first);
-      if (!earlier.empty()) shortest = std::min(shortest, range.first - earlier.back().time);
+      if (!earlier.empty()) main_lag_ = std::min(main_lag_, range.first - earlier.back().time);
       const std::span<const Signal::Break> within = signal.breaks(range.last).subspan(earlier.size());
       if (within.empty()) continue;
       const double spacing = (range.last - range.first) / to_double(within.size());
       const double lag = std::max(sliver * spacing, 1e-13 * range.last);
       shortest = std::min(shortest, lag);
+      main_lag_ = std::min(main_lag_, 10 * spacing);
       // The strongest jump and kink of the first break, of the next four, of the next sixteen and so on.
       for (std::size_t first = 0; first < within.size(); first = 4 * first + 1) {
         const auto run = within.subspan(first, std::min(3 * first + 1, within.size() - first));
@@ -111,7 +115,7 @@ class Rule {
     }
     std::sort(times_.begin(), times_.end());
     times_.erase(std::unique(times_.begin(), times_.end()), times_.end());
-    return shortest;
+    return std::min(shortest, main_lag_);
   }
 
   void fit(TimeRange range, double digits, int order) {
@@ -141,7 +145,7 @@ class Rule {
 
   const Timing* timing_;
   std::vector<double> times_;
-  double lag_;
+  double lag_, main_lag_ = infinity;
   Contour contour_;
   double error_ = infinity, plain_error_ = infinity;
   Vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times

@@ -91,6 +91,14 @@ class Signal {
     return size > 0 ? std::max(1.0, most / size) : 1;
   }
 
+  /// About the most by which it strays from a straight line within a `lag`, in a range of times.
+  [[nodiscard]] double roughness(double first, double last, double lag) const {
+    double most = 0;
+    for (const Break& own : breaks(last))
+      most = std::max(most, (own.time + 10 * lag > first ? own.jump : 0) + own.kink * lag);
+    return most;
+  }
+
  private:
   [[nodiscard]] double of_terms(double t, bool integrated) const {
     double sum = 0;
