@@ -1,41 +1,52 @@
-// Both engines on the same shares, on one thread: where each wins, and how well the choice between them guesses.
-#include "tests/support/large_scenes.hpp"
+// Both engines on every call, on one thread: where each wins, and how well the choice between them guesses.
 #include "timing.hpp"
 
 namespace examples::engines {
 
-void run(const Path& /*name*/) {
-  struct Trial {
-    Timed task;
-    double reactivity;
+std::vector<scenes::Case> cases() {
+  std::vector<scenes::Case> all;
+  const auto add = [&](const char* name, const auto& geometry, Point source, double time, double reactivity) {
+    scenes::Case& c = all.emplace_back(scenes::Case{name, {}, {}, reactivity == 0, source, time});
+    c.scene.add(geometry);
+    if (reactivity > 0) c.walls = scenes::all_walls(c.scene, {reactivity});
   };
-  const std::vector<Trial> trials{{timed_square(), 0},
-                                  {timed_square(), 5},
-                                  {{"l_shape", paper::l_shape(), {1.5, 1.5}, 0.3}, 0},
-                                  {{"8 small bodies", scenes::crowd(8), 0, 1}, 0},
-                                  {{"24 vertices", scenes::traced(24), {1.8, 0.3}, 0.5}, 0},
-                                  {{"4 packed cells", scenes::tissue(4, 0.1), 0, 1}, 0.1}};
-  double worst = 1;
-  for (const Trial& trial : trials) {
-    const Timed& task = trial.task;
-    const auto walls =
-        trial.reactivity > 0 ? scenes::all_walls(task.scene, {trial.reactivity}) : hl::BoundaryConditions();
-    std::cout << task.name << (trial.reactivity > 0 ? ", Robin" : "") << "; ms by poles / elements:";
-    for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-8, 1e-10}) {
-      const auto solve = [&](hl::Engine engine) {
-        return hl::HeatSolver(task.scene, walls, {.tolerance = tolerance, .threads = 1, .engine = engine})
-            .capture(hl::PointSource{task.source}, task.time);
-      };
-      const double poles = seconds([&] { static_cast<void>(solve(hl::Engine::poles)); }, 1);
-      const double elements = seconds([&] { static_cast<void>(solve(hl::Engine::elements)); }, 1);
-      const bool by_poles = solve(hl::Engine::automatic).diagnostics().engine == hl::Engine::poles;
-      worst = std::max(worst, (by_poles ? poles : elements) / std::min(poles, elements));
-      std::cout << "  " << tolerance << ": " << brief(1e3 * poles) << (by_poles ? "* / " : " / ")
-                << brief(1e3 * elements) << (by_poles ? "" : "*");
-    }
-    std::cout << std::endl;
+  hl::Scene disks;
+  for (const double x : {-0.5, 0.5, 1.5}) {
+    for (const double y : {-0.5, 0.5, 1.5}) disks.add(hl::Disk({x, y}, 0.4));
   }
-  std::cout << "the choice (*) takes at most " << brief(worst) << " times the faster\n";
+  add("square", paper::square(), 2, 0.1, 0);
+  add("8 small bodies", scenes::crowd(8), 0, 1, 0);
+  add("24 vertices", scenes::traced(24), {1.8, 0.3}, 0.5, 0);
+  add("9 disks", disks, 0, 1, 0.5);
+  add("4 packed cells", scenes::tissue(4, 0.1), 0, 1, 0.1);
+  return all;
+}
+
+void run(const Path& /*name*/) {
+  std::vector<double> ratios;
+  for (const scenes::Case& c : cases()) {
+    const scenes::Subject subject(c, 10);
+    std::cout << c.family << "; ms by poles / elements / the choice, at 1e-2, 1e-4, 1e-6 and 1e-8\n";
+    for (const scenes::Call& call : scenes::calls) {
+      std::cout << "  " << call.name << ':';
+      for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-8}) {
+        const auto time = [&](hl::Engine engine, double limit) {
+          return seconds_within(limit, call, subject, {.tolerance = tolerance, .engine = engine});
+        };
+        const double chosen = time(hl::Engine::automatic, 2);
+        if (chosen == hl::detail::infinity) break;
+        // An engine that is slower than the choice need not finish.
+        const double limit = 0.15 + chosen, poles = time(hl::Engine::poles, limit),
+                     elements = time(hl::Engine::elements, limit);
+        ratios.push_back(chosen / std::min({poles, elements, chosen}));
+        std::cout << "  " << brief(1e3 * poles) << " / " << brief(1e3 * elements) << " / " << brief(1e3 * chosen);
+      }
+      std::cout << std::endl;
+    }
+  }
+  std::cout << "the choice is within twice the faster in "
+            << std::count_if(ratios.begin(), ratios.end(), [](double r) { return r <= 2; }) << " of " << ratios.size()
+            << ", and takes at most " << brief(*std::max_element(ratios.begin(), ratios.end())) << " times it\n";
 }
 
 const bool added = add_study("engines", run);

@@ -47,7 +47,7 @@ void run(const Path& /*name*/) {
     const Point start;
     const Query query{Loads::starts(problem, {&start, 1}), Outputs::fluxes};
     const Origins origins(query, {5, 50});
-    const GradedMesh mesh = first_mesh(query, origins, Cores(query, 5));
+    const GradedMesh mesh = first_mesh(query, origins, Cores(query, 5), [] {});
     const FluxOutputs outputs(query);
     const Vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
     const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()}, 1);

@@ -1,5 +1,7 @@
 // Random scenes: how many converge, and is any estimate below the measured error?
 #include "examples/support/study.hpp"
+#include "tests/support/calls.hpp"
+#include "tests/support/curved_scenes.hpp"
 #include "tests/support/narrow_scenes.hpp"
 #include "tests/support/tail_scenes.hpp"
 
@@ -87,6 +89,34 @@ Trial tail(unsigned seed) {
   return trial;
 }
 
+/// One call by each engine, at 1e-2 to 1e-5. The error is their difference, and the estimate the sum of theirs.
+Trial both_engines(unsigned seed) {
+  const scenes::Call& call = scenes::calls[seed % scenes::calls.size()];
+  const unsigned own = 9000 + seed, kind = seed / static_cast<unsigned>(scenes::calls.size());
+  const scenes::Subject subject(kind % 4 == 3   ? scenes::narrow_case(own)
+                                : kind % 4 == 2 ? scenes::curved_case(own)
+                                                : scenes::share_case(own / 2 + kind),
+                                40);
+  const double tolerance = std::pow(0.1, 2 + kind / 4 % 4);
+  Trial trial{subject.c.family + ", " + call.name, true, 0, 0, 0};
+  const auto make = [&](hl::Engine engine, double wanted) -> std::optional<scenes::Reply> {
+    try {
+      return call.make(subject, {.tolerance = wanted, .threads = 1, .engine = engine});
+    } catch (const hl::InvalidInput&) {
+      return {};
+    }
+  };
+  // Not every call has a meaning in every scene.
+  const auto poles = make(hl::Engine::poles, tolerance / 10);
+  if (!poles) return trial;
+  hl::detail::Stopwatch watch;
+  const auto elements = make(hl::Engine::elements, tolerance);
+  if (!elements) return {trial.family + ": refused", false, 0, 0, 0};
+  const double estimate = poles->estimate + elements->estimate;
+  return {trial.family, elements->estimate <= (call.name == std::string_view("sketch") ? 1e-2 : tolerance), estimate,
+          poles->disagreement(*elements) * estimate, watch.lap()};
+}
+
 Panel blank(const std::string& title, double low, double high) {
   return {title,
           {"error estimate", true, low},
@@ -139,7 +169,13 @@ void run_tails(const Path& name) {
   conclude(name, panel, survey("tails", 200, tail, panel));
 }
 
-const bool added = add_study("survey", run) && add_study("survey_shares", run_shares) &&
-                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails);
+void run_engines(const Path& name) {
+  Panel panel = blank("every call by both engines", 1e-7, 1e-2);
+  conclude(name, panel, survey("both engines", 32 * static_cast<unsigned>(scenes::calls.size()), both_engines, panel));
+}
+
+const bool added = add_study("survey", run) && add_study("survey_engines", run_engines) &&
+                   add_study("survey_shares", run_shares) && add_study("survey_curves", run_curves) &&
+                   add_study("survey_tails", run_tails);
 
 }  // namespace examples::survey

@@ -7,6 +7,7 @@
 
 #include "examples/paper/scenes.hpp"
 #include "examples/support/study.hpp"
+#include "tests/support/calls.hpp"
 
 namespace examples {
 
@@ -22,6 +23,23 @@ inline double seconds(const std::function<void()>& work, int least = 2) {
     spent += lap;
   }
   return best;
+}
+
+/// Of a call on one thread: the best of a few runs if they are short, and infinite if it is stopped at the `limit`.
+inline double seconds_within(double limit, const scenes::Call& call, const scenes::Subject& subject,
+                             hl::Options options) try {
+  hl::detail::Stopwatch watch;
+  double best = hl::detail::infinity, spent = 0;
+  options.threads = 1;
+  options.progress = [&](const hl::Progress& /*progress*/) { return (spent += watch.lap()) < limit; };
+  for (int run = 0; run < 3 && spent < 0.15; ++run) {
+    const double before = spent;
+    static_cast<void>(call.make(subject, options));
+    best = std::min(best, (spent += watch.lap()) - before);
+  }
+  return best;
+} catch (const hl::Cancelled&) {
+  return hl::detail::infinity;
 }
 
 inline void eigen_qr(Eigen::MatrixXcd& a) {

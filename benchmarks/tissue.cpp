@@ -44,6 +44,17 @@ double report(int count, double tolerance, unsigned threads = 1) {
 
 void run_slide(const Path& /*name*/) { report(100'000, 1e-6); }
 
+void run_exchange(const Path& /*name*/) {
+  const scenes::Case c = scenes::packed_case(10'000);
+  hl::detail::Stopwatch watch;
+  const hl::Exchange heard =
+      checked(hl::HeatSolver(c.scene, c.walls, {.tolerance = 1e-4, .threads = 1, .decay_rate = 0.3}).exchange());
+  std::size_t pairs = 0;
+  for (std::size_t k = 0; k < heard.body_count(); ++k) pairs += heard.hearers(k).size();
+  std::cout << "10000 cells to 1e-4: " << brief(watch.lap()) << " s, " << pairs << " pairs; peak memory "
+            << peak_mebibytes() << " MiB\n";
+}
+
 void run(const Path& /*name*/) {
   const double baseline = yardstick();
   const double thousand = report(1000, 1e-6), larger = report(10'000, 1e-6), shared = report(10'000, 1e-6, 2);
@@ -71,6 +82,6 @@ void run(const Path& /*name*/) {
             << " times one capture; peak memory " << peak_mebibytes() << " MiB\n";
 }
 
-const bool added = add_study("tissue", run) && add_study("slide", run_slide);
+const bool added = add_study("tissue", run) && add_study("slide", run_slide) && add_study("exchange", run_exchange);
 
 }  // namespace examples::tissue

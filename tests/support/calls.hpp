@@ -100,6 +100,17 @@ inline const std::vector<Call> calls{
      [](const Subject& s, hl::Options o) {
        return s.shares(s.solver(o), hl::Gaussian{s.c.source, 0.4});
      }},
+    {"capture_pulses",
+     [](const Subject& s, hl::Options o) {
+       const hl::HeatFlux secretes{1.0, hl::TimeProfile::pulses(0, s.c.time / 7, s.c.time / 3.1, 4), 0.02};
+       const hl::Shares found = hl::HeatSolver(s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, secretes), o)
+                                    .capture({}, {s.c.time / 10, s.c.time});
+       const double length = hl::detail::Boundary::of(s.c.scene).bodies()[0].perimeter, reach = std::sqrt(s.c.time);
+       const double heat = std::min({reach, length, 50.0}) * reach * (reach + length);
+       Reply reply{{}, found.error_estimate()};
+       for (const double flux : found.fluxes(s.c.time)) reply.values.push_back(flux * s.c.time / heat);
+       return reply;
+     }},
     {"solve", [](const Subject& s, hl::Options o) { return s.field(s.solver(o), hl::PointSource{s.c.source}); }},
     {"solve_uniform", [](const Subject& s, hl::Options o) { return s.field(s.solver(o), hl::Uniform{1}); }},
     {"solve_patch",
