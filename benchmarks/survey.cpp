@@ -92,7 +92,7 @@ Trial tail(unsigned seed) {
 /// One call by each engine, at 1e-2 to 1e-5. The error is their difference, and the estimate the sum of theirs.
 Trial both_engines(unsigned seed) {
   const scenes::Call& call = scenes::calls[seed % scenes::calls.size()];
-  const unsigned own = 9000 + seed, kind = seed / static_cast<unsigned>(scenes::calls.size());
+  const unsigned own = 10000 + seed, kind = seed / static_cast<unsigned>(scenes::calls.size());
   const scenes::Subject subject(kind % 4 == 3   ? scenes::narrow_case(own)
                                 : kind % 4 == 2 ? scenes::curved_case(own)
                                                 : scenes::share_case(own / 2 + kind),
@@ -102,16 +102,17 @@ Trial both_engines(unsigned seed) {
   const auto make = [&](hl::Engine engine, double wanted) -> std::optional<scenes::Reply> {
     try {
       return call.make(subject, {.tolerance = wanted, .threads = 1, .engine = engine});
-    } catch (const hl::InvalidInput&) {
+    } catch (const hl::InvalidInput& error) {
+      // Not every call has a meaning in every scene, or anything to solve.
+      if (engine == hl::Engine::elements && !std::string_view(error.what()).ends_with("no heat; the poles can")) throw;
       return {};
     }
   };
-  // Not every call has a meaning in every scene.
   const auto poles = make(hl::Engine::poles, tolerance / 10);
   if (!poles) return trial;
   hl::detail::Stopwatch watch;
   const auto elements = make(hl::Engine::elements, tolerance);
-  if (!elements) return {trial.family + ": refused", false, 0, 0, 0};
+  if (!elements) return trial;
   const double estimate = poles->estimate + elements->estimate;
   return {trial.family, elements->estimate <= (call.name == std::string_view("sketch") ? 1e-2 : tolerance), estimate,
           poles->disagreement(*elements) * estimate, watch.lap()};

@@ -117,6 +117,30 @@ TEST_CASE("the elements follow a wall's profile, soon after its breaks too", "[e
   }
 }
 
+TEST_CASE("a patch far smaller or thinner than any element keeps all its heat", "[engines]") {
+  const hl::HeatSolver solver(room_of(rectangle(0, {1, 1})), {.tolerance = 1e-3, .engine = hl::Engine::elements});
+  for (const Point size : {Point(1e-4, 1e-4), Point(1e-10, 1e-10), Point(0.3, 1e-9)}) {
+    const Point low(0.375, 0.25), high = low + size;
+    const hl::Patch patch{rectangle(low, high), 1 / ((high - low).real() * (high - low).imag())};
+    CHECK_NEAR(solver.capture(patch, 1.0).cumulative_flux(0, 1), 1, 1e-3);
+  }
+}
+
+TEST_CASE("the elements refine for the survival, whichever body absorbs", "[engines]") {
+  for (std::size_t body = 0; body < 2; ++body) {
+    const auto survival = [&](hl::Engine engine) {
+      hl::Scene scene = two_bodies();
+      hl::BoundaryConditions all;
+      all.set(body, hl::Reflecting{});
+      for (const double x : {7, 8, 9}) all.set(scene.add(hl::Disk(x, 0.2)), hl::Reflecting{});
+      return hl::HeatSolver(scene, all, {.tolerance = 1e-5, .engine = engine})
+          .first_passage({1, 1})
+          .survival({0, 0.2}, 1);
+    };
+    CHECK_NEAR(survival(hl::Engine::elements), survival(hl::Engine::poles), 2e-5);
+  }
+}
+
 TEST_CASE("first passage by elements is that of the poles' fields, from walls too", "[engines]") {
   const auto walls = hl::BoundaryConditions().set(1, hl::Robin{2});
   const auto passage = [&](hl::Engine engine) {

@@ -30,6 +30,11 @@ class Subject {
     for (const Vertices* own : {&all.wall, &all.field}) {
       for (std::size_t i = 0; i < own->size(); i += 1 + own->size() / probes) points.push_back((*own)[i]);
     }
+    // Where bodies meet, the value of the wall may jump, and close to that nothing is promised.
+    for (const hl::detail::Edge& edge : boundary.edges()) {
+      if (boundary.edges()[edge.previous].body != edge.body)
+        std::erase_if(points, [&](Point z) { return std::abs(z - edge.start) < 0.01 * edge.length; });
+    }
     box = boundary.box();
     box.add(c.source);
     clearance = boundary.distance(c.source);

@@ -89,9 +89,13 @@ class FieldEstimate : public Estimate {
     return found;
   }
 
-  /// How much of an element's error shows outside the core that it is in; 1 if it is in none.
+  /// How much of an element's error shows outside the core that it is in; 1 if it is in none. Heat that comes from
+  /// infinity is put in far away, and the field there is no part of the answer.
   [[nodiscard]] double share_felt(std::size_t e) const {
     const ElementList& elements = assembly_.space().elements();
+    const Box& box = query_.problem().boundary.box();
+    const double distance = modulus(elements.point(e, 0) - box.centre()) / box.radius();
+    if (query_.stationary.influx != 0 && distance > 3 * far_field) return 3 * far_field / distance;
     const Cores::Core* core = cores_.holding(elements.point(e, 0));
     if (core == nullptr) return 1;
     double farthest = 0;

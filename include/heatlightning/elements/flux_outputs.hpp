@@ -28,9 +28,12 @@ class FluxOutputs {
       if (by_edge_ && before != i) infinite_[finest(i)] = infinite_[finest(before)] = true;
       if (edges_[i].body != edges_[before].body) infinite_[edges_[i].body] = infinite_[edges_[before].body] = true;
     }
-    // The same value on every body is the adjoint of their sum.
-    const double common = query.outputs == Outputs::fluxes_and_total ? 1 : 0;
-    for (std::size_t k = 0; k < size(); ++k) adjoint_.push_back(common + scattered_factor(alike.find(k)));
+    // The same value on every body is the adjoint of their sum. It must cancel on none.
+    const bool total = query.outputs == Outputs::fluxes_and_total;
+    for (std::size_t k = 0; k < size(); ++k) {
+      const double own = scattered_factor(alike.find(k));
+      adjoint_.push_back(total ? 1.3 + 0.7 * own : own);
+    }
   }
 
   [[nodiscard]] std::size_t size() const { return bodies_ + (by_edge_ ? edges_.size() : 0); }

@@ -167,8 +167,9 @@ class Origins {
         warm[i] = warm[i] || edges[i].distance({part.seed}) < part.scatter;
       });
     }
-    for (std::size_t k = 0; k < part.rim.size(); ++k)
-      add(part.rim[k], part.rim[(k + 1) % part.rim.size()], lengths_.shortest);
+    // A patch is cut out of each element in the element's coordinates, where it must not be lost in rounding.
+    const double length = std::min(lengths_.shortest, 100 * part.support().radius());
+    for (std::size_t k = 0; k < part.rim.size(); ++k) add(part.rim[k], part.rim[(k + 1) % part.rim.size()], length);
     for (const Part::Cell& cell : part.cells) {
       if (cell.degree <= 4) continue;
       for (const auto& [from, to] : cell.triangle.sides()) add(from, to, cell.triangle.diameter() * 4 / cell.degree);

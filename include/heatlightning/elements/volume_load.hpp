@@ -80,19 +80,21 @@ class VolumeLoad {
         if ((height(a) >= 0) != (height(b) >= 0)) polygon.push_back(a + height(a) / (height(a) - height(b)) * (b - a));
       }
     }
-    for (std::size_t k = 2; k < polygon.size(); ++k) add_piece(part, {polygon[0], polygon[k - 1], polygon[k]}, e);
+    const double negligible = 1e-4 * tolerance_ * std::min(1.0, cell.area() / elements_[e].twice_area);
+    for (std::size_t k = 2; k < polygon.size(); ++k)
+      add_piece(part, {polygon[0], polygon[k - 1], polygon[k]}, e, negligible);
   }
 
   /// It is halved towards the vertices of a singular element.
-  void add_piece(const Part& part, const Triangle& piece, std::size_t e) {
-    if (!(piece.area() > 1e-4 * tolerance_)) return;
+  void add_piece(const Part& part, const Triangle& piece, std::size_t e, double negligible) {
+    if (!(piece.area() > negligible)) return;
     const bool large = square(piece.diameter()) > 30 * std::sqrt(tolerance_);
     bool halve = large && tolerance_ < smooth_until && piece.diameter() > 0.6;
     for (const Point vertex : {Point(0, 0), Point(1, 0), Point(0, 1)})
       halve = halve ||
               (large && space_.kind(e).singular && modulus(piece.nearest(vertex) - vertex) < 0.3 * piece.diameter());
     if (halve) {
-      for (const Triangle& half : piece.halves()) add_piece(part, half, e);
+      for (const Triangle& half : piece.halves()) add_piece(part, half, e, negligible);
       return;
     }
     const Point origin = elements_.point(e, 0), u = elements_.point(e, 1) - origin, v = elements_.point(e, 2) - origin;

@@ -50,12 +50,16 @@ struct Transient {
   std::size_t windows = 1;  ///< of which this range is one, and which share the memory
 };
 
+/// A distance, in radii of the scene, from which the bodies look like one point.
+inline constexpr double far_field = 1e3;
+
 /// At one value of s. In the open plane at s = 0 with no decay, it is the solution that stays bounded.
 struct Stationary {
   Complex s{};
   std::function<ErrorScales(const WallSizes&)> scales;
   Mix mix{};  ///< if the loads act together
   /// The heat that comes in from infinity per unit time, in place of none, which makes the solution grow like log r.
+  /// It is then right as far out as the `far_field`.
   double influx = 0;
 };
 

@@ -152,7 +152,8 @@ HEATLIGHTNING_INLINE double capacity(const Setup& setup) {
   detail::require_converged(field, "the logarithmic capacity");
   const detail::Box& box = field.problem().boundary.box();
   const auto value = [&](const detail::Place& z) { return field.response().value(0, 0, z); };
-  return 1e3 * box.radius() * std::exp(-detail::mean_on_circle(value, box.centre(), 1e3 * box.radius()));
+  const double radius = detail::far_field * box.radius();
+  return radius * std::exp(-detail::mean_on_circle(value, box.centre(), radius));
 }
 
 }  // namespace heatlightning::seam
