@@ -57,8 +57,8 @@ inline double element_cost(const Query& query) {
     size += edge.straight() ? 1 : 1.7;
     curved += edge.straight() ? 0 : 1 / to_double(problem.walls.size());
   }
-  const double power = (digits > 4 ? 4.1 : 2.4) + (field ? 0.9 : 0) - 0.5 * curved;
-  double seconds = (field ? 2e-3 : 5e-4) * size * std::pow(digits / 4, power);
+  const double power = (digits > 4 ? (field ? 6.5 : 4.1) : field ? 3.5 : 2.4) - 0.5 * curved;
+  double seconds = (field ? 2.5e-3 : 5e-4) * size * std::pow(digits / 4, power);
   if (!query.loads->together() && query.outputs != Outputs::exchange)
     seconds *= 1 + (field ? 1.5 : 0.4) * (to_double(query.loads->size()) - 1);
   if (query.transient) return seconds * (1 + 0.7 * query.decades()) * (!query.sampled() ? 1 : field ? 8 : 1.3);

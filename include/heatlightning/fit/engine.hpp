@@ -31,7 +31,8 @@ inline double pole_cost(const Query& query) {
     const Edge& edge = problem.boundary.edges()[i];
     size += (problem.walls[i].fixed ? 1 : 2) + (edge.bare ? 4 : edge.straight() ? 0 : 1);
   }
-  double seconds = 1.4e-5 * std::pow(size, 1.33) * std::pow(digits + 2, 1.7);
+  // Large fits are split into trees.
+  double seconds = 1.4e-5 * std::pow(size, 1.15) * std::pow(std::min(size, 300.0), 0.18) * std::pow(digits + 2, 1.7);
   if (!query.loads->together()) seconds *= 1 + 0.18 * (to_double(query.loads->size()) - 1);
   if (query.outputs == Outputs::field) seconds *= 1.3;
   if (query.outputs == Outputs::slowest_rate) seconds *= 10;
