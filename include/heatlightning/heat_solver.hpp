@@ -22,8 +22,8 @@ namespace heatlightning {
 ///
 /// The Laplace transform in time gives a modified Helmholtz problem at each node of a contour. Each is solved by a
 /// least-squares fit of Bessel functions whose poles lie inside the bodies, checked at other points, and refined
-/// where the check fails. The weighted sum over the nodes is the solution. Where that is predicted to be faster, as for
-/// the shares of many cells, adaptive finite elements give the transforms at all nodes from one factorisation.
+/// where the check fails. The weighted sum over the nodes is the solution. Where that is predicted to be faster, as
+/// among many cells, adaptive finite elements give the transforms at all nodes from one factorisation.
 ///
 ///     hl::HeatSolver solver(hl::Polygon({{-1, -1}, {1, -1}, {1, 1}, {-1, 1}}), {.tolerance = 1e-10});
 ///     const hl::Solution u = solver.solve(hl::PointSource{{2, 0}}, 0.1);

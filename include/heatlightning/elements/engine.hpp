@@ -48,7 +48,7 @@ inline double element_decades(const Query& /*query*/) { return 1.25; }
 inline double element_cost(const Query& query) {
   const Problem& problem = query.problem();
   const bool field = query.outputs == Outputs::field;
-  double digits = digits_of(problem.options), size = 40, curved = 0;
+  double digits = digits_of(problem.options), size = 40, curved = 0, fixed = 0;
   // Among many bodies each has a small share, and so needs fewer digits.
   if (!field && query.outputs != Outputs::slowest_rate)
     digits -= std::log10(std::max(1.0, to_double(problem.boundary.bodies().size()) / 4));
@@ -57,13 +57,16 @@ inline double element_cost(const Query& query) {
     size += edge.straight() ? 1 : 1.7;
     curved += edge.straight() ? 0 : 1 / to_double(problem.walls.size());
   }
+  for (const Wall& wall : problem.walls) fixed += wall.fixed ? 1 / to_double(problem.walls.size()) : 0;
   const double power = (digits > 4 ? (field ? 6.5 : 4.1) : field ? 3.5 : 2.4) - 0.5 * curved;
-  double seconds = (field ? 2.5e-3 : 5e-4) * size * std::pow(digits / 4, power);
+  double seconds = (field ? 2.5e-3 * (0.6 + fixed) : 5e-4) * size * std::pow(digits / 4, power);
   if (!query.loads->together() && query.outputs != Outputs::exchange)
     seconds *= 1 + (field ? 1.5 : 0.4) * (to_double(query.loads->size()) - 1);
   if (query.transient) return seconds * (1 + 0.7 * query.decades()) * (!query.sampled() ? 1 : field ? 8 : 1.3);
-  if (query.stationary.s.imag() != 0) return 4 * seconds;
-  return seconds * (!field ? 0.5 : query.wants_fluxes() ? 1 : 0.3);
+  if (query.stationary.s.imag() != 0) return 1.6 * seconds;
+  // With nothing to stop the heat, the mesh goes out very far.
+  const bool endless = problem.boundary.open() && query.stationary.s + problem.options.decay_rate == 0.0;
+  return seconds * (field && !query.wants_fluxes() ? 0.15 : 0.4) + (field && endless ? 0.04 : 0);
 }
 
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {

@@ -26,17 +26,19 @@ inline std::string pole_obstacle(const Query& query) {
 inline double pole_cost(const Query& query) {
   const Problem& problem = query.problem();
   const double digits = digits_of(problem.options);
-  double size = 0.45 * narrowness(problem.boundary);
+  double size = 0, straight = 0;
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
     const Edge& edge = problem.boundary.edges()[i];
     size += (problem.walls[i].fixed ? 1 : 2) + (edge.bare ? 4 : edge.straight() ? 0 : 1);
+    straight += edge.straight() ? 1 / to_double(problem.walls.size()) : 0;
   }
+  size += (0.5 + straight) * narrowness(problem.boundary);
   // Large fits are split into trees.
   double seconds = 1.4e-5 * std::pow(size, 1.15) * std::pow(std::min(size, 300.0), 0.18) * std::pow(digits + 2, 1.7);
   if (!query.loads->together()) seconds *= 1 + 0.18 * (to_double(query.loads->size()) - 1);
   if (query.outputs == Outputs::field) seconds *= 1.3;
   if (query.outputs == Outputs::slowest_rate) seconds *= 10;
-  if (!query.transient) return seconds;
+  if (!query.transient) return seconds * (problem.boundary.open() ? 1 : 2.5);
   // A patch costs a quadrature at each wall point, and one that lies along walls needs poles all along them.
   double patches = 1;
   for (const Loads::Source& source : query.loads->sources()) {
