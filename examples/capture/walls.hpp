@@ -29,7 +29,8 @@ struct Wall {
 
   /// Takes what a row of properties sets. If that is only a secretion, a wall that would take it all back reflects.
   void update(const hl::detail::BodyProperties& row) try {
-    if (!row.wall.empty()) *this = row.wall == "robin" && row.reactivity ? Wall() : named(row.wall);
+    if (row.wall == "robin" && !row.reactivity) refuse("the wall is robin, but its reactivity is missing");
+    if (!row.wall.empty()) *this = row.wall == "robin" ? Wall() : named(row.wall);
     if (row.reactivity && !row.wall.empty() && row.wall != "robin" && *row.reactivity != reactivity)
       refuse("the wall is ", quote(row.wall), ", but the reactivity is ", *row.reactivity);
     reactivity = row.reactivity.value_or(reactivity);

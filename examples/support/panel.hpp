@@ -34,7 +34,7 @@ inline Point centroid(const std::vector<Point>& ring) {
   return area != 0 ? moment / area : (ring.front() + ring.back()) / 2.0;
 }
 
-enum class Style { line, dashes, marked_line, marks, dots };
+enum class Style { line, dashes, marked_line, marks, dots, thin_line };
 
 struct Axis {
   std::string label;
@@ -137,8 +137,9 @@ struct Panel {
   static std::string style(const Curve& curve) {
     constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                  "#e69f00", "#56b4e9", "#7a4b00", "#000000"};
-    constexpr std::array styles{"lines lw 2", "lines lw 2 dt 2", "linespoints lw 2 pt 7 ps 0.7",
-                                "points pt 6 ps 1.1 lw 2", "points pt 7 ps 0.4"};
+    constexpr std::array styles{
+        "lines lw 2",         "lines lw 2 dt 2", "linespoints lw 2 pt 7 ps 0.7", "points pt 6 ps 1.1 lw 2",
+        "points pt 7 ps 0.4", "lines lw 1.2"};
     return text("with ", styles.at(static_cast<std::size_t>(curve.style)), " lc '",
                 colours.at(curve.colour % colours.size()), "' title ", literal(curve.in_legend ? curve.name : ""));
   }
