@@ -132,9 +132,9 @@ struct Case {
   unsigned threads = 0;
   hl::Engine engine = hl::Engine::automatic;  ///< for the shares
 
-  /// At `time`, from a range that reaches a factor of `span` to each side.
+  /// By the poles, at `time`, from a range that reaches a factor of `span` to each side.
   [[nodiscard]] hl::Solution solve(double tolerance, double span = 1) const {
-    return hl::HeatSolver(scene, walls, {.tolerance = tolerance, .threads = threads})
+    return hl::HeatSolver(scene, walls, {.tolerance = tolerance, .threads = threads, .engine = hl::Engine::poles})
         .solve(heat.value_or(hl::PointSource{source}), hl::TimeRange{time / span, time * span})
         .at(time);
   }
