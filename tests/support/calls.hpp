@@ -56,6 +56,11 @@ class Subject {
     return {c.scene, c.walls, options};
   }
 
+  [[nodiscard]] hl::Options with_decay(hl::Options options) const {
+    options.decay_rate = 1 / c.time;
+    return options;
+  }
+
   [[nodiscard]] Reply shares(const hl::HeatSolver<hl::Scene>& own, const hl::InitialHeat& heat, double span = 1) const {
     const hl::Shares found = own.capture(heat, {c.time / span, c.time});
     Reply reply{found.cumulative_fluxes(c.time), found.error_estimate()};
@@ -94,19 +99,20 @@ class Subject {
 
 struct Call {
   const char* name;
-  Reply (*make)(const Subject&, hl::Options);
+  Reply (*make)(const Subject&, const hl::Options&);
 };
 
 inline const std::vector<Call> calls{
-    {"capture", [](const Subject& s, hl::Options o) { return s.shares(s.solver(o), hl::PointSource{s.c.source}); }},
+    {"capture",
+     [](const Subject& s, const hl::Options& o) { return s.shares(s.solver(o), hl::PointSource{s.c.source}); }},
     {"capture_range",
-     [](const Subject& s, hl::Options o) { return s.shares(s.solver(o), hl::PointSource{s.c.source}, 100); }},
+     [](const Subject& s, const hl::Options& o) { return s.shares(s.solver(o), hl::PointSource{s.c.source}, 100); }},
     {"capture_gaussian",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        return s.shares(s.solver(o), hl::Gaussian{s.c.source, 0.4});
      }},
     {"capture_pulses",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const hl::HeatFlux secretes{1.0, hl::TimeProfile::pulses(0, s.c.time / 7, s.c.time / 3.1, 4), 0.02};
        const hl::Shares found = hl::HeatSolver(s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, secretes), o)
                                     .capture({}, {s.c.time / 10, s.c.time});
@@ -116,20 +122,20 @@ inline const std::vector<Call> calls{
        for (const double flux : found.fluxes(s.c.time)) reply.values.push_back(flux * s.c.time / heat);
        return reply;
      }},
-    {"solve", [](const Subject& s, hl::Options o) { return s.field(s.solver(o), hl::PointSource{s.c.source}); }},
-    {"solve_uniform", [](const Subject& s, hl::Options o) { return s.field(s.solver(o), hl::Uniform{1}); }},
+    {"solve", [](const Subject& s, const hl::Options& o) { return s.field(s.solver(o), hl::PointSource{s.c.source}); }},
+    {"solve_uniform", [](const Subject& s, const hl::Options& o) { return s.field(s.solver(o), hl::Uniform{1}); }},
     {"solve_patch",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const Point z = s.c.source;
        const double r = 0.9 * s.clearance;
        return s.field(s.solver(o), hl::Patch{hl::Polygon({z + r, z + Point(0, r), z - r})});
      }},
     {"solve_held",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        return s.field({s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, hl::Dirichlet{1.0}), o}, {});
      }},
     {"sketch",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const hl::Sketch found =
            s.solver(o).sketch(hl::PointSource{s.c.source}, s.c.time, {s.box.low, s.box.high, 40, 40});
        double peak = 1 / (4 * pi * s.c.time);
@@ -139,14 +145,13 @@ inline const std::vector<Call> calls{
        return reply;
      }},
     {"steady",
-     [](const Subject& s, hl::Options o) {
-       o.decay_rate = 1 / s.c.time;
-       const hl::SteadyState u = s.solver(o).steady(hl::Emitter{s.c.source});
+     [](const Subject& s, const hl::Options& o) {
+       const hl::SteadyState u = s.solver(s.with_decay(o)).steady(hl::Emitter{s.c.source});
        return s.settled(
-           u, [&](std::size_t k) { return u.flux(k); }, std::sqrt(o.decay_rate), u.error_estimate());
+           u, [&](std::size_t k) { return u.flux(k); }, 1 / std::sqrt(s.c.time), u.error_estimate());
      }},
     {"harmonic",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const double omega = 1 / s.c.time;
        const hl::Harmonic u = s.solver(o).harmonic(hl::Emitter{s.c.source, 1, hl::TimeProfile::sine(omega)}, omega);
        const auto complex = [](hl::Phasor own) { return std::polar(own.amplitude, own.phase); };
@@ -154,7 +159,7 @@ inline const std::vector<Call> calls{
                         std::sqrt(omega), u.error_estimate());
      }},
     {"first_passage",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const hl::FirstPassage passage = s.solver(o).first_passage({s.c.time / 10, s.c.time});
        const hl::ArrivalLaw law = passage.from(s.c.source);
        Reply reply{{law.survival(s.c.time)}, passage.error_estimate()};
@@ -162,16 +167,16 @@ inline const std::vector<Call> calls{
        return reply;
      }},
     {"passage_map",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const hl::FirstPassage passage = s.solver(o).first_passage({s.c.time, s.c.time});
        return Reply{passage.probabilities(s.points, s.c.time, 0), passage.error_estimate()};
      }},
     {"splitting",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        return Reply{hl::splitting_probabilities(s.c.scene, s.c.source, s.c.walls, o), o.tolerance};
      }},
     {"mean_time",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const hl::MeanFirstPassageTime time(s.closed, s.closed_walls, o);
        double scale = std::pow(hl::detail::Boundary::of(s.closed).box().radius(), 2);
        for (const Point z : s.points) scale = std::isfinite(time(z)) ? std::max(scale, time(z)) : scale;
@@ -180,17 +185,16 @@ inline const std::vector<Call> calls{
        return reply;
      }},
     {"slowest_rate",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        const hl::DecayRate rate = hl::slowest_decay_rate(s.closed, s.closed_walls, o);
        return Reply{{std::log(rate.value())}, rate.error_estimate()};
      }},
     {"capacity",
-     [](const Subject& s, hl::Options o) {
+     [](const Subject& s, const hl::Options& o) {
        return Reply{{std::log(hl::logarithmic_capacity(s.c.scene, o))}, o.tolerance};
      }},
-    {"exchange", [](const Subject& s, hl::Options o) {
-       o.decay_rate = 1 / s.c.time;
-       const hl::Exchange heard = s.solver(o).exchange();
+    {"exchange", [](const Subject& s, const hl::Options& o) {
+       const hl::Exchange heard = s.solver(s.with_decay(o)).exchange();
        Reply reply{{}, heard.error_estimate()};
        for (std::size_t k = 0; k < std::min<std::size_t>(s.bodies() * s.bodies(), 10'000); ++k)
          reply.values.push_back(heard(k / s.bodies(), k % s.bodies()));

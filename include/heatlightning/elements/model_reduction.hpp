@@ -173,6 +173,7 @@ class ModelReduction {
       return {infinity, infinity};
     const auto weights_of = [&](const std::vector<LoadWeights>& all) {
       std::vector<std::vector<Complex>> weights;
+      weights.reserve(all.size());
       for (const LoadWeights& functional : all) weights.push_back(functionals.of_load(functional, load));
       return weights;
     };
