@@ -18,8 +18,8 @@ inline double field_gibibytes(const Query& query) {
   for (const Loads::Source* source : acting_sources(query)) sources.add(source->part->support());
   double edges = 0;
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
-    const bool near = !query.loads->sources().empty() && sources.gap(problem.boundary.edges()[i].box) <= reach;
-    if (near || query.loads->of_edge(i) != none) ++edges;
+    const bool reached = !query.loads->sources().empty() && sources.gap(problem.boundary.edges()[i].box) <= reach;
+    if (reached || query.loads->of_edge(i) != none) ++edges;
   }
   return 1e3 * edges * std::pow(digits_of(problem.options), 3.5) / (1U << 30U);
 }

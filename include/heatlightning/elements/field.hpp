@@ -45,8 +45,8 @@ class ElementField {
     const Point rim = core->on_circle(z).offset, way = z.from(core->centre);
     // At the emitter itself it is as large as rounding lets it be next to it.
     Jet<T> sum = logarithm(way != 0.0 ? way : rim * std::max(1e-30, epsilon * modulus(core->centre) / core->radius));
-    const double near = core->free ? (1 + modulus(way) / core->radius) / 2 : 1;
-    for (const auto& [offset, weight] : {std::pair(rim, near), std::pair(-rim, 1 - near)}) {
+    const double share = core->free ? (1 + modulus(way) / core->radius) / 2 : 1;
+    for (const auto& [offset, weight] : {std::pair(rim, share), std::pair(-rim, 1 - share)}) {
       if (weight == 0) continue;
       sum += T(weight) * plain({core->centre, offset}, 0.01 * core->radius);
       sum += T(-weight) * logarithm(offset);
