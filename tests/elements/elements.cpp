@@ -87,7 +87,7 @@ TEST_CASE("at curved walls and slits the elements agree with the poles, to withi
   }
 }
 
-TEST_CASE("the estimate covers a short Krylov model where the heat has hardly passed a neck", "[elements]") {
+TEST_CASE("the estimate covers a short Krylov model where the heat has hardly passed a neck", "[elements][slow]") {
   scenes::Case c = scenes::narrow_case(1170);
   c.engine = hl::Engine::elements;
   const hl::Shares shares = c.capture(1e-3, 1);

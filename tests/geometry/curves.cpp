@@ -29,7 +29,8 @@ TEST_CASE("escape through an arc of a disk takes Caginalp and Chen's time", "[cu
   }
 }
 
-TEST_CASE("a slit on a line of symmetry is unseen if it reflects, and knows its left from its right", "[curves]") {
+TEST_CASE("a slit on a line of symmetry is unseen if it reflects, and knows its left from its right",
+          "[curves][slow]") {
   const Point turn = std::polar(1.0, 0.7);
   const hl::Slit slit(-turn, turn);
   const hl::InitialHeat pair = hl::PointSource{Point(0.3, 0.5) * turn} + hl::PointSource{Point(0.3, -0.5) * turn};
