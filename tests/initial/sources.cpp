@@ -117,3 +117,28 @@ TEST_CASE("a bad table is refused with its row", "[sources]") {
   CHECK_REFUSED(hl::TimeProfile::table({0, 1}, {0}), "not 2 and 1");
   CHECK_REFUSED(hl::TimeProfile::pulse(2, 1), "the length of a pulse");
 }
+
+TEST_CASE("an emitter over a range of times is right at the early ones", "[sources]") {
+  // The wall is as good as a half plane, into which the rate t^n / n! has put (4t)^(n+1) i^(2n+2)erfc(x / 2 sqrt t).
+  const auto absorbed = [](int n, double x, double t) {
+    const double z = x / (2 * std::sqrt(t));
+    double before = 2 / std::sqrt(pi) * std::exp(-z * z), now = std::erfc(z);
+    for (int k = 1; k <= 2 * n + 2; ++k) before = std::exchange(now, (before / 2 - z * now) / k);
+    return std::pow(4 * t, n + 1) * now;
+  };
+  // The second is the first, but for 1e-14 of it; its two terms cancel to twelve digits.
+  const std::array<hl::TimeProfile, 3> profiles{
+      hl::TimeProfile::ramp(), 1e12 * (hl::TimeProfile::step() - hl::TimeProfile::exponential_decay(1e-12)), {}};
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const double tolerance = engine == hl::Engine::poles ? 1e-6 : 1e-3;
+    const hl::HeatSolver solver(rectangle({-20, -10}, {0, 10}), {.tolerance = tolerance, .engine = engine});
+    for (std::size_t k = 0; k < profiles.size(); ++k) {
+      const hl::Shares shares =
+          solver.capture(hl::Emitter{0.2, 1, profiles[k]}, {1e-3, engine == hl::Engine::poles ? 0.01 : 10});
+      CHECK(shares.converged());
+      for (const double t : {1e-3, 1.3e-3, 2e-3, 4e-3, 1e-2})
+        CHECK_NEAR(shares.cumulative_flux(0, t), absorbed(k < 2 ? 1 : 0, 0.2, t),
+                   shares.error_estimate() * (k < 2 ? t * t : t));
+    }
+  }
+}

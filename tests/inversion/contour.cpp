@@ -41,3 +41,19 @@ TEST_CASE("a chosen contour meets its error bound at every time of its range", "
     }
   }
 }
+
+TEST_CASE("a contour's error covers the slow modes, and those of a solution that grows", "[contour]") {
+  for (const double last : {1.6, 7.0, 22.0}) {
+    for (const double wanted : {1e-3, 1e-10}) {
+      const auto [plain, error] = hl::detail::choose_contour({1, last}, wanted, 1);
+      const auto [growing, own] = hl::detail::choose_contour({1, last}, wanted, 3);
+      CHECK(own <= wanted);
+      for (const double t : hl::detail::sample_times({1, last}, 20)) {
+        for (const double x : {0.003, 0.017, 0.03})
+          CHECK_NEAR(plain.invert([&](Complex s) { return 1.0 / (s + x / t); }, t), std::exp(-x), error);
+        CHECK_NEAR(growing.invert([](Complex s) { return std::pow(s, -2.5); }, t) * std::pow(t, -1.5),
+                   1 / std::tgamma(2.5), own);
+      }
+    }
+  }
+}

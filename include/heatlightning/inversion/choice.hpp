@@ -5,27 +5,20 @@
 
 namespace heatlightning::detail {
 
-/// The rule's error for a function of size 1.
-///
-/// Every solution is a mixture of modes exp(-lambda t), with at most unit mass in each unit of lambda t. So this
-/// is the largest error in a mode, times 1 + lambda t. If the transform has a pole of higher `order` at 0, the
-/// error in the matching power of t counts too.
+/// The rule's error for a function of size 1: the largest in any of its modes, times their weight.
 inline double inversion_error(const Contour& contour, int order) {
   const bool single = contour.range.first == contour.range.last;
   double worst = 0;
   for (const double t : sample_times(contour.range, 7)) {
+    // Fitted weights have errors that swing twice between neighbouring nodes, so need the closer look; and so they do
+    // down to the slowest node.
+    const double slowest = std::clamp(std::abs(contour.nodes[0]) * t / 2, 1e-4, 1.0), step = single ? 0.25 : 0.06;
+    std::vector<double> rates{0};
+    for (double v = step; rates.back() < 400; v += step) rates.push_back(slowest * (std::cosh(v) - 1));
     const std::vector<Complex> weights = contour.weights(t);
-    const auto invert = [&](const auto& transform) {
-      return t * weighted_sum(weights, [&](std::size_t j) { return transform(contour.nodes[j] * t); });
-    };
-    // Fitted weights have errors that swing twice between neighbouring nodes, so need the closer look.
-    for (int k = 0; k < (single ? 24 : 120); ++k) {
-      const double x = std::expm1(k / (single ? 4.0 : 19.0));
-      const double got = invert([x](Complex s) { return std::conj(s + x) / std::norm(s + x); });
-      worst = worse(worst, (1 + x) * std::abs(got - std::exp(-x)));
-    }
-    for (int p = 2, factorial = 1; p <= order; factorial *= p++) {
-      worst = worse(worst, std::abs(factorial * invert([p](Complex s) { return std::pow(s, -p); }) - 1));
+    for (const Mode& mode : modes_of(rates, order)) {
+      const double got = t * weighted_sum(weights, [&](std::size_t j) { return mode.transform(contour.nodes[j] * t); });
+      worst = worse(worst, mode.weight * std::abs(got - mode.at(1)));
     }
   }
   return (single ? 1.5 : 2.5) * worst;  // for the peaks between the samples

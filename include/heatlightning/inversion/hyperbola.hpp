@@ -8,18 +8,20 @@
 
 #include "../support/simd.hpp"
 #include "contour.hpp"
+#include "mode.hpp"
 
 namespace heatlightning::detail {
 
-/// The decay rates on which weights for these nodes are fitted.
-inline std::vector<double> sample_rates(std::span<const Complex> nodes, double step) {
+/// The decay rates on which weights for these nodes are fitted, times the `last` time that they are for.
+inline std::vector<double> sample_rates(std::span<const Complex> nodes, double step, double last) {
   double lowest = infinity, highest = 0;
   for (const Complex s : nodes) {
-    lowest = std::min(lowest, std::abs(s) / 2);
-    highest = std::max(highest, std::abs(s));
+    lowest = std::min(lowest, std::abs(s) * last / 2);
+    highest = std::max(highest, std::abs(s) * last);
   }
-  std::vector<double> rates;
-  for (double v = 0; lowest * std::sinh(v) < 30 * highest; v += step / 4) rates.push_back(lowest * std::sinh(v));
+  // They crowd towards 0, as Chebyshev points do, or the error would peak between the first two.
+  std::vector<double> rates{0};
+  for (double v = step / 4; rates.back() < 30 * highest; v += step / 4) rates.push_back(lowest * (std::cosh(v) - 1));
   rates.push_back(1e4 * highest);
   return rates;
 }
@@ -27,24 +29,21 @@ inline std::vector<double> sample_rates(std::span<const Complex> nodes, double s
 /// The weights for times up to `last`, and not far below it.
 class FittedWeights {
  public:
-  /// `powers` - 1 more rows make 1/s^2, 1/s^3 ... exact. `damping` keeps the weights small. The modes from lambda to
-  /// 2 lambda have a mass of (1 + lambda t)^`growth`.
-  FittedWeights(std::span<const Complex> nodes, double last, double step, int powers, double damping, double growth = 1)
-      : last_(last), growth_(growth), powers_(powers), rates_(sample_rates(nodes, step)), triangle_(2 * nodes.size()) {
-    for (const double rate : rates_) emphases_.push_back(emphasis(rate));
-    rows_ = rates_.size() + static_cast<std::size_t>(powers - 1) + 2 * nodes.size();
+  /// `last` is the unit of time of the modes. `damping` keeps the weights small, where the modes' own weights grow like
+  /// the rate to the power `growth`.
+  FittedWeights(std::span<const Complex> nodes, double last, std::vector<Mode> modes, double damping, double growth = 1)
+      : last_(last), modes_(std::move(modes)), triangle_(2 * nodes.size()) {
+    rows_ = modes_.size() + 2 * nodes.size();
     rows_ += (lane_count - rows_ % lane_count) % lane_count;
-    for (const Complex s : nodes) {
+    for (const Complex node : nodes) {
+      const Complex s = node * last;
       const double size = std::abs(s);
       for (const Complex unit : {Complex(size, 0), Complex(0, size)}) {
         std::vector<double> column;
         column.reserve(rows_);
-        for (std::size_t i = 0; i < rates_.size(); ++i)
-          column.push_back(emphases_[i] * dot(unit, s + rates_[i]) / std::norm(s + rates_[i]));
-        Complex term = unit / s;
-        for (int p = 2; p <= powers; ++p) column.push_back((term /= s * last).real());
+        for (const Mode& mode : modes_) column.push_back(mode.weight * times(unit, mode.transform(s)).real());
         column.resize(rows_);
-        column[rows_ - 2 * nodes.size() + basis_.size()] = damping * emphasis(size);
+        column[rows_ - 2 * nodes.size() + basis_.size()] = damping * std::pow(1 + size, growth);
         // Twice, since the columns are nearly dependent.
         std::vector<double>& parts = triangle_[basis_.size()] = project(column);
         add_multiple(parts.data(), 1, project(column).data(), parts.size());
@@ -52,30 +51,25 @@ class FittedWeights {
         for (double& entry : column) entry /= parts.back();
         basis_.push_back(std::move(column));
       }
-      sizes_.push_back(size);
+      sizes_.push_back(size / last);
     }
   }
 
-  [[nodiscard]] const std::vector<double>& rates() const { return rates_; }
-
   /// The weights that invert at a time.
   [[nodiscard]] std::vector<Complex> at(double time) const {
-    std::vector<double> wanted(rates_.size());
-    for (std::size_t i = 0; i < rates_.size() && rates_[i] * time < 50; ++i) wanted[i] = std::exp(-rates_[i] * time);
-    double power = 1;
-    for (int p = 1; p < powers_; ++p) wanted.push_back(power *= time / last_ / p);
+    std::vector<double> wanted;
+    wanted.reserve(rows_);
+    for (const Mode& mode : modes_) wanted.push_back(mode.at(time / last_));
     return giving(wanted);
   }
 
-  /// The weights that turn each mode's transform, and then each power's over `last`^power, into what is `wanted`.
-  /// That is left holding what they miss.
+  /// The weights that turn each mode's transform into what is `wanted`. That is left holding what they miss.
   [[nodiscard]] std::vector<Complex> giving(std::vector<double>& wanted) const {
-    const std::size_t count = wanted.size();
-    for (std::size_t i = 0; i < rates_.size(); ++i) wanted[i] *= emphases_[i];
+    for (std::size_t i = 0; i < modes_.size(); ++i) wanted[i] *= modes_[i].weight;
     wanted.resize(rows_);
     std::vector<double> x = project(wanted);
-    wanted.resize(count);
-    for (std::size_t i = 0; i < rates_.size(); ++i) wanted[i] /= emphases_[i];
+    wanted.resize(modes_.size());
+    for (std::size_t i = 0; i < modes_.size(); ++i) wanted[i] /= modes_[i].weight;
     for (std::size_t k = x.size(); k-- > 0;) {
       x[k] /= triangle_[k][k];
       add_multiple(x.data(), -x[k], triangle_[k].data(), k);
@@ -86,10 +80,6 @@ class FittedWeights {
   }
 
  private:
-  [[nodiscard]] double emphasis(double rate) const {
-    return growth_ == 1 ? 1 + rate * last_ : std::pow(1 + rate * last_, growth_);
-  }
-
   /// Takes the basis out of `column` by Gram-Schmidt, and returns its parts.
   std::vector<double> project(std::vector<double>& column) const {
     std::vector<double> parts(basis_.size());
@@ -120,10 +110,10 @@ class FittedWeights {
     }
   }
 
-  double last_, growth_;
-  int powers_;
+  double last_;
+  std::vector<Mode> modes_;
   std::size_t rows_ = 0;  ///< whole registers
-  std::vector<double> rates_, emphases_, sizes_;
+  std::vector<double> sizes_;
   std::vector<std::vector<double>> basis_, triangle_;  ///< the columns of Q and of R
 };
 
@@ -155,7 +145,9 @@ inline Contour hyperbolic_contour(TimeRange range, double digits, int order) {
   for (double first = range.last / ratio; spans->size() < count; first /= ratio) {
     std::size_t used = 1;
     while (used < contour.nodes.size() && std::abs(contour.nodes[used - 1]) * first < reach) ++used;
-    spans->emplace_back(first, FittedWeights({contour.nodes.data(), used}, first * ratio, step, order, damping));
+    const std::span<const Complex> own(contour.nodes.data(), used);
+    const double last = first * ratio;
+    spans->emplace_back(first, FittedWeights(own, last, modes_of(sample_rates(own, step, last), order), damping));
   }
   contour.rule = [spans, size = contour.nodes.size()](double time) {
     const auto span =

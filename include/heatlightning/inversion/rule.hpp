@@ -74,7 +74,7 @@ class Rule {
       double worst = std::abs(missed.back()) * last / time;
       const double steepness = timing_->at_walls ? signal.steepness(time) : infinity;
       for (std::size_t i = 0; i + 1 < missed.size(); ++i) {
-        const double x = fitted.rates()[i] * time;
+        const double x = rates_[i] * time;
         worst = worse(worst, std::abs(missed[i]) * std::max(1.0, std::sqrt(1 + x) / steepness));
         if (i > 0) worst = worse(worst, std::abs(missed[i] - missed[0]) / x);  // in the integral over time
       }
@@ -134,12 +134,17 @@ class Rule {
                   return weights;
                 }};
     spans_.clear();
-    for (double last = range.last; spans_.empty() || last > range.first; last /= 6.5)
-      spans_.insert(spans_.begin(),
-                    {last, {hyperbola.nodes, last, hyperbola.step, 2, hyperbola.damping, timing_->at_walls ? 0.5 : 0}});
+    rates_ = sample_rates(hyperbola.nodes, hyperbola.step, 1);
+    const double growth = timing_->at_walls ? 0.5 : 0;
+    for (double last = range.last; spans_.empty() || last > range.first; last /= 6.5) {
+      std::vector<Mode> modes;
+      modes.reserve(rates_.size() + 1);
+      for (const double rate : rates_) modes.push_back({rate * last, 0, std::pow(1 + rate * last, growth)});
+      modes.push_back({0, 1});
+      spans_.insert(spans_.begin(), {last, {hyperbola.nodes, last, std::move(modes), hyperbola.damping, growth}});
+    }
     responses_.clear();
-    for (const Signal& signal : timing_->signals)
-      responses_.emplace_back(signal.form(), spans_[0].second.rates(), 2 * range.last);
+    for (const Signal& signal : timing_->signals) responses_.emplace_back(signal.form(), rates_, 2 * range.last);
     for (const double time : times_) error_ = worse(error_, at(time).error);
   }
 
@@ -149,6 +154,7 @@ class Rule {
   Contour contour_;
   double error_ = infinity, plain_error_ = infinity;
   Vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times
+  std::vector<double> rates_;                       ///< of the modes that they are fitted to
   Vector<ModeResponses> responses_;
 };
 

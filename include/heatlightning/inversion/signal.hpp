@@ -144,6 +144,7 @@ class ModeResponses {
       if (!Waveform::past(term.time, t)) continue;
       if (term.transform) error += add_inverted(term, t - term.time, state);
       if (!term.transform) add_exponential(term, t - term.time, state);
+      if (!term.transform) error += 2 * epsilon * std::abs(term.factor.real());  // for terms that cancel
     }
     return state;
   }

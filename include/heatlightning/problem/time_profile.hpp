@@ -83,6 +83,8 @@ class TimeProfile {
     detail::Waveform form = *profile.form_;
     for (detail::Waveform::Knot& knot : form.knots) knot = {knot.time, factor * knot.value, factor * knot.slope};
     for (detail::Waveform::Term& term : form.terms) term.factor *= factor;
+    form.gross_value *= std::abs(factor);
+    form.gross_slope *= std::abs(factor);
     return TimeProfile(form);
   }
   friend TimeProfile operator*(const TimeProfile& profile, double factor) { return factor * profile; }

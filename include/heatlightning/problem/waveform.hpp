@@ -35,12 +35,25 @@ struct Waveform {
   std::vector<Knot> knots{};  ///< in the order of time
   std::vector<Term> terms{};
 
-  bool operator==(const Waveform&) const = default;
+  /// The sums of the sizes of all that went into the last knot's value and slope, by which their rounding goes.
+  double gross_value = 0, gross_slope = 0;
 
-  /// Whether it is a step, a ramp and decays, all from t = 0, which a contour inverts as they stand.
+  bool operator==(const Waveform& other) const { return knots == other.knots && terms == other.terms; }
+
+  /// Whether a contour inverts it as it stands: it is a step, a ramp and decays, all from t = 0, that grow no faster
+  /// than
+  /// t. Three of them could cancel to a higher power.
   [[nodiscard]] bool plain() const {
     const auto decays = [](const Term& term) { return term.time == 0 && !term.transform && term.rate.imag() == 0; };
-    return (knots.empty() || knots.back().time == 0) && std::all_of(terms.begin(), terms.end(), decays);
+    if ((!knots.empty() && knots.back().time != 0) || !std::all_of(terms.begin(), terms.end(), decays)) return false;
+    std::array<std::size_t, 2> signs{};
+    const auto count = [&](double factor) { signs[factor > 0 ? 0 : 1] += factor != 0 ? 1 : 0; };
+    for (const Knot& knot : knots) {
+      count(knot.value);
+      count(knot.slope);
+    }
+    for (const Term& term : terms) count(term.factor.real());
+    return signs[0] * signs[1] <= 1;
   }
 
   /// The number of knots that have taken effect by time t. One within rounding of t has not.
@@ -60,16 +73,25 @@ struct Waveform {
 
   [[nodiscard]] Complex transform(Complex s) const {
     Complex sum;
+    double start = 0;  // the jumps at t = 0, which may cancel
     const auto delay = [s](double time) { return time == 0 ? 1 : std::exp(-s * time); };
-    for (std::size_t k = 0; k < knots.size(); ++k)
-      sum += delay(knots[k].time) * (jump(k) + (knots[k].slope - (k > 0 ? knots[k - 1].slope : 0)) / s) / s;
-    for (const Term& term : terms) {
-      sum += delay(term.time) *
-             (term.transform
-                  ? term.factor.real() * (*term.transform)(s)
-                  : (term.factor / (s - term.rate) + std::conj(term.factor) / (s - std::conj(term.rate))) / 2.0);
+    for (std::size_t k = 0; k < knots.size(); ++k) {
+      if (knots[k].time == 0) start += jump(k);
+      const double kink = knots[k].slope - (k > 0 ? knots[k - 1].slope : 0);
+      sum += delay(knots[k].time) * ((knots[k].time == 0 ? 0 : jump(k)) + kink / s) / s;
     }
-    return sum;
+    for (const Term& term : terms) {
+      if (term.transform) {
+        sum += delay(term.time) * term.factor.real() * (*term.transform)(s);
+        continue;
+      }
+      const bool apart = term.time == 0 && std::norm(term.rate) < std::norm(s);
+      const auto pole = [&](Complex factor, Complex rate) { return factor * (apart ? rate / s : 1) / (s - rate); };
+      if (apart) start += term.factor.real();
+      sum +=
+          delay(term.time) * (pole(term.factor, term.rate) + pole(std::conj(term.factor), std::conj(term.rate))) / 2.0;
+    }
+    return start == 0 ? sum : sum + start / s;
   }
 
   Waveform& operator+=(const Waveform& other) {
@@ -83,6 +105,9 @@ struct Waveform {
       merged.push_back({time, own.at(time) + theirs.at(time), own.slope + theirs.slope});
     }
     knots = std::move(merged);
+    gross_value += other.gross_value + std::abs(own.value) + std::abs(theirs.value);
+    gross_slope += other.gross_slope + std::abs(own.slope) + std::abs(theirs.slope);
+    if (!knots.empty()) gross_value += (std::abs(own.slope) + std::abs(theirs.slope)) * knots.back().time;
     terms.insert(terms.end(), other.terms.begin(), other.terms.end());
     return *this;
   }
