@@ -83,8 +83,7 @@ class ElementLocator {
   [[nodiscard]] bool behind_slit(std::size_t e, const Place& z) const {
     for (const WallSide& side : elements_->walls(e)) {
       const Edge& edge = boundary_->edges()[side.edge];
-      const Point way = z.from(z.anchor == edge.end ? edge.end : edge.start);
-      if (edge.bare && dot(way, edge.normal()) < 0) return true;
+      if (edge.bare && edge.faces_away_from(z)) return true;
     }
     return false;
   }

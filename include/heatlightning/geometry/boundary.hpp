@@ -105,6 +105,12 @@ class Boundary {
   [[nodiscard]] const Vector<Region>& regions() const { return regions_; }
   [[nodiscard]] bool open() const { return open_; }
   [[nodiscard]] std::size_t region(const Edge& edge) const { return loops_[edge.loop].region; }
+  /// `none` in a body. On a slit, it is the region on the side that z is lifted to.
+  [[nodiscard]] std::size_t region(const Place& z) const {
+    const Location where = locate(z.point());
+    if (where.edge == none || !edges_[where.edge].bare || !edges_[where.edge].faces_away_from(z)) return where.region;
+    return locate(z.point() - 8 * slack_ * edges_[where.edge].normal()).region;
+  }
   /// A body as it was given, covered parts and all.
   [[nodiscard]] const BodyWall& shape(std::size_t body) const { return shapes_->walls[body]; }
   /// For messages.

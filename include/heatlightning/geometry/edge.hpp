@@ -84,6 +84,11 @@ struct Edge {
   /// How far the points of a slit's side are lifted.
   [[nodiscard]] double lift(double x) const { return bare ? 32 * epsilon * std::min(x, length - x) : 0; }
 
+  /// Whether z is behind a straight edge. That tells the sides of a slit apart, if z is anchored at one of its ends.
+  [[nodiscard]] bool faces_away_from(const Place& z) const {
+    return dot(z.from(z.anchor == end ? end : start), normal()) < 0;
+  }
+
   /// Positions from end to end, between which it turns little.
   [[nodiscard]] std::vector<double> stations() const {
     std::vector<double> all;
@@ -184,7 +189,9 @@ struct Edge {
     if (track) return track_passes_left_of(z);
     const Point a = z.from(start);
     const Point b = z.from(end);
-    const double side = cross(straight() ? tangent : end - start, dot(a, a) < dot(b, b) ? a : b);
+    double side = cross(straight() ? tangent : end - start, dot(a, a) < dot(b, b) ? a : b);
+    // So a level chord through z is below it too.
+    if (side == 0) side = (end - start).real();
     const bool by_chord = (a.imag() < 0) != (b.imag() < 0) && (side > 0) == (a.imag() < 0);
     if (straight()) return by_chord;
     return by_chord != (power(z) < 0 && (start == end || (side > 0) != (radius > 0)));
