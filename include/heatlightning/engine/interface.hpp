@@ -20,8 +20,8 @@ enum class Outputs {
   field,             ///< the field everywhere, and the flux into each body and edge
   /// The fluxes for `Loads::secretions` at s = 0, most of which may be negligible
   exchange,
-  /// The rate of the slowest mode, over its own size. Every region is closed and has a wall that absorbs, and the one
-  /// load is uniform. The response has only its node, which is minus the rate.
+  /// The rate of the slowest mode, over its own size. Every region is closed and has a wall that absorbs, nothing
+  /// decays, and the one load is uniform. The response has only its node, which is minus the rate.
   slowest_rate
 };
 

@@ -7,8 +7,9 @@
 
 namespace heatlightning::detail {
 
-/// Near the pole, 1 / v is a straight line in s, and one complex value gives it. The approach is from the right. By the
-/// maximum principle the pole is at least 1 / max v away, so steps of that length pass none.
+/// Near the pole, 1 / v is a straight line in s, and one complex value gives it. From the right, where v is positive,
+/// the rate lies between the least and the largest of those lines' zeros over all places (Collatz and Wielandt). So an
+/// approach that keeps behind the least passes no pole, however close the next one is.
 class SlowestPole final : public Response {
  public:
   [[gnu::cold]] explicit SlowestPole(const Query& query) {
@@ -17,40 +18,67 @@ class SlowestPole final : public Response {
     const double aim = std::clamp(options.tolerance, 1e-13, 1e-2);
     const Vector<Place> probes = place_probes(problem.boundary);
     diagnostics.engine = Engine::poles;
-    Complex s(-options.decay_rate, 0.1 * options.diffusivity / square(problem.boundary.box().radius()));
-    double size = 1 / s.imag(), before = infinity;
-    bool close = false;
-    for (int round = 0; round < 60; ++round) {
-      const double own = std::max(-s.real() - options.decay_rate, 1 / size);  // without the decay
+    Complex s(0, 0.1 * options.diffusivity / square(problem.boundary.box().radius()));
+    double size = 1 / s.imag();
+    diagnostics.fit_error = infinity;
+    for (int round = 0, stalls = 0; round < 80 && stalls < 2 && error() > options.tolerance; ++round) {
       AdaptiveFit node{equation_of(*query.loads, s, {{1}})};
-      node.equation.target = size * std::max(close ? aim / 30 : 0, std::min(1e-5, 1e-3 * square(1 / (size * own))));
+      // The solution is far above the data, and the fit needs its digits.
+      for (Radiator& radiator : node.equation.demand.radiators)
+        radiator.digits += std::log(std::max(1.0, size * std::abs(s)));
+      const double gap = std::min(1.0, 1 / (size * std::abs(s.real())));
+      node.equation.target = size * std::min(1e-5, std::max(aim / 10, 0.01 * square(gap)));
       converge(problem, {&node, 1}, [&] { return node.best.excess(node.equation) <= 1; });
-      Complex v;
-      for (const Place& z : probes) {
-        const Complex here = node.value(0, z);
-        if (std::norm(here) > std::norm(v)) v = here;
+      const Bounds seen = look(node, probes);
+      // The line's slope is known only from the imaginary part.
+      const double distance = seen.low + s.real(),
+                   lever = std::max(1.0, square(distance) / std::abs(s.imag() * seen.low));
+      const double noise = 64 * epsilon + 5 * lever * node.best.estimate.error / std::abs(seen.largest);
+      // The bounds hold only close to the real axis.
+      const bool too_high = !(distance > 2 * s.imag()) && s.real() == 0;
+      const double spread = too_high ? infinity : 2 * (seen.high - seen.low) / std::abs(seen.low);
+      if (round == 0 || spread + noise < error()) {
+        diagnostics.nodes = {node.best.diagnostics};
+        diagnostics.nodes[0].s = -seen.low;
+        diagnostics.fit_error = worse(spread + noise, 0);
       }
-      const double safe = (1.0 / v).real(), distance = safe / (1.0 / v).imag() * s.imag();
-      const double rate = distance - s.real();
-      diagnostics.nodes = {node.best.diagnostics};
-      diagnostics.nodes[0].s = -rate;
-      // Two rates that are closer together than s is to them would pass for one.
-      diagnostics.fit_error =
-          close ? std::abs(rate - before) / rate + 3 * node.best.estimate.error / std::abs(v) + s.imag() / rate / 10
-                : infinity;
-      if (error() <= options.tolerance || (close && s.imag() <= aim * rate) || !std::isfinite(rate)) return;
-      close = close || (std::abs(rate - before) < 0.02 * distance && distance < 4 * safe);
-      const double offset =
-          close ? std::max({aim * rate, 1e-3 * s.imag(), std::min(0.3 * s.imag(), std::abs(rate - before))})
-                : 0.1 * std::abs(safe);
-      const Complex next(close ? -rate + offset : s.real() - 0.8 * safe, offset);
-      size = std::abs(v * (s + rate) / (next + rate));
+      if (!std::isfinite(distance)) return;
+      stalls = noise > std::max(spread, aim / 2) && gap < std::sqrt(aim) ? stalls + 1 : 0;
+      const double offset = std::max(std::abs(distance) / closer, too_high ? 1e-4 * s.imag() : 0);
+      const Complex next(too_high ? 0 : offset - seen.low, offset / 3);
+      const double nearest = zero_of(seen.largest, s);
+      size = std::abs(seen.largest * (s + nearest) / (next + nearest));
       s = next;
-      before = rate;
     }
   }
 
  private:
+  /// Each round comes so many times closer.
+  static constexpr double closer = 30;
+
+  struct Bounds {
+    double low = infinity, high = -infinity;
+    Complex largest;
+  };
+
+  /// The rate of a mode that has this transform at s.
+  static double zero_of(Complex v, Complex s) { return -v.real() / v.imag() * s.imag() - s.real(); }
+
+  /// Where the slowest mode peaks, v is not far below its largest.
+  static Bounds look(const AdaptiveFit& node, const Vector<Place>& probes) {
+    std::vector<Complex> values;
+    Bounds seen;
+    for (const Place& z : probes) {
+      if (std::norm(values.emplace_back(node.value(0, z))) > std::norm(seen.largest)) seen.largest = values.back();
+    }
+    for (const Complex v : values) {
+      if (!(std::abs(v) > 0.1 * std::abs(seen.largest))) continue;
+      seen.low = std::min(seen.low, zero_of(v, node.equation.s));
+      seen.high = std::max(seen.high, zero_of(v, node.equation.s));
+    }
+    return seen;
+  }
+
   /// A lattice over each region, and points at every scale in front of each wall.
   static Vector<Place> place_probes(const Boundary& boundary) {
     Vector<Place> probes;

@@ -10,8 +10,10 @@ namespace heatlightning::detail {
 inline std::pair<double, double> slowest_rate(const Problem& problem, double tolerance) {
   const std::shared_ptr<Problem> own = problem.quiet();
   own->options.tolerance = tolerance;
+  own->options.decay_rate = 0;
   const Timeline found = respond({shared<Forcing>(own, Uniform{1}), Outputs::slowest_rate, {}, {0, {}, {1}}});
-  return {-found.worst().diagnostics.nodes[0].s.real(), found.error()};
+  const double rate = -found.worst().diagnostics.nodes[0].s.real(), whole = rate + problem.options.decay_rate;
+  return {whole, found.error() * std::abs(rate / whole) + epsilon};
 }
 
 }  // namespace heatlightning::detail
