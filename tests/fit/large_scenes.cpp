@@ -27,7 +27,8 @@ TEST_CASE("the hierarchical fit agrees with the dense one", "[large_scenes]") {
     const auto kernel = make_kernel(*problem, equation, demand);
     const Basis basis(layout, *kernel);
     const auto field = [&](bool dense) {
-      const Matrix x = System(*problem, equation, layout, basis, [](double) {}).solve(demand.most_digits(), dense);
+      const Matrix x =
+          System(*problem, equation, layout, basis, ConstantModes(), [](double) {}).solve(demand.most_digits(), dense);
       return Field(basis, kernel, {x.data(), layout.columns()}, 1e-13);
     };
     const Field fast = field(false);

@@ -192,3 +192,37 @@ TEST_CASE("a source just off a needle's tip, between unlike walls, converges", "
             .solve(hl::PointSource{{-1 + 2e-6, -0.011 + 8e-6}}, 10)
             .converged());
 }
+
+TEST_CASE("a wall of any vast reactivity absorbs, or is held at its ambient value", "[walls]") {
+  const auto solve = [](const auto& kind, hl::Engine engine) {
+    const hl::HeatSolver solver(hl::Polygon({0, 1, {0, 1}}), hl::BoundaryConditions().set(0, kind),
+                                {.tolerance = 1e-4, .engine = engine});
+    const hl::Solution u = solver.solve(hl::PointSource{{1, 1}}, 0.5);
+    CHECK(u.converged());
+    return u.cumulative_flux(0) / u.heat_scale();
+  };
+  const double absorbed = solve(hl::Absorbing{}, hl::Engine::poles),
+               held = solve(hl::Dirichlet{1e10}, hl::Engine::poles);
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    for (const double reactivity : {1e12, 1e18, 1e300}) {
+      CAPTURE(reactivity, engine);
+      CHECK_NEAR(solve(hl::Robin{reactivity}, engine), absorbed, 2e-4);
+      CHECK_NEAR(solve(hl::Robin{reactivity, 1e10}, engine), held, 2e-4);
+    }
+  }
+}
+
+TEST_CASE("the poles find the level of a room with the weakest walls", "[walls]") {
+  for (const double reactivity : {1e-10, 1e-20}) {
+    const auto walls = hl::BoundaryConditions()
+                           .set(0, hl::Reflecting{})
+                           .set(0, 1, hl::Robin{reactivity})
+                           .set(0, 3, hl::Robin{2 * reactivity});
+    const hl::Solution u =
+        hl::HeatSolver(room_of(rectangle(0, {1, 1})), walls, {.tolerance = 1e-8, .engine = hl::Engine::poles})
+            .solve(hl::PointSource{{0.3, 0.3}}, 1 / reactivity);
+    CHECK(u.converged());
+    CHECK_NEAR(u({0.9, 0.5}), std::exp(-3), 1e-8);
+    CHECK_NEAR(u.cumulative_flux(0, 1), (1 - std::exp(-3)) / 3, 1e-8);
+  }
+}

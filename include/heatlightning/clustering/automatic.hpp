@@ -58,7 +58,7 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
     }
   }
   if (const auto stray = stray_pole(layout, problem.boundary)) {
-    throw std::runtime_error(
+    throw OverLimit(
         text("a pole fell outside its body at ", *stray, "; the wall there is too fine for double precision"));
   }
   return layout;

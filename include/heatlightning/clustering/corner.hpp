@@ -21,16 +21,21 @@ struct Wedge {
 
   Wedge(const Problem& problem, const Demand& demand, std::size_t index) {
     const std::size_t before = problem.boundary.edges()[index].previous;
+    // Positions along an edge cannot resolve the length over which such a wall differs from a fixed one.
+    const auto held = [&](std::size_t i) {
+      return problem.walls[i].fixed ||
+             problem.walls[i].reactivity * problem.boundary.edges()[i].length > 1e13 * problem.options.diffusivity;
+    };
     for (const std::size_t i : {before, index}) {
       const Edge& edge = problem.boundary.edges()[i];
-      absorption = std::max(absorption, problem.walls[i].reactivity / problem.options.diffusivity);
+      if (!held(i)) absorption = std::max(absorption, problem.walls[i].reactivity / problem.options.diffusivity);
       curvature = std::max(
           curvature,
           edge.straight() ? 0 : std::max(std::abs(edge.curvature(i == index ? 0 : edge.length)), 1e-3 / edge.length));
       driven = driven || demand.drives[i].driven;
     }
-    fixed = problem.walls[index].fixed;
-    mixed = fixed != problem.walls[before].fixed;
+    fixed = held(index);
+    mixed = fixed != held(before);
     jumps = demand.drives[index].jumps;
     // No power of a cusp counts, nor of any angle that small.
     exponent = pi / std::max(problem.boundary.fluid_angle(problem.boundary.edges()[index]), 1e-3) / (mixed ? 2 : 1);

@@ -54,13 +54,19 @@ struct Demand {
   Vector<Drive> drives{};  ///< one for each edge
   Vector<ExtraDigits> extra_digits{};
   Focus focus{};
+  double channel = 1;      ///< about how many times longer than wide the narrowest is
+  double field_share = 1;  ///< of the accuracy that the fit has, the share that its field needs
+
+  [[nodiscard]] double most_extra() const {
+    double most = 0;
+    for (const ExtraDigits& boost : extra_digits) most = std::max(most, boost.digits);
+    return most;
+  }
 
   [[nodiscard]] double most_digits() const {
     double most = 0;
-    double extra = 0;
     for (const Radiator& radiator : radiators) most = std::max(most, radiator.digits);
-    for (const ExtraDigits& boost : extra_digits) extra = std::max(extra, boost.digits);
-    return most + extra + focus.heaviest;
+    return most + most_extra() + focus.heaviest;
   }
 };
 

@@ -63,14 +63,15 @@ class LocalScales {
       if ((other.straight() && edge_->straight()) || edge_->ends_at(other.start) || edge_->ends_at(other.end)) continue;
       for (const Point z : limit_points(*edge_, other)) add_feature({z});
     }
-    for (const auto& [other, corner] : {std::pair(edge_->previous, index), {edge_->next, edge_->next}}) {
+    for (std::size_t end = 0; end < 2; ++end) {
+      const std::size_t other = end == 0 ? edge_->previous : edge_->next, corner = end == 0 ? index : other;
       if (edge_->closed || boundary.fluid_angle((*edges_)[corner]) > 0) continue;
       // In a cusp the solution settles like exp(-pi / (bend x)), with the bend of one wall away from the other.
       const double bend = std::abs(edge_->curvature(corner == index ? 0 : edge_->length) +
                                    (*edges_)[other].curvature(corner == index ? (*edges_)[other].length : 0));
       features_.push_back({(*edges_)[corner].start,
                            pi / (bend * std::clamp(wanted.most_digits, 5.0, 2 * most_digits) + 1 / edge_->length)});
-      cusps_.push_back(other);
+      cusps_[end] = other;
     }
     for (const std::size_t k : wanted.features.near_to(edge_->box, horizon_)) add_feature(demand_->features[k]);
     wanted.extra_digits.for_each_near(edge_->box, 0,
@@ -165,7 +166,18 @@ class LocalScales {
   /// The width of the heat in front of y.
   [[nodiscard]] double gap(const Place& y, Point normal) const {
     // Towards a cusp it would vanish into rounding, but there nothing is left to pass through it.
-    return std::max(2 * grow({y, normal}, false).reach, cusps_.empty() ? 0 : feature(y) / 200);
+    return std::max(2 * grow({y, normal}, false).reach, cusps_[0] == none && cusps_[1] == none ? 0 : feature(y) / 200);
+  }
+
+  /// The edge that is tangent to this one at its start, or at its end; `none` if there is no cusp.
+  [[nodiscard]] std::size_t cusp(bool at_start) const { return cusps_[at_start ? 0 : 1]; }
+
+  /// The point of that edge which is as far from the tip. It faces the own, where rounding leaves no ball room to grow.
+  [[nodiscard]] WallPoint across_cusp(bool at_start, const WallPoint& own) const {
+    const Edge& other = (*edges_)[cusp(at_start)];
+    const Point tip = at_start ? edge_->start : edge_->end;
+    const double x = at_start ? other.length : 0, step = (at_start ? -1 : 1) * modulus(own.place.from(tip));
+    return {{tip, other.chord(x, step)}, other.normal(x + step), cusp(at_start), own.scale};
   }
 
   /// The point of another edge that faces one of this, with its scale. None if that is a vertex.
@@ -275,7 +287,7 @@ class LocalScales {
   const Demand* demand_;
   double peak_digits_, horizon_ = 0;
   std::vector<std::size_t> neighbours_;
-  std::vector<std::size_t> cusps_;  ///< the edges that are tangent to it at its ends
+  std::array<std::size_t, 2> cusps_{none, none};  ///< the edges that are tangent to it at its ends
   Vector<Feature> features_;
   Vector<Place> tips_;
   Vector<Radiator> radiators_;

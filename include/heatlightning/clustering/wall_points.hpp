@@ -30,7 +30,7 @@ class WallPointPlacer {
           const double absorption = (wall.reactivity + facing.reactivity) * point.scale / problem.options.diffusivity;
           narrowness = facing.fixed ? 1 : std::min(narrowness, 1 + std::sqrt(narrowness / absorption));
         }
-        point.scale *= 1 + 0.3 * square(folds) + 4 * narrowness;
+        point.scale *= 1 + 0.3 * square(folds) + 4 * narrowness * local_scales_.demand().field_share;
       }
       layout_.collocation.push_back(point);
     };
@@ -112,7 +112,13 @@ class WallPointPlacer {
         point.weight = r * width;
         return point;
       });
-      layout_.panels.back().depth += from / 2 + width / 4;
+      Panel& panel = layout_.panels.back();
+      panel.depth += from / 2 + width / 4;
+      if (local_scales_.cusp(x == 0) != none && zone(corner) * std::exp(-from) < 1e-3 * length_) {
+        panel.facing = layout_.facing.size();
+        for (const WallPoint& own : std::span(layout_.checks).last(panel.count))
+          layout_.facing.push_back(local_scales_.across_cusp(x == 0, own));
+      }
       from += width;
     }
   }

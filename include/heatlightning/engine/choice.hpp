@@ -21,7 +21,7 @@ inline bool is_classical(const Query& query) {
   return query.outputs == Outputs::field && query.transient && query.loads->together() && problem.walls.size() <= 32 &&
          std::all_of(problem.walls.begin(), problem.walls.end(), absorbing) &&
          std::all_of(query.loads->sources().begin(), query.loads->sources().end(), is_point) &&
-         narrowness(problem.boundary) < 32;
+         narrowness(problem.boundary).total < 32;
 }
 
 /// The cheaper comes first.
@@ -44,8 +44,8 @@ inline double predicted_seconds(const Query& query) { return candidates(query)[0
 inline Timeline respond(const Query& query, const Team& team = alone()) {
   // A miss that is reported is better than hours of work. So a second try may take only so many times the first, or so
   // many seconds; fewer for a field, which the elements seldom get right at the many digits where the poles miss.
-  const double patience = 30, seconds = query.outputs == Outputs::field ? 1 : 30;
   const auto [first, second] = candidates(query);
+  const double patience = 30, seconds = query.outputs == Outputs::field && first.engine == &pole_engine ? 1 : 30;
   if (first.seconds == infinity) refuse(first.engine->obstacle(query));
   const bool second_try = second.seconds <= std::max(seconds, patience * first.seconds);
   std::optional<Timeline> best;

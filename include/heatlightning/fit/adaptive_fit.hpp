@@ -13,6 +13,7 @@ struct AdaptiveFit {
   Equation equation;
   Fit best{};
   Vector<ExtraDigits> extra_digits{};
+
   int stalls = 0;
   bool exhausted = false;
 
@@ -27,6 +28,12 @@ struct AdaptiveFit {
       const double gain = fits == 0 ? infinity : best.excess(equation) / next.excess(equation);
       if (fits == 0 || gain > 1) best = std::move(next);
       stalls = gain > 1.5 ? 0 : stalls + 1;
+      // A fit that cannot get the heat through a neck leaves its residual elsewhere, so digits there gain little.
+      if (gain < 3 && !problem.walls.empty()) {
+        double most = 0;
+        for (const ExtraDigits& own : extra_digits) most = std::max(most, own.digits);
+        extra_digits.push_back({problem.boundary.box().centre(), problem.boundary.box().radius(), most + 1});
+      }
     } catch (const OverBudget&) {
       if (fits == 0) {
         throw OverLimit(
@@ -38,16 +45,19 @@ struct AdaptiveFit {
     best.diagnostics.fits = fits + 1;
     best.diagnostics.seconds = seconds;
     const bool at_rounding = best.estimate.residual < 8 * epsilon * best.estimate.data_size;
-    exhausted = exhausted || at_rounding || stalls >= 2 || fits + 1 >= most_fits || problem.options.recipe.has_value();
+    // So large a residual is not for lack of precision.
+    const int patience = best.estimate.residual > 1e-7 * best.estimate.data_size ? 3 : 2;
+    exhausted =
+        exhausted || at_rounding || stalls >= patience || fits + 1 >= most_fits || problem.options.recipe.has_value();
   }
 
   /// Of the whole solution for a right-hand side.
   [[nodiscard]] Complex value(std::size_t load, const Place& z) const {
-    return incident_at(equation, load, *best.kernel, z).value + best.fields[load].value(z);
+    return incident_at(equation, load, *best.kernel, z).value + best.scattered(load, z, false).value;
   }
 
   /// Copies it from the member of a team that made the last step to the others.
-  [[gnu::cold]] void share(const Team::From& from) {
+  [[gnu::cold]] void share(const Problem& problem, const Team::From& from) {
     FitDiagnostics& d = best.diagnostics;
     const bool sending = from.root == from.team.rank();
     double extent = sending ? best.kernel->extent() : 0;
@@ -59,7 +69,9 @@ struct AdaptiveFit {
       best.kernel = shared<Kernel>(equation.alpha, extent, accuracy);
       best.flux.resize(equation.wants_flux() ? equation.loads : 0);
       best.fields.assign(equation.loads, Field());
+      best.modes = ConstantModes(problem, equation);
     }
+    from(best.modes.levels);
     for (std::vector<Complex>& flux : best.flux) from(flux);
     for (Field& field : best.fields) field.transfer(from, best.kernel);
   }
@@ -110,7 +122,7 @@ inline void converge(const Problem& problem, std::span<AdaptiveFit> nodes, Funct
     parallel_for(own.size(), at_once, [&, each = each](std::size_t i) {
       reporter.count([&](Advance advance) { own[i]->step(problem, advance, each); });
     });
-    for (std::size_t i = 0; i < due.size() && team.size() > 1; ++i) due[i]->share({team, owner(i)});
+    for (std::size_t i = 0; i < due.size() && team.size() > 1; ++i) due[i]->share(problem, {team, owner(i)});
     reporter.finish();
   }
 }

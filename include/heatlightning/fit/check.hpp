@@ -7,7 +7,7 @@
 #include "../basis/field.hpp"
 #include "../support/parallel.hpp"
 #include "channels.hpp"
-#include "equation.hpp"
+#include "constant_modes.hpp"
 
 namespace heatlightning::detail {
 
@@ -16,7 +16,7 @@ struct FitEstimate {
   double flux_error = 0;  ///< ... and in the flux into any body or edge
   double residual = 0;    ///< the largest seen
   double data_size = 0;   ///< of the boundary term
-  double field_size = 0;
+  double field_size = 0;  ///< the largest mean of the solution over an edge
   std::size_t worst = 0;  ///< the check point with the largest residual
 };
 
@@ -40,16 +40,17 @@ inline Complex flux_density(const Problem& problem, const WallPoint& point, cons
 /// into a narrow place; and flux that a value's residual drives across a narrow gap.
 class Check {
  public:
-  Check(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel)
+  Check(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel,
+        const ConstantModes& modes)
       : problem_(problem),
         equation_(equation),
         layout_(layout),
         kernel_(kernel),
+        modes_(modes),
         sizes_(equation.loads),
         panel_errors_(layout.panels.size()),
         channels_(problem, layout, std::abs(equation.alpha)),
-        flux_(equation.wants_flux() ? equation.loads : 0, std::vector<Complex>(problem.walls.size())),
-        conductances_(conductances()) {}
+        flux_(equation.wants_flux() ? equation.loads : 0, std::vector<Complex>(problem.walls.size())) {}
 
   [[nodiscard]] const FitEstimate& estimate() const { return estimate_; }
   [[nodiscard]] const Vector<Sizes>& sizes() const { return sizes_; }
@@ -62,24 +63,32 @@ class Check {
     const double diffusivity = problem_.options.diffusivity;
     evaluate(field, advance, threads);
     Vector<BodySums> bodies(problem_.boundary.bodies().size());
-    double leak_squares = 0;
-    std::vector<Complex> leaks(problem_.boundary.regions().size());
+    double near_squares = 0, channel_squares = 0;
+    Vector<RegionSums> regions(problem_.boundary.regions().size());
+    std::vector<Complex> means(problem_.walls.size());
     for (std::size_t p = 0; p < layout_.panels.size(); ++p) {
       const Panel& panel = layout_.panels[p];
       const std::size_t edge = layout_.checks[panel.first].edge;
       PanelSums sums = examine_panel(load, panel, field);
       if (stays_cold(panel)) sums.flux = sums.offset = sums.quadrature = 0;
-      const double leaked = (0.5 * sums.worst_leak + channels_.resistance(p) * sums.worst_net) * panel.depth;
+      const double near = 0.5 * sums.worst_leak * panel.depth;
+      const double leaked = near + channels_.resistance(p) * sums.worst_net * panel.depth;
       // A value that is off all along a panel drives heat across the gap in front, or into the boundary layer.
       const double layer = std::abs(equation_.alpha) * layout_.checks[panel.first + panel.count / 2].scale;
       const double crossing =
           modulus(sums.offset) * std::min(panel.narrowness + 2 * layer, channels_.absorption(panel) + 1);
       const double miscounted =
           diffusivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
-      leaks[problem_.boundary.region(problem_.boundary.edges()[edge])] += sums.leak;
-      leak_squares += square(leaked);
+      RegionSums& region = regions[problem_.boundary.region(problem_.boundary.edges()[edge])];
+      region.leak += sums.leak;
+
+      region.squares += std::norm(sums.leak);
+      near_squares += square(near);
+      channel_squares += square(leaked);
+      means[edge] += sums.value / problem_.boundary.edges()[edge].length;
       BodySums& body = bodies[problem_.boundary.edges()[edge].body];
       body.squares += square(miscounted);
+      body.quadrature += sums.quadrature;
       body.size += modulus(sums.flux);
       if (equation_.wants_flux()) flux_[load][edge] += sums.flux;
       // A panel is one of many in a sum of squares, hence the factors.
@@ -87,20 +96,31 @@ class Check {
           worse(panel_errors_[p], worse(worse(between_points * sums.residual, 3 * leaked) / equation_.target,
                                         3 * miscounted / equation_.flux_target));
     }
+    for (const Complex mean : means) estimate_.field_size = worse(estimate_.field_size, modulus(mean));
     // Check points outside every panel only add to the residual.
     const std::size_t rest = layout_.panels.empty() ? 0 : layout_.panels.back().first + layout_.panels.back().count;
     for (std::size_t i = rest; i < layout_.checks.size(); ++i) examine_point(load, i);
 
     // The net leak raises the temperature everywhere, in a tight room by a lot, but drives off no more than itself.
-    const double local =
-        between_points * estimate_.residual + 1.5 * std::sqrt(leak_squares) + equation_.inner_accuracy();
-    double leak = 0;
-    for (std::size_t region = 0; region < leaks.size(); ++region) {
-      estimate_.error = worse(estimate_.error, local + modulus(leaks[region]) / conductances_[region]);
-      leak = worse(leak, modulus(leaks[region]));
+    const double at_walls = between_points * estimate_.residual + equation_.inner_accuracy();
+    double leak = 0, error = 0;
+    for (std::size_t k = 0; k < regions.size(); ++k) {
+      // The check points integrate a residual only roughly.
+      const double net = 2 * modulus(regions[k].leak) + 0.5 * std::sqrt(regions[k].squares);
+      error = worse(error, at_walls + 1.5 * std::sqrt(channel_squares) + net / equation_.conductances[k]);
+      leak = worse(leak, modulus(regions[k].leak));
+    }
+    estimate_.error = worse(estimate_.error, error);
+    for (std::size_t i = 0; i < problem_.walls.size(); ++i) {
+      const Edge& edge = problem_.boundary.edges()[i];
+      bodies[edge.body].uptake +=
+          problem_.walls[i].fixed || problem_.walls[i].data ? infinity : problem_.walls[i].reactivity * edge.length;
     }
     for (const BodySums& body : bodies) {
-      estimate_.flux_error = worse(estimate_.flux_error, std::sqrt(body.squares) + diffusivity * (local + 2 * leak));
+      // Nor does the warmth that a leak builds up in a channel. And a weak wall takes in little of any error.
+      const double driven =
+          std::sqrt(body.squares) + diffusivity * (at_walls + 1.5 * std::sqrt(near_squares) + 2 * leak);
+      estimate_.flux_error = worse(estimate_.flux_error, std::min(driven, 2 * body.uptake * error + body.quadrature));
       sizes_[load].flux = worse(sizes_[load].flux, body.size);
     }
   }
@@ -115,14 +135,20 @@ class Check {
     double residual = 0, quadrature = 0;
     double worst_leak = 0;  ///< the largest partial sum of `leak`
     double worst_net = 0;   ///< ... and of what the facing wall does not take back
-    Complex flux, leak;
+    Complex value, flux, leak;
     Complex offset;  ///< of the value, less that on the facing wall
   };
   struct BodySums {
-    double squares = 0, size = 0;
+    double squares = 0, quadrature = 0, size = 0;
+    double uptake = 0;  ///< at a unit temperature; infinite if a wall is fixed or has data
+  };
+  struct RegionSums {
+    Complex leak;
+
+    double squares = 0;
   };
   struct Sample {
-    Complex residual, flux_density;
+    Complex value, residual, flux_density;
   };
 
   void evaluate(const Field& field, Advance advance, unsigned threads) {
@@ -144,11 +170,34 @@ class Check {
 
   /// Deep in a gap beside an absorbing wall, the flux is nothing. The fit's is its residual over the gap's width.
   [[nodiscard]] bool stays_cold(const Panel& panel) const {
-    if (panel.facing == none || panel.narrowness < 12) return false;
     const std::size_t own = layout_.checks[panel.first].edge;
+
+    if (panel.facing == none) return false;
+    // One end of a long panel can be close to a source.
+    for (std::size_t k = 0; k < panel.count; ++k) {
+      const WallPoint& point = layout_.checks[panel.first + k];
+      if (point.scale < 5 * modulus(point.place.from(layout_.facing[panel.facing + k].place))) return false;
+    }
     const std::size_t other = layout_.facing[panel.facing].edge;
     return (problem_.walls[own].fixed || problem_.walls[other].fixed) && !equation_.demand.drives[own].driven &&
            !equation_.demand.drives[other].driven;
+  }
+
+  /// The flux density, less what two residuals drive across a narrow gap between fixed walls. Towards the tip of a cusp
+  /// rounding does that too, and only the walls' own values count.
+  [[nodiscard]] Complex across_gap(std::size_t load, const Field& field, const WallPoint& own, const WallPoint& other,
+                                   Complex density) const {
+    const double gap = modulus(own.place.from(other.place)), length = problem_.boundary.edges()[own.edge].length;
+    if (!problem_.walls[own.edge].fixed || !problem_.walls[other.edge].fixed || own.scale < 12 * gap) return density;
+    const bool tip = gap < 1e-3 * own.scale && gap * own.scale < 1e-12 * square(length);
+    if (tip && own.scale < 1e-9 * length) return 0;
+    const auto residual = [&](const WallPoint& point) {
+      const Complex fitted =
+          tip ? 0 : field.value(point.place) + incident_at(equation_, load, kernel_, point.place).value;
+      return fitted - wall_data(equation_, load, point);
+    };
+    const double factor = equation_.demand.focus.weight(own.place) * problem_.options.diffusivity / gap;
+    return (tip ? 0 : density) + factor * (residual(own) - residual(other));
   }
 
   Sample examine_point(std::size_t load, std::size_t index) {
@@ -156,20 +205,21 @@ class Check {
     const Condition condition(problem_, point);
     Complex data = wall_data(equation_, load, point);
     Jet<Complex> incident = incident_at(equation_, load, kernel_, point.place), u = scattered_[index];
+    u += modes_.at(load, point);
     if (const double weight = equation_.demand.focus.weight(point.place); weight != 1) {
       data *= weight;
       incident = weight * incident;
       u = weight * u;
     }
     sizes_[load].field = worse(sizes_[load].field, modulus(u.value));
-    estimate_.field_size = worse(estimate_.field_size, sizes_[load].field);
+
     estimate_.data_size =
         worse(estimate_.data_size, modulus(condition.data_factor * data - condition.row.apply(incident)));
     u += incident;
     const Complex residual = condition.row.apply(u) - condition.data_factor * data;
     if (!(modulus(residual) <= estimate_.residual)) estimate_.worst = index;
     estimate_.residual = worse(estimate_.residual, modulus(residual));
-    return {residual, equation_.wants_flux() ? flux_density(problem_, point, u, data) : 0};
+    return {u.value, residual, equation_.wants_flux() ? flux_density(problem_, point, u, data) : 0};
   }
 
   PanelSums examine_panel(std::size_t load, const Panel& panel, const Field& field) {
@@ -183,20 +233,23 @@ class Check {
       const Sample sample = examine_point(load, panel.first + k);
       const double fixed_share = Condition(problem_, point).row.value;
       sums.residual = worse(sums.residual, modulus(sample.residual));
-      sums.flux += point.weight * sample.flux_density;
+      sums.value += point.weight * sample.value;
+      Complex density = sample.flux_density;
       Complex offset = fixed_share * sample.residual, leak = sample.residual - offset;
       sums.leak += point.weight / point.scale * leak;
       if (panel.facing != none) {
         // Across a narrow gap the residual is one smooth function, so most of it cancels.
         const WallPoint& other = layout_.facing[panel.facing + k];
         const Condition condition(problem_, other);
-        const Complex residual =
-            equation_.demand.focus.weight(point.place) *
-            (condition.row.apply(field.jet(other.place) += incident_at(equation_, load, kernel_, other.place)) -
-             condition.data_factor * wall_data(equation_, load, other));
+        const Complex residual = equation_.demand.focus.weight(point.place) *
+                                 (condition.row.apply((field.jet(other.place) += modes_.at(load, other)) +=
+                                                      incident_at(equation_, load, kernel_, other.place)) -
+                                  condition.data_factor * wall_data(equation_, load, other));
         offset = fixed_share * condition.row.value * (sample.residual - residual);
         leak = (1 - fixed_share) * (1 - condition.row.value) * (sample.residual + residual);
+        if (equation_.wants_flux()) density = across_gap(load, field, point, other, density);
       }
+      sums.flux += point.weight * density;
       sums.offset += point.weight / point.scale * offset;
       sums.worst_net = worse(sums.worst_net, modulus(net += point.weight / point.scale * leak));
       sums.worst_leak = worse(sums.worst_leak, modulus(sums.leak));
@@ -211,34 +264,17 @@ class Check {
     return sums;
   }
 
-  /// The heat, over D, that a unit rise of temperature all over each region drives off. It is small only in a tight
-  /// room or pocket.
-  [[nodiscard]] std::vector<double> conductances() const {
-    const Boundary& boundary = problem_.boundary;
-    std::vector<double> sums;
-    for (const Region& region : boundary.regions())
-      sums.push_back(region.area < infinity ? std::norm(equation_.alpha) * region.area : 1);
-    for (std::size_t i = 0; i < problem_.walls.size(); ++i) {
-      const Wall& wall = problem_.walls[i];
-      sums[boundary.region(boundary.edges()[i])] +=
-          wall.fixed ? 0.3 : wall.reactivity * boundary.edges()[i].length / problem_.options.diffusivity;
-    }
-    // A steady state where nothing absorbs is fitted only up to its level.
-    for (double& sum : sums) sum = sum > 0 ? std::min(sum, 1.0) : 1;
-    return sums;
-  }
-
   const Problem& problem_;
   const Equation& equation_;
   const Layout& layout_;
   const Kernel& kernel_;
+  const ConstantModes& modes_;
   Vector<Jet<Complex>> scattered_;
   FitEstimate estimate_;
   Vector<Sizes> sizes_;
   std::vector<double> panel_errors_;
   Channels channels_;
   std::vector<std::vector<Complex>> flux_;
-  std::vector<double> conductances_;
 };
 
 }  // namespace heatlightning::detail

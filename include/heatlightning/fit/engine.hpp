@@ -32,12 +32,23 @@ inline double pole_cost(const Query& query) {
     size += (problem.walls[i].fixed ? 1 : 2) + (edge.bare ? 4 : edge.straight() ? 0 : 1);
     straight += edge.straight() ? 1 / to_double(problem.walls.size()) : 0;
   }
-  size += (0.5 + straight) * narrowness(problem.boundary);
+  const Narrowness narrow = channels_of(problem);
+  size += (0.5 + straight) * narrow.total;
   // Large fits are split into trees.
   double seconds = 1.4e-5 * std::pow(size, 1.15) * std::pow(std::min(size, 300.0), 0.18) * std::pow(digits + 2, 1.7);
   if (!query.loads->together()) seconds *= 1 + 0.18 * (to_double(query.loads->size()) - 1);
   if (query.outputs == Outputs::field) seconds *= 1.3;
+  // A channel magnifies the residuals on its walls, and at last their rounding.
+  if (query.wants_field())
+    seconds *= std::pow(std::max(1.0, narrow.most / 1e3), 0.3) *
+               (300 * epsilon * narrow.most > problem.options.tolerance ? 30 : 1);
   if (query.outputs == Outputs::slowest_rate) seconds *= 10;
+  // No sum of poles has two values across a cusp.
+  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    if (!query.loads->jumps(i) || problem.boundary.fluid_angle(problem.boundary.edges()[i]) > 0) continue;
+    seconds *= 100;
+    break;
+  }
   if (!query.transient) return seconds * (problem.boundary.open() ? 1 : 2.5);
   // A patch costs a quadrature at each wall point, and one that lies along walls needs poles all along them.
   double patches = 1;

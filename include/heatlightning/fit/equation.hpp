@@ -28,17 +28,41 @@ struct Equation {
   double target = 0;              ///< the error allowed in a field
   double flux_target = infinity;  ///< ... and in a body's flux; infinite if no flux is wanted
 
+  /// The heat, over D, that a unit rise of temperature all over each region drives off, or 1 if that is less.
+  std::vector<double> conductances{};
+  double least_conductance = 1;
+
   [[nodiscard]] bool wants_flux() const { return flux_target < infinity; }
   [[nodiscard]] double inner_accuracy() const {
-    return inner_share * std::min(target, flux_target / diffusivity) * std::exp(-demand.focus.heaviest);
+    return inner_share * std::min(target * least_conductance, flux_target / diffusivity) *
+           std::exp(-demand.focus.heaviest);
   }
 };
 
+/// Below this conductance a region is as good as closed: its level is far above what varies in it.
+inline constexpr double closed_conductance = 0.1;
+
 /// Marks an edge as carrying data of the given size, in units of temperature.
-inline void drive_edge(const Problem& problem, std::size_t edge, double size, Demand& demand) {
+inline void drive_edge(const Problem& problem, std::size_t edge, double size, Demand& demand, double gain = 1) {
   const Box& box = problem.boundary.edges()[edge].box;
   demand.drives[edge].driven = true;
-  demand.radiators.push_back({box.centre(), box.radius(), std::log(size)});
+  demand.radiators.push_back({box.centre(), box.radius(), std::log(size), gain});
+}
+
+/// They are small only in a tight room or pocket.
+inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
+  const Boundary& boundary = problem.boundary;
+  std::vector<double> sums;
+  for (const Region& region : boundary.regions())
+    sums.push_back(region.area < infinity ? std::norm(alpha) * region.area : 1);
+  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    const Wall& wall = problem.walls[i];
+    sums[boundary.region(boundary.edges()[i])] +=
+        wall.fixed ? 0.3 : wall.reactivity * boundary.edges()[i].length / problem.options.diffusivity;
+  }
+  // A steady state where nothing absorbs is fitted only up to its level.
+  for (double& sum : sums) sum = sum > 0 ? std::min(sum, 1.0) : 1;
+  return sums;
 }
 
 /// With a right-hand side for each mix of the loads; or, with no mixes, for each load. It refers to the loads.
@@ -54,6 +78,11 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
   for (const Mix& mix : mixes) {
     for (std::size_t load = 0; load < sizes.size(); ++load) sizes[load] = std::max(sizes[load], std::abs(mix[load]));
   }
+  equation.conductances = conductances(problem, equation.alpha);
+  for (const double own : equation.conductances) equation.least_conductance = std::min(equation.least_conductance, own);
+  const auto gain = [&](std::size_t region) {
+    return region == none ? 1 : std::max(1.0, closed_conductance / equation.conductances[region]);
+  };
   Demand& demand = equation.demand;
   demand.drives.resize(problem.walls.size());
   demand.features = problem.data_features;
@@ -61,6 +90,8 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
     if (sizes[load] == 0) continue;
     Radiator radiator = part->radiator(wavenumber);
     radiator.digits += std::log(sizes[load] / diffusivity);
+    if (part->scatter < infinity && equation.least_conductance < closed_conductance)
+      radiator.gain = gain(problem.boundary.locate(part->seed).region);
     demand.radiators.push_back(radiator);
     for (const Feature& feature : part->features) demand.features.push_back(feature);
     equation.sources.add(radiator.centre, radiator.radius);
@@ -68,8 +99,12 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
   }
   for (std::size_t i = 0; i < demand.drives.size(); ++i) {
     demand.drives[i].jumps = loads.jumps(i);
-    if (loads.of_edge(i) != none)
-      drive_edge(problem, i, sizes[loads.of_edge(i)] * loads.wall_temperature(i, 1 / wavenumber), demand);
+    if (loads.of_edge(i) == none) continue;
+    // An ambient value is the level, and has the gain in it already.
+    const double own = gain(problem.boundary.region(problem.boundary.edges()[i]));
+    const bool level = problem.walls[i].absorbs() && !problem.walls[i].data->supplied;
+    drive_edge(problem, i, sizes[loads.of_edge(i)] * loads.wall_temperature(i, 1 / wavenumber) / (level ? own : 1),
+               demand, own);
   }
   const auto factor_of = [all = shared<const std::vector<Mix>>(std::move(mixes))](std::size_t side, std::size_t load) {
     return load == none ? 0 : !all->empty() ? (*all)[side][load] : Complex(side == load ? 1 : 0);

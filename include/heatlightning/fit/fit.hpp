@@ -6,6 +6,7 @@
 
 #include "../clustering/automatic.hpp"
 #include "../clustering/recipe.hpp"
+#include "../geometry/narrowness.hpp"
 #include "../problem/diagnostics.hpp"
 #include "../support/parallel.hpp"
 #include "check.hpp"
@@ -17,6 +18,7 @@ struct Fit {
   std::shared_ptr<const Kernel> kernel;
   Vector<Field> fields;                    ///< one for each load
   std::vector<std::vector<Complex>> flux;  ///< for each load, into each edge
+  ConstantModes modes;                     ///< which the fields leave out
   Vector<Sizes> sizes;
   FitEstimate estimate;
   FitDiagnostics diagnostics;
@@ -27,11 +29,24 @@ struct Fit {
     return std::accumulate(edges.begin(), edges.end(), Complex());
   }
 
+  /// The solution less the incident field.
+  [[nodiscard]] Jet<Complex> scattered(std::size_t load, const Place& z, bool with_gradient) const {
+    return modes.at(load, z) += with_gradient ? fields[load].jet(z) : Jet<Complex>{fields[load].value(z)};
+  }
+
   /// The error as a multiple of what is allowed.
   [[nodiscard]] double excess(const Equation& equation) const {
     return worse(estimate.error / equation.target, estimate.flux_error / equation.flux_target);
   }
 };
+
+/// Heat does not get far along a wall that takes it in.
+inline Narrowness channels_of(const Problem& problem) {
+  return narrowness(problem.boundary, [&](std::size_t i) {
+    return !problem.walls[i].fixed &&
+           problem.walls[i].reactivity * problem.boundary.edges()[i].length < problem.options.diffusivity;
+  });
+}
 
 inline Demand demand_of(const Problem& problem, const Equation& equation, Vector<ExtraDigits> extra_digits) {
   Demand demand = equation.demand;
@@ -42,7 +57,7 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, Vector
   std::size_t edges = 1;
   for (const Body& body : problem.boundary.bodies()) edges = std::max(edges, body.count);
   const double noise = 3 * std::sqrt(to_double(edges)) * problem.options.diffusivity;
-  const double target = std::min(equation.target, equation.flux_target / noise);
+  demand.field_share = std::min(1.0, equation.flux_target / noise / equation.target);
   const bool fixed =
       std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
   const double oscillation = demand.decay > 0 ? demand.wavenumber / demand.decay - 1 : 0;
@@ -52,9 +67,12 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, Vector
                                      : tuning::derivative_margin) +
                         std::min(tuning::oscillation_rate * oscillation, tuning::oscillation_margin) +
                         tuning::crowd_margin * std::log(to_double(problem.walls.size() + 1) / tuning::typical_edges);
-  for (Radiator& radiator : demand.radiators)
+  demand.channel = fixed ? 1 : channels_of(problem).most;
+  for (Radiator& radiator : demand.radiators) {
+    const double target = std::min(equation.target / radiator.gain, equation.flux_target / noise);
     radiator.digits =
         std::min(demand.focus.edges.empty() ? most_digits : infinity, radiator.digits - std::log(target) + margin);
+  }
   return demand;
 }
 
@@ -125,22 +143,33 @@ inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Ex
 
   result.kernel = make_kernel(problem, equation, demand);
   const Basis basis(layout, *result.kernel);
-  System system(problem, equation, layout, basis, advance);
+  result.modes = ConstantModes(problem, equation);
+  result.modes.balance(problem, equation, layout, *result.kernel);
+  System system(problem, equation, layout, basis, result.modes, advance);
   seconds.assembly = watch.lap();
   const Matrix coefficients =
       system.solve(demand.most_digits(), problem.options.recipe || !demand.focus.edges.empty(), threads);
   seconds.assembly += system.assembly_seconds() / threads;
   seconds.factorisation = watch.lap() - system.assembly_seconds() / threads;
 
-  Check check(problem, equation, layout, *result.kernel);
+  // Whatever magnifies a residual, and so has called for more digits, magnifies the errors of the series too.
+  const double accuracy = std::min(equation.inner_accuracy(), inner_share * equation.target / demand.channel) *
+                          std::exp(-demand.most_extra());
+  Check check(problem, equation, layout, *result.kernel, result.modes);
   for (std::size_t load = 0; load < equation.loads; ++load) {
     const std::span<const Complex> x(coefficients.data() + load * layout.columns(), layout.columns());
-    result.fields.emplace_back(basis, result.kernel, x, equation.inner_accuracy());
+    result.fields.emplace_back(basis, result.kernel, x, accuracy);
     check.examine(load, result.fields.back(), advance, threads);
   }
   result.flux = check.flux();
   result.sizes = check.sizes();
   result.estimate = check.estimate();
+  // The balance of heat is a quadrature on the check points, and so they cannot see its error.
+  const double unseen = result.modes.levels.empty() ? 0 : std::exp(demand.most_extra() - demand.most_digits() - 1);
+  for (const Complex level : result.modes.levels)
+    result.estimate.error = worse(result.estimate.error, check.estimate().error + unseen * modulus(level));
+  for (const Sizes& sizes : result.sizes)
+    result.estimate.flux_error = worse(result.estimate.flux_error, check.estimate().flux_error + unseen * sizes.flux);
   result.extra_digits = refine(layout, check.panel_errors(), extra_digits, result.excess(equation));
   result.diagnostics.s = equation.s;
   result.diagnostics.engine = Engine::poles;

@@ -7,14 +7,15 @@
 #include "../geometry/bisection.hpp"
 #include "../least_squares/hierarchical.hpp"
 #include "../support/parallel.hpp"
-#include "equation.hpp"
+#include "constant_modes.hpp"
 
 namespace heatlightning::detail {
 
 class System final : public BlockSource {
  public:
-  System(const Problem& problem, const Equation& equation, const Layout& layout, const Basis& basis, Advance advance)
-      : problem_(problem), equation_(equation), layout_(layout), basis_(basis), advance_(advance) {
+  System(const Problem& problem, const Equation& equation, const Layout& layout, const Basis& basis,
+         const ConstantModes& modes, Advance advance)
+      : problem_(problem), equation_(equation), layout_(layout), basis_(basis), modes_(modes), advance_(advance) {
     for (const WallPoint& point : layout.collocation) {
       const Row row = Condition(problem, point).row;
       const double weight = equation.demand.focus.weight(point.place);
@@ -67,7 +68,8 @@ class System final : public BlockSource {
       const WallPoint& point = layout_.collocation[rows[i]];
       const Condition condition(problem_, point);
       for (std::size_t load = 0; load < equation_.loads; ++load) {
-        const Complex incident = condition.row.apply(incident_at(equation_, load, basis_.kernel(), point.place));
+        const Complex incident =
+            condition.row.apply(modes_.at(load, point) += incident_at(equation_, load, basis_.kernel(), point.place));
         b(to_index(i), to_index(load)) = equation_.demand.focus.weight(point.place) *
                                          (condition.data_factor * wall_data(equation_, load, point) - incident);
       }
@@ -227,6 +229,7 @@ class System final : public BlockSource {
   const Equation& equation_;
   const Layout& layout_;
   const Basis& basis_;
+  const ConstantModes& modes_;
   Advance advance_;
   Vector<Row> rows_;  ///< the collocation points', then the proxies'
   Vector<Box> boxes_;

@@ -81,8 +81,7 @@ class FittedTemperature final : public Temperature {
     for (std::size_t load = 0; load < weights_.loads.size(); ++load) {
       for (std::size_t j = 0; j < weights_.loads[load].size(); ++j) {
         const Complex weight = weights_.loads[load][j];
-        const Field& field = nodes_[j].best.fields[load];
-        if (weight != 0.0) sum += real(weight * (with_gradient ? field.jet(z) : Jet<Complex>{field.value(z)}));
+        if (weight != 0.0) sum += real(weight * nodes_[j].best.scattered(load, z, with_gradient));
       }
     }
     return sum;

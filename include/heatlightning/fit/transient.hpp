@@ -23,7 +23,7 @@ class TransientFits final : public Response {
         error_floor_(transient.error_floor + (loads_.sources().empty() && !loads_.together()
                                                   ? 0
                                                   : inner_share * query.problem().options.tolerance)),
-        least_size_(query.wants_field() ? 1 : flux_size) {
+        least_size_(query.wants_field() && loads_.together() ? 1 : flux_size) {
     const Problem& problem = query.problem();
     const TimeRange range = transient.range;
     // Sampled times stand less well for those between them if profiles break.
@@ -226,7 +226,7 @@ class TransientFits final : public Response {
           const double factor =
               factors_[j][load] > 1e-20 ? (load > 0 ? sample.peaks[load - 1] : 1) / factors_[j][load] : 0;
           const Sizes& sizes = nodes_[j].best.sizes[field];
-          most = worse(most, factor * relative_size(sample, s, {sizes.field, sizes.flux}));
+          most = worse(most, factor * relative_size(sample, s, {sizes.field, flux_size * sizes.flux}));
         }
       }
     }

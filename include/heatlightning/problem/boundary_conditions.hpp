@@ -74,6 +74,14 @@ struct Wall {
   std::shared_ptr<const WallData> data{};  ///< null: 0
 
   [[nodiscard]] bool absorbs() const { return fixed || reactivity > 0; }
+
+  /// The limit of a large reactivity.
+  [[nodiscard]] Wall held() const {
+    if (!data) return {};
+    const auto value = [density = data->density, factor = reactivity](Point z) { return density(z) / factor; };
+    return {true, 0,
+            shared<WallData>(WallData{data->density.constant() ? Density(value(0)) : Density(value), data->profile})};
+  }
 };
 
 inline Wall wall_of(Absorbing /*kind*/) { return {}; }
@@ -81,7 +89,9 @@ inline Wall wall_of(Reflecting /*kind*/) { return {false}; }
 inline Wall wall_of(const Robin& kind) {
   require_finite(kind.ambient, "the ambient value");
   if (kind.ambient == 0) return {false, kind.reactivity};
-  return {false, kind.reactivity, shared<WallData>(WallData{kind.reactivity * kind.ambient, kind.profile})};
+  // The product must not overflow. Far below this, the wall is as good as fixed.
+  const double reactivity = std::isfinite(kind.reactivity) ? std::min(kind.reactivity, 1e150) : kind.reactivity;
+  return {false, reactivity, shared<WallData>(WallData{reactivity * kind.ambient, kind.profile})};
 }
 inline Wall wall_of(const Dirichlet& kind) { return {true, 0, shared<WallData>(WallData{kind.value, kind.profile})}; }
 inline Wall wall_of(const HeatFlux& kind) {

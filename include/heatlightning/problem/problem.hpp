@@ -24,6 +24,7 @@ struct Feature {
 struct Radiator {
   Point centre{};
   double radius = 0, digits = 0;
+  double gain = 1;  ///< by which its region, if little leaves it, magnifies an error in its heat
 };
 
 /// Up to so many bodies, each can have fits of its own for its tail.
@@ -122,6 +123,10 @@ struct Problem {
  private:
   /// Data is looked at this many times an edge at least. A narrower spike can go unseen.
   static constexpr std::size_t probes = 512;
+  /// A wall whose reactivity times its length is more than this times D differs from a fixed one by 1e-10 at most: at
+  /// its
+  /// very ends, or at the shortest time that can be asked for.
+  static constexpr double as_good_as_fixed = 1e20;
 
   [[nodiscard]] Vector<Wall> walls_of(const BoundaryConditions& conditions) const {
     Vector<Wall> each(boundary.edges().size());
@@ -132,6 +137,13 @@ struct Problem {
     for (const auto& [where, wall] : conditions.edges_) {
       const EdgeRange parts = boundary.find_edge(where.first, where.second);
       for (std::size_t i = parts.first; i < parts.end(); ++i) each[i] = wall;
+    }
+    // Edges that share their data go on doing so.
+    Wall given, held;
+    for (std::size_t i = 0; i < each.size(); ++i) {
+      if (!(each[i].reactivity * boundary.edges()[i].length > as_good_as_fixed * options.diffusivity)) continue;
+      if (each[i].data != given.data) held = (given = each[i]).held();
+      each[i] = held;
     }
     return each;
   }

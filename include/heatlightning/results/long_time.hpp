@@ -95,7 +95,7 @@ inline std::shared_ptr<const StationaryFields> mean_times(const Problem& whole) 
   const double crossing = square(problem->boundary.box().radius()) / options.diffusivity;
   const double size = options.decay_rate > 0 ? 1 / options.decay_rate : crossing;
   const auto scales = [&](const WallSizes& sizes) {
-    return ErrorScales{.field = std::max(std::min(crossing, size), options.decay_rate > 0 ? 0 : sizes.field)};
+    return ErrorScales{.field = std::max(std::min(crossing, size), sizes.field)};
   };
   const auto supply = shared<UniformSupplyPart>(problem->boundary.box(), size * options.diffusivity);
   return shared<StationaryFields>(Loads::of(problem, supply), Stationary{0, scales}, infinity);
@@ -114,10 +114,11 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Fields> splitting(const Setup& setup)
 HEATLIGHTNING_INLINE std::vector<double> splitting(const Setup& setup, Point start) {
   setup.problem->boundary.require_in_fluid(start, "the start", true);
   const auto problem = detail::absorbing_part(*setup.problem);
-  if (!detail::worth_making(detail::Splitting::query(*problem))) return detail::SplittingOnDemand(problem).from(start);
-  const detail::Splitting field(*problem);
-  detail::require_converged(field, "the splitting probabilities");
-  return field.from(start);
+  if (detail::worth_making(detail::Splitting::query(*problem))) {
+    const detail::Splitting field(*problem);
+    if (field.error <= field.tolerance) return field.from(start);
+  }
+  return detail::SplittingOnDemand(problem).from(start);
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> mean_time(const Setup& setup) {

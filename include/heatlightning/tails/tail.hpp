@@ -88,7 +88,7 @@ class Tails {
   };
 
   static bool behind_packed_cells(const Boundary& boundary, Point source, double distance) {
-    return boundary.bodies().size() > few_bodies && narrowness(boundary) > to_double(boundary.edges().size()) &&
+    return boundary.bodies().size() > few_bodies && narrowness(boundary).total > to_double(boundary.edges().size()) &&
            boundary.tree().near_to({source, source}, distance).size() > 40;
   }
 
@@ -97,6 +97,17 @@ class Tails {
     const std::shared_ptr<Problem> own = problem.quiet();
     own->options.max_unknowns = std::min<std::size_t>(own->options.max_unknowns, 4000);
     return own;
+  }
+
+  /// About the most that one of the edges takes of what reaches it, where an absorbing one takes all.
+  static double share_taken(const Problem& problem, const Focus& focus, double t, const Parabola& parabola) {
+    const double speed = std::max(parabola.saddle, least_offset) * std::sqrt(problem.options.diffusivity / t);
+    double most = problem.boundary.open() || parabola.saddle > 2 ? 0 : 1;
+    for (const Edge* edge : focus.edges) {
+      const Wall& wall = problem.walls[static_cast<std::size_t>(edge - problem.boundary.edges().data())];
+      most = std::max(most, wall.fixed ? 1 : wall.reactivity / (wall.reactivity + speed));
+    }
+    return most;
   }
 
   /// In a shadow the way is longer than the distance, and the value smaller than guessed. The first fits show by how
@@ -111,9 +122,10 @@ class Tails {
     std::array<Bounded, 3> best;
     best.fill({0, infinity});
     const double direct = parabola.saddle;
+    const double uptake = share_taken(forcing.problem(), focus, t, parabola);
     double size = 0.1;
     for (int round = 0; round < 4 && !(miss(best) <= tolerance_); ++round) {
-      const auto [all, first] = invert(forcing, focus, t, parabola, size);
+      const auto [all, first] = invert(forcing, focus, t, parabola, size, uptake);
       if (round > 1 && !(all[aim].error < best[aim].error / 2)) break;
       if (all[aim].error < best[aim].error) best = all;
       const double a = std::max(parabola.saddle, parabola.pole + least_offset);
@@ -128,10 +140,10 @@ class Tails {
     return best;
   }
 
-  /// With the first transform's size over exp(-alpha d). The fits take that to be `size`.
+  /// With the first transform's size over exp(-alpha d) and the `uptake`. The fits take that to be `size`.
   [[nodiscard, gnu::cold]] std::pair<std::array<Bounded, 3>, double> invert(const Forcing& forcing, Focus focus,
                                                                             double t, const Parabola& parabola,
-                                                                            double size) const {
+                                                                            double size, double uptake) const {
     const Problem& problem = forcing.problem();
     const double diffusivity = problem.options.diffusivity, decay = problem.options.decay_rate;
     const double digits = 4 - std::log(tolerance_ * std::min(1.0, 10 * size));
@@ -157,6 +169,7 @@ class Tails {
           tolerance_ * size *
           std::exp(2 * (focus.heaviest - a * parabola.saddle) + y * y - square(a - parabola.saddle)) / 8;
       equation.target = equation.flux_target / diffusivity;
+      equation.flux_target *= uptake;
       nodes.push_back({std::move(equation)});
       weights.push_back((y == 0 ? 1 : 2) * step / (pi * t) * root * std::exp(s * t - 2 * focus.heaviest));
     }
@@ -193,7 +206,7 @@ class Tails {
       const double halved = total > 0 ? std::abs(sum - coarse) / total : 0;
       all[static_cast<std::size_t>(quantity)] = {sum, error + last + total * (3 * halved * halved + 1e-13)};
     }
-    return {all, (std::abs(fluxes[0]) + nodes[0].best.estimate.flux_error) *
+    return {all, (std::abs(fluxes[0]) + nodes[0].best.estimate.flux_error) / uptake *
                      std::exp(2 * (a * parabola.saddle - focus.heaviest))};
   }
 

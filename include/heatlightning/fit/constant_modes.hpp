@@ -1,0 +1,86 @@
+// The constant mode of each closed region that little heat leaves.
+#pragma once
+
+#include "equation.hpp"
+
+namespace heatlightning::detail {
+
+/// The solution in such a region is nearly a large constant. Poles could make that only with gradients that cancel to
+/// more digits than a double has. So it is taken out beforehand, as a multiple of I0(alpha r), whose gradient keeps its
+/// digits however small it is. The balance of heat gives the multiple, and the poles fit the rest.
+class ConstantModes {
+ public:
+  ConstantModes() = default;
+
+  /// All its levels are 0. It refers to the problem.
+  ConstantModes(const Problem& problem, const Equation& equation)
+      : boundary_(&problem.boundary), alpha_squared_(equation.alpha * equation.alpha) {
+    for (std::size_t region = 0; region < boundary_->regions().size() && equation.demand.focus.edges.empty();
+         ++region) {
+      if (!(equation.conductances[region] < closed_conductance) ||
+          std::abs(equation.alpha) * boundary_->regions()[region].box.radius() > 1)
+        continue;
+      closed_.resize(boundary_->regions().size());
+      closed_[region] = true;
+    }
+    levels.resize(equation.loads * closed_.size());
+  }
+
+  std::vector<Complex> levels;  ///< for each load and region; empty if no region needs one
+
+  /// Sets the levels, so that the walls' residuals let no net heat into any region.
+  void balance(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel) {
+    if (levels.empty()) return;
+    std::vector<Complex> uptakes(closed_.size());
+    for (const WallPoint& point : layout.checks) {
+      const std::size_t region = region_of(point);
+      if (!closed_[region] || point.weight == 0) continue;
+      const Condition condition(problem, point);
+      const double weight = point.weight / condition.weight;
+      uptakes[region] += weight * condition.row.apply(mode(region, point.place));
+      for (std::size_t load = 0; load < equation.loads; ++load) {
+        levels[load * closed_.size() + region] +=
+            weight * (condition.data_factor * wall_data(equation, load, point) -
+                      condition.row.apply(incident_at(equation, load, kernel, point.place)));
+      }
+    }
+    for (std::size_t k = 0; k < levels.size(); ++k)
+      levels[k] = uptakes[k % closed_.size()] == 0.0 ? 0 : levels[k] / uptakes[k % closed_.size()];
+  }
+
+  [[nodiscard]] Jet<Complex> at(std::size_t load, const WallPoint& point) const {
+    return levels.empty() ? Jet<Complex>() : in(region_of(point), load, point.place);
+  }
+  [[nodiscard]] Jet<Complex> at(std::size_t load, const Place& z) const {
+    return levels.empty() ? Jet<Complex>() : in(closed_.size() == 1 ? 0 : boundary_->region(z), load, z);
+  }
+
+ private:
+  [[nodiscard]] std::size_t region_of(const WallPoint& point) const {
+    return boundary_->region(boundary_->edges()[point.edge]);
+  }
+
+  [[nodiscard]] Jet<Complex> in(std::size_t region, std::size_t load, const Place& z) const {
+    return region == none || !closed_[region] ? Jet<Complex>()
+                                              : levels[load * closed_.size() + region] * mode(region, z);
+  }
+
+  /// I0 and its gradient, from their power series.
+  [[nodiscard]] Jet<Complex> mode(std::size_t region, const Place& z) const {
+    const Point d = z.from(boundary_->regions()[region].box.centre());
+    const Complex x = alpha_squared_ * dot(d, d) / 4.0;
+    Complex value = 1, slope = 1;
+    for (double k = 9; k > 0; --k) {
+      value = 1.0 + times(x, value) / (k * k);
+      slope = 1.0 + times(x, slope) / (k * (k + 1));
+    }
+    slope = times(slope, alpha_squared_) / 2.0;
+    return {value, slope * d.real(), slope * d.imag()};
+  }
+
+  const Boundary* boundary_ = nullptr;
+  Complex alpha_squared_;
+  std::vector<bool> closed_;
+};
+
+}  // namespace heatlightning::detail
