@@ -42,6 +42,9 @@ class FreePolePlacer {
   }
 
  private:
+  /// Poles that would lie deeper in a disk than this share of its radius are left to its Runge centre.
+  static constexpr double central_depth = 0.45;
+
   /// They go all the way round a wall that has no Runge centre.
   [[nodiscard]] bool ring() const { return edge_.closed && edge_.track; }
 
@@ -90,8 +93,8 @@ class FreePolePlacer {
       const Place y = local_scales_.at(x);
       const double d = depth(y, -edge_.normal(x));
       // Close to its centre, and far from any feature, a disk is its Runge centre's business.
-      const bool central =
-          edge_.closed && edge_.radius > 0 && (d > 0.45 * edge_.radius || local_scales_.wave_digits(y, 0) <= 0);
+      const bool central = edge_.closed && edge_.radius > 0 &&
+                           (d > central_depth * edge_.radius || local_scales_.wave_digits(y, 0) <= 0);
       return Spacing::Sample{central ? 0 : density(y, d), steady_over(y), d};
     });
     budget_.spend_columns(spacing.count());
@@ -150,8 +153,13 @@ class FreePolePlacer {
   void add_disk_centre() {
     const double digits = local_scales_.digits({edge_.centre}, edge_.radius);
     if (digits <= 0) return;
-    const std::size_t order =
-        round_up(digits / 0.7 + std::min(local_scales_.demand().wavenumber * edge_.radius, 12.0) / 2);
+    const Demand& demand = local_scales_.demand();
+    const double waves = demand.wavenumber * edge_.radius;
+    // A beam from afar is left to it too. That lands as a Gaussian in the angle, whose harmonics are a Gaussian as
+    // well.
+    const bool beam = !demand.focus.edges.empty() && wave_depth(demand) > central_depth * edge_.radius;
+    const double harmonics = beam ? std::sqrt(3 * digits * waves * demand.wavenumber / demand.decay) : 0;
+    const std::size_t order = round_up(std::max(digits / 0.7, harmonics) + std::min(waves, 12.0) / 2);
     layout_.centres.push_back({edge_.centre, edge_.radius, order, edge_.solid});
     budget_.spend_columns(to_double(2 * order + 1));
     const std::size_t rows = 3 * order + 2;
