@@ -60,3 +60,22 @@ TEST_CASE("narrow escape grows like the logarithm of the window", "[steady]") {
   CHECK(wide < 0.01);
   CHECK(std::abs(mean_time(0.001) - mean_time(0.01) - law) < wide / 50);
 }
+
+TEST_CASE("the slowest rate is not the second, however close that is and however small its room", "[steady]") {
+  // A bar parts an absorbing unit square, of rate 2 pi^2, from a strip with one Robin side.
+  for (const auto& [ratio, width] : {std::pair(0.995, 0.1), {0.9999, 1e-3}, {1.0001, 0.1}}) {
+    const double q = std::sqrt(2 * ratio) * pi;
+    hl::Scene scene = room_of(hl::Polygon({0, 2, 3 + width, {3 + width, 1}, {2, 1}, {0, 1}}));
+    scene.add(rectangle({1, -1}, {3, 2}));
+    hl::BoundaryConditions walls;
+    walls.set(0, 1, hl::Reflecting{})
+        .set(0, 3, hl::Reflecting{})
+        .set(1, 1, hl::Reflecting{})
+        .set(0, 2, hl::Robin{q * std::tan(width * q)});
+    for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+      const hl::DecayRate rate = hl::slowest_decay_rate(scene, walls, {.tolerance = 1e-5, .engine = engine});
+      CHECK(rate.converged());
+      CHECK_NEAR(rate.value() / (2 * pi * pi * std::min(ratio, 1.0)), 1, rate.error_estimate());
+    }
+  }
+}

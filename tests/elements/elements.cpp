@@ -141,3 +141,17 @@ TEST_CASE("a mesh past the limit is refused", "[elements][slow]") {
   const auto walls = hl::BoundaryConditions().set(0, hl::HeatFlux{1.0});
   CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), walls, by_elements(1e-3)).capture({}, 1e-14), "the limit");
 }
+
+TEST_CASE("rounding does not leak heat from a reflecting channel, however narrow", "[elements]") {
+  const auto walls = hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 1, hl::Absorbing{});
+  for (const double width : {1e-5, 1e-7}) {
+    const hl::HeatSolver solver(room_of(rectangle(0, {1, width})), walls,
+                                {.tolerance = 1e-6, .engine = hl::Engine::elements});
+    const hl::Solution u = solver.solve(hl::Uniform{1}, 0.01);
+    CHECK(u.converged());
+    CHECK_NEAR(u({0.9, width / 3}), std::erf(0.5), u.error_estimate());
+    const hl::Shares shares = solver.capture(hl::PointSource{{0.9, width / 3}}, 0.01);
+    CHECK(shares.converged());
+    CHECK_NEAR(shares.cumulative_flux(0, 0.01), std::erfc(0.5), shares.error_estimate());
+  }
+}

@@ -97,3 +97,35 @@ TEST_CASE("a curve that is open, rough or crossed is refused with its parameter"
   CHECK_REFUSED(hl::ArcPolygon({0, 1, {0.9, 0.3}}, {-2, 0, 0}), "cross or touch");
   CHECK_REFUSED(hl::HeatSolver(room_of(hl::Slit(0, 1))), "cannot be a room");
 }
+
+TEST_CASE("poles on the chord of a level lens are inside it", "[curves]") {
+  for (int k = 1; k <= 30; ++k) {
+    const auto boundary = hl::detail::Boundary::of(hl::ArcPolygon({{1, -3}, {3, -3}}, {k / 10.0, k / 10.0}));
+    for (const double x : {1e-20, 1e-8, 0.3})
+      CHECK((boundary.in_solid(0, {{1, -3}, x}) && boundary.in_solid(0, {{3, -3}, -x})));
+  }
+  for (const double sweep : {0.5, 1.0, 2.4})
+    CHECK(hl::HeatSolver(hl::ArcPolygon({{1, -3}, {3, -3}}, {sweep, sweep}), {.tolerance = 1e-6})
+              .solve(hl::PointSource{1.5}, 1.0)
+              .converged());
+}
+
+TEST_CASE("deep in a cusp the shares are linear in 1 / z, and the fluxes of a uniform start hold", "[curves]") {
+  hl::Scene disks, pair;
+  disks.add(hl::Disk(-0.5, 0.5));
+  disks.add(hl::Disk(1, 1));
+  pair.add(rectangle({-1, -0.7}, {0, 0.5}));
+  pair.add(hl::Disk(0.441, 0.441));
+  std::vector<hl::Shares> uniform;
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const hl::Options options{.tolerance = 1e-6, .engine = engine};
+    for (const double depth : {0.03, 1e-3})
+      CHECK_NEAR(hl::HeatSolver(disks, options)
+                     .capture(hl::PointSource{1.0 / Point(-0.4, 1 / depth)}, 1.0)
+                     .cumulative_flux(1, 1),
+                 0.4, 1e-6);
+    uniform.push_back(hl::HeatSolver(pair, options).capture(hl::Uniform{1}, 1.0));
+  }
+  // The heat scale is about 8.
+  CHECK_NEAR(uniform[0].flux(1, 1), uniform[1].flux(1, 1), 1.6e-5);
+}

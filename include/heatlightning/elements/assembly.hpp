@@ -28,6 +28,7 @@ class Assembly {
     }
   }
 
+  [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Space& space() const { return space_; }
   [[nodiscard]] const FluxOutputs& outputs() const { return outputs_; }
   [[nodiscard]] Point centre() const { return problem_.boundary.box().centre(); }
@@ -50,12 +51,13 @@ class Assembly {
   }
 
   /// An element's matrix at s without its walls, column after column. It writes up to a register past the end.
-  void inner_matrix(std::size_t e, double s, double* entries) const {
+  /// The stiffness has a factor.
+  void inner_matrix(std::size_t e, double s, double* entries, double stiffness = 1) const {
     const ElementKind& kind = space_.kind(e);
     const std::size_t n = kind.sizes[level_];
     const Space::Terms terms = space_.terms(e);
     const auto [first, second, third, mass] = terms.matrices;
-    const double a = terms.factors[0], b = terms.factors[1], c = terms.factors[2],
+    const double a = stiffness * terms.factors[0], b = stiffness * terms.factors[1], c = stiffness * terms.factors[2],
                  d = terms.factors[3] * mass_factor(s);
     for (std::size_t j = 0; j < n; ++j) {
       for (std::size_t i = 0, k = j * kind.stride; i < n; i += lane_count, k += lane_count) {
@@ -65,8 +67,7 @@ class Assembly {
     }
   }
 
-  void matrix(std::size_t e, double s, double* entries) const {
-    inner_matrix(e, s, entries);
+  void add_walls(std::size_t e, double* entries) const {
     const ElementKind& kind = space_.kind(e);
     for (const WallSide& side : space_.elements().walls(e)) {
       const double factor = conductance(side);
@@ -74,19 +75,6 @@ class Assembly {
         for (const std::size_t i : on_side(side))
           entries[j * kind.sizes[level_] + i] += factor * kind.side_product(side.side, i, j);
       }
-    }
-  }
-
-  /// Takes the product with the matrix at s, without its walls, from one of two vectors.
-  void subtract_inner_product(double s, const VectorPair& x, VectorPair& y, std::size_t column) const {
-    std::vector<double> entries(most_functions * most_functions + lane_count);
-    std::array<double, most_functions> own;
-    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
-      const std::span<const Unknown> at = unknowns(e);
-      inner_matrix(e, s, entries.data());
-      for (std::size_t j = 0; j < at.size(); ++j) own[j] = x[at[j]][column];
-      for (std::size_t i = 0; i < at.size(); ++i)
-        y[at[i]][column] -= inner_product(&entries[i * at.size()], own.data(), at.size());
     }
   }
 

@@ -1,4 +1,4 @@
-// The points where no polynomial follows the field: emitters, and jumps in the value of a wall.
+// The points where no polynomial follows the field: emitters, jumps in the value of a wall, and the tips of cusps.
 #pragma once
 
 #include "corners.hpp"
@@ -18,6 +18,7 @@ class Cores {
     bool free = false;        ///< of walls
     Point inwards = 1;        ///< into the heat
     Box box{};
+    double size = 1.0 / 8;  ///< of the first elements at its centre, over its radius
 
     /// In the direction of z or, from the centre itself, `inwards`.
     [[nodiscard]] Place on_circle(const Place& z) const {
@@ -40,18 +41,20 @@ class Cores {
     tree_ = BoxTree::of(all_);
     for (Core& core : all_) size_emitter(core, problem, shortest, tolerance);
     for (std::size_t i = 0; i < edges.size(); ++i) {
-      if (!query.loads->jumps(i)) continue;
-      const double length = std::min(edges[i].length, edges[edges[i].previous].length);
-      all_.push_back({edges[i].start, std::max(tolerance * length, least_radius(edges[i].start))});
+      const Edge& edge = edges[i];
+      const bool jumps = query.loads->jumps(i), loose = !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
+      if (const double radius = jumps || loose ? cusp_radius(problem.boundary, i) : 0; radius > 0) {
+        all_.push_back({.centre = edge.start, .radius = radius, .size = jumps ? 0.5 : infinity});
+      } else if (jumps) {
+        const double length = std::min(edge.length, edges[edge.previous].length);
+        all_.push_back({edge.start, std::max(tolerance * length, least_radius(edge.start))});
+      }
     }
     for (Core& core : all_) core.box = Box::round(core.centre, core.radius);
     tree_ = BoxTree::of(all_);
   }
 
   [[nodiscard]] const Vector<Core>& all() const { return all_; }
-  /// From the cores that rounding keeps larger than they should be.
-  [[nodiscard]] double error() const { return error_; }
-
   /// One that holds z, or null.
   [[nodiscard]] const Core* holding(Point z) const {
     const Core* found = nullptr;
@@ -88,12 +91,12 @@ class Cores {
     const double power = core.free ? 2 : std::min(0.9, leading_power(problem, corner));
     constexpr double margin = 0.01;
     core.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
-    error_ = std::max(error_, 4 * std::pow(core.radius / length, power));
+    // Rounding can keep it so large that a wall cuts it.
+    core.free = core.free && core.radius < length;
   }
 
   Vector<Core> all_;
   BoxTree tree_;
-  double error_ = 0;
 };
 
 }  // namespace heatlightning::detail

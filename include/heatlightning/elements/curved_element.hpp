@@ -6,6 +6,10 @@
 
 namespace heatlightning::detail {
 
+/// At a point of contact the Jacobian is 0, to within what the tangents are known. It counts as this share of the
+/// chords'.
+inline constexpr double least_jacobian = 1e-9;
+
 /// The rule for an element's integrals. Where two walls are tangent its map is singular, as the functions of a corner
 /// are.
 inline const ShapeTable& table_for(const ElementList& elements, std::size_t e, const ElementKind& kind) {
@@ -31,11 +35,10 @@ inline void curved_matrices(const ElementList& elements, std::size_t e, const El
     const std::size_t size = std::min(batch, count - first);
     for (std::size_t k = 0, q = first; k < size; ++k, ++q) {
       const ElementMap map = elements.map(e, table.points[q].at);
-      // At a point of contact it is 0, to within what the tangents are known.
-      const double jacobian = map.jacobian() / sense, floor = 1e-9;
+      const double jacobian = map.jacobian() / sense;
       if (!(jacobian > -1e-5))
         throw OverLimit(text("the curved walls near ", map.place.point(), " are too close for the mesh to follow"));
-      const double area = std::max(floor, jacobian) * std::abs(sense);
+      const double area = std::max(least_jacobian, jacobian) * std::abs(sense);
       const double root = std::sqrt(table.points[q].weight * area), scale = root / area;
       for (std::size_t i = 0; i < n; ++i) {
         const std::size_t f = kind.index(i);

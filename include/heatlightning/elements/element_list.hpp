@@ -13,6 +13,9 @@ struct Element {
   std::array<std::size_t, 3> sides{};  ///< a number that both its triangles share
   std::array<double, 3> cotangents{};  ///< of the angle at each vertex
   double twice_area = 0;
+
+  /// About its length over its height.
+  [[nodiscard]] double aspect() const { return std::max({cotangents[0], cotangents[1], cotangents[2]}); }
 };
 
 /// A side of an element on an edge of the boundary.

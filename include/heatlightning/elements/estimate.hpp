@@ -23,7 +23,9 @@ struct Estimate {
 struct ElementEnergies {
   Pair whole{}, difference{};
 
-  ElementEnergies(const Assembly& assembly, std::size_t e, double s, const VectorPair& low, const VectorPair& high) {
+  /// A `level` is taken from the fine solutions first.
+  ElementEnergies(const Assembly& assembly, std::size_t e, double s, const VectorPair& low, const VectorPair& high,
+                  Pair level = Pair{}) {
     const std::span<const Unknown> at = assembly.unknowns(e);
     const std::size_t n = at.size();
     std::array<double, most_functions * most_functions + lane_count> matrix;
@@ -32,6 +34,7 @@ struct ElementEnergies {
     for (std::size_t i = 0; i < n; ++i) {
       own[i] = high[at[i]];
       gap[i] = at[i] < low.size() ? own[i] - low[at[i]] : own[i];
+      if (i < 3) own[i] -= level;
       Pair own_sum = matrix[i * n + i] / 2 * own[i], gap_sum = matrix[i * n + i] / 2 * gap[i];
       for (std::size_t j = 0; j < i; ++j) {
         own_sum += matrix[i * n + j] * own[j];

@@ -154,7 +154,8 @@ class ElementExchange final : public Response {
       Uptakes &low = levels[coarse].value(), &high = levels[fine].value();
       Estimate& estimate = estimates.emplace_back(space.elements().size());
       for (std::size_t i = 0; i < high.snapshots.size(); ++i)
-        add_indicators(problem, assemblies[fine], 0, low.snapshots[i], high.snapshots[i], high.exact_level, estimate);
+        add_indicators(problem, assemblies[fine], 0, low.snapshots[i], high.snapshots[i], high.exact_level, {},
+                       estimate);
       rows = std::move(high.rows);
       std::vector<double> differences(rows.size());
       for (std::size_t k = 0; k < rows.size(); ++k) {

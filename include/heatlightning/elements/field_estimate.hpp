@@ -31,7 +31,7 @@ class FieldEstimate : public Estimate {
       search_elements(fields[coarse], fields[fine]);
       if (query.outputs == Outputs::points) search_points(locator, fields[coarse], fields[fine]);
     }
-    rounding = 256 * epsilon * size;
+    rounding = (256 * epsilon + high.channel_error.value_or(0)) * size;
   }
 
   double size = 0;  ///< of the field, over its scale
@@ -124,10 +124,12 @@ class FieldEstimate : public Estimate {
     for (const Sample& sample : samples) brightest = std::max(brightest, std::abs(sample.value));
     for (double& indicator : indicators) indicator /= square(brightest);
     for (double& indicator : at_vertices) indicator /= square(brightest);
+    // A difference at a point may come from anywhere, so it marks its element no more than the worst.
+    const double worst = *std::max_element(indicators.begin(), indicators.end());
     for (const Sample& sample : samples) {
       if (sample.element == none) continue;
       const double own = caution * std::abs(sample.difference) / brightest;
-      indicators[sample.element] = std::max(indicators[sample.element], square(own / caution));
+      indicators[sample.element] = std::max(indicators[sample.element], std::min(worst, square(own / caution)));
       error = worse(error, own);
     }
   }

@@ -19,7 +19,9 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
   frame.add(frame.low, margin);
   frame.add(frame.high, margin);
   Vector<Grading::Seed> points;
-  for (const Cores::Core& core : cores.all()) points.push_back({core.centre, core.centre, core.radius / 8});
+  for (const Cores::Core& core : cores.all()) {
+    if (core.size < infinity) points.push_back({core.centre, core.centre, core.size * core.radius});
+  }
   std::vector<double> sharpness;
   for (std::size_t i = 0; i < boundary.edges().size(); ++i) {
     const Edge& edge = boundary.edges()[i];

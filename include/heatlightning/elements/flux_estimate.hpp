@@ -44,35 +44,43 @@ inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const Flu
 }
 
 /// Raises the indicators, the rounding and what can cancel to those of a solution and an adjoint at s, in both spaces.
-/// `exact_level` is the solver's.
+/// `exact_level` and `channel_error` are the solver's.
 inline void add_indicators(const Problem& problem, const Assembly& assembly, double s, const VectorPair& low,
-                           const VectorPair& high, const std::vector<bool>& exact_level, Estimate& estimate) {
+                           const VectorPair& high, const std::vector<bool>& exact_level,
+                           std::optional<double> channel_error, Estimate& estimate) {
   const ElementList& elements = assembly.space().elements();
-  std::vector<double> own(elements.size());
+  const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
+  std::vector<double> own(elements.size()), in_channels(channel_error ? elements.size() : 0);
   parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
+    if (assembly.outputs().infinite(nearby[e]) && elements[e].aspect() > 100) return;  // a jump across a cusp
     const ElementEnergies energies(assembly, e, s, low, high);
     own[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
+    if (channel_error && elements[e].aspect() > ThinElements::thin_above) {
+      const Pair varying = ElementEnergies(assembly, e, s, low, high, high[assembly.unknowns(e)[0]]).whole;
+      in_channels[e] = *channel_error * std::sqrt(std::abs(varying[0])) * std::sqrt(std::abs(varying[1]));
+    }
     if (own[e] <= estimate.indicators[e]) return;
     estimate.indicators[e] = own[e];
     estimate.roughness[e] = std::sqrt(std::abs(energies.roughness(0) * energies.roughness(1)));
   });
-  const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
+
   std::vector<double> bounds(assembly.outputs().size());
   double rounding = 0;
   Pair level{};
   for (std::size_t e = 0; e < elements.size(); ++e) {
     bounds[nearby[e]] += own[e];
     // The stiffness of a constant is 0 only to within rounding.
-    const auto [a, b, c] = elements[e].cotangents;
+    const double aspect = std::min(elements[e].aspect(), channel_error ? ThinElements::thin_above : infinity);
     const Pair value = high[assembly.unknowns(e)[0]];
     if (!exact_level[e]) level = Pair{};
     if (exact_level[e] && elements.tree().starts_part(e)) level = value;
-    rounding += std::max({a, b, c}) * std::abs((value - level)[0] * (value - level)[1]);
+    rounding += aspect * std::abs((value - level)[0] * (value - level)[1]);
   }
   // Errors of opposite signs can hide in a difference, so this share of their bound is added to it.
   constexpr double caution = 0.1;
   for (const double bound : bounds) estimate.cancelling = worse(estimate.cancelling, caution * bound);
-  estimate.rounding = worse(estimate.rounding, 4 * epsilon * rounding);
+  estimate.rounding =
+      worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
 }
 
 /// With no `low`, it gives the size of the outputs, and the energies of the solutions themselves.
@@ -83,7 +91,7 @@ inline Estimate estimate_fluxes(const Query& query, const Functionals& functiona
   Estimate estimate(assembly.space().elements().size());
   for (std::size_t i = 0; i < functionals.proxies.size(); ++i) {
     add_indicators(query.problem(), assembly, functionals.proxies[i].s, low->snapshots[i], high.snapshots[i],
-                   high.exact_level, estimate);
+                   high.exact_level, high.channel_error, estimate);
   }
   for (const LoadWeights& weights : functionals.fluxes)
     estimate.error = worse(estimate.error, implied_error(query, assembly.outputs(), weights, high.fluxes, low->fluxes));

@@ -40,6 +40,8 @@ class FluxOutputs {
   /// The outputs that an edge counts in: its body's, and its own if it has one. They may be the same.
   [[nodiscard]] std::size_t body(std::size_t edge) const { return edges_[edge].body; }
   [[nodiscard]] std::size_t finest(std::size_t edge) const { return by_edge_ ? bodies_ + edge : body(edge); }
+  /// Whether the value of a wall jumps at the end of an output's, so that it is not judged.
+  [[nodiscard]] bool infinite(std::size_t output) const { return infinite_[output]; }
   /// The value of an edge in one adjoint that stands for those of all outputs.
   [[nodiscard]] double adjoint(std::size_t edge) const { return adjoint_[finest(edge)]; }
 
@@ -59,7 +61,7 @@ class FluxOutputs {
   /// fine space has a tenth of the coarse one's error, and seldom a third. But one difference can be small by accident,
   /// which the largest of many like ones cannot. The constants are from the surveys.
   [[nodiscard]] double implied_error(std::span<const double> differences) const {
-    constexpr double among_many = 0.5, alone = 1, at_edge = 2;
+    constexpr double among_many = 0.5, alone = 1, at_edge = 3;
     double most = 0, sizes = 0, sum = 0, of_edges = 0;
     for (std::size_t k = 0; k < size(); ++k) {
       const double own = infinite_[k] ? 0 : differences[k];
@@ -81,7 +83,7 @@ class FluxOutputs {
   const Vector<Edge>& edges_;
   std::size_t bodies_;
   bool by_edge_;
-  std::vector<bool> infinite_;  ///< for the value of a wall jumps at its end
+  std::vector<bool> infinite_;
   std::vector<double> adjoint_;
 };
 

@@ -40,6 +40,7 @@ class ModelReduction {
     const ShiftedSolver solver(assembly, task.functionals.shift, task.query.problem().options.threads, task.team,
                                [&](double share) { advance(share / 2); });
     exact_level = solver.exact_level();
+
     seconds.factorisation = watch.lap();
     std::vector<std::size_t> columns = task.sides.loads();
     if (!snapshots.empty()) columns.insert(columns.begin(), adjoint);
@@ -49,6 +50,7 @@ class ModelReduction {
     }
     // The fluxes rest on those of the coarser space, but the field does not.
     if (coarser_ != nullptr) error = worse(error, flux_error_ + coarser_->flux_error_);
+    channel_error = solver.channel_error();
     coarser_ = nullptr;
     seconds.assembly = watch.lap();
   }
@@ -68,8 +70,10 @@ class ModelReduction {
   Vector<LoadModel> models;  ///< of each load
   /// For each proxy, the solution and an adjoint, in which each output's walls are held at a value of their own.
   Vector<VectorPair> snapshots;
-  std::vector<bool> exact_level;  ///< for each element, as the solver has it
-  double error = 0;               ///< from stopping the recurrences
+  std::vector<bool> exact_level;        ///< for each element, as the solver has it
+  std::optional<double> channel_error;  ///< the same
+  double error = 0;                     ///< from stopping the recurrences
+
   StageTimes seconds;
 
  private:
@@ -168,8 +172,8 @@ class ModelReduction {
     // With too few steps, a model may not yet have carried the heat to the bodies.
     if (own.steps() < least_steps) return {infinity, infinity};
     if (load == adjoint || task.wanted == infinity) return {};
-    if (own.steps() <
-        (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : round_up(0.6 * functionals.expected_steps)))
+    const std::size_t fewest = round_up(0.6 * functionals.expected_steps * (1 + 0.4 * task.query.decades()));
+    if (own.steps() < (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : fewest))
       return {infinity, infinity};
     const auto weights_of = [&](const std::vector<LoadWeights>& all) {
       std::vector<std::vector<Complex>> weights;

@@ -23,7 +23,7 @@ class Refinement {
   Refinement(const Query& query, DiffusionLengths lengths, const Cores& cores)
       : budget(query),
         origins(query, lengths),
-        floor(budget.truncation() + cores.error()),
+        floor(budget.truncation()),
         query_(query),
         reporter_(std::in_place, query.problem().options, 0, 1),
         mesh_(query.problem(), first_mesh(query, origins, cores, [this] { reporter_->poll(); }), first_degree()) {}
@@ -59,22 +59,22 @@ class Refinement {
   /// Returns the best that `solve` gave. That keeps so many `bases` of vectors.
   std::shared_ptr<const MeshSolution> run(double bases, FunctionRef<std::shared_ptr<MeshSolution>(Space)> solve) {
     std::shared_ptr<const MeshSolution> best;
-    // The fields of all windows of time are kept together.
-    const double windows = query_.transient && query_.wants_field() ? to_double(query_.transient->windows) : 1;
     for (std::size_t stalls = 0;;) {
-      Space next = space();
-      if (const double gibibytes = windows * next.gibibytes(bases); gibibytes > limits::element_gibibytes) {
+      std::optional<Space> next;
+      try {
+        next = affordable_space(bases);
+      } catch (const OverLimit&) {
         if (best) return best;
-        throw OverLimit(text("the elements would take about ", std::ceil(gibibytes), " GiB; the limit is ",
-                             limits::element_gibibytes, ". Loosen the tolerance, or simplify the scene"));
+        throw;
       }
-      const std::shared_ptr<MeshSolution> now = solve(std::move(next));
+      const std::shared_ptr<MeshSolution> now = solve(std::move(next).value());
       clock(&StageTimes::check);
       const Vector<Estimate> estimates = std::move(now->estimates);
       judge(estimates, *now);
       stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
       if (!best || now->error < best->error) best = now;
-      if (stalls >= most_stalls || !mark(estimates, now->solver_error) || !mesh_.refine(now->sources)) return best;
+      const std::size_t patience = (now->space.size(fine) < small_space ? 2 : 1) * most_stalls;
+      if (stalls >= patience || !mark(estimates, now->solver_error) || !mesh_.refine(now->sources)) return best;
     }
   }
 
@@ -103,9 +103,21 @@ class Refinement {
   }
 
  private:
-  static constexpr std::size_t most_stalls = 4;
+  /// Rounds in a row that gain little; twice as many while they are so small that they cost nothing.
+  static constexpr std::size_t most_stalls = 4, small_space = 20'000;
   /// A refinement aims this far below what is needed, which spares most further rounds.
   static constexpr double aim_margin = 0.55;
+
+  [[nodiscard]] Space affordable_space(double bases) const {
+    // The fields of all windows of time are kept together.
+    const double windows = query_.transient && query_.wants_field() ? to_double(query_.transient->windows) : 1;
+    Space next = space();
+    if (const double gibibytes = windows * next.gibibytes(bases); gibibytes > limits::element_gibibytes) {
+      throw OverLimit(text("the elements would take about ", std::ceil(gibibytes), " GiB; the limit is ",
+                           limits::element_gibibytes, ". Loosen the tolerance, or simplify the scene"));
+    }
+    return next;
+  }
 
   /// A field needs a high degree nearly everywhere, and low ones tell little of where it needs more.
   [[nodiscard]] std::size_t first_degree() const {

@@ -69,7 +69,13 @@ class ElementResponse final : public Response {
                                                    solution_->locator, level(coarse), level(fine))
                                          .error);
     }
-    own.error = solution_->size * own.error + difference + solution_->hidden_error + solution_->solver_error + floor_;
+    double unsettled = 0;
+    for (std::size_t load = 0; load < own.loads.size() && !now.fields.empty(); ++load) {
+      const LoadModel& model = level(fine).models[load];
+      if (model.steps() > 0) unsettled += 0.5 * model.field_change(functionals_.nodes, {&now.fields[0][load], 1});
+    }
+    own.error = solution_->size * own.error + difference + solution_->hidden_error +
+                std::max(unsettled, solution_->solver_error) + floor_;
     return own;
   }
 

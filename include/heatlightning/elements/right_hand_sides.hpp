@@ -1,8 +1,8 @@
 // The loads of a query as vectors, and what their walls give off.
 #pragma once
 
-#include "assembly.hpp"
 #include "origins.hpp"
+#include "thin_elements.hpp"
 #include "volume_load.hpp"
 
 namespace heatlightning::detail {
@@ -76,7 +76,9 @@ class RightHandSides {
   std::vector<double> add_residual(std::size_t load, const Assembly& assembly, double s, const VectorPair& x,
                                    VectorPair& residuals, std::size_t column) const {
     add_sources(load, assembly, residuals, column);
-    assembly.subtract_inner_product(s, x, residuals, column);
+    VectorPair own(x.size());
+    for (std::size_t i = 0; i < x.size(); ++i) own[i][column] = x[i][column];
+    ThinElements(assembly).subtract_product(s, false, own, residuals);
     std::vector<double> fluxes(assembly.outputs().size());
     for (const WallSide& side : space_.elements().walls()) {
       const double conductance = assembly.conductance(side);

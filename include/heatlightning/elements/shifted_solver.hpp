@@ -4,7 +4,7 @@
 #include "../krylov/inverse_products.hpp"
 #include "../problem/progress_reporter.hpp"
 #include "../support/team.hpp"
-#include "assembly.hpp"
+#include "thin_elements.hpp"
 
 namespace heatlightning::detail {
 
@@ -15,12 +15,13 @@ class ShiftedSolver {
  public:
   /// It refers to the assembly.
   ShiftedSolver(const Assembly& assembly, double shift, unsigned threads, const Team& team, Advance advance)
-      : assembly_(assembly) {
+      : assembly_(assembly), thin_(assembly), shift_(shift) {
     const ElementList& elements = assembly.space().elements();
     find_closed_regions(shift);
     const ElementalMatrix matrix{assembly.size(), elements.size(), [&](std::size_t e) { return assembly.unknowns(e); },
                                  [&](std::size_t e, double* entries) {
-                                   assembly.matrix(e, shift, entries);
+                                   assembly.inner_matrix(e, shift, entries);
+                                   assembly.add_walls(e, entries);
                                    if (!grounded_.empty() && grounded_[e]) entries[0] += 1;
                                  }};
     factors_ = team.factorise(matrix);
@@ -31,7 +32,7 @@ class ShiftedSolver {
   void solve(VectorPair& x) const {
     VectorPair levels(regions_ + 1);
     for (std::size_t i = 0; i < ones_.size(); ++i) levels[region_[i]] += ones_[i] * x[i];
-    factors_->solve(reinterpret_cast<double*>(x.data()));
+    solve_grounded(x);
     for (std::size_t i = 0; i < ones_.size(); ++i) levels[region_[i]] -= leaks_[i] * x[i];
     for (std::size_t i = 0; i < ones_.size(); ++i) x[i] += levels[region_[i]] * modes_[i];
   }
@@ -49,6 +50,13 @@ class ShiftedSolver {
     }
   }
 
+  /// If `solve` undoes the rounding of thin elements, which `products` never does: what is left of it in any solution
+  /// so
+  /// far, over its size.
+  [[nodiscard]] std::optional<double> channel_error() const {
+    return thin_.matter() ? std::optional(unsettled_ + thin_.rounding()) : std::nullopt;
+  }
+
   /// For each element, whether the level of its region is kept exact.
   [[nodiscard]] std::vector<bool> exact_level() const {
     std::vector<bool> all(assembly_.space().elements().size());
@@ -59,6 +67,49 @@ class ShiftedSolver {
  private:
   /// With less than this going out of a region for a unit value, over D, rounding would cost digits.
   static constexpr double closed_below = 1e-2;
+  static constexpr int most_rounds = 40;
+
+  /// Where thin elements matter, the factors only precondition a minimal residual iteration.
+  void solve_grounded(VectorPair& x) const {
+    const auto precondition = [&](VectorPair& own) { factors_->solve(reinterpret_cast<double*>(own.data())); };
+    if (!thin_.matter()) return precondition(x);
+    VectorPair step = x;
+    precondition(x);
+    subtract_product(x, step);
+    precondition(step);
+    const double wanted = std::max(1e-4 * assembly_.problem().options.tolerance, thin_.rounding());
+    const Pair size = assembly_.peaks(x) + 1e-300;
+    double left = 0;
+    for (int round = 0; round < most_rounds; ++round) {
+      const Pair share = assembly_.peaks(step) / size;
+      // What the step will leave is as much smaller again, if it is the first.
+      left = worse(share[0], share[1]);
+      if (round == 0) left *= 10 * left;
+      if (left <= wanted) break;
+      VectorPair change(x.size());
+      subtract_product(step, change);
+      precondition(change);
+      Pair along{}, norm{};
+      for (std::size_t i = 0; i < x.size(); ++i) {
+        along -= (step[i] / size) * (change[i] / size);
+        norm += (change[i] / size) * (change[i] / size);
+      }
+      const Pair length = along / (norm + 1e-300);
+      for (std::size_t i = 0; i < x.size(); ++i) {
+        x[i] += length * step[i];
+        step[i] += length * change[i];
+      }
+    }
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] += step[i];
+    unsettled_ = worse(unsettled_, left);
+  }
+
+  void subtract_product(const VectorPair& x, VectorPair& y) const {
+    thin_.subtract_product(shift_, true, x, y);
+    for (std::size_t e = 0; e < grounded_.size(); ++e) {
+      if (grounded_[e]) y[assembly_.unknowns(e)[0]] -= x[assembly_.unknowns(e)[0]];
+    }
+  }
 
   void find_closed_regions(double shift) {
     const ElementList& elements = assembly_.space().elements();
@@ -91,7 +142,7 @@ class ShiftedSolver {
     assembly_.add_wall_load([&](const WallSide& side) { return exact[side.element] ? assembly_.conductance(side) : 0; },
                             leaks, 0);
     VectorPair responses = leaks;
-    factors_->solve(reinterpret_cast<double*>(responses.data()));
+    solve_grounded(responses);
     totals_.resize(regions_ + 1);
     for (std::size_t i = 0; i < ones.size(); ++i) {
       ones_.push_back(ones[i][0]);
@@ -104,6 +155,9 @@ class ShiftedSolver {
   }
 
   const Assembly& assembly_;
+  ThinElements thin_;
+  double shift_;
+  mutable double unsettled_ = 0;
   std::shared_ptr<const seam::Factorisation> factors_;
   std::shared_ptr<const Cholesky> own_;  ///< the same, unless the team made them
   std::size_t regions_ = 0;

@@ -59,9 +59,13 @@ class GradedMesh {
   /// Asks that the next `refine` leave no longer side at a vertex, as far as rounding allows.
   void limit_size(std::size_t vertex, double size) {
     vertices_[vertex].size =
-        std::min(vertices_[vertex].size, std::max(size, 1024 * epsilon * modulus(triangles_.points()[vertex])));
+        std::min(vertices_[vertex].size,
+                 std::max({size, vertices_[vertex].least, 1024 * epsilon * modulus(triangles_.points()[vertex])}));
     resized_ = true;
   }
+
+  /// `limit_size` is to ask for no less than this at a vertex.
+  void keep_above(std::size_t vertex, double size) { vertices_[vertex].least = size; }
 
   void refine() {
     if (!std::exchange(resized_, false)) return;
@@ -86,6 +90,7 @@ class GradedMesh {
     std::size_t corner = none;
     bool sharp = false;
     std::array<std::size_t, 2> parents{none, none};
+    double least = 0;
   };
   /// What a triangle must meet, together with all that comes before.
   enum class Stage { curves, angles, sizes };
