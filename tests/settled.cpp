@@ -1,4 +1,5 @@
 #include "tests/support/shapes.hpp"
+#include "tests/support/traced_scenes.hpp"
 
 TEST_CASE("an emitter beside a disk settles to its images", "[settled]") {
   const hl::HeatSolver solver(hl::Disk(0, 1), hl::BoundaryConditions().set(0, hl::Dirichlet{2.0}), {.diffusivity = 3});
@@ -67,4 +68,31 @@ TEST_CASE("steady heat leaves a bar by its two ends, in the inverse ratio of the
     CHECK_NEAR(u.flux(0, 2), 0, 1e-5);
     CHECK_REFUSED(u.flux(0, 4), "edge 4");
   }
+}
+
+TEST_CASE("a sealed room ends with the heat of a profile that ends, if only to within rounding", "[settled]") {
+  const hl::TimeProfile ramp = hl::TimeProfile::ramp(), step = hl::TimeProfile::step();
+  const std::vector<std::pair<hl::TimeProfile, double>> profiles{
+      {hl::TimeProfile([](Complex s) { return 1.0 / (s + 1e-6); }), 1e6},
+      {ramp.delayed(0.1) - 2 * ramp.delayed(0.2) + ramp.delayed(0.3), 0.01},
+      {0.1 * ramp + 0.2 * ramp - 0.3 * ramp.delayed(1) - 0.3 * step.delayed(1), 0.15},
+      {0.1 * step + 0.2 * step - 0.3 * step.delayed(1), 0.3}};
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const hl::HeatSolver solver(room_of(rectangle(0, {1, 1})), hl::BoundaryConditions().set(0, hl::Reflecting{}),
+                                {.tolerance = 1e-8, .engine = engine});
+    for (const auto& [profile, heat] : profiles) {
+      const hl::SteadyState u = solver.steady(hl::Emitter{{0.3, 0.4}, 1, profile});
+      CHECK(u.converged());
+      CHECK_NEAR(u({0.6, 0.6}) / heat, 1, 1e-8);
+    }
+    CHECK_REFUSED(solver.steady(hl::Emitter{{0.3, 0.4}, 1, step - (1 - 1e-12) * step.delayed(1)}), "no steady state");
+  }
+}
+
+TEST_CASE("the steady state waits for the heat to pass a neck", "[settled]") {
+  const hl::HeatSolver solver(room_of(scenes::dumbbell(1e-6)), hl::BoundaryConditions().set(0, hl::Reflecting{}),
+                              {.tolerance = 1e-3});
+  const hl::SteadyState u = solver.steady(hl::PointSource{1});
+  CHECK(u.converged());
+  CHECK_NEAR(u(-1), 0.5, 5e-4);
 }

@@ -17,19 +17,42 @@ inline Complex oscillation(const Waveform& form, double omega) {
   return std::abs(sum) > 64 * epsilon * size ? sum : 0;
 }
 
-/// Throws if it has no limit.
+/// The limit of a function of s at 0, as far as a few values show: 0 if it goes on falling, and infinite if it grows.
+inline double limit_at_zero(FunctionRef<double(double)> f) {
+  const double far = f(1e-30), near = f(1e-40);
+  return !(std::abs(near) <= 1.001 * std::abs(far)) ? infinity : std::abs(near) < 0.5 * std::abs(far) ? 0 : f(1e-60);
+}
+
+/// What only rounding leaves of it counts as 0. Throws if it has no limit.
 inline double final_value(const Waveform& form) {
-  double sum = form.knots.empty() ? 0 : form.knots.back().value;
-  bool grows = !form.knots.empty() && form.knots.back().slope != 0;
+  constexpr double rounding = 16 * epsilon;
+  double sum = form.knots.empty() ? 0 : form.knots.back().value, gross = form.gross_value;
+  if (!form.knots.empty() && std::abs(form.knots.back().slope) > rounding * form.gross_slope) sum = infinity;
   for (const Waveform::Term& term : form.terms) {
     if (term.rate.imag() > 0 && oscillation(form, term.rate.imag()) != 0.0)
       refuse("there is no steady state: a profile oscillates for ever; `harmonic` gives the response to that");
-    if (!term.transform) continue;
-    const auto mean = [&](double s) { return (s * (*term.transform)(s)).real(); };
-    grows = grows || std::abs(mean(1e-20)) > 1.001 * std::abs(mean(1e-15));
-    if (!grows) sum += term.factor.real() * mean(1e-60);
+    if (!term.transform || term.factor == 0.0) continue;
+    const double own = term.factor.real() * limit_at_zero([&](double s) { return (s * (*term.transform)(s)).real(); });
+    sum += own;
+    gross += std::abs(own);
   }
-  if (grows) refuse("there is no steady state: a profile grows for ever");
+  if (!std::isfinite(sum)) refuse("there is no steady state: a profile grows for ever");
+  return std::abs(sum) > rounding * gross ? sum : 0;
+}
+
+/// The integral over all time of a profile that ends at 0. It is not finite if that of one of its terms is not.
+inline double whole_integral(const Waveform& form) {
+  double sum = 0;
+  for (std::size_t k = 1; k < form.knots.size(); ++k) {
+    const Waveform::Knot& knot = form.knots[k - 1];
+    sum += (knot.value + knot.at(form.knots[k].time)) / 2 * (form.knots[k].time - knot.time);
+  }
+  for (const Waveform::Term& term : form.terms) {
+    // Sines that cancel in the end leave what they gave until then.
+    sum += (term.factor *
+            (term.transform ? limit_at_zero([&](double s) { return (*term.transform)(s).real(); }) : -1.0 / term.rate))
+               .real();
+  }
   return sum;
 }
 

@@ -60,8 +60,10 @@ class Settled final : public StationaryFields {
   double background_;
 };
 
-/// A closed region where nothing absorbs or decays keeps its heat, so its level depends on all that has happened. It is
-/// solved at later and later times, until its walls stop changing. The other regions are solved at s = 0.
+/// A closed region where nothing absorbs or decays keeps its heat, so its level depends on all that has happened. If
+/// that comes to an end, the level is s times the transform, at an s so small that any neck has let the heat through.
+/// Otherwise it is solved at later and later times, until its walls stop changing. The other regions are solved at s =
+/// 0.
 class Limit final : public seam::Fields {
  public:
   Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, const Team& team) {
@@ -81,22 +83,49 @@ class Limit final : public seam::Fields {
       sealed[r] = sealed[r] && closed && warm.options.decay_rate == 0;
     }
     adopt(problem->options, 0, report_);
-    if (std::count(sealed.begin(), sealed.end(), true) > 0) wait_for(problem, heat, sealed, team);
-    if (late_ && std::count(sealed.begin(), sealed.end(), false) == 0) return;
+    bool lasts = false;
+    for (std::size_t r = 0; r < sealed.size(); ++r) lasts = lasts || (sealed[r] && supply[r].unsigned_sum > 0);
+    if (std::count(sealed.begin(), sealed.end(), true) > 0 && (lasts || !find_levels(problem, heat, sealed)))
+      wait_for(problem, heat, sealed, team);
+    if ((late_ || levels_) && std::count(sealed.begin(), sealed.end(), false) == 0) return;
     sealed.flip();
     forcing->keep(sealed);
     at_rest_ = shared<Settled>(forcing, mix, 0, heat.background);
-    if (!late_ || at_rest_->error > error) adopt(problem->options, at_rest_->error, *at_rest_->diagnostics);
+    if (!(at_rest_->error < error)) adopt(problem->options, at_rest_->error, *at_rest_->diagnostics);
   }
 
   [[nodiscard]] Complex value(Point z, std::size_t field) const override {
-    return (at_rest_ ? at_rest_->value(z, field).real() : 0) + (late_ ? late_->value(z) : 0);
+    return (at_rest_ ? at_rest_->value(z, field).real() : 0) + (levels_ ? levels_->value(z, field).real() : 0) +
+           (late_ ? late_->value(z) : 0);
   }
   [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
     return (at_rest_ ? at_rest_->flux(body, edge).real() : 0) + (late_ ? late_->flux(body, edge, false) : 0);
   }
 
  private:
+  /// False if the heat that a profile gives is not known to be finite.
+  bool find_levels(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat,
+                   const std::vector<bool>& regions) {
+    const auto forcing = shared<Forcing>(problem, heat);
+    forcing->keep(regions);
+    const Boundary& boundary = forcing->problem().boundary;
+    const double s = 1e-26 * problem->options.diffusivity / square(boundary.box().radius());
+    Mix mix{s};
+    for (const Signal& signal : forcing->signals())
+      mix.emplace_back(final_value(signal.form()) == 0 ? s * whole_integral(signal.form()) : 0);
+    if (!std::all_of(mix.begin(), mix.end(), is_finite)) return false;
+    // The scale is the level that all the heat would give, whatever its signs.
+    double gross = 0, area = 0;
+    for (const Supply& own : supplies(*forcing, mix)) gross += own.unsigned_sum / s;
+    for (const Loads::Source& source : forcing->sources()) gross += source.load == 0 ? source.part->amount() : 0;
+    for (const Region& region : boundary.regions()) area += region.area;
+    const double scale = std::max({gross / area, std::abs(heat.background), 1e-200});
+    const auto scales = [scale](const WallSizes& sizes) { return ErrorScales{.field = std::max(scale, sizes.field)}; };
+    levels_ = shared<StationaryFields>(forcing, Stationary{s, scales, mix});
+    adopt(problem->options, levels_->error + forcing->error_floor(1 / s), *levels_->diagnostics);
+    return true;
+  }
+
   void wait_for(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat,
                 const std::vector<bool>& regions, const Team& team) {
     const auto forcing = shared<Forcing>(problem, heat);
@@ -133,7 +162,7 @@ class Limit final : public seam::Fields {
     }
   }
 
-  std::shared_ptr<const seam::Fields> at_rest_;
+  std::shared_ptr<const seam::Fields> at_rest_, levels_;
   std::shared_ptr<const seam::Instant> late_;
   FitDiagnostics report_;
 };
