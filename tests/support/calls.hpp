@@ -2,6 +2,7 @@
 #pragma once
 
 #include "large_scenes.hpp"
+#include "pose.hpp"
 
 namespace scenes {
 
@@ -20,44 +21,57 @@ struct Reply {
   }
 };
 
-/// A scene with what the calls need of it.
+/// A scene with what the calls need of it. Their replies do not depend on how it is posed.
 class Subject {
  public:
   /// With about so many points at which fields are read.
-  Subject(Case given, std::size_t probes) : c(std::move(given)), closed(c.scene), closed_walls(c.walls) {
+  Subject(Case given, std::size_t probes, std::optional<Pose> moved = {})
+      : pose(moved.value_or(Pose())), c(std::move(given)), closed(c.scene), closed_walls(c.walls) {
     const auto boundary = hl::detail::Boundary::of(c.scene);
     const Probes all(c, 1 + static_cast<int>(probes / boundary.edges().size()));
     for (const Vertices* own : {&all.wall, &all.field}) {
       for (std::size_t i = 0; i < own->size(); i += 1 + own->size() / probes) points.push_back((*own)[i]);
     }
-    // Where bodies meet, the value of the wall may jump, and close to that nothing is promised.
     for (const hl::detail::Edge& edge : boundary.edges()) {
+      // Where bodies meet, the value of the wall may jump, and close to that nothing is promised.
       if (boundary.edges()[edge.previous].body != edge.body)
         std::erase_if(points, [&](Point z) { return std::abs(z - edge.start) < 0.01 * edge.length; });
+      // Rounding decides the side of a slit, and much of the value right beside a corner.
+      std::erase_if(points, [&](Point z) {
+        return (edge.bare && edge.distance({z}) < 1e-11) ||
+               std::abs(z - edge.start) < std::min(1e-6, 0.3 * edge.length);
+      });
     }
     box = boundary.box();
     box.add(c.source);
     clearance = boundary.distance(c.source);
-    if (boundary.room() != hl::detail::none) return;
-    const Point low = box.low - Point(0.5, 0.5), high = box.high + Point(0.5, 0.5);
-    closed_walls.set(closed.enclose(hl::Polygon({low, {high.real(), low.imag()}, high, {low.real(), high.imag()}})),
-                     hl::Reflecting{});
+    if (boundary.room() == hl::detail::none) {
+      const Point low = box.low - Point(0.5, 0.5), high = box.high + Point(0.5, 0.5);
+      closed_walls.set(closed.enclose(hl::Polygon({low, {high.real(), low.imag()}, high, {low.real(), high.imag()}})),
+                       hl::Reflecting{});
+    }
+    if (!moved) return;
+    for (Point& z : points) z = pose(z);
+    c = {c.family, pose(c.scene), pose(c.scene, c.walls), c.absorbing, pose(c.source), c.time * pose.time()};
+    closed_walls = pose(closed, closed_walls);
+    closed = pose(closed);
   }
 
-  Case c;
+  Pose pose;
+  Case c;            ///< as it is posed, like the next three
   hl::Scene closed;  ///< in a reflecting room, if it had none
   hl::BoundaryConditions closed_walls;
   Vertices points;
-  hl::detail::Box box;
-  double clearance;  ///< of the source
+  hl::detail::Box box;  ///< before it was posed, like the next
+  double clearance;     ///< of the source
 
   [[nodiscard]] std::size_t bodies() const { return c.scene.body_count(); }
   [[nodiscard]] hl::HeatSolver<hl::Scene> solver(const hl::Options& options) const {
-    return {c.scene, c.walls, options};
+    return {c.scene, c.walls, pose(options)};
   }
 
   [[nodiscard]] hl::Options with_decay(hl::Options options) const {
-    options.decay_rate = 1 / c.time;
+    options.decay_rate = pose.time() / c.time;
     return options;
   }
 
@@ -80,9 +94,9 @@ class Subject {
     return reply;
   }
 
-  /// For a unit emitter. The scales are no larger than those of docs/accuracy.md.
+  /// For an emitter whose rate is the diffusivity. The scales are no larger than those of docs/accuracy.md.
   [[nodiscard]] Reply settled(const std::function<Point(Point)>& value, const std::function<Point(std::size_t)>& flux,
-                              double wavenumber, double estimate) const {
+                              double estimate) const {
     double scale = 1 / (4 * pi), perimeter = 0;
     const auto boundary = hl::detail::Boundary::of(c.scene);
     for (const hl::detail::Edge& edge : boundary.edges()) {
@@ -90,9 +104,9 @@ class Subject {
       perimeter = std::max(perimeter, boundary.bodies()[edge.body].perimeter);
     }
     Reply reply{{}, estimate};
+    const double conductance = pose.diffusivity * (4 * pi + perimeter / std::sqrt(pose.diffusivity * c.time));
     for (const Point z : points) reply.values.push_back(value(z).real() / scale);
-    for (std::size_t k = 0; k < bodies(); ++k)
-      reply.values.push_back(flux(k).real() / (scale * (4 * pi + perimeter * wavenumber)));
+    for (std::size_t k = 0; k < bodies(); ++k) reply.values.push_back(flux(k).real() / (scale * conductance));
     return reply;
   }
 };
@@ -109,15 +123,17 @@ inline const std::vector<Call> calls{
      [](const Subject& s, const hl::Options& o) { return s.shares(s.solver(o), hl::PointSource{s.c.source}, 100); }},
     {"capture_gaussian",
      [](const Subject& s, const hl::Options& o) {
-       return s.shares(s.solver(o), hl::Gaussian{s.c.source, 0.4});
+       return s.shares(s.solver(o), hl::Gaussian{s.c.source, 0.4 * s.pose.length});
      }},
     {"capture_pulses",
      [](const Subject& s, const hl::Options& o) {
-       const hl::HeatFlux secretes{1.0, hl::TimeProfile::pulses(0, s.c.time / 7, s.c.time / 3.1, 4), 0.02};
-       const hl::Shares found = hl::HeatSolver(s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, secretes), o)
+       const hl::HeatFlux secretes{s.pose.reactivity(), hl::TimeProfile::pulses(0, s.c.time / 7, s.c.time / 3.1, 4),
+                                   0.02 * s.pose.reactivity()};
+       const hl::Shares found = hl::HeatSolver(s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, secretes), s.pose(o))
                                     .capture({}, {s.c.time / 10, s.c.time});
-       const double length = hl::detail::Boundary::of(s.c.scene).bodies()[0].perimeter, reach = std::sqrt(s.c.time);
-       const double heat = std::min({reach, length, 50.0}) * reach * (reach + length);
+       const double length = hl::detail::Boundary::of(s.c.scene).bodies()[0].perimeter,
+                    reach = std::sqrt(s.pose.diffusivity * s.c.time);
+       const double heat = std::min({reach / s.pose.length, length / s.pose.length, 50.0}) * reach * (reach + length);
        Reply reply{{}, found.error_estimate()};
        for (const double flux : found.fluxes(s.c.time)) reply.values.push_back(flux * s.c.time / heat);
        return reply;
@@ -127,18 +143,21 @@ inline const std::vector<Call> calls{
     {"solve_patch",
      [](const Subject& s, const hl::Options& o) {
        const Point z = s.c.source;
-       const double r = 0.9 * s.clearance;
-       return s.field(s.solver(o), hl::Patch{hl::Polygon({z + r, z + Point(0, r), z - r})});
+       const Point r = 0.9 * s.clearance * s.pose.length * s.pose.turn;
+       return s.field(s.solver(o), hl::Patch{hl::Polygon({z + r, z + Point(0, 1) * r, z - r})});
      }},
     {"solve_held",
      [](const Subject& s, const hl::Options& o) {
-       return s.field({s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, hl::Dirichlet{1.0}), o}, {});
+       return s.field({s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, hl::Dirichlet{1.0}), s.pose(o)}, {});
      }},
+    // A grid cannot turn, so this is for a scene that is not posed.
     {"sketch",
      [](const Subject& s, const hl::Options& o) {
        const hl::Sketch found =
            s.solver(o).sketch(hl::PointSource{s.c.source}, s.c.time, {s.box.low, s.box.high, 40, 40});
-       double peak = 1 / (4 * pi * s.c.time);
+       const auto boundary = hl::detail::Boundary::of(s.c.scene);
+       double peak = std::max(1 / (4 * pi * s.c.time),
+                              boundary.room() == hl::detail::none ? 0 : 1 / boundary.shape(boundary.room()).area);
        for (const double value : found.values()) peak = std::fmax(peak, value);
        Reply reply{{}, found.error_estimate()};
        for (const double value : found.values()) reply.values.push_back(std::isnan(value) ? 0 : value / peak);
@@ -146,17 +165,18 @@ inline const std::vector<Call> calls{
      }},
     {"steady",
      [](const Subject& s, const hl::Options& o) {
-       const hl::SteadyState u = s.solver(s.with_decay(o)).steady(hl::Emitter{s.c.source});
+       const hl::SteadyState u = s.solver(s.with_decay(o)).steady(hl::Emitter{s.c.source, s.pose.diffusivity});
        return s.settled(
-           u, [&](std::size_t k) { return u.flux(k); }, 1 / std::sqrt(s.c.time), u.error_estimate());
+           u, [&](std::size_t k) { return u.flux(k); }, u.error_estimate());
      }},
     {"harmonic",
      [](const Subject& s, const hl::Options& o) {
        const double omega = 1 / s.c.time;
-       const hl::Harmonic u = s.solver(o).harmonic(hl::Emitter{s.c.source, 1, hl::TimeProfile::sine(omega)}, omega);
+       const hl::Harmonic u =
+           s.solver(o).harmonic(hl::Emitter{s.c.source, s.pose.diffusivity, hl::TimeProfile::sine(omega)}, omega);
        const auto complex = [](hl::Phasor own) { return std::polar(own.amplitude, own.phase); };
        return s.settled([&](Point z) { return complex(u(z)); }, [&](std::size_t k) { return complex(u.flux(k)); },
-                        std::sqrt(omega), u.error_estimate());
+                        u.error_estimate());
      }},
     {"first_passage",
      [](const Subject& s, const hl::Options& o) {
@@ -173,12 +193,13 @@ inline const std::vector<Call> calls{
      }},
     {"splitting",
      [](const Subject& s, const hl::Options& o) {
-       return Reply{hl::splitting_probabilities(s.c.scene, s.c.source, s.c.walls, o), o.tolerance};
+       return Reply{hl::splitting_probabilities(s.c.scene, s.c.source, s.c.walls, s.pose(o)), o.tolerance};
      }},
     {"mean_time",
      [](const Subject& s, const hl::Options& o) {
-       const hl::MeanFirstPassageTime time(s.closed, s.closed_walls, o);
-       double scale = std::pow(hl::detail::Boundary::of(s.closed).box().radius(), 2);
+       const hl::MeanFirstPassageTime time(s.closed, s.closed_walls, s.pose(o));
+       // A room that is turned has a box up to this much larger.
+       double scale = 2 * std::pow(std::abs(s.box.high - s.box.low + Point(1, 1)) / 2, 2) * s.pose.time();
        for (const Point z : s.points) scale = std::isfinite(time(z)) ? std::max(scale, time(z)) : scale;
        Reply reply{{}, time.error_estimate()};
        for (const Point z : s.points) reply.values.push_back(std::isnan(time(z)) ? 0 : time(z) / scale);
@@ -186,12 +207,12 @@ inline const std::vector<Call> calls{
      }},
     {"slowest_rate",
      [](const Subject& s, const hl::Options& o) {
-       const hl::DecayRate rate = hl::slowest_decay_rate(s.closed, s.closed_walls, o);
-       return Reply{{std::log(rate.value())}, rate.error_estimate()};
+       const hl::DecayRate rate = hl::slowest_decay_rate(s.closed, s.closed_walls, s.pose(o));
+       return Reply{{std::log(rate.value() * s.pose.time())}, rate.error_estimate()};
      }},
     {"capacity",
      [](const Subject& s, const hl::Options& o) {
-       return Reply{{std::log(hl::logarithmic_capacity(s.c.scene, o))}, o.tolerance};
+       return Reply{{std::log(hl::logarithmic_capacity(s.c.scene, s.pose(o)) / s.pose.length)}, o.tolerance};
      }},
     {"exchange", [](const Subject& s, const hl::Options& o) {
        const hl::Exchange heard = s.solver(s.with_decay(o)).exchange();

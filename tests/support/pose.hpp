@@ -1,0 +1,65 @@
+// Another place, turn, size and diffusivity for a scene, which must not change its answers.
+#pragma once
+
+#include <heatlightning/problem/problem.hpp>
+
+#include "random_scenes.hpp"
+
+namespace scenes {
+
+/// Scenes are drawn about a unit large, for a diffusivity of 1. This gives their units.
+struct Pose {
+  Point shift = 0, turn = 1;  ///< the shift is in the scene's own lengths
+  double length = 1, diffusivity = 1;
+
+  static Pose random(Dice& dice, double farthest) {
+    const Point shift = std::polar(dice.decades(-1, std::log10(farthest)), dice.uniform(0, 7));
+    const Point turn = std::polar(1.0, dice.uniform(0, 7));
+    const double length = dice.decades(-9, 9);
+    return {shift, turn, length, dice.decades(-9, 9)};
+  }
+
+  [[nodiscard]] double time() const { return length * length / diffusivity; }
+  [[nodiscard]] double reactivity() const { return diffusivity / length; }
+  /// How far rounding moves the points of the scene, in its own lengths.
+  [[nodiscard]] double blur() const { return 8 * hl::detail::epsilon * (std::abs(shift) + 3); }
+
+  Point operator()(Point z) const { return (z * turn + shift) * length; }
+
+  /// Its outlines have only straight edges and arcs.
+  hl::Scene operator()(const hl::Scene& scene) const {
+    hl::Scene moved;
+    for (std::size_t k = 0; k < scene.body_count(); ++k) {
+      hl::Outline outline = scene.outline(k);
+      for (Point& z : outline.vertices) z = (*this)(z);
+      outline.centre = (*this)(outline.centre);
+      outline.radius *= length;
+      moved.add(hl::detail::SingleBody(outline, "the moved body"));
+    }
+    return moved;
+  }
+
+  /// They have no data. An edge has a setting of its own only if it had one.
+  hl::BoundaryConditions operator()(const hl::Scene& scene, const hl::BoundaryConditions& walls) const {
+    hl::BoundaryConditions marked = walls, scaled;
+    for (std::size_t body = 0; body < scene.body_count(); ++body) marked.set(body, hl::HeatFlux{0.0});
+    const auto boundary = hl::detail::Boundary::of(scene);
+    const hl::detail::Problem given(boundary, walls, {}), by_body(boundary, marked, {});
+    for (std::size_t i = 0; i < given.walls.size(); ++i) {
+      const hl::detail::Edge& edge = boundary.edges()[i];
+      const auto set = [&](const auto& kind) {
+        by_body.walls[i].data ? scaled.set(edge.body, kind) : scaled.set(edge.body, edge.number, kind);
+      };
+      given.walls[i].fixed ? set(hl::Absorbing{}) : set(hl::Robin{given.walls[i].reactivity * reactivity()});
+    }
+    return scaled;
+  }
+
+  hl::Options operator()(hl::Options options) const {
+    options.diffusivity = diffusivity;
+    options.decay_rate /= time();
+    return options;
+  }
+};
+
+}  // namespace scenes
