@@ -1,5 +1,6 @@
 #include "tests/support/large_scenes.hpp"
 #include "tests/support/shapes.hpp"
+#include "tests/survey/bromwich.hpp"
 
 namespace tails {
 
@@ -127,4 +128,21 @@ TEST_CASE("among packed cells small shares have their own digits, or the reason 
                            .capture(hl::PointSource{0}, median)
                            .cumulative_fluxes(median);
   CHECK_NEAR(1e4 * (arrived[0] + arrived[1] + arrived[2]), std::log(2), 0.02);
+}
+
+TEST_CASE("the earliest arrivals at a disk converge, from afar and at a weak wall", "[tails]") {
+  const auto check = [](const hl::BoundaryConditions& walls, double t, double right) {
+    const hl::Solution u =
+        hl::HeatSolver(hl::Disk(0, 1), walls, {.tolerance = 1e-6, .relative = true}).solve(hl::PointSource{3.5}, t);
+    CHECK(u.converged());
+    CHECK_NEAR(u.flux(0) / right, 1, 1e-6);
+  };
+  // From the Bromwich integral of the Bessel functions.
+  check({}, 1 / 64.0, 7.18792776282771e-42);
+  check({}, 6.25 / 920, 8.722519359432718e-98);
+  const auto transform = [](Complex s) {
+    const Complex alpha = std::sqrt(s);
+    return hl::bessel_k0(3.5 * alpha) / (hl::bessel_k0(alpha) + 1e4 * alpha * hl::bessel_k1(alpha));
+  };
+  check(hl::BoundaryConditions().set(0, hl::Robin{1e-4}), 0.2, scenes::Bromwich::at(0.2, 8)(transform));
 }
