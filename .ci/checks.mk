@@ -18,7 +18,7 @@ unity = for source in $(2); do \
   printf '\#define main main_%s\n\#include "%s"\n\#undef main\n' "$$(echo $$source | tr /. __)" $$source; done >$(1)
 
 # The longest go first.
-all: types address lint consume thread fuzz examples mixed libcxx mingw bare manual half-present fast-math format
+all: types plain address lint consume thread fuzz examples mixed libcxx mingw bare manual half-present fast-math format
 	echo "all checks hold"
 
 format:
@@ -35,7 +35,14 @@ types: $(compilers:%=types-%)
 types-%:
 	.ci/alone $(out)/$@ $* $(flags) $(WARNINGS)
 
-# These builds are also the ones without -march=native. The slowest tests are left out.
+# As most users build: without -march=native, and so with no fused multiply-add.
+plain:
+	$(call unity,$(out)/$@.cpp,$(addprefix tests/,geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp survey/survey.cpp))
+	g++ $(flags) -O2 -c cmake/compiled.cpp -o $(out)/$@_library.o
+	g++ $(flags) -O1 -DHEATLIGHTNING_COMPILED $(out)/$@_library.o $(out)/$@.cpp $(catch) -o $(out)/$@
+	$(out)/$@
+
+# The slowest tests are left out.
 address:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp clustering/layout.cpp \
 	  least_squares/least_squares.cpp fit/adaptive_fit.cpp first_passage.cpp steady.cpp shares.cpp geometry/curves.cpp support/vector.cpp elements/elements.cpp settled.cpp))
@@ -107,4 +114,4 @@ fast-math:
 	for compiler in $(compilers); do \
 	  $$compiler $(flags) -ffast-math -E include/heatlightning/solution.hpp 2>&1 >/dev/null | grep -q 'without -ffast-math' || exit; done
 
-.PHONY: all format lint types address thread fuzz examples mixed libcxx mingw bare manual consume half-present fast-math
+.PHONY: all format lint types plain address thread fuzz examples mixed libcxx mingw bare manual consume half-present fast-math

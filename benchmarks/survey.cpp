@@ -1,60 +1,48 @@
 // Random scenes: how many converge, and is any estimate below the measured error?
 #include "examples/support/study.hpp"
-#include "tests/support/calls.hpp"
-#include "tests/support/curved_scenes.hpp"
-#include "tests/support/narrow_scenes.hpp"
 #include "tests/support/tail_scenes.hpp"
+#include "tests/survey/disk_trials.hpp"
+#include "tests/survey/engine_trials.hpp"
+#include "tests/survey/profile_trials.hpp"
+#include "tests/survey/room_trials.hpp"
 
 namespace examples::survey {
 
-struct Trial {
-  std::string family;
-  bool converged;
-  double estimate, error, seconds;
-};
+using scenes::Trial;
 
-/// Prints every failure with its seed. Returns the number of estimates that are below the error.
-unsigned survey(const std::string& name, unsigned count, const std::function<Trial(unsigned seed)>& attempt,
-                Panel& panel) {
+/// Prints every failure with its seed. Returns the number of scenes that throw, or whose estimate is below the error.
+unsigned survey(const std::string& name, unsigned count, const std::function<void(unsigned seed, Trial&)>& attempt,
+                Panel& panel, unsigned first = 0) {
   Curve curve{name, Style::dots, panel.curves.size()};
-  unsigned converged = 0, too_low = 0;
+  unsigned converged = 0, too_low = 0, threw = 0;
   std::vector<double> times, ratios;
   std::vector<Trial> trials(count);
-  hl::detail::parallel_for(count, 0, [&](std::size_t seed) {
-    try {
-      trials[seed] = attempt(static_cast<unsigned>(seed));
-    } catch (const std::exception& error) {
-      trials[seed] = {error.what(), false, hl::detail::infinity, 0, 0};
-    }
-  });
-  for (unsigned seed = 0; seed < count; ++seed) {
-    const Trial& trial = trials[seed];
+  hl::detail::parallel_for(count, 0,
+                           [&](std::size_t k) { trials[k] = Trial::of(attempt, first + static_cast<unsigned>(k)); });
+  for (unsigned k = 0; k < count; ++k) {
+    const Trial& trial = trials[k];
     times.push_back(trial.seconds);
     if (trial.error > 0) ratios.push_back(trial.error / trial.estimate);
-    curve.add(trial.estimate, trial.error);
+    if (trial.error > 0) curve.add(trial.estimate, trial.error);
     converged += trial.converged ? 1U : 0U;
-    too_low += trial.error <= trial.estimate ? 0U : 1U;
-    if (trial.converged && trial.error <= trial.estimate) continue;
-    std::cout << "seed " << seed << " (" << trial.family << "): estimate " << brief(trial.estimate) << ", error "
-              << brief(trial.error) << '\n';
+    (trial.threw ? threw : too_low) += trial.holds() ? 0U : 1U;
+    if (!trial.converged || !trial.holds()) std::cout << "seed " << first + k << ", " << trial << '\n';
   }
   std::sort(times.begin(), times.end());
   std::sort(ratios.begin(), ratios.end());
-  std::cout << name << ": " << converged << " of " << count << " converge; " << too_low
+  std::cout << name << ": " << converged << " of " << count << " converge; " << threw << " throw; " << too_low
             << " estimates too low; error / estimate: largest " << brief(ratios.back()) << ", median "
             << brief(ratios[ratios.size() / 2]) << "; median " << brief(times[count / 2]) << " s, slowest "
             << brief(times.back()) << " s\n";
   panel.curves.push_back(curve);
-  return too_low;
+  return too_low + threw;
 }
 
 /// The whole solution at 1e-8, from a range that reaches a factor of `span` to each side.
 Trial field(scenes::Case c, double span = 1) {
   c.threads = 1;
-  hl::detail::Stopwatch watch;
   const hl::Solution u = c.solve(1e-8, span);
-  const double seconds = watch.lap();
-  return {c.family, u.converged(), u.error_estimate(), scenes::measured_error(c, u, c.solve(3e-10), 200), seconds};
+  return {c.family, u.converged(), u.error_estimate(), scenes::measured_error(c, u, c.solve(3e-10), 200)};
 }
 
 /// The elements' shares at 1e-2 to 1e-6, against the poles'. What the poles' own estimate covers is no error.
@@ -62,60 +50,26 @@ Trial shares(scenes::Case c, unsigned seed) {
   c.threads = 1;
   c = scenes::with_elements(c);
   const double tolerance = std::pow(0.1, 2 + seed / 8 % 5);
-  hl::detail::Stopwatch watch;
   const hl::Shares found = c.capture(tolerance, seed % 3 == 0 ? 5 : 1);
-  const double seconds = watch.lap();
   const hl::Solution tight = c.solve(tolerance / 100);
   return {c.family, found.converged(), found.error_estimate(),
-          std::max(0.0, scenes::measured_error(c, found, tight) - tight.error_estimate()), seconds};
+          std::max(0.0, scenes::measured_error(c, found, tight) - tight.error_estimate())};
 }
 
 /// Relative errors at 1e-5, against a solve at 1e-7, which has other nodes and layouts.
-Trial tail(unsigned seed) {
+void tail(unsigned seed, Trial& trial) {
   const scenes::Case c = scenes::tail_case(seed);
   const auto solve = [&](double tolerance) {
     return hl::HeatSolver(c.scene, c.walls, {.tolerance = tolerance, .threads = 1, .relative = true})
         .solve(hl::PointSource{c.source}, c.time);
   };
-  hl::detail::Stopwatch watch;
-  const hl::Solution u = solve(1e-5);
-  Trial trial{c.family, u.converged(), u.error_estimate(), 0, watch.lap()};
-  const hl::Solution tight = solve(1e-7);
+  const hl::Solution u = solve(1e-5), tight = solve(1e-7);
+  trial = {c.family, u.converged(), u.error_estimate()};
   for (std::size_t body = 0; body < c.scene.body_count(); ++body) {
     for (const auto& [own, exact] : {std::pair(u.flux(body) * c.time, tight.flux(body) * c.time),
                                      {u.cumulative_flux(body), tight.cumulative_flux(body)}})
       trial.error = hl::detail::worse(trial.error, std::abs(own - exact) / std::max(exact, hl::limits::tail));
   }
-  return trial;
-}
-
-/// One call by each engine, at 1e-2 to 1e-5. The error is their difference, and the estimate the sum of theirs.
-Trial both_engines(unsigned seed) {
-  const scenes::Call& call = scenes::calls[seed % scenes::calls.size()];
-  const unsigned own = 10000 + seed, kind = seed / static_cast<unsigned>(scenes::calls.size());
-  const scenes::Subject subject(kind % 4 == 3   ? scenes::narrow_case(own)
-                                : kind % 4 == 2 ? scenes::curved_case(own)
-                                                : scenes::share_case(own / 2 + kind),
-                                40);
-  const double tolerance = std::pow(0.1, 2 + kind / 4 % 4);
-  Trial trial{subject.c.family + ", " + call.name, true, 0, 0, 0};
-  const auto make = [&](hl::Engine engine, double wanted) -> std::optional<scenes::Reply> {
-    try {
-      return call.make(subject, {.tolerance = wanted, .threads = 1, .engine = engine});
-    } catch (const hl::InvalidInput& error) {
-      // Not every call has a meaning in every scene, or anything to solve.
-      if (engine == hl::Engine::elements && !std::string_view(error.what()).ends_with("no heat; the poles can")) throw;
-      return {};
-    }
-  };
-  const auto poles = make(hl::Engine::poles, tolerance / 10);
-  if (!poles) return trial;
-  hl::detail::Stopwatch watch;
-  const auto elements = make(hl::Engine::elements, tolerance);
-  if (!elements) return trial;
-  const double estimate = poles->estimate + elements->estimate;
-  return {trial.family, elements->estimate <= (call.name == std::string_view("sketch") ? 1e-2 : tolerance), estimate,
-          poles->disagreement(*elements) * estimate, watch.lap()};
 }
 
 Panel blank(const std::string& title, double low, double high) {
@@ -128,22 +82,27 @@ Panel blank(const std::string& title, double low, double high) {
 
 void conclude(const Path& name, const Panel& panel, unsigned too_low) {
   save(name, {panel}, 1);
-  if (too_low > 0) throw std::runtime_error("an estimate is below the measured error");
+  if (too_low > 0) throw std::runtime_error("a scene threw, or an estimate is below the measured error");
 }
 
 void run(const Path& name) {
   Panel panel = blank("random scenes at a tolerance of 1e-8", 1e-10, 1e-7);
   unsigned too_low = survey(
       "profiles", 300,
-      [](unsigned seed) { return field(scenes::driven_case(seed), seed % 7 == 0 && seed % 4 == 0 ? 2 : 1); }, panel);
+      [](unsigned seed, Trial& trial) {
+        trial = field(scenes::driven_case(seed), seed % 7 == 0 && seed % 4 == 0 ? 2 : 1);
+      },
+      panel);
   too_low += survey(
-      "tracings and contacts", 600, [](unsigned seed) { return field(scenes::traced_case(seed)); }, panel);
+      "tracings and contacts", 600, [](unsigned seed, Trial& trial) { trial = field(scenes::traced_case(seed)); },
+      panel);
   too_low += survey(
-      "random walls", 340, [](unsigned seed) { return field(scenes::random_case(seed, true)); }, panel);
+      "random walls", 340, [](unsigned seed, Trial& trial) { trial = field(scenes::random_case(seed, true)); }, panel);
   too_low += survey(
-      "random walls, two decades", 60, [](unsigned seed) { return field(scenes::random_case(seed, true), 10); }, panel);
+      "random walls, two decades", 60,
+      [](unsigned seed, Trial& trial) { trial = field(scenes::random_case(seed, true), 10); }, panel);
   too_low += survey(
-      "absorbing walls", 1700, [](unsigned seed) { return field(scenes::random_case(seed)); }, panel);
+      "absorbing walls", 1700, [](unsigned seed, Trial& trial) { trial = field(scenes::random_case(seed)); }, panel);
   conclude(name, panel, too_low);
 }
 
@@ -152,9 +111,11 @@ void run_shares(const Path& name) {
   // The estimate's constants were chosen on lower seeds.
   constexpr unsigned unseen = 5000;
   unsigned too_low = survey(
-      "shares", 400, [](unsigned seed) { return shares(scenes::share_case(unseen + seed), seed); }, panel);
+      "shares", 400, [](unsigned seed, Trial& trial) { trial = shares(scenes::share_case(unseen + seed), seed); },
+      panel);
   too_low += survey(
-      "narrow scenes", 400, [](unsigned seed) { return shares(scenes::narrow_case(unseen + seed), seed); }, panel);
+      "narrow scenes", 400,
+      [](unsigned seed, Trial& trial) { trial = shares(scenes::narrow_case(unseen + seed), seed); }, panel);
   conclude(name, panel, too_low);
 }
 
@@ -162,7 +123,8 @@ void run_curves(const Path& name) {
   Panel panel = blank("curved scenes at a tolerance of 1e-8", 1e-10, 1e-7);
   conclude(name, panel,
            survey(
-               "curves and slits", 500, [](unsigned seed) { return field(scenes::curved_case(seed)); }, panel));
+               "curves and slits", 500, [](unsigned seed, Trial& trial) { trial = field(scenes::curved_case(seed)); },
+               panel));
 }
 
 void run_tails(const Path& name) {
@@ -170,13 +132,31 @@ void run_tails(const Path& name) {
   conclude(name, panel, survey("tails", 200, tail, panel));
 }
 
-void run_engines(const Path& name) {
-  Panel panel = blank("every call by both engines", 1e-7, 1e-2);
-  conclude(name, panel, survey("both engines", 32 * static_cast<unsigned>(scenes::calls.size()), both_engines, panel));
+/// The constants of the estimates were chosen on seeds below 10,000. A build with no fused multiply-add has other
+/// seeds, and half as many.
+#if defined(__FMA__) || defined(__ARM_FEATURE_FMA)
+constexpr unsigned fresh = 100'000, shares_of_seeds = 2;
+#else
+constexpr unsigned fresh = 200'000, shares_of_seeds = 1;
+#endif
+
+void run_exact(const Path& name) {
+  Panel panel = blank("random scenes against closed forms", 1e-12, 1e-2);
+  unsigned too_low = survey("rooms", 600 * shares_of_seeds, scenes::RoomTrial::attempt, panel, fresh);
+  too_low += survey("profiles", 400 * shares_of_seeds, scenes::ProfileTrial::attempt, panel, fresh);
+  too_low += survey("escape and tails", 250 * shares_of_seeds, scenes::DiskTrial::attempt, panel, fresh);
+  conclude(name, panel, too_low);
 }
 
-const bool added = add_study("survey", run) && add_study("survey_engines", run_engines) &&
-                   add_study("survey_shares", run_shares) && add_study("survey_curves", run_curves) &&
-                   add_study("survey_tails", run_tails);
+void run_engines(const Path& name) {
+  Panel panel = blank("every call by both engines", 1e-7, 1e-2);
+  unsigned too_low = survey("narrow features", 270 * shares_of_seeds, scenes::narrow_trial, panel, fresh);
+  too_low += survey("shapes", 180 * shares_of_seeds, scenes::shape_trial, panel, fresh);
+  conclude(name, panel, too_low);
+}
+
+const bool added = add_study("survey", run) && add_study("survey_exact", run_exact) &&
+                   add_study("survey_engines", run_engines) && add_study("survey_shares", run_shares) &&
+                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails);
 
 }  // namespace examples::survey

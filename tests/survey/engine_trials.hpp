@@ -1,0 +1,74 @@
+// Every call by both engines, one of them in another pose. The error is their difference, and the estimate the sum of
+// theirs. They take turns to have ten times the other's digits.
+#pragma once
+
+#include "extreme_scenes.hpp"
+#include "tests/support/calls.hpp"
+#include "trial.hpp"
+
+namespace scenes {
+
+/// `least` is the size of the scene's smallest feature, or 0 if it cannot be posed.
+inline void compare_engines(Case c, double least, double most_digits, const Call& call, Dice& dice, Trial& trial) {
+  const bool sketch = call.name == std::string_view("sketch");
+  // Where every wall is at work, the cost goes with their length over that of the diffusion.
+  for (const std::string_view word : {"passage", "held", "uniform", "pulses", "gaussian", "exchange"}) {
+    if (std::string_view(call.name).find(word) != std::string_view::npos) c.time = std::max(c.time, 3e-3);
+  }
+  const double loose = dice.decades(-most_digits, -2);
+  const std::size_t tight = dice.index(2), moved = dice.index(2);
+  const Subject plain(c, 40);
+  // Rounding must change the feature, and the source's distance from the wall, by far less than the tolerance.
+  const Pose pose = Pose::random(dice, 1e3);
+  const bool posed = !sketch && 1e3 * pose.blur() < loose * std::min({least, plain.clearance, 1e-6});
+  trial.family =
+      hl::detail::text(c.family, ", ", call.name, " at ", loose, tight == 0 ? ", tight poles" : ", tight elements");
+  std::vector<Reply> replies;
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const double tolerance = replies.size() == tight ? loose / 10 : loose;
+    const Subject subject = posed && replies.size() == moved ? Subject(c, 40, pose) : plain;
+    trial.family += subject.pose.length == 1 ? "" : hl::detail::text(", posed ", name_of(engine));
+    try {
+      replies.push_back(
+          call.make(subject, {.tolerance = tolerance, .threads = 1, .progress = time_limit(), .engine = engine}));
+    } catch (const hl::InvalidInput& error) {
+      // Not every call has a meaning in every scene, or anything to solve.
+      for (const char* words : {"no heat; the poles can", "and there is none", "and no room"}) {
+        if (std::string_view(error.what()).ends_with(words)) return;
+      }
+      trial.family += hl::detail::text(", by ", name_of(engine));
+      throw;
+    } catch (const std::exception&) {
+      trial.family += hl::detail::text(", by ", name_of(engine));
+      throw;
+    }
+    if (replies.back().estimate <= (sketch ? 1e-2 : tolerance)) continue;
+    trial.converged = false;
+    trial.family += hl::detail::text(", ", name_of(engine), " missed");
+  }
+  const double estimate = replies[0].estimate + replies[1].estimate;
+  for (std::size_t i = 0; i < replies[0].values.size(); ++i) {
+    const double a = replies[0].values[i], b = replies[1].values.at(i);
+    trial.judge(a == b ? 0 : std::abs(a - b), estimate, "value ", i, " of ", replies[0].values.size(), ": ", a, " +- ",
+                replies[0].estimate, " and ", b);
+  }
+}
+
+inline void narrow_trial(unsigned seed, Trial& trial) {
+  Dice dice(seed);
+  const ExtremeScene scene(dice);
+  compare_engines(scene.c, scene.width, scene.costly ? 2.3 : 4.5, calls[seed % calls.size()], dice, trial);
+}
+
+/// In turn hard polygons and small tissues, curves, and round walls that touch.
+inline void shape_trial(unsigned seed, Trial& trial) {
+  Dice dice(seed);
+  const auto own = static_cast<unsigned>(dice.index(1'000'000));
+  const std::size_t kind = seed / calls.size() % 4;
+  compare_engines(kind == 3   ? touching_case(own)
+                  : kind == 2 ? curved_case(own)
+                              : share_case(own),
+                  kind < 2 ? 1e-6 : 0, 4, calls[seed % calls.size()], dice, trial);
+}
+
+}  // namespace scenes

@@ -1,0 +1,43 @@
+#include "disk_trials.hpp"
+#include "engine_trials.hpp"
+#include "profile_trials.hpp"
+#include "room_trials.hpp"
+
+namespace {
+
+/// The seeds are a few of the cheaper ones. The benchmarks run thousands.
+void check_trials(void (*attempt)(unsigned, scenes::Trial&), const std::vector<unsigned>& seeds) {
+  for (const unsigned seed : seeds) {
+    const scenes::Trial trial = scenes::Trial::of(attempt, seed);
+    CAPTURE(seed, trial);
+    CHECK(trial.converged);
+    CHECK(trial.holds());
+  }
+}
+
+}  // namespace
+
+TEST_CASE("in rooms of rectangles every estimate covers the error", "[survey]") {
+  check_trials(scenes::RoomTrial::attempt,
+               {1501, 1502, 1503, 1505, 1507, 1508, 1510, 1511, 1513, 1515, 1516, 1518, 1519, 1520, 1522, 1523,
+                1524, 1525, 1528, 1530, 1533, 1534, 1535, 1537, 1539, 1540, 1541, 1543, 1544, 1545, 1546, 1547});
+}
+
+TEST_CASE("with every kind of profile the estimate covers the error", "[survey]") {
+  check_trials(scenes::ProfileTrial::attempt,
+               {801, 804, 806, 807, 808, 809, 810, 813, 814, 815, 816, 818, 819, 820, 822,
+                824, 825, 826, 827, 828, 829, 830, 831, 832, 833, 834, 835, 836, 837, 839});
+}
+
+TEST_CASE("for narrow escape and early tails the estimate covers the error", "[survey]") {
+  check_trials(scenes::DiskTrial::attempt, {600, 601, 602, 603, 604, 605, 606, 607, 608, 609, 610, 611});
+}
+
+TEST_CASE("at windows, necks and pockets the engines agree, however the scene is posed", "[survey]") {
+  check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 556, 558, 559,
+                                      560, 562, 563, 567, 568, 569, 570, 571, 572, 574, 575, 576});
+}
+
+TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
+  check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 734, 737, 747, 749, 751, 752});
+}
