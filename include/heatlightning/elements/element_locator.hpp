@@ -10,7 +10,9 @@ class ElementLocator {
  public:
   /// It knows only the elements whose boxes are `wanted`.
   ElementLocator(const Boundary& boundary, const ElementList& elements, FunctionRef<bool(const Box&)> wanted)
-      : boundary_(&boundary), elements_(&elements) {
+      : boundary_(&boundary),
+        elements_(&elements),
+        rounding_(64 * epsilon * (modulus(boundary.box().centre()) + boundary.box().radius())) {
     Vector<Box> boxes;
     for (std::size_t e = 0; e < elements.size(); ++e) {
       Box box = elements.box(e);
@@ -30,6 +32,7 @@ class ElementLocator {
     ElementPoint found;
     double least = infinity;
     const Point point = z.point();
+    slack += rounding_;
     tree_.for_each_near({point, point}, slack, [&](std::size_t k) {
       const std::size_t e = known_[k];
       if (least == 0 || behind_slit(e, z)) return;
@@ -90,6 +93,8 @@ class ElementLocator {
 
   const Boundary* boundary_;
   const ElementList* elements_;
+  double rounding_;  ///< of a point on a wall, which goes with the wall's length even at the origin
+
   std::vector<std::size_t> known_;
   BoxTree tree_;
 };

@@ -17,8 +17,8 @@ class ExchangeRows final : public seam::Pairs {
       refuse("the shares of an exchange have no relative tolerance; ask for a smaller absolute one");
     const auto any = [&](auto kind) { return std::any_of(problem_->walls.begin(), problem_->walls.end(), kind); };
     if (!any([](const Wall& wall) { return wall.absorbs(); })) return;
-    const auto scales = [&](const WallSizes& /*sizes*/) {
-      return ErrorScales{.field = 1 / options.diffusivity, .flux = 1};
+    const auto scales = [&](const WallSizes& sizes) {
+      return ErrorScales{.field = std::max(1 / options.diffusivity, sizes.field), .flux = 1};
     };
     const Query query{Loads::secretions(*problem_), Outputs::exchange, {}, {0, scales}};
     const Problem& warm = query.problem();

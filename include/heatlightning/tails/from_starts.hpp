@@ -22,7 +22,9 @@ inline Query query_from_starts(const std::shared_ptr<const Problem>& problem, st
                                std::optional<TimeRange> range) {
   const double spread = 4 * pi * problem->options.diffusivity;
   if (!range) {
-    const auto scales = [spread](const WallSizes& /*sizes*/) { return ErrorScales{.field = 1 / spread, .flux = 1}; };
+    const auto scales = [spread](const WallSizes& sizes) {
+      return ErrorScales{.field = std::max(1 / spread, sizes.field), .flux = 1};
+    };
     return {Loads::starts(problem, starts), Outputs::fluxes, {}, {0, scales}};
   }
   const auto scales = [spread](double time) { return ErrorScales{1 / (spread * time), infinity, 1 / time, 1}; };

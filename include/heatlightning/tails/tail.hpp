@@ -168,7 +168,7 @@ class Tails {
       equation.flux_target =
           tolerance_ * size *
           std::exp(2 * (focus.heaviest - a * parabola.saddle) + y * y - square(a - parabola.saddle)) / 8;
-      equation.target = equation.flux_target / diffusivity;
+      equation.target = equation.flux_target / diffusivity / equation.least_conductance;
       equation.flux_target *= uptake;
       nodes.push_back({std::move(equation)});
       weights.push_back((y == 0 ? 1 : 2) * step / (pi * t) * root * std::exp(s * t - 2 * focus.heaviest));
