@@ -67,6 +67,11 @@ class Assembly {
     }
   }
 
+  void matrix(std::size_t e, double s, double* entries) const {
+    inner_matrix(e, s, entries);
+    add_walls(e, entries);
+  }
+
   void add_walls(std::size_t e, double* entries) const {
     const ElementKind& kind = space_.kind(e);
     for (const WallSide& side : space_.elements().walls(e)) {

@@ -20,8 +20,7 @@ class ShiftedSolver {
     find_closed_regions(shift);
     const ElementalMatrix matrix{assembly.size(), elements.size(), [&](std::size_t e) { return assembly.unknowns(e); },
                                  [&](std::size_t e, double* entries) {
-                                   assembly.inner_matrix(e, shift, entries);
-                                   assembly.add_walls(e, entries);
+                                   assembly.matrix(e, shift, entries);
                                    if (!grounded_.empty() && grounded_[e]) entries[0] += 1;
                                  }};
     factors_ = team.factorise(matrix);
