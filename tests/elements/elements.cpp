@@ -155,3 +155,17 @@ TEST_CASE("rounding does not leak heat from a reflecting channel, however narrow
     CHECK_NEAR(shares.cumulative_flux(0, 0.01), std::erfc(0.5), shares.error_estimate());
   }
 }
+
+TEST_CASE("the estimate covers the ripple of a Krylov model where the heat has hardly arrived", "[elements]") {
+  const auto walls = hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 1, hl::Absorbing{});
+  scenes::Dice dice(1);
+  for (int k = 0; k < 60; ++k) {
+    const double tolerance = dice.decades(-5, -3.5), time = 0.0225 / dice.uniform(12, 18),
+                 height = dice.uniform(0.2, 1.2);
+    const hl::HeatSolver solver(room_of(rectangle(0, {1, height})), walls,
+                                {.tolerance = tolerance, .engine = hl::Engine::elements});
+    const hl::Shares shares = solver.capture(hl::PointSource{{0.7, 0.1}}, {time / 8, time});
+    const double z = 0.15 / std::sqrt(time);
+    CHECK_NEAR(shares.flux(0, time) * time, z / std::sqrt(pi) * std::exp(-z * z), shares.error_estimate());
+  }
+}

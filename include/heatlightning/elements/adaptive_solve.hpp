@@ -97,8 +97,8 @@ class AdaptiveSolve {
     if (query_.wants_fluxes())
       now->estimates.push_back(estimate_fluxes(query_, functionals_, assemblies[fine], &*low, *high));
     if (query_.wants_field()) {
-      FieldEstimate field(query_, functionals_, functionals_.searched_fields, cores_, assemblies[fine], now->locator,
-                          *low, *high);
+      FieldEstimate field(query_, functionals_, functionals_.fields, cores_, assemblies[fine], now->locator, *low,
+                          *high);
       now->size = std::max(now->size, 2 * field.size);
       now->estimates.push_back(std::move(field));
     }

@@ -59,11 +59,8 @@ class Functionals : public FunctionalSet {
     for (std::size_t k = 0; k < times.size(); ++k) {
       FunctionalSet own = at(times[k], weights(times[k]));
       for (LoadWeights& flux : own.fluxes) fluxes.push_back(std::move(flux));
-      const bool searched = k % stride == 1 || times[k] == range.first || times[k] == range.last;
-      for (const LoadWeights& field : own.fields) {
-        fields.push_back(field);
-        if (searched) searched_fields.push_back(field);
-      }
+      if (k % stride != 1 && times[k] != range.first && times[k] != range.last) continue;
+      for (LoadWeights& field : own.fields) fields.push_back(std::move(field));
     }
     for (const double time : sample_times({rule->shortest_lag(), range.last}, 1)) add_proxy(time);
     // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
@@ -72,7 +69,6 @@ class Functionals : public FunctionalSet {
     rate = shift = expected_steps / 2 / range.last * std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
   }
 
-  std::vector<LoadWeights> searched_fields;  ///< those of the `fields` in which the mesh is judged
   std::optional<Rule> rule;
   std::vector<Complex> nodes;
   Vector<Proxy> proxies;
@@ -129,7 +125,6 @@ class Functionals : public FunctionalSet {
       if (query_.wants_fluxes()) add(parts, turn / scales.flux, false, fluxes);
       if (query_.wants_field()) add(parts, turn / (diffusivity() * scales.field), false, fields);
     }
-    searched_fields = fields;
     if (fluxes.empty()) proxies.clear();
   }
 

@@ -1,6 +1,8 @@
 // The reduced model of one load: its solution and its outputs at every s, and how far from settled they are.
 #pragma once
 
+#include <numeric>
+
 #include "../krylov/lanczos.hpp"
 #include "functionals.hpp"
 
@@ -74,9 +76,10 @@ struct LoadModel {
                                    bool with_total, const LoadModel* reference) const {
     const auto own = recent_changes(nodes, weights, steps());
     const auto other = reference != nullptr ? reference->recent_changes(nodes, weights, steps()) : own;
+    const auto whole = combined(nodes, weights, steps());
     double most = 0;
     for (std::size_t i = 0; i < own.size(); ++i) {
-      std::vector<double> sums(uptakes[0].size() + 1);
+      std::vector<double> sums(uptakes[0].size() + 1), values(sums.size());
       for (std::size_t k = 0; k < steps(); ++k) {
         const double factor = reference != nullptr ? other[i][k] : 0;
         const std::vector<double>& others = (reference != nullptr ? reference : this)->uptakes[k];
@@ -87,8 +90,15 @@ struct LoadModel {
           total += term;
         }
         sums.back() += with_total ? std::abs(total) : 0;
+        add_multiple(values.data(), whole[i][k], uptakes[k].data(), others.size());
       }
-      for (const double sum : sums) most = worse(most, sum);
+      values.back() = std::accumulate(values.begin(), values.end(), 0.0);
+      // Where the heat has hardly arrived, the model is mostly ripple, which dies slowly and can stand still for a
+      // while.
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        const double ripple = sums[k] > 0 ? std::min(1.0, 10 * sums[k] / std::abs(values[k])) : 0;
+        most = worse(most, (1 + 6 * ripple) * sums[k]);
+      }
     }
     return most;
   }

@@ -69,6 +69,7 @@ class ElementResponse final : public Response {
                                                    solution_->locator, level(coarse), level(fine))
                                          .error);
     }
+    // The models were judged at a few times, and one soon after a break may need more steps.
     double unsettled = 0;
     for (std::size_t load = 0; load < own.loads.size() && !now.fields.empty(); ++load) {
       const LoadModel& model = level(fine).models[load];
