@@ -142,3 +142,16 @@ TEST_CASE("an emitter over a range of times is right at the early ones", "[sourc
     }
   }
 }
+
+TEST_CASE("a profile that starts inside the range converges in any units", "[sources]") {
+  const auto absorbed = [](double length) {
+    const double time = length * length;
+    const hl::HeatSolver solver(hl::Disk(0, length), {.tolerance = 1e-5, .engine = hl::Engine::poles});
+    const hl::Shares shares =
+        solver.capture(hl::Emitter{1.5 * length, 1, hl::TimeProfile::step().delayed(time)}, {1e-3 * time, 3 * time});
+    CHECK(shares.converged());
+    CHECK(shares.cumulative_flux(0, 0.01 * time) == 0);
+    return shares.cumulative_flux(0, 2 * time) / time;
+  };
+  for (const double length : {1e-9, 1e9}) CHECK_NEAR(absorbed(length), absorbed(1), 4e-5);
+}

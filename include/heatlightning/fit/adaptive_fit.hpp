@@ -13,7 +13,6 @@ struct AdaptiveFit {
   Equation equation;
   Fit best{};
   Vector<ExtraDigits> extra_digits{};
-
   int stalls = 0;
   bool exhausted = false;
 

@@ -63,7 +63,7 @@ class Check {
     const double diffusivity = problem_.options.diffusivity;
     evaluate(field, advance, threads);
     Vector<BodySums> bodies(problem_.boundary.bodies().size());
-    double near_squares = 0, channel_squares = 0;
+    double beside_squares = 0, channel_squares = 0;
     Vector<RegionSums> regions(problem_.boundary.regions().size());
     std::vector<Complex> means(problem_.walls.size());
     for (std::size_t p = 0; p < layout_.panels.size(); ++p) {
@@ -71,8 +71,8 @@ class Check {
       const std::size_t edge = layout_.checks[panel.first].edge;
       PanelSums sums = examine_panel(load, panel, field);
       if (stays_cold(panel)) sums.flux = sums.offset = sums.quadrature = 0;
-      const double near = 0.5 * sums.worst_leak * panel.depth;
-      const double leaked = near + channels_.resistance(p) * sums.worst_net * panel.depth;
+      const double beside = 0.5 * sums.worst_leak * panel.depth;
+      const double leaked = beside + channels_.resistance(p) * sums.worst_net * panel.depth;
       // A value that is off all along a panel drives heat across the gap in front, or into the boundary layer.
       const double layer = std::abs(equation_.alpha) * layout_.checks[panel.first + panel.count / 2].scale;
       const double crossing =
@@ -81,9 +81,8 @@ class Check {
           diffusivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
       RegionSums& region = regions[problem_.boundary.region(problem_.boundary.edges()[edge])];
       region.leak += sums.leak;
-
       region.squares += std::norm(sums.leak);
-      near_squares += square(near);
+      beside_squares += square(beside);
       channel_squares += square(leaked);
       means[edge] += sums.value / problem_.boundary.edges()[edge].length;
       BodySums& body = bodies[problem_.boundary.edges()[edge].body];
@@ -108,7 +107,7 @@ class Check {
       // The check points integrate a residual only roughly.
       const double net = 2 * modulus(regions[k].leak) + 0.5 * std::sqrt(regions[k].squares);
       error = worse(error, at_walls + 1.5 * std::sqrt(channel_squares) + net / equation_.conductances[k]);
-      leak = worse(leak, modulus(regions[k].leak));
+      leak = worse(leak, equation_.conductances[k] < closed_conductance ? net : modulus(regions[k].leak));
     }
     estimate_.error = worse(estimate_.error, error);
     for (std::size_t i = 0; i < problem_.walls.size(); ++i) {
@@ -117,9 +116,10 @@ class Check {
           problem_.walls[i].fixed || problem_.walls[i].data ? infinity : problem_.walls[i].reactivity * edge.length;
     }
     for (const BodySums& body : bodies) {
-      // Nor does the warmth that a leak builds up in a channel. And a weak wall takes in little of any error.
+      // The warmth that a leak builds up in a channel drives no more flux, and a weak wall takes in little of any
+      // error.
       const double driven =
-          std::sqrt(body.squares) + diffusivity * (at_walls + 1.5 * std::sqrt(near_squares) + 2 * leak);
+          std::sqrt(body.squares) + diffusivity * (at_walls + 1.5 * std::sqrt(beside_squares) + 2 * leak);
       estimate_.flux_error = worse(estimate_.flux_error, std::min(driven, 2 * body.uptake * error + body.quadrature));
       sizes_[load].flux = worse(sizes_[load].flux, body.size);
     }
@@ -144,7 +144,6 @@ class Check {
   };
   struct RegionSums {
     Complex leak;
-
     double squares = 0;
   };
   struct Sample {
@@ -170,15 +169,13 @@ class Check {
 
   /// Deep in a gap beside an absorbing wall, the flux is nothing. The fit's is its residual over the gap's width.
   [[nodiscard]] bool stays_cold(const Panel& panel) const {
-    const std::size_t own = layout_.checks[panel.first].edge;
-
     if (panel.facing == none) return false;
     // One end of a long panel can be close to a source.
     for (std::size_t k = 0; k < panel.count; ++k) {
       const WallPoint& point = layout_.checks[panel.first + k];
       if (point.scale < 5 * modulus(point.place.from(layout_.facing[panel.facing + k].place))) return false;
     }
-    const std::size_t other = layout_.facing[panel.facing].edge;
+    const std::size_t own = layout_.checks[panel.first].edge, other = layout_.facing[panel.facing].edge;
     return (problem_.walls[own].fixed || problem_.walls[other].fixed) && !equation_.demand.drives[own].driven &&
            !equation_.demand.drives[other].driven;
   }
@@ -212,7 +209,6 @@ class Check {
       u = weight * u;
     }
     sizes_[load].field = worse(sizes_[load].field, modulus(u.value));
-
     estimate_.data_size =
         worse(estimate_.data_size, modulus(condition.data_factor * data - condition.row.apply(incident)));
     u += incident;

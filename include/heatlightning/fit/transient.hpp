@@ -55,7 +55,7 @@ class TransientFits final : public Response {
   }
 
   [[nodiscard]] Rule::Weights weights(double time) const override {
-    Rule::Weights weights = rule_->at(time);
+    Rule::Weights weights = rule_at(time);
     if (weights.loads.size() == 1) return {std::move(weights.loads), error()};
     divide(weights);
     const Sample sample = sample_of(time, weights);
@@ -144,6 +144,13 @@ class TransientFits final : public Response {
     });
   }
 
+  /// Before any profile has started the scales are arbitrary, so weights that have nothing to invert must not count.
+  [[nodiscard]] Rule::Weights rule_at(double time) const {
+    Rule::Weights weights = rule_->at(time);
+    if (weights.loads.size() > 1 && !loads_.any_plain()) weights.loads[0].assign(weights.loads[0].size(), 0);
+    return weights;
+  }
+
   void divide(Rule::Weights& weights) const {
     for (std::size_t load = 0; load < weights.loads.size(); ++load) {
       for (std::size_t j = 0; j < factors_.size(); ++j)
@@ -161,7 +168,7 @@ class TransientFits final : public Response {
 
   void take_samples() {
     Vector<Rule::Weights> weights;
-    for (const double time : rule_->times()) weights.push_back(rule_->at(time));
+    for (const double time : rule_->times()) weights.push_back(rule_at(time));
     const std::size_t loads = weights[0].loads.size();
     factors_.assign(contour.nodes.size(), std::vector<double>(loads, loads == 1 ? 1 : 0));
     for (std::size_t i = 0; i < weights.size() && loads > 1; ++i) {
@@ -199,9 +206,10 @@ class TransientFits final : public Response {
       nodes_.back().equation.flux_target =
           samples_[0].scales.flux < infinity ? 1 / std::max(most.flux, 1e-200) : infinity;
     }
-    const double factor = budget / total(samples_, [](const AdaptiveFit& node) {
-                            return Gain{node.equation.target, node.equation.flux_target};
-                          });
+    const double sum = total(samples_, [](const AdaptiveFit& node) {
+      return Gain{node.equation.target, node.equation.flux_target};
+    });
+    const double factor = sum > 0 ? budget / sum : 1;
     for (AdaptiveFit& node : nodes_) {
       node.equation.target *= factor;
       node.equation.flux_target *= factor;

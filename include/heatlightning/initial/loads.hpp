@@ -105,6 +105,13 @@ class Loads {
     return {set, set == 0 ? signal(load).profile().transform(s) : 1.0 / s};
   }
 
+  /// Whether the first set of weights has anything to invert.
+  [[nodiscard]] bool any_plain() const {
+    const auto at_start = [](const Source& source) { return source.load == 0; };
+    return !together_ || std::any_of(sources_.begin(), sources_.end(), at_start) ||
+           signals_.size() > timing_.signals.size();
+  }
+
   /// The first load after time t, without walls.
   [[nodiscard]] Jet<double> free_space(Point z, double time, double accuracy) const {
     Jet<double> sum;

@@ -19,8 +19,10 @@ inline Complex oscillation(const Waveform& form, double omega) {
 
 /// The limit of a function of s at 0, as far as a few values show: 0 if it goes on falling, and infinite if it grows.
 inline double limit_at_zero(FunctionRef<double(double)> f) {
-  const double far = f(1e-30), near = f(1e-40);
-  return !(std::abs(near) <= 1.001 * std::abs(far)) ? infinity : std::abs(near) < 0.5 * std::abs(far) ? 0 : f(1e-60);
+  const double close = f(1e-30), closer = f(1e-40);
+  return !(std::abs(closer) <= 1.001 * std::abs(close)) ? infinity
+         : std::abs(closer) < 0.5 * std::abs(close)     ? 0
+                                                        : f(1e-60);
 }
 
 /// What only rounding leaves of it counts as 0. Throws if it has no limit.

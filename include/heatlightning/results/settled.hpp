@@ -62,8 +62,8 @@ class Settled final : public StationaryFields {
 
 /// A closed region where nothing absorbs or decays keeps its heat, so its level depends on all that has happened. If
 /// that comes to an end, the level is s times the transform, at an s so small that any neck has let the heat through.
-/// Otherwise it is solved at later and later times, until its walls stop changing. The other regions are solved at s =
-/// 0.
+/// Otherwise it is solved at later and later times, until its walls stop changing.
+/// The other regions are solved at s = 0.
 class Limit final : public seam::Fields {
  public:
   Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, const Team& team) {
