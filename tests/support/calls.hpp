@@ -148,7 +148,18 @@ inline const std::vector<Call> calls{
      }},
     {"solve_held",
      [](const Subject& s, const hl::Options& o) {
-       return s.field({s.c.scene, hl::BoundaryConditions(s.c.walls).set(0, hl::Dirichlet{1.0}), s.pose(o)}, {});
+       const auto walls = hl::BoundaryConditions(s.c.walls).set(0, hl::Dirichlet{1.0});
+       // Close to a jump in the value, nothing is promised.
+       const hl::detail::Problem held(hl::detail::Boundary::of(s.c.scene), walls, {});
+       Subject clear = s;
+       for (std::size_t i = 0; i < held.walls.size(); ++i) {
+         const hl::detail::Edge& edge = held.boundary.edges()[i];
+         const double reach = 0.01 * std::min(edge.length, held.boundary.edges()[edge.previous].length);
+         if (held.walls[i].fixed && held.walls[edge.previous].fixed &&
+             held.data_size[i] != held.data_size[edge.previous])
+           std::erase_if(clear.points, [&](Point z) { return std::abs(z - edge.start) < reach; });
+       }
+       return clear.field({s.c.scene, walls, s.pose(o)}, {});
      }},
     // A grid cannot turn, so this is for a scene that is not posed.
     {"sketch",
