@@ -39,5 +39,6 @@ TEST_CASE("at windows, necks and pockets the engines agree, however the scene is
 }
 
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
-  check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 734, 737, 747, 749, 751, 752});
+  check_trials(scenes::shape_trial,
+               {720, 725, 726, 728, 729, 730, 734, 737, 747, 749, 751, 752, 100005, 100283, 200008});
 }

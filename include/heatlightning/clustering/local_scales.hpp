@@ -65,10 +65,9 @@ class LocalScales {
     }
     for (std::size_t end = 0; end < 2; ++end) {
       const std::size_t other = end == 0 ? edge_->previous : edge_->next, corner = end == 0 ? index : other;
-      if (edge_->closed || boundary.fluid_angle((*edges_)[corner]) > 0) continue;
-      // In a cusp the solution settles like exp(-pi / (bend x)), with the bend of one wall away from the other.
-      const double bend = std::abs(edge_->curvature(corner == index ? 0 : edge_->length) +
-                                   (*edges_)[other].curvature(corner == index ? (*edges_)[other].length : 0));
+      const double bend = boundary.cusp_bend((*edges_)[corner]);
+      if (bend == 0) continue;
+      // In a cusp the solution settles like exp(-pi / (bend x)).
       features_.push_back({(*edges_)[corner].start,
                            pi / (bend * std::clamp(wanted.most_digits, 5.0, 2 * most_digits) + 1 / edge_->length)});
       cusps_[end] = other;

@@ -19,6 +19,9 @@ class Cores {
     Point inwards = 1;        ///< into the heat
     Box box{};
     double size = 1.0 / 8;  ///< of the first elements at its centre, over its radius
+    /// An error at a distance r from its centre shows on its circle by at least `spread` (r / radius)^`power`.
+    double spread = 0, power = 1;
+    bool cusp = false;  ///< no error gets out of it
 
     /// In the direction of z or, from the centre itself, `inwards`.
     [[nodiscard]] Place on_circle(const Place& z) const {
@@ -43,11 +46,15 @@ class Cores {
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const Edge& edge = edges[i];
       const bool jumps = query.loads->jumps(i), loose = !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
-      if (const double radius = jumps || loose ? cusp_radius(problem.boundary, i) : 0; radius > 0) {
-        all_.push_back({.centre = edge.start, .radius = radius, .size = jumps ? 0.5 : infinity});
+      if (const double radius = jumps || loose ? problem.boundary.cusp_radius(edge) : 0; radius > 0) {
+        all_.push_back({.centre = edge.start, .radius = radius, .size = jumps ? 0.5 : infinity, .cusp = true});
       } else if (jumps) {
         const double length = std::min(edge.length, edges[edge.previous].length);
-        all_.push_back({edge.start, std::max(tolerance * length, least_radius(edge.start))});
+        const double power = pi / problem.boundary.fluid_angle(edge);
+        all_.push_back({.centre = edge.start,
+                        .radius = std::max(tolerance * length, least_radius(edge.start)),
+                        .spread = 0.003 * std::abs(std::sin(pi * power)),
+                        .power = power});
       }
     }
     for (Core& core : all_) core.box = Box::round(core.centre, core.radius);

@@ -33,14 +33,6 @@ inline double leading_power(const Problem& problem, std::size_t index) {
   return wall_changes(problem, index) ? std::min(power, 0.9) : power;
 }
 
-/// Within this distance of the start of an edge that is tangent to the one before, the gap is too narrow for any
-/// element. 0 at any other corner.
-inline double cusp_radius(const Boundary& boundary, std::size_t index) {
-  const Edge &edge = boundary.edges()[index], &before = boundary.edges()[edge.previous];
-  if (edge.closed || boundary.fluid_angle(edge) > 0) return 0;
-  return 1e-4 * std::min(1 / (std::abs(edge.curvature(0)) + std::abs(before.curvature(before.length))), edge.length);
-}
-
 /// A corner that is all but flat is left to the polynomials.
 inline Singularity singularity(double power) {
   return power < 0.6 ? Singularity::strong : power < 0.92 ? Singularity::weak : Singularity::smooth;

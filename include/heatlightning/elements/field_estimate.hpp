@@ -100,7 +100,10 @@ class FieldEstimate : public Estimate {
     if (core == nullptr) return 1;
     double farthest = 0;
     for (std::size_t i = 0; i < 3; ++i) farthest = std::max(farthest, modulus(elements.point(e, i) - core->centre));
-    return std::min(1.0, std::pow(farthest / core->radius, to_double(assembly_.space().kind(e).degree)));
+    const double share = farthest / core->radius;
+    if (core->cusp && share < 1) return 0;
+    return std::min(1.0, std::max(std::pow(share, to_double(assembly_.space().kind(e).degree)),
+                                  core->spread * std::pow(share, core->power)));
   }
 
   /// The elements that hold no point count only by what they pass on.

@@ -29,8 +29,10 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
     sharpness.push_back(wall_changes(problem, i) ? 1 : std::min(1.0, std::abs(angle - pi)));
     // Tangent walls have no length of their own, and an element that ends at their contact serves no source well.
     for (std::size_t k = 0; angle < 0.01 && k < query.loads->sources().size(); ++k) {
-      const double distance = modulus(query.loads->sources()[k].part->seed - edge.start);
-      if (distance > 0 && distance < edge.length) points.push_back({edge.start, edge.start, distance / 4});
+      const auto& part = *query.loads->sources()[k].part;
+      const double distance = std::max(modulus(part.seed - edge.start), boundary.cusp_radius(edge));
+      if (part.scatter < infinity && distance > 0 && distance < edge.length)
+        points.push_back({edge.start, edge.start, distance / 4});
     }
   }
   const auto sizing = [&origins, finer = shared<Grading>(std::move(points), 1.2), poll = std::move(poll),

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "assembly.hpp"
-#include "corners.hpp"
 
 namespace heatlightning::detail {
 
@@ -18,9 +17,8 @@ class ThinElements {
     for (const WallSide& side : elements.walls()) {
       if (problem.walls[side.edge].fixed || !(elements[side.element].aspect() > thin_above)) continue;
       // Nothing flows through a cusp.
-      if (cusp_radius(problem.boundary, side.edge) +
-              cusp_radius(problem.boundary, problem.boundary.edges()[side.edge].next) ==
-          0)
+      const Edge& edge = problem.boundary.edges()[side.edge];
+      if (problem.boundary.cusp_bend(edge) + problem.boundary.cusp_bend(problem.boundary.edges()[edge.next]) == 0)
         longest_ = std::max(longest_, slenderness[side.edge] += elements[side.element].aspect());
     }
     matter_ = epsilon * square(longest_) > 0.01 * problem.options.tolerance;

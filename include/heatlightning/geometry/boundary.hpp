@@ -161,6 +161,20 @@ class Boundary {
                                                          : 2 * pi - angle_between(edges_[edge.solid_previous], edge);
   }
 
+  /// How fast an edge bends away from the one before, if they are tangent and enclose no heat. 0 at any other corner.
+  [[nodiscard]] double cusp_bend(const Edge& edge) const {
+    const Edge& before = edges_[edge.previous];
+    if (edge.closed || fluid_angle(edge) > 0) return 0;
+    return std::max(std::abs(edge.curvature(0) + before.curvature(before.length)), 1e-9 / edge.length);
+  }
+  /// Within this distance of a cusp's tip, rounding blurs the gap. 0 at any other corner.
+  [[nodiscard]] double cusp_radius(const Edge& edge) const {
+    const Edge& before = edges_[edge.previous];
+    if (cusp_bend(edge) == 0) return 0;
+    return 1e-4 * std::min({1 / (std::abs(edge.curvature(0)) + std::abs(before.curvature(before.length))), edge.length,
+                            before.length});
+  }
+
   /// Whether z, however close to a corner, is in one of the `solids`.
   [[nodiscard]] bool in_solid(std::size_t solid, const Place& z) const {
     const Solid& own = solids_[solid];
