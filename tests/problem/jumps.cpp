@@ -12,3 +12,13 @@ TEST_CASE("the elements hold one side of a square at another value than the rest
   CHECK_NEAR(u(1.0 + std::polar(2e-5, -pi / 2)), 2.0 / 3, 2e-3);
   CHECK_NEAR(u({1.00002, 0}), solve(hl::Engine::poles)({1.00002, 0}), 2e-5);
 }
+
+TEST_CASE("between tangent circles the poles' shares are linear in 1 / z", "[jumps]") {
+  const Point turn = std::polar(1.0, 0.7);
+  hl::Scene scene;
+  scene.add(hl::Disk(0.25 * turn, 0.25));
+  scene.enclose(hl::Disk(turn, 1));
+  const hl::SplittingField shares(scene, {}, {.tolerance = 1e-8, .engine = hl::Engine::poles});
+  CHECK(shares.converged());
+  for (const double along : {0.0, 3.0, -40.0, 1000.0}) CHECK_NEAR(shares(turn / Point(1.1, along))[0], 0.4, 1e-8);
+}

@@ -40,8 +40,7 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
     const std::size_t earlier_tips = spines.tips().size();
     for (const std::size_t i : solid.edges) {
       if (!plan.corners[i]) continue;
-      if (auto cluster = plan.corners[i]->place_poles(demand.wavenumber, budget))
-        layout.clusters.push_back(std::move(*cluster));
+      plan.corners[i]->place_poles(demand.wavenumber, layout, budget);
       spines.place(i);
     }
     Vector<Place> tips(spines.tips().begin() + static_cast<std::ptrdiff_t>(earlier_tips), spines.tips().end());
@@ -52,8 +51,8 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
     for (const std::size_t i : solid.edges) {
       plan.edges[i].local_scales.add_tips(tips, tree);
       FreePolePlacer(plan.edges[i], layout, budget).place();
-      WallPointPlacer points(plan.edges[i], i, layout, budget);
-      points.place_collocation(problem);
+      WallPointPlacer points(problem, plan.edges[i], i, layout, budget);
+      points.place_collocation();
       points.place_checks();
     }
   }

@@ -17,6 +17,7 @@ struct Wedge {
   double exponent = 0;    ///< lambda, or half of it between unlike walls
   double absorption = 0;  ///< reactivity / D
   double curvature = 0;
+  double cusp_radius = 0;
   bool mixed = false, fixed = false, driven = false, jumps = false;
 
   Wedge(const Problem& problem, const Demand& demand, std::size_t index) {
@@ -37,6 +38,7 @@ struct Wedge {
     fixed = held(index);
     mixed = fixed != held(before);
     jumps = demand.drives[index].jumps;
+    cusp_radius = problem.boundary.cusp_radius(problem.boundary.edges()[index]);
     // No power of a cusp counts, nor of any angle that small.
     exponent = pi / std::max(problem.boundary.fluid_angle(problem.boundary.edges()[index]), 1e-3) / (mixed ? 2 : 1);
   }
@@ -65,6 +67,8 @@ class Corner {
       exponent_ = std::min(exponent_, wedge.exponent);
       fixed_ = fixed_ && wedge.fixed && !wedge.mixed;
       coupled_ = coupled_ || wedge.absorption > 0 || wedge.curvature > 0 || (pinched() && wedge.driven);
+      turns_ = turns_ || (pinched() && wedge.jumps);
+      across_cusp_ = across_cusp_ && wedge.jumps && wedge.cusp_radius > 0;
       jumps_ = jumps_ || wedge.jumps || (pinched() && (wedge.driven || !(wedge.fixed || wedge.mixed)));
     }
     const double reach = bare() ? edge_->length / 2.5 : local_scales.into_solid({vertex, along_, slope()}).reach;
@@ -89,35 +93,44 @@ class Corner {
   /// The flux near the corner falls off like this power of the distance.
   [[nodiscard]] double leading_power() const { return std::min(exponent_, 1.0); }
   /// log(length / r) for the r within which the walls hold nothing that counts.
-  [[nodiscard]] double depth() const { return std::max(2.0, (digits_ + 3) / leading_power()); }
+  [[nodiscard]] double depth() const {
+    return std::max(2.0, across_cusp_ ? std::log(length_ / cusp_radius()) : (digits_ + 3) / leading_power());
+  }
+  /// The value jumps across a cusp, on every side of the vertex.
+  [[nodiscard]] bool across_cusp() const { return across_cusp_; }
+  [[nodiscard]] double cusp_radius() const { return std::min(wedges_[0].cusp_radius, wedges_.back().cusp_radius); }
   /// The distances from the vertex, on either edge, of the collocation points that the columns need.
   [[nodiscard]] const std::vector<double>& collocation() const { return collocation_; }
 
-  /// The poles and their columns. There are none if the heat does not arrive, or the corner is not singular.
-  [[nodiscard]] std::optional<Cluster> place_poles(double wavenumber, Budget& budget) {
-    if (digits_ <= 0) return std::nullopt;
+  /// There are none if the heat does not arrive, or the corner is not singular.
+  void place_poles(double wavenumber, Layout& layout, Budget& budget) {
+    if (digits_ <= 0) return;
     collocation_ = {length_ * std::exp(-depth())};
     const std::array<Vector<Power>, 2> powers = significant_powers();
-    if (powers[0].empty() && powers[1].empty()) {
-      place_collocation(0);
-      return std::nullopt;
-    }
+    if (powers[0].empty() && powers[1].empty()) return place_collocation(0);
     TiedLine line{{edge_->start}, along_, edge_->solid};
     std::vector<double> weights = bare() ? graded_panels(line, budget) : quadrature(line, budget);
     std::vector<double> x(weights.size());
     for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::log(length_ / line.t[i]);
     line.monopole = orthonormal_powers(powers[0], threshold(), x, weights);
+    // The strength of such a line grows without bound towards the vertex, where one more pole takes it back.
+    if (turns_) line.monopole.emplace_back(x.size())[0] = 1;
     for (std::size_t i = 0; i < x.size(); ++i) weights[i] *= line.t[i];
     line.dipole = orthonormal_powers(powers[1], threshold(), x, weights);
     const auto columns = to_double(line.monopole.size() + line.dipole.size());
     place_collocation(columns);
-    if (columns == 0) return std::nullopt;
+    if (columns == 0) return;
     budget.spend_columns(columns);
-    return ProxyTree(line, wavenumber).take();
+    layout.clusters.push_back(ProxyTree(line, wavenumber).take());
+    // Inversion in the tip turns a cusp into a strip, across which the value is linear. That is a dipole at the tip.
+    if (across_cusp_)
+      layout.clusters.push_back(
+          free_cluster(edge_->start, edge_->solid, {1e-30 * cusp_radius() * along_}, edge_->normal(0)));
   }
 
  private:
   [[nodiscard]] bool pinched() const { return wedges_.size() > 1; }
+
   [[nodiscard]] double threshold() const {
     return std::max(std::exp(-digits_ + (bare() ? 0 : tuning::corner_relief)), 1e-16);
   }
@@ -129,7 +142,7 @@ class Corner {
       if (monopole) powers[0].push_back({exponent, size});
       if (dipole) powers[1].push_back({exponent, size});
     };
-    if (jumps_) add(0, 1, false, true);
+    if (jumps_) add(0, 1, turns_, true);
     for (const Wedge& wedge : wedges_) {
       for (int k = jumps_ && !wedge.mixed ? 0 : 1;; k += wedge.mixed ? 2 : 1) {
         const double mu = k * wedge.exponent;
@@ -241,6 +254,8 @@ class Corner {
   bool fixed_ = true;     ///< every wall here is
   bool coupled_ = false;  ///< the powers are not the wedges' alone
   bool jumps_ = false;    ///< the value may differ between the two sides, at the vertex itself
+  bool turns_ = false;    ///< ... and so may the rate at which it changes with the angle
+  bool across_cusp_ = true;
   std::vector<double> collocation_;
 };
 

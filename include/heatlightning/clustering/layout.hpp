@@ -136,6 +136,15 @@ struct Panel {
   double narrowness = 0;      ///< its points' scale, over the gap to the facing wall
   double depth = 1;           ///< in a corner, the e-folds of distance over which a leak here builds up a temperature
   std::size_t facing = none;  ///< in a narrow gap, the first of the layout's points that face its own
+  bool jumps = false;         ///< it is in a cusp, and the facing wall has another value
+};
+
+/// Where the fixed value jumps at the end of an edge, the flux into that is infinite, and a profile can switch it off.
+/// What is left is right only if every fit leaves out the same part, however close to the vertex its check points go.
+struct JumpEnd {
+  WallPoint own, other;    ///< at the vertex, on the two edges
+  double conductance = 0;  ///< over D, of what the check points take in of that part, with its sign changed
+  double doubt = 0;        ///< in that
 };
 
 struct Layout {
@@ -143,6 +152,7 @@ struct Layout {
   Vector<RungeCentre> centres;
   Vector<WallPoint> collocation, checks, facing;
   Vector<Panel> panels;
+  Vector<JumpEnd> jumps;
 
   [[nodiscard]] std::size_t columns() const {
     std::size_t sum = 0;

@@ -93,7 +93,8 @@ inline std::vector<double> recipe_distances(const PaperRecipe& recipe, double re
       recipe.collocation_rate > 0 ? recipe.collocation_rate : std::sqrt(2 * (to_double(recipe.poles) + 1)) * pi;
   const double density = recipe.oversampling * unknowns / perimeter;
   add_recipe_points(plan, density, rate, layout.collocation);
-  for (std::size_t i = 0; i < plan.edges.size(); ++i) WallPointPlacer(plan.edges[i], i, layout, budget).place_checks();
+  for (std::size_t i = 0; i < plan.edges.size(); ++i)
+    WallPointPlacer(problem, plan.edges[i], i, layout, budget).place_checks();
   add_recipe_points(plan, 3 * density, rate + std::log(10.0), layout.checks);
   return layout;
 }

@@ -10,8 +10,9 @@ namespace heatlightning::detail {
 
 class WallPointPlacer {
  public:
-  WallPointPlacer(const EdgePlan& plan, std::size_t index, Layout& layout, Budget& budget)
-      : plan_(plan),
+  WallPointPlacer(const Problem& problem, const EdgePlan& plan, std::size_t index, Layout& layout, Budget& budget)
+      : problem_(problem),
+        plan_(plan),
         local_scales_(plan.local_scales),
         index_(index),
         length_(local_scales_.edge().length),
@@ -20,14 +21,14 @@ class WallPointPlacer {
 
   /// A derivative's residual leaks heat. That builds up a temperature along a narrow channel, and in a corner over
   /// every e-fold of distance, so such rows count for more.
-  void place_collocation(const Problem& problem) {
+  void place_collocation() {
     const auto add = [&](WallPoint point, double folds) {
-      if (const Wall& wall = problem.walls[index_]; !wall.fixed) {
+      if (const Wall& wall = problem_.walls[index_]; !wall.fixed) {
         double narrowness = point.scale / local_scales_.gap(point.place, point.normal);
         if (const auto other = narrowness > 1 ? local_scales_.facing(point) : std::nullopt) {
           // Along walls that absorb, a leak does not get far.
-          const Wall& facing = problem.walls[other->edge];
-          const double absorption = (wall.reactivity + facing.reactivity) * point.scale / problem.options.diffusivity;
+          const Wall& facing = problem_.walls[other->edge];
+          const double absorption = (wall.reactivity + facing.reactivity) * point.scale / problem_.options.diffusivity;
           narrowness = facing.fixed ? 1 : std::min(narrowness, 1 + std::sqrt(narrowness / absorption));
         }
         point.scale *= 1 + 0.3 * square(folds) + 4 * narrowness * local_scales_.demand().field_share;
@@ -97,11 +98,14 @@ class WallPointPlacer {
     rows_ = corner.collocation();
     for (const double at : plan_.collocation) rows_.push_back(std::abs(at - x));
     const double digits = corner.digits() + flux_margin;
-    for (double from = 0; from < corner.depth();) {
+    const double depth = std::max(1.0, corner.depth() - (corner.across_cusp() ? std::numbers::ln2 : 0));
+    add_jump(corner, x == 0, zone(corner) * std::exp(-depth));
+    for (double from = 0; from < depth;) {
       // In log r the nearest singularity is at least 1 before the zone, so the panels can grow geometrically.
-      double width = std::min(1.5 * (from + 1), corner.depth() - from);
+      double width = std::min(1.5 * (from + 1), depth - from);
       const auto nodes = [&] {
-        const double left = std::max(1.0, digits - corner.leading_power() * from);
+        const double left =
+            std::max(1.0, digits + (corner.across_cusp() ? from + width + 3 : -corner.leading_power() * from));
         const double degree = polynomial_degree(width, from + 1 + width / 2, left, corner.leading_power(), left);
         return nodes_needed(degree, zone(corner) * std::exp(-from - width), zone(corner) * std::exp(-from));
       };
@@ -114,12 +118,30 @@ class WallPointPlacer {
       });
       Panel& panel = layout_.panels.back();
       panel.depth += from / 2 + width / 4;
+      panel.jumps = corner.across_cusp();
       if (local_scales_.cusp(x == 0) != none && zone(corner) * std::exp(-from) < 1e-3 * length_) {
         panel.facing = layout_.facing.size();
         for (const WallPoint& own : std::span(layout_.checks).last(panel.count))
           layout_.facing.push_back(local_scales_.across_cusp(x == 0, own));
       }
       from += width;
+    }
+  }
+
+  /// At one end, if the value jumps there. The check points stop at a distance `innermost` from it.
+  void add_jump(const Corner& corner, bool at_start, double innermost) {
+    const Vector<Edge>& edges = problem_.boundary.edges();
+    const std::size_t after = at_start ? index_ : edges[index_].next, before = edges[after].previous;
+    if (!local_scales_.demand().drives[after].jumps) return;
+    JumpEnd& jump = layout_.jumps.emplace_back();
+    jump.own = {{edges[after].start}, 0, index_};
+    jump.other = {{edges[after].start}, 0, at_start ? before : after};
+    if (const double slope = problem_.boundary.cusp_bend(edges[after]) * innermost; slope > 0) {
+      jump.conductance = -2 / slope;
+      jump.doubt = (2 * std::abs(1 - innermost / corner.cusp_radius()) + 4 * epsilon / slope) / slope;
+    } else {
+      jump.conductance = std::log(innermost / std::min(edges[after].length, edges[before].length)) /
+                         problem_.boundary.fluid_angle(edges[after]);
     }
   }
 
@@ -146,6 +168,7 @@ class WallPointPlacer {
     layout_.facing.append(facing.begin(), facing.end());
   }
 
+  const Problem& problem_;
   const EdgePlan& plan_;
   const LocalScales& local_scales_;
   std::size_t index_;

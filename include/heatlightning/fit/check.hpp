@@ -95,6 +95,12 @@ class Check {
           worse(panel_errors_[p], worse(worse(between_points * sums.residual, 3 * leaked) / equation_.target,
                                         3 * miscounted / equation_.flux_target));
     }
+    for (const JumpEnd& jump : layout_.jumps) {
+      const Complex rise =
+          diffusivity * (wall_data(equation_, load, jump.other) - wall_data(equation_, load, jump.own));
+      if (equation_.wants_flux()) flux_[load][jump.own.edge] += jump.conductance * rise;
+      bodies[problem_.boundary.edges()[jump.own.edge].body].squares += std::norm(jump.doubt * rise);
+    }
     for (const Complex mean : means) estimate_.field_size = worse(estimate_.field_size, modulus(mean));
     // Check points outside every panel only add to the residual.
     const std::size_t rest = layout_.panels.empty() ? 0 : layout_.panels.back().first + layout_.panels.back().count;
@@ -183,10 +189,10 @@ class Check {
   /// The flux density, less what two residuals drive across a narrow gap between fixed walls. Towards the tip of a cusp
   /// rounding does that too, and only the walls' own values count.
   [[nodiscard]] Complex across_gap(std::size_t load, const Field& field, const WallPoint& own, const WallPoint& other,
-                                   Complex density) const {
+                                   Complex density, bool jumps) const {
     const double gap = modulus(own.place.from(other.place)), length = problem_.boundary.edges()[own.edge].length;
     if (!problem_.walls[own.edge].fixed || !problem_.walls[other.edge].fixed || own.scale < 12 * gap) return density;
-    const bool tip = gap < 1e-3 * own.scale && gap * own.scale < 1e-12 * square(length);
+    const bool tip = !jumps && gap < 1e-3 * own.scale && gap * own.scale < 1e-12 * square(length);
     if (tip && own.scale < 1e-9 * length) return 0;
     const auto residual = [&](const WallPoint& point) {
       const Complex fitted =
@@ -243,7 +249,7 @@ class Check {
                                   condition.data_factor * wall_data(equation_, load, other));
         offset = fixed_share * condition.row.value * (sample.residual - residual);
         leak = (1 - fixed_share) * (1 - condition.row.value) * (sample.residual + residual);
-        if (equation_.wants_flux()) density = across_gap(load, field, point, other, density);
+        if (equation_.wants_flux()) density = across_gap(load, field, point, other, density, panel.jumps);
       }
       sums.flux += point.weight * density;
       sums.offset += point.weight / point.scale * offset;

@@ -43,12 +43,6 @@ inline double pole_cost(const Query& query) {
     seconds *= std::pow(std::max(1.0, narrow.most / 1e3), 0.3) *
                (300 * epsilon * narrow.most > problem.options.tolerance ? 30 : 1);
   if (query.outputs == Outputs::slowest_rate) seconds *= 10;
-  // No sum of poles has two values across a cusp.
-  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
-    if (!query.loads->jumps(i) || problem.boundary.fluid_angle(problem.boundary.edges()[i]) > 0) continue;
-    seconds *= 100;
-    break;
-  }
   if (!query.transient) return seconds * (problem.boundary.open() ? 1 : 2.5);
   // A patch costs a quadrature at each wall point, and one that lies along walls needs poles all along them.
   double patches = 1;
