@@ -161,7 +161,7 @@ class ElementExchange final : public Response {
       for (std::size_t k = 0; k < rows.size(); ++k) {
         for (const auto& [body, flux] : rows[k]) differences[body] = flux;
         for (const auto& [body, flux] : low.rows[k]) differences[body] -= flux;
-        estimate.error = worse(estimate.error, outputs.implied_error(differences));
+        estimate.error = worse(estimate.error, outputs.implied_error(differences, outputs.infinite()));
         std::fill(differences.begin(), differences.end(), 0);
       }
       estimate.error += estimate.cancelling;

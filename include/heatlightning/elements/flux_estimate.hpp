@@ -12,6 +12,14 @@ namespace heatlightning::detail {
 inline double implied_error(const Query& query, const FluxOutputs& outputs, const LoadWeights& weights,
                             const FluxTransforms& a, const FluxTransforms& b) {
   std::vector<double> differences(outputs.size());
+  // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
+  const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
+    const auto now = [&](std::size_t load) {
+      return std::accumulate(weights[load].begin(), weights[load].end(), Complex()).real();
+    };
+    const Options& options = query.problem().options;
+    return !query.loads->together() || options.diffusivity * std::abs(query.loads->rise(edge, now)) > options.tolerance;
+  });
   double most = 0;
   for (std::size_t load = 0; load < a.size(); ++load) {
     for (std::size_t j = 0; j < a[load].size(); ++j) {
@@ -20,7 +28,7 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
         differences[k] += times(weight, a[load][j][k] - (b.empty() ? 0 : b[load][j][k])).real();
     }
     if (query.loads->together() && load + 1 < a.size()) continue;
-    most = worse(most, outputs.implied_error(differences));
+    most = worse(most, outputs.implied_error(differences, infinite));
     std::fill(differences.begin(), differences.end(), 0);
   }
   return most;
@@ -50,9 +58,10 @@ inline void add_indicators(const Problem& problem, const Assembly& assembly, dou
                            std::optional<double> channel_error, Estimate& estimate) {
   const ElementList& elements = assembly.space().elements();
   const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
+  const std::vector<bool> infinite = assembly.outputs().infinite();
   std::vector<double> own(elements.size()), in_channels(channel_error ? elements.size() : 0);
   parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
-    if (assembly.outputs().infinite(nearby[e]) && elements[e].aspect() > 100) return;  // a jump across a cusp
+    if (infinite[nearby[e]] && elements[e].aspect() > 100) return;  // a jump across a cusp
     const ElementEnergies energies(assembly, e, s, low, high);
     own[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
     if (channel_error && elements[e].aspect() > ThinElements::thin_above) {

@@ -18,15 +18,12 @@ class FluxOutputs {
       : query_(query),
         edges_(query.problem().boundary.edges()),
         bodies_(query.problem().boundary.bodies().size()),
-        by_edge_(query.outputs == Outputs::field && query.wants_fluxes()),
-        infinite_(size()) {
+        by_edge_(query.outputs == Outputs::field && query.wants_fluxes()) {
     Partition alike(size());
     for (std::size_t i = 0; i < edges_.size(); ++i) {
       if (!query.loads->jumps(i)) continue;
-      const std::size_t before = edges_[i].previous;
-      alike.merge(finest(i), finest(before));
-      if (by_edge_ && before != i) infinite_[finest(i)] = infinite_[finest(before)] = true;
-      if (edges_[i].body != edges_[before].body) infinite_[edges_[i].body] = infinite_[edges_[before].body] = true;
+      jumps_.push_back(i);
+      alike.merge(finest(i), finest(edges_[i].previous));
     }
     // The same value on every body is the adjoint of their sum. It must cancel on none.
     const bool total = query.outputs == Outputs::fluxes_and_total;
@@ -40,8 +37,19 @@ class FluxOutputs {
   /// The outputs that an edge counts in: its body's, and its own if it has one. They may be the same.
   [[nodiscard]] std::size_t body(std::size_t edge) const { return edges_[edge].body; }
   [[nodiscard]] std::size_t finest(std::size_t edge) const { return by_edge_ ? bodies_ + edge : body(edge); }
-  /// Whether the value of a wall jumps at the end of an output's, so that it is not judged.
-  [[nodiscard]] bool infinite(std::size_t output) const { return infinite_[output]; }
+  /// The outputs at whose ends the value of a wall jumps, among those edges' starts where it can and `counts`.
+  [[nodiscard]] std::vector<bool> infinite(FunctionRef<bool(std::size_t edge)> counts = [](std::size_t /*edge*/) {
+    return true;
+  }) const {
+    std::vector<bool> found(size());
+    for (const std::size_t i : jumps_) {
+      if (!counts(i)) continue;
+      const std::size_t before = edges_[i].previous;
+      if (by_edge_ && before != i) found[finest(i)] = found[finest(before)] = true;
+      if (body(i) != body(before)) found[body(i)] = found[body(before)] = true;
+    }
+    return found;
+  }
   /// The value of an edge in one adjoint that stands for those of all outputs.
   [[nodiscard]] double adjoint(std::size_t edge) const { return adjoint_[finest(edge)]; }
 
@@ -60,11 +68,11 @@ class FluxOutputs {
   /// The error that the differences between the two spaces imply, for any output or for the sum over the bodies. The
   /// fine space has a tenth of the coarse one's error, and seldom a third. But one difference can be small by accident,
   /// which the largest of many like ones cannot. The constants are from the surveys.
-  [[nodiscard]] double implied_error(std::span<const double> differences) const {
+  [[nodiscard]] double implied_error(std::span<const double> differences, const std::vector<bool>& skipped) const {
     constexpr double among_many = 0.5, alone = 1, at_edge = 3;
     double most = 0, sizes = 0, sum = 0, of_edges = 0;
     for (std::size_t k = 0; k < size(); ++k) {
-      const double own = infinite_[k] ? 0 : differences[k];
+      const double own = skipped[k] ? 0 : differences[k];
       if (k >= bodies_) {
         of_edges = worse(of_edges, at_edge * std::abs(own));
         continue;
@@ -83,7 +91,7 @@ class FluxOutputs {
   const Vector<Edge>& edges_;
   std::size_t bodies_;
   bool by_edge_;
-  std::vector<bool> infinite_;
+  std::vector<std::size_t> jumps_;
   std::vector<double> adjoint_;
 };
 

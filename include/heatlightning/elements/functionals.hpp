@@ -142,6 +142,10 @@ class Functionals : public FunctionalSet {
         const auto [set, factor] = loads.inversion(load, nodes[j]);
         own.loads[load].push_back(sets.loads[set][j] * factor);
       }
+      // What flows across a jump is the same at every s, and in a cusp so large that the weights must be exact for it.
+      if (loads.inversion(load, 1).first > 0 && loads.any_jump())
+        own.loads[load][0] += loads.signal(load).value(time) -
+                              std::accumulate(own.loads[load].begin(), own.loads[load].end(), Complex()).real();
     }
     return own;
   }

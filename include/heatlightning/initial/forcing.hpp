@@ -117,19 +117,15 @@ class Forcing : public Loads {
   /// edge, the flux density is 1/r on both sides, from the hotter into the colder.
   [[nodiscard]] double flux_across_jumps(EdgeRange range, FunctionRef<double(std::size_t load)> factor) const {
     const auto outside = [&](std::size_t i) { return i < range.first || i >= range.end(); };
-    const auto rise = [&](std::size_t i) {
-      const Edge& edge = problem_->boundary.edges()[i];
-      const auto value = [&](std::size_t k) {
-        return of_edge(k) == none ? 0 : problem_->data(k, edge.start) * factor(of_edge(k));
-      };
-      const double after = value(i), before = value(edge.previous);
-      return std::abs(after - before) > 64 * epsilon * std::abs(after) ? std::copysign(infinity, after - before) : 0;
+    const auto across = [&](std::size_t i) {
+      const double step = rise(i, factor);
+      return step == 0 ? 0 : std::copysign(infinity, step);
     };
     double sum = 0;
     for (std::size_t i = range.first; i < range.end(); ++i) {
       const Edge& edge = problem_->boundary.edges()[i];
-      if (jumps_[i] && outside(edge.previous)) sum -= rise(i);
-      if (jumps_[edge.next] && outside(edge.next)) sum += rise(edge.next);
+      if (outside(edge.previous)) sum -= across(i);
+      if (outside(edge.next)) sum += across(edge.next);
     }
     return sum;
   }

@@ -89,6 +89,16 @@ class Loads {
   [[nodiscard]] std::size_t of_edge(std::size_t edge) const { return of_edge_[edge]; }
   /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
   [[nodiscard]] bool jumps(std::size_t edge) const { return jumps_[edge]; }
+  [[nodiscard]] bool any_jump() const { return std::find(jumps_.begin(), jumps_.end(), true) != jumps_.end(); }
+  /// By how much the value on the edge is the higher, with a factor for each load. 0 if that is rounding.
+  [[nodiscard]] double rise(std::size_t index, FunctionRef<double(std::size_t load)> factor) const {
+    const Edge& edge = problem_->boundary.edges()[index];
+    const auto value = [&](std::size_t k) {
+      return !jumps_[index] || of_edge(k) == none ? 0 : problem_->data(k, edge.start) * factor(of_edge(k));
+    };
+    const double after = value(index), before = value(edge.previous);
+    return std::abs(after - before) > 64 * epsilon * std::abs(after) ? after - before : 0;
+  }
 
   /// What a load follows, if the loads act together and it is not the first.
   [[nodiscard]] const Signal& signal(std::size_t load) const { return signals_[load - 1]; }
