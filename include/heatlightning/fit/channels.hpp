@@ -45,6 +45,10 @@ class Channels {
   /// The rise, times D, for a unit leak through a panel: the length over the width of the channel that it must pass.
   [[nodiscard]] double resistance(std::size_t panel) const { return resistances_[panel]; }
 
+  [[nodiscard]] double most_resistance() const {
+    return resistances_.empty() ? 0 : *std::max_element(resistances_.begin(), resistances_.end());
+  }
+
   /// The reactivity of a panel's wall, times its scale over D.
   [[nodiscard]] double absorption(const Panel& panel) const {
     const Wall& wall = problem_.walls[middle(panel).edge];

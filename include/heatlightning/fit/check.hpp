@@ -40,13 +40,15 @@ inline Complex flux_density(const Problem& problem, const WallPoint& point, cons
 /// into a narrow place; and flux that a value's residual drives across a narrow gap.
 class Check {
  public:
+  /// It corrects the levels of the modes. The check points integrate the data to so many `digits`.
   Check(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel,
-        const ConstantModes& modes)
+        ConstantModes& modes, double digits)
       : problem_(problem),
         equation_(equation),
         layout_(layout),
         kernel_(kernel),
         modes_(modes),
+        unseen_(modes.levels.empty() ? 0 : std::exp(-digits - 1)),
         sizes_(equation.loads),
         panel_errors_(layout.panels.size()),
         channels_(problem, layout, std::abs(equation.alpha)),
@@ -60,75 +62,9 @@ class Check {
   [[nodiscard]] const std::vector<std::vector<Complex>>& flux() const { return flux_; }
 
   void examine(std::size_t load, const Field& field, Advance advance, unsigned threads) {
-    const double diffusivity = problem_.options.diffusivity;
     evaluate(field, advance, threads);
-    Vector<BodySums> bodies(problem_.boundary.bodies().size());
-    double beside_squares = 0, channel_squares = 0;
-    Vector<RegionSums> regions(problem_.boundary.regions().size());
-    std::vector<Complex> means(problem_.walls.size());
-    for (std::size_t p = 0; p < layout_.panels.size(); ++p) {
-      const Panel& panel = layout_.panels[p];
-      const std::size_t edge = layout_.checks[panel.first].edge;
-      PanelSums sums = examine_panel(load, panel, field);
-      if (stays_cold(panel)) sums.flux = sums.offset = sums.quadrature = 0;
-      const double beside = 0.5 * sums.worst_leak * panel.depth;
-      const double leaked = beside + channels_.resistance(p) * sums.worst_net * panel.depth;
-      // A value that is off all along a panel drives heat across the gap in front, or into the boundary layer.
-      const double layer = std::abs(equation_.alpha) * layout_.checks[panel.first + panel.count / 2].scale;
-      const double crossing =
-          modulus(sums.offset) * std::min(panel.narrowness + 2 * layer, channels_.absorption(panel) + 1);
-      const double miscounted =
-          diffusivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
-      RegionSums& region = regions[problem_.boundary.region(problem_.boundary.edges()[edge])];
-      region.leak += sums.leak;
-      region.squares += std::norm(sums.leak);
-      beside_squares += square(beside);
-      channel_squares += square(leaked);
-      means[edge] += sums.value / problem_.boundary.edges()[edge].length;
-      BodySums& body = bodies[problem_.boundary.edges()[edge].body];
-      body.squares += square(miscounted);
-      body.quadrature += sums.quadrature;
-      body.size += modulus(sums.flux);
-      if (equation_.wants_flux()) flux_[load][edge] += sums.flux;
-      // A panel is one of many in a sum of squares, hence the factors.
-      panel_errors_[p] =
-          worse(panel_errors_[p], worse(worse(between_points * sums.residual, 3 * leaked) / equation_.target,
-                                        3 * miscounted / equation_.flux_target));
-    }
-    for (const JumpEnd& jump : layout_.jumps) {
-      const Complex rise =
-          diffusivity * (wall_data(equation_, load, jump.other) - wall_data(equation_, load, jump.own));
-      if (equation_.wants_flux()) flux_[load][jump.own.edge] += jump.conductance * rise;
-      bodies[problem_.boundary.edges()[jump.own.edge].body].squares += std::norm(jump.doubt * rise);
-    }
-    for (const Complex mean : means) estimate_.field_size = worse(estimate_.field_size, modulus(mean));
-    // Check points outside every panel only add to the residual.
-    const std::size_t rest = layout_.panels.empty() ? 0 : layout_.panels.back().first + layout_.panels.back().count;
-    for (std::size_t i = rest; i < layout_.checks.size(); ++i) examine_point(load, i);
-
-    // The net leak raises the temperature everywhere, in a tight room by a lot, but drives off no more than itself.
-    const double at_walls = between_points * estimate_.residual + equation_.inner_accuracy();
-    double leak = 0, error = 0;
-    for (std::size_t k = 0; k < regions.size(); ++k) {
-      // The check points integrate a residual only roughly.
-      const double net = 2 * modulus(regions[k].leak) + 0.5 * std::sqrt(regions[k].squares);
-      error = worse(error, at_walls + 1.5 * std::sqrt(channel_squares) + net / equation_.conductances[k]);
-      leak = worse(leak, equation_.conductances[k] < closed_conductance ? net : modulus(regions[k].leak));
-    }
-    estimate_.error = worse(estimate_.error, error);
-    for (std::size_t i = 0; i < problem_.walls.size(); ++i) {
-      const Edge& edge = problem_.boundary.edges()[i];
-      bodies[edge.body].uptake +=
-          problem_.walls[i].fixed || problem_.walls[i].data ? infinity : problem_.walls[i].reactivity * edge.length;
-    }
-    for (const BodySums& body : bodies) {
-      // The warmth that a leak builds up in a channel drives no more flux, and a weak wall takes in little of any
-      // error.
-      const double driven =
-          std::sqrt(body.squares) + diffusivity * (at_walls + 1.5 * std::sqrt(beside_squares) + 2 * leak);
-      estimate_.flux_error = worse(estimate_.flux_error, std::min(driven, 2 * body.uptake * error + body.quadrature));
-      sizes_[load].flux = worse(sizes_[load].flux, body.size);
-    }
+    modes_.balance(problem_, equation_, layout_, kernel_, load, scattered_);
+    judge(load, sum_panels(load, field));
   }
 
  private:
@@ -152,6 +88,11 @@ class Check {
     Complex leak;
     double squares = 0;
   };
+  struct Sums {
+    Vector<BodySums> bodies;
+    Vector<RegionSums> regions;
+    double beside_squares = 0, channel_squares = 0;  ///< of the warmth that leaks build up
+  };
   struct Sample {
     Complex value, residual, flux_density;
   };
@@ -171,6 +112,84 @@ class Check {
       std::copy(u.begin(), u.end(), &scattered_[starts[k]]);
       advance(0.25 / to_double(equation_.loads * problem_.walls.size()));
     });
+  }
+
+  Sums sum_panels(std::size_t load, const Field& field) {
+    const double diffusivity = problem_.options.diffusivity;
+    Sums all{Vector<BodySums>(problem_.boundary.bodies().size()),
+             Vector<RegionSums>(problem_.boundary.regions().size())};
+    std::vector<Complex> means(problem_.walls.size());
+    for (std::size_t p = 0; p < layout_.panels.size(); ++p) {
+      const Panel& panel = layout_.panels[p];
+      const std::size_t edge = layout_.checks[panel.first].edge;
+      PanelSums sums = examine_panel(load, panel, field);
+      if (stays_cold(panel)) sums.flux = sums.offset = sums.quadrature = 0;
+      const double beside = 0.5 * sums.worst_leak * panel.depth;
+      const double leaked = beside + channels_.resistance(p) * sums.worst_net * panel.depth;
+      // A value that is off all along a panel drives heat across the gap in front, or into the boundary layer.
+      const double layer = std::abs(equation_.alpha) * layout_.checks[panel.first + panel.count / 2].scale;
+      const double crossing =
+          modulus(sums.offset) * std::min(panel.narrowness + 2 * layer, channels_.absorption(panel) + 1);
+      const double miscounted =
+          diffusivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
+      RegionSums& region = all.regions[problem_.boundary.region(problem_.boundary.edges()[edge])];
+      region.leak += sums.leak;
+      region.squares += std::norm(sums.leak);
+      all.beside_squares += square(beside);
+      all.channel_squares += square(leaked);
+      means[edge] += sums.value / problem_.boundary.edges()[edge].length;
+      BodySums& body = all.bodies[problem_.boundary.edges()[edge].body];
+      body.squares += square(miscounted);
+      body.quadrature += sums.quadrature;
+      body.size += modulus(sums.flux);
+      if (equation_.wants_flux()) flux_[load][edge] += sums.flux;
+      // A panel is one of many in a sum of squares, hence the factors.
+      panel_errors_[p] =
+          worse(panel_errors_[p], worse(worse(between_points * sums.residual, 3 * leaked) / equation_.target,
+                                        3 * miscounted / equation_.flux_target));
+    }
+    for (const JumpEnd& jump : layout_.jumps) {
+      const Complex rise =
+          diffusivity * (wall_data(equation_, load, jump.other) - wall_data(equation_, load, jump.own));
+      if (equation_.wants_flux()) flux_[load][jump.own.edge] += jump.conductance * rise;
+      all.bodies[problem_.boundary.edges()[jump.own.edge].body].squares += std::norm(jump.doubt * rise);
+    }
+    for (const Complex mean : means) estimate_.field_size = worse(estimate_.field_size, modulus(mean));
+    // Check points outside every panel only add to the residual.
+    const std::size_t rest = layout_.panels.empty() ? 0 : layout_.panels.back().first + layout_.panels.back().count;
+    for (std::size_t i = rest; i < layout_.checks.size(); ++i) examine_point(load, i);
+    for (std::size_t i = 0; i < problem_.walls.size(); ++i) {
+      const Edge& edge = problem_.boundary.edges()[i];
+      all.bodies[edge.body].uptake +=
+          problem_.walls[i].fixed || problem_.walls[i].data ? infinity : problem_.walls[i].reactivity * edge.length;
+    }
+    return all;
+  }
+
+  void judge(std::size_t load, const Sums& all) {
+    const double at_walls = between_points * estimate_.residual + equation_.inner_accuracy();
+    const double varying = at_walls + 1.5 * std::sqrt(all.channel_squares);
+    double leak = 0, error = 0;
+    for (std::size_t k = 0; k < all.regions.size(); ++k) {
+      // The check points integrate a residual only roughly.
+      const double net = 2 * modulus(all.regions[k].leak) + 0.5 * std::sqrt(all.regions[k].squares);
+      // The net leak raises the temperature everywhere, in a tight room by a lot, unless its level is set afterwards.
+      error = worse(error, modes_.gain(k) < infinity
+                               ? (1 + modes_.gain(k)) * (varying + net * (1 + channels_.most_resistance())) +
+                                     unseen_ * modulus(modes_.level(load, k))
+                               : varying + net / equation_.conductances[k]);
+      leak = worse(leak, equation_.conductances[k] < closed_conductance ? net : modulus(all.regions[k].leak));
+    }
+    estimate_.error = worse(estimate_.error, error);
+    for (const BodySums& body : all.bodies) {
+      // A leak drives off no more than itself, whatever warmth it builds up in a channel; and a weak wall takes in
+      // little of any error.
+      const double driven = std::sqrt(body.squares) +
+                            problem_.options.diffusivity * (at_walls + 1.5 * std::sqrt(all.beside_squares) + 2 * leak);
+      estimate_.flux_error = worse(estimate_.flux_error,
+                                   std::min(driven, 2 * body.uptake * error + body.quadrature) + unseen_ * body.size);
+      sizes_[load].flux = worse(sizes_[load].flux, body.size);
+    }
   }
 
   /// Deep in a gap beside an absorbing wall, the flux is nothing. The fit's is its residual over the gap's width.
@@ -270,7 +289,8 @@ class Check {
   const Equation& equation_;
   const Layout& layout_;
   const Kernel& kernel_;
-  const ConstantModes& modes_;
+  ConstantModes& modes_;
+  double unseen_;  ///< the error of the balance of heat, which is a quadrature on the check points themselves
   Vector<Jet<Complex>> scattered_;
   FitEstimate estimate_;
   Vector<Sizes> sizes_;

@@ -28,25 +28,41 @@ class ConstantModes {
 
   std::vector<Complex> levels;  ///< for each load and region; empty if no region needs one
 
-  /// Sets the levels, so that the walls' residuals let no net heat into any region.
-  void balance(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel) {
+  /// Sets the levels of a load by Green's identity with the mode, given its fitted field at the check points, or 0.
+  /// That needs the field's values alone. Its gradient is off by little, but a weak region would magnify that.
+  void balance(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel,
+               std::size_t load, std::span<const Jet<Complex>> fitted = {}) {
     if (levels.empty()) return;
-    std::vector<Complex> uptakes(closed_.size());
-    for (const WallPoint& point : layout.checks) {
+    std::vector<Complex> supplies(closed_.size()), uptakes(closed_.size());
+    std::vector<double> sizes(closed_.size());
+    for (std::size_t i = 0; i < layout.checks.size(); ++i) {
+      const WallPoint& point = layout.checks[i];
       const std::size_t region = region_of(point);
       if (!closed_[region] || point.weight == 0) continue;
       const Condition condition(problem, point);
+      const Jet<Complex> own = mode(region, point.place);
       const double weight = point.weight / condition.weight;
-      uptakes[region] += weight * condition.row.apply(mode(region, point.place));
-      for (std::size_t load = 0; load < equation.loads; ++load) {
-        levels[load * closed_.size() + region] +=
-            weight * (condition.data_factor * wall_data(equation, load, point) -
-                      condition.row.apply(incident_at(equation, load, kernel, point.place)));
-      }
+      const Complex taken = weight * condition.row.apply(own);
+      uptakes[region] += own.value * taken;
+      sizes[region] += modulus(taken);
+      supplies[region] += weight * own.value *
+                              (condition.data_factor * wall_data(equation, load, point) -
+                               condition.row.apply(incident_at(equation, load, kernel, point.place))) -
+                          (fitted.empty() ? 0 : fitted[i].value * taken);
     }
-    for (std::size_t k = 0; k < levels.size(); ++k)
-      levels[k] = uptakes[k % closed_.size()] == 0.0 ? 0 : levels[k] / uptakes[k % closed_.size()];
+    gains_.assign(closed_.size(), infinity);
+    for (std::size_t k = 0; k < closed_.size(); ++k) {
+      if (uptakes[k] == 0.0) continue;
+      levels[load * closed_.size() + k] = supplies[k] / uptakes[k];
+      gains_[k] = sizes[k] / modulus(uptakes[k]);
+    }
   }
+
+  [[nodiscard]] Complex level(std::size_t load, std::size_t region) const {
+    return levels[load * closed_.size() + region];
+  }
+  /// The error of a region's level, over that of the field's values on its walls. Infinite if it has none.
+  [[nodiscard]] double gain(std::size_t region) const { return gains_.empty() ? infinity : gains_[region]; }
 
   [[nodiscard]] Jet<Complex> at(std::size_t load, const WallPoint& point) const {
     return levels.empty() ? Jet<Complex>() : in(region_of(point), load, point.place);
@@ -61,8 +77,7 @@ class ConstantModes {
   }
 
   [[nodiscard]] Jet<Complex> in(std::size_t region, std::size_t load, const Place& z) const {
-    return region == none || !closed_[region] ? Jet<Complex>()
-                                              : levels[load * closed_.size() + region] * mode(region, z);
+    return region == none || !closed_[region] ? Jet<Complex>() : level(load, region) * mode(region, z);
   }
 
   /// I0 and its gradient, from their power series.
@@ -81,6 +96,7 @@ class ConstantModes {
   const Boundary* boundary_ = nullptr;
   Complex alpha_squared_;
   std::vector<bool> closed_;
+  std::vector<double> gains_;
 };
 
 }  // namespace heatlightning::detail

@@ -144,7 +144,8 @@ inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Ex
   result.kernel = make_kernel(problem, equation, demand);
   const Basis basis(layout, *result.kernel);
   result.modes = ConstantModes(problem, equation);
-  result.modes.balance(problem, equation, layout, *result.kernel);
+  for (std::size_t load = 0; load < equation.loads; ++load)
+    result.modes.balance(problem, equation, layout, *result.kernel, load);
   System system(problem, equation, layout, basis, result.modes, advance);
   seconds.assembly = watch.lap();
   const Matrix coefficients =
@@ -155,7 +156,7 @@ inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Ex
   // Whatever magnifies a residual, and so has called for more digits, magnifies the errors of the series too.
   const double accuracy = std::min(equation.inner_accuracy(), inner_share * equation.target / demand.channel) *
                           std::exp(-demand.most_extra());
-  Check check(problem, equation, layout, *result.kernel, result.modes);
+  Check check(problem, equation, layout, *result.kernel, result.modes, demand.most_digits() - demand.most_extra());
   for (std::size_t load = 0; load < equation.loads; ++load) {
     const std::span<const Complex> x(coefficients.data() + load * layout.columns(), layout.columns());
     result.fields.emplace_back(basis, result.kernel, x, accuracy);
@@ -164,12 +165,6 @@ inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Ex
   result.flux = check.flux();
   result.sizes = check.sizes();
   result.estimate = check.estimate();
-  // The balance of heat is a quadrature on the check points, and so they cannot see its error.
-  const double unseen = result.modes.levels.empty() ? 0 : std::exp(demand.most_extra() - demand.most_digits() - 1);
-  for (const Complex level : result.modes.levels)
-    result.estimate.error = worse(result.estimate.error, check.estimate().error + unseen * modulus(level));
-  for (const Sizes& sizes : result.sizes)
-    result.estimate.flux_error = worse(result.estimate.flux_error, check.estimate().flux_error + unseen * sizes.flux);
   result.extra_digits = refine(layout, check.panel_errors(), extra_digits, result.excess(equation));
   result.diagnostics.s = equation.s;
   result.diagnostics.engine = Engine::poles;
