@@ -152,6 +152,7 @@ void run_engines(const Path& name) {
   Panel panel = blank("every call by both engines", 1e-7, 1e-2);
   unsigned too_low = survey("narrow features", 270 * shares_of_seeds, scenes::narrow_trial, panel, fresh);
   too_low += survey("shapes", 180 * shares_of_seeds, scenes::shape_trial, panel, fresh);
+  too_low += survey("walls switched off", 100 * shares_of_seeds, scenes::switched_trial, panel, fresh);
   conclude(name, panel, too_low);
 }
 

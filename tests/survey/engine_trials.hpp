@@ -49,8 +49,9 @@ inline void compare_engines(Case c, double least, double most_digits, const Call
   const double estimate = replies[0].estimate + replies[1].estimate;
   for (std::size_t i = 0; i < replies[0].values.size(); ++i) {
     const double a = replies[0].values[i], b = replies[1].values.at(i);
-    trial.judge(a == b ? 0 : std::abs(a - b), estimate, "value ", i, " of ", replies[0].values.size(), ": ", a, " +- ",
-                replies[0].estimate, " and ", b);
+    // A probe on a wall can round into the solid, and opposite infinities have no sum.
+    trial.judge(a == b || (std::isnan(a) && std::isnan(b)) ? 0 : std::abs(a - b), estimate, "value ", i, " of ",
+                replies[0].values.size(), ": ", a, " +- ", replies[0].estimate, " and ", b);
   }
 }
 
@@ -69,6 +70,32 @@ inline void shape_trial(unsigned seed, Trial& trial) {
                   : kind == 2 ? curved_case(own)
                               : share_case(own),
                   kind < 2 ? 1e-6 : 0, 4, calls[seed % calls.size()], dice, trial);
+}
+
+/// Just one edge, or the first body, has been held at 1 for a while. All else absorbs.
+inline Reply after_pulse(const Subject& s, const hl::Options& options, bool field) {
+  const hl::Dirichlet held{1.0, hl::TimeProfile::pulse(0, 0.6 * s.c.time)};
+  const auto walls = s.bodies() > 1 ? hl::BoundaryConditions().set(0, held) : hl::BoundaryConditions().set(0, 0, held);
+  const hl::HeatSolver solver(s.c.scene, walls, s.pose(options));
+  if (field) return s.field(solver, {});
+  const hl::Shares found = solver.capture({}, s.c.time);
+  Reply reply{found.fluxes(s.c.time), found.error_estimate()};
+  for (double& flux : reply.values) flux /= forcing(s.c.scene, walls, s.pose(options), {}).scales(s.c.time).flux;
+  return reply;
+}
+
+/// Where walls in contact had different values, the flux was infinite, and is finite again.
+inline void switched_trial(unsigned seed, Trial& trial) {
+  Dice dice(seed);
+  const auto own = static_cast<unsigned>(dice.index(100'000));
+  constexpr std::array<Call, 2> both{
+      {{"solve after pulses", [](const Subject& s, const hl::Options& o) { return after_pulse(s, o, true); }},
+       {"capture after pulses", [](const Subject& s, const hl::Options& o) { return after_pulse(s, o, false); }}}};
+  const std::size_t kind = seed / 2 % 4;
+  compare_engines(kind < 2    ? touching_case(own)
+                  : kind == 2 ? curved_case(10 * own + std::array{2U, 3U, 7U, 9U}[dice.index(4)])
+                              : traced_case(own),
+                  kind == 3 ? 1e-6 : 0, 4.5, both[seed % 2], dice, trial);
 }
 
 }  // namespace scenes

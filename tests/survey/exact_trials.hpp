@@ -65,11 +65,6 @@ class ExactTrial {
   }
 
   /// The units of the tolerance, for results that do not tell them.
-  [[nodiscard]] static hl::detail::Forcing forcing(const hl::Scene& scene, const hl::BoundaryConditions& walls,
-                                                   const hl::Options& own, const hl::InitialHeat& heat) {
-    return {std::make_shared<hl::detail::Problem>(hl::detail::Boundary::of(scene), walls, own), heat};
-  }
-
   template <class Result>
   Result noted(Result result) {
     trial_.converged = trial_.converged && result.converged();

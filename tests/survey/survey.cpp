@@ -18,9 +18,9 @@ void check_trials(void (*attempt)(unsigned, scenes::Trial&), const std::vector<u
 }  // namespace
 
 TEST_CASE("in rooms of rectangles every estimate covers the error", "[survey]") {
-  check_trials(scenes::RoomTrial::attempt,
-               {1501, 1502, 1503, 1505, 1507, 1508, 1510, 1511, 1513, 1515, 1516, 1518, 1519, 1520, 1522, 1523,
-                1524, 1525, 1528, 1530, 1533, 1534, 1535, 1537, 1539, 1540, 1541, 1543, 1544, 1545, 1546, 1547});
+  check_trials(scenes::RoomTrial::attempt, {1501, 1502, 1503, 1505, 1507, 1508, 1510, 1511, 1513, 1515,  1516, 1518,
+                                            1519, 1520, 1522, 1523, 1524, 1525, 1528, 1530, 1533, 1534,  1535, 1537,
+                                            1539, 1540, 1541, 1543, 1544, 1545, 1546, 1547, 1509, 100957});
 }
 
 TEST_CASE("with every kind of profile the estimate covers the error", "[survey]") {
@@ -34,8 +34,12 @@ TEST_CASE("for narrow escape and early tails the estimate covers the error", "[s
 }
 
 TEST_CASE("at windows, necks and pockets the engines agree, however the scene is posed", "[survey]") {
-  check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 556, 558, 559,
-                                      560, 562, 563, 567, 568, 569, 570, 571, 572, 574, 575, 576});
+  check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 556, 558, 559,   560,
+                                      562, 563, 567, 568, 569, 570, 571, 572, 574, 575, 576, 100206});
+}
+
+TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
+  check_trials(scenes::switched_trial, {0, 1, 2, 3, 4, 5, 6, 7});
 }
 
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {

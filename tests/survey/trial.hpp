@@ -59,6 +59,12 @@ inline std::function<bool(const hl::Progress&)> time_limit() {
   };
 }
 
+/// For the scales of the tolerance, which `Shares` does not give.
+inline hl::detail::Forcing forcing(const hl::Scene& scene, const hl::BoundaryConditions& walls,
+                                   const hl::Options& options, const hl::InitialHeat& heat) {
+  return {std::make_shared<hl::detail::Problem>(hl::detail::Boundary::of(scene), walls, options), heat};
+}
+
 inline const char* name_of(hl::Engine engine) {
   return engine == hl::Engine::poles ? "poles" : engine == hl::Engine::elements ? "elements" : "automatic";
 }
