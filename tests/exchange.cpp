@@ -90,3 +90,11 @@ TEST_CASE("what has no wall, or no way out, is heard by none", "[exchange]") {
   CHECK_REFUSED(heard(0, 3), "body 3");
   CHECK_REFUSED(hl::HeatSolver(scene, {.relative = true}).exchange(), "relative");
 }
+
+TEST_CASE("a square that all but absorbs hears itself to within the poles' estimate", "[exchange]") {
+  const hl::Exchange heard = hl::HeatSolver(rectangle(0, {1, 1}), hl::BoundaryConditions().set(0, hl::Robin{1e7}),
+                                            {.tolerance = 1e-3, .decay_rate = 1, .engine = hl::Engine::poles})
+                                 .exchange();
+  // Its wall is at 1e-7 of the supply, and loses some 7 times that over a length of 4.
+  CHECK_NEAR(heard(0, 0), 1 - 1.8e-7, heard.error_estimate() + 5e-8);
+}

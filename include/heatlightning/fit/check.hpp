@@ -28,11 +28,12 @@ struct Sizes {
 /// The heat that enters a wall per unit length and time. `data` is the wall's supply.
 ///
 /// On a partly absorbing wall both D du/dn and reactivity u - data give it; each is trusted where it is the
-/// better conditioned.
+/// better conditioned. The second magnifies a residual by the reactivity, so its share must fall faster than that
+/// grows.
 inline Complex flux_density(const Problem& problem, const WallPoint& point, const Jet<Complex>& u, Complex data) {
-  const double share = Condition(problem, point).row.value;
-  return share * problem.options.diffusivity * u.along(point.normal) +
-         (1 - share) * (problem.walls[point.edge].reactivity * u.value - data);
+  const double weak = square(1 - Condition(problem, point).row.value);
+  return (1 - weak) * problem.options.diffusivity * u.along(point.normal) +
+         weak * (problem.walls[point.edge].reactivity * u.value - data);
 }
 
 /// The error is a solution whose wall data is the residual, so the largest residual bounds it, but for three
