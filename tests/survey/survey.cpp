@@ -25,8 +25,8 @@ TEST_CASE("in rooms of rectangles every estimate covers the error", "[survey]") 
 
 TEST_CASE("with every kind of profile the estimate covers the error", "[survey]") {
   check_trials(scenes::ProfileTrial::attempt,
-               {801, 804, 806, 807, 808, 809, 810, 813, 814, 815, 816, 818, 819, 820, 822,
-                824, 825, 826, 827, 828, 829, 830, 831, 832, 833, 834, 835, 836, 837, 839});
+               {801, 804, 806, 807, 808, 809, 810, 813, 814, 815, 816, 818, 819, 820, 822,   824,
+                825, 826, 827, 828, 829, 830, 831, 832, 833, 834, 835, 836, 837, 839, 100436});
 }
 
 TEST_CASE("for narrow escape and early tails the estimate covers the error", "[survey]") {

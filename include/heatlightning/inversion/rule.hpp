@@ -115,7 +115,15 @@ class Rule {
     }
     std::sort(times_.begin(), times_.end());
     times_.erase(std::unique(times_.begin(), times_.end()), times_.end());
-    return std::min(shortest, main_lag_);
+    shortest = std::min(shortest, main_lag_);
+    // A time that stands for one break can fall into the sliver after another.
+    for (const Signal& signal : timing_->signals) {
+      std::erase_if(times_, [&](double time) {
+        return time > range.first && !signal.breaks(time).empty() &&
+               time - signal.breaks(time).back().time < 0.9 * shortest;
+      });
+    }
+    return shortest;
   }
 
   void fit(TimeRange range, double digits, int order) {
