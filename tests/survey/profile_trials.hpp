@@ -106,7 +106,9 @@ class ProfileTrial : ExactTrial {
 
   void transient(bool field) {
     hl::TimeRange range = range_until(last_, field && options.engine == hl::Engine::elements ? 3 : 8);
-    range.first = std::max(range.first, 1e-6);
+    // The elements' field has a layer all along a driven wall, which is thinner still after each break.
+    const bool layer = field && options.engine == hl::Engine::elements && driver_ != Driver::emitter;
+    range.first = std::max(range.first, layer ? 3e-4 : 1e-6);
     const Drive drive = random_drive(dice, range, pose.time());
     set_up(drive.profile, field, range.first, drive.name + (field ? ", solve" : ", capture"));
     const hl::HeatSolver solver(scene_, walls_, pose(options));

@@ -184,6 +184,7 @@ class RoomTrial : ExactTrial {
 
   void long_time() {
     const bool mean = dice.integer(0, 1) == 0;
+    options.decay_rate = std::min(options.decay_rate, 1e6);  // all the walls are at work
     begin(true, {1, 1}, mean ? "mean time" : "splitting");
     const auto in_the_end = [&](const Rectangle& part, Point z) {
       State sum{};

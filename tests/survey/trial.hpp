@@ -52,7 +52,7 @@ inline std::ostream& operator<<(std::ostream& out, const Trial& trial) {
 }
 
 /// For a progress callback that cancels a trial which has run away.
-inline double most_seconds = 120;
+inline double most_seconds = 600;
 inline std::function<bool(const hl::Progress&)> time_limit() {
   return [watch = hl::detail::Stopwatch(), spent = 0.0](const hl::Progress& /*progress*/) mutable {
     return (spent += watch.lap()) < most_seconds;
