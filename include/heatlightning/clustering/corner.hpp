@@ -23,10 +23,7 @@ struct Wedge {
   Wedge(const Problem& problem, const Demand& demand, std::size_t index) {
     const std::size_t before = problem.boundary.edges()[index].previous;
     // Positions along an edge cannot resolve the length over which such a wall differs from a fixed one.
-    const auto held = [&](std::size_t i) {
-      return problem.walls[i].fixed ||
-             problem.walls[i].reactivity * problem.boundary.edges()[i].length > 1e13 * problem.options.diffusivity;
-    };
+    const auto held = [&](std::size_t i) { return problem.biot_number(i) > 1e13; };
     for (const std::size_t i : {before, index}) {
       const Edge& edge = problem.boundary.edges()[i];
       if (!held(i)) absorption = std::max(absorption, problem.walls[i].reactivity / problem.options.diffusivity);

@@ -20,6 +20,12 @@ struct ExtraDigits {
   }
 };
 
+inline double most_of(const Vector<ExtraDigits>& boosts) {
+  double most = 0;
+  for (const ExtraDigits& boost : boosts) most = std::max(most, boost.digits);
+  return most;
+}
+
 /// How the data behaves on one edge.
 struct Drive {
   bool driven = false;  ///< it is not 0
@@ -57,11 +63,7 @@ struct Demand {
   double channel = 1;      ///< about how many times longer than wide the narrowest is
   double field_share = 1;  ///< of the accuracy that the fit has, the share that its field needs
 
-  [[nodiscard]] double most_extra() const {
-    double most = 0;
-    for (const ExtraDigits& boost : extra_digits) most = std::max(most, boost.digits);
-    return most;
-  }
+  [[nodiscard]] double most_extra() const { return most_of(extra_digits); }
 
   [[nodiscard]] double most_digits() const {
     double most = 0;

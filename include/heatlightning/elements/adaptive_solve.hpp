@@ -103,7 +103,8 @@ class AdaptiveSolve {
       now->estimates.push_back(std::move(field));
     }
     for (const Estimate& estimate : now->estimates)
-      now->hidden_error = worse(now->hidden_error, estimate.cancelling + estimate.rounding + refinement.floor);
+      now->hidden_error =
+          worse(now->hidden_error, estimate.cancelling + estimate.rounding + refinement.budget.truncation());
     now->solver_error = high->error;
     low->snapshots = high->snapshots = {};
     if (!query_.sampled()) low->models = {};

@@ -16,10 +16,7 @@ inline bool wall_changes(const Problem& problem, std::size_t index) {
 }
 
 /// A wall that takes in far more than diffuses along it is as good as fixed.
-inline bool acts_fixed(const Problem& problem, std::size_t index) {
-  return problem.walls[index].fixed ||
-         problem.walls[index].reactivity * problem.boundary.edges()[index].length > 30 * problem.options.diffusivity;
-}
+inline bool acts_fixed(const Problem& problem, std::size_t index) { return problem.biot_number(index) > 30; }
 
 /// The leading power of the distance at the start of an edge, in the solution or in the field of one body. It is pi
 /// over the angle, or half that where a fixed value ends.

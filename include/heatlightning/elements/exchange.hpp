@@ -21,7 +21,7 @@ class Uptakes {
     const ShiftedSolver solver(assembly, 0, query.problem().options.threads, alone(),
                                [&](double share) { advance(share / 2); });
     seconds.factorisation += watch.lap();
-    exact_level = solver.exact_level();
+    rounding.exact_level = solver.rounding().exact_level;
     SparseColumns columns = wall_columns(query, assembly);
     VectorPair all(assembly.size());
     for (const auto& [row, column, value] : columns.entries) {
@@ -53,7 +53,7 @@ class Uptakes {
   Vector<Vector<Entry>> rows;  ///< for each load, by the body; with what its own walls give off as a negative flux
   /// Random sums of the solutions, and of the adjoints, that stand for all.
   Vector<VectorPair> snapshots;
-  std::vector<bool> exact_level;
+  SolverRounding rounding;
 
   /// With one entry for each body.
   static Vector<Entry> merged(const Vector<Entry>& parts) {
@@ -154,8 +154,7 @@ class ElementExchange final : public Response {
       Uptakes &low = levels[coarse].value(), &high = levels[fine].value();
       Estimate& estimate = estimates.emplace_back(space.elements().size());
       for (std::size_t i = 0; i < high.snapshots.size(); ++i)
-        add_indicators(problem, assemblies[fine], 0, low.snapshots[i], high.snapshots[i], high.exact_level, {},
-                       estimate);
+        add_indicators(problem, assemblies[fine], 0, low.snapshots[i], high.snapshots[i], high.rounding, estimate);
       rows = std::move(high.rows);
       std::vector<double> differences(rows.size());
       for (std::size_t k = 0; k < rows.size(); ++k) {

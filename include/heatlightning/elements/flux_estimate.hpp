@@ -52,21 +52,19 @@ inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const Flu
 }
 
 /// Raises the indicators, the rounding and what can cancel to those of a solution and an adjoint at s, in both spaces.
-/// `exact_level` and `channel_error` are the solver's.
 inline void add_indicators(const Problem& problem, const Assembly& assembly, double s, const VectorPair& low,
-                           const VectorPair& high, const std::vector<bool>& exact_level,
-                           std::optional<double> channel_error, Estimate& estimate) {
+                           const VectorPair& high, const SolverRounding& solver, Estimate& estimate) {
   const ElementList& elements = assembly.space().elements();
   const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
   const std::vector<bool> infinite = assembly.outputs().infinite();
-  std::vector<double> own(elements.size()), in_channels(channel_error ? elements.size() : 0);
+  std::vector<double> own(elements.size()), in_channels(solver.channel_error ? elements.size() : 0);
   parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
     if (infinite[nearby[e]] && elements[e].aspect() > 100) return;  // a jump across a cusp
     const ElementEnergies energies(assembly, e, s, low, high);
     own[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
-    if (channel_error && elements[e].aspect() > ThinElements::thin_above) {
+    if (solver.channel_error && elements[e].aspect() > ThinElements::thin_above) {
       const Pair varying = ElementEnergies(assembly, e, s, low, high, high[assembly.unknowns(e)[0]]).whole;
-      in_channels[e] = *channel_error * std::sqrt(std::abs(varying[0])) * std::sqrt(std::abs(varying[1]));
+      in_channels[e] = *solver.channel_error * std::sqrt(std::abs(varying[0])) * std::sqrt(std::abs(varying[1]));
     }
     if (own[e] <= estimate.indicators[e]) return;
     estimate.indicators[e] = own[e];
@@ -79,10 +77,10 @@ inline void add_indicators(const Problem& problem, const Assembly& assembly, dou
   for (std::size_t e = 0; e < elements.size(); ++e) {
     bounds[nearby[e]] += own[e];
     // The stiffness of a constant is 0 only to within rounding.
-    const double aspect = std::min(elements[e].aspect(), channel_error ? ThinElements::thin_above : infinity);
+    const double aspect = std::min(elements[e].aspect(), solver.channel_error ? ThinElements::thin_above : infinity);
     const Pair value = high[assembly.unknowns(e)[0]];
-    if (!exact_level[e]) level = Pair{};
-    if (exact_level[e] && elements.tree().starts_part(e)) level = value;
+    if (!solver.exact_level[e]) level = Pair{};
+    if (solver.exact_level[e] && elements.tree().starts_part(e)) level = value;
     rounding += aspect * std::abs((value - level)[0] * (value - level)[1]);
   }
   // Errors of opposite signs can hide in a difference, so this share of their bound is added to it.
@@ -100,7 +98,7 @@ inline Estimate estimate_fluxes(const Query& query, const Functionals& functiona
   Estimate estimate(assembly.space().elements().size());
   for (std::size_t i = 0; i < functionals.proxies.size(); ++i) {
     add_indicators(query.problem(), assembly, functionals.proxies[i].s, low->snapshots[i], high.snapshots[i],
-                   high.exact_level, high.channel_error, estimate);
+                   high.rounding, estimate);
   }
   for (const LoadWeights& weights : functionals.fluxes)
     estimate.error = worse(estimate.error, implied_error(query, assembly.outputs(), weights, high.fluxes, low->fluxes));

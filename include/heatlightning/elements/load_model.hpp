@@ -93,8 +93,7 @@ struct LoadModel {
         add_multiple(values.data(), whole[i][k], uptakes[k].data(), others.size());
       }
       values.back() = std::accumulate(values.begin(), values.end(), 0.0);
-      // Where the heat has hardly arrived, the model is mostly ripple, which dies slowly and can stand still for a
-      // while.
+      // Where the heat has hardly arrived, the model is mostly ripple, which dies slowly and can seem to stand still.
       for (std::size_t k = 0; k < sums.size(); ++k) {
         const double ripple = sums[k] > 0 ? std::min(1.0, 10 * sums[k] / std::abs(values[k])) : 0;
         most = worse(most, (1 + 6 * ripple) * sums[k]);

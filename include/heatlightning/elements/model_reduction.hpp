@@ -39,7 +39,6 @@ class ModelReduction {
     Stopwatch watch;
     const ShiftedSolver solver(assembly, task.functionals.shift, task.query.problem().options.threads, task.team,
                                [&](double share) { advance(share / 2); });
-    exact_level = solver.exact_level();
 
     seconds.factorisation = watch.lap();
     std::vector<std::size_t> columns = task.sides.loads();
@@ -50,7 +49,7 @@ class ModelReduction {
     }
     // The fluxes rest on those of the coarser space, but the field does not.
     if (coarser_ != nullptr) error = worse(error, flux_error_ + coarser_->flux_error_);
-    channel_error = solver.channel_error();
+    rounding = solver.rounding();
     coarser_ = nullptr;
     seconds.assembly = watch.lap();
   }
@@ -70,9 +69,8 @@ class ModelReduction {
   Vector<LoadModel> models;  ///< of each load
   /// For each proxy, the solution and an adjoint, in which each output's walls are held at a value of their own.
   Vector<VectorPair> snapshots;
-  std::vector<bool> exact_level;        ///< for each element, as the solver has it
-  std::optional<double> channel_error;  ///< the same
-  double error = 0;                     ///< from stopping the recurrences
+  SolverRounding rounding;
+  double error = 0;  ///< from stopping the recurrences
 
   StageTimes seconds;
 

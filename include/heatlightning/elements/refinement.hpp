@@ -23,14 +23,14 @@ class Refinement {
   Refinement(const Query& query, DiffusionLengths lengths, const Cores& cores)
       : budget(query),
         origins(query, lengths),
-        floor(budget.truncation()),
+
         query_(query),
         reporter_(std::in_place, query.problem().options, 0, 1),
         mesh_(query.problem(), first_mesh(query, origins, cores, [this] { reporter_->poll(); }), first_degree()) {}
 
   const ErrorBudget budget;
   const Origins origins;
-  const double floor;  ///< of the error, on any mesh
+
   StageTimes seconds;
 
   [[nodiscard]] Space space() const { return mesh_.space(); }
@@ -127,7 +127,7 @@ class Refinement {
   void judge(const Vector<Estimate>& estimates, MeshSolution& now) const {
     now.error = -1;
     for (const Estimate& estimate : estimates) {
-      const double error = worse(estimate.error + estimate.rounding + floor, 0);
+      const double error = worse(estimate.error + estimate.rounding + budget.truncation(), 0);
       if (error <= now.error) continue;
       now.error = error;
       now.worst = static_cast<std::size_t>(std::max_element(estimate.indicators.begin(), estimate.indicators.end()) -
@@ -139,7 +139,7 @@ class Refinement {
   bool mark(const Vector<Estimate>& estimates, double solver_error) {
     bool missed = false;
     for (const Estimate& estimate : estimates) {
-      const double others = solver_error + estimate.rounding + floor + budget.contour();
+      const double others = solver_error + estimate.rounding + budget.truncation() + budget.contour();
       const double allowed = budget.whole - std::min(budget.whole / 2, others);
       if (!(estimate.error > std::max(allowed, estimate.rounding / 2))) continue;
       mesh_.mark(estimate, aim_margin * allowed / estimate.error);

@@ -8,6 +8,14 @@
 
 namespace heatlightning::detail {
 
+/// What a solver has done about rounding.
+struct SolverRounding {
+  std::vector<bool> exact_level;  ///< for each element, whether the level of its region is kept exact
+  /// If `solve` undoes the rounding of thin elements, which `products` never does: what is left of it in any solution
+  /// so far, over its size.
+  std::optional<double> channel_error{};
+};
+
 /// Where little leaves a region, its matrix A is all but singular: A 1 = w is lost in the rounding of the stiffness. So
 /// one vertex is grounded, which gives a sound matrix G. With x = G^-1 f, the solution is x + c (1 - G^-1 w), and the
 /// balance of heat, w . solution = 1 . f, gives c from numbers that have no such rounding.
@@ -49,18 +57,12 @@ class ShiftedSolver {
     }
   }
 
-  /// If `solve` undoes the rounding of thin elements, which `products` never does: what is left of it in any solution
-  /// so
-  /// far, over its size.
-  [[nodiscard]] std::optional<double> channel_error() const {
-    return thin_.matter() ? std::optional(unsettled_ + thin_.rounding()) : std::nullopt;
-  }
-
-  /// For each element, whether the level of its region is kept exact.
-  [[nodiscard]] std::vector<bool> exact_level() const {
-    std::vector<bool> all(assembly_.space().elements().size());
-    for (std::size_t e = 0; e < all.size() && regions_ > 0; ++e) all[e] = region_[assembly_.unknowns(e)[0]] > 0;
-    return all;
+  [[nodiscard]] SolverRounding rounding() const {
+    SolverRounding own{std::vector<bool>(assembly_.space().elements().size())};
+    for (std::size_t e = 0; e < own.exact_level.size() && regions_ > 0; ++e)
+      own.exact_level[e] = region_[assembly_.unknowns(e)[0]] > 0;
+    if (thin_.matter()) own.channel_error = unsettled_ + thin_.rounding();
+    return own;
   }
 
  private:
@@ -137,7 +139,7 @@ class ShiftedSolver {
       for (const Unknown i : assembly_.unknowns(e).first(3)) ones[i][0] = region_[i] > 0 ? 1 : 0;
     }
     assembly_.multiply_by_mass(assembly_.mass_factor(shift), ones, leaks);
-    const std::vector<bool> exact = exact_level();
+    const std::vector<bool> exact = rounding().exact_level;
     assembly_.add_wall_load([&](const WallSide& side) { return exact[side.element] ? assembly_.conductance(side) : 0; },
                             leaks, 0);
     VectorPair responses = leaks;

@@ -100,8 +100,7 @@ class SlowestMode final : public Response {
         for (Pair& entry : *pair) entry = Pair{} + entry[1] * std::sqrt((1 - shift / rate) / energy[1]);
       }
       Estimate& estimate = estimates.emplace_back(space.elements().size());
-      add_indicators(problem, assemblies[fine], 0, low, own, solvers[fine]->exact_level(),
-                     solvers[fine]->channel_error(), estimate);
+      add_indicators(problem, assemblies[fine], 0, low, own, solvers[fine]->rounding(), estimate);
       estimate.error = gap / least * (1 - shift / rate);
     }
 

@@ -28,11 +28,9 @@ struct AdaptiveFit {
       if (fits == 0 || gain > 1) best = std::move(next);
       stalls = gain > 1.5 ? 0 : stalls + 1;
       // A fit that cannot get the heat through a neck leaves its residual elsewhere, so digits there gain little.
-      if (gain < 3 && !problem.walls.empty()) {
-        double most = 0;
-        for (const ExtraDigits& own : extra_digits) most = std::max(most, own.digits);
-        extra_digits.push_back({problem.boundary.box().centre(), problem.boundary.box().radius(), most + 1});
-      }
+      if (gain < 3 && !problem.walls.empty())
+        extra_digits.push_back(
+            {problem.boundary.box().centre(), problem.boundary.box().radius(), most_of(extra_digits) + 1});
     } catch (const OverBudget&) {
       if (fits == 0) {
         throw OverLimit(

@@ -56,9 +56,7 @@ inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
   for (const Region& region : boundary.regions())
     sums.push_back(region.area < infinity ? std::norm(alpha) * region.area : 1);
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
-    const Wall& wall = problem.walls[i];
-    sums[boundary.region(boundary.edges()[i])] +=
-        wall.fixed ? 0.3 : wall.reactivity * boundary.edges()[i].length / problem.options.diffusivity;
+    sums[boundary.region(boundary.edges()[i])] += problem.walls[i].fixed ? 0.3 : problem.biot_number(i);
   }
   // A steady state where nothing absorbs is fitted only up to its level.
   for (double& sum : sums) sum = sum > 0 ? std::min(sum, 1.0) : 1;

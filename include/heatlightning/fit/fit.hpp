@@ -42,10 +42,7 @@ struct Fit {
 
 /// Heat does not get far along a wall that takes it in.
 inline Narrowness channels_of(const Problem& problem) {
-  return narrowness(problem.boundary, [&](std::size_t i) {
-    return !problem.walls[i].fixed &&
-           problem.walls[i].reactivity * problem.boundary.edges()[i].length < problem.options.diffusivity;
-  });
+  return narrowness(problem.boundary, [&](std::size_t i) { return problem.biot_number(i) < 1; });
 }
 
 inline Demand demand_of(const Problem& problem, const Equation& equation, Vector<ExtraDigits> extra_digits) {

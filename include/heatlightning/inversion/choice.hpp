@@ -13,10 +13,8 @@ inline double inversion_error(const Contour& contour, int order) {
     // Fitted weights have errors that swing twice between neighbouring nodes, so need the closer look; and so they do
     // down to the slowest node.
     const double slowest = std::clamp(std::abs(contour.nodes[0]) * t / 2, 1e-4, 1.0), step = single ? 0.25 : 0.06;
-    std::vector<double> rates{0};
-    for (double v = step; rates.back() < 400; v += step) rates.push_back(slowest * (std::cosh(v) - 1));
     const std::vector<Complex> weights = contour.weights(t);
-    for (const Mode& mode : modes_of(rates, order)) {
+    for (const Mode& mode : modes_of(spaced_rates(slowest, 400, step), order)) {
       const double got = t * weighted_sum(weights, [&](std::size_t j) { return mode.transform(contour.nodes[j] * t); });
       worst = worse(worst, mode.weight * std::abs(got - mode.at(1)));
     }

@@ -19,9 +19,7 @@ inline std::vector<double> sample_rates(std::span<const Complex> nodes, double s
     lowest = std::min(lowest, std::abs(s) * last / 2);
     highest = std::max(highest, std::abs(s) * last);
   }
-  // They crowd towards 0, as Chebyshev points do, or the error would peak between the first two.
-  std::vector<double> rates{0};
-  for (double v = step / 4; rates.back() < 30 * highest; v += step / 4) rates.push_back(lowest * (std::cosh(v) - 1));
+  std::vector<double> rates = spaced_rates(lowest, 30 * highest, step / 4);
   rates.push_back(1e4 * highest);
   return rates;
 }

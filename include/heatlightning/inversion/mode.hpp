@@ -27,6 +27,14 @@ struct Mode {
   }
 };
 
+/// From 0 to past `highest`, a factor of about exp(`step`) apart. Below `lowest` they crowd towards 0, as Chebyshev
+/// points do, or an error would peak between the first two.
+inline std::vector<double> spaced_rates(double lowest, double highest, double step) {
+  std::vector<double> rates{0};
+  for (double v = step; rates.back() < highest; v += step) rates.push_back(lowest * (std::cosh(v) - 1));
+  return rates;
+}
+
 /// The modes of a solution whose cumulative flux has a pole of this `order` at s = 0. The unit of time is about that
 /// at which they are wanted.
 ///

@@ -58,6 +58,10 @@ struct Problem {
     return value;
   }
 
+  /// An edge's reactivity times its length, over D: what it takes in, over what diffuses along it. Infinite if it is
+  /// fixed.
+  [[nodiscard]] double biot_number(std::size_t edge) const { return biot_number(walls[edge], edge); }
+
   /// For each region, whether one of its walls does.
   [[nodiscard]] std::vector<bool> absorbs() const {
     std::vector<bool> regions(boundary.regions().size());
@@ -123,10 +127,13 @@ struct Problem {
  private:
   /// Data is looked at this many times an edge at least. A narrower spike can go unseen.
   static constexpr std::size_t probes = 512;
-  /// A wall whose reactivity times its length is more than this times D differs from a fixed one by 1e-10 at most: at
-  /// its
-  /// very ends, or at the shortest time that can be asked for.
+  /// Past this Biot number a wall differs from a fixed one by 1e-10 at most: at its very ends, or at the shortest time
+  /// that can be asked for.
   static constexpr double as_good_as_fixed = 1e20;
+
+  [[nodiscard]] double biot_number(const Wall& wall, std::size_t edge) const {
+    return wall.fixed ? infinity : wall.reactivity * boundary.edges()[edge].length / options.diffusivity;
+  }
 
   [[nodiscard]] Vector<Wall> walls_of(const BoundaryConditions& conditions) const {
     Vector<Wall> each(boundary.edges().size());
@@ -141,7 +148,7 @@ struct Problem {
     // Edges that share their data go on doing so.
     Wall given, held;
     for (std::size_t i = 0; i < each.size(); ++i) {
-      if (!(each[i].reactivity * boundary.edges()[i].length > as_good_as_fixed * options.diffusivity)) continue;
+      if (each[i].fixed || !(biot_number(each[i], i) > as_good_as_fixed)) continue;
       if (each[i].data != given.data) held = (given = each[i]).held();
       each[i] = held;
     }

@@ -41,8 +41,7 @@ struct Waveform {
   bool operator==(const Waveform& other) const { return knots == other.knots && terms == other.terms; }
 
   /// Whether a contour inverts it as it stands: it is a step, a ramp and decays, all from t = 0, that grow no faster
-  /// than
-  /// t. Three of them could cancel to a higher power.
+  /// than t. Three of them could cancel to a higher power.
   [[nodiscard]] bool plain() const {
     const auto decays = [](const Term& term) { return term.time == 0 && !term.transform && term.rate.imag() == 0; };
     if ((!knots.empty() && knots.back().time != 0) || !std::all_of(terms.begin(), terms.end(), decays)) return false;
