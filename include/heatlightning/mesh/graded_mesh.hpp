@@ -38,6 +38,12 @@ class GradedMesh {
         Vertex& own = vertices_[vertex(end)];
         if (own.corner != none)
           own.size = std::min(own.size, corner_size * triangles_.length(h) / sharpness[own.corner]);
+        // From afar, a bend is a corner.
+        if (const Edge* curve = triangles_.curve(h)) {
+          const auto [from, to] = triangles_.positions(h);
+          own.size =
+              std::min(own.size, corner_size * triangles_.length(h) / modulus(curve->normal(from) - curve->normal(to)));
+        }
       }
     }
     refine();
@@ -203,7 +209,19 @@ class GradedMesh {
     return {};
   }
 
+  /// As far from the nearer end, on the other wall that ends there. In a cusp that bends, the outer wall's chord hides
+  /// the inner wall until it is cut.
+  [[nodiscard]] Cut on_other_wall(const Cut& cut) const {
+    const bool first = cut.fraction <= 0.5;
+    const std::size_t other = first ? Delaunay::previous(cut.side) : Delaunay::next(cut.side);
+    if (!triangles_.curve(cut.side) || !triangles_.curve(other)) return {};
+    const double share =
+        (first ? cut.fraction : 1 - cut.fraction) * triangles_.length(cut.side) / triangles_.length(other);
+    return {other, first ? 1 - share : share};
+  }
+
   bool insert(const Cut& cut) {
+    if (cut.side == none) return false;
     const std::array ends{vertex(cut.side), vertex(Delaunay::next(cut.side))};
     const double shortest = std::min(cut.fraction, 1 - cut.fraction) * triangles_.length(cut.side);
     if (!(shortest > 256 * epsilon * modulus(start(cut.side))) || !triangles_.split(cut.side, cut.fraction))
@@ -224,7 +242,7 @@ class GradedMesh {
     for (std::size_t i = 0; i < due.size() && !full(); ++i) {
       const std::size_t t = due[i];
       const Cut cut = remedy(t, stage);
-      if (cut.side == none || !insert(cut)) continue;
+      if (cut.side == none || !(insert(cut) || insert(on_other_wall(cut)))) continue;
       due.push_back(t);
       // A cut in a channel goes across to the other wall at once, before that is cut somewhere else; and no curve is
       // left outside its triangle, where a later vertex could fall into the solid.
