@@ -106,6 +106,12 @@ class Functionals : public FunctionalSet {
     return all;
   }
 
+  /// The error of the fluxes over their recent change. With no bands, that into such a wall settles only like 1 /
+  /// steps.
+  [[nodiscard]] double flux_caution(std::size_t steps) const {
+    return rule && query_.wants_field() && holds_a_wall() ? std::max(1.0, to_double(steps) / 2) : 1;
+  }
+
   /// Makes those of a stationary query, whose scales may depend on its answer.
   void scale_by(const WallSizes& sizes) {
     const Loads& loads = *query_.loads;

@@ -186,8 +186,9 @@ class ModelReduction {
                          : own.steps() <= least_steps + 1                                       ? 1.5
                          : functionals.rule->shortest_lag() >= task.query.transient->range.last ? 0.7
                                                                                                 : 1;
-    return {share * own.flux_change(functionals.nodes, weights_of(functionals.fluxes),
-                                    task.query.outputs == Outputs::fluxes_and_total, reference(load, own)),
+    return {share * functionals.flux_caution(own.steps()) *
+                own.flux_change(functionals.nodes, weights_of(functionals.fluxes),
+                                task.query.outputs == Outputs::fluxes_and_total, reference(load, own)),
             share * 0.5 * own.field_change(functionals.nodes, weights_of(functionals.fields))};
   }
 

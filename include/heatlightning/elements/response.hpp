@@ -69,14 +69,8 @@ class ElementResponse final : public Response {
                                                    solution_->locator, level(coarse), level(fine))
                                          .error);
     }
-    // The models were judged at a few times, and one soon after a break may need more steps.
-    double unsettled = 0;
-    for (std::size_t load = 0; load < own.loads.size() && !now.fields.empty(); ++load) {
-      const LoadModel& model = level(fine).models[load];
-      if (model.steps() > 0) unsettled += 0.5 * model.field_change(functionals_.nodes, {&now.fields[0][load], 1});
-    }
     own.error = solution_->size * own.error + difference + solution_->hidden_error +
-                std::max(unsettled, solution_->solver_error) + floor_;
+                std::max(unsettled(now), solution_->solver_error) + floor_;
     return own;
   }
 
@@ -92,6 +86,21 @@ class ElementResponse final : public Response {
   }
 
  private:
+  /// The models were judged at a few times, and one soon after a break may need more steps. Bands have them to spare.
+  [[nodiscard]] double unsettled(const FunctionalSet& now) const {
+    double fields = 0, fluxes = 0;
+    for (std::size_t load = 0; load < query_.loads->size(); ++load) {
+      const LoadModel &low = level(coarse).models[load], &high = level(fine).models[load];
+      if (high.steps() == 0) continue;
+      if (!now.fields.empty()) fields += 0.5 * high.field_change(functionals_.nodes, {&now.fields[0][load], 1});
+      const LoadModel& longer = low.steps() > high.steps() ? low : high;
+      if (!now.fluxes.empty() && !banded_)
+        fluxes += functionals_.flux_caution(longer.steps()) *
+                  longer.flux_change(functionals_.nodes, {&now.fluxes[0][load], 1}, false, nullptr);
+    }
+    return worse(fields, fluxes);
+  }
+
   [[nodiscard]] bool mixed() const { return !query_.transient && query_.loads->together(); }
   /// The first load of a column, and the end of its loads.
   [[nodiscard]] std::pair<std::size_t, std::size_t> loads_in(std::size_t column) const {
@@ -108,6 +117,7 @@ class ElementResponse final : public Response {
   std::shared_ptr<const ElementSolution> solution_;
   std::optional<ElementField> field_;
   double floor_ = 0;
+  bool banded_ = !functionals_.bands().empty();
 };
 
 }  // namespace heatlightning::detail
