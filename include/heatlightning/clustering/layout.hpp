@@ -138,6 +138,7 @@ struct Panel {
   double narrowness = 0;      ///< its points' scale, over the gap to the facing wall
   double depth = 1;           ///< in a corner, the e-folds of distance over which a leak here builds up a temperature
   std::size_t facing = none;  ///< in a narrow gap, the first of the layout's points that face its own
+  double beyond = 0;          ///< next to a vertex: the flux that is closer still, over that of its last point
   bool jumps = false;         ///< it is in a cusp, and the facing wall has another value
 };
 

@@ -99,7 +99,8 @@ class WallPointPlacer {
     for (const double at : plan_.collocation) rows_.push_back(std::abs(at - x));
     const double digits = corner.digits() + flux_margin;
     const double depth = std::max(1.0, corner.depth() - (corner.across_cusp() ? std::numbers::ln2 : 0));
-    add_jump(corner, x == 0, zone(corner) * std::exp(-depth));
+    const bool jumps = local_scales_.demand().drives[x == 0 ? index_ : local_scales_.edge().next].jumps;
+    if (jumps) add_jump(corner, x == 0, zone(corner) * std::exp(-depth));
     for (double from = 0; from < depth;) {
       // In log r the nearest singularity is at least 1 before the zone, so the panels can grow geometrically.
       double width = std::min(1.5 * (from + 1), depth - from);
@@ -125,14 +126,16 @@ class WallPointPlacer {
           layout_.facing.push_back(local_scales_.across_cusp(x == 0, own));
       }
       from += width;
+      if (from >= depth && !jumps)
+        panel.beyond = 1 / (corner.leading_power() * width * gauss(panel.count).weights.back());
     }
   }
 
-  /// At one end, if the value jumps there. The check points stop at a distance `innermost` from it.
+  /// At an end where the value jumps. The check points stop at a distance `innermost` from it.
   void add_jump(const Corner& corner, bool at_start, double innermost) {
     const Vector<Edge>& edges = problem_.boundary.edges();
     const std::size_t after = at_start ? index_ : edges[index_].next, before = edges[after].previous;
-    if (!local_scales_.demand().drives[after].jumps) return;
+
     JumpEnd& jump = layout_.jumps.emplace_back();
     jump.own = {{edges[after].start}, 0, index_};
     jump.other = {{edges[after].start}, 0, at_start ? before : after};

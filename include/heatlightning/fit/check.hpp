@@ -272,6 +272,7 @@ class Check {
         if (equation_.wants_flux()) density = across_gap(load, field, point, other, density, panel.jumps);
       }
       sums.flux += point.weight * density;
+      if (k + 1 == panel.count) sums.quadrature = 1.5 * panel.beyond * point.weight * modulus(density);
       sums.offset += point.weight / point.scale * offset;
       sums.worst_net = worse(sums.worst_net, modulus(net += point.weight / point.scale * leak));
       sums.worst_leak = worse(sums.worst_leak, modulus(sums.leak));
@@ -282,7 +283,7 @@ class Check {
     // A tail no larger than the residual's slope is noise, which is counted apart.
     const double n = to_double(panel.count);
     const double tail = rule.unresolved(integrand) - 2 * n * problem_.options.diffusivity * sums.residual;
-    if (tail > 0) sums.quadrature = std::min(tail, peak * std::pow(tail / peak, 2 * n / (n - 2)));
+    if (tail > 0) sums.quadrature += std::min(tail, peak * std::pow(tail / peak, 2 * n / (n - 2)));
     return sums;
   }
 
