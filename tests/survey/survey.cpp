@@ -25,8 +25,8 @@ TEST_CASE("in rooms of rectangles every estimate covers the error", "[survey]") 
 
 TEST_CASE("with every kind of profile the estimate covers the error", "[survey]") {
   check_trials(scenes::ProfileTrial::attempt,
-               {801, 804, 806, 807, 808, 809, 810, 813, 814, 815, 816, 818, 819, 820, 822,   824,
-                825, 826, 827, 828, 829, 830, 831, 832, 833, 834, 835, 836, 837, 839, 100436});
+               {801, 804, 806, 807, 808, 809, 810, 813, 814, 815, 816, 818, 819, 820,    822,    824,   825,
+                826, 827, 828, 829, 830, 831, 832, 833, 834, 835, 836, 837, 839, 100436, 210085, 210181});
 }
 
 TEST_CASE("for narrow escape and early tails the estimate covers the error", "[survey]") {
@@ -43,6 +43,6 @@ TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
 }
 
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
-  check_trials(scenes::shape_trial,
-               {720, 725, 726, 728, 729, 730, 734, 737, 747, 749, 751, 752, 100005, 100283, 200008});
+  check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 734, 737, 747, 749, 751, 752, 100005, 100283, 200008,
+                                     210087, 210095, 210288});
 }

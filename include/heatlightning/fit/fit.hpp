@@ -162,6 +162,10 @@ inline Fit fit(const Problem& problem, const Equation& equation, const Vector<Ex
   result.flux = check.flux();
   result.sizes = check.sizes();
   result.estimate = check.estimate();
+  // Large coefficients that cancel on the walls do not where the kernel's range ends.
+  for (const Complex x : std::span(coefficients.data(), demand.focus.edges.empty() ? to_size(coefficients.size()) : 0))
+    result.estimate.error =
+        worse(result.estimate.error, check.estimate().error + 4 * modulus(x) * result.kernel->cut_off());
   result.extra_digits = refine(layout, check.panel_errors(), extra_digits, result.excess(equation));
   result.diagnostics.s = equation.s;
   result.diagnostics.engine = Engine::poles;

@@ -27,11 +27,12 @@ class System final : public BlockSource {
     }
   }
 
-  /// `digits` are those of the strongest data. With `dense`, the tree is one node however large the problem.
+  /// `digits` are those of the strongest data. With `dense`, the tree is one node however large the problem, and only
+  /// rounding bounds the coefficients.
   [[nodiscard]] Matrix solve(double digits, bool dense, unsigned threads = 1) {
     grow_tree(dense);
     // The coefficients of unit columns, which magnify the compression's error, run to tens of times the data.
-    const double accuracy = std::max(1e-15, 0.05 * std::exp(-digits));
+    const double accuracy = dense ? 0 : std::max(1e-15, 0.05 * std::exp(-digits));
     return HierarchicalSolver(*this, tree_, group_of_.size(), accuracy, threads).solve();
   }
 

@@ -25,7 +25,7 @@ class HierarchicalSolver {
         scales_(unknowns, 1),
         threads_(threads),
         accuracy_(accuracy),
-        tikhonov_(tree.size() == 1 ? least_tikhonov : std::max(least_tikhonov, 0.3 * accuracy)) {
+        tikhonov_(std::max(least_tikhonov, (tree.size() == 1 ? 1e-3 : 0.3) * accuracy)) {
     for (std::size_t node = 0; node < tree.size(); ++node) {
       states_[node].rows = tree[node].rows;
       states_[node].columns = tree[node].columns;
