@@ -44,5 +44,5 @@ TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
 
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
   check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 734, 737, 747, 749, 751, 752, 100005, 100283, 200008,
-                                     210087, 210095, 210288});
+                                     210087, 210095, 210288, 220949});
 }

@@ -30,6 +30,16 @@ struct WallPlan {
   WallPlan& operator=(const WallPlan&) = delete;
 };
 
+/// The depth of a free pole is judged from samples of a curved wall, and one of them is no loss.
+[[gnu::cold]] inline void drop_stray_poles(Layout& layout, const Boundary& boundary) {
+  for (Cluster& cluster : layout.clusters) {
+    if (cluster.tied()) continue;
+    std::erase_if(cluster.poles, [&](Point pole) { return !boundary.in_solid(cluster.solid, {cluster.anchor, pole}); });
+    cluster = free_cluster(cluster.anchor, cluster.solid, std::move(cluster.poles), cluster.dipole);
+  }
+  layout.clusters.erase_if([](const Cluster& cluster) { return cluster.poles.empty(); });
+}
+
 /// Throws OverBudget past `options.max_unknowns`.
 inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
   Layout layout;
@@ -56,6 +66,8 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
       points.place_checks();
     }
   }
+  if (!stray_pole(layout, problem.boundary)) return layout;
+  drop_stray_poles(layout, problem.boundary);
   if (const auto stray = stray_pole(layout, problem.boundary)) {
     throw OverLimit(
         text("a pole fell outside its body at ", *stray, "; the wall there is too fine for double precision"));
