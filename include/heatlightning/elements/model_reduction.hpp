@@ -183,7 +183,7 @@ class ModelReduction {
     // less, where the heat has hardly reached a body. Towards the negative axis, steps gain less and less.
     const double share = !functionals.rule
                              ? 2 / (1 - std::tan(std::abs(std::arg(functionals.nodes[0] - own.shift + own.rate)) / 4))
-                         : own.steps() <= least_steps + 1                                       ? 1.5
+                         : own.steps() <= least_steps + 3                                       ? 1.5
                          : functionals.rule->shortest_lag() >= task.query.transient->range.last ? 0.7
                                                                                                 : 1;
     return {share * functionals.flux_caution(own.steps()) *

@@ -74,6 +74,9 @@ class Check {
   /// A residual r on a panel puts about this times D r into the panel's integral of the normal derivative.
   static constexpr double flux_noise = 5;
 
+  /// About the resistance of a door that is 1e-8 of its room.
+  static constexpr double neck = 12;
+
   struct PanelSums {
     double residual = 0, quadrature = 0;
     double worst_leak = 0;  ///< the largest partial sum of `leak`
@@ -176,7 +179,7 @@ class Check {
       const double net = 2 * modulus(all.regions[k].leak) + 0.5 * std::sqrt(all.regions[k].squares);
       // The net leak raises the temperature everywhere, in a tight room by a lot, unless its level is set afterwards.
       error = worse(error, modes_.gain(k) < infinity
-                               ? (1 + modes_.gain(k)) * (varying + net * (1 + channels_.most_resistance())) +
+                               ? (1 + modes_.gain(k)) * (varying + net * (neck + channels_.most_resistance())) +
                                      unseen_ * modulus(modes_.level(load, k))
                                : varying + net / equation_.conductances[k]);
       leak = worse(leak, equation_.conductances[k] < closed_conductance ? net : modulus(all.regions[k].leak));

@@ -36,7 +36,7 @@ class SlowestPole final : public Response {
       const double noise = 64 * epsilon + 5 * lever * node.best.estimate.error / std::abs(seen.largest);
       // The bounds hold only close to the real axis.
       const bool too_high = !(distance > 2 * s.imag()) && s.real() == 0;
-      const double spread = too_high ? infinity : 2 * (seen.high - seen.low) / std::abs(seen.low);
+      const double spread = too_high ? infinity : 5 * (seen.high - seen.low) / std::abs(seen.low);
       if (round == 0 || spread + noise < error()) {
         diagnostics.nodes = {node.best.diagnostics};
         diagnostics.nodes[0].s = -seen.low;
