@@ -34,8 +34,8 @@ TEST_CASE("for narrow escape and early tails the estimate covers the error", "[s
 }
 
 TEST_CASE("at windows, necks and pockets the engines agree, however the scene is posed", "[survey]") {
-  check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 556, 558, 559,   560,
-                                      562, 563, 567, 568, 569, 570, 571, 572, 574, 575, 576, 100206});
+  check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 556, 558, 559,    560,
+                                      562, 563, 567, 568, 569, 570, 571, 572, 574, 575, 576, 100206, 300319});
 }
 
 TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {

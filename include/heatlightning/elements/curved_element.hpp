@@ -31,12 +31,14 @@ inline void curved_matrices(const ElementList& elements, std::size_t e, const El
   const std::size_t stride = mass.stride();
   std::vector<double> gradients(2 * batch * stride), values(batch * stride);
   const double sense = cross(elements.point(e, 1) - elements.point(e, 0), elements.point(e, 2) - elements.point(e, 0));
+  // Far from the origin, the rounding of the vertices can cross two tangent walls by this share of the chords' angle.
+  const double blur = 8 * epsilon * modulus(elements.point(e, 0)) * elements.triangle(e).diameter() / std::abs(sense);
   for (std::size_t first = 0; first < count; first += batch) {
     const std::size_t size = std::min(batch, count - first);
     for (std::size_t k = 0, q = first; k < size; ++k, ++q) {
       const ElementMap map = elements.map(e, table.points[q].at);
       const double jacobian = map.jacobian() / sense;
-      if (!(jacobian > -1e-5))
+      if (!(jacobian > -1e-5 - blur))
         throw OverLimit(text("the curved walls near ", map.place.point(), " are too close for the mesh to follow"));
       const double area = std::max(least_jacobian, jacobian) * std::abs(sense);
       const double root = std::sqrt(table.points[q].weight * area), scale = root / area;
