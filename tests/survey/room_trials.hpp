@@ -219,13 +219,19 @@ class RoomTrial : ExactTrial {
           [&](double t, double weight) { sum += weight * part_.temperature(source_, z, t, options.decay_rate); });
       return sum;
     };
-    const double scale = std::max(1 / (4 * pi), largest_on_walls(part_, right));
+    State sums{};
+    part_.accumulate(source_, 0, infinity, options.decay_rate, sums);
+    double scale = std::max(1 / (4 * pi), largest_on_walls(part_, right));
+    // What a wall takes in gives its mean, which in a strip can be far above the value at its middle.
+    for (std::size_t side = 0; side < 4; ++side) {
+      const double uptake =
+          side < 2 ? part_.x.reactivity[side] * height_ : part_.y.reactivity[side - 2] * part_.x.length;
+      if (uptake > 0) scale = std::max(scale, sums[1 + side] / uptake);
+    }
     for (int probe = 0; probe < 5; ++probe) {
       const Point z = point_in(part_, false);
       if (std::abs(z - source_) > 1e-3 * height_) compare(u(pose(z)), right(z), scale, u.error_estimate(), "u", z);
     }
-    State sums{};
-    part_.accumulate(source_, 0, infinity, options.decay_rate, sums);
     double perimeter = 0;
     for (const Rectangle& part : rooms_.parts) perimeter += 2 * (part.x.length + height_);
     for (std::size_t side = 0; side < 4; ++side) {
