@@ -34,6 +34,19 @@ TEST_CASE("between tangent circles the poles' shares are linear in 1 / z", "[jum
   for (const double along : {0.0, 3.0, -40.0, 1000.0}) CHECK_NEAR(shares(turn / Point(1.1, along))[0], 0.4, 1e-8);
 }
 
+TEST_CASE("the heat that crossed a cusp leaves no rounding in the elements' later fluxes", "[jumps]") {
+  const auto walls = hl::BoundaryConditions().set(0, hl::Dirichlet{1.0, hl::TimeProfile::pulse(0, 0.5)});
+  const auto solve = [&](hl::Engine engine) {
+    return hl::HeatSolver(pair_of(rectangle(0, {1, 1}), hl::Disk({0.4, 1.5}, 0.5)), walls,
+                          {.tolerance = 2e-7, .engine = engine})
+        .capture(hl::InitialHeat{}, 1.0);
+  };
+  const hl::Shares a = solve(hl::Engine::poles), b = solve(hl::Engine::elements);
+  const double scale = (1 + 4) * std::sqrt(2.0);
+  CHECK(b.converged());
+  for (std::size_t body = 0; body < 2; ++body) CHECK_NEAR(a.flux(body, 1), b.flux(body, 1), 2e-7 * scale);
+}
+
 TEST_CASE("after a wall's value is switched off, the engines agree on the flux into the bodies in contact", "[jumps]") {
   const hl::Polygon square = rectangle(0, {1, 1});
   const auto walls = hl::BoundaryConditions().set(0, hl::Dirichlet{1.0, hl::TimeProfile::pulse(0, 0.5)});

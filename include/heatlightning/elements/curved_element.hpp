@@ -7,8 +7,11 @@
 namespace heatlightning::detail {
 
 /// At a point of contact the Jacobian is 0, to within what the tangents are known. It counts as this share of the
-/// chords'.
-inline constexpr double least_jacobian = 1e-9;
+/// chords'. In a sharp tip that is a gap of about 1e-12 of the walls' radius. Across a narrower one, two held walls
+/// would exchange so much heat that its rounding would spoil their fluxes.
+inline double least_jacobian(const Element& element) {
+  return std::clamp(1e-12 * square(element.aspect()), 1e-9, 1e-2);
+}
 
 /// The rule for an element's integrals. Where two walls are tangent its map is singular, as the functions of a corner
 /// are.
@@ -40,7 +43,7 @@ inline void curved_matrices(const ElementList& elements, std::size_t e, const El
       const double jacobian = map.jacobian() / sense;
       if (!(jacobian > -1e-5 - blur))
         throw OverLimit(text("the curved walls near ", map.place.point(), " are too close for the mesh to follow"));
-      const double area = std::max(least_jacobian, jacobian) * std::abs(sense);
+      const double area = std::max(least_jacobian(elements[e]), jacobian) * std::abs(sense);
       const double root = std::sqrt(table.points[q].weight * area), scale = root / area;
       for (std::size_t i = 0; i < n; ++i) {
         const std::size_t f = kind.index(i);

@@ -11,7 +11,7 @@ namespace heatlightning::detail {
 /// Of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0.
 inline double implied_error(const Query& query, const FluxOutputs& outputs, const LoadWeights& weights,
                             const FluxTransforms& a, const FluxTransforms& b) {
-  std::vector<double> differences(outputs.size());
+  std::vector<double> differences(outputs.size()), sizes(outputs.size());
   // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
   const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
     const auto now = [&](std::size_t load) {
@@ -24,10 +24,15 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
   for (std::size_t load = 0; load < a.size(); ++load) {
     for (std::size_t j = 0; j < a[load].size(); ++j) {
       const Complex weight = weights[query.loads->together() ? load : 0][j];
-      for (std::size_t k = 0; k < differences.size(); ++k)
+      for (std::size_t k = 0; k < differences.size(); ++k) {
         differences[k] += times(weight, a[load][j][k] - (b.empty() ? 0 : b[load][j][k])).real();
+        sizes[k] += std::abs(times(weight, a[load][j][k]).real());
+      }
     }
     if (query.loads->together() && load + 1 < a.size()) continue;
+    // What crosses a jump in a cusp cancels in the sum, but for its rounding.
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);
     most = worse(most, outputs.implied_error(differences, infinite));
     std::fill(differences.begin(), differences.end(), 0);
   }

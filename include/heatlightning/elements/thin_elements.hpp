@@ -66,11 +66,11 @@ class ThinElements {
         add_multiple(slopes[k].data(), x[at[i]][k / 2], derivative(table, kind.index(i), k), count);
     }
     const bool curved = elements.curved(e);
+    const double least = least_jacobian(elements[e]) * elements[e].twice_area;
     ElementMap map = elements.map(e, table.points[0].at);
     for (std::size_t q = 0; q < count; ++q) {
       if (curved) map = elements.map(e, table.points[q].at);
-      const double factor =
-          table.points[q].weight / std::max(std::abs(map.jacobian()), least_jacobian * elements[e].twice_area);
+      const double factor = table.points[q].weight / std::max(std::abs(map.jacobian()), least);
       for (const std::size_t k : {0U, 2U}) {
         const Point gradient = factor * (slopes[k][q] * map.v - slopes[k + 1][q] * map.u);
         slopes[k][q] = dot(gradient, map.v);
