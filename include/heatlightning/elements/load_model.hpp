@@ -102,14 +102,14 @@ struct LoadModel {
     return most;
   }
 
-  /// The same for the field anywhere.
+  /// The same for the field anywhere. The vectors peak in different places, so half their sum is ample.
   [[nodiscard]] double field_change(std::span<const Complex> nodes,
                                     std::span<const std::vector<Complex>> weights) const {
     double most = 0;
     for (const std::vector<double>& changes : recent_changes(nodes, weights, steps())) {
       double sum = 0;
       for (std::size_t k = 0; k < steps(); ++k) sum += std::abs(changes[k]) * peaks[k];
-      most = worse(most, sum);
+      most = worse(most, sum / 2);
     }
     return most;
   }

@@ -189,7 +189,7 @@ class ModelReduction {
     return {share * functionals.flux_caution(own.steps()) *
                 own.flux_change(functionals.nodes, weights_of(functionals.fluxes),
                                 task.query.outputs == Outputs::fluxes_and_total, reference(load, own)),
-            share * 0.5 * own.field_change(functionals.nodes, weights_of(functionals.fields))};
+            share * own.field_change(functionals.nodes, weights_of(functionals.fields))};
   }
 
   void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t steps) {

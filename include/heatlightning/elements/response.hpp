@@ -92,7 +92,7 @@ class ElementResponse final : public Response {
     for (std::size_t load = 0; load < query_.loads->size(); ++load) {
       const LoadModel &low = level(coarse).models[load], &high = level(fine).models[load];
       if (high.steps() == 0) continue;
-      if (!now.fields.empty()) fields += 0.5 * high.field_change(functionals_.nodes, {&now.fields[0][load], 1});
+      if (!now.fields.empty()) fields += high.field_change(functionals_.nodes, {&now.fields[0][load], 1});
       const LoadModel& longer = low.steps() > high.steps() ? low : high;
       if (!now.fluxes.empty() && !banded_)
         fluxes += functionals_.flux_caution(longer.steps()) *

@@ -43,13 +43,9 @@ inline double final_value(const Waveform& form) {
 }
 
 /// The integral over all time of a profile that ends at 0. It is not finite if that of one of its terms is not.
-inline double whole_integral(const Waveform& form) {
-  double sum = 0;
-  for (std::size_t k = 1; k < form.knots.size(); ++k) {
-    const Waveform::Knot& knot = form.knots[k - 1];
-    sum += (knot.value + knot.at(form.knots[k].time)) / 2 * (form.knots[k].time - knot.time);
-  }
-  for (const Waveform::Term& term : form.terms) {
+inline double whole_integral(const Signal& signal) {
+  double sum = signal.area_to_last_knot();
+  for (const Waveform::Term& term : signal.form().terms) {
     // Sines that cancel in the end leave what they gave until then.
     sum += (term.factor *
             (term.transform ? limit_at_zero([&](double s) { return (*term.transform)(s).real(); }) : -1.0 / term.rate))

@@ -60,6 +60,9 @@ class Signal {
     return areas_[count - 1] + (last.value + last.at(t)) / 2 * (t - last.time) + of_terms(t, true);
   }
 
+  /// Of the straight part.
+  [[nodiscard]] double area_to_last_knot() const { return areas_.empty() ? 0 : areas_.back(); }
+
   /// The largest |value| up to t, or a little less. What was over within a thousandth of its age counts by the heat
   /// that it left.
   [[nodiscard]] double peak(double t) const {

@@ -112,7 +112,7 @@ class Limit final : public seam::Fields {
     const double s = 1e-26 * problem->options.diffusivity / square(boundary.box().radius());
     Mix mix{s};
     for (const Signal& signal : forcing->signals())
-      mix.emplace_back(final_value(signal.form()) == 0 ? s * whole_integral(signal.form()) : 0);
+      mix.emplace_back(final_value(signal.form()) == 0 ? s * whole_integral(signal) : 0);
     if (!std::all_of(mix.begin(), mix.end(), is_finite)) return false;
     // The scale is the level that all the heat would give, whatever its signs.
     double gross = 0, area = 0;
