@@ -10,6 +10,9 @@ namespace scenes {
 struct Reply {
   std::vector<double> values{};
   double estimate = 0;
+  double unit = 1;  ///< if that comes from the answer itself, so that the values are not divided by it
+
+  [[nodiscard]] double doubt() const { return unit * estimate; }
 
   /// The largest difference to another, over the sum of the two estimates.
   [[nodiscard]] double disagreement(const Reply& other) const {
@@ -17,7 +20,7 @@ struct Reply {
     for (std::size_t i = 0; i < values.size(); ++i) {
       if (values[i] != other.values.at(i)) most = hl::detail::worse(most, std::abs(values[i] - other.values[i]));
     }
-    return most == 0 ? 0 : most / (estimate + other.estimate);
+    return most == 0 ? 0 : most / (doubt() + other.doubt());
   }
 };
 
@@ -94,7 +97,7 @@ class Subject {
     return reply;
   }
 
-  /// For an emitter whose rate is the diffusivity. The scales are no larger than those of docs/accuracy.md.
+  /// For an emitter whose rate is the diffusivity. The scales are about those of docs/accuracy.md.
   [[nodiscard]] Reply settled(const std::function<Point(Point)>& value, const std::function<Point(std::size_t)>& flux,
                               double estimate) const {
     double scale = 1 / (4 * pi), perimeter = 0;
@@ -103,10 +106,10 @@ class Subject {
       scale = std::max(scale, std::abs(value(edge.at(edge.length / 2).point())));
       perimeter = std::max(perimeter, boundary.bodies()[edge.body].perimeter);
     }
-    Reply reply{{}, estimate};
+    Reply reply{{}, estimate, scale};
     const double conductance = pose.diffusivity * (4 * pi + perimeter / std::sqrt(pose.diffusivity * c.time));
-    for (const Point z : points) reply.values.push_back(value(z).real() / scale);
-    for (std::size_t k = 0; k < bodies(); ++k) reply.values.push_back(flux(k).real() / (scale * conductance));
+    for (const Point z : points) reply.values.push_back(value(z).real());
+    for (std::size_t k = 0; k < bodies(); ++k) reply.values.push_back(flux(k).real() / conductance);
     return reply;
   }
 };

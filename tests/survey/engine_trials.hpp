@@ -47,8 +47,9 @@ inline void compare_engines(Case c, double least, double most_digits, const Call
     trial.family += hl::detail::text(", ", name_of(engine), " missed");
   }
   const double estimate = replies[0].estimate + replies[1].estimate;
+  const double unit = std::max(replies[0].unit, replies[1].unit);
   for (std::size_t i = 0; i < replies[0].values.size(); ++i) {
-    const double a = replies[0].values[i], b = replies[1].values.at(i);
+    const double a = replies[0].values[i] / unit, b = replies[1].values.at(i) / unit;
     // A probe on a wall can round into the solid, and opposite infinities have no sum.
     trial.judge(a == b || (std::isnan(a) && std::isnan(b)) ? 0 : std::abs(a - b), estimate, "value ", i, " of ",
                 replies[0].values.size(), ": ", a, " +- ", replies[0].estimate, " and ", b);
