@@ -39,10 +39,10 @@ TEST_CASE("at windows, necks and pockets the engines agree, however the scene is
 }
 
 TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
-  check_trials(scenes::switched_trial, {0, 1, 2, 3, 4, 5, 6, 7});
+  check_trials(scenes::switched_trial, {0, 1, 2, 3, 4, 5, 6, 7, 500195, 600075});
 }
 
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
-  check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 734, 737, 747, 749, 751, 752, 100005, 100283, 200008,
-                                     210087, 210095, 210288, 220949});
+  check_trials(scenes::shape_trial, {720, 725, 726,    728,    729,    730,    734,    737,    747,    749,
+                                     751, 752, 100005, 100283, 200008, 210087, 210095, 210288, 220949, 500175});
 }

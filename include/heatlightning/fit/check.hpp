@@ -249,7 +249,7 @@ class Check {
 
   PanelSums examine_panel(std::size_t load, const Panel& panel, const Field& field) {
     const GaussRule& rule = gauss(panel.count);
-    std::array<Complex, GaussRule::largest> integrand{};
+    std::array<Complex, GaussRule::largest> integrand{}, corrected{};
     PanelSums sums;
     double peak = 0;
     Complex net;
@@ -280,6 +280,7 @@ class Check {
       sums.worst_net = worse(sums.worst_net, modulus(net += point.weight / point.scale * leak));
       sums.worst_leak = worse(sums.worst_leak, modulus(sums.leak));
       integrand[k] = point.weight / rule.weights[k] * sample.flux_density;
+      corrected[k] = point.weight / rule.weights[k] * density;
       peak = std::max(peak, modulus(integrand[k]));
     }
     // Legendre coefficients fall geometrically. The tail is that of degree n - 2, and the rule's error that of 2n.
@@ -287,6 +288,9 @@ class Check {
     const double n = to_double(panel.count);
     const double tail = rule.unresolved(integrand) - 2 * n * problem_.options.diffusivity * sums.residual;
     if (tail > 0) sums.quadrature += std::min(tail, peak * std::pow(tail / peak, 2 * n / (n - 2)));
+    // Across a cusp, the correction divides the rounding of two values by the gap. It is some ten times larger in a
+    // tail than in the integral.
+    if (panel.jumps && panel.facing != none) sums.quadrature += 0.3 * rule.unresolved(corrected);
     return sums;
   }
 
