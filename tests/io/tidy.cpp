@@ -87,6 +87,18 @@ TEST_CASE("spurs, specks and small loops go, what touches itself stays, and a cr
                 "outline knot: it crosses itself");
 }
 
+TEST_CASE("a repair keeps a body's other parts and holes, and joins parts that share a wall", "[tidy]") {
+  const auto ring = [](Point low, Point high) { return box("", low, high).vertices; };
+  hl::io::TracedOutline body{{0, 9, {9, 2}, {11, 2}, {9, 2}, {9, 9}, {0, 9}},
+                             "a",
+                             0,
+                             {ring({1, 1}, {8, 8}), ring({2, 2}, {3, 3}), ring(20, {22, 1}), ring(22, {25, 1})}};
+  const Outlines mended = hl::io::repair({body}, 0, {});
+  CHECK((areas(mended) == "a:38" && mended[0].rings.size() == 3));
+  body.rings.push_back(ring({24, 0.5}, {27, 3}));
+  CHECK_REFUSED(hl::io::repair({body}, 0, {}), "crosses itself");
+}
+
 TEST_CASE("a gap draws back evenly, and only what is too close", "[tidy]") {
   for (const double before : {0.0, 0.3, 0.8, -0.5, -3.0}) {
     const Outlines apart = hl::io::open_gaps(

@@ -1,6 +1,7 @@
 // Closed chains of edges: how an outline makes them, what it must not ask for, and how they nest.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -39,17 +40,57 @@ inline bool surrounds(std::span<const Edge> edges, const Place& z) {
   return inside;
 }
 
+/// Closed chains that are asked about many points. It refers to the edges.
+class IndexedEdges {
+ public:
+  explicit IndexedEdges(std::span<const Edge> edges) : edges_(edges), tree_(BoxTree::of(edges)) {
+    for (const Edge& edge : edges) {
+      left_ = std::min(left_, edge.box.low.real());
+      margin_ = std::max(margin_, 16 * edge.slack());
+    }
+  }
+
+  void for_each_near(const Box& box, FunctionRef<void(const Edge&)> visit) const {
+    tree_.for_each_near(box, margin_, [&](std::size_t i) { visit(edges_[i]); });
+  }
+  void for_each_on_left(const Place& z, FunctionRef<void(const Edge&)> visit) const {
+    const Point at = z.point();
+    for_each_near({{std::min(left_, at.real()), at.imag()}, at}, [&](const Edge& edge) {
+      if (edge.passes_left_of(z)) visit(edge);
+    });
+  }
+
+  /// To within rounding.
+  [[nodiscard]] bool touch(const Place& z) const {
+    bool found = false;
+    for_each_near({z.point(), z.point()},
+                  [&](const Edge& edge) { found = found || edge.distance(z) <= 16 * edge.slack(); });
+    return found;
+  }
+  [[nodiscard]] bool surround(const Place& z) const {
+    bool inside = false;
+    for_each_on_left(z, [&](const Edge& /*edge*/) { inside = !inside; });
+    return inside;
+  }
+
+ private:
+  std::span<const Edge> edges_;
+  BoxTree tree_;
+  double left_ = infinity, margin_ = 0;
+};
+
 /// For each of some rings that do not cross, those that it lies inside. It lies inside one that it coincides with.
 inline std::vector<std::vector<std::size_t>> nesting(std::span<const Vector<Edge>> rings) {
   Vector<Box> boxes(rings.size());
   for (std::size_t r = 0; r < rings.size(); ++r) {
     for (const Edge& edge : rings[r]) boxes[r].add(edge.box);
   }
+  std::vector<std::unique_ptr<IndexedEdges>> indices(rings.size());
   const auto holds = [&](std::size_t outer, std::size_t inner) {
+    if (!indices[outer]) indices[outer] = std::make_unique<IndexedEdges>(rings[outer]);
     for (const Edge& edge : rings[inner]) {
       const Place z = edge.at(edge.length * (std::numbers::phi - 1));  // where no regular outline has a vertex
-      const auto touches = [&](const Edge& other) { return other.distance(z) <= 16 * other.slack(); };
-      if (std::none_of(rings[outer].begin(), rings[outer].end(), touches)) return surrounds(rings[outer], z);
+      if (!indices[outer]->touch(z)) return indices[outer]->surround(z);
     }
     return true;
   };

@@ -1,6 +1,9 @@
 // Opt-in, with GEOS: mends the outlines that tracing leaves invalid, and refuses those that really cross themselves.
 #pragma once
 
+#include <map>
+#include <set>
+
 #include "support/geos.hpp"
 
 namespace heatlightning {
@@ -8,11 +11,9 @@ namespace heatlightning {
 namespace detail {
 
 /// How many times the ring goes anticlockwise round z.
-inline int winding(std::span<const Edge> ring, Point z) {
+inline int winding(const IndexedEdges& ring, Point z) {
   int turns = 0;
-  for (const Edge& edge : ring) {
-    if (edge.passes_left_of({z})) turns += edge.tangent.imag() < 0 ? 1 : -1;
-  }
+  ring.for_each_on_left({z}, [&](const Edge& edge) { turns += edge.tangent.imag() < 0 ? 1 : -1; });
   return turns;
 }
 
@@ -21,17 +22,30 @@ class Repair {
   /// Vertices are rounded to `grid`, unless that is 0.
   Repair(const Geos& geos, const io::TracedOutline& outline, double distance, double grid)
       : geos_(geos), distance_(distance), grid_(grid) {
-    Geos::Shape all = geos(GEOSGeom_createEmptyPolygon_r);
-    for (const Ring& ring : rings_of(outline)) {
-      const Geos::Shape own = inside(ring);
-      const double area = geos.measure(GEOSArea_r, own);
-      const Geos::Shape common = geos(GEOSIntersection_r, all, own);
-      const double shared = geos.measure(GEOSArea_r, common);
-      const bool nested = shared >= (1 - 1e-9) * std::min(area, geos.measure(GEOSArea_r, all));
-      if (!nested && geos.thickness(common) > distance) crossing(geos.polygons(common)[0][0][0]);
-      all = geos(GEOSSymDifference_r, all, own);
+    const std::vector<Ring> given = rings_of(outline);
+    // Rings that do not meet are holes or parts as they stand, so only those that do are put together.
+    const std::set<std::pair<std::size_t, std::size_t>> pairs = close_pairs(given);
+    Partition together(given.size());
+    for (const auto& [a, b] : pairs) together.merge(a, b);
+    std::vector<std::vector<std::size_t>> groups(given.size());
+    for (std::size_t r = 0; r < given.size(); ++r) groups[together.find(r)].push_back(r);
+    for (const std::vector<std::size_t>& group : groups) {
+      if (group.size() == 1 && grid == 0 && fault_of({given[group[0]]}).empty()) {
+        rings.push_back(given[group[0]]);
+        continue;
+      }
+      std::map<std::size_t, Geos::Shape> shapes;
+      for (const std::size_t r : group) shapes.emplace(r, inside(given[r]));
+      for (const auto& [r, shape] : shapes) {
+        for (auto pair = pairs.lower_bound({r, 0}); pair != pairs.end() && pair->first == r; ++pair)
+          require_no_crossing(shape, shapes.at(pair->second));
+      }
+      std::vector<Geos::Shape> all;
+      all.reserve(shapes.size());
+      for (auto& [r, shape] : shapes) all.push_back(std::move(shape));
+      if (all.empty()) continue;
+      for (Ring& ring : geos.rings(odd_cover(all))) rings.push_back(std::move(ring));
     }
-    rings = geos.rings(all);
   }
 
   std::vector<Ring> rings;
@@ -42,12 +56,43 @@ class Repair {
     refuse("it crosses itself near ", z, "; mend it, or simplify by more than the width of the loop");
   }
 
+  /// The rings whose edges come close, the lower number first.
+  [[nodiscard]] std::set<std::pair<std::size_t, std::size_t>> close_pairs(std::span<const Ring> given) const {
+    std::set<std::pair<std::size_t, std::size_t>> pairs;
+    if (given.size() < 2) return pairs;
+    const Vector<Edge> edges = edges_of(given);
+    const BoxTree tree = BoxTree::of(edges);
+    for (const Edge& edge : edges) {
+      const double reach = 2 * grid_ + 32 * edge.slack();
+      tree.for_each_near(edge.box, reach, [&](std::size_t i) {
+        if (edges[i].loop != edge.loop && closest_approach(edge, edges[i]).distance <= reach)
+          pairs.insert(std::minmax(edge.loop, edges[i].loop));
+      });
+    }
+    return pairs;
+  }
+
+  void require_no_crossing(const Geos::Shape& a, const Geos::Shape& b) const {
+    const Geos::Shape common = geos_(GEOSIntersection_r, a, b);
+    const bool nested = geos_.measure(GEOSArea_r, common) >=
+                        (1 - 1e-9) * std::min(geos_.measure(GEOSArea_r, a), geos_.measure(GEOSArea_r, b));
+    if (!nested && geos_.thickness(common) > distance_) crossing(geos_.polygons(common)[0][0][0]);
+  }
+
+  /// What an odd number of them cover, by halves.
+  [[nodiscard]] Geos::Shape odd_cover(std::span<Geos::Shape> shapes) const {
+    if (shapes.size() == 1) return std::move(shapes[0]);
+    const std::size_t half = shapes.size() / 2;
+    return geos_(GEOSSymDifference_r, odd_cover(shapes.first(half)), odd_cover(shapes.subspan(half)));
+  }
+
   /// The ring cuts the plane into faces. Those that it goes round once, and the same way as its largest, are solid.
   Geos::Shape inside(const Ring& ring) {
     const Vector<Edge> edges = ring_edges(ring);
     if (edges.size() < 3) return geos_(GEOSGeom_createEmptyPolygon_r);
     const Geos::Shape lines =
         grid_ > 0 ? geos_(GEOSUnaryUnionPrec_r, geos_.line(ring), grid_) : geos_(GEOSUnaryUnion_r, geos_.line(ring));
+    const IndexedEdges index(edges);
     std::vector<Geos::Shape> faces, solid;
     std::vector<std::pair<Point, int>> probes;
     std::pair<double, int> largest{0, 0};
@@ -55,7 +100,7 @@ class Repair {
       faces.push_back(geos_.polygon(polygon));
       const Geos::Shape point = geos_(GEOSPointOnSurface_r, faces.back());
       const Point z(geos_.measure(GEOSGeomGetX_r, point), geos_.measure(GEOSGeomGetY_r, point));
-      probes.emplace_back(z, winding(edges, z));
+      probes.emplace_back(z, winding(index, z));
       if (probes.back().second != 0)
         largest = std::max(largest, {geos_.measure(GEOSArea_r, faces.back()), probes.back().second});
     }

@@ -35,6 +35,18 @@ inline std::vector<Ring> rings_of(const io::TracedOutline& outline) {
   return rings;
 }
 
+/// Each has its ring's number as its `loop`.
+inline Vector<Edge> edges_of(std::span<const Ring> rings) {
+  Vector<Edge> edges;
+  for (std::size_t r = 0; r < rings.size(); ++r) {
+    for (Edge edge : ring_edges(rings[r])) {
+      edge.loop = r;
+      edges.push_back(edge);
+    }
+  }
+  return edges;
+}
+
 inline void add_ring(io::TracedOutline& outline, Ring ring) {
   (outline.vertices.empty() ? outline.vertices : outline.rings.emplace_back()) = std::move(ring);
 }
