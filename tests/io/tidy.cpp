@@ -61,6 +61,13 @@ TEST_CASE("simplifying keeps a shared wall shared, and a passage open", "[tidy]"
   }
 }
 
+TEST_CASE("simplifying adds no vertex where bricks meet the middle of a wall", "[tidy]") {
+  for (const double gap : {0.0, 0.01, -0.01}) {
+    const Outlines bricks{box("long", {0, -4}, {30, 0}), box("a", {3, gap}, {12, 4}), box("b", {12, gap}, {25, 4})};
+    for (const hl::io::TracedOutline& outline : hl::io::simplify(bricks, 1, {})) CHECK(outline.vertices.size() == 4);
+  }
+}
+
 TEST_CASE("simplifying never makes an outline cross itself, or swallow its neighbour", "[tidy]") {
   // The tip of the notch pokes into a bump that is too shallow to keep; a speck sits in a dent.
   const Outlines thin =

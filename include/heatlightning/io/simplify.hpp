@@ -10,6 +10,12 @@ namespace heatlightning {
 
 namespace detail {
 
+inline std::size_t count_vertices(const io::TracedOutline& outline) {
+  std::size_t count = outline.vertices.size();
+  for (const Ring& ring : outline.rings) count += ring.size();
+  return count;
+}
+
 /// The method of Douglas and Peucker, on rings that share their vertices wherever they meet. A vertex is kept or
 /// dropped for all its rings at once. Where a short cut passes over a kept vertex, or close by it, it is split again;
 /// no two walls can then cross (Saalfeld, Cartography and Geographic Information Science 26, 1999).
@@ -21,24 +27,26 @@ class Simplifier {
       for (const Ring& ring : rings_of(outlines[k])) add_ring(k, ring, edges);
     }
     Contacts contacts(edges, 4, weld * distance);
+    std::size_t last_number = none;
     allowed_ = distance * (contacts.any() ? 1 - 2 * weld : 1);
     for (const Edge& piece : std::move(contacts).pieces()) {
-      rings_[piece.loop].vertices.push_back(points_.size());
+      Chain& ring = rings_[piece.loop];
+      ring.added.push_back(!ring.vertices.empty() && piece.number == last_number);
+      last_number = piece.number;
+      ring.vertices.push_back(points_.size());
       points_.push_back(piece.start);
     }
     keep_junctions();
     do {
       for (const Chain& ring : rings_) for_each_cut(ring, [&](const Cut& cut) { thin(cut); });
-    } while (split_conflicts());
+    } while (split_conflicts() || pin_grown(outlines));
   }
 
   /// The rings of each of `count` outlines.
   [[nodiscard]] std::vector<std::vector<Ring>> rings(std::size_t count) const {
     std::vector<std::vector<Ring>> result(count);
     for (const Chain& ring : rings_) {
-      Ring path;
-      for_each_cut(ring, [&](const Cut& cut) { path.push_back(points_[cut[0]]); });
-      for (Ring& part : split_at_returns(path)) result[ring.body].push_back(std::move(part));
+      for (Ring& part : split_at_returns(path(ring))) result[ring.body].push_back(std::move(part));
     }
     return result;
   }
@@ -53,6 +61,7 @@ class Simplifier {
     std::size_t body;
     double area;
     std::vector<std::size_t> vertices{};
+    std::vector<bool> added{};  ///< for each: it lies within an edge of the ring, where another meets that
   };
 
   /// The vertices of a ring from one that is kept to the next.
@@ -94,7 +103,9 @@ class Simplifier {
     };
     for (Chain& ring : rings_) {
       std::vector<std::size_t>& v = ring.vertices;
-      std::rotate(v.begin(), std::min_element(v.begin(), v.end(), lexical), v.end());
+      const auto first = std::min_element(v.begin(), v.end(), lexical) - v.begin();
+      std::rotate(v.begin(), v.begin() + first, v.end());
+      std::rotate(ring.added.begin(), ring.added.begin() + first, ring.added.end());
       if (!v.empty() && std::none_of(v.begin(), v.end(), [&](std::size_t i) { return kept_[i]; })) kept_[v[0]] = true;
     }
   }
@@ -107,6 +118,35 @@ class Simplifier {
     }
     for (std::size_t k = 0; k < kept.size(); ++k)
       visit(Cut{&ring, kept[k], (k + 1 < kept.size() ? kept[k + 1] : kept[0] + ring.vertices.size()) - kept[k]});
+  }
+
+  /// What is kept, but for the added vertices that change nothing.
+  [[nodiscard]] Ring path(const Chain& ring) const {
+    std::vector<Cut> cuts;
+    for_each_cut(ring, [&](const Cut& cut) { cuts.push_back(cut); });
+    Ring kept;
+    for (std::size_t k = 0; k < cuts.size(); ++k) {
+      const Cut &before = cuts[(k + cuts.size() - 1) % cuts.size()], &after = cuts[k];
+      const Point z = points_[after[0]];
+      if (!ring.added[after.first] || distance(z, before[0], after[after.count]) > 4 * epsilon * modulus(z))
+        kept.push_back(z);
+    }
+    return kept;
+  }
+
+  /// An outline that would gain vertices stays as it is, and so must the walls that it shares. True if that is news.
+  bool pin_grown(std::span<const io::TracedOutline> outlines) {
+    std::vector<std::size_t> counts(outlines.size());
+    for (const Chain& ring : rings_) counts[ring.body] += path(ring).size();
+    bool news = false;
+    for (const Chain& ring : rings_) {
+      if (counts[ring.body] <= count_vertices(outlines[ring.body])) continue;
+      for (const std::size_t vertex : ring.vertices) {
+        news = news || !kept_[vertex];
+        kept_[vertex] = true;
+      }
+    }
+    return news;
   }
 
   [[nodiscard]] double distance(Point z, std::size_t a, std::size_t b) const {
@@ -195,18 +235,12 @@ class Simplifier {
   std::vector<bool> kept_;
 };
 
-inline std::size_t count_vertices(const io::TracedOutline& outline) {
-  std::size_t count = outline.vertices.size();
-  for (const Ring& ring : outline.rings) count += ring.size();
-  return count;
-}
-
 }  // namespace detail
 
 namespace io {
 
-/// Drops vertices, such that each is within `distance` of its new outline. No outline comes to cross itself or
-/// vanishes, shared walls stay shared, and no passage wider than `distance` opens or closes.
+/// Drops vertices, such that each is within `distance` of its new outline. No outline gains vertices, comes to cross
+/// itself or vanishes, shared walls stay shared, and no passage wider than `distance` opens or closes.
 [[nodiscard]] inline std::vector<TracedOutline> simplify(const std::vector<TracedOutline>& outlines, double distance,
                                                          const Notify& notify = to_standard_error) {
   detail::require_not_negative(distance, "the distance to simplify by");
@@ -216,7 +250,9 @@ namespace io {
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     thinned.push_back(detail::with_rings(outlines[k], std::move(rings[k])));
     // Welding can flatten what is thinner than it reaches.
-    if (!detail::fault_of(thinned[k]).empty() && detail::fault_of(outlines[k]).empty()) thinned[k] = outlines[k];
+    if (detail::count_vertices(thinned[k]) > detail::count_vertices(outlines[k]) ||
+        (!detail::fault_of(thinned[k]).empty() && detail::fault_of(outlines[k]).empty()))
+      thinned[k] = outlines[k];
     before += detail::count_vertices(outlines[k]);
     after += detail::count_vertices(thinned[k]);
   }
