@@ -27,6 +27,7 @@ expect 0 '(1, -1) (1, 0)' square.csv --list
 expect 0 'Exit status' --help
 expect 1 'was missed' square.csv --source 2,0 --times 0.1 --tolerance 1e-18
 expect 2 'is inside body 0' square.csv --source 0,0 --times 1
+expect 2 'a free point nearby is (1.2, 0.5)' square.csv --source 0.9,0.5 --times 1
 expect 2 '--times is missing' square.csv --source 2,0
 expect 2 '"soon" is not a finite number' square.csv --source 2,0 --times 1,soon
 expect 2 'no outline has the id' square.csv --source 2,0 --times 1 --wall 7=reflecting

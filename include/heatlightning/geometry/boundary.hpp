@@ -201,7 +201,8 @@ class Boundary {
     require_point(z, name);
     const Location where = locate(z);
     if (where.solid != none) {
-      refuse(name, " at ", z, where.solid == room_ ? " is outside the room, " : " is inside ", this->name(where.solid));
+      refuse(name, " at ", z, where.solid == room_ ? " is outside the room, " : " is inside ", this->name(where.solid),
+             free_point_near(z));
     }
     if (where.edge != none && !wall_allowed) {
       refuse(name, " at ", z, " is on edge ", edges_[where.edge].number, " of ", this->name(edges_[where.edge].body),
@@ -232,6 +233,21 @@ class Boundary {
     double area = 0;  ///< negative round a region, positive round an island
     std::size_t edge = 0, region = 0;
   };
+
+  /// For a message: a little way off the nearest wall, with few digits. Empty if none is found.
+  [[nodiscard]] std::string free_point_near(Point z) const {
+    if (edges_.empty()) return "";
+    const Edge& edge = edges_[nearest(z)];
+    const double x = std::clamp(edge.foot({z}), 0.1 * edge.length, 0.9 * edge.length);
+    for (int k = 1; k < 9; ++k) {
+      const double unit = std::pow(10, std::floor(std::log10(edge.length)) - k);
+      const Point off = (edge.at(x).point() + 2 * unit * edge.normal(x)) / unit;
+      const Point tried = unit * Point(std::round(off.real()) + 0.0, std::round(off.imag()) + 0.0);
+      const Location where = locate(tried);
+      if (where.region != none && where.edge == none) return text("; a free point nearby is ", tried);
+    }
+    return "";
+  }
 
   /// On the right of two edges that follow each other. Walls that are tangent there enclose no heat.
   static double angle_between(const Edge& before, const Edge& after) {
