@@ -1,30 +1,6 @@
-#include <heatlightning/io/images/labels.hpp>
-
-#include "support.hpp"
+#include "images.hpp"
 
 namespace {
-
-using Image = std::vector<std::vector<std::uint32_t>>;
-
-/// Each digit is a label.
-Image drawn(const std::vector<std::string>& rows) {
-  Image image;
-  for (const std::string& row : rows) {
-    image.emplace_back();
-    for (const char c : row) image.back().push_back(c == '.' ? 0 : static_cast<std::uint32_t>(c - '0'));
-  }
-  return image;
-}
-
-Outlines traced(const Image& image) {
-  hl::detail::LabelTracer tracer(image[0].size(), image.size());
-  for (const auto& row : image) tracer.add_row(1, [&](std::size_t x, std::size_t /*channel*/) { return row[x]; });
-  return std::move(tracer).outlines({});
-}
-
-Image sample() {
-  return drawn({"..................", ".333377777........", ".333377777......9.", ".333377777........"});
-}
 
 /// Big-endian fields at their offsets.
 std::string selection(std::initializer_list<std::pair<std::size_t, int>> shorts,
@@ -72,7 +48,7 @@ TEST_CASE("labels keep their values, holes and single pixels; a mask's regions a
   CHECK(traced(sample())[2].vertices[0] == Point(16, 2));
   CHECK(areas(traced(drawn({"1111.11", "1..1.11", "1..1...", "1111...", "....11.", "....11."}))) == "0:16 1:4");
   CHECK_REFUSED(traced(drawn({"..", ".."})), "every pixel");
-  CHECK_REFUSED(hl::detail::LabelTracer(900'000, 900'000), "the limits are");
+  CHECK_REFUSED(hl::detail::read_labels({900'000, 900'000}, hl::detail::none, {}), "the limits are");
 }
 
 TEST_CASE("random labels tile their image, with no crossing, sliver or overlap", "[images]") {
@@ -90,6 +66,49 @@ TEST_CASE("random labels tile their image, with no crossing, sliver or overlap",
     CHECK(boundary.regions().size() == 1);
     CHECK_NEAR(area, hl::detail::signed_area(boundary.edges()), 1e-10);
   }
+}
+
+TEST_CASE("a background that is not 0 is noticed, and can be set", "[images]") {
+  const std::string inverted = npy(drawn({"5555555", "5..55.5", "5..5555", "5555555"}));
+  CHECK(Read(inverted).says("--background 5"));
+  CHECK(areas(Read(inverted, {.background = 5}).outlines) == "0:4 1:1");
+  CHECK(Read(inverted, {.background = 0}).said.empty());
+  CHECK(areas(Read(npy(drawn({"11111", "12211", "11111"})), {.background = 1}).outlines) == "2:2");
+  CHECK(Read(npy(sample())).said.empty());
+  CHECK_REFUSED(Read(inverted, {.background = hl::io::PixelValue(1, 2, 3)}), "as a colour");
+}
+
+TEST_CASE("values that are classes are noticed, and can be split", "[images]") {
+  const std::string classes =
+      npy(drawn({"..............", ".111.22.11.33.", ".1.1.22.11.33.", ".111..........", "......22......"}));
+  CHECK(Read(classes).says("--split"));
+  CHECK(areas(Read(classes).outlines) == "1:12 2:6 3:4");
+  CHECK(areas(Read(classes, {.split = true}).outlines) == "1_1:8 1_2:4 2_1:4 2_2:2 3:4");
+  // The arms of a U meet only in a later row.
+  CHECK(Read(npy(drawn({"1.1.1.2", "1.1.1..", "11111.."})), {.split = true}).outlines.size() == 2);
+}
+
+TEST_CASE("a photograph and a mask with soft edges are no labels", "[images]") {
+  const auto shaded = [](const std::function<double(Point)>& level) {
+    Image image(80, std::vector<std::uint32_t>(80));
+    for (std::size_t y = 0; y < 80; ++y) {
+      for (std::size_t x = 0; x < 80; ++x)
+        image[y][x] = static_cast<std::uint32_t>(level({static_cast<double>(x) - 40.3, static_cast<double>(y) - 39.6}));
+    }
+    return npy(image);
+  };
+  std::mt19937 engine(2);
+  CHECK_REFUSED(Read(shaded([&](Point z) { return 900 - std::abs(z) + static_cast<double>(engine() % 300); })),
+                "photograph");
+  CHECK_REFUSED(Read(shaded([](Point z) { return 255 * std::clamp(25 - std::abs(z), 0.0, 1.0); })), "soft edges");
+  CHECK(Read(shaded([](Point z) { return std::max(0.0, 12 - std::abs(z) / 3); })).says("no label image"));
+  CHECK(Read(shaded([](Point z) {
+          return 1 + std::floor(z.real() / 2 + 20.2) + 40 * std::floor(z.imag() / 2 + 19.9);
+        })).said.empty());
+}
+
+TEST_CASE("an image's frame is one more outline on request", "[images]") {
+  CHECK(areas(Read(npy(sample()), {.pixel_size = 2, .frame = true}).outlines) == "3:48 7:60 9:4 frame:288");
 }
 
 TEST_CASE("every kind of ImageJ selection that encloses an area is read", "[images]") {
@@ -110,74 +129,6 @@ TEST_CASE("every kind of ImageJ selection that encloses an area is read", "[imag
   CHECK_REFUSED(Read(selection({{6, 3 * 256}})), "encloses no area");
   CHECK_REFUSED(Read(triangle_selection().substr(0, 70)), "cut short");
 }
-
-#ifdef HEATLIGHTNING_WITH_TIFF
-TEST_CASE("TIFF labels read the same at every depth, compression and tiling", "[images]") {
-  const Folder folder;
-  const auto saved = [&]<class T>(T factor, int format, int compression, bool tiled, int pages = 1) {
-    TIFF* tiff = TIFFOpen((folder.path / "a").c_str(), tiled ? "w8b" : "w");
-    for (int page = 0; page < pages; ++page) {
-      for (const auto& [tag, value] : {std::pair(TIFFTAG_IMAGEWIDTH, 18),
-                                       {TIFFTAG_IMAGELENGTH, 4},
-                                       {TIFFTAG_BITSPERSAMPLE, 8 * sizeof(T)},
-                                       {TIFFTAG_SAMPLEFORMAT, format},
-                                       {TIFFTAG_COMPRESSION, compression},
-                                       {TIFFTAG_PHOTOMETRIC, 1}})
-        TIFFSetField(tiff, static_cast<std::uint32_t>(tag), value);
-      if (tiled) TIFFSetField(tiff, TIFFTAG_TILEWIDTH, 16), TIFFSetField(tiff, TIFFTAG_TILELENGTH, 16);
-      std::vector<T> data(512);
-      for (std::size_t i = 0; i < 72; ++i)
-        data[tiled ? i % 18 / 16 * 256 + i / 18 * 16 + i % 18 % 16 : i] =
-            static_cast<T>(factor * static_cast<T>(sample()[i / 18][i % 18]));
-      for (std::uint32_t k = 0; tiled && k < 2; ++k)
-        TIFFWriteEncodedTile(tiff, k, &data[std::size_t{256} * k], 256 * sizeof(T));
-      if (!tiled) TIFFWriteEncodedStrip(tiff, 0, data.data(), 72 * sizeof(T));
-      TIFFWriteDirectory(tiff);
-    }
-    TIFFClose(tiff);
-    return contents(folder.path / "a");
-  };
-  for (const bool tiled : {false, true}) {
-    CHECK(areas(Read(saved(std::uint8_t{1}, 1, COMPRESSION_PACKBITS, tiled)).outlines) == "3:12 7:15 9:1");
-    CHECK(areas(Read(saved(std::uint16_t{1000}, 1, COMPRESSION_LZW, tiled)).outlines) == "3000:12 7000:15 9000:1");
-    CHECK(areas(Read(saved(100'000, 2, COMPRESSION_ADOBE_DEFLATE, tiled)).outlines) == "300000:12 700000:15 900000:1");
-    CHECK(areas(Read(saved(1.0F, 3, COMPRESSION_NONE, tiled)).outlines) == "3:12 7:15 9:1");
-  }
-  CHECK_REFUSED(Read(saved(0.5F, 3, COMPRESSION_NONE, false)), "row 1, column 1 is 1.5");
-  CHECK_REFUSED(Read(saved(-1, 2, COMPRESSION_NONE, false)), "is -3");
-  CHECK_REFUSED(Read(saved(1, 2, COMPRESSION_NONE, false, 2)), "a stack");
-  CHECK_REFUSED(Read(saved(1, 2, COMPRESSION_LZW, false).substr(0, 40)), "damaged or cut short");
-}
-#endif
-
-#ifdef HEATLIGHTNING_WITH_PNG
-TEST_CASE("PNG labels are read as grey values or indices, and colour is refused", "[images]") {
-  const auto saved = [](png_uint_32 format, auto pixel) {
-    png_image image{nullptr, PNG_IMAGE_VERSION, 18, 4, format, 0, 10, 0, {}};
-    std::vector<decltype(pixel(0U))> data;
-    for (const auto& row : sample()) std::transform(row.begin(), row.end(), std::back_inserter(data), pixel);
-    const std::array<png_byte, 30> palette{};
-    std::string bytes(1000, '\0');
-    png_alloc_size_t size = bytes.size();
-    REQUIRE(png_image_write_to_memory(&image, bytes.data(), &size, 0, data.data(), 0, palette.data()) != 0);
-    return bytes.substr(0, size);
-  };
-  const auto byte = [](std::uint32_t label) { return static_cast<png_byte>(label); };
-  const std::string grey = saved(PNG_FORMAT_GRAY, byte);
-  CHECK(areas(Read(grey).outlines) == "3:12 7:15 9:1");
-  CHECK(areas(Read(saved(PNG_FORMAT_RGB_COLORMAP, byte)).outlines) == "3:12 7:15 9:1");
-  CHECK(areas(Read(saved(PNG_FORMAT_LINEAR_Y, [](std::uint32_t label) {
-                return static_cast<std::uint16_t>(1000 * label);
-              })).outlines) == "3000:12 7000:15 9000:1");
-  CHECK_REFUSED(Read(saved(PNG_FORMAT_RGB,
-                           [&](std::uint32_t label) {
-                             return std::array<png_byte, 3>{byte(label), 0, 0};
-                           })),
-                "in colour");
-  CHECK_REFUSED(Read(grey.substr(0, grey.size() - 20)), "cut short");
-  CHECK_REFUSED(Read(grey.substr(0, grey.size() - 20) + 'x' + grey.substr(grey.size() - 19)), "damaged");
-}
-#endif
 
 #ifdef HEATLIGHTNING_WITH_ZLIB
 TEST_CASE("gzipped text is read, unless it is cut short or inflates without end", "[images]") {

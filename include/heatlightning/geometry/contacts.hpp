@@ -15,6 +15,9 @@ class Partition {
  public:
   explicit Partition(std::size_t count) : parent_(count) { std::iota(parent_.begin(), parent_.end(), 0); }
 
+  /// A new member, in a set of its own.
+  std::size_t add() { return parent_.emplace_back(parent_.size()); }
+
   std::size_t find(std::size_t i) {
     while (parent_[i] != i) i = parent_[i] = parent_[parent_[i]];
     return i;

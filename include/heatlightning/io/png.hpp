@@ -6,7 +6,7 @@
 #include <csetjmp>
 #include <cstring>
 
-#include "images/labels.hpp"
+#include "images/label_image.hpp"
 
 namespace heatlightning {
 
@@ -34,43 +34,81 @@ class PngImage {
   PngImage& operator=(const PngImage&) = delete;
   ~PngImage() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
-  /// An indexed image's labels are its indices. Transparency is ignored.
-  [[nodiscard]] LabelTracer trace() {
+  /// All but how to read it. An indexed image's samples are its indices. Where some values are transparent, there is
+  /// one more channel.
+  [[nodiscard]] Raster describe() {
     if (info_ == nullptr) throw std::bad_alloc();
-    int passes = 1;
     guarded([&] {
       png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
       png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);  // text may inflate without end
+      png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_AS_DEFAULT, reinterpret_cast<png_const_bytep>("pHYs"), 1);
       png_read_info(png_, info_);
-      png_set_packing(png_);
-      passes = png_set_interlace_handling(png_);
     });
-    const std::size_t height = png_get_image_height(png_, info_);
-    LabelTracer tracer(png_get_image_width(png_, info_), height);
-    guarded([&] { png_read_update_info(png_, info_); });
-    const std::size_t stride = png_get_rowbytes(png_, info_);
-    const std::size_t channels = png_get_channels(png_, info_);
-    const bool wide = png_get_bit_depth(png_, info_) == 16;
-    if (passes > 1 && stride * height > limits::file_bytes)
+    const std::size_t stored = png_get_channels(png_, info_);
+    Raster raster{png_get_image_width(png_, info_),
+                  png_get_image_height(png_, info_),
+                  stored,
+                  {SampleType::whole, png_get_bit_depth(png_, info_), true},
+                  stored > 2};
+    if (stored % 2 == 1 && png_get_valid(png_, info_, PNG_INFO_tRNS) != 0) ++raster.channels;
+    if (raster.channels % 2 == 0) raster.alpha = Raster::certain;
+    png_colorp colours = nullptr;
+    int count = 0;
+    if (png_get_color_type(png_, info_) == PNG_COLOR_TYPE_PALETTE) png_get_PLTE(png_, info_, &colours, &count);
+    for (int k = 0; k < count; ++k) raster.palette.emplace_back(colours[k].red, colours[k].green, colours[k].blue);
+    return raster;
+  }
+
+  void tell_size(const io::ReadOptions& options) const {
+    tell_resolution(options, png_get_x_pixels_per_meter(png_, info_), png_get_y_pixels_per_meter(png_, info_));
+  }
+
+  /// Only once, and in place of `describe`.
+  void read(std::size_t first, std::size_t count, Raster::Visit visit) {
+    const Raster raster = describe();
+    int passes = 1;
+    guarded([&] {
+      passes = png_set_interlace_handling(png_);
+      png_read_update_info(png_, info_);
+    });
+    const std::size_t stride = png_get_rowbytes(png_, info_), stored = png_get_channels(png_, info_);
+    if (passes > 1 && stride * raster.height > limits::file_bytes)
       refuse("the interlaced image inflates past the limit of ", limits::file_bytes >> 20U,
              " MiB; save it without interlacing");
-    std::vector<png_byte> pixels(stride * (passes > 1 ? height : 1));
+    std::vector<png_byte> pixels(stride * (passes > 1 ? raster.height : 1));
+    Raster::Row all(raster.channels, std::vector<Sample>(raster.width)), wanted(count);
     for (int pass = 1; pass <= passes; ++pass) {
-      for (std::size_t y = 0; y < height; ++y) {
+      for (std::size_t y = 0; y < raster.height; ++y) {
         png_byte* row = pixels.data() + (passes > 1 ? y * stride : 0);
         guarded([&] { png_read_row(png_, row, nullptr); });
         if (pass < passes) continue;
-        tracer.add_row(channels > 2 ? 3 : 1, [&](std::size_t x, std::size_t c) {
-          const std::size_t k = x * channels + c;
-          return wide ? 256U * row[2 * k] + row[2 * k + 1] : row[k];
-        });
+        for (std::size_t c = 0; c < stored; ++c) raster.type.unpack(row, c, stored, all[c]);
+        if (raster.channels > stored) fill_alpha(!raster.palette.empty(), all);
+        std::copy_n(&all[first], count, wanted.begin());
+        visit(wanted);
       }
     }
     guarded([&] { png_read_end(png_, nullptr); });
-    return tracer;
   }
 
  private:
+  /// From the transparency of each index, or from the one value that is clear.
+  void fill_alpha(bool indexed, Raster::Row& row) const {
+    png_bytep alphas = nullptr;
+    int count = 0;
+    png_color_16p key = nullptr;
+    png_get_tRNS(png_, info_, &alphas, &count, &key);
+    for (std::size_t x = 0; x < row[0].size(); ++x) {
+      if (indexed) {
+        row[1][x] = row[0][x] < static_cast<Sample>(count) ? alphas[row[0][x]] : 255;
+      } else if (row.size() == 2) {
+        row[1][x] = row[0][x] == key->gray ? 0 : 255;
+      } else {
+        row[3][x] = row[0][x] == key->red && row[1][x] == key->green && row[2][x] == key->blue ? 0 : 255;
+      }
+    }
+  }
+
   /// libpng reports an error by a long jump, so `calls` must hold nothing that has a destructor.
   template <class Calls>
   void guarded(const Calls& calls) {
@@ -85,7 +123,16 @@ class PngImage {
 };
 
 inline std::vector<io::TracedOutline> read_png(std::string_view bytes, const io::ReadOptions& options) {
-  return PngImage(bytes).trace().outlines(options.notify);
+  PngImage image(bytes);
+  Raster raster = image.describe();
+  raster.read = [&](std::size_t first, std::size_t count, Raster::Visit visit) {
+    PngImage(bytes).read(first, count, visit);
+  };
+  if (bytes.substr(0, bytes.find("IDAT")).find("acTL") != std::string_view::npos)
+    tell(options.notify,
+         "the PNG image is animated, and only its first frame was read; save a stack as TIFF, and give --plane");
+  image.tell_size(options);
+  return read_labels(raster, Plane(1, raster, options.plane, "").channel, options);
 }
 
 }  // namespace detail

@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "images/imagej.hpp"
+#include "images/npy.hpp"
 #include "support/signature.hpp"
 #include "text/cellpose.hpp"
 #include "text/table.hpp"
@@ -21,6 +22,7 @@ inline void require_size(std::uintmax_t bytes, std::size_t limit) {
 /// The outlines just as the file has them.
 inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io::ReadOptions& options) {
   if (const Signature* signature = binary_signature(bytes)) return read_as(*signature, bytes, options);
+  if (NumpyArray::recognises(bytes)) return NumpyArray(bytes).outlines(options);
   require_size(bytes.size(), limits::file_bytes);
   if (ImageJSelection::recognises(bytes)) return {ImageJSelection(bytes).area_or_refusal()};
   const std::string content = decode(bytes);

@@ -22,7 +22,7 @@ inline constexpr Signature json_signature{"", "JSON", "geojson", "nlohmann-json"
 
 inline const Signature* binary_signature(std::string_view bytes) {
   using namespace std::string_view_literals;
-  static constexpr std::array<Signature, 24> known{{
+  static constexpr std::array<Signature, 23> known{{
       {"II*\0"sv, "a TIFF image", "tiff", "libtiff"},
       {"MM\0*"sv, "a TIFF image", "tiff", "libtiff"},
       {"II+\0"sv, "a TIFF image", "tiff", "libtiff"},
@@ -37,7 +37,6 @@ inline const Signature* binary_signature(std::string_view bytes) {
       {"\xff\xd8\xff", "a JPEG image, which blurs labels", "", as_labels},
       {"GIF87a", "a GIF image", "", as_labels},
       {"GIF89a", "a GIF image", "", as_labels},
-      {"\x93NUMPY", "a NumPy array", "", "save the masks as TIFF or PNG, as Cellpose's --save_png does"},
       {"\x89HDF", "HDF5", "", as_labels},
       {"MATLAB 5.0", "a MATLAB file", "", as_labels},
       {"PAR1\x15", "Parquet", "", as_csv},
