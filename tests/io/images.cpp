@@ -163,5 +163,22 @@ TEST_CASE("a RoiSet's selections are known by their names", "[images]") {
   CHECK_REFUSED(Read(set.substr(0, set.size() / 2)), "cut short");
   CHECK_REFUSED(Read(packed({{"a.roi", "Iout\0\xe4"s}})), "\"a.roi\" in the archive");
   CHECK_REFUSED(Read(packed({{"roads.shp", "x"}})), "shapefile");
+
+  // A box in a slice of a plain stack, or at a time of a hyperstack.
+  const auto box = [](int left, int width, int slice, int time) {
+    return selection({{6, 256}, {10, left}, {12, 10}, {14, left + width}, {58, slice}, {62, 64}, {78, time}, {126, 0}});
+  };
+  for (const int time : {0, 1}) {
+    const std::string stack = packed({{"a.roi", box(0, 10, 2 - 2 * time, 2 * time)},
+                                      {"b.roi", box(1, 11, 4 - 4 * time, 4 * time)},
+                                      {"always.roi", box(50, 1, 0, 0)}});
+    CHECK_REFUSED(Read(stack), "--plane N, among 2, 4");
+    CHECK(areas(Read(stack, {.plane = 4}).outlines) == "b:110 always:10");
+    CHECK_REFUSED(Read(stack, {.plane = 3}), "no outline is in plane 3");
+  }
+  CHECK_REFUSED(Read(packed({{"0001-0005-0005.roi", box(0, 10, 0, 0)}, {"0002-0005-0005.roi", box(0, 10, 0, 0)}})),
+                "--plane");
+  const Read apart(packed({{"a.roi", box(0, 10, 1, 0)}, {"b.roi", box(30, 11, 2, 0)}}));
+  CHECK((areas(apart.outlines) == "a:100 b:110" && apart.says("--plane")));
 }
 #endif

@@ -24,7 +24,7 @@ inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io
   if (const Signature* signature = binary_signature(bytes)) return read_as(*signature, bytes, options);
   if (NumpyArray::recognises(bytes)) return NumpyArray(bytes).outlines(options);
   require_size(bytes.size(), limits::file_bytes);
-  if (ImageJSelection::recognises(bytes)) return {ImageJSelection(bytes).area_or_refusal()};
+  if (ImageJSelection::recognises(bytes)) return ImageJSelection(bytes).outlines(options);
   const std::string content = decode(bytes);
   if (const Signature* signature = text_signature(content)) return read_as(*signature, content, options);
   if (std::count(content.begin(), content.end(), '\n') > static_cast<std::ptrdiff_t>(limits::file_lines))

@@ -60,17 +60,18 @@ class ZipArchive {
     if (name.ends_with(".shp")) refuse("the archive holds a shapefile; that is not read, so ", by_ogr);
     if (name.starts_with("xl/") || name == "content.xml")
       refuse("the file is an Excel or OpenDocument workbook; that is not read, so ", as_csv);
-    if (name.ends_with(".npy")) refuse("the file holds NumPy arrays; those are not read, so ", as_labels);
+    if (name.ends_with(".npy"))
+      refuse("the file holds NumPy arrays; unzip it, and name the .npy file that has the labels");
   }
   refuse("the zip archive holds no ImageJ .roi file; unpack it, and name the file that has the outlines");
 }
 
 inline std::vector<io::TracedOutline> read_roi_set(std::string_view bytes, const io::ReadOptions& options) {
   ZipArchive archive(bytes);
-  std::vector<io::TracedOutline> outlines;
+  FoundBodies found(1);
   std::set<std::string> labels;
   Tally lines, others;
-  std::size_t selections = 0, vertices = 0;
+  std::size_t selections = 0, vertices = 0, all_rings = 0;
   for (std::size_t k = 0; k < archive.size(); ++k) {
     const std::string path = archive.name(k);
     const std::string file = path.substr(path.rfind('/') + 1);
@@ -87,10 +88,13 @@ inline std::vector<io::TracedOutline> read_roi_set(std::string_view bytes, const
       while (!labels.insert(label).second) label += text('-', selections);
       ++selections;
       std::vector<Ring> rings = selection.rings();
-      for (const Ring& ring : rings) vertices += ring.size();
-      if (vertices > limits::file_vertices) refuse("more than the limit of ", limits::file_vertices, " vertices");
-      if (rings.empty()) lines.add(label);
-      if (!rings.empty()) outlines.push_back(selection.outline(label));
+      for (const Ring& ring : rings) require_counts(vertices += ring.size(), ++all_rings);
+      if (rings.empty()) {
+        lines.add(label);
+        continue;
+      }
+      const std::size_t body = found.index({label, "", selection.frame(label)});
+      found.bodies[body].outline = selection.outline(label);
     } catch (const InvalidInput& error) {
       refuse(excerpt(path), " in the archive: ", error.what());
     }
@@ -98,7 +102,7 @@ inline std::vector<io::TracedOutline> read_roi_set(std::string_view bytes, const
   if (selections == 0) refuse_other_archive(archive);
   others.report(options.notify, "left out files that are not ImageJ selections");
   lines.report(options.notify, "left out selections that enclose no area");
-  return outlines;
+  return std::move(found).outlines(options);
 }
 
 }  // namespace detail

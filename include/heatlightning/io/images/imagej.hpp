@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "../read_options.hpp"
+#include "../support/found.hpp"
 
 namespace heatlightning::detail {
 
@@ -21,10 +21,9 @@ class ImageJSelection {
 
   /// Empty if it has none.
   [[nodiscard]] std::string name() const {
-    const std::size_t second_header = whole(4, 2) >= 218 ? whole(60, 4) : 0;
-    if (second_header == 0) return "";
-    const std::size_t start = whole(second_header + 16, 4);
-    const std::size_t length = start == 0 ? 0 : whole(second_header + 20, 4);
+    if (second_header() == 0) return "";
+    const std::size_t start = whole(second_header() + 16, 4);
+    const std::size_t length = start == 0 ? 0 : whole(second_header() + 20, 4);
     require(start, 2 * length);
     return from_utf16(bytes_.substr(start, 2 * length), true);
   }
@@ -41,9 +40,32 @@ class ImageJSelection {
     return {(whole(50, 2) & spline_fit) != 0 ? spline(vertices()) : vertices()};
   }
 
-  [[nodiscard]] io::TracedOutline area_or_refusal() const {
+  /// Its time, slice and channel, or its place in a plain stack. The ROI manager starts a name with that place.
+  [[nodiscard]] Frame frame(std::string_view label) const {
+    const auto place = [&](std::size_t at) {
+      return whole(at, 4) > 0 ? std::optional(to_double(whole(at, 4))) : std::nullopt;
+    };
+    const std::size_t second = second_header();
+    Frame found;
+    if (second > 0) found = {place(second + 12), place(second + 8), place(second + 4)};
+    const auto unplaced = [&] { return !found[0] && !found[1] && !found[2]; };
+    if (unplaced()) found[1] = place(56);
+    const std::size_t dash = label.find('-');
+    if (unplaced() && dash >= 4 && dash <= 6 && label.size() >= dash + 10 &&
+        std::count(label.begin(), label.end(), '-') == 2 &&
+        label.find_first_not_of("0123456789-") == std::string_view::npos && label.rfind('-') + 4 < label.size())
+      found[1] = parse_number(label.substr(0, dash));
+    return found;
+  }
+
+  /// As a file of its own.
+  [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) const {
     if (rings().empty()) refuse("the ImageJ selection is a line, an angle, points or text, and encloses no area");
-    return outline(name().empty() ? "0" : name());
+    const std::string label = name().empty() ? "0" : name();
+    FoundBodies found(1);
+    const std::size_t body = found.index({label, "", frame(label)});
+    found.bodies[body].outline = outline(label);
+    return std::move(found).outlines(options);
   }
 
   /// With no vertices if it encloses nothing.
@@ -73,6 +95,9 @@ class ImageJSelection {
     for (const char byte : bytes_.substr(at, count)) value = value * 256 + static_cast<unsigned char>(byte);
     return value;
   }
+
+  /// Where it starts, or 0.
+  [[nodiscard]] std::size_t second_header() const { return whole(4, 2) >= 218 ? whole(60, 4) : 0; }
 
   /// Sixteen bits, of which only the top 5,000 values are negative, so that large images fit.
   [[nodiscard]] double coordinate(std::size_t at) const {
