@@ -6,7 +6,9 @@ TEST_CASE("a history is read by its header and its decimal mark, or refused with
   const hl::Complex expected = hl::TimeProfile::table({0.5, 2}, {1.25, 1200}).transform(1.0);
   for (const char* file :
        {"0.5,1.25\n2,1200\n", "A log\nZeit;Menge\n0,5;1,25\n2;1.200,0\n", "rate,time (s)\n1.25,0.5\n1200,2\n",
-        ",t,well,rate\n0,0.5,a,1.25\n1,2,a,1200\n", "# rate time\n1.25 0.5\n1200 2\n"}) {
+        ",t,well,rate\n0,0.5,a,1.25\n1,2,a,1200\n", "# rate time\n1.25 0.5\n1200 2\n",
+        "hours,release per unit time\n0.5,1.25\n2,1200\n", "molecules per second,minutes\n1.25,0.5\n1200,2\n",
+        "rate,x\n1.25,0.5\n1200,2\n", "time/s,amount/time\n0.5,1.25\n2,1200\n"}) {
     CAPTURE(file);
     CHECK(hl::io::parse_profile(file).transform(1.0) == expected);
   }
@@ -75,6 +77,65 @@ TEST_CASE("one id can have holes and several parts", "[tables]") {
   CHECK(areas(Read("POLYGON((0 0, 4 0, 0 4), (1 1, 2 1, 1 2))").outlines) == "0:7.5");
 }
 
+TEST_CASE("ids that start again in each field of view are different bodies", "[tables]") {
+  const Read cosmx(
+      "fov,cellID,x_local_px,y_local_px,x_global_px,y_global_px\n1,1,0,0,0,0\n1,1,2,0,2,0\n1,1,0,1,0,1\n"
+      "1,2,5,0,5,0\n1,2,7,0,7,0\n1,2,5,2,5,2\n2,2,0,0,50,0\n2,2,2,0,52,0\n2,2,0,3,50,3\n");
+  CHECK((areas(cosmx.outlines) == "1_1:1 1_2:2 2_2:3" && cosmx.says("start again")));
+  CHECK(cosmx.outlines[2].vertices[0] == 50.0);
+  CHECK(areas(Read("fov,id,x,y\n1,1,0,0\n1,1,2,0\n1,1,2,1\n1,1,0,1\n2,1,9,9\n3,1,5,0\n3,1,7,0\n3,1,7,2\n3,1,5,2\n")
+                  .outlines) == "1_1:2 3_1:4");
+  CHECK(areas(Read("id,x,y,z,t\na,0,0,5,1\na,2,0,5,2\na,0,1,8,3\n").outlines) == "a:1");
+  CHECK(areas(Read("image_id,cell_id,x,y\nA,1,0,0\nA,1,2,0\nA,1,0,1\nB,2,5,0\nB,2,7,0\nB,2,5,2\n").outlines) ==
+        "1:1 2:2");
+  CHECK(areas(Read("fov,id,wkt\n1,1,\"POLYGON((0 0,2 0,0 1))\"\n1,2,\"POLYGON((3 0,5 0,3 1))\"\n2,1,\"POLYGON((6 0,8 "
+                   "0,6 2))\"\n")
+                  .outlines) == "1_1:1 1_2:1 2_1:2");
+  CHECK(Read("id,x,y\n1,0,0\n1,2,0\n1,0,1\n2,5,0\n2,7,0\n2,5,2\n1,9,0\n1,9,2\n1,8,0\n").says("stand apart"));
+}
+
+TEST_CASE("a table of several frames needs a plane", "[tables]") {
+  const std::string film = "frame,id,x,y\n0,a,0,0\n0,a,2,0\n0,a,0,1\n1,a,0,0\n1,a,2,0\n1,a,0,2\n";
+  CHECK_REFUSED(Read(film), "--plane N, from 1 to 2");
+  CHECK(areas(Read(film, {.plane = 2}).outlines) == "a:2");
+  CHECK_REFUSED(Read("0,0\n2,0\n0,1\n", {.plane = 2}), "has only one");
+}
+
+TEST_CASE("a collection is one body, and its lines are left out", "[tables]") {
+  const std::string mended =
+      "GEOMETRYCOLLECTION (LINESTRING (2 0, 3 3), MULTIPOLYGON (((0 0, 2 0, 0 1, 0 0)), ((5 0, 7 0, 5 2, 5 0))), "
+      "POINT EMPTY, POINT (9 9))";
+  const Read table("id,geometry\na,\"" + mended + "\"\nb,\"GEOMETRYCOLLECTION (LINESTRING (2 0, 3 3))\"\n");
+  CHECK((areas(table.outlines) == "a:3" && table.says("lines and points of: \"a\"") && table.says("line 3")));
+  CHECK(areas(Read(mended + "\nPOLYGON ((9 0, 11 0, 9 1))").outlines) == "0:3 1:1");
+  CHECK_REFUSED(Read(mended.substr(0, mended.size() - 1)), "before its brackets close");
+  CHECK(Read("MULTIPOLYGON (((0 0, 2 0, 0 1)), ((5 0, 7 0, 5 2)))").says("each polygon"));
+}
+
+TEST_CASE("a part inside another is no hole, but an island in a hole stays", "[tables]") {
+  const auto body = [](const std::string& second) {
+    return Read("id,wkt\na,\"MULTIPOLYGON (((0 0,9 0,9 9,0 9),(4 4,8 4,8 8,4 8)),((" + second + ")))\"\n");
+  };
+  CHECK((areas(body("1 1,2 1,2 2,1 2").outlines) == "a:65" && body("0 0,2 0,2 2,0 2").says("lie inside")));
+  CHECK(areas(body("5 5,6 5,6 6,5 6").outlines) == "a:66");
+  CHECK(body("4 4,8 4,8 8,4 8").outlines[0].rings.size() == 2);
+  CHECK_REFUSED(body("1 1,8.5 1,8.5 8.5,1 8.5"), "outline a: one part covers a hole");
+  CHECK(areas(Read("id,wkt\na,\"MULTIPOLYGON (((0 0,2 0,0 1)),((5 0,7 0,5 2)))\"\n", {.split = true}).outlines) ==
+        "a_1:1 a_2:2");
+}
+
+TEST_CASE("a last line that is cut off is noticed", "[tables]") {
+  const std::string traced = "10,10,11,10,12,10,12,11,11,11,10,11\n20,20,21,20,22,20,22,21,21,21,20,21\n";
+  CHECK(Read(traced).says("half a pixel"));
+  CHECK(Read(traced.substr(0, traced.size() - 1)).outlines.size() == 2);
+  for (const std::size_t lost : {2U, 12U, 13U}) CHECK_REFUSED(Read(traced.substr(0, traced.size() - lost)), "cut off");
+  for (const char* file :
+       {"x,y\n0.125,0.250\n2.125,0.250\n2.125,1.250\n0.125,1.2", "x,y\n100,500\n104,500\n104,503\n100,50",
+        "x,y,note\n0,0,a\n2,0,b\n2,1,c\n0,1", "id,x,y\na,0,0\na,2,0\na,0,1\na,0,0\nb,5,0\nb,7,0\nb,7,2"})
+    CHECK(Read(file).says("cut off"));
+  CHECK(Read("x,y\n0.125,0.250\n2.125,0.250\n2.125,1.250\n0.125,1.250").said.empty());
+}
+
 TEST_CASE("Cellpose's rows are bodies, numbered by their place in the file", "[tables]") {
   const Read read("0,0,4,0,4,3,0,3\n\n7,7\n10,0,14,0,15,2,14,4,10,4\n", {.pixel_size = 0.5});
   CHECK((areas(read.outlines) == "0:3 3:4.5" && read.says("\"2\"")));
@@ -86,6 +147,8 @@ TEST_CASE("formats that are not read, or not built in, are named", "[tables]") {
   CHECK_REFUSED(Read("<?xml version=\"1.0\"?>\n<svg></svg>"), "SVG");
   CHECK_REFUSED(Read("  0\nSECTION\n  2\nHEADER\n"), "DXF");
   CHECK_REFUSED(Read("\0\0\x27\x0a\0\0"s), "shapefile; that is not read, so convert it with `ogr2ogr");
+  CHECK_REFUSED(Read("id,x,y\n1,,3\n1,,4\n1,,5\n"), "the column \"x\" is empty");
+  CHECK_REFUSED(Read("id;x;y\na;1;NA\na;2;\na;3;\n"), "the column \"y\" is empty");
   CHECK_REFUSED(hl::io::parse_outlines("II*\0...."s), "built without libtiff");
   CHECK_REFUSED(hl::io::parse_outlines("{\"type\": \"Polygon\"}"), "built without nlohmann-json");
 }

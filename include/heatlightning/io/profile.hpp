@@ -6,21 +6,39 @@
 
 namespace heatlightning::detail {
 
+/// How surely a column is the time, from 2, down to -2 if it is surely the value. The time in "release per unit time"
+/// and in "amount/hour" is none.
+inline int time_score(const std::string& name) {
+  const std::string spaced = lower_case(replace_all(name, "_", " "));
+  const std::size_t per = spaced.find(" per ");
+  const std::string head = name.substr(0, std::min(per, name.find('/')));
+  const bool time = names(head, {"time", "t"});
+  if (names(head, {"rate", "value"})) return time ? 0 : -2;
+  if (time) return 2;
+  if (per != std::string::npos || names(head, {"release", "secretion", "flux", "amount", "emission", "production"}))
+    return -1;
+  return names(head,
+               {"times", "second", "seconds", "sec", "minute", "minutes", "hour", "hours", "day", "days", "elapsed"})
+             ? 1
+             : 0;
+}
+
 /// The columns of the time and of the value. Without a header that says otherwise, they are the only two, in that
 /// order.
 inline std::array<std::size_t, 2> profile_columns(const TableRow& header, const TableRow& first, char delimiter) {
-  const std::size_t width = first.cells.size();
-  const bool named = header.cells.size() == width || (header.cells.size() > width && delimiter != ' ');
-  const auto only = [&](std::initializer_list<std::string_view> words) {
-    std::vector<std::size_t> found;
-    for (std::size_t c = 0; c < width && named; ++c) {
-      if (names(header.cells[c], words)) found.push_back(c);
-    }
-    return found.size() == 1 ? found[0] : none;
+  const std::size_t width = first.size();
+  const bool named = header.size() == width || (header.size() > width && delimiter != ' ');
+  std::vector<int> scores(width);
+  for (std::size_t c = 0; c < width && named; ++c) scores[c] = time_score(header.cell(c));
+  if (width <= 2)
+    return width == 2 && scores[1] > scores[0] ? std::array<std::size_t, 2>{1, 0} : std::array<std::size_t, 2>{0, 1};
+  const auto only = [&](int score) {
+    const auto found = std::find(scores.begin(), scores.end(), score);
+    return std::count(scores.begin(), scores.end(), score) == 1 ? static_cast<std::size_t>(found - scores.begin())
+                                                                : none;
   };
-  const std::size_t time = only({"time", "t"}), value = only({"rate", "value"});
-  if (width <= 2) return time == 1 && value != 1 ? std::array<std::size_t, 2>{1, 0} : std::array<std::size_t, 2>{0, 1};
-  if (time == none || value == none || time == value)
+  const std::size_t time = only(2) != none ? only(2) : only(1), value = only(-2) != none ? only(-2) : only(-1);
+  if (time == none || value == none)
     refuse("line ", first.line, ": of ", width, " columns, a header must name one time, and one rate or value");
   return {time, value};
 }
@@ -33,11 +51,12 @@ namespace heatlightning::io {
 /// and comments of a table of outlines. `decimal_mark` is as in `ReadOptions`.
 [[nodiscard]] inline TimeProfile parse_profile(std::string_view bytes, char decimal_mark = 0) {
   detail::require_size(bytes.size(), limits::file_bytes);
-  const auto table = detail::read_cells(detail::decode(bytes));
+  const std::string content = detail::decode(bytes);
+  const auto table = detail::read_cells(content);
   detail::TableRow header;
   std::vector<const detail::TableRow*> rows;
   for (const detail::TableRow& row : table.rows) {
-    if (row.cells.empty()) continue;
+    if (row.empty()) continue;
     if (rows.empty() && detail::count_numbers(row) == 0) {
       header = row;
     } else if (!row.comment) {
@@ -47,11 +66,11 @@ namespace heatlightning::io {
   if (rows.empty()) detail::refuse("no line holds a time and a value");
   const std::array<std::size_t, 2> columns = detail::profile_columns(header, *rows[0], table.delimiter);
   const detail::Notation notation(rows, columns, table.delimiter, decimal_mark);
-  const std::size_t width = std::max<std::size_t>(2, rows[0]->cells.size());
+  const std::size_t width = std::max<std::size_t>(2, rows[0]->size());
   std::vector<double> times, values;
   for (const detail::TableRow* row : rows) {
-    if (row->cells.size() > width)
-      detail::refuse("line ", row->line, ": ", row->cells.size(), " cells, where the table has ", width, " columns");
+    if (row->size() > width)
+      detail::refuse("line ", row->line, ": ", row->size(), " cells, where the table has ", width, " columns");
     const double time = notation.number(*row, columns[0], "the time");
     if (time < 0) detail::refuse("line ", row->line, ": the time ", time, " is negative");
     if (!times.empty() && time <= times.back())

@@ -29,7 +29,7 @@ inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io
   if (const Signature* signature = text_signature(content)) return read_as(*signature, content, options);
   if (std::count(content.begin(), content.end(), '\n') > static_cast<std::ptrdiff_t>(limits::file_lines))
     refuse("the file has more than the limit of ", limits::file_lines, " lines");
-  if (WktReader::recognises(content)) return WktReader(content).outlines();
+  if (WktReader::recognises(content)) return WktReader(content).outlines(options);
   if (WktTable::recognises(content, options)) return WktTable(content, options).outlines();
   return CellposeText(content, options).or_else([&] { return TableReader(content, options).outlines(); });
 }

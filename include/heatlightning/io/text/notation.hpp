@@ -17,7 +17,7 @@ class Notation {
 
   /// Refuses, under this `name`, a cell that is no finite number.
   [[nodiscard]] double number(const TableRow& row, std::size_t column, std::string_view name) const {
-    const std::string& value = row.cell(column);
+    const std::string value = row.cell(column);
     const char other = mark_ == '.' ? ',' : '.';
     const std::string plain = ungrouped(thousands_ ? ungrouped(value, other) : value, delimiter_ == ',' ? '\'' : ' ');
     const bool other_mark = plain.find(other) != std::string::npos;
@@ -45,7 +45,7 @@ class Notation {
     bool unmarked = false;
     for (const TableRow* row : rows) {
       for (const std::size_t column : columns) {
-        const std::string& value = row->cell(column);
+        const std::string value = row->cell(column);
         const std::size_t at = value.find_first_of(".,");
         if (has_both_marks(value) && loose_number(value)) {
           thousands_ = true;

@@ -25,7 +25,8 @@ class PropertyTable {
       exact_.emplace(labels[k], k);
       if (const auto number = parse_number(labels[k])) numeric_.emplace(*number, k);
     }
-    split(decode(bytes), options.notify);
+    content_ = decode(bytes);
+    split(content_, options.notify);
     find_columns(options.notify);
     read_rows(options);
     Tally unlisted;
@@ -51,10 +52,11 @@ class PropertyTable {
   void split(std::string_view content, const io::Notify& notify) {
     const auto is_property = [](const std::string& name) { return role(name) < id; };
     const auto is_header = [&](const TableRow& row) {
-      return row.cells.size() > 1 && count_numbers(row) == 0 &&
-             std::any_of(row.cells.begin(), row.cells.end(), is_property);
+      if (row.size() < 2 || count_numbers(row, 1) > 0) return false;
+      const std::vector<std::string> cells = row.cells();
+      return std::any_of(cells.begin(), cells.end(), is_property);
     };
-    const auto is_data = [](const TableRow& row) { return row.cells.size() > 1; };
+    const auto is_data = [](const TableRow& row) { return row.size() > 1; };
     for (const char delimiter : delimiters) {
       table_ = split_cells(content, delimiter, none);
       header_ = {};
@@ -63,7 +65,7 @@ class PropertyTable {
         if (is_header(row) && (!row.comment || header_.line == 0 || header_.comment)) header_ = row;
       }
       if (header_.line == 0) continue;
-      std::erase_if(table_.rows, [&](const TableRow& row) { return row.line <= header_.line || row.cells.empty(); });
+      std::erase_if(table_.rows, [&](const TableRow& row) { return row.line <= header_.line || row.empty(); });
       settle_comments(table_, is_data, notify);
       std::erase_if(table_.rows, [](const TableRow& row) { return row.comment; });
       if (std::any_of(table_.rows.begin(), table_.rows.end(), is_data)) return;
@@ -80,11 +82,12 @@ class PropertyTable {
 
   /// Of several names for an id, such as "cell type" and "cell id", it is the one that matches the most bodies.
   void find_columns(const io::Notify& notify) {
-    std::vector<std::string>& titles = header_.cells;
+    std::vector<std::string> titles = header_.cells();
     if (table_.delimiter == ' ')
       std::erase_if(titles, [](const std::string& name) { return name.starts_with('(') || name.starts_with('['); });
     // An index column may have no name. But between commas, one cell more is likelier a decimal comma.
-    if (table_.delimiter != ',' && table_.rows[0].cells.size() == titles.size() + 1) titles.insert(titles.begin(), "");
+    if (table_.delimiter != ',' && table_.rows[0].size() == titles.size() + 1) titles.insert(titles.begin(), "");
+    width_ = titles.size();
     std::pair<std::size_t, bool> best{0, false};
     for (std::size_t c = 0; c < titles.size(); ++c) {
       const Role own = role(titles[c]);
@@ -111,9 +114,8 @@ class PropertyTable {
     std::vector<const TableRow*> rows;
     Tally strangers, blanks;
     for (const TableRow& row : table_.rows) {
-      if (row.cells.size() > header_.cells.size())
-        refuse("line ", row.line, ": ", row.cells.size(), " cells, where the header has ", header_.cells.size(),
-               " names");
+      if (row.size() > width_)
+        refuse("line ", row.line, ": ", row.size(), " cells, where the header has ", width_, " names");
       if (body_of(row.cell(columns_[id])) != none) {
         rows.push_back(&row);
       } else {
@@ -123,13 +125,13 @@ class PropertyTable {
     if (rows.empty()) refuse("no id matches an outline; the first is ", excerpt(table_.rows[0].cell(columns_[id])));
     const Notation notation(rows, std::span(columns_).first(wall), table_.delimiter, options.decimal_mark);
     for (const TableRow* row : rows) {
-      const std::string& label = row->cell(columns_[id]);
+      const std::string label = row->cell(columns_[id]);
       BodyProperties& own = bodies[body_of(label)];
       if (own.line != 0)
         refuse("line ", row->line, ": the id ", excerpt(label), " has a row already, in line ", own.line);
       own.line = row->line;
       const auto given = [&](Role which) {
-        const std::string& value = row->cell(columns_[which]);
+        const std::string value = row->cell(columns_[which]);
         const bool missing = is_missing(value) && !lower_case(value).ends_with("inf");
         if (missing) blanks.add(label);
         return !value.empty() && !missing;
@@ -150,8 +152,10 @@ class PropertyTable {
 
   std::map<std::string, std::size_t> exact_;
   std::multimap<double, std::size_t> numeric_;
+  std::string content_;
   CellTable table_;
   TableRow header_;
+  std::size_t width_ = 0;
   std::array<std::size_t, unknown> columns_{none, none, none, none};
 };
 

@@ -5,15 +5,17 @@
 #include <string>
 #include <vector>
 
+#include "key_columns.hpp"
 #include "notation.hpp"
 #include "table_rows.hpp"
+#include "trends.hpp"
 
 namespace heatlightning::detail {
 
 class TableReader {
  public:
   TableReader(std::string_view content, io::ReadOptions options)
-      : options_(std::move(options)), rows_(content, options_) {
+      : options_(std::move(options)), rows_(content, options_), open_end_(!content.ends_with('\n')) {
     if (options_.columns.empty()) options_.columns = header_ != nullptr ? columns_by_name() : columns_by_content();
     const auto count = [&](char role) { return std::count(options_.columns.begin(), options_.columns.end(), role); };
     if (options_.columns.size() != width_ || count('x') != 1 || count('y') != 1 || count('i') > 1 ||
@@ -26,41 +28,92 @@ class TableReader {
   }
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines() const {
-    const std::size_t id = options_.columns.find('i');
+    const std::size_t x = options_.columns.find('x'), y = options_.columns.find('y');
     const std::size_t part = find_column({"part", "ring", "piece", "hole", "subid"});
-    std::vector<io::TracedOutline> outlines;
-    std::vector<std::map<std::string, Ring>> parts;
-    std::map<std::string, std::size_t> known;
-    std::size_t block = 0;
-    for (std::size_t k = 0; k < data_.size(); ++k) {
+    const KeyColumns columns = key_columns();
+    const bool by_blocks = columns.id == none && blocks_are_bodies();
+    FoundBodies found;
+    std::map<std::size_t, std::map<std::string, Ring>> parts;
+    Tally scattered;
+    BodyKey last;
+    for (std::size_t k = 0, block = 0, body = none, run = 0; k < data_.size(); ++k) {
       const TableRow& row = *data_[k];
-      block += rows_.breaks.count(k);
-      const std::string label = id != std::string::npos ? row.cell(id) : std::to_string(block);
-      if (label.empty()) refuse("line ", row.line, ": the id is missing; every row needs one");
-      const std::size_t body = known.emplace(label, outlines.size()).first->second;
-      if (body == outlines.size()) outlines.push_back({{}, label, row.line});
-      const double x = notation_.number(row, options_.columns.find('x'), "x");
-      outlines[body].vertices.emplace_back(x, notation_.number(row, options_.columns.find('y'), "y"));
-      parts.resize(outlines.size());
-      if (part != none) parts[body][row.cell(part)].push_back(outlines[body].vertices.back());
+      block += by_blocks ? rows_.breaks.count(k) : 0;
+      const BodyKey key =
+          columns.key(row, block == 0 && !by_blocks && sole_id_ != none ? row.cell(sole_id_) : std::to_string(block));
+      if (body == none || key != last) {
+        const std::size_t count = found.bodies.size();
+        body = found.index(last = key, row.line);
+        if (body < count && run >= 3 && part == none) scattered.add(key.id);
+        run = 0;
+      }
+      ++run;
+      const double own = notation_.number(row, x, "x");
+      const Point z = found.bodies[body].outline.vertices.emplace_back(own, notation_.number(row, y, "y"));
+      if (part != none) parts[body][row.cell(part)].push_back(z);
     }
-    if (id == std::string::npos && !blocks_are_bodies(outlines)) {
-      outlines = joined(outlines);
-      parts = {{}};
+    scattered.report(options_.notify,
+                     "joined rows that stand apart under one id (if ids start again, add a column named fov)");
+    doubt_last_line(found.bodies);
+    for (std::size_t k = 0; k < found.bodies.size(); ++k) {
+      io::TracedOutline& outline = found.bodies[k].outline;
+      const auto own = parts.find(k);
+      outline =
+          with_rings(outline, rings_in(outline, own != parts.end() ? own->second : std::map<std::string, Ring>()));
     }
-    if (outlines.size() == 1 && sole_id_ != none) outlines[0].label = data_[0]->cell(sole_id_);
-    for (std::size_t k = 0; k < outlines.size(); ++k)
-      outlines[k] = with_rings(outlines[k], rings_in(outlines[k], parts[k]));
-    return outlines;
+    return std::move(found).outlines(options_);
   }
 
  private:
   /// The first column with one of `words` in its name that is not x, y or the id.
   [[nodiscard]] std::size_t find_column(std::initializer_list<std::string_view> words) const {
-    for (std::size_t c = 0; header_ != nullptr && c < width_; ++c) {
-      if (options_.columns[c] == '-' && names(header_->cells[c], words)) return c;
+    for (std::size_t c = 0; c < titles_.size(); ++c) {
+      if (options_.columns[c] == '-' && names(titles_[c], words)) return c;
     }
     return none;
+  }
+
+  [[nodiscard]] KeyColumns key_columns() const {
+    return {titles_, options_.columns.find('i'),
+            [&](std::size_t c) { return options_.columns[c] == '-' && mostly_runs(c); }};
+  }
+
+  /// As a field of view or a frame does, though one may hold only a speck; and unlike a vertex's own height or time.
+  [[nodiscard]] bool mostly_runs(std::size_t column) const {
+    if (runs(column) > 0) return runs(column) > 1;
+    std::size_t count = 1;
+    for (std::size_t k = 1; k < data_.size(); ++k) {
+      count += data_[k]->cell(column) != data_[k - 1]->cell(column) ? 1U : 0U;
+      if (3 * count > k + 30) return false;
+    }
+    return 3 * count <= data_.size();
+  }
+
+  /// Many whole files have no end to their last line, so that alone is no sign.
+  void doubt_last_line(std::span<const FoundBodies::Body> bodies) const {
+    const TableRow& last = *data_.back();
+    if (!open_end_ || data_.size() < 4) return;
+    const auto others = std::span(data_).first(data_.size() - 1).last(std::min<std::size_t>(data_.size() - 1, 20));
+    const auto all = [&](const auto& holds) { return std::all_of(others.begin(), others.end(), holds); };
+    const std::string cell = last.cell(last.size() - 1);
+    const auto decimals = [](const std::string& own) {
+      return own.size() - std::min(own.size(), own.find_first_of(".,"));
+    };
+    const std::size_t usual = decimals(others[0]->cell(last.size() - 1));
+    const auto closed = [](const FoundBodies::Body& body) {
+      return body.outline.vertices.front() == body.outline.vertices.back();
+    };
+    const Ring& ring = bodies.back().outline.vertices;
+    Box box;
+    for (std::size_t k = 0; k + 1 < ring.size(); ++k) box.add(ring[k]);
+    if (all([&](const TableRow* row) { return row->size() > last.size(); }) ||
+        (usual > std::max<std::size_t>(2, decimals(cell)) &&
+         all([&](const TableRow* row) { return decimals(row->cell(last.size() - 1)) == usual; })) ||
+        (bodies.size() > 1 && !closed(bodies.back()) && std::all_of(bodies.begin(), bodies.end() - 1, closed)) ||
+        (ring.size() > 3 && box.gap(ring.back()) > 2 * box.radius() &&
+         cell.size() < others.back()->cell(last.size() - 1).size()))
+      tell(options_.notify, "line ", last.line,
+           " is unlike those before it and has no end, so the file may be cut off");
   }
 
   /// An id has several rings if each repeats its first point, or if a column numbers them and they make no one polygon.
@@ -80,29 +133,8 @@ class TableReader {
     return rings;
   }
 
-  /// Whether a column counts the rows, perhaps starting again at each body.
-  [[nodiscard]] bool counts(std::size_t column, bool may_restart) const {
-    for (std::size_t k = 1; k < data_.size(); ++k) {
-      const auto value = loose_number(data_[k]->cell(column));
-      const auto before = loose_number(data_[k - 1]->cell(column));
-      if (!value || !before ||
-          (*value != *before + 1 && !(may_restart && *value == loose_number(data_[0]->cell(column)))))
-        return false;
-    }
-    return true;
-  }
-
-  /// The number of runs of equal cells, if each is long enough to be a polygon; otherwise 0.
-  [[nodiscard]] std::size_t runs(std::size_t column) const {
-    std::size_t count = 0;
-    for (std::size_t k = 1, start = 0; k <= data_.size(); ++k) {
-      if (k < data_.size() && data_[k]->cell(column) == data_[start]->cell(column)) continue;
-      if (k - start < 3) return 0;
-      ++count;
-      start = k;
-    }
-    return count;
-  }
+  [[nodiscard]] bool counts(std::size_t column, bool may_restart) const { return trends_[column].counts(may_restart); }
+  [[nodiscard]] std::size_t runs(std::size_t column) const { return trends_[column].runs(); }
 
   [[noreturn]] void refuse_columns(const std::string& why) const {
     refuse("line ", (header_ != nullptr ? header_ : data_[0])->line, ": ", why,
@@ -115,24 +147,31 @@ class TableReader {
 
   /// The x and y of each body's centre are no outline.
   void doubt_centres(const std::string& roles) const {
-    for (const std::string& cell : data_[0]->cells) {
+    for (const std::string& cell : data_[0]->cells()) {
       const bool binary = cell.starts_with("0103000") || cell.starts_with("0106000") || cell.starts_with("000000000");
       if (binary && cell.size() > 100)
         refuse("line ", data_[0]->line, ": the outlines are in WKB, which is not read; write them as WKT");
     }
     const std::size_t x = roles.find('x');
-    if (x != std::string::npos && is_centre(header_->cells[x]))
-      tell(options_.notify, "the vertices were read from ", excerpt(header_->cells[x]),
+    if (x != std::string::npos && is_centre(titles_[x]))
+      tell(options_.notify, "the vertices were read from ", excerpt(titles_[x]),
            ", which may hold only the bodies' centres");
   }
 
   [[nodiscard]] std::string columns_by_name() {
     std::string roles(width_, '-');
     const auto vertex_x = [](const std::string& name) { return names(name, {"x"}) && !is_centre(name); };
-    const bool has_vertices = std::any_of(header_->cells.begin(), header_->cells.end(), vertex_x);
+    const bool has_vertices = std::any_of(titles_.begin(), titles_.end(), vertex_x);
+    const bool has_own_id = std::any_of(titles_.begin(), titles_.end(), names_own_id);
+    const bool has_global = std::any_of(titles_.begin(), titles_.end(), [&](const std::string& name) {
+      return vertex_x(name) && names(name, {"global"});
+    });
     for (std::size_t c = 0; c < width_; ++c) {
-      const std::string& name = header_->cells[c];
+      const std::string& name = titles_[c];
       if (has_vertices && is_centre(name) && names(name, {"x", "y"})) continue;
+      // Local coordinates start again in each field of view.
+      if (has_global && names(name, {"local"}) && names(name, {"x", "y"})) continue;
+      if (has_own_id && (names_a_field(name) || names_a_frame(name))) continue;
       const bool id = names_an_id(name);
       if (id && runs(c) == 1 && !data_[0]->cell(c).empty() && !names(name, {"x", "y"}) &&
           (sole_id_ == none || names(name, {"id"})))
@@ -149,10 +188,11 @@ class TableReader {
     }
     doubt_centres(roles);
     for (std::size_t c = 0; c < width_ && roles.find('i') == std::string::npos; ++c) {
-      if (names(header_->cells[c], {"part", "ring", "hole"})) continue;
+      if (names(titles_[c], {"part", "ring", "hole"})) continue;
+      if (runs(c) > 1 && sole_id_ != none && (names_a_field(titles_[c]) || names_a_frame(titles_[c]))) continue;
       const bool groups = runs(c) > 1 || (counts(c, true) && !counts(c, false) && runs(c) == 0);
       if (roles[c] == '-' && groups)
-        refuse_columns(text("column ", excerpt(header_->cells[c]), " may or may not tell bodies apart"));
+        refuse_columns(text("column ", excerpt(titles_[c]), " may or may not tell bodies apart"));
     }
     return roles;
   }
@@ -181,30 +221,37 @@ class TableReader {
     return roles.replace(x, 2, "xy");
   }
 
-  [[nodiscard]] bool blocks_are_bodies(const std::vector<io::TracedOutline>& blocks) const {
-    if (options_.blank_lines_separate || blocks.size() == 1) return options_.blank_lines_separate.value_or(true);
-    const auto polygon = [](const io::TracedOutline& block) { return block.vertices.size() >= 3; };
-    const auto closed = [](const io::TracedOutline& block) {
-      return block.vertices.size() >= 4 && block.vertices.front() == block.vertices.back();
+  /// Whether empty rows part two or more bodies.
+  [[nodiscard]] bool blocks_are_bodies() const {
+    std::vector<std::size_t> starts{0};
+    for (const std::size_t k : rows_.breaks) {
+      if (k > 0 && k < data_.size()) starts.push_back(k);
+    }
+    if (options_.blank_lines_separate || starts.size() == 1)
+      return starts.size() > 1 && options_.blank_lines_separate.value_or(true);
+    starts.push_back(data_.size());
+    const auto point = [&](std::size_t k) {
+      const double x = notation_.number(*data_[k], options_.columns.find('x'), "x");
+      return Point(x, notation_.number(*data_[k], options_.columns.find('y'), "y"));
     };
-    if (std::all_of(blocks.begin(), blocks.end(), closed)) return true;
-    if (std::count_if(blocks.begin(), blocks.end(), polygon) < 2) return false;
-    refuse("line ", blocks[1].line - 1,
+    std::size_t polygons = 0, closed = 0;
+    for (std::size_t k = 1; k < starts.size(); ++k) {
+      polygons += starts[k] - starts[k - 1] >= 3 ? 1U : 0U;
+      closed += starts[k] - starts[k - 1] >= 4 && point(starts[k - 1]) == point(starts[k] - 1) ? 1U : 0U;
+    }
+    if (closed + 1 == starts.size() || polygons < 2) return closed + 1 == starts.size();
+    refuse("line ", data_[starts[1]]->line - 1,
            ": does this empty row start a new body? Add an id column, remove the row, or set \"blank lines\"");
-  }
-
-  static std::vector<io::TracedOutline> joined(const std::vector<io::TracedOutline>& blocks) {
-    io::TracedOutline whole{{}, blocks[0].label, blocks[0].line};
-    for (const io::TracedOutline& block : blocks)
-      whole.vertices.insert(whole.vertices.end(), block.vertices.begin(), block.vertices.end());
-    return {whole};
   }
 
   io::ReadOptions options_;
   TableRows rows_;
+  bool open_end_;
   const TableRow* header_ = rows_.header;
+  const std::vector<std::string>& titles_ = rows_.titles;
   const std::vector<const TableRow*>& data_ = rows_.data;
   std::size_t width_ = rows_.width;
+  std::vector<Trend> trends_ = Trend::of(data_, width_);
   std::size_t sole_id_ = none;  ///< the column that names a file's only body
   Notation notation_;
 };

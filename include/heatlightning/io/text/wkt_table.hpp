@@ -1,10 +1,9 @@
 // Reads a table that has each outline as WKT in a column.
 #pragma once
 
-#include <map>
 #include <set>
 
-#include "cells.hpp"
+#include "key_columns.hpp"
 #include "wkt.hpp"
 
 namespace heatlightning::detail {
@@ -21,29 +20,30 @@ class WktTable {
   }
 
   WktTable(std::string_view content, const io::ReadOptions& options) : options_(options) {
-    const std::string marked = cut_out_polygons(content);
+    marked_ = cut_out_polygons(content);
     std::size_t best = 0;
     for (const char delimiter : {';', '\t', '|', ',', ' '}) {
       std::size_t score = 0;
-      for (const TableRow& row : split_cells(marked, delimiter, 1000).rows) score += wkt_column(row) != none ? 1U : 0U;
+      for (const TableRow& row : split_cells(marked_, delimiter, 1000).rows) score += wkt_column(row) != none ? 1U : 0U;
       if (score > best) std::tie(best, table_.delimiter) = std::pair(score, delimiter);
     }
-    table_ = split_cells(marked, table_.delimiter, none);
+    table_ = split_cells(marked_, table_.delimiter, none);
     const auto has_wkt = [](const TableRow& row) { return wkt_column(row) != none; };
     settle_comments(table_, has_wkt, options.notify);
     const auto first = std::find_if(table_.rows.begin(), table_.rows.end(),
                                     [&](const TableRow& row) { return !row.comment && has_wkt(row); });
     if (first == table_.rows.end()) refuse("no column holds only a POLYGON or MULTIPOLYGON in WKT");
     column_ = options.columns.empty() ? wkt_column(*first) : options.columns.find('w');
-    if (options.columns.empty() && std::count_if(first->cells.begin(), first->cells.end(), is_mark) > 1)
+    const std::vector<std::string> cells = first->cells();
+    if (options.columns.empty() && std::count_if(cells.begin(), cells.end(), is_mark) > 1)
       tell(options.notify, "several columns hold WKT, and the first was read; set \"columns\" for another");
     for (auto row = table_.rows.begin(); row != table_.rows.end(); ++row) {
       // Above the first polygon, the header is the first row to reach its column; rows with no shape may follow it.
-      const bool names_it = row->cells.size() > column_ && !row->cell(column_).empty();
+      const bool names_it = row->size() > column_ && !row->cell(column_).empty();
       if (row < first && names_it && (header_ == nullptr || names(row->cell(column_), {"wkt", "geometry", "geom"}))) {
         header_ = &*row;
         rows_.clear();
-      } else if (!row->comment && !row->cells.empty() && (row >= first || header_ != nullptr)) {
+      } else if (!row->comment && !row->empty() && (row >= first || header_ != nullptr)) {
         rows_.push_back(&*row);
       }
     }
@@ -51,13 +51,11 @@ class WktTable {
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines() const {
     const std::size_t id = options_.columns.empty() ? find_id() : options_.columns.find('i');
-    std::vector<io::TracedOutline> outlines;
-    std::map<std::string, std::size_t> known;
-    std::set<std::pair<std::size_t, std::string_view>> seen;
-    Tally empty, raised;
+    const KeyColumns columns(titles(), id, [&](std::size_t c) { return c != id && c != column_; });
+    FoundBodies found;
+    Tally empty, raised, lines;
     for (std::size_t k = 0; k < rows_.size(); ++k) {
       const TableRow& row = *rows_[k];
-      const std::string label = id == none ? std::to_string(k) : without_apostrophe(row.cell(id));
       const std::string_view wkt = is_mark(row.cell(column_)) ? polygons_[std::stoul(row.cell(column_).substr(1))] : "";
       if (wkt.empty() && (row.cell(column_).find(mark) != std::string::npos || row.cell(column_).starts_with('"')))
         refuse("line ", row.line, ": the WKT is cut short, or is more than one POLYGON or MULTIPOLYGON");
@@ -65,19 +63,22 @@ class WktTable {
         empty.add(text("line ", row.line));
         continue;
       }
-      if (label.empty()) refuse("line ", row.line, ": the id is missing; every row needs one");
-      const std::size_t body = known.emplace(label, outlines.size()).first->second;
-      if (body == outlines.size()) outlines.push_back({{}, label, row.line});
-      if (!seen.emplace(body, wkt).second) continue;
-      const WktReader reader(wkt, row.line, true);
-      if (reader.had_heights()) raised.add(label);
-      for (const io::TracedOutline& part : reader.outlines()) {
-        for (Ring& ring : rings_of(part)) add_ring(outlines[body], std::move(ring));
+      WktReader reader(wkt, row.line, true);
+      if (reader.polygons.empty()) {
+        empty.add(text("line ", row.line));
+        continue;
       }
+      BodyKey key = columns.key(row, std::to_string(k));
+      key.id = without_apostrophe(key.id);
+      const std::size_t body = found.index(key, row.line);
+      if (reader.had_heights) raised.add(key.id);
+      if (reader.had_lines) lines.add(key.id);
+      for (WktReader::Polygon& polygon : reader.polygons) found.add_part(body, std::move(polygon.rings));
     }
     empty.report(options_.notify, "left out rows with no polygon");
+    lines.report(options_.notify, "left out the lines and points of");
     raised.report(options_.notify, "ignored the third coordinate of");
-    return outlines;
+    return std::move(found).outlines(options_);
   }
 
  private:
@@ -89,13 +90,22 @@ class WktTable {
   }
 
   static std::size_t wkt_column(const TableRow& row) {
-    const auto found = std::find_if(row.cells.begin(), row.cells.end(), is_mark);
-    return found == row.cells.end() ? none : static_cast<std::size_t>(found - row.cells.begin());
+    const std::vector<std::string> cells = row.cells();
+    const auto found = std::find_if(cells.begin(), cells.end(), is_mark);
+    return found == cells.end() ? none : static_cast<std::size_t>(found - cells.begin());
   }
 
-  /// Where the next POLYGON starts that a number in brackets follows, or EMPTY.
+  [[nodiscard]] std::vector<std::string> titles() const {
+    return header_ != nullptr ? header_->cells() : std::vector<std::string>();
+  }
+
+  /// Where the next POLYGON starts that a number in brackets follows, or EMPTY; or the next GEOMETRYCOLLECTION.
   static std::size_t next_polygon(std::string_view content, std::size_t at) {
     for (; at < content.size(); ++at) {
+      if ((content[at] == 'G' || content[at] == 'g') && lower_case(content.substr(at, 18)) == "geometrycollection") {
+        const std::string rest = replace_all(lower_case(content.substr(at + 18, 8)), " ", "");
+        if (rest.substr(std::min(rest.size(), rest.find_first_not_of("zm"))).starts_with('(')) return at;
+      }
       if ((content[at] != 'P' && content[at] != 'p') || lower_case(content.substr(at, 7)) != "polygon") continue;
       const std::string rest = replace_all(lower_case(content.substr(at + 7, 16)), " ", "");
       const std::string_view after = std::string_view(rest).substr(std::min(rest.size(), rest.find_first_not_of("zm")));
@@ -109,7 +119,7 @@ class WktTable {
     std::string out;
     for (std::size_t at = next_polygon(content, 0); at != std::string_view::npos; at = next_polygon(content, 0)) {
       const std::size_t start = at >= 5 && lower_case(content.substr(at - 5, 5)) == "multi" ? at - 5 : at;
-      std::size_t end = content.find_first_of("(eE", at);
+      std::size_t end = content.find_first_of("(eE", at + (lower_case(content.substr(at, 1)) == "g" ? 18 : 0));
       std::ptrdiff_t depth = 0;
       if (content[end] != '(') end = content.find_first_of("yY", end) + 1;
       for (; end < content.size() && (depth > 0 || content[end] == '(') && content[end] != '"'; ++end)
@@ -129,7 +139,7 @@ class WktTable {
   [[nodiscard]] std::size_t find_id() const {
     std::size_t shared = none;
     std::size_t unnamed = none;
-    for (std::size_t c = 0; c < (header_ != nullptr ? header_->cells.size() : column_); ++c) {
+    for (std::size_t c = 0; c < (header_ != nullptr ? header_->size() : column_); ++c) {
       const std::string name = header_ != nullptr ? header_->cell(c) : "";
       if (c == column_ || !(names_an_id(name) || (name.empty() && c == 0))) continue;
       std::set<std::string> values;
@@ -138,13 +148,13 @@ class WktTable {
         if (is_mark(row->cell(column_)) && ++count > 0) values.insert(row->cell(c));
       }
       if (values.contains("") || is_mark(*values.begin())) continue;
-      const bool of_the_image =
-          names(name, {"image", "file", "fov", "tile", "frame", "slide", "sample", "class", "type", "parent"});
+      const bool of_the_image = !names_own_id(name);
       if (values.size() == count && !name.empty() && !of_the_image) return c;
       if (values.size() == count && name.empty()) unnamed = c;
       if (shared == none && names(name, {"id"}) && !of_the_image) shared = c;
     }
-    if (shared != none)
+    if (shared != none &&
+        !KeyColumns(titles(), shared, [&](std::size_t c) { return c != shared && c != column_; }).tell_apart(rows_))
       tell(options_.notify, "rows with the same ", excerpt(header_->cell(shared)),
            " were read as parts of one body; set \"columns\" if they are not");
     return shared != none ? shared : unnamed;
@@ -152,6 +162,7 @@ class WktTable {
 
   const io::ReadOptions& options_;
   std::vector<std::string_view> polygons_;
+  std::string marked_;
   CellTable table_;
   const TableRow* header_ = nullptr;
   std::vector<const TableRow*> rows_;

@@ -1,0 +1,56 @@
+// How the columns of a table change from row to row.
+#pragma once
+
+#include "cells.hpp"
+
+namespace heatlightning::detail {
+
+class Trend {
+ public:
+  /// Of each column, in one pass.
+  static std::vector<Trend> of(std::span<const TableRow* const> rows, std::size_t width) {
+    std::vector<Trend> trends(width);
+    for (const TableRow* row : rows) {
+      while (width > 0 && trends[width - 1].settled()) --width;
+      if (width == 0) break;
+      row->for_each_cell(width, [&](std::size_t c, std::string_view cell) { trends[c].add(cell); });
+      for (std::size_t c = row->size(); c < width; ++c) trends[c].add("");
+    }
+    return trends;
+  }
+
+  /// The number of runs of equal cells, if each is long enough to be a polygon; otherwise 0.
+  [[nodiscard]] std::size_t runs() const { return short_run_ || length_ < 3 ? 0 : runs_; }
+  /// Whether it counts the rows, perhaps starting again at each body.
+  [[nodiscard]] bool counts(bool may_restart) const { return counts_ && (may_restart || !restarts_); }
+
+ private:
+  [[nodiscard]] bool settled() const { return short_run_ && !counts_; }
+
+  void add(std::string_view cell) {
+    if (settled()) return;
+    const bool first = runs_ == 0, same = !first && cell == last_;
+    if (counts_) {
+      const std::optional<double> value = same ? value_ : loose_number(cell);
+      if (first) start_ = value;
+      const bool next = value && value_ && *value == *value_ + 1;
+      counts_ = first || next || (value && value_ && value == start_);
+      restarts_ = restarts_ || (!first && !next);
+      value_ = value;
+    }
+    if (!same) {
+      short_run_ = short_run_ || (!first && length_ < 3);
+      last_ = cell;
+      length_ = 0;
+      ++runs_;
+    }
+    ++length_;
+  }
+
+  std::string last_;
+  std::optional<double> start_, value_;
+  std::size_t runs_ = 0, length_ = 0;
+  bool short_run_ = false, counts_ = true, restarts_ = false;
+};
+
+}  // namespace heatlightning::detail
