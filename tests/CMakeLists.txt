@@ -39,7 +39,7 @@ heatlightning_tests(solver_tests
   settled.cpp exchange.cpp helmholtz_solver.cpp first_passage.cpp steady.cpp reference/rivals.cpp
   survey/survey.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/cell_table.cpp io/images.cpp io/image_files.cpp
-  io/tidy.cpp io/write.cpp)
+  io/json.cpp io/tidy.cpp io/write.cpp)
 target_link_libraries(io_tests PRIVATE heatlightning::io)
 
 if(TARGET capture)

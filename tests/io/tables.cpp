@@ -170,29 +170,3 @@ TEST_CASE("saved outlines read back exactly", "[tables]") {
     }
   }
 }
-
-#ifdef HEATLIGHTNING_WITH_JSON
-TEST_CASE("GeoJSON gives its features' ids, and QuPath's annotations give way to its cells", "[tables]") {
-  const auto feature = [](const std::string& more, const std::string& shift) {
-    return R"({"type": "Feature", )" + more +
-           R"(, "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [2, 0, 9], [0, )" + shift + "], [0, 0]]]}}";
-  };
-  const std::string cell = feature(R"("id": 7, "properties": {"objectType": "cell", "measurements": {"a": NaN}})", "1");
-  const std::string region = feature(R"("id": "PathAnnotationObject")", "5");
-  const std::array files{"[" + region + ',' + cell + "]", region + '\n' + cell,
-                         R"({"features": [)" + region + ',' + cell + R"(], "type": "FeatureCollection"})"};
-  for (const std::string& file : files) {
-    CHECK((areas(Read(file).outlines) == "7:1" && Read(file).says("annotations were left out")));
-    CHECK_REFUSED(Read(file.substr(0, file.size() - 3)), "cut short");
-  }
-  CHECK(areas(Read(region).outlines) == "0:5");
-  CHECK(
-      areas(
-          Read(
-              R"({"type": "MultiPolygon", "coordinates": [[[[0,0],[4,0],[0,4]], [[1,1],[2,1],[1,2]]], [[[5,0],[7,0],[5,1]]]]})")
-              .outlines) == "0:8.5");
-  CHECK_REFUSED(Read(feature(R"("id": "k")", "\"1\"")), "feature \"k\": a position must be two finite numbers");
-  CHECK_REFUSED(Read(R"({"images": [], "annotations": []})"), "COCO");
-  CHECK_REFUSED(Read(std::string(100'000, '[')), "nested more than");
-}
-#endif
