@@ -72,6 +72,7 @@ TEST_CASE("features are found in collections and in QuPath's hierarchy, and nowh
   CHECK(areas(Read(holder("annotation", holder("annotation", a) + ',' + b)).outlines) == "a:1 b:2");
   const Read cell(holder("annotation", holder("cell", a)));
   CHECK((areas(cell.outlines) == "cell:9" && cell.says("inside the cells")));
+  CHECK(Read(collection(a, R"(, "crs": {"properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}})")).says("longitude"));
 }
 
 TEST_CASE("features of several frames need a plane", "[json]") {

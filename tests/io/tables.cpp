@@ -124,6 +124,14 @@ TEST_CASE("a part inside another is no hole, but an island in a hole stays", "[t
         "a_1:1 a_2:2");
 }
 
+TEST_CASE("longitude and latitude are noticed", "[tables]") {
+  for (const char* file : {"lon,lat\n10,50\n12,50\n10,51\n", "SRID=4326;POLYGON((10 50,12 50,10 51))",
+                           "x,y\n-71.0601,42.3601\n-71.0604,42.3601\n-71.0601,42.3603\n"})
+    CHECK(Read(file).says("longitude"));
+  CHECK(Read("x,y\n10,50\n12,50\n10,51\n").said.empty());
+  CHECK(Read("x,y\n1e-5,5e-5\n1.2e-5,5e-5\n1e-5,6e-5\n").said.empty());
+}
+
 TEST_CASE("a last line that is cut off is noticed", "[tables]") {
   const std::string traced = "10,10,11,10,12,10,12,11,11,11,10,11\n20,20,21,20,22,20,22,21,21,21,20,21\n";
   CHECK(Read(traced).says("half a pixel"));
@@ -147,6 +155,9 @@ TEST_CASE("formats that are not read, or not built in, are named", "[tables]") {
   CHECK_REFUSED(Read("<?xml version=\"1.0\"?>\n<svg></svg>"), "SVG");
   CHECK_REFUSED(Read("  0\nSECTION\n  2\nHEADER\n"), "DXF");
   CHECK_REFUSED(Read("\0\0\x27\x0a\0\0"s), "shapefile; that is not read, so convert it with `ogr2ogr");
+  CHECK_REFUSED(Read("PAR1\x15\0"s), "read_parquet");
+  for (const char* comment : {"// cells\n", "/* a\n b */ ", "# cells\n\n# more\n"})
+    CHECK_REFUSED(Read(comment + "{\"type\": \"Polygon\"}"s), "JSON after a comment");
   CHECK_REFUSED(Read("id,x,y\n1,,3\n1,,4\n1,,5\n"), "the column \"x\" is empty");
   CHECK_REFUSED(Read("id;x;y\na;1;NA\na;2;\na;3;\n"), "the column \"y\" is empty");
   CHECK_REFUSED(hl::io::parse_outlines("II*\0...."s), "built without libtiff");

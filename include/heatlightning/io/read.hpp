@@ -6,6 +6,7 @@
 
 #include "images/imagej.hpp"
 #include "images/npy.hpp"
+#include "support/degrees.hpp"
 #include "support/signature.hpp"
 #include "text/cellpose.hpp"
 #include "text/table.hpp"
@@ -19,6 +20,15 @@ inline void require_size(std::uintmax_t bytes, std::size_t limit) {
   if (bytes > limit) refuse("the file is larger than the limit of ", limit >> 20U, " MiB");
 }
 
+inline std::vector<io::TracedOutline> parse_text(std::string_view content, const io::ReadOptions& options) {
+  if (const Signature* signature = text_signature(content)) return read_as(*signature, content, options);
+  if (std::count(content.begin(), content.end(), '\n') > static_cast<std::ptrdiff_t>(limits::file_lines))
+    refuse("the file has more than the limit of ", limits::file_lines, " lines");
+  if (WktReader::recognises(content)) return WktReader(content).outlines(options);
+  if (WktTable::recognises(content, options)) return WktTable(content, options).outlines();
+  return CellposeText(content, options).or_else([&] { return TableReader(content, options).outlines(); });
+}
+
 /// The outlines just as the file has them.
 inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io::ReadOptions& options) {
   if (const Signature* signature = binary_signature(bytes)) return read_as(*signature, bytes, options);
@@ -26,12 +36,9 @@ inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io
   require_size(bytes.size(), limits::file_bytes);
   if (ImageJSelection::recognises(bytes)) return ImageJSelection(bytes).outlines(options);
   const std::string content = decode(bytes);
-  if (const Signature* signature = text_signature(content)) return read_as(*signature, content, options);
-  if (std::count(content.begin(), content.end(), '\n') > static_cast<std::ptrdiff_t>(limits::file_lines))
-    refuse("the file has more than the limit of ", limits::file_lines, " lines");
-  if (WktReader::recognises(content)) return WktReader(content).outlines(options);
-  if (WktTable::recognises(content, options)) return WktTable(content, options).outlines();
-  return CellposeText(content, options).or_else([&] { return TableReader(content, options).outlines(); });
+  std::vector<io::TracedOutline> outlines = parse_text(content, options);
+  if (!outlines.empty()) doubt_degrees(content, outlines, options.notify);
+  return outlines;
 }
 
 inline std::string read_file(const std::filesystem::path& path) {
@@ -42,8 +49,9 @@ inline std::string read_file(const std::filesystem::path& path) {
   for (std::array<char, 65536> buffer{}; file;) {
     file.read(buffer.data(), buffer.size());
     bytes.append(buffer.data(), static_cast<std::size_t>(file.gcount()));
-    require_size(unknown ? bytes.size() : size,
-                 binary_signature(bytes) != nullptr ? limits::image_bytes : limits::file_bytes);
+    const bool image = binary_signature(bytes) != nullptr || NumpyArray::recognises(bytes);
+    require_size(unknown ? bytes.size() : size, image ? limits::image_bytes : limits::file_bytes);
+    if (!unknown) bytes.reserve(size);
   }
   if (!file.is_open() || file.bad()) refuse("cannot read the file");
   return bytes;

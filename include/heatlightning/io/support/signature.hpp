@@ -39,7 +39,8 @@ inline const Signature* binary_signature(std::string_view bytes) {
       {"GIF89a", "a GIF image", "", as_labels},
       {"\x89HDF", "HDF5", "", as_labels},
       {"MATLAB 5.0", "a MATLAB file", "", as_labels},
-      {"PAR1\x15", "Parquet", "", as_csv},
+      {"PAR1\x15", "Parquet", "",
+       "convert it with pandas.read_parquet(FILE).to_csv('out.csv'), or with geopandas if it has a geometry column"},
       {"\xd0\xcf\x11\xe0", "an Excel workbook", "", as_csv},
       {"\xac\xed\0\5"sv, "Java's serialised data", "", "in QuPath, use File > Export objects as GeoJSON"},
       {"%PDF-", "PDF", "", "export the shapes as a PNG mask"},
@@ -53,11 +54,22 @@ inline const Signature* binary_signature(std::string_view bytes) {
   return nullptr;
 }
 
+/// As C or a shell has them.
+inline std::string_view after_comments(std::string_view rest) {
+  while (rest.starts_with("//") || rest.starts_with("/*") || rest.starts_with('#')) {
+    const std::string_view end = rest.starts_with("/*") ? "*/" : "\n";
+    rest.remove_prefix(std::min(rest.size() - end.size(), rest.find(end)) + end.size());
+    rest.remove_prefix(std::min(rest.size(), rest.find_first_not_of('\n')));
+  }
+  return rest;
+}
+
 inline const Signature* text_signature(std::string_view content) {
   static constexpr Signature svg{"", "SVG", "", "fill the shapes white on black, and export a PNG mask"};
   static constexpr Signature xml{"", "XML", "",
                                  "export GeoJSON or a label image; `ogr2ogr -f GeoJSON` converts KML and GML"};
   static constexpr Signature dxf{"", "DXF", "", by_ogr};
+  static constexpr Signature commented{"", "JSON after a comment, which JSON does not allow", "", "delete the comment"};
   const std::string start =
       lower_case(content.substr(std::min(content.size(), content.find_first_not_of(" \t\n")), 4096));
   if (start.starts_with('<') && start.find("<svg") != std::string::npos) return &svg;
@@ -66,9 +78,10 @@ inline const Signature* text_signature(std::string_view content) {
   if (tight.starts_with("0\nsection\n") ||
       (tight.starts_with("999\n") && tight.find("\n0\nsection\n") != std::string::npos))
     return &dxf;
-  const std::string joined = replace_all(tight, "\n", "");
+  const std::string_view rest = after_comments(tight);
+  const std::string joined = replace_all(rest, "\n", "");
   for (const std::string_view opening : {"{\"", "{}", "[{", "[]", "[["}) {
-    if (joined.starts_with(opening)) return &json_signature;
+    if (joined.starts_with(opening)) return rest.size() == tight.size() ? &json_signature : &commented;
   }
   return nullptr;
 }
