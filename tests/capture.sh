@@ -1,21 +1,6 @@
 #!/bin/sh
 # Runs the bundled program as its users do.
-set -eu
-capture=$1
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-
-# expect STATUS WORDS ARGUMENT...
-expect() {
-  want=$1 words=$2 got=0
-  shift 2
-  "$capture" "$@" >log 2>&1 || got=$?
-  [ "$got" = "$want" ] && grep -qF -- "$words" log && return
-  echo "capture $*: wanted status $want and \"$words\", but got status $got and:"
-  cat log
-  exit 1
-}
+. "$(dirname "$0")/support/expect.sh"
 
 # The cumulative flux into the paper's square at t = 0.1 is 0.0251458199.
 printf 'x;y\n-1;-1\n1;-1\n1,0;0\n1;1\n-1;1\n' >square.csv
@@ -42,6 +27,19 @@ expect 0 'id,time,captured,rate' pair.csv --source 1,2 --times 1 --tolerance 1e-
 "$capture" pair.csv --pixel-size 2 --save-outlines saved.csv
 expect 0 'id "b": (2, 0) (4, 0)' saved.csv --list
 expect 2 '(id "b")' pair.csv --source 1.5,0.5 --times 1
+
+# A sheet of nine cells, and a tenth apart, as NumPy saves them. The frame can be the room, which then takes in the rest.
+printf '\223NUMPY\1\0\66\0%s' "{'descr':'|u1','fortran_order':False,'shape':(5,7)}   " >sheet.npy
+printf '%s' ....... .123.:. .456... .789... ....... | tr '.1-:' '\0\1-\12' >>sheet.npy
+expect 2 'unless --gap W parts them, so these secrete, but have no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --times 1
+expect 0 'no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --source 0,0 --times 1 --tolerance 1e-2
+expect 0 ' 1.00' sheet.npy --room frame --wall reflecting --wall frame=absorbing --source 5,3 --times 100 --tolerance 1e-4
+expect 0 'id "0"' sheet.npy --background 5 --split --plane 1 --list
+if script -qec true /dev/null >/dev/null 2>&1; then
+  script -qec "'$capture' sheet.npy --list" /dev/null >log
+  head -n 1 log | grep -q '^10 bodies'
+  grep -q '^touching: 9;' log
+fi
 
 # Sources that go on. In the end an absorbing body takes all that is given off.
 expect 0 ' 6.00' square.csv --source 2,0 --source 0,3:2 --rate 2 --steady --tolerance 1e-5

@@ -14,6 +14,7 @@ namespace examples::capture {
 
 struct Bodies {
   std::vector<hl::io::TracedOutline> outlines;
+  std::vector<std::string> mended;  ///< what the repair said
   std::optional<std::size_t> room;
   hl::Scene scene;
   std::vector<Wall> kinds;
@@ -22,7 +23,9 @@ struct Bodies {
   explicit Bodies(const Request& request)
       : outlines(hl::io::read_outlines(request.file.value_or(""), request.reading)) {
 #ifdef HEATLIGHTNING_WITH_GEOS
-    outlines = hl::io::repair(outlines, request.simplify.value_or(request.smooth.value_or(0)));
+    outlines =
+        hl::io::repair(outlines, request.simplify.value_or(request.smooth.value_or(0)),
+                       [this](const std::string& notice) { hl::io::to_standard_error(mended.emplace_back(notice)); });
 #endif
     if (request.simplify) outlines = hl::io::simplify(outlines, *request.simplify);
     if (request.gap) open_gaps(*request.gap, request.room);
@@ -46,6 +49,22 @@ struct Bodies {
 
   [[nodiscard]] bool secrete() const {
     return std::any_of(kinds.begin(), kinds.end(), [](const Wall& wall) { return wall.secretion.has_value(); });
+  }
+
+  /// A cell that others enclose gives off nothing.
+  void require_exposed_secretion(bool other_sources) const {
+    if (!secrete()) return;
+    const auto boundary = hl::detail::Boundary::of(scene);
+    hl::detail::Tally covered;
+    bool any = other_sources;
+    for (std::size_t k = 0; k < kinds.size(); ++k) {
+      if (!kinds[k].gives_off()) continue;
+      if (boundary.bodies()[k].count == 0) covered.add(outlines[k].label);
+      any = any || boundary.bodies()[k].count > 0;
+    }
+    covered.report(
+        [any](const std::string& notice) { any ? hl::io::to_standard_error(notice) : refuse(notice); },
+        "bodies that touch are joined unless --gap W parts them, so these secrete, but have no exposed wall");
   }
 
   /// A measure of the cost of a fit, in which a curved wall counts as four.

@@ -1,4 +1,5 @@
 // From a file of outlines to a table of what each body captures, CSV files and pictures. Try --help.
+#include "listing.hpp"
 #include "meter.hpp"
 #include "pairs.hpp"
 #include "pictures.hpp"
@@ -14,6 +15,7 @@ class Answer {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
     if (!request.only_exchange()) {
       request.require_question(bodies.secrete());
+      bodies.require_exposed_secretion(!request.sources.empty());
       if (request.first_of && (request.steady || !request.one_release(bodies.secrete())))
         refuse("--first-of needs one plain --source, and --times");
       request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();

@@ -10,13 +10,6 @@ inline std::string caption(const Bodies& bodies, std::size_t k) {
   return hl::io::printable(bodies.outlines[k].label, 12);
 }
 
-inline std::string rounded(double time) {
-  std::ostringstream out;
-  out.precision(4);
-  out << time;
-  return out.str();
-}
-
 /// A grid over the bodies and the source, with a margin.
 inline hl::Grid view(const Bodies& bodies, const std::vector<Point>& sources) {
   Point low = bodies.outlines[0].vertices[0], high = low;
@@ -101,7 +94,7 @@ inline void draw_curves(const Path& file, const Bodies& bodies, const Table& sha
       panels[p].curves.push_back(curve);
     }
   }
-  if (order.size() > 8) panels[0].title += text(": the first 8 of ", order.size());
+  if (order.size() > 8) panels[0].title += text(": the leading 8 of ", order.size());
   draw(file, panels, 2);
 }
 

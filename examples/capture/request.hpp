@@ -54,8 +54,9 @@ struct Request {
   Request(int argc, const char* const* argv) {
     CLI::App app(
         "How much of what is released at a point does each outlined body capture, and when?\n"
-        "FILE holds the outlines: a label image or mask (TIFF, PNG), ImageJ selections, GeoJSON, Cellpose's outlines,\n"
-        "WKT, or a table of id, x and y. Use any units, but the same ones throughout. Numbers take a decimal point.\n",
+        "FILE holds the outlines: a label image or mask (TIFF, PNG, NumPy), ImageJ selections, GeoJSON, LabelMe's or\n"
+        "COCO's polygons, Cellpose's outlines, WKT, or a table of id, x and y. Use any units, but the same ones\n"
+        "throughout. Numbers take a decimal point.\n",
         "capture FILE --source X,Y --times TIMES");
     app.footer("Exit status: 0 done, 1 done but the tolerance was missed, 2 bad input, 3 another failure.");
     app.allow_extras()->allow_windows_style_options(false)->get_formatter()->column_width(28);
@@ -172,7 +173,15 @@ struct Request {
            [this](Text v) { smooth = number(v); });
     option("--gap", "W", "draw outlines back where they are closer than W; without it, bodies that touch are joined",
            [this](Text v) { gap = number(v); });
-    option("--room", "ID", "this outline encloses the others", [this](Text v) { room = v; });
+    option("--room", "ID", "this outline encloses the others; in an image, `frame` is its frame", [this](Text v) {
+      room = v;
+      reading.frame = v == "frame";
+    });
+    option("--plane", "N", "one plane of a stack, or one channel or frame, counted from 1",
+           [this](Text v) { reading.plane = whole(number(v), 1, 1e9); });
+    option("--background", "V", "the pixel value, or the colour R,G,B, that is no body (0)",
+           [this](Text v) { set_background(v); });
+    app.add_flag("--split", reading.split, "each connected region is a body of its own")->group(group);
 
     group = "Output";
     option("--table", "OUT.csv", "write id, time, captured and rate, a row for each body and time",
@@ -186,7 +195,8 @@ struct Request {
         ->group(group);
     option("--save-outlines", "OUT", "write the outlines as they are solved: GeoJSON if OUT ends so, otherwise CSV",
            [this](Text v) { saved_outlines = v; });
-    app.add_flag("--list", list, "only print the outlines as they would be solved")->group(group);
+    app.add_flag("--list", list, "only print the outlines as they would be solved; on a terminal, after a summary")
+        ->group(group);
 
     group = "Only if a table is ambiguous, as the message will say";
     option("--columns", "ROLES", "a letter for each column: x, y, w for WKT, i for the id, or - to skip it",
@@ -208,6 +218,13 @@ struct Request {
     const std::vector<double> xy = numbers(value.substr(0, colon), ',');
     if (xy.size() != 2) refuse("it needs two numbers, X,Y, with decimal points");
     sources.push_back({{xy[0], xy[1]}, colon == std::string::npos ? 1 : number(value.substr(colon + 1))});
+  }
+
+  void set_background(Text value) {
+    const std::vector<double> parts = numbers(value, ',');
+    if (parts.size() != 1 && parts.size() != 3) refuse("it needs one number, or three for a colour");
+    reading.background =
+        parts.size() == 1 ? hl::io::PixelValue(parts[0]) : hl::io::PixelValue(parts[0], parts[1], parts[2]);
   }
 
   void set_times(Text value) {

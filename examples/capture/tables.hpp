@@ -66,26 +66,6 @@ struct Table {
   }
 };
 
-/// Where a body has several rings, each is closed, and holes run clockwise.
-inline void list(const Bodies& bodies) {
-  for (std::size_t k = 0; k < bodies.outlines.size(); ++k) {
-    const hl::io::TracedOutline& outline = bodies.outlines[k];
-    const auto print = [](Point z) {
-      std::cout << " (" << hl::io::format_number(z.real()) << ", " << hl::io::format_number(z.imag()) << ')';
-    };
-    std::cout << "body " << k << ", id \"" << hl::io::printable(outline.label, 1000) << "\":";
-    if (outline.rings.empty()) std::for_each(outline.vertices.begin(), outline.vertices.end(), print);
-    for (const auto& part :
-         outline.rings.empty() ? std::vector<std::vector<std::vector<Point>>>() : hl::io::parts_of(outline)) {
-      for (const std::vector<Point>& ring : part) {
-        std::cout << (&ring == part.data() ? " part" : " hole");
-        for (std::size_t i = 0; i <= ring.size(); ++i) print(ring[i % ring.size()]);
-      }
-    }
-    std::cout << '\n';
-  }
-}
-
 /// A row for each body and time.
 inline void write_long_table(const Path& file, const Bodies& bodies, const Table& shares) {
   std::vector<hl::io::Column> columns{{"id", {}}, {"time", {}}, {"captured", {}}, {"rate", {}}};

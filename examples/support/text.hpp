@@ -23,4 +23,12 @@ std::string text(const Parts&... parts) {
   return out.str();
 }
 
+/// To four digits.
+inline std::string rounded(double value) {
+  std::ostringstream out;
+  out.precision(4);
+  out << value;
+  return out.str();
+}
+
 }  // namespace examples
