@@ -55,12 +55,14 @@ thread:
 	.ci/sanitized $(out)/$@ '[threads]'
 
 fuzz:
-	clang++ $(flags) -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all tests/io/fuzz.cpp -o $(out)/$@
+	clang++ $(flags) -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all $(addprefix -DHEATLIGHTNING_WITH_,TIFF PNG JSON) \
+	  tests/io/fuzz.cpp -ltiff -lpng -o $(out)/$@
 	mkdir -p $(out)/corpus
 	printf 'Iout\000\344\002\000\000\000\000\000\000\011\000\007%048d' 0 | tr 0 '\000' >$(out)/corpus/oval.roi
 	printf '1,1,9,1,9,7,1,7\n11,1,19,1,19,7\n' >$(out)/corpus/outlines.txt
 	printf 'id,wall,reactivity,secretion\n1,robin,0.5,2\na,,inf,NA\n' >$(out)/corpus/cells.csv
 	printf 'id,wkt\na,"POLYGON((0 0,4 0,4 4,0 0))"\n' >$(out)/corpus/column.csv
+	CORPUS=$(out)/corpus build/bin/io_tests '[image_files],[json],[tables]' >/dev/null
 	.ci/sanitized $(out)/$@ -seed=1 -runs=30000 -max_len=600 -verbosity=0 -artifact_prefix=$(out)/ $(out)/corpus examples/data 2>$(out)/fuzz.log \
 	  || { tail -n 60 $(out)/fuzz.log; false; }
 

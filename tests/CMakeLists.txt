@@ -45,6 +45,7 @@ target_link_libraries(io_tests PRIVATE heatlightning::io)
 if(TARGET capture)
   add_dependencies(tests capture)
   add_test(NAME capture COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/capture.sh $<TARGET_FILE:capture>)
+  add_test(NAME limits COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/limits.sh $<TARGET_FILE:capture>)
 endif()
 
 function(heatlightning_mpi_test name)

@@ -1,6 +1,7 @@
 // A libFuzzer target: any bytes give outlines of finite points, or InvalidInput.
 #include <cstdint>
 #include <cstdlib>
+#include <heatlightning/io/formats.hpp>
 #include <heatlightning/io/profile.hpp>
 #include <heatlightning/io/text/properties.hpp>
 
@@ -16,7 +17,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const hl::InvalidInput&) {
   }
   try {
-    const auto outlines = hl::io::parse_outlines(bytes, {.notify = {}});
+    const auto outlines = hl::io::parse_outlines(
+        bytes,
+        {.formats = hl::io::available_formats(), .notify = {}, .plane = size % 7 / 5 * 2, .split = size % 3 == 0});
     for (const auto& outline : outlines) {
       if (outline.vertices.size() < 3 ||
           !std::all_of(outline.vertices.begin(), outline.vertices.end(), hl::detail::is_finite))

@@ -16,6 +16,11 @@ struct Read {
   Outlines outlines;
 
   explicit Read(std::string_view bytes, hl::io::ReadOptions options = {}) {
+    // Each file that a test makes can seed the fuzzer.
+    if (const char* corpus = std::getenv("CORPUS"))
+      std::ofstream(std::filesystem::path(corpus) / std::to_string(std::hash<std::string_view>()(bytes)),
+                    std::ios::binary)
+          << bytes;
     options.formats = hl::io::available_formats();
     options.notify = [this](const std::string& notice) { said += notice + '\n'; };
     outlines = hl::io::parse_outlines(bytes, options);
