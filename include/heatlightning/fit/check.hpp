@@ -209,6 +209,11 @@ class Check {
            !equation_.demand.drives[other].driven;
   }
 
+  [[nodiscard]] double gap_conductance(const WallPoint& own, const WallPoint& other) const {
+    return equation_.demand.focus.weight(own.place) * problem_.options.diffusivity /
+           modulus(own.place.from(other.place));
+  }
+
   /// The flux density, less what two residuals drive across a narrow gap between fixed walls. Towards the tip of a cusp
   /// rounding does that too, and only the walls' own values count.
   [[nodiscard]] Complex across_gap(std::size_t load, const Field& field, const WallPoint& own, const WallPoint& other,
@@ -222,8 +227,7 @@ class Check {
           tip ? 0 : field.value(point.place) + incident_at(equation_, load, kernel_, point.place).value;
       return fitted - wall_data(equation_, load, point);
     };
-    const double factor = equation_.demand.focus.weight(own.place) * problem_.options.diffusivity / gap;
-    return (tip ? 0 : density) + factor * (residual(own) - residual(other));
+    return (tip ? 0 : density) + gap_conductance(own, other) * (residual(own) - residual(other));
   }
 
   Sample examine_point(std::size_t load, std::size_t index) {
@@ -249,7 +253,7 @@ class Check {
 
   PanelSums examine_panel(std::size_t load, const Panel& panel, const Field& field) {
     const GaussRule& rule = gauss(panel.count);
-    std::array<Complex, GaussRule::largest> integrand{}, corrected{};
+    std::array<Complex, GaussRule::largest> integrand{}, rest{};
     PanelSums sums;
     double peak = 0;
     Complex net;
@@ -273,6 +277,10 @@ class Check {
         offset = fixed_share * condition.row.value * (sample.residual - residual);
         leak = (1 - fixed_share) * (1 - condition.row.value) * (sample.residual + residual);
         if (equation_.wants_flux()) density = across_gap(load, field, point, other, density, panel.jumps);
+        if (equation_.wants_flux() && panel.jumps) {
+          const Complex rise = wall_data(equation_, load, other) - wall_data(equation_, load, point);
+          rest[k] = point.weight / rule.weights[k] * (density - gap_conductance(point, other) * rise);
+        }
       }
       sums.flux += point.weight * density;
       if (k + 1 == panel.count) sums.quadrature = 1.5 * panel.beyond * point.weight * modulus(density);
@@ -280,7 +288,6 @@ class Check {
       sums.worst_net = worse(sums.worst_net, modulus(net += point.weight / point.scale * leak));
       sums.worst_leak = worse(sums.worst_leak, modulus(sums.leak));
       integrand[k] = point.weight / rule.weights[k] * sample.flux_density;
-      corrected[k] = point.weight / rule.weights[k] * density;
       peak = std::max(peak, modulus(integrand[k]));
     }
     // Legendre coefficients fall geometrically. The tail is that of degree n - 2, and the rule's error that of 2n.
@@ -288,9 +295,9 @@ class Check {
     const double n = to_double(panel.count);
     const double tail = rule.unresolved(integrand) - 2 * n * problem_.options.diffusivity * sums.residual;
     if (tail > 0) sums.quadrature += std::min(tail, peak * std::pow(tail / peak, 2 * n / (n - 2)));
-    // Across a cusp, the correction divides the rounding of two values by the gap. It is some ten times larger in a
-    // tail than in the integral.
-    if (panel.jumps && panel.facing != none) sums.quadrature += 0.3 * rule.unresolved(corrected);
+    // The correction across a cusp divides two values' rounding by the gap. Beside what the jump drives, that is the
+    // tail, in which it is some ten times larger than in the integral.
+    if (panel.jumps) sums.quadrature += 0.3 * rule.unresolved(rest);
     return sums;
   }
 
