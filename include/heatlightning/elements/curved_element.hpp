@@ -7,10 +7,10 @@
 namespace heatlightning::detail {
 
 /// At a point of contact the Jacobian is 0, to within what the tangents are known. It counts as this share of the
-/// chords'. In a sharp tip that is a gap of about 1e-12 of the walls' radius. Across a narrower one, two held walls
-/// would exchange so much heat that its rounding would spoil their fluxes.
-inline double least_jacobian(const Element& element) {
-  return std::clamp(1e-12 * square(element.aspect()), 1e-9, 1e-2);
+/// chords'. In a sharp tip between two `held` walls, that is a gap of about 1e-12 of their radius. Across a narrower
+/// one they would exchange so much heat that its rounding would spoil their fluxes.
+inline double least_jacobian(const Element& element, bool held) {
+  return std::clamp(held ? 1e-12 * square(element.aspect()) : 0, 1e-9, 1e-2);
 }
 
 /// The rule for an element's integrals. Where two walls are tangent its map is singular, as the functions of a corner
@@ -25,8 +25,10 @@ inline const ShapeTable& table_for(const ElementList& elements, std::size_t e, c
   return ShapeTable::of(kind.degree, singular ? PointSet::graded : PointSet::smooth);
 }
 
-/// Writes the stiffness matrix and then the mass matrix, each laid out like those of its kind.
-inline void curved_matrices(const ElementList& elements, std::size_t e, const ElementKind& kind, double* entries) {
+/// Writes the stiffness matrix and then the mass matrix, each laid out like those of its kind. `least` is the
+/// `least_jacobian`.
+inline void curved_matrices(const ElementList& elements, std::size_t e, const ElementKind& kind, double least,
+                            double* entries) {
   const ShapeTable& table = table_for(elements, e, kind);
   const std::size_t n = kind.sizes[fine], count = table.points.size();
   FrontalMatrix stiffness(n), mass(n);
@@ -43,7 +45,7 @@ inline void curved_matrices(const ElementList& elements, std::size_t e, const El
       const double jacobian = map.jacobian() / sense;
       if (!(jacobian > -1e-5 - blur))
         throw OverLimit(text("the curved walls near ", map.place.point(), " are too close for the mesh to follow"));
-      const double area = std::max(least_jacobian(elements[e]), jacobian) * std::abs(sense);
+      const double area = std::max(least, jacobian) * std::abs(sense);
       const double root = std::sqrt(table.points[q].weight * area), scale = root / area;
       for (std::size_t i = 0; i < n; ++i) {
         const std::size_t f = kind.index(i);

@@ -15,8 +15,10 @@ class HpMesh {
     for (std::size_t v = 0; v < degrees_.size(); ++v) {
       powers_.push_back(mesh_.corner(v) == none ? infinity : leading_power(problem, mesh_.corner(v)));
       degrees_[v].singularity = singularity(powers_[v]);
-      if (mesh_.corner(v) != none)
-        mesh_.keep_above(v, 0.7 * problem.boundary.cusp_radius(problem.boundary.edges()[mesh_.corner(v)]));
+      if (mesh_.corner(v) == none) continue;
+      const Edge& edge = problem.boundary.edges()[mesh_.corner(v)];
+      mesh_.keep_above(v, 0.7 * problem.boundary.cusp_radius(edge));
+      degrees_[v].held = acts_fixed(problem, mesh_.corner(v)) && acts_fixed(problem, edge.previous);
     }
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     elements_ = shared<ElementList>(mesh_);

@@ -12,6 +12,7 @@ using seam::Unknown;
 struct VertexDegree {
   std::size_t degree = least_degree;  ///< in the fine space
   Singularity singularity = Singularity::smooth;
+  bool held = false;  ///< it is a corner between two walls that act as fixed
 };
 
 /// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short.
@@ -20,6 +21,7 @@ class Space {
   Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees, unsigned threads)
       : list_(std::move(list)) {
     choose_kinds(degrees);
+    for (const VertexDegree& own : degrees) held_.push_back(own.held);
     unknowns_.resize(first_.back());
     for (const SpaceLevel level : {coarse, fine}) number(level);
     if (list_->any_curved()) integrate_curved(threads);
@@ -30,6 +32,11 @@ class Space {
   [[nodiscard]] const ElementKind& kind(std::size_t e) const { return *kind_of_[e]; }
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e, SpaceLevel level) const {
     return {&unknowns_[first_[e]], kind(e).sizes[level]};
+  }
+
+  [[nodiscard]] double least_jacobian_of(std::size_t e) const {
+    const auto [a, b, c] = (*list_)[e].vertices;
+    return least_jacobian((*list_)[e], held_[a] || held_[b] || held_[c]);
   }
 
   /// An element's stiffness matrix is the sum of the first three terms times their factors, and its mass matrix is the
@@ -104,7 +111,7 @@ class Space {
           text("the curved elements would take more than the limit of ", limits::element_gibibytes, " GiB"));
     curved_.resize(first_curved_.back());
     parallel_for_blocks(list_->size(), threads, [&](std::size_t e) {
-      if (list_->curved(e)) curved_matrices(*list_, e, kind(e), &curved_[first_curved_[e]]);
+      if (list_->curved(e)) curved_matrices(*list_, e, kind(e), least_jacobian_of(e), &curved_[first_curved_[e]]);
     });
   }
 
@@ -131,6 +138,7 @@ class Space {
   }
 
   std::shared_ptr<const ElementList> list_;
+  std::vector<bool> held_;  ///< of each vertex
   Vector<std::shared_ptr<const ElementKind>> kinds_;
   Vector<const ElementKind*> kind_of_;
   std::vector<std::size_t> first_;

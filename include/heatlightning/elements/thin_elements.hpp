@@ -66,7 +66,7 @@ class ThinElements {
         add_multiple(slopes[k].data(), x[at[i]][k / 2], derivative(table, kind.index(i), k), count);
     }
     const bool curved = elements.curved(e);
-    const double least = least_jacobian(elements[e]) * elements[e].twice_area;
+    const double least = assembly_.space().least_jacobian_of(e) * elements[e].twice_area;
     ElementMap map = elements.map(e, table.points[0].at);
     for (std::size_t q = 0; q < count; ++q) {
       if (curved) map = elements.map(e, table.points[q].at);
