@@ -132,12 +132,12 @@ void run_tails(const Path& name) {
   conclude(name, panel, survey("tails", 200, tail, panel));
 }
 
-/// The constants of the estimates were chosen on seeds below 500,000. A build with no fused multiply-add has other
+/// The constants of the estimates were chosen on seeds below 700,000. A build with no fused multiply-add has other
 /// seeds, and half as many.
 #if defined(__FMA__) || defined(__ARM_FEATURE_FMA)
-constexpr unsigned fresh = 500'000, shares_of_seeds = 2;
+constexpr unsigned fresh = 700'000, shares_of_seeds = 2;
 #else
-constexpr unsigned fresh = 600'000, shares_of_seeds = 1;
+constexpr unsigned fresh = 800'000, shares_of_seeds = 1;
 #endif
 
 void run_exact(const Path& name) {
