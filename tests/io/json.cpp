@@ -49,6 +49,9 @@ TEST_CASE("an id may stand in a property, or beside the geometry", "[json]") {
   CHECK(areas(pair(R"("name": "n", "label": 7)", R"("name": "m", "label": 9)").outlines) == "7:1 9:2");
   CHECK(areas(pair(R"("class_id": 1, "CellID": "p")", R"("class_id": 2, "CellID": "q")").outlines) == "p:1 q:2");
   CHECK(areas(pair(R"("fov": 1, "cell_id": 4)", R"("fov": 2, "cell_id": 4)").outlines) == "1_4:1 2_4:2");
+  CHECK(areas(pair(R"("well": "A", "fov": 1, "cell_id": 4)", R"("well": "A", "fov": 2, "cell_id": 4)").outlines) ==
+        "A_1_4:1 A_2_4:2");
+  CHECK(areas(pair(R"("time": "early", "cell_id": 4)", R"("time": "late", "cell_id": 4)").outlines) == "0:1 1:2");
   CHECK(areas(pair(R"("Cell: Area": 1.5)", R"("Cell: Area": 2.5)").outlines) == "0:1 1:2");
   const Read classes = pair(R"("label": "tumour")", R"("label": "tumour")");
   CHECK((areas(classes.outlines) == "0:1 1:2" && classes.says("\"label\" repeats")));

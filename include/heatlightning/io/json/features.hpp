@@ -25,17 +25,12 @@ class GeoJsonFeatures {
       if (left_out != nullptr) left_out->add(own.label);
       return left_out != nullptr;
     });
+    fields_ = keys(names_a_field);
+    frames_ = keys(names_a_frame);
     name_by_property(options.notify);
-    const std::vector<std::string_view> fields = keys(names_a_field), frames = keys(names_a_frame);
     FoundBodies found(planes_ ? std::optional(0.0) : std::nullopt);
     for (Feature& feature : features_) {
-      BodyKey key{feature.label, fields.empty() ? "" : feature.property(fields[0]).word()};
-      // QuPath leaves the plane out where it is the first.
-      const Json& plane = (*feature.geometry)["plane"];
-      if (planes_) key.frame = {plane["t"].number().value_or(0), plane["z"].number().value_or(0)};
-      for (std::size_t k = 0; k < std::min(frames.size(), key.frame.size()) && !planes_; ++k)
-        key.frame[k] = feature.property(frames[k]).number();
-      const std::size_t body = found.index(key);
+      const std::size_t body = found.index(key_of(feature, feature.label));
       if (!found.bodies[body].parts.empty()) repeated.add(feature.label);
       for (PolygonRings& part : feature.parts) found.add_part(body, std::move(part));
     }
@@ -169,12 +164,23 @@ class GeoJsonFeatures {
     return found;
   }
 
+  [[nodiscard]] BodyKey key_of(const Feature& feature, std::string id) const {
+    BodyKey key{std::move(id)};
+    for (std::size_t k = 0; k < fields_.size(); ++k)
+      key.field += (k > 0 ? "_" : "") + feature.property(fields_[k]).word();
+    // QuPath leaves the plane out where it is the first.
+    const Json& plane = (*feature.geometry)["plane"];
+    if (planes_) key.frame = {plane["t"].number().value_or(0), plane["z"].number().value_or(0)};
+    for (std::size_t k = 0; k < std::min(frames_.size(), key.frame.size()) && !planes_; ++k)
+      key.frame[k] = feature.property(frames_[k]).number();
+    return key;
+  }
+
   /// Where no feature has an id, a property is one if all have it, and it tells apart those of each field and frame. A
   /// measurement such as "Cell: Area" is none.
   void name_by_property(const io::Notify& notify) {
     if (std::any_of(features_.begin(), features_.end(), [](const Feature& own) { return own.named; })) return;
-    std::vector<std::string_view> candidates = keys(names_own_id), scopes = keys(names_a_field);
-    for (const std::string_view key : keys(names_a_frame)) scopes.push_back(key);
+    std::vector<std::string_view> candidates = keys(names_own_id);
     const auto rank = [](std::string_view key) {
       const std::string word = lower_case(key);
       return names(key, {"id", "cellid", "objectid"})          ? 0
@@ -185,7 +191,7 @@ class GeoJsonFeatures {
     std::stable_sort(candidates.begin(), candidates.end(), [&](auto a, auto b) { return rank(a) < rank(b); });
     std::erase_if(candidates, [&](std::string_view key) { return rank(key) == 3 || key == "id"; });
     for (const std::string_view key : candidates) {
-      if (!tells_apart(key, scopes)) continue;
+      if (!tells_apart(key)) continue;
       for (Feature& feature : features_) feature.label = feature.property(key).word();
       return tell(notify, "the ids were read from the property ", excerpt(key));
     }
@@ -195,18 +201,16 @@ class GeoJsonFeatures {
   }
 
   /// A feature that is listed twice is one.
-  [[nodiscard]] bool tells_apart(std::string_view key, std::span<const std::string_view> scopes) const {
+  [[nodiscard]] bool tells_apart(std::string_view key) const {
     std::map<std::string, const Feature*> seen;
     return std::all_of(features_.begin(), features_.end(), [&](const Feature& feature) {
-      std::string whole = feature.property(key).word();
-      if (whole.empty()) return false;
-      for (const std::string_view scope : scopes) whole += '\0' + feature.property(scope).word();
-      for (const Json& axis : (*feature.geometry)["plane"].members()) whole += '\0' + axis.word();
-      return seen.emplace(whole, &feature).first->second->parts == feature.parts;
+      const BodyKey own = key_of(feature, feature.property(key).word());
+      return !own.id.empty() && seen.emplace(own.whole(), &feature).first->second->parts == feature.parts;
     });
   }
 
   std::vector<Feature> features_;
+  std::vector<std::string_view> fields_, frames_;  ///< the properties that name them
   Tally organelles_;
   bool planes_ = false;  ///< some have QuPath's
 };

@@ -15,6 +15,13 @@ struct BodyKey {
   Frame frame{};
 
   bool operator==(const BodyKey&) const = default;
+
+  /// To look it up by.
+  [[nodiscard]] std::string whole() const {
+    std::string all = id + '\0' + field;
+    for (const std::optional<double>& place : frame) all += '\0' + (place ? format_number(*place) : "");
+    return all;
+  }
 };
 
 class FoundBodies {
@@ -30,9 +37,7 @@ class FoundBodies {
 
   /// Of the body, which is added if it is new.
   std::size_t index(const BodyKey& key, std::size_t line = 0) {
-    std::string whole = key.id + '\0' + key.field;
-    for (const std::optional<double>& place : key.frame) whole += '\0' + (place ? format_number(*place) : "");
-    const auto [entry, fresh] = known_.try_emplace(std::move(whole), bodies.size());
+    const auto [entry, fresh] = known_.try_emplace(key.whole(), bodies.size());
     if (!fresh) return entry->second;
     require_counts(0, bodies.size() + 1);
     bodies.push_back({{{}, key.id, line}, key.field});
