@@ -75,7 +75,16 @@ TEST_CASE("features are found in collections and in QuPath's hierarchy, and nowh
   CHECK(areas(Read(holder("annotation", holder("annotation", a) + ',' + b)).outlines) == "a:1 b:2");
   const Read cell(holder("annotation", holder("cell", a)));
   CHECK((areas(cell.outlines) == "cell:9" && cell.says("inside the cells")));
-  CHECK(Read(collection(a, R"(, "crs": {"properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}})")).says("longitude"));
+}
+
+TEST_CASE("a system of longitude and latitude is noticed by its code, and an id is no code", "[json]") {
+  const auto read = [](const std::string& system) {
+    return Read(collection(feature_of(triangle_at(0, 1), R"("id":4326)"),
+                           R"(, "crs": {"properties": {"name": ")" + system + R"("}})"));
+  };
+  for (const char* system : {"urn:ogc:def:crs:OGC:1.3:CRS84", "urn:ogc:def:crs:EPSG::4326", "epsg:4258"})
+    CHECK(read(system).says("longitude"));
+  for (const char* system : {"", "EPSG:32633", "EPSG:43260"}) CHECK(read(system).said.empty());
 }
 
 TEST_CASE("features of several frames need a plane", "[json]") {
