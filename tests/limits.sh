@@ -7,12 +7,22 @@ ulimit -t 60
 # repeat COUNT TEXT
 repeat() { yes -- "$2" | head -n "$1"; }
 
-printf '\223NUMPY\1\0\74\0%s' "{'descr':'|u1','fortran_order':False,'shape':(5000,5000)}   " >dots.npy
-repeat 2500 "$(repeat 2500 x. | tr -d '\n')$(repeat 4999 . | tr -d '\n')" | tr 'x.\n' '\1\0\0' >>dots.npy
+# dots SIDE: an image with a region in every fourth pixel. The side has four digits.
+dots() {
+  printf '\223NUMPY\1\0\74\0%s' "{'descr':'|u1','fortran_order':False,'shape':($1,$1)}   "
+  repeat $(($1 / 2)) "$(repeat $(($1 / 2)) x. | tr -d '\n')$(repeat $(($1 - 1)) . | tr -d '\n')" | tr 'x.\n' '\1\0\0'
+}
+dots 5000 >dots.npy
 expect 2 'the limit of 2000000 regions' dots.npy --list
+dots 1420 >dots.npy
+expect 2 'the file has 504100 bodies' dots.npy --list
 
 { echo 'POLYGON((' && repeat 310000 "$(repeat 100 '1 1,' | tr -d '\n')" && echo '0 0))'; } >long.wkt
 expect 2 'the limit of 30000000 vertices' long.wkt --list
+
+# Within the limits of a file, and past those of the solver.
+awk 'BEGIN { print "x,y"; for (k = 0; k < 5000000; ++k) print k "," k % 2; print "0,9" }' >long.csv
+expect 2 '5000001 vertices; the limit is 5000000' long.csv --list
 
 # With a string for each of its 80 million cells, this would take 2.4 GiB.
 awk 'BEGIN {

@@ -22,6 +22,7 @@ struct Bodies {
 
   explicit Bodies(const Request& request)
       : outlines(hl::io::read_outlines(request.file.value_or(""), request.reading)) {
+    if (!request.gap) require_few();
 #ifdef HEATLIGHTNING_WITH_GEOS
     outlines =
         hl::io::repair(outlines, request.simplify.value_or(request.smooth.value_or(0)),
@@ -102,6 +103,16 @@ struct Bodies {
   }
 
  private:
+  /// Before the long work on them. Only --gap, and the repair of what has no area, make them fewer.
+  void require_few() const {
+    if (outlines.size() <= hl::limits::bodies) return;
+    const auto count = std::count_if(outlines.begin(), outlines.end(), [](const hl::io::TracedOutline& outline) {
+      return hl::detail::signed_area(hl::detail::ring_edges(outline.vertices)) != 0;
+    });
+    if (std::cmp_greater(count, hl::limits::bodies))
+      refuse("the file has ", count, " bodies, and a scene holds at most ", hl::limits::bodies, "; crop it");
+  }
+
   [[nodiscard]] hl::Scene body(std::size_t k) const {
 #ifdef HEATLIGHTNING_WITH_GEOS
     return hl::io::to_scene({&outlines[k], 1});

@@ -158,7 +158,8 @@ namespace io {
   detail::Tally specks, loops, spurs;
   for (const TracedOutline& outline : outlines) {
     mended.push_back(outline);
-    if (detail::fault_of(outline).empty()) continue;
+    // One that is too long for the solver may yet be simplified.
+    if (detail::count_vertices(outline) > limits::vertices || detail::fault_of(outline).empty()) continue;
     try {
       for (const detail::Ring& ring : detail::rings_of(outline)) {
         for (const Point z : ring) detail::require_point(z, "a vertex");

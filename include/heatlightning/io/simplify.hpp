@@ -10,12 +10,6 @@ namespace heatlightning {
 
 namespace detail {
 
-inline std::size_t count_vertices(const io::TracedOutline& outline) {
-  std::size_t count = outline.vertices.size();
-  for (const Ring& ring : outline.rings) count += ring.size();
-  return count;
-}
-
 /// The method of Douglas and Peucker, on rings that share their vertices wherever they meet. A vertex is kept or
 /// dropped for all its rings at once. Where a short cut passes over a kept vertex, or close by it, it is split again;
 /// no two walls can then cross (Saalfeld, Cartography and Geographic Information Science 26, 1999).
@@ -74,9 +68,9 @@ class Simplifier {
 
   void add_ring(std::size_t body, const Ring& ring, Vector<Edge>& edges) {
     for (const Point z : ring) require_point(z, "a vertex");
-    const Vector<Edge> own = ring_edges(ring);
-    if (edges.size() + own.size() > 2 * limits::vertices)
+    if (edges.size() + ring.size() > 2 * limits::vertices)
       refuse("more than ", 2 * limits::vertices, " vertices are to be simplified at once; crop the scene");
+    const Vector<Edge> own = ring_edges(ring);
     for (Edge edge : own) {
       edge.loop = rings_.size();
       edges.push_back(edge);

@@ -35,6 +35,12 @@ inline std::vector<Ring> rings_of(const io::TracedOutline& outline) {
   return rings;
 }
 
+inline std::size_t count_vertices(const io::TracedOutline& outline) {
+  std::size_t count = outline.vertices.size();
+  for (const Ring& ring : outline.rings) count += ring.size();
+  return count;
+}
+
 /// Each has its ring's number as its `loop`.
 inline Vector<Edge> edges_of(std::span<const Ring> rings) {
   Vector<Edge> edges;
