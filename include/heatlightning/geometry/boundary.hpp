@@ -179,8 +179,8 @@ class Boundary {
   [[nodiscard]] bool in_solid(std::size_t solid, const Place& z) const {
     const Solid& own = solids_[solid];
     bool odd = false;
-    for_each_on_left(z, own.infinite ? box_ : own.box,
-                     [&](const Edge& edge) { odd = odd != (own.infinite || edge.solid == solid); });
+    for_each_on_ray(edges_, tree_, z, (own.infinite ? box_ : own.box).low.real(), slack_,
+                    [&](const Edge& edge) { odd = odd != (own.infinite || edge.solid == solid); });
     return odd != own.infinite;
   }
 
@@ -331,18 +331,9 @@ class Boundary {
     }
   }
 
-  /// Visits the edges that cross the ray from z to the left side of `within`.
-  template <class Visit>
-  void for_each_on_left(const Place& z, const Box& within, const Visit& visit) const {
-    const Point at = z.point();
-    tree_.for_each_near({{std::min(at.real(), within.low.real()), at.imag()}, at}, slack_, [&](std::size_t i) {
-      if (edges_[i].passes_left_of(z)) visit(edges_[i]);
-    });
-  }
-
   [[nodiscard]] std::size_t innermost_loop(const Place& z, std::size_t ignored) const {
     std::vector<std::size_t> odd;
-    for_each_on_left(z, box_, [&](const Edge& edge) {
+    for_each_on_ray(edges_, tree_, z, box_.low.real(), slack_, [&](const Edge& edge) {
       if (edge.loop != ignored && std::erase(odd, edge.loop) == 0) odd.push_back(edge.loop);
     });
     std::size_t innermost = none;

@@ -40,6 +40,16 @@ inline bool surrounds(std::span<const Edge> edges, const Place& z) {
   return inside;
 }
 
+/// Visits the edges that cross the ray from z to the abscissa `left`. The tree is theirs, and `margin` covers their
+/// rounding.
+inline void for_each_on_ray(std::span<const Edge> edges, const BoxTree& tree, const Place& z, double left,
+                            double margin, FunctionRef<void(const Edge&)> visit) {
+  const Point at = z.point();
+  tree.for_each_near({{std::min(left, at.real()), at.imag()}, at}, margin, [&](std::size_t i) {
+    if (edges[i].passes_left_of(z)) visit(edges[i]);
+  });
+}
+
 /// Closed chains that are asked about many points. It refers to the edges.
 class IndexedEdges {
  public:
@@ -54,10 +64,7 @@ class IndexedEdges {
     tree_.for_each_near(box, margin_, [&](std::size_t i) { visit(edges_[i]); });
   }
   void for_each_on_left(const Place& z, FunctionRef<void(const Edge&)> visit) const {
-    const Point at = z.point();
-    for_each_near({{std::min(left_, at.real()), at.imag()}, at}, [&](const Edge& edge) {
-      if (edge.passes_left_of(z)) visit(edge);
-    });
+    for_each_on_ray(edges_, tree_, z, left_, margin_, visit);
   }
 
   /// To within rounding.

@@ -19,7 +19,7 @@ inline int winding(const IndexedEdges& ring, Point z) {
 
 class Repair {
  public:
-  /// Vertices are rounded to `grid`, unless that is 0.
+  /// Of an outline that has a fault. Vertices are rounded to `grid`, unless that is 0.
   Repair(const Geos& geos, const io::TracedOutline& outline, double distance, double grid)
       : geos_(geos), distance_(distance), grid_(grid) {
     const std::vector<Ring> given = rings_of(outline);
@@ -30,7 +30,7 @@ class Repair {
     std::vector<std::vector<std::size_t>> groups(given.size());
     for (std::size_t r = 0; r < given.size(); ++r) groups[together.find(r)].push_back(r);
     for (const std::vector<std::size_t>& group : groups) {
-      if (group.size() == 1 && grid == 0 && fault_of({given[group[0]]}).empty()) {
+      if (group.size() == 1 && given.size() > 1 && grid == 0 && fault_of({given[group[0]]}).empty()) {
         rings.push_back(given[group[0]]);
         continue;
       }
@@ -61,14 +61,8 @@ class Repair {
     std::set<std::pair<std::size_t, std::size_t>> pairs;
     if (given.size() < 2) return pairs;
     const Vector<Edge> edges = edges_of(given);
-    const BoxTree tree = BoxTree::of(edges);
-    for (const Edge& edge : edges) {
-      const double reach = 2 * grid_ + 32 * edge.slack();
-      tree.for_each_near(edge.box, reach, [&](std::size_t i) {
-        if (edges[i].loop != edge.loop && closest_approach(edge, edges[i]).distance <= reach)
-          pairs.insert(std::minmax(edge.loop, edges[i].loop));
-      });
-    }
+    const Contacts contacts(edges, 32, 2 * grid_);
+    for (const auto& [i, j] : contacts.pairs()) pairs.insert(std::minmax(edges[i].loop, edges[j].loop));
     return pairs;
   }
 
