@@ -29,15 +29,6 @@ class KeyColumns {
     return found;
   }
 
-  /// Whether each row that has an id is a body of its own.
-  [[nodiscard]] bool tell_apart(std::span<const TableRow* const> rows) const {
-    FoundBodies found;
-    return std::all_of(rows.begin(), rows.end(), [&](const TableRow* row) {
-      const std::size_t count = found.bodies.size();
-      return row->cell(id).empty() || found.index(key(*row, "")) == count;
-    });
-  }
-
  private:
   std::vector<std::size_t> fields_, frames_;
 };

@@ -23,12 +23,12 @@ class TableReader {
       refuse("line ", data_[0]->line, ": the table has ", width_, " columns, so \"columns\" needs ", width_,
              " letters: one x, one y, at most one i, and - for the rest; it is ", excerpt(options_.columns));
     }
-    notation_ = {data_, std::array{options_.columns.find('x'), options_.columns.find('y')}, rows_.delimiter(),
-                 options_.decimal_mark};
+    x_ = options_.columns.find('x');
+    y_ = options_.columns.find('y');
+    notation_ = {data_, std::array{x_, y_}, rows_.delimiter(), options_.decimal_mark};
   }
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines() const {
-    const std::size_t x = options_.columns.find('x'), y = options_.columns.find('y');
     const std::size_t part = find_column({"part", "ring", "piece", "hole", "subid"});
     const KeyColumns columns = key_columns();
     const bool by_blocks = columns.id == none && blocks_are_bodies();
@@ -48,8 +48,7 @@ class TableReader {
         run = 0;
       }
       ++run;
-      const double own = notation_.number(row, x, "x");
-      const Point z = found.bodies[body].outline.vertices.emplace_back(own, notation_.number(row, y, "y"));
+      const Point z = found.bodies[body].outline.vertices.emplace_back(point(row));
       if (part != none) parts[body][row.cell(part)].push_back(z);
     }
     scattered.report(options_.notify,
@@ -75,18 +74,12 @@ class TableReader {
 
   [[nodiscard]] KeyColumns key_columns() const {
     return {titles_, options_.columns.find('i'),
-            [&](std::size_t c) { return options_.columns[c] == '-' && mostly_runs(c); }};
+            [&](std::size_t c) { return options_.columns[c] == '-' && trends_[c].mostly_runs(); }};
   }
 
-  /// As a field of view or a frame does, though one may hold only a speck; and unlike a vertex's own height or time.
-  [[nodiscard]] bool mostly_runs(std::size_t column) const {
-    if (runs(column) > 0) return runs(column) > 1;
-    std::size_t count = 1;
-    for (std::size_t k = 1; k < data_.size(); ++k) {
-      count += data_[k]->cell(column) != data_[k - 1]->cell(column) ? 1U : 0U;
-      if (3 * count > k + 30) return false;
-    }
-    return 3 * count <= data_.size();
+  [[nodiscard]] Point point(const TableRow& row) const {
+    const double x = notation_.number(row, x_, "x");
+    return {x, notation_.number(row, y_, "y")};
   }
 
   /// Many whole files have no end to their last line, so that alone is no sign.
@@ -230,14 +223,11 @@ class TableReader {
     if (options_.blank_lines_separate || starts.size() == 1)
       return starts.size() > 1 && options_.blank_lines_separate.value_or(true);
     starts.push_back(data_.size());
-    const auto point = [&](std::size_t k) {
-      const double x = notation_.number(*data_[k], options_.columns.find('x'), "x");
-      return Point(x, notation_.number(*data_[k], options_.columns.find('y'), "y"));
-    };
     std::size_t polygons = 0, closed = 0;
     for (std::size_t k = 1; k < starts.size(); ++k) {
       polygons += starts[k] - starts[k - 1] >= 3 ? 1U : 0U;
-      closed += starts[k] - starts[k - 1] >= 4 && point(starts[k - 1]) == point(starts[k] - 1) ? 1U : 0U;
+      closed +=
+          starts[k] - starts[k - 1] >= 4 && point(*data_[starts[k - 1]]) == point(*data_[starts[k] - 1]) ? 1U : 0U;
     }
     if (closed + 1 == starts.size() || polygons < 2) return closed + 1 == starts.size();
     refuse("line ", data_[starts[1]]->line - 1,
@@ -253,6 +243,7 @@ class TableReader {
   std::size_t width_ = rows_.width;
   std::vector<Trend> trends_ = Trend::of(data_, width_);
   std::size_t sole_id_ = none;  ///< the column that names a file's only body
+  std::size_t x_ = 0, y_ = 0;   ///< their columns
   Notation notation_;
 };
 

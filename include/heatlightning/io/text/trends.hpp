@@ -21,11 +21,14 @@ class Trend {
 
   /// The number of runs of equal cells, if each is long enough to be a polygon; otherwise 0.
   [[nodiscard]] std::size_t runs() const { return short_run_ || length_ < 3 ? 0 : runs_; }
+  /// Whether it has several runs, most of them long: as a field of view or a frame has, though one may hold only a
+  /// speck; and unlike a vertex's own height or time.
+  [[nodiscard]] bool mostly_runs() const { return runs_ > 1 && !restless_ && 3 * runs_ <= rows_; }
   /// Whether it counts the rows, perhaps starting again at each body.
   [[nodiscard]] bool counts(bool may_restart) const { return counts_ && (may_restart || !restarts_); }
 
  private:
-  [[nodiscard]] bool settled() const { return short_run_ && !counts_; }
+  [[nodiscard]] bool settled() const { return restless_ && !counts_; }
 
   void add(std::string_view cell) {
     if (settled()) return;
@@ -45,11 +48,13 @@ class Trend {
       ++runs_;
     }
     ++length_;
+    restless_ = restless_ || 3 * runs_ > ++rows_ + 29;
   }
 
   std::string last_;
   std::optional<double> start_, value_;
-  std::size_t runs_ = 0, length_ = 0;
+  std::size_t rows_ = 0, runs_ = 0, length_ = 0;
+  bool restless_ = false;  ///< the runs so far are too short on average for more rows to matter
   bool short_run_ = false, counts_ = true, restarts_ = false;
 };
 

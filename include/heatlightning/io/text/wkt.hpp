@@ -30,9 +30,9 @@ class WktReader {
     return start.starts_with("srid=");
   }
 
-  /// With `heights`, points may have further coordinates, which are ignored.
-  explicit WktReader(std::string_view content, std::size_t line = 1, bool heights = false)
-      : line_(line), heights_(heights) {
+  /// The cell of a table may hold no polygon, and its points may have further coordinates, which are ignored.
+  explicit WktReader(std::string_view content, std::size_t line = 1, bool in_table = false)
+      : line_(line), in_table_(in_table) {
     require_counts(static_cast<std::size_t>(std::count(content.begin(), content.end(), ',')), 0);
     for (std::size_t start = 0, i = 0; i < content.size(); ++i) {
       if (content[i] != '(' && content[i] != ')' && content[i] != ',') continue;
@@ -41,7 +41,7 @@ class WktReader {
       rest_ = content.substr(start);
     }
     if (depth_ + collections_ > 0) refuse("line ", line_, ": the WKT ends before its brackets close");
-    if (polygons.empty() && !heights) refuse("line ", line_, ": the WKT holds no polygon");
+    if (polygons.empty() && !in_table) refuse("line ", line_, ": the WKT holds no polygon");
     if (!words(rest_).empty()) refuse("line ", line_, ": unexpected ", excerpt(rest_), " after the last polygon");
   }
 
@@ -87,7 +87,7 @@ class WktReader {
       return;
     } else if (!found.empty() || (mark != '(' && structure_.back() != ')')) {
       const bool raised =
-          heights_ && (found.size() == 3 || found.size() == 4) && parse_number(found[2]) && parse_number(found.back());
+          in_table_ && (found.size() == 3 || found.size() == 4) && parse_number(found[2]) && parse_number(found.back());
       if (raised) found.resize(2);
       had_heights = had_heights || raised;
       const auto x = found.size() == 2 ? parse_number(found[0]) : std::nullopt;
@@ -111,7 +111,7 @@ class WktReader {
       return false;
     }
     if (!found.empty() && lower_case(found[0]).starts_with("srid=")) found.erase(found.begin());
-    if (heights_ && found.size() == 2) found.pop_back();
+    if (in_table_ && found.size() == 2) found.pop_back();
     const std::string kind = found.size() == 1 && mark == '(' ? lower_case(found[0]) : "";
     if (kind == "geometrycollection") {
       ++collections_;
@@ -162,7 +162,7 @@ class WktReader {
   std::vector<std::pair<Point, std::size_t>> points_;  ///< with their lines
   std::size_t line_, first_line_ = 1, bodies_ = 0, rings_ = 0;
   int depth_ = 0, collections_ = 0;  ///< the brackets that are open: of one geometry, and round it
-  bool heights_, several_ = false, had_several_ = false;
+  bool in_table_, several_ = false, had_several_ = false;
 };
 
 }  // namespace heatlightning::detail

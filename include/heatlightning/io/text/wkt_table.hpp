@@ -51,9 +51,11 @@ class WktTable {
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines() const {
     const std::size_t id = options_.columns.empty() ? find_id() : options_.columns.find('i');
-    const KeyColumns columns(titles(), id, [&](std::size_t c) { return c != id && c != column_; });
+    const KeyColumns columns(header_ != nullptr ? header_->cells() : std::vector<std::string>(), id,
+                             [&](std::size_t c) { return c != id && c != column_; });
     FoundBodies found;
     Tally empty, raised, lines;
+    bool joined = false;
     for (std::size_t k = 0; k < rows_.size(); ++k) {
       const TableRow& row = *rows_[k];
       const std::string_view wkt = is_mark(row.cell(column_)) ? polygons_[std::stoul(row.cell(column_).substr(1))] : "";
@@ -71,10 +73,14 @@ class WktTable {
       BodyKey key = columns.key(row, std::to_string(k));
       key.id = without_apostrophe(key.id);
       const std::size_t body = found.index(key, row.line);
+      joined = joined || !found.bodies[body].parts.empty();
       if (reader.had_heights) raised.add(key.id);
       if (reader.had_lines) lines.add(key.id);
       for (WktReader::Polygon& polygon : reader.polygons) found.add_part(body, std::move(polygon.rings));
     }
+    if (joined && options_.columns.empty() && header_ != nullptr)
+      tell(options_.notify, "rows with the same ", excerpt(header_->cell(id)),
+           " were read as parts of one body; set \"columns\" if they are not");
     empty.report(options_.notify, "left out rows with no polygon");
     lines.report(options_.notify, "left out the lines and points of");
     raised.report(options_.notify, "ignored the third coordinate of");
@@ -93,10 +99,6 @@ class WktTable {
     const std::vector<std::string> cells = row.cells();
     const auto found = std::find_if(cells.begin(), cells.end(), is_mark);
     return found == cells.end() ? none : static_cast<std::size_t>(found - cells.begin());
-  }
-
-  [[nodiscard]] std::vector<std::string> titles() const {
-    return header_ != nullptr ? header_->cells() : std::vector<std::string>();
   }
 
   /// Where the next POLYGON starts that a number in brackets follows, or EMPTY; or the next GEOMETRYCOLLECTION.
@@ -153,10 +155,6 @@ class WktTable {
       if (values.size() == count && name.empty()) unnamed = c;
       if (shared == none && names(name, {"id"}) && !of_the_image) shared = c;
     }
-    if (shared != none &&
-        !KeyColumns(titles(), shared, [&](std::size_t c) { return c != shared && c != column_; }).tell_apart(rows_))
-      tell(options_.notify, "rows with the same ", excerpt(header_->cell(shared)),
-           " were read as parts of one body; set \"columns\" if they are not");
     return shared != none ? shared : unnamed;
   }
 
