@@ -13,16 +13,17 @@ class LabelImage {
     LabelTracer tracer(raster.width, raster.height);
     labels_.add_rows_to(tracer);
     if (labels_.size() == 1) refuse("every pixel of the image is background, so it holds no body");
-    std::vector<Label> order(labels_.size() - 1);
-    std::iota(order.begin(), order.end(), 1);
-    std::sort(order.begin(), order.end(), [&](Label a, Label b) { return labels_.value(a) < labels_.value(b); });
-    values_.resize(labels_.size());
-    for (std::size_t k = 0; k < order.size(); ++k) values_[order[k]].rank = k;
+    order_.resize(labels_.size() - 1);
+    std::iota(order_.begin(), order_.end(), 1);
+    std::sort(order_.begin(), order_.end(), [&](Label a, Label b) { return labels_.value(a) < labels_.value(b); });
+    std::vector<std::size_t> ranks(labels_.size());
+    for (std::size_t k = 0; k < order_.size(); ++k) ranks[order_[k]] = k;
     tracing_ = std::move(tracer).finish([&](Label a, Label b, double length) {
       contact_ += length / 2;
-      if (values_[a].rank + 1 == values_[b].rank) gradual_ += length;
+      if (ranks[a] + 1 == ranks[b]) gradual_ += length;
     });
-    for (std::size_t k = 0; k < tracing_.regions.size(); ++k) values_[tracing_.regions[k].label].regions.push_back(k);
+    regions_.resize(labels_.size());
+    for (std::size_t k = 0; k < tracing_.regions.size(); ++k) regions_[tracing_.regions[k].label].push_back(k);
   }
 
   /// The label of a region that lies as a background does: along most of the image's rim, or at all four sides. Or 0.
@@ -41,7 +42,7 @@ class LabelImage {
       tell(options_.notify, "the value ", labels_.as_option(label),
            " lies round the image's rim, and was read as a body; ", "if it is the background, give --background ",
            labels_.as_option(label));
-    const bool mask = values_.size() == 2;
+    const bool mask = labels_.size() == 2;
     if (!mask && !options_.split) doubt_classes();
     const std::size_t count = tracing_.regions.size();
     if (mask && count > 1)
@@ -49,12 +50,10 @@ class LabelImage {
     const bool numbered =
         mask && (count > 1 || labels_.coloured() || labels_.value(1) == 255 || labels_.value(1) == 65535);
 
-    std::vector<Label> order(values_.size() - 1);
-    for (Label label = 1; label < values_.size(); ++label) order[values_[label].rank] = label;
     std::vector<io::TracedOutline> outlines;
     std::vector<std::size_t> body_of(count);
-    for (const Label label : order) {
-      const std::vector<std::size_t>& own = values_[label].regions;
+    for (const Label label : order_) {
+      const std::vector<std::size_t>& own = regions_[label];
       const bool apart = own.size() > 1 && (mask || options_.split);
       for (std::size_t k = 0; k < own.size(); ++k) {
         if (k == 0 || apart)
@@ -71,25 +70,20 @@ class LabelImage {
   }
 
  private:
-  struct Value {
-    std::size_t rank = 0;
-    std::vector<std::size_t> regions{};
-  };
-
   /// In a photograph, and along a soft edge, most values lie in specks and lines that touch others.
   void doubt_picture() const {
     std::size_t thin_values = 0, thin_regions = 0;
-    for (const Value& value : values_) {
+    for (const std::vector<std::size_t>& own : regions_) {
       double area = 0, perimeter = 0;
-      for (const std::size_t k : value.regions) {
+      for (const std::size_t k : own) {
         area += tracing_.regions[k].area;
         perimeter += tracing_.regions[k].perimeter;
       }
       if (2 * area >= perimeter) continue;
       ++thin_values;
-      thin_regions += value.regions.size();
+      thin_regions += own.size();
     }
-    const std::size_t values = values_.size() - 1, regions = tracing_.regions.size();
+    const std::size_t values = labels_.size() - 1, regions = tracing_.regions.size();
     const bool specks = 2 * thin_values > values && thin_regions >= 12 && contact_ >= to_double(thin_regions) / 2;
     const bool shades = values >= 8 && gradual_ > 0.9 * contact_ && contact_ > 10 * to_double(values);
     if (!specks && !shades) return;
@@ -103,9 +97,9 @@ class LabelImage {
   /// Specks beside a cell are no sign of that.
   void doubt_classes() const {
     Tally repeated;
-    for (Label label = 1; label < values_.size(); ++label) {
+    for (Label label = 1; label < labels_.size(); ++label) {
       double largest = 0, area = 0;
-      for (const std::size_t k : values_[label].regions) {
+      for (const std::size_t k : regions_[label]) {
         largest = std::max(largest, tracing_.regions[k].area);
         area += tracing_.regions[k].area;
       }
@@ -119,7 +113,8 @@ class LabelImage {
   const Raster& raster_;
   const io::ReadOptions& options_;
   PixelLabels labels_;
-  std::vector<Value> values_;  ///< of each label
+  std::vector<Label> order_;                       ///< by value, without the background
+  std::vector<std::vector<std::size_t>> regions_;  ///< of each label
   Tracing tracing_;
   double contact_ = 0, gradual_ = 0;  ///< the walls between two labels; and between two whose values follow each other
 };

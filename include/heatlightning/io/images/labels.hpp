@@ -29,7 +29,8 @@ class PixelLabels {
   /// Labels count from 1, in the order in which their values come.
   void add_rows_to(LabelTracer& tracer) {
     std::vector<Label> labels(raster_.width);
-    std::size_t y = 0;
+    std::size_t y = 0, last = none;  // the label of the last pixel that was looked up
+    Sample last_pixel = 0;
     raster_.read(first_, clear_up_to_ ? raster_.channels : used(), [&](const Raster::Row& row) {
       for (std::size_t x = 0; x < labels.size(); ++x) {
         const Sample own = pixel(row, x);
@@ -37,8 +38,8 @@ class PixelLabels {
           labels[x] = 0;
           continue;
         }
-        if (last_ == none || own != last_pixel_) std::tie(last_pixel_, last_) = std::pair(own, label_of(own, x, y));
-        labels[x] = static_cast<Label>(last_);
+        if (last == none || own != last_pixel) std::tie(last_pixel, last) = std::pair(own, label_of(own, x, y));
+        labels[x] = static_cast<Label>(last);
       }
       tracer.add_row(labels);
       ++y;
@@ -150,8 +151,6 @@ class PixelLabels {
   std::optional<Sample> clear_up_to_;  ///< the most alpha that a pixel of the background has
   std::unordered_map<Sample, Label> labels_;
   std::vector<Sample> values_{0};
-  Sample last_pixel_ = 0;
-  std::size_t last_ = none;  ///< its label
 };
 
 }  // namespace heatlightning::detail

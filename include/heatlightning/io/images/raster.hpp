@@ -86,7 +86,6 @@ struct Raster {
 struct Plane {
   std::size_t page = 0, channel = none;
 
-  Plane() = default;
   /// `what` begins a message.
   Plane(std::size_t pages, const Raster& first, std::size_t wanted, std::string_view what) {
     const std::size_t each = pages > 1 && (first.colour || first.alpha == Raster::certain) ? 1 : first.channels;

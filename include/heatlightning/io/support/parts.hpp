@@ -14,29 +14,31 @@ using PolygonRings = std::vector<Ring>;
 /// would be a hole in it.
 class CoveredParts {
  public:
-  explicit CoveredParts(std::span<const PolygonRings> parts) : covered(parts.size()), boxes_(parts.size()) {
+  explicit CoveredParts(std::span<const PolygonRings> parts) : covered(parts.size()) {
+    Vector<Box> boxes(parts.size());
+    std::vector<std::size_t> distinct;
     const auto before = [&](std::size_t a, std::size_t b) { return precedes(parts[a], parts[b]); };
     std::set<std::size_t, decltype(before)> seen(before);
     for (std::size_t k = 0; k < parts.size(); ++k) {
       covered[k] = !seen.insert(k).second;
       if (covered[k]) continue;
-      distinct_.push_back(k);
-      for (const Point z : parts[k][0]) boxes_[k].add(z);
+      distinct.push_back(k);
+      for (const Point z : parts[k][0]) boxes[k].add(z);
     }
-    const BoxTree tree = BoxTree::of(distinct_, [&](std::size_t k) { return boxes_[k]; });
+    const BoxTree tree = BoxTree::of(distinct, [&](std::size_t k) { return boxes[k]; });
     std::vector<std::unique_ptr<Area>> areas(parts.size());
     const auto area = [&](std::size_t k) -> const Area& {
       if (!areas[k]) areas[k] = std::make_unique<Area>(parts[k]);
       return *areas[k];
     };
     // Of two that cover each other, the later goes.
-    for (std::size_t k = distinct_.size(); k-- > 0;) {
-      const std::size_t inner = distinct_[k];
-      const Box& box = boxes_[inner];
+    for (std::size_t k = distinct.size(); k-- > 0;) {
+      const std::size_t inner = distinct[k];
+      const Box& box = boxes[inner];
       tree.for_each_near({box.centre(), box.centre()}, 0, [&](std::size_t found) {
-        const std::size_t outer = distinct_[found];
-        if (outer == inner || covered[outer] || covered[inner] || boxes_[outer].gap({box.low, box.low}) > 0 ||
-            boxes_[outer].gap({box.high, box.high}) > 0)
+        const std::size_t outer = distinct[found];
+        if (outer == inner || covered[outer] || covered[inner] || boxes[outer].gap({box.low, box.low}) > 0 ||
+            boxes[outer].gap({box.high, box.high}) > 0)
           return;
         covered[inner] = covers(area(outer), area(inner));
       });
@@ -79,9 +81,6 @@ class CoveredParts {
     });
     return !inner.edges.empty();
   }
-
-  Vector<Box> boxes_;
-  std::vector<std::size_t> distinct_;
 };
 
 }  // namespace heatlightning::detail
