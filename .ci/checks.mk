@@ -24,12 +24,10 @@ all: types plain address lint consume thread fuzz examples mixed libcxx mingw ba
 format:
 	clang-format --dry-run -Werror $(headers) $(programs) cmake/*.cpp $(shell find tests examples benchmarks -name '*.hpp')
 
-lint: lint-tests lint-examples
-lint-tests: sources := $(filter-out %/catch_main.cpp,$(filter tests/%,$(programs)))
-lint-examples: sources := $(filter-out tests/%,$(programs))
-lint-%:
-	$(call unity,$(out)/$@.cpp,$(sources))
-	clang-tidy --quiet $(out)/$@.cpp -- $(flags) $(with_io) $(WARNINGS)
+# Before version 22, clang-tidy spends most of its time in the system's headers.
+lint:
+	$(call unity,$(out)/$@.cpp,$(filter-out %/catch_main.cpp,$(programs)))
+	clang-tidy-22 --quiet $(out)/$@.cpp -- $(flags) $(with_io) $(WARNINGS)
 
 types: $(compilers:%=types-%)
 types-%:

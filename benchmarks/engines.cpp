@@ -41,7 +41,7 @@ void run(const Path& /*name*/) {
         ratios.push_back(chosen / std::min({poles, elements, chosen}));
         std::cout << "  " << brief(1e3 * poles) << " / " << brief(1e3 * elements) << " / " << brief(1e3 * chosen);
       }
-      std::cout << std::endl;
+      std::cout << '\n' << std::flush;
     }
   }
   std::cout << "the choice is within twice the faster in "

@@ -38,7 +38,8 @@ double report(int count, double tolerance, unsigned threads = 1) {
       1);
   std::cout << shares.size() << " cells to " << tolerance << " on " << threads << " threads: " << brief(time) << " s, "
             << unknowns << " unknowns; least share " << brief(*std::min_element(shares.begin(), shares.end()))
-            << "; peak memory " << peak_mebibytes() << " MiB" << std::endl;
+            << "; peak memory " << peak_mebibytes() << " MiB\n"
+            << std::flush;
   return time;
 }
 

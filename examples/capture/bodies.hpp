@@ -35,6 +35,7 @@ struct Bodies {
     for (std::size_t k = 0; k < outlines.size(); ++k)
       static_cast<void>(room == k ? scene.enclose(body(k)) : scene.add(body(k)));
     std::vector<std::string> labels;
+    labels.reserve(outlines.size());
     for (const hl::io::TracedOutline& outline : outlines) labels.push_back(outline.label);
     kinds = choose_walls(request, labels, [this](const std::string& label) { return find(label); });
     for (std::size_t k = 0; k < kinds.size(); ++k) kinds[k].set(walls, k, request.rate.value_or(hl::TimeProfile()));

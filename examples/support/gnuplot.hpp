@@ -50,7 +50,7 @@ inline bool run_gnuplot(const std::string& script, const std::filesystem::path& 
   if (failure != 0 || waitpid(child, &status, 0) < 0 || status != 0) {
     throw std::runtime_error("gnuplot could not draw " + picture.string());
   }
-  std::rewind(out.get());
+  if (std::fseek(out.get(), 0, SEEK_SET) != 0) throw std::runtime_error("cannot read what gnuplot drew");
   hl::io::write_file(picture, [&](std::ostream& file) {
     for (int c = std::fgetc(out.get()); c != EOF; c = std::fgetc(out.get())) file.put(static_cast<char>(c));
   });

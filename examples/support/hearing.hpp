@@ -11,6 +11,7 @@ namespace examples {
 inline Panel who_hears_whom(const hl::Scene& scene, const hl::Grid& grid, const hl::Exchange& heard) {
   Panel panel = plan("who hears whom", scene, grid);
   std::vector<Point> centres;
+  centres.reserve(scene.body_count());
   for (std::size_t k = 0; k < scene.body_count(); ++k) centres.push_back(centroid(hl::points_on(scene.outline(k))));
   Curve arrows{"to its main hearer", Style::thin_line, 2};
   double most = 1e-300;

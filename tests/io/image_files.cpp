@@ -187,6 +187,7 @@ template <class Pixel>
 std::string png_of(png_uint_32 format, const Pixel& pixel, const std::vector<png_byte>& palette = {}) {
   png_image image{nullptr, PNG_IMAGE_VERSION, 18, 4, format, 0, static_cast<png_uint_32>(palette.size() / 4), 0, {}};
   std::vector<decltype(pixel(png_byte{0}))> data;
+  data.reserve(72);
   for (std::size_t k = 0; k < 72; ++k) data.push_back(pixel(static_cast<png_byte>(sample_at(k % 18, k / 18))));
   std::string bytes(1000, '\0');
   png_alloc_size_t size = bytes.size();

@@ -94,6 +94,7 @@ struct Drive {
 
   [[nodiscard]] std::vector<double> breaks() const {
     std::vector<double> all;
+    all.reserve(smooth.size());
     for (const Smooth& part : smooth) all.push_back(part.from);
     for (const Piece& piece : pieces) all.insert(all.end(), {piece.from, piece.to});
     if (sine) all.push_back(sine->from);

@@ -91,10 +91,10 @@ struct Edge {
 
   /// Positions from end to end, between which it turns little.
   [[nodiscard]] std::vector<double> stations() const {
-    std::vector<double> all;
     const std::size_t steps = radius == 0 ? 1 : round_up(length / std::abs(radius) / 0.12);
-    for (std::size_t k = 0; k < (track ? track->stations().size() : steps + 1); ++k)
-      all.push_back(track ? track->stations()[k].x : length * to_double(k) / to_double(steps));
+    std::vector<double> all(track ? track->stations().size() : steps + 1);
+    for (std::size_t k = 0; k < all.size(); ++k)
+      all[k] = track ? track->stations()[k].x : length * to_double(k) / to_double(steps);
     return all;
   }
 

@@ -50,6 +50,7 @@ std::vector<Outline> outlines_of(const G& geometry) {
   const std::size_t count = geometry.body_count();
   if (count > limits::bodies) refuse("the scene has ", count, " bodies; the limit is ", limits::bodies);
   std::vector<Outline> outlines;
+  outlines.reserve(count);
   for (std::size_t k = 0; k < count; ++k) outlines.push_back(geometry.outline(k));
   return outlines;
 }

@@ -89,6 +89,7 @@ class InverseProducts {
       Block child = std::move(blocks_[c]);
       block.first = std::min(block.first, child.first);
       std::vector<std::size_t> places;
+      places.reserve(child.live.size());
       for (const Unknown k : child.live) places.push_back(place_of(child.columns[k], columns));
       const std::span<const Unknown> rim = tree_.rim_of(tree_.fronts[c]);
       for (std::size_t i = 0; i < rim.size() && !places.empty(); ++i) {

@@ -21,9 +21,8 @@ class SolvedLaw : public seam::Law {
   [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body, double beside) const = 0;
   /// For each body, its density or, if `cumulative`, its probability.
   [[nodiscard]] virtual std::vector<double> each(double time, bool cumulative) const {
-    std::vector<double> all;
-    for (std::size_t k = 0; k < problem->boundary.bodies().size(); ++k)
-      all.push_back(cumulative ? absorbed(time, k, 0) : density(time, k));
+    std::vector<double> all(problem->boundary.bodies().size());
+    for (std::size_t k = 0; k < all.size(); ++k) all[k] = cumulative ? absorbed(time, k, 0) : density(time, k);
     return all;
   }
 

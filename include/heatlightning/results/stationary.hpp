@@ -21,9 +21,8 @@ class StationaryFields : public seam::Fields {
 
   [[nodiscard]] std::vector<double> from(Point start) const override {
     problem().boundary.require_in_fluid(start, "the start", true);
-    std::vector<double> values;
-    for (std::size_t k = 0; k < (loads_->together() ? 1 : loads_->size()); ++k)
-      values.push_back(value(start, k).real());
+    std::vector<double> values(loads_->together() ? 1 : loads_->size());
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = value(start, k).real();
     return values;
   }
 
