@@ -23,13 +23,29 @@ TEST_CASE("more than double precision can give is reported, with the best result
   CHECK_NEAR(u({2.26, -0.437}), 0.41691828911541, 4e-12);
 }
 
-TEST_CASE("data that cannot be fitted stalls, and the diagnostics say where", "[adaptive_fit]") {
+namespace {
+
+/// The data of edge 1 jumps at (1, 0.3).
+hl::HeatSolver<hl::Polygon> solver_with_step(hl::Engine engine) {
   const hl::Dirichlet step{[](Point z) { return z.imag() > 0.3 && z.real() > 0 ? 1.0 - z.imag() : 0.0; }};
-  const hl::Solution u = hl::HeatSolver(paper::square(), hl::BoundaryConditions().set(0, 1, step), {.tolerance = 1e-3})
-                             .solve(hl::InitialHeat(), 1.0);
+  return {paper::square(), hl::BoundaryConditions().set(0, 1, step), {.tolerance = 1e-3, .engine = engine}};
+}
+
+template <class Result>
+void check_stalls_at_step(const Result& u) {
   CHECK_FALSE(u.converged());
   CHECK(u.diagnostics().worst.edge == 1);
   CHECK_NEAR(std::abs(u.diagnostics().worst.point - Point(1, 0.3)), 0, 1e-3);
+}
+
+}  // namespace
+
+TEST_CASE("data that cannot be fitted stalls, and the diagnostics say where", "[adaptive_fit]") {
+  check_stalls_at_step(solver_with_step(hl::Engine::poles).steady(hl::InitialHeat()));
+}
+
+TEST_CASE("the fits of a contour stall together on such data", "[adaptive_fit][slow]") {
+  check_stalls_at_step(solver_with_step(hl::Engine::automatic).solve(hl::InitialHeat(), 1.0));
 }
 
 TEST_CASE("refinement mends a first layout that misses", "[adaptive_fit]") {
