@@ -18,6 +18,8 @@ class RoomTrial : ExactTrial {
 
  private:
   using State = Rectangle::State;
+  /// Where all the walls are at work. Both engines refuse a layer along them that is much thinner.
+  static constexpr double most_decay = 1e6;
 
   RoomTrial(unsigned seed, Trial& trial)
       : ExactTrial(seed, trial),
@@ -159,6 +161,7 @@ class RoomTrial : ExactTrial {
   }
 
   void first_passage() {
+    options.decay_rate = std::min(options.decay_rate, most_decay);
     const hl::TimeRange range = draw_range({}, 4);
     begin(true, range, "first passage");
     const hl::FirstPassage passage = noted(solver().first_passage(posed(range)));
@@ -184,7 +187,7 @@ class RoomTrial : ExactTrial {
 
   void long_time() {
     const bool mean = dice.integer(0, 1) == 0;
-    options.decay_rate = std::min(options.decay_rate, 1e6);  // all the walls are at work
+    options.decay_rate = std::min(options.decay_rate, most_decay);
     begin(true, {1, 1}, mean ? "mean time" : "splitting");
     const auto in_the_end = [&](const Rectangle& part, Point z) {
       State sum{};
