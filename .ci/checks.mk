@@ -18,7 +18,7 @@ unity = for source in $(2); do \
   printf '\#define main main_%s\n\#include "%s"\n\#undef main\n' "$$(echo $$source | tr /. __)" $$source; done >$(1)
 
 # The longest go first.
-all: types plain address lint consume thread fuzz examples mixed libcxx mingw bare manual half-present fast-math format
+all: address types plain consume fuzz examples lint thread libcxx mixed manual mingw bare half-present fast-math format
 	echo "all checks hold"
 
 format:
@@ -100,7 +100,7 @@ manual:
 	awk '/^```$$/ {on = 0} on && /^#include/ {print; next} on {body = body $$0 "\n"} /^```cpp/ {on = 1} \
 	  END {print "int main() {\n" body "}"}' docs/guide.md docs/files.md >$(out)/manual.cpp
 	for name in readme manual; do \
-	  g++ $(flags) -O1 -DHEATLIGHTNING_COMPILED -Wall -Wno-unused -Werror $(out)/$$name.cpp $(compiled) -o $(out)/$$name || exit; done
+	  g++ $(flags) -DHEATLIGHTNING_COMPILED -Wall -Wno-unused -Werror $(out)/$$name.cpp $(compiled) -o $(out)/$$name || exit; done
 	cp examples/data/cells.csv $(out)
 	cd $(out) && ./readme && ./manual
 

@@ -1,6 +1,7 @@
 # A user's project. `.ci/consume` copies it out of the checkout, and gets the library to it in every supported way.
 cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES CXX)
+set(own_type "${CMAKE_BUILD_TYPE}")
 
 if(GIT_URL)
   include(FetchContent)
@@ -11,7 +12,7 @@ elseif(SOURCE)
 else()
   find_package(heatlightning 0.1 REQUIRED)
 endif()
-if(TARGET solver_tests OR TARGET capture OR CMAKE_BUILD_TYPE)
+if(TARGET solver_tests OR TARGET capture OR NOT "${CMAKE_BUILD_TYPE}" STREQUAL "${own_type}")
   message(FATAL_ERROR "the library's own programs or settings reached a consumer")
 endif()
 
