@@ -24,10 +24,10 @@ all: address types plain consume fuzz examples lint thread libcxx mixed manual m
 format:
 	clang-format --dry-run -Werror $(headers) $(programs) cmake/*.cpp $(shell find tests examples benchmarks -name '*.hpp')
 
-# Before version 22, clang-tidy spends most of its time in the system's headers.
+# Before version 22, clang-tidy spends most of its time in the system's headers. The two warnings are of Catch2 and libstdc++.
 lint:
 	$(call unity,$(out)/$@.cpp,$(filter-out %/catch_main.cpp,$(programs)))
-	clang-tidy-22 --quiet $(out)/$@.cpp -- $(flags) $(with_io) $(WARNINGS)
+	clang-tidy-22 --quiet $(out)/$@.cpp -- $(flags) $(with_io) $(WARNINGS) -Wno-c2y-extensions -Wno-deprecated-declarations
 
 types: $(compilers:%=types-%)
 types-%:
