@@ -1,4 +1,4 @@
-# The checks after `cmake/run.sh test`. Run one with, for example, `make -f .ci/checks.mk lint`.
+# The checks beside `cmake/run.sh test`. Run one with, for example, `make -f .ci/checks.mk lint`.
 .SILENT:
 
 out := build/ci
@@ -17,9 +17,8 @@ $(shell mkdir -p $(out))
 unity = for source in $(2); do \
   printf '\#define main main_%s\n\#include "%s"\n\#undef main\n' "$$(echo $$source | tr /. __)" $$source; done >$(1)
 
-# The longest go first.
-all: address types plain consume fuzz examples lint thread libcxx mixed manual mingw bare half-present fast-math format
-	echo "all checks hold"
+# What follows the tests. The longest go first.
+rest: address types plain fuzz consume examples thread libcxx mixed manual mingw bare half-present fast-math
 
 format:
 	clang-format --dry-run -Werror $(headers) $(programs) cmake/*.cpp $(shell find tests examples benchmarks -name '*.hpp')
@@ -114,4 +113,4 @@ fast-math:
 	for compiler in $(compilers); do \
 	  $$compiler $(flags) -ffast-math -E include/heatlightning/solution.hpp 2>&1 >/dev/null | grep -q 'without -ffast-math' || exit; done
 
-.PHONY: all format lint types plain address thread fuzz examples mixed libcxx mingw bare manual consume half-present fast-math
+.PHONY: rest format lint types plain address thread fuzz examples mixed libcxx mingw bare manual consume half-present fast-math

@@ -17,12 +17,17 @@ need() {
   $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
 }
 
-jobs=$(getconf _NPROCESSORS_ONLN)
-build() {
+# What every job needs, and any further packages.
+install() {
+  command -v gnuplot >/dev/null || set -- gnuplot-nox "$@"
   need g++ make cmake libeigen3-dev libboost-math-dev libboost-dev catch2 libcli11-dev \
     libtiff-dev libpng-dev zlib1g-dev libzip-dev nlohmann-json3-dev libgeos-dev \
-    fonts-dejavu-core fonts-noto-core fonts-droid-fallback
-  command -v gnuplot >/dev/null || need gnuplot-nox
+    fonts-dejavu-core fonts-noto-core fonts-droid-fallback "$@"
+}
+
+jobs=$(getconf _NPROCESSORS_ONLN)
+build() {
+  install
   cmake -S . -B build --log-level=WARNING
   cmake --build build --parallel "$jobs" --target "$@"
 }
@@ -51,7 +56,7 @@ case $job in
     build benchmarks
     OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1 build/bin/benchmarks results "$@"
     ;;
-  install) need "$@" ;;
+  install) install "$@" ;;
   *)
     echo "usage: cmake/run.sh demo | test [CTEST OPTION...] | gallery [STUDY...] | benchmarks [NAME...] | install PACKAGE..." >&2
     exit 2
