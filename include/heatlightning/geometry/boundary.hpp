@@ -1,4 +1,4 @@
-// All the walls that the heat can touch, the regions that they part it into, and where a point lies among them.
+// All the walls and membranes that the heat can touch, the regions that they part it into, and where a point lies.
 #pragma once
 
 #include <algorithm>
@@ -14,12 +14,14 @@ namespace heatlightning::detail {
 /// Consecutive edges.
 struct EdgeRange {
   std::size_t first = 0, count = 0;
+  std::size_t body = none;  ///< if they stand for the whole of one
 
   [[nodiscard]] std::size_t end() const { return first + count; }
 };
 
 struct Body : EdgeRange {
   double perimeter = 0;  ///< of what is exposed
+  double area = 0;       ///< that is its own, if it is filled
 };
 
 /// Bodies in contact.
@@ -30,7 +32,7 @@ struct Solid {
   bool infinite = false;  ///< it reaches to infinity
 };
 
-/// A connected part of the space that heat can be in.
+/// A connected part of the space that heat can be in. Membranes do not part it.
 struct Region {
   double area = 0;  ///< inside its outer wall; infinite if it has none
   Box box;          ///< of its walls
@@ -40,13 +42,14 @@ struct Region {
 struct Location {
   Place place{};
   std::size_t solid = none;   ///< the body that holds the point
-  std::size_t edge = none;    ///< the edge that it lies on
+  std::size_t edge = none;    ///< the edge that it lies on: a wall, if it can be
   std::size_t region = none;  ///< `none` in a body, and in a region that `only` left out
 };
 
 class Boundary {
  public:
-  explicit Boundary(std::span<const Outline> outlines) {
+  /// The bodies that are `filled` are no solids. Where bodies overlap, a solid has the area, or else the lowest.
+  explicit Boundary(std::span<const Outline> outlines, std::span<const std::size_t> filled = {}) {
     const auto shapes = shared<Shapes>();
     std::size_t vertices = 0;
     for (const Outline& outline : outlines) {
@@ -59,6 +62,12 @@ class Boundary {
       vertices += shapes->walls.back().numbers;
       if (vertices > limits::vertices)
         refuse("body ", k, ": ", vertices, " vertices in all; the limit is ", limits::vertices);
+    }
+    for (const std::size_t k : filled) {
+      if (k >= outlines.size()) refuse("body ", k, " does not exist; the number of bodies is ", outlines.size());
+      if (outlines[k].slit) refuse(shapes->names[k], " is a slit, which has no inside to fill");
+      if (k == room_) refuse(shapes->names[k], " is the room, which cannot be filled; the options give its medium");
+      shapes->walls[k].filled = true;
     }
     shapes->tree = BoxTree::of(shapes->walls);
     shapes_ = shapes;
@@ -75,15 +84,19 @@ class Boundary {
     Boundary part = *this;
     part.whole_ = whole_ ? whole_ : shared<Boundary>(*this);
     Vector<Edge> kept;
+    std::vector<std::size_t> places;
+    places.reserve(edges_.size());
     for (const Edge& edge : edges_) {
+      places.push_back(kept.size());
       if (wanted[region(edge)]) kept.push_back(edge);
     }
+    for (Edge& edge : kept) edge.opposite = edge.membrane() ? places[edge.opposite] : none;
     link(kept);
     part.adopt(std::move(kept), open_ && wanted[0]);
     return part;
   }
 
-  /// The same walls with a vertex at z, which is on the edge with this index. A circle stays one edge.
+  /// The same walls with a vertex at z, which is on the wall with this index. A circle stays one edge.
   [[nodiscard]] Boundary cut(std::size_t index, Point z) const {
     Vector<Edge> edges = edges_;
     const Edge& whole = edges_[index];
@@ -92,6 +105,7 @@ class Boundary {
     edges[index] = whole.part(x, whole.closed ? x + whole.length : whole.length, z, whole.closed ? z : whole.end);
     if (!whole.closed)
       edges.insert(edges.begin() + static_cast<std::ptrdiff_t>(index), whole.part(0, x, whole.start, z));
+    for (Edge& edge : edges) edge.opposite += edge.membrane() && edge.opposite > index && !whole.closed ? 1 : 0;
     link(edges);
     Boundary result = *this;
     result.adopt(std::move(edges), open_);
@@ -104,7 +118,10 @@ class Boundary {
   /// If the plane is `open`, the first reaches to infinity.
   [[nodiscard]] const Vector<Region>& regions() const { return regions_; }
   [[nodiscard]] bool open() const { return open_; }
-  [[nodiscard]] std::size_t region(const Edge& edge) const { return loops_[edge.loop].region; }
+  /// The filled bodies that have an area of their own, in order, and then `none` if the medium has one.
+  [[nodiscard]] const std::vector<std::size_t>& fills() const { return fills_; }
+  [[nodiscard]] bool any_filled() const { return fills_[0] != none; }
+  [[nodiscard]] std::size_t region(const Edge& edge) const { return edge.loop == none ? 0 : loops_[edge.loop].region; }
   /// `none` in a body. On a slit, it is the region on the side that z is lifted to.
   [[nodiscard]] std::size_t region(const Place& z) const {
     const Location where = locate(z.point());
@@ -154,6 +171,25 @@ class Boundary {
     return {none, 0};
   }
 
+  /// Whether an edge is the second of a membrane's two.
+  [[nodiscard]] bool second(std::size_t index) const { return edges_[index].opposite < index; }
+
+  /// The edges that start where this one does, as far as only membranes lie between them, clockwise. Each stands for
+  /// the sector on its right. If the first is a membrane, they go all the way round.
+  [[nodiscard]] std::vector<std::size_t> fan(std::size_t index) const {
+    std::size_t first = index;
+    while (edges_[first].membrane()) {
+      first = edges_[edges_[first].opposite].next;
+      if (first == index) break;
+    }
+    std::vector<std::size_t> all{first};
+    for (std::size_t i = first; (i = edges_[edges_[i].previous].opposite) != none && i != first;) all.push_back(i);
+    return all;
+  }
+
+  /// What an edge adds to the area of the body on its right.
+  [[nodiscard]] double area_by(const Edge& edge) const { return -edge.swept(shape(edge.fill).box.centre()) / 2; }
+
   /// The angle that the heat occupies at the start of an edge, and that which the solid does.
   [[nodiscard]] double fluid_angle(const Edge& edge) const { return angle_between(edges_[edge.previous], edge); }
   [[nodiscard]] double solid_angle(const Edge& edge) const {
@@ -188,12 +224,29 @@ class Boundary {
     const double rounding = 4 * epsilon * modulus(z);
     std::size_t touched = none;
     tree_.for_each_near({z, z}, rounding + slack_, [&](std::size_t i) {
-      if (i < touched && edges_[i].distance({z}) <= rounding + edges_[i].slack()) touched = i;
+      const auto rank = [&](std::size_t k) { return std::pair(k == none || edges_[k].membrane(), k); };
+      if (rank(i) < rank(touched) && edges_[i].distance({z}) <= rounding + edges_[i].slack()) touched = i;
     });
     if (touched != none) return {edges_[touched].at(edges_[touched].foot({z})), none, touched, region(edges_[touched])};
     const std::size_t loop = innermost_loop({z}, none);
     if (loop == none ? open_ : loops_[loop].area < 0) return {{z}, none, none, loop == none ? 0 : loops_[loop].region};
     return {{z}, whole_ ? whole_->locate(z).solid : holder(z)};
+  }
+
+  /// The filled body that has z, or `none`. One on a membrane is in the body with the lower number.
+  [[nodiscard]] std::size_t fill_at(Point z) const {
+    if (!any_filled()) return none;
+    const double rounding = 4 * epsilon * modulus(z);
+    std::optional<std::size_t> touched;
+    tree_.for_each_near({z, z}, rounding + slack_, [&](std::size_t i) {
+      if (edges_[i].distance({z}) <= rounding + edges_[i].slack())
+        touched = std::min(touched.value_or(none), edges_[i].fill);
+    });
+    if (touched) return *touched;
+    // The ray leaves that body's area once more than it enters it, and each other's as often.
+    std::size_t odd = 0;
+    for_each_on_ray(edges_, tree_, {z}, box_.low.real(), slack_, [&](const Edge& edge) { odd ^= edge.fill + 1; });
+    return odd - 1;
   }
 
   /// Throws unless z is where heat can be.
@@ -249,36 +302,62 @@ class Boundary {
     return "";
   }
 
-  /// On the right of two edges that follow each other. Walls that are tangent there enclose no heat.
+  /// On the right of two edges that follow each other. Walls that are tangent there enclose no heat; but a
+  /// filled body can lie all round such a cusp.
   static double angle_between(const Edge& before, const Edge& after) {
     if (before.bare && before.body == after.body && before.number != after.number) return 2 * pi;
     const double angle = pi + std::arg(after.tangent * std::conj(before.last_tangent()));
-    return !(before.straight() && after.straight()) && std::abs(angle - pi) > pi - 1e-7 ? 0 : angle;
+    if ((before.straight() && after.straight()) || std::abs(angle - pi) <= pi - 1e-7) return angle;
+    return after.inner && before.inner && before.curvature(before.length) + after.curvature(0) < 0 ? 2 * pi : 0;
   }
 
+  /// The edges are linked.
   void adopt(Vector<Edge> edges, bool open) {
     edges_ = std::move(edges);
     open_ = open;
     tree_ = BoxTree::of(edges_);
     box_ = {};
-    bodies_.assign(shapes_->walls.size(), {});
-    for (std::size_t i = 0; i < edges_.size(); ++i) {
-      Body& body = bodies_[edges_[i].body];
-      if (body.count++ == 0) body.first = i;
-      body.perimeter += edges_[i].length;
-      box_.add(edges_[i].box);
-      slack_ = std::max(slack_, edges_[i].slack());
+    for (const Edge& edge : edges_) {
+      box_.add(edge.box);
+      slack_ = std::max(slack_, edge.slack());
     }
+    find_bodies();
+    // Loops, regions and solids are those of the walls alone.
+    if (any_filled()) link(edges_, true);
     find_loops();
     find_regions();
     find_solids();
+    if (any_filled()) link(edges_);
+  }
+
+  void find_bodies() {
+    bodies_.assign(shapes_->walls.size(), {});
+    bool medium = open_ || edges_.empty();
+    std::vector<bool> has_area(bodies_.size());
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
+      const Edge& edge = edges_[i];
+      medium = medium || edge.fill == none;
+      if (edge.fill != none) {
+        has_area[edge.fill] = true;
+        bodies_[edge.fill].area += area_by(edge);
+      }
+      if (edge.inner) continue;
+      if (bodies_[edge.body].count++ == 0) bodies_[edge.body].first = i;
+      bodies_[edge.body].perimeter += edge.length;
+    }
+    fills_.clear();
+    for (std::size_t k = 0; k < bodies_.size(); ++k) {
+      bodies_[k].body = k;
+      if (has_area[k]) fills_.push_back(k);
+    }
+    if (medium) fills_.push_back(none);
   }
 
   void find_loops() {
     loops_.clear();
     for (Edge& edge : edges_) edge.loop = none;
     for (std::size_t first = 0; first < edges_.size(); ++first) {
-      if (edges_[first].loop != none) continue;
+      if (edges_[first].loop != none || edges_[first].membrane()) continue;
       double twice = 0;
       double rounding = 0;  // round slits alone, the area is nothing
       for (std::size_t i = first; edges_[i].loop == none; i = edges_[i].next) {
@@ -304,6 +383,11 @@ class Boundary {
       const std::size_t outer = innermost_loop(edge.at(edge.length / 2), k);
       loops_[k].region = outer == none ? 0 : loops_[outer].region;
     }
+    // A membrane counts with the nearest loop round it.
+    for (Edge& edge : edges_) {
+      if (!edge.membrane()) continue;
+      edge.loop = regions_.size() > 1 ? innermost_loop(edge.at(edge.length / 2), none) : none;
+    }
     for (const Edge& edge : edges_) regions_[region(edge)].box.add(edge.box);
   }
 
@@ -320,6 +404,7 @@ class Boundary {
     solids_.clear();
     std::vector<std::size_t> numbers(bodies_.size(), none);
     for (std::size_t i = 0; i < edges_.size(); ++i) {
+      if (edges_[i].membrane()) continue;
       const std::size_t set = merged.find(edges_[i].solid);
       if (numbers[set] == none) numbers[set] = solids_.size();
       if (numbers[set] == solids_.size()) solids_.emplace_back();
@@ -332,9 +417,10 @@ class Boundary {
   }
 
   [[nodiscard]] std::size_t innermost_loop(const Place& z, std::size_t ignored) const {
+    if (loops_.empty()) return none;
     std::vector<std::size_t> odd;
     for_each_on_ray(edges_, tree_, z, box_.low.real(), slack_, [&](const Edge& edge) {
-      if (edge.loop != ignored && std::erase(odd, edge.loop) == 0) odd.push_back(edge.loop);
+      if (!edge.membrane() && edge.loop != ignored && std::erase(odd, edge.loop) == 0) odd.push_back(edge.loop);
     });
     std::size_t innermost = none;
     for (const std::size_t k : odd) {
@@ -345,7 +431,8 @@ class Boundary {
 
   /// The lowest body that holds a point of the solid, or has it on a covered wall.
   [[nodiscard]] std::size_t holder(Point z) const {
-    const std::vector<std::size_t> close = shapes_->tree.near_to({z, z}, 1e5 * slack_);
+    std::vector<std::size_t> close = shapes_->tree.near_to({z, z}, 1e5 * slack_);
+    std::erase_if(close, [&](std::size_t k) { return shape(k).filled; });
     for (const std::size_t k : close) {
       if (shape(k).holds({z})) return k;
     }
@@ -366,6 +453,7 @@ class Boundary {
   Box box_;
   double slack_ = 0;  ///< the largest of any edge
   Vector<Body> bodies_;
+  std::vector<std::size_t> fills_;
   Vector<Loop> loops_;
   Vector<Region> regions_;
   Vector<Solid> solids_;

@@ -33,6 +33,11 @@ struct Edge {
   std::size_t solid = 0;  ///< bodies in contact make one
   std::size_t loop = 0;   ///< the closed chain along the heat that it is part of
 
+  std::size_t fill = none;  ///< the filled body that has the area on its right; `none` for the medium
+  /// A membrane has heat on both sides, and is two edges that run against each other. This is the other one.
+  std::size_t opposite = none;
+  bool inner = false;  ///< it is the inside of its body's membrane, which no other body has an outline on
+
   static Edge segment(Point from, Point to) {
     Edge edge{from, to, (to - from) / std::abs(to - from), std::abs(to - from)};
     edge.bound();
@@ -75,6 +80,7 @@ struct Edge {
   }
 
   [[nodiscard]] bool straight() const { return radius == 0 && !track; }
+  [[nodiscard]] bool membrane() const { return opposite != none; }
   /// Positive where the solid is convex.
   [[nodiscard]] double curvature(double x) const { return track ? track->curvature(x) : radius == 0 ? 0 : 1 / radius; }
   /// The lengths over which its own shape changes. Straight edges and arcs have none.

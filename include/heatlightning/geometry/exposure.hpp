@@ -1,4 +1,5 @@
-// The wall of a union of bodies: the parts of their own walls that the heat can touch, linked end to end.
+// The wall of a union of bodies: the parts of their own walls that the heat can touch, linked end to end. And the
+// membranes: the parts of the outlines of filled bodies that bound their own areas.
 #pragma once
 
 #include <optional>
@@ -7,91 +8,108 @@
 #include <vector>
 
 #include "body_wall.hpp"
-#include "contacts.hpp"
+#include "junctions.hpp"
 
 namespace heatlightning::detail {
 
-/// Which edges end at each vertex. An item is twice the edge's index, plus 1 for its end.
-class Junctions {
+/// What lies on either side of pieces of outline that meet only at their ends. It refers to all that it is given.
+class Surroundings {
  public:
-  explicit Junctions(std::span<const Edge> edges) : following_(2 * edges.size(), none) {
-    std::vector<Point> ends;
-    for (const Edge& edge : edges) ends.insert(ends.end(), {edge.start, edge.end});
-    first_ = first_equal(ends);
-    for (std::size_t item = 0; item < ends.size(); ++item) {
-      if (item != first_[item]) following_[item] = std::exchange(following_[first_[item]], item);
+  struct Sides {
+    /// A solid has the area, or a filled body with a lower number does. Of two walls that coincide, the first is kept
+    /// if their solids are on one side, and neither if they are back to back.
+    bool covered = false;
+    std::size_t fill = none;  ///< the filled body that has the area on the right
+    std::size_t twin = none;  ///< the piece of that body's outline that coincides with this one
+  };
+
+  Surroundings(std::span<const Edge> pieces, std::span<const BodyWall> bodies, const BoxTree& tree, std::size_t room,
+               double rounding)
+      : pieces_(pieces), bodies_(bodies), tree_(tree), room_(room), rounding_(rounding), junctions_(pieces) {}
+
+  [[nodiscard]] Sides of(std::size_t i) const {
+    const Edge& piece = pieces_[i];
+    const bool filled = bodies_[piece.body].filled;
+    const Place middle = piece.at(piece.length / 2);
+    std::vector<std::size_t> others = tree_.near_to({middle.point(), middle.point()}, 0);
+    if (room_ != none) others.push_back(room_);
+    std::erase(others, piece.body);
+    Sides found;
+    const auto on_right = [&](std::size_t body, std::size_t twin) {
+      if (!bodies_[body].filled || (filled && body <= piece.body)) {
+        found.covered = true;
+      } else if (body < found.fill) {
+        found = {found.covered, body, twin};
+      }
+    };
+    for (const std::size_t item : junctions_.at(2 * i)) {
+      const Edge& twin = pieces_[item / 2];
+      const bool coincides =
+          junctions_.vertex(item ^ 1U) == junctions_.vertex(2 * i + 1) && twin.straight() == piece.straight() &&
+          (piece.straight() || modulus(twin.at(twin.length / 2).from(middle)) <= 4 * rounding_ * piece.slack());
+      if (item / 2 == i || !coincides || (piece.bare && twin.body == piece.body)) continue;
+      if (dot(twin.normal(twin.length / 2), piece.normal(piece.length / 2)) < 0) {
+        on_right(twin.body, item / 2);
+      } else if (bodies_[twin.body].filled == filled ? item / 2 < i : filled) {
+        found.covered = true;
+      }
+      std::erase(others, twin.body);
     }
-  }
-
-  /// The same for all items at one vertex, and one of them.
-  [[nodiscard]] std::size_t vertex(std::size_t item) const { return first_[item]; }
-
-  [[nodiscard]] std::vector<std::size_t> at(std::size_t item) const {
-    std::vector<std::size_t> items;
-    for (std::size_t k = first_[item]; k != none; k = following_[k]) items.push_back(k);
-    return items;
+    for (const std::size_t body : others) {
+      if (!found.covered && bodies_[body].holds(middle)) on_right(body, none);
+    }
+    return found;
   }
 
  private:
-  std::vector<std::size_t> first_, following_;
+  std::span<const Edge> pieces_;
+  std::span<const BodyWall> bodies_;
+  const BoxTree& tree_;
+  std::size_t room_;
+  double rounding_;
+  Junctions junctions_;
 };
 
-/// Sets each edge's four neighbours. Returns a vertex where heat and solid do not take turns, if there is one.
-inline std::optional<Point> link(std::span<Edge> edges) {
-  const Junctions junctions(edges);
-  for (std::size_t item = 0; item < 2 * edges.size(); ++item) {
-    if (junctions.vertex(item) != item) continue;
-    std::vector<std::size_t> round = junctions.at(item);
-    // Anticlockwise by the direction of a short chord, which parts edges that are tangent.
-    double step = infinity;
-    for (const std::size_t k : round)
-      step = std::min(step, edges[k / 2].straight()
-                                ? infinity
-                                : 1e-6 * (edges[k / 2].track ? edges[k / 2].length : std::abs(edges[k / 2].radius)));
-    if (round.size() > 2) {
-      sort_by(round, [&](std::size_t k) {
-        const Edge& edge = edges[k / 2];
-        const double x = std::min(step, edge.length / 4);
-        return std::arg(k % 2 == 0 ? edge.chord(0, x) : edge.chord(edge.length, -x));
-      });
-    }
-    for (std::size_t k = 0; k < round.size(); ++k) {
-      const std::size_t a = round[k];
-      const std::size_t b = round[(k + 1) % round.size()];
-      if (a % 2 == b % 2) return a % 2 == 0 ? edges[a / 2].start : edges[a / 2].end;
-      (a % 2 == 0 ? edges[a / 2].solid_previous : edges[a / 2].next) = b / 2;
-      (a % 2 == 0 ? edges[b / 2].solid_next : edges[b / 2].previous) = a / 2;
-    }
-  }
-  return std::nullopt;
-}
-
-/// Of pieces that meet only at their ends, those that no body covers. Of two that coincide, the first is kept if
-/// their solids are on one side, and neither if they are back to back.
-inline Vector<Edge> uncovered(std::span<const Edge> pieces, std::span<const BodyWall> bodies, const BoxTree& tree,
-                              std::size_t room, double rounding) {
-  const Junctions junctions(pieces);
+/// The pieces that nothing covers, in their order, and then the `inner` edges. Of a membrane's two edges, the first is
+/// a piece of the body with the lower number, and the second is that piece turned.
+inline Vector<Edge> uncovered(std::span<const Edge> pieces, std::span<const BodyWall> bodies,
+                              const Surroundings& surroundings) {
   Vector<Edge> kept;
+  std::vector<std::size_t> firsts(pieces.size(), none);  // where a piece is the second edge of a membrane
+  const auto add_second = [&](std::size_t first) -> Edge& {
+    kept[first].opposite = kept.size();
+    Edge& second = kept.push_back(kept[first]);
+    second.turn();
+    second.opposite = first;
+    second.fill = kept[first].body;
+    return second;
+  };
+  std::vector<std::size_t> single;
   for (std::size_t i = 0; i < pieces.size(); ++i) {
     const Edge& piece = pieces[i];
-    const Place middle = piece.at(piece.length / 2);
-    std::vector<std::size_t> others = tree.near_to({middle.point(), middle.point()}, 0);
-    if (room != none) others.push_back(room);
-    std::erase(others, piece.body);
-    bool covered = false;
-    for (const std::size_t item : junctions.at(2 * i)) {
-      const Edge& twin = pieces[item / 2];
-      const bool coincides =
-          junctions.vertex(item ^ 1U) == junctions.vertex(2 * i + 1) && twin.straight() == piece.straight() &&
-          (piece.straight() || modulus(twin.at(twin.length / 2).from(middle)) <= 4 * rounding * piece.slack());
-      if (item / 2 == i || !coincides || (piece.bare && twin.body == piece.body)) continue;
-      covered = covered || item / 2 < i || dot(twin.normal(twin.length / 2), piece.normal(piece.length / 2)) < 0;
-      std::erase(others, twin.body);
+    if (firsts[i] != none) {
+      Edge& second = add_second(firsts[i]);
+      second.body = piece.body;
+      second.number = piece.number;
+      second.reversed = piece.reversed;
+      second.offset = piece.offset;
+      continue;
     }
-    const auto covers = [&](std::size_t body) { return bodies[body].holds(middle); };
-    if (!covered && std::none_of(others.begin(), others.end(), covers)) kept.push_back(piece);
+    const Surroundings::Sides sides = surroundings.of(i);
+    if (sides.covered) continue;
+    if (bodies[piece.body].filled) (sides.twin == none ? single.emplace_back() : firsts[sides.twin]) = kept.size();
+    kept.push_back(piece).fill = sides.fill;
   }
+  for (const std::size_t first : single) add_second(first).inner = true;
   return kept;
+}
+
+/// A vertex where an edge has another body on its right than the one before it, if there is one.
+inline std::optional<Point> change_of_fill(std::span<const Edge> edges) {
+  for (const Edge& edge : edges) {
+    if (edges[edge.previous].fill != edge.fill) return edge.start;
+  }
+  return std::nullopt;
 }
 
 /// The exposed edges, linked, in the order of their bodies. Each `solid` is the lowest of the bodies in contact.
@@ -109,10 +127,15 @@ inline Vector<Edge> exposed_edges(std::span<const BodyWall> bodies, const BoxTre
   for (const double rounding : {4.0, 1e2, 1e4}) {
     Contacts contacts(all, rounding);
     Partition solids(bodies.size());
-    for (const auto& [i, j] : contacts.pairs()) solids.merge(all[i].body, all[j].body);
-    Vector<Edge> edges = uncovered(contacts.any() ? std::move(contacts).pieces() : all, bodies, tree, room, rounding);
+    for (const auto& [i, j] : contacts.pairs()) {
+      if (!bodies[all[i].body].filled && !bodies[all[j].body].filled) solids.merge(all[i].body, all[j].body);
+    }
+    const Vector<Edge> cut = contacts.any() ? std::move(contacts).pieces() : Vector<Edge>();
+    const std::span<const Edge> pieces = cut.empty() ? all : cut;
+    Vector<Edge> edges = uncovered(pieces, bodies, {pieces, bodies, tree, room, rounding});
     for (Edge& edge : edges) edge.solid = solids.find(edge.body);
-    const std::optional<Point> unlinked = link(edges);
+    std::optional<Point> unlinked = link(edges);
+    if (!unlinked) unlinked = change_of_fill(edges);
     if (!unlinked) return edges;
     fault = *unlinked;
   }
