@@ -93,3 +93,21 @@ TEST_CASE("curved elements fill the heat exactly, and none is turned over", "[gr
     CHECK(least > 0);
   }
 }
+
+TEST_CASE("the triangles on either side of a membrane meet, and fill each body exactly", "[graded_mesh]") {
+  using namespace hl::detail;
+  hl::Scene scene = scenes::tissue(9, 0);
+  scene.add(rectangle({-3, -0.1}, {3, 0.1}));
+  scene.add(rectangle({0.3, -2}, {0.31, 2}));
+  const Boundary boundary(outlines_of(scene), std::vector<std::size_t>{0, 1, 2, 3, 4, 5, 6, 7, 8, 9});
+  const GradedMesh mesh = graded(boundary, 0.7);
+  const std::vector<std::size_t> fills = mesh.triangles().fills();
+  std::vector<double> areas(scene.body_count());
+  for (std::size_t h = 0; h < 3 * fills.size(); ++h) {
+    if (fills[h / 3] != none) areas[fills[h / 3]] += mesh.triangles().triangle(h / 3).area() / 3;
+    const auto [from, twin, wall] = mesh.triangles().side(h);
+    if (wall != none && boundary.edges()[wall].membrane())
+      REQUIRE(mesh.triangles().side(twin).wall == boundary.edges()[wall].opposite);
+  }
+  for (std::size_t k = 0; k < areas.size(); ++k) CHECK_NEAR(areas[k], boundary.bodies()[k].area, 1e-13);
+}

@@ -20,13 +20,15 @@ class Chords {
  public:
   /// A `Bulge` follows each piece of wall to within `accuracy` times its length. It refers to the boundary.
   Chords(const Boundary& boundary, double accuracy) : edges_(boundary.edges()) {
-    for (std::size_t i = 0; i < edges_.size(); ++i) add(i, 0, edges_[i].length, accuracy);
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
+      if (!boundary.second(i)) add(i, 0, edges_[i].length, accuracy);
+    }
     const bool curved = std::any_of(edges_.begin(), edges_.end(), [](const Edge& edge) { return !edge.straight(); });
     while (curved && part_crowded()) {
     }
   }
 
-  /// Edge by edge, and in order along each.
+  /// Edge by edge, and in order along each. A membrane has those of its first edge alone.
   [[nodiscard]] const Vector<Chord>& all() const { return all_; }
 
  private:

@@ -10,7 +10,7 @@
 namespace heatlightning::detail {
 
 /// Triangle t has the sides 3t, 3t + 1 and 3t + 2, anticlockwise. Where solids touch in a point, each wedge of heat has
-/// a vertex of its own there, since nothing passes through a point.
+/// a vertex of its own there, since nothing passes through a point. A side on a membrane has both a twin and a wall.
 class Delaunay {
  public:
   struct Side {
@@ -32,25 +32,28 @@ class Delaunay {
     const Vector<Chord>& chords = polygon.all();
     std::vector<std::size_t> first(edges_.size() + 1, chords.size()), vertices(chords.size());
     for (std::size_t k = chords.size(); k-- > 0;) first[chords[k].edge] = k;
+    for (std::size_t i = edges_.size(); i-- > 0;) first[i] = std::min(first[i], first[i + 1]);
     sides_.reserve(6 * chords.size() + 6);
     for (const std::size_t k : insertion_order(boundary, first))
       vertices[k] = insert(chords[k].start, leaving_.back() / 3);
+    std::vector<std::size_t> ends(chords.size());
     for (std::size_t k = 0; k < chords.size(); ++k) {
-      const std::size_t edge = chords[k].edge;
-      constrain(vertices[k + 1 < first[edge + 1] ? k + 1 : first[edges_[edge].next]], vertices[k], k);
+      const std::size_t edge = chords[k].edge, after = edges_[edge].next;
+      ends[k] = k + 1 < first[edge + 1]  ? vertices[k + 1]
+                : boundary.second(after) ? insert(chords[k].end, leaving_[vertices[k]] / 3)
+                                         : vertices[first[after]];
     }
+    for (std::size_t k = 0; k < chords.size(); ++k) constrain(ends[k], vertices[k], chords[k].edge);
     keep_fluid(boundary.open());
+    for (std::size_t k = 0; k < chords.size(); ++k) positions_[vertices[k]] = chords[k].from;
     separate_wedges();
-    for (std::size_t h = 0; h < sides_.size(); ++h) {
-      if (sides_[h].wall == none) continue;
-      positions_[sides_[next(h)].from] = chords[sides_[h].wall].from;
-      sides_[h].wall = chords[sides_[h].wall].edge;
-    }
   }
 
   [[nodiscard]] std::size_t size() const { return sides_.size() / 3; }
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
   [[nodiscard]] const Side& side(std::size_t h) const { return sides_[h]; }
+  /// Whether it is on a wall, a membrane or the frame.
+  [[nodiscard]] bool bounding(std::size_t h) const { return sides_[h].wall != none || sides_[h].twin == none; }
   [[nodiscard]] static std::size_t next(std::size_t h) { return h % 3 == 2 ? h - 2 : h + 1; }
   [[nodiscard]] static std::size_t previous(std::size_t h) { return h % 3 == 0 ? h + 2 : h - 1; }
   [[nodiscard]] Point start(std::size_t h) const { return points_[sides_[h].from]; }
@@ -76,13 +79,48 @@ class Delaunay {
   }
   /// Of the two ends of a side on a wall, along its edge. It runs against that.
   [[nodiscard]] std::array<double, 2> positions(std::size_t h) const {
+    if (on_second(h)) {
+      const auto [first, last] = positions(sides_[h].twin);
+      return {edges_[sides_[h].wall].length - last, edges_[sides_[h].wall].length - first};
+    }
     const double first = positions_[sides_[h].from];
     return {first > 0 ? first : edges_[sides_[h].wall].length, positions_[sides_[next(h)].from]};
+  }
+
+  /// For each triangle, the filled body that it is in, or `none`.
+  [[nodiscard]] std::vector<std::size_t> fills() const {
+    std::vector<std::size_t> all(size(), none), due;
+    for (std::size_t h = 0; h < sides_.size(); ++h) {
+      const std::size_t fill = sides_[h].wall == none ? none : edges_[sides_[h].wall].fill;
+      for (due.assign(1, h / 3); !due.empty();) {
+        const std::size_t t = due.back();
+        due.pop_back();
+        if (fill == none || std::exchange(all[t], fill) == fill) continue;
+        for (std::size_t own = 3 * t; own < 3 * t + 3; ++own) {
+          if (!bounding(own)) due.push_back(sides_[own].twin / 3);
+        }
+      }
+    }
+    return all;
+  }
+
+  /// For each side, a number for its first vertex. Membranes part a vertex into sectors with numbers of their own.
+  [[nodiscard]] std::vector<std::size_t> sectors() const {
+    std::vector<std::size_t> all(sides_.size());
+    for (std::size_t h = 0; h < sides_.size(); ++h) all[h] = sides_[h].from;
+    for (std::size_t first = 0, count = points_.size(); first < sides_.size(); ++first) {
+      if (sides_[first].wall == none || sides_[first].twin == none) continue;
+      for (std::size_t h = first; h != none; h = bounding(previous(h)) ? none : sides_[previous(h)].twin)
+        all[h] = count;
+      ++count;
+    }
+    return all;
   }
 
   /// Puts a vertex, the last, at a `fraction` of the way along a side, or along its curve. False if there is no room
   /// for it.
   bool split(std::size_t h, double fraction) {
+    if (on_second(h)) return split(sides_[h].twin, 1 - fraction);
     const auto [from, to] = sides_[h].wall == none ? std::array<double, 2>{} : positions(h);
     const double position = from + fraction * (to - from);
     const Point z = curve(h) ? curve(h)->at(position).point() : start(h) + fraction * (start(next(h)) - start(h));
@@ -114,8 +152,14 @@ class Delaunay {
     return order;
   }
 
+  /// The positions of a membrane's vertices are along its first edge.
+  [[nodiscard]] bool on_second(std::size_t h) const {
+    return sides_[h].wall != none && edges_[sides_[h].wall].opposite < sides_[h].wall;
+  }
+
   /// Leads the wall of a side through z, which is not in sight of its triangle's apex.
   bool reroute(std::size_t h, Point z) {
+    if (sides_[h].twin != none && orientation(start(h), start(next(h)), z) < 0) h = sides_[h].twin;
     const Side old = sides_[h];
     const std::size_t last = sides_[next(h)].from, vertex = points_.size();
     if (orientation(start(h), start(next(h)), z) < 0) {
@@ -126,12 +170,19 @@ class Delaunay {
       return true;
     }
     if (insert(z, h / 3) != vertex) return false;
-    // The triangle between z and the chord is solid.
+    // The triangle between z and the chord goes over to the other side.
     std::size_t g = none;
     for_each_leaving(vertex, [&](std::size_t own) {
       if (sides_[next(own)].from == old.from && sides_[previous(own)].from == last) g = own;
     });
     if (g == none) throw OverLimit(text("the curved walls near ", z, " are too close for the mesh to follow"));
+    if (old.twin != none) {
+      for (const std::size_t own : {g, previous(g)}) mark(sides_[own].twin, old.wall);
+      sides_[next(g)].wall = sides_[sides_[next(g)].twin].wall = none;
+      due_.push_back(next(g));
+      legalise(true);
+      return true;
+    }
     for (const std::size_t twin : {sides_[g].twin, sides_[previous(g)].twin}) {
       sides_[twin] = {sides_[twin].from, none, old.wall};
       leaving_[sides_[twin].from] = twin;
@@ -170,7 +221,7 @@ class Delaunay {
     for (std::size_t steps = 0, k = 0; k < 3;) {
       const std::size_t h = 3 * t + (k + steps * steps / 7) % 3;  // an uneven order, so that the walk cannot circle
       turn[h % 3] = orientation(start(h), start(next(h)), z);
-      if (turn[h % 3] <= 0 && sides_[h].twin == none) return none;
+      if (turn[h % 3] <= 0 && bounding(h)) return none;
       if (turn[h % 3] < 0) {
         t = sides_[h].twin / 3;
         ++steps;
@@ -198,12 +249,11 @@ class Delaunay {
   void split_side(std::size_t h, std::size_t vertex) {
     const std::array halves{h, sides_[h].twin};
     const std::array added{add_triangle(), halves[1] == none ? none : add_triangle()};
-    const std::size_t wall = sides_[h].wall;
     std::array<std::array<Side, 3>, 2> old;
     for (std::size_t k = 0; k < 2 && halves[k] != none; ++k)
       old[k] = {sides_[halves[k]], sides_[next(halves[k])], sides_[previous(halves[k])]};
     for (std::size_t k = 0; k < 2 && halves[k] != none; ++k) {
-      const std::size_t t = halves[k] / 3;
+      const std::size_t t = halves[k] / 3, wall = old[k][0].wall;
       const bool alone = halves[1] == none;
       make(t, {old[k][0].from, alone ? none : 3 * added[1 - k], wall}, {vertex, 3 * added[k] + 2}, old[k][2]);
       make(added[k], {vertex, alone ? none : halves[1 - k] / 3 * 3, wall}, old[k][1], {old[k][2].from, 3 * t + 1});
@@ -265,6 +315,14 @@ class Delaunay {
     return round(a, [&](std::size_t h) { return sides_[next(h)].from == b; });
   }
 
+  /// Puts a side and its twin on a wall.
+  void mark(std::size_t h, std::size_t wall) {
+    sides_[h].wall = wall;
+    // On a slit, the other side has a wall of its own.
+    std::size_t& other = sides_[sides_[h].twin].wall;
+    if (other == none) other = edges_[wall].membrane() ? edges_[wall].opposite : wall;
+  }
+
   /// Flips the sides that cross from a to b until none does (Sloan, Computers & Structures 47, 1993).
   void constrain(std::size_t a, std::size_t b, std::size_t wall) {
     const auto beside = [&](std::size_t vertex) { return orientation(points_[a], points_[b], points_[vertex]); };
@@ -297,10 +355,7 @@ class Delaunay {
       flip(h);
       if ((beside(c) < 0 && beside(d) > 0) || (beside(c) > 0 && beside(d) < 0)) crossing.emplace_back(c, d);
     }
-    const std::size_t h = find(a, b);
-    sides_[h].wall = wall;
-    // On a slit, the other side has a wall of its own.
-    if (sides_[sides_[h].twin].wall == none) sides_[sides_[h].twin].wall = wall;
+    mark(find(a, b), wall);
     fluid_sides_.emplace_back(a, b);
     legalise(true);
   }
@@ -318,7 +373,7 @@ class Delaunay {
       number[t] = kept.size() / 3;
       for (std::size_t h = 3 * t; h < 3 * t + 3; ++h) {
         kept.push_back(sides_[h]);
-        if (sides_[h].wall != none) kept.back().twin = none;
+        if (sides_[h].wall != none && !edges_[sides_[h].wall].membrane()) kept.back().twin = none;
         if (kept.back().twin != none) due.push_back(kept.back().twin / 3);
       }
     }
@@ -328,7 +383,7 @@ class Delaunay {
     sides_ = std::move(kept);
   }
 
-  /// Each wedge starts at one side that is on a wall or the frame, and so does each vertex so far.
+  /// Each wedge starts at one side that is on a wall or the frame. The other vertices so far are on membranes alone.
   void separate_wedges() {
     leaving_.assign(points_.size(), none);
     for (std::size_t h = 0; h < sides_.size(); ++h) {
@@ -336,6 +391,9 @@ class Delaunay {
       const std::size_t vertex = leaving_[sides_[h].from] == none ? sides_[h].from : add_point(start(h));
       leaving_[vertex] = h;
       for_each_leaving(vertex, [&](std::size_t own) { sides_[own].from = vertex; });
+    }
+    for (std::size_t h = 0; h < sides_.size(); ++h) {
+      if (leaving_[sides_[h].from] == none) leaving_[sides_[h].from] = h;
     }
   }
 

@@ -27,11 +27,13 @@ class GradedMesh {
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       // A side runs against its edge, so it ends at the edge's start.
       const std::size_t wall = triangles_.side(h).wall;
-      if (wall != none && triangles_.positions(h)[1] == 0)
-        vertices_[vertex(Delaunay::next(h))] = {infinity, wall, sharpness[wall] > 0.5};
+      if (wall == none || triangles_.positions(h)[1] != 0) continue;
+      Vertex& own = vertices_[vertex(Delaunay::next(h))];
+      if (own.corner == none || sharpness[wall] > sharpness[own.corner]) own = {infinity, wall, sharpness[wall] > 0.5};
     }
+    const auto curved = [](const Edge& edge) { return !edge.straight(); };
     // Once no triangle is obtuse, the nearest wall to a vertex is about as far as its nearest neighbour.
-    if (triangles_.points().size() > boundary.edges().size() + 4) improve(Stage::curves);
+    if (std::any_of(boundary.edges().begin(), boundary.edges().end(), curved)) improve(Stage::curves);
     improve(Stage::angles);
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       for (const std::size_t end : {h, Delaunay::next(h)}) {
@@ -52,7 +54,7 @@ class GradedMesh {
   [[nodiscard]] const Delaunay& triangles() const { return triangles_; }
   [[nodiscard]] std::size_t vertex(std::size_t side) const { return triangles_.side(side).from; }
   [[nodiscard]] std::size_t vertex_count() const { return vertices_.size(); }
-  /// The edge of the boundary that starts at a vertex, or `none`.
+  /// An edge of the boundary that starts at a vertex, or `none`.
   [[nodiscard]] std::size_t corner(std::size_t vertex) const { return vertices_[vertex].corner; }
   /// The ends of the side that a vertex was put on. Both have lower numbers.
   [[nodiscard]] const std::array<std::size_t, 2>& parents(std::size_t vertex) const {
@@ -64,10 +66,12 @@ class GradedMesh {
 
   /// Asks that the next `refine` leave no longer side at a vertex, as far as rounding allows.
   void limit_size(std::size_t vertex, double size) {
-    vertices_[vertex].size =
-        std::min(vertices_[vertex].size,
-                 std::max({size, vertices_[vertex].least, 1024 * epsilon * modulus(triangles_.points()[vertex])}));
+    vertices_[vertex].size = std::min(vertices_[vertex].size, std::max(size, least_size(vertex)));
     resized_ = true;
+  }
+
+  [[nodiscard]] double least_size(std::size_t vertex) const {
+    return std::max(vertices_[vertex].least, 1024 * epsilon * modulus(triangles_.points()[vertex]));
   }
 
   /// `limit_size` is to ask for no less than this at a vertex.
@@ -145,10 +149,10 @@ class GradedMesh {
   [[nodiscard]] Cut beside_wall(const Cut& cut) const {
     const Point z = start(cut.side) + cut.fraction * (end(cut.side) - start(cut.side));
     const std::size_t twin = triangles_.side(cut.side).twin;
-    if (twin == none) return cut;
+    if (triangles_.bounding(cut.side)) return cut;
     for (const std::size_t h :
          {Delaunay::next(cut.side), Delaunay::previous(cut.side), Delaunay::next(twin), Delaunay::previous(twin)}) {
-      if (triangles_.side(h).twin == none && is_obtuse(h, z, 0.5)) return foot(h, z);
+      if (triangles_.bounding(h) && is_obtuse(h, z, 0.5)) return foot(h, z);
     }
     return cut;
   }
@@ -159,7 +163,7 @@ class GradedMesh {
     for (;;) {
       const std::size_t twin = triangles_.side(h).twin;
       const bool flat = is_obtuse(h, apex(h), obtuse_corner);
-      if (twin == none) return flat ? foot(h, apex(h)) : Cut{h};
+      if (triangles_.bounding(h)) return flat ? foot(h, apex(h)) : Cut{h};
       if (const Cut cut = beside_wall(flat ? foot(h, apex(h)) : Cut{h}); cut.side != h) return cut;
       const std::size_t longer = longest_side(twin / 3);
       if (!(squared_length(longer) > squared_length(h))) return {h};
@@ -182,7 +186,7 @@ class GradedMesh {
       if (2 * std::abs(opening) * modulus(other) <= std::abs(cross(chord, other))) continue;
       // Between the vertices of one hollow wall, halving it would only make smaller triangles of the same shape.
       const std::size_t longest = longest_side(t);
-      if (opening > 0 && triangles_.side(longest).twin != none && is_obtuse(longest, apex(longest), 0.5))
+      if (opening > 0 && !triangles_.bounding(longest) && is_obtuse(longest, apex(longest), 0.5))
         return bisection(longest);
       const Cut across = foot(h, apex(h));
       return std::abs(across.fraction - 0.5) < 0.3 ? across : Cut{h};
@@ -212,6 +216,7 @@ class GradedMesh {
   /// As far from the nearer end, on the other wall that ends there. In a cusp that bends, the outer wall's chord hides
   /// the inner wall until it is cut.
   [[nodiscard]] Cut on_other_wall(const Cut& cut) const {
+    if (cut.side == none) return {};
     const bool first = cut.fraction <= 0.5;
     const std::size_t other = first ? Delaunay::previous(cut.side) : Delaunay::next(cut.side);
     if (!triangles_.curve(cut.side) || !triangles_.curve(other)) return {};
@@ -219,6 +224,9 @@ class GradedMesh {
         (first ? cut.fraction : 1 - cut.fraction) * triangles_.length(cut.side) / triangles_.length(other);
     return {other, first ? 1 - share : share};
   }
+
+  /// The same cut, seen from the other side.
+  [[nodiscard]] Cut mirrored(const Cut& cut) const { return {triangles_.side(cut.side).twin, 1 - cut.fraction}; }
 
   bool insert(const Cut& cut) {
     if (cut.side == none) return false;
@@ -242,7 +250,8 @@ class GradedMesh {
     for (std::size_t i = 0; i < due.size() && !full(); ++i) {
       const std::size_t t = due[i];
       const Cut cut = remedy(t, stage);
-      if (cut.side == none || !(insert(cut) || insert(on_other_wall(cut)))) continue;
+      if (cut.side == none || !(insert(cut) || insert(on_other_wall(cut)) || insert(on_other_wall(mirrored(cut)))))
+        continue;
       due.push_back(t);
       // A cut in a channel goes across to the other wall at once, before that is cut somewhere else; and no curve is
       // left outside its triangle, where a later vertex could fall into the solid.
@@ -252,7 +261,7 @@ class GradedMesh {
         triangles_.for_each_leaving(fresh.back(), [&](std::size_t h) {
           due.push_back(h / 3);
           const std::size_t opposite = Delaunay::next(h);
-          const bool flat = triangles_.side(opposite).twin == none && is_obtuse(opposite, start(h), obtuse);
+          const bool flat = triangles_.bounding(opposite) && is_obtuse(opposite, start(h), obtuse);
           const Cut own = flat ? foot(opposite, start(h)) : straightening(h / 3);
           if (own.side != none && (count++ == 0 || flat)) across = own;
         });
