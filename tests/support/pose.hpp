@@ -55,6 +55,11 @@ struct Pose {
     return scaled;
   }
 
+  hl::Material operator()(const hl::Material& own) const {
+    return {own.diffusivity * diffusivity, own.capacity, own.decay_rate / time(), own.production / time(),
+            own.permeability * reactivity()};
+  }
+
   hl::Options operator()(hl::Options options) const {
     options.diffusivity = diffusivity;
     options.decay_rate /= time();

@@ -1,4 +1,4 @@
-// What happens at each wall.
+// What happens at each wall, and what is in the bodies that are filled.
 #pragma once
 
 #include <concepts>
@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "material.hpp"
 #include "time_profile.hpp"
 
 namespace heatlightning {
@@ -72,6 +73,7 @@ struct Wall {
   bool fixed = true;
   double reactivity = 0;
   std::shared_ptr<const WallData> data{};  ///< null: 0
+  double permeability = 0;                 ///< of a membrane, which takes in nothing itself
 
   [[nodiscard]] bool absorbs() const { return fixed || reactivity > 0; }
 
@@ -123,6 +125,14 @@ class BoundaryConditions {
     return *this;
   }
 
+  /// The body is then no solid, and has no kind of wall. Where bodies overlap, a solid has the area; among filled ones,
+  /// the lower number has it.
+  BoundaryConditions& fill(std::size_t body, const Material& material) {
+    detail::validate(material, detail::text("body ", body));
+    materials_[body] = material;
+    return *this;
+  }
+
  private:
   friend struct detail::Problem;
 
@@ -133,6 +143,7 @@ class BoundaryConditions {
 
   std::map<std::size_t, detail::Wall> bodies_;
   std::map<std::pair<std::size_t, std::size_t>, detail::Wall> edges_;
+  std::map<std::size_t, Material> materials_;
 };
 
 }  // namespace heatlightning

@@ -44,6 +44,8 @@ class Digest {
     add(options.diffusivity, options.tolerance, options.decay_rate, options.max_unknowns, options.relative,
         static_cast<std::size_t>(options.engine), problem.boundary.bodies().size());
     if (options.recipe) mix(*options.recipe);
+    for (const Material& own : problem.materials)
+      add(own.diffusivity, own.capacity, own.decay_rate, own.production, own.permeability);
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];
       const Point middle = edge.at(edge.length / 2).point();

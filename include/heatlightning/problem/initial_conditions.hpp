@@ -15,7 +15,8 @@ struct PointSource {
   double strength = 1;
 };
 
-/// strength exp(-|z - centre|^2 / (2 width^2)) / (2 pi width^2). The part that falls inside a body is left out.
+/// strength exp(-|z - centre|^2 / (2 width^2)) / (2 pi width^2) of heat per unit area. The part that falls inside
+/// a solid is left out.
 struct Gaussian {
   Point centre{};
   double width = 0;

@@ -1,8 +1,10 @@
-// A geometry, its walls and the options, validated together: all that a solver holds.
+// A geometry, its walls, its materials and the options, validated together: all that a solver holds.
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <stdexcept>
 #include <vector>
 
 #include "../geometry/boundary.hpp"
@@ -33,18 +35,82 @@ inline constexpr std::size_t few_bodies = 16;
 struct Problem {
   Boundary boundary;
   Options options;
+  Vector<Material> materials;     ///< one for each body, if any is filled
   Vector<Wall> walls;             ///< one for each edge
   std::vector<double> data_size;  ///< the largest |data| on each edge
   Vector<Feature> data_features;  ///< where the data varies faster than its edge is long
 
+  Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, Options options_)
+      : Problem(Boundary(outlines, filled(conditions)), conditions, std::move(options_)) {}
+
+  /// The boundary must know which bodies are filled.
   Problem(Boundary boundary_, const BoundaryConditions& conditions, Options options_)
-      : boundary(std::move(boundary_)), options(std::move(options_)), walls(walls_of(conditions)) {
+      : boundary(std::move(boundary_)), options(std::move(options_)) {
     validate(options);
+    set_materials(conditions);
+    walls = walls_of(conditions);
     for (std::size_t i = 0; i < walls.size(); ++i) data_size.push_back(walls[i].data ? sample(i) : 0);
     const double largest = walls.empty() ? 0 : *std::max_element(data_size.begin(), data_size.end());
     for (std::size_t i = 0; i < walls.size(); ++i) {
       if (data_size[i] > 0) find_features(i, 0, boundary.edges()[i].length, std::max(data_size[i], 1e-3 * largest));
     }
+  }
+
+  /// Of a filled body, or of the medium for `none`.
+  [[nodiscard]] Material material(std::size_t fill) const {
+    return fill == none ? Material{.diffusivity = options.diffusivity, .decay_rate = options.decay_rate}
+                        : materials[fill];
+  }
+
+  /// What an edge has on its side.
+  [[nodiscard]] Material material_at(std::size_t edge) const { return material(boundary.edges()[edge].fill); }
+
+  /// Over the materials that have an area.
+  template <std::invocable<Material> Property>
+  [[nodiscard]] double least(const Property& property) const {
+    double found = infinity;
+    for (const std::size_t fill : boundary.fills()) found = std::min(found, std::invoke(property, material(fill)));
+    return found;
+  }
+
+  template <std::invocable<Material> Property>
+  [[nodiscard]] double most(const Property& property) const {
+    return -least([&](const Material& own) { return -std::invoke(property, own); });
+  }
+
+  [[nodiscard]] double least_conductivity() const { return least(&Material::conductivity); }
+  [[nodiscard]] double least_decay_rate() const { return least(&Material::decay_rate); }
+
+  /// About the longest that heat can take to cross the scene, through any material and membrane that lets it.
+  [[nodiscard]] double crossing_time() const {
+    const double radius = boundary.box().radius();
+    double resistance = radius / least_conductivity();
+    for (const Wall& wall : walls) resistance = std::max(resistance, wall.permeability > 0 ? 1 / wall.permeability : 0);
+    return radius * resistance * most(&Material::capacity);
+  }
+
+  /// The heat that each filled body holds at a unit temperature: all of it, or its part in one region.
+  [[nodiscard]] std::vector<double> heat_capacities(std::size_t region = none) const {
+    std::vector<double> all(materials.size());
+    for (const Edge& edge : boundary.edges()) {
+      if (edge.fill != none && (region == none || boundary.region(edge) == region))
+        all[edge.fill] += materials[edge.fill].capacity * boundary.area_by(edge);
+    }
+    return all;
+  }
+
+  /// What the filled bodies hold at a unit temperature, less what the medium would in their place.
+  [[nodiscard]] double excess_capacity() const {
+    double sum = 0;
+    for (std::size_t k = 0; k < materials.size(); ++k) sum += (materials[k].capacity - 1) * boundary.bodies()[k].area;
+    return sum;
+  }
+
+  /// Whether heat that gets to a body can end there.
+  [[nodiscard]] bool absorbs(std::size_t body) const {
+    const Body& own = boundary.bodies()[body];
+    if (boundary.shape(body).filled) return own.area > 0 && materials[body].decay_rate > 0;
+    return std::any_of(walls.data() + own.first, walls.data() + own.end(), std::mem_fn(&Wall::absorbs));
   }
 
   /// The wall data's factor in space.
@@ -58,28 +124,27 @@ struct Problem {
     return value;
   }
 
-  /// An edge's reactivity times its length, over D: what it takes in, over what diffuses along it. Infinite if it is
-  /// fixed.
+  /// An edge's reactivity times its length, over the conductivity: what it takes in, over what diffuses along it.
+  /// Infinite if it is fixed.
   [[nodiscard]] double biot_number(std::size_t edge) const { return biot_number(walls[edge], edge); }
 
-  /// For each region, whether one of its walls does.
-  [[nodiscard]] std::vector<bool> absorbs() const {
-    std::vector<bool> regions(boundary.regions().size());
-    for (std::size_t i = 0; i < walls.size(); ++i) {
-      if (walls[i].absorbs()) regions[boundary.region(boundary.edges()[i])] = true;
-    }
-    return regions;
-  }
+  /// For each region, whether one of its walls or filled bodies does.
+  [[nodiscard]] std::vector<bool> absorbs() const { return losses(false); }
+
+  /// For each region, whether it loses heat in any way.
+  [[nodiscard]] std::vector<bool> drains() const { return losses(options.decay_rate > 0); }
 
   /// The problem in the `wanted` regions alone.
   static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
     if (wanted.size() < 2 || std::count(wanted.begin(), wanted.end(), false) == 0) return whole;
-    const auto part = shared<Problem>(whole->boundary.only(wanted), BoundaryConditions(), whole->options);
-    part->data_features = whole->data_features;
-    for (std::size_t i = 0, kept = 0; i < whole->walls.size(); ++i) {
+    const auto part = shared<Problem>(*whole);
+    part->boundary = whole->boundary.only(wanted);
+    part->walls.clear();
+    part->data_size.clear();
+    for (std::size_t i = 0; i < whole->walls.size(); ++i) {
       if (!wanted[whole->boundary.region(whole->boundary.edges()[i])]) continue;
-      part->walls[kept] = whole->walls[i];
-      part->data_size[kept++] = whole->data_size[i];
+      part->walls.push_back(whole->walls[i]);
+      part->data_size.push_back(whole->data_size[i]);
     }
     return part;
   }
@@ -94,10 +159,22 @@ struct Problem {
     return none;
   }
 
+  /// The edges that pass through z or start there, each with the angle that its side has there.
+  [[nodiscard]] Vector<std::pair<std::size_t, double>> sectors_at(Point z) const {
+    Vector<std::pair<std::size_t, double>> all;
+    if (const std::size_t corner = corner_at(z); corner != none) {
+      for (const std::size_t i : boundary.fan(corner)) all.emplace_back(i, boundary.fluid_angle(boundary.edges()[i]));
+    } else if (const std::size_t i = boundary.locate(z).edge; i != none) {
+      all.emplace_back(i, pi);
+      if (boundary.edges()[i].membrane()) all.emplace_back(boundary.edges()[i].opposite, pi);
+    }
+    return all;
+  }
+
   /// The problem with a corner at z, if that is on a wall.
   static std::shared_ptr<const Problem> with_corner(std::shared_ptr<const Problem> whole, Point z) {
     const std::size_t i = is_finite(z) ? whole->boundary.locate(z).edge : none;
-    if (i == none || whole->corner_at(z) != none) return whole;
+    if (i == none || whole->boundary.edges()[i].membrane() || whole->corner_at(z) != none) return whole;
     const auto cut = shared<Problem>(*whole);
     cut->boundary = whole->boundary.cut(i, z);
     if (cut->boundary.edges().size() == cut->walls.size()) return cut;
@@ -115,12 +192,13 @@ struct Problem {
     return copy;
   }
 
-  /// The problem as a particle sees it: with no wall data.
+  /// The problem as a particle sees it: with no wall data, and no production.
   [[nodiscard]] std::shared_ptr<Problem> quiet() const {
     auto copy = shared<Problem>(*this);
     for (Wall& wall : copy->walls) wall.data = nullptr;
     copy->data_size.assign(walls.size(), 0);
     copy->data_features.clear();
+    for (Material& own : copy->materials) own.production = 0;
     return copy;
   }
 
@@ -132,18 +210,74 @@ struct Problem {
   static constexpr double as_good_as_fixed = 1e20;
 
   [[nodiscard]] double biot_number(const Wall& wall, std::size_t edge) const {
-    return wall.fixed ? infinity : wall.reactivity * boundary.edges()[edge].length / options.diffusivity;
+    return wall.fixed ? infinity : wall.reactivity * boundary.edges()[edge].length / material_at(edge).conductivity();
+  }
+
+  [[nodiscard]] std::vector<bool> losses(bool in_medium) const {
+    std::vector<bool> regions(boundary.regions().size());
+    if (boundary.open()) regions[0] = in_medium;
+    for (std::size_t i = 0; i < walls.size(); ++i) {
+      const Edge& edge = boundary.edges()[i];
+      if (walls[i].absorbs() || (edge.fill == none ? in_medium : materials[edge.fill].decay_rate > 0))
+        regions[boundary.region(edge)] = true;
+    }
+    return regions;
+  }
+
+  static std::vector<std::size_t> filled(const BoundaryConditions& conditions) {
+    std::vector<std::size_t> bodies;
+    bodies.reserve(conditions.materials_.size());
+    for (const auto& [body, material] : conditions.materials_) bodies.push_back(body);
+    return bodies;
+  }
+
+  void set_materials(const BoundaryConditions& conditions) {
+    if (conditions.materials_.empty()) return;
+    materials.resize(boundary.bodies().size());
+    for (const auto& [body, own] : conditions.materials_) {
+      if (!boundary.shape(body).filled) throw std::logic_error("the boundary has a filled body as a solid");
+      materials[body] = own;
+      if (options.recipe || options.engine == Engine::poles)
+        refuse(boundary.name(body), " is filled, and ", options.recipe ? "the paper's recipe" : "the poles",
+               " cannot take materials; the elements can");
+    }
+    const double conductivity = std::min(options.diffusivity, least_conductivity());
+    const double capacity = std::min(1.0, least(&Material::capacity));
+    for (const auto& [body, own] : conditions.materials_) {
+      const auto require_within = [&, k = body](const char* name, double value, double lowest, double medium) {
+        if (!(value <= limits::contrast * lowest && medium <= limits::contrast * value))
+          refuse(boundary.name(k), ": the ", name, " is ", value, ", more than a factor of ", limits::contrast,
+                 " from that of the medium or of another body");
+      };
+      require_within("conductivity", own.conductivity(), conductivity, options.diffusivity);
+      require_within("capacity", own.capacity, capacity, 1);
+    }
+  }
+
+  void require_solid(std::size_t body) const {
+    boundary.require_body(body);
+    if (boundary.shape(body).filled)
+      refuse(boundary.name(body), " is filled, so it has no kind of wall; its material has the permeability");
   }
 
   [[nodiscard]] Vector<Wall> walls_of(const BoundaryConditions& conditions) const {
     Vector<Wall> each(boundary.edges().size());
     for (const auto& [body, wall] : conditions.bodies_) {
-      boundary.require_body(body);
+      require_solid(body);
       for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) each[boundary.bodies()[body].first + i] = wall;
     }
     for (const auto& [where, wall] : conditions.edges_) {
+      require_solid(where.first);
       const EdgeRange parts = boundary.find_edge(where.first, where.second);
       for (std::size_t i = parts.first; i < parts.end(); ++i) each[i] = wall;
+    }
+    // Where two outlines coincide, their resistances add.
+    const auto resistance = [&](const Edge& edge) { return edge.inner ? 0 : 1 / materials[edge.body].permeability; };
+    for (std::size_t i = 0; i < each.size(); ++i) {
+      const Edge& edge = boundary.edges()[i];
+      if (edge.membrane())
+        each[i] = {.fixed = false,
+                   .permeability = 1 / std::abs(resistance(edge) + resistance(boundary.edges()[edge.opposite]))};
     }
     // Edges that share their data go on doing so.
     Wall given, held;
