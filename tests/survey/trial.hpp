@@ -62,7 +62,7 @@ inline std::function<bool(const hl::Progress&)> time_limit() {
 /// For the scales of the tolerance, which `Shares` does not give.
 inline hl::detail::Forcing forcing(const hl::Scene& scene, const hl::BoundaryConditions& walls,
                                    const hl::Options& options, const hl::InitialHeat& heat) {
-  return {std::make_shared<hl::detail::Problem>(hl::detail::Boundary::of(scene), walls, options), heat};
+  return {std::make_shared<hl::detail::Problem>(hl::detail::outlines_of(scene), walls, options), heat};
 }
 
 inline const char* name_of(hl::Engine engine) {

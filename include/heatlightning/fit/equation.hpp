@@ -101,8 +101,9 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
     // An ambient value is the level, and has the gain in it already.
     const double own = gain(problem.boundary.region(problem.boundary.edges()[i]));
     const bool level = problem.walls[i].absorbs() && !problem.walls[i].data->supplied;
-    drive_edge(problem, i, sizes[loads.of_edge(i)] * loads.wall_temperature(i, 1 / wavenumber) / (level ? own : 1),
-               demand, own);
+    drive_edge(problem, i,
+               sizes[loads.of_edge(i)] * loads.wall_temperature_within(i, 1 / wavenumber) / (level ? own : 1), demand,
+               own);
   }
   const auto factor_of = [all = shared<const std::vector<Mix>>(std::move(mixes))](std::size_t side, std::size_t load) {
     return load == none ? 0 : !all->empty() ? (*all)[side][load] : Complex(side == load ? 1 : 0);

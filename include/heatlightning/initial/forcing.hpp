@@ -1,4 +1,4 @@
-// All that drives the heat, at the start, from emitters and at the walls: its loads, and the scales of its errors.
+// All that drives the heat, at the start, from emitters, in bodies and at walls: its loads, and its errors' scales.
 #pragma once
 
 #include "loads.hpp"
@@ -41,6 +41,11 @@ class Forcing : public Loads {
       of_edge_[i] = as_before ? of_edge_[i - 1] : load_of(problem_->walls[i].data->profile);
       timing_.at_walls = timing_.at_walls || (problem_->walls[i].absorbs() && weight_sets_[of_edge_[i] - 1] > 0);
     }
+    productions_.clear();
+    for (const std::size_t k : problem_->boundary.fills()) {
+      if (const double density = problem_->material(k).production; density != 0)
+        productions_.push_back({k, density, load_of(step_)});
+    }
     jumps_.clear();
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) jumps_.push_back(may_jump(i));
   }
@@ -52,6 +57,13 @@ class Forcing : public Loads {
   };
   [[nodiscard]] const Vector<EmitterLoad>& emitters() const { return emitters_; }
 
+  /// Calls visit(load, rate) for each emitter, and for each body that produces.
+  void for_each_rate(FunctionRef<void(std::size_t load, double rate)> visit) const {
+    for (const EmitterLoad& emitter : emitters_) visit(emitter.load, emitter.rate);
+    for (const auto& [body, density, load] : productions_)
+      visit(load, density * problem_->boundary.bodies()[body].area);
+  }
+
   /// The loads as they are in the transform of the solution at s.
   [[nodiscard]] Mix mix_at(Complex s) const {
     Mix whole{1};
@@ -62,11 +74,12 @@ class Forcing : public Loads {
   /// See docs/accuracy.md.
   [[nodiscard]] Scales scales(double time) const {
     const Boundary& boundary = problem_->boundary;
-    const double spread = problem_->options.diffusivity * time;
+    const double conductivity = problem_->least_conductivity(), spread = conductivity * time;
     Scales total;
     double held = 0;  // the heat that a reflecting room would keep, beyond any background
     for (const auto& part : parts_) {
-      const Scales own = part->scales(spread);
+      Scales own = part->scales(spread);
+      if (part->background != 0 && boundary.any_filled()) own.heat = own.temperature * released_heat(time);
       total = {std::max(total.temperature, own.temperature), total.heat + own.heat};
       held += part->amount();
     }
@@ -75,16 +88,20 @@ class Forcing : public Loads {
       peaks.push_back(signal.peak(time));
       steepness.push_back(signal.steepness(time));
     }
-    for (const EmitterLoad& emitter : emitters_) {
-      const double rate = std::abs(emitter.rate) * peaks[emitter.load];
-      total = {std::max(total.temperature, rate / (4 * pi * problem_->options.diffusivity)), total.heat + rate * time};
+    for_each_rate([&](std::size_t load, double given) {
+      const double rate = std::abs(given) * peaks[load];
+      total = {std::max(total.temperature, rate / (4 * pi * conductivity)), total.heat + rate * time};
       held += rate * time;
-    }
+    });
     double hottest = 0, steepest = 0, perimeter = 0;
+    double driven = conductivity, capacity = 0;  // of what lies at the walls that have data
     double supplied = 0, balance = 0;  // the heat from walls, and the temperature at which they take it all back
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (of_edge(i) == none) continue;
-      const double temperature = peaks[of_edge(i)] * wall_temperature(i, std::sqrt(spread));
+      const Material beside = problem_->material_at(i);
+      const double temperature = peaks[of_edge(i)] * wall_temperature_within(i, std::sqrt(beside.diffusivity * time));
+      driven = std::max(driven, wall_conductivity(i));
+      capacity = std::max(capacity, beside.capacity);
       hottest = std::max(hottest, temperature);
       perimeter += boundary.edges()[i].length;
       const Wall& wall = problem_->walls[i];
@@ -96,20 +113,22 @@ class Forcing : public Loads {
         balance = std::max(balance, wall.absorbs() ? supply / wall.reactivity : infinity);
       }
     }
-    total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged_heat(perimeter, spread))};
+    const double exchanged = exchanged_heat(perimeter * std::sqrt(capacity), driven * time);
+    total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged)};
     double area = 0;
     for (const Region& region : boundary.regions()) area += region.area;
     if (boundary.room() != none) area = boundary.shape(boundary.room()).area;
+    area += problem_->excess_capacity();
     if (area > 0) total.temperature = std::max(total.temperature, held / area + std::min(balance, supplied / area));
     // With nothing to drive it the solution is exactly 0, and any scale will do.
     if (!(total.temperature > 0 && total.heat > 0)) total = {std::max(total.temperature, 1.0), 1};
-    total.flux = std::max(total.heat, steepest * exchanged_heat(perimeter, spread)) / time;
+    total.flux = std::max(total.heat, steepest * exchanged) / time;
     return total;
   }
 
   [[nodiscard]] double error_floor(double time) const {
     double sum = 0;
-    for (const auto& part : parts_) sum += part->error_floor(problem_->options.diffusivity * time);
+    for (const auto& part : parts_) sum += part->error_floor(problem_->least_conductivity() * time);
     return sum;
   }
 
@@ -130,17 +149,35 @@ class Forcing : public Loads {
     return sum;
   }
 
-  /// A flux, or with a finite `heat` a cumulative one, without the noise that would make it impossible.
+  /// A flux into a solid, or with a finite `heat` an amount, without the noise that would make it impossible.
   [[nodiscard]] double possible(double flux, double heat) const {
     return release_ ? std::clamp(flux, 0.0, heat) : flux;
   }
 
  private:
+  /// About the most that a uniform unit temperature can give up by some time, where there are filled bodies.
+  [[nodiscard]] double released_heat(double time) const {
+    const Boundary& boundary = problem_->boundary;
+    std::vector<double> perimeters(boundary.bodies().size() + 1);
+    for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.length;
+    double sum = 0;
+    for (const std::size_t k : boundary.fills()) {
+      const Material own = problem_->material(k);
+      const double layer = exchanged_heat(perimeters[k + 1], own.diffusivity * time);
+      const double area = k == none ? 0 : boundary.bodies()[k].area;
+      sum += k == none
+                 ? layer
+                 : own.capacity * std::min(area, layer + area * time * (own.decay_rate + problem_->options.decay_rate));
+    }
+    return sum;
+  }
+
   [[nodiscard]] std::vector<bool> warm_regions() const {
     const Boundary& boundary = problem_->boundary;
     std::vector<bool> warm(boundary.regions().size());
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
-      if (problem_->data_size[i] > 0) warm[boundary.region(boundary.edges()[i])] = true;
+      if (problem_->data_size[i] > 0 || problem_->material_at(i).production != 0)
+        warm[boundary.region(boundary.edges()[i])] = true;
     }
     for (const EmitterLoad& emitter : emitters_) warm[boundary.locate(emitter.position).region] = true;
     for (const auto& part : parts_) {
@@ -176,6 +213,7 @@ class Forcing : public Loads {
   }
 
   Parts parts_;
+  TimeProfile step_;  ///< which production follows
   Vector<EmitterLoad> emitters_;
   bool release_ = false;  ///< it is only particles that start at points
 };

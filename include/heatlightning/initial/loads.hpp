@@ -15,7 +15,8 @@ namespace heatlightning::detail {
 using Mix = std::vector<Complex>;
 
 /// Each load is a shape in space. Either they act `together`, the first at t = 0 and each other one following a signal;
-/// or each is a problem of its own, and acts at t = 0.
+/// or each is a problem of its own, and acts at t = 0. The flux into a filled body is then only what decays in it, as
+/// when a particle arrives, and not all that enters.
 class Loads {
  public:
   struct Source {
@@ -23,12 +24,28 @@ class Loads {
     std::size_t load;
   };
 
+  /// Heat that all of a filled body's area gives off.
+  struct Production {
+    std::size_t body;
+    double density;
+    std::size_t load;
+  };
+
   /// By reciprocity, the transformed density of arrival at body k is w_k(start), where w_k is the source-free solution
-  /// that is held at 1 on the absorbing walls of body k. These are the loads of the w_k: of every body, or of `only`
-  /// one.
-  static std::shared_ptr<Loads> arrivals(const Problem& whole, std::optional<std::size_t> only = {}) {
+  /// that is held at 1 on the absorbing walls of body k; in a filled body, it decays towards 1. These are the loads of
+  /// the w_k: of every body, or of `only` one. A last one can give the chance of being in any filled body,
+  /// times the medium's decay rate.
+  static std::shared_ptr<Loads> arrivals(const Problem& whole, std::optional<std::size_t> only = {},
+                                         bool with_sheltered = false) {
     const std::shared_ptr<Problem> held = whole.quiet();
-    std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : whole.boundary.bodies().size()));
+    const std::size_t bodies = whole.boundary.bodies().size();
+    std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : bodies + (with_sheltered ? 1 : 0)));
+    for (const std::size_t k : whole.boundary.fills()) {
+      if (k == none || k != only.value_or(k)) continue;
+      const Material& own = whole.materials[k];
+      if (own.decay_rate > 0) loads->productions_.push_back({k, own.capacity * own.decay_rate, only ? 0 : k});
+      if (with_sheltered) loads->productions_.push_back({k, own.capacity * whole.options.decay_rate, bodies});
+    }
     for (std::size_t i = 0; i < held->walls.size(); ++i) {
       const Edge& edge = held->boundary.edges()[i];
       Wall& wall = held->walls[i];
@@ -44,19 +61,22 @@ class Loads {
 
   /// For each body, a unit rate of heat, spread evenly along its exposed wall, which goes on absorbing. What a fixed
   /// wall gives off, it takes back at once; so that is left out. So are the regions that keep all their heat.
+  /// A filled body gives off from its area.
   static std::shared_ptr<Loads> secretions(const Problem& whole) {
     const std::shared_ptr<Problem> giving = whole.quiet();
     Vector<std::shared_ptr<const WallData>> data;
     for (const Body& body : whole.boundary.bodies()) data.push_back(shared<WallData>(WallData{1 / body.perimeter, {}}));
     for (std::size_t i = 0; i < whole.walls.size(); ++i) {
-      if (whole.walls[i].fixed) continue;
+      if (whole.walls[i].fixed || whole.boundary.edges()[i].membrane()) continue;
       giving->walls[i].data = data[whole.boundary.edges()[i].body];
       giving->data_size[i] = giving->walls[i].data->density(0);
     }
-    std::shared_ptr<Loads> loads(
-        new Loads(whole.options.decay_rate > 0 ? giving : Problem::only(giving, whole.absorbs()), data.size()));
+    std::shared_ptr<Loads> loads(new Loads(Problem::only(giving, whole.drains()), data.size()));
     for (std::size_t i = 0; i < loads->of_edge_.size(); ++i) {
-      if (!loads->problem().walls[i].fixed) loads->of_edge_[i] = loads->problem().boundary.edges()[i].body;
+      if (loads->problem().walls[i].data) loads->of_edge_[i] = loads->problem().boundary.edges()[i].body;
+    }
+    for (const std::size_t k : loads->problem().boundary.fills()) {
+      if (k != none) loads->productions_.push_back({k, 1 / whole.boundary.bodies()[k].area, k});
     }
     return loads;
   }
@@ -85,6 +105,7 @@ class Loads {
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool together() const { return together_; }
   [[nodiscard]] const Vector<Source>& sources() const { return sources_; }
+  [[nodiscard]] const Vector<Production>& productions() const { return productions_; }
   /// The load that has an edge's data, or `none`.
   [[nodiscard]] std::size_t of_edge(std::size_t edge) const { return of_edge_[edge]; }
   /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
@@ -143,12 +164,18 @@ class Loads {
   /// walls.
   [[nodiscard]] double boundary_term(Complex s, const Mix& mix) const {
     const Boundary& boundary = problem_->boundary;
-    const Complex alpha = std::sqrt((s + problem_->options.decay_rate) / problem_->options.diffusivity);
+    const Material local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
+    const Complex alpha = std::sqrt((s + local.decay_rate) / local.diffusivity);
     double most = 1e-250;
     if (s == 0.0 || !together_) return most;
     for (std::size_t i = 0; i < of_edge_.size(); ++i) {
-      if (of_edge(i) != none)
-        most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, 1 / std::abs(alpha)));
+      if (of_edge(i) != none) most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, s));
+    }
+    for (const auto& [body, density, load] : productions_) {
+      const Material& own = problem_->materials[body];
+      most =
+          std::max(most, std::abs(mix[load] * density) / own.capacity /
+                             (std::abs(s + own.decay_rate) + 4 * pi * own.diffusivity / boundary.bodies()[body].area));
     }
     const Kernel kernel(alpha, 30 / alpha.real(), 1e-17);
     for (std::size_t k = 0; k < sources_.size(); k += 1 + sources_.size() / 16) {
@@ -157,7 +184,7 @@ class Loads {
       if (z.point() == sources_[k].part->seed) z = edge.at(edge.length / 2);
       Complex sum;
       for (const Source& source : sources_) sum += mix[source.load] * source.part->transform(kernel, z, 0).value;
-      if (is_finite(sum)) most = std::max(most, std::abs(sum) / problem_->options.diffusivity);
+      if (is_finite(sum)) most = std::max(most, std::abs(sum) / local.conductivity());
     }
     return most;
   }
@@ -167,14 +194,29 @@ class Loads {
     return of_edge(edge) == none ? 0 : problem_->data(edge, z) * signal(of_edge(edge)).value(time);
   }
 
-  /// The temperature that an edge's data makes, once the heat has gone `reach` from it.
-  [[nodiscard]] double wall_temperature(std::size_t edge, double reach) const {
+  /// The temperature that an edge's data makes in the transform at s, over that of its profile.
+  [[nodiscard]] double wall_temperature(std::size_t edge, Complex s) const {
+    const Material own = problem_->material_at(edge);
+    return wall_temperature_within(edge, std::sqrt(own.diffusivity / std::abs(s + own.decay_rate)));
+  }
+
+  /// The same, once the heat has gone `reach` from it.
+  [[nodiscard]] double wall_temperature_within(std::size_t edge, double reach) const {
     const Wall& wall = problem_->walls[edge];
     if (wall.fixed) return problem_->data_size[edge];
     if (!wall.data->supplied && wall.absorbs()) return problem_->data_size[edge] / wall.reactivity;
     const double perimeter = problem_->boundary.bodies()[problem_->boundary.edges()[edge].body].perimeter;
     return problem_->data_size[edge] /
-           std::max(wall.reactivity, problem_->options.diffusivity / std::min(reach, perimeter));
+           std::max(wall.reactivity, problem_->material_at(edge).conductivity() / std::min(reach, perimeter));
+  }
+
+  /// That through which an edge's data drives heat. A weak wall hides a good conductor behind it.
+  [[nodiscard]] double wall_conductivity(std::size_t edge) const {
+    const Wall& wall = problem_->walls[edge];
+    const double own = problem_->material_at(edge).conductivity();
+    if (wall.fixed || wall.data->supplied) return own;
+    return std::min(own,
+                    wall.reactivity * problem_->boundary.bodies()[problem_->boundary.edges()[edge].body].perimeter);
   }
 
  protected:
@@ -185,6 +227,7 @@ class Loads {
   std::size_t size_;
   bool together_ = false;
   Vector<Source> sources_;
+  Vector<Production> productions_;
   std::vector<std::size_t> of_edge_;
   std::vector<bool> jumps_;
   Vector<Signal> signals_;

@@ -54,7 +54,7 @@ inline double whole_integral(const Signal& signal) {
   return sum;
 }
 
-/// The heat that walls and emitters give to a region per unit time, with each load at its value in `mix`.
+/// The heat that walls, emitters and bodies give to a region per unit time, with each load at its value in `mix`.
 struct Supply {
   double net = 0, unsigned_sum = 0;
 
@@ -69,6 +69,12 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
   std::vector<Supply> all(problem.boundary.regions().size());
   for (const Forcing::EmitterLoad& emitter : forcing.emitters())
     all[problem.boundary.locate(emitter.position).region].add(emitter.rate * mix[emitter.load].real());
+  std::vector<double> densities(problem.materials.size());
+  for (const auto& [body, density, load] : forcing.productions()) densities[body] = density * mix[load].real();
+  for (const Edge& edge : problem.boundary.edges()) {
+    if (edge.fill != none)
+      all[problem.boundary.region(edge)].add(densities[edge.fill] * problem.boundary.area_by(edge));
+  }
   constexpr std::size_t panels = 32;
   const GaussRule& rule = gauss(16);
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {

@@ -40,7 +40,7 @@ class Part {
   [[nodiscard]] virtual Radiator radiator(double wavenumber) const = 0;
   /// The heat that it puts at one point, if that is all that it is.
   [[nodiscard]] virtual std::optional<PointSource> point() const { return {}; }
-  /// The initial temperature of a Gaussian, or in one of the `cells`.
+  /// The heat per unit area of a Gaussian, or the initial temperature in one of the `cells`.
   [[nodiscard]] virtual double density(const Place& /*z*/) const { return 0; }
 
   /// Where it is, but for the `background`.

@@ -26,9 +26,7 @@ inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
   Parts parts;
   for (const PointSource& point : initial.points) parts.push_back(shared<PointPart>(point, problem));
   for (const Gaussian& gaussian : initial.gaussians) parts.push_back(shared<GaussianPart>(gaussian, boundary));
-  for (const Patch& patch : initial.patches) {
-    parts.push_back(shared<PatchPart>(patch, boundary, problem.options.tolerance));
-  }
+  for (const Patch& patch : initial.patches) parts.push_back(shared<PatchPart>(patch, problem));
   if (initial.background != 0) parts.push_back(shared<UniformPart>(initial.background, boundary));
   return parts;
 }

@@ -11,7 +11,9 @@ namespace heatlightning::detail {
 
 class PatchPart final : public Part {
  public:
-  PatchPart(const Patch& patch, const Boundary& boundary, double tolerance) : value_(patch.value) {
+  PatchPart(const Patch& patch, const Problem& problem) : value_(patch.value) {
+    const Boundary& boundary = problem.boundary;
+    const double tolerance = problem.options.tolerance;
     const BodyWall support(patch.support.outline(), "the support");
     box_ = support.box;
     for (const Edge& edge : support.edges) rim.push_back(edge.start);
@@ -23,6 +25,7 @@ class PatchPart final : public Part {
     }
     if (std::abs(area / patch.support.area() - 1) > 1e-9) refuse("the support is too nearly degenerate to triangulate");
     seed = (triangles[0].a + triangles[0].b + triangles[0].c) / 3.0;
+    for (const Triangle& triangle : triangles) capacity_ = std::max(capacity_, capacity_under(triangle, problem));
     resolve(triangles, std::max(tolerance / 1000, 1e-13));
     find_features(support, boundary, tolerance);
   }
@@ -41,7 +44,7 @@ class PatchPart final : public Part {
   }
 
   [[nodiscard]] Scales scales(double spread) const override {
-    return {std::min(peak_, heat_ / (4 * pi * spread)), heat_};
+    return {std::min(peak_, capacity_ * heat_ / (4 * pi * spread)), capacity_ * heat_};
   }
 
   [[nodiscard]] double error_floor(double spread) const override {
@@ -133,22 +136,40 @@ class PatchPart final : public Part {
     }
   }
 
-  /// Shrunk by a hair, so that touching is allowed, the triangle must meet no wall and lie in no body.
-  static void require_clear(const Triangle& t, const Boundary& boundary) {
+  /// Shrunk by a hair, so that it does not meet what it only touches.
+  static Triangle core_of(const Triangle& t) {
     const Point centre = (t.a + t.b + t.c) / 3.0;
     const double shrink = 1 - std::min(0.5, 256 * epsilon * (modulus(centre) + t.diameter()) * t.diameter() / t.area());
-    const Triangle core{centre + shrink * (t.a - centre), centre + shrink * (t.b - centre),
-                        centre + shrink * (t.c - centre)};
-    boundary.require_in_fluid(centre, "a part of the initial heat's support", true);
+    return {centre + shrink * (t.a - centre), centre + shrink * (t.b - centre), centre + shrink * (t.c - centre)};
+  }
+
+  static bool meets(const Triangle& t, const Edge& edge) {
+    if (edge.box.gap(t.box()) > 0) return false;
+    bool overlaps = t.holds(edge.start);
+    for (const auto& [from, to] : t.sides())
+      overlaps = overlaps || closest_approach(edge, Edge::segment(from, to)).distance == 0;
+    return overlaps;
+  }
+
+  /// It must meet no wall, and lie in no solid.
+  static void require_clear(const Triangle& t, const Boundary& boundary) {
+    boundary.require_in_fluid((t.a + t.b + t.c) / 3.0, "a part of the initial heat's support", true);
+    const Triangle core = core_of(t);
     for (const Edge& edge : boundary.edges()) {
-      bool overlaps = core.holds(edge.start);
-      for (const auto& [from, to] : core.sides()) {
-        overlaps = overlaps || closest_approach(edge, Edge::segment(from, to)).distance == 0;
-      }
-      if (overlaps)
+      if (!edge.membrane() && meets(core, edge))
         refuse("the initial heat's support overlaps edge ", edge.number, " of ", boundary.name(edge.body),
                "; it may only touch a wall");
     }
+  }
+
+  /// The largest.
+  static double capacity_under(const Triangle& t, const Problem& problem) {
+    const Triangle core = core_of(t);
+    double most = problem.material(problem.boundary.fill_at((t.a + t.b + t.c) / 3.0)).capacity;
+    for (const Edge& edge : problem.boundary.edges()) {
+      if (edge.membrane() && meets(core, edge)) most = std::max(most, problem.material(edge.fill).capacity);
+    }
+    return most;
   }
 
   /// The transform is singular like r^2 log r at the support's vertices, and where its sides graze a wall.
@@ -174,6 +195,7 @@ class PatchPart final : public Part {
 
   Density value_;
   Box box_;
+  double capacity_ = 0;  ///< the largest under it
   double peak_ = 0, heat_ = 0, unresolved_peak_ = 0, unresolved_heat_ = 0;
 };
 

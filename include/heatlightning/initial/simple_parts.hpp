@@ -13,18 +13,26 @@ class PointPart final : public Part {
     const Boundary& boundary = problem.boundary;
     require_point(source.position, name);
     require_finite(source.strength, text(name, "'s strength").c_str());
-    const std::size_t corner = problem.corner_at(source.position);
-    boundary.require_in_fluid(
-        source.position, name,
-        corner != none && !problem.walls[corner].fixed && !problem.walls[boundary.edges()[corner].previous].fixed);
-    if (corner == none) {
+    const auto sectors = problem.sectors_at(source.position);
+    double angle = 0;
+    bool loose = true;
+    for (const auto& [i, own] : sectors) {
+      const Edge& edge = boundary.edges()[i];
+      angle += own;
+      loose = loose && !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
+      if (edge.membrane() && problem.walls[i].permeability < infinity)
+        refuse(name, " at ", source.position, " is on the membrane of ", boundary.name(edge.body),
+               ", and so on both its sides; move it off");
+    }
+    boundary.require_in_fluid(source.position, name, loose);
+    if (sectors.empty()) {
       distance_ = boundary.distance(source.position);
       features = {{source.position}};
     } else {
-      const Edge& edge = boundary.edges()[corner];
-      if (edge.previous != edge.solid_previous || boundary.fluid_angle(edge) == 0)
+      const Edge& edge = boundary.edges()[sectors[0].first];
+      if ((!edge.membrane() && boundary.edges()[sectors.back().first].previous != edge.solid_previous) || angle == 0)
         refuse(name, " at ", source.position, " is where two walls touch; move it off that point");
-      source_ = {edge.start, source.strength * 2 * pi / boundary.fluid_angle(edge)};
+      source_ = {edge.membrane() ? source.position : edge.start, source.strength * 2 * pi / angle};
       distance_ = 1e-2 * edge.length;
     }
     seed = source_.position;
@@ -49,7 +57,7 @@ class PointPart final : public Part {
   double heat_, distance_ = 0;
 };
 
-/// A Gaussian is a point source that has already spread for width^2 / 2.
+/// A Gaussian is a point source that has already spread for width^2 / 2. Like that, it is heat and not temperature.
 class GaussianPart final : public Part {
  public:
   GaussianPart(const Gaussian& gaussian, const Boundary& boundary)
