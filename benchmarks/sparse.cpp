@@ -46,8 +46,8 @@ void run(const Path& /*name*/) {
         std::make_shared<Problem>(Boundary::of(scene), scenes::all_walls(scene, {0.01}), hl::Options());
     const Point start;
     const Query query{Loads::starts(problem, {&start, 1}), Outputs::fluxes};
-    const Origins origins(query, {5, 50});
-    const GradedMesh mesh = first_mesh(query, origins, Cores(query, 5), [] {});
+    const Origins origins(query, {0, 5, 50});
+    const GradedMesh mesh = first_mesh(query, origins, Cores(query, origins.lengths()), [] {});
     const FluxOutputs outputs(query);
     const Vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
     const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()}, 1);

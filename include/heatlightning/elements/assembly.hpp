@@ -1,4 +1,4 @@
-// The Galerkin form of the transformed heat equation, divided by D: its matrices, loads and output functionals.
+// The Galerkin form of the transformed heat equation, divided by the medium's D: its matrices, loads and outputs.
 #pragma once
 
 #include "../krylov/lanczos.hpp"
@@ -7,11 +7,19 @@
 
 namespace heatlightning::detail {
 
+/// A side with a larger conductance or permeance has values, or jumps, of which only rounding is left.
+inline constexpr double beyond_rounding = 1e17;
+
+/// Factors for the two parts of an element's matrix.
+struct MatrixParts {
+  double stiffness = 1, mass = 1;
+};
+
 /// It refers to the problem, the outputs and the space. Its unknown is D times the transform of the temperature.
 ///
 /// A wall held at 0 is a Robin wall whose reactivity is beyond rounding. Cholesky's method does not mind such a scale.
 /// The reactivity times the wall's tiny values is then the residual of its rows, which converges twice as fast as a
-/// gradient.
+/// gradient. In the same way, a perfect contact is a membrane whose permeability is beyond rounding.
 class Assembly {
  public:
   Assembly(const Problem& problem, const FluxOutputs& outputs, const Space& space, SpaceLevel level)
@@ -19,7 +27,9 @@ class Assembly {
         outputs_(outputs),
         space_(space),
         level_(level),
-        penalty_(1e30 / problem.boundary.box().radius()) {
+        penalty_(1e80 / problem.boundary.box().radius()) {
+    for (std::size_t k = 0; k <= problem.materials.size(); ++k) materials_.push_back(problem.material(k - 1));
+    if (problem.boundary.any_filled()) weigh_contents();
     uptake_.reserve(8 * space.elements().walls().size());
     for (const WallSide& side : space.elements().walls()) {
       const auto output = static_cast<Unknown>(outputs.finest(side.edge));
@@ -39,9 +49,19 @@ class Assembly {
     return space_.kind(side.element).on_side[side.side][level_];
   }
 
-  /// The factor of the mass matrix at s.
-  [[nodiscard]] double mass_factor(double s) const {
-    return (s + problem_.options.decay_rate) / problem_.options.diffusivity;
+  [[nodiscard]] const Material& material(std::size_t e) const { return materials_[space_.elements()[e].fill + 1]; }
+
+  /// Those of an element's stiffness matrix, and of its mass matrix at s.
+  [[nodiscard]] double stiffness_factor(std::size_t e) const {
+    return material(e).conductivity() / problem_.options.diffusivity;
+  }
+  [[nodiscard]] double mass_factor(std::size_t e, double s) const {
+    return material(e).capacity * (s + material(e).decay_rate) / problem_.options.diffusivity;
+  }
+
+  /// What crosses a side of a membrane, over the mean jump.
+  [[nodiscard]] double permeance(const WallSide& side) const {
+    return side.length * std::min(penalty_, problem_.walls[side.edge].permeability / problem_.options.diffusivity);
   }
 
   /// What a side takes in, over its mean value.
@@ -51,14 +71,14 @@ class Assembly {
   }
 
   /// An element's matrix at s without its walls, column after column. It writes up to a register past the end.
-  /// The stiffness has a factor.
-  void inner_matrix(std::size_t e, double s, double* entries, double stiffness = 1) const {
+  void inner_matrix(std::size_t e, double s, double* entries, MatrixParts parts = {}) const {
     const ElementKind& kind = space_.kind(e);
     const std::size_t n = kind.sizes[level_];
     const Space::Terms terms = space_.terms(e);
     const auto [first, second, third, mass] = terms.matrices;
+    const double stiffness = parts.stiffness * stiffness_factor(e);
     const double a = stiffness * terms.factors[0], b = stiffness * terms.factors[1], c = stiffness * terms.factors[2],
-                 d = terms.factors[3] * mass_factor(s);
+                 d = parts.mass * terms.factors[3] * mass_factor(e, s);
     for (std::size_t j = 0; j < n; ++j) {
       for (std::size_t i = 0, k = j * kind.stride; i < n; i += lane_count, k += lane_count) {
         store_lanes(entries + j * n + i, a * load_lanes(first + k) + b * load_lanes(second + k) +
@@ -76,6 +96,7 @@ class Assembly {
     const ElementKind& kind = space_.kind(e);
     for (const WallSide& side : space_.elements().walls(e)) {
       const double factor = conductance(side);
+      if (factor == 0) continue;
       for (const std::size_t j : on_side(side)) {
         for (const std::size_t i : on_side(side))
           entries[j * kind.sizes[level_] + i] += factor * kind.side_product(side.side, i, j);
@@ -83,7 +104,7 @@ class Assembly {
     }
   }
 
-  /// y = `factor` M x
+  /// y = `factor` M x, where M has the capacities.
   void multiply_by_mass(double factor, const VectorPair& x, VectorPair& y) const {
     std::fill(y.begin(), y.end(), Pair{});
     std::array<Pair, most_functions> own;
@@ -91,7 +112,7 @@ class Assembly {
       const ElementKind& kind = space_.kind(e);
       const std::span<const Unknown> at = unknowns(e);
       const Space::Terms terms = space_.terms(e);
-      const double scale = factor * terms.factors[3];
+      const double scale = factor * material(e).capacity * terms.factors[3];
       for (std::size_t j = 0; j < at.size(); ++j) own[j] = scale * x[at[j]];
       for (std::size_t i = 0; i < at.size(); i += lane_count) {
         Lanes first{}, second{};
@@ -129,12 +150,28 @@ class Assembly {
                              [&](Unknown i, const Jet<double>& f) { loads[i][column] += heat * f.value; });
   }
 
-  /// What each output takes in of a field, before anything that its walls give off.
+  /// What the walls of each output take in of a field, before anything that they give off.
   [[nodiscard]] VectorPair uptakes(const VectorPair& x) const {
     VectorPair sums(outputs_.size());
     for (const auto& [output, unknown, weight] : uptake_) sums[output] += weight * x[unknown];
     for (std::size_t i = 0; i < problem_.walls.size() && outputs_.finest(i) != outputs_.body(i); ++i)
       sums[outputs_.body(i)] += sums[outputs_.finest(i)];
+    return sums;
+  }
+
+  /// A term of an output, or of a body's content.
+  struct Term {
+    Unknown output, unknown;
+    double weight;
+  };
+
+  /// One for each unknown in a filled body.
+  [[nodiscard]] const Vector<Term>& content_terms() const { return content_; }
+
+  /// The heat in each body, if any is filled.
+  [[nodiscard]] VectorPair contents(const VectorPair& x) const {
+    VectorPair sums(problem_.boundary.any_filled() ? problem_.materials.size() : 0);
+    for (const auto& [body, unknown, weight] : content_) sums[body] += weight * x[unknown];
     return sums;
   }
 
@@ -149,17 +186,26 @@ class Assembly {
   }
 
  private:
-  struct Term {
-    Unknown output, unknown;
-    double weight;
-  };
+  void weigh_contents() {
+    content_.resize(size());
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      const std::size_t body = space_.elements()[e].fill;
+      if (body == none) continue;
+      const double factor = material(e).capacity / problem_.options.diffusivity;
+      space_.for_each_integral(e, level_, [&](Unknown i, double integral) {
+        content_[i] = {static_cast<Unknown>(body), i, content_[i].weight + factor * integral};
+      });
+    }
+    content_.erase_if([](const Term& term) { return term.weight == 0; });
+  }
 
   const Problem& problem_;
   const FluxOutputs& outputs_;
   const Space& space_;
   SpaceLevel level_;
-  double penalty_;
-  Vector<Term> uptake_;
+  double penalty_;              ///< it is beyond rounding even on the shortest side of the best conductor
+  Vector<Material> materials_;  ///< the medium, and then the bodies
+  Vector<Term> uptake_, content_;
 };
 
 }  // namespace heatlightning::detail

@@ -14,7 +14,7 @@ class Cores {
     Point centre;
     double radius = 0;
     std::size_t load = none;  ///< of an emitter
-    double strength = 0;      ///< D times the field goes like minus this times log r
+    double strength = 0;      ///< the medium's D times the field goes like minus this times log r
     bool free = false;        ///< of walls
     Point inwards = 1;        ///< into the heat
     Box box{};
@@ -30,7 +30,7 @@ class Cores {
     }
   };
 
-  Cores(const Query& query, double shortest) {
+  Cores(const Query& query, const DiffusionLengths& lengths) {
     if (!query.wants_field()) return;
     const Problem& problem = query.problem();
     const Vector<Edge>& edges = problem.boundary.edges();
@@ -42,7 +42,7 @@ class Cores {
             {point->position, 0, source->load, point->strength, false, 1, {point->position, point->position}});
     }
     tree_ = BoxTree::of(all_);
-    for (Core& core : all_) size_emitter(core, problem, shortest, tolerance);
+    for (Core& core : all_) size_emitter(core, problem, lengths, tolerance);
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const Edge& edge = edges[i];
       const bool jumps = query.loads->jumps(i), loose = !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
@@ -80,22 +80,32 @@ class Cores {
   static double least_radius(Point z) { return 1e4 * epsilon * modulus(z); }
 
   /// Across a free core the smooth part is taken as linear, and at a wall as constant.
-  void size_emitter(Core& core, const Problem& problem, double length, double tolerance) {
+  void size_emitter(Core& core, const Problem& problem, const DiffusionLengths& lengths, double tolerance) {
     const Boundary& boundary = problem.boundary;
     const Point z = core.centre;
-    const std::size_t corner = problem.corner_at(z), before = corner == none ? none : boundary.edges()[corner].previous;
+    const auto sectors = problem.sectors_at(z);
+    const Material own = problem.material(boundary.fill_at(z));
+    double length = lengths.in(own), conductance = sectors.empty() ? 2 * pi * own.conductivity() : 0;
+    std::vector<std::size_t> touched;
+    for (const auto& [i, angle] : sectors) {
+      length = std::min(length, lengths.in(problem.material_at(i)));
+      conductance += angle * problem.material_at(i).conductivity();
+      touched.push_back(i);
+      if (problem.corner_at(z) != none) touched.push_back(boundary.edges()[i].previous);
+    }
     length = std::min(length, tree_.least(z, [&](std::size_t k) {
       return all_[k].centre == z ? infinity : modulus(all_[k].centre - z);
     }));
     length = std::min(length, boundary.tree().least(z, [&](std::size_t i) {
       const Edge& edge = boundary.edges()[i];
-      if (i != corner && i != before) return edge.distance({z});
-      return std::min(edge.length, problem.options.diffusivity / problem.walls[i].reactivity) / 4;
+      if (std::find(touched.begin(), touched.end(), i) == touched.end()) return edge.distance({z});
+      return std::min(edge.length, problem.material_at(i).conductivity() / problem.walls[i].reactivity) / 4;
     }));
-    core.free = corner == none;
-    core.strength /= core.free ? 2 * pi : boundary.fluid_angle(boundary.edges()[corner]);
-    if (!core.free) core.inwards = boundary.edges()[corner].tangent;
-    const double power = core.free ? 2 : std::min(0.9, leading_power(problem, corner));
+    core.free = sectors.empty();
+    core.strength *= problem.options.diffusivity / conductance;
+    if (!core.free) core.inwards = boundary.edges()[touched[0]].tangent;
+    const std::size_t corner = problem.corner_at(z);
+    const double power = core.free ? 2 : std::min(0.9, corner == none ? 1 : leading_power(problem, corner));
     constexpr double margin = 0.01;
     core.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
     // Rounding can keep it so large that a wall cuts it.

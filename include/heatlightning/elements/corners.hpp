@@ -11,6 +11,11 @@ namespace heatlightning::detail {
 inline bool wall_changes(const Problem& problem, std::size_t index) {
   const Edge& edge = problem.boundary.edges()[index];
   const Wall &own = problem.walls[index], &before = problem.walls[edge.previous];
+  const Edge& other = problem.boundary.edges()[edge.previous];
+  if (edge.membrane() || other.membrane()) {
+    return !edge.membrane() || problem.boundary.edges()[edge.opposite].next != other.opposite ||
+           own.permeability != before.permeability;
+  }
   return own.fixed != before.fixed || own.reactivity != before.reactivity || own.data != before.data ||
          (own.absorbs() && problem.boundary.edges()[edge.previous].body != edge.body);
 }
@@ -18,16 +23,93 @@ inline bool wall_changes(const Problem& problem, std::size_t index) {
 /// A wall that takes in far more than diffuses along it is as good as fixed.
 inline bool acts_fixed(const Problem& problem, std::size_t index) { return problem.biot_number(index) > 30; }
 
-/// The leading power of the distance at the start of an edge, in the solution or in the field of one body. It is pi
-/// over the angle, or half that where a fixed value ends.
+/// A membrane that passes far more than diffuses along it is as good as a perfect contact.
+inline bool acts_perfect(const Problem& problem, std::size_t index) {
+  const Edge& edge = problem.boundary.edges()[index];
+  return edge.membrane() && problem.walls[index].permeability * edge.length >
+                                30 * std::min(problem.material_at(index).conductivity(),
+                                              problem.material_at(edge.opposite).conductivity());
+}
+
+/// Sectors in perfect contact round a vertex. In each, r^power times a sine of the angle is harmonic; from one to the
+/// next, the value and the flux go on (Kellogg, Applicable Analysis 4, 1974).
+class Sectors {
+ public:
+  void add(double angle, double conductivity) { all_.push_back({angle, conductivity}); }
+
+  /// Between two walls, each of which is fixed or not.
+  [[nodiscard]] double power_between(bool first_fixed, bool last_fixed) const {
+    const double start = first_fixed ? 0 : pi / 2, turn = first_fixed == last_fixed ? pi : pi / 2;
+    if (all_.size() == 1) return turn / all_[0].angle;
+    return least_power([&](double power) { return phase(start, power) >= start + turn; });
+  }
+
+  /// All the way round. By Floquet's theory, it is where the trace of the transfer matrix comes back up to 2.
+  [[nodiscard]] double periodic_power() const {
+    return least_power([&](double power) {
+      const double turn = phase(pi / 2, power) - pi / 2;
+      return turn >= 2 * pi || (turn >= pi && transfer({1, 0}, power)[0] + transfer({0, 1}, power)[1] >= 2);
+    });
+  }
+
+ private:
+  struct Sector {
+    double angle, conductivity;
+  };
+
+  static double least_power(FunctionRef<bool(double)> passed) {
+    double low = 1e-9, high = 4;
+    while (high > 1.0001 * low) (passed(std::sqrt(low * high)) ? high : low) = std::sqrt(low * high);
+    return high;
+  }
+
+  /// Pruefer's: the value goes like its sine, and it grows with the power.
+  [[nodiscard]] double phase(double start, double power) const {
+    double own = start;
+    for (std::size_t k = 0; k < all_.size(); ++k) {
+      const double whole = pi * std::round(own / pi);
+      if (k > 0) own = whole + std::atan(all_[k].conductivity / all_[k - 1].conductivity * std::tan(own - whole));
+      own += power * all_[k].angle;
+    }
+    return own;
+  }
+
+  /// Of a value and a flux.
+  [[nodiscard]] std::array<double, 2> transfer(std::array<double, 2> state, double power) const {
+    for (const auto& [angle, conductivity] : all_) {
+      const double cosine = std::cos(power * angle), sine = std::sin(power * angle);
+      state = {cosine * state[0] + sine * state[1] / conductivity, cosine * state[1] - sine * state[0] * conductivity};
+    }
+    return state;
+  }
+
+  Vector<Sector> all_;
+};
+
+/// The leading power of the distance at the start of an edge, in the solution or in the field of one body. In one
+/// sector it is pi over the angle, or half that where a fixed value ends.
 inline double leading_power(const Problem& problem, std::size_t index) {
   const Vector<Edge>& edges = problem.boundary.edges();
-  const std::size_t before = edges[index].previous;
-  const bool ends = acts_fixed(problem, index) != acts_fixed(problem, before) ||
-                    (acts_fixed(problem, index) && edges[before].body != edges[index].body);
-  const double power = pi / problem.boundary.fluid_angle(edges[index]) / (ends ? 2 : 1);
+  std::vector<std::size_t> fan = problem.boundary.fan(index);
+  const auto loose = std::find_if(fan.begin(), fan.end(), [&](std::size_t i) { return !acts_perfect(problem, i); });
+  const bool periodic = loose == fan.end();
+  if (!periodic) std::rotate(fan.begin(), loose, fan.end());
+  double power = infinity;
+  bool changes = false;
+  Sectors run;
+  for (std::size_t k = 0, first = fan[0]; k < fan.size(); ++k) {
+    const std::size_t before = edges[fan[k]].previous;
+    changes = changes || wall_changes(problem, fan[k]);
+    run.add(problem.boundary.fluid_angle(edges[fan[k]]), problem.material_at(fan[k]).conductivity());
+    if (periodic || (k + 1 < fan.size() && acts_perfect(problem, fan[k + 1]))) continue;
+    const bool apart = acts_fixed(problem, first) && edges[before].body != edges[first].body;
+    power = std::min(
+        power, std::exchange(run, {}).power_between(acts_fixed(problem, first), acts_fixed(problem, before) && !apart));
+    first = fan[(k + 1) % fan.size()];
+  }
+  if (periodic) power = run.periodic_power();
   // Any other change of wall leaves r log r.
-  return wall_changes(problem, index) ? std::min(power, 0.9) : power;
+  return changes ? std::min(power, 0.9) : power;
 }
 
 /// A corner that is all but flat is left to the polynomials.

@@ -10,9 +10,11 @@ namespace heatlightning::detail {
 struct Element {
   /// They ascend, so that both triangles of a side run along it the same way.
   std::array<std::size_t, 3> vertices{};
-  std::array<std::size_t, 3> sides{};  ///< a number that both its triangles share
+  std::array<std::size_t, 3> nodes{};  ///< a vertex on membranes has one for each sector between them
+  std::array<std::size_t, 3> sides{};  ///< a number that both its triangles share, unless it is on a membrane
   std::array<double, 3> cotangents{};  ///< of the angle at each vertex
   double twice_area = 0;
+  std::size_t fill = none;  ///< the body that it is in
 
   /// About its length over its height.
   [[nodiscard]] double aspect() const { return std::max({cotangents[0], cotangents[1], cotangents[2]}); }
@@ -22,7 +24,9 @@ struct Element {
 struct WallSide {
   std::size_t element, side, edge;
   double length;
-  std::size_t bulge = none;  ///< among those of the list, if it is curved
+  std::size_t bulge = none;   ///< among those of the list, if it is curved
+  std::size_t facing = none;  ///< the wall side across a membrane, if heat reaches that
+  bool hosts = false;         ///< of those two, it is the one that stands for both
 };
 
 /// A point of an element.
@@ -46,7 +50,7 @@ class ElementList {
   [[nodiscard]] std::size_t size() const { return elements_.size(); }
   [[nodiscard]] const Element& operator[](std::size_t e) const { return elements_[e]; }
   [[nodiscard]] const MergeTree& tree() const { return tree_; }
-  [[nodiscard]] std::size_t vertex_count() const { return points_.size(); }
+  [[nodiscard]] std::size_t node_count() const { return node_count_; }
   [[nodiscard]] std::size_t side_count() const { return side_count_; }
   [[nodiscard]] Point point(std::size_t e, std::size_t i) const { return points_[elements_[e].vertices[i]]; }
 
@@ -144,7 +148,8 @@ class ElementList {
   ElementList(const GradedMesh& graded, const std::vector<std::size_t>& triangles)
       : points_(graded.triangles().points()), tree_(merged(graded.triangles(), triangles)) {
     const Delaunay& mesh = graded.triangles();
-    std::vector<std::size_t> numbers(3 * mesh.size(), none);
+    std::vector<std::size_t> numbers(3 * mesh.size(), none), wall_sides(numbers);
+    const std::vector<std::size_t> fills = mesh.fills(), nodes = mesh.sectors();
     elements_.reserve(triangles.size());
     for (const std::size_t k : tree_.order()) {
       std::array<std::size_t, 3> from{3 * triangles[k], 3 * triangles[k] + 1, 3 * triangles[k] + 2};
@@ -153,17 +158,27 @@ class ElementList {
       }
       first_wall_.push_back(walls_.size());
       Element& element = elements_.emplace_back();
+      element.fill = fills[triangles[k]];
       element.twice_area = 2 * mesh.triangle(triangles[k]).area();
       for (std::size_t i = 0; i < 3; ++i) {
         const std::size_t opposite = Delaunay::next(from[i]);
         const Point at = mesh.start(from[i]);
         element.vertices[i] = graded.vertex(from[i]);
+        element.nodes[i] = nodes[from[i]];
+        node_count_ = std::max(node_count_, nodes[from[i]] + 1);
         element.cotangents[i] =
             dot(mesh.start(opposite) - at, mesh.start(Delaunay::next(opposite)) - at) / element.twice_area;
-        std::size_t& number = numbers[std::min(opposite, mesh.side(opposite).twin)];
+        const auto [vertex, twin, edge] = mesh.side(opposite);
+        std::size_t& number = numbers[edge != none ? opposite : std::min(opposite, twin)];
         element.sides[i] = number = number == none ? side_count_++ : number;
-        const std::size_t edge = mesh.side(opposite).wall;
-        if (edge != none) walls_.push_back({elements_.size() - 1, i, edge, mesh.length(opposite)});
+        if (edge == none) continue;
+        wall_sides[opposite] = walls_.size();
+        walls_.push_back({elements_.size() - 1, i, edge, mesh.length(opposite)});
+        if (twin != none && wall_sides[twin] != none) {
+          walls_.back().facing = wall_sides[twin];
+          walls_[wall_sides[twin]].facing = wall_sides[opposite];
+          walls_[wall_sides[twin]].hosts = true;
+        }
         if (const Edge* curve = mesh.curve(opposite)) {
           std::array ends = mesh.positions(opposite);
           walls_.back().length = ends[0] - ends[1];
@@ -182,7 +197,7 @@ class ElementList {
   Vector<WallSide> walls_;
   Vector<Bulge> bulges_;
   std::vector<std::size_t> first_wall_;
-  std::size_t side_count_ = 0;
+  std::size_t node_count_ = 0, side_count_ = 0;
 };
 
 }  // namespace heatlightning::detail

@@ -27,15 +27,15 @@ class ElementLocator {
     tree_ = BoxTree(boxes);
   }
 
-  /// No element if z is beyond them all, by more than rounding and `slack`.
-  [[nodiscard]] ElementPoint find(const Place& z, double slack = 0) const {
+  /// No element if z is beyond them all, by more than rounding and `slack`. On a membrane, a `fill` chooses the side.
+  [[nodiscard]] ElementPoint find(const Place& z, double slack = 0, std::optional<std::size_t> fill = {}) const {
     ElementPoint found;
     double least = infinity;
     const Point point = z.point();
     slack += rounding_;
     tree_.for_each_near({point, point}, slack, [&](std::size_t k) {
       const std::size_t e = known_[k];
-      if (least == 0 || behind_slit(e, z)) return;
+      if (least == 0 || behind_slit(e, z) || (fill && (*elements_)[e].fill != *fill)) return;
       const bool curved = elements_->curved(e);
       const Barycentric at = curved ? inverse(e, z) : coordinates(e, z);
       const Triangle triangle = elements_->triangle(e);
@@ -47,6 +47,13 @@ class ElementLocator {
       least = distance;
       found = {e, at};
     });
+    // The elements follow a membrane only so closely, and the outline decides.
+    const bool at_rim = found.element != none && std::min({found.at[0], found.at[1], found.at[2]}) < 1e-4;
+    if (at_rim && !fill && boundary_->any_filled()) {
+      const std::size_t own = boundary_->fill_at(point);
+      const ElementPoint across = own == (*elements_)[found.element].fill ? found : find(z, slack, own);
+      if (across.element != none) return across;
+    }
     return found;
   }
 

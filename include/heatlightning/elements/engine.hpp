@@ -13,7 +13,8 @@ inline constexpr std::size_t most_fields = 32;
 /// Rather less than a field takes, of the walls that the heat will have come to.
 inline double field_gibibytes(const Query& query) {
   const Problem& problem = query.problem();
-  const double reach = query.transient ? 4 * std::sqrt(problem.options.diffusivity * query.transient->range.last) : 0;
+  const double reach =
+      query.transient ? 4 * std::sqrt(problem.least(&Material::diffusivity) * query.transient->range.last) : 0;
   Box sources;
   for (const Loads::Source* source : acting_sources(query)) sources.add(source->part->support());
   double edges = 0;
@@ -35,7 +36,13 @@ inline std::string element_obstacle(const Query& query) {
       gibibytes > limits::element_gibibytes)
     return text("the elements' field would take at least ", std::ceil(gibibytes), " GiB; the limit is ",
                 limits::element_gibibytes);
-  bool driven = !acting_sources(query).empty() || query.stationary.influx != 0;
+  for (std::size_t i = 0; i < problem.walls.size() && !query.transient && query.stationary.s == 0.0; ++i) {
+    const Edge& edge = problem.boundary.edges()[i];
+    if (edge.membrane() && !edge.inner && problem.materials[edge.body].permeability == 0)
+      return text(problem.boundary.name(edge.body),
+                  " has a permeability of 0; in the long run it needs a positive one, however small");
+  }
+  bool driven = problem.boundary.any_filled() || !acting_sources(query).empty() || query.stationary.influx != 0;
   for (std::size_t i = 0; i < problem.walls.size(); ++i)
     driven = driven || (query.loads->of_edge(i) != none && query.acts(query.loads->of_edge(i)));
   return driven ? "" : cannot("a problem with no heat");
@@ -44,11 +51,25 @@ inline std::string element_obstacle(const Query& query) {
 /// Each window of time has a mesh and a factorisation of its own. One shift serves a longer range only with many steps.
 inline double element_decades(const Query& /*query*/) { return 1.25; }
 
+/// In the fields of first passage, all that absorbs has a boundary layer. Thin ones cost as much as so many corners.
+inline double arrival_layers(const Query& query) {
+  const Problem& problem = query.problem();
+  if (query.outputs != Outputs::field || !query.transient || query.loads->together()) return 0;
+  double sum = 0;
+  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    const Edge& edge = problem.boundary.edges()[i];
+    const double thickness = std::sqrt(problem.material_at(i).diffusivity * query.transient->range.first);
+    if (query.loads->of_edge(i) != none || (edge.membrane() && problem.absorbs(edge.body)))
+      sum += 0.3 * std::max(0.0, edge.length / thickness - 10);
+  }
+  return sum;
+}
+
 /// The constants are fitted to the benchmark `engines`.
 inline double element_cost(const Query& query) {
   const Problem& problem = query.problem();
   const bool field = query.outputs == Outputs::field;
-  double digits = digits_of(problem.options), size = 40, curved = 0, fixed = 0;
+  double digits = digits_of(problem.options), size = 40 + arrival_layers(query), curved = 0, fixed = 0;
   // Among many bodies each has a small share, and so needs fewer digits.
   if (!field && query.outputs != Outputs::slowest_rate)
     digits -= std::log10(std::max(1.0, to_double(problem.boundary.bodies().size()) / 4));

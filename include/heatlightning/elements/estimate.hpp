@@ -10,8 +10,10 @@ struct Estimate {
   double rounding = 0;             ///< which no refinement can lower
   double cancelling = 0;           ///< the part of `error` that stands for what the difference can hide
   std::vector<double> indicators;  ///< for each element; the error goes like their sum
-  bool pointwise = false;          ///< ... or like the root of the largest
-  /// If `pointwise`: for each vertex of each element, an indicator of what is only close to that.
+  double explained = 1;            ///< ... or only this share of it does
+  bool pointwise = false;          ///< it goes like the root of the largest instead
+  /// For each vertex of each element, an indicator of what is only close to that. Unless `pointwise` it may be empty,
+  /// and is a share of the `error`.
   std::vector<double> at_vertices;
   /// For each element, how much of the energy of the solution, or of the adjoint, is in their difference.
   std::vector<double> roughness;

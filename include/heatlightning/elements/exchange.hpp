@@ -21,8 +21,8 @@ class Uptakes {
     const ShiftedSolver solver(assembly, 0, query.problem().options.threads, alone(),
                                [&](double share) { advance(share / 2); });
     seconds.factorisation += watch.lap();
-    rounding.exact_level = solver.rounding().exact_level;
-    SparseColumns columns = wall_columns(query, assembly);
+    rounding.levels = solver.rounding().levels;
+    SparseColumns columns = body_columns(query, assembly);
     VectorPair all(assembly.size());
     for (const auto& [row, column, value] : columns.entries) {
       const Pair both = value * Pair{column % 2 == 0 ? 1.0 : 0.0, takes_[column]};
@@ -40,7 +40,7 @@ class Uptakes {
         rows[from / 2].push_back({to / 2, takes_[to] * product});
     };
     solver.products(
-        columns,
+        std::move(columns),
         [&](std::size_t a, std::size_t b, double product) {
           keep(a, b, product);
           if (a != b) keep(b, a, product);
@@ -77,11 +77,11 @@ class Uptakes {
   }
 
   /// Each body has one for its load, and the next for its uptake, unless that is a multiple of the first.
-  SparseColumns wall_columns(const Query& query, const Assembly& assembly) {
+  SparseColumns body_columns(const Query& query, const Assembly& assembly) {
     const Problem& problem = query.problem();
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const Body& body = problem.boundary.bodies()[k];
-      bool even = body.count > 0;
+      bool even = body.count > 0 && !problem.boundary.shape(k).filled;
       double given = 0;
       for (std::size_t i = body.first; i < body.end(); ++i) {
         even = even && !problem.walls[i].fixed && problem.walls[i].reactivity == problem.walls[body.first].reactivity;
@@ -94,6 +94,13 @@ class Uptakes {
       takes_.push_back(even ? 0 : 1);
     }
     SparseColumns columns;
+    std::vector<double> factors(problem.materials.size());
+    for (const auto& [body, density, load] : query.loads->productions()) {
+      factors[body] = density * problem.options.diffusivity / problem.materials[body].capacity;
+      takes_[2 * body] = problem.materials[body].decay_rate / factors[body];
+    }
+    for (const auto& [body, unknown, weight] : assembly.content_terms())
+      columns.entries.push_back({unknown, 2 * body, factors[body] * weight});
     for (const WallSide& side : assembly.space().elements().walls()) {
       const auto first = static_cast<Unknown>(2 * assembly.outputs().body(side.edge));
       const double gives = problem.data_size[side.edge] * side.length;
@@ -111,9 +118,9 @@ class Uptakes {
 
 class ElementExchange final : public Response {
  public:
-  [[gnu::cold]] explicit ElementExchange(const Query& query) : loads_(query.loads) {
+  [[gnu::cold]] explicit ElementExchange(const Query& query) {
     const DiffusionLengths lengths = DiffusionLengths::of(query, Functionals(query));
-    Refinement refinement(query, lengths, Cores(query, lengths.shortest));
+    Refinement refinement(query, lengths, Cores(query, lengths));
     const FluxOutputs outputs(query);
     best_ = std::static_pointer_cast<const Solution>(
         refinement.run(0, [&](Space space) { return shared<Solution>(query, outputs, refinement, std::move(space)); }));
@@ -121,8 +128,7 @@ class ElementExchange final : public Response {
   }
 
   [[nodiscard]] Complex flux(std::size_t column, std::size_t /*node*/, EdgeRange edges) const override {
-    if (edges.count == 0) return 0;
-    const std::size_t body = loads_->problem().boundary.edges()[edges.first].body;
+    const std::size_t body = edges.body;
     const Vector<Uptakes::Entry>& row = best_->rows[column];
     const auto* found = std::partition_point(row.begin(), row.end(), [&](const auto& own) { return own.body < body; });
     return found != row.end() && found->body == body ? found->flux : 0;
@@ -167,7 +173,6 @@ class ElementExchange final : public Response {
     }
   };
 
-  std::shared_ptr<const Loads> loads_;
   std::shared_ptr<const Solution> best_;
 };
 

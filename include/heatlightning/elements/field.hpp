@@ -16,13 +16,13 @@ class ElementField {
   }
 
   /// Of D times the field that has these `coefficients`, whose emitters act with the `factor` of their load. Where no
-  /// heat has come from the walls, it is the `background`.
+  /// heat has come from the walls, it is the `background`. On a membrane, a `fill` chooses the side.
   template <class T>
   requires std::same_as<T, double> || std::same_as<T, Complex>
   [[nodiscard]] Jet<T> at(const Place& z, FunctionRef<T(Unknown)> coefficients, FunctionRef<T(std::size_t load)> factor,
-                          T background) const {
+                          T background, std::optional<std::size_t> fill = {}) const {
     const auto plain = [&](const Place& place, double slack) {
-      ElementPoint point = solution_.locator.find(place, slack);
+      ElementPoint point = solution_.locator.find(place, slack, fill);
       if (point.element == none) point = far_;
       Jet<T> sum{point.element == none ? background : T()};
       solution_.space.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
@@ -70,12 +70,7 @@ class ElementTemperature final : public Temperature {
                      std::vector<double> coefficients)
       : loads_(loads), field_(field), elements_(elements), time_(time), coefficients_(std::move(coefficients)) {}
 
-  [[nodiscard]] Jet<double> at(const Place& z, bool /*with_gradient*/) const override {
-    return field_.at<double>(
-        z, [&](Unknown i) { return coefficients_[i]; },
-        [&](std::size_t load) { return loads_.signal(load).value(time_); },
-        loads_.background() * std::exp(-loads_.problem().options.decay_rate * time_));
-  }
+  [[nodiscard]] Jet<double> at(const Place& z, bool /*with_gradient*/) const override { return in({}, z); }
 
   [[nodiscard]] std::vector<double> values(const Grid& grid) const override {
     return map_points(grid, loads_.problem().options.threads, [&](Point z) {
@@ -86,8 +81,16 @@ class ElementTemperature final : public Temperature {
   [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
     const Problem& problem = loads_.problem();
     const Edge& own = problem.boundary.edges()[edge];
-    const Jet<double> u = at(own.at(position), true);
-    if (acts_fixed(problem, edge)) return problem.options.diffusivity * u.along(own.normal(position));
+    const Jet<double> u = in(own.fill, own.at(position));
+    const double conductivity = problem.material_at(edge).conductivity();
+    if (own.membrane()) {
+      const Jet<double> across = in(problem.boundary.edges()[own.opposite].fill, own.at(position));
+      if (!acts_perfect(problem, edge)) return problem.walls[edge].permeability * (u.value - across.value);
+      // The poorer conductor has the steeper gradient, which has more digits.
+      const double other = problem.material_at(own.opposite).conductivity();
+      return std::min(conductivity, other) * (conductivity < other ? u : across).along(own.normal(position));
+    }
+    if (acts_fixed(problem, edge)) return conductivity * u.along(own.normal(position));
     return problem.walls[edge].reactivity * u.value - loads_.wall_value(edge, own.at(position).point(), time_);
   }
 
@@ -108,6 +111,13 @@ class ElementTemperature final : public Temperature {
   }
 
  private:
+  [[nodiscard]] Jet<double> in(std::optional<std::size_t> fill, const Place& z) const {
+    return field_.at<double>(
+        z, [&](Unknown i) { return coefficients_[i]; },
+        [&](std::size_t load) { return loads_.signal(load).value(time_); },
+        loads_.background() * std::exp(-loads_.problem().options.decay_rate * time_), fill);
+  }
+
   const Loads& loads_;
   const ElementField& field_;
   const ElementList& elements_;

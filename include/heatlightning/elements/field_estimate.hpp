@@ -142,7 +142,7 @@ class FieldEstimate : public Estimate {
   const Assembly& assembly_;
 };
 
-/// The largest mean over an edge of the solution of a stationary query.
+/// The largest mean, over an edge or a filled body, of the solution of a stationary query.
 inline double size_on_walls(const Query& query, const Functionals& functionals, const Assembly& assembly,
                             const ModelReduction& solved) {
   VectorPair field(assembly.size());
@@ -160,7 +160,12 @@ inline double size_on_walls(const Query& query, const Functionals& functionals, 
   }
   double most = 0;
   for (const Pair mean : means) most = std::max(most, std::hypot(mean[0], mean[1]));
-  return most / query.problem().options.diffusivity;
+  most /= query.problem().options.diffusivity;
+  const VectorPair contents = assembly.contents(field);
+  const std::vector<double> capacities = query.problem().heat_capacities();
+  for (std::size_t k = 0; k < contents.size(); ++k)
+    most = std::max(most, capacities[k] > 0 ? std::hypot(contents[k][0], contents[k][1]) / capacities[k] : 0);
+  return most;
 }
 
 }  // namespace heatlightning::detail

@@ -8,9 +8,10 @@
 
 namespace heatlightning::detail {
 
-/// Of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0.
+/// Of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0. If there is an
+/// entry in `of_edges` for each edge, their errors raise those instead.
 inline double implied_error(const Query& query, const FluxOutputs& outputs, const LoadWeights& weights,
-                            const FluxTransforms& a, const FluxTransforms& b) {
+                            const FluxTransforms& a, const FluxTransforms& b, std::span<double> of_edges = {}) {
   std::vector<double> differences(outputs.size()), sizes(outputs.size());
   // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
   const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
@@ -33,6 +34,10 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
     // What crosses a jump in a cusp cancels in the sum, but for its rounding.
     for (std::size_t k = 0; k < sizes.size(); ++k)
       differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);
+    for (std::size_t i = 0; i < of_edges.size(); ++i) {
+      const double own = std::abs(std::exchange(differences[outputs.finest(i)], 0));
+      if (!infinite[outputs.finest(i)]) of_edges[i] = worse(of_edges[i], FluxOutputs::at_edge * own);
+    }
     most = worse(most, outputs.implied_error(differences, infinite));
     std::fill(differences.begin(), differences.end(), 0);
   }
@@ -45,9 +50,10 @@ inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const Flu
   const Vector<MergeTree::Node>& nodes = elements.tree().nodes();
   std::vector<std::size_t> of_node(nodes.size(), none), nearby;
   for (const WallSide& side : elements.walls()) {
-    if (!problem.walls[side.edge].absorbs()) continue;
+    const std::size_t opposite = problem.boundary.edges()[side.edge].opposite;
+    if (!problem.walls[side.edge].absorbs() && opposite == none) continue;
     for (std::size_t k = elements.tree().leaf(side.element); k != none && of_node[k] == none; k = nodes[k].parent)
-      of_node[k] = outputs.finest(side.edge);
+      of_node[k] = outputs.finest(std::min(side.edge, opposite));
   }
   for (std::size_t k = nodes.size(); k-- > 0;) {
     if (of_node[k] == none) of_node[k] = nodes[k].parent == none ? 0 : of_node[nodes[k].parent];
@@ -78,21 +84,41 @@ inline void add_indicators(const Problem& problem, const Assembly& assembly, dou
 
   std::vector<double> bounds(assembly.outputs().size());
   double rounding = 0;
-  Pair level{};
   for (std::size_t e = 0; e < elements.size(); ++e) {
     bounds[nearby[e]] += own[e];
     // The stiffness of a constant is 0 only to within rounding.
     const double aspect = std::min(elements[e].aspect(), solver.channel_error ? ThinElements::thin_above : infinity);
-    const Pair value = high[assembly.unknowns(e)[0]];
-    if (!solver.exact_level[e]) level = Pair{};
-    if (solver.exact_level[e] && elements.tree().starts_part(e)) level = value;
-    rounding += aspect * std::abs((value - level)[0] * (value - level)[1]);
+    const bool exact = !solver.levels.empty() && solver.levels[e] != no_unknown;
+    const Pair value = high[assembly.unknowns(e)[0]] - (exact ? high[solver.levels[e]] : Pair{});
+    rounding += assembly.stiffness_factor(e) * aspect * std::abs(value[0] * value[1]);
   }
   // Errors of opposite signs can hide in a difference, so this share of their bound is added to it.
   constexpr double caution = 0.1;
   for (const double bound : bounds) estimate.cancelling = worse(estimate.cancelling, caution * bound);
   estimate.rounding =
       worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
+}
+
+/// Where membranes meet, the flux density jumps, and the elements share it out among the edges only to within their
+/// size. No energy shows that. So what is far above the energies' bound is laid at the ends of its edge.
+inline void add_edge_errors(const Problem& problem, const ElementList& elements, std::span<const double> errors,
+                            Estimate& estimate) {
+  constexpr double suspect = 10, certain = 30;
+  const double largest = std::accumulate(errors.begin(), errors.end(), 0.0, worse);
+  const double explained = std::max(estimate.error, std::min(largest, certain * estimate.cancelling));
+  estimate.error = worse(estimate.error, largest);
+  if (!(largest > suspect * estimate.cancelling)) return;
+  estimate.explained = (explained + estimate.cancelling) / (estimate.error + estimate.cancelling);
+  estimate.at_vertices.resize(3 * elements.size());
+  for (const WallSide& side : elements.walls()) {
+    const Edge& edge = problem.boundary.edges()[side.edge];
+    const double own = errors[std::min(side.edge, edge.opposite)];
+    for (const std::size_t i : side_ends[side.side]) {
+      double& share = estimate.at_vertices[3 * side.element + i];
+      if (own > suspect * estimate.cancelling && edge.ends_at(elements.point(side.element, i)))
+        share = std::max(share, own / estimate.error);
+    }
+  }
 }
 
 /// With no `low`, it gives the size of the outputs, and the energies of the solutions themselves.
@@ -105,8 +131,13 @@ inline Estimate estimate_fluxes(const Query& query, const Functionals& functiona
     add_indicators(query.problem(), assembly, functionals.proxies[i].s, low->snapshots[i], high.snapshots[i],
                    high.rounding, estimate);
   }
+  const Problem& problem = query.problem();
+  std::vector<double> of_edges(problem.boundary.any_filled() && assembly.outputs().by_edge() ? problem.walls.size()
+                                                                                             : 0);
   for (const LoadWeights& weights : functionals.fluxes)
-    estimate.error = worse(estimate.error, implied_error(query, assembly.outputs(), weights, high.fluxes, low->fluxes));
+    estimate.error =
+        worse(estimate.error, implied_error(query, assembly.outputs(), weights, high.fluxes, low->fluxes, of_edges));
+  add_edge_errors(problem, assembly.space().elements(), of_edges, estimate);
   estimate.error += estimate.cancelling;
   return estimate;
 }

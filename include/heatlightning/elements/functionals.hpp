@@ -41,10 +41,11 @@ class Functionals : public FunctionalSet {
     const Options& options = query.problem().options;
     if (!query.transient) {
       nodes = {query.stationary.s};
-      shift = std::abs(nodes[0] + options.decay_rate) - options.decay_rate;
+      const double decay_rate = query.problem().least_decay_rate();
+      shift = std::abs(nodes[0] + decay_rate) - decay_rate;
       if (nodes[0].imag() == 0) shift = nodes[0].real();
-      rate = nodes[0] == 0.0 ? options.diffusivity / square(query.problem().boundary.box().radius())
-                             : shift + options.decay_rate;
+      rate =
+          nodes[0] == 0.0 ? options.diffusivity / square(query.problem().boundary.box().radius()) : shift + decay_rate;
       return;
     }
     const TimeRange range = query.transient->range;

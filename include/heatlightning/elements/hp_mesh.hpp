@@ -11,14 +11,21 @@ class HpMesh {
  public:
   /// `degree` is the least that is worth a try.
   HpMesh(const Problem& problem, GradedMesh mesh, std::size_t degree)
-      : mesh_(std::move(mesh)), degrees_(mesh_.vertex_count()), threads_(problem.options.threads) {
+      : mesh_(std::move(mesh)),
+        degrees_(mesh_.vertex_count()),
+        threads_(problem.options.threads),
+        any_filled_(problem.boundary.any_filled()) {
     for (std::size_t v = 0; v < degrees_.size(); ++v) {
       powers_.push_back(mesh_.corner(v) == none ? infinity : leading_power(problem, mesh_.corner(v)));
       degrees_[v].singularity = singularity(powers_[v]);
       if (mesh_.corner(v) == none) continue;
-      const Edge& edge = problem.boundary.edges()[mesh_.corner(v)];
-      mesh_.keep_above(v, 0.7 * problem.boundary.cusp_radius(edge));
-      degrees_[v].held = acts_fixed(problem, mesh_.corner(v)) && acts_fixed(problem, edge.previous);
+      double cusp = 0;
+      for (const std::size_t i : problem.boundary.fan(mesh_.corner(v))) {
+        const Edge& edge = problem.boundary.edges()[i];
+        cusp = std::max(cusp, problem.boundary.cusp_radius(edge));
+        degrees_[v].held = acts_fixed(problem, i) && acts_fixed(problem, edge.previous);
+      }
+      mesh_.keep_above(v, std::max(0.7 * cusp, deepest * problem.boundary.box().radius()));
     }
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     elements_ = shared<ElementList>(mesh_);
@@ -27,8 +34,24 @@ class HpMesh {
       own.degree = std::max(degree, elements_->size() < few_elements ? least_degree + 1 : least_degree);
   }
 
-  [[nodiscard]] Space space() const { return {elements_, degrees_, threads_}; }
+  /// At a high degree, one more gains too little at a corner that is left to the polynomials to show its error.
+  [[nodiscard]] Space space() const {
+    Vector<VertexDegree> all = degrees_;
+    for (std::size_t v = 0; v < powers_.size(); ++v) {
+      if (all[v].degree > size_from && is_corner(v) && powers_[v] < nearly_flat_below)
+        all[v].singularity = std::max(all[v].singularity, Singularity::weak);
+    }
+    return {elements_, all, threads_};
+  }
+
   [[nodiscard]] bool full() const { return mesh_.full(); }
+
+  /// Below the least exponent of the shape functions, each degree removes only a small share of a corner's error. The
+  /// error is then this much more than a difference implies.
+  [[nodiscard]] double caution() const {
+    const double least = *std::min_element(powers_.begin(), powers_.end());
+    return least < 0.249 ? 0.5 / least : 1;
+  }
 
   /// Asks that the next `refine` shrink an estimate by `factor`.
   void mark(const Estimate& estimate, double factor) {
@@ -38,8 +61,18 @@ class HpMesh {
     }
     wanted_.resize(degrees.size());
     steps_.resize(degrees.size());
+    const double irreducible = irreducible_share(estimate);
+    if (irreducible > 0.7) return;
+    factor = std::max(factor, 1.2 * irreducible);
     if (estimate.pointwise) return mark_largest(estimate, degrees, factor);
-    steps_ = steps_needed(estimate.indicators, degrees, factor);
+    for (std::size_t k = 0; k < estimate.at_vertices.size(); ++k) {
+      if (!(estimate.at_vertices[k] > factor)) continue;
+      const std::size_t v = (*elements_)[k / 3].vertices[k % 3];
+      const double share = std::pow(factor / estimate.at_vertices[k], 1 / std::min(1.0, powers_[v]));
+      mesh_.limit_size(v, elements_->triangle(k / 3).diameter() * std::clamp(share, 1e-3, 0.5));
+    }
+    if (estimate.explained <= factor) return;
+    steps_ = steps_needed(estimate.indicators, degrees, factor / estimate.explained);
     for (std::size_t e = 0; e < degrees.size(); ++e) {
       if (steps_[e] == 0) continue;
       const std::size_t wanted = degrees[e] + steps_[e];
@@ -88,12 +121,32 @@ class HpMesh {
   static constexpr std::size_t size_from = 5;
   /// For each step: of the error at a corner, and of the size elsewhere and at a source.
   static constexpr double shrink_corner = 0.15, shrink_plain = 0.55, source_shrink = 0.75;
+  /// Rounding stops the grading sooner than at this share of the scene's size, except at the origin.
+  static constexpr double deepest = 1e-36;
   static constexpr std::size_t few_elements = 600;
   /// A higher power of the distance is as good as smooth.
   static constexpr double corner_below = 2.5;
+  static constexpr double nearly_flat_below = 1.2;
 
   [[nodiscard]] bool is_corner(std::size_t v) const {
     return v < powers_.size() && powers_[v] < corner_below && std::abs(powers_[v] - std::round(powers_[v])) >= 1e-3;
+  }
+
+  /// Of an estimate: what would be left at the corners between materials if they were graded as far as they can be. It
+  /// is no use to refine the rest far below that.
+  [[nodiscard]] double irreducible_share(const Estimate& estimate) const {
+    double left = 0, all = 0;
+    for (std::size_t k = 0; k < 3 * elements_->size() && any_filled_; ++k) {
+      const std::size_t e = k / 3, v = (*elements_)[e].vertices[k % 3];
+      const double own =
+          estimate.pointwise ? std::max(estimate.indicators[e], estimate.at_vertices[k]) : estimate.indicators[e];
+      all = estimate.pointwise ? std::max(all, own) : all + own / 3;
+      if (!is_corner(v) || powers_[v] > 0.49) continue;
+      const double kept =
+          own * std::pow(std::min(1.0, mesh_.least_size(v) / elements_->triangle(e).diameter()), 2 * powers_[v]);
+      left = estimate.pointwise ? std::max(left, kept) : left + kept;
+    }
+    return left == 0 ? 0 : estimate.pointwise ? std::sqrt(left / all) : left / all;
   }
 
   /// Every indicator must come down to one level: at a corner by the size, and elsewhere by the degree, with the gain
@@ -168,6 +221,7 @@ class HpMesh {
   GradedMesh mesh_;
   Vector<VertexDegree> degrees_;
   unsigned threads_;
+  bool any_filled_;
   std::vector<std::size_t> wanted_, steps_;  ///< for each element: its degree, and how many of them the fluxes ask for
   std::vector<double> powers_;               ///< the leading one at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;

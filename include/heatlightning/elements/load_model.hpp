@@ -11,10 +11,11 @@ namespace heatlightning::detail {
 /// With no steps it is that of a load that is 0.
 struct LoadModel {
   ReducedModel model;
-  double shift = 0, rate = 1;                         ///< the mass matrix was multiplied by `rate`
-  std::vector<double> given{};                        ///< the part of each flux output that is the same at every s
-  std::vector<std::vector<double>> uptakes{};         ///< of each basis vector, in each of them
-  std::vector<double> peaks{};                        ///< of each basis vector, if the field is wanted
+  double shift = 0, rate = 1;                  ///< the mass matrix was multiplied by `rate`
+  std::vector<double> given{};                 ///< the part of each flux output that is the same at every s
+  std::vector<std::vector<double>> uptakes{};  ///< of each basis vector, in each of them
+  std::vector<std::vector<double>> stored{};   ///< ... and the same for a part that goes with s, if bodies are filled
+  std::vector<double> peaks{};                 ///< of each basis vector, if the field is wanted
   std::shared_ptr<const Vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
   std::size_t column = 0;                             ///< of the basis
 
@@ -56,6 +57,8 @@ struct LoadModel {
     for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * given[i];
     for (std::size_t k = 0; k < count; ++k) {
       for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * uptakes[k][i] * y[k];
+      const Complex growth = factor * s * y[k];
+      for (std::size_t i = 0; i < sums.size() && !stored.empty(); ++i) sums[i] += stored[k][i] * growth;
     }
   }
 
@@ -71,28 +74,39 @@ struct LoadModel {
   }
 
   /// The recent change in the fluxes, or with a `reference` in their difference to its fluxes after as many steps. The
-  /// terms are summed without their signs, so that no accident can make it small.
+  /// terms are summed without their signs, so that no accident can make it small. Each run of `summed` outputs has its
+  /// sum judged too.
   [[nodiscard]] double flux_change(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
-                                   bool with_total, const LoadModel* reference) const {
-    const auto own = recent_changes(nodes, weights, steps());
-    const auto other = reference != nullptr ? reference->recent_changes(nodes, weights, steps()) : own;
-    const auto whole = combined(nodes, weights, steps());
+                                   std::size_t summed, const LoadModel* reference) const {
+    std::vector<std::vector<Complex>> all(weights.begin(), weights.end());
+    for (std::size_t i = 0; i < weights.size() && !stored.empty(); ++i) {
+      all.push_back(weights[i]);
+      for (std::size_t j = 0; j < nodes.size(); ++j) all.back()[j] *= nodes[j];
+    }
+    const auto own = recent_changes(nodes, all, steps());
+    const auto other = reference != nullptr ? reference->recent_changes(nodes, all, steps()) : own;
+    const auto whole = combined(nodes, all, steps());
+    const std::size_t outputs = uptakes[0].size(), totals = summed > 0 ? outputs / summed : 0;
     double most = 0;
-    for (std::size_t i = 0; i < own.size(); ++i) {
-      std::vector<double> sums(uptakes[0].size() + 1), values(sums.size());
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      std::vector<double> sums(outputs + totals), values(sums.size()), terms(sums.size());
+      const auto add = [&](const LoadModel& from, const auto& y, std::size_t k, double sign, std::vector<double>& to) {
+        add_multiple(to.data(), sign * y[i][k], from.uptakes[k].data(), outputs);
+        if (!stored.empty()) add_multiple(to.data(), sign * y[weights.size() + i][k], from.stored[k].data(), outputs);
+      };
+      const auto add_totals = [&](std::vector<double>& to) {
+        for (std::size_t k = 0; k < totals; ++k)
+          to[outputs + k] = std::accumulate(&to[k * summed], &to[(k + 1) * summed], 0.0);
+      };
       for (std::size_t k = 0; k < steps(); ++k) {
-        const double factor = reference != nullptr ? other[i][k] : 0;
-        const std::vector<double>& others = (reference != nullptr ? reference : this)->uptakes[k];
-        double total = 0;
-        for (std::size_t body = 0; body < others.size(); ++body) {
-          const double term = own[i][k] * uptakes[k][body] - factor * others[body];
-          sums[body] += std::abs(term);
-          total += term;
-        }
-        sums.back() += with_total ? std::abs(total) : 0;
-        add_multiple(values.data(), whole[i][k], uptakes[k].data(), others.size());
+        add(*this, own, k, 1, terms);
+        if (reference != nullptr) add(*reference, other, k, -1, terms);
+        add_totals(terms);
+        for (std::size_t output = 0; output < sums.size(); ++output)
+          sums[output] += std::abs(std::exchange(terms[output], 0));
+        add(*this, whole, k, 1, values);
       }
-      values.back() = std::accumulate(values.begin(), values.end(), 0.0);
+      add_totals(values);
       // Where the heat has hardly arrived, the model is mostly ripple, which dies slowly and can seem to stand still.
       for (std::size_t k = 0; k < sums.size(); ++k) {
         const double ripple = sums[k] > 0 ? std::min(1.0, 10 * sums[k] / std::abs(values[k])) : 0;

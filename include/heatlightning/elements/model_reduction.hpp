@@ -82,29 +82,23 @@ class ModelReduction {
               std::span<const std::size_t> loads, Advance advance) {
     const double mass_factor = task.functionals.rate / task.query.problem().options.diffusivity;
     Vector<LoadModel> pair(loads.size(), {{}, task.functionals.shift, task.functionals.rate});
-    Lanczos lanczos({[&](VectorPair& x) { solver.solve(x); },
-                     [&](const VectorPair& x, VectorPair& y) { assembly.multiply_by_mass(mass_factor, x, y); }},
-                    first_solutions(task, assembly, solver, loads, pair));
+    const ShiftedMatrix& matrix = solver.matrix;
+    Lanczos lanczos({[&](VectorPair& x) { solver.solve_in_basis(x); },
+                     [&](const VectorPair& x, VectorPair& y) { matrix.multiply_by_mass(mass_factor, x, y); }},
+                    first_solutions(task, solver, loads, pair));
     for (std::size_t c = 0; c < loads.size(); ++c) lanczos.models[c].lifted = pair[c].model.lifted;
     const std::size_t step_limit = most_steps(assembly.size());
     double change = infinity, of_fluxes = 0;
     while (lanczos.basis.size() < step_limit && !(change <= task.wanted && change < infinity)) {
       lanczos.step(task.functionals.at_shift());
-      const VectorPair uptakes = assembly.uptakes(lanczos.basis.back());
-      const Pair peaks = task.query.wants_field() ? assembly.peaks(lanczos.basis.back()) : Pair{};
-      for (std::size_t c = 0; c < loads.size(); ++c) {
-        pair[c].model = lanczos.models[c];
-        pair[c].peaks.push_back(peaks[c]);
-        std::vector<double>& own = pair[c].uptakes.emplace_back(uptakes.size());
-        for (std::size_t k = 0; k < own.size() && !(pair[c].model.lifted && pair[c].steps() == 1); ++k)
-          own[k] = uptakes[k][c];
-      }
+      for (std::size_t c = 0; c < loads.size(); ++c) pair[c].model = lanczos.models[c];
+      add_outputs(task, matrix, lanczos.basis.back(), pair);
       advance(0.04);
       // A check costs more with each step, and so they grow rarer.
       if (const std::size_t steps = lanczos.basis.size(); steps % (1 + steps / 20) != 0 && steps < step_limit) continue;
       change = of_fluxes = 0;
       for (std::size_t c = 0; c < loads.size(); ++c) {
-        const auto [fluxes_change, field_change] = unsettled(task, loads[c], pair[c]);
+        const auto [fluxes_change, field_change] = unsettled(task, assembly.outputs(), loads[c], pair[c]);
         change += worse(fluxes_change, field_change);
         of_fluxes += fluxes_change;
       }
@@ -113,6 +107,7 @@ class ModelReduction {
     flux_error_ = task.query.loads->together() ? flux_error_ + of_fluxes : worse(flux_error_, of_fluxes);
     const std::size_t common =
         shared_steps(coarser_ != nullptr && loads.back() != adjoint ? coarser_->models[loads.back()] : pair.back());
+    for (VectorPair& vector : lanczos.basis) matrix.basis.to_nodal(vector);
     const auto basis = shared<const Vector<VectorPair>>(std::move(lanczos.basis));
     for (std::size_t c = 0; c < loads.size(); ++c) {
       pair[c].basis = basis;
@@ -123,33 +118,83 @@ class ModelReduction {
     }
   }
 
-  /// The solutions at the shift. It sets what is `given` in their models, and whether they are lifted.
-  static VectorPair first_solutions(const Task& task, const Assembly& assembly, const ShiftedSolver& solver,
-                                    std::span<const std::size_t> loads, Vector<LoadModel>& pair) {
-    VectorPair x(assembly.size()), residuals;
-    for (std::size_t c = 0; c < loads.size(); ++c) {
-      if (loads[c] != adjoint) {
-        pair[c].given = task.sides.add(loads[c], assembly, x, c);
-        pair[c].model.lifted = task.sides.holds_wall(loads[c], assembly);
-        continue;
-      }
-      assembly.add_wall_load(
-          [&](const WallSide& side) { return assembly.conductance(side) * assembly.outputs().adjoint(side.edge); }, x,
-          c);
+  /// What the walls and membranes of each output take in of x, which is in the basis of the matrix.
+  static VectorPair uptakes(const ShiftedMatrix& matrix, const VectorPair& x, const VectorPair& nodal) {
+    VectorPair sums = matrix.assembly().uptakes(nodal);
+    matrix.for_each_crossing(true, [&](std::size_t edge, Unknown i, double weight) {
+      sums[matrix.assembly().outputs().finest(edge)] += weight * x[i];
+    });
+    return sums;
+  }
+
+  /// Those of the latest vectors of the models.
+  static void add_outputs(const Task& task, const ShiftedMatrix& matrix, const VectorPair& x, Vector<LoadModel>& pair) {
+    const Assembly& assembly = matrix.assembly();
+    const VectorPair changed = matrix.basis.nodal() ? VectorPair() : matrix.nodal(x);
+    const VectorPair& nodal = changed.empty() ? x : changed;
+    const VectorPair taken = uptakes(matrix, x, nodal), contents = assembly.contents(nodal);
+    const Pair peaks = task.query.wants_field() ? assembly.peaks(nodal) : Pair{};
+    for (std::size_t c = 0; c < pair.size(); ++c) {
+      pair[c].peaks.push_back(peaks[c]);
+      std::vector<double>& own = pair[c].uptakes.emplace_back(taken.size());
+      for (std::size_t k = 0; k < own.size() && !(pair[c].model.lifted && pair[c].steps() == 1); ++k)
+        own[k] = taken[k][c];
+      if (!contents.empty()) assembly.outputs().add_contents(contents, c, own, pair[c].stored.emplace_back());
     }
-    solver.solve(x);
+  }
+
+  /// Adds the adjoint's load in the walls and bodies. That in the membranes would be lost in the nodal basis.
+  static void add_adjoint(const Task& task, const Assembly& assembly, VectorPair& loads, std::size_t column) {
+    const FluxOutputs& outputs = assembly.outputs();
+    assembly.add_wall_load(
+        [&](const WallSide& side) { return assembly.conductance(side) * outputs.adjoint(side.edge); }, loads, column);
+    for (const auto& [body, unknown, weight] : assembly.content_terms())
+      loads[unknown][column] += weight * outputs.adjoint_inside(body, task.functionals.proxies.back().s);
+  }
+
+  /// The solutions at the shift. It sets what is `given` in their models, and whether they are lifted.
+  static VectorPair first_solutions(const Task& task, const ShiftedSolver& solver, std::span<const std::size_t> loads,
+                                    Vector<LoadModel>& pair) {
+    const ShiftedMatrix& matrix = solver.matrix;
+    const Assembly& assembly = matrix.assembly();
+    VectorPair x(assembly.size());
+    if (loads[0] == adjoint) add_adjoint(task, assembly, x, 0);
+    for (std::size_t c = loads[0] == adjoint ? 1 : 0; c < loads.size(); ++c) {
+      pair[c].given = task.sides.add(loads[c], assembly, x, c);
+      pair[c].model.lifted = task.sides.holds_wall(loads[c], assembly);
+    }
+    matrix.basis.from_nodal(x);
+    if (loads[0] == adjoint) {
+      matrix.for_each_crossing(true, [&](std::size_t edge, Unknown i, double weight) {
+        x[i][0] += weight * assembly.outputs().adjoint(edge);
+      });
+    }
+    solver.solve_in_basis(x);
+    if (pair.front().model.lifted || pair.back().model.lifted) lift(task, solver, loads, x, pair);
+    return x;
+  }
+
+  /// Sets what is `given` in the lifted models to the fluxes of their first solutions x, by way of the residuals.
+  static void lift(const Task& task, const ShiftedSolver& solver, std::span<const std::size_t> loads,
+                   const VectorPair& x, Vector<LoadModel>& pair) {
+    const ShiftedMatrix& matrix = solver.matrix;
+    const Assembly& assembly = matrix.assembly();
+    const VectorPair nodal = matrix.nodal(x);
+    VectorPair residuals(x.size());
     for (std::size_t c = 0; c < loads.size(); ++c) {
       if (!pair[c].model.lifted) continue;
-      residuals.resize(x.size());
-      pair[c].given = task.sides.add_residual(loads[c], assembly, task.functionals.shift, x, residuals, c);
+      pair[c].given = task.sides.add_less_walls(loads[c], assembly, nodal, residuals, c);
+      matrix.for_each_crossing(false, [&](std::size_t edge, Unknown i, double weight) {
+        pair[c].given[assembly.outputs().finest(edge)] += weight * x[i][c];
+      });
     }
-    if (residuals.empty()) return x;
-    solver.solve(residuals);
-    const VectorPair uptakes = assembly.uptakes(residuals);
+    matrix.basis.from_nodal(residuals);
+    matrix.subtract_product(x, residuals, false);
+    solver.solve_in_basis(residuals);
+    const VectorPair taken = uptakes(matrix, residuals, matrix.nodal(residuals));
     for (std::size_t c = 0; c < loads.size(); ++c) {
-      for (std::size_t k = 0; k < pair[c].given.size(); ++k) pair[c].given[k] += uptakes[k][c];
+      for (std::size_t k = 0; k < taken.size() && pair[c].model.lifted; ++k) pair[c].given[k] += taken[k][c];
     }
-    return x;
   }
 
   /// The coarser model of a load, if it is there and has as many steps.
@@ -164,7 +209,8 @@ class ModelReduction {
   }
 
   /// In the fluxes, and in the field.
-  [[nodiscard]] std::array<double, 2> unsettled(const Task& task, std::size_t load, const LoadModel& own) const {
+  [[nodiscard]] std::array<double, 2> unsettled(const Task& task, const FluxOutputs& outputs, std::size_t load,
+                                                const LoadModel& own) const {
     const Functionals& functionals = task.functionals;
     if (functionals.at_shift()) return {};
     // With too few steps, a model may not yet have carried the heat to the bodies.
@@ -186,10 +232,10 @@ class ModelReduction {
                          : own.steps() <= least_steps + 3                                       ? 1.5
                          : functionals.rule->shortest_lag() >= task.query.transient->range.last ? 0.7
                                                                                                 : 1;
-    return {share * functionals.flux_caution(own.steps()) *
-                own.flux_change(functionals.nodes, weights_of(functionals.fluxes),
-                                task.query.outputs == Outputs::fluxes_and_total, reference(load, own)),
-            share * own.field_change(functionals.nodes, weights_of(functionals.fields))};
+    return {
+        share * functionals.flux_caution(own.steps()) *
+            own.flux_change(functionals.nodes, weights_of(functionals.fluxes), outputs.summed(), reference(load, own)),
+        share * own.field_change(functionals.nodes, weights_of(functionals.fields))};
   }
 
   void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t steps) {

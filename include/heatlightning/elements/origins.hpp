@@ -46,7 +46,7 @@ class Grading {
 
   [[nodiscard]] double operator()(const Triangle& triangle) const {
     const auto size = [&](std::size_t k) { return seeds_[k].size + slope_ * distance(seeds_[k], triangle); };
-    if (seeds_.size() == 1) return size(0);
+    if (seeds_.size() <= 1) return seeds_.empty() ? infinity : size(0);
     const Box own = triangle.box();
     double floor = -infinity;
     tree_.search([&](const Box& box, double weight) { return weight - slope_ * std::max(0.0, box.gap(own)); }, floor,
@@ -80,52 +80,73 @@ class Grading {
 
 /// How far the heat spreads.
 struct DiffusionLengths {
-  double shortest = 0;  ///< the least that must be resolved at a source
-  double reach = 0;     ///< beyond this distance from the sources there are no elements
+  Complex s;           ///< of the briefest change that must be resolved
+  double longest = 0;  ///< no length counts as more than this
+  double reach = 0;    ///< beyond this distance from the sources there are no elements
 
-  /// Less than the budget for it gets beyond the reach.
+  /// The least that must be resolved at a source in a material.
+  [[nodiscard]] double in(const Material& material) const {
+    return std::min(longest, std::sqrt(material.diffusivity / std::abs(s + material.decay_rate)));
+  }
+
   static DiffusionLengths of(const Query& query, const Functionals& functionals) {
     const Problem& problem = query.problem();
-    const double diffusivity = problem.options.diffusivity, rate = problem.options.decay_rate;
+    Box box = problem.boundary.box();
+    for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
+    const auto reach_in = [&](const Material& own) { return DiffusionLengths::reach_in(query, own, box.radius()); };
+    const double reach = std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
+    if (!query.transient) return {query.stationary.s, box.radius(), reach};
+    // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
+    return {1 / (query.wants_field() ? functionals.rule->shortest_lag() : functionals.rule->main_lag()), infinity,
+            reach};
+  }
+
+  /// Less than the budget for it gets farther. The scene and its sources have this `radius`.
+  static double reach_in(const Query& query, const Material& material, double radius) {
+    const double diffusivity = material.diffusivity, rate = material.decay_rate;
     const double negligible = ErrorBudget(query).truncation();
     // In a channel the temperature is far above its scale.
     const double digits = -std::log(query.outputs == Outputs::field ? 1e-6 * negligible : negligible);
     if (query.transient) {
-      // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
-      const double lag = query.wants_field() ? functionals.rule->shortest_lag() : functionals.rule->main_lag();
-      return {std::sqrt(diffusivity / (1 / lag + rate)),
-              std::min(std::sqrt(4 * diffusivity * query.transient->range.last * digits),
-                       digits * std::sqrt(diffusivity / rate))};
+      return std::min(std::sqrt(4 * diffusivity * query.transient->range.last * digits),
+                      digits * std::sqrt(diffusivity / rate));
     }
-    Box box = problem.boundary.box();
-    for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
     const Complex alpha = std::sqrt((query.stationary.s + rate) / diffusivity);
-    if (alpha != 0.0)
-      return {std::min(box.radius(), 1 / std::abs(alpha)),
-              std::min(square(limits::length), (2 + digits) / alpha.real())};
+    if (alpha != 0.0) return std::min(square(limits::length), (2 + digits) / alpha.real());
     // All heat comes back from the open plane. A reflecting frame disturbs the fluxes by the square of the ratio of the
     // sizes, and its own temperature by the ratio.
-    const double ratio =
-        query.wants_field() ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible);
-    return {box.radius(), box.radius() * ratio};
+    return radius *
+           (query.wants_field() ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible));
   }
 };
 
-/// The sources, the walls that have data, and those that the initial heat lies against.
+/// The sources, the bodies that produce, the walls that have data, and those that the initial heat lies against.
 class Origins {
  public:
   /// It refers to the query.
   Origins(const Query& query, DiffusionLengths lengths) : lengths_(lengths) {
     const Problem& problem = query.problem();
-    std::vector<bool> warm(problem.walls.size());
-    for (std::size_t i = 0; i < warm.size(); ++i)
-      warm[i] = query.loads->of_edge(i) != none ? query.acts(query.loads->of_edge(i)) : query.stationary.influx != 0;
-    for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
-    for (std::size_t i = 0; i < warm.size(); ++i) {
-      const Edge& edge = problem.boundary.edges()[i];
-      if (warm[i])
-        seeds_.push_back({edge.start, edge.end, share * lengths.shortest, edge.straight() ? nullptr : &edge});
+    const Vector<Edge>& edges = problem.boundary.edges();
+    longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
+    std::vector<bool> warm(edges.size()), produces(problem.materials.size() + 1);
+    for (const Loads::Production& own : query.loads->productions()) {
+      produces[own.body + 1] = produces[own.body + 1] || query.acts(own.load);
+      if (query.acts(own.load)) supports_.push_back(problem.boundary.shape(own.body).box);
     }
+    for (std::size_t i = 0; i < warm.size(); ++i) {
+      warm[i] = produces[edges[i].fill + 1] ||
+                (query.loads->of_edge(i) != none ? query.acts(query.loads->of_edge(i)) : query.stationary.influx != 0);
+    }
+    for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
+    // With no heat at all, the elements have to show that.
+    if (seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
+    for (std::size_t i = 0; i < warm.size(); ++i) {
+      const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
+      if (!(warm[i] || warm[across]) || across < i) continue;
+      seeds_.push_back(along(
+          edges[i], share * std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)))));
+    }
+    find_layers(problem);
     for (const Feature& feature : problem.data_features) add(feature.at, feature.at, feature.radius / 2);
     grading_ = Grading(std::move(seeds_), slope);
     tree_ = BoxTree(supports_);
@@ -138,9 +159,9 @@ class Origins {
   /// The longest side that a triangle may have; 0 if no heat gets there.
   [[nodiscard]] double size(const Triangle& triangle) const {
     const double allowed = grading_(triangle);
-    bool reached = allowed < share * lengths_.shortest + slope * lengths_.reach;
+    bool reached = allowed < share * longest_ + slope * lengths_.reach;
     if (!reached) tree_.for_each_near(triangle.box(), lengths_.reach, [&](std::size_t /*support*/) { reached = true; });
-    return reached ? allowed : 0;
+    return reached ? std::min(allowed, layers_(triangle)) : 0;
   }
 
  private:
@@ -149,17 +170,52 @@ class Origins {
 
   void add(Point from, Point to, double length) { seeds_.push_back({from, to, share * length}); }
 
+  static Grading::Seed along(const Edge& edge, double size) {
+    return {edge.start, edge.end, size, edge.straight() ? nullptr : &edge};
+  }
+
+  /// Heat that a faster material brings to a membrane makes a boundary layer in a slower one. The elements there need
+  /// only be so small that a higher degree shows it.
+  void find_layers(const Problem& problem) {
+    constexpr double thickness = 3, layer_slope = 1.2;
+    Vector<Grading::Seed> seeds;
+    for (const Edge& edge : problem.boundary.edges()) {
+      const double length = lengths_.in(problem.material(edge.fill));
+      if (!edge.membrane() || 2 * length > longest_) continue;
+      if (thickness * length < 2 * problem.boundary.shape(edge.fill == none ? edge.body : edge.fill).box.radius())
+        seeds.push_back(along(edge, thickness * length));
+    }
+    layers_ = Grading(std::move(seeds), layer_slope);
+  }
+
+  /// The least in the materials that a part can be in.
+  [[nodiscard]] double length_at(const Part& part, const Problem& problem) const {
+    const Boundary& boundary = problem.boundary;
+    double length = lengths_.in(problem.material(boundary.fill_at(part.seed)));
+    boundary.tree().for_each_near(part.support(), 0, [&](std::size_t i) {
+      if (!part.rim.empty()) length = std::min(length, lengths_.in(problem.material_at(i)));
+    });
+    return length;
+  }
+
   void add(const Part& part, const Problem& problem, std::vector<bool>& warm) {
     const Vector<Edge>& edges = problem.boundary.edges();
     if (part.background != 0) {
-      // A wall that reflects leaves it as it is.
+      // A wall that reflects leaves it as it is, and so does a membrane between equal rates of decay.
       const bool any =
           std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.absorbs(); });
-      for (std::size_t i = 0; i < warm.size(); ++i) warm[i] = warm[i] || problem.walls[i].absorbs() || !any;
+      for (std::size_t i = 0; i < warm.size(); ++i) {
+        const bool uneven = edges[i].membrane() &&
+                            problem.material_at(i).decay_rate != problem.material_at(edges[i].opposite).decay_rate;
+        warm[i] = warm[i] || problem.walls[i].absorbs() || uneven || (!any && !edges[i].membrane());
+      }
+      for (const std::size_t k : problem.boundary.fills()) {
+        if (k != none) supports_.push_back(problem.boundary.shape(k).box);
+      }
       return;
     }
     box_.add(part.support());
-    if (as_point(part)) return add(part.seed, part.seed, lengths_.shortest);
+    if (as_point(part)) return add(part.seed, part.seed, length_at(part, problem));
     supports_.push_back(part.support());
     if (part.width > 0) {
       add(part.seed, part.seed, part.width);
@@ -168,7 +224,7 @@ class Origins {
       });
     }
     // A patch is cut out of each element in the element's coordinates, where it must not be lost in rounding.
-    const double length = std::min(lengths_.shortest, 100 * part.support().radius());
+    const double length = std::min(length_at(part, problem), 100 * part.support().radius());
     for (std::size_t k = 0; k < part.rim.size(); ++k) add(part.rim[k], part.rim[(k + 1) % part.rim.size()], length);
     for (const Part::Cell& cell : part.cells) {
       if (cell.degree <= 4) continue;
@@ -180,7 +236,8 @@ class Origins {
   Vector<Grading::Seed> seeds_;  ///< while this is made
   Vector<Box> supports_;
   Box box_;
-  Grading grading_;
+  double longest_ = 0;  ///< of the materials' lengths
+  Grading grading_, layers_;
   BoxTree tree_;
 };
 

@@ -12,6 +12,7 @@ struct MeshSolution {
   Vector<ElementPoint> sources;  ///< those that are points
   double error = infinity;       ///< from the mesh
   double solver_error = 0;       ///< from stopping the recurrences, or dropping what is negligible
+  double caution = 1;            ///< by which its estimates were multiplied, for a very strong singularity
   std::size_t worst = 0;         ///< the element with the largest indicator
 
   explicit MeshSolution(Space space_) : space(std::move(space_)) {}
@@ -69,7 +70,9 @@ class Refinement {
       }
       const std::shared_ptr<MeshSolution> now = solve(std::move(next).value());
       clock(&StageTimes::check);
-      const Vector<Estimate> estimates = std::move(now->estimates);
+      Vector<Estimate> estimates = std::move(now->estimates);
+      now->caution = mesh_.caution();
+      for (Estimate& estimate : estimates) estimate.error *= now->caution;
       judge(estimates, *now);
       stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
       if (!best || now->error < best->error) best = now;

@@ -12,7 +12,7 @@ class ElementResponse final : public Response {
       : query_(query),
         functionals_(query_),
         outputs_(query_),
-        cores_(query_, DiffusionLengths::of(query_, functionals_).shortest) {
+        cores_(query_, DiffusionLengths::of(query_, functionals_)) {
     AdaptiveSolve solve(query_, functionals_, outputs_, cores_, team);
     solution_ = std::move(solve.best);
     field_.emplace(query_, cores_, *solution_);
@@ -31,6 +31,16 @@ class ElementResponse final : public Response {
       if (!own.empty()) sum += factor(load) * outputs_.sum(own[node], edges);
     }
     return sum;
+  }
+
+  [[nodiscard]] Complex content_change(std::size_t column, std::size_t node, std::size_t body) const override {
+    if (outputs_.content(body) == none) return 0;
+    return flux(column, node, {.body = outputs_.content(body)}) / (functionals_.nodes[node] + outputs_.content_rate());
+  }
+
+  [[nodiscard]] double initial_content(std::size_t column, std::size_t body) const override {
+    const std::vector<double>& given = level(fine).models[column].given;
+    return given.empty() || outputs_.content(body) == none ? 0 : -given[outputs_.content(body)];
   }
 
   [[nodiscard]] Complex value(std::size_t column, std::size_t node, const Place& z) const override {
@@ -69,7 +79,7 @@ class ElementResponse final : public Response {
                                                    solution_->locator, level(coarse), level(fine))
                                          .error);
     }
-    own.error = solution_->size * own.error + difference + solution_->hidden_error +
+    own.error = solution_->size * own.error + solution_->caution * difference + solution_->hidden_error +
                 std::max(unsettled(now), solution_->solver_error) + floor_;
     return own;
   }
@@ -96,7 +106,7 @@ class ElementResponse final : public Response {
       const LoadModel& longer = low.steps() > high.steps() ? low : high;
       if (!now.fluxes.empty() && !banded_)
         fluxes += functionals_.flux_caution(longer.steps()) *
-                  longer.flux_change(functionals_.nodes, {&now.fluxes[0][load], 1}, false, nullptr);
+                  longer.flux_change(functionals_.nodes, {&now.fluxes[0][load], 1}, 0, nullptr);
     }
     return worse(fields, fluxes);
   }

@@ -1,8 +1,8 @@
 // The loads of a query as vectors, and what their walls give off.
 #pragma once
 
+#include "assembly.hpp"
 #include "origins.hpp"
-#include "thin_elements.hpp"
 #include "volume_load.hpp"
 
 namespace heatlightning::detail {
@@ -11,7 +11,7 @@ namespace heatlightning::detail {
 class RightHandSides {
  public:
   RightHandSides(const Query& query, const Space& space, const ElementLocator& locator)
-      : query_(query), loads_(*query.loads), space_(space), volume_(space, locator, query.problem().options.tolerance) {
+      : query_(query), loads_(*query.loads), space_(space), volume_(query.problem(), space, locator) {
     if (query.stationary.influx != 0) {
       // Nearly all of the area is as good as infinitely far.
       double area = 0;
@@ -39,6 +39,7 @@ class RightHandSides {
     std::vector<bool> used(loads_.size());
     used[0] = !volume_.entries().empty();
     for (const Strength& own : strengths_) used[own.load] = true;
+    for (const Loads::Production& own : loads_.productions()) used[own.load] = used[own.load] || query_.acts(own.load);
     for (const WallSide& side : space_.elements().walls()) {
       if (const std::size_t load = loads_.of_edge(side.edge); load != none && query_.acts(load)) used[load] = true;
     }
@@ -57,13 +58,12 @@ class RightHandSides {
         conductance = std::max(conductance, assembly.conductance(side) / side.length *
                                                 loads_.problem().boundary.edges()[side.edge].length);
     }
-    return conductance > 10;
+    return conductance > 10 * loads_.problem().least_conductivity() / loads_.problem().options.diffusivity;
   }
 
-  /// Adds a load to one of two vectors. Returns what the walls give off, with the sign of a flux into them.
+  /// Adds a load to one of two vectors. Returns what the walls and bodies give off, with the sign of a flux into them.
   std::vector<double> add(std::size_t load, const Assembly& assembly, VectorPair& sides, std::size_t column) const {
-    add_sources(load, assembly, sides, column);
-    std::vector<double> fluxes(assembly.outputs().size());
+    std::vector<double> fluxes = add_sources(load, assembly, sides, column);
     for (const WallSide& side : space_.elements().walls()) {
       if (loads_.of_edge(side.edge) == load)
         subtract(side, supply(side, assembly, -1), assembly, sides, column, fluxes);
@@ -71,18 +71,15 @@ class RightHandSides {
     return fluxes;
   }
 
-  /// Adds the residual of the solution x at s, and returns the fluxes of x. Both leave out a wall whose value is fixed,
-  /// where rounding is all that is left of them. Its flux is that of the solution for this residual.
-  std::vector<double> add_residual(std::size_t load, const Assembly& assembly, double s, const VectorPair& x,
-                                   VectorPair& residuals, std::size_t column) const {
-    add_sources(load, assembly, residuals, column);
-    VectorPair own(x.size());
-    for (std::size_t i = 0; i < x.size(); ++i) own[i][column] = x[i][column];
-    ThinElements(assembly).subtract_product(s, false, own, residuals);
-    std::vector<double> fluxes(assembly.outputs().size());
+  /// Adds a load less what the walls take in of its solution x, and returns the fluxes of x. Both leave out a wall
+  /// whose value is fixed, where rounding is all that is left of them. Its flux is that of the solution for the
+  /// residual.
+  std::vector<double> add_less_walls(std::size_t load, const Assembly& assembly, const VectorPair& x,
+                                     VectorPair& residuals, std::size_t column) const {
+    std::vector<double> fluxes = add_sources(load, assembly, residuals, column);
     for (const WallSide& side : space_.elements().walls()) {
       const double conductance = assembly.conductance(side);
-      if (loads_.problem().walls[side.edge].fixed || conductance > 1e17) continue;
+      if (loads_.problem().walls[side.edge].fixed || conductance > beyond_rounding) continue;
       SideValues taken = loads_.of_edge(side.edge) == load ? supply(side, assembly, -1) : SideValues{};
       const std::span<const Unknown> at = assembly.unknowns(side.element);
       for (const std::size_t i : assembly.on_side(side)) {
@@ -101,12 +98,36 @@ class RightHandSides {
     double heat;
   };
 
-  void add_sources(std::size_t load, const Assembly& assembly, VectorPair& sides, std::size_t column) const {
-    for (std::size_t i = 0; load == 0 && !volume_.entries().empty() && i < sides.size(); ++i)
-      sides[i][column] += volume_.entries()[i];
-    for (std::size_t k = 0; k < points_.size(); ++k) {
-      if (strengths_[k].load == load) assembly.add_point_load(points_[k], strengths_[k].heat, sides, column);
+  std::vector<double> add_sources(std::size_t load, const Assembly& assembly, VectorPair& sides,
+                                  std::size_t column) const {
+    const ElementList& elements = space_.elements();
+    const FluxOutputs& outputs = assembly.outputs();
+    std::vector<double> fluxes(outputs.size());
+    if (load == 0 && !volume_.entries().empty()) {
+      for (std::size_t i = 0; i < sides.size(); ++i) sides[i][column] += volume_.entries()[i];
+      std::vector<bool> counted(elements.node_count());
+      for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
+        const Element& element = elements[k / 3];
+        if (element.fill == none || counted[element.nodes[k % 3]]) continue;
+        counted[element.nodes[k % 3]] = true;
+        outputs.add_heat_inside(load, element.fill, volume_.entries()[assembly.unknowns(k / 3)[k % 3]], fluxes);
+      }
     }
+    for (std::size_t k = 0; k < points_.size(); ++k) {
+      if (strengths_[k].load != load) continue;
+      assembly.add_point_load(points_[k], strengths_[k].heat, sides, column);
+      outputs.add_heat_inside(load, elements[points_[k].element].fill, strengths_[k].heat, fluxes);
+    }
+    const Problem& problem = loads_.problem();
+    std::vector<double> factors(problem.materials.size());
+    for (const auto& [body, density, own] : loads_.productions()) {
+      if (own != load) continue;
+      factors[body] = density * problem.options.diffusivity / problem.materials[body].capacity;
+      outputs.add_heat_inside(load, body, density * problem.boundary.bodies()[body].area, fluxes);
+    }
+    for (const auto& [body, unknown, weight] : assembly.content_terms())
+      sides[unknown][column] += factors[body] * weight;
+    return fluxes;
   }
 
   /// The integrals of a side's data against its functions, times `factor`.

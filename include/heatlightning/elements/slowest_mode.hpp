@@ -18,7 +18,8 @@ class SlowestMode final : public Response {
  public:
   [[gnu::cold]] explicit SlowestMode(const Query& query) {
     const double radius = query.problem().boundary.box().radius();
-    Refinement refinement(query, {radius, 4 * radius}, Cores(query, radius));
+    const DiffusionLengths lengths{0, radius, 4 * radius};
+    Refinement refinement(query, lengths, Cores(query, lengths));
     const FluxOutputs outputs(query);
     double shift = 0, before = infinity;
     const auto solve = [&](const Space& space) {

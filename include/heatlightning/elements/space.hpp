@@ -57,6 +57,18 @@ class Space {
             {a, b, c, (*list_)[e].twice_area}};
   }
 
+  /// Calls visit(unknown, the integral of its function over an element). The vertices' functions sum to 1, so the mass
+  /// matrix has those.
+  template <std::invocable<Unknown, double> Visit>
+  void for_each_integral(std::size_t e, SpaceLevel level, const Visit& visit) const {
+    const Terms own = terms(e);
+    const std::span<const Unknown> at = unknowns(e, level);
+    const std::size_t stride = kind(e).stride;
+    const double* mass = own.matrices[3];
+    for (std::size_t i = 0; i < at.size(); ++i)
+      visit(at[i], own.factors[3] * (mass[i] + mass[stride + i] + mass[2 * stride + i]));
+  }
+
   /// About what a solve takes, with so many `bases` of 20 vectors: for each element, and for each unknown.
   [[nodiscard]] double gibibytes(double bases) const {
     double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(curved_.size());
@@ -118,14 +130,14 @@ class Space {
   /// In the order in which the elements meet them.
   void number(SpaceLevel level) {
     constexpr Unknown unseen = ~Unknown{0};
-    std::vector<Unknown> of_vertex(list_->vertex_count(), unseen), of_side(list_->side_count(), unseen);
+    std::vector<Unknown> of_node(list_->node_count(), unseen), of_side(list_->side_count(), unseen);
     std::size_t count = level == coarse ? 0 : sizes_[coarse];
     for (std::size_t e = 0; e < list_->size(); ++e) {
       const ElementKind& own = kind(e);
       std::array<Unknown, ShapeFunction::entities> starts{};
       for (std::size_t k = 0; k < starts.size(); ++k) {
         Unknown inside = unseen;
-        Unknown& start = k < ShapeFunction::first_side ? of_vertex[(*list_)[e].vertices[k]]
+        Unknown& start = k < ShapeFunction::first_side ? of_node[(*list_)[e].nodes[k]]
                          : k < ShapeFunction::inside   ? of_side[(*list_)[e].sides[k - ShapeFunction::first_side]]
                                                        : inside;
         if (start == unseen) start = static_cast<Unknown>(std::exchange(count, count + own.counts[k][level]));

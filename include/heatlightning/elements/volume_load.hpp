@@ -2,16 +2,21 @@
 #pragma once
 
 #include "../initial/part.hpp"
+#include "curved_overlap.hpp"
 #include "element_locator.hpp"
 #include "space.hpp"
 
 namespace heatlightning::detail {
 
-/// The mesh must resolve the density, but need not follow the rim of a patch. It refers to the space and the locator.
+/// The mesh must resolve the density, but need not follow the rim of a patch. It refers to all that it is given.
 class VolumeLoad {
  public:
-  VolumeLoad(const Space& space, const ElementLocator& locator, double tolerance)
-      : space_(space), elements_(space.elements()), locator_(locator), tolerance_(tolerance) {}
+  VolumeLoad(const Problem& problem, const Space& space, const ElementLocator& locator)
+      : problem_(problem),
+        space_(space),
+        elements_(space.elements()),
+        locator_(locator),
+        tolerance_(problem.options.tolerance) {}
 
   /// For the fine space; empty if nothing was added.
   [[nodiscard]] const std::vector<double>& entries() const { return entries_; }
@@ -26,20 +31,24 @@ class VolumeLoad {
     }
   }
 
-  /// The vertices' functions sum to 1, so the mass matrix has these integrals.
-  void add_uniform(double density) {
+  void add_uniform(double temperature) {
     entries_.resize(space_.size(fine));
     for (std::size_t e = 0; e < elements_.size(); ++e) {
-      const Space::Terms terms = space_.terms(e);
-      const std::span<const Unknown> at = space_.unknowns(e, fine);
-      for (std::size_t k = 0; k < 3 * at.size(); ++k)
-        entries_[at[k / 3]] += density * terms.factors[3] * terms.matrices[3][k % 3 * space_.kind(e).stride + k / 3];
+      const double density = temperature * capacity(e);
+      space_.for_each_integral(e, fine, [&](Unknown i, double integral) { entries_[i] += density * integral; });
     }
   }
 
  private:
   /// Below this tolerance, the rule for polynomials has too few degrees to spare.
   static constexpr double smooth_until = 1e-7;
+
+  [[nodiscard]] double capacity(std::size_t e) const { return problem_.material(elements_[e].fill).capacity; }
+
+  /// The heat per unit area.
+  [[nodiscard]] double density(const Part& part, std::size_t e, const Place& z) const {
+    return part.width > 0 ? part.density(z) : capacity(e) * part.density(z);
+  }
 
   void add_whole(const Part& part, std::size_t e) {
     const ElementKind& kind = space_.kind(e);
@@ -48,7 +57,7 @@ class VolumeLoad {
     std::vector<double> heat;
     for (const WeightedPoint& point : table.points) {
       const ElementMap map = elements_.map(e, point.at);
-      heat.push_back(point.weight * std::abs(map.jacobian()) * part.density(map.place));
+      heat.push_back(point.weight * std::abs(map.jacobian()) * density(part, e, map.place));
     }
     const std::span<const Unknown> at = space_.unknowns(e, fine);
     for (std::size_t i = 0; i < at.size(); ++i)
@@ -58,17 +67,24 @@ class VolumeLoad {
   /// From here on, a point is its coordinates 1 and 2 in the triangle of an element's vertices.
   static Barycentric barycentric(Point x) { return {1 - x.real() - x.imag(), x.real(), x.imag()}; }
 
-  /// A patch lies in the heat, so a curved side can give way to a straight line beyond it.
   void add_overlap(const Part& part, const Triangle& cell, std::size_t e) {
     const Point origin = elements_.point(e, 0), u = elements_.point(e, 1) - origin, v = elements_.point(e, 2) - origin;
-    if (!elements_.curved(e) && cell.holds(origin) && cell.holds(origin + u) && cell.holds(origin + v))
-      return add_whole(part, e);
-    std::array<double, 3> least{};
-    for (const WallSide& side : elements_.walls(e))
-      least[side.side] = -elements_.margin(side) * side.length / elements_[e].twice_area;
+    double margin = 0;
+    for (const WallSide& side : elements_.walls(e)) margin += elements_.margin(side);
+    bool whole = true;
+    for (const auto& [from, to] : cell.sides()) {
+      for (const Point z : {origin, origin + u, origin + v})
+        whole = whole && cross(to - from, z - from) >= margin * modulus(to - from);
+    }
+    if (whole) return add_whole(part, e);
+    if (elements_.curved(e)) {
+      const std::size_t order = space_.kind(e).degree + (tolerance_ < smooth_until || space_.kind(e).singular ? 12 : 4);
+      return CurvedOverlap(elements_, e, cell).for_each_point(order, [&](const Place& z, double area) {
+        add_point(area * density(part, e, z), {e, locator_.inverse(e, z)});
+      });
+    }
     // The element is clipped by the cell, for its own corners then stay exact.
-    std::vector<Point> polygon{
-        {least[1], least[2]}, {1 - least[0] - least[2], least[2]}, {least[1], 1 - least[0] - least[1]}};
+    std::vector<Point> polygon{0, 1, imaginary};
     for (const auto& [from, to] : cell.sides()) {
       const auto height = [&, start = from, along = to - from](Point x) {
         return cross(along, (origin - start) + x.real() * u + x.imag() * v);
@@ -101,12 +117,16 @@ class VolumeLoad {
     for (const WeightedPoint& point : ShapeTable::of(space_.kind(e).degree, PointSet::smooth).points) {
       const Point x = point.at[0] * piece.a + point.at[1] * piece.b + point.at[2] * piece.c;
       const Place z{origin, x.real() * u + x.imag() * v};
-      const double heat = 2 * point.weight * piece.area() * elements_[e].twice_area * part.density(z);
-      space_.for_each_function({e, elements_.curved(e) ? locator_.inverse(e, z) : barycentric(x)}, fine,
-                               [&](Unknown i, const Jet<double>& f) { entries_[i] += heat * f.value; });
+      const double heat = 2 * point.weight * piece.area() * elements_[e].twice_area * density(part, e, z);
+      add_point(heat, {e, barycentric(x)});
     }
   }
 
+  void add_point(double heat, const ElementPoint& point) {
+    space_.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) { entries_[i] += heat * f.value; });
+  }
+
+  const Problem& problem_;
   const Space& space_;
   const ElementList& elements_;
   const ElementLocator& locator_;

@@ -14,14 +14,14 @@ namespace heatlightning::detail {
 
 /// What the estimate must cover.
 enum class Outputs {
-  fluxes,            ///< into each body
+  fluxes,            ///< into each body, and the contents of those that are filled
   fluxes_and_total,  ///< ... and their sum over the bodies
   points,            ///< the temperature at some points, over the larger of its scale and the brightest of them
   field,             ///< the field everywhere, and the flux into each body and edge
   /// The fluxes for `Loads::secretions` at s = 0, most of which may be negligible
   exchange,
-  /// The rate of the slowest mode, over its own size. Every region is closed and has a wall that absorbs, nothing
-  /// decays, and the one load is uniform. The response has only its node, which is minus the rate.
+  /// The rate of the slowest mode, over its own size. Every region is closed and loses heat, nothing decays unless
+  /// bodies are filled, and the one load is uniform. The response has only its node, which is minus the rate.
   slowest_rate
 };
 
@@ -90,7 +90,7 @@ struct Query {
   }
 };
 
-/// `f` at z, or on the wall if z is within rounding of one. NaN in a body, and `elsewhere` in a region that was left
+/// `f` at z, or on the wall if z is within rounding of one. NaN in a solid, and `elsewhere` in a region that was left
 /// out.
 template <std::invocable<Place> F, class Value = std::invoke_result_t<F, Place>>
 Value evaluate_at(const Boundary& boundary, Point z, const F& f, std::type_identity_t<Value> elsewhere = 0) {
@@ -121,7 +121,7 @@ class Temperature {
   virtual ~Temperature() = default;
 
   [[nodiscard]] virtual Jet<double> at(const Place& z, bool with_gradient) const = 0;
-  /// NaN in a body.
+  /// NaN in a solid.
   [[nodiscard]] virtual std::vector<double> values(const Grid& grid) const = 0;
   /// The heat that enters an edge per unit length and time, at a position along it.
   [[nodiscard]] virtual double flux_density(std::size_t edge, double position) const = 0;
@@ -152,6 +152,14 @@ class Response {
   [[nodiscard]] virtual Complex flux(std::size_t /*column*/, std::size_t /*node*/, EdgeRange /*edges*/) const {
     unasked();
   }
+  /// Of a filled body, less what it held at t = 0. It needs the fluxes.
+  [[nodiscard]] virtual Complex content_change(std::size_t /*column*/, std::size_t /*node*/,
+                                               std::size_t /*body*/) const {
+    return 0;
+  }
+  /// What it held then, in a transient query.
+  [[nodiscard]] virtual double initial_content(std::size_t /*column*/, std::size_t /*body*/) const { return 0; }
+
   /// The bodies, in order, whose flux in a column need not be 0.
   [[nodiscard]] virtual std::vector<std::size_t> reached(std::size_t /*column*/, std::size_t bodies) const {
     std::vector<std::size_t> all(bodies);
