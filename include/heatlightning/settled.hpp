@@ -19,6 +19,8 @@ class SteadyState : public seam::Estimated<seam::Fields> {
   [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body, {}).real(); }
   /// The same for one edge, as in a `Solution`.
   [[nodiscard]] double flux(std::size_t body, std::size_t edge) const { return behind().flux(body, edge).real(); }
+  /// The heat in a filled body's own area.
+  [[nodiscard]] double content(std::size_t body) const { return behind().content(body).real(); }
 };
 
 /// A quantity that goes like amplitude sin(omega t + phase).
@@ -39,6 +41,8 @@ class Harmonic : public seam::Estimated<seam::Fields> {
   /// The heat that enters a body per unit time.
   [[nodiscard]] Phasor flux(std::size_t body) const { return phasor(behind().flux(body, {})); }
   [[nodiscard]] Phasor flux(std::size_t body, std::size_t edge) const { return phasor(behind().flux(body, edge)); }
+  /// The heat in a filled body's own area.
+  [[nodiscard]] Phasor content(std::size_t body) const { return phasor(behind().content(body)); }
 
  private:
   static Phasor phasor(Complex z) { return {std::abs(z), std::arg(z)}; }

@@ -21,6 +21,10 @@ class Shares : public seam::Estimated<seam::Capture> {
   /// For every body, and faster than one by one.
   [[nodiscard]] std::vector<double> fluxes(double time) const { return behind().fluxes(time, {}, false); }
   [[nodiscard]] std::vector<double> cumulative_fluxes(double time) const { return behind().fluxes(time, {}, true); }
+
+  /// The heat in a filled body's own area; and in every body, where a solid has 0.
+  [[nodiscard]] double content(std::size_t body, double time) const { return behind().contents(time, body)[0]; }
+  [[nodiscard]] std::vector<double> contents(double time) const { return behind().contents(time, {}); }
 };
 
 }  // namespace heatlightning

@@ -18,7 +18,8 @@ class Solution : public seam::Estimated<seam::Instant> {
   [[nodiscard]] double heat_scale() const { return behind().heat_scale; }
   [[nodiscard]] double flux_scale() const { return behind().flux_scale; }
 
-  /// The temperature. It is NaN inside a body; a point within rounding of a wall gets the fitted value there.
+  /// The temperature. It is NaN inside a solid; a point within rounding of a wall gets the fitted value there, and one
+  /// on a membrane that of the body with the lower number.
   [[nodiscard]] double operator()(Point z) const { return behind().value(z); }
   [[nodiscard]] std::vector<double> values(std::span<const Point> points) const {
     return detail::map_points(points, behind().threads, *this);
@@ -35,10 +36,13 @@ class Solution : public seam::Estimated<seam::Instant> {
     return detail::map_points(grid, behind().threads, [this](Point z) { return gradient(z); });
   }
 
-  /// The heat that enters a body per unit time, and since t = 0.
+  /// The heat that enters a body per unit time, and since t = 0. For a filled body, that is net of what leaves.
   [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body, {}, false); }
   [[nodiscard]] double cumulative_flux(std::size_t body) const { return behind().flux(body, {}, true); }
-  /// The same for one edge. Either is infinite if the wall's fixed value jumps where it meets another edge, or body,
+  /// The heat in a filled body's own area: the integral of its capacity times the temperature. It has the heat scale.
+  [[nodiscard]] double content(std::size_t body) const { return behind().content(body); }
+
+  /// The flux for one edge. Either is infinite if the wall's fixed value jumps where it meets another edge, or body,
   /// and NaN if two such infinities have opposite signs.
   [[nodiscard]] double flux(std::size_t body, std::size_t edge) const { return behind().flux(body, edge, false); }
   [[nodiscard]] double cumulative_flux(std::size_t body, std::size_t edge) const {

@@ -47,7 +47,7 @@ class SolvedLaw : public seam::Law {
     for (const double share : each(arrival.time, arrival.early)) shares.push_back(shares.back() + share);
     const double decayed = decay() == 0    ? 0
                            : arrival.early ? ended(arrival.time) - shares.back()
-                                           : decay() * survival(arrival.time);
+                                           : decaying(arrival.time);
     const double pick = choice * (shares.back() + std::max(0.0, decayed));
     for (std::size_t body = 0; body + 1 < shares.size() && !arrival.body; ++body) {
       if (pick <= shares[body + 1]) arrival.body = body;
@@ -57,6 +57,8 @@ class SolvedLaw : public seam::Law {
 
  protected:
   [[nodiscard]] virtual double decay() const { return problem->options.decay_rate; }
+  /// The density of decay in the medium.
+  [[nodiscard]] virtual double decaying(double /*time*/) const { return 0; }
 
  private:
   /// In the logarithms of the time and of the probability, in which even a tail is nearly straight.

@@ -15,28 +15,30 @@ class ExchangeRows final : public seam::Pairs {
     adopt(options, 0, report_);
     if (options.relative)
       refuse("the shares of an exchange have no relative tolerance; ask for a smaller absolute one");
-    const auto any = [&](auto kind) { return std::any_of(problem_->walls.begin(), problem_->walls.end(), kind); };
-    if (!any([](const Wall& wall) { return wall.absorbs(); })) return;
+    const std::vector<bool> absorbs = problem_->absorbs();
+    if (std::count(absorbs.begin(), absorbs.end(), true) == 0) return;
     const auto scales = [&](const WallSizes& sizes) {
-      return ErrorScales{.field = std::max(1 / options.diffusivity, sizes.field), .flux = 1};
+      return ErrorScales{.field = std::max(1 / problem_->least_conductivity(), sizes.field), .flux = 1};
     };
     const Query query{Loads::secretions(*problem_), Outputs::exchange, {}, {0, scales}};
     const Problem& warm = query.problem();
     std::optional<Timeline> solved;
-    if (std::any_of(warm.data_size.begin(), warm.data_size.end(), [](double size) { return size > 0; })) {
+    if (warm.boundary.any_filled() ||
+        std::any_of(warm.data_size.begin(), warm.data_size.end(), [](double size) { return size > 0; })) {
       report_ = solved.emplace(respond(query)).worst().diagnostics.nodes[0];
       error = solved->error();
     }
     for (std::size_t from = 0; from < bodies.size(); ++from) {
-      // A flux is what comes in less what is given off.
+      // The flux into a solid is what comes in less what is given off.
       double given = 0;
       const Body& own = warm.boundary.bodies()[from];
       for (std::size_t i = own.first; i < own.end(); ++i) given += warm.boundary.edges()[i].length;
       if (own.count > 0) given = own.count == bodies[from].count ? 1 : given / bodies[from].perimeter;
+      if (warm.boundary.shape(from).filled) given = 0;
       for (const std::size_t to : solved ? solved->worst().reached(from, bodies.size()) : std::vector{from}) {
         const Body& body = warm.boundary.bodies()[to];
         const double share = (solved ? solved->worst().flux(from, 0, body).real() : 0) + (to == from ? given : 0);
-        if (!(share <= 0) && absorbs(warm, body)) rows_[from].push_back({to, std::min(share, 1.0)});
+        if (!(share <= 0) && warm.absorbs(to)) rows_[from].push_back({to, std::min(share, 1.0)});
       }
     }
   }
@@ -56,11 +58,6 @@ class ExchangeRows final : public seam::Pairs {
   }
 
  private:
-  static bool absorbs(const Problem& problem, const Body& body) {
-    const Wall* first = problem.walls.data() + body.first;
-    return std::any_of(first, first + body.count, [](const Wall& wall) { return wall.absorbs(); });
-  }
-
   std::shared_ptr<const Problem> problem_;
   Vector<Vector<Hearer>> rows_;
   FitDiagnostics report_;

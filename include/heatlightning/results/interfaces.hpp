@@ -65,6 +65,7 @@ struct Instant : Result<Diagnostics> {
   [[nodiscard]] virtual std::vector<double> values(const Grid& grid) const = 0;
   [[nodiscard]] virtual Point gradient(Point z) const = 0;
   [[nodiscard]] virtual double flux(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const = 0;
+  [[nodiscard]] virtual double content(std::size_t body) const = 0;
   [[nodiscard]] virtual double flux_density(std::size_t body, std::size_t edge, double fraction) const = 0;
   [[nodiscard]] virtual double relative_wall_error() const = 0;
 };
@@ -76,6 +77,7 @@ struct Capture : Result<Diagnostics> {
   /// Into one body, or into each.
   [[nodiscard]] virtual std::vector<double> fluxes(double time, std::optional<std::size_t> body,
                                                    bool cumulative) const = 0;
+  [[nodiscard]] virtual std::vector<double> contents(double time, std::optional<std::size_t> body) const = 0;
 };
 
 /// Behind `History`.
@@ -125,6 +127,8 @@ struct Fields : Result<FitDiagnostics> {
   [[nodiscard]] virtual Complex flux(std::size_t /*body*/, std::optional<std::size_t> /*edge*/) const {
     return detail::not_a_number;
   }
+  /// Likewise, in a filled body.
+  [[nodiscard]] virtual Complex content(std::size_t /*body*/) const { return detail::not_a_number; }
 };
 
 /// Behind `Exchange`.

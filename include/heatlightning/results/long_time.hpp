@@ -82,18 +82,19 @@ class SplittingOnDemand final : public seam::Fields {
   Recent<std::size_t, std::shared_ptr<const Splitting>> fields_{4};
 };
 
-/// It solves D Laplacian T - k T = -1.
+/// It solves div(c D grad T) - c k T = -c.
 inline std::shared_ptr<const StationaryFields> mean_times(const Problem& whole) {
   const Options& options = whole.options;
-  std::vector<bool> finite = whole.absorbs();
-  if (whole.boundary.open() && finite.size() == 1)
+  const std::vector<bool> absorbs = whole.absorbs();
+  if (whole.boundary.open() && absorbs.size() == 1)
     refuse("the mean first-passage time is infinite in the open plane; enclose the scene");
+  std::vector<bool> finite = whole.drains();
   if (whole.boundary.open() && options.decay_rate == 0) finite[0] = false;
-  if (std::count(finite.begin(), finite.end(), true) == 0)
+  if (std::count(finite.begin(), finite.end(), true) == 0 || std::count(absorbs.begin(), absorbs.end(), true) == 0)
     refuse("a mean first-passage time needs a wall that absorbs, and there is none");
-  const auto problem = Problem::only(whole.quiet(), options.decay_rate == 0 ? finite : std::vector<bool>());
-  const double crossing = square(problem->boundary.box().radius()) / options.diffusivity;
-  const double size = options.decay_rate > 0 ? 1 / options.decay_rate : crossing;
+  const auto problem = Problem::only(whole.quiet(), finite);
+  const double crossing = square(problem->boundary.box().radius()) / problem->most(&Material::diffusivity);
+  const double size = problem->least_decay_rate() > 0 ? 1 / problem->least_decay_rate() : crossing;
   const auto scales = [&](const WallSizes& sizes) {
     return ErrorScales{.field = std::max(std::min(crossing, size), sizes.field)};
   };
@@ -136,8 +137,12 @@ HEATLIGHTNING_INLINE std::pair<double, double> slowest_rate(const Setup& setup) 
   const detail::Problem& problem = *setup.problem;
   if (problem.boundary.open()) detail::refuse("in the open plane survival ends in no exponential; enclose the scene");
   const std::vector<bool> absorbs = problem.absorbs();
-  if (std::count(absorbs.begin(), absorbs.end(), true) == 0) return {problem.options.decay_rate, 0};
-  return detail::slowest_rate(*detail::absorbing_part(problem), problem.options.tolerance);
+  if (std::count(absorbs.begin(), absorbs.end(), true) > 0)
+    return detail::slowest_rate(*detail::absorbing_part(problem), problem.options.tolerance);
+  if (!problem.boundary.any_filled() || problem.options.decay_rate == 0) return {problem.options.decay_rate, 0};
+  const std::vector<bool> drains = problem.drains();
+  if (std::count(drains.begin(), drains.end(), true) == 0) return {0, 0};
+  return detail::slowest_rate(*detail::Problem::only(setup.problem, drains), problem.options.tolerance);
 }
 
 /// With 2 pi D coming in from infinity, the field far from absorbing bodies is log(r / capacity).

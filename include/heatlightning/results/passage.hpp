@@ -25,7 +25,8 @@ class PassageFields final : public seam::Passage {
     const auto scales = [crowd = only ? 1 : crowding(problem)](double time) {
       return ErrorScales{1 / time, 1 / crowd};
     };
-    return {Loads::arrivals(*problem.sharpened(), only), Outputs::field, Transient{times, scales}};
+    return {Loads::arrivals(*problem.sharpened(), only, !only && shelters(problem)), Outputs::field,
+            Transient{times, scales}};
   }
 
   [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> from(std::span<const Point> starts,
@@ -37,7 +38,8 @@ class PassageFields final : public seam::Passage {
       const auto [first, end] = bodies_of(boundary, only);
       TransformedLaw::Rows transforms;
       solved_.for_each_node([&, first = first, end = end](const Response& window, std::size_t j) {
-        std::vector<Complex>& row = transforms.emplace_back(boundary.bodies().size());
+        std::vector<Complex>& row = transforms.emplace_back(boundary.bodies().size() + 1);
+        if (!only && shelters(*problem_)) row.back() = window.value(row.size() - 1, j, place);
         for (std::size_t k = first; k < end; ++k) row[k] = window.value(k, j, place);
       });
       return shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);
@@ -136,14 +138,14 @@ class PassageOnDemand final : public seam::Passage {
         problem, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
     const Vector<Body>& bodies = query.problem().boundary.bodies();
     for (std::size_t column = 0; const Point start : starts) {
-      TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size()));
+      TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size() + 1));
       if (const std::size_t body = absorbed_at_once(*problem, start); body != none) {
         for (std::vector<Complex>& row : transforms) row[body] = 1;
       } else if (solved) {
         auto row = transforms.begin();
         solved->for_each_node([&](const Response& window, std::size_t j) {
           for (std::size_t k = 0; k < bodies.size(); ++k) (*row)[k] = window.flux(column, j, bodies[k]);
-          ++row;
+          (row++)->back() = spared(query.problem(), window, column, j);
         });
         ++column;
       }

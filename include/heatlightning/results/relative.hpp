@@ -53,6 +53,7 @@ class RelativeInstant final : public seam::Instant {
                                   ", give or take ", own.error));
   }
 
+  [[nodiscard]] double content(std::size_t body) const override { return plain_->content(body); }
   [[nodiscard]] double value(Point z) const override { return plain_->value(z); }
   [[nodiscard]] std::vector<double> values(const Grid& grid) const override { return plain_->values(grid); }
   [[nodiscard]] Point gradient(Point z) const override { return plain_->gradient(z); }
@@ -79,6 +80,8 @@ class RelativeInstant final : public seam::Instant {
     const double scale = cumulative ? heat_scale : flux_scale;
     const Bounded plain{plain_->flux(body, edge, cumulative), plain_->error * scale};
     const EdgeRange edges = edges_of(problem.boundary, body, edge);
+    // What enters a filled body can change its sign, and is no arrival.
+    if (problem.boundary.shape(body).filled) return problem.boundary.bodies()[body].area > 0 ? plain : Bounded();
     bool passes = false;
     for (std::size_t i = edges.first; i < edges.end(); ++i)
       passes = passes || problem.walls[i].absorbs() || problem.data_size[i] > 0;
@@ -89,7 +92,7 @@ class RelativeInstant final : public seam::Instant {
     for (const PointSource& point : source_->points) {
       const Bounded own = source_->tails.solve({point.position, time, body, edge},
                                                cumulative ? Quantity::cumulative_flux : Quantity::flux, size);
-      if (own.error == infinity && bodies_.size() > few_bodies) {
+      if (own.error == infinity && bodies_.size() > few_bodies && !problem.boundary.any_filled()) {
         refuse("a relative tolerance cannot be met for ", problem.boundary.name(body), " at time ", time,
                ": so small a share needs a fit of all the walls on the way to it, and they are too many. ",
                "Ask for a later time, or for an absolute tolerance");
@@ -130,6 +133,10 @@ class RelativeTimeSeries final : public seam::TimeSeries {
     const std::shared_ptr<const seam::Instant> u = at(time);
     if (error <= tolerance) require_converged(*u, text("a share at time ", time).c_str());
     return fluxes_of(*u, source_->problem->boundary, body, cumulative);
+  }
+
+  [[nodiscard]] std::vector<double> contents(double time, std::optional<std::size_t> body) const override {
+    return plain_->contents(time, body);
   }
 
  private:

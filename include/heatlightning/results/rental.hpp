@@ -12,9 +12,9 @@ namespace heatlightning::detail {
 inline double seconds_for_a_start(const Query& fields) {
   const Problem& problem = fields.problem();
   // The fluxes from one body cost as much.
-  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
-    if (!problem.walls[i].absorbs()) continue;
-    const auto loads = Loads::arrivals(problem, problem.boundary.edges()[i].body);
+  for (std::size_t k = 0; k < problem.boundary.bodies().size(); ++k) {
+    if (!problem.absorbs(k)) continue;
+    const auto loads = Loads::arrivals(problem, k);
     return predicted_seconds({loads, Outputs::fluxes, fields.transient, fields.stationary});
   }
   return infinity;

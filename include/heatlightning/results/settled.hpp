@@ -15,7 +15,8 @@ class Settled final : public StationaryFields {
       : StationaryFields(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background)), mix}),
         forcing_(*forcing),
         mix_(mix),
-        background_(lasting(*forcing, s, background)) {}
+        background_(lasting(*forcing, s, background)),
+        outside_(problem().heat_capacities(0)) {}
 
   [[nodiscard]] Complex value(Point z, std::size_t field) const override {
     const bool outside = background_ != 0 && is_finite(z) && problem().boundary.locate(z).region == 0;
@@ -29,35 +30,47 @@ class Settled final : public StationaryFields {
                          forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].imag(); }));
   }
 
+  [[nodiscard]] Complex content(std::size_t body) const override {
+    const Complex own = StationaryFields::content(body);
+    return own + background_ * outside_[body];
+  }
+
  private:
   static double lasting(const Forcing& forcing, Complex s, double background) {
     const Problem& warm = forcing.problem();
-    return s == 0.0 && warm.options.decay_rate == 0 && warm.boundary.open() && !warm.absorbs()[0] ? background : 0;
+    return s == 0.0 && warm.boundary.open() && !warm.drains()[0] ? background : 0;
   }
 
   /// See docs/accuracy.md.
   static std::function<ErrorScales(const WallSizes&)> scales(const Forcing& forcing, const Mix& mix, Complex s,
                                                              double background) {
     const Problem& warm = forcing.problem();
-    const double diffusivity = warm.options.diffusivity;
-    const double wavenumber = std::sqrt(std::abs(s + warm.options.decay_rate) / diffusivity);
-    double scale = std::max(std::abs(background), 1e-250), perimeter = 0;
-    for (const Forcing::EmitterLoad& emitter : forcing.emitters())
-      scale = std::max(scale, std::abs(emitter.rate * mix[emitter.load]) / (4 * pi * diffusivity));
-    for (std::size_t i = 0; i < warm.walls.size(); ++i) {
-      if (forcing.of_edge(i) != none)
-        scale = std::max(scale, std::abs(mix[forcing.of_edge(i)]) * forcing.wall_temperature(i, 1 / wavenumber));
-    }
+    const double conductivity = warm.least_conductivity();
+    double scale = std::max(std::abs(background), 1e-250), perimeter = 0, driven = 0;
     for (const Body& body : warm.boundary.bodies()) perimeter = std::max(perimeter, body.perimeter);
-    return [scale, conductance = diffusivity * (4 * pi + perimeter * wavenumber)](const WallSizes& sizes) {
+    const auto conductance = [&](const Material& own, double through) {
+      return 4 * pi * through + perimeter * std::sqrt(through * own.capacity * std::abs(s + own.decay_rate));
+    };
+    forcing.for_each_rate([&](std::size_t load, double rate) {
+      scale = std::max(scale, std::abs(rate * mix[load]) / (4 * pi * conductivity));
+    });
+    for (std::size_t i = 0; i < warm.walls.size(); ++i) {
+      if (forcing.of_edge(i) == none) continue;
+      const double own = std::abs(mix[forcing.of_edge(i)]) * forcing.wall_temperature(i, s);
+      scale = std::max(scale, own);
+      driven = std::max(driven, own * conductance(warm.material_at(i), forcing.wall_conductivity(i)));
+    }
+    const double least = warm.least([&](const Material& own) { return conductance(own, own.conductivity()); });
+    return [scale, driven, least](const WallSizes& sizes) {
       const double size = std::max(scale, sizes.field);
-      return ErrorScales{.field = size, .flux = size * conductance};
+      return ErrorScales{.field = size, .flux = std::max(driven, size * least)};
     };
   }
 
   const Forcing& forcing_;
   Mix mix_;
   double background_;
+  std::vector<double> outside_;  ///< the bodies' heat capacities in the region that it is in
 };
 
 /// A closed region where nothing absorbs or decays keeps its heat, so its level depends on all that has happened. If
@@ -72,15 +85,15 @@ class Limit final : public seam::Fields {
     for (const Signal& signal : forcing->signals()) mix.emplace_back(final_value(signal.form()));
     const Problem& warm = forcing->problem();
     const std::vector<Supply> supply = supplies(*forcing, mix);
-    std::vector<bool> sealed = warm.absorbs();
+    std::vector<bool> sealed = warm.drains();
     sealed.flip();
     for (std::size_t r = 0; r < sealed.size(); ++r) {
       const bool closed = r > 0 || !warm.boundary.open();
-      if (sealed[r] && warm.options.decay_rate == 0 && std::abs(supply[r].net) > 1e-12 * supply[r].unsigned_sum) {
+      if (sealed[r] && std::abs(supply[r].net) > 1e-12 * supply[r].unsigned_sum) {
         refuse("there is no steady state: ", closed ? "a closed region" : "the open plane", " gains ", supply[r].net,
                " of heat per unit time, and no wall there absorbs, and nothing decays");
       }
-      sealed[r] = sealed[r] && closed && warm.options.decay_rate == 0;
+      sealed[r] = sealed[r] && closed;
     }
     adopt(problem->options, 0, report_);
     bool lasts = false;
@@ -102,6 +115,11 @@ class Limit final : public seam::Fields {
     return (at_rest_ ? at_rest_->flux(body, edge).real() : 0) + (late_ ? late_->flux(body, edge, false) : 0);
   }
 
+  [[nodiscard]] Complex content(std::size_t body) const override {
+    return (at_rest_ ? at_rest_->content(body).real() : 0) + (levels_ ? levels_->content(body).real() : 0) +
+           (late_ ? late_->content(body) : 0);
+  }
+
  private:
   /// False if the heat that a profile gives is not known to be finite.
   bool find_levels(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat,
@@ -109,7 +127,7 @@ class Limit final : public seam::Fields {
     const auto forcing = shared<Forcing>(problem, heat);
     forcing->keep(regions);
     const Boundary& boundary = forcing->problem().boundary;
-    const double s = 1e-26 * problem->options.diffusivity / square(boundary.box().radius());
+    const double s = 1e-26 / forcing->problem().crossing_time();
     Mix mix{s};
     for (const Signal& signal : forcing->signals())
       mix.emplace_back(final_value(signal.form()) == 0 ? s * whole_integral(signal) : 0);
@@ -119,7 +137,8 @@ class Limit final : public seam::Fields {
     for (const Supply& own : supplies(*forcing, mix)) gross += own.unsigned_sum / s;
     for (const Loads::Source& source : forcing->sources()) gross += source.load == 0 ? source.part->amount() : 0;
     for (const Region& region : boundary.regions()) area += region.area;
-    const double scale = std::max({gross / area, std::abs(heat.background), 1e-200});
+    const double scale =
+        std::max({gross / (area + forcing->problem().excess_capacity()), std::abs(heat.background), 1e-200});
     const auto scales = [scale](const WallSizes& sizes) { return ErrorScales{.field = std::max(scale, sizes.field)}; };
     levels_ = shared<StationaryFields>(forcing, Stationary{s, scales, mix});
     adopt(problem->options, levels_->error + forcing->error_floor(1 / s), *levels_->diagnostics);
@@ -131,8 +150,7 @@ class Limit final : public seam::Fields {
     const auto forcing = shared<Forcing>(problem, heat);
     forcing->keep(regions);
     const Boundary& boundary = forcing->problem().boundary;
-    const double crossing = square(boundary.box().radius()) / problem->options.diffusivity;
-    double time = crossing;
+    double time = forcing->problem().crossing_time();
     for (const Signal& signal : forcing->signals()) {
       if (!signal.breaks(infinity).empty()) time = std::max(time, signal.breaks(infinity).back().time);
       for (const Waveform::Term& term : signal.form().terms)

@@ -33,7 +33,7 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(FunctionRef<std::vector
                                                          std::shared_ptr<const Team> team) {
   const auto setup = shared<Setup>(Setup{nullptr, std::move(team)});
   setup->team->together([&] {
-    setup->problem = shared<detail::Problem>(detail::Boundary(outlines()), walls, options);
+    setup->problem = shared<detail::Problem>(outlines(), walls, options);
     if (setup->team->size() > 1) setup->require_same(detail::Digest().add(*setup->problem), "geometry, wall or option");
   });
   return setup;
@@ -65,6 +65,20 @@ inline std::pair<std::size_t, std::size_t> bodies_of(const Boundary& boundary, s
 inline EdgeRange edges_of(const Boundary& boundary, std::size_t body, std::optional<std::size_t> edge) {
   boundary.require_body(body);
   return edge ? boundary.find_edge(body, *edge) : EdgeRange(boundary.bodies()[body]);
+}
+
+inline void require_filled(const Boundary& boundary, std::size_t body) {
+  boundary.require_body(body);
+  if (!boundary.shape(body).filled) refuse(boundary.name(body), " is not filled, so it has no content");
+}
+
+/// Among all bodies, a solid has 0.
+inline std::vector<double> contents_of(const seam::Instant& u, const Boundary& boundary,
+                                       std::optional<std::size_t> body) {
+  std::vector<double> values;
+  for (auto [k, end] = bodies_of(boundary, body); k < end; ++k)
+    values.push_back(body || boundary.shape(k).filled ? u.content(k) : 0);
+  return values;
 }
 
 inline std::vector<double> fluxes_of(const seam::Instant& u, const Boundary& boundary, std::optional<std::size_t> body,

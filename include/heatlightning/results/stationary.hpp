@@ -30,6 +30,11 @@ class StationaryFields : public seam::Fields {
     return response().flux(0, 0, edges_of(problem().boundary, body, edge));
   }
 
+  [[nodiscard]] Complex content(std::size_t body) const override {
+    require_filled(problem().boundary, body);
+    return response().content_change(0, 0, body);
+  }
+
   [[nodiscard]] const Problem& problem() const { return loads_->problem(); }
   [[nodiscard]] const Response& response() const { return solved_.worst(); }
 

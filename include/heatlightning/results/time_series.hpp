@@ -69,7 +69,18 @@ class InvertedInstant final : public seam::Instant {
         return response_.flux(column, j, edges) / (cumulative ? response_.contour.nodes[j] : 1.0);
       });
     }
-    return forcing_.possible(sum, cumulative ? heat_scale : infinity);
+    return boundary().shape(body).filled ? sum : forcing_.possible(sum, cumulative ? heat_scale : infinity);
+  }
+
+  [[nodiscard]] double content(std::size_t body) const override {
+    require_filled(boundary(), body);
+    double sum = 0;
+    for (std::size_t column = 0; column < weights_.loads.size(); ++column) {
+      sum += response_.initial_content(column, body) + weighted_sum(weights_.loads[column], [&](std::size_t j) {
+               return response_.content_change(column, j, body);
+             });
+    }
+    return forcing_.possible(sum, heat_scale);
   }
 
   [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const override {
@@ -112,12 +123,20 @@ class InvertedTimeSeries final : public seam::TimeSeries {
 
   [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,
                                            bool cumulative) const override {
-    const std::shared_ptr<const seam::Instant> u = at(time);
-    if (error <= tolerance) require_converged(*u, "a share just after a profile's break");
-    return fluxes_of(*u, solved_->forcing->problem().boundary, body, cumulative);
+    return fluxes_of(*checked(time), solved_->forcing->problem().boundary, body, cumulative);
+  }
+
+  [[nodiscard]] std::vector<double> contents(double time, std::optional<std::size_t> body) const override {
+    return contents_of(*checked(time), solved_->forcing->problem().boundary, body);
   }
 
  private:
+  [[nodiscard]] std::shared_ptr<const seam::Instant> checked(double time) const {
+    std::shared_ptr<const seam::Instant> u = at(time);
+    if (error <= tolerance) require_converged(*u, "a share just after a profile's break");
+    return u;
+  }
+
   std::shared_ptr<const ForcedResponse> solved_;
   Recent<double, std::shared_ptr<const seam::Instant>> solved_afresh_{2};
 };

@@ -9,13 +9,13 @@ namespace heatlightning::seam {
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> transform(const Setup& setup, const InitialHeat& initial,
                                                              Complex s) {
   const auto forcing = shared<detail::Forcing>(setup.problem, initial);
-  const Options& options = setup.problem->options;
-  const Complex shifted = s + options.decay_rate;
+  const double conductivity = setup.problem->least_conductivity();
+  const Complex shifted = s + setup.problem->least_decay_rate();
   if (!detail::is_finite(s) || s == 0.0 || shifted == 0.0 || std::abs(std::arg(shifted)) > 0.95 * detail::pi)
     detail::refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
   detail::require_resolvable(forcing->problem(), {1 / std::abs(s), 1 / std::abs(s)});
   const auto scales = [&](const detail::WallSizes& sizes) {
-    return detail::ErrorScales{.field = sizes.data, .flux = 4 * detail::pi * options.diffusivity * sizes.data};
+    return detail::ErrorScales{.field = sizes.data, .flux = 4 * detail::pi * conductivity * sizes.data};
   };
   const auto fields = shared<detail::StationaryFields>(forcing, detail::Stationary{s, scales, forcing->mix_at(s)});
   if (fields->diagnostics->residual == 0) fields->error = 0;

@@ -23,7 +23,8 @@ class TransformedLaw final : public SolvedLaw {
         : problem(std::move(problem_)), contour(std::move(contour_)), error(error_), tails(*problem) {}
   };
 
-  /// `transforms` has a row for each node, with a value for each body. If their estimate does not cover their sum over
+  /// `transforms` has a row for each node, with a value for each body, and then the rate that is `spared`.
+  /// If their estimate does not cover their sum over
   /// the bodies, `for_sums` gives a law whose estimate does, when that is first needed.
   TransformedLaw(std::shared_ptr<const Common> common, Point start, Rows transforms, bool relative, Maker for_sums = {})
       : SolvedLaw(common->problem, common->contour.range, relative ? common->problem->options.tolerance / 10 : 0),
@@ -32,7 +33,7 @@ class TransformedLaw final : public SolvedLaw {
         transforms_(std::move(transforms)),
         make_for_sums_(std::move(for_sums)) {
     for (const std::vector<Complex>& row : transforms_)
-      totals_.push_back(std::accumulate(row.begin(), row.end(), Complex()));
+      totals_.push_back(std::accumulate(row.begin(), row.end() - 1, Complex()));
     // From an absorbing wall it arrives at once, and there is no tail.
     const std::size_t edge = relative ? problem->boundary.locate(start).edge : none;
     relative_ = relative && (edge == none || !problem->walls[edge].fixed);
@@ -50,7 +51,7 @@ class TransformedLaw final : public SolvedLaw {
 
   [[nodiscard]] std::vector<double> each(double time, bool cumulative) const override {
     const std::vector<Complex> weights = common_->contour.weights(time);
-    std::vector<double> all(transforms_[0].size());
+    std::vector<double> all(transforms_[0].size() - 1);
     for (std::size_t k = 0; k < all.size(); ++k)
       all[k] = plain(weights, time, k, cumulative ? Quantity::cumulative_flux : Quantity::flux);
     if (!relative_) return all;
@@ -66,6 +67,11 @@ class TransformedLaw final : public SolvedLaw {
   }
 
  private:
+  [[nodiscard]] double decaying(double time) const override {
+    const auto spared = [&](std::size_t j) { return transforms_[j].back(); };
+    return decay() * survival(time) - weighted_sum(common_->contour.weights(time), spared);
+  }
+
   [[nodiscard]] double plain(const std::vector<Complex>& weights, double time, std::optional<std::size_t> body,
                              Quantity quantity) const {
     if (body) problem->boundary.require_body(*body);
@@ -73,8 +79,9 @@ class TransformedLaw final : public SolvedLaw {
       const auto other = for_sums_.get(0, make_for_sums_);
       return other->plain(other->common_->contour.weights(time), time, {}, quantity);
     }
-    return invert(common_->contour, weights, time, decay(), quantity,
-                  [&](std::size_t j) { return body ? transforms_[j][*body] : totals_[j]; });
+    return invert(common_->contour, weights, time, decay(), quantity, [&](std::size_t j) {
+      return body ? transforms_[j][*body] : totals_[j] - (quantity == Quantity::survival ? transforms_[j].back() : 0);
+    });
   }
 
   /// Its error is relative to the larger of itself and `beside`.

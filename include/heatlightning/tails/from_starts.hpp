@@ -20,7 +20,7 @@ inline std::size_t absorbed_at_once(const Problem& problem, Point start) {
 /// The sum over a thousand bodies needs a far finer solve, so only a start on its own has that covered.
 inline Query query_from_starts(const std::shared_ptr<const Problem>& problem, std::span<const Point> starts,
                                std::optional<TimeRange> range) {
-  const double spread = 4 * pi * problem->options.diffusivity;
+  const double spread = 4 * pi * problem->least_conductivity();
   if (!range) {
     const auto scales = [spread](const WallSizes& sizes) {
       return ErrorScales{.field = std::max(1 / spread, sizes.field), .flux = 1};

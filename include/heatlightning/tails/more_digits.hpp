@@ -69,7 +69,8 @@ class MoreDigits {
     };
     const Query query = query_at(deepest * std::pow(step, levels - key.level));
     const double fits = to_double(problem_->boundary.bodies().size());
-    if (predicted_seconds(query) > fits * pole_cost(query_at(tolerance_))) return nullptr;
+    if (!problem_->boundary.any_filled() && predicted_seconds(query) > fits * pole_cost(query_at(tolerance_)))
+      return nullptr;
     return shared<Solved>(Solved{query, respond(query)});
   } catch (const OverLimit&) {
     return nullptr;
@@ -80,7 +81,7 @@ class MoreDigits {
     const Vector<Body>& bodies = solved.query.problem().boundary.bodies();
     return invert(window.contour, window.contour.weights(question.time), question.time, problem_->options.decay_rate,
                   quantity, [&](std::size_t j) {
-                    Complex sum;
+                    Complex sum = quantity == Quantity::survival ? -spared(solved.query.problem(), window, 0, j) : 0;
                     for (std::size_t k = question.body.value_or(0); k <= question.body.value_or(bodies.size() - 1); ++k)
                       sum += window.flux(0, j, bodies[k]);
                     return sum;

@@ -21,6 +21,17 @@ struct Bounded {
 
 enum class Quantity { flux, cumulative_flux, survival };
 
+/// Whether a particle in a filled body is sheltered from a decay outside. What that spares it then counts against its
+/// arrivals, in its survival.
+inline bool shelters(const Problem& problem) { return problem.boundary.any_filled() && problem.options.decay_rate > 0; }
+
+/// The transform of that rate, from the response to a start.
+inline Complex spared(const Problem& problem, const Response& response, std::size_t column, std::size_t node) {
+  Complex sum;
+  for (const std::size_t k : problem.boundary.fills()) sum += k == none ? 0 : response.content_change(column, node, k);
+  return problem.options.decay_rate * sum;
+}
+
 /// At a time, from the transformed flux at each node, and the contour's weights for that time.
 template <std::invocable<std::size_t> Transform>
 double invert(const Contour& contour, const std::vector<Complex>& weights, double time, double decay, Quantity quantity,

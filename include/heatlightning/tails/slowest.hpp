@@ -6,13 +6,15 @@
 
 namespace heatlightning::detail {
 
-/// With its relative error. Every region of the problem is closed, and has a wall that absorbs.
+/// With its relative error. Every region of the problem is closed, and loses heat.
 inline std::pair<double, double> slowest_rate(const Problem& problem, double tolerance) {
   const std::shared_ptr<Problem> own = problem.quiet();
   own->options.tolerance = tolerance;
-  own->options.decay_rate = 0;
+  // A decay that is the same everywhere only adds to the rate.
+  const double even = problem.boundary.any_filled() ? 0 : problem.options.decay_rate;
+  own->options.decay_rate -= even;
   const Timeline found = respond({shared<Forcing>(own, Uniform{1}), Outputs::slowest_rate, {}, {0, {}, {1}}});
-  const double rate = -found.worst().diagnostics.nodes[0].s.real(), whole = rate + problem.options.decay_rate;
+  const double rate = -found.worst().diagnostics.nodes[0].s.real(), whole = rate + even;
   return {whole, found.error() * std::abs(rate / whole) + epsilon};
 }
 

@@ -31,6 +31,11 @@ class Tails {
   /// For a value of at most `size` times its scale. The error is infinite if the fits would be past their budget.
   [[nodiscard, gnu::cold]] Bounded solve(const TailQuestion& question, Quantity quantity, double size = 1,
                                          double negligible = limits::tail) const {
+    // The fits cannot take materials.
+    if (problem_->boundary.any_filled()) {
+      if (question.body && !problem_->absorbs(*question.body)) return {};
+      return more_digits_.solve(question, quantity, size, negligible, 0);
+    }
     const Forcing forcing(problem_, PointSource{question.source});
     const Problem& problem = forcing.problem();
     const double t = question.time, decay = problem.options.decay_rate;
