@@ -37,10 +37,19 @@ TEST_CASE("all that a table of properties leaves out is told", "[cell_table]") {
   CHECK(cells.of[0].wall == "robin:2");
   CHECK((!cells.of[0].secretion && !cells.of[0].reactivity && cells.of[1].line == 0));
   for (const char* words :
-       {R"(secretion): "cell type", "area")", R"(no outline: "8")", R"(property of: "7")", R"(wall: "T cell")"})
+       {R"(permeability): "cell type", "area")", R"(no outline: "8")", R"(property of: "7")", R"(wall: "T cell")"})
     CHECK(cells.said.find(words) != std::string::npos);
   CHECK(Cells("id,reactivity\n7,Inf\n").of[0].reactivity == hl::detail::infinity);
   CHECK(Cells("id,reactivity\n07,1\n7,2\n", {"7", "07"}).of[1].reactivity == 1);
+}
+
+TEST_CASE("a table of properties gives the numbers of materials", "[cell_table]") {
+  const Cells cells(
+      "Cell;Wall permeability (um/s);decay_rate;Diffusivity;production;heatCapacity\n"
+      "7;Inf;0,1;2,5;-1;4\nT cell;0;;;;\n");
+  CHECK(cells.said.empty());
+  CHECK(cells.of[0].material == hl::detail::MaterialNumbers{2.5, 4, 0.1, -1, hl::detail::infinity});
+  CHECK(cells.of[1].material == hl::detail::MaterialNumbers{{{}, {}, {}, {}, 0}});
 }
 
 TEST_CASE("a table of properties that could be misread is refused", "[cell_table]") {
@@ -55,6 +64,7 @@ TEST_CASE("a table of properties that could be misread is refused", "[cell_table
            {"id,reactivity\n7,-1\n", "negative"},
            {"id,secretion\n7,high\n", "not a finite number"},
            {"id,secretion\n7,inf\n", "not a finite number"},
+           {"id,diffusivity\n7,inf\n", "line 2: the diffusivity"},
            {"id\tsecretion\n7\t1,500\n", "decimals or thousands"},
            {"id,secretion A,secretion B\n7,1,2\n", "the same thing"}})
     check_refusal([bytes = table] { Cells{bytes}; }, cause);

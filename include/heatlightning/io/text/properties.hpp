@@ -4,15 +4,32 @@
 #include <map>
 #include <set>
 
+#include "../../problem/material.hpp"
 #include "../read.hpp"
 
 namespace heatlightning::detail {
+
+/// The numbers of a material, as tables and command lines name them.
+inline constexpr std::array<std::pair<std::string_view, double Material::*>, 5> material_numbers{
+    {{"diffusivity", &Material::diffusivity},
+     {"capacity", &Material::capacity},
+     {"decay", &Material::decay_rate},
+     {"production", &Material::production},
+     {"permeability", &Material::permeability}}};
+
+/// Some of them.
+using MaterialNumbers = std::array<std::optional<double>, material_numbers.size()>;
+
+inline bool names_infinity(const std::string& word) {
+  return lower_case(word) == "inf" || lower_case(word) == "infinity";
+}
 
 /// What is not set is left to the caller.
 struct BodyProperties {
   std::size_t line = 0;  ///< 0 if the body has no row
   std::string wall{};    ///< a kind of wall, in lower case
   std::optional<double> reactivity{}, secretion{};
+  MaterialNumbers material{};
 };
 
 class PropertyTable {
@@ -39,11 +56,18 @@ class PropertyTable {
   std::vector<BodyProperties> bodies;
 
  private:
-  enum Role : std::size_t { reactivity, secretion, wall, id, unknown };
+  /// The numbers of a material come first.
+  enum Role : std::size_t { reactivity = material_numbers.size(), secretion, wall, id, unknown };
+
+  static constexpr const char* known =
+      "wall, reactivity, secretion, diffusivity, capacity, decay, production and permeability";
 
   static Role role(const std::string& name) {
     if (names(name, {"reactivity", "uptake"})) return reactivity;
     if (names(name, {"secretion"})) return secretion;
+    for (std::size_t k = 0; k < material_numbers.size(); ++k) {
+      if (names(name, {material_numbers[k].first})) return static_cast<Role>(k);
+    }
     if (names(name, {"wall"})) return wall;
     return names_an_id(name) ? id : unknown;
   }
@@ -70,7 +94,7 @@ class PropertyTable {
       std::erase_if(table_.rows, [](const TableRow& row) { return row.comment; });
       if (std::any_of(table_.rows.begin(), table_.rows.end(), is_data)) return;
     }
-    refuse("it needs a header that names an id and a wall, reactivity or secretion, and rows under that");
+    refuse("it needs a header that names an id and one of ", known, ", and rows under that");
   }
 
   /// A number such as 7.0 is also the label "7".
@@ -107,7 +131,7 @@ class PropertyTable {
     for (std::size_t c = 0; c < titles.size(); ++c) {
       if (std::count(columns_.begin(), columns_.end(), c) == 0 && (c > 0 || !titles[c].empty())) ignored.add(titles[c]);
     }
-    ignored.report(notify, "ignored unknown columns (the known ones are id, wall, reactivity and secretion)");
+    ignored.report(notify, text("ignored unknown columns (the known ones are id, ", known, ")"));
   }
 
   void read_rows(const io::ReadOptions& options) {
@@ -136,14 +160,19 @@ class PropertyTable {
         if (missing) blanks.add(label);
         return !value.empty() && !missing;
       };
-      const std::string strength = lower_case(row->cell(columns_[reactivity]));
-      if (strength == "inf" || strength == "infinity") {
-        own.reactivity = infinity;
-      } else if (given(reactivity)) {
-        own.reactivity = notation.number(*row, columns_[reactivity], "the reactivity");
+      const auto number = [&](Role which, std::string_view name, bool unbounded) -> std::optional<double> {
+        if (unbounded && names_infinity(row->cell(columns_[which]))) return infinity;
+        if (!given(which)) return {};
+        return notation.number(*row, columns_[which], text("the ", name));
+      };
+      own.reactivity = number(reactivity, "reactivity", true);
+      if (own.reactivity.value_or(0) < 0)
+        refuse("line ", row->line, ": the reactivity ", row->cell(columns_[reactivity]), " is negative");
+      own.secretion = number(secretion, "secretion", false);
+      for (std::size_t k = 0; k < material_numbers.size(); ++k) {
+        const auto [name, member] = material_numbers[k];
+        own.material[k] = number(static_cast<Role>(k), name, member == &Material::permeability);
       }
-      if (own.reactivity.value_or(0) < 0) refuse("line ", row->line, ": the reactivity ", strength, " is negative");
-      if (given(secretion)) own.secretion = notation.number(*row, columns_[secretion], "the secretion");
       if (given(wall)) own.wall = lower_case(row->cell(columns_[wall]));
     }
     strangers.report(options.notify, "ignored rows of properties whose id matches no outline");
@@ -156,7 +185,7 @@ class PropertyTable {
   CellTable table_;
   TableRow header_;
   std::size_t width_ = 0;
-  std::array<std::size_t, unknown> columns_{none, none, none, none};
+  std::vector<std::size_t> columns_ = std::vector(unknown, none);
 };
 
 }  // namespace heatlightning::detail
