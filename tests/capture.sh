@@ -73,6 +73,33 @@ expect 2 'no wall secretes' apart.csv --properties cells.csv --wall a=reflecting
 printf 'id,wall,secretion\na,absorbing,1\n' >cells.csv
 expect 2 'cells.csv: line 2: an absorbing wall' apart.csv --properties cells.csv --steady
 
+# Filled bodies. Of a source on a flat side of the medium itself, erf(1/2t^0.5) erf(1/4t^0.5) / 2 is in the square.
+expect 0 ' 0.07191' pair.csv --fill 1 --source 1,0.5 --times 1 --tolerance 1e-5 --table held.csv --output filled
+head -n 1 held.csv | grep -qx 'id,time,captured,rate,content'
+head -n 1 filled/capture.csv | grep -q 'rate into b,content of a,content of b$'
+if grep -q nan filled/field.csv; then exit 1; fi
+# In the end a cell holds what it produces over its rate of decay, if nothing else takes any.
+expect 0 ' 6.000' pair.csv --fill diffusivity:2,permeability:0.5 --fill a=production:3,decay:0.5 --steady
+# Dye in the middle of a sheet, with its frame closed, ends up in proportion to the capacities: 3 of 37.
+printf 'id,capacity,permeability\n5,3,inf\n' >cells.csv
+expect 0 '  -0.91' sheet.npy --room frame --wall reflecting --fill permeability:1 --properties cells.csv --source 2.5,2.5 \
+  --times 1000 --tolerance 1e-4
+# In a body with decay k, the first of N goes by ln 2 / N k with the chance 1/2.
+expect 0 'first arrival 0.00069' square.csv --fill decay:1 --source 0,0 --times 0.01 --first-of 1000 --tolerance 1e-3
+expect 0 'takes in only what decays' apart.csv --fill 1 --exchange pairs.csv
+expect 0 'so stay solid: "b"' apart.csv --fill 1 --wall b=reflecting --source 0.5,0.5 --times 1 --tolerance 1e-2
+expect 2 'outline "b": the capacity must be positive' apart.csv --fill b=capacity:0 --list
+expect 2 '--fill: the decay: "nan" is not a finite number' apart.csv --fill decay:nan --list
+expect 2 '"porosity" is not diffusivity' apart.csv --fill porosity:1 --list
+expect 2 'given twice' apart.csv --fill 1,5 --list
+expect 2 'both a --wall and a --fill' apart.csv --fill a=1 --wall a=reflecting --list
+expect 2 'every body is filled' apart.csv --fill 1 --wall reflecting --list
+expect 2 'no body to fill' square.csv --fill 1 --room 0 --list
+expect 2 'is the room' square.csv --fill 0=1 --room 0 --source 0,0 --times 1
+expect 2 'production is constant' apart.csv --fill production:1 --rate 2 --times 1
+printf 'id,reactivity,decay\na,1,1\n' >cells.csv
+expect 2 'line 2: "a" has both a wall and a material' apart.csv --properties cells.csv --list
+
 # Labels and file names stay text.
 label='=`touch run`'"'"'$(touch run)@x\'
 folder="out '\$(touch run)"
@@ -86,6 +113,7 @@ grep -qa STRUCTURED_POINTS "$folder/field.vtk"
 if command -v gnuplot >/dev/null; then
   head -c 4 "$folder/field.png" | grep -qa PNG
   head -c 4 "$folder/capture.png" | grep -qa PNG
+  head -c 4 filled/shares.png | grep -qa PNG
   head -c 4 heard/exchange.png | grep -qa PNG
 fi
 

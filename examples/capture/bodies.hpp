@@ -1,4 +1,4 @@
-// From the outline file to a scene with its walls.
+// From the outline file to a scene with its walls and materials.
 #pragma once
 
 #include <heatlightning/io/simplify.hpp>
@@ -8,7 +8,7 @@
 #include <heatlightning/io/gap.hpp>
 #endif
 
-#include "walls.hpp"
+#include "kinds.hpp"
 
 namespace examples::capture {
 
@@ -17,7 +17,8 @@ struct Bodies {
   std::vector<std::string> mended;  ///< what the repair said
   std::optional<std::size_t> room;
   hl::Scene scene;
-  std::vector<Wall> kinds;
+  std::vector<Kind> kinds;
+  std::vector<std::size_t> filled;
   hl::BoundaryConditions walls;
 
   explicit Bodies(const Request& request)
@@ -37,8 +38,11 @@ struct Bodies {
     std::vector<std::string> labels;
     labels.reserve(outlines.size());
     for (const hl::io::TracedOutline& outline : outlines) labels.push_back(outline.label);
-    kinds = choose_walls(request, labels, [this](const std::string& label) { return find(label); });
-    for (std::size_t k = 0; k < kinds.size(); ++k) kinds[k].set(walls, k, request.rate.value_or(hl::TimeProfile()));
+    kinds = Kinds(request, labels, room, [this](const std::string& label) { return find(label); }).all;
+    for (std::size_t k = 0; k < kinds.size(); ++k) {
+      if (const auto& material = kinds[k].material) walls.fill(filled.emplace_back(k), *material);
+      kinds[k].wall.set(walls, k, request.rate.value_or(hl::TimeProfile()));
+    }
   }
 
   [[nodiscard]] std::size_t find(const std::string& label) const {
@@ -49,24 +53,31 @@ struct Bodies {
     refuse("no outline has the id ", quote(label), "; --list shows them");
   }
 
-  [[nodiscard]] bool secrete() const {
-    return std::any_of(kinds.begin(), kinds.end(), [](const Wall& wall) { return wall.secretion.has_value(); });
+  [[nodiscard]] bool any(const std::function<bool(const Kind&)>& holds) const {
+    return std::any_of(kinds.begin(), kinds.end(), holds);
   }
 
-  /// A cell that others enclose gives off nothing.
+  [[nodiscard]] bool walls_secrete() const {
+    return any([](const Kind& kind) { return kind.wall.secretion.has_value(); });
+  }
+  [[nodiscard]] bool secrete() const { return walls_secrete() || any(&Kind::produces); }
+
+  /// A cell that others enclose, or cover, gives off nothing.
   void require_exposed_secretion(bool other_sources) const {
     if (!secrete()) return;
-    const auto boundary = hl::detail::Boundary::of(scene);
-    hl::detail::Tally covered;
-    bool any = other_sources;
+    const hl::detail::Boundary boundary(hl::detail::outlines_of(scene), filled);
+    hl::detail::Tally enclosed, covered;
+    bool heat = other_sources;
     for (std::size_t k = 0; k < kinds.size(); ++k) {
       if (!kinds[k].gives_off()) continue;
-      if (boundary.bodies()[k].count == 0) covered.add(outlines[k].label);
-      any = any || boundary.bodies()[k].count > 0;
+      const bool acts = kinds[k].material ? boundary.bodies()[k].area > 0 : boundary.bodies()[k].count > 0;
+      if (!acts) (kinds[k].material ? covered : enclosed).add(outlines[k].label);
+      heat = heat || acts;
     }
-    covered.report(
-        [any](const std::string& notice) { any ? hl::io::to_standard_error(notice) : refuse(notice); },
-        "bodies that touch are joined unless --gap W parts them, so these secrete, but have no exposed wall");
+    const auto tell = [heat](const std::string& notice) { heat ? hl::io::to_standard_error(notice) : refuse(notice); };
+    covered.report(tell, "these produce, but solids or earlier bodies have all their area");
+    enclosed.report(
+        tell, "bodies that touch are joined unless --gap W parts them, so these secrete, but have no exposed wall");
   }
 
   /// A measure of the cost of a fit, in which a curved wall counts as four.

@@ -16,6 +16,8 @@ class Answer {
     if (!request.only_exchange()) {
       request.require_question(bodies.secrete());
       bodies.require_exposed_secretion(!request.sources.empty());
+      if (request.rate && request.sources.empty() && !bodies.walls_secrete())
+        refuse("a rate is for sources and secreting walls; production is constant");
       if (request.first_of && (request.steady || !request.one_release(bodies.secrete())))
         refuse("--first-of needs one plain --source, and --times");
       request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();
@@ -37,25 +39,30 @@ class Answer {
     const double shown = request_.picture_time.value_or(times[times.size() / 2]);
     const hl::TimeRange range{std::min(shown, times.front()), std::max(shown, times.back())};
     const hl::Shares solved = metered("solving", [&] { return solver_.capture(request_.heat(), range); });
-    const Table table = metered("tabulating", [&] {
-      return Table(bodies_.outlines.size(), solved, times, request_.one_release(bodies_.secrete()));
-    });
+    const Table table =
+        metered("tabulating", [&] { return Table(bodies_, solved, times, request_.one_release(bodies_.secrete())); });
     report(table, solved);
     if (!request_.output) return;
     const Meter meter("drawing");
-    draw_curves(*request_.output / "capture.png", bodies_,
-                {bodies_.outlines.size(), solved,
-                 log_spaced(range.first, range.last, range.first < range.last ? 200 : 1), table.shares});
+    draw_curves(
+        *request_.output / "capture.png", bodies_,
+        {bodies_, solved, log_spaced(range.first, range.last, range.first < range.last ? 200 : 1), table.shares});
     write_field(*request_.output, bodies_, sources_, table, "time " + rounded(shown), field(shown));
   }
 
+  /// Well before the first of so many particles can have come to an outline, or decayed in a body where they start.
+  [[nodiscard]] double before_any(double count) const {
+    const std::size_t home =
+        hl::detail::Boundary(hl::detail::outlines_of(bodies_.scene), bodies_.filled).fill_at(sources_[0]);
+    const hl::Material medium{request_.options.diffusivity};
+    const hl::Material own = home == hl::detail::none ? medium : bodies_.kinds[home].material.value_or(medium);
+    return std::min(std::pow(bodies_.clearance(sources_[0]), 2) / (4 * own.diffusivity * (std::log(count) + 30)),
+                    1e-3 / (count * std::abs(own.decay_rate)));
+  }
+
   void first_of(double count) {
-    // The range starts well before the first can have come.
     const double last = request_.times.back();
-    const double first = std::min(
-        request_.times.front(),
-        std::max(1e-13 * last, std::pow(bodies_.clearance(sources_[0]), 2) /
-                                   (4 * request_.options.diffusivity * (std::log(std::max(count, 1.0)) + 30))));
+    const double first = std::min(request_.times.front(), std::max(1e-13 * last, before_any(std::max(count, 1.0))));
     const hl::FirstPassage passage = metered("solving", [&] { return solver_.first_passage({first, last}); });
     std::optional<double> median;
     const Table table = metered("solving the tails", [&] {
@@ -69,7 +76,7 @@ class Answer {
 
   void in_the_end() {
     const hl::SteadyState solved = metered("solving", [&] { return solver_.steady(request_.heat()); });
-    const Table table(bodies_.outlines.size(), solved);
+    const Table table(bodies_, solved);
     report(table, solved);
     if (!request_.output) return;
     const Meter meter("drawing");
@@ -77,8 +84,11 @@ class Answer {
   }
 
   void exchange(const Path& file) {
-    if (std::all_of(bodies_.kinds.begin(), bodies_.kinds.end(), [](const Wall& wall) { return wall.absorbing(); }))
+    if (!bodies_.any([](const Kind& kind) { return kind.material || !kind.wall.absorbing(); }))
       std::cerr << "every wall absorbs, and so takes back all that it gives off; try --wall robin:REACTIVITY\n";
+    if (!bodies_.filled.empty() &&
+        !bodies_.any([](const Kind& kind) { return kind.material && kind.material->decay_rate > 0; }))
+      std::cerr << "a filled body takes in only what decays in it; try --fill decay:RATE\n";
     const hl::Exchange heard = metered("solving", [&] { return solver_.exchange(); });
     const Pairs pairs(heard, request_.options.tolerance);
     pairs.print(bodies_, heard.error_estimate());

@@ -44,21 +44,17 @@ inline void annotate(Panel& panel, const Bodies& bodies, const std::vector<Point
   }
 }
 
-/// Each body coloured by its last share, over the decades that stand above the `error`.
-inline void draw_shares(const Path& file, const Bodies& bodies, const std::vector<Point>& sources, const Table& shares,
-                        double error) {
-  Panel panel = plan(shares.steady() ? "steady rate of capture" : "captured by time " + rounded(shares.times.back()),
-                     bodies.scene, view(bodies, sources));
+/// Each body coloured by its last value, over the decades that stand above the `noise`.
+inline Panel coloured(const std::string& title, const std::string& unit, const Bodies& bodies,
+                      const std::vector<Point>& sources, const Table::Values& values, double noise) {
+  Panel panel = plan(title, bodies.scene, view(bodies, sources));
   double most = 1e-300;
-  for (const std::vector<double>& captured : shares.shown()) {
-    panel.fills.push_back(captured.back());
-    most = std::max(most, captured.back());
+  for (const std::vector<double>& own : values) {
+    panel.fills.push_back(own.back());
+    most = std::max(most, own.back());
   }
-  panel.colour = {shares.shares     ? "share"
-                  : shares.steady() ? "rate"
-                                    : "amount",
-                  true, std::clamp(shares.shares ? error : 0, 1e-4 * most, 0.1 * most), most};
-  std::vector<std::size_t> order = shares.ranking();
+  panel.colour = {unit, true, std::clamp(noise, 1e-4 * most, 0.1 * most), most};
+  std::vector<std::size_t> order = ranking(values);
   if (order.size() > 50) std::erase_if(order, [&](std::size_t k) { return panel.fills[k] < most / 30; });
   annotate(panel, bodies, sources, order);
   Curve givers{"gives off", Style::line, 2};
@@ -66,7 +62,19 @@ inline void draw_shares(const Path& file, const Bodies& bodies, const std::vecto
     if (bodies.kinds[k].gives_off()) givers.trace(bodies.scene.outline(k));
   }
   if (!givers.points.empty()) panel.curves.push_back(givers);
-  draw(file, {panel}, 1);
+  return panel;
+}
+
+inline void draw_shares(const Path& file, const Bodies& bodies, const std::vector<Point>& sources, const Table& shares,
+                        double error) {
+  const std::string time = rounded(shares.times.back()), unit = shares.shares ? "share" : "amount";
+  const double noise = shares.shares ? error : 0;
+  std::vector panels{coloured(shares.steady() ? "steady rate of capture" : "captured by time " + time,
+                              shares.steady() ? "rate" : unit, bodies, sources, shares.shown(), noise)};
+  if (!shares.content.empty())
+    panels.push_back(coloured(shares.steady() ? "steady content" : "held at time " + time, unit, bodies, sources,
+                              shares.content, noise));
+  draw(file, panels, panels.size());
 }
 
 inline void draw_exchange(const Path& file, const Bodies& bodies, const hl::Exchange& heard) {
@@ -81,28 +89,32 @@ inline void draw_exchange(const Path& file, const Bodies& bodies, const hl::Exch
 inline void draw_curves(const Path& file, const Bodies& bodies, const Table& shares) {
   const Axis time{"time", true, shares.times.front() / 1.1, shares.times.back() * 1.1};
   const std::string unit = shares.shares ? "share" : "amount";
-  const double least = shares.shares ? 0 : std::nan("");
+  const double least = shares.shares && shares.content.empty() ? 0 : std::nan("");
   std::vector<Panel> panels{{"captured so far", time, {unit, false, least}, {}, "top left"},
                             {"rate of capture", time, {unit + " per unit time", false, least}}};
-  std::vector<std::size_t> order = shares.ranking();
+  if (!shares.content.empty()) panels.push_back({"content", time, {unit, false, least}});
+  const std::array values{&shares.captured, &shares.rate, &shares.content};
+  std::vector<std::size_t> order = ranking(shares.captured);
   if (order.size() <= 8) std::sort(order.begin(), order.end());
   for (std::size_t r = 0; r < std::min<std::size_t>(order.size(), 8); ++r) {
-    for (std::size_t p = 0; p < 2; ++p) {
+    for (std::size_t p = 0; p < panels.size(); ++p) {
       Curve curve{caption(bodies, order[r]), shares.times.size() > 1 ? Style::line : Style::marks, r};
-      for (std::size_t i = 0; i < shares.times.size(); ++i)
-        curve.add(shares.times[i], (p == 0 ? shares.captured : shares.rate)[order[r]][i]);
+      for (std::size_t i = 0; i < shares.times.size(); ++i) curve.add(shares.times[i], (*values[p])[order[r]][i]);
       panels[p].curves.push_back(curve);
     }
   }
   if (order.size() > 8) panels[0].title += text(": the leading 8 of ", order.size());
-  draw(file, panels, 2);
+  draw(file, panels, panels.size());
 }
 
 inline void write_field(const Path& folder, const Bodies& bodies, const std::vector<Point>& sources,
                         const Table& shares, const std::string& title, const std::vector<double>& values) {
   const hl::Grid grid = view(bodies, sources);
-  Panel panel = picture(title, bodies.scene, grid, values, {"density of particles", false, 0});
-  annotate(panel, bodies, sources, bodies.outlines.size() <= 50 ? shares.ranking() : std::vector<std::size_t>());
+  Panel panel =
+      picture(title, bodies.scene, grid, values,
+              {bodies.filled.empty() ? "density of particles" : "density of particles, over the capacity", false, 0});
+  panel.clear = {bodies.filled.begin(), bodies.filled.end()};
+  annotate(panel, bodies, sources, bodies.outlines.size() <= 50 ? ranking(shares.shown()) : std::vector<std::size_t>());
   hl::io::write_csv(folder / "field.csv", grid, {{"density", panel.field}});
   hl::io::write_vtk(folder / "field.vtk", grid, {{"density", panel.field}});
   draw(folder / "field.png", {panel}, 1);

@@ -18,11 +18,26 @@ template <class... Parts>
 
 inline std::string quote(std::string_view label) { return '"' + hl::io::printable(label) + '"'; }
 
+/// Bad input in the work is refused under this name.
+template <std::invocable Work>
+auto naming(const std::string& name, const Work& work) try {
+  return work();
+} catch (const hl::InvalidInput& error) {
+  refuse(name, ": ", error.what());
+}
+
+inline std::vector<std::string> words(std::string_view list, char separator) {
+  std::vector<std::string> all;
+  for (std::size_t start = 0, end = 0; start <= list.size(); start = end + 1) {
+    end = std::min(list.find(separator, start), list.size());
+    all.emplace_back(list.substr(start, end - start));
+  }
+  return all;
+}
+
 inline std::vector<double> numbers(std::string_view value, char separator) {
   std::vector<double> result;
-  for (std::size_t start = 0, end = 0; start <= value.size(); start = end + 1) {
-    end = std::min(value.find(separator, start), value.size());
-    const std::string word(value.substr(start, end - start));
+  for (const std::string& word : words(value, separator)) {
     const std::optional<double> number = hl::io::parse_number(word);
     if (!number) refuse(quote(word), " is not a finite number");
     result.push_back(*number);
@@ -45,7 +60,7 @@ struct Request {
   std::vector<double> times;            ///< ascending
   std::optional<double> picture_time, first_of, simplify, smooth, gap;
   std::optional<std::string> room;
-  std::vector<std::string> walls;
+  std::vector<std::string> walls, fills;
   hl::Options options{.tolerance = 1e-6};
   hl::io::ReadOptions reading{.formats = hl::io::available_formats()};
   bool list = false, full_field = false, steady = false;
@@ -90,16 +105,18 @@ struct Request {
   [[nodiscard]] bool only_exchange() const { return exchange && !asks_for_capture(); }
 
   /// Whether what the bodies take in is a share of one release.
-  [[nodiscard]] bool one_release(bool walls_secrete) const {
-    return !rate && !walls_secrete && sources.size() == 1 && sources[0].strength == 1;
+  [[nodiscard]] bool one_release(bool bodies_secrete) const {
+    return !rate && !bodies_secrete && sources.size() == 1 && sources[0].strength == 1;
   }
 
   /// Refuses a question about capture that lacks a part.
-  void require_question(bool walls_secrete) const {
-    if (sources.empty() && !walls_secrete) refuse("--source is missing, and no wall secretes; see --help");
+  void require_question(bool bodies_secrete) const {
+    if (sources.empty() && !bodies_secrete)
+      refuse("--source is missing, and no wall secretes and no body produces; see --help");
     if (steady && !times.empty()) refuse("--steady has no --times");
     if (!steady && times.empty()) refuse("--times is missing; see --help");
-    if (steady && !rate && !walls_secrete) refuse("--steady needs a --rate, or a wall that secretes");
+    if (steady && !rate && !bodies_secrete)
+      refuse("--steady needs a --rate, or a wall that secretes, or a body that produces");
   }
 
   [[nodiscard]] hl::InitialHeat heat() const {
@@ -116,9 +133,11 @@ struct Request {
 
   /// As far as can be told before any file is read.
   [[nodiscard]] bool may_secrete() const {
-    return properties || std::any_of(walls.begin(), walls.end(), [](const std::string& wall) {
-             return wall.find("secreting:", wall.rfind('=') + 1) != std::string::npos;
-           });
+    const auto any = [](const std::vector<std::string>& settings, const char* word) {
+      return std::any_of(settings.begin(), settings.end(),
+                         [word](Text own) { return own.find(word, own.rfind('=') + 1) != std::string::npos; });
+    };
+    return properties || any(walls, "secreting:") || any(fills, "production:");
   }
 
   void describe(CLI::App& app) {
@@ -127,11 +146,7 @@ struct Request {
                             const std::function<void(Text)>& set) {
       const auto named = [name, set](Text word) {
         if (word.empty()) refuse(name, " needs a value");
-        try {
-          set(word);
-        } catch (const hl::InvalidInput& error) {
-          refuse(name, ": ", error.what());
-        }
+        naming(name, [&] { set(word); });
       };
       app.add_option_function<std::string>(name, named, meaning)->type_name(value)->group(group)->trigger_on_parse();
     };
@@ -150,14 +165,19 @@ struct Request {
            "who hears whom: write the share of what each body gives off that each takes in; needs no source or times",
            [this](Text v) { exchange = v; });
     option("--diffusivity", "D", "in length^2 / time (1)", [this](Text v) { options.diffusivity = number(v); });
-    option("--decay", "RATE", "of first-order loss in the bulk (0)",
+    option("--decay", "RATE", "of first-order loss outside the bodies (0)",
            [this](Text v) { options.decay_rate = number(v); });
     option("--wall", "[ID=]KIND",
            "absorbing (the default), reflecting, robin:REACTIVITY, or secreting:Q, which gives off Q times any R per "
            "unit length and time; for one body or all; repeatable",
            [this](Text v) { walls.push_back(v); });
+    option("--fill", "[ID=]NAME:N,...",
+           "let the particles into one body or all. The names are diffusivity (D), capacity (1), decay (0), "
+           "production per unit area and time (0), and permeability of the outline (inf); repeatable",
+           [this](Text v) { fills.push_back(v); });
     option("--properties", "CELLS.csv",
-           "a table with a row for each id, and any of the columns wall (a KIND), reactivity, and secretion (a Q)",
+           "a table with a row for each id, and any of the columns wall (a KIND), reactivity and secretion (a Q), or "
+           "the names of --fill",
            [this](Text v) { properties = v; });
     option("--tolerance", "TOL", "the error allowed in a captured share (1e-6)",
            [this](Text v) { options.tolerance = number(v); });
@@ -184,7 +204,7 @@ struct Request {
     app.add_flag("--split", reading.split, "each connected region is a body of its own")->group(group);
 
     group = "Output";
-    option("--table", "OUT.csv", "write id, time, captured and rate, a row for each body and time",
+    option("--table", "OUT.csv", "write id, time, captured, rate and any content, a row for each body and time",
            [this](Text v) { table = v; });
     option("--output", "FOLDER",
            "write shares.png, capture.csv, capture.png, field.csv, field.vtk and field.png there, and exchange.png",

@@ -13,26 +13,30 @@ namespace examples::capture {
 
 /// For each body, a value at each time.
 struct Table {
+  using Values = std::vector<std::vector<double>>;
+
   std::vector<double> times;
   bool shares = true;  ///< of one release, and not amounts
   bool of_first = false;
-  std::vector<std::vector<double>> captured, rate;
+  Values captured, rate;
+  Values content;  ///< if any body is filled; a solid has 0
 
-  Table(std::size_t bodies, const hl::Shares& solved, std::vector<double> times_, bool shares_)
-      : times(std::move(times_)), shares(shares_), captured(bodies), rate(bodies) {
+  Table(const Bodies& bodies, const hl::Shares& solved, std::vector<double> times_, bool shares_)
+      : times(std::move(times_)), shares(shares_) {
     for (const double t : times) {
-      const std::vector<double> so_far = solved.cumulative_fluxes(t), now = solved.fluxes(t);
-      for (std::size_t k = 0; k < bodies; ++k) {
-        captured[k].push_back(so_far[k]);
-        rate[k].push_back(now[k]);
-      }
+      append(captured, solved.cumulative_fluxes(t));
+      append(rate, solved.fluxes(t));
+      if (!bodies.filled.empty()) append(content, solved.contents(t));
     }
   }
 
   /// At an infinite time, by when nothing that goes on has a finite total.
-  Table(std::size_t bodies, const hl::SteadyState& steady)
-      : times{std::numeric_limits<double>::infinity()}, shares(false), captured(bodies, {std::nan("")}) {
-    for (std::size_t k = 0; k < bodies; ++k) rate.push_back({steady.flux(k)});
+  Table(const Bodies& bodies, const hl::SteadyState& steady)
+      : times{std::numeric_limits<double>::infinity()}, shares(false), captured(bodies.kinds.size(), {std::nan("")}) {
+    for (std::size_t k = 0; k < captured.size(); ++k) {
+      rate.push_back({steady.flux(k)});
+      if (!bodies.filled.empty()) content.push_back({bodies.kinds[k].material ? steady.content(k) : 0});
+    }
   }
 
   /// The chance that each body has had the first arrival, and its density.
@@ -48,7 +52,7 @@ struct Table {
 
   [[nodiscard]] bool steady() const { return std::isinf(times[0]); }
   /// What is printed and drawn.
-  [[nodiscard]] const std::vector<std::vector<double>>& shown() const { return steady() ? rate : captured; }
+  [[nodiscard]] const Values& shown() const { return steady() ? rate : captured; }
   [[nodiscard]] std::string name() const {
     return of_first   ? "Chance that the first is captured"
            : steady() ? "Rate of capture"
@@ -56,34 +60,43 @@ struct Table {
                       : "Amount captured";
   }
 
-  /// The bodies from the largest last share down. One that is not a number comes first.
-  [[nodiscard]] std::vector<std::size_t> ranking() const {
-    std::vector<std::size_t> order(captured.size());
-    std::iota(order.begin(), order.end(), 0);
-    const auto key = [&](std::size_t k) { return std::pair(std::isnan(shown()[k].back()), shown()[k].back()); };
-    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return key(a) > key(b); });
-    return order;
+ private:
+  static void append(Values& values, const std::vector<double>& each) {
+    values.resize(each.size());
+    for (std::size_t k = 0; k < each.size(); ++k) values[k].push_back(each[k]);
   }
 };
+
+/// The bodies from the largest last value down. One that is not a number comes first.
+inline std::vector<std::size_t> ranking(const Table::Values& values) {
+  std::vector<std::size_t> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto key = [&](std::size_t k) { return std::pair(std::isnan(values[k].back()), values[k].back()); };
+  std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return key(a) > key(b); });
+  return order;
+}
 
 /// A row for each body and time.
 inline void write_long_table(const Path& file, const Bodies& bodies, const Table& shares) {
   std::vector<hl::io::Column> columns{{"id", {}}, {"time", {}}, {"captured", {}}, {"rate", {}}};
+  if (!shares.content.empty()) columns.push_back({"content", {}});
   for (std::size_t k = 0; k < bodies.outlines.size(); ++k) {
     for (std::size_t i = 0; i < shares.times.size(); ++i) {
       columns[0].labels.push_back(bodies.outlines[k].label);
       columns[1].values.push_back(shares.times[i]);
       columns[2].values.push_back(shares.captured[k][i]);
       columns[3].values.push_back(shares.rate[k][i]);
+      if (!shares.content.empty()) columns[4].values.push_back(shares.content[k][i]);
     }
   }
   hl::io::write_csv(file, columns);
 }
 
-/// Time, then each body's captured share, then each body's rate of capture.
+/// Time, then each body's captured share, then each body's rate of capture, then any contents.
 inline void write_wide_table(const Path& file, const Bodies& bodies, const Table& shares) {
   std::vector<hl::io::Column> columns{{"time", shares.times}};
-  for (const auto& [quantity, values] : {std::pair("captured by ", &shares.captured), {"rate into ", &shares.rate}}) {
+  for (const auto& [quantity, values] :
+       {std::pair("captured by ", &shares.captured), {"rate into ", &shares.rate}, {"content of ", &shares.content}}) {
     for (std::size_t k = 0; k < values->size(); ++k)
       columns.push_back({quantity + bodies.outlines[k].label, (*values)[k]});
   }
@@ -108,39 +121,49 @@ class Printer {
     std::size_t needed = 12;
     for (const auto& outline : bodies.outlines)
       needed += 1 + std::max(static_cast<std::size_t>(width_), quote(outline.label).size());
-    if (!terminal || (needed <= columns && shares.times.size() + 5 <= rows)) {
-      print_all();
-    } else {
-      print_summary(std::clamp<std::size_t>(rows, 12, 24) - 9, columns);
-    }
+    const std::size_t blocks = shares.content.empty() ? 1 : 2;
+    const auto print = [&](const std::string& name, const Table::Values& values) {
+      if (!terminal || (needed <= columns && blocks * (shares.times.size() + 2) + 3 <= rows)) {
+        print_all(name, values);
+      } else {
+        print_summary(name, values, std::max<std::size_t>((std::clamp<std::size_t>(rows, 12, 24) - 5) / blocks, 5) - 4,
+                      columns);
+      }
+    };
+    print(shares.name(), shares.shown());
+    if (blocks > 1) print(shares.shares ? "\nShare held" : "\nAmount held", shares.content);
     std::cout << "\nerror estimate " << std::defaultfloat << std::setprecision(2) << error << '\n';
   }
 
  private:
-  /// Noise below 0 shows as 0, but what is not a number shows as that.
+  /// Noise below 0 shows as 0, but what is not a number shows as that. A filled body can lose more than it gains.
   void print_share(double share) const {
     if (!shares_.shares) {
       std::cout << ' ' << std::scientific << std::setprecision(decimals_ - 1) << std::setw(width_) << share
                 << std::defaultfloat;
       return;
     }
+    const bool loss = !shares_.content.empty() && share < -std::pow(0.1, decimals_);
     std::cout << ' ' << std::fixed << std::setprecision(decimals_) << std::setw(width_)
-              << (share <= 0 ? 0 : std::abs(share));
+              << (loss         ? share
+                  : share <= 0 ? 0
+                               : std::abs(share));
   }
 
-  void print_all() const {
-    std::cout << shares_.name() << " by each body\n" << std::setw(12) << "time";
+  void print_all(const std::string& title, const Table::Values& values) const {
+    std::cout << title << " by each body\n" << std::setw(12) << "time";
     for (const hl::io::TracedOutline& outline : bodies_.outlines)
       std::cout << ' ' << std::setw(width_) << quote(outline.label);
     for (std::size_t i = 0; i < shares_.times.size(); ++i) {
       std::cout << '\n' << std::defaultfloat << std::setprecision(6) << std::setw(12) << shares_.times[i];
-      for (const std::vector<double>& captured : shares_.shown()) print_share(captured[i]);
+      for (const std::vector<double>& own : values) print_share(own[i]);
     }
   }
 
   /// The leading bodies, at as many of the times as fit, the last among them.
-  void print_summary(std::size_t rows, std::size_t columns) const {
-    const std::vector<std::size_t> order = shares_.ranking();
+  void print_summary(const std::string& title, const Table::Values& values, std::size_t rows,
+                     std::size_t columns) const {
+    const std::vector<std::size_t> order = ranking(values);
     const std::size_t shown = std::min(rows, order.size());
     std::size_t label = 16;
     for (std::size_t r = 0; r < shown; ++r) label = std::max(label, quote(bodies_.outlines[order[r]].label).size() + 2);
@@ -152,13 +175,13 @@ class Printer {
       std::cout << '\n';
       for (std::size_t c = 0; c < count; ++c) {
         double sum = 0;
-        for (std::size_t r = from; r < to; ++r) sum += shares_.shown()[order[r]][time(c)];
+        for (std::size_t r = from; r < to; ++r) sum += values[order[r]][time(c)];
         print_share(sum);
       }
       std::cout << "  " << name;
     };
-    std::cout << shares_.name() << " by each time, largest first (--table writes every body and time)\n"
-              << std::setprecision(4);
+    std::cout << title << " by each time, largest first (--table writes every body and time)\n"
+              << std::defaultfloat << std::setprecision(4);
     for (std::size_t c = 0; c < count; ++c) std::cout << ' ' << std::setw(width_) << shares_.times[time(c)];
     std::cout << "  id";
     for (std::size_t r = 0; r < shown; ++r) print_sum(r, r + 1, quote(bodies_.outlines[order[r]].label));

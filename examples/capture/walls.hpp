@@ -1,4 +1,4 @@
-// The wall of each body, from --wall and --properties.
+// The wall of a solid body, from --wall or a row of properties.
 #pragma once
 
 #include <heatlightning/io/text/properties.hpp>
@@ -28,7 +28,7 @@ struct Wall {
   [[nodiscard]] bool gives_off() const { return secretion.value_or(0) != 0; }
 
   /// Takes what a row of properties sets. If that is only a secretion, a wall that would take it all back reflects.
-  void update(const hl::detail::BodyProperties& row) try {
+  void update(const hl::detail::BodyProperties& row) {
     if (row.wall == "robin" && !row.reactivity) refuse("the wall is robin, but its reactivity is missing");
     if (!row.wall.empty()) *this = row.wall == "robin" ? Wall() : named(row.wall);
     if (row.reactivity && !row.wall.empty() && row.wall != "robin" && *row.reactivity != reactivity)
@@ -43,8 +43,6 @@ struct Wall {
     } else {
       secretion.reset();
     }
-  } catch (const hl::InvalidInput& error) {
-    refuse("line ", row.line, ": ", error.what());
   }
 
   void set(hl::BoundaryConditions& walls, std::size_t body, const hl::TimeProfile& rate) const {
@@ -56,34 +54,5 @@ struct Wall {
     }
   }
 };
-
-/// A kind for all gives way to a body's properties, and those to a kind for that body.
-inline std::vector<Wall> choose_walls(const Request& request, std::span<const std::string> labels,
-                                      const std::function<std::size_t(const std::string&)>& find) {
-  std::vector<Wall> walls(labels.size());
-  const auto named = [](const std::string& kind) {
-    try {
-      return Wall::named(kind);
-    } catch (const hl::InvalidInput& error) {
-      refuse("--wall: ", error.what());
-    }
-  };
-  for (const std::string& wall : request.walls) {
-    if (wall.find('=') == std::string::npos) walls.assign(walls.size(), named(wall));
-  }
-  if (request.properties) {
-    try {
-      const hl::detail::PropertyTable table(hl::detail::read_file(*request.properties), labels, request.reading);
-      for (std::size_t k = 0; k < walls.size(); ++k) walls[k].update(table.bodies[k]);
-    } catch (const hl::InvalidInput& error) {
-      refuse(request.properties->string(), ": ", error.what());
-    }
-  }
-  for (const std::string& wall : request.walls) {
-    const std::size_t equals = wall.rfind('=');
-    if (equals != std::string::npos) walls[find(wall.substr(0, equals))] = named(wall.substr(equals + 1));
-  }
-  return walls;
-}
 
 }  // namespace examples::capture

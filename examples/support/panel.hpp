@@ -4,6 +4,7 @@
 #include <heatlightning/geometry/shapes.hpp>
 #include <map>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "gnuplot.hpp"
@@ -70,7 +71,8 @@ struct Panel {
   Axis colour{};
   std::vector<double> field{};
   std::vector<std::pair<Point, std::string>> labels{};
-  std::vector<double> fills{};  ///< in place of a field, a value for each body, on a `colour` with both ends
+  std::vector<double> fills{};    ///< in place of a field, a value for each body, on a `colour` with both ends
+  std::set<std::size_t> clear{};  ///< the bodies in which the field shows
 
   /// The curves side by side, the shorter ones padded with NaN.
   [[nodiscard]] std::vector<hl::io::Column> columns() const {
@@ -114,7 +116,7 @@ struct Panel {
       const std::vector<std::vector<Point>> own = rings(bodies.outline(k));
       // One path that goes out to each ring and back leaves the holes empty.
       for (const std::vector<Point>& ring : own) {
-        if (!bodies.outline(k).encloses)
+        if (!bodies.outline(k).encloses && !clear.contains(k))
           areas[fill(k)] += rows(ring) + row(own[0][0]) + (&ring == &own.back() ? "\n\n" : "\n");
         walls += rows(ring) + '\n';
       }
