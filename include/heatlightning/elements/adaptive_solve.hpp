@@ -59,6 +59,9 @@ class AdaptiveSolve {
     refinement.seconds += rough->seconds;
     refinement.clock(nullptr);
     if (query_.wants_field()) return functionals_.scale_by({size_on_walls(query_, functionals_, linear, *rough), data});
+    for (const std::size_t load : sides.loads()) {
+      for (std::vector<Complex>& own : rough->fluxes[load]) outputs_.remove_heat_inside(rough->models[load].given, own);
+    }
     const Estimate sizes = estimate_fluxes(query_, functionals_, linear, nullptr, *rough);
     refinement.clock(&StageTimes::check);
     refinement.anticipate(sizes, linear_error * (sizes.error - sizes.cancelling), sides.points());

@@ -71,6 +71,13 @@ class FluxOutputs {
     if (load == 0 && query_.transient) values[content(body)] -= heat;
   }
 
+  /// Takes that heat out of some `values` again. It is known exactly, and so tells nothing of their error.
+  void remove_heat_inside(std::span<const double> given, std::vector<Complex>& values) const {
+    for (std::size_t k = 0; k < first_edge_; ++k) {
+      if (query_.problem().boundary.shape(k % bodies_).filled) values[k] -= given[k];
+    }
+  }
+
   /// The outputs at whose ends the value of a wall jumps, among those edges' starts where it can and `counts`.
   [[nodiscard]] std::vector<bool> infinite(FunctionRef<bool(std::size_t edge)> counts = [](std::size_t /*edge*/) {
     return true;
