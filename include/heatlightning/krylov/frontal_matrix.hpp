@@ -1,6 +1,7 @@
 // The dense step of a multifrontal Cholesky factorisation: eliminate some unknowns, and leave their Schur complement.
 #pragma once
 
+#include "../support/recycling.hpp"
 #include "../support/simd.hpp"
 
 namespace heatlightning::detail {
@@ -19,45 +20,85 @@ class FrontalMatrix {
 
   /// Subtracts v v^T for each of some columns v, which are `stride` apart.
   void subtract_products(std::span<const double> columns) {
-    for (std::size_t j = 0; j < size_; j += tile_columns) update(j, columns.data(), columns.data() + columns.size());
+    const Panel panel{columns.data(), columns.size() / std::max<std::size_t>(stride_, 1), stride_};
+    for (std::size_t j = 0; j < size_; j += tile_columns) update(j, j, size_, panel);
   }
 
   /// Turns the first `pivots` columns into those of the Cholesky factor, but with the diagonal inverted, and the others
   /// into the Schur complement. An unknown that depends on the earlier ones to within rounding is set to 0.
   void eliminate(std::size_t pivots) {
-    for (std::size_t first = 0; first < pivots; first += panel) {
-      const std::size_t last = std::min(pivots, first + panel);
-      for (std::size_t j = first; j < size_; j += tile_columns) {
-        if (j > first) update(j, column(first), column(std::min(j, last)));
+    const bool large = size_ >= packed_from;
+    const std::size_t width = large ? 96 : 48;
+    for (std::size_t first = 0; first < pivots; first += width) {
+      const std::size_t last = std::min(pivots, first + width);
+      std::size_t j = first;
+      for (; j < (large ? last : size_); j += tile_columns) {
+        if (j > first) update(j, j, size_, {column(first), std::min(j, last) - first, stride_});
         for (std::size_t k = j; k < std::min(last, j + tile_columns); ++k) pivot(k, j + tile_columns);
       }
+      if (j < size_) update_from_copy(j, first, last);
     }
   }
 
  private:
   static constexpr std::size_t tile_rows = 2 * lane_count, tile_columns = 4;
-  /// So many columns of a large front stay in the cache while they update the rest.
-  static constexpr std::size_t panel = 48;
+  /// In a larger front, each column of a panel is on a page of its own.
+  static constexpr std::size_t packed_from = 256;
+
+  /// Some columns that stay in the cache while they update the rest.
+  struct Panel {
+    const double* entries;
+    std::size_t count;
+    std::size_t column_step, tile_step = tile_rows;
+
+    [[nodiscard]] const double* row(std::size_t i) const { return entries + i / tile_rows * tile_step + i % tile_rows; }
+  };
 
   static std::size_t padded(std::size_t n, std::size_t step) { return (n + step - 1) / step * step; }
 
-  /// Takes the products of the columns from `first` up to `last` out of the tile of columns that starts at j.
-  void update(std::size_t j, const double* first, const double* last) {
-    for (std::size_t i = j - j % tile_rows; i < size_; i += tile_rows) {
-      std::array<Lanes, tile_columns> upper{}, lower{};
-      for (const double* own = first; own != last; own += stride_) {
-        const Lanes a = load_lanes(own + i), b = load_lanes(own + i + lane_count);
-#pragma GCC unroll 4
-        for (std::size_t c = 0; c < tile_columns; ++c) {
-          upper[c] += a * own[j + c];
-          lower[c] += b * own[j + c];
+  /// Takes the products of a panel's columns out of the tile of columns that starts at j, between two rows.
+  template <std::size_t Columns = tile_columns>
+  void update(std::size_t j, std::size_t top, std::size_t bottom, const Panel& panel) {
+    const double* const factors = panel.row(j);
+    const std::size_t step = panel.column_step, end = panel.count * step;
+    for (std::size_t i = top - top % tile_rows; i < bottom; i += tile_rows) {
+      const double* const own = panel.row(i);
+      std::array<Lanes, Columns> upper{}, lower{};
+      for (std::size_t k = 0; k != end; k += step) {
+        const Lanes a = load_lanes(own + k), b = load_lanes(own + k + lane_count);
+#pragma GCC unroll 8
+        for (std::size_t c = 0; c < Columns; ++c) {
+          upper[c] += a * factors[k + c];
+          lower[c] += b * factors[k + c];
         }
       }
-#pragma GCC unroll 4
-      for (std::size_t c = 0; c < tile_columns; ++c) {
+#pragma GCC unroll 8
+      for (std::size_t c = 0; c < Columns; ++c) {
         double* target = column(j + c) + i;
         store_lanes(target, load_lanes(target) - upper[c]);
         store_lanes(target + lane_count, load_lanes(target + lane_count) - lower[c]);
+      }
+    }
+  }
+
+  /// The same for all columns from `start` on, with those from `first` up to `last` copied tile by tile, and in bands
+  /// of rows that fit the cache (Goto and van de Geijn, ACM Trans. Math. Softw. 34, 2008).
+  void update_from_copy(std::size_t start, std::size_t first, std::size_t last) {
+    // Processors with eight lanes have registers for a wider tile.
+    constexpr std::size_t band = 512, wide = std::max(tile_columns, lane_count);
+    const std::size_t count = last - first, top = start - start % tile_rows;
+    const Uninitialised<double> copy(stride_ * count);
+    const Panel panel{copy.data(), count, tile_rows, tile_rows * count};
+    for (std::size_t k = 0; k < count; ++k) {
+      for (std::size_t i = top; i < size_; i += tile_rows)
+        std::memcpy(copy.data() + i * count + k * tile_rows, column(first + k) + i, tile_rows * sizeof(double));
+    }
+    for (std::size_t i = top; i < size_; i += band) {
+      const std::size_t bottom = std::min(size_, i + band);
+      for (std::size_t j = start; j < bottom;) {
+        const bool whole = j % wide == 0 && j + wide <= bottom;
+        whole ? update<wide>(j, std::max(i, j), bottom, panel) : update(j, std::max(i, j), bottom, panel);
+        j += whole ? wide : tile_columns;
       }
     }
   }
@@ -78,7 +119,7 @@ class FrontalMatrix {
   }
 
   std::size_t size_ = 0, stride_ = 0;
-  std::vector<double> entries_;
+  LargeVector<double> entries_;
 };
 
 }  // namespace heatlightning::detail
