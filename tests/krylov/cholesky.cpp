@@ -13,11 +13,14 @@ struct RandomGrids {
 
   RandomGrids(std::size_t side_, std::size_t each_) : side(side_), each(each_) {
     std::vector<std::array<std::size_t, 2>> neighbours;
+    std::vector<hl::Point> centres;
     for (std::size_t e = 0; e < 2 * side * side; ++e) {
+      const std::size_t row = e / side;
+      centres.emplace_back(e % side, row);
       if (e % side > 0) neighbours.push_back({e - 1, e});
       if (e / side % side > 0) neighbours.push_back({e - side, e});
     }
-    tree.emplace(2 * side * side, neighbours);
+    tree.emplace(centres, neighbours);
     size = 2 * (side + 1) * (side + 1) * each;
     for (const std::size_t e : tree->order()) {
       const std::size_t corner = (e / side + e / (side * side)) * (side + 1) + e % side;
@@ -52,10 +55,10 @@ struct RandomGrids {
 
 TEST_CASE("the factorisation undoes the product with the element matrices, alike on any threads",
           "[cholesky][threads]") {
-  for (const auto& [side, each] : {std::pair(1U, 1U), {3U, 2U}, {26U, 3U}}) {
+  for (const auto& [side, each] : {std::pair(1U, 1U), {3U, 2U}, {26U, 3U}, {17U, 14U}}) {
     const RandomGrids grids(side, each);
     scenes::Dice dice(side);
-    std::vector<double> x(2 * grids.size), b(x.size()), entries(400);
+    std::vector<double> x(2 * grids.size), b(x.size()), entries(4000);
     for (double& own : x) own = dice.uniform(-1, 1);
     for (std::size_t e = 0; e < grids.unknowns.size(); ++e) {
       const std::vector<hl::seam::Unknown>& at = grids.unknowns[e];
@@ -79,4 +82,12 @@ TEST_CASE("the fill on a grid grows like n log n, and not like that of a band", 
   };
   // With 16 times the unknowns, a band has 64 times the entries.
   CHECK(entries(128) < 28 * entries(32));
+}
+
+TEST_CASE("on a large grid no front is longer than a cut and the rim that it parts", "[cholesky]") {
+  const RandomGrids grids(128, 1);
+  const hl::detail::AssemblyTree fronts(grids.matrix(), *grids.tree);
+  std::size_t widest = 0;
+  for (const hl::detail::AssemblyTree::Front& front : fronts.fronts) widest = std::max(widest, front.rows);
+  CHECK(widest < 2 * grids.side);
 }

@@ -142,7 +142,11 @@ class ElementList {
         }
       }
     }
-    return {triangles.size(), neighbours};
+    std::vector<Point> centres;
+    centres.reserve(triangles.size());
+    for (const std::size_t t : triangles)
+      centres.push_back((mesh.start(3 * t) + mesh.start(3 * t + 1) + mesh.start(3 * t + 2)) / 3.0);
+    return {centres, neighbours};
   }
 
   ElementList(const GradedMesh& graded, const std::vector<std::size_t>& triangles)

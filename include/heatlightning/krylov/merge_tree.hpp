@@ -3,13 +3,16 @@
 // It is the minimum-degree idea on patches: those merge first whose union has the shortest rim. So a channel between
 // two cells collapses to its two mouths before any junction is touched. It looks only at which elements share a side,
 // so it costs the same at every polynomial degree, and serves them all.
+// But large patches that grow so have ragged rims. So a large mesh is dissected first, and patches cross a cut
+// only when they have filled its two sides.
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <numeric>
 
-#include "../support/numbers.hpp"
+#include "dissection.hpp"
 
 namespace heatlightning::detail {
 
@@ -20,21 +23,22 @@ class MergeTree {
     std::size_t first = 0, end = 0, parent = none;
   };
 
-  /// The pairs of elements that share a side. All that share an unknown must be connected through them.
-  MergeTree(std::size_t elements, std::span<const std::array<std::size_t, 2>> neighbours) {
-    Vector<Link> links;
-    links.reserve(neighbours.size());
-    for (const auto& [a, b] : neighbours) links.push_back({narrow(a), narrow(b), 1});
-    Vector<std::array<std::size_t, 2>> merges;
-    std::vector<std::size_t> patches(elements);
-    std::iota(patches.begin(), patches.end(), 0);
-    for (std::uint32_t longest = 2; !links.empty();) {
-      const std::size_t before = patches.size();
-      merge_round(patches, links, longest, elements, merges);
-      // While many patches can still merge at this length, the others wait for them.
-      if (before - patches.size() <= before / 6) longest += 1 + longest / 6;
+  /// A point in each element, and the pairs that share a side. All that share an unknown must be connected through
+  /// them.
+  MergeTree(std::span<const Point> centres, std::span<const std::array<std::size_t, 2>> neighbours) {
+    Growth growth{centres.size()};
+    growth.links.reserve(neighbours.size());
+    for (const auto& [a, b] : neighbours) growth.links.push_back({narrow(a), narrow(b), 1});
+    const auto depth = static_cast<std::size_t>(std::bit_width(centres.size() / in_a_part));
+    const Dissection cuts(centres, growth.links, depth);
+    growth.patches.reserve(centres.size());
+    for (std::size_t e = 0; e < centres.size(); ++e) growth.patches.push_back({e, cuts.parts[e]});
+    for (std::size_t level = 0; level <= depth; ++level) {
+      while (growth.merge_round()) {
+      }
+      for (Patch& patch : growth.patches) patch.part /= 2;
     }
-    lay_out(elements, merges);
+    lay_out(centres.size(), growth.merges);
   }
 
   /// The caller's number of each element, in the new order.
@@ -49,56 +53,84 @@ class MergeTree {
   }
 
  private:
-  struct Link {
-    std::uint32_t a, b, sides;
+  using Link = PatchLink;
+  struct Patch {
+    std::size_t node;
+    std::uint32_t part;  ///< it merges only with those of the same
   };
   static constexpr std::uint32_t unmatched = ~std::uint32_t{0};
+  static constexpr std::size_t in_a_part = 500;  ///< about so many elements are not cut further
 
   static std::uint32_t narrow(std::size_t n) { return static_cast<std::uint32_t>(n); }
 
-  /// Merges pairs of patches whose joint rim has at most `longest` sides, the shortest first.
-  static void merge_round(std::vector<std::size_t>& patches, Vector<Link>& links, std::uint32_t longest,
-                          std::size_t elements, Vector<std::array<std::size_t, 2>>& merges) {
-    Vector<std::uint32_t> rim(patches.size()), renamed(patches.size(), unmatched), partner = renamed;
-    for (const Link& link : links) {
-      rim[link.a] += link.sides;
-      rim[link.b] += link.sides;
-    }
-    const auto joint = [&](const Link& link) { return rim[link.a] + rim[link.b] - 2 * link.sides; };
-    for (const Link& link : bucketed(links, longest + 1, joint)) {
-      if (partner[link.a] != unmatched || partner[link.b] != unmatched) continue;
-      partner[link.a] = link.b;
-      partner[link.b] = link.a;
-    }
-    std::uint32_t count = 0;
-    for (std::size_t k = 0; k < patches.size(); ++k) {
-      if (renamed[k] != unmatched || rim[k] == 0) continue;
-      std::size_t node = patches[k];
-      if (partner[k] != unmatched) {
-        merges.push_back({node, patches[partner[k]]});
-        node = elements + merges.size() - 1;
-        renamed[partner[k]] = count;
+  /// The patches that still have neighbours.
+  struct Growth {
+    std::size_t elements;
+    Vector<Patch> patches{};
+    Vector<Link> links{};
+    Vector<std::array<std::size_t, 2>> merges{};
+    std::uint32_t longest = 2;
+
+    /// Merges pairs of patches whose joint rim has at most `longest` sides, the shortest first. False if no pair could
+    /// merge at any length.
+    bool merge_round() {
+      Vector<std::uint32_t> rim(patches.size()), renamed(patches.size(), unmatched), partner = renamed;
+      for (const Link& link : links) {
+        rim[link.a] += link.sides;
+        rim[link.b] += link.sides;
       }
-      patches[renamed[k] = count++] = node;
+      bool possible = false, waiting = false;
+      const auto joint = [&](const Link& link) {
+        if (patches[link.a].part != patches[link.b].part) return unmatched;
+        const std::uint32_t length = rim[link.a] + rim[link.b] - 2 * link.sides;
+        possible = true;
+        waiting = waiting || length > longest;
+        return length;
+      };
+      for (const Link& link : bucketed(links, longest + 1, joint)) {
+        if (partner[link.a] != unmatched || partner[link.b] != unmatched) continue;
+        partner[link.a] = link.b;
+        partner[link.b] = link.a;
+      }
+      if (!possible) return false;
+      const std::size_t before = patches.size();
+      std::uint32_t count = 0;
+      for (std::size_t k = 0; k < before; ++k) {
+        if (renamed[k] != unmatched || rim[k] == 0) continue;
+        Patch patch = patches[k];
+        if (partner[k] != unmatched) {
+          merges.push_back({patch.node, patches[partner[k]].node});
+          patch.node = elements + merges.size() - 1;
+          renamed[partner[k]] = count;
+        }
+        patches[renamed[k] = count++] = patch;
+      }
+      patches.resize(count);
+      // While many patches can still merge at this length, the others wait for them.
+      if (waiting && before - count <= before / 6) longest += 1 + longest / 6;
+      if (count < before) rename_links(renamed);
+      return true;
     }
-    patches.resize(count);
-    for (Link& link : links) {
-      const std::uint32_t a = renamed[link.a], b = renamed[link.b];
-      link = {a == b ? unmatched : std::min(a, b), std::max(a, b), link.sides};
-    }
-    // Links between the same two patches become one.
-    const Vector<Link> sorted = bucketed(links, count, [](const Link& link) { return link.a; });
-    Vector<std::uint32_t> seen(count, unmatched);
-    links.clear();
-    for (const Link& link : sorted) {
-      if (seen[link.b] != unmatched && links[seen[link.b]].a == link.a) {
-        links[seen[link.b]].sides += link.sides;
-      } else {
-        seen[link.b] = narrow(links.size());
-        links.push_back(link);
+
+    /// Those between the same two patches become one.
+    void rename_links(const Vector<std::uint32_t>& renamed) {
+      for (Link& link : links) {
+        const std::uint32_t a = renamed[link.a], b = renamed[link.b];
+        link = {a == b ? unmatched : std::min(a, b), std::max(a, b), link.sides};
+      }
+      const Vector<Link> sorted = bucketed(links, narrow(patches.size()), [](const Link& link) { return link.a; });
+      Vector<std::uint32_t> seen(patches.size(), unmatched);
+      links.clear();
+      for (const Link& link : sorted) {
+        if (seen[link.b] != unmatched && links[seen[link.b]].a == link.a) {
+          links[seen[link.b]].sides += link.sides;
+        } else {
+          seen[link.b] = narrow(links.size());
+          links.push_back(link);
+        }
       }
     }
-  }
+  };
 
   /// A counting sort of the links whose key is below `keys`.
   template <std::invocable<Link> Key>
