@@ -169,3 +169,23 @@ TEST_CASE("the estimate covers the ripple of a Krylov model where the heat has h
     CHECK_NEAR(shares.flux(0, time) * time, z / std::sqrt(pi) * std::exp(-z * z), shares.error_estimate());
   }
 }
+
+TEST_CASE("the estimate covers corners that are all but flat, at high degrees too", "[elements]") {
+  // The right values are the poles', at 1e-11.
+  for (const auto& [corners, right] : {std::pair(26, 0.5617624905), {40, 0.55988471506}}) {
+    std::vector<Point> vertices;
+    vertices.reserve(40);
+    for (int k = 0; k < corners; ++k) vertices.push_back(std::polar(0.6, 2 * pi * k / corners + 0.1));
+    hl::Scene scene = room_of(rectangle({-1, -1}, {2, 1}));
+    scene.add(rectangle({1, -2}, {3, 2}));
+    scene.add(hl::Polygon(vertices));
+    const auto walls =
+        hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 3, hl::Dirichlet{1.0}).set(2, hl::Reflecting{});
+    for (const double tolerance : {1e-6, 1e-8}) {
+      const hl::Shares shares = hl::HeatSolver(scene, walls, by_elements(tolerance)).capture({}, 100.0);
+      CHECK(shares.converged());
+      // The flux scale is (D t + P sqrt(D t)) / t, for the held wall's length P.
+      CHECK_NEAR(shares.flux(1, 100), right, 1.2 * shares.error_estimate());
+    }
+  }
+}
