@@ -48,6 +48,20 @@ int count_failures(int rank) {
   check(std::abs(shares(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, {.tolerance = 1e-6})) -
                  shares(hl::HeatSolver(cells, {.tolerance = 1e-6}))) < 1e-9,
         "the elements give the serial shares between absorbing walls");
+  hl::BoundaryConditions filled;
+  for (std::size_t k = 0; k < cells.body_count(); ++k) {
+    filled.fill(k, {.diffusivity = k % 2 == 0 ? 1e4 : 0.3,
+                    .capacity = 2,
+                    .permeability = k % 3 == 0 ? hl::detail::infinity : 0.5});
+  }
+  const auto held = [&](const auto& solver) { return solver.capture(hl::PointSource{0}, 1.0).content(5, 1); };
+  check(std::abs(held(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, filled, {.tolerance = 1e-4})) -
+                 held(hl::HeatSolver(cells, filled, {.tolerance = 1e-4}))) < 1e-9,
+        "filled cells have the serial contents");
+  if (rank == 1) filled.fill(5, {.diffusivity = 0.3, .capacity = 2, .permeability = 0.6});
+  check(
+      fails_with<hl::InvalidInput>([&] { hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, filled, {}); }, "rank 1 was given"),
+      "different materials are refused");
   hl::Scene room;
   room.enclose(hl::Polygon({{0, 0}, {2, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 2}}));
   const hl::mpi::HeatSolver weak(MPI_COMM_WORLD, room,
