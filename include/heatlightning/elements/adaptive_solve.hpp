@@ -81,7 +81,7 @@ class AdaptiveSolve {
     ProgressReporter& reporter = refinement.start_round(2 * count);
     for (std::size_t b = 0; b < count; ++b) {
       ModelReduction::Task task{query_, bands.empty() ? functionals_ : *bands[b], sides,
-                                refinement.budget.lanczos() / to_double(count), team_};
+                                refinement.solver_budget() / to_double(count), team_};
       std::array<std::optional<ModelReduction>, 2> own;
       for (const SpaceLevel level : {coarse, fine}) {
         const ModelReduction* coarser = level == fine ? &own[coarse].value() : nullptr;

@@ -24,7 +24,6 @@ class Refinement {
   Refinement(const Query& query, DiffusionLengths lengths, const Cores& cores)
       : budget(query),
         origins(query, lengths),
-
         query_(query),
         reporter_(std::in_place, query.problem().options, 0, 1),
         mesh_(query.problem(), first_mesh(query, origins, cores, [this] { reporter_->poll(); }), first_degree()) {}
@@ -35,6 +34,8 @@ class Refinement {
   StageTimes seconds;
 
   [[nodiscard]] Space space() const { return mesh_.space(); }
+  /// For stopping the recurrences. What they leave is in the difference of the spaces, and is magnified with it.
+  [[nodiscard]] double solver_budget() const { return budget.lanczos() / mesh_.caution(); }
 
   /// Adds the time since the last call to one of the `seconds`, or to none.
   void clock(double StageTimes::*stage) {
