@@ -3,6 +3,7 @@
 #include "tests/support/tail_scenes.hpp"
 #include "tests/survey/disk_trials.hpp"
 #include "tests/survey/engine_trials.hpp"
+#include "tests/survey/material_trials.hpp"
 #include "tests/survey/profile_trials.hpp"
 #include "tests/survey/room_trials.hpp"
 
@@ -156,8 +157,17 @@ void run_engines(const Path& name) {
   conclude(name, panel, too_low);
 }
 
+void run_materials(const Path& name) {
+  Panel panel = blank("random scenes with materials", 1e-10, 1e-2);
+  unsigned too_low = survey("layers", 250 * shares_of_seeds, scenes::LayerTrial::attempt, panel, fresh);
+  too_low += survey("corners", 125 * shares_of_seeds, scenes::WedgeTrial::attempt, panel, fresh);
+  too_low += survey("any shapes", 175 * shares_of_seeds, scenes::MaterialTrial::attempt, panel, fresh);
+  conclude(name, panel, too_low);
+}
+
 const bool added = add_study("survey", run) && add_study("survey_exact", run_exact) &&
                    add_study("survey_engines", run_engines) && add_study("survey_shares", run_shares) &&
-                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails);
+                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails) &&
+                   add_study("survey_materials", run_materials);
 
 }  // namespace examples::survey

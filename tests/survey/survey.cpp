@@ -1,5 +1,6 @@
 #include "disk_trials.hpp"
 #include "engine_trials.hpp"
+#include "material_trials.hpp"
 #include "profile_trials.hpp"
 #include "room_trials.hpp"
 
@@ -45,4 +46,15 @@ TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
   check_trials(scenes::shape_trial, {720, 725, 726,    728,    729,    730,    734,    737,    747,    749,
                                      751, 752, 100005, 100283, 200008, 210087, 210095, 210288, 220949, 500175});
+}
+
+TEST_CASE("in layers of materials and at their corners the estimate covers the error", "[survey]") {
+  check_trials(scenes::LayerTrial::attempt, {1004, 1005, 1006, 1007, 1010, 1011, 1012, 1013, 1017, 1018,
+                                             1019, 1022, 1023, 1025, 1026, 1027, 1028, 1033, 1035, 1036});
+  check_trials(scenes::WedgeTrial::attempt, {1001, 1003, 1007, 1011, 1012, 1014, 1023, 1027, 1028, 1029, 1035, 1038});
+}
+
+TEST_CASE("among filled bodies of any shape every call agrees with a finer one in another pose", "[survey]") {
+  check_trials(scenes::MaterialTrial::attempt, {1001, 1002, 1003, 1004, 1007, 1011, 1012, 1013, 1019, 1021, 1024, 1034,
+                                                1045, 1047, 1048, 1056, 1074, 1078, 1079});
 }
