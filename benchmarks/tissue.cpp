@@ -45,6 +45,42 @@ double report(int count, double tolerance, unsigned threads = 1) {
 
 void run_slide(const Path& /*name*/) { report(100'000, 1e-6); }
 
+/// Dye in a sheet of uneven cells, at the time when it has crossed the sheet.
+double report_filled(int count, double gap) {
+  const hl::Scene scene = scenes::tissue(count, gap);
+  hl::BoundaryConditions walls;
+  scenes::Dice dice(1);
+  for (std::size_t k = 0; k < scene.body_count(); ++k)
+    walls.fill(k, {.diffusivity = dice.decades(-0.5, 0.5),
+                   .capacity = dice.uniform(0.5, 2),
+                   .permeability = dice.decades(-0.5, 0.5)});
+  const double crossing = count / 4.0;
+  std::vector<double> contents;
+  std::size_t unknowns = 0;
+  // A run of either size lasts about as long, so that the best of them escapes as much of the machine's noise.
+  const int repeats = 10'000 / count;
+  const auto run = [&] {
+    for (int k = 0; k < repeats; ++k) {
+      const hl::HeatSolver solver(scene, walls, {.tolerance = 1e-4, .threads = 1});
+      const hl::Shares found = checked(solver.capture(hl::PointSource{{0, 0.5}}, crossing));
+      contents = found.contents(crossing);
+      unknowns = found.diagnostics().nodes[0].unknowns;
+    }
+  };
+  const double time = seconds(run, 3) / repeats;
+  std::cout << contents.size() << " filled cells, " << gap << " apart, to 1e-4: " << brief(time) << " s, " << unknowns
+            << " unknowns; least content " << brief(*std::min_element(contents.begin(), contents.end()))
+            << "; peak memory " << peak_mebibytes() << " MiB\n";
+  return time;
+}
+
+void run_filled(const Path& /*name*/) {
+  for (const double gap : {0.0, 0.1}) {
+    const double thousand = report_filled(1000, gap), larger = report_filled(10'000, gap);
+    std::cout << "ten times the cells take " << brief(larger / thousand) << " times as long\n";
+  }
+}
+
 void run_exchange(const Path& /*name*/) {
   const scenes::Case c = scenes::packed_case(10'000);
   hl::detail::Stopwatch watch;
@@ -83,6 +119,7 @@ void run(const Path& /*name*/) {
             << " times one capture; peak memory " << peak_mebibytes() << " MiB\n";
 }
 
-const bool added = add_study("tissue", run) && add_study("slide", run_slide) && add_study("exchange", run_exchange);
+const bool added = add_study("tissue", run) && add_study("slide", run_slide) && add_study("exchange", run_exchange) &&
+                   add_study("filled", run_filled);
 
 }  // namespace examples::tissue
