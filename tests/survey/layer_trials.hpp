@@ -140,6 +140,7 @@ class LayerTrial : ExactTrial {
     for (const double t : {range.first, std::sqrt(range.first * range.last), range.last}) {
       const Bromwich rule = Bromwich::at(t);
       std::vector<Mode> modes;
+      modes.reserve(rule.nodes.size());
       for (const Bromwich::Node& node : rule.nodes)
         modes.push_back(mean(node.s, {load.place, load.heat, load.uniform, 1.0 / node.s}));
       const auto invert = [&](const auto& of) {

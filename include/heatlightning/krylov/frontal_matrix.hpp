@@ -95,11 +95,10 @@ class FrontalMatrix {
     }
     for (std::size_t i = top; i < size_; i += band) {
       const std::size_t bottom = std::min(size_, i + band);
-      for (std::size_t j = start; j < bottom;) {
-        const bool whole = j % wide == 0 && j + wide <= bottom;
-        whole ? update<wide>(j, std::max(i, j), bottom, panel) : update(j, std::max(i, j), bottom, panel);
-        j += whole ? wide : tile_columns;
-      }
+      std::size_t j = start;
+      for (; j < bottom && j % wide != 0; j += tile_columns) update(j, std::max(i, j), bottom, panel);
+      for (; j + wide <= bottom; j += wide) update<wide>(j, std::max(i, j), bottom, panel);
+      for (; j < bottom; j += tile_columns) update(j, std::max(i, j), bottom, panel);
     }
   }
 
