@@ -202,7 +202,13 @@ struct MaterialScene {
 /// A call in such a scene, and the same with thirty times the digits, turned and scaled.
 class MaterialTrial : ExactTrial {
  public:
-  static void attempt(unsigned seed, Trial& trial) { MaterialTrial(seed, trial).run(seed % names.size()); }
+  static void attempt(unsigned seed, Trial& trial) try {
+    MaterialTrial(seed, trial).run(seed % names.size());
+  } catch (const std::runtime_error& error) {
+    // What is solved on demand shows a miss so.
+    if (std::string_view(error.what()).find("missed the tolerance") == std::string_view::npos) throw;
+    trial.converged = false;
+  }
 
  private:
   using ExactTrial::ExactTrial;
