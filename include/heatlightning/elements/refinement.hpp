@@ -115,8 +115,10 @@ class Refinement {
   [[nodiscard]] Space affordable_space(double bases) const {
     // The fields of all windows of time are kept together.
     const double windows = query_.transient && query_.wants_field() ? to_double(query_.transient->windows) : 1;
+    // No wall cuts a tissue of filled cells, so its factors have more entries.
+    const double fill = query_.problem().boundary.any_filled() ? 1.5 : 1;
     Space next = space();
-    if (const double gibibytes = windows * next.gibibytes(bases); gibibytes > limits::element_gibibytes) {
+    if (const double gibibytes = windows * fill * next.gibibytes(bases); gibibytes > limits::element_gibibytes) {
       throw OverLimit(text("the elements would take about ", std::ceil(gibibytes), " GiB; the limit is ",
                            limits::element_gibibytes, ". Loosen the tolerance, or simplify the scene"));
     }
