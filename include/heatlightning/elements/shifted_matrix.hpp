@@ -1,6 +1,7 @@
 // The matrix at one real s, with its membranes, in the difference basis.
 #pragma once
 
+#include "../krylov/assembly_tree.hpp"
 #include "difference_basis.hpp"
 #include "thin_elements.hpp"
 

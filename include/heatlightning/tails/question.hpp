@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "../engine/interface.hpp"
 #include "../inversion/contour.hpp"
-#include "../problem/options.hpp"
 
 namespace heatlightning::detail {
 
