@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "exposure.hpp"
+#include "rim.hpp"
 
 namespace heatlightning::detail {
 
@@ -49,13 +50,16 @@ struct Location {
 class Boundary {
  public:
   /// The bodies that are `filled` are no solids. Where bodies overlap, a solid has the area, or else the lowest.
-  explicit Boundary(std::span<const Outline> outlines, std::span<const std::size_t> filled = {}) {
+  /// A scene that repeats on a `lattice` is cut down to one cell, into which all points are moved.
+  explicit Boundary(std::span<const Outline> outlines, std::span<const std::size_t> filled = {},
+                    const std::optional<Lattice>& lattice = {}) {
     const auto shapes = shared<Shapes>();
     std::size_t vertices = 0;
     for (const Outline& outline : outlines) {
       const std::size_t k = shapes->walls.size();
       if (outline.encloses && room_ != none)
         refuse("body ", k, ": a scene has one enclosing wall, and it is body ", room_);
+      if (outline.encloses && lattice) refuse("a scene that repeats has no room, but body ", k, " is one");
       if (outline.encloses) room_ = k;
       shapes->names.push_back(text("body ", k, outline.label.empty() ? "" : " (id \"" + outline.label + "\")"));
       shapes->walls.emplace_back(outline, shapes->names[k]);
@@ -69,13 +73,14 @@ class Boundary {
       if (k == room_) refuse(shapes->names[k], " is the room, which cannot be filled; the options give its medium");
       shapes->walls[k].filled = true;
     }
-    shapes->tree = BoxTree::of(shapes->walls);
     shapes_ = shapes;
-    adopt(exposed_edges(shapes->walls, shapes->tree, room_), room_ == none);
+    adopt(lattice ? cut_cell(*lattice) : expose(), room_ == none && !lattice);
   }
 
+  /// For the methods that know only solids in the plane.
   template <Geometry G>
   static Boundary of(const G& geometry) {
+    if (lattice_of(geometry)) refuse("this method cannot take a scene that repeats; `HeatSolver` can");
     return Boundary(outlines_of(geometry));
   }
 
@@ -90,7 +95,7 @@ class Boundary {
       places.push_back(kept.size());
       if (wanted[region(edge)]) kept.push_back(edge);
     }
-    for (Edge& edge : kept) edge.opposite = edge.membrane() ? places[edge.opposite] : none;
+    renumber(kept, [&](std::size_t i) { return places[i]; });
     link(kept);
     part.adopt(std::move(kept), open_ && wanted[0]);
     return part;
@@ -105,7 +110,7 @@ class Boundary {
     edges[index] = whole.part(x, whole.closed ? x + whole.length : whole.length, z, whole.closed ? z : whole.end);
     if (!whole.closed)
       edges.insert(edges.begin() + static_cast<std::ptrdiff_t>(index), whole.part(0, x, whole.start, z));
-    for (Edge& edge : edges) edge.opposite += edge.membrane() && edge.opposite > index && !whole.closed ? 1 : 0;
+    renumber(edges, [&](std::size_t i) { return i > index && !whole.closed ? i + 1 : i; });
     link(edges);
     Boundary result = *this;
     result.adopt(std::move(edges), open_);
@@ -114,6 +119,7 @@ class Boundary {
 
   [[nodiscard]] const Vector<Edge>& edges() const { return edges_; }
   [[nodiscard]] const Vector<Body>& bodies() const { return bodies_; }
+  /// There are none in a scene that repeats.
   [[nodiscard]] const Vector<Solid>& solids() const { return solids_; }
   /// If the plane is `open`, the first reaches to infinity.
   [[nodiscard]] const Vector<Region>& regions() const { return regions_; }
@@ -121,6 +127,15 @@ class Boundary {
   /// The filled bodies that have an area of their own, in order, and then `none` if the medium has one.
   [[nodiscard]] const std::vector<std::size_t>& fills() const { return fills_; }
   [[nodiscard]] bool any_filled() const { return fills_[0] != none; }
+  [[nodiscard]] const std::optional<Lattice>& lattice() const { return lattice_; }
+  /// Whether it is only solids, in the plane or in a room.
+  [[nodiscard]] bool plain() const { return !any_filled() && !lattice_; }
+  /// The copy of z that the edges are about.
+  [[nodiscard]] Point wrapped(Point z) const { return lattice_ ? lattice_->wrapped(z) : z; }
+  /// What moves each copy of something in this box to where the edges are. `name` is for a message.
+  [[nodiscard]] std::vector<Point> shifts(const Box& box, const std::string& name) const {
+    return lattice_ ? lattice_->shifts(box, name) : std::vector<Point>(1);
+  }
   [[nodiscard]] std::size_t region(const Edge& edge) const { return edge.loop == none ? 0 : loops_[edge.loop].region; }
   /// `none` in a body. On a slit, it is the region on the side that z is lifted to.
   [[nodiscard]] std::size_t region(const Place& z) const {
@@ -187,6 +202,12 @@ class Boundary {
     return all;
   }
 
+  /// Whether the start of an edge is on the rim, and so no vertex of the scene.
+  [[nodiscard]] bool starts_on_rim(std::size_t index) const {
+    const Edge& edge = edges_[index];
+    return edge.on_rim() || edges_[edge.previous].on_rim();
+  }
+
   /// What an edge adds to the area of the body on its right.
   [[nodiscard]] double area_by(const Edge& edge) const { return -edge.swept(shape(edge.fill).box.centre()) / 2; }
 
@@ -221,12 +242,16 @@ class Boundary {
   }
 
   [[nodiscard]] Location locate(Point z) const {
-    const double rounding = 4 * epsilon * modulus(z);
+    const double rounding = rounding_at(z);
+    z = wrapped(z);
     std::size_t touched = none;
     tree_.for_each_near({z, z}, rounding + slack_, [&](std::size_t i) {
-      const auto rank = [&](std::size_t k) { return std::pair(k == none || edges_[k].membrane(), k); };
+      const auto rank = [&](std::size_t k) {
+        return std::tuple(k == none || edges_[k].on_rim(), k == none || edges_[k].membrane(), k);
+      };
       if (rank(i) < rank(touched) && edges_[i].distance({z}) <= rounding + edges_[i].slack()) touched = i;
     });
+    if (touched != none && edges_[touched].on_rim()) return {{z}, none, none, region(edges_[touched])};
     if (touched != none) return {edges_[touched].at(edges_[touched].foot({z})), none, touched, region(edges_[touched])};
     const std::size_t loop = innermost_loop({z}, none);
     if (loop == none ? open_ : loops_[loop].area < 0) return {{z}, none, none, loop == none ? 0 : loops_[loop].region};
@@ -236,7 +261,8 @@ class Boundary {
   /// The filled body that has z, or `none`. One on a membrane is in the body with the lower number.
   [[nodiscard]] std::size_t fill_at(Point z) const {
     if (!any_filled()) return none;
-    const double rounding = 4 * epsilon * modulus(z);
+    const double rounding = rounding_at(z);
+    z = wrapped(z);
     std::optional<std::size_t> touched;
     tree_.for_each_near({z, z}, rounding + slack_, [&](std::size_t i) {
       if (edges_[i].distance({z}) <= rounding + edges_[i].slack())
@@ -263,15 +289,17 @@ class Boundary {
     }
   }
 
+  /// To the nearest edge, which may be of the rim.
   [[nodiscard]] double distance(Point z) const {
+    z = wrapped(z);
     return tree_.least(z, [&](std::size_t i) { return edges_[i].distance({z}); });
   }
 
-  /// The edge that is nearest to z. There must be one.
+  /// The edge that is nearest to z: of the rim only if there is no other. There must be one.
   [[nodiscard]] std::size_t nearest(Point z) const {
     std::pair found(infinity, none);
     static_cast<void>(tree_.least(z, [&](std::size_t i) {
-      return (found = std::min(found, {edges_[i].distance({z}), i})).first;
+      return (found = std::min(found, {edges_[i].on_rim() ? infinity : edges_[i].distance({z}), i})).first;
     }));
     return found.second;
   }
@@ -280,21 +308,49 @@ class Boundary {
   struct Shapes {
     Vector<BodyWall> walls;
     std::vector<std::string> names;
-    BoxTree tree;
   };
   struct Loop {
     double area = 0;  ///< negative round a region, positive round an island
     std::size_t edge = 0, region = 0;
   };
 
+  [[nodiscard]] Vector<Edge> expose() {
+    copies_ = shared<Copies>(shapes_->walls, shapes_->names, lattice_);
+    return exposed_edges(*copies_);
+  }
+
+  /// Walls that all but coincide can count as one on one side of a cell and not on the other. Then another is tried.
+  [[nodiscard]] Vector<Edge> cut_cell(const Lattice& lattice) {
+    for (const double fraction : {2 - std::numbers::phi, std::numbers::egamma, std::numbers::inv_pi}) {
+      const Lattice cell = clear_cell(lattice, shapes_->walls, fraction);
+      lattice_ = cell;
+      Vector<Edge> edges = expose();
+      if (edges.empty()) refuse("nothing conducts: the solids and their copies cover the plane");
+      if (pair_rim(edges, shapes_->walls.size(), cell, copies_->rounding())) return edges;
+    }
+    refuse("the walls do not match across the cell of the lattice: some of them all but coincide");
+  }
+
+  /// Of the edges that these refer to.
+  static void renumber(Vector<Edge>& edges, FunctionRef<std::size_t(std::size_t)> number) {
+    for (Edge& edge : edges) {
+      if (edge.membrane()) edge.opposite = number(edge.opposite);
+      if (edge.on_rim()) edge.image = number(edge.image);
+    }
+  }
+
+  [[nodiscard]] double rounding_at(Point z) const { return 4 * epsilon * modulus(z) + copies_->rounding(); }
+
   /// For a message: a little way off the nearest wall, with few digits. Empty if none is found.
   [[nodiscard]] std::string free_point_near(Point z) const {
     if (edges_.empty()) return "";
+    const Point shift = z - wrapped(z);
+    z -= shift;
     const Edge& edge = edges_[nearest(z)];
     const double x = std::clamp(edge.foot({z}), 0.1 * edge.length, 0.9 * edge.length);
     for (int k = 1; k < 9; ++k) {
       const double unit = std::pow(10, std::floor(std::log10(edge.length)) - k);
-      const Point off = (edge.at(x).point() + 2 * unit * edge.normal(x)) / unit;
+      const Point off = (edge.at(x).point() + shift + 2 * unit * edge.normal(x)) / unit;
       const Point tried = unit * Point(std::round(off.real()) + 0.0, std::round(off.imag()) + 0.0);
       const Location where = locate(tried);
       if (where.region != none && where.edge == none) return text("; a free point nearby is ", tried);
@@ -326,7 +382,7 @@ class Boundary {
     if (any_filled()) link(edges_, true);
     find_loops();
     find_regions();
-    find_solids();
+    if (!lattice_) find_solids();
     if (any_filled()) link(edges_);
   }
 
@@ -341,7 +397,7 @@ class Boundary {
         has_area[edge.fill] = true;
         bodies_[edge.fill].area += area_by(edge);
       }
-      if (edge.inner) continue;
+      if (edge.inner || edge.on_rim()) continue;
       if (bodies_[edge.body].count++ == 0) bodies_[edge.body].first = i;
       bodies_[edge.body].perimeter += edge.length;
     }
@@ -388,7 +444,24 @@ class Boundary {
       if (!edge.membrane()) continue;
       edge.loop = regions_.size() > 1 ? innermost_loop(edge.at(edge.length / 2), none) : none;
     }
+    if (lattice_) join_regions();
     for (const Edge& edge : edges_) regions_[region(edge)].box.add(edge.box);
+  }
+
+  /// Across the rim.
+  void join_regions() {
+    Partition joined(regions_.size());
+    for (const Edge& edge : edges_) {
+      if (edge.on_rim()) joined.merge(region(edge), region(edges_[edge.image]));
+    }
+    const Vector<Region> parts = std::exchange(regions_, {});
+    std::vector<std::size_t> numbers(parts.size());
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      numbers[k] = joined.find(k) == k ? regions_.size() : numbers[joined.find(k)];
+      if (joined.find(k) == k) regions_.emplace_back();
+      regions_[numbers[k]].area += parts[k].area;
+    }
+    for (Loop& loop : loops_) loop.region = numbers[loop.region];
   }
 
   /// Numbers the solids from 0. The wall round a region is of one solid with the wall, or the infinity, beyond it.
@@ -431,20 +504,22 @@ class Boundary {
 
   /// The lowest body that holds a point of the solid, or has it on a covered wall.
   [[nodiscard]] std::size_t holder(Point z) const {
-    std::vector<std::size_t> close = shapes_->tree.near_to({z, z}, 1e5 * slack_);
-    std::erase_if(close, [&](std::size_t k) { return shape(k).filled; });
-    for (const std::size_t k : close) {
-      if (shape(k).holds({z})) return k;
+    Vector<const Copies::Copy*> close = copies_->close_to(z, 1e5 * slack_);
+    close.erase_if([&](const Copies::Copy* copy) { return copy->body == bodies_.size() || shape(copy->body).filled; });
+    for (const Copies::Copy* copy : close) {
+      if (copies_->holds(*copy, {z})) return copy->body;
     }
-    if (close.empty() || (room_ != none && shape(room_).holds({z}))) return room_;
     std::pair nearest(infinity, none);
-    for (const std::size_t k : close) {
-      for (const Edge& edge : shape(k).edges) nearest = std::min(nearest, {edge.distance({z}), k});
+    for (const Copies::Copy* copy : close) {
+      for (const Edge& edge : shape(copy->body).edges)
+        nearest = std::min(nearest, {edge.distance({z - copy->shift}), copy->body});
     }
     return nearest.second;
   }
 
   std::shared_ptr<const Shapes> shapes_;
+  std::optional<Lattice> lattice_;
+  std::shared_ptr<const Copies> copies_;
   std::shared_ptr<const Boundary> whole_;  ///< what `only` took this from
   std::size_t room_ = none;
   bool open_ = true;

@@ -38,6 +38,10 @@ struct Edge {
   std::size_t opposite = none;
   bool inner = false;  ///< it is the inside of its body's membrane, which no other body has an outline on
 
+  Point shift{};  ///< from the body as it was given to the copy that it is part of, in a scene that repeats
+  /// There, the rim of the cell has edges too, of no body. This is the one across the cell, where the heat goes on.
+  std::size_t image = none;
+
   static Edge segment(Point from, Point to) {
     Edge edge{from, to, (to - from) / std::abs(to - from), std::abs(to - from)};
     edge.bound();
@@ -79,8 +83,14 @@ struct Edge {
     reversed = !reversed;
   }
 
+  /// Makes it part of a copy.
+  void move(Point way) {
+    for (Point* z : {&start, &end, &centre, &box.low, &box.high, &shift}) *z += way;
+  }
+
   [[nodiscard]] bool straight() const { return radius == 0 && !track; }
   [[nodiscard]] bool membrane() const { return opposite != none; }
+  [[nodiscard]] bool on_rim() const { return image != none; }
   /// Positive where the solid is convex.
   [[nodiscard]] double curvature(double x) const { return track ? track->curvature(x) : radius == 0 ? 0 : 1 / radius; }
   /// The lengths over which its own shape changes. Straight edges and arcs have none.

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "body_wall.hpp"
+#include "copies.hpp"
 #include "junctions.hpp"
 
 namespace heatlightning::detail {
@@ -17,63 +17,64 @@ class Surroundings {
  public:
   struct Sides {
     /// A solid has the area, or a filled body with a lower number does. Of two walls that coincide, the first is kept
-    /// if their solids are on one side, and neither if they are back to back.
+    /// if their solids are on one side, and neither if they are back to back. Copies of a filled body are one where
+    /// they overlap, and keep their membranes where they touch.
     bool covered = false;
     std::size_t fill = none;  ///< the filled body that has the area on the right
     std::size_t twin = none;  ///< the piece of that body's outline that coincides with this one
   };
 
-  Surroundings(std::span<const Edge> pieces, std::span<const BodyWall> bodies, const BoxTree& tree, std::size_t room,
-               double rounding)
-      : pieces_(pieces), bodies_(bodies), tree_(tree), room_(room), rounding_(rounding), junctions_(pieces) {}
+  Surroundings(std::span<const Edge> pieces, const Copies& bodies, double rounding)
+      : pieces_(pieces), bodies_(bodies), rounding_(rounding), junctions_(pieces) {}
 
   [[nodiscard]] Sides of(std::size_t i) const {
     const Edge& piece = pieces_[i];
-    const bool filled = bodies_[piece.body].filled;
+    const bool filled = bodies_.wall(piece.body).filled;
     const Place middle = piece.at(piece.length / 2);
-    std::vector<std::size_t> others = tree_.near_to({middle.point(), middle.point()}, 0);
-    if (room_ != none) others.push_back(room_);
-    std::erase(others, piece.body);
+    Vector<const Copies::Copy*> others = bodies_.close_to(middle.point(), 0);
+    const auto leave_out = [&](const Edge& edge) {
+      others.erase_if([&](const Copies::Copy* copy) { return copy->body == edge.body && copy->shift == edge.shift; });
+    };
+    leave_out(piece);
     Sides found;
     const auto on_right = [&](std::size_t body, std::size_t twin) {
-      if (!bodies_[body].filled || (filled && body <= piece.body)) {
+      const bool later_copy = body == piece.body && twin != none && twin > i && pieces_[twin].shift != piece.shift;
+      if (!bodies_.wall(body).filled || (filled && body <= piece.body && !later_copy)) {
         found.covered = true;
-      } else if (body < found.fill) {
+      } else if (body <= found.fill) {
         found = {found.covered, body, twin};
       }
     };
     for (const std::size_t item : junctions_.at(2 * i)) {
       const Edge& twin = pieces_[item / 2];
-      const bool coincides =
-          junctions_.vertex(item ^ 1U) == junctions_.vertex(2 * i + 1) && twin.straight() == piece.straight() &&
-          (piece.straight() || modulus(twin.at(twin.length / 2).from(middle)) <= 4 * rounding_ * piece.slack());
-      if (item / 2 == i || !coincides || (piece.bare && twin.body == piece.body)) continue;
+      const bool coincides = junctions_.vertex(item ^ 1U) == junctions_.vertex(2 * i + 1) &&
+                             twin.straight() == piece.straight() &&
+                             (piece.straight() || modulus(twin.at(twin.length / 2).from(middle)) <=
+                                                      4 * rounding_ * (piece.slack() + bodies_.rounding()));
+      if (item / 2 == i || !coincides || (piece.bare && twin.loop == piece.loop)) continue;
       if (dot(twin.normal(twin.length / 2), piece.normal(piece.length / 2)) < 0) {
         on_right(twin.body, item / 2);
-      } else if (bodies_[twin.body].filled == filled ? item / 2 < i : filled) {
+      } else if (bodies_.wall(twin.body).filled == filled ? item / 2 < i : filled) {
         found.covered = true;
       }
-      std::erase(others, twin.body);
+      leave_out(twin);
     }
-    for (const std::size_t body : others) {
-      if (!found.covered && bodies_[body].holds(middle)) on_right(body, none);
+    for (const Copies::Copy* other : others) {
+      if (!found.covered && bodies_.holds(*other, middle)) on_right(other->body, none);
     }
     return found;
   }
 
  private:
   std::span<const Edge> pieces_;
-  std::span<const BodyWall> bodies_;
-  const BoxTree& tree_;
-  std::size_t room_;
+  const Copies& bodies_;
   double rounding_;
   Junctions junctions_;
 };
 
 /// The pieces that nothing covers, in their order, and then the `inner` edges. Of a membrane's two edges, the first is
 /// a piece of the body with the lower number, and the second is that piece turned.
-inline Vector<Edge> uncovered(std::span<const Edge> pieces, std::span<const BodyWall> bodies,
-                              const Surroundings& surroundings) {
+inline Vector<Edge> uncovered(std::span<const Edge> pieces, const Copies& bodies, const Surroundings& surroundings) {
   Vector<Edge> kept;
   std::vector<std::size_t> firsts(pieces.size(), none);  // where a piece is the second edge of a membrane
   const auto add_second = [&](std::size_t first) -> Edge& {
@@ -93,11 +94,12 @@ inline Vector<Edge> uncovered(std::span<const Edge> pieces, std::span<const Body
       second.number = piece.number;
       second.reversed = piece.reversed;
       second.offset = piece.offset;
+      second.shift = piece.shift;
       continue;
     }
     const Surroundings::Sides sides = surroundings.of(i);
     if (sides.covered) continue;
-    if (bodies[piece.body].filled) (sides.twin == none ? single.emplace_back() : firsts[sides.twin]) = kept.size();
+    if (bodies.wall(piece.body).filled) (sides.twin == none ? single.emplace_back() : firsts[sides.twin]) = kept.size();
     kept.push_back(piece).fill = sides.fill;
   }
   for (const std::size_t first : single) add_second(first).inner = true;
@@ -113,26 +115,19 @@ inline std::optional<Point> change_of_fill(std::span<const Edge> edges) {
 }
 
 /// The exposed edges, linked, in the order of their bodies. Each `solid` is the lowest of the bodies in contact.
-inline Vector<Edge> exposed_edges(std::span<const BodyWall> bodies, const BoxTree& tree, std::size_t room) {
-  Vector<Edge> all;
-  for (std::size_t k = 0, rings = 0; k < bodies.size(); ++k, rings = all.back().loop + 1) {
-    for (Edge edge : bodies[k].edges) {
-      edge.body = k;
-      edge.loop += rings;
-      all.push_back(edge);
-    }
-  }
+inline Vector<Edge> exposed_edges(const Copies& bodies) {
+  const Vector<Edge> all = bodies.edges();
   // Three walls that all but coincide can disagree on their order. They then count as one from farther apart.
   Point fault;
   for (const double rounding : {4.0, 1e2, 1e4}) {
-    Contacts contacts(all, rounding);
+    Contacts contacts(all, rounding, rounding * bodies.rounding());
     Partition solids(bodies.size());
     for (const auto& [i, j] : contacts.pairs()) {
-      if (!bodies[all[i].body].filled && !bodies[all[j].body].filled) solids.merge(all[i].body, all[j].body);
+      if (!bodies.wall(all[i].body).filled && !bodies.wall(all[j].body).filled) solids.merge(all[i].body, all[j].body);
     }
     const Vector<Edge> cut = contacts.any() ? std::move(contacts).pieces() : Vector<Edge>();
     const std::span<const Edge> pieces = cut.empty() ? all : cut;
-    Vector<Edge> edges = uncovered(pieces, bodies, {pieces, bodies, tree, room, rounding});
+    Vector<Edge> edges = uncovered(pieces, bodies, {pieces, bodies, rounding});
     for (Edge& edge : edges) edge.solid = solids.find(edge.body);
     std::optional<Point> unlinked = link(edges);
     if (!unlinked) unlinked = change_of_fill(edges);

@@ -3,10 +3,12 @@
 
 #include <concepts>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "arc_length_curve.hpp"
+#include "lattice.hpp"
 
 namespace heatlightning {
 
@@ -45,6 +47,14 @@ double checked_area(const Outline& outline, const char* subject);
 
 namespace detail {
 
+class Repeating {
+ public:
+  [[nodiscard]] const std::optional<Lattice>& lattice() const { return lattice_; }
+
+ protected:
+  std::optional<Lattice> lattice_;
+};
+
 template <Geometry G>
 std::vector<Outline> outlines_of(const G& geometry) {
   const std::size_t count = geometry.body_count();
@@ -53,6 +63,15 @@ std::vector<Outline> outlines_of(const G& geometry) {
   outlines.reserve(count);
   for (std::size_t k = 0; k < count; ++k) outlines.push_back(geometry.outline(k));
   return outlines;
+}
+
+/// Only a `Scene` can have one.
+template <Geometry G>
+std::optional<Lattice> lattice_of(const G& geometry) {
+  if constexpr (std::derived_from<G, Repeating>)
+    return static_cast<const Repeating&>(geometry).lattice();
+  else
+    return std::nullopt;
 }
 
 }  // namespace detail

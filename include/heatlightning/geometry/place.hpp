@@ -31,6 +31,7 @@ struct Box {
     add(other.low);
     add(other.high);
   }
+  [[nodiscard]] Box moved(Point way) const { return {low + way, high + way}; }
   [[nodiscard]] Point centre() const { return (low + high) / 2.0; }
   [[nodiscard]] double radius() const { return modulus(high - low) / 2; }
   /// A lower bound on the distance between the two boxes; negative where they overlap.

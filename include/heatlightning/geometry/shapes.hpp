@@ -92,11 +92,12 @@ class Disk : public detail::SingleBody {
 ///
 /// They may touch or overlap, each other or the room. The solid is their union, and each keeps the part of its wall
 /// that is left exposed. Where walls coincide, the lower number has the wall.
-class Scene {
+class Scene : public detail::Repeating {
  public:
   /// Adds every body of `shape`, and returns the number of the first.
   template <Geometry Shape>
   std::size_t add(const Shape& shape) {
+    if (detail::lattice_of(shape)) detail::refuse("a scene that repeats cannot be part of another");
     const std::size_t first = outlines_.size();
     const std::size_t count = shape.body_count();
     if (count > limits::bodies - first) detail::refuse("a scene holds at most ", limits::bodies, " bodies");
@@ -108,12 +109,18 @@ class Scene {
   template <Geometry Shape>
   std::size_t enclose(const Shape& shape) {
     if (shape.body_count() != 1) detail::refuse("an enclosing wall is one outline, not ", shape.body_count());
-    for (std::size_t k = 0; k < outlines_.size(); ++k) {
-      if (outlines_[k].encloses) detail::refuse("a scene has one enclosing wall, and it is body ", k);
-    }
+    if (lattice_) detail::refuse("a scene that repeats has no room");
+    require_no_room("a scene has one enclosing wall, and it is body ");
     const std::size_t body = add(shape);
     outlines_.back().encloses = true;
     return body;
+  }
+
+  /// The bodies, and all that drives the heat, then repeat at every whole multiple of a plus one of b. A body may be
+  /// anywhere, and touch or overlap its own copies. A flux is that into one copy.
+  void repeat(Point a, Point b) {
+    require_no_room("a scene that repeats has no room, but this one has: body ");
+    lattice_ = detail::Lattice(a, b);
   }
 
   [[nodiscard]] std::size_t body_count() const { return outlines_.size(); }
@@ -123,6 +130,12 @@ class Scene {
   }
 
  private:
+  void require_no_room(const char* message) const {
+    for (std::size_t k = 0; k < outlines_.size(); ++k) {
+      if (outlines_[k].encloses) detail::refuse(message, k);
+    }
+  }
+
   std::vector<Outline> outlines_;
 };
 
