@@ -8,7 +8,7 @@
 namespace heatlightning::detail {
 
 struct Element {
-  /// They ascend, so that both triangles of a side run along it the same way.
+  /// Their originals ascend, so that both triangles of a side run along it the same way.
   std::array<std::size_t, 3> vertices{};
   std::array<std::size_t, 3> nodes{};  ///< a vertex on membranes has one for each sector between them
   std::array<std::size_t, 3> sides{};  ///< a number that both its triangles share, unless it is on a membrane
@@ -126,7 +126,7 @@ class ElementList {
     for (std::size_t k = 0; k < triangles.size(); ++k) {
       number[triangles[k]] = k;
       for (std::size_t h = 3 * triangles[k]; h < 3 * triangles[k] + 3; ++h) {
-        const std::size_t twin = mesh.side(h).twin;
+        const std::size_t twin = mesh.across(h);
         if (twin != none && number[twin / 3] != none) neighbours.push_back({number[twin / 3], k});
       }
     }
@@ -153,12 +153,12 @@ class ElementList {
       : points_(graded.triangles().points()), tree_(merged(graded.triangles(), triangles)) {
     const Delaunay& mesh = graded.triangles();
     std::vector<std::size_t> numbers(3 * mesh.size(), none), wall_sides(numbers);
-    const std::vector<std::size_t> fills = mesh.fills(), nodes = mesh.sectors();
+    const std::vector<std::size_t> fills = mesh.fills(), nodes = mesh.sectors(), originals = mesh.originals();
     elements_.reserve(triangles.size());
     for (const std::size_t k : tree_.order()) {
       std::array<std::size_t, 3> from{3 * triangles[k], 3 * triangles[k] + 1, 3 * triangles[k] + 2};
       for (const std::size_t i : {0U, 1U, 0U}) {
-        if (graded.vertex(from[i]) > graded.vertex(from[i + 1])) std::swap(from[i], from[i + 1]);
+        if (originals[graded.vertex(from[i])] > originals[graded.vertex(from[i + 1])]) std::swap(from[i], from[i + 1]);
       }
       first_wall_.push_back(walls_.size());
       Element& element = elements_.emplace_back();
@@ -172,7 +172,7 @@ class ElementList {
         node_count_ = std::max(node_count_, nodes[from[i]] + 1);
         element.cotangents[i] =
             dot(mesh.start(opposite) - at, mesh.start(Delaunay::next(opposite)) - at) / element.twice_area;
-        const auto [vertex, twin, edge] = mesh.side(opposite);
+        const std::size_t twin = mesh.across(opposite), edge = mesh.on_rim(opposite) ? none : mesh.side(opposite).wall;
         std::size_t& number = numbers[edge != none ? opposite : std::min(opposite, twin)];
         element.sides[i] = number = number == none ? side_count_++ : number;
         if (edge == none) continue;

@@ -41,6 +41,10 @@ class HpMesh {
       if (all[v].degree > size_from && is_corner(v) && powers_[v] < nearly_flat_below)
         all[v].singularity = std::max(all[v].singularity, Singularity::weak);
     }
+    const std::vector<std::size_t> originals = mesh_.triangles().originals();
+    for (std::size_t v = 0; v < all.size(); ++v)
+      all[originals[v]].degree = std::max(all[originals[v]].degree, all[v].degree);
+    for (std::size_t v = 0; v < all.size(); ++v) all[v].degree = all[originals[v]].degree;
     return {elements_, all, threads_};
   }
 

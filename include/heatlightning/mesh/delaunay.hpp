@@ -11,6 +11,7 @@ namespace heatlightning::detail {
 
 /// Triangle t has the sides 3t, 3t + 1 and 3t + 2, anticlockwise. Where solids touch in a point, each wedge of heat has
 /// a vertex of its own there, since nothing passes through a point. A side on a membrane has both a twin and a wall.
+/// One on the rim of a lattice's cell has no twin, but an image across the cell.
 class Delaunay {
  public:
   struct Side {
@@ -47,6 +48,7 @@ class Delaunay {
     keep_fluid(boundary.open());
     for (std::size_t k = 0; k < chords.size(); ++k) positions_[vertices[k]] = chords[k].from;
     separate_wedges();
+    if (boundary.lattice()) pair_rim();
   }
 
   [[nodiscard]] std::size_t size() const { return sides_.size() / 3; }
@@ -71,6 +73,28 @@ class Delaunay {
     } while (h != none && h != first);
     if (h == first) return;
     for (h = first; sides_[h].twin != none;) visit(h = next(sides_[h].twin));
+  }
+
+  [[nodiscard]] bool on_rim(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].on_rim(); }
+  /// The side that heat goes on through: its twin or its image, or `none`.
+  [[nodiscard]] std::size_t across(std::size_t h) const {
+    if (!on_rim(h)) return sides_[h].twin;
+    std::size_t found = none;
+    for_each_leaving(images_[sides_[h].from], [&](std::size_t g) { found = on_rim(g) ? g : found; });
+    return found;
+  }
+
+  /// For each vertex, the lowest that is the same point of a scene that repeats.
+  [[nodiscard]] std::vector<std::size_t> originals() const {
+    std::vector<std::size_t> all(points_.size());
+    std::iota(all.begin(), all.end(), 0);
+    if (images_.empty()) return all;
+    Partition same(points_.size());
+    for (std::size_t h = 0; h < sides_.size(); ++h) {
+      if (on_rim(h)) same.merge(sides_[next(h)].from, images_[sides_[h].from]);
+    }
+    for (std::size_t& vertex : all) vertex = same.find(vertex);
+    return all;
   }
 
   /// The edge that a side stands for, if that is curved; otherwise null.
@@ -104,39 +128,83 @@ class Delaunay {
     return all;
   }
 
-  /// For each side, a number for its first vertex. Membranes part a vertex into sectors with numbers of their own.
+  /// For each side, a number for its first vertex. Membranes part a vertex into sectors with numbers of their own, and
+  /// the rim joins them.
   [[nodiscard]] std::vector<std::size_t> sectors() const {
     std::vector<std::size_t> all(sides_.size());
     for (std::size_t h = 0; h < sides_.size(); ++h) all[h] = sides_[h].from;
-    for (std::size_t first = 0, count = points_.size(); first < sides_.size(); ++first) {
+    std::size_t count = points_.size();
+    for (std::size_t first = 0; first < sides_.size(); ++first) {
       if (sides_[first].wall == none || sides_[first].twin == none) continue;
       for (std::size_t h = first; h != none; h = bounding(previous(h)) ? none : sides_[previous(h)].twin)
         all[h] = count;
       ++count;
     }
+    if (images_.empty()) return all;
+    Partition same(count);
+    for (std::size_t h = 0; h < sides_.size(); ++h) {
+      if (on_rim(h)) same.merge(all[next(h)], all[across(h)]);
+    }
+    for (std::size_t& sector : all) sector = same.find(sector);
     return all;
   }
 
-  /// Puts a vertex, the last, at a `fraction` of the way along a side, or along its curve. False if there is no room
-  /// for it.
+  /// Puts a vertex, the last, at a `fraction` of the way along a side, or along its curve. On the rim it puts one on
+  /// the side's image before that. False if there is no room.
   bool split(std::size_t h, double fraction) {
     if (on_second(h)) return split(sides_[h].twin, 1 - fraction);
-    const auto [from, to] = sides_[h].wall == none ? std::array<double, 2>{} : positions(h);
-    const double position = from + fraction * (to - from);
-    const Point z = curve(h) ? curve(h)->at(position).point() : start(h) + fraction * (start(next(h)) - start(h));
-    bool fits = true;
-    for (const std::size_t own : {h, sides_[h].twin}) {
-      if (own == none) continue;
-      const Point apex = start(previous(own));
-      fits = fits && orientation(start(own), z, apex) > 0 && orientation(z, start(next(own)), apex) > 0;
-    }
-    if (fits) split_side(h, add_point(z));
-    if (!fits && (!curve(h) || !reroute(h, z))) return false;
-    positions_.back() = position;
+    if (!on_rim(h)) return split_alone(h, fraction);
+    const std::size_t g = across(h), first = sides_[h].from, other = sides_[g].from;
+    if (!fits(h, point_on(h, fraction)) || !fits(g, point_on(g, 1 - fraction))) return false;
+    split_alone(g, 1 - fraction);
+    // That may have moved the side, and given it another apex; but it stays in sight of that.
+    for_each_leaving(first, [&](std::size_t own) { h = on_rim(own) ? own : h; });
+    if (!split_alone(h, fraction))
+      throw OverLimit(text("the walls near ", start(h), " are too fine for double precision"));
+    images_.resize(points_.size());
+    images_[images_[first] = points_.size() - 2] = first;
+    images_[images_[other] = points_.size() - 1] = other;
     return true;
   }
 
  private:
+  [[nodiscard]] Point point_on(std::size_t h, double fraction) const {
+    return start(h) + fraction * (start(next(h)) - start(h));
+  }
+
+  /// Whether z is in sight of the apices on both sides of a side.
+  [[nodiscard]] bool fits(std::size_t h, Point z) const {
+    const auto in_sight = [&](std::size_t own) {
+      const Point apex = start(previous(own));
+      return orientation(start(own), z, apex) > 0 && orientation(z, start(next(own)), apex) > 0;
+    };
+    return in_sight(h) && (sides_[h].twin == none || in_sight(sides_[h].twin));
+  }
+
+  bool split_alone(std::size_t h, double fraction) {
+    const auto [from, to] = sides_[h].wall == none ? std::array<double, 2>{} : positions(h);
+    const double position = from + fraction * (to - from);
+    const Point z = curve(h) ? curve(h)->at(position).point() : point_on(h, fraction);
+    if (fits(h, z))
+      split_side(h, add_point(z));
+    else if (!curve(h) || !reroute(h, z))
+      return false;
+    positions_.back() = position;
+    return true;
+  }
+
+  /// Each edge of the rim is still one side.
+  void pair_rim() {
+    std::vector<std::size_t> starts(edges_.size());
+    for (const Side& side : sides_) {
+      if (side.wall != none) starts[side.wall] = side.from;
+    }
+    images_.resize(points_.size());
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
+      if (edges_[i].on_rim()) images_[starts[i]] = starts[edges_[i].image];
+    }
+  }
+
   /// Ever finer samples, each in the order of the tree, which keeps both the walks and the runs of flips short. `first`
   /// has the first chord of each edge.
   static std::vector<std::size_t> insertion_order(const Boundary& boundary, const std::vector<std::size_t>& first) {
@@ -401,6 +469,7 @@ class Delaunay {
   std::vector<Point> points_;
   std::vector<double> positions_;     ///< of each vertex on a wall, along its edge
   std::vector<std::size_t> leaving_;  ///< a side from each vertex
+  std::vector<std::size_t> images_;   ///< for the first vertex of a side on the rim, that of its image
   std::vector<std::size_t> due_;      ///< sides that may not be Delaunay
   Vector<Side> sides_;
   Vector<std::pair<std::size_t, std::size_t>> fluid_sides_;

@@ -27,7 +27,7 @@ class GradedMesh {
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       // A side runs against its edge, so it ends at the edge's start.
       const std::size_t wall = triangles_.side(h).wall;
-      if (wall == none || triangles_.positions(h)[1] != 0) continue;
+      if (wall == none || triangles_.positions(h)[1] != 0 || boundary.starts_on_rim(wall)) continue;
       Vertex& own = vertices_[vertex(Delaunay::next(h))];
       if (own.corner == none || sharpness[wall] > sharpness[own.corner]) own = {infinity, wall, sharpness[wall] > 0.5};
     }
@@ -56,7 +56,7 @@ class GradedMesh {
   [[nodiscard]] std::size_t vertex_count() const { return vertices_.size(); }
   /// An edge of the boundary that starts at a vertex, or `none`.
   [[nodiscard]] std::size_t corner(std::size_t vertex) const { return vertices_[vertex].corner; }
-  /// The ends of the side that a vertex was put on. Both have lower numbers.
+  /// The ends of the side that a vertex was put on, or of its image. Both have lower numbers.
   [[nodiscard]] const std::array<std::size_t, 2>& parents(std::size_t vertex) const {
     return vertices_[vertex].parents;
   }
@@ -136,6 +136,11 @@ class GradedMesh {
       changed = false;
       for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
         double& a = vertices_[vertex(h)].size;
+        if (triangles_.on_rim(h)) {
+          const double image = vertices_[vertex(Delaunay::next(triangles_.across(h)))].size;
+          changed = changed || image < a;
+          a = std::min(a, image);
+        }
         double& b = vertices_[vertex(Delaunay::next(h))].size;
         const double most = std::min(a, b) + growth * triangles_.length(h);
         if (std::max(a, b) <= 1.05 * most) continue;
@@ -234,18 +239,23 @@ class GradedMesh {
     const double shortest = std::min(cut.fraction, 1 - cut.fraction) * triangles_.length(cut.side);
     if (!(shortest > 256 * epsilon * modulus(start(cut.side))) || !triangles_.split(cut.side, cut.fraction))
       return false;
-    Vertex added{.parents = ends};
-    triangles_.for_each_leaving(vertices_.size(), [&](std::size_t h) {
-      added.size =
-          std::min({added.size, vertices_[vertex(Delaunay::next(h))].size + growth * triangles_.length(h),
-                    vertices_[vertex(Delaunay::previous(h))].size + growth * triangles_.length(Delaunay::previous(h))});
-    });
-    vertices_.push_back(added);
+    while (vertices_.size() < triangles_.points().size()) {
+      Vertex added{.parents = ends};
+      triangles_.for_each_leaving(vertices_.size(), [&](std::size_t h) {
+        for (const auto& [side, other] :
+             {std::pair(h, Delaunay::next(h)), {Delaunay::previous(h), Delaunay::previous(h)}}) {
+          if (vertex(other) < vertices_.size())
+            added.size = std::min(added.size, vertices_[vertex(other)].size + growth * triangles_.length(side));
+        }
+      });
+      fresh_.push_back(vertices_.size());
+      vertices_.push_back(added);
+    }
     return true;
   }
 
   void improve(Stage stage) {
-    std::vector<std::size_t> due(triangles_.size()), fresh;
+    std::vector<std::size_t> due(triangles_.size());
     std::iota(due.begin(), due.end(), 0);
     for (std::size_t i = 0; i < due.size() && !full(); ++i) {
       const std::size_t t = due[i];
@@ -255,25 +265,25 @@ class GradedMesh {
       due.push_back(t);
       // A cut in a channel goes across to the other wall at once, before that is cut somewhere else; and no curve is
       // left outside its triangle, where a later vertex could fall into the solid.
-      for (fresh.push_back(vertices_.size() - 1); !fresh.empty() && !full();) {
+      while (!fresh_.empty() && !full()) {
         Cut across;
         std::size_t count = 0;
-        triangles_.for_each_leaving(fresh.back(), [&](std::size_t h) {
+        triangles_.for_each_leaving(fresh_.back(), [&](std::size_t h) {
           due.push_back(h / 3);
           const std::size_t opposite = Delaunay::next(h);
           const bool flat = triangles_.bounding(opposite) && is_obtuse(opposite, start(h), obtuse);
           const Cut own = flat ? foot(opposite, start(h)) : straightening(h / 3);
           if (own.side != none && (count++ == 0 || flat)) across = own;
         });
-        const bool inserted = count > 0 && insert(across);
-        if (!inserted || count == 1) fresh.pop_back();
-        if (inserted) fresh.push_back(vertices_.size() - 1);
+        if (count <= 1) fresh_.pop_back();
+        if (count > 0 && !insert(across) && count > 1) fresh_.pop_back();
       }
     }
   }
 
   Delaunay triangles_;
   Vector<Vertex> vertices_;
+  std::vector<std::size_t> fresh_;  ///< vertices whose triangles have not been looked at
   Sizing sizing_;
   std::size_t limit_;
   bool resized_ = true;
