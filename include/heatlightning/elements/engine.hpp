@@ -42,7 +42,7 @@ inline std::string element_obstacle(const Query& query) {
       return text(problem.boundary.name(edge.body),
                   " has a permeability of 0; in the long run it needs a positive one, however small");
   }
-  bool driven = problem.boundary.any_filled() || !acting_sources(query).empty() || query.stationary.influx != 0;
+  bool driven = !problem.boundary.plain() || !acting_sources(query).empty() || query.stationary.influx != 0;
   for (std::size_t i = 0; i < problem.walls.size(); ++i)
     driven = driven || (query.loads->of_edge(i) != none && query.acts(query.loads->of_edge(i)));
   return driven ? "" : cannot("a problem with no heat");

@@ -8,6 +8,20 @@
 
 namespace heatlightning::detail {
 
+/// The least size that any copy of a triangle has in a scene that repeats. No element may reach from a vertex to its
+/// own image.
+inline double least_of_copies(const Lattice& lattice, const Triangle& triangle,
+                              FunctionRef<double(const Triangle&)> size) {
+  double least = std::min(0.9 * modulus(lattice.a()), size(triangle));
+  for (int k = 0; k < 9; ++k) {
+    const Triangle copy = triangle.moved(lattice.vector(Point(k % 3 - 1, k < 3 ? -1 : k < 6 ? 0 : 1)));
+    // What is in the cell asks for no size below half its distance.
+    if (k != 4 && lattice.box().gap(copy.box()) < 2 * std::min(least, triangle.diameter()))
+      least = std::min(least, size(copy));
+  }
+  return least;
+}
+
 /// It refers to the query and the origins, and calls `poll` now and then, whenever it is refined.
 inline GradedMesh first_mesh(const Query& query, const Origins& origins, const Cores& cores,
                              std::function<void()> poll) {
@@ -35,10 +49,12 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
         points.push_back({edge.start, edge.start, distance / 4});
     }
   }
-  const auto sizing = [&origins, finer = shared<Grading>(std::move(points), 1.2), poll = std::move(poll),
+  const auto sizing = [&origins, &boundary, finer = shared<Grading>(std::move(points), 1.2), poll = std::move(poll),
                        calls = 0U](const Triangle& triangle) mutable {
     if (++calls % 4096 == 0) poll();
-    return std::min(origins.size(triangle), (*finer)(triangle));
+    const auto size = [&](const Triangle& own) { return std::min(origins.size(own), (*finer)(own)); };
+    const std::optional<Lattice>& lattice = boundary.lattice();
+    return lattice ? least_of_copies(*lattice, triangle, size) : size(triangle);
   };
   return {
       boundary, frame, sharpness, sizing, limits::elements, std::clamp(1e-3 * problem.options.tolerance, 1e-13, 1e-7)};

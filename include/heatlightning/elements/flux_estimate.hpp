@@ -65,6 +65,7 @@ inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const Flu
 /// Raises the indicators, the rounding and what can cancel to those of a solution and an adjoint at s, in both spaces.
 inline void add_indicators(const Problem& problem, const Assembly& assembly, double s, const VectorPair& low,
                            const VectorPair& high, const SolverRounding& solver, Estimate& estimate) {
+  if (assembly.outputs().size() == 0) return;
   const ElementList& elements = assembly.space().elements();
   const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
   const std::vector<bool> infinite = assembly.outputs().infinite();

@@ -44,7 +44,8 @@ class FluxOutputs {
   /// The number of bodies, if their sum is judged too; otherwise 0.
   [[nodiscard]] std::size_t summed() const { return query_.outputs == Outputs::fluxes_and_total ? bodies_ : 0; }
   /// The outputs that an edge counts in: its body's, and its own if it has one. They may be the same.
-  [[nodiscard]] std::size_t body(std::size_t edge) const { return edges_[edge].body; }
+  /// The rim has no flux, so it can count in any.
+  [[nodiscard]] std::size_t body(std::size_t edge) const { return edges_[edge].on_rim() ? 0 : edges_[edge].body; }
   [[nodiscard]] std::size_t finest(std::size_t edge) const { return by_edge_ ? first_edge_ + edge : body(edge); }
   /// The output that is s + `content_rate` times a body's content, or `none`. It is the content's rate of change,
   /// except at s = 0.

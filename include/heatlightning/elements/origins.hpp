@@ -124,7 +124,8 @@ struct DiffusionLengths {
 class Origins {
  public:
   /// It refers to the query.
-  Origins(const Query& query, DiffusionLengths lengths) : lengths_(lengths) {
+  Origins(const Query& query, DiffusionLengths lengths)
+      : lengths_(lengths), everywhere_(query.problem().boundary.lattice().has_value()) {
     const Problem& problem = query.problem();
     const Vector<Edge>& edges = problem.boundary.edges();
     longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
@@ -142,7 +143,7 @@ class Origins {
     if (seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
     for (std::size_t i = 0; i < warm.size(); ++i) {
       const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
-      if (!(warm[i] || warm[across]) || across < i) continue;
+      if (!(warm[i] || warm[across]) || across < i || edges[i].on_rim()) continue;
       seeds_.push_back(along(
           edges[i], share * std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)))));
     }
@@ -159,7 +160,7 @@ class Origins {
   /// The longest side that a triangle may have; 0 if no heat gets there.
   [[nodiscard]] double size(const Triangle& triangle) const {
     const double allowed = grading_(triangle);
-    bool reached = allowed < share * longest_ + slope * lengths_.reach;
+    bool reached = everywhere_ || allowed < share * longest_ + slope * lengths_.reach;
     if (!reached) tree_.for_each_near(triangle.box(), lengths_.reach, [&](std::size_t /*support*/) { reached = true; });
     return reached ? std::min(allowed, layers_(triangle)) : 0;
   }
@@ -189,10 +190,10 @@ class Origins {
   }
 
   /// The least in the materials that a part can be in.
-  [[nodiscard]] double length_at(const Part& part, const Problem& problem) const {
+  [[nodiscard]] double length_at(const Part& part, const Box& support, const Problem& problem) const {
     const Boundary& boundary = problem.boundary;
     double length = lengths_.in(problem.material(boundary.fill_at(part.seed)));
-    boundary.tree().for_each_near(part.support(), 0, [&](std::size_t i) {
+    boundary.tree().for_each_near(support, 0, [&](std::size_t i) {
       if (!part.rim.empty()) length = std::min(length, lengths_.in(problem.material_at(i)));
     });
     return length;
@@ -214,25 +215,35 @@ class Origins {
       }
       return;
     }
-    box_.add(part.support());
-    if (as_point(part)) return add(part.seed, part.seed, length_at(part, problem));
-    supports_.push_back(part.support());
+    for (const Point shift : problem.boundary.shifts(part.support(), "the initial heat"))
+      add_copy(part, shift, problem, warm);
+  }
+
+  void add_copy(const Part& part, Point shift, const Problem& problem, std::vector<bool>& warm) {
+    const Point seed = part.seed + shift;
+    const Box support = part.support().moved(shift);
+    box_.add(support);
+    if (as_point(part)) return add(seed, seed, length_at(part, support, problem));
+    supports_.push_back(support);
     if (part.width > 0) {
-      add(part.seed, part.seed, part.width);
-      problem.boundary.tree().for_each_near(part.support(), 0, [&](std::size_t i) {
-        warm[i] = warm[i] || edges[i].distance({part.seed}) < part.scatter;
+      add(seed, seed, part.width);
+      problem.boundary.tree().for_each_near(support, 0, [&](std::size_t i) {
+        warm[i] = warm[i] || problem.boundary.edges()[i].distance({seed}) < part.scatter;
       });
     }
     // A patch is cut out of each element in the element's coordinates, where it must not be lost in rounding.
-    const double length = std::min(length_at(part, problem), 100 * part.support().radius());
-    for (std::size_t k = 0; k < part.rim.size(); ++k) add(part.rim[k], part.rim[(k + 1) % part.rim.size()], length);
+    const double length = std::min(length_at(part, support, problem), 100 * support.radius());
+    for (std::size_t k = 0; k < part.rim.size(); ++k)
+      add(part.rim[k] + shift, part.rim[(k + 1) % part.rim.size()] + shift, length);
     for (const Part::Cell& cell : part.cells) {
       if (cell.degree <= 4) continue;
-      for (const auto& [from, to] : cell.triangle.sides()) add(from, to, cell.triangle.diameter() * 4 / cell.degree);
+      for (const auto& [from, to] : cell.triangle.sides())
+        add(from + shift, to + shift, cell.triangle.diameter() * 4 / cell.degree);
     }
   }
 
   DiffusionLengths lengths_;
+  bool everywhere_;              ///< all is of interest, however far it is
   Vector<Grading::Seed> seeds_;  ///< while this is made
   Vector<Box> supports_;
   Box box_;

@@ -89,7 +89,7 @@ class Refinement {
     const Edge& edge = boundary.edges()[boundary.nearest(z)];
     Diagnostics all{.fit_error = solution.error,
                     .inversion_error = solution.solver_error,
-                    .worst = {edge.at(edge.foot({z})).point(), edge.body, edge.number},
+                    .worst = {edge.at(edge.foot({z})).point(), edge.on_rim() ? 0 : edge.body, edge.number},
                     .seconds = seconds,
                     .engine = Engine::elements};
     for (const Complex s : nodes) {

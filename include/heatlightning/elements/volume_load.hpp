@@ -25,9 +25,13 @@ class VolumeLoad {
     if (part.background != 0) return add_uniform(part.background);
     entries_.resize(space_.size(fine));
     const BoxTree cells = BoxTree::of(part.cells, [](const Part::Cell& cell) { return cell.triangle.box(); });
-    for (std::size_t e = 0; e < elements_.size(); ++e) {
-      if (part.width > 0 && elements_.box(e).gap(part.seed) < part.scatter) add_whole(part, e);
-      cells.for_each_near(elements_.box(e), 0, [&](std::size_t k) { add_overlap(part, part.cells[k].triangle, e); });
+    for (const Point shift : problem_.boundary.shifts(part.support(), "the initial heat")) {
+      const Copy copy{part, shift};
+      for (std::size_t e = 0; e < elements_.size(); ++e) {
+        const Box box = elements_.box(e).moved(-shift);
+        if (part.width > 0 && box.gap(part.seed) < part.scatter) add_whole(copy, e);
+        cells.for_each_near(box, 0, [&](std::size_t k) { add_overlap(copy, part.cells[k].triangle.moved(shift), e); });
+      }
     }
   }
 
@@ -43,14 +47,19 @@ class VolumeLoad {
   /// Below this tolerance, the rule for polynomials has too few degrees to spare.
   static constexpr double smooth_until = 1e-7;
 
+  struct Copy {
+    const Part& original;
+    Point shift;
+  };
+
   [[nodiscard]] double capacity(std::size_t e) const { return problem_.material(elements_[e].fill).capacity; }
 
   /// The heat per unit area.
-  [[nodiscard]] double density(const Part& part, std::size_t e, const Place& z) const {
-    return part.width > 0 ? part.density(z) : capacity(e) * part.density(z);
+  [[nodiscard]] double density(const Copy& part, std::size_t e, const Place& z) const {
+    return (part.original.width > 0 ? 1 : capacity(e)) * part.original.density({z.anchor - part.shift, z.offset});
   }
 
-  void add_whole(const Part& part, std::size_t e) {
+  void add_whole(const Copy& part, std::size_t e) {
     const ElementKind& kind = space_.kind(e);
     const ShapeTable& table =
         tolerance_ < smooth_until ? ShapeTable::of(kind.degree, PointSet::graded) : table_for(elements_, e, kind);
@@ -67,7 +76,7 @@ class VolumeLoad {
   /// From here on, a point is its coordinates 1 and 2 in the triangle of an element's vertices.
   static Barycentric barycentric(Point x) { return {1 - x.real() - x.imag(), x.real(), x.imag()}; }
 
-  void add_overlap(const Part& part, const Triangle& cell, std::size_t e) {
+  void add_overlap(const Copy& part, const Triangle& cell, std::size_t e) {
     const Point origin = elements_.point(e, 0), u = elements_.point(e, 1) - origin, v = elements_.point(e, 2) - origin;
     double margin = 0;
     for (const WallSide& side : elements_.walls(e)) margin += elements_.margin(side);
@@ -102,7 +111,7 @@ class VolumeLoad {
   }
 
   /// It is halved towards the vertices of a singular element.
-  void add_piece(const Part& part, const Triangle& piece, std::size_t e, double negligible) {
+  void add_piece(const Copy& part, const Triangle& piece, std::size_t e, double negligible) {
     if (!(piece.area() > negligible)) return;
     const bool large = square(piece.diameter()) > 30 * std::sqrt(tolerance_);
     bool halve = large && tolerance_ < smooth_until && piece.diameter() > 0.6;

@@ -32,7 +32,7 @@ inline std::array<Candidate, 2> candidates(const Query& query) {
     if ((wanted == Engine::automatic || wanted == engine->name) && engine->obstacle(query).empty())
       seconds = engine->cost(query);
   }
-  if (wanted == both[1].engine->name || query.problem().boundary.any_filled() ||
+  if (wanted == both[1].engine->name || !query.problem().boundary.plain() ||
       (both[1].seconds < both[0].seconds && !is_classical(query)))
     std::swap(both[0], both[1]);
   return both;

@@ -1,4 +1,4 @@
-// The lightning method as an engine. It can answer every query, if no body is filled.
+// The lightning method as an engine. It can answer every query, if no body is filled and the scene does not repeat.
 #pragma once
 
 #include "../geometry/narrowness.hpp"
@@ -16,7 +16,7 @@ inline std::size_t expected_nodes(const Query& query) {
 
 /// Each of many loads has a field with every pole, so for a load on each body their memory grows like the square.
 inline std::string pole_obstacle(const Query& query) {
-  if (query.problem().boundary.any_filled()) return "the poles cannot take materials";
+  if (!query.problem().boundary.plain()) return "the poles cannot take materials, or a scene that repeats";
   const std::size_t loads = query.loads->together() ? 1 : query.loads->size();
   const double gibibytes = result_gibibytes(query.problem(), std::max<std::size_t>(8, expected_nodes(query)) * loads);
   if (loads <= 8 || gibibytes <= limits::result_gibibytes / 3) return "";

@@ -118,6 +118,7 @@ class Forcing : public Loads {
     double area = 0;
     for (const Region& region : boundary.regions()) area += region.area;
     if (boundary.room() != none) area = boundary.shape(boundary.room()).area;
+    if (const auto& lattice = boundary.lattice()) area = lattice->area();
     area += problem_->excess_capacity();
     if (area > 0) total.temperature = std::max(total.temperature, held / area + std::min(balance, supplied / area));
     // With nothing to drive it the solution is exactly 0, and any scale will do.
@@ -159,7 +160,7 @@ class Forcing : public Loads {
   [[nodiscard]] double released_heat(double time) const {
     const Boundary& boundary = problem_->boundary;
     std::vector<double> perimeters(boundary.bodies().size() + 1);
-    for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.length;
+    for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.on_rim() ? 0 : edge.length;
     double sum = 0;
     for (const std::size_t k : boundary.fills()) {
       const Material own = problem_->material(k);
@@ -186,6 +187,8 @@ class Forcing : public Loads {
         if (boundary.edges()[i].distance({part->seed}) < part->scatter)
           warm[boundary.region(boundary.edges()[i])] = true;
       }
+      // Its copies may be near any wall.
+      if (boundary.lattice() && part->scatter > 0) warm.assign(warm.size(), true);
     }
     return warm;
   }

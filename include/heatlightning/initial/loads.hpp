@@ -67,8 +67,9 @@ class Loads {
     Vector<std::shared_ptr<const WallData>> data;
     for (const Body& body : whole.boundary.bodies()) data.push_back(shared<WallData>(WallData{1 / body.perimeter, {}}));
     for (std::size_t i = 0; i < whole.walls.size(); ++i) {
-      if (whole.walls[i].fixed || whole.boundary.edges()[i].membrane()) continue;
-      giving->walls[i].data = data[whole.boundary.edges()[i].body];
+      const Edge& edge = whole.boundary.edges()[i];
+      if (whole.walls[i].fixed || edge.membrane() || edge.on_rim()) continue;
+      giving->walls[i].data = data[edge.body];
       giving->data_size[i] = giving->walls[i].data->density(0);
     }
     std::shared_ptr<Loads> loads(new Loads(Problem::only(giving, whole.drains()), data.size()));

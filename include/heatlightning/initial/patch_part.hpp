@@ -136,10 +136,11 @@ class PatchPart final : public Part {
     }
   }
 
-  /// Shrunk by a hair, so that it does not meet what it only touches.
-  static Triangle core_of(const Triangle& t) {
+  /// Shrunk by a hair, so that it does not meet what it only touches, even if they have moved by the `way`.
+  static Triangle core_of(const Triangle& t, double way) {
     const Point centre = (t.a + t.b + t.c) / 3.0;
-    const double shrink = 1 - std::min(0.5, 256 * epsilon * (modulus(centre) + t.diameter()) * t.diameter() / t.area());
+    const double shrink =
+        1 - std::min(0.5, 256 * epsilon * (modulus(centre) + way + t.diameter()) * t.diameter() / t.area());
     return {centre + shrink * (t.a - centre), centre + shrink * (t.b - centre), centre + shrink * (t.c - centre)};
   }
 
@@ -151,24 +152,32 @@ class PatchPart final : public Part {
     return overlaps;
   }
 
+  /// The walls and membranes that pass through a triangle, or through a copy of it.
+  static void for_each_met(const Triangle& t, const Boundary& boundary, FunctionRef<void(const Edge&)> visit) {
+    for (const Point shift : boundary.shifts(t.box(), "the initial heat")) {
+      const Triangle core =
+          core_of(t.moved(shift), boundary.lattice() ? modulus(shift) + modulus(boundary.lattice()->b()) : 0);
+      for (const Edge& edge : boundary.edges()) {
+        if (!edge.on_rim() && meets(core, edge)) visit(edge);
+      }
+    }
+  }
+
   /// It must meet no wall, and lie in no solid.
   static void require_clear(const Triangle& t, const Boundary& boundary) {
     boundary.require_in_fluid((t.a + t.b + t.c) / 3.0, "a part of the initial heat's support", true);
-    const Triangle core = core_of(t);
-    for (const Edge& edge : boundary.edges()) {
-      if (!edge.membrane() && meets(core, edge))
+    for_each_met(t, boundary, [&](const Edge& edge) {
+      if (!edge.membrane())
         refuse("the initial heat's support overlaps edge ", edge.number, " of ", boundary.name(edge.body),
                "; it may only touch a wall");
-    }
+    });
   }
 
   /// The largest.
   static double capacity_under(const Triangle& t, const Problem& problem) {
-    const Triangle core = core_of(t);
     double most = problem.material(problem.boundary.fill_at((t.a + t.b + t.c) / 3.0)).capacity;
-    for (const Edge& edge : problem.boundary.edges()) {
-      if (edge.membrane() && meets(core, edge)) most = std::max(most, problem.material(edge.fill).capacity);
-    }
+    for_each_met(t, problem.boundary,
+                 [&](const Edge& edge) { most = std::max(most, problem.material(edge.fill).capacity); });
     return most;
   }
 

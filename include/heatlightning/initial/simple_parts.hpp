@@ -25,14 +25,15 @@ class PointPart final : public Part {
                ", and so on both its sides; move it off");
     }
     boundary.require_in_fluid(source.position, name, loose);
+    source_.position = boundary.wrapped(source.position);
     if (sectors.empty()) {
-      distance_ = boundary.distance(source.position);
-      features = {{source.position}};
+      distance_ = boundary.distance(source_.position);
+      features = {{source_.position}};
     } else {
       const Edge& edge = boundary.edges()[sectors[0].first];
       if ((!edge.membrane() && boundary.edges()[sectors.back().first].previous != edge.solid_previous) || angle == 0)
         refuse(name, " at ", source.position, " is where two walls touch; move it off that point");
-      source_ = {edge.membrane() ? source.position : edge.start, source.strength * 2 * pi / angle};
+      source_ = {edge.membrane() ? source_.position : edge.start, source.strength * 2 * pi / angle};
       distance_ = 1e-2 * edge.length;
     }
     seed = source_.position;
@@ -60,15 +61,18 @@ class PointPart final : public Part {
 /// A Gaussian is a point source that has already spread for width^2 / 2. Like that, it is heat and not temperature.
 class GaussianPart final : public Part {
  public:
-  GaussianPart(const Gaussian& gaussian, const Boundary& boundary)
-      : gaussian_(gaussian), head_start_(square(gaussian.width) / 2) {
+  GaussianPart(const Gaussian& gaussian, const Boundary& boundary) : gaussian_(gaussian) {
     boundary.require_in_fluid(gaussian.centre, "the Gaussian's centre", true);
     require_positive(gaussian.width, "the Gaussian's width");
     require_finite(gaussian.strength, "the Gaussian's strength");
-    features = {{gaussian.centre, 0.8 * gaussian.width}};
-    seed = gaussian.centre;
-    width = gaussian.width;
-    scatter = reach * gaussian.width;
+    seed = gaussian_.centre = boundary.wrapped(gaussian.centre);
+    // The sum of the copies of any wider one is as even, to rounding.
+    if (const auto& lattice = boundary.lattice())
+      gaussian_.width = std::min(gaussian.width, 1.4 * modulus(lattice->b()));
+    width = gaussian_.width;
+    head_start_ = square(width) / 2;
+    features = {{seed, 0.8 * width}};
+    scatter = reach * width;
     reaches_walls = boundary.distance(seed) < scatter;
   }
 
@@ -117,7 +121,7 @@ class GaussianPart final : public Part {
  private:
   static constexpr double reach = 8.5;  ///< widths at which it falls below rounding
   Gaussian gaussian_;
-  double head_start_;
+  double head_start_ = 0;
 };
 
 class UniformPart final : public Part {

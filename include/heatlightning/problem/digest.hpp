@@ -43,6 +43,7 @@ class Digest {
     const Options& options = problem.options;
     add(options.diffusivity, options.tolerance, options.decay_rate, options.max_unknowns, options.relative,
         static_cast<std::size_t>(options.engine), problem.boundary.bodies().size());
+    if (const auto& lattice = problem.boundary.lattice()) add(lattice->a(), lattice->b());
     if (options.recipe) mix(*options.recipe);
     for (const Material& own : problem.materials)
       add(own.diffusivity, own.capacity, own.decay_rate, own.production, own.permeability);

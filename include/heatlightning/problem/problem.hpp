@@ -40,13 +40,15 @@ struct Problem {
   std::vector<double> data_size;  ///< the largest |data| on each edge
   Vector<Feature> data_features;  ///< where the data varies faster than its edge is long
 
-  Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, Options options_)
-      : Problem(Boundary(outlines, filled(conditions)), conditions, std::move(options_)) {}
+  Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, Options options_,
+          const std::optional<Lattice>& lattice = {})
+      : Problem(Boundary(outlines, filled(conditions), lattice), conditions, std::move(options_)) {}
 
   /// The boundary must know which bodies are filled.
   Problem(Boundary boundary_, const BoundaryConditions& conditions, Options options_)
       : boundary(std::move(boundary_)), options(std::move(options_)) {
     validate(options);
+    if (boundary.lattice()) require_elements("the scene repeats", "that");
     set_materials(conditions);
     walls = walls_of(conditions);
     for (std::size_t i = 0; i < walls.size(); ++i) data_size.push_back(walls[i].data ? sample(i) : 0);
@@ -115,9 +117,10 @@ struct Problem {
 
   /// The wall data's factor in space.
   [[nodiscard]] double data(std::size_t edge, Point z) const {
+    const Edge& e = boundary.edges()[edge];
+    z -= e.shift;
     const double value = walls[edge].data->density(z);
     if (!std::isfinite(value)) {
-      const Edge& e = boundary.edges()[edge];
       refuse(boundary.name(e.body), ", edge ", e.number, ": the boundary data is ",
              std::isnan(value) ? "NaN" : "infinite", " at ", z);
     }
@@ -153,8 +156,9 @@ struct Problem {
   [[nodiscard]] std::size_t corner_at(Point z) const {
     const std::size_t i = boundary.locate(z).edge;
     if (i == none || boundary.edges()[i].closed) return none;
+    const double blur = 64 * (boundary.edges()[i].slack() + 4 * epsilon * modulus(z - boundary.wrapped(z)));
     for (const std::size_t k : {i, boundary.edges()[i].next}) {
-      if (modulus(boundary.edges()[k].start - z) <= 64 * boundary.edges()[i].slack()) return k;
+      if (modulus(boundary.edges()[k].start - boundary.wrapped(z)) <= blur) return k;
     }
     return none;
   }
@@ -176,7 +180,7 @@ struct Problem {
     const std::size_t i = is_finite(z) ? whole->boundary.locate(z).edge : none;
     if (i == none || whole->boundary.edges()[i].membrane() || whole->corner_at(z) != none) return whole;
     const auto cut = shared<Problem>(*whole);
-    cut->boundary = whole->boundary.cut(i, z);
+    cut->boundary = whole->boundary.cut(i, whole->boundary.wrapped(z));
     if (cut->boundary.edges().size() == cut->walls.size()) return cut;
     cut->walls.insert(cut->walls.begin() + static_cast<std::ptrdiff_t>(i), whole->walls[i]);
     cut->data_size.insert(cut->data_size.begin() + static_cast<std::ptrdiff_t>(i), whole->data_size[i]);
@@ -231,15 +235,19 @@ struct Problem {
     return bodies;
   }
 
+  void require_elements(const std::string& cause, const char* what) const {
+    if (options.recipe || options.engine == Engine::poles)
+      refuse(cause, ", and ", options.recipe ? "the paper's recipe" : "the poles", " cannot take ", what,
+             "; the elements can");
+  }
+
   void set_materials(const BoundaryConditions& conditions) {
     if (conditions.materials_.empty()) return;
     materials.resize(boundary.bodies().size());
     for (const auto& [body, own] : conditions.materials_) {
       if (!boundary.shape(body).filled) throw std::logic_error("the boundary has a filled body as a solid");
       materials[body] = own;
-      if (options.recipe || options.engine == Engine::poles)
-        refuse(boundary.name(body), " is filled, and ", options.recipe ? "the paper's recipe" : "the poles",
-               " cannot take materials; the elements can");
+      require_elements(boundary.name(body) + " is filled", "materials");
     }
     const double conductivity = std::min(options.diffusivity, least_conductivity());
     const double capacity = std::min(1.0, least(&Material::capacity));
@@ -275,6 +283,7 @@ struct Problem {
     const auto resistance = [&](const Edge& edge) { return edge.inner ? 0 : 1 / materials[edge.body].permeability; };
     for (std::size_t i = 0; i < each.size(); ++i) {
       const Edge& edge = boundary.edges()[i];
+      if (edge.on_rim()) each[i] = {.fixed = false};
       if (edge.membrane())
         each[i] = {.fixed = false,
                    .permeability = 1 / std::abs(resistance(edge) + resistance(boundary.edges()[edge.opposite]))};

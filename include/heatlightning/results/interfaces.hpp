@@ -146,14 +146,16 @@ struct Pairs : Result<FitDiagnostics> {
 /// A validated problem, and who solves it.
 struct Setup;
 
-std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines, const BoundaryConditions& walls,
+std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines,
+                                    const std::optional<detail::Lattice>& lattice, const BoundaryConditions& walls,
                                     const Options& options, std::shared_ptr<const Team> team);
 
 template <Geometry G>
 std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
                                     std::shared_ptr<const Team> team = shared<Team>()) {
   const auto outlines = [&] { return detail::outlines_of(geometry); };
-  return set_up(FunctionRef<std::vector<Outline>()>(outlines), walls, options, std::move(team));
+  return set_up(FunctionRef<std::vector<Outline>()>(outlines), detail::lattice_of(geometry), walls, options,
+                std::move(team));
 }
 
 /// The common case stands apart, so that a program that uses no other kind does not compile their quadratures.

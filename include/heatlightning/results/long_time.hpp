@@ -148,6 +148,7 @@ HEATLIGHTNING_INLINE std::pair<double, double> slowest_rate(const Setup& setup) 
 /// With 2 pi D coming in from infinity, the field far from absorbing bodies is log(r / capacity).
 HEATLIGHTNING_INLINE double capacity(const Setup& setup) {
   const detail::Problem& whole = *setup.problem;
+  if (whole.boundary.lattice()) detail::refuse("a scene that repeats has no logarithmic capacity");
   if (whole.walls.empty() || whole.boundary.room() != detail::none)
     detail::refuse("a logarithmic capacity needs at least one body, and no room");
   if (whole.options.decay_rate != 0) detail::refuse("a logarithmic capacity has no decay rate");

@@ -16,7 +16,7 @@ class RoughPicture final : public seam::Picture {
     });
     std::vector<Point> points;
     for (std::size_t i = 0; i < warm.size(); ++i) {
-      if (warm[i] == 1) points.push_back(grid[i]);
+      if (warm[i] == 1) points.push_back(problem.boundary.wrapped(grid[i]));
     }
     const InvertedInstant u(shared<ForcedResponse>(forcing, TimeRange{time, time}, Outputs::points, team, points),
                             time);

@@ -92,7 +92,7 @@ class RelativeInstant final : public seam::Instant {
     for (const PointSource& point : source_->points) {
       const Bounded own = source_->tails.solve({point.position, time, body, edge},
                                                cumulative ? Quantity::cumulative_flux : Quantity::flux, size);
-      if (own.error == infinity && bodies_.size() > few_bodies && !problem.boundary.any_filled()) {
+      if (own.error == infinity && bodies_.size() > few_bodies && problem.boundary.plain()) {
         refuse("a relative tolerance cannot be met for ", problem.boundary.name(body), " at time ", time,
                ": so small a share needs a fit of all the walls on the way to it, and they are too many. ",
                "Ask for a later time, or for an absolute tolerance");

@@ -69,8 +69,7 @@ class MoreDigits {
     };
     const Query query = query_at(deepest * std::pow(step, levels - key.level));
     const double fits = to_double(problem_->boundary.bodies().size());
-    if (!problem_->boundary.any_filled() && predicted_seconds(query) > fits * pole_cost(query_at(tolerance_)))
-      return nullptr;
+    if (problem_->boundary.plain() && predicted_seconds(query) > fits * pole_cost(query_at(tolerance_))) return nullptr;
     return shared<Solved>(Solved{query, respond(query)});
   } catch (const OverLimit&) {
     return nullptr;

@@ -31,8 +31,8 @@ class Tails {
   /// For a value of at most `size` times its scale. The error is infinite if the fits would be past their budget.
   [[nodiscard, gnu::cold]] Bounded solve(const TailQuestion& question, Quantity quantity, double size = 1,
                                          double negligible = limits::tail) const {
-    // The fits cannot take materials.
-    if (problem_->boundary.any_filled()) {
+    // The fits cannot take materials or a lattice.
+    if (!problem_->boundary.plain()) {
       if (question.body && !problem_->absorbs(*question.body)) return {};
       return more_digits_.solve(question, quantity, size, negligible, 0);
     }
