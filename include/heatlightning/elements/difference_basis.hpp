@@ -109,6 +109,7 @@ class DifferenceBasis {
       seen[node] = true;
     }
     for (NodeClusters clusters(assembly, s); clusters.merge();) choose_levels(clusters, elements.node_count(), roots);
+    std::sort(floating_.begin(), floating_.end());
     for (const WallSide& side : elements.walls()) {
       if (side.hosts) pair_functions(assembly, side, elements.walls()[side.facing]);
     }
@@ -118,9 +119,7 @@ class DifferenceBasis {
   [[nodiscard]] bool nodal() const { return children_.empty(); }
   /// The levels of the clusters that nothing at all leaves.
   [[nodiscard]] const std::vector<Unknown>& floating() const { return floating_; }
-  [[nodiscard]] bool floats(Unknown i) const {
-    return std::find(floating_.begin(), floating_.end(), i) != floating_.end();
-  }
+  [[nodiscard]] bool floats(Unknown i) const { return std::binary_search(floating_.begin(), floating_.end(), i); }
 
   /// From coefficients in this basis to nodal ones.
   void to_nodal(VectorPair& x) const {

@@ -66,11 +66,45 @@ class ShiftedMatrix {
     }
   }
 
+  /// Calls visit(function, unknown, sign) for the terms of the value on a side, less that across its membrane.
+  template <std::invocable<std::size_t, Unknown, double> Visit>
+  void for_each_in_jump(const WallSide& side, const Visit& visit) const {
+    const WallSide& other = elements().walls()[side.facing];
+    const std::vector<std::size_t>&functions = assembly_.on_side(side), &across = assembly_.on_side(other);
+    for (std::size_t k = 0; k < functions.size(); ++k) {
+      const Unknown a = assembly_.unknowns(side.element)[functions[k]],
+                    b = assembly_.unknowns(other.element)[across[k]];
+      const Unknown common = basis.common(a, b);
+      basis.for_each_term(a, common, [&](Unknown i) { visit(functions[k], i, 1.0); });
+      basis.for_each_term(b, common, [&](Unknown i) { visit(functions[k], i, -1.0); });
+    }
+  }
+
+  /// For a value at each of an element's unknowns.
+  void multiply_by_stiffness(std::size_t e, const Pair* x, Pair* product) const {
+    if (slender(e)) return thin.multiply_by_stiffness(e, x, product);
+    LocalMatrix entries;
+    assembly_.inner_matrix(e, s_, entries.data(), {.mass = 0});
+    multiply(entries, assembly_.unknowns(e).size(), x, product);
+  }
+
  private:
   using LocalMatrix = std::array<double, most_functions * most_functions + lane_count>;
 
   [[nodiscard]] const ElementList& elements() const { return assembly_.space().elements(); }
   [[nodiscard]] bool extended(std::size_t e) const { return !first_.empty() && first_[e + 1] > first_[e]; }
+
+  [[nodiscard]] bool slender(std::size_t e) const {
+    return thin.matter() && elements()[e].aspect() > ThinElements::thin_above;
+  }
+
+  static void multiply(const LocalMatrix& entries, std::size_t size, const Pair* x, Pair* product) {
+    for (std::size_t i = 0; i < size; ++i) {
+      Pair sum{};
+      for (std::size_t j = 0; j < size; ++j) sum += entries[i * size + j] * x[j];
+      product[i] = sum;
+    }
+  }
 
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const {
     if (!extended(e)) return assembly_.unknowns(e);
@@ -101,20 +135,6 @@ class ShiftedMatrix {
         grounded_.emplace(i, e);
     }
     first_.push_back(unknowns_.size());
-  }
-
-  /// Calls visit(function, unknown, sign) for the terms of the value on a side, less that across its membrane.
-  template <std::invocable<std::size_t, Unknown, double> Visit>
-  void for_each_in_jump(const WallSide& side, const Visit& visit) const {
-    const WallSide& other = elements().walls()[side.facing];
-    const std::vector<std::size_t>&functions = assembly_.on_side(side), &across = assembly_.on_side(other);
-    for (std::size_t k = 0; k < functions.size(); ++k) {
-      const Unknown a = assembly_.unknowns(side.element)[functions[k]],
-                    b = assembly_.unknowns(other.element)[across[k]];
-      const Unknown common = basis.common(a, b);
-      basis.for_each_term(a, common, [&](Unknown i) { visit(functions[k], i, 1.0); });
-      basis.for_each_term(b, common, [&](Unknown i) { visit(functions[k], i, -1.0); });
-    }
   }
 
   /// The unknowns are first `renamed`.
@@ -183,35 +203,23 @@ class ShiftedMatrix {
 
   void subtract_product(std::size_t e, const VectorPair& x, VectorPair& y, bool with_walls) const {
     const std::span<const Unknown> at = assembly_.unknowns(e);
-    const bool slender = thin.matter() && elements()[e].aspect() > ThinElements::thin_above;
     const Unknown level = basis.level(at);
-    const auto subtract = [&](Unknown end, FunctionRef<void(const Pair*, Pair*)> multiply) {
+    const auto subtract = [&](Unknown end, FunctionRef<void(const Pair*, Pair*)> apply) {
       std::array<Pair, most_functions> own, product;
       for (std::size_t j = 0; j < at.size(); ++j) {
         own[j] = Pair{};
         basis.for_each_term(at[j], end, [&](Unknown i) { own[j] += x[i]; });
       }
-      multiply(own.data(), product.data());
+      apply(own.data(), product.data());
       for (std::size_t j = 0; j < at.size(); ++j)
         basis.for_each_term(at[j], end, [&](Unknown i) { y[i] -= product[j]; });
     };
     LocalMatrix entries;
-    const auto by_entries = [&](const Pair* own, Pair* product) {
-      for (std::size_t i = 0; i < at.size(); ++i) {
-        Pair sum{};
-        for (std::size_t j = 0; j < at.size(); ++j) sum += entries[i * at.size() + j] * own[j];
-        product[i] = sum;
-      }
-    };
-    const bool apart = slender || level != no_unknown;
+    const bool apart = slender(e) || level != no_unknown;
     assembly_.inner_matrix(e, s_, entries.data(), {.stiffness = apart ? 0.0 : 1.0});
     if (with_walls) assembly_.add_walls(e, entries.data());
-    subtract(no_unknown, by_entries);
-    if (slender)
-      return subtract(level, [&](const Pair* own, Pair* product) { thin.multiply_by_stiffness(e, own, product); });
-    if (!apart) return;
-    assembly_.inner_matrix(e, s_, entries.data(), {.mass = 0});
-    subtract(level, by_entries);
+    subtract(no_unknown, [&](const Pair* own, Pair* product) { multiply(entries, at.size(), own, product); });
+    if (apart) subtract(level, [&](const Pair* own, Pair* product) { multiply_by_stiffness(e, own, product); });
   }
 
   const Assembly& assembly_;
