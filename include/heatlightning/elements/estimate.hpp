@@ -12,6 +12,7 @@ struct Estimate {
   std::vector<double> indicators;  ///< for each element; the error goes like their sum
   double explained = 1;            ///< ... or only this share of it does
   bool pointwise = false;          ///< it goes like the root of the largest instead
+  bool energy = false;             ///< it is their sum, so that each corner's part of it is known
   /// For each vertex of each element, an indicator of what is only close to that. Unless `pointwise` it may be empty,
   /// and is a share of the `error`.
   std::vector<double> at_vertices;

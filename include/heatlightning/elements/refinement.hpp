@@ -73,7 +73,7 @@ class Refinement {
       clock(&StageTimes::check);
       Vector<Estimate> estimates = std::move(now->estimates);
       now->caution = mesh_.caution();
-      for (Estimate& estimate : estimates) estimate.error *= now->caution;
+      for (Estimate& estimate : estimates) mesh_.apply_caution(estimate);
       judge(estimates, *now);
       stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
       if (!best || now->error < best->error) best = now;
