@@ -2,6 +2,7 @@
 #pragma once
 
 #include "basis/bessel.hpp"
+#include "effective.hpp"
 #include "heat_solver.hpp"
 #include "helmholtz_solver.hpp"
 #include "inversion/contour.hpp"

@@ -4,6 +4,8 @@
 #include "exchange.hpp"
 #include "response.hpp"
 #include "slowest_mode.hpp"
+#include "steady_conduction.hpp"
+#include "transient_conduction.hpp"
 
 namespace heatlightning::detail {
 
@@ -30,6 +32,7 @@ inline std::string element_obstacle(const Query& query) {
   const auto cannot = [](const char* what) { return text("the elements cannot take ", what, "; the poles can"); };
   if (problem.options.recipe) return cannot("the paper's recipe");
   if (problem.walls.empty()) return cannot("a scene with no walls");
+  if (query.outputs == Outputs::conductivity) return "";
   if (query.wants_field() && !query.loads->together() && query.loads->size() > most_fields)
     return text("the elements cannot keep a field for each of ", query.loads->size(), " bodies");
   if (const double gibibytes = query.outputs == Outputs::field ? field_gibibytes(query) : 0;
@@ -48,8 +51,9 @@ inline std::string element_obstacle(const Query& query) {
   return driven ? "" : cannot("a problem with no heat");
 }
 
-/// Each window of time has a mesh and a factorisation of its own. One shift serves a longer range only with many steps.
-inline double element_decades(const Query& /*query*/) { return 1.25; }
+/// Each window of time has a mesh and a factorisation of its own. One shift serves a longer range only with many steps,
+/// but a conductivity needs fewer than a flux does.
+inline double element_decades(const Query& query) { return query.outputs == Outputs::conductivity ? 3.1 : 1.25; }
 
 /// In the fields of first passage, all that absorbs has a boundary layer. Thin ones cost as much as so many corners.
 inline double arrival_layers(const Query& query) {
@@ -93,6 +97,8 @@ inline double element_cost(const Query& query) {
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {
   if (query.outputs == Outputs::slowest_rate) return shared<SlowestMode>(query);
   if (query.outputs == Outputs::exchange) return shared<ElementExchange>(query);
+  if (query.outputs == Outputs::conductivity && query.transient) return shared<TransientConduction>(query);
+  if (query.outputs == Outputs::conductivity) return shared<SteadyConduction>(query);
   return shared<ElementResponse>(query, team);
 }
 

@@ -125,7 +125,7 @@ class Origins {
  public:
   /// It refers to the query.
   Origins(const Query& query, DiffusionLengths lengths)
-      : lengths_(lengths), everywhere_(query.problem().boundary.lattice().has_value()) {
+      : lengths_(lengths), everywhere_(query.problem().boundary.lattice() || query.outputs == Outputs::conductivity) {
     const Problem& problem = query.problem();
     const Vector<Edge>& edges = problem.boundary.edges();
     longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
@@ -140,14 +140,15 @@ class Origins {
     }
     for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
     // With no heat at all, the elements have to show that.
-    if (seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
+    const bool gradient = query.outputs == Outputs::conductivity;
+    if (!gradient && seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
     for (std::size_t i = 0; i < warm.size(); ++i) {
       const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
       if (!(warm[i] || warm[across]) || across < i || edges[i].on_rim()) continue;
       seeds_.push_back(along(
           edges[i], share * std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)))));
     }
-    find_layers(problem);
+    if (!gradient || query.transient) find_layers(problem, gradient);
     for (const Feature& feature : problem.data_features) add(feature.at, feature.at, feature.radius / 2);
     grading_ = Grading(std::move(seeds_), slope);
     tree_ = BoxTree(supports_);
@@ -175,14 +176,14 @@ class Origins {
     return {edge.start, edge.end, size, edge.straight() ? nullptr : &edge};
   }
 
-  /// Heat that a faster material brings to a membrane makes a boundary layer in a slower one. The elements there need
-  /// only be so small that a higher degree shows it.
-  void find_layers(const Problem& problem) {
-    constexpr double thickness = 3, layer_slope = 1.2;
+  /// Heat that a faster material brings to a membrane makes a boundary layer in a slower one, and a mean `gradient`
+  /// makes one at every wall. The elements there need only be so small that a higher degree shows it.
+  void find_layers(const Problem& problem, bool gradient) {
+    const double thickness = gradient ? 5 : 3, layer_slope = 1.2;
     Vector<Grading::Seed> seeds;
     for (const Edge& edge : problem.boundary.edges()) {
       const double length = lengths_.in(problem.material(edge.fill));
-      if (!edge.membrane() || 2 * length > longest_) continue;
+      if (gradient ? edge.on_rim() : !edge.membrane() || 2 * length > longest_) continue;
       if (thickness * length < 2 * problem.boundary.shape(edge.fill == none ? edge.body : edge.fill).box.radius())
         seeds.push_back(along(edge, thickness * length));
     }

@@ -22,7 +22,11 @@ enum class Outputs {
   exchange,
   /// The rate of the slowest mode, over its own size. Every region is closed and loses heat, nothing decays unless
   /// bodies are filled, and the one load is uniform. The response has only its node, which is minus the rate.
-  slowest_rate
+  slowest_rate,
+  /// The mean flux over the mean gradient, for `Loads::gradients`. Nothing decays or absorbs, but the plates of a
+  /// sample. At s = 0 the mix says which gradients act, and the scale is the largest of the flux's and the entries'.
+  /// Over a range, the scales are those of its transform over s.
+  conductivity
 };
 
 /// What errors are divided by: those of the fields and of the fluxes, each as it is and integrated in time. An infinite
@@ -170,6 +174,11 @@ class Response {
   [[nodiscard]] virtual Complex value(std::size_t /*column*/, std::size_t /*node*/, const Place& /*z*/) const {
     unasked();
   }
+
+  /// For `Outputs::conductivity`: xx, xy and yy.
+  [[nodiscard]] virtual std::array<Complex, 3> conductivity(std::size_t /*node*/) const { unasked(); }
+  /// With that at s = 0, the flux at a point under a mean gradient.
+  [[nodiscard]] virtual Point flow(const Place& /*z*/, Point /*gradient*/) const { unasked(); }
 
   /// For loads that act together over a range: the weights of each column at a time, and the estimate then.
   [[nodiscard]] virtual Rule::Weights weights(double /*time*/) const { unasked(); }

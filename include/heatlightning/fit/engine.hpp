@@ -1,4 +1,4 @@
-// The lightning method as an engine. It can answer every query, if no body is filled and the scene does not repeat.
+// The lightning method as an engine. It takes no filled body and no lattice, and gives no effective medium.
 #pragma once
 
 #include "../geometry/narrowness.hpp"
@@ -17,6 +17,7 @@ inline std::size_t expected_nodes(const Query& query) {
 /// Each of many loads has a field with every pole, so for a load on each body their memory grows like the square.
 inline std::string pole_obstacle(const Query& query) {
   if (!query.problem().boundary.plain()) return "the poles cannot take materials, or a scene that repeats";
+  if (query.outputs == Outputs::conductivity) return "the poles cannot give an effective medium; the elements can";
   const std::size_t loads = query.loads->together() ? 1 : query.loads->size();
   const double gibibytes = result_gibibytes(query.problem(), std::max<std::size_t>(8, expected_nodes(query)) * loads);
   if (loads <= 8 || gibibytes <= limits::result_gibibytes / 3) return "";

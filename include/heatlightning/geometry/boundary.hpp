@@ -211,6 +211,14 @@ class Boundary {
   /// What an edge adds to the area of the body on its right.
   [[nodiscard]] double area_by(const Edge& edge) const { return -edge.swept(shape(edge.fill).box.centre()) / 2; }
 
+  /// Of the room or the lattice's cell, bodies and all; and what of that is in no body.
+  [[nodiscard]] double enclosed_area() const { return lattice_ ? lattice_->area() : shape(room_).area; }
+  [[nodiscard]] double medium_area() const {
+    double sum = 0;
+    for (const Edge& edge : edges_) sum -= edge.fill == none ? edge.swept(box_.centre()) / 2 : 0;
+    return sum;
+  }
+
   /// The angle that the heat occupies at the start of an edge, and that which the solid does.
   [[nodiscard]] double fluid_angle(const Edge& edge) const { return angle_between(edges_[edge.previous], edge); }
   [[nodiscard]] double solid_angle(const Edge& edge) const {

@@ -117,8 +117,7 @@ class Forcing : public Loads {
     total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged)};
     double area = 0;
     for (const Region& region : boundary.regions()) area += region.area;
-    if (boundary.room() != none) area = boundary.shape(boundary.room()).area;
-    if (const auto& lattice = boundary.lattice()) area = lattice->area();
+    if (boundary.room() != none || boundary.lattice()) area = boundary.enclosed_area();
     area += problem_->excess_capacity();
     if (area > 0) total.temperature = std::max(total.temperature, held / area + std::min(balance, supplied / area));
     // With nothing to drive it the solution is exactly 0, and any scale will do.

@@ -95,6 +95,13 @@ class Loads {
     return loads;
   }
 
+  /// A unit mean gradient along x, and one along y, from t = 0 on. The problem has no data.
+  static std::shared_ptr<Loads> gradients(std::shared_ptr<const Problem> problem) {
+    std::shared_ptr<Loads> loads(new Loads(std::move(problem), 2));
+    loads->order_ = 2;
+    return loads;
+  }
+
   /// One load, with no data on the walls.
   static std::shared_ptr<Loads> of(std::shared_ptr<const Problem> problem, std::shared_ptr<const Part> part) {
     std::shared_ptr<Loads> loads(new Loads(std::move(problem), 1));

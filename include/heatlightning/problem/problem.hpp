@@ -80,6 +80,15 @@ struct Problem {
     return -least([&](const Material& own) { return -std::invoke(property, own); });
   }
 
+  /// Over the room or the lattice's cell, in which solids count as 0.
+  template <std::invocable<Material> Property>
+  [[nodiscard]] double mean(const Property& property) const {
+    double sum = 0;
+    for (const std::size_t k : boundary.fills())
+      sum += (k == none ? boundary.medium_area() : boundary.bodies()[k].area) * std::invoke(property, material(k));
+    return sum / boundary.enclosed_area();
+  }
+
   [[nodiscard]] double least_conductivity() const { return least(&Material::conductivity); }
   [[nodiscard]] double least_decay_rate() const { return least(&Material::decay_rate); }
 

@@ -13,6 +13,7 @@
 #include "../problem/diagnostics.hpp"
 #include "../problem/initial_conditions.hpp"
 #include "../problem/options.hpp"
+#include "../problem/tensor.hpp"
 #include "../support/parallel.hpp"
 #include "../support/team.hpp"
 
@@ -143,6 +144,21 @@ struct Pairs : Result<FitDiagnostics> {
   [[nodiscard]] virtual std::span<const Hearer> row(std::size_t from) const = 0;
 };
 
+/// Behind `EffectiveMedium`.
+struct Medium : Result<FitDiagnostics> {
+  Tensor conductivity;
+  double capacity = 0, porosity = 0;
+
+  [[nodiscard]] virtual Point flow(Point z, Point gradient) const = 0;
+};
+
+/// Behind `ApparentDiffusivity`.
+struct Spread : Result<Diagnostics> {
+  TimeRange range;
+
+  [[nodiscard]] virtual Tensor at(double time) const = 0;
+};
+
 /// A validated problem, and who solves it.
 struct Setup;
 
@@ -173,6 +189,8 @@ std::vector<double> splitting(const Setup& setup, Point start);
 std::shared_ptr<const Fields> mean_time(const Setup& setup);
 double mean_time(const Setup& setup, Point start);
 double capacity(const Setup& setup);
+std::shared_ptr<const Medium> effective_medium(const Setup& setup);
+std::shared_ptr<const Spread> apparent_diffusivity(const Setup& setup, TimeRange range);
 /// With its relative error.
 std::pair<double, double> slowest_rate(const Setup& setup);
 
