@@ -2,6 +2,7 @@
 #include "examples/support/study.hpp"
 #include "tests/support/tail_scenes.hpp"
 #include "tests/survey/disk_trials.hpp"
+#include "tests/survey/effective_trials.hpp"
 #include "tests/survey/engine_trials.hpp"
 #include "tests/survey/material_trials.hpp"
 #include "tests/survey/profile_trials.hpp"
@@ -165,9 +166,18 @@ void run_materials(const Path& name) {
   conclude(name, panel, too_low);
 }
 
+void run_effective(const Path& name) {
+  using scenes::EffectiveTrial;
+  Panel panel = blank("effective media, and scenes that repeat", 1e-10, 1e-2);
+  unsigned too_low = survey("layers, disks and squares", 300 * shares_of_seeds, EffectiveTrial::exact, panel, fresh);
+  too_low += survey("any shapes", 300 * shares_of_seeds, EffectiveTrial::any_shapes, panel, fresh);
+  too_low += survey("ordinary solves", 100 * shares_of_seeds, EffectiveTrial::calls, panel, fresh);
+  conclude(name, panel, too_low);
+}
+
 const bool added = add_study("survey", run) && add_study("survey_exact", run_exact) &&
                    add_study("survey_engines", run_engines) && add_study("survey_shares", run_shares) &&
                    add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails) &&
-                   add_study("survey_materials", run_materials);
+                   add_study("survey_materials", run_materials) && add_study("survey_effective", run_effective);
 
 }  // namespace examples::survey

@@ -1,4 +1,5 @@
 #include "disk_trials.hpp"
+#include "effective_trials.hpp"
 #include "engine_trials.hpp"
 #include "material_trials.hpp"
 #include "profile_trials.hpp"
@@ -57,4 +58,10 @@ TEST_CASE("in layers of materials and at their corners the estimate covers the e
 TEST_CASE("among filled bodies of any shape every call agrees with a finer one in another pose", "[survey]") {
   check_trials(scenes::MaterialTrial::attempt, {1001, 1002, 1003, 1004, 1007, 1011, 1012, 1013, 1019, 1021, 1024, 1034,
                                                 1045, 1047, 1048, 1056, 1074, 1078, 1079});
+}
+
+TEST_CASE("for effective media and in scenes that repeat the estimate covers the error", "[survey]") {
+  check_trials(scenes::EffectiveTrial::exact, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17});
+  check_trials(scenes::EffectiveTrial::any_shapes, {0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 13, 908, 2144});
+  check_trials(scenes::EffectiveTrial::calls, {2, 5});
 }
