@@ -89,7 +89,8 @@ mingw:
 
 # Without any optional library, the program says what a file needs.
 bare:
-	clang++ $(flags) $(WARNINGS) -DHEATLIGHTNING_COMPILED examples/capture/main.cpp $(compiled) -o $(out)/$@
+	$(call unity,$(out)/$@.cpp,$(wildcard examples/command/*.cpp))
+	clang++ $(flags) $(WARNINGS) -DHEATLIGHTNING_COMPILED $(out)/$@.cpp examples/capture/main.cpp $(compiled) -o $(out)/$@
 	printf '\211PNG\r\n\032\n' >$(out)/image.png
 	$(out)/$@ $(out)/image.png --list 2>&1 | grep -q libpng
 

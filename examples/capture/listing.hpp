@@ -3,8 +3,9 @@
 
 #include <unistd.h>
 
+#include "../command/bodies.hpp"
 #include "../support/text.hpp"
-#include "bodies.hpp"
+#include "request.hpp"
 
 namespace examples::capture {
 

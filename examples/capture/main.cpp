@@ -1,17 +1,15 @@
 // From a file of outlines to a table of what each body captures, CSV files and pictures. Try --help.
+#include "../command/meter.hpp"
 #include "listing.hpp"
-#include "meter.hpp"
 #include "pairs.hpp"
 #include "pictures.hpp"
 
 namespace examples::capture {
 
-enum Status { done, missed_tolerance, bad_input, failed };
-
 class Answer {
  public:
   Answer(const Request& request, const Bodies& bodies)
-      : request_(request), bodies_(bodies), solver_(bodies.scene, bodies.walls, shown_with_progress(request.options)) {
+      : request_(request), bodies_(bodies), solver_(bodies.scene, bodies.walls, Meter::showing(request.options)) {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
     if (!request.only_exchange()) {
       request.require_question(bodies.secrete());
@@ -29,11 +27,6 @@ class Answer {
   Status status = done;
 
  private:
-  static hl::Options shown_with_progress(hl::Options options) {
-    if (isatty(STDERR_FILENO) != 0) options.progress = Meter::hear;
-    return options;
-  }
-
   void in_time() {
     const std::vector<double>& times = request_.times;
     const double shown = request_.picture_time.value_or(times[times.size() / 2]);
@@ -144,22 +137,14 @@ class Answer {
 };
 
 Status run(const Request& request) {
-  std::cout << request.help;
-  if (!request.help.empty()) return done;
-  const Bodies bodies = metered("reading", [&] { return Bodies(request); });
-  if (request.saved_outlines) bodies.save(*request.saved_outlines);
+  if (!request.file) return done;
+  const Bodies bodies = metered("reading", [&] { return Bodies(request, request.rate.value_or(hl::TimeProfile())); });
   if (request.list) list(bodies);
-  const Status status = request.only_outlines() ? done : Answer(request, bodies).status;
-  if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
-  return status;
+  return request.only_outlines() ? done : Answer(request, bodies).status;
 }
 
 }  // namespace examples::capture
 
-int main(int argc, char** argv) try {
-  return examples::capture::run({argc, argv});
-} catch (const std::exception& error) {
-  std::cerr << "capture: " << error.what() << '\n';
-  return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? examples::capture::bad_input
-                                                                       : examples::capture::failed;
+int main(int argc, char** argv) {
+  return examples::command::guarded("capture", [&] { return examples::capture::run({argc, argv}); });
 }

@@ -7,7 +7,8 @@
 #include <iomanip>
 #include <numeric>
 
-#include "bodies.hpp"
+#include "../command/bodies.hpp"
+#include "request.hpp"
 
 namespace examples::capture {
 

@@ -12,7 +12,7 @@
 
 #include "../support/text.hpp"
 
-namespace examples::capture {
+namespace examples::command {
 
 /// It shows nothing in its first second, nor if standard error is no terminal. The line goes when it does.
 class Meter {
@@ -31,11 +31,15 @@ class Meter {
     clock_.join();
   }
 
-  /// For `Options::progress`.
-  static bool hear(const hl::Progress& progress) {
-    const std::lock_guard lock(guard_);
-    latest_ = progress;
-    return true;
+  /// Options whose solves a meter shows.
+  static hl::Options showing(hl::Options options) {
+    if (isatty(STDERR_FILENO) == 0) return options;
+    options.progress = [](const hl::Progress& progress) {
+      const std::lock_guard lock(guard_);
+      latest_ = progress;
+      return true;
+    };
+    return options;
   }
 
  private:
@@ -74,4 +78,4 @@ auto metered(const char* task, const Work& work) {
   return work();
 }
 
-}  // namespace examples::capture
+}  // namespace examples::command

@@ -3,7 +3,7 @@
 
 #include "walls.hpp"
 
-namespace examples::capture {
+namespace examples::command {
 
 struct Kind {
   Wall wall{};  ///< unless it is filled
@@ -46,7 +46,8 @@ class Kinds {
  public:
   using Find = std::function<std::size_t(const std::string&)>;
 
-  Kinds(const Request& request, std::span<const std::string> labels, std::optional<std::size_t> room, const Find& find)
+  Kinds(const SceneRequest& request, std::span<const std::string> labels, std::optional<std::size_t> room,
+        const Find& find)
       : all(labels.size()), request_(request), labels_(labels) {
     for (const std::string& wall : request.walls) {
       if (for_all(wall)) common_ = named_wall(wall);
@@ -121,9 +122,9 @@ class Kinds {
     solids.report(request_.reading.notify, "these have a wall of their own, and so stay solid");
   }
 
-  const Request& request_;
+  const SceneRequest& request_;
   std::span<const std::string> labels_;
   std::optional<Wall> common_;
 };
 
-}  // namespace examples::capture
+}  // namespace examples::command

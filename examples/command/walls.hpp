@@ -4,9 +4,9 @@
 #include <heatlightning/io/text/properties.hpp>
 #include <heatlightning/problem/boundary_conditions.hpp>
 
-#include "request.hpp"
+#include "scene_request.hpp"
 
-namespace examples::capture {
+namespace examples::command {
 
 struct Wall {
   double reactivity = hl::detail::infinity;
@@ -55,4 +55,4 @@ struct Wall {
   }
 };
 
-}  // namespace examples::capture
+}  // namespace examples::command

@@ -1,0 +1,89 @@
+// From the outline file to a scene with its walls and materials.
+#pragma once
+
+#include "kinds.hpp"
+
+namespace examples::command {
+
+struct Bodies {
+  std::vector<hl::io::TracedOutline> outlines;
+  std::vector<std::string> mended;  ///< what the repair said
+  std::optional<std::size_t> room;
+  hl::Scene scene;
+  std::vector<Kind> kinds;
+  std::vector<std::size_t> filled;
+  hl::BoundaryConditions walls;
+
+  /// Walls that secrete follow the `rate`.
+  explicit Bodies(const SceneRequest& request, const hl::TimeProfile& rate = {});
+
+  [[nodiscard]] std::size_t find(const std::string& label) const {
+    for (std::size_t k = 0; k < outlines.size(); ++k) {
+      if (outlines[k].label == label) return k;
+    }
+    if (outlines.size() == 1 && label == "0") return 0;
+    refuse("no outline has the id ", quote(label), "; --list shows them");
+  }
+
+  [[nodiscard]] bool any(const std::function<bool(const Kind&)>& holds) const {
+    return std::any_of(kinds.begin(), kinds.end(), holds);
+  }
+
+  [[nodiscard]] bool walls_secrete() const {
+    return any([](const Kind& kind) { return kind.wall.secretion.has_value(); });
+  }
+  [[nodiscard]] bool secrete() const { return walls_secrete() || any(&Kind::produces); }
+
+  /// A cell that others enclose, or cover, gives off nothing.
+  void require_exposed_secretion(bool other_sources) const {
+    if (!secrete()) return;
+    const hl::detail::Boundary boundary(hl::detail::outlines_of(scene), filled);
+    hl::detail::Tally enclosed, covered;
+    bool heat = other_sources;
+    for (std::size_t k = 0; k < kinds.size(); ++k) {
+      if (!kinds[k].gives_off()) continue;
+      const bool acts = kinds[k].material ? boundary.bodies()[k].area > 0 : boundary.bodies()[k].count > 0;
+      if (!acts) (kinds[k].material ? covered : enclosed).add(outlines[k].label);
+      heat = heat || acts;
+    }
+    const auto tell = [heat](const std::string& notice) { heat ? hl::io::to_standard_error(notice) : refuse(notice); };
+    covered.report(tell, "these produce, but solids or earlier bodies have all their area");
+    enclosed.report(
+        tell, "bodies that touch are joined unless --gap W parts them, so these secrete, but have no exposed wall");
+  }
+
+  /// A measure of the cost of a fit, in which a curved wall counts as four.
+  [[nodiscard]] std::size_t corners() const {
+    std::size_t count = 0;
+    for (const hl::io::TracedOutline& outline : outlines) count += outline.curved ? 4 : outline.vertices.size();
+    return count;
+  }
+
+  /// About the distance from z to the nearest outline.
+  [[nodiscard]] double clearance(Point z) const {
+    double least = std::numeric_limits<double>::infinity();
+    for (const hl::io::TracedOutline& outline : outlines) {
+      for (const auto& part : hl::io::parts_of(outline)) {
+        for (const std::vector<Point>& ring : part) {
+          for (std::size_t i = 0; i < ring.size(); ++i) {
+            const Point span = ring[(i + 1) % ring.size()] - ring[i];
+            if (span != 0.0)
+              least =
+                  std::min(least, std::abs(ring[i] + std::clamp(((z - ring[i]) / span).real(), 0.0, 1.0) * span - z));
+          }
+        }
+      }
+    }
+    return least;
+  }
+
+ private:
+  void save(const Path& file) const;
+  /// Before the long work on them. Only --gap, and the repair of what has no area, make them fewer.
+  void require_few() const;
+  [[nodiscard]] hl::Scene body(std::size_t k) const;
+  /// The room stays as it is.
+  void open_gaps(double width, const std::optional<std::string>& room_id);
+};
+
+}  // namespace examples::command
