@@ -45,6 +45,15 @@ TEST_CASE("copies keep their membranes where they touch, and are one where they 
   }
 }
 
+TEST_CASE("a body that was cut off at a period has no membrane there", "[lattice]") {
+  hl::Outline outline = rectangle({0, 0.2}, {1, 0.5}).outline();
+  outline.joins_copies = true;
+  hl::Scene scene;
+  scene.add(hl::detail::SingleBody(outline, "layer"));
+  scene.repeat(1, {0, 1});
+  CHECK_NEAR(cell_of(scene, {0}).bodies()[0].perimeter, 2, 1e-14);
+}
+
 TEST_CASE("regions are joined across the rim", "[lattice]") {
   hl::Scene scene;
   scene.add(rectangle({0, 0.1}, {1, 0.2}));

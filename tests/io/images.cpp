@@ -111,6 +111,15 @@ TEST_CASE("an image's frame is one more outline on request", "[images]") {
   CHECK(areas(Read(npy(sample()), {.pixel_size = 2, .frame = true}).outlines) == "3:48 7:60 9:4 frame:288");
 }
 
+TEST_CASE("a region that the frame cuts meets it without a sliver, and goes on across it in a period", "[images]") {
+  const std::string cut = npy(drawn({"..1.....", "1.11...1", "11....11", "1......1", "........", "..1....."}));
+  const Outlines outlines = Read(cut, {.frame = true}).outlines;
+  hl::Scene scene = hl::io::to_scene(std::span(outlines).first(4));
+  scene.enclose(hl::Polygon(outlines.at(4).vertices));
+  CHECK_NEAR(hl::detail::Boundary::of(scene).bodies()[4].perimeter, 28 - 8, 1e-13);
+  CHECK(Read(cut, {.repeats = true}).outlines.size() == 2);
+}
+
 TEST_CASE("every kind of ImageJ selection that encloses an area is read", "[images]") {
   const auto area = [](const std::string& bytes) { return wall_of(Read(bytes).outlines.at(0)).area; };
   CHECK(Read(triangle_selection()).outlines[0].vertices == std::vector<Point>{{-3, 10}, {1, 10}, {-3, 13}});

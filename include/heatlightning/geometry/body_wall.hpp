@@ -12,7 +12,8 @@ namespace heatlightning::detail {
 class BodyWall {
  public:
   /// `name` begins each message.
-  BodyWall(const Outline& outline, const std::string& name) : encloses(outline.encloses) {
+  BodyWall(const Outline& outline, const std::string& name)
+      : encloses(outline.encloses), joins_copies(outline.joins_copies) {
     std::size_t vertices = outline.vertices.size();
     for (const std::vector<Point>& ring : outline.rings) vertices += ring.size();
     if (vertices > limits::vertices) refuse(name, ": ", vertices, " vertices; the limit is ", limits::vertices);
@@ -32,7 +33,7 @@ class BodyWall {
   }
 
   Vector<Edge> edges;  ///< `loop` tells its rings apart
-  bool encloses = false;
+  bool encloses = false, joins_copies = false;
   bool filled = false;      ///< it is no solid: heat can be in it
   std::size_t numbers = 0;  ///< the caller's edges, counting those between repeated vertices, which have no length
   double area = 0;

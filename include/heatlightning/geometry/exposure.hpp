@@ -38,7 +38,8 @@ class Surroundings {
     leave_out(piece);
     Sides found;
     const auto on_right = [&](std::size_t body, std::size_t twin) {
-      const bool later_copy = body == piece.body && twin != none && twin > i && pieces_[twin].shift != piece.shift;
+      const bool later_copy = body == piece.body && twin != none && twin > i && pieces_[twin].shift != piece.shift &&
+                              !bodies_.wall(body).joins_copies;
       if (!bodies_.wall(body).filled || (filled && body <= piece.body && !later_copy)) {
         found.covered = true;
       } else if (body <= found.fill) {

@@ -58,6 +58,7 @@ struct ReadOptions {
   std::optional<PixelValue> background{};  ///< the pixels that are no body; 0 unless given
   bool split = false;                      ///< each connected region is a body of its own
   bool frame = false;                      ///< an image's frame is one more outline, the last, with the label "frame"
+  bool repeats = false;  ///< an image is one period, so a region that leaves at one side goes on at the other
 };
 
 }  // namespace io

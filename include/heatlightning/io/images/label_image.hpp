@@ -10,7 +10,7 @@ class LabelImage {
  public:
   LabelImage(const Raster& raster, std::size_t channel, const io::ReadOptions& options)
       : raster_(raster), options_(options), labels_(raster, channel, options.background, options.notify) {
-    LabelTracer tracer(raster.width, raster.height);
+    LabelTracer tracer(raster.width, raster.height, options);
     labels_.add_rows_to(tracer);
     if (labels_.size() == 1) refuse("every pixel of the image is background, so it holds no body");
     order_.resize(labels_.size() - 1);

@@ -2,7 +2,8 @@
 //
 // Pixel (row, column) covers [column, column + 1] x [row, row + 1]. The sides of the pixels make a staircase, which is
 // up to 41% longer than the wall that it stands for. That wall passes through the middle of each single step, so the
-// outline does. Two labels that touch get exactly the same vertices along the wall that they share.
+// outline does. Two labels that touch get exactly the same vertices along the wall that they share; and so do a
+// label and the frame, if that is a wall.
 #pragma once
 
 #include <array>
@@ -36,16 +37,25 @@ struct Tracing {
 
 class LabelTracer {
  public:
-  LabelTracer(std::size_t width, std::size_t height)
-      : above_(width + 2), below_(width + 2), open_(width + 1), size_(to_double(width), to_double(height)) {}
+  LabelTracer(std::size_t width, std::size_t height, const io::ReadOptions& options)
+      : above_(width + 2),
+        below_(width + 2),
+        open_(width + 1),
+        size_(to_double(width), to_double(height)),
+        framed_(options.frame || options.repeats),
+        repeats_(options.repeats) {}
 
   void add_row(std::span<const Label> labels) {
     for (std::size_t x = 0; x < labels.size(); ++x) below_[x + 1].label = labels[x];
     find_corners();
+    if (!repeats_) return;
+    join(above_[1], above_[labels.size()]);
+    if (y_ == 1) first_row_ = above_;
   }
 
   /// `contact` hears each length of wall between two labels, once from each side.
   [[nodiscard]] Tracing finish(FunctionRef<void(Label own, Label other, double length)> contact) && {
+    for (std::size_t x = 0; x < first_row_.size(); ++x) join(first_row_[x], above_[x]);
     std::fill(below_.begin(), below_.end(), Pixel());
     find_corners();
     Tracing tracing;
@@ -100,6 +110,15 @@ class LabelTracer {
     std::size_t other;  ///< the region on its right
   };
 
+  void join(const Pixel& a, const Pixel& b) {
+    if (a.label == b.label) same_.merge(a.seed, b.seed);
+  }
+
+  [[nodiscard]] bool branches(const Node& node) const {
+    return node.branches() ||
+           (framed_ && (node.x == 0 || node.y == 0 || node.x == size_.real() || node.y == size_.imag()));
+  }
+
   void find_corners() {
     for (std::uint32_t x = 0; x < open_.size(); ++x) {
       Pixel& own = below_[x + 1];
@@ -129,7 +148,7 @@ class LabelTracer {
     for (std::size_t a = 0; a < 4; ++a) {
       node.quadrant[a] = round[a].seed;
       for (std::size_t b = 0; b < a; ++b) {
-        if (alike(a, b)) same_.merge(round[a].seed, round[b].seed);
+        join(round[a], round[b]);
       }
     }
     if (round[2].label != 0 && alike(2, 1) == alike(2, 3)) euler_number_ += alike(2, 1) ? -1 : 1;
@@ -148,7 +167,7 @@ class LabelTracer {
     std::vector<Run> runs;
     while (!std::exchange(nodes_[n].done[d], true)) {
       const std::size_t next = nodes_[n].neighbour[d];
-      runs.push_back({position(n), directions[d], modulus(position(next) - position(n)), nodes_[n].branches(),
+      runs.push_back({position(n), directions[d], modulus(position(next) - position(n)), branches(nodes_[n]),
                       nodes_[n].quadrant[(d + 3) % 4]});
       n = next;
       for (d = (d + 1) % 4; nodes_[n].quadrant[d] != region || !nodes_[n].wall(d);) d = (d + 3) % 4;
@@ -203,8 +222,10 @@ class LabelTracer {
   }
 
   std::vector<Pixel> above_, below_;  ///< two rows, with background at each end
+  std::vector<Pixel> first_row_;      ///< if the image repeats
   std::vector<std::uint32_t> open_;   ///< the last node in each column
   Point size_;
+  bool framed_, repeats_;
   std::deque<Node> nodes_;
   std::vector<Label> seeds_{0};  ///< the label of each
   Partition same_{1};            ///< of the seeds, by their regions
