@@ -135,3 +135,14 @@ TEST_CASE("walls that nearly touch converge, to about what they give in contact"
   CHECK_NEAR(solve(1e-6, hl::Absorbing{}), solve(0, hl::Absorbing{}), 2e-9);  // a slot's effect is its width squared
   CHECK_NEAR(solve(1e-3, hl::Reflecting{}), solve(0, hl::Reflecting{}), 1e-3 * free_heat(0, 1));
 }
+
+TEST_CASE("a slit that lies along another, or along a wall, opens no gap", "[contacts]") {
+  hl::Scene scene;
+  scene.add(hl::Slit(0, 2));
+  scene.add(hl::Slit(3, 1));
+  scene.add(rectangle({0, 1}, {2, 2}));
+  scene.add(hl::Slit({1, 1}, {3, 1}));
+  const auto boundary = hl::detail::Boundary::of(scene);
+  for (const auto& [body, exposed] : {std::pair(0U, 4.0), {1, 2}, {2, 6}, {3, 2}})
+    CHECK_NEAR(boundary.bodies()[body].perimeter, exposed, 1e-14);
+}

@@ -52,9 +52,9 @@ class Surroundings {
                              twin.straight() == piece.straight() &&
                              (piece.straight() || modulus(twin.at(twin.length / 2).from(middle)) <=
                                                       4 * rounding_ * (piece.slack() + bodies_.rounding()));
-      if (item / 2 == i || !coincides || (piece.bare && twin.loop == piece.loop)) continue;
+      if (item / 2 == i || !coincides) continue;
       if (dot(twin.normal(twin.length / 2), piece.normal(piece.length / 2)) < 0) {
-        on_right(twin.body, item / 2);
+        if (!twin.bare) on_right(twin.body, item / 2);  // a slit has no area
       } else if (bodies_.wall(twin.body).filled == filled ? item / 2 < i : filled) {
         found.covered = true;
       }
