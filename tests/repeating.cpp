@@ -62,6 +62,7 @@ TEST_CASE("with no bodies, heat is the sum of its images", "[repeating]") {
     CHECK_NEAR(u(z), exact, u.error_estimate() * u.temperature_scale());
   }
   CHECK(solver.capture(heat, t).converged());
+  CHECK(solver.first_passage({t, t}).survival(source, t) == 1);
 }
 
 TEST_CASE("a scene with mirror lines repeats as a reflecting room does", "[repeating]") {

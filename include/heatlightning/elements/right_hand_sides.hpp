@@ -37,7 +37,7 @@ class RightHandSides {
   /// Those that are not 0.
   [[nodiscard]] std::vector<std::size_t> loads() const {
     std::vector<bool> used(loads_.size());
-    used[0] = !volume_.entries().empty();
+    if (!volume_.entries().empty()) used[0] = true;
     for (const Strength& own : strengths_) used[own.load] = true;
     for (const Loads::Production& own : loads_.productions()) used[own.load] = used[own.load] || query_.acts(own.load);
     for (const WallSide& side : space_.elements().walls()) {

@@ -127,13 +127,14 @@ class SteadyConduction final : public Response {
     return {best_->conductivity.xx, best_->conductivity.xy, best_->conductivity.yy};
   }
 
-  [[nodiscard]] Point flow(const Place& z, Point gradient) const override {
+  [[nodiscard]] Point flow(Point z, Point gradient) const override {
+    if (gradients_[0] * gradient.real() == 0 && gradients_[1] * gradient.imag() == 0) return 0;
     const Problem& problem = loads_->problem();
     const Space& space = best_->space;
     std::call_once(located_,
                    [&] { locator_.emplace(problem.boundary, space.elements(), [](const Box&) { return true; }); });
-    const ElementPoint point = locator_.value().find(z);
-    if (point.element == none) return 0;
+    const ElementPoint point = locator_.value().find({z});
+    if (point.element == none) return {not_a_number, not_a_number};
     const Correctors::Values own = Correctors::temperature(space, point.element, best_->correctors, gradients_);
     Point slope;
     const Pair* next = own.data();

@@ -177,8 +177,8 @@ class Response {
 
   /// For `Outputs::conductivity`: xx, xy and yy.
   [[nodiscard]] virtual std::array<Complex, 3> conductivity(std::size_t /*node*/) const { unasked(); }
-  /// With that at s = 0, the flux at a point under a mean gradient.
-  [[nodiscard]] virtual Point flow(const Place& /*z*/, Point /*gradient*/) const { unasked(); }
+  /// With that at s = 0, the flux at a point under a mean gradient. NaN in a solid.
+  [[nodiscard]] virtual Point flow(Point /*z*/, Point /*gradient*/) const { unasked(); }
 
   /// For loads that act together over a range: the weights of each column at a time, and the estimate then.
   [[nodiscard]] virtual Rule::Weights weights(double /*time*/) const { unasked(); }

@@ -53,11 +53,10 @@ class Conduction final : public seam::Medium {
 
   [[nodiscard]] Point flow(Point z, Point gradient) const override {
     require_point(gradient, "the gradient");
-    return evaluate_at(problem_->boundary, z, [&](const Place& place) {
-      Point sum;
-      for (const Timeline& own : solved_) sum += own.worst().flow(place, gradient);
-      return sum;
-    });
+    require_point(z, "the point");
+    Point sum;
+    for (const Timeline& own : solved_) sum += own.worst().flow(problem_->boundary.wrapped(z), gradient);
+    return sum;
   }
 
  private:
