@@ -42,7 +42,8 @@ case $job in
     build/bin/make_tissue results/tissue.png
     build/bin/capture results/tissue.png --pixel-size 0.5 --simplify 0.4 --source 60,45 --diffusivity 10 \
       --wall robin:0.3 --times 1:1000:4 --tolerance 1e-3 --output results
-    echo "see results/shares.png"
+    build/bin/tortuosity results/tissue.png --pixel-size 0.5 --output results
+    echo "see results/shares.png and results/flux.png"
     ;;
   test)
     build tests

@@ -7,11 +7,13 @@ if(HEATLIGHTNING_CLI11_INCLUDE)
   target_include_directories(command SYSTEM PRIVATE ${HEATLIGHTNING_CLI11_INCLUDE})
   target_link_libraries(command PUBLIC heatlightning::compiled heatlightning::io)
   heatlightning_flags(command)
-  heatlightning_program(capture capture/main.cpp)
-  target_link_libraries(capture PRIVATE command)
-  add_dependencies(demo capture)
+  foreach(program capture tortuosity)
+    heatlightning_program(${program} ${program}/main.cpp)
+    target_link_libraries(${program} PRIVATE command)
+    add_dependencies(demo ${program})
+  endforeach()
 else()
-  message(WARNING "CLI11 was not found, so there is no capture program")
+  message(WARNING "CLI11 was not found, so the programs capture and tortuosity are left out")
 endif()
 
 if(HEATLIGHTNING_HAS_PNG)
@@ -20,8 +22,8 @@ if(HEATLIGHTNING_HAS_PNG)
   add_dependencies(demo make_tissue)
 endif()
 
-heatlightning_program(gallery support/main.cpp dye.cpp first_of_many.cpp narrow_escape.cpp patches.cpp pulses.cpp
-  thermal_bridge.cpp who_hears_whom.cpp
+heatlightning_program(gallery support/main.cpp composites.cpp dye.cpp first_of_many.cpp narrow_escape.cpp patches.cpp
+  pulses.cpp thermal_bridge.cpp who_hears_whom.cpp
   paper/boundary_integral.cpp paper/clustering.cpp paper/hexagon.cpp paper/indicator.cpp paper/residual.cpp
   paper/runge_centres.cpp paper/small_bodies.cpp paper/splitting.cpp paper/square.cpp paper/talbot.cpp paper/triangle.cpp)
 

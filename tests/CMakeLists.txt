@@ -45,8 +45,9 @@ heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/cell_table.cpp io/imag
 target_link_libraries(io_tests PRIVATE heatlightning::io)
 
 if(TARGET capture)
-  add_dependencies(tests capture)
+  add_dependencies(tests capture tortuosity)
   add_test(NAME capture COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/capture.sh $<TARGET_FILE:capture>)
+  add_test(NAME tortuosity COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/tortuosity.sh $<TARGET_FILE:tortuosity>)
   add_test(NAME limits COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/limits.sh $<TARGET_FILE:capture>)
 endif()
 

@@ -24,7 +24,7 @@ expect 3 'square.csv' square.csv --source 2,0 --times 1 --output square.csv/insi
 printf 'id,x,y\na,0,0\na,1,0\na,1,1\na,0,1\nb,1,0\nb,2,0\nb,2,1\nb,1,1\n' >pair.csv
 expect 0 'b,1,0.' pair.csv --source 1,2 --times 1 --tolerance 1e-3 --table /dev/stdout
 expect 0 'id,time,captured,rate' pair.csv --source 1,2 --times 1 --tolerance 1e-3 --table /dev/stdout
-"$capture" pair.csv --pixel-size 2 --save-outlines saved.csv
+"$program" pair.csv --pixel-size 2 --save-outlines saved.csv
 expect 0 'id "b": (2, 0) (4, 0)' saved.csv --list
 expect 2 '(id "b")' pair.csv --source 1.5,0.5 --times 1
 
@@ -36,7 +36,7 @@ expect 0 'no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --source 0,0 --ti
 expect 0 ' 1.00' sheet.npy --room frame --wall reflecting --wall frame=absorbing --source 5,3 --times 100 --tolerance 1e-4
 expect 0 'id "0"' sheet.npy --background 5 --split --plane 1 --list
 if script -qec true /dev/null >/dev/null 2>&1; then
-  script -qec "'$capture' sheet.npy --list" /dev/null >log
+  script -qec "'$program' sheet.npy --list" /dev/null >log
   head -n 1 log | grep -q '^10 bodies'
   grep -q '^touching: 9;' log
 fi
@@ -118,6 +118,6 @@ if command -v gnuplot >/dev/null; then
 fi
 
 # Without gnuplot the data is still written.
-PATH=$work "$capture" square.csv --source 2,0 --times 1 --tolerance 1e-2 --output plain >log 2>&1
+PATH=$work "$program" square.csv --source 2,0 --times 1 --tolerance 1e-2 --output plain >log 2>&1
 grep -q 'gnuplot is not installed' log
 [ -s plain/field.csv ]

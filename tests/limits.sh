@@ -33,7 +33,7 @@ awk 'BEGIN {
 expect 0 'id "99999": (199998, 0) (199999, 0) (199999, 1) (199998, 1)' wide.csv --list
 
 echo '{}' >empty.json
-if ! "$capture" empty.json --list 2>&1 | grep -q 'built without'; then
+if ! "$program" empty.json --list 2>&1 | grep -q 'built without'; then
   { echo '{"type":"Polygon","coordinates":[[' && repeat 310000 "$(repeat 100 '[1,1],' | tr -d '\n')" && echo '[0,0]]]}'; } >long.json
   expect 2 'the limit of 30000000 vertices' long.json --list
 fi
@@ -48,5 +48,5 @@ awk 'BEGIN {
   for (k = 0; k < 40000; ++k) { x = 3 * (k % 200) + 900; y = 3 * int(k / 200); printf ",((%d %d,%d %d,%d %d))", x, y, x + 2, y, x, y + 2 }
   print ")\""
 }' >parts.csv
-"$capture" parts.csv --list >/dev/null 2>log || true
+"$program" parts.csv --list >/dev/null 2>log || true
 grep -q 'dropped spurs\|Repairs need GEOS' log

@@ -64,9 +64,11 @@ Bodies::Bodies(const SceneRequest& request, const hl::TimeProfile& rate) {
                      [this](const std::string& notice) { hl::io::to_standard_error(mended.emplace_back(notice)); });
 #endif
   if (request.simplify) outlines = hl::io::simplify(outlines, *request.simplify);
-  if (request.gap) open_gaps(*request.gap, request.room);
+  const bool framed = request.reading.frame && outlines.back().label == "frame";
+  const std::optional<std::string> room_id = framed ? "frame" : request.room;
+  if (request.gap) open_gaps(*request.gap, room_id);
   if (request.smooth) outlines = hl::io::smooth(outlines, *request.smooth);
-  if (request.room) room = find(*request.room);
+  if (room_id) room = find(*room_id);
   for (std::size_t k = 0; k < outlines.size(); ++k)
     static_cast<void>(room == k ? scene.enclose(body(k)) : scene.add(body(k)));
   std::vector<std::string> labels;

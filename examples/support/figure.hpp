@@ -8,12 +8,14 @@
 namespace examples {
 using Path = std::filesystem::path;
 
-/// Writes `file`, with `columns` panels to a row. Without gnuplot it only says so.
-inline void draw(const Path& file, const std::vector<Panel>& panels, std::size_t columns) {
+/// Writes `file`, with `columns` panels to a row, which may be given a size in pixels. Without gnuplot it only says so.
+inline void draw(const Path& file, const std::vector<Panel>& panels, std::size_t columns,
+                 std::array<std::size_t, 2> size = {}) {
   const std::size_t rows = (panels.size() + columns - 1) / columns;
-  const std::size_t width = panels.size() == 1 ? 800 : 580;
-  std::string script = text("set encoding utf8\nset terminal pngcairo noenhanced font 'sans,10' size ", width * columns,
-                            ',', width * 7 / 10 * rows, "\nset multiplot layout ", rows, ',', columns, '\n');
+  if (size[0] == 0) size = panels.size() == 1 ? decltype(size){800, 560} : decltype(size){580, 406};
+  std::string script =
+      text("set encoding utf8\nset terminal pngcairo noenhanced font 'sans,10' size ", size[0] * columns, ',',
+           size[1] * rows, "\nset multiplot layout ", rows, ',', columns, '\n');
   for (const Panel& panel : panels) script += panel.script();
   if (!run_gnuplot(script + "unset multiplot\n", file)) {
     std::cerr << "gnuplot is not installed, so " << file.string() << " was not drawn\n";

@@ -1,6 +1,6 @@
-# What the tests of the bundled program share. Its path is their first argument.
+# What the tests of the bundled programs share. A program's path is their first argument.
 set -eu
-capture=$1
+program=$1
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -9,9 +9,9 @@ cd "$work"
 expect() {
   want=$1 words=$2 got=0
   shift 2
-  "$capture" "$@" >log 2>&1 || got=$?
+  "$program" "$@" >log 2>&1 || got=$?
   [ "$got" = "$want" ] && grep -qF -- "$words" log && return
-  echo "capture $*: wanted status $want and \"$words\", but got status $got and:"
+  echo "${program##*/} $*: wanted status $want and \"$words\", but got status $got and:"
   cat log
   exit 1
 }

@@ -1,0 +1,128 @@
+// The paths of the flux, and the diffusivity against time.
+#pragma once
+
+#include <heatlightning/effective.hpp>
+
+#include "sample.hpp"
+
+namespace examples::tortuosity {
+
+/// For heat that flows along an axis, which is 1 or i. It refers to all that it is given.
+class Streamlines {
+ public:
+  /// Each carries the same share of the flux.
+  Streamlines(const Sample& sample, const hl::EffectiveMedium& medium, Point axis)
+      : sample_(sample), medium_(medium), axis_(axis), size_(sample.box.high - sample.box.low) {
+    const Point along = axis * hl::detail::dot(size_, axis);
+    std::vector<Point> starts;
+    std::vector<double> passed{0};
+    for (std::size_t k = 0; k < probes; ++k) {
+      starts.push_back(sample.box.low + 1e-7 * along + (to_double(k) + 0.5) / probes * (size_ - along));
+      const double own = hl::detail::dot(medium.flux(starts.back(), -axis), axis);
+      passed.push_back(passed.back() + (own > 0 ? own : 0));
+    }
+    for (std::size_t k = 0; k < count && passed.back() > 0; ++k) {
+      const auto next = std::lower_bound(passed.begin(), passed.end(), (to_double(k) + 0.5) / count * passed.back());
+      follow(starts[static_cast<std::size_t>(next - passed.begin()) - 1]);
+    }
+  }
+
+  Curve paths{"", Style::thin_line, 1, {}, false};
+
+ private:
+  static constexpr std::size_t probes = 8000, count = 40, most_steps = 15'000;
+
+  [[nodiscard]] Point direction(Point z) const {
+    const Point flux = medium_.flux(z, -axis_);
+    return flux / std::abs(flux);
+  }
+
+  /// The same point of the period.
+  [[nodiscard]] Point in_sample(Point z) const {
+    const Point way = z - sample_.box.low;
+    return z - Point(std::floor(way.real() / size_.real()) * size_.real(),
+                     std::floor(way.imag() / size_.imag()) * size_.imag());
+  }
+
+  /// By the midpoint rule, with shorter steps where it turns or would enter a solid.
+  void follow(Point z) {
+    const double longest = std::abs(size_) / 400, shortest = longest / 60;
+    std::vector<Point> stroke{z};
+    Point way = direction(z);
+    double step = longest;
+    for (std::size_t k = 0; k < most_steps && hl::detail::dot(sample_.box.high - z, axis_) > longest / 10; ++k) {
+      Point next = z + step * direction(z + step / 2 * way);
+      Point onward = hl::detail::is_finite(next) ? direction(next) : next;
+      if (hl::detail::is_finite(onward) ? std::abs(onward - way) > 0.2 && step > longest / 3 : step > shortest) {
+        step /= 2;
+        continue;
+      }
+      // The elements let a little flux into a wall, and a path that has run into one is led off it.
+      for (int turn = 2; turn < 10 && !hl::detail::is_finite(onward); ++turn)
+        onward = direction(next = z + longest / 20 * way * std::polar(1.0, (turn % 2 == 0 ? 0.25 : -0.25) * turn));
+      if (!hl::detail::is_finite(onward)) break;
+      if (std::abs(in_sample(next) - stroke.back()) > 3 * longest) paths.stroke(std::exchange(stroke, {}));
+      if (stroke.empty() || std::abs(in_sample(next) - stroke.back()) > longest / 2) stroke.push_back(in_sample(next));
+      z = next;
+      way = onward;
+      step = std::min(longest, 1.4 * step);
+    }
+    if (std::abs(in_sample(z) - stroke.back()) < longest) stroke.push_back(in_sample(z));
+    paths.stroke(stroke);
+  }
+
+  const Sample& sample_;
+  const hl::EffectiveMedium& medium_;
+  Point axis_, size_;
+};
+
+/// The bodies as they are seen in the sample, with their copies.
+inline Panel plan_of(const Sample& sample) {
+  const auto [low, high] = sample.box;
+  Panel panel = plan("", hl::Scene(), {low, high, 2, 2});
+  for (std::size_t k = 0; k < sample.outlines.size(); ++k) {
+    const hl::detail::Box box = Sample::box_of(sample.outlines[k]);
+    const Point size = high - low;
+    for (const Point shift : sample.repeats
+                                 ? hl::detail::Lattice(size.real(), {0, size.imag()}).at(low).shifts(box, "a body")
+                                 : std::vector<Point>(1)) {
+      if (sample.box.gap(box.moved(shift)) >= 0) continue;
+      hl::detail::TracedBody copy(sample.outlines[k]);
+      copy.wall.centre += shift;
+      for (Point& z : copy.wall.vertices) z += shift;
+      for (std::vector<Point>& ring : copy.wall.rings) {
+        for (Point& z : ring) z += shift;
+      }
+      const std::size_t number = panel.bodies.add(copy);
+      if (sample.materials[k]) panel.clear.insert(number);
+    }
+  }
+  return panel;
+}
+
+inline void draw_flux(const Path& file, const Sample& sample, const hl::EffectiveMedium& medium) {
+  std::vector panels(2, plan_of(sample));
+  for (std::size_t k = 0; k < 2; ++k) {
+    const bool blocked = (k == 0 ? medium.conductivity().xx : medium.conductivity().yy) == 0;
+    panels[k].title = text(blocked ? "nothing gets through along " : "paths of equal flux along ", "xy"[k]);
+    if (!blocked) panels[k].curves = {Streamlines(sample, medium, k == 0 ? 1 : Point(0, 1)).paths};
+  }
+  draw(file, panels, 2, {900, 860});
+}
+
+inline void draw_diffusivity(const Path& file, const hl::ApparentDiffusivity& spread, const hl::Tensor& end) {
+  const auto [first, last] = spread.range();
+  Panel panel{"apparent diffusivity", {"time", true, first / 1.1, last * 1.1}, {"diffusivity", false, 0}};
+  for (const auto& [name, entry] : {std::pair("xx", &hl::Tensor::xx), {"yy", &hl::Tensor::yy}}) {
+    Curve curve{name, first < last ? Style::line : Style::marks, panel.curves.size() / 2};
+    for (const double t : log_spaced(first, last, 200)) curve.add(t, spread.at(t).*entry);
+    panel.curves.push_back(curve);
+    panel.curves.push_back({text(name, " in the end"),
+                            Style::dashes,
+                            curve.colour,
+                            {{first / 1.1, end.*entry}, {last * 1.1, end.*entry}}});
+  }
+  draw(file, {panel}, 1);
+}
+
+}  // namespace examples::tortuosity

@@ -1,0 +1,134 @@
+// The bodies in a rectangle: between plates, or as one period.
+#pragma once
+
+#include "../command/bodies.hpp"
+#include "request.hpp"
+
+namespace examples::tortuosity {
+
+struct Composite {
+  hl::Scene scene;
+  hl::BoundaryConditions walls;
+
+  void add(const hl::detail::TracedBody& body, const std::optional<hl::Material>& material) {
+    const std::size_t number = scene.add(body);
+    if (material) walls.fill(number, *material);
+  }
+};
+
+struct Sample {
+  hl::detail::Box box;
+  bool of_image = false, repeats = false;
+  std::string origin;                           ///< of the box, in words
+  std::vector<hl::io::TracedOutline> outlines;  ///< without the room
+  std::vector<std::optional<hl::Material>> materials;
+  Composite posed;
+
+  Sample(const Request& request, const Bodies& read) : repeats(request.reading.repeats) {
+    const bool framed = read.room && read.outlines[*read.room].label == "frame";
+    of_image = framed && read.outlines[*read.room].line == 0;
+    if (framed && repeats && request.sample)
+      refuse("--repeat takes a whole image as the period; crop the image itself");
+    for (std::size_t k = 0; k < read.outlines.size(); ++k) {
+      if (k == read.room) continue;
+      outlines.push_back(read.outlines[k]);
+      materials.push_back(read.kinds[k].material);
+      hl::detail::TracedBody body(outlines.back());
+      body.wall.joins_copies = framed;
+      posed.add(body, materials.back());
+    }
+    choose_box(request, read, framed);
+    const auto [low, high] = box;
+    if (repeats)
+      posed.scene.repeat(size().real(), {0, size().imag()});
+    else
+      posed.scene.enclose(hl::Polygon({low, {high.real(), low.imag()}, high, {low.real(), high.imag()}}));
+    if (repeats && framed) doubt_period();
+  }
+
+  [[nodiscard]] Point size() const { return box.high - box.low; }
+
+  /// The sample with its mirror images in its sides, which repeats. In the end it conducts as it does between plates.
+  [[nodiscard]] Composite mirrored() const {
+    Composite all;
+    for (std::size_t k = 0; k < outlines.size(); ++k) {
+      const hl::detail::Box own = box_of(outlines[k]);
+      const Point before = own.low - box.low, after = box.high - own.high;
+      const double margin = std::min({before.real(), before.imag(), after.real(), after.imag()});
+      if (margin < 0 || outlines[k].curved)
+        refuse("--times mirrors the sample unless it is one period, but ", quote(outlines[k].label),
+               margin < 0 ? " reaches beyond it; crop the outlines" : " is curved; keep it a polygon",
+               ", or give --repeat");
+      // A body at a side is one with its image.
+      hl::io::TracedOutline images{.label = outlines[k].label};
+      for (int turn = 0; turn < 4; ++turn) {
+        for (hl::detail::Ring ring : hl::detail::rings_of(outlines[k])) {
+          for (Point& z : ring)
+            z = {turn % 2 == 0 ? z.real() - box.low.real() : box.low.real() - z.real(),
+                 turn < 2 ? z.imag() - box.low.imag() : box.low.imag() - z.imag()};
+          hl::detail::add_ring(images, std::move(ring));
+        }
+        if (margin == 0 && turn < 3) continue;
+        hl::detail::TracedBody body(std::exchange(images, {.label = outlines[k].label}));
+        body.wall.joins_copies = true;
+        all.add(body, materials[k]);
+      }
+    }
+    all.scene.repeat(2 * size().real(), {0, 2 * size().imag()});
+    return all;
+  }
+
+  static hl::detail::Box box_of(const hl::io::TracedOutline& outline) {
+    return hl::detail::BodyWall(hl::detail::TracedBody(outline).wall, "").box;
+  }
+
+ private:
+  void choose_box(const Request& request, const Bodies& read, bool framed) {
+    if (read.room) {
+      const hl::detail::BodyWall room(read.scene.outline(*read.room), "the room");
+      box = room.box;
+      origin = framed ? "the frame" : "the room";
+      if (room.area < (1 - 1e-12) * (box.high - box.low).real() * (box.high - box.low).imag())
+        refuse("--room must be an upright rectangle, and ", quote(read.outlines[*read.room].label), " is none");
+      if (request.sample && (box.gap(request.sample->low) > 0 || box.gap(request.sample->high) > 0))
+        refuse("--sample reaches beyond the frame, which runs from ", box.low, " to ", box.high);
+    } else if (!request.sample) {
+      if (repeats) refuse("outlines have no frame, so --repeat needs --sample or --room to give the period");
+      for (const hl::io::TracedOutline& outline : outlines) box.add(box_of(outline));
+      origin = "the box round the outlines, whose rim is emptier than their middle; --sample gives another";
+    }
+    if (!request.sample) return;
+    box = *request.sample;
+    origin = "as given";
+  }
+
+  /// In most images the pores at one side meet bodies at the other, which chokes the flux.
+  void doubt_period() const {
+    constexpr std::size_t bins = 4096;
+    std::vector<unsigned> covered(2 * bins);  // along x and along y: a bit for each of the two sides
+    for (const hl::io::TracedOutline& outline : outlines) {
+      for (const hl::detail::Edge& edge : hl::detail::edges_of(hl::detail::rings_of(outline))) {
+        for (std::size_t k = 0; k < 4; ++k) {
+          const Point along = k < 2 ? 1 : Point(0, 1), corner = k % 2 == 0 ? box.low : box.high;
+          if (hl::detail::cross(along, edge.start - corner) != 0 || hl::detail::cross(along, edge.end - corner) != 0)
+            continue;
+          const auto bin = [&](Point z) {
+            return k / 2 * bins +
+                   static_cast<std::size_t>(
+                       std::clamp(hl::detail::dot(z - box.low, along) / hl::detail::dot(size(), along), 0.0, 1.0) *
+                       bins);
+          };
+          for (std::size_t i = bin(edge.box.low); i < bin(edge.box.high); ++i) covered[i] |= 1U << (k % 2);
+        }
+      }
+    }
+    const auto open = std::count(covered.begin(), covered.end(), 0),
+               closed = std::count(covered.begin(), covered.end(), 3);
+    if (2 * open + closed < std::ssize(covered))
+      hl::io::to_standard_error(
+          "most pores at the image's sides meet a body at the opposite side, so it seems to be no period; try without "
+          "--repeat");
+  }
+};
+
+}  // namespace examples::tortuosity
