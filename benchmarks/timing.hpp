@@ -1,6 +1,8 @@
 // Timing, and the baseline that every ratio is against.
 #pragma once
 
+#include <sys/resource.h>
+
 #include <heatlightning/support/eigen.hpp>
 // Its core comes first, from the header above.
 #include <Eigen/QR>
@@ -40,6 +42,12 @@ inline double seconds_within(double limit, const scenes::Call& call, const scene
   return best;
 } catch (const hl::Cancelled&) {
   return hl::detail::infinity;
+}
+
+inline long peak_mebibytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_maxrss / 1024;
 }
 
 inline void eigen_qr(Eigen::MatrixXcd& a) {

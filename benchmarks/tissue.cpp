@@ -1,16 +1,8 @@
 // The shares in packed tissue and round a long tracing, on one thread.
-#include <sys/resource.h>
-
 #include "tests/support/large_scenes.hpp"
 #include "timing.hpp"
 
 namespace examples::tissue {
-
-long peak_mebibytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return usage.ru_maxrss / 1024;
-}
 
 /// The heat crosses the tissue by the time of `crossing`, and the walls are weak enough to let it.
 struct Packed {
