@@ -162,15 +162,18 @@ struct Spread : Result<Diagnostics> {
 /// A validated problem, and who solves it.
 struct Setup;
 
-std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines,
-                                    const std::optional<detail::Lattice>& lattice, const BoundaryConditions& walls,
-                                    const Options& options, std::shared_ptr<const Team> team);
+/// A scene that repeats has two `periods`.
+std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines, std::span<const Point> periods,
+                                    const BoundaryConditions& walls, const Options& options,
+                                    std::shared_ptr<const Team> team);
 
 template <Geometry G>
 std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
                                     std::shared_ptr<const Team> team = shared<Team>()) {
   const auto outlines = [&] { return detail::outlines_of(geometry); };
-  return set_up(FunctionRef<std::vector<Outline>()>(outlines), detail::lattice_of(geometry), walls, options,
+  const std::optional<detail::Lattice> lattice = detail::lattice_of(geometry);
+  return set_up(FunctionRef<std::vector<Outline>()>(outlines),
+                lattice ? std::vector{lattice->a(), lattice->b()} : std::vector<Point>(), walls, options,
                 std::move(team));
 }
 
