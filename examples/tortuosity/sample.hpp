@@ -26,7 +26,7 @@ struct Sample {
 
   Sample(const Request& request, const Bodies& read) : repeats(request.reading.repeats) {
     const bool framed = read.room && read.outlines[*read.room].label == "frame";
-    of_image = framed && read.outlines[*read.room].line == 0;
+    of_image = read.outlines.back().of_pixels;
     if (framed && repeats && request.sample)
       refuse("--repeat takes a whole image as the period; crop the image itself");
     for (std::size_t k = 0; k < read.outlines.size(); ++k) {

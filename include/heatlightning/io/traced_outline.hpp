@@ -21,6 +21,7 @@ struct TracedOutline {
   std::vector<std::vector<Point>> rings{};  ///< its holes and further parts, as in `MultiPolygon`
   /// The smooth wall that `vertices` only sample, if there is one. Whatever moves the vertices drops it.
   std::optional<Outline> curved{};
+  bool of_pixels = false;  ///< it comes from an image
 };
 
 }  // namespace io
@@ -59,7 +60,7 @@ inline void add_ring(io::TracedOutline& outline, Ring ring) {
 
 /// The same id, with other rings.
 inline io::TracedOutline with_rings(const io::TracedOutline& outline, std::vector<Ring> rings) {
-  io::TracedOutline result{{}, outline.label, outline.line};
+  io::TracedOutline result{.label = outline.label, .line = outline.line, .of_pixels = outline.of_pixels};
   for (Ring& ring : rings) add_ring(result, std::move(ring));
   return result;
 }

@@ -66,6 +66,7 @@ class LabelImage {
     }
     for (auto& [region, ring] : tracing_.rings) add_ring(outlines[body_of[region]], std::move(ring));
     add_frame(outlines, {to_double(raster_.width), to_double(raster_.height)}, options_);
+    for (io::TracedOutline& outline : outlines) outline.of_pixels = true;
     return outlines;
   }
 
