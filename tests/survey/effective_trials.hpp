@@ -202,7 +202,7 @@ class EffectiveTrial : ExactTrial {
     const double share = dice.uniform(0.1, 0.5), side = 1.0 / n;
     b_ = {plates_ ? 0 : side * dice.integer(0, 2), 1};
     for (int k = 1; k < n * n; ++k) {
-      const Point low = side * Point(k % n, (k - k % n) / n);
+      const Point low = side * Point(k % n, std::floor(1.0 * k / n));
       if (dice.uniform(0, 1) < share) bodies_.push_back({box(low, low + Point(side, side))});
     }
   }

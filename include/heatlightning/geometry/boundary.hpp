@@ -263,7 +263,7 @@ class Boundary {
     if (touched != none) return {edges_[touched].at(edges_[touched].foot({z})), none, touched, region(edges_[touched])};
     const std::size_t loop = innermost_loop({z}, none);
     if (loop == none ? open_ : loops_[loop].area < 0) return {{z}, none, none, loop == none ? 0 : loops_[loop].region};
-    return {{z}, whole_ ? whole_->locate(z).solid : holder(z)};
+    return {{z}, whole_ ? whole_->locate(z).solid : copies_->solid_at(z, 1e5 * slack_)};
   }
 
   /// The filled body that has z, or `none`. One on a membrane is in the body with the lower number.
@@ -508,21 +508,6 @@ class Boundary {
       if (innermost == none || std::abs(loops_[k].area) < std::abs(loops_[innermost].area)) innermost = k;
     }
     return innermost;
-  }
-
-  /// The lowest body that holds a point of the solid, or has it on a covered wall.
-  [[nodiscard]] std::size_t holder(Point z) const {
-    Vector<const Copies::Copy*> close = copies_->close_to(z, 1e5 * slack_);
-    close.erase_if([&](const Copies::Copy* copy) { return copy->body == bodies_.size() || shape(copy->body).filled; });
-    for (const Copies::Copy* copy : close) {
-      if (copies_->holds(*copy, {z})) return copy->body;
-    }
-    std::pair nearest(infinity, none);
-    for (const Copies::Copy* copy : close) {
-      for (const Edge& edge : shape(copy->body).edges)
-        nearest = std::min(nearest, {edge.distance({z - copy->shift}), copy->body});
-    }
-    return nearest.second;
   }
 
   std::shared_ptr<const Shapes> shapes_;

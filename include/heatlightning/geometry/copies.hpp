@@ -54,6 +54,21 @@ class Copies {
                                : wall(copy.body).holds(own);
   }
 
+  /// The lowest body that holds a point of the solid, or has it on a covered wall, to within `margin`.
+  [[nodiscard]] std::size_t solid_at(Point z, double margin) const {
+    Vector<const Copy*> close = close_to(z, margin);
+    close.erase_if([&](const Copy* copy) { return copy->body == bodies_.size() || wall(copy->body).filled; });
+    for (const Copy* copy : close) {
+      if (holds(*copy, {z})) return copy->body;
+    }
+    std::pair nearest(infinity, none);
+    for (const Copy* copy : close) {
+      for (const Edge& edge : wall(copy->body).edges)
+        nearest = std::min(nearest, {edge.distance({z - copy->shift}), copy->body});
+    }
+    return nearest.second;
+  }
+
   /// Those that can meet the cell, with the copies of each together. Each ring of each copy is a `loop`.
   [[nodiscard]] Vector<Edge> edges() const {
     Vector<Edge> edges;
