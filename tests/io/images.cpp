@@ -112,10 +112,11 @@ TEST_CASE("an image's frame is one more outline on request", "[images]") {
 }
 
 TEST_CASE("a region that the frame cuts meets it without a sliver, and goes on across it in a period", "[images]") {
-  const std::string cut = npy(drawn({"..1.....", "1.11...1", "11....11", "1......1", "........", "..1....."}));
+  const std::string cut = npy(drawn({"...1....", "1..11..1", "11....11", "1......1", "........", "...1...."}));
   const Outlines outlines = Read(cut, {.frame = true}).outlines;
+  REQUIRE(outlines.size() == 5);
   hl::Scene scene = hl::io::to_scene(std::span(outlines).first(4));
-  scene.enclose(hl::Polygon(outlines.at(4).vertices));
+  scene.enclose(hl::Polygon(outlines[4].vertices));
   CHECK_NEAR(hl::detail::Boundary::of(scene).bodies()[4].perimeter, 28 - 8, 1e-13);
   CHECK(Read(cut, {.repeats = true}).outlines.size() == 2);
 }
