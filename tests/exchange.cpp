@@ -53,7 +53,7 @@ TEST_CASE("both engines give the same exchange between walls of every kind", "[e
     };
     const hl::Exchange poles = solve(hl::Engine::poles), elements = solve(hl::Engine::elements);
     CHECK((poles.converged() && elements.converged()));
-    CHECK(largest_difference(poles, elements) <= poles.error_estimate() + elements.error_estimate());
+    CHECK(largest_difference(poles, elements) <= converged_estimate(poles) + converged_estimate(elements));
     CHECK(elements(1, 1) == 0);
     CHECK(elements(3, 3) == 1);
     CHECK(elements.hearers(3).size() == 1);
@@ -72,7 +72,7 @@ TEST_CASE("with decay only the pairs in reach are kept, and each row is a steady
   const auto walls = scenes::all_walls(scene, {0.3}).set(45, hl::Robin{0.3, 1 / (0.3 * perimeter)});
   const hl::Shares late = hl::HeatSolver(scene, walls, {.tolerance = 1e-6, .decay_rate = 6}).capture({}, 4.0);
   for (std::size_t to = 0; to < 100; ++to)
-    CHECK_NEAR(heard(45, to), late.flux(to, 4) + (to == 45 ? 1 : 0), heard.error_estimate());
+    CHECK_NEAR(heard(45, to), late.flux(to, 4) + (to == 45 ? 1 : 0), converged_estimate(heard));
 }
 
 TEST_CASE("what has no wall, or no way out, is heard by none", "[exchange]") {
@@ -96,5 +96,5 @@ TEST_CASE("a square that all but absorbs hears itself to within the poles' estim
                                             {.tolerance = 1e-3, .decay_rate = 1, .engine = hl::Engine::poles})
                                  .exchange();
   // Its wall is at 1e-7 of the supply, and loses some 7 times that over a length of 4.
-  CHECK_NEAR(heard(0, 0), 1 - 1.8e-7, heard.error_estimate() + 5e-8);
+  CHECK_NEAR(heard(0, 0), 1 - 1.8e-7, converged_estimate(heard) + 5e-8);
 }

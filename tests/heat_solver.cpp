@@ -32,7 +32,7 @@ TEST_CASE("the paper's scenes match their reference values", "[heat_solver]") {
             0.005479044045686454,
             0.8966885847162057}}) {
     const hl::Solution u = hl::HeatSolver<hl::Polygon>(r.body).solve(hl::PointSource{r.source}, r.time);
-    const double allowed = u.error_estimate() + 4e-12;
+    const double allowed = converged_estimate(u) + 4e-12;
     CHECK(u.converged());
     CHECK_NEAR(u(r.point), r.value, allowed / (4 * pi * r.time));
     CHECK_NEAR(u.flux(0), r.flux, allowed / r.time);
@@ -50,12 +50,12 @@ TEST_CASE("a source by a long wall matches its image, however close", "[heat_sol
     CHECK(u.converged());
     for (const Point z : {source, turn * 0.5, turn * Point(-0.4, 0.7)}) {
       CHECK_NEAR(u(z), free_heat(z - source, 0.2) - free_heat(z - image, 0.2),
-                 u.error_estimate() * u.temperature_scale());
+                 converged_estimate(u) * u.temperature_scale());
     }
     const Point z = turn * Point(-0.2, 0.3);
     const Point slope = ((z - image) * free_heat(z - image, 0.2) - (z - source) * free_heat(z - source, 0.2)) / 0.4;
     CHECK_NEAR(std::abs(u.gradient(z) - slope), 0, 1e-9);
-    CHECK_NEAR(u.cumulative_flux(0, 2), std::erfc(height / (2 * std::sqrt(0.2))), u.error_estimate());
+    CHECK_NEAR(u.cumulative_flux(0, 2), std::erfc(height / (2 * std::sqrt(0.2))), converged_estimate(u));
     CHECK_NEAR(u.flux_density(0, 2, 0.5), height / 0.1 * free_heat(source, 0.2), 1e-8);
   }
 }
@@ -103,7 +103,7 @@ TEST_CASE("a fine grid matches its points one by one, a narrow far peak included
       const double one = u(grid[i]);
       if (!std::isnan(one) || !std::isnan(values[i])) worst = hl::detail::worse(worst, std::abs(values[i] - one));
     }
-    CHECK(worst <= u.error_estimate() * u.temperature_scale() / 100);
+    CHECK(worst <= converged_estimate(u) * u.temperature_scale() / 100);
   }
 }
 
@@ -134,7 +134,7 @@ TEST_CASE("a range of twelve decades matches single solves", "[heat_solver]") {
   CHECK(history.converged());
   for (const double t : {1e-4, 0.037, 12.0, 1e8}) {
     const hl::Solution u = solver.solve(source, t);
-    const double allowed = u.error_estimate() + history.error_estimate();
+    const double allowed = converged_estimate(u) + converged_estimate(history);
     CHECK_NEAR(history.at(t)({1.02, 0.52}), u({1.02, 0.52}), allowed * u.temperature_scale());
     CHECK_NEAR(history.at(t).flux(0), u.flux(0), allowed / t);
     CHECK_NEAR(history.at(t).cumulative_flux(0), u.cumulative_flux(0), allowed);

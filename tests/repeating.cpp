@@ -59,7 +59,7 @@ TEST_CASE("with no bodies, heat is the sum of its images", "[repeating]") {
                                   2 * free_heat(x - Point(0.2, 0.1), t + 0.045) +
                                   strip(x.real(), -0.3, 1.4) * strip(x.imag(), 0, 0.25);
                          });
-    CHECK_NEAR(u(z), exact, u.error_estimate() * u.temperature_scale());
+    CHECK_NEAR(u(z), exact, converged_estimate(u) * u.temperature_scale());
   }
   CHECK(solver.capture(heat, t).converged());
   CHECK(solver.first_passage({t, t}).survival(source, t) == 1);

@@ -15,7 +15,7 @@ TEST_CASE("what a box captures is what its series says, at every time", "[shares
     const hl::Shares shares = solver.capture(hl::PointSource{{0.7, 0.4}, -3}, {0.01, 1});
     CHECK(shares.converged());
     for (const double t : {0.01, 0.07, 1.0})
-      CHECK_NEAR(shares.cumulative_flux(0, t) / -3, 1 - left(0.7, 2, t) * left(0.4, 1, t), shares.error_estimate());
+      CHECK_NEAR(shares.cumulative_flux(0, t) / -3, 1 - left(0.7, 2, t) * left(0.4, 1, t), converged_estimate(shares));
     CHECK_REFUSED(shares.flux(1, 0.1), "body 1 does not exist");
     CHECK_REFUSED(shares.flux(0, 2), "outside the solved range");
   }
@@ -29,7 +29,7 @@ TEST_CASE("the estimate of the shares is above their error, and not far above", 
     const double error = scenes::measured_error(c, shares, c.solve(1e-7));
     CAPTURE(seed);
     CHECK(shares.converged());
-    CHECK(error <= shares.error_estimate());
+    CHECK(error <= converged_estimate(shares));
     if (error > 0) ratios.push_back(shares.error_estimate() / error);  // it is 0 where no heat has arrived
   }
   std::sort(ratios.begin(), ratios.end());
@@ -42,7 +42,7 @@ TEST_CASE("the estimate of the shares holds where errors cancel in it, and where
   for (const auto& [seed, tolerance] : {std::pair(325U, 1e-4), {698U, 1e-5}}) {
     const scenes::Case c = scenes::with_elements(scenes::share_case(seed));
     const hl::Shares shares = c.capture(tolerance);
-    CHECK(scenes::measured_error(c, shares, c.solve(tolerance / 30)) <= shares.error_estimate());
+    CHECK(scenes::measured_error(c, shares, c.solve(tolerance / 30)) <= converged_estimate(shares));
   }
 }
 
@@ -89,7 +89,7 @@ TEST_CASE("a sketch is within its estimate of the full field", "[shares]") {
       error = hl::detail::worse(error, std::abs(full[i] - sketch.values()[i]));
   }
   CHECK(sketch.converged());
-  CHECK(error <= sketch.error_estimate() * std::max(peak, 1 / (4 * pi * 0.3)));
+  CHECK(error <= converged_estimate(sketch) * std::max(peak, 1 / (4 * pi * 0.3)));
 }
 
 TEST_CASE("among many bodies, a start's law is what a source there gives, and all of it ends somewhere",

@@ -75,7 +75,7 @@ TEST_CASE("the slowest rate is not the second, however close that is and however
     for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
       const hl::DecayRate rate = hl::slowest_decay_rate(scene, walls, {.tolerance = 1e-5, .engine = engine});
       CHECK(rate.converged());
-      CHECK_NEAR(rate.value() / (2 * pi * pi * std::min(ratio, 1.0)), 1, rate.error_estimate());
+      CHECK_NEAR(rate.value() / (2 * pi * pi * std::min(ratio, 1.0)), 1, converged_estimate(rate));
     }
   }
 }

@@ -16,7 +16,7 @@ TEST_CASE("elements see a window or a neck that is far smaller than the edges be
       const hl::Shares shares =
           hl::HeatSolver(scene, walls, by_elements(tolerance)).capture(hl::PointSource{source}, t);
       CHECK(shares.converged());
-      CHECK_NEAR(shares.cumulative_flux(0, t), right, shares.error_estimate() + 5e-5);
+      CHECK_NEAR(shares.cumulative_flux(0, t), right, converged_estimate(shares) + 5e-5);
     }
   };
   hl::Scene cell;
@@ -71,7 +71,7 @@ TEST_CASE("on narrow scenes the elements agree with the poles, to within their e
     const hl::Solution u = c.solve(1e-6);
     CAPTURE(seed);
     CHECK(shares.converged());
-    CHECK(scenes::measured_error(c, shares, u) <= shares.error_estimate() + u.error_estimate());
+    CHECK(scenes::measured_error(c, shares, u) <= converged_estimate(shares) + converged_estimate(u));
   }
 }
 
@@ -83,7 +83,7 @@ TEST_CASE("at curved walls and slits the elements agree with the poles, to withi
     const hl::Solution u = c.solve(1e-6);
     CAPTURE(seed);
     CHECK(shares.converged());
-    CHECK(scenes::measured_error(c, shares, u) <= shares.error_estimate() + u.error_estimate());
+    CHECK(scenes::measured_error(c, shares, u) <= converged_estimate(shares) + converged_estimate(u));
   }
 }
 
@@ -92,7 +92,7 @@ TEST_CASE("the estimate covers a short Krylov model where the heat has hardly pa
   c.engine = hl::Engine::elements;
   const hl::Shares shares = c.capture(1e-3, 1);
   const hl::Solution u = c.solve(1e-6);
-  CHECK(scenes::measured_error(c, shares, u) + u.error_estimate() <= shares.error_estimate());
+  CHECK(scenes::measured_error(c, shares, u) + converged_estimate(u) <= converged_estimate(shares));
 }
 
 TEST_CASE("splitting probabilities from a start are those of the poles' fields, with and without decay", "[elements]") {
@@ -118,7 +118,7 @@ TEST_CASE("a sketch by elements sees a small window, and the end of an absorbing
       if (!std::isnan(right[i])) error = hl::detail::worse(error, std::abs(right[i] - sketch.values()[i]));
     }
     CHECK(sketch.converged());
-    CHECK(error <= sketch.error_estimate() * peak);
+    CHECK(error <= converged_estimate(sketch) * peak);
   };
   check(room_of(scenes::with_window(1e-5, 0.51)),
         hl::BoundaryConditions().set(0, hl::Reflecting{}).set(0, 1, hl::Absorbing{}), hl::PointSource{{0.4, 0.6}}, 2,
@@ -149,10 +149,10 @@ TEST_CASE("rounding does not leak heat from a reflecting channel, however narrow
                                 {.tolerance = 1e-6, .engine = hl::Engine::elements});
     const hl::Solution u = solver.solve(hl::Uniform{1}, 0.01);
     CHECK(u.converged());
-    CHECK_NEAR(u({0.9, width / 3}), std::erf(0.5), u.error_estimate());
+    CHECK_NEAR(u({0.9, width / 3}), std::erf(0.5), converged_estimate(u));
     const hl::Shares shares = solver.capture(hl::PointSource{{0.9, width / 3}}, 0.01);
     CHECK(shares.converged());
-    CHECK_NEAR(shares.cumulative_flux(0, 0.01), std::erfc(0.5), shares.error_estimate());
+    CHECK_NEAR(shares.cumulative_flux(0, 0.01), std::erfc(0.5), converged_estimate(shares));
   }
 }
 
@@ -166,7 +166,7 @@ TEST_CASE("the estimate covers the ripple of a Krylov model where the heat has h
                                 {.tolerance = tolerance, .engine = hl::Engine::elements});
     const hl::Shares shares = solver.capture(hl::PointSource{{0.7, 0.1}}, {time / 8, time});
     const double z = 0.15 / std::sqrt(time);
-    CHECK_NEAR(shares.flux(0, time) * time, z / std::sqrt(pi) * std::exp(-z * z), shares.error_estimate());
+    CHECK_NEAR(shares.flux(0, time) * time, z / std::sqrt(pi) * std::exp(-z * z), converged_estimate(shares));
   }
 }
 
@@ -185,7 +185,7 @@ TEST_CASE("the estimate covers corners that are all but flat, at high degrees to
       const hl::Shares shares = hl::HeatSolver(scene, walls, by_elements(tolerance)).capture({}, 100.0);
       CHECK(shares.converged());
       // The flux scale is (D t + P sqrt(D t)) / t, for the held wall's length P.
-      CHECK_NEAR(shares.flux(1, 100), right, 1.2 * shares.error_estimate());
+      CHECK_NEAR(shares.flux(1, 100), right, 1.2 * converged_estimate(shares));
     }
   }
 }

@@ -8,7 +8,7 @@ void check_rate(const hl::Scene& room, const hl::BoundaryConditions& walls, doub
       room, walls,
       {.diffusivity = 2, .tolerance = tolerance, .decay_rate = 0.1 * right, .engine = hl::Engine::elements});
   CHECK(rate.converged());
-  CHECK_NEAR(rate.value() / (2.1 * right), 1, rate.error_estimate());
+  CHECK_NEAR(rate.value() / (2.1 * right), 1, converged_estimate(rate));
 }
 
 }  // namespace

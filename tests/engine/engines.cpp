@@ -113,7 +113,7 @@ TEST_CASE("the elements follow a wall's profile, soon after its breaks too", "[e
                                   .solve(hl::InitialHeat(), hl::TimeRange{0.3, 1});
     CHECK(found.converged());
     for (const double t : {0.3, 0.4003, 0.41, 0.5002, 0.503, 0.7003, 0.704, 0.75, 1.0})
-      CHECK_NEAR(found.flux(0, t), right.at(t).flux(0), found.error_estimate() * right.at(t).flux_scale());
+      CHECK_NEAR(found.flux(0, t), right.at(t).flux(0), converged_estimate(found) * right.at(t).flux_scale());
   }
 }
 

@@ -50,6 +50,6 @@ TEST_CASE("Monte Carlo confirms a crowd of a hundred bodies", "[large_scenes]") 
   CHECK(u.converged());
   for (std::size_t body = 0; body < 100; ++body) {
     const auto [value, error] = particles.cumulative_flux(body, 1.0);
-    CHECK_NEAR(u.cumulative_flux(body), value, 4 * error + u.error_estimate());
+    CHECK_NEAR(u.cumulative_flux(body), value, 4 * error + converged_estimate(u));
   }
 }

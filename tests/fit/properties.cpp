@@ -7,7 +7,7 @@ void check_estimate(const scenes::Case& c, double tolerance) {
   const hl::Solution u = c.solve(tolerance);
   CAPTURE(c.family, c.time, c.source);
   CHECK(u.converged());
-  CHECK(scenes::measured_error(c, u, c.solve(tolerance / 300), 60) <= u.error_estimate());
+  CHECK(scenes::measured_error(c, u, c.solve(tolerance / 300), 60) <= converged_estimate(u));
 }
 
 }  // namespace

@@ -70,7 +70,7 @@ TEST_CASE("random curved scenes converge, and their estimates hold", "[curves][s
     const hl::Solution u = c.solve(1e-6);
     CAPTURE(seed);
     CHECK(u.converged());
-    CHECK(scenes::measured_error(c, u, c.solve(1e-8), 100) <= u.error_estimate());
+    CHECK(scenes::measured_error(c, u, c.solve(1e-8), 100) <= converged_estimate(u));
   }
 }
 

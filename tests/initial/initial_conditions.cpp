@@ -14,7 +14,7 @@ TEST_CASE("a rectangle's indicator far from any body follows its erf formula", "
     CHECK(u.converged());
     for (const Point z : {Point(41, 0.5), Point(40, 0.3), Point(42, 1), Point(42.01, 0.99), Point(39, -1)}) {
       CHECK_NEAR(u(z), slab(z.real(), 40, 42, 2 * t) * slab(z.imag(), 0, 1, 2 * t),
-                 u.error_estimate() * u.temperature_scale());
+                 converged_estimate(u) * u.temperature_scale());
     }
   }
 }
@@ -28,11 +28,11 @@ TEST_CASE("a patch that touches a long wall matches its image", "[initial_condit
     CHECK(u.converged());
     for (const Point z : {Point(0.5, 0.2), Point(0, 0), Point(1, 0.5), Point(0.3, 0), Point(1.001, 0.001)}) {
       const double across = slab(z.imag(), 0, 0.5, 0.05) + sign * slab(z.imag(), -0.5, 0, 0.05);
-      CHECK_NEAR(u(z), slab(z.real(), 0, 1, 0.05) * across, u.error_estimate() * u.temperature_scale());
+      CHECK_NEAR(u(z), slab(z.real(), 0, 1, 0.05) * across, converged_estimate(u) * u.temperature_scale());
     }
     const double left =
         integrate([&](double y) { return slab(y, 0, 0.5, 0.05) + sign * slab(y, -0.5, 0, 0.05); }, 0, 4, 8);
-    CHECK_NEAR(u.cumulative_flux(0), 0.5 - left, u.error_estimate() * u.heat_scale());
+    CHECK_NEAR(u.cumulative_flux(0), 0.5 - left, converged_estimate(u) * u.heat_scale());
   }
 }
 
@@ -57,7 +57,7 @@ TEST_CASE("a density that the quadrature cannot resolve shows in the estimate", 
   const hl::Solution u = hl::HeatSolver(paper::square()).solve(rough, 0.1);
   CHECK_FALSE(u.converged());
   CHECK_NEAR(u({40.3, 0.5}), slab(40.3, 40, 40.3, 0.1) * slab(0.5, 0, 1, 0.1),
-             u.error_estimate() * u.temperature_scale());
+             std::min(0.2, u.error_estimate()) * u.temperature_scale());
 }
 
 TEST_CASE("a Gaussian that overlaps a long wall matches its image", "[initial_conditions]") {
@@ -70,7 +70,7 @@ TEST_CASE("a Gaussian that overlaps a long wall matches its image", "[initial_co
       return kernel * free_heat(y - 0.3, 0.02) * std::sqrt(0.08 * pi);
     };
     const double want = 3 * integrate(column, 0, 3, 12) * free_heat(z.real(), 0.12) * std::sqrt(0.48 * pi);
-    CHECK_NEAR(u(z), want, u.error_estimate() * u.temperature_scale());
+    CHECK_NEAR(u(z), want, converged_estimate(u) * u.temperature_scale());
   }
 }
 

@@ -23,9 +23,9 @@ std::array<double, 3> after(int power, double x, double t) {
 void check(const hl::Solution& u, double x, const std::array<double, 3>& exact) {
   CAPTURE(u.time(), u.error_estimate(), exact[0]);
   CHECK(u.converged());
-  CHECK_NEAR(u({x, 0.1}), exact[0], u.error_estimate() * u.temperature_scale());
-  CHECK_NEAR(u.flux(0, 3), exact[1], u.error_estimate() * u.flux_scale());
-  CHECK_NEAR(u.cumulative_flux(0, 3), exact[2], u.error_estimate() * u.heat_scale());
+  CHECK_NEAR(u({x, 0.1}), exact[0], converged_estimate(u) * u.temperature_scale());
+  CHECK_NEAR(u.flux(0, 3), exact[1], converged_estimate(u) * u.flux_scale());
+  CHECK_NEAR(u.cumulative_flux(0, 3), exact[2], converged_estimate(u) * u.heat_scale());
 }
 
 }  // namespace sources
@@ -138,7 +138,7 @@ TEST_CASE("an emitter over a range of times is right at the early ones", "[sourc
       CHECK(shares.converged());
       for (const double t : {1e-3, 1.3e-3, 2e-3, 4e-3, 1e-2})
         CHECK_NEAR(shares.cumulative_flux(0, t), absorbed(k < 2 ? 1 : 0, 0.2, t),
-                   shares.error_estimate() * (k < 2 ? t * t : t));
+                   converged_estimate(shares) * (k < 2 ? t * t : t));
     }
   }
 }

@@ -58,7 +58,7 @@ TEST_CASE("after a wall's value is switched off, the engines agree on the flux i
       return hl::HeatSolver(scene, walls, {.tolerance = 3e-6, .engine = engine}).solve(hl::InitialHeat{}, 1.0);
     };
     const hl::Solution a = solve(hl::Engine::poles), b = solve(hl::Engine::elements);
-    const double estimate = a.error_estimate() + b.error_estimate();
+    const double estimate = converged_estimate(a) + converged_estimate(b);
     CHECK((a.converged() && b.converged()));
     CHECK_NEAR(a({-0.3, 0.9}), b({-0.3, 0.9}), estimate * a.temperature_scale());
     for (std::size_t body = 0; body < 2; ++body) CHECK_NEAR(a.flux(body), b.flux(body), estimate * a.flux_scale());

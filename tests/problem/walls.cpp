@@ -44,10 +44,10 @@ TEST_CASE("absorbing, reflecting and Robin disks match the Bessel series", "[wal
     for (const Point z : {Point(0, 1), Point(1.3, 0.4), Point(-2, 1)}) {
       const double want =
           free_heat(z - 2.0, 1) + hl::talbot_invert([&](Complex s) { return disk_series(a, b, s, z, false); }, 1);
-      CHECK_NEAR(u(z), want, u.error_estimate() * u.temperature_scale());
+      CHECK_NEAR(u(z), want, converged_estimate(u) * u.temperature_scale());
     }
     CHECK_NEAR(u.flux(0), hl::talbot_invert([&](Complex s) { return disk_series(a, b, s, 0, true); }, 1),
-               u.error_estimate());
+               converged_estimate(u));
   };
   check(all(hl::Absorbing{}), 1, 0);
   check(all(hl::Reflecting{}), 0, 1);
@@ -82,7 +82,7 @@ TEST_CASE("a rectangular room with mixed walls and decay matches its image sum",
         sum += i % 2 == 0 ? four : -four;
       }
     }
-    CHECK_NEAR(u(z), std::exp(-0.8 * 0.6) * sum, u.error_estimate() * u.temperature_scale());
+    CHECK_NEAR(u(z), std::exp(-0.8 * 0.6) * sum, converged_estimate(u) * u.temperature_scale());
   }
   CHECK(u.flux(0, 1) == 0);
   CHECK_NEAR(u.flux(0, 3), u.flux(0), 1e-15);
@@ -96,7 +96,7 @@ TEST_CASE("a reflecting room keeps its heat, and ends uniform", "[walls]") {
     const hl::Solution u = hl::HeatSolver(scene, walls, {.tolerance = 1e-9}).solve(hl::PointSource{-1}, t);
     CHECK(u.converged());
     for (const Point z : {Point(1, 0.5), Point(0, -3), Point(-1, 0)})
-      CHECK_NEAR(u(z), 1 / (9 * pi - 0.5), u.error_estimate() * u.temperature_scale());
+      CHECK_NEAR(u(z), 1 / (9 * pi - 0.5), converged_estimate(u) * u.temperature_scale());
   }
 }
 

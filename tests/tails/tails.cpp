@@ -47,7 +47,7 @@ TEST_CASE("the early tail at a Robin disk is that of its series", "[tails]") {
       hl::HeatSolver(hl::Disk(0, 1), hl::BoundaryConditions().set(0, hl::Robin{reactivity}), tails::options)
           .solve(hl::PointSource{2}, t);
   CHECK(u.converged());
-  CHECK_NEAR(u.flux(0) / integrate(term, 0, 7 / std::sqrt(t), 8), 1, u.error_estimate());
+  CHECK_NEAR(u.flux(0) / integrate(term, 0, 7 / std::sqrt(t), 8), 1, converged_estimate(u));
 }
 
 TEST_CASE("the last survivors in a box leave at its slowest rate", "[tails]") {
@@ -111,8 +111,8 @@ TEST_CASE("among packed cells small shares have their own digits, or the reason 
   const hl::Shares sharp = hl::HeatSolver(cells, walls, {.tolerance = 1e-8}).capture(hl::PointSource{0}, 1.0);
   CHECK(shares.converged());
   for (std::size_t k = 0; k < 25; ++k) {
-    CHECK_NEAR(shares.cumulative_flux(k, 1) / sharp.cumulative_flux(k, 1), 1, shares.error_estimate());
-    CHECK_NEAR(shares.flux(k, 1) / sharp.flux(k, 1), 1, shares.error_estimate());
+    CHECK_NEAR(shares.cumulative_flux(k, 1) / sharp.cumulative_flux(k, 1), 1, converged_estimate(shares));
+    CHECK_NEAR(shares.flux(k, 1) / sharp.flux(k, 1), 1, converged_estimate(shares));
   }
   CHECK_REFUSED(solver.capture(hl::PointSource{0}, 0.05), "a relative tolerance cannot be met for body");
 
