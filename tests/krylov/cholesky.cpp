@@ -91,3 +91,19 @@ TEST_CASE("on a large grid no front is longer than a cut and the rim that it par
   for (const hl::detail::AssemblyTree::Front& front : fronts.fronts) widest = std::max(widest, front.rows);
   CHECK(widest < 2 * grids.side);
 }
+
+TEST_CASE("a pivot that rounding has lost drops its unknown, and a negative one is an error", "[cholesky]") {
+  const RandomGrids grids(1, 1);
+  const auto factorise = [&](double off_diagonal) {
+    hl::seam::ElementalMatrix matrix = grids.matrix();
+    matrix.entries = [&](std::size_t /*e*/, double* entries) {
+      for (std::size_t k = 0; k < 25; ++k) entries[k] = k % 6 == 0 ? 1 : off_diagonal;
+    };
+    std::vector<double> columns(2 * grids.size, 1);
+    hl::detail::Cholesky(matrix, {matrix, *grids.tree}, 1, [](double /*share*/) {}).solve(columns.data());
+    return std::accumulate(columns.begin(), columns.end(), 0.0);
+  };
+  // With all entries 1, any unknowns of a grid that sum to 1 solve it. There are two grids and two columns.
+  CHECK_NEAR(factorise(1 + 4e-16), 4, 1e-14);
+  CHECK_THROWS_AS(factorise(1.01), hl::detail::OverLimit);
+}

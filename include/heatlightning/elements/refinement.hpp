@@ -61,24 +61,23 @@ class Refinement {
   /// Returns the best that `solve` gave. That keeps so many `bases` of vectors.
   std::shared_ptr<const MeshSolution> run(double bases, FunctionRef<std::shared_ptr<MeshSolution>(Space)> solve) {
     std::shared_ptr<const MeshSolution> best;
-    for (std::size_t stalls = 0;;) {
-      std::optional<Space> next;
-      try {
-        next = affordable_space(bases);
-      } catch (const OverLimit&) {
-        if (best) return best;
-        throw;
+    try {
+      for (std::size_t stalls = 0;;) {
+        const std::shared_ptr<MeshSolution> now = solve(affordable_space(bases));
+        clock(&StageTimes::check);
+        Vector<Estimate> estimates = std::move(now->estimates);
+        now->caution = mesh_.caution();
+        for (Estimate& estimate : estimates) mesh_.apply_caution(estimate);
+        judge(estimates, *now);
+        stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
+        if (!best || now->error < best->error) best = now;
+        const std::size_t patience = (now->space.size(fine) < small_space ? 2 : 1) * most_stalls;
+        if (stalls >= patience || !mark(estimates, now->solver_error) || !mesh_.refine(now->sources)) return best;
       }
-      const std::shared_ptr<MeshSolution> now = solve(std::move(next).value());
-      clock(&StageTimes::check);
-      Vector<Estimate> estimates = std::move(now->estimates);
-      now->caution = mesh_.caution();
-      for (Estimate& estimate : estimates) mesh_.apply_caution(estimate);
-      judge(estimates, *now);
-      stalls = !best || now->error < 0.7 * best->error ? 0 : stalls + 1;
-      if (!best || now->error < best->error) best = now;
-      const std::size_t patience = (now->space.size(fine) < small_space ? 2 : 1) * most_stalls;
-      if (stalls >= patience || !mark(estimates, now->solver_error) || !mesh_.refine(now->sources)) return best;
+    } catch (const OverLimit&) {
+      // A limit that only a finer mesh meets leaves a miss.
+      if (best) return best;
+      throw;
     }
   }
 

@@ -3,6 +3,9 @@
 // The sparse matrix is never assembled. docs/performance.md compares this with Eigen's factorisation and CHOLMOD's.
 #pragma once
 
+#include <map>
+
+#include "../support/errors.hpp"
 #include "../support/parallel.hpp"
 #include "../support/recycling.hpp"
 #include "assembly_tree.hpp"
@@ -13,21 +16,30 @@ namespace heatlightning::detail {
 /// It solves one system at a time.
 class Cholesky final : public seam::Factorisation {
  public:
-  /// `advance` is told of each share of the work, from any thread.
+  /// `advance` is told of each share of the work, from any thread. An unknown that depends on the earlier ones to
+  /// within rounding is set to 0. It throws OverLimit if the matrix is indefinite beyond that.
   Cholesky(const ElementalMatrix& matrix, AssemblyTree tree, unsigned threads, FunctionRef<void(double)> advance)
       : tree_(std::move(tree)),
         threads_(tree_.entries < threaded_entries ? 1 : threads),
         factor_(tree_.entries),
         work_(matrix.size) {
     Vector<FrontalMatrix> updates(tree_.fronts.size());
+    std::map<std::size_t, double> lost;  // pivots, by their positions
+    std::mutex guard;
     for (const Vector<Run>& level : tree_.levels) {
       parallel_for(level.size(), threads_, [&](std::size_t k) {
         std::vector<double> element;
         std::vector<std::size_t> places;
-        for (std::size_t f = level[k].first; f < level[k].end; ++f) factorise(matrix, f, updates, element, places);
+        for (std::size_t f = level[k].first; f < level[k].end; ++f) {
+          for (const auto& [row, value] : factorise(matrix, f, updates, element, places)) {
+            const std::lock_guard lock(guard);
+            lost[tree_.fronts[f].first_pivot + row] = value;
+          }
+        }
         advance(to_double(level[k].end - level[k].first) / to_double(tree_.fronts.size()));
       });
     }
+    if (!lost.empty()) require_rounding(matrix, lost);
     for (const Front& front : tree_.fronts) widest_ = std::max(widest_, front.rows);
   }
 
@@ -72,8 +84,31 @@ class Cholesky final : public seam::Factorisation {
     return entries < threaded_entries ? 1 : threads_;
   }
 
-  void factorise(const ElementalMatrix& matrix, std::size_t f, Vector<FrontalMatrix>& updates,
-                 std::vector<double>& element, std::vector<std::size_t>& places) {
+  /// Throws unless each of the `lost` pivots is tiny beside its entry on the diagonal of the matrix.
+  [[gnu::cold]] void require_rounding(const ElementalMatrix& matrix, const std::map<std::size_t, double>& lost) const {
+    // Earlier pivots that are nearly lost magnify the rounding far beyond one unit in the last place.
+    constexpr double rounding = 1e-3;
+    std::map<std::size_t, double> diagonal;
+    std::vector<double> entries;
+    for (std::size_t e = 0; e < matrix.elements; ++e) {
+      const std::span<const Unknown> unknowns = matrix.unknowns(e);
+      const std::size_t n = unknowns.size();
+      if (std::none_of(unknowns.begin(), unknowns.end(), [&](Unknown i) { return lost.contains(tree_.position[i]); }))
+        continue;
+      entries.resize(n * n + ElementalMatrix::slack);
+      matrix.entries(e, entries.data());
+      for (std::size_t i = 0; i < n; ++i) diagonal[tree_.position[unknowns[i]]] += entries[i * n + i];
+    }
+    for (const auto& [position, pivot] : lost) {
+      if (!(pivot >= -rounding * diagonal[position])) {
+        throw OverLimit(text("the elements' matrix is not positive definite in double precision: a pivot is ", pivot,
+                             ", where the diagonal is ", diagonal[position]));
+      }
+    }
+  }
+
+  Vector<LostPivot> factorise(const ElementalMatrix& matrix, std::size_t f, Vector<FrontalMatrix>& updates,
+                              std::vector<double>& element, std::vector<std::size_t>& places) {
     const Front& front = tree_.fronts[f];
     const std::span<const Unknown> rows = tree_.rows_of(front);
     FrontalMatrix dense(front.rows);
@@ -101,10 +136,11 @@ class Cholesky final : public seam::Factorisation {
         for (std::size_t i = j; i < rim.size(); ++i) target[places[i]] += source[i];
       }
     }
-    dense.eliminate(front.pivots);
+    Vector<LostPivot> lost = dense.eliminate(front.pivots);
     double* kept = factor_.data() + front.first_entry;
     for (std::size_t j = 0; j < front.pivots; ++j) kept = std::copy_n(dense.column(j) + j, front.rows - j, kept);
     if (front.parent != none) updates[f] = std::move(dense);
+    return lost;
   }
 
   /// Returns what is to be added to the rim of the run's last front.

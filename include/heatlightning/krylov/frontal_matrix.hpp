@@ -6,6 +6,12 @@
 
 namespace heatlightning::detail {
 
+/// A pivot that was not positive.
+struct LostPivot {
+  std::size_t row;
+  double value;
+};
+
 /// Symmetric, and stored by columns. Only the lower triangle has a meaning.
 class FrontalMatrix {
  public:
@@ -25,8 +31,9 @@ class FrontalMatrix {
   }
 
   /// Turns the first `pivots` columns into those of the Cholesky factor, but with the diagonal inverted, and the others
-  /// into the Schur complement. An unknown that depends on the earlier ones to within rounding is set to 0.
-  void eliminate(std::size_t pivots) {
+  /// into the Schur complement. An unknown whose pivot is not positive is set to 0, and is among those returned.
+  Vector<LostPivot> eliminate(std::size_t pivots) {
+    Vector<LostPivot> lost;
     const bool large = size_ >= packed_from;
     const std::size_t width = large ? 96 : 48;
     for (std::size_t first = 0; first < pivots; first += width) {
@@ -34,10 +41,14 @@ class FrontalMatrix {
       std::size_t j = first;
       for (; j < (large ? last : size_); j += tile_columns) {
         if (j > first) update(j, j, size_, {column(first), std::min(j, last) - first, stride_});
-        for (std::size_t k = j; k < std::min(last, j + tile_columns); ++k) pivot(k, j + tile_columns);
+        for (std::size_t k = j; k < std::min(last, j + tile_columns); ++k) {
+          if (!(column(k)[k] > 0)) lost.push_back({k, column(k)[k]});
+          pivot(k, j + tile_columns);
+        }
       }
       if (j < size_) update_from_copy(j, first, last);
     }
+    return lost;
   }
 
  private:
