@@ -1,7 +1,11 @@
 // Run under mpirun: the ranks get the serial result, and an error on one fails all of them.
 #include <heatlightning/heatlightning.hpp>
 #include <heatlightning/mpi.hpp>
+#include <heatlightning/problem/digest.hpp>
 #include <iostream>
+#ifdef HEATLIGHTNING_WITH_MUMPS
+#include <heatlightning/mumps.hpp>
+#endif
 
 #include "tests/support/large_scenes.hpp"
 
@@ -108,6 +112,20 @@ int count_failures(int rank) {
   check(fails_with<hl::InvalidInput>([&] { static_cast<void>(spread.solve(hl::PointSource{rank == 1 ? -1 : 2}, 1.0)); },
                                      "another initial heat"),
         "different sources are refused");
+  check(fails_with<hl::InvalidInput>(
+            [&] {
+              static_cast<void>(spread.solve(hl::Patch{hl::Polygon({2, 3, {3, 1}}), rank == 1 ? 2.0 : 1.0}, 1.0));
+            },
+            "another initial heat"),
+        "patches of different values are refused");
+  check(hl::detail::Digest().add(std::string_view("one call")).value() !=
+            hl::detail::Digest().add(std::string_view("two call")).value(),
+        "the digest reads all of a call's name");
+#ifdef HEATLIGHTNING_WITH_MUMPS
+  check(std::ranges::all_of(std::array{-8, -9, -17, -20}, hl::detail::MumpsFactorisation::lacks_workspace) &&
+            !hl::detail::MumpsFactorisation::lacks_workspace(-10),
+        "MUMPS gets more workspace whenever it asks for that");
+#endif
   options.progress = [rank](const hl::Progress&) { return rank != 2; };
   check(fails_with<hl::Cancelled>(
             [&] {

@@ -31,8 +31,9 @@ class MumpsFactorisation final : public seam::Factorisation {
     solver_.jcn_loc = entry_columns_.data();
     solver_.a_loc = values_.data();
     run(analyse);
-    // Its guess at the workspace can be too small.
-    for (control(14) = 30; solver_.infog[0] >= 0 || (solver_.infog[0] == -9 && control(14) < 1000); control(14) *= 3) {
+    // ICNTL(14) is the percentage that is added to its guess at the workspace.
+    for (control(14) = 30; solver_.infog[0] >= 0 || (lacks_workspace(solver_.infog[0]) && control(14) < 1000);
+         control(14) *= 3) {
       run(factorise);
       if (solver_.infog[0] >= 0) break;
     }
@@ -57,6 +58,9 @@ class MumpsFactorisation final : public seam::Factorisation {
       throw std::runtime_error("MPI_Bcast failed");
     for (std::size_t i = 0; i < 2 * size_; ++i) columns[i] = columns_[i % 2 * size_ + i / 2];
   }
+
+  /// Whether an error code asks for more room: for integers, for reals, or for the messages that are sent or received.
+  static bool lacks_workspace(int code) { return code == -8 || code == -9 || code == -17 || code == -20; }
 
  private:
   /// MUMPS's own numbers.

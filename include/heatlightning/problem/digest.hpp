@@ -3,7 +3,9 @@
 
 #include <bit>
 #include <cstdint>
+#include <string_view>
 
+#include "../geometry/triangle.hpp"
 #include "initial_conditions.hpp"
 #include "problem.hpp"
 
@@ -24,6 +26,10 @@ class Digest {
   void mix(double x) { hash_ = std::rotl((hash_ ^ std::bit_cast<std::uint64_t>(x + 0.0)) * 0x9e3779b97f4a7c15U, 31); }
   void mix(std::size_t n) { mix(to_double(n)); }
   void mix(bool flag) { mix(flag ? 1.0 : 0.0); }
+  void mix(std::string_view words) {
+    mix(words.size());
+    for (const char letter : words) mix(static_cast<double>(letter));
+  }
   void mix(Point z) { add(z.real(), z.imag()); }
   void mix(TimeRange range) { add(range.first, range.last); }
   void mix(const TimeProfile& profile) {
@@ -31,7 +37,14 @@ class Digest {
   }
   void mix(const PointSource& point) { add(point.position, point.strength); }
   void mix(const Gaussian& gaussian) { add(gaussian.centre, gaussian.width, gaussian.strength); }
-  void mix(const Patch& patch) { mix(patch.support.vertices()); }
+  void mix(const Patch& patch) {
+    std::vector<Point> rim;
+    for (const Edge& edge : BodyWall(patch.support.outline(), "the support").edges) rim.push_back(edge.start);
+    mix(rim);
+    for (const Triangle& triangle : triangulate(rim)) {
+      for (const double x : {0.23, 0.57, 0.91}) mix(patch.value(triangle.at(x, 1 - x)));
+    }
+  }
   void mix(const InitialHeat& heat) { add(heat.points, heat.gaussians, heat.patches, heat.background, heat.emitters); }
   void mix(const Emitter& emitter) { add(emitter.position, emitter.rate, emitter.profile); }
   void mix(const PaperRecipe& r) {
@@ -51,7 +64,8 @@ class Digest {
       const Edge& edge = problem.boundary.edges()[i];
       const Point middle = edge.at(edge.length / 2).point();
       add(edge.start, middle, edge.length, edge.body, problem.walls[i].fixed, problem.walls[i].reactivity);
-      if (problem.walls[i].data) add(problem.data_size[i], problem.data(i, middle), problem.walls[i].data->profile);
+      if (const auto& data = problem.walls[i].data)
+        add(problem.data_size[i], problem.data(i, middle), data->profile, data->supplied);
     }
   }
 

@@ -15,7 +15,7 @@ struct Setup {
   std::invoke_result_t<Make> answer(std::string_view call, const Make& make, const Arguments&... arguments) const {
     std::invoke_result_t<Make> result;
     team->together([&] {
-      if (team->size() > 1) require_same(detail::Digest().add(call.size(), arguments...), call);
+      if (team->size() > 1) require_same(detail::Digest().add(call, arguments...), call);
       result = make();
     });
     return result;
