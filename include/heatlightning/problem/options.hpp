@@ -44,7 +44,8 @@ struct Options {
   double decay_rate = 0;  ///< k in u_t = D (u_xx + u_yy) - k u
   /// The budget of one fit. Refinement stops at it, and a first layout past it is refused.
   std::size_t max_unknowns = 200'000;
-  /// Called by one thread at a time. Return false to throw `Cancelled` from the solve.
+  /// Return false to throw `Cancelled` from the solve. A solver and its results call it from one thread at a time. It
+  /// may read results; a solve that it starts itself reports no progress.
   std::function<bool(const Progress&)> progress{};
   std::optional<PaperRecipe> recipe{};  ///< in place of the automatic layout
   /// The tolerance bounds the error of each body's flux, density and probability, and of survival, over its own size.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "../geometry/boundary.hpp"
+#include "../support/callback.hpp"
 #include "../support/gauss.hpp"
 #include "boundary_conditions.hpp"
 #include "options.hpp"
@@ -48,6 +49,7 @@ struct Problem {
   Problem(Boundary boundary_, const BoundaryConditions& conditions, Options options_)
       : boundary(std::move(boundary_)), options(std::move(options_)) {
     validate(options);
+    options.progress = seam::one_at_a_time(std::move(options.progress));
     if (boundary.lattice()) require_elements("the scene repeats", "that");
     set_materials(conditions);
     walls = walls_of(conditions);

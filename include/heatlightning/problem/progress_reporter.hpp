@@ -4,6 +4,7 @@
 #include <chrono>
 #include <mutex>
 
+#include "../support/callback.hpp"
 #include "options.hpp"
 
 namespace heatlightning::detail {
@@ -13,8 +14,9 @@ using Advance = FunctionRef<void(double share)>;
 
 class ProgressReporter {
  public:
+  /// It must be made on the thread that asked for the solve.
   ProgressReporter(const Options& options, std::size_t round, std::size_t total)
-      : callback_(options.progress), progress_{round, 0, total} {}
+      : callback_(seam::inside_callback ? nullptr : options.progress), progress_{round, 0, total} {}
 
   /// Runs one fit. Several threads may at once.
   void count(FunctionRef<void(Advance)> fit) {
@@ -52,7 +54,7 @@ class ProgressReporter {
     if (cancelled_) throw Cancelled();
   }
 
-  const std::function<bool(const Progress&)>& callback_;
+  std::function<bool(const Progress&)> callback_;
   Progress progress_;
   std::mutex guard_;
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();

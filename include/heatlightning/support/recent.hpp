@@ -1,46 +1,56 @@
 // The last few results of a costly function.
 #pragma once
 
+#include <deque>
+#include <memory>
 #include <mutex>
+#include <optional>
 
+#include "callback.hpp"
 #include "numbers.hpp"
 
 namespace heatlightning::detail {
 
-/// Threads may share one. They take turns, so that nothing is made twice.
-template <class Key, class Value>
+/// Threads may share one. A value must depend on its key alone, so that no answer depends on what was asked before.
+template <std::equality_comparable Key, std::copyable Value>
 class Recent {
  public:
   explicit Recent(std::size_t most) : most_(most) {}
 
-  template <class Make>
+  /// A thread waits for another that is making the same value. The progress callback never waits, for the solve that it
+  /// would wait for may be waiting for the callback to return.
+  template <std::invocable Make>
   Value get(const Key& key, const Make& make) const {
+    const std::shared_ptr<Entry> entry = entry_for(key);
+    std::unique_lock turn(entry->making, std::defer_lock);
+    if (!seam::inside_callback) turn.lock();
+    if (const std::lock_guard lock(guard_); entry->value) return *entry->value;
+    Value made = make();
     const std::lock_guard lock(guard_);
-    for (const auto& [own, value] : kept_) {
-      if (own == key) return value;
-    }
-    Entry made{key, make()};
-    if (kept_.size() < most_) return kept_.push_back(std::move(made)).value;
-    return (kept_[replaced_++ % most_] = std::move(made)).value;
-  }
-
-  /// Empty if it is not kept.
-  [[nodiscard]] Value find(const Key& key) const {
-    const std::lock_guard lock(guard_);
-    const auto found = std::find_if(kept_.begin(), kept_.end(), [&](const Entry& entry) { return entry.key == key; });
-    return found == kept_.end() ? Value() : found->value;
+    return entry->value.emplace(std::move(made));
   }
 
  private:
   struct Entry {
+    explicit Entry(const Key& key_) : key(key_) {}
+
     Key key;
-    Value value;
+    std::mutex making;
+    std::optional<Value> value;
   };
 
+  std::shared_ptr<Entry> entry_for(const Key& key) const {
+    const std::lock_guard lock(guard_);
+    for (const std::shared_ptr<Entry>& entry : kept_) {
+      if (entry->key == key) return entry;
+    }
+    if (kept_.size() == most_) kept_.pop_front();
+    return kept_.emplace_back(shared<Entry>(key));
+  }
+
   std::size_t most_;
-  mutable std::size_t replaced_ = 0;
-  mutable std::mutex guard_;
-  mutable Vector<Entry> kept_;
+  mutable std::mutex guard_;  ///< of the list and the values; it is never held through a solve
+  mutable std::deque<std::shared_ptr<Entry>> kept_;
 };
 
 }  // namespace heatlightning::detail

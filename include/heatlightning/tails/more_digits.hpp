@@ -29,9 +29,7 @@ class MoreDigits {
           std::max(tolerance_ * std::min(size, (std::abs(best.value) + best.error) / scale), negligible);
       if (wanted < tolerance_ * least) break;
       level = std::max(level + 1, std::ceil(std::log(wanted / deepest) / -std::log(step)) + levels);
-      Key key{question.source, std::floor(std::log(question.time) / std::log(span)), levels, !question.body};
-      while (key.level > level && !solved_.find(key)) --key.level;
-      level = std::max(level, key.level);
+      const Key key{question.source, std::floor(std::log(question.time) / std::log(span)), level, !question.body};
       const std::shared_ptr<const Solved> solved =
           level > levels ? nullptr : solved_.get(key, [&] { return make(key); });
       if (!solved) break;

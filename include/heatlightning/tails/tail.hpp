@@ -65,8 +65,7 @@ class Tails {
     if (quantity == Quantity::cumulative_flux) parabola.pole = std::sqrt(decay * t);
     if (quantity == Quantity::survival) parabola.saddle = 0;
     if (!problem.boundary.open() && quantity != Quantity::cumulative_flux && parabola.saddle < 3) {
-      const double rate = rates_.get(problem_->boundary.locate(question.source).region,
-                                     [&] { return slowest_rate(forcing.problem(), 1e-5).first; });
+      const double rate = slowest_rate_at(question.source);
       if (rate * t > 25 - std::log(negligible * tolerance_)) return {};
       if ((rate - decay) * t > 3 + square(parabola.saddle)) parabola = {0, 0, rate, quantity};
     }
@@ -91,6 +90,16 @@ class Tails {
 
     bool operator==(const Parabola&) const = default;
   };
+
+  /// Of the closed region that holds a point.
+  [[nodiscard]] double slowest_rate_at(Point z) const {
+    const std::size_t region = problem_->boundary.locate(z).region;
+    return rates_.get(region, [&] {
+      std::vector<bool> wanted(problem_->boundary.regions().size());
+      wanted[region] = true;
+      return slowest_rate(*Problem::only(problem_, wanted), 1e-5).first;
+    });
+  }
 
   static bool behind_packed_cells(const Boundary& boundary, Point source, double distance) {
     return boundary.bodies().size() > few_bodies && narrowness(boundary).total > to_double(boundary.edges().size()) &&
