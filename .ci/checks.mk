@@ -47,7 +47,7 @@ address:
 	.ci/sanitized $(out)/$@ '~[slow]'
 
 thread:
-	$(call unity,$(out)/$@.cpp,tests/fit/adaptive_fit.cpp tests/krylov/cholesky.cpp tests/shares.cpp)
+	$(call unity,$(out)/$@.cpp,tests/fit/adaptive_fit.cpp tests/krylov/cholesky.cpp tests/shares.cpp tests/threads.cpp)
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=thread $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '[threads]'
 

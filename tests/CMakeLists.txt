@@ -38,7 +38,7 @@ heatlightning_tests(solver_tests
   elements/reference_element.cpp elements/elements.cpp elements/slowest_mode.cpp
   engine/engines.cpp tails/tails.cpp heat_solver.cpp shares.cpp
   settled.cpp exchange.cpp materials.cpp repeating.cpp effective.cpp
-  helmholtz_solver.cpp first_passage.cpp steady.cpp reference/rivals.cpp
+  helmholtz_solver.cpp first_passage.cpp steady.cpp threads.cpp reference/rivals.cpp
   survey/survey.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/cell_table.cpp io/images.cpp io/image_files.cpp
   io/json.cpp io/tidy.cpp io/write.cpp)

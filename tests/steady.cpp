@@ -79,3 +79,31 @@ TEST_CASE("the slowest rate is not the second, however close that is and however
     }
   }
 }
+
+TEST_CASE("a splitting field gives one answer to one question, whatever was asked before", "[steady]") {
+  hl::Scene scene;
+  hl::BoundaryConditions walls;
+  for (const double x : {0, 1, 2}) {
+    for (const double y : {0, 1, 2})
+      walls.fill(scene.add(rectangle({x, y}, {x + 0.8, y + 0.8})),
+                 {.diffusivity = 0.5, .decay_rate = 1, .permeability = 1});
+  }
+  scene.repeat(3, {0, 3});
+  const hl::SplittingField field(scene, walls, {.tolerance = 1e-2});
+  const Point start(0.9, 0.4);
+  const std::vector<double> before = field(start);
+  for (std::size_t body = 0; body < 9; ++body) CHECK_NEAR(field(start, body), before[body], 2e-2);
+  CHECK(field(start) == before);
+}
+
+TEST_CASE("very close to where two absorbing bodies meet, the angle gives their shares", "[steady]") {
+  hl::Scene scene;
+  scene.add(rectangle({0, -1}, 1));
+  scene.add(rectangle(-1, {0, 1}));
+  const Point start = std::polar(1e-8, pi / 8);
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const hl::Options options{.tolerance = 1e-3, .engine = engine};
+    CHECK_NEAR(hl::SplittingField(scene, {}, options)(start)[0], 0.75, 1e-3);
+    CHECK_NEAR(hl::HeatSolver(scene, options).first_passage({1, 2}).probability(start, 1, 0), 0.75, 1e-3);
+  }
+}

@@ -53,8 +53,8 @@ class ArrivalLaw {
 /// First passage from any start, at any time in a range. A fixed-value wall absorbs, and a wall with a prescribed flux
 /// reflects.
 ///
-/// One set of fits serves every start, if a field for each body fits in memory. Among more bodies, a start or a map is
-/// solved when it is asked for; the estimate is then the tolerance, and a miss throws std::runtime_error.
+/// One set of fits serves every start, if a field for each body is cheap. Otherwise a start or a map is solved when it
+/// is asked for; the estimate is then the tolerance, and a miss throws std::runtime_error.
 class FirstPassage : public seam::Estimated<seam::Passage> {
  public:
   using Estimated::Estimated;

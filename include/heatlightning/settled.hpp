@@ -12,9 +12,7 @@ class SteadyState : public seam::Estimated<seam::Fields> {
 
   /// The temperature; NaN inside a body.
   [[nodiscard]] double operator()(Point z) const { return behind().value(z, 0).real(); }
-  [[nodiscard]] std::vector<double> values(const Grid& grid) const {
-    return detail::map_points(grid, behind().threads, *this);
-  }
+  [[nodiscard]] std::vector<double> values(const Grid& grid) const { return behind().real_values(grid, 0); }
   /// The heat that enters a body per unit time.
   [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body, {}).real(); }
   /// The same for one edge, as in a `Solution`.

@@ -21,11 +21,11 @@ class SplittingField : public seam::Estimated<seam::Fields> {
   /// NaN inside a body.
   [[nodiscard]] double operator()(Point start, std::size_t body) const { return behind().value(start, body).real(); }
   [[nodiscard]] std::vector<double> values(const Grid& starts, std::size_t body) const {
-    return detail::map_points(starts, behind().threads, [&](Point z) { return (*this)(z, body); });
+    return behind().real_values(starts, body);
   }
 };
 
-/// The mean time until a particle in a room is absorbed, or decays, as a function of its start. Errors are
+/// The mean time until a particle is absorbed, or decays, as a function of its start. Errors are
 /// relative to the larger of the longest mean time on a wall and (the room's radius)^2 / D.
 class MeanFirstPassageTime : public seam::Estimated<seam::Fields> {
  public:
@@ -35,9 +35,7 @@ class MeanFirstPassageTime : public seam::Estimated<seam::Fields> {
 
   /// NaN inside a body or outside the room. Without decay, infinite in the open and in a pocket where nothing absorbs.
   [[nodiscard]] double operator()(Point start) const { return behind().value(start, 0).real(); }
-  [[nodiscard]] std::vector<double> values(const Grid& starts) const {
-    return detail::map_points(starts, behind().threads, *this);
-  }
+  [[nodiscard]] std::vector<double> values(const Grid& starts) const { return behind().real_values(starts, 0); }
 };
 
 /// One probability for each body. Like the next two functions, it throws std::runtime_error if it misses the tolerance.

@@ -71,21 +71,17 @@ TEST_CASE("if the first choice is past its budget or misses, the other engine an
   CHECK_NEAR(along.cumulative_flux(0, 0.01), std::erfc(0.5), 1e-7);
 }
 
-TEST_CASE("among many cells first passage is solved start by start, until fields would have been cheaper",
-          "[engines]") {
-  const scenes::Case c = scenes::packed_case(9);
+TEST_CASE("among many cells first passage is solved start by start, whatever was asked before", "[engines]") {
+  const scenes::Case c = scenes::packed_case(30);
   std::size_t reports = 0;
   const hl::Options options{.tolerance = 1e-2, .progress = [&](const hl::Progress&) { return ++reports > 0; }};
   const hl::FirstPassage passage = hl::HeatSolver(c.scene, c.walls, options).first_passage({1, 3});
   CHECK(reports == 0);
   CHECK(passage.diagnostics().nodes.at(0).residual == 1e-2);
   const double first = passage.from(0).survival(3);
-  std::size_t before = 0;
-  for (int k = 1; k < 100; ++k) {
-    before = reports;
-    CHECK_NEAR(passage.from(1e-6 * k).survival(3), first, 2e-2);
-  }
-  CHECK(reports == before);
+  // These are more than it keeps.
+  for (int k = 1; k < 140; ++k) CHECK_NEAR(passage.from(1e-6 * k).survival(3), first, 2e-2);
+  CHECK(passage.from(0).survival(3) == first);
 }
 
 TEST_CASE("every call gives the same by either engine, to within their estimates", "[engines]") {

@@ -122,6 +122,9 @@ struct Passage : Result<Diagnostics> {
 /// Behind the results that have no time: one field, or one for each body.
 struct Fields : Result<FitDiagnostics> {
   [[nodiscard]] virtual Complex value(Point z, std::size_t field) const = 0;
+  [[nodiscard]] virtual std::vector<double> real_values(const Grid& grid, std::size_t field) const {
+    return detail::map_points(grid, threads, [&](Point z) { return value(z, field).real(); });
+  }
   /// Of every field, if there is one for each body. Throws inside a body.
   [[nodiscard]] virtual std::vector<double> from(Point /*start*/) const { return {}; }
   /// Of the first field, if heat flows in it: into a body, or one of its edges.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../tails/slowest.hpp"
-#include "rental.hpp"
+#include "all_fields.hpp"
 #include "stationary.hpp"
 
 namespace heatlightning::detail {
@@ -15,6 +15,27 @@ inline std::shared_ptr<const Problem> absorbing_part(const Problem& problem) {
   if (std::count(absorbs.begin(), absorbs.end(), true) == 0)
     refuse("splitting probabilities need a wall that absorbs, and there is none");
   return Problem::only(problem.quiet(), absorbs);
+}
+
+/// What the bodies capture in the end from a source at a start. If that misses the tolerance, it asks for the `fields`,
+/// which reach more digits; and throws if there are none.
+inline std::vector<double> splitting_from(const std::shared_ptr<const Problem>& absorbing, Point start,
+                                          FunctionRef<std::shared_ptr<const seam::Fields>()> fields) {
+  absorbing->boundary.require_in_fluid(start, "the start", true);
+  std::vector<double> shares(absorbing->boundary.bodies().size());
+  if (absorbing->boundary.locate(start).region == none) return shares;
+  if (const std::size_t body = absorbed_at_once(*absorbing, start); body != none) {
+    shares[body] = 1;
+    return shares;
+  }
+  const Query query = query_from_starts(absorbing, {&start, 1}, {});
+  const Timeline solved = respond(query);
+  const double tolerance = absorbing->options.tolerance;
+  if (const auto all = solved.error() <= tolerance ? nullptr : fields()) return all->from(start);
+  require_converged(solved.error(), tolerance, solved.worst().diagnostics.worst, "the splitting probabilities");
+  for (std::size_t k = 0; k < shares.size(); ++k)
+    shares[k] = std::clamp(solved.worst().flux(0, 0, query.problem().boundary.bodies()[k]).real(), 0.0, 1.0);
+  return shares;
 }
 
 class Splitting final : public StationaryFields {
@@ -33,11 +54,17 @@ class Splitting final : public StationaryFields {
     return is_finite(probability) ? std::clamp(probability.real(), 0.0, 1.0) : probability;
   }
 
+  [[nodiscard]] std::vector<double> from(Point start) const override {
+    problem().boundary.require_in_fluid(start, "the start", true);
+    if (!beside_a_junction(problem(), start)) return StationaryFields::from(start);
+    return splitting_from(problem().quiet(), start, [] { return nullptr; });
+  }
+
  private:
   std::optional<std::size_t> only_;
 };
 
-/// A solve for each start, or for each body's map, until the fields of all bodies would have been cheaper.
+/// A solve for each start, or for each body's map.
 class SplittingOnDemand final : public seam::Fields {
  public:
   explicit SplittingOnDemand(std::shared_ptr<const Problem> absorbing)
@@ -47,39 +74,28 @@ class SplittingOnDemand final : public seam::Fields {
   }
 
   [[nodiscard]] Complex value(Point start, std::size_t body) const override {
-    problem_->boundary.require_body(body);
-    const auto field = fields_.get(body, [&]() -> std::shared_ptr<const Splitting> {
-      if (auto all = all_.instead_of(Rental<Splitting>::one_field)) return all;
-      return shared<Splitting>(*problem_, body);
-    });
-    require_converged(*field, "the splitting probabilities");
-    return field->value(start, body);
+    return field_of(body)->value(start, body);
+  }
+  [[nodiscard]] std::vector<double> real_values(const Grid& starts, std::size_t body) const override {
+    return field_of(body)->real_values(starts, body);
   }
 
   [[nodiscard]] std::vector<double> from(Point start) const override {
-    problem_->boundary.require_in_fluid(start, "the start", true);
-    std::vector<double> shares(problem_->boundary.bodies().size());
-    if (problem_->boundary.locate(start).region == none) return shares;
-    if (const std::size_t body = absorbed_at_once(*problem_, start); body != none) {
-      shares[body] = 1;
-      return shares;
-    }
-    if (const auto all = all_.instead_of(1)) return all->from(start);
-    const Query query = query_from_starts(problem_, {&start, 1}, {});
-    const Timeline solved = respond(query);
-    // The fields reach more digits.
-    if (const auto all = solved.error() <= tolerance ? nullptr : all_.instead_of(infinity)) return all->from(start);
-    require_converged(solved.error(), tolerance, solved.worst().diagnostics.worst, "the splitting probabilities");
-    for (std::size_t k = 0; k < shares.size(); ++k)
-      shares[k] = std::clamp(solved.worst().flux(0, 0, query.problem().boundary.bodies()[k]).real(), 0.0, 1.0);
-    return shares;
+    return splitting_from(problem_, start, [&] { return all_.instead_of(infinity); });
   }
 
  private:
+  [[nodiscard]] std::shared_ptr<const Splitting> field_of(std::size_t body) const {
+    problem_->boundary.require_body(body);
+    auto field = fields_.get(body, [&] { return shared<Splitting>(*problem_, body); });
+    require_converged(*field, "the splitting probabilities");
+    return field;
+  }
+
   std::shared_ptr<const Problem> problem_;
-  Rental<Splitting> all_;
+  AllFields<Splitting> all_;
   FitDiagnostics report_;
-  Recent<std::size_t, std::shared_ptr<const Splitting>> fields_{4};
+  Recent<std::size_t, std::shared_ptr<const Splitting>> fields_{32};
 };
 
 /// It solves div(c D grad T) - c k T = -c.
@@ -115,7 +131,9 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Fields> splitting(const Setup& setup)
 HEATLIGHTNING_INLINE std::vector<double> splitting(const Setup& setup, Point start) {
   setup.problem->boundary.require_in_fluid(start, "the start", true);
   const auto problem = detail::absorbing_part(*setup.problem);
-  if (detail::worth_making(detail::Splitting::query(*problem))) {
+  // The fields reach more digits, and are taken where they cost about the same.
+  const detail::Query fields = detail::Splitting::query(*problem);
+  if (detail::predicted_seconds(fields) < std::max(0.02, 4 * detail::seconds_for_a_start(fields))) {
     const detail::Splitting field(*problem);
     if (field.error <= field.tolerance) return field.from(start);
   }

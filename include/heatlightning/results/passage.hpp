@@ -2,10 +2,49 @@
 #pragma once
 
 #include "../basis/grid_values.hpp"
-#include "rental.hpp"
+#include "all_fields.hpp"
 #include "transformed_law.hpp"
 
 namespace heatlightning::detail {
+
+/// From what the bodies capture from a source at each. It throws if that misses the tolerance.
+inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::shared_ptr<const Problem>& problem,
+                                                                    TimeRange range, std::span<const Point> starts) {
+  const double tolerance = problem->options.tolerance;
+  std::vector<Point> free;
+  for (const Point start : starts) {
+    if (absorbed_at_once(*problem, start) == none) free.push_back(start);
+  }
+  const Query query = query_from_starts(problem, free, range);
+  std::optional<Timeline> solved;
+  if (free.size() == 1 || (free.size() > 1 && predicted_seconds(query) < infinity)) solved = respond(query);
+  std::vector<std::shared_ptr<const TransformedLaw>> laws;
+  if (free.size() > 1 && !(solved && solved->error() <= tolerance)) {
+    for (const Point& start : starts) laws.push_back(laws_from(problem, range, {&start, 1})[0]);
+    return laws;
+  }
+  if (solved) require_converged(solved->error(), tolerance, solved->worst().diagnostics.worst, "first passage");
+  const auto common = shared<TransformedLaw::Common>(
+      problem, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
+  const Vector<Body>& bodies = query.problem().boundary.bodies();
+  for (std::size_t column = 0; const Point start : starts) {
+    TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size() + 1));
+    if (const std::size_t body = absorbed_at_once(*problem, start); body != none) {
+      for (std::vector<Complex>& row : transforms) row[body] = 1;
+    } else if (solved) {
+      auto row = transforms.begin();
+      solved->for_each_node([&](const Response& window, std::size_t j) {
+        for (std::size_t k = 0; k < bodies.size(); ++k) (*row)[k] = window.flux(column, j, bodies[k]);
+        (row++)->back() = spared(query.problem(), window, column, j);
+      });
+      ++column;
+    }
+    TransformedLaw::Maker for_sums;
+    if (free.size() > 1) for_sums = [problem, range, start] { return laws_from(problem, range, {&start, 1})[0]; };
+    laws.push_back(shared<TransformedLaw>(common, start, std::move(transforms), problem->options.relative, for_sums));
+  }
+  return laws;
+}
 
 class PassageFields final : public seam::Passage {
  public:
@@ -34,6 +73,7 @@ class PassageFields final : public seam::Passage {
     const Boundary& boundary = problem_->boundary;
     return map_points(starts, threads, [&](Point start) -> std::shared_ptr<const seam::Law> {
       boundary.require_in_fluid(start, "the start", true);
+      if (beside_a_junction(*problem_, start)) return laws_from(problem_->quiet(), range, {&start, 1})[0];
       const Place place = boundary.locate(start).place;
       const auto [first, end] = bodies_of(boundary, only);
       TransformedLaw::Rows transforms;
@@ -77,7 +117,7 @@ class PassageFields final : public seam::Passage {
   std::shared_ptr<const TransformedLaw::Common> common_;
 };
 
-/// A solve for each batch of starts, or for each map, until the fields of all bodies would have been cheaper.
+/// A solve for each batch of starts, or for each map.
 class PassageOnDemand final : public seam::Passage {
  public:
   PassageOnDemand(const Problem& problem, TimeRange times)
@@ -105,7 +145,6 @@ class PassageOnDemand final : public seam::Passage {
   }
 
  private:
-  using Laws = std::vector<std::shared_ptr<const TransformedLaw>>;
   static constexpr std::size_t batch = 256;
 
   [[nodiscard]] std::vector<std::shared_ptr<const seam::Law>> from_many(std::span<const Point> starts,
@@ -113,45 +152,8 @@ class PassageOnDemand final : public seam::Passage {
     if (const auto fields = all_.instead_of(0.6 + 0.4 * to_double(starts.size()))) return fields->from(starts, only);
     std::vector<std::shared_ptr<const seam::Law>> laws;
     for (std::size_t first = 0; first < starts.size(); first += batch) {
-      for (const auto& law : solve(problem_, range, starts.subspan(first, std::min(batch, starts.size() - first))))
+      for (const auto& law : laws_from(problem_, range, starts.subspan(first, std::min(batch, starts.size() - first))))
         laws.push_back(law);
-    }
-    return laws;
-  }
-
-  static Laws solve(const std::shared_ptr<const Problem>& problem, TimeRange range, std::span<const Point> starts) {
-    const double tolerance = problem->options.tolerance;
-    std::vector<Point> free;
-    for (const Point start : starts) {
-      if (absorbed_at_once(*problem, start) == none) free.push_back(start);
-    }
-    const Query query = query_from_starts(problem, free, range);
-    std::optional<Timeline> solved;
-    if (free.size() == 1 || (free.size() > 1 && predicted_seconds(query) < infinity)) solved = respond(query);
-    Laws laws;
-    if (free.size() > 1 && !(solved && solved->error() <= tolerance)) {
-      for (const Point& start : starts) laws.push_back(solve(problem, range, {&start, 1})[0]);
-      return laws;
-    }
-    if (solved) require_converged(solved->error(), tolerance, solved->worst().diagnostics.worst, "first passage");
-    const auto common = shared<TransformedLaw::Common>(
-        problem, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
-    const Vector<Body>& bodies = query.problem().boundary.bodies();
-    for (std::size_t column = 0; const Point start : starts) {
-      TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size() + 1));
-      if (const std::size_t body = absorbed_at_once(*problem, start); body != none) {
-        for (std::vector<Complex>& row : transforms) row[body] = 1;
-      } else if (solved) {
-        auto row = transforms.begin();
-        solved->for_each_node([&](const Response& window, std::size_t j) {
-          for (std::size_t k = 0; k < bodies.size(); ++k) (*row)[k] = window.flux(column, j, bodies[k]);
-          (row++)->back() = spared(query.problem(), window, column, j);
-        });
-        ++column;
-      }
-      TransformedLaw::Maker for_sums;
-      if (free.size() > 1) for_sums = [problem, range, start] { return solve(problem, range, {&start, 1})[0]; };
-      laws.push_back(shared<TransformedLaw>(common, start, std::move(transforms), problem->options.relative, for_sums));
     }
     return laws;
   }
@@ -159,14 +161,13 @@ class PassageOnDemand final : public seam::Passage {
   [[nodiscard]] std::shared_ptr<const seam::Passage> towards(std::size_t body, double time) const {
     problem_->boundary.require_body(body);
     require_within(range, time);
-    if (auto all = all_.instead_of(Rental<PassageFields>::one_field)) return all;
     auto fields = shared<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
     require_converged(*fields, "the map of first passage");
     return fields;
   }
 
   std::shared_ptr<const Problem> problem_;
-  Rental<PassageFields> all_;
+  AllFields<PassageFields> all_;
   Diagnostics report_;
   Recent<Point, std::shared_ptr<const seam::Law>> laws_{128};
 };

@@ -16,6 +16,19 @@ inline std::size_t absorbed_at_once(const Problem& problem, Point start) {
   return none;
 }
 
+/// Whether a start is so close to where two absorbing bodies meet that their fields, which jump there, do not cover it.
+inline bool beside_a_junction(const Problem& problem, Point start) {
+  const Boundary& boundary = problem.boundary;
+  if (problem.walls.empty()) return false;
+  const Point z = boundary.wrapped(start);
+  const std::size_t nearest = boundary.nearest(z);
+  return std::ranges::any_of(std::array{nearest, boundary.edges()[nearest].next}, [&](std::size_t i) {
+    const Edge &edge = boundary.edges()[i], &before = boundary.edges()[edge.previous];
+    return edge.body != before.body && problem.walls[i].fixed && problem.walls[edge.previous].fixed &&
+           modulus(z - edge.start) < problem.options.tolerance * std::min(edge.length, before.length);
+  });
+}
+
 /// For what the bodies capture from each of some starts: over a range of times, or in the end. The problem has no data.
 /// The sum over a thousand bodies needs a far finer solve, so only a start on its own has that covered.
 inline Query query_from_starts(const std::shared_ptr<const Problem>& problem, std::span<const Point> starts,

@@ -1,8 +1,6 @@
 // A field for each body answers every later question at once, but one question may need far less.
 #pragma once
 
-#include <atomic>
-
 #include "../support/recent.hpp"
 #include "../tails/from_starts.hpp"
 
@@ -20,28 +18,26 @@ inline double seconds_for_a_start(const Query& fields) {
   return infinity;
 }
 
-/// Whether they are so cheap that they should be made at once.
+/// Whether a result that is to serve every start makes its `fields` at once. Otherwise it solves each question by
+/// itself, for as long as it lives, so that no answer depends on what was asked before.
 inline bool worth_making(const Query& fields) {
+  constexpr double unnoticed_seconds = 0.3, expected_starts = 20;
   const double seconds = predicted_seconds(fields);
-  return seconds < 0.02 || seconds < 4 * seconds_for_a_start(fields);
+  return seconds < unnoticed_seconds || seconds < expected_starts * seconds_for_a_start(fields);
 }
 
-/// Questions are solved one by one, until they have cost what the fields would. So no sequence of them takes much more
-/// than twice the better way.
+/// The fields of all bodies, for a single question that is so large that they are the cheaper way.
 template <class Fields>
-class Rental {
+class AllFields {
  public:
-  Rental(const Query& fields, std::function<std::shared_ptr<const Fields>()> make)
-      : price_(predicted_seconds(fields) / seconds_for_a_start(fields)), make_(std::move(make)) {}
+  AllFields(const Query& fields, std::function<std::shared_ptr<const Fields>()> make)
+      : cost_(predicted_seconds(fields) / seconds_for_a_start(fields)), make_(std::move(make)) {}
 
-  /// What a field of one body costs, in single starts.
-  static constexpr double one_field = 4;
-
-  /// For a question that would cost as much as so many single starts. Null if it should be solved by itself, or the
-  /// fields miss the tolerance.
+  /// For a question that would cost as much as so many single starts. Null if that is less than the fields cost, or if
+  /// they miss the tolerance.
   [[nodiscard]] std::shared_ptr<const Fields> instead_of(double starts) const {
-    if (!(price_ < 1e9) || to_double(spent_ += round_up(std::min(starts, price_))) < price_) return nullptr;
-    return bought_.get(0, [&]() -> std::shared_ptr<const Fields> {
+    if (!(cost_ < starts)) return nullptr;
+    return made_.get(0, [&]() -> std::shared_ptr<const Fields> {
       try {
         const std::shared_ptr<const Fields> fields = make_();
         return fields->error <= fields->tolerance ? fields : nullptr;
@@ -52,10 +48,9 @@ class Rental {
   }
 
  private:
-  double price_;  ///< in single starts
+  double cost_;  ///< in single starts
   std::function<std::shared_ptr<const Fields>()> make_;
-  mutable std::atomic<std::size_t> spent_ = 0;
-  Recent<int, std::shared_ptr<const Fields>> bought_{1};
+  Recent<int, std::shared_ptr<const Fields>> made_{1};
 };
 
 }  // namespace heatlightning::detail
