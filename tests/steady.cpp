@@ -107,3 +107,17 @@ TEST_CASE("very close to where two absorbing bodies meet, the angle gives their 
     CHECK_NEAR(hl::HeatSolver(scene, options).first_passage({1, 2}).probability(start, 1, 0), 0.75, 1e-3);
   }
 }
+
+TEST_CASE("with decay alone, the mean time is one over its rate", "[steady]") {
+  const auto reflecting = hl::BoundaryConditions().set(0, hl::Reflecting{});
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const hl::Options options{.tolerance = 1e-4, .decay_rate = 2, .engine = engine};
+    CHECK_NEAR(hl::mean_first_passage_time(room_of(hl::Disk(0, 1)), 0.3, reflecting, options), 0.5, 1e-4);
+    CHECK_NEAR(hl::mean_first_passage_time(hl::Disk(0, 1), 2, reflecting, options), 0.5, 1e-4);
+    // In the open, an absorbing disk takes K0(alpha r) / K0(alpha) of that away.
+    const double alpha = std::sqrt(2.0);
+    CHECK_NEAR(hl::mean_first_passage_time(hl::Disk(0, 1), 2, {}, options),
+               (1 - std::cyl_bessel_k(0, 2 * alpha) / std::cyl_bessel_k(0, alpha)) / 2, 1e-4);
+  }
+  CHECK_REFUSED(hl::mean_first_passage_time(room_of(hl::Disk(0, 1)), 0.3, reflecting), "needs decay or a wall");
+}

@@ -101,20 +101,23 @@ class SplittingOnDemand final : public seam::Fields {
 /// It solves div(c D grad T) - c k T = -c.
 inline std::shared_ptr<const StationaryFields> mean_times(const Problem& whole) {
   const Options& options = whole.options;
-  const std::vector<bool> absorbs = whole.absorbs();
-  if (whole.boundary.open() && absorbs.size() == 1)
-    refuse("the mean first-passage time is infinite in the open plane; enclose the scene");
   std::vector<bool> finite = whole.drains();
-  if (whole.boundary.open() && options.decay_rate == 0) finite[0] = false;
-  if (std::count(finite.begin(), finite.end(), true) == 0 || std::count(absorbs.begin(), absorbs.end(), true) == 0)
-    refuse("a mean first-passage time needs a wall that absorbs, and there is none");
+  if (whole.boundary.open() && options.decay_rate == 0) {
+    if (finite.size() == 1)
+      refuse("without decay, the mean first-passage time is infinite in the open plane; enclose the scene");
+    finite[0] = false;
+  }
+  if (std::count(finite.begin(), finite.end(), true) == 0)
+    refuse("a mean first-passage time needs decay or a wall that absorbs, and there is none");
   const auto problem = Problem::only(whole.quiet(), finite);
-  const double crossing = square(problem->boundary.box().radius()) / problem->most(&Material::diffusivity);
+  const Box box = problem->walls.empty() ? Box::round(0, std::sqrt(options.diffusivity / options.decay_rate))
+                                         : problem->boundary.box();
+  const double crossing = square(box.radius()) / problem->most(&Material::diffusivity);
   const double size = problem->least_decay_rate() > 0 ? 1 / problem->least_decay_rate() : crossing;
   const auto scales = [&](const WallSizes& sizes) {
     return ErrorScales{.field = std::max(std::min(crossing, size), sizes.field)};
   };
-  const auto supply = shared<UniformSupplyPart>(problem->boundary.box(), size * options.diffusivity);
+  const auto supply = shared<UniformSupplyPart>(box, size * options.diffusivity);
   return shared<StationaryFields>(Loads::of(problem, supply), Stationary{0, scales}, infinity);
 }
 
