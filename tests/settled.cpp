@@ -96,3 +96,16 @@ TEST_CASE("the steady state waits for the heat to pass a neck", "[settled]") {
   CHECK(u.converged());
   CHECK_NEAR(u(-1), 0.5, 5e-4);
 }
+
+TEST_CASE("behind any neck, emitters that cancel leave the level that the heat gives", "[settled]") {
+  const auto heat = hl::PointSource{{0.5, 0.5}} + hl::Emitter{{0.3, 0.3}, 1e-3} + hl::Emitter{{0.3, 0.7}, -1e-3};
+  for (const double width : {1e-3, 1e-8}) {
+    const double low = 0.5 - width / 2, high = 0.5 + width / 2;
+    const hl::Polygon chambers({0, 1, {1, low}, {2, low}, 2, 3, {3, 1}, {2, 1}, {2, high}, {1, high}, {1, 1}, {0, 1}});
+    const hl::HeatSolver solver(room_of(chambers), hl::BoundaryConditions().set(0, hl::Reflecting{}),
+                                {.tolerance = 1e-5});
+    const hl::SteadyState u = solver.steady(heat);
+    CHECK(u.converged());
+    for (const Point z : {Point(0.7, 0.5), Point(2.5, 0.2)}) CHECK_NEAR(u(z), 1 / (2 + width), 1e-5);
+  }
+}

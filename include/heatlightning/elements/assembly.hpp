@@ -137,6 +137,12 @@ class Assembly {
     for (const std::size_t i : on_side(side)) visit(at[i], kind.side_mean(side.side, i));
   }
 
+  /// Calls visit(unknown, integral of its function) for each of an element's.
+  template <std::invocable<Unknown, double> Visit>
+  void for_each_integral(std::size_t e, const Visit& visit) const {
+    space_.for_each_integral(e, level_, visit);
+  }
+
   /// Adds to one of two right-hand sides what the walls give off: for each side, `heat(side)` spread evenly.
   void add_wall_load(FunctionRef<double(const WallSide&)> heat, VectorPair& loads, std::size_t column) const {
     for (const WallSide& side : space_.elements().walls()) {
@@ -192,7 +198,7 @@ class Assembly {
       const std::size_t body = space_.elements()[e].fill;
       if (body == none) continue;
       const double factor = material(e).capacity / problem_.options.diffusivity;
-      space_.for_each_integral(e, level_, [&](Unknown i, double integral) {
+      for_each_integral(e, [&](Unknown i, double integral) {
         content_[i] = {static_cast<Unknown>(body), i, content_[i].weight + factor * integral};
       });
     }

@@ -3,6 +3,7 @@
 
 #include "load_model.hpp"
 #include "right_hand_sides.hpp"
+#include "sealed_regions.hpp"
 #include "shifted_solver.hpp"
 
 namespace heatlightning::detail {
@@ -169,7 +170,10 @@ class ModelReduction {
         x[i][0] += weight * assembly.outputs().adjoint(edge);
       });
     }
+    const SealedRegions sealed(assembly, matrix.basis);
+    sealed.balance(x);
     solver.solve_in_basis(x);
+    sealed.centre(x);
     if (pair.front().model.lifted || pair.back().model.lifted) lift(task, solver, loads, x, pair);
     return x;
   }

@@ -57,7 +57,8 @@ struct Transient {
 /// A distance, in radii of the scene, from which the bodies look like one point.
 inline constexpr double far_field = 1e3;
 
-/// At one value of s. In the open plane at s = 0 with no decay, it is the solution that stays bounded.
+/// At one value of s. In the open plane at s = 0 with no decay, it is the solution that stays bounded. In a
+/// closed region that nothing leaves, the loads must cancel, and it is the solution that holds no heat.
 struct Stationary {
   Complex s{};
   std::function<ErrorScales(const WallSizes&)> scales;

@@ -8,6 +8,8 @@ namespace heatlightning::detail {
 /// The solution in such a region is nearly a large constant. Poles could make that only with gradients that cancel to
 /// more digits than a double has. So it is taken out beforehand, as a multiple of I0(alpha r), whose gradient keeps its
 /// digits however small it is. The balance of heat gives the multiple, and the poles fit the rest.
+///
+/// If nothing at all leaves a closed region at s = 0, it is sealed, and the level is such that it holds no heat.
 class ConstantModes {
  public:
   ConstantModes() = default;
@@ -15,11 +17,16 @@ class ConstantModes {
   /// All its levels are 0. It refers to the problem.
   ConstantModes(const Problem& problem, const Equation& equation)
       : boundary_(&problem.boundary), alpha_squared_(equation.alpha * equation.alpha) {
+    if (equation.alpha == 0.0) {
+      sealed_ = problem.drains();
+      sealed_.flip();
+    }
     for (std::size_t region = 0; region < boundary_->regions().size() && equation.demand.focus.edges.empty();
          ++region) {
-      if (!(equation.conductances[region] < closed_conductance) ||
-          std::abs(equation.alpha) * boundary_->regions()[region].box.radius() > 1)
-        continue;
+      const Region& own = boundary_->regions()[region];
+      const bool weak =
+          equation.conductances[region] < closed_conductance && std::abs(equation.alpha) * own.box.radius() <= 1;
+      if (!weak && !(sealed(region) && own.area < infinity)) continue;
       closed_.resize(boundary_->regions().size());
       closed_[region] = true;
     }
@@ -39,6 +46,17 @@ class ConstantModes {
       const WallPoint& point = layout.checks[i];
       const std::size_t region = region_of(point);
       if (!closed_[region] || point.weight == 0) continue;
+      if (sealed(region)) {
+        // Green's identity with r^2 / 4 gives the integral of the solution over the region.
+        const Point d = point.place.from(centre(region));
+        const double area = -point.weight * dot(d, point.normal) / 2;
+        uptakes[region] += area;
+        sizes[region] += std::abs(area);
+        supplies[region] +=
+            point.weight * dot(d, d) / 4 * wall_data(equation, load, point) / equation.diffusivity -
+            area * (incident_at(equation, load, kernel, point.place).value + (fitted.empty() ? 0 : fitted[i].value));
+        continue;
+      }
       const Condition condition(problem, point);
       const Jet<Complex> own = mode(region, point.place);
       const double weight = point.weight / condition.weight;
@@ -49,6 +67,13 @@ class ConstantModes {
                               (condition.data_factor * wall_data(equation, load, point) -
                                condition.row.apply(incident_at(equation, load, kernel, point.place))) -
                           (fitted.empty() ? 0 : fitted[i].value * taken);
+    }
+    if (!sealed_.empty()) {
+      equation.for_each_point(load, [&](Point z, Complex heat) {
+        const std::size_t region = boundary_->locate(z).region;
+        if (region != none && closed_[region] && sealed(region))
+          supplies[region] += heat * std::norm(z - centre(region)) / 4.0;
+      });
     }
     gains_.assign(closed_.size(), infinity);
     for (std::size_t k = 0; k < closed_.size(); ++k) {
@@ -72,6 +97,9 @@ class ConstantModes {
   }
 
  private:
+  [[nodiscard]] bool sealed(std::size_t region) const { return !sealed_.empty() && sealed_[region]; }
+  [[nodiscard]] Point centre(std::size_t region) const { return boundary_->regions()[region].box.centre(); }
+
   [[nodiscard]] std::size_t region_of(const WallPoint& point) const {
     return boundary_->region(boundary_->edges()[point.edge]);
   }
@@ -82,7 +110,7 @@ class ConstantModes {
 
   /// I0 and its gradient, from their power series.
   [[nodiscard]] Jet<Complex> mode(std::size_t region, const Place& z) const {
-    const Point d = z.from(boundary_->regions()[region].box.centre());
+    const Point d = z.from(centre(region));
     const Complex x = alpha_squared_ * dot(d, d) / 4.0;
     Complex value = 1, slope = 1;
     for (double k = 9; k > 0; --k) {
@@ -95,7 +123,7 @@ class ConstantModes {
 
   const Boundary* boundary_ = nullptr;
   Complex alpha_squared_;
-  std::vector<bool> closed_;
+  std::vector<bool> closed_, sealed_;
   std::vector<double> gains_;
 };
 

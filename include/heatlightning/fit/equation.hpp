@@ -22,6 +22,8 @@ struct Equation {
   std::function<Jet<Complex>(std::size_t load, const Kernel&, const Place&, double accuracy)> incident{};
   /// The transformed data of a load on a driven edge.
   std::function<Complex(std::size_t load, std::size_t edge, Point z)> data{};
+  /// Calls visit(place, heat over D) for each point source of a load.
+  std::function<void(std::size_t load, FunctionRef<void(Point, Complex)> visit)> for_each_point{};
   /// Radiators here hold log(amplitude); the fit subtracts log(target).
   Demand demand{};
   Box sources{};                  ///< where the incident field comes from
@@ -58,7 +60,7 @@ inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
     sums[boundary.region(boundary.edges()[i])] += problem.walls[i].fixed ? 0.3 : problem.biot_number(i);
   }
-  // A steady state where nothing absorbs is fitted only up to its level.
+  // Where nothing leaves at s = 0, a leak does not set the level: the heat that the region holds does.
   for (double& sum : sums) sum = sum > 0 ? std::min(sum, 1.0) : 1;
   return sums;
 }
@@ -121,6 +123,13 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
         sum += factor * part->transform(kernel, z, accuracy / modulus(factor) / to_double(loads.sources().size()));
     }
     return sum;
+  };
+  equation.for_each_point = [&loads, factor_of, diffusivity](std::size_t side,
+                                                             FunctionRef<void(Point, Complex)> visit) {
+    for (const auto& [part, load] : loads.sources()) {
+      if (const auto point = part->point())
+        visit(point->position, factor_of(side, load) * point->strength / diffusivity);
+    }
   };
   return equation;
 }

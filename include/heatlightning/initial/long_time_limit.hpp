@@ -17,12 +17,22 @@ inline Complex oscillation(const Waveform& form, double omega) {
   return std::abs(sum) > 64 * epsilon * size ? sum : 0;
 }
 
-/// The limit of a function of s at 0, as far as a few values show: 0 if it goes on falling, and infinite if it grows.
-inline double limit_at_zero(FunctionRef<double(double)> f) {
-  const double close = f(1e-30), closer = f(1e-40);
-  return !(std::abs(closer) <= 1.001 * std::abs(close)) ? infinity
-         : std::abs(closer) < 0.5 * std::abs(close)     ? 0
-                                                        : f(1e-60);
+/// The real limit of a function of s at 0, as far as a few values show: 0 if it goes on falling, and infinite if it
+/// grows. They are on the imaginary axis, where 1 + s keeps the digits of s.
+inline double limit_at_zero(FunctionRef<Complex(Complex)> f) {
+  const double close = std::abs(f({0, 1e-30})), closer = std::abs(f({0, 1e-40}));
+  return !(closer <= 1.001 * close) ? infinity : closer < 0.5 * close ? 0 : f({0, 1e-60}).real();
+}
+
+/// The limit at long times of the function that has a term's transform, P.
+inline double final_value(const Waveform::Term& term) {
+  return limit_at_zero([&](Complex s) { return s * (*term.transform)(s); });
+}
+
+/// The integral over all time of that function less its limit; infinite if there is none. On the imaginary axis, the
+/// pole of P has no real part.
+inline double settling_integral(const Waveform::Term& term) {
+  return limit_at_zero([&](Complex s) { return Complex((*term.transform)(s).real()); });
 }
 
 /// What only rounding leaves of it counts as 0. Throws if it has no limit.
@@ -34,7 +44,7 @@ inline double final_value(const Waveform& form) {
     if (term.rate.imag() > 0 && oscillation(form, term.rate.imag()) != 0.0)
       refuse("there is no steady state: a profile oscillates for ever; `harmonic` gives the response to that");
     if (!term.transform || term.factor == 0.0) continue;
-    const double own = term.factor.real() * limit_at_zero([&](double s) { return (s * (*term.transform)(s)).real(); });
+    const double own = term.factor.real() * final_value(term);
     sum += own;
     gross += std::abs(own);
   }
@@ -42,26 +52,32 @@ inline double final_value(const Waveform& form) {
   return std::abs(sum) > rounding * gross ? sum : 0;
 }
 
-/// The integral over all time of a profile that ends at 0. It is not finite if that of one of its terms is not.
-inline double whole_integral(const Signal& signal) {
-  double sum = signal.area_to_last_knot();
-  for (const Waveform::Term& term : signal.form().terms) {
+/// The integral over all time of a profile less its final value. A term whose own is infinite counts as 0, and is left
+/// to `require_finite_heat`.
+inline double settling_integral(const Signal& signal) {
+  const Waveform& form = signal.form();
+  double sum = signal.area_to_last_knot() - (form.knots.empty() ? 0 : form.knots.back().value * form.knots.back().time);
+  for (const Waveform::Term& term : form.terms) {
     // Sines that cancel in the end leave what they gave until then.
-    sum += (term.factor *
-            (term.transform ? limit_at_zero([&](double s) { return (*term.transform)(s).real(); }) : -1.0 / term.rate))
-               .real();
+    if (!term.transform) sum -= (term.factor / term.rate).real();
+    if (!term.transform || term.factor == 0.0) continue;
+    const double own = settling_integral(term);
+    sum += term.factor.real() * ((own < infinity ? own : 0) - final_value(term) * term.time);
   }
   return sum;
 }
 
 /// The heat that walls, emitters and bodies give to a region per unit time, with each load at its value in `mix`.
 struct Supply {
-  double net = 0, unsigned_sum = 0;
+  double net = 0, unsigned_sum = 0, rounding = 0;
 
-  void add(double rate) {
+  /// The rounding of the coordinates changes the rate by the share `blur`.
+  void add(double rate, double blur = 0) {
     net += rate;
     unsigned_sum += std::abs(rate);
+    rounding += (1e-12 + blur) * std::abs(rate);
   }
+  [[nodiscard]] bool cancels() const { return std::abs(net) <= rounding; }
 };
 
 inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
@@ -73,7 +89,8 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
   for (const auto& [body, density, load] : forcing.productions()) densities[body] = density * mix[load].real();
   for (const Edge& edge : problem.boundary.edges()) {
     if (edge.fill != none)
-      all[problem.boundary.region(edge)].add(densities[edge.fill] * problem.boundary.area_by(edge));
+      all[problem.boundary.region(edge)].add(densities[edge.fill] * problem.boundary.area_by(edge),
+                                             edge.slack() / edge.length);
   }
   constexpr std::size_t panels = 32;
   const GaussRule& rule = gauss(16);
@@ -83,11 +100,52 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
          ++k) {
       const std::size_t panel = k / rule.size();
       const Point z = edge.at((to_double(panel) + rule.nodes[k % rule.size()]) * edge.length / panels).point();
-      all[problem.boundary.region(edge)].add(rule.weights[k % rule.size()] * edge.length / panels * problem.data(i, z) *
-                                             mix[forcing.of_edge(i)].real());
+      all[problem.boundary.region(edge)].add(
+          rule.weights[k % rule.size()] * edge.length / panels * problem.data(i, z) * mix[forcing.of_edge(i)].real(),
+          edge.slack() / edge.length);
     }
   }
   return all;
 }
+
+/// Terms whose `settling_integral` is infinite must cancel in each of some regions, and so at every s.
+inline void require_finite_heat(const Forcing& forcing, const std::vector<bool>& regions) {
+  std::vector<std::pair<std::size_t, const Waveform::Term*>> endless;
+  for (std::size_t load = 1; load < forcing.size(); ++load) {
+    for (const Waveform::Term& term : forcing.signal(load).form().terms) {
+      if (term.transform && settling_integral(term) == infinity) endless.emplace_back(load, &term);
+    }
+  }
+  for (int decade = -24; decade <= 12 && !endless.empty(); decade += 6) {
+    Mix mix(forcing.size());
+    for (const auto& [load, term] : endless)
+      mix[load] += term->factor.real() * (*term->transform)(std::pow(10, decade));
+    const std::vector<Supply> supply = supplies(forcing, mix);
+    for (std::size_t r = 0; r < supply.size(); ++r) {
+      if (regions[r] && !supply[r].cancels())
+        refuse(
+            "there is no steady state: a profile settles so slowly that a closed region gains or loses heat without "
+            "bound, "
+            "and no wall there absorbs, and nothing decays");
+    }
+  }
+}
+
+/// The heat that some sealed regions keep, apart from a uniform start.
+struct KeptHeat {
+  Mix amounts{1};    ///< by which each load is multiplied
+  double gross = 0;  ///< whatever its signs
+
+  KeptHeat(const Forcing& forcing, const std::vector<bool>& regions) {
+    require_finite_heat(forcing, regions);
+    for (const Signal& signal : forcing.signals()) amounts.emplace_back(settling_integral(signal));
+    const std::vector<Supply> supply = supplies(forcing, amounts);
+    for (std::size_t r = 0; r < supply.size(); ++r) gross += regions[r] ? supply[r].unsigned_sum : 0;
+    for (const auto& [part, load] : forcing.sources()) {
+      if (load == 0 && (part->scatter > 0 || regions[forcing.problem().boundary.locate(part->seed).region]))
+        gross += part->amount();
+    }
+  }
+};
 
 }  // namespace heatlightning::detail

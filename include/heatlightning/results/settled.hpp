@@ -3,7 +3,6 @@
 
 #include "../initial/long_time_limit.hpp"
 #include "stationary.hpp"
-#include "time_series.hpp"
 
 namespace heatlightning::detail {
 
@@ -73,116 +72,95 @@ class Settled final : public StationaryFields {
   std::vector<double> outside_;  ///< the bodies' heat capacities in the region that it is in
 };
 
-/// A closed region where nothing absorbs or decays keeps its heat, so its level depends on all that has happened. If
-/// that comes to an end, the level is s times the transform, at an s so small that any neck has let the heat through.
-/// Otherwise it is solved at later and later times, until its walls stop changing.
-/// The other regions are solved at s = 0.
-class Limit final : public seam::Fields {
+/// The level of each sealed region is s times the transform of the heat that it keeps, at an s so small that any neck
+/// has let that through.
+class Levels final : public StationaryFields {
  public:
-  Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, const Team& team) {
-    const auto forcing = shared<Forcing>(problem, heat);
-    Mix mix{0};
-    for (const Signal& signal : forcing->signals()) mix.emplace_back(final_value(signal.form()));
-    const Problem& warm = forcing->problem();
-    const std::vector<Supply> supply = supplies(*forcing, mix);
-    std::vector<bool> sealed = warm.drains();
-    sealed.flip();
-    for (std::size_t r = 0; r < sealed.size(); ++r) {
-      const bool closed = r > 0 || !warm.boundary.open();
-      if (sealed[r] && std::abs(supply[r].net) > 1e-12 * supply[r].unsigned_sum) {
-        refuse("there is no steady state: ", closed ? "a closed region" : "the open plane", " gains ", supply[r].net,
-               " of heat per unit time, and no wall there absorbs, and nothing decays");
-      }
-      sealed[r] = sealed[r] && closed;
-    }
-    adopt(problem->options, 0, report_);
-    bool lasts = false;
-    for (std::size_t r = 0; r < sealed.size(); ++r) lasts = lasts || (sealed[r] && supply[r].unsigned_sum > 0);
-    if (std::count(sealed.begin(), sealed.end(), true) > 0 && (lasts || !find_levels(problem, heat, sealed)))
-      wait_for(problem, heat, sealed, team);
-    if ((late_ || levels_) && std::count(sealed.begin(), sealed.end(), false) == 0) return;
-    sealed.flip();
-    forcing->keep(sealed);
-    at_rest_ = shared<Settled>(forcing, mix, 0, heat.background);
-    if (!(at_rest_->error < error)) adopt(problem->options, at_rest_->error, *at_rest_->diagnostics);
+  Levels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept)
+      : StationaryFields(forcing, late(*forcing, kept)) {
+    error += forcing->error_floor(1 / slow_rate(forcing->problem()));
   }
 
-  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
-    return (at_rest_ ? at_rest_->value(z, field).real() : 0) + (levels_ ? levels_->value(z, field).real() : 0) +
-           (late_ ? late_->value(z) : 0);
-  }
+  /// No heat flows.
   [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
-    return (at_rest_ ? at_rest_->flux(body, edge).real() : 0) + (late_ ? late_->flux(body, edge, false) : 0);
-  }
-
-  [[nodiscard]] Complex content(std::size_t body) const override {
-    return (at_rest_ ? at_rest_->content(body).real() : 0) + (levels_ ? levels_->content(body).real() : 0) +
-           (late_ ? late_->content(body) : 0);
+    static_cast<void>(edges_of(problem().boundary, body, edge));
+    return 0;
   }
 
  private:
-  /// False if the heat that a profile gives is not known to be finite.
-  bool find_levels(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat,
-                   const std::vector<bool>& regions) {
-    const auto forcing = shared<Forcing>(problem, heat);
-    forcing->keep(regions);
-    const Boundary& boundary = forcing->problem().boundary;
-    const double s = 1e-26 / forcing->problem().crossing_time();
-    Mix mix{s};
-    for (const Signal& signal : forcing->signals())
-      mix.emplace_back(final_value(signal.form()) == 0 ? s * whole_integral(signal) : 0);
-    if (!std::all_of(mix.begin(), mix.end(), is_finite)) return false;
-    // The scale is the level that all the heat would give, whatever its signs.
-    double gross = 0, area = 0;
-    for (const Supply& own : supplies(*forcing, mix)) gross += own.unsigned_sum / s;
-    for (const Loads::Source& source : forcing->sources()) gross += source.load == 0 ? source.part->amount() : 0;
-    for (const Region& region : boundary.regions()) area += region.area;
-    const double scale =
-        std::max({gross / (area + forcing->problem().excess_capacity()), std::abs(heat.background), 1e-200});
-    const auto scales = [scale](const WallSizes& sizes) { return ErrorScales{.field = std::max(scale, sizes.field)}; };
-    levels_ = shared<StationaryFields>(forcing, Stationary{s, scales, mix});
-    adopt(problem->options, levels_->error + forcing->error_floor(1 / s), *levels_->diagnostics);
-    return true;
-  }
+  static double slow_rate(const Problem& problem) { return 1e-26 / problem.crossing_time(); }
 
-  void wait_for(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat,
-                const std::vector<bool>& regions, const Team& team) {
-    const auto forcing = shared<Forcing>(problem, heat);
-    forcing->keep(regions);
-    const Boundary& boundary = forcing->problem().boundary;
-    double time = forcing->problem().crossing_time();
-    for (const Signal& signal : forcing->signals()) {
-      if (!signal.breaks(infinity).empty()) time = std::max(time, signal.breaks(infinity).back().time);
-      for (const Waveform::Term& term : signal.form().terms)
-        time = std::max(time, term.rate.real() < 0 ? -1 / term.rate.real() : 0);
-    }
-    // The scale of a solve grows with the heat that passes through, which the limit's does not.
-    const double scale = forcing->scales(time).temperature;
-    error = infinity;
-    for (int round = 0; round < 8 && error > tolerance; ++round) {
-      time *= round == 0 ? 20 : 4;
-      const auto tight = shared<Problem>(*problem);
-      tight->options.tolerance *= scale / forcing->scales(time).temperature / 3;
-      const auto own = shared<Forcing>(tight, heat);
-      own->keep(regions);
-      const std::shared_ptr<const seam::Instant> next =
-          InvertedTimeSeries(own, {time, time}, Outputs::field, team).at(time);
-      double change = late_ ? 0 : infinity;
-      for (std::size_t i = 0; i < boundary.edges().size() && late_; ++i) {
-        for (const double share : {0.13, 0.5, 0.79}) {
-          const Point z = boundary.edges()[i].at(share * boundary.edges()[i].length).point();
-          if (std::isfinite(next->value(z))) change = worse(change, std::abs(next->value(z) - late_->value(z)));
-        }
+  /// The scale is the level that all the heat would give, whatever its signs.
+  static Stationary late(const Forcing& forcing, const KeptHeat& kept) {
+    const double s = slow_rate(forcing.problem());
+    double capacity = forcing.problem().excess_capacity();
+    for (const Region& region : forcing.problem().boundary.regions()) capacity += region.area;
+    const double scale = std::max(kept.gross / capacity, std::abs(forcing.background()));
+    Mix mix = kept.amounts;
+    for (Complex& own : mix) own *= s;
+    return {s, [scale](const WallSizes& sizes) { return ErrorScales{.field = std::max(scale, sizes.field)}; }, mix};
+  }
+};
+
+/// The sum of two parts. The loads that last are solved at s = 0. In a closed region where nothing absorbs or decays,
+/// they must cancel, and their solution holds no heat. Such a sealed region keeps all the heat that it has ever had,
+/// which sets its level.
+class Limit final : public seam::Fields {
+ public:
+  Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat) {
+    const Forcing whole(problem, heat);
+    Mix lasting{0};
+    for (const Signal& signal : whole.signals()) lasting.emplace_back(final_value(signal.form()));
+    const std::vector<Supply> supply = supplies(whole, lasting);
+    const std::vector<bool> drains = whole.problem().drains();
+    std::vector<bool> sealed(drains.size()), driven(drains.size());
+    double parts = 1;  // of the solution in one region, which share the tolerance
+    for (std::size_t r = 0; r < drains.size(); ++r) {
+      const bool closed = r > 0 || !whole.problem().boundary.open();
+      if (!drains[r] && !supply[r].cancels()) {
+        refuse("there is no steady state: ", closed ? "a closed region" : "the open plane", " gains ", supply[r].net,
+               " of heat per unit time, and no wall there absorbs, and nothing decays");
       }
-      late_ = next;
-      report_ = next->diagnostics->nodes[0];
-      error = (change + next->error * next->temperature_scale) / scale;
+      sealed[r] = closed && !drains[r];
+      driven[r] = !sealed[r] || supply[r].unsigned_sum > 0;
+      if (sealed[r] && driven[r]) parts = 2;
     }
+    const auto tight = shared<Problem>(*problem);
+    tight->options.tolerance /= parts;
+    const auto in = [&](const std::vector<bool>& regions) {
+      auto forcing = shared<Forcing>(tight, heat);
+      forcing->keep(regions);
+      return forcing;
+    };
+    if (std::count(sealed.begin(), sealed.end(), true) > 0) {
+      if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0)
+        parts_.push_back(shared<Levels>(in(sealed), kept));
+    }
+    if (parts_.empty() || std::count(driven.begin(), driven.end(), true) > 0)
+      parts_.push_back(shared<Settled>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven), lasting, 0,
+                                       heat.background));
+    const seam::Fields& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
+    adopt(problem->options, parts * worst.error, *worst.diagnostics);
   }
 
-  std::shared_ptr<const seam::Fields> at_rest_, levels_;
-  std::shared_ptr<const seam::Instant> late_;
-  FitDiagnostics report_;
+  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
+    return sum([&](const seam::Fields& part) { return part.value(z, field); });
+  }
+  [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
+    return sum([&](const seam::Fields& part) { return part.flux(body, edge); });
+  }
+  [[nodiscard]] Complex content(std::size_t body) const override {
+    return sum([&](const seam::Fields& part) { return part.content(body); });
+  }
+
+ private:
+  [[nodiscard]] double sum(FunctionRef<Complex(const seam::Fields&)> quantity) const {
+    double all = 0;
+    for (const auto& part : parts_) all += quantity(*part).real();
+    return all;
+  }
+
+  std::vector<std::shared_ptr<const seam::Fields>> parts_;
 };
 
 }  // namespace heatlightning::detail
@@ -191,7 +169,7 @@ namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> steady(const Setup& setup, const InitialHeat& heat) {
   return setup.answer(
-      "heat for the steady state", [&] { return shared<detail::Limit>(setup.problem, heat, *setup.team); }, heat);
+      "heat for the steady state", [&] { return shared<detail::Limit>(setup.problem, heat); }, heat);
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> harmonic(const Setup& setup, const InitialHeat& heat, double omega) {
