@@ -138,3 +138,14 @@ TEST_CASE("what has no effective medium is refused", "[effective]") {
   solid.add(rectangle(0, {2, 1}));
   CHECK_REFUSED(hl::effective_medium(solid), "nothing conducts");
 }
+
+TEST_CASE("the apparent diffusivity stays at the effective one for ever", "[effective]") {
+  hl::Scene scene;
+  scene.add(hl::Disk(0, 0.3));
+  scene.repeat(1, {0, 1});
+  const double right = scenes::disk_array({0, 1}, 0.3, 0, 0).xx / (1 - 0.09 * pi);
+  for (const double t : {1e16, 1e31, 1e55}) {
+    const auto spread = hl::apparent_diffusivity(scene, {t, t}, {}, {.tolerance = 1e-7});
+    CHECK_NEAR(spread.at(t).xx, right, converged_estimate(spread));
+  }
+}

@@ -246,3 +246,17 @@ TEST_CASE("the roof of ISO 10211 has its published temperatures and heat flow", 
   CHECK_NEAR(roof.flow(u), examples::Roof::published_flow, 0.05);
   CHECK_NEAR(u.flux(roof.room, 0), -roof.flow(u), 1e-3);
 }
+
+TEST_CASE("among materials the solution is linear in the heat, down to its limit", "[materials]") {
+  const hl::HeatSolver solver(hl::Disk(0, 0.3), hl::BoundaryConditions().fill(0, {1}),
+                              {.diffusivity = 1, .tolerance = 1e-3});
+  for (const double strength : {1e-149, 1e149}) {
+    // So late, the square of the solution is no double.
+    for (const double t : {1.0, 1e20}) {
+      const hl::Solution u = solver.solve(hl::PointSource{0.5, strength}, t);
+      CHECK_NEAR(u(0.5) / strength * 4 * pi * t, 1, converged_estimate(u));
+    }
+  }
+  CHECK_REFUSED(solver.solve(hl::PointSource{0.5, 1e-170}, 1), "the strongest source of heat has the size 1e-170");
+  CHECK_REFUSED(solver.steady(hl::Uniform{1e200}), "the limits are 1e-150 and 1e+150");
+}

@@ -17,8 +17,7 @@ class HeldBack {
     const Options& options = assembly.problem().options;
     const ShiftedSolver solver(assembly, functionals.shift, options.threads, alone(),
                                [&](double share) { advance(share / 2); });
-    VectorPair loads = gradient_loads(assembly);
-    solver.matrix.basis.from_nodal(loads);
+    const VectorPair loads = gradient_loads(assembly, solver.matrix.basis);
     VectorPair first = loads;
     solver.solve_in_basis(first);
     const double mass_factor = functionals.rate / options.diffusivity;
@@ -96,30 +95,46 @@ class HeldBack {
     return most;
   }
 
-  /// The integrals of the conductivity times the functions' gradients, by the divergence theorem.
-  static VectorPair gradient_loads(const Assembly& assembly) {
-    const ElementList& elements = assembly.space().elements();
+  /// The integrals of the conductivity times the gradients of the `basis`. A function that is constant on an element
+  /// gets exactly nothing from it: at a small s, the rounding of a level's load would be divided by s.
+  static VectorPair gradient_loads(const Assembly& assembly, const DifferenceBasis& basis) {
     VectorPair loads(assembly.size());
-    for (const WallSide& side : elements.walls()) {
-      const std::size_t e = side.element, a = side_ends[side.side][0], b = side_ends[side.side][1];
-      const Point chord = elements.point(e, b) - elements.point(e, a);
-      const double factor = std::copysign(assembly.stiffness_factor(e),
-                                          cross(chord, elements.point(e, side.side) - elements.point(e, a)));
-      const auto add = [&](Unknown i, Point along) { loads[i] += factor * Pair{along.imag(), -along.real()}; };
-      if (side.bulge == none) {
-        assembly.for_each_on(side, [&](Unknown i, double mean) { add(i, mean * chord); });
-        continue;
-      }
-      const ElementKind& kind = assembly.space().kind(e);
-      for (const WeightedPoint& point : side_rule(kind.degree, side.side)) {
-        const ElementMap map = elements.map(e, point.at);
-        const std::array slopes{Point(), map.u, map.v};
-        const ShapeValues shapes(kind.degree, point.at);
-        for (const std::size_t i : assembly.on_side(side))
-          add(assembly.unknowns(e)[i], point.weight * shapes(kind.function(i)).value * (slopes[b] - slopes[a]));
+    for (std::size_t e = 0; e < assembly.space().elements().size(); ++e) {
+      const std::span<const Unknown> at = assembly.unknowns(e);
+      const Unknown level = basis.level(at);
+      for (std::size_t side = 0; side < 3; ++side) {
+        for_each_normal_integral(assembly.space(), e, side, [&](std::size_t j, Point integral) {
+          if (j >= at.size()) return;
+          const Pair load = assembly.stiffness_factor(e) * Pair{integral.real(), integral.imag()};
+          basis.for_each_term(at[j], level, [&](Unknown i) { loads[i] += load; });
+        });
       }
     }
     return loads;
+  }
+
+  /// Calls visit(function, term) for the terms of the integrals of an element's functions times the outward normal,
+  /// along one side. By the divergence theorem, those of all three sides sum to the integrals of their gradients.
+  static void for_each_normal_integral(const Space& space, std::size_t e, std::size_t side,
+                                       FunctionRef<void(std::size_t, Point)> visit) {
+    const ElementList& elements = space.elements();
+    const ElementKind& kind = space.kind(e);
+    const auto [a, b] = side_ends[side];
+    const Point chord = elements.point(e, b) - elements.point(e, a);
+    const Point turn(0, cross(chord, elements.point(e, side) - elements.point(e, a)) > 0 ? -1 : 1);
+    const std::span<const WallSide> walls = elements.walls(e);
+    if (std::none_of(walls.begin(), walls.end(),
+                     [&](const WallSide& wall) { return wall.side == side && wall.bulge != none; })) {
+      for (const std::size_t j : kind.on_side[side][fine]) visit(j, kind.side_mean(side, j) * turn * chord);
+      return;
+    }
+    for (const WeightedPoint& point : side_rule(kind.degree, side)) {
+      const ElementMap map = elements.map(e, point.at);
+      const std::array slopes{Point(), map.u, map.v};
+      const ShapeValues shapes(kind.degree, point.at);
+      for (const std::size_t j : kind.on_side[side][fine])
+        visit(j, point.weight * shapes(kind.function(j)).value * turn * (slopes[b] - slopes[a]));
+    }
   }
 
   const HeldBack* coarser_;

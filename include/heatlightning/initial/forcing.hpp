@@ -26,6 +26,7 @@ class Forcing : public Loads {
       }
     }
     keep(warm_regions());
+    require_representable();
     release_ = signals_.empty() && std::all_of(parts_.begin(), parts_.end(), [](const auto& part) {
                  return part->point().value_or(PointSource{0, -1}).strength >= 0;
                });
@@ -155,6 +156,19 @@ class Forcing : public Loads {
   }
 
  private:
+  void require_representable() const {
+    double most = 0;
+    for (const auto& part : parts_) most = std::max({most, part->amount(), std::abs(part->background)});
+    for_each_rate([&](std::size_t /*load*/, double rate) { most = std::max(most, std::abs(rate)); });
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (of_edge(i) != none) most = std::max(most, wall_temperature_within(i, infinity));
+    }
+    if (most > limits::strength || (most > 0 && most < 1 / limits::strength)) {
+      refuse("the strongest source of heat has the size ", most, "; the limits are ", 1 / limits::strength, " and ",
+             limits::strength, ". Choose another unit of temperature");
+    }
+  }
+
   /// About the most that a uniform unit temperature can give up by some time, where there are filled bodies.
   [[nodiscard]] double released_heat(double time) const {
     const Boundary& boundary = problem_->boundary;

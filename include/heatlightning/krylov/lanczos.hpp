@@ -73,7 +73,14 @@ class Lanczos {
   };
 
   /// From the solutions at the shift.
-  Lanczos(Pencil pencil, VectorPair first) : pencil_(std::move(pencil)), next_(std::move(first)) {}
+  Lanczos(Pencil pencil, VectorPair first) : pencil_(std::move(pencil)), next_(std::move(first)) {
+    // The square of a tiny or a vast solution is no double. A power of 2 changes none of its digits.
+    Pair most{};
+    for (const Pair x : next_) most = Pair{std::max(most[0], std::abs(x[0])), std::max(most[1], std::abs(x[1]))};
+    for (std::size_t c = 0; c < 2; ++c) unit_[c] = std::isnormal(most[c]) ? std::ldexp(1.0, std::ilogb(most[c])) : 1;
+    const Pair inverse = 1 / unit_;
+    for (Pair& x : next_) x *= inverse;
+  }
 
   /// Adds a vector to each basis. If it is the `only` one, the models hold at the shift alone.
   void step(bool only = false) {
@@ -101,7 +108,7 @@ class Lanczos {
     }
     for (std::size_t c = 0; c < 2; ++c) {
       models[c].diagonal.push_back(diagonal[c]);
-      models[c].norms.push_back(norm[c]);
+      models[c].norms.push_back(basis.size() == 1 ? unit_[c] * norm[c] : norm[c]);
     }
   }
 
@@ -120,6 +127,7 @@ class Lanczos {
 
   Pencil pencil_;
   VectorPair next_, weighted_;
+  Pair unit_{};  ///< by which the first vectors were divided
 };
 
 }  // namespace heatlightning::detail

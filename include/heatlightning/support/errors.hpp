@@ -38,6 +38,8 @@ inline constexpr std::size_t profile_rows = 1'000'000;
 inline constexpr double result_gibibytes = 6;
 /// Lengths stay within this factor of 1, so that squared distances deep in a corner stay representable.
 inline constexpr double length = 1e30;
+/// The strongest source of heat stays within this factor of 1, so that its residuals and their squares stay so too.
+inline constexpr double strength = 1e150;
 
 }  // namespace limits
 
