@@ -126,3 +126,15 @@ TEST_CASE("what cannot repeat is refused", "[repeating]") {
   CHECK_REFUSED(hl::HeatSolver(scene).solve(hl::Patch{rectangle({3, 3}, {4, 9})}, 1.0), "body 0");
   CHECK_REFUSED(hl::HeatSolver(repeated({}, 1, {0, 1})).steady(hl::Emitter{0, 1}), "no steady state");
 }
+
+TEST_CASE("a Gaussian of any width is the sum of its images, in however narrow a cell", "[repeating]") {
+  const double height = 0.02, t = 0.01;
+  const hl::HeatSolver solver(repeated({}, 1, {0, height}), {.tolerance = 1e-5});
+  for (const double width : {0.03, 0.4, 50.0}) {
+    const hl::Solution u = solver.solve(hl::Gaussian{0.2, width}, t);
+    double right = 1;
+    for (int k = 1; k < 20; ++k)
+      right += 2 * std::exp(-std::pow(2 * pi * k, 2) * (t + width * width / 2)) * std::cos(2 * pi * k * 0.2);
+    CHECK_NEAR(u(0), right / height, converged_estimate(u) * u.temperature_scale());
+  }
+}

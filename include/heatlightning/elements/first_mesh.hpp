@@ -13,11 +13,10 @@ namespace heatlightning::detail {
 inline double least_of_copies(const Lattice& lattice, const Triangle& triangle,
                               FunctionRef<double(const Triangle&)> size) {
   double least = std::min(0.9 * modulus(lattice.a()), size(triangle));
-  for (int k = 0; k < 9; ++k) {
-    const Triangle copy = triangle.moved(lattice.vector(Point(k % 3 - 1, k < 3 ? -1 : k < 6 ? 0 : 1)));
+  for (const Point shift : lattice.neighbours()) {
+    const Triangle copy = triangle.moved(shift);
     // What is in the cell asks for no size below half its distance.
-    if (k != 4 && lattice.box().gap(copy.box()) < 2 * std::min(least, triangle.diameter()))
-      least = std::min(least, size(copy));
+    if (lattice.box().gap(copy.box()) < 2 * std::min(least, triangle.diameter())) least = std::min(least, size(copy));
   }
   return least;
 }

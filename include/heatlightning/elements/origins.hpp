@@ -216,8 +216,7 @@ class Origins {
       }
       return;
     }
-    for (const Point shift : problem.boundary.shifts(part.support(), "the initial heat"))
-      add_copy(part, shift, problem, warm);
+    for (const Point shift : part.shifts(problem.boundary)) add_copy(part, shift, problem, warm);
   }
 
   void add_copy(const Part& part, Point shift, const Problem& problem, std::vector<bool>& warm) {

@@ -24,13 +24,16 @@ class VolumeLoad {
   void add(const Part& part) {
     if (part.background != 0) return add_uniform(part.background);
     entries_.resize(space_.size(fine));
+    const std::vector<Point> shifts = part.shifts(problem_.boundary);
     const BoxTree cells = BoxTree::of(part.cells, [](const Part::Cell& cell) { return cell.triangle.box(); });
-    for (const Point shift : problem_.boundary.shifts(part.support(), "the initial heat")) {
-      const Copy copy{part, shift};
-      for (std::size_t e = 0; e < elements_.size(); ++e) {
-        const Box box = elements_.box(e).moved(-shift);
-        if (part.width > 0 && box.gap(part.seed) < part.scatter) add_whole(copy, e);
-        cells.for_each_near(box, 0, [&](std::size_t k) { add_overlap(copy, part.cells[k].triangle.moved(shift), e); });
+    for (std::size_t e = 0; e < elements_.size(); ++e) {
+      const Box box = elements_.box(e);
+      const auto reaches = [&](Point shift) { return box.gap(part.seed + shift) < part.scatter; };
+      if (part.width > 0 && std::any_of(shifts.begin(), shifts.end(), reaches)) add_whole({part, 0}, e);
+      for (const Point shift : shifts) {
+        cells.for_each_near(box.moved(-shift), 0, [&](std::size_t k) {
+          add_overlap({part, shift}, part.cells[k].triangle.moved(shift), e);
+        });
       }
     }
   }

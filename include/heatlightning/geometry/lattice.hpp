@@ -49,6 +49,16 @@ class Lattice {
   [[nodiscard]] Point multiples(Point way) const { return Point(cross(way, b_), cross(a_, way)) / area(); }
   [[nodiscard]] Point vector(Point multiples) const { return multiples.real() * a_ + multiples.imag() * b_; }
 
+  /// A lower bound on the distance from z to the cell; negative inside.
+  [[nodiscard]] double gap(Point z) const {
+    const Point own = multiples(z - origin_) - Point(0.5, 0.5);
+    return area() * std::max((std::abs(own.real()) - 0.5) / modulus(b_), (std::abs(own.imag()) - 0.5) / modulus(a_));
+  }
+  /// The vectors to the eight cells round one.
+  [[nodiscard]] std::array<Point, 8> neighbours() const {
+    return {-a_ - b_, -b_, a_ - b_, -a_, a_, b_ - a_, b_, a_ + b_};
+  }
+
   /// The same lattice with another cell.
   [[nodiscard]] Lattice at(Point origin) const {
     Lattice moved = *this;

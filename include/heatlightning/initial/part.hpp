@@ -40,7 +40,7 @@ class Part {
   [[nodiscard]] virtual Radiator radiator(double wavenumber) const = 0;
   /// The heat that it puts at one point, if that is all that it is.
   [[nodiscard]] virtual std::optional<PointSource> point() const { return {}; }
-  /// The heat per unit area of a Gaussian, or the initial temperature in one of the `cells`.
+  /// The heat per unit area of a Gaussian with all its copies, or the initial temperature in one of the `cells`.
   [[nodiscard]] virtual double density(const Place& /*z*/) const { return 0; }
 
   /// Where it is, but for the `background`.
@@ -48,6 +48,18 @@ class Part {
     Box box = Box::round(seed, width > 0 ? scatter : 0);
     for (const Point z : rim) box.add(z);
     return box;
+  }
+
+  /// What moves each of its copies to where the edges are. Of a Gaussian's, which have one `density` together, it gives
+  /// only those that are the nearest to some point there.
+  [[nodiscard]] std::vector<Point> shifts(const Boundary& boundary) const {
+    const std::optional<Lattice>& lattice = boundary.lattice();
+    if (!lattice || width == 0) return boundary.shifts(support(), "the initial heat");
+    std::vector<Point> all{0};
+    for (const Point shift : lattice->neighbours()) {
+      if (lattice->box().gap(seed + shift) < scatter) all.push_back(shift);
+    }
+    return all;
   }
 
   Vector<Feature> features;

@@ -61,14 +61,13 @@ class PointPart final : public Part {
 /// A Gaussian is a point source that has already spread for width^2 / 2. Like that, it is heat and not temperature.
 class GaussianPart final : public Part {
  public:
-  GaussianPart(const Gaussian& gaussian, const Boundary& boundary) : gaussian_(gaussian) {
+  GaussianPart(const Gaussian& gaussian, const Boundary& boundary) : gaussian_(gaussian), lattice_(boundary.lattice()) {
     boundary.require_in_fluid(gaussian.centre, "the Gaussian's centre", true);
     require_positive(gaussian.width, "the Gaussian's width");
     require_finite(gaussian.strength, "the Gaussian's strength");
     seed = gaussian_.centre = boundary.wrapped(gaussian.centre);
     // The sum of the copies of any wider one is as even, to rounding.
-    if (const auto& lattice = boundary.lattice())
-      gaussian_.width = std::min(gaussian.width, 1.4 * modulus(lattice->b()));
+    if (lattice_) gaussian_.width = std::min(gaussian.width, 1.4 * modulus(lattice_->b()));
     width = gaussian_.width;
     head_start_ = square(width) / 2;
     features = {{seed, 0.8 * width}};
@@ -81,7 +80,16 @@ class GaussianPart final : public Part {
   }
 
   [[nodiscard]] double density(const Place& z) const override {
-    return gaussian_.strength * heat_kernel(z.from(gaussian_.centre), head_start_).value;
+    const Point way = z.from(gaussian_.centre);
+    if (!lattice_) return gaussian_.strength * heat_kernel(way, head_start_).value;
+    // The copies stand in rows along the shorter vector, and so few rows are near however long the cell is.
+    const double spacing = modulus(lattice_->a());
+    const Point turn = std::conj(lattice_->a()) / spacing, offset = way * turn, step = lattice_->b() * turn;
+    double sum = 0;
+    for (double row = std::ceil((offset.imag() - scatter) / step.imag()); row * step.imag() <= offset.imag() + scatter;
+         ++row)
+      sum += bell(offset.imag() - row * step.imag()) * periodic_bell(offset.real() - row * step.real(), spacing);
+    return gaussian_.strength * sum;
   }
 
   /// The Laplace integral along the ray at angle -arg alpha, where both of its exponentials decay. The rule is
@@ -120,7 +128,25 @@ class GaussianPart final : public Part {
 
  private:
   static constexpr double reach = 8.5;  ///< widths at which it falls below rounding
+
+  /// The normal density in one dimension.
+  [[nodiscard]] double bell(double x) const { return std::exp(-square(x / width) / 2) / (std::sqrt(2 * pi) * width); }
+
+  /// The sum of its copies: term by term if they are narrow, and otherwise by Poisson's summation formula.
+  [[nodiscard]] double periodic_bell(double x, double period) const {
+    double sum = 0;
+    if (3 * width < period) {
+      for (double k = std::ceil((x - scatter) / period); k * period <= x + scatter; ++k) sum += bell(x - k * period);
+      return sum;
+    }
+    const double wavenumber = 2 * pi / period;
+    for (double k = 1; k * wavenumber * width < reach; ++k)
+      sum += std::exp(-square(k * wavenumber * width) / 2) * std::cos(k * wavenumber * x);
+    return (1 + 2 * sum) / period;
+  }
+
   Gaussian gaussian_;
+  std::optional<Lattice> lattice_;
   double head_start_ = 0;
 };
 
