@@ -139,6 +139,16 @@ TEST_CASE("what has no effective medium is refused", "[effective]") {
   CHECK_REFUSED(hl::effective_medium(solid), "nothing conducts");
 }
 
+TEST_CASE("an ellipse that reaches through a wall by very little loses just its cap", "[effective]") {
+  for (const double depth : {1e-2, 1e-4, 1e-6, 1e-10, 0.0}) {
+    const double a = 0.4, b = 0.25, x = 1 - depth / b;
+    hl::Scene scene = room_of(rectangle(0, {1, 1}));
+    scene.add(hl::Ellipse({0.5, b - depth}, a, b));
+    CHECK_NEAR(hl::effective_medium(scene, {}, {.tolerance = 1e-2}).porosity(),
+               1 - a * b * (pi - std::acos(x) + x * std::sqrt(1 - x * x)), 1e-12);
+  }
+}
+
 TEST_CASE("the apparent diffusivity stays at the effective one for ever", "[effective]") {
   hl::Scene scene;
   scene.add(hl::Disk(0, 0.3));

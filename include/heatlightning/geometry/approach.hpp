@@ -14,11 +14,17 @@ inline bool crosses(const Edge& edge, const Place& a, const Place& b) {
          (cross(span, a.from(edge.start)) > 0) != (cross(span, a.from(edge.end)) > 0);
 }
 
-/// The positions on a at which the distance to b is least nearby. It is for curves that have no formula.
-inline std::vector<double> approaches(const Edge& a, const Edge& b) {
+/// Positions on a, in order, between which neither it nor the part of b that faces it turns much.
+inline std::vector<double> common_stations(const Edge& a, const Edge& b) {
   std::vector<double> x = a.stations();
   for (const double y : b.stations()) x.push_back(a.foot(b.at(y)));
   std::sort(x.begin(), x.end());
+  return x;
+}
+
+/// The positions on a at which the distance to b is least nearby. It is for curves that have no formula.
+inline std::vector<double> approaches(const Edge& a, const Edge& b) {
+  std::vector<double> x = common_stations(a, b);
   x.erase(std::unique(x.begin(), x.end(), [&](double p, double q) { return q - p < 1e-9 * a.length; }), x.end());
   // Its sign is that of the distance's slope. Beside b's side, both factors keep their digits where the two are
   // tangent.
@@ -46,6 +52,86 @@ inline std::vector<double> approaches(const Edge& a, const Edge& b) {
   return found;
 }
 
+/// The height of a over b, which goes on straight past its ends. Two crossings can be as close together as they like,
+/// but by Rolle's theorem the height's slope has a zero between them, and its second derivative has one between two of
+/// those. So the zeros of each are bracketed by those of the next. It refers to the edges.
+class HeightProfile {
+ public:
+  HeightProfile(const Edge& a, const Edge& b) : a_(a), b_(b) {
+    for (const double x : common_stations(a, b)) samples_.push_back(at(x));
+    if (a.closed) start_far_away();
+    for (const std::size_t order : {2U, 1U}) {
+      for (const Sample& next : std::exchange(samples_, {})) {
+        if (!samples_.empty() && brackets(samples_.back(), next, order))
+          samples_.push_back(zero(samples_.back(), next, order));
+        samples_.push_back(next);
+      }
+    }
+  }
+
+  /// Where the height is 0. A stretch on which it stays within `slack` gives one point, where a is most nearly tangent.
+  [[nodiscard]] std::vector<Point> zeros(double slack) const {
+    const auto touches = [&](std::size_t i) { return i < samples_.size() && std::abs(samples_[i].height[0]) <= slack; };
+    std::vector<Point> points;
+    for (std::size_t i = 0; i < samples_.size(); ++i) {
+      Sample found = samples_[i];
+      if (touches(i)) {
+        while (touches(i + 1)) {
+          if (std::abs(samples_[++i].height[1]) < std::abs(found.height[1])) found = samples_[i];
+        }
+      } else if (i + 1 < samples_.size() && !touches(i + 1) && brackets(found, samples_[i + 1], 0)) {
+        found = zero(found, samples_[i + 1], 0);
+      } else {
+        continue;
+      }
+      if (b_.distance(a_.at(found.x)) <= 2 * slack) points.push_back(a_.at(found.x).point());
+    }
+    return points;
+  }
+
+ private:
+  struct Sample {
+    double x;
+    std::array<double, 3> height;  ///< and its first two derivatives, where it is small
+  };
+
+  [[nodiscard]] Sample at(double x) const {
+    const Place z = a_.at(x);
+    const double y = b_.foot(z);
+    const Point up = b_.normal(y), own = a_.normal(x);
+    const double bend = b_.closed || (y > 0 && y < b_.length) ? b_.curvature(y) : 0;
+    return {x, {dot(z.from(b_.at(y)), up), dot(up, imaginary * own), bend - dot(own, up) * a_.curvature(x)}};
+  }
+
+  /// So that no contact is at the seam of a closed curve.
+  void start_far_away() {
+    const auto farthest = std::max_element(samples_.begin(), samples_.end(), [](const Sample& p, const Sample& q) {
+      return std::abs(p.height[0]) < std::abs(q.height[0]);
+    });
+    const Sample first = *farthest;
+    for (auto own = samples_.begin(); own != farthest; ++own) own->x += a_.length;
+    std::rotate(samples_.begin(), farthest, samples_.end());
+    samples_.push_back({first.x + a_.length, first.height});
+  }
+
+  /// Whether a derivative changes its sign between two samples that are close enough to b for a crossing.
+  static bool brackets(const Sample& low, const Sample& high, std::size_t order) {
+    return (low.height[order] > 0) != (high.height[order] > 0) &&
+           (order == 0 || std::min(std::abs(low.height[0]), std::abs(high.height[0])) <= high.x - low.x);
+  }
+
+  [[nodiscard]] Sample zero(Sample low, Sample high, std::size_t order) const {
+    for (int step = 0; step < 55; ++step) {
+      const Sample middle = at((low.x + high.x) / 2);
+      ((middle.height[order] > 0) == (low.height[order] > 0) ? low : high) = middle;
+    }
+    return high;
+  }
+
+  const Edge &a_, &b_;
+  std::vector<Sample> samples_;
+};
+
 /// Where two edges cross. A curve that comes within `slack` of being tangent gives the one point.
 inline std::vector<Point> crossings(const Edge& a, const Edge& b, double slack) {
   if (a.straight() && b.straight()) {
@@ -53,15 +139,7 @@ inline std::vector<Point> crossings(const Edge& a, const Edge& b, double slack) 
     const double x = cross(a.tangent, a.start - b.start) / cross(a.tangent, b.tangent);
     return std::isfinite(x) ? std::vector{b.at(std::clamp(x, 0.0, b.length)).point()} : std::vector<Point>();
   }
-  if (a.track || b.track) {
-    std::vector<Point> points;
-    for (const double x : a.box.gap(b.box) > slack ? std::vector<double>() : approaches(a, b)) {
-      const Point z = a.at(x).point();
-      const auto same = [&](Point other) { return modulus(other - z) < 1e-7 * std::min(a.length, b.length); };
-      if (b.distance({z}) <= 2 * slack && std::none_of(points.begin(), points.end(), same)) points.push_back(z);
-    }
-    return points;
-  }
+  if (a.track || b.track) return a.box.gap(b.box) > slack ? std::vector<Point>() : HeightProfile(a, b).zeros(slack);
   if (a.straight()) return crossings(b, a, slack);
   // The points lie on a line at `height` from the centre of a, in the direction `across`.
   const double radius = std::abs(a.radius);

@@ -38,12 +38,25 @@ class Chords {
   /// One end of a chord, seen from there.
   struct End {
     Point at, tangent, chord;
+    double curvature;  ///< positive where it leaves to the left
     [[nodiscard]] double deviation() const { return std::abs(std::arg(tangent * std::conj(chord))); }
   };
 
   [[nodiscard]] End end_of(const Chord& own, bool last) const {
     const Point tangent = imaginary * edges_[own.edge].normal(last ? own.to : own.from);
-    return last ? End{own.end, -tangent, own.start - own.end} : End{own.start, tangent, own.end - own.start};
+    const double curvature = edges_[own.edge].curvature(last ? own.to : own.from);
+    return last ? End{own.end, -tangent, own.start - own.end, -curvature}
+                : End{own.start, tangent, own.end - own.start, curvature};
+  }
+
+  /// Whether a piece's curvature changes by much of that which parts it from another at the tip of their cusp. The
+  /// element between them would fold over.
+  [[nodiscard]] bool bends_unevenly(const Chord& own, const End& tip, const End& other) const {
+    const Edge& edge = edges_[own.edge];
+    if (!edge.track || own.to - own.from < 1e-4 * edge.length) return false;
+    const auto [least, most] =
+        std::minmax({edge.curvature(own.from), edge.curvature((own.from + own.to) / 2), edge.curvature(own.to)});
+    return 2 * (most - least) > std::abs(tip.curvature - other.curvature);
   }
 
   [[nodiscard]] double turn(const Edge& edge, double from, double to) const {
@@ -86,6 +99,7 @@ class Chords {
       const End a = end_of(own, k >= 2), b = end_of(other, k % 2 != 0);
       const double angle = std::abs(std::arg(a.tangent * std::conj(b.tangent)));
       if (angle < 1e-7 && own.to - own.from > 1.001 * length) return k < 2 ? own.from + length : own.to - length;
+      if (angle < 1e-7 && bends_unevenly(own, a, b)) return middle;
       if (angle >= 1e-7 && 4 * a.deviation() > angle) return middle;
     }
     if (joined || own.sagitta == 0) return 0;

@@ -89,8 +89,12 @@ class GradedMesh {
   static constexpr double corner_size = 4.5;
   /// ... and further off they may be longer by this many times the way there.
   static constexpr double growth = 5;
-  /// A side that is too long is cut at this share of the allowed size.
+  /// The sides at a neck between materials are at most this many times as long as the chords of its walls.
+  static constexpr double neck_size = 2;
+  /// A side that is too long is cut at this share of the allowed size,
   static constexpr double first_cut = 0.55;
+  /// ... but a curve at no less than this share of its length. In a cusp, the slivers would hide it from the mesh.
+  static constexpr double least_curved_cut = 0.02;
   /// Minus the cosines of the largest angles: 143 degrees, and 110 at a corner, where the solution varies with the
   /// angle.
   static constexpr double obtuse = 0.8, obtuse_corner = 0.35;
@@ -212,7 +216,8 @@ class GradedMesh {
     for (const std::size_t h : {longest, Delaunay::next(longest), Delaunay::previous(longest)}) {
       const double first = vertices_[vertex(h)].size, last = vertices_[vertex(Delaunay::next(h))].size;
       if (squared_length(h) <= square(std::min(first, last))) continue;
-      const double fraction = std::min(0.5, first_cut * std::min(first, last) / triangles_.length(h));
+      const double fraction = std::clamp(first_cut * std::min(first, last) / triangles_.length(h),
+                                         triangles_.curve(h) ? least_curved_cut : 0, 0.5);
       return beside_wall({h, first <= last ? fraction : 1 - fraction});
     }
     return {};
