@@ -149,6 +149,13 @@ TEST_CASE("an ellipse that reaches through a wall by very little loses just its 
   }
 }
 
+TEST_CASE("a disk that overlaps hundreds of its copies is a stripe", "[effective]") {
+  const hl::Tensor k =
+      Composite().fill(hl::Disk(0, 0.3), {2}).medium({.tolerance = 1e-4}, 1, {0, 0.002}).conductivity();
+  CHECK_NEAR(k.xx, 1 / (0.6 / 2 + 0.4), 2e-4);
+  CHECK_NEAR(k.yy, 0.6 * 2 + 0.4, 2e-4);
+}
+
 TEST_CASE("the apparent diffusivity stays at the effective one for ever", "[effective]") {
   hl::Scene scene;
   scene.add(hl::Disk(0, 0.3));

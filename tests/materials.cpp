@@ -247,6 +247,18 @@ TEST_CASE("the roof of ISO 10211 has its published temperatures and heat flow", 
   CHECK_NEAR(u.flux(roof.room, 0), -roof.flow(u), 1e-3);
 }
 
+TEST_CASE("a nucleus has its area whether it comes before its cell or after", "[materials]") {
+  const auto in_nucleus = [](bool first) {
+    hl::Scene scene;
+    hl::BoundaryConditions walls;
+    for (const bool nucleus : {first, !first})
+      walls.fill(scene.add(hl::Disk(0, nucleus ? 0.4 : 1)), {nucleus ? 0.1 : 1});
+    const hl::SteadyState u = hl::HeatSolver(scene, walls, {.tolerance = 1e-6}).steady(hl::Uniform{3});
+    return u.content(first ? 0 : 1);
+  };
+  for (const bool first : {true, false}) CHECK_NEAR(in_nucleus(first), 3 * pi * 0.16, 3e-6);
+}
+
 TEST_CASE("among materials the solution is linear in the heat, down to its limit", "[materials]") {
   const hl::HeatSolver solver(hl::Disk(0, 0.3), hl::BoundaryConditions().fill(0, {1}),
                               {.diffusivity = 1, .tolerance = 1e-3});

@@ -9,7 +9,8 @@ hl::detail::Boundary with_filled(const hl::Scene& scene, const std::vector<std::
 
 }  // namespace
 
-TEST_CASE("a solid has the area, and among filled bodies the lower number", "[membranes]") {
+TEST_CASE("a solid has the area, and among filled bodies the lower number, unless that leaves one none",
+          "[membranes]") {
   hl::Scene scene;
   scene.add(hl::Disk({1, 1}, 0.5));
   scene.add(rectangle(0, {2, 2}));
@@ -17,16 +18,16 @@ TEST_CASE("a solid has the area, and among filled bodies the lower number", "[me
   scene.add(rectangle({3, -1}, {5, 1}));
   scene.add(rectangle({0.1, 0.1}, {0.3, 0.3}));
   const hl::detail::Boundary boundary = with_filled(scene, {0, 1, 2, 4});
-  CHECK(boundary.fills() == std::vector<std::size_t>{0, 1, 2, hl::detail::none});
+  CHECK(boundary.fills() == std::vector<std::size_t>{0, 1, 2, 4, hl::detail::none});
   CHECK_NEAR(boundary.bodies()[0].area, pi / 4, 1e-14);
-  CHECK_NEAR(boundary.bodies()[1].area, 4 - pi / 4, 1e-14);
+  CHECK_NEAR(boundary.bodies()[1].area, 4 - pi / 4 - 0.04, 1e-14);
   CHECK_NEAR(boundary.bodies()[2].area, 3, 1e-14);
   CHECK_NEAR(boundary.bodies()[2].perimeter, 4, 1e-14);
   CHECK_NEAR(boundary.bodies()[3].perimeter, 8, 1e-14);
-  CHECK(boundary.bodies()[4].count == 0);
+  CHECK_NEAR(boundary.bodies()[4].area, 0.04, 1e-14);
   CHECK(boundary.regions().size() == 1);
   for (const auto& [z, body] :
-       {std::pair(Point(1.2, 1), 0U), {{1.5, 1}, 0}, {{1.7, 1}, 1}, {{2, 1}, 1}, {{0.2, 0.2}, 1}, {{3, 1.5}, 2}})
+       {std::pair(Point(1.2, 1), 0U), {{1.5, 1}, 0}, {{1.7, 1}, 1}, {{2, 1}, 1}, {{0.2, 0.2}, 4}, {{3, 1.5}, 2}})
     CHECK(boundary.fill_at(z) == body);
   CHECK(boundary.fill_at({5, 2}) == hl::detail::none);
   CHECK(boundary.locate({3.5, 0.5}).solid == 3);

@@ -49,7 +49,8 @@ struct Location {
 
 class Boundary {
  public:
-  /// The bodies that are `filled` are no solids. Where bodies overlap, a solid has the area, or else the lowest.
+  /// The bodies that are `filled` are no solids. Where bodies overlap, a solid has the area, or else the lowest; but a
+  /// filled body that would so be left with none has its own.
   /// A scene that repeats on a `lattice` is cut down to one cell, into which all points are moved.
   explicit Boundary(std::span<const Outline> outlines, std::span<const std::size_t> filled = {},
                     const std::optional<Lattice>& lattice = {}) {
@@ -154,6 +155,20 @@ class Boundary {
 
   void require_body(std::size_t body) const {
     if (body >= bodies_.size()) refuse("body ", body, " does not exist; the number of bodies is ", bodies_.size());
+  }
+
+  /// Whether other bodies cover all of one, so that no heat meets it. What a room cuts off does not count, for a room
+  /// may be a sample of a larger scene.
+  [[nodiscard]] bool buried(std::size_t body) const {
+    const bool met =
+        shape(body).filled ? std::binary_search(fills_.begin(), fills_.end(), body) : bodies_[body].count > 0;
+    if (met || room_ == none || body == room_) return !met;
+    for (const Edge& edge : shape(body).edges) {
+      for (const double x : edge.stations()) {
+        if (shape(room_).holds(edge.at(x))) return false;
+      }
+    }
+    return true;
   }
 
   /// What is exposed of the edge that the caller knows by `number`.
@@ -323,8 +338,9 @@ class Boundary {
   };
 
   [[nodiscard]] Vector<Edge> expose() {
-    copies_ = shared<Copies>(shapes_->walls, shapes_->names, lattice_);
-    return exposed_edges(*copies_);
+    const auto copies = shared<Copies>(shapes_->walls, shapes_->names, lattice_);
+    copies_ = copies;
+    return exposed_edges(*copies);
   }
 
   /// Walls that all but coincide can count as one on one side of a cell and not on the other. Then another is tried.

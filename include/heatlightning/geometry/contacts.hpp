@@ -7,6 +7,7 @@
 #include "approach.hpp"
 
 #include "box_tree.hpp"
+#include "lattice.hpp"
 
 namespace heatlightning::detail {
 
@@ -50,12 +51,25 @@ inline std::vector<std::size_t> first_equal(std::span<const Point> points) {
 class Contacts {
  public:
   /// Edges of one `loop` are taken not to meet. Points count as one within `reach` plus `rounding` times the slack.
-  Contacts(std::span<const Edge> edges, double rounding, double reach = 0)
-      : edges_(edges), rounding_(rounding), reach_(reach), cuts_(edges.size()) {
-    for (const Edge& edge : edges) points_.insert(points_.end(), {edge.start, edge.end});
-    const BoxTree tree = BoxTree::of(edges);
+  /// With a `cell`, contacts far outside it are ignored: n copies of a body can have n^2 of them there.
+  Contacts(std::span<const Edge> edges, double rounding, double reach = 0, const std::optional<Lattice>& cell = {})
+      : edges_(edges), rounding_(rounding), reach_(reach), cell_(cell), cuts_(edges.size()) {
+    Vector<Stretch> stretches;
+    stretches.reserve(edges.size());
     for (std::size_t i = 0; i < edges.size(); ++i) {
-      for (const std::size_t j : tree.near_to(edges[i].box, tolerance(i))) {
+      points_.insert(points_.end(), {edges[i].start, edges[i].end});
+      add_stretches(i, 0, edges[i].length, stretches);
+    }
+    const BoxTree tree = BoxTree::of(stretches);
+    std::vector<std::size_t> others;
+    for (std::size_t k = 0; k < stretches.size(); others.clear()) {
+      const std::size_t i = stretches[k].edge;
+      for (; k < stretches.size() && stretches[k].edge == i; ++k)
+        tree.for_each_near(stretches[k].box, tolerance(i),
+                           [&](std::size_t own) { others.push_back(stretches[own].edge); });
+      std::sort(others.begin(), others.end());
+      others.erase(std::unique(others.begin(), others.end()), others.end());
+      for (const std::size_t j : others) {
         const bool first = std::pair(tolerance(i), j) > std::pair(tolerance(j), i);  // so that each pair comes once
         if (first && edges[i].loop != edges[j].loop) meet(i, j);
       }
@@ -100,6 +114,10 @@ class Contacts {
   }
 
  private:
+  struct Stretch {
+    std::size_t edge;
+    Box box;
+  };
   struct Cut {
     double x;
     std::size_t point;
@@ -108,22 +126,49 @@ class Contacts {
 
   [[nodiscard]] double tolerance(std::size_t i) const { return reach_ + rounding_ * edges_[i].slack(); }
 
+  /// Whether something within a `radius` of z can be in the cell, or close to it.
+  [[nodiscard]] bool matters(Point z, double radius = 0) const {
+    return !cell_ || cell_->gap(z) <= radius + modulus(cell_->a()) / 8;
+  }
+
+  /// Covers what `matters` of an edge between two positions, in parts that are about as long as the cell is wide.
+  void add_stretches(std::size_t i, double from, double to, Vector<Stretch>& all) const {
+    const Edge& edge = edges_[i];
+    const double longest =
+        cell_ ? std::max(2 * modulus(cell_->a()), edge.length / to_double(limits::copies)) : infinity;
+    if (edge.length <= longest) {
+      all.push_back({i, edge.box});
+      return;
+    }
+    const Point middle = edge.at((from + to) / 2).point();
+    if (!matters(middle, (to - from) / 2)) return;
+    if (to - from <= longest) {
+      all.push_back({i, Box::round(middle, (to - from) / 2)});
+      return;
+    }
+    add_stretches(i, from, (from + to) / 2, all);
+    add_stretches(i, (from + to) / 2, to, all);
+  }
+
   void meet(std::size_t i, std::size_t j) {
     const double close = tolerance(i);
     const std::size_t before = cuts_[i].size() + cuts_[j].size();
+    bool by_an_end = false;
     for (const auto& [own, other] : {std::pair(i, j), std::pair(j, i)}) {
       for (std::size_t end = 2 * own; end < 2 * own + 2 && !edges_[own].closed; ++end) {
         const Place z{points_[end]};
-        if (edges_[other].distance(z) <= close) cuts_[other].push_back({edges_[other].foot(z), end, close});
+        if (edges_[other].distance(z) > close) continue;
+        by_an_end = true;
+        if (matters(z.point())) cuts_[other].push_back({edges_[other].foot(z), end, close});
       }
     }
-    const bool by_an_end = cuts_[i].size() + cuts_[j].size() > before;
     const bool lines = edges_[i].straight() && edges_[j].straight();
     const std::vector<double> stations = lines ? std::vector<double>() : edges_[i].stations();
     const auto on_other = [&](double x) { return edges_[j].distance(edges_[i].at(x)) <= 2 * close; };
     const bool coincide = std::count_if(stations.begin(), stations.end(), on_other) > 3;
     for (const Point z :
          (by_an_end && lines) || coincide ? std::vector<Point>() : crossings(edges_[i], edges_[j], close)) {
+      if (!matters(z)) continue;
       for (const std::size_t k : {i, j}) cuts_[k].push_back({edges_[k].foot({z}), points_.size(), close});
       points_.push_back(z);
     }
@@ -145,6 +190,7 @@ class Contacts {
 
   std::span<const Edge> edges_;
   double rounding_, reach_;
+  std::optional<Lattice> cell_;
   std::vector<Point> points_;  ///< the two ends of each edge, then the crossings
   Vector<Vector<Cut>> cuts_;
   Vector<std::pair<std::size_t, std::size_t>> pairs_;

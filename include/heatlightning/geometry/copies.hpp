@@ -19,7 +19,7 @@ class Copies {
 
   /// `names` are for messages.
   Copies(std::span<const BodyWall> bodies, std::span<const std::string> names, const std::optional<Lattice>& cell)
-      : bodies_(bodies) {
+      : bodies_(bodies), lattice_(cell), promoted_(bodies.size()) {
     if (cell) cell_.emplace(Outline{.vertices = cell->corners(), .encloses = true}, "the lattice's cell");
     for (std::size_t k = 0; k < size(); ++k) {
       const BodyWall& own = wall(k);
@@ -31,7 +31,7 @@ class Copies {
       if (cell) rounding_ = std::max(rounding_, 4 * epsilon * (modulus(own.box.centre()) + own.box.radius()));
       indices_.push_back(own.edges.size() > many_edges ? shared<IndexedEdges>(own.edges) : nullptr);
     }
-    tree_ = BoxTree::of(all_);
+    rank();
   }
 
   /// Of the bodies and the cell.
@@ -40,11 +40,35 @@ class Copies {
   /// How far a shift can have moved a point by rounding.
   [[nodiscard]] double rounding() const { return rounding_; }
 
-  /// In the order of their bodies: those whose boxes are within `margin` of z, and the room.
-  [[nodiscard]] Vector<const Copy*> close_to(Point z, double margin) const {
-    Vector<const Copy*> found;
-    for (const std::size_t k : tree_.near_to({z, z}, margin)) found.push_back(&all_[k]);
-    if (room_ != none && all_[room_].box.gap(z) > margin) found.push_back(&all_[room_]);
+  [[nodiscard]] const std::optional<Lattice>& cell() const { return lattice_; }
+
+  /// Whether a filled body has the area where it overlaps another.
+  [[nodiscard]] bool precedes(std::size_t first, std::size_t second) const { return claims_[first] > claims_[second]; }
+
+  /// Filled bodies go by their numbers; but those that are promoted come first, and among them the smaller. False if
+  /// all these have been before.
+  bool promote(std::span<const std::size_t> bodies) {
+    if (std::all_of(bodies.begin(), bodies.end(), [&](std::size_t k) { return promoted_[k]; })) return false;
+    for (const std::size_t k : bodies) promoted_[k] = true;
+    rank();
+    return true;
+  }
+
+  /// The body that has the area at z, or `none`: any solid, and otherwise the filled one that precedes the rest.
+  [[nodiscard]] std::size_t owner(const Place& z, FunctionRef<bool(const Copy&)> counts) const {
+    if (room_ != none && counts(all_[room_]) && holds(all_[room_], z)) return all_[room_].body;
+    const Point at = z.point();
+    // Among equal claims, the copy that is centred nearest is the likeliest to hold it, and so is tried first.
+    const auto promise = [&](const Box& box, double claim) {
+      return box.gap(at) > 0 ? -infinity : claim - modulus(at - box.centre()) / (4 * box.radius());
+    };
+    std::size_t found = none;
+    double floor = 0;
+    tree_.search(promise, floor, [&](std::size_t k) {
+      if (k == room_ || !counts(all_[k]) || !holds(all_[k], z)) return;
+      found = all_[k].body;
+      floor = claims_[found];
+    });
     return found;
   }
 
@@ -56,7 +80,9 @@ class Copies {
 
   /// The lowest body that holds a point of the solid, or has it on a covered wall, to within `margin`.
   [[nodiscard]] std::size_t solid_at(Point z, double margin) const {
-    Vector<const Copy*> close = close_to(z, margin);
+    Vector<const Copy*> close;
+    for (const std::size_t k : tree_.near_to({z, z}, margin)) close.push_back(&all_[k]);
+    if (room_ != none && all_[room_].box.gap(z) > margin) close.push_back(&all_[room_]);
     close.erase_if([&](const Copy* copy) { return copy->body == bodies_.size() || wall(copy->body).filled; });
     for (const Copy* copy : close) {
       if (holds(*copy, {z})) return copy->body;
@@ -96,7 +122,24 @@ class Copies {
  private:
   static constexpr std::size_t many_edges = 200;
 
+  void rank() {
+    std::vector<std::size_t> order(bodies_.size());
+    std::iota(order.begin(), order.end(), 0);
+    sort_by(order, [&](std::size_t k) { return promoted_[k] ? bodies_[k].area : infinity; });
+    claims_.assign(size(), to_double(size() + 1));
+    for (std::size_t k = 0; k < order.size(); ++k) {
+      if (bodies_[order[k]].filled) claims_[order[k]] = to_double(size() - k);
+    }
+    std::vector<double> weights;
+    for (const Copy& copy : all_) weights.push_back(claims_[copy.body]);
+    tree_ = BoxTree::of(all_, std::mem_fn(&Copy::box), weights);
+  }
+
   std::span<const BodyWall> bodies_;
+  std::optional<Lattice> lattice_;
+  std::vector<bool> promoted_;
+  std::vector<double>
+      claims_;  ///< of each body on an area: whole numbers from 1 up, of which the solids share the highest
   std::optional<BodyWall> cell_;
   Vector<Copy> all_;
   Vector<std::shared_ptr<const IndexedEdges>> indices_;  ///< of the bodies that have `many_edges`

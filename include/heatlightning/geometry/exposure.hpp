@@ -16,10 +16,11 @@ namespace heatlightning::detail {
 class Surroundings {
  public:
   struct Sides {
-    /// A solid has the area, or a filled body with a lower number does. Of two walls that coincide, the first is kept
-    /// if their solids are on one side, and neither if they are back to back. Copies of a filled body are one where
-    /// they overlap, and keep their membranes where they touch.
+    /// A solid has the area, or a filled body that precedes this one does. Of two walls that coincide, the first is
+    /// kept if their solids are on one side, and neither if they are back to back. Copies of a filled body are one
+    /// where they overlap, and keep their membranes where they touch.
     bool covered = false;
+    bool by_solid = false;
     std::size_t fill = none;  ///< the filled body that has the area on the right
     std::size_t twin = none;  ///< the piece of that body's outline that coincides with this one
   };
@@ -31,19 +32,18 @@ class Surroundings {
     const Edge& piece = pieces_[i];
     const bool filled = bodies_.wall(piece.body).filled;
     const Place middle = piece.at(piece.length / 2);
-    Vector<const Copies::Copy*> others = bodies_.close_to(middle.point(), 0);
-    const auto leave_out = [&](const Edge& edge) {
-      others.erase_if([&](const Copies::Copy* copy) { return copy->body == edge.body && copy->shift == edge.shift; });
-    };
-    leave_out(piece);
+    Vector<const Edge*> along{&piece};  // the copies whose outlines run here, and so tell nothing by holding it
     Sides found;
     const auto on_right = [&](std::size_t body, std::size_t twin) {
       const bool later_copy = body == piece.body && twin != none && twin > i && pieces_[twin].shift != piece.shift &&
                               !bodies_.wall(body).joins_copies;
-      if (!bodies_.wall(body).filled || (filled && body <= piece.body && !later_copy)) {
+      if (!bodies_.wall(body).filled) {
+        found.covered = found.by_solid = true;
+      } else if (filled && !bodies_.precedes(piece.body, body) && !later_copy) {
         found.covered = true;
-      } else if (body <= found.fill) {
-        found = {found.covered, body, twin};
+      } else if (found.fill == none || !bodies_.precedes(found.fill, body)) {
+        found.fill = body;
+        found.twin = twin;
       }
     };
     for (const std::size_t item : junctions_.at(2 * i)) {
@@ -55,14 +55,20 @@ class Surroundings {
       if (item / 2 == i || !coincides) continue;
       if (dot(twin.normal(twin.length / 2), piece.normal(piece.length / 2)) < 0) {
         if (!twin.bare) on_right(twin.body, item / 2);  // a slit has no area
-      } else if (bodies_.wall(twin.body).filled == filled ? item / 2 < i : filled) {
+      } else if (filled && !bodies_.wall(twin.body).filled) {
+        found.covered = found.by_solid = true;
+      } else if (bodies_.precedes(twin.body, piece.body) ||
+                 (!bodies_.precedes(piece.body, twin.body) && item / 2 < i)) {
         found.covered = true;
       }
-      leave_out(twin);
+      if (found.by_solid) return found;
+      along.push_back(&twin);
     }
-    for (const Copies::Copy* other : others) {
-      if (!found.covered && bodies_.holds(*other, middle)) on_right(other->body, none);
-    }
+    const std::size_t owner = bodies_.owner(middle, [&](const Copies::Copy& copy) {
+      return std::none_of(along.begin(), along.end(),
+                          [&](const Edge* edge) { return copy.body == edge->body && copy.shift == edge->shift; });
+    });
+    if (owner != none) on_right(owner, none);
     return found;
   }
 
@@ -73,9 +79,37 @@ class Surroundings {
   Junctions junctions_;
 };
 
+/// Those of all pieces. A filled body that others would leave no area at all, as a cell would its nucleus, is promoted.
+inline Vector<Surroundings::Sides> sides_of(std::span<const Edge> pieces, Copies& bodies, double rounding) {
+  const Surroundings surroundings(pieces, bodies, rounding);
+  Vector<Surroundings::Sides> sides(pieces.size());
+  std::vector<std::size_t> hidden;
+  do {
+    std::vector<bool> in_heat(bodies.size()), has_area(bodies.size());
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      sides[i] = surroundings.of(i);
+      if (!sides[i].by_solid) in_heat[pieces[i].body] = true;
+      if (!sides[i].covered) has_area[pieces[i].body] = true;
+      if (!sides[i].covered && sides[i].fill != none) has_area[sides[i].fill] = true;
+    }
+    hidden.clear();
+    for (std::size_t k = 0; k < bodies.size(); ++k) {
+      if (bodies.wall(k).filled && in_heat[k] && !has_area[k]) hidden.push_back(k);
+    }
+  } while (bodies.promote(hidden));
+  // Of two pieces that are one membrane, the earlier is kept.
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    if (sides[i].covered || sides[i].twin > i || !bodies.wall(pieces[i].body).filled) continue;
+    sides[sides[i].twin] = {.fill = pieces[i].body, .twin = i};
+    sides[i].covered = true;
+  }
+  return sides;
+}
+
 /// The pieces that nothing covers, in their order, and then the `inner` edges. Of a membrane's two edges, the first is
 /// a piece of the body with the lower number, and the second is that piece turned.
-inline Vector<Edge> uncovered(std::span<const Edge> pieces, const Copies& bodies, const Surroundings& surroundings) {
+inline Vector<Edge> uncovered(std::span<const Edge> pieces, const Copies& bodies,
+                              std::span<const Surroundings::Sides> all_sides) {
   Vector<Edge> kept;
   std::vector<std::size_t> firsts(pieces.size(), none);  // where a piece is the second edge of a membrane
   const auto add_second = [&](std::size_t first) -> Edge& {
@@ -98,7 +132,7 @@ inline Vector<Edge> uncovered(std::span<const Edge> pieces, const Copies& bodies
       second.shift = piece.shift;
       continue;
     }
-    const Surroundings::Sides sides = surroundings.of(i);
+    const Surroundings::Sides& sides = all_sides[i];
     if (sides.covered) continue;
     if (bodies.wall(piece.body).filled) (sides.twin == none ? single.emplace_back() : firsts[sides.twin]) = kept.size();
     kept.push_back(piece).fill = sides.fill;
@@ -116,19 +150,19 @@ inline std::optional<Point> change_of_fill(std::span<const Edge> edges) {
 }
 
 /// The exposed edges, linked, in the order of their bodies. Each `solid` is the lowest of the bodies in contact.
-inline Vector<Edge> exposed_edges(const Copies& bodies) {
+inline Vector<Edge> exposed_edges(Copies& bodies) {
   const Vector<Edge> all = bodies.edges();
   // Three walls that all but coincide can disagree on their order. They then count as one from farther apart.
   Point fault;
   for (const double rounding : {4.0, 1e2, 1e4}) {
-    Contacts contacts(all, rounding, rounding * bodies.rounding());
+    Contacts contacts(all, rounding, rounding * bodies.rounding(), bodies.cell());
     Partition solids(bodies.size());
     for (const auto& [i, j] : contacts.pairs()) {
       if (!bodies.wall(all[i].body).filled && !bodies.wall(all[j].body).filled) solids.merge(all[i].body, all[j].body);
     }
     const Vector<Edge> cut = contacts.any() ? std::move(contacts).pieces() : Vector<Edge>();
     const std::span<const Edge> pieces = cut.empty() ? all : cut;
-    Vector<Edge> edges = uncovered(pieces, bodies, {pieces, bodies, rounding});
+    Vector<Edge> edges = uncovered(pieces, bodies, sides_of(pieces, bodies, rounding));
     for (Edge& edge : edges) edge.solid = solids.find(edge.body);
     std::optional<Point> unlinked = link(edges);
     if (!unlinked) unlinked = change_of_fill(edges);
