@@ -32,7 +32,7 @@ expect 2 '(id "b")' pair.csv --source 1.5,0.5 --times 1
 printf '\223NUMPY\1\0\66\0%s' "{'descr':'|u1','fortran_order':False,'shape':(5,7)}   " >sheet.npy
 printf '%s' ....... .123.:. .456... .789... ....... | tr '.1-:' '\0\1-\12' >>sheet.npy
 expect 2 'unless --gap W parts them, so these secrete, but have no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --times 1
-expect 0 'no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --source 0,0 --times 1 --tolerance 1e-2
+expect 2 'no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --source 0,0 --times 1 --tolerance 1e-2
 expect 0 ' 1.00' sheet.npy --room frame --wall reflecting --wall frame=absorbing --source 5,3 --times 100 --tolerance 1e-4
 expect 0 'id "0"' sheet.npy --background 5 --split --plane 1 --list
 if script -qec true /dev/null >/dev/null 2>&1; then

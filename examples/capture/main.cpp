@@ -6,14 +6,18 @@
 
 namespace examples::capture {
 
+hl::HeatSolver<hl::Scene> solver_for(const Request& request, const Bodies& bodies) {
+  bodies.require_exposed_secretion(!request.sources.empty() || request.only_exchange());
+  return {bodies.scene, bodies.walls, Meter::showing(request.options)};
+}
+
 class Answer {
  public:
   Answer(const Request& request, const Bodies& bodies)
-      : request_(request), bodies_(bodies), solver_(bodies.scene, bodies.walls, Meter::showing(request.options)) {
+      : request_(request), bodies_(bodies), solver_(solver_for(request, bodies)) {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
     if (!request.only_exchange()) {
       request.require_question(bodies.secrete());
-      bodies.require_exposed_secretion(!request.sources.empty());
       if (request.rate && request.sources.empty() && !bodies.walls_secrete())
         refuse("a rate is for sources and secreting walls; production is constant");
       if (request.first_of && (request.steady || !request.one_release(bodies.secrete())))

@@ -34,22 +34,25 @@ struct Bodies {
   }
   [[nodiscard]] bool secrete() const { return walls_secrete() || any(&Kind::produces); }
 
-  /// A cell that others enclose, or cover, gives off nothing.
+  /// A cell that others enclose or cover would give off nothing. Nor does one that the room cuts off, but that is
+  /// refused only if there is no heat without it.
   void require_exposed_secretion(bool other_sources) const {
     if (!secrete()) return;
     const hl::detail::Boundary boundary(hl::detail::outlines_of(scene), filled);
-    hl::detail::Tally enclosed, covered;
+    hl::detail::Tally enclosed, covered, outside;
     bool heat = other_sources;
     for (std::size_t k = 0; k < kinds.size(); ++k) {
       if (!kinds[k].gives_off()) continue;
       const bool acts = kinds[k].material ? boundary.bodies()[k].area > 0 : boundary.bodies()[k].count > 0;
-      if (!acts) (kinds[k].material ? covered : enclosed).add(outlines[k].label);
+      if (!acts) (!boundary.buried(k) ? outside : kinds[k].material ? covered : enclosed).add(outlines[k].label);
       heat = heat || acts;
     }
-    const auto tell = [heat](const std::string& notice) { heat ? hl::io::to_standard_error(notice) : refuse(notice); };
-    covered.report(tell, "these produce, but solids or earlier bodies have all their area");
+    const auto stop = [](const std::string& cause) { refuse(cause); };
+    covered.report(stop, "these produce, but other bodies have all their area");
     enclosed.report(
-        tell, "bodies that touch are joined unless --gap W parts them, so these secrete, but have no exposed wall");
+        stop, "bodies that touch are joined unless --gap W parts them, so these secrete, but have no exposed wall");
+    outside.report([&](const std::string& notice) { heat ? hl::io::to_standard_error(notice) : stop(notice); },
+                   "these give off nothing, for they are outside the room");
   }
 
   /// A measure of the cost of a fit, in which a curved wall counts as four.

@@ -47,7 +47,7 @@ struct Wall {
 
   void set(hl::BoundaryConditions& walls, std::size_t body, const hl::TimeProfile& rate) const {
     if (absorbing()) return;
-    if (secretion) {
+    if (gives_off()) {
       walls.set(body, hl::HeatFlux{*secretion, rate, reactivity});
     } else {
       walls.set(body, hl::Robin{reactivity});

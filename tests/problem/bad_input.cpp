@@ -55,3 +55,24 @@ TEST_CASE("a time profile that the contour cannot invert is refused", "[bad_inpu
   CHECK_REFUSED(hl::TimeProfile([](Complex s) { return std::exp(-s) / s; }), "delay");
   CHECK_NOTHROW(hl::TimeProfile([](Complex s) { return std::exp(-std::sqrt(s)) / s; }));
 }
+
+TEST_CASE("a setting that can have no effect is refused", "[bad_input]") {
+  const hl::TimeProfile gate = hl::TimeProfile::pulse(0, 1);
+  CHECK_REFUSED(hl::BoundaryConditions().set(2, hl::Robin{5, 0, gate}), "body 2: the profile has no effect");
+  CHECK_REFUSED(hl::BoundaryConditions().set(0, 1, hl::Dirichlet{0.0, gate}),
+                "body 0, edge 1: the profile has no effect");
+  CHECK_REFUSED(hl::BoundaryConditions().set(0, hl::HeatFlux{0.0, gate, 1}), "it multiplies the supply");
+  CHECK_REFUSED(hl::BoundaryConditions().set(0, hl::Robin{0, 20}), "the ambient value has no effect");
+  hl::Scene scene;
+  scene.add(hl::Disk(0, 2));
+  scene.add(rectangle(0, {1, 1}));
+  scene.add(hl::Disk(0, 2));
+  scene.add(hl::Polygon({3, 4, 4, {4, 1}}));
+  const auto set_up = [&](const hl::BoundaryConditions& walls) { return hl::HeatSolver(scene, walls); };
+  CHECK_REFUSED(set_up(hl::BoundaryConditions().fill(1, {1})), "body 1 is filled, but has no area of its own");
+  CHECK_REFUSED(set_up(hl::BoundaryConditions().fill(0, {1}).fill(2, {2})), "body 2 is filled, but has no area");
+  CHECK_REFUSED(set_up(hl::BoundaryConditions().set(1, hl::Dirichlet{1.0})), "other bodies cover all its wall");
+  CHECK_REFUSED(set_up(hl::BoundaryConditions().set(1, 2, hl::Reflecting{})), "the setting of edge 2 has no effect");
+  CHECK_REFUSED(set_up(hl::BoundaryConditions().set(3, 1, hl::Reflecting{})), "edge 1 has no length");
+  CHECK_NOTHROW(set_up(hl::BoundaryConditions().set(3, 0, hl::Reflecting{}).set(3, 1, hl::Reflecting{})));
+}

@@ -42,8 +42,8 @@ struct Pose {
   /// They have no data. An edge has a setting of its own only if it had one.
   hl::BoundaryConditions operator()(const hl::Scene& scene, const hl::BoundaryConditions& walls) const {
     hl::BoundaryConditions marked = walls, scaled;
-    for (std::size_t body = 0; body < scene.body_count(); ++body) marked.set(body, hl::HeatFlux{0.0});
     const auto boundary = hl::detail::Boundary::of(scene);
+    for (const hl::detail::Edge& edge : boundary.edges()) marked.set(edge.body, hl::HeatFlux{0.0});
     const hl::detail::Problem given(boundary, walls, {}), by_body(boundary, marked, {});
     for (std::size_t i = 0; i < given.walls.size(); ++i) {
       const hl::detail::Edge& edge = boundary.edges()[i];

@@ -172,14 +172,17 @@ inline void add_bodies(Case& c, Dice& dice, std::size_t family, bool any_wall) {
 
 inline void draw_walls(Case& c, Dice& dice) {
   c.absorbing = false;
+  const auto boundary = hl::detail::Boundary::of(c.scene);
   for (std::size_t body = 0; body < c.scene.body_count(); ++body) {
     const int style = dice.integer(0, 3);
     if (style == 0) c.walls.set(body, hl::Reflecting{});
     if (style == 1) c.walls.set(body, hl::Robin{dice.decades(-1, 2)});
     for (std::size_t edge = 0; style >= 2 && edge < c.scene.outline(body).vertices.size(); ++edge) {
       const int kind = dice.integer(0, style);
-      if (kind == 0 || kind == 1) c.walls.set(body, edge, hl::Reflecting{});
-      if (kind == 3) c.walls.set(body, edge, hl::Robin{dice.decades(-1, 1)});
+      const double reactivity = kind == 3 ? dice.decades(-1, 1) : 0;
+      const Vertices v = c.scene.outline(body).vertices;
+      const bool has_length = v.size() == 1 || v[edge] != v[(edge + 1) % v.size()];
+      if (kind != 2 && has_length && !boundary.buried(body)) c.walls.set(body, edge, hl::Robin{reactivity});
     }
   }
 }

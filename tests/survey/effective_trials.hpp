@@ -194,6 +194,24 @@ class EffectiveTrial : ExactTrial {
     std::erase_if(bodies_, [&](const Body& own) {
       return !own.material && (free -= hl::detail::BodyWall(own.outline, "").area) < 0.01;
     });
+    drop_buried();
+  }
+
+  /// A filled body that others leave no area would be refused.
+  void drop_buried() {
+    for (std::size_t k = bodies_.size(); k-- > 0;) {
+      if (!bodies_[k].material) continue;
+      std::vector<hl::Outline> outlines;
+      std::vector<std::size_t> filled;
+      for (const auto& [outline, material] : bodies_) {
+        if (material) filled.push_back(outlines.size());
+        outlines.push_back(outline);
+      }
+      if (plates_) outlines.push_back({.vertices = box(0, a_ + b_).vertices, .encloses = true});
+      const auto lattice = plates_ ? std::nullopt : std::optional(hl::detail::Lattice(a_, b_));
+      if (hl::detail::Boundary(outlines, filled, lattice).buried(k))
+        bodies_.erase(bodies_.begin() + static_cast<std::ptrdiff_t>(k));
+    }
   }
 
   /// They touch at corners, and close pockets.

@@ -86,7 +86,7 @@ class LayerTrial : ExactTrial {
       if (bodies_[k] != none) walls.fill(bodies_[k], pose(layers_.all[k].material));
     }
     const auto set = [&](Layers::End& end, auto... where) {
-      if (quiet) end.value = 0;
+      if (quiet || end.reactivity == 0) end.value = 0;
       end.reactivity == infinity ? walls.set(where..., hl::Dirichlet{end.value})
                                  : walls.set(where..., hl::Robin{end.reactivity * pose.reactivity(), end.value});
     };

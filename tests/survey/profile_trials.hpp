@@ -45,7 +45,7 @@ class ProfileTrial : ExactTrial {
     if (!disk_) walls_ = rooms_.walls(pose.reactivity());
     const auto [body, edge] = disk_ ? std::pair<std::size_t, std::size_t>() : rooms_.parts[0].edges[0];
     if (reactivity < infinity)
-      walls_.set(body, edge, hl::Robin{reactivity, driver_ == Driver::value ? 1.0 : 0.0, profile});
+      walls_.set(body, edge, driver_ == Driver::value ? hl::Robin{reactivity, 1, profile} : hl::Robin{reactivity});
     if (driver_ == Driver::value && reactivity == infinity) walls_.set(body, edge, hl::Dirichlet{1.0, profile});
     if (driver_ == Driver::supply) walls_.set(body, edge, hl::HeatFlux{pose.reactivity(), profile, reactivity});
     if (driver_ == Driver::emitter) heat_ = hl::Emitter{pose(source_), pose.diffusivity, profile};

@@ -86,17 +86,31 @@ struct Wall {
   }
 };
 
+/// A profile multiplies a wall's data. It never opens or closes the wall, as one without data may seem to.
+inline void require_data_for(const TimeProfile& profile, const Density& data, const char* name) {
+  if (data.constant() && data(0) == 0 && !profile.is_step())
+    refuse("the profile has no effect: it multiplies the ", name,
+           ", which is 0, and does not switch the wall on or off");
+}
+
 inline Wall wall_of(Absorbing /*kind*/) { return {}; }
 inline Wall wall_of(Reflecting /*kind*/) { return {false}; }
 inline Wall wall_of(const Robin& kind) {
   require_finite(kind.ambient, "the ambient value");
+  require_data_for(kind.profile, kind.ambient, "ambient value");
+  if (kind.ambient != 0 && kind.reactivity == 0)
+    refuse("the ambient value has no effect, for the reactivity is 0; such a wall is `Reflecting`");
   if (kind.ambient == 0) return {false, kind.reactivity};
   // The product must not overflow. Far below this, the wall is as good as fixed.
   const double reactivity = std::isfinite(kind.reactivity) ? std::min(kind.reactivity, 1e150) : kind.reactivity;
   return {false, reactivity, shared<WallData>(WallData{reactivity * kind.ambient, kind.profile})};
 }
-inline Wall wall_of(const Dirichlet& kind) { return {true, 0, shared<WallData>(WallData{kind.value, kind.profile})}; }
+inline Wall wall_of(const Dirichlet& kind) {
+  require_data_for(kind.profile, kind.value, "value");
+  return {true, 0, shared<WallData>(WallData{kind.value, kind.profile})};
+}
 inline Wall wall_of(const HeatFlux& kind) {
+  require_data_for(kind.profile, kind.supply, "supply");
   return {false, kind.reactivity, shared<WallData>(WallData{kind.supply, kind.profile, true})};
 }
 
@@ -114,14 +128,14 @@ class BoundaryConditions {
  public:
   template <WallKind Kind>
   BoundaryConditions& set(std::size_t body, const Kind& kind) {
-    bodies_[body] = checked(detail::wall_of(kind), detail::text("body ", body));
+    bodies_[body] = checked(kind, detail::text("body ", body));
     return *this;
   }
 
   /// Edge i runs from the caller's vertex i to vertex i + 1.
   template <WallKind Kind>
   BoundaryConditions& set(std::size_t body, std::size_t edge, const Kind& kind) {
-    edges_[{body, edge}] = checked(detail::wall_of(kind), detail::text("body ", body, ", edge ", edge));
+    edges_[{body, edge}] = checked(kind, detail::text("body ", body, ", edge ", edge));
     return *this;
   }
 
@@ -136,9 +150,14 @@ class BoundaryConditions {
  private:
   friend struct detail::Problem;
 
-  static detail::Wall checked(detail::Wall wall, const std::string& where) {
-    detail::require_not_negative(wall.reactivity, (where + ": the reactivity").c_str());
+  /// `where` begins each message.
+  template <WallKind Kind>
+  static detail::Wall checked(const Kind& kind, const std::string& where) try {
+    detail::Wall wall = detail::wall_of(kind);
+    detail::require_not_negative(wall.reactivity, "the reactivity");
     return wall;
+  } catch (const InvalidInput& error) {
+    detail::refuse(where, ": ", error.what());
   }
 
   std::map<std::size_t, detail::Wall> bodies_;

@@ -257,6 +257,10 @@ struct Problem {
     materials.resize(boundary.bodies().size());
     for (const auto& [body, own] : conditions.materials_) {
       if (!boundary.shape(body).filled) throw std::logic_error("the boundary has a filled body as a solid");
+      if (boundary.buried(body))
+        refuse(boundary.name(body),
+               " is filled, but has no area of its own: solids cover all of it, or other filled bodies have the same "
+               "area");
       materials[body] = own;
       require_elements(boundary.name(body) + " is filled", "materials");
     }
@@ -279,15 +283,32 @@ struct Problem {
       refuse(boundary.name(body), " is filled, so it has no kind of wall; its material has the permeability");
   }
 
+  /// Of the setting of an edge that is not exposed. A loop over the vertices of a closed ring sets an edge of no length
+  /// together with its neighbours, and that loses nothing.
+  void require_effect(const BoundaryConditions& conditions, std::size_t body, std::size_t number) const {
+    if (boundary.buried(body))
+      refuse(boundary.name(body), ": other bodies cover all its wall, so the setting of edge ", number,
+             " has no effect");
+    const Vector<Edge>& given = boundary.shape(body).edges;
+    if (std::any_of(given.begin(), given.end(), [&](const Edge& edge) { return edge.number == number; })) return;
+    if (conditions.edges_.contains({body, number - 1}) || conditions.edges_.contains({body, number + 1})) return;
+    refuse(boundary.name(body), ": edge ", number,
+           " has no length, for its two vertices are the same; so its setting has no effect");
+  }
+
   [[nodiscard]] Vector<Wall> walls_of(const BoundaryConditions& conditions) const {
     Vector<Wall> each(boundary.edges().size());
     for (const auto& [body, wall] : conditions.bodies_) {
       require_solid(body);
+      if (wall.data && boundary.buried(body))
+        refuse(boundary.name(body),
+               ": other bodies cover all its wall, so the value or the supply there has no effect");
       for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) each[boundary.bodies()[body].first + i] = wall;
     }
     for (const auto& [where, wall] : conditions.edges_) {
       require_solid(where.first);
       const EdgeRange parts = boundary.find_edge(where.first, where.second);
+      if (parts.count == 0) require_effect(conditions, where.first, where.second);
       for (std::size_t i = parts.first; i < parts.end(); ++i) each[i] = wall;
     }
     // Where two outlines coincide, their resistances add.
