@@ -139,6 +139,17 @@ TEST_CASE("what has no effective medium is refused", "[effective]") {
   CHECK_REFUSED(hl::effective_medium(solid), "nothing conducts");
 }
 
+TEST_CASE("good conductors that nearly touch, or do, have McPhedran's conductivity at a loose tolerance",
+          "[effective]") {
+  // Proc. R. Soc. A 415, 1988. His formula is good to about 2.
+  for (const auto [gap, conductivity, right] :
+       {std::array{1e-8, 1e6, 14473.3}, {1e-7, 1e6, 4851.2}, {1e-6, 1e5, 1476.0}, {0, 1e6, 118655.3}}) {
+    const hl::EffectiveMedium medium =
+        Composite().fill(hl::Disk(0, 0.5 - gap), {conductivity}).medium({.tolerance = 1e-2});
+    CHECK_NEAR(medium.conductivity().xx, right, 2 + right * converged_estimate(medium));
+  }
+}
+
 TEST_CASE("an ellipse that reaches through a wall by very little loses just its cap", "[effective]") {
   for (const double depth : {1e-2, 1e-4, 1e-6, 1e-10, 0.0}) {
     const double a = 0.4, b = 0.25, x = 1 - depth / b;

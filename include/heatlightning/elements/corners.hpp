@@ -31,6 +31,33 @@ inline bool acts_perfect(const Problem& problem, std::size_t index) {
                                               problem.material_at(edge.opposite).conductivity());
 }
 
+/// A cusp between two far better conductors, or two far poorer ones, is a neck: the heat gets across it, or out of it,
+/// about this far from its tip. A fixed wall is the best conductor, and any other the poorest. Infinite at other
+/// corners.
+inline double neck_length(const Problem& problem, std::size_t index) {
+  const Vector<Edge>& edges = problem.boundary.edges();
+  const double bend = problem.boundary.cusp_bend(edges[index]), own = problem.material_at(index).conductivity();
+  if (bend == 0) return infinity;
+  const auto beyond = [&](std::size_t i) {
+    return acts_perfect(problem, i) ? problem.material_at(edges[i].opposite).conductivity()
+           : acts_fixed(problem, i) ? infinity
+                                    : 0;
+  };
+  const double first = beyond(index), second = beyond(edges[index].previous);
+  const double contrast = std::max(std::min(first, second) / own, own / std::max(first, second));
+  return contrast > 1 && contrast < infinity ? 1 / (bend * contrast) : infinity;
+}
+
+/// The least size of the elements at the start of an edge, if that is the tip of a cusp; otherwise 0. They follow a
+/// neck for as long as the gap has a few digits.
+inline double cusp_size(const Problem& problem, std::size_t index) {
+  const Edge& edge = problem.boundary.edges()[index];
+  const double usual = 0.7 * problem.boundary.cusp_radius(edge), neck = neck_length(problem, index);
+  if (!(neck < usual)) return usual;
+  const double blurred = std::sqrt(1e3 * edge.slack() / problem.boundary.cusp_bend(edge));
+  return std::min(usual, std::max(neck, blurred));
+}
+
 /// Sectors in perfect contact round a vertex. In each, r^power times a sine of the angle is harmonic; from one to the
 /// next, the value and the flux go on (Kellogg, Applicable Analysis 4, 1974).
 class Sectors {
@@ -100,7 +127,11 @@ inline double leading_power(const Problem& problem, std::size_t index) {
   for (std::size_t k = 0, first = fan[0]; k < fan.size(); ++k) {
     const std::size_t before = edges[fan[k]].previous;
     changes = changes || wall_changes(problem, fan[k]);
-    run.add(problem.boundary.fluid_angle(edges[fan[k]]), problem.material_at(fan[k]).conductivity());
+    // To the elements, a neck that they cannot follow is a narrow sector.
+    const Edge& edge = edges[fan[k]];
+    const double size = cusp_size(problem, fan[k]);
+    const double opening = neck_length(problem, fan[k]) < size ? problem.boundary.cusp_bend(edge) * size / 2 : 0;
+    run.add(problem.boundary.fluid_angle(edge) + opening, problem.material_at(fan[k]).conductivity());
     if (periodic || (k + 1 < fan.size() && acts_perfect(problem, fan[k + 1]))) continue;
     const bool apart = acts_fixed(problem, first) && edges[before].body != edges[first].body;
     power = std::min(

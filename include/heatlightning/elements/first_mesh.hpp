@@ -40,6 +40,8 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
     const Edge& edge = boundary.edges()[i];
     const double angle = boundary.fluid_angle(edge);
     sharpness.push_back(wall_changes(problem, i) ? 1 : std::min(1.0, std::abs(angle - pi)));
+    if (const double neck = neck_length(problem, i); neck < edge.length)
+      points.push_back({edge.start, edge.start, 4 * std::max(neck, cusp_size(problem, i))});
     // Tangent walls have no length of their own, and an element that ends at their contact serves no source well.
     for (std::size_t k = 0; angle < 0.01 && k < query.loads->sources().size(); ++k) {
       const auto& part = *query.loads->sources()[k].part;

@@ -19,13 +19,12 @@ class HpMesh {
       powers_.push_back(mesh_.corner(v) == none ? infinity : leading_power(problem, mesh_.corner(v)));
       degrees_[v].singularity = singularity(powers_[v]);
       if (mesh_.corner(v) == none) continue;
-      double cusp = 0;
+      double cusp = infinity;
       for (const std::size_t i : problem.boundary.fan(mesh_.corner(v))) {
-        const Edge& edge = problem.boundary.edges()[i];
-        cusp = std::max(cusp, problem.boundary.cusp_radius(edge));
-        degrees_[v].held = acts_fixed(problem, i) && acts_fixed(problem, edge.previous);
+        if (const double size = cusp_size(problem, i); size > 0) cusp = std::min(cusp, size);
+        degrees_[v].held = acts_fixed(problem, i) && acts_fixed(problem, problem.boundary.edges()[i].previous);
       }
-      mesh_.keep_above(v, std::max(0.7 * cusp, deepest * problem.boundary.box().radius()));
+      mesh_.keep_above(v, std::max(cusp < infinity ? cusp : 0, deepest * problem.boundary.box().radius()));
     }
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     elements_ = shared<ElementList>(mesh_);

@@ -45,6 +45,10 @@ class GradedMesh {
           const auto [from, to] = triangles_.positions(h);
           own.size =
               std::min(own.size, corner_size * triangles_.length(h) / modulus(curve->normal(from) - curve->normal(to)));
+          // Heat that crosses a neck, or leaks round it, spreads in the body behind as it would from a point. The
+          // chords there are about as long as the neck is wide.
+          if (boundary.any_filled() && 4 * triangles_.triangle(h / 3).area() < squared_length(h))
+            own.size = std::min(own.size, neck_size * triangles_.length(h));
         }
       }
     }
