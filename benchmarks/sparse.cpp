@@ -47,7 +47,8 @@ void run(const Path& /*name*/) {
     const Point start;
     const Query query{Loads::starts(problem, {&start, 1}), Outputs::fluxes};
     const Origins origins(query, {0, 5, 50});
-    const GradedMesh mesh = first_mesh(query, origins, Cores(query, origins.lengths()), [] {});
+    const Cores cores(query, origins.lengths());
+    const GradedMesh mesh = first_mesh(query, origins, cores, {query, origins.lengths(), cores}, [] {});
     const FluxOutputs outputs(query);
     const Vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
     const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()}, 1);

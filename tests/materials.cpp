@@ -259,6 +259,20 @@ TEST_CASE("a nucleus has its area whether it comes before its cell or after", "[
   for (const bool first : {true, false}) CHECK_NEAR(in_nucleus(first), 3 * pi * 0.16, 3e-6);
 }
 
+TEST_CASE("from a source at a corner, or very close to it, each edge gets the heat that its angle gives",
+          "[materials]") {
+  const hl::HeatSolver solver(rectangle({1, 1}, {5, 5}), hl::BoundaryConditions().fill(0, {1}), {.tolerance = 1e-5});
+  for (const Point offset : {Point(), Point(1e-6, 3e-7)}) {
+    const Point source = Point(1, 1) + offset;
+    const double angle = offset == 0.0 ? pi / 4 : std::arg(offset), t = 0.1;
+    const hl::Solution u = solver.solve(hl::PointSource{source}, t);
+    const double estimate = converged_estimate(u), off = std::abs(offset);
+    CHECK_NEAR(u({1.2, 0.9}), free_heat(Point(1.2, 0.9) - source, t), estimate * u.temperature_scale());
+    CHECK_NEAR(u.cumulative_flux(0, 0), -(pi - angle) / (2 * pi), estimate + off);
+    CHECK_NEAR(u.cumulative_flux(0, 3), -(pi / 2 + angle) / (2 * pi), estimate + off);
+  }
+}
+
 TEST_CASE("among materials the solution is linear in the heat, down to its limit", "[materials]") {
   const hl::HeatSolver solver(hl::Disk(0, 0.3), hl::BoundaryConditions().fill(0, {1}),
                               {.diffusivity = 1, .tolerance = 1e-3});

@@ -189,3 +189,9 @@ TEST_CASE("the estimate covers corners that are all but flat, at high degrees to
     }
   }
 }
+
+TEST_CASE("close to the corner of an absorbing room, the angle shares a source between the edges", "[elements]") {
+  const hl::HeatSolver solver(room_of(rectangle(0, {1, 1})), {.tolerance = 1e-3, .engine = hl::Engine::elements});
+  const hl::Solution u = solver.solve(hl::PointSource{std::polar(1e-6, pi / 8)}, 0.1);
+  CHECK_NEAR(u.cumulative_flux(0, 0), 0.75, converged_estimate(u));
+}

@@ -50,7 +50,7 @@ class AdaptiveSolve {
     const double data = query_.transient ? 0 : query_.loads->boundary_term(query_.stationary.s, query_.stationary.mix);
     if (!query_.transient) functionals_.scale_by({0, data});
     const ElementSolution first(query_, refinement.origins, refinement.space());
-    const RightHandSides sides(query_, first.space, first.locator);
+    const RightHandSides sides(query_, refinement.points, first.space, first.locator);
     const Assembly linear(query_.problem(), outputs_, first.space, coarse);
     std::optional<ModelReduction> rough;
     refinement.start_round(1).count([&](Advance advance) {
@@ -71,7 +71,7 @@ class AdaptiveSolve {
   std::shared_ptr<MeshSolution> solve(Space space) {
     const Problem& problem = query_.problem();
     const auto now = shared<ElementSolution>(query_, refinement.origins, std::move(space));
-    const RightHandSides sides(query_, now->space, now->locator);
+    const RightHandSides sides(query_, refinement.points, now->space, now->locator);
     now->sources = sides.points();
     const std::array<Assembly, 2> assemblies{
         {{problem, outputs_, now->space, coarse}, {problem, outputs_, now->space, fine}}};

@@ -49,8 +49,11 @@ class Cores {
       if (const double radius = jumps || loose ? problem.boundary.cusp_radius(edge) : 0; radius > 0) {
         all_.push_back({.centre = edge.start, .radius = radius, .size = jumps ? 0.5 : infinity, .cusp = true});
       } else if (jumps) {
-        const double length = std::min(edge.length, edges[edge.previous].length);
-        const double power = pi / problem.boundary.fluid_angle(edge);
+        const Edge& before = edges[edge.previous];
+        const double angle = problem.boundary.fluid_angle(edge), power = pi / angle;
+        // Over this length, curved walls change the angle between them by little.
+        const double bend = std::abs(edge.curvature(0)) + std::abs(before.curvature(before.length));
+        const double length = std::min({edge.length, before.length, angle / bend});
         all_.push_back({.centre = edge.start,
                         .radius = std::max(tolerance * length, least_radius(edge.start)),
                         .spread = 0.003 * std::abs(std::sin(pi * power)),
@@ -108,6 +111,12 @@ class Cores {
     const double power = core.free ? 2 : std::min(0.9, corner == none ? 1 : leading_power(problem, corner));
     constexpr double margin = 0.01;
     core.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
+    boundary.tree().for_each_near({z, z}, 1e-6 * boundary.box().radius(), [&](std::size_t i) {
+      // No mesh gets much closer to the tip of a cusp.
+      const Edge& edge = boundary.edges()[i];
+      if (const double tip = boundary.cusp_radius(edge) / 2; modulus(z - edge.start) < tip / 100)
+        core.radius = std::max(core.radius, tip);
+    });
     // Rounding can keep it so large that a wall cuts it.
     core.free = core.free && core.radius < length;
   }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "../mesh/graded_mesh.hpp"
-#include "cores.hpp"
+#include "point_loads.hpp"
 
 namespace heatlightning::detail {
 
@@ -22,7 +22,7 @@ inline double least_of_copies(const Lattice& lattice, const Triangle& triangle,
 }
 
 /// It refers to the query and the origins, and calls `poll` now and then, whenever it is refined.
-inline GradedMesh first_mesh(const Query& query, const Origins& origins, const Cores& cores,
+inline GradedMesh first_mesh(const Query& query, const Origins& origins, const Cores& cores, const PointLoads& sources,
                              std::function<void()> poll) {
   const Problem& problem = query.problem();
   const Boundary& boundary = problem.boundary;
@@ -31,7 +31,7 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
   const double margin = boundary.open() ? std::max(origins.lengths().reach, frame.radius() / 8) : frame.radius();
   frame.add(frame.low, margin);
   frame.add(frame.high, margin);
-  Vector<Grading::Seed> points;
+  Vector<Grading::Seed> points = sources.seeds;
   for (const Cores::Core& core : cores.all()) {
     if (core.size < infinity) points.push_back({core.centre, core.centre, core.size * core.radius});
   }

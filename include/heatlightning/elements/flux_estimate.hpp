@@ -12,6 +12,8 @@ namespace heatlightning::detail {
 /// entry in `of_edges` for each edge, their errors raise those instead.
 inline double implied_error(const Query& query, const FluxOutputs& outputs, const LoadWeights& weights,
                             const FluxTransforms& a, const FluxTransforms& b, std::span<double> of_edges = {}) {
+  // At a membrane's end the error falls like the degree to the power -2, so a difference shows 2 / degree of it.
+  constexpr double at_membrane = most_degree / 2.0 + 1;
   std::vector<double> differences(outputs.size()), sizes(outputs.size());
   // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
   const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
@@ -36,7 +38,7 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
       differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);
     for (std::size_t i = 0; i < of_edges.size(); ++i) {
       const double own = std::abs(std::exchange(differences[outputs.finest(i)], 0));
-      if (!infinite[outputs.finest(i)]) of_edges[i] = worse(of_edges[i], FluxOutputs::at_edge * own);
+      if (!infinite[outputs.finest(i)]) of_edges[i] = worse(of_edges[i], at_membrane * own);
     }
     most = worse(most, outputs.implied_error(differences, infinite));
     std::fill(differences.begin(), differences.end(), 0);

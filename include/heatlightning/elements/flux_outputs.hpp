@@ -22,7 +22,7 @@ class FluxOutputs {
         edges_(query.problem().boundary.edges()),
         bodies_(query.problem().boundary.bodies().size()),
         first_edge_(has_contents(query) ? 2 * bodies_ : bodies_),
-        by_edge_(query.outputs == Outputs::field && query.wants_fluxes()) {
+        by_edge_(query.wants_edge_fluxes()) {
     if (first_edge_ > bodies_ && !query.transient && query.stationary.s == 0.0)
       rate_ = 1 / query.problem().crossing_time();
     Partition alike(size());
@@ -115,14 +115,11 @@ class FluxOutputs {
     return all;
   }
 
-  /// An edge's error over its difference.
-  static constexpr double at_edge = 3;
-
   /// The error that the differences between the two spaces imply, for any output or for the sum over the bodies. The
   /// fine space has a tenth of the coarse one's error, and seldom a third. But one difference can be small by accident,
   /// which the largest of many like ones cannot. The constants are from the surveys.
   [[nodiscard]] double implied_error(std::span<const double> differences, const std::vector<bool>& skipped) const {
-    constexpr double among_many = 0.5, alone = 1;
+    constexpr double among_many = 0.5, alone = 1, at_edge = 3;
     double error = 0;
     for (std::size_t k = first_edge_; k < size(); ++k)
       error = worse(error, skipped[k] ? 0 : at_edge * std::abs(differences[k]));

@@ -24,12 +24,15 @@ class Refinement {
   Refinement(const Query& query, DiffusionLengths lengths, const Cores& cores)
       : budget(query),
         origins(query, lengths),
+        points(query, lengths, cores),
         query_(query),
         reporter_(std::in_place, query.problem().options, 0, 1),
-        mesh_(query.problem(), first_mesh(query, origins, cores, [this] { reporter_->poll(); }), first_degree()) {}
+        mesh_(query.problem(), first_mesh(query, origins, cores, points, [this] { reporter_->poll(); }),
+              first_degree()) {}
 
   const ErrorBudget budget;
   const Origins origins;
+  const PointLoads points;
 
   StageTimes seconds;
 

@@ -2,16 +2,16 @@
 #pragma once
 
 #include "assembly.hpp"
-#include "origins.hpp"
+#include "point_loads.hpp"
 #include "volume_load.hpp"
 
 namespace heatlightning::detail {
 
-/// It refers to the query and the space.
+/// It refers to the query, the points and the space.
 class RightHandSides {
  public:
-  RightHandSides(const Query& query, const Space& space, const ElementLocator& locator)
-      : query_(query), loads_(*query.loads), space_(space), volume_(query.problem(), space, locator) {
+  RightHandSides(const Query& query, const PointLoads& points, const Space& space, const ElementLocator& locator)
+      : query_(query), loads_(*query.loads), given_(points), space_(space), volume_(query.problem(), space, locator) {
     if (query.stationary.influx != 0) {
       // Nearly all of the area is as good as infinitely far.
       double area = 0;
@@ -19,15 +19,12 @@ class RightHandSides {
       volume_.add_uniform(query.stationary.influx / area);
     }
     for (const Loads::Source* source : acting_sources(query)) {
-      const std::optional<PointSource> point = as_point(*source->part);
-      if (!point) {
-        volume_.add(*source->part);
-        continue;
-      }
-      points_.push_back(locator.find({point->position}));
+      if (!as_point(*source->part)) volume_.add(*source->part);
+    }
+    for (const PointLoads::Source& source : points.sources) {
+      points_.push_back(locator.find(source.place));
       if (points_.back().element == none)
-        throw OverLimit(text("the walls near ", point->position, " are too fine for double precision"));
-      strengths_.push_back({source->load, point->strength});
+        throw OverLimit(text("the walls near ", source.place.point(), " are too fine for double precision"));
     }
   }
 
@@ -38,7 +35,7 @@ class RightHandSides {
   [[nodiscard]] std::vector<std::size_t> loads() const {
     std::vector<bool> used(loads_.size());
     if (!volume_.entries().empty()) used[0] = true;
-    for (const Strength& own : strengths_) used[own.load] = true;
+    for (const PointLoads::Source& own : given_.sources) used[own.load] = true;
     for (const Loads::Production& own : loads_.productions()) used[own.load] = used[own.load] || query_.acts(own.load);
     for (const WallSide& side : space_.elements().walls()) {
       if (const std::size_t load = loads_.of_edge(side.edge); load != none && query_.acts(load)) used[load] = true;
@@ -93,10 +90,6 @@ class RightHandSides {
 
  private:
   using SideValues = std::array<double, most_functions>;  ///< for each function of the side's element
-  struct Strength {
-    std::size_t load;
-    double heat;
-  };
 
   std::vector<double> add_sources(std::size_t load, const Assembly& assembly, VectorPair& sides,
                                   std::size_t column) const {
@@ -114,10 +107,12 @@ class RightHandSides {
       }
     }
     for (std::size_t k = 0; k < points_.size(); ++k) {
-      if (strengths_[k].load != load) continue;
-      assembly.add_point_load(points_[k], strengths_[k].heat, sides, column);
-      outputs.add_heat_inside(load, elements[points_[k].element].fill, strengths_[k].heat, fluxes);
+      const PointLoads::Source& source = given_.sources[k];
+      if (source.load != load) continue;
+      assembly.add_point_load(points_[k], source.heat, sides, column);
+      outputs.add_heat_inside(load, source.fill, source.heat, fluxes);
     }
+    for (const auto& [edge, own, heat] : given_.crossings) fluxes[outputs.finest(edge)] += own == load ? heat : 0;
     const Problem& problem = loads_.problem();
     std::vector<double> factors(problem.materials.size());
     for (const auto& [body, density, own] : loads_.productions()) {
@@ -162,10 +157,10 @@ class RightHandSides {
 
   const Query& query_;
   const Loads& loads_;
+  const PointLoads& given_;
   const Space& space_;
   VolumeLoad volume_;  ///< of the first load
   Vector<ElementPoint> points_;
-  Vector<Strength> strengths_;
 };
 
 }  // namespace heatlightning::detail

@@ -78,6 +78,7 @@ struct Query {
 
   [[nodiscard]] const Problem& problem() const { return loads->problem(); }
   [[nodiscard]] bool wants_field() const { return outputs == Outputs::field || outputs == Outputs::points; }
+  [[nodiscard]] bool wants_edge_fluxes() const { return outputs == Outputs::field && wants_fluxes(); }
   [[nodiscard]] bool wants_fluxes() const {
     if (outputs == Outputs::points || outputs == Outputs::slowest_rate) return false;
     return (transient ? transient->scales(transient->range.last) : stationary.scales({1, 1})).flux < infinity;
