@@ -1,6 +1,7 @@
 // Random scenes: how many converge, and is any estimate below the measured error?
 #include "examples/support/study.hpp"
 #include "tests/support/tail_scenes.hpp"
+#include "tests/survey/contact_trials.hpp"
 #include "tests/survey/disk_trials.hpp"
 #include "tests/survey/effective_trials.hpp"
 #include "tests/survey/engine_trials.hpp"
@@ -12,17 +13,20 @@ namespace examples::survey {
 
 using scenes::Trial;
 
-/// Prints every failure with its seed. Returns the number of scenes that throw, or whose estimate is below the error.
+/// Prints every failure with its seed. A scene counts if it compared something, missed or threw. Returns the number of
+/// scenes that throw, or whose estimate is below the error.
 unsigned survey(const std::string& name, unsigned count, const std::function<void(unsigned seed, Trial&)>& attempt,
                 Panel& panel, unsigned first = 0) {
   Curve curve{name, Style::dots, panel.curves.size()};
-  unsigned converged = 0, too_low = 0, threw = 0;
+  unsigned counted = 0, converged = 0, too_low = 0, threw = 0;
   std::vector<double> times, ratios;
   std::vector<Trial> trials(count);
   hl::detail::parallel_for(count, 0,
                            [&](std::size_t k) { trials[k] = Trial::of(attempt, first + static_cast<unsigned>(k)); });
   for (unsigned k = 0; k < count; ++k) {
     const Trial& trial = trials[k];
+    if (trial.converged && !trial.compared) continue;
+    ++counted;
     times.push_back(trial.seconds);
     if (trial.error > 0) ratios.push_back(trial.error / trial.estimate);
     if (trial.error > 0) curve.add(trial.estimate, trial.error);
@@ -32,9 +36,10 @@ unsigned survey(const std::string& name, unsigned count, const std::function<voi
   }
   std::sort(times.begin(), times.end());
   std::sort(ratios.begin(), ratios.end());
-  std::cout << name << ": " << converged << " of " << count << " converge; " << threw << " throw; " << too_low
+  std::cout << name << ": " << converged << " of " << counted << " converge, and " << count - counted
+            << " more had nothing to compare; " << threw << " throw; " << too_low
             << " estimates too low; error / estimate: largest " << brief(ratios.back()) << ", median "
-            << brief(ratios[ratios.size() / 2]) << "; median " << brief(times[count / 2]) << " s, slowest "
+            << brief(ratios[ratios.size() / 2]) << "; median " << brief(times[counted / 2]) << " s, slowest "
             << brief(times.back()) << " s\n";
   panel.curves.push_back(curve);
   return too_low + threw;
@@ -44,7 +49,9 @@ unsigned survey(const std::string& name, unsigned count, const std::function<voi
 Trial field(scenes::Case c, double span = 1) {
   c.threads = 1;
   const hl::Solution u = c.solve(1e-8, span);
-  return {c.family, u.converged(), u.error_estimate(), scenes::measured_error(c, u, c.solve(3e-10), 200)};
+  Trial trial{c.family, u.converged()};
+  trial.judge(scenes::measured_error(c, u, c.solve(3e-10), 200), u.error_estimate(), "the field or a flux");
+  return trial;
 }
 
 /// The elements' shares at 1e-2 to 1e-6, against the poles'. What the poles' own estimate covers is no error.
@@ -54,8 +61,9 @@ Trial shares(scenes::Case c, unsigned seed) {
   const double tolerance = std::pow(0.1, 2 + seed / 8 % 5);
   const hl::Shares found = c.capture(tolerance, seed % 3 == 0 ? 5 : 1);
   const hl::Solution tight = c.solve(tolerance / 100);
-  return {c.family, found.converged(), found.error_estimate(),
-          std::max(0.0, scenes::measured_error(c, found, tight) - tight.error_estimate())};
+  Trial trial{c.family, found.converged()};
+  trial.judge(scenes::measured_error(c, found, tight) - tight.error_estimate(), found.error_estimate(), "a share");
+  return trial;
 }
 
 /// Relative errors at 1e-5, against a solve at 1e-7, which has other nodes and layouts.
@@ -66,11 +74,11 @@ void tail(unsigned seed, Trial& trial) {
         .solve(hl::PointSource{c.source}, c.time);
   };
   const hl::Solution u = solve(1e-5), tight = solve(1e-7);
-  trial = {c.family, u.converged(), u.error_estimate()};
+  trial = {c.family, u.converged()};
   for (std::size_t body = 0; body < c.scene.body_count(); ++body) {
     for (const auto& [own, exact] : {std::pair(u.flux(body) * c.time, tight.flux(body) * c.time),
                                      {u.cumulative_flux(body), tight.cumulative_flux(body)}})
-      trial.error = hl::detail::worse(trial.error, std::abs(own - exact) / std::max(exact, hl::limits::tail));
+      trial.judge(std::abs(own - exact) / std::max(exact, hl::limits::tail), u.error_estimate(), "body ", body);
   }
 }
 
@@ -175,9 +183,20 @@ void run_effective(const Path& name) {
   conclude(name, panel, too_low);
 }
 
-const bool added = add_study("survey", run) && add_study("survey_exact", run_exact) &&
-                   add_study("survey_engines", run_engines) && add_study("survey_shares", run_shares) &&
-                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails) &&
-                   add_study("survey_materials", run_materials) && add_study("survey_effective", run_effective);
+void run_contacts(const Path& name) {
+  using scenes::ContactTrial;
+  Panel panel = blank("where two features meet", 1e-9, 1e-1);
+  unsigned too_low = survey("near contacts", 350 * shares_of_seeds, ContactTrial::near_contact, panel, fresh);
+  too_low += survey("shallow and tangent crossings", 300 * shares_of_seeds, ContactTrial::crossing, panel, fresh);
+  too_low += survey("steady states", 200 * shares_of_seeds, ContactTrial::steady, panel, fresh);
+  too_low += survey("sources on corners", 200 * shares_of_seeds, ContactTrial::corner_source, panel, fresh);
+  conclude(name, panel, too_low);
+}
+
+const bool added = add_study("survey_contacts", run_contacts) && add_study("survey", run) &&
+                   add_study("survey_exact", run_exact) && add_study("survey_engines", run_engines) &&
+                   add_study("survey_shares", run_shares) && add_study("survey_curves", run_curves) &&
+                   add_study("survey_tails", run_tails) && add_study("survey_materials", run_materials) &&
+                   add_study("survey_effective", run_effective);
 
 }  // namespace examples::survey

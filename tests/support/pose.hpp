@@ -26,7 +26,6 @@ struct Pose {
 
   Point operator()(Point z) const { return (z * turn + shift) * length; }
 
-  /// Its outlines have only straight edges and arcs.
   hl::Scene operator()(const hl::Scene& scene) const {
     hl::Scene moved;
     for (std::size_t k = 0; k < scene.body_count(); ++k) {
@@ -34,6 +33,14 @@ struct Pose {
       for (Point& z : outline.vertices) z = (*this)(z);
       outline.centre = (*this)(outline.centre);
       outline.radius *= length;
+      for (auto& track : outline.tracks) {
+        if (!track) continue;
+        const auto curve = [&](double x) {
+          return hl::detail::Motion{turn * length * track->chord(0, x), turn * length * track->tangent(x)};
+        };
+        track = std::make_shared<hl::detail::ArcLengthCurve>(curve, 0, track->length(), outline.vertices.empty(),
+                                                             "the moved curve");
+      }
       moved.add(hl::detail::SingleBody(outline, "the moved body"));
     }
     return moved;

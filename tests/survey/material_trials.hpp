@@ -2,6 +2,7 @@
 // scene in another pose.
 #pragma once
 
+#include "contact_scenes.hpp"
 #include "layer_trials.hpp"
 #include "tests/support/large_scenes.hpp"
 
@@ -118,11 +119,13 @@ struct MaterialScene {
   std::vector<std::optional<hl::Material>> materials;  ///< a solid has none
   std::vector<double> reactivities;
   std::string family;
-  Vertices points;  ///< in the heat, and off the membranes; the first is the source
+  Vertices points;       ///< in the heat, and off the membranes; the first is the source
+  bool tangent = false;  ///< some walls are, and stay so only if they are scaled exactly
 
   MaterialScene(Dice& dice, bool closed) {
     const std::size_t kind = dice.index(6);
     family = std::array{"one body", "overlaps", "grid", "tissue", "sheet", "tangent disks"}[kind];
+    tangent = kind == 5;
     if (kind == 3 || kind == 4)
       scene =
           tissue(dice.integer(4, 12), kind == 3 ? dice.decades(-3, -0.7) : 0, static_cast<unsigned>(dice.index(1000)));
@@ -133,13 +136,49 @@ struct MaterialScene {
           ? scene.enclose(hl::Disk(0, kind == 5 ? 2 : 1.7))
           : scene.enclose(hl::Polygon({{-1.5, -1}, {1.5, -1}, {1.5, 1.5}, {-1.5, 1.5}}));
     }
-    const std::size_t surely = dice.index(scene.body_count());
-    for (std::size_t k = 0; k < scene.body_count(); ++k) {
-      const bool solid = scene.outline(k).encloses || scene.outline(k).slit || (k != surely && dice.integer(0, 4) == 0);
-      materials.push_back(solid ? std::nullopt : std::optional(random_material(dice, 0.03)));
-      reactivities.push_back(std::array{0.0, infinity, dice.decades(-3, 3)}[dice.index(3)]);
+    draw_materials(dice, dice.index(scene.body_count()));
+    draw_points(dice);
+  }
+
+  /// Mostly in perfect contact, and mostly far better conductors than the medium, for the gap matters most then.
+  MaterialScene(Dice& dice, bool closed, double gap) : tangent(gap < 0 ? gap > -1e-9 : gap == 0) {
+    const ContactScene drawn(dice, gap);
+    scene = drawn.scene;
+    family = drawn.family;
+    if (!scene.outline(1).encloses && (closed || dice.integer(0, 2) == 0)) scene.enclose(hl::Disk(0, 1.7));
+    draw_materials(dice, 0);
+    for (std::optional<hl::Material>& own : materials) {
+      if (!own || dice.integer(0, 3) == 0) continue;
+      const double conductivity = dice.integer(0, 3) == 0 ? dice.decades(-4, 0) : dice.decades(0, 6);
+      own->diffusivity = std::max(conductivity * dice.decades(-1, 1), 0.03);
+      own->capacity = conductivity / own->diffusivity;
+      own->permeability = dice.integer(0, 3) == 0 ? dice.decades(0, 9) : infinity;
     }
     draw_points(dice);
+  }
+
+  /// Makes all contacts perfect, and moves the source to a vertex of a filled body, if one is clear of the solids.
+  void move_source_to_a_corner(Dice& dice) {
+    for (std::optional<hl::Material>& own : materials) {
+      if (own) own->permeability = infinity;
+    }
+    const hl::detail::Boundary boundary = this->boundary();
+    const auto& edges = boundary.edges();
+    for (int tries = 0; tries < 100; ++tries) {
+      const std::size_t i = dice.index(edges.size());
+      if (edges[i].closed || !edges[boundary.fan(i).front()].membrane()) continue;
+      points.at(0) = edges[i].start;
+      family += ", from a corner";
+      return;
+    }
+  }
+
+  [[nodiscard]] hl::detail::Boundary boundary() const {
+    std::vector<std::size_t> filled;
+    for (std::size_t k = 0; k < materials.size(); ++k) {
+      if (materials[k]) filled.push_back(k);
+    }
+    return hl::detail::Boundary(hl::detail::outlines_of(scene), filled);
   }
 
   [[nodiscard]] hl::BoundaryConditions walls(const Pose& pose) const {
@@ -152,6 +191,25 @@ struct MaterialScene {
   }
 
  private:
+  /// The body that is `surely` filled may be a slit or a room, and then is not. One that others bury is left out.
+  void draw_materials(Dice& dice, std::size_t surely) {
+    for (std::size_t k = 0; k < scene.body_count(); ++k) {
+      const bool solid = scene.outline(k).encloses || scene.outline(k).slit || (k != surely && dice.integer(0, 4) == 0);
+      materials.push_back(solid ? std::nullopt : std::optional(random_material(dice, 0.03)));
+      reactivities.push_back(std::array{0.0, infinity, dice.decades(-3, 3)}[dice.index(3)]);
+    }
+    for (std::size_t k = materials.size(); k-- > 0;) {
+      if (!materials[k] || !boundary().buried(k)) continue;
+      hl::Scene rest;
+      for (std::size_t j = 0; j < materials.size(); ++j) {
+        if (j != k) rest.add(hl::detail::SingleBody(scene.outline(j), "a body"));
+      }
+      scene = rest;
+      materials.erase(materials.begin() + static_cast<std::ptrdiff_t>(k));
+      reactivities.erase(reactivities.begin() + static_cast<std::ptrdiff_t>(k));
+    }
+  }
+
   void add_body(Dice& dice, std::size_t kind) {
     if (kind == 2) {
       const Point low(0.5 * dice.integer(-3, 1), 0.5 * dice.integer(-2, 1)),
@@ -181,8 +239,7 @@ struct MaterialScene {
   }
 
   void draw_points(Dice& dice) {
-    const hl::detail::Problem problem(hl::detail::outlines_of(scene), walls({}), {});
-    const hl::detail::Boundary& boundary = problem.boundary;
+    const hl::detail::Boundary boundary = this->boundary();
     for (int tries = 0; points.size() < 60 && tries < 2000; ++tries) {
       const hl::detail::Edge& edge = boundary.edges()[dice.index(boundary.edges().size())];
       const Point from = dice.integer(0, 1) == 0 && !points.empty()
@@ -202,12 +259,26 @@ struct MaterialScene {
 /// A call in such a scene, and the same with thirty times the digits, turned and scaled.
 class MaterialTrial : ExactTrial {
  public:
-  static void attempt(unsigned seed, Trial& trial) try {
-    MaterialTrial(seed, trial).run(seed % names.size());
-  } catch (const std::runtime_error& error) {
-    // What is solved on demand shows a miss so.
-    if (std::string_view(error.what()).find("missed the tolerance") == std::string_view::npos) throw;
-    trial.converged = false;
+  static void attempt(unsigned seed, Trial& trial) {
+    MaterialTrial(seed, trial).run(seed % names.size(), [](Dice& own, bool closed) {
+      return MaterialScene(own, closed);
+    });
+  }
+
+  static void in_contact(unsigned seed, Trial& trial, double (*gap)(Dice&)) {
+    MaterialTrial(seed, trial).run(seed / 4 % names.size(), [&](Dice& own, bool closed) {
+      return MaterialScene(own, closed, gap(own));
+    });
+  }
+
+  /// The calls are those that have a source.
+  static void from_a_corner(unsigned seed, Trial& trial) {
+    constexpr std::array<std::size_t, 8> from_a_point{0, 2, 7, 2, 8, 2, 9, 10};
+    MaterialTrial(seed, trial).run(from_a_point[seed % from_a_point.size()], [](Dice& own, bool closed) {
+      MaterialScene drawn(own, closed);
+      drawn.move_source_to_a_corner(own);
+      return drawn;
+    });
   }
 
  private:
@@ -217,10 +288,10 @@ class MaterialTrial : ExactTrial {
                                     "gaussian",  "held",       "steady",       "harmonic", "first passage",
                                     "splitting", "mean time",  "slowest rate", "exchange"};
 
-  void run(std::size_t call) {
+  void run(std::size_t call, const std::function<MaterialScene(Dice&, bool closed)>& draw) try {
     const std::string_view name = names[call];
     options.engine = hl::Engine::automatic;
-    MaterialScene drawn(dice, name == "mean time" || name == "slowest rate");
+    MaterialScene drawn = draw(dice, name == "mean time" || name == "slowest rate");
     time_ = dice.decades(-1.3, 1.3);
     if (dice.integer(0, 2) == 0 || name == "steady") options.decay_rate = dice.decades(-2, 0.5);
     for (std::optional<hl::Material>& own : drawn.materials) {
@@ -231,13 +302,16 @@ class MaterialTrial : ExactTrial {
     begin(call > 1, call > 1 ? 4.5 : 6, drawn.family, ", ", name);
     const Reply loose = reply(drawn, name, {});
     options.tolerance /= 30;
-    // Tangent disks stay so only if they are scaled exactly.
-    const Pose other = drawn.family == "tangent disks" ? Pose{0, {0, 1}, 0x1p-7, 1e5} : Pose::random(dice, 1);
+    const Pose other = drawn.tangent ? Pose{0, {0, 1}, 0x1p-7, 1e5} : Pose::random(dice, 1);
     const Reply tight = reply(drawn, name, other);
     noted(loose);
     for (std::size_t i = 0; i < loose.values.size(); ++i)
       compare(loose.values[i], tight.values.at(i), loose.scale, loose.estimate + tight.estimate, "value ", i, " of ",
               loose.values.size());
+  } catch (const std::runtime_error& error) {
+    // What is solved on demand shows a miss so.
+    if (std::string_view(error.what()).find("missed the tolerance") == std::string_view::npos) throw;
+    noted(Reply{.estimate = infinity});
   }
 
   struct Reply {
@@ -336,9 +410,10 @@ class MaterialTrial : ExactTrial {
     if (name == "harmonic")
       return hl::Emitter{own(z), own.diffusivity, hl::TimeProfile::sine(1 / (time_ * own.time()))};
     double clear = 1;
+    const hl::detail::Boundary boundary = drawn.boundary();
     for (std::size_t k = 0; k < drawn.materials.size(); ++k) {
       if (drawn.materials[k]) continue;
-      if (name == "held")
+      if (name == "held" && !boundary.buried(k))
         walls.set(k, hl::Robin{std::min(drawn.reactivities[k] + 0.1, 1e3) * own.reactivity(), k % 2 == 0 ? 1 : -0.5});
       const hl::detail::BodyWall solid(drawn.scene.outline(k), "");
       for (const hl::detail::Edge& edge : solid.edges) clear = std::min(clear, 0.9 * edge.distance({z}));

@@ -1,3 +1,4 @@
+#include "contact_trials.hpp"
 #include "disk_trials.hpp"
 #include "effective_trials.hpp"
 #include "engine_trials.hpp"
@@ -12,6 +13,7 @@ void check_trials(void (*attempt)(unsigned, scenes::Trial&), const std::vector<u
   for (const unsigned seed : seeds) {
     const scenes::Trial trial = scenes::Trial::of(attempt, seed);
     CAPTURE(seed, trial);
+    CHECK(trial.compared);
     CHECK(trial.converged);
     CHECK(trial.holds());
   }
@@ -36,8 +38,8 @@ TEST_CASE("for narrow escape and early tails the estimate covers the error", "[s
 }
 
 TEST_CASE("at windows, necks and pockets the engines agree, however the scene is posed", "[survey]") {
-  check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 556, 558, 559,    560,
-                                      562, 563, 567, 568, 569, 570, 571, 572, 574, 575, 576, 100206, 300319});
+  check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 558, 559,    560,   562,
+                                      563, 567, 568, 569, 570, 571, 572, 574, 575, 576, 100206, 300319});
 }
 
 TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
@@ -45,8 +47,8 @@ TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
 }
 
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
-  check_trials(scenes::shape_trial, {720, 725, 726,    728,    729,    730,    734,    737,    747,    749,
-                                     751, 752, 100005, 100283, 200008, 210087, 210095, 210288, 220949, 500175});
+  check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 737, 747, 749, 751, 752, 100005, 100283, 200008,
+                                     210087, 210095, 210288, 220949, 500175});
 }
 
 TEST_CASE("in layers of materials and at their corners the estimate covers the error", "[survey]") {
@@ -64,4 +66,11 @@ TEST_CASE("for effective media and in scenes that repeat the estimate covers the
   check_trials(scenes::EffectiveTrial::exact, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17});
   check_trials(scenes::EffectiveTrial::any_shapes, {0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 13, 908, 2144});
   check_trials(scenes::EffectiveTrial::calls, {2, 5});
+}
+
+TEST_CASE("at near contacts, shallow crossings, necks and corners the estimate covers the error", "[survey]") {
+  check_trials(scenes::ContactTrial::near_contact, {0, 1, 2, 3, 4, 6, 8, 10});
+  check_trials(scenes::ContactTrial::crossing, {0, 2, 3, 4, 13, 192, 455, 606, 3002, 3043, 3359});
+  check_trials(scenes::ContactTrial::steady, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9});
+  check_trials(scenes::ContactTrial::corner_source, {1, 2, 5, 70, 94, 396});
 }

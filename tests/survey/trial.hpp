@@ -17,6 +17,7 @@ struct Trial {
   std::string worst{};             ///< that value, or what was thrown
   bool threw = false;
   double seconds = 0;
+  bool compared = false;  ///< a value with a reference, under an estimate that it could have exceeded
 
   [[nodiscard]] bool holds() const { return !threw && error <= estimate; }
 
@@ -24,6 +25,7 @@ struct Trial {
   template <class... Words>
   void judge(double miss, double own_estimate, const Words&... what) {
     miss = hl::detail::worse(miss, 0);
+    compared = compared || own_estimate < infinity;
     if (!worst.empty() && !(miss * estimate > error * own_estimate) && !(miss > own_estimate && holds())) return;
     error = miss;
     estimate = own_estimate;
@@ -47,6 +49,7 @@ struct Trial {
 inline std::ostream& operator<<(std::ostream& out, const Trial& trial) {
   out << trial.family << ": ";
   if (trial.threw) return out << "threw: " << trial.worst;
+  if (!trial.compared) return out << (trial.converged ? "" : "missed, ") << "nothing was compared";
   return out << (trial.holds() ? "" : "TOO LOW, ") << (trial.converged ? "" : "missed, ") << "estimate "
              << trial.estimate << ", error " << trial.error << " in " << trial.worst;
 }
