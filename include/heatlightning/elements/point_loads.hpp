@@ -101,7 +101,7 @@ class PointLoads {
     for (const std::size_t i : {nearest, edges[nearest].next}) {
       const Edge& edge = edges[i];
       const bool two_bodies = edges[edge.previous].body != edge.body && problem.walls[i].absorbs();
-      if (!edge.closed && (query.wants_edge_fluxes() || two_bodies))
+      if (!edge.closed && !problem.boundary.starts_on_rim(i) && (query.wants_edge_fluxes() || two_bodies))
         seeds.push_back({z, z, std::max(modulus(edge.start - z), problem.boundary.cusp_radius(edge))});
     }
   }
