@@ -60,3 +60,14 @@ TEST_CASE("walls part the heat into regions, and membranes do not", "[membranes]
   CHECK_NEAR(boundary.bodies()[1].area, 2, 1e-14);
   CHECK_NEAR(boundary.only({true, false}).bodies()[1].area, 1, 1e-14);
 }
+
+TEST_CASE("of two overlapping bodies of one size inside a third, the lower number has the area in any pose",
+          "[membranes]") {
+  for (int k = 0; k < 20; ++k) {
+    const Point turn = std::polar(1.0, 0.3 * k);
+    hl::Scene scene;
+    for (const auto [from, to] : {std::array{-1.0, 3.0}, {0.1, 1.1}, {0.6, 1.6}})
+      scene.add(hl::Polygon({turn * from, turn * to, turn * Point(to, 1), turn * Point(from, 1)}));
+    CHECK_NEAR(with_filled(scene, {0, 1, 2}).bodies()[1].area, 1, 1e-14);
+  }
+}

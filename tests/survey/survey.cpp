@@ -58,8 +58,8 @@ TEST_CASE("in layers of materials and at their corners the estimate covers the e
 }
 
 TEST_CASE("among filled bodies of any shape every call agrees with a finer one in another pose", "[survey]") {
-  check_trials(scenes::MaterialTrial::attempt, {1001, 1002, 1003, 1004, 1007, 1011, 1012, 1013, 1019, 1021, 1024, 1034,
-                                                1045, 1047, 1048, 1056, 1074, 1078, 1079});
+  check_trials(scenes::MaterialTrial::attempt, {1001, 1002, 1003, 1004, 1007, 1011, 1012, 1013, 1019, 1021,
+                                                1024, 1034, 1045, 1047, 1048, 1056, 1074, 1078, 1079, 700277});
 }
 
 TEST_CASE("for effective media and in scenes that repeat the estimate covers the error", "[survey]") {

@@ -165,7 +165,9 @@ class Boundary {
     if (met || room_ == none || body == room_) return !met;
     for (const Edge& edge : shape(body).edges) {
       for (const double x : edge.stations()) {
-        if (shape(room_).holds(edge.at(x))) return false;
+        const Place z = edge.at(x);
+        const auto touches = [&](const Edge& wall) { return wall.distance(z) <= 64 * wall.slack(); };
+        if (shape(room_).holds(z) && std::ranges::none_of(shape(room_).edges, touches)) return false;
       }
     }
     return true;

@@ -125,7 +125,13 @@ class Copies {
   void rank() {
     std::vector<std::size_t> order(bodies_.size());
     std::iota(order.begin(), order.end(), 0);
-    sort_by(order, [&](std::size_t k) { return promoted_[k] ? bodies_[k].area : infinity; });
+    const auto key = [&](std::size_t k) { return promoted_[k] ? bodies_[k].area : infinity; };
+    sort_by(order, key);
+    // Between areas that differ only by rounding, the numbers decide.
+    for (auto first = order.begin(), last = first; first != order.end(); first = last) {
+      last = std::find_if(first, order.end(), [&](std::size_t k) { return key(k) > key(*first) * (1 + 1e-9); });
+      std::sort(first, last);
+    }
     claims_.assign(size(), to_double(size() + 1));
     for (std::size_t k = 0; k < order.size(); ++k) {
       if (bodies_[order[k]].filled) claims_[order[k]] = to_double(size() - k);
