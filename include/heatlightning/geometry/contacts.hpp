@@ -2,10 +2,11 @@
 #pragma once
 
 #include <numeric>
+#include <optional>
 #include <span>
 #include <vector>
-#include "approach.hpp"
 
+#include "approach.hpp"
 #include "box_tree.hpp"
 #include "lattice.hpp"
 
