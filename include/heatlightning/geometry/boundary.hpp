@@ -167,7 +167,8 @@ class Boundary {
       for (const double x : edge.stations()) {
         const Place z = edge.at(x);
         const auto touches = [&](const Edge& wall) { return wall.distance(z) <= 64 * wall.slack(); };
-        if (shape(room_).holds(z) && std::ranges::none_of(shape(room_).edges, touches)) return false;
+        const Vector<Edge>& walls = shape(room_).edges;
+        if (shape(room_).holds(z) && std::none_of(walls.begin(), walls.end(), touches)) return false;
       }
     }
     return true;

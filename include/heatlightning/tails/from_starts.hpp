@@ -22,7 +22,8 @@ inline bool beside_a_junction(const Problem& problem, Point start) {
   if (problem.walls.empty()) return false;
   const Point z = boundary.wrapped(start);
   const std::size_t nearest = boundary.nearest(z);
-  return std::ranges::any_of(std::array{nearest, boundary.edges()[nearest].next}, [&](std::size_t i) {
+  const std::array corners{nearest, boundary.edges()[nearest].next};
+  return std::any_of(corners.begin(), corners.end(), [&](std::size_t i) {
     const Edge &edge = boundary.edges()[i], &before = boundary.edges()[edge.previous];
     return edge.body != before.body && problem.walls[i].fixed && problem.walls[edge.previous].fixed &&
            modulus(z - edge.start) < problem.options.tolerance * std::min(edge.length, before.length);
