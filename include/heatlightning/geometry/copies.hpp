@@ -144,8 +144,8 @@ class Copies {
   std::span<const BodyWall> bodies_;
   std::optional<Lattice> lattice_;
   std::vector<bool> promoted_;
-  std::vector<double>
-      claims_;  ///< of each body on an area: whole numbers from 1 up, of which the solids share the highest
+  /// Each body's claim on an area: whole numbers from 1 up, of which the solids share the highest.
+  std::vector<double> claims_;
   std::optional<BodyWall> cell_;
   Vector<Copy> all_;
   Vector<std::shared_ptr<const IndexedEdges>> indices_;  ///< of the bodies that have `many_edges`

@@ -125,8 +125,7 @@ inline void require_finite_heat(const Forcing& forcing, const std::vector<bool>&
       if (regions[r] && !supply[r].cancels())
         refuse(
             "there is no steady state: a profile settles so slowly that a closed region gains or loses heat without "
-            "bound, "
-            "and no wall there absorbs, and nothing decays");
+            "bound, and no wall there absorbs, and nothing decays");
     }
   }
 }
