@@ -9,9 +9,10 @@ namespace heatlightning::detail {
 /// The response to loads that go like `mix` times exp(s t), for s = 0 or on the imaginary axis.
 class Settled final : public StationaryFields {
  public:
-  /// `background` is the temperature far away, which counts only if nothing absorbs or decays.
-  Settled(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, double background)
-      : StationaryFields(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background)), mix}),
+  /// `background` is the temperature far away, which counts only if nothing absorbs or decays. The temperature is
+  /// judged against at least the `level` to which it will be added.
+  Settled(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, double background, double level = 0)
+      : StationaryFields(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background), level), mix}),
         forcing_(*forcing),
         mix_(mix),
         background_(lasting(*forcing, s, background)),
@@ -42,7 +43,7 @@ class Settled final : public StationaryFields {
 
   /// See docs/accuracy.md.
   static std::function<ErrorScales(const WallSizes&)> scales(const Forcing& forcing, const Mix& mix, Complex s,
-                                                             double background) {
+                                                             double background, double level) {
     const Problem& warm = forcing.problem();
     const double conductivity = warm.least_conductivity();
     double scale = std::max(std::abs(background), 1e-250), perimeter = 0, driven = 0;
@@ -60,9 +61,9 @@ class Settled final : public StationaryFields {
       driven = std::max(driven, own * conductance(warm.material_at(i), forcing.wall_conductivity(i)));
     }
     const double least = warm.least([&](const Material& own) { return conductance(own, own.conductivity()); });
-    return [scale, driven, least](const WallSizes& sizes) {
+    return [scale, level, driven, least](const WallSizes& sizes) {
       const double size = std::max(scale, sizes.field);
-      return ErrorScales{.field = size, .flux = std::max(driven, size * least)};
+      return ErrorScales{.field = std::max(size, level), .flux = std::max(driven, size * least)};
     };
   }
 
@@ -87,18 +88,21 @@ class Levels final : public StationaryFields {
     return 0;
   }
 
+  /// The level that all the heat would give, whatever its signs.
+  static double scale(const Forcing& forcing, const KeptHeat& kept) {
+    double capacity = forcing.problem().excess_capacity();
+    for (const Region& region : forcing.problem().boundary.regions()) capacity += region.area;
+    return std::max(kept.gross / capacity, std::abs(forcing.background()));
+  }
+
  private:
   static double slow_rate(const Problem& problem) { return 1e-26 / problem.crossing_time(); }
 
-  /// The scale is the level that all the heat would give, whatever its signs.
   static Stationary late(const Forcing& forcing, const KeptHeat& kept) {
-    const double s = slow_rate(forcing.problem());
-    double capacity = forcing.problem().excess_capacity();
-    for (const Region& region : forcing.problem().boundary.regions()) capacity += region.area;
-    const double scale = std::max(kept.gross / capacity, std::abs(forcing.background()));
+    const double s = slow_rate(forcing.problem()), least = scale(forcing, kept);
     Mix mix = kept.amounts;
     for (Complex& own : mix) own *= s;
-    return {s, [scale](const WallSizes& sizes) { return ErrorScales{.field = std::max(scale, sizes.field)}; }, mix};
+    return {s, [least](const WallSizes& sizes) { return ErrorScales{.field = std::max(least, sizes.field)}; }, mix};
   }
 };
 
@@ -132,13 +136,17 @@ class Limit final : public seam::Fields {
       forcing->keep(regions);
       return forcing;
     };
+    double level = 0;
     if (std::count(sealed.begin(), sealed.end(), true) > 0) {
-      if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0)
-        parts_.push_back(shared<Levels>(in(sealed), kept));
+      if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0) {
+        const auto forcing = in(sealed);
+        parts_.push_back(shared<Levels>(forcing, kept));
+        if (std::count(sealed.begin(), sealed.end(), false) == 0) level = Levels::scale(*forcing, kept);
+      }
     }
     if (parts_.empty() || std::count(driven.begin(), driven.end(), true) > 0)
       parts_.push_back(shared<Settled>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven), lasting, 0,
-                                       heat.background));
+                                       heat.background, level));
     const seam::Fields& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
     adopt(problem->options, parts * worst.error, *worst.diagnostics);
   }
