@@ -97,15 +97,44 @@ TEST_CASE("the steady state waits for the heat to pass a neck", "[settled]") {
   CHECK_NEAR(u(-1), 0.5, 5e-4);
 }
 
+namespace {
+
+/// Unit squares, joined by a neck of length 1.
+hl::Scene two_chambers(double width) {
+  const double low = 0.5 - width / 2, high = 0.5 + width / 2;
+  return room_of(hl::Polygon({0, 1, {1, low}, {2, low}, 2, 3, {3, 1}, {2, 1}, {2, high}, {1, high}, {1, 1}, {0, 1}}));
+}
+
+}  // namespace
+
 TEST_CASE("behind any neck, emitters that cancel leave the level that the heat gives", "[settled]") {
   const auto heat = hl::PointSource{{0.5, 0.5}} + hl::Emitter{{0.3, 0.3}, 1e-3} + hl::Emitter{{0.3, 0.7}, -1e-3};
   for (const double width : {1e-3, 1e-8}) {
-    const double low = 0.5 - width / 2, high = 0.5 + width / 2;
-    const hl::Polygon chambers({0, 1, {1, low}, {2, low}, 2, 3, {3, 1}, {2, 1}, {2, high}, {1, high}, {1, 1}, {0, 1}});
-    const hl::HeatSolver solver(room_of(chambers), hl::BoundaryConditions().set(0, hl::Reflecting{}),
+    const hl::HeatSolver solver(two_chambers(width), hl::BoundaryConditions().set(0, hl::Reflecting{}),
                                 {.tolerance = 1e-5});
     const hl::SteadyState u = solver.steady(heat);
     CHECK(u.converged());
     for (const Point z : {Point(0.7, 0.5), Point(2.5, 0.2)}) CHECK_NEAR(u(z), 1 / (2 + width), 1e-5);
+  }
+}
+
+TEST_CASE("the estimate covers what a slender neck or a weak wall makes of rounding, where emitters cancel",
+          "[settled]") {
+  // The solution is odd about y = 0.5.
+  const auto check = [](const hl::Scene& room, const hl::BoundaryConditions& walls, hl::Engine engine, Point z,
+                        bool reachable) {
+    const hl::SteadyState u =
+        hl::HeatSolver(room, walls, {.tolerance = 1e-3, .engine = engine})
+            .steady(hl::Emitter{{0.3839, 0.171875}, 0.619} + hl::Emitter{{0.3839, 0.828125}, -0.619});
+    CHECK((u.converged() || !reachable));
+    CHECK(std::abs(u(z)) <= u.error_estimate() * std::max(0.619 / (4 * pi), std::abs(u(z))));
+  };
+  for (const double width : {2e-8, 1.1e-9, 1e-9, 1e-12})
+    check(two_chambers(width), hl::BoundaryConditions().set(0, hl::Reflecting{}), hl::Engine::elements, {2.5, 0.2},
+          width > 1e-8);
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    for (const double reactivity : {1e-6, 1e-14})
+      check(room_of(rectangle(0, {1, 1})), hl::BoundaryConditions().set(0, hl::Robin{reactivity}), engine, {0.95, 0.5},
+            reactivity > 1e-10);
   }
 }

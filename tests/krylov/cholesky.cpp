@@ -92,7 +92,7 @@ TEST_CASE("on a large grid no front is longer than a cut and the rim that it par
   CHECK(widest < 2 * grids.side);
 }
 
-TEST_CASE("a pivot that rounding has lost drops its unknown, and a negative one is an error", "[cholesky]") {
+TEST_CASE("a pivot that rounding has lost leaves a solution, and a negative one is an error", "[cholesky]") {
   const RandomGrids grids(1, 1);
   const auto factorise = [&](double off_diagonal) {
     hl::seam::ElementalMatrix matrix = grids.matrix();

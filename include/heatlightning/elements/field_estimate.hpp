@@ -31,7 +31,7 @@ class FieldEstimate : public Estimate {
       search_elements(fields[coarse], fields[fine]);
       if (query.outputs == Outputs::points) search_points(locator, fields[coarse], fields[fine]);
     }
-    rounding = (256 * epsilon + high.rounding.channel_error.value_or(0)) * size;
+    rounding = (256 * epsilon + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
   }
 
   double size = 0;  ///< of the field, over its scale

@@ -51,6 +51,7 @@ class ModelReduction {
     // The fluxes rest on those of the coarser space, but the field does not.
     if (coarser_ != nullptr) error = worse(error, flux_error_ + coarser_->flux_error_);
     rounding = solver.rounding();
+    if (coarser_ != nullptr && task.query.wants_field()) level_rounding = rounding_of_levels(task, solver);
     coarser_ = nullptr;
     seconds.assembly = watch.lap();
   }
@@ -71,7 +72,8 @@ class ModelReduction {
   /// For each proxy, the solution and an adjoint, in which each output's walls are held at a value of their own.
   Vector<VectorPair> snapshots;
   SolverRounding rounding;
-  double error = 0;  ///< from stopping the recurrences
+  double level_rounding = 0;  ///< in the field, over its scale
+  double error = 0;           ///< from stopping the recurrences
 
   StageTimes seconds;
 
@@ -170,12 +172,35 @@ class ModelReduction {
         x[i][0] += weight * assembly.outputs().adjoint(edge);
       });
     }
-    const SealedRegions sealed(assembly, matrix.basis);
+    solve_holding_no_heat(solver, x);
+    if (pair.front().model.lifted || pair.back().model.lifted) lift(task, solver, loads, x, pair);
+    return x;
+  }
+
+  /// Where sources and sinks cancel in a cluster that little leaves, the rounding of their sum sets its steady level,
+  /// and alike in both spaces. The solution for their absolute values bounds that.
+  static double rounding_of_levels(const Task& task, const ShiftedSolver& solver) {
+    const Assembly& assembly = solver.matrix.assembly();
+    if (task.query.transient || !task.query.loads->together()) return 0;
+    if (solver.matrix.basis.nodal() && !solver.matrix.thin.matter()) return 0;
+    VectorPair gross(assembly.size());
+    for (const std::size_t load : task.sides.loads()) {
+      VectorPair own(gross.size());
+      task.sides.add(load, assembly, own, 0);
+      const double weight = std::abs(task.functionals.of_load(task.functionals.fields[0], load)[0]);
+      for (std::size_t i = 0; i < own.size(); ++i) gross[i][0] += weight * std::abs(own[i][0]);
+    }
+    solver.matrix.basis.from_nodal(gross);
+    solve_holding_no_heat(solver, gross);
+    return 4 * epsilon * assembly.peaks(solver.matrix.nodal(gross))[0];
+  }
+
+  /// In the basis of the matrix. Of the solutions in a sealed region, it takes the one that holds no heat.
+  static void solve_holding_no_heat(const ShiftedSolver& solver, VectorPair& x) {
+    const SealedRegions sealed(solver.matrix.assembly(), solver.matrix.basis);
     sealed.balance(x);
     solver.solve_in_basis(x);
     sealed.centre(x);
-    if (pair.front().model.lifted || pair.back().model.lifted) lift(task, solver, loads, x, pair);
-    return x;
   }
 
   /// Sets what is `given` in the lifted models to the fluxes of their first solutions x, by way of the residuals.

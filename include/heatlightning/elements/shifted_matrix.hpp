@@ -82,10 +82,15 @@ class ShiftedMatrix {
 
   /// For a value at each of an element's unknowns.
   void multiply_by_stiffness(std::size_t e, const Pair* x, Pair* product) const {
-    if (slender(e)) return thin.multiply_by_stiffness(e, x, product);
-    LocalMatrix entries;
-    assembly_.inner_matrix(e, s_, entries.data(), {.mass = 0});
-    multiply(entries, assembly_.unknowns(e).size(), x, product);
+    if (slender(e)) {
+      thin.multiply_by_stiffness(e, x, product);
+    } else {
+      LocalMatrix entries;
+      assembly_.inner_matrix(e, s_, entries.data(), {.mass = 0});
+      multiply(entries, assembly_.unknowns(e).size(), x, product);
+    }
+    // The vertices' functions sum to 1. What rounding made or lost here, a channel's resistance would magnify.
+    product[0] = -(product[1] + product[2]);
   }
 
  private:
@@ -205,7 +210,7 @@ class ShiftedMatrix {
     const std::span<const Unknown> at = assembly_.unknowns(e);
     const Unknown level = basis.level(at);
     const auto subtract = [&](Unknown end, FunctionRef<void(const Pair*, Pair*)> apply) {
-      std::array<Pair, most_functions> own, product;
+      std::array<Pair, most_functions> own{}, product;
       for (std::size_t j = 0; j < at.size(); ++j) {
         own[j] = Pair{};
         basis.for_each_term(at[j], end, [&](Unknown i) { own[j] += x[i]; });
@@ -215,7 +220,7 @@ class ShiftedMatrix {
         basis.for_each_term(at[j], end, [&](Unknown i) { y[i] -= product[j]; });
     };
     LocalMatrix entries;
-    const bool apart = slender(e) || level != no_unknown;
+    const bool apart = thin.matter() || level != no_unknown;
     assembly_.inner_matrix(e, s_, entries.data(), {.stiffness = apart ? 0.0 : 1.0});
     if (with_walls) assembly_.add_walls(e, entries.data());
     subtract(no_unknown, [&](const Pair* own, Pair* product) { multiply(entries, at.size(), own, product); });

@@ -27,6 +27,8 @@ class ShiftedSolver {
     if (!factors_)
       factors_ = own_ =
           shared<Cholesky>(parts, AssemblyTree(parts, assembly.space().elements().tree()), threads, advance);
+    if (matrix.thin.swamp_a_channel()) unseen_ = error_of_known_solution();
+    unsettled_ = 0;
   }
 
   const ShiftedMatrix matrix;
@@ -38,7 +40,7 @@ class ShiftedSolver {
     matrix.basis.to_nodal(x);
   }
 
-  /// In that of the matrix. Where thin elements matter, the factors only precondition a minimal residual iteration.
+  /// In that of the matrix. Where thin elements matter, the factors only precondition conjugate residuals.
   void solve_in_basis(VectorPair& x) const {
     const auto precondition = [&](VectorPair& own) { factors_->solve(reinterpret_cast<double*>(own.data())); };
     if (!matrix.thin.matter()) return precondition(x);
@@ -47,28 +49,42 @@ class ShiftedSolver {
     precondition(x);
     matrix.subtract_product(x, step, true);
     precondition(step);
-    const double wanted = std::max(1e-4 * assembly.problem().options.tolerance, matrix.thin.rounding());
+    // Where no digit is to be had, iterating only takes time.
+    const double wanted =
+        unseen_ > 0.1 ? infinity : std::max(1e-4 * assembly.problem().options.tolerance, matrix.thin.rounding());
     const Pair size = assembly.peaks(x) + 1e-300;
+    const auto product = [&](const VectorPair& a, const VectorPair& b) {
+      Pair sum{};
+      for (std::size_t i = 0; i < a.size(); ++i) sum += (a[i] / size) * (b[i] / size);
+      return sum;
+    };
+    const auto add = [](VectorPair& to, Pair factor, const VectorPair& own) {
+      for (std::size_t i = 0; i < to.size(); ++i) to[i] += factor * own[i];
+    };
+    struct Direction {
+      VectorPair move, change;  ///< of x, and of the step
+      Pair norm;
+    };
+    Vector<Direction> taken;
     double left = 0;
-    for (int round = 0; round < most_rounds; ++round) {
+    for (;;) {
       const Pair share = assembly.peaks(step) / size;
       // What the step will leave is as much smaller again, if it is the first.
       left = worse(share[0], share[1]);
-      if (round == 0) left *= 10 * left;
-      if (left <= wanted) break;
-      VectorPair change(x.size());
+      if (taken.empty()) left *= 10 * left;
+      if (left <= wanted || taken.size() == most_rounds) break;
+      VectorPair move = step, change(x.size());
       matrix.subtract_product(step, change, true);
       precondition(change);
-      Pair along{}, norm{};
-      for (std::size_t i = 0; i < x.size(); ++i) {
-        along -= (step[i] / size) * (change[i] / size);
-        norm += (change[i] / size) * (change[i] / size);
+      for (const Direction& old : taken) {
+        const Pair overlap = product(change, old.change) / old.norm;
+        add(move, -overlap, old.move);
+        add(change, -overlap, old.change);
       }
-      const Pair length = along / (norm + 1e-300);
-      for (std::size_t i = 0; i < x.size(); ++i) {
-        x[i] += length * step[i];
-        step[i] += length * change[i];
-      }
+      const Pair norm = product(change, change) + 1e-300, length = -product(step, change) / norm;
+      add(x, length, move);
+      add(step, length, change);
+      taken.push_back({std::move(move), std::move(change), norm});
     }
     for (std::size_t i = 0; i < x.size(); ++i) x[i] += step[i];
     unsettled_ = worse(unsettled_, left);
@@ -86,14 +102,33 @@ class ShiftedSolver {
     const Assembly& assembly = matrix.assembly();
     SolverRounding own{std::vector<Unknown>(matrix.basis.nodal() ? 0 : assembly.space().elements().size())};
     for (std::size_t e = 0; e < own.levels.size(); ++e) own.levels[e] = matrix.basis.level(assembly.unknowns(e));
-    if (matrix.thin.matter()) own.channel_error = unsettled_ + matrix.thin.rounding();
+    if (matrix.thin.matter()) own.channel_error = unsettled_ + matrix.thin.rounding() + unseen_;
     return own;
   }
 
  private:
-  static constexpr int most_rounds = 40;
+  static constexpr std::size_t most_rounds = 40;
+
+  /// How far `solve` is from a known solution of size 1, which differs between any two ends of a channel. The iteration
+  /// cannot see a slow mode that rounding has made far too stiff in the factors, nor the rounding of its own residuals.
+  [[nodiscard]] double error_of_known_solution() const {
+    const Assembly& assembly = matrix.assembly();
+    const ElementList& elements = assembly.space().elements();
+    const double radius = assembly.problem().boundary.box().radius();
+    VectorPair known(assembly.size()), found(assembly.size());
+    for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
+      const Point d = (elements.point(k / 3, k % 3) - assembly.centre()) / radius;
+      known[assembly.unknowns(k / 3)[k % 3]] = Pair{d.real(), d.imag()} / (1 + std::norm(d));
+    }
+    matrix.subtract_product(known, found, true);
+    solve_in_basis(found);
+    for (std::size_t i = 0; i < found.size(); ++i) found[i] += known[i];
+    const Pair errors = assembly.peaks(matrix.nodal(found));
+    return 4 * worse(errors[0], errors[1]);
+  }
 
   mutable double unsettled_ = 0;
+  double unseen_ = 0;  ///< the `error_of_known_solution`
   std::shared_ptr<const seam::Factorisation> factors_;
   std::shared_ptr<const Cholesky> own_;  ///< the same, unless the team made them
 };

@@ -29,6 +29,8 @@ class ThinElements {
 
   /// Whether the rounding of their matrices would show in a solution.
   [[nodiscard]] bool matter() const { return matter_; }
+  /// Whether that rounding is as large as all that a channel conducts.
+  [[nodiscard]] bool swamp_a_channel() const { return matter_ && epsilon * square(longest_) > 0.01; }
   /// What it leaves in a solution all the same, over its size.
   [[nodiscard]] double rounding() const { return epsilon * longest_; }
 

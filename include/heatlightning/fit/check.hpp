@@ -180,7 +180,7 @@ class Check {
       // The net leak raises the temperature everywhere, in a tight room by a lot, unless its level is set afterwards.
       error = worse(error, modes_.gain(k) < infinity
                                ? (1 + modes_.gain(k)) * (varying + net * (neck + channels_.most_resistance())) +
-                                     unseen_ * modulus(modes_.level(load, k))
+                                     unseen_ * modulus(modes_.level(load, k)) + modes_.rounding(k)
                                : varying + net / equation_.conductances[k]);
       leak = worse(leak, equation_.conductances[k] < closed_conductance ? net : modulus(all.regions[k].leak));
     }

@@ -41,7 +41,7 @@ class ConstantModes {
                std::size_t load, std::span<const Jet<Complex>> fitted = {}) {
     if (levels.empty()) return;
     std::vector<Complex> supplies(closed_.size()), uptakes(closed_.size());
-    std::vector<double> sizes(closed_.size());
+    std::vector<double> sizes(closed_.size()), gross(closed_.size());
     for (std::size_t i = 0; i < layout.checks.size(); ++i) {
       const WallPoint& point = layout.checks[i];
       const std::size_t region = region_of(point);
@@ -63,10 +63,11 @@ class ConstantModes {
       const Complex taken = weight * condition.row.apply(own);
       uptakes[region] += own.value * taken;
       sizes[region] += modulus(taken);
-      supplies[region] += weight * own.value *
-                              (condition.data_factor * wall_data(equation, load, point) -
-                               condition.row.apply(incident_at(equation, load, kernel, point.place))) -
-                          (fitted.empty() ? 0 : fitted[i].value * taken);
+      const Complex given = weight * own.value *
+                            (condition.data_factor * wall_data(equation, load, point) -
+                             condition.row.apply(incident_at(equation, load, kernel, point.place)));
+      supplies[region] += given - (fitted.empty() ? 0 : fitted[i].value * taken);
+      gross[region] += modulus(given);
     }
     if (!sealed_.empty()) {
       equation.for_each_point(load, [&](Point z, Complex heat) {
@@ -76,10 +77,12 @@ class ConstantModes {
       });
     }
     gains_.assign(closed_.size(), infinity);
+    roundings_.assign(closed_.size(), 0);
     for (std::size_t k = 0; k < closed_.size(); ++k) {
       if (uptakes[k] == 0.0) continue;
       levels[load * closed_.size() + k] = supplies[k] / uptakes[k];
       gains_[k] = sizes[k] / modulus(uptakes[k]);
+      roundings_[k] = 32 * epsilon * gross[k] / modulus(uptakes[k]);
     }
   }
 
@@ -88,6 +91,8 @@ class ConstantModes {
   }
   /// The error of a region's level, over that of the field's values on its walls. Infinite if it has none.
   [[nodiscard]] double gain(std::size_t region) const { return gains_.empty() ? infinity : gains_[region]; }
+  /// What rounding leaves in a level. Where sources and sinks cancel, that can be more than the level itself.
+  [[nodiscard]] double rounding(std::size_t region) const { return roundings_[region]; }
 
   [[nodiscard]] Jet<Complex> at(std::size_t load, const WallPoint& point) const {
     return levels.empty() ? Jet<Complex>() : in(region_of(point), load, point.place);
@@ -124,7 +129,7 @@ class ConstantModes {
   const Boundary* boundary_ = nullptr;
   Complex alpha_squared_;
   std::vector<bool> closed_, sealed_;
-  std::vector<double> gains_;
+  std::vector<double> gains_, roundings_;
 };
 
 }  // namespace heatlightning::detail

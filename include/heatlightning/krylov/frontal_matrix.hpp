@@ -31,7 +31,8 @@ class FrontalMatrix {
   }
 
   /// Turns the first `pivots` columns into those of the Cholesky factor, but with the diagonal inverted, and the others
-  /// into the Schur complement. An unknown whose pivot is not positive is set to 0, and is among those returned.
+  /// into the Schur complement. An unknown whose pivot is not positive is parted from the later ones, and is among
+  /// those returned.
   Vector<LostPivot> eliminate(std::size_t pivots) {
     Vector<LostPivot> lost;
     const bool large = size_ >= packed_from;
@@ -113,10 +114,19 @@ class FrontalMatrix {
     }
   }
 
+  /// One over the root of a pivot that is as large as the rounding in which that of column k was lost. With 0, its
+  /// unknown would be held at 0, which no iteration with these factors could undo.
+  [[gnu::cold]] double inverse_for_lost(std::size_t k, double lost) {
+    double taken = 0;
+    for (std::size_t j = 0; j < k; ++j) taken += square(column(j)[k]);
+    const double rounding = std::max(-lost, epsilon * taken);
+    return rounding > 0 ? 1 / std::sqrt(rounding) : 0;
+  }
+
   /// Finishes column k, and takes it out of the columns up to `end`.
   void pivot(std::size_t k, std::size_t end) {
     double* own = column(k);
-    const double inverse = own[k] > 0 ? 1 / std::sqrt(own[k]) : 0;
+    const double value = own[k], inverse = value > 0 ? 1 / std::sqrt(value) : 0;
     const std::size_t top = k - k % lane_count;
     for (std::size_t i = top; i < size_; i += lane_count) store_lanes(own + i, inverse * load_lanes(own + i));
     for (std::size_t j = k + 1; j < end; ++j) {
@@ -125,7 +135,7 @@ class FrontalMatrix {
       for (std::size_t i = top; i < size_; i += lane_count)
         store_lanes(target + i, load_lanes(target + i) - factor * load_lanes(own + i));
     }
-    own[k] = inverse;
+    own[k] = value > 0 ? inverse : inverse_for_lost(k, value);
   }
 
   std::size_t size_ = 0, stride_ = 0;
