@@ -6,7 +6,7 @@ headers := $(shell find include -name '*.hpp')
 programs := $(shell find tests examples benchmarks -name '*.cpp' | sort)
 flags := -std=c++20 -pthread -I. -Iinclude -isystem /usr/include/eigen3 -DCATCH_MAJOR=2 -DOMPI_SKIP_MPICXX \
   $(addprefix -isystem ,$(shell mpicxx --showme:incdirs))
-with_io := $(addprefix -DHEATLIGHTNING_WITH_,TIFF PNG ZLIB ZIP JSON GEOS MUMPS)
+with_io := $(addprefix -DHEATLIGHTNING_WITH_,TIFF PNG ZLIB ZIP JSON GEOS ICU MUMPS)
 export WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror
 catch := build/tests/libcatch_main.a
 compiled := build/libheatlightning_compiled.a

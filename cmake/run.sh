@@ -21,7 +21,7 @@ need() {
 install() {
   command -v gnuplot >/dev/null || set -- gnuplot-nox "$@"
   need g++ make cmake libeigen3-dev libboost-math-dev libboost-dev catch2 libcli11-dev \
-    libtiff-dev libpng-dev zlib1g-dev libzip-dev nlohmann-json3-dev libgeos-dev \
+    libtiff-dev libpng-dev zlib1g-dev libzip-dev nlohmann-json3-dev libgeos-dev libicu-dev \
     fonts-dejavu-core fonts-noto-core fonts-droid-fallback "$@"
 }
 

@@ -26,7 +26,7 @@ struct Request : SceneRequest {
     file = line.parse(argc, argv);
     if (!file || only_outlines()) return;
     if (rate && rate_file) refuse("give --rate or --rate-file, not both");
-    if (rate_file) rate = hl::io::read_profile(*rate_file, reading.decimal_mark);
+    if (rate_file) rate = hl::io::read_profile(*rate_file, reading.decimal_mark, reading.formats);
     if (only_exchange() && (table || first_of)) refuse("--table and --first-of need --times or --steady");
     if (!only_exchange()) require_question(may_secrete());
   }

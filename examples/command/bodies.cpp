@@ -11,6 +11,8 @@
 
 namespace examples::command {
 
+std::vector<hl::io::Format> formats() { return hl::io::available_formats(); }
+
 void Bodies::save(const Path& file) const {
   if (file.extension() != ".geojson" && file.extension() != ".json") return hl::io::write_outlines(file, outlines);
 #ifdef HEATLIGHTNING_WITH_JSON
@@ -54,9 +56,7 @@ void Bodies::open_gaps([[maybe_unused]] double width, [[maybe_unused]] const std
 }
 
 Bodies::Bodies(const SceneRequest& request, const hl::TimeProfile& rate) {
-  hl::io::ReadOptions reading = request.reading;
-  reading.formats = hl::io::available_formats();
-  outlines = hl::io::read_outlines(request.file.value_or(""), reading);
+  outlines = hl::io::read_outlines(request.file.value_or(""), request.reading);
   if (!request.gap) require_few();
 #ifdef HEATLIGHTNING_WITH_GEOS
   outlines =

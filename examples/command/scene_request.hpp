@@ -9,6 +9,9 @@
 
 namespace examples::command {
 
+/// All that the program was built with.
+std::vector<hl::io::Format> formats();
+
 struct SceneRequest {
   std::optional<Path> file;  ///< none if only the help was asked for
   std::optional<Path> properties, saved_outlines;
@@ -16,7 +19,7 @@ struct SceneRequest {
   std::optional<std::string> room;
   std::vector<std::string> walls, fills;
   hl::Options options;
-  hl::io::ReadOptions reading;
+  hl::io::ReadOptions reading{.formats = formats()};
 
  protected:
   void describe_materials(CommandLine& line) {

@@ -4,18 +4,11 @@ using hl::io::parse_outlines;
 
 TEST_CASE("one outline reads the same however it is saved", "[read]") {
   const std::vector<Point> want{{0, 0}, {4.5, -1}, {2, 3.25}};
-  const std::string plain = "0,0\n4.5,-1\n2,3.25\n";
-  std::string little = "\xff\xfe";
-  std::string big;
-  for (const char c : plain) {
-    little += {c, '\0'};
-    big += {'\0', c};
-  }
   for (const std::string& file :
-       {plain, little, big, "\xef\xbb\xbfx,y\r\n0,0\r\n4.5,-1\r\n2,3.25"s,
+       {"0,0\n4.5,-1\n2,3.25\n"s, "\xef\xbb\xbfx,y\r\n0,0\r\n4.5,-1\r\n2,3.25"s,
         "0.0000\t0.0000\n4.5000\t-1.0000\n2.0000\t3.2500\n"s,  // ImageJ's XY Coordinates
         " ,X,Y\n1,0,0\n2,4.5,-1\n3,2,3.25\n"s,                 // ImageJ's Results table
-        "sep=;\nCell 3, frame 7\n\nX (\xb5m);Y (\xb5m)\n0;0\n4,5;-1\n;\n2;3,25\n"s,
+        "sep=;\nCell 3, frame 7\n\nX (\xc2\xb5m);Y (\xc2\xb5m)\n0;0\n4,5;-1\n;\n2;3,25\n"s,
         "# x y\n  0   0\n 4.5e0  -1\n +2 3.25\n0 0\n"s, "y [px] x [px]\n0 0\n-1 4.5\n3.25 2\n"s,
         "0, 0, 0\r1, 4.5, \xe2\x88\x92"
         "1\r2, 2, 3.25\r"s,
@@ -27,6 +20,31 @@ TEST_CASE("one outline reads the same however it is saved", "[read]") {
     CHECK(outlines[0].vertices == want);
   }
 }
+
+TEST_CASE("without ICU, text is UTF-8", "[read]") {
+  CHECK_REFUSED(parse_outlines("id,x,y\n\xe4,0,0\n\xe4,1,0\n\xe4,0,1\n"), "without ICU");
+  CHECK(hl::io::printable("\xc3\xa4\xc3\xb6\tb\xff-", 3) == "\xc3\xa4\xc3\xb6 ...");
+}
+
+#ifdef HEATLIGHTNING_WITH_ICU
+TEST_CASE("an id is the same in every encoding and normal form, and keeps its spelling", "[read]") {
+  const auto table = [](const std::string& id) { return "id,x,y\n" + id + ",0,0\n" + id + ",2,0\n" + id + ",0,1\n"; };
+  const std::string latin = table("Zelle_\xe4"), composed = "Zelle_\xc3\xa4", decomposed = "Zelle_a\xcc\x88";
+  std::string little = "\xff\xfe", big;
+  for (const char c : latin) {
+    little += {c, '\0'};
+    big += {'\0', c};
+  }
+  for (const std::string& file : {latin, little, big, table(composed)})
+    CHECK(areas(Read(file).outlines) == composed + ":1");
+  CHECK(areas(Read("id,x,y\n" + decomposed + ",0,0\n" + composed + ",2,0\n" + composed + ",0,1\n").outlines) ==
+        decomposed + ":1");
+  // By its repeated word alone, this would pass for Latin-1.
+  std::string stations = "id,wkt\n" + composed + ",POLYGON((0 0,1 0,0 1))\n";
+  for (int k = 0; k < 30; ++k) stations += hl::detail::text("station_", k, ",POLYGON((0 0,1 0,0 1))\n");
+  CHECK(Read(stations).outlines[0].label == composed);
+}
+#endif
 
 TEST_CASE("several bodies are told apart", "[read]") {
   for (const std::string& file :

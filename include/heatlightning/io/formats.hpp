@@ -18,6 +18,9 @@
 #ifdef HEATLIGHTNING_WITH_JSON
 #include "geojson.hpp"
 #endif
+#ifdef HEATLIGHTNING_WITH_ICU
+#include "icu.hpp"
+#endif
 
 namespace heatlightning::io {
 
@@ -38,6 +41,9 @@ namespace heatlightning::io {
 #endif
 #ifdef HEATLIGHTNING_WITH_JSON
   formats.push_back(geojson);
+#endif
+#ifdef HEATLIGHTNING_WITH_ICU
+  formats.push_back(icu);
 #endif
   return formats;
 }

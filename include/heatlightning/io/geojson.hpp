@@ -46,7 +46,7 @@ inline void write_geojson(const std::filesystem::path& path, std::span<const Tra
       const Json geometry{{"type", polygons.size() == 1 ? "Polygon" : "MultiPolygon"},
                           {"coordinates", polygons.size() == 1 ? polygons[0] : polygons}};
       const Json feature{{"type", "Feature"},
-                         {"id", detail::as_utf8(outline.label)},
+                         {"id", detail::only_utf8(outline.label)},
                          {"geometry", geometry},
                          {"properties", Json::object()}};
       out << (&outline == outlines.data() ? "\n" : ",\n") << feature.dump();

@@ -48,10 +48,11 @@ inline std::array<std::size_t, 2> profile_columns(const TableRow& header, const 
 namespace heatlightning::io {
 
 /// `TimeProfile::table` from columns of times and values, under any titles. It takes the delimiters, numbers, encodings
-/// and comments of a table of outlines. `decimal_mark` is as in `ReadOptions`.
-[[nodiscard]] inline TimeProfile parse_profile(std::string_view bytes, char decimal_mark = 0) {
+/// and comments of a table of outlines. `decimal_mark` and `formats` are as in `ReadOptions`.
+[[nodiscard]] inline TimeProfile parse_profile(std::string_view bytes, char decimal_mark = 0,
+                                               std::span<const Format> formats = {}) {
   detail::require_size(bytes.size(), limits::file_bytes);
-  const std::string content = detail::decode(bytes);
+  const std::string content = detail::decode(bytes, formats);
   const auto table = detail::read_cells(content);
   detail::TableRow header;
   std::vector<const detail::TableRow*> rows;
@@ -81,8 +82,9 @@ namespace heatlightning::io {
   return TimeProfile::table(times, values);
 }
 
-[[nodiscard]] inline TimeProfile read_profile(const std::filesystem::path& path, char decimal_mark = 0) try {
-  return parse_profile(detail::read_file(path), decimal_mark);
+[[nodiscard]] inline TimeProfile read_profile(const std::filesystem::path& path, char decimal_mark = 0,
+                                              std::span<const Format> formats = {}) try {
+  return parse_profile(detail::read_file(path), decimal_mark, formats);
 } catch (const InvalidInput& error) {
   detail::refuse(path.string(), ": ", error.what());
 }

@@ -35,7 +35,7 @@ inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io
   if (NumpyArray::recognises(bytes)) return NumpyArray(bytes).outlines(options);
   require_size(bytes.size(), limits::file_bytes);
   if (ImageJSelection::recognises(bytes)) return ImageJSelection(bytes).outlines(options);
-  const std::string content = decode(bytes);
+  const std::string content = decode(bytes, options.formats);
   std::vector<io::TracedOutline> outlines = parse_text(content, options);
   if (!outlines.empty()) doubt_degrees(content, outlines, options.notify);
   return outlines;

@@ -25,10 +25,13 @@ namespace io {
 
 struct ReadOptions;
 
-/// A format that needs a library. Each has a header of its own, which defines one of these.
+/// A format, or the encodings of text, for which a library is needed. Each has a header of its own, which defines one
+/// of these.
 struct Format {
   std::string_view header;
   std::vector<TracedOutline> (*read)(std::string_view bytes, const ReadOptions& options);
+  std::string (*to_utf8)(std::string_view bytes) = nullptr;
+  std::string (*normal_form)(std::string_view id) = nullptr;
 };
 
 /// A pixel's value, or its colour.
@@ -64,6 +67,12 @@ struct ReadOptions {
 }  // namespace io
 
 namespace detail {
+
+inline const io::Format* find_format(std::span<const io::Format> formats, std::string_view header) {
+  const auto found =
+      std::find_if(formats.begin(), formats.end(), [&](const io::Format& format) { return format.header == header; });
+  return found != formats.end() ? &*found : nullptr;
+}
 
 /// Of what a reader has found so far.
 inline void require_counts(std::size_t vertices, std::size_t rings) {

@@ -68,7 +68,7 @@ class ZipArchive {
 
 inline std::vector<io::TracedOutline> read_roi_set(std::string_view bytes, const io::ReadOptions& options) {
   ZipArchive archive(bytes);
-  FoundBodies found(1);
+  FoundBodies found(options, 1);
   std::set<std::string> labels;
   Tally lines, others;
   std::size_t selections = 0, vertices = 0, all_rings = 0;
@@ -102,7 +102,7 @@ inline std::vector<io::TracedOutline> read_roi_set(std::string_view bytes, const
   if (selections == 0) refuse_other_archive(archive);
   others.report(options.notify, "left out files that are not ImageJ selections");
   lines.report(options.notify, "left out selections that enclose no area");
-  return std::move(found).outlines(options);
+  return std::move(found).outlines();
 }
 
 }  // namespace detail

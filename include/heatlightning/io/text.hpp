@@ -1,8 +1,9 @@
-// Turns the bytes of a file into lines of text, and text into numbers, whatever the locale.
+// Text in UTF-8 for messages and labels, and numbers from it, whatever the locale.
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <boost/locale/encoding_utf.hpp>
 #include <charconv>
 #include <optional>
 #include <sstream>
@@ -14,26 +15,9 @@
 
 namespace heatlightning::detail {
 
-inline void append_utf8(std::string& out, unsigned code) {
-  const unsigned more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  constexpr std::array<unsigned, 4> leads{0, 0xc0, 0xe0, 0xf0};
-  out += static_cast<char>(leads[more] | (code >> (6 * more)));
-  for (unsigned k = more; k-- > 0;) out += static_cast<char>(0x80U | ((code >> (6 * k)) & 0x3fU));
-}
-
-inline std::string from_utf16(std::string_view bytes, bool big_endian) {
-  if (bytes.size() % 2 != 0) refuse("the file looks like UTF-16 but has an odd number of bytes; it may be cut short");
-  const auto unit = [&](std::size_t i) {
-    return 256U * static_cast<unsigned char>(bytes[i + (big_endian ? 0 : 1)]) +
-           static_cast<unsigned char>(bytes[i + (big_endian ? 1 : 0)]);
-  };
-  std::string out;
-  for (std::size_t i = 0; i < bytes.size(); i += 2) {
-    const bool pair = unit(i) >> 10U == 0x36 && i + 2 < bytes.size() && unit(i + 2) >> 10U == 0x37;
-    append_utf8(out, pair ? 0x10000 + ((unit(i) & 0x3ffU) << 10U) + (unit(i + 2) & 0x3ffU) : unit(i));
-    i += pair ? 2 : 0;
-  }
-  return out;
+/// Without the bytes that are not UTF-8, as a file's name may have them.
+inline std::string only_utf8(std::string_view s) {
+  return boost::locale::conv::utf_to_utf<char>(s.data(), s.data() + s.size());
 }
 
 inline std::string replace_all(std::string_view in, std::string_view from, std::string_view to) {
@@ -43,29 +27,6 @@ inline std::string replace_all(std::string_view in, std::string_view from, std::
     in.remove_prefix(at + from.size());
   }
   return out.append(in);
-}
-
-/// UTF-8 with "\n" for line ends, and ASCII for typographic minus signs and spaces. Text in a legacy code page
-/// passes through, since only labels can hold it.
-inline std::string decode(std::string_view bytes) {
-  const bool little = bytes.starts_with("\xff\xfe") || (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0);
-  const bool big = bytes.starts_with("\xfe\xff") || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0);
-  std::string out = little || big ? from_utf16(bytes, big) : std::string(bytes);
-  if (out.find('\0') != std::string::npos)
-    refuse(
-        "the file is not text in UTF-8 or UTF-16, nor of another known format; export it as CSV or as a label image");
-  if (out.ends_with('\x1a')) out.pop_back();
-  constexpr std::array<std::array<std::string_view, 2>, 7> plain{{{"\xef\xbb\xbf", ""},
-                                                                  {"\xe2\x80\x8b", ""},
-                                                                  {"\xe2\x88\x92", "-"},
-                                                                  {"\xc2\xa0", " "},
-                                                                  {"\r\r\n", "\n"},
-                                                                  {"\r\n", "\n"},
-                                                                  {"\r", "\n"}}};
-  for (const auto& [from, to] : plain) {
-    if (out.find(from) != std::string::npos) out = replace_all(out, from, to);
-  }
-  return out;
 }
 
 inline std::string_view trim(std::string_view s) {
@@ -81,37 +42,14 @@ inline std::string lower_case(std::string_view s) {
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-/// The bytes of the character that `s` starts with; 0 if that is not UTF-8.
-inline std::size_t utf8_length(std::string_view s) {
-  const auto byte = [&](std::size_t i) { return i < s.size() ? static_cast<unsigned char>(s[i]) : 0U; };
-  const std::size_t length = byte(0) < 0x80 ? 1 : byte(0) < 0xc2 ? 0 : byte(0) < 0xe0 ? 2 : byte(0) < 0xf0 ? 3 : 4;
-  for (std::size_t i = 1; i < length; ++i) {
-    if (byte(i) >> 6U != 2) return 0;
-  }
-  const unsigned two = 256 * byte(0) + byte(1);  // overlong forms, surrogates and what is past Unicode
-  const bool illegal = (length == 3 && two < 0xe0a0) || (two >= 0xeda0 && two < 0xee00) ||
-                       (length == 4 && (two < 0xf090 || two >= 0xf490));
-  return illegal ? 0 : length;
-}
-
-/// Bytes that are not UTF-8 are taken as Latin-1.
-inline std::string as_utf8(std::string_view s, std::size_t most_characters = none) {
-  std::string out;
-  for (; !s.empty() && most_characters > 0; --most_characters) {
-    const std::size_t length = utf8_length(s);
-    if (length == 0) append_utf8(out, static_cast<unsigned char>(s[0]));
-    out += s.substr(0, length);
-    s.remove_prefix(std::max<std::size_t>(1, length));
-  }
-  return s.empty() ? out : out + "...";
-}
-
 /// Short, on one line, and cut between characters.
 inline std::string printable(std::string_view s, std::size_t most_characters = 40) {
-  std::string out = as_utf8(s, most_characters);
+  using boost::locale::conv::utf_to_utf;
+  std::u32string characters = utf_to_utf<char32_t>(s.data(), s.data() + std::min(s.size(), 4 * most_characters + 4));
+  if (characters.size() > most_characters) characters.replace(most_characters, std::u32string::npos, U"...");
   std::replace_if(
-      out.begin(), out.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  return out;
+      characters.begin(), characters.end(), [](char32_t c) { return c < U' '; }, U' ');
+  return utf_to_utf<char>(characters);
 }
 
 /// A quotation for a message.

@@ -85,7 +85,8 @@ inline void require_columns(const std::vector<io::Column>& columns, std::size_t 
 }
 
 /// An apostrophe keeps a spreadsheet from running a label as a formula.
-inline std::string csv_cell(std::string label) {
+inline std::string csv_cell(std::string_view given) {
+  std::string label = only_utf8(given);
   if (is_formula(label)) label.insert(0, "'");
   const bool plain = label.find_first_of(",;\"\t\r\n") == std::string::npos && !label.starts_with('#');
   return plain ? label : '"' + replace_all(label, "\"", "\"\"") + '"';

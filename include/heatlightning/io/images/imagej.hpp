@@ -25,7 +25,9 @@ class ImageJSelection {
     const std::size_t start = whole(second_header() + 16, 4);
     const std::size_t length = start == 0 ? 0 : whole(second_header() + 20, 4);
     require(start, 2 * length);
-    return from_utf16(bytes_.substr(start, 2 * length), true);
+    std::u16string units(length, 0);
+    for (std::size_t k = 0; k < length; ++k) units[k] = static_cast<char16_t>(whole(start + 2 * k, 2));
+    return boost::locale::conv::utf_to_utf<char>(units);
   }
 
   /// None for lines, angles, points and text.
@@ -62,10 +64,10 @@ class ImageJSelection {
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) const {
     if (rings().empty()) refuse("the ImageJ selection is a line, an angle, points or text, and encloses no area");
     const std::string label = name().empty() ? "0" : name();
-    FoundBodies found(1);
+    FoundBodies found(options, 1);
     const std::size_t body = found.index({label, "", frame(label)});
     found.bodies[body].outline = outline(label);
-    return std::move(found).outlines(options);
+    return std::move(found).outlines();
   }
 
   /// With no vertices if it encloses nothing.

@@ -35,7 +35,7 @@ inline Ring labelme_ring(const std::string& type, const Ring& points) {
 
 /// A label is a class. Shapes with one label and one group are one body, and any other is a body of its own.
 inline std::vector<io::TracedOutline> read_labelme(const Json& document, const io::ReadOptions& options) {
-  FoundBodies found;
+  FoundBodies found(options);
   Tally lines;
   std::vector<std::string> classes;  // of the bodies
   std::size_t place = 0;
@@ -69,7 +69,7 @@ inline std::vector<io::TracedOutline> read_labelme(const Json& document, const i
     while (counts[classes[k]] > 1 && counts.contains(id)) id = part_name(classes[k], named[classes[k]]++);
   }
   lines.report(options.notify, "left out shapes that enclose no area");
-  std::vector<io::TracedOutline> outlines = std::move(found).outlines(options);
+  std::vector<io::TracedOutline> outlines = std::move(found).outlines();
   add_frame(outlines, document["imageWidth"], document["imageHeight"], options);
   return outlines;
 }
@@ -84,7 +84,9 @@ inline std::vector<io::TracedOutline> read_coco(std::span<const Json> images, st
     refuse("the COCO file has ", planes.size(), " images; ", pick_a_plane(planes.size()));
   require_plane(options.plane, std::max<std::size_t>(1, planes.size()));
   const std::size_t plane = std::max<std::size_t>(1, options.plane) - 1;
-  FoundBodies found;
+  io::ReadOptions one_plane = options;
+  one_plane.plane = 0;
+  FoundBodies found(one_plane);
   Tally masks, boxes;
   bool any_mask = false;
   for (std::size_t k = 0; k < annotations.size(); ++k) {
@@ -111,9 +113,7 @@ inline std::vector<io::TracedOutline> read_coco(std::span<const Json> images, st
   if (found.bodies.empty()) refuse(any_mask ? not_read : "the COCO file has no polygon in that image");
   masks.report(options.notify, not_read + ", so these were left out");
   boxes.report(options.notify, "left out annotations that have no polygon");
-  io::ReadOptions rest = options;
-  rest.plane = 0;
-  std::vector<io::TracedOutline> outlines = std::move(found).outlines(rest);
+  std::vector<io::TracedOutline> outlines = std::move(found).outlines();
   if (plane < images.size()) add_frame(outlines, images[plane]["width"], images[plane]["height"], options);
   return outlines;
 }

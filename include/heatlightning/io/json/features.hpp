@@ -28,7 +28,7 @@ class GeoJsonFeatures {
     fields_ = keys(names_a_field);
     frames_ = keys(names_a_frame);
     name_by_property(options.notify);
-    FoundBodies found(planes_ ? std::optional(0.0) : std::nullopt);
+    FoundBodies found(options, planes_ ? std::optional(0.0) : std::nullopt);
     for (Feature& feature : features_) {
       const std::size_t body = found.index(key_of(feature, feature.label));
       if (!found.bodies[body].parts.empty()) repeated.add(feature.label);
@@ -39,7 +39,7 @@ class GeoJsonFeatures {
     organelles_.report(options.notify, "left out the objects inside the cells");
     lines.report(options.notify, "left out features that enclose no area");
     repeated.report(options.notify, "features with the same id were read as parts of one body");
-    return std::move(found).outlines(options);
+    return std::move(found).outlines();
   }
 
  private:

@@ -3,6 +3,7 @@
 
 #include <unordered_map>
 
+#include "../text/decode.hpp"
 #include "frames.hpp"
 #include "parts.hpp"
 
@@ -24,6 +25,7 @@ struct BodyKey {
   }
 };
 
+/// It refers to the options.
 class FoundBodies {
  public:
   struct Body {
@@ -33,11 +35,12 @@ class FoundBodies {
   };
 
   /// `first_place` is what the file counts its frames from, if the format says.
-  explicit FoundBodies(std::optional<double> first_place = {}) : first_place_(first_place) {}
+  explicit FoundBodies(const io::ReadOptions& options, std::optional<double> first_place = {})
+      : options_(options), first_place_(first_place) {}
 
   /// Of the body, which is added if it is new.
   std::size_t index(const BodyKey& key, std::size_t line = 0) {
-    const auto [entry, fresh] = known_.try_emplace(key.whole(), bodies.size());
+    const auto [entry, fresh] = known_.try_emplace(normal_form(key.whole(), options_.formats), bodies.size());
     if (!fresh) return entry->second;
     require_counts(0, bodies.size() + 1);
     bodies.push_back({{{}, key.id, line}, key.field});
@@ -50,19 +53,19 @@ class FoundBodies {
     if (!part.empty() && !part[0].empty()) bodies[body].parts.push_back(std::move(part));
   }
 
-  [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) && {
+  [[nodiscard]] std::vector<io::TracedOutline> outlines() && {
     known_ = {};
     Tally doubled;
     for (Body& body : bodies) {
       if (add_parts(body)) doubled.add(body.outline.label);
     }
-    keep_plane(options);
-    doubled.report(options.notify, "left out parts that repeat another, or lie inside it, of");
-    name_by_field(options.notify);
+    keep_plane();
+    doubled.report(options_.notify, "left out parts that repeat another, or lie inside it, of");
+    name_by_field();
     std::vector<io::TracedOutline> outlines;
     for (Body& body : bodies) {
       std::vector<PolygonRings> parts =
-          options.split && !body.outline.rings.empty() ? io::parts_of(body.outline) : std::vector<PolygonRings>();
+          options_.split && !body.outline.rings.empty() ? io::parts_of(body.outline) : std::vector<PolygonRings>();
       for (std::size_t k = 0; k < parts.size() && parts.size() > 1; ++k)
         outlines.push_back(with_rings({{}, part_name(body.outline.label, k), body.outline.line}, std::move(parts[k])));
       if (parts.size() < 2) outlines.push_back(std::move(body.outline));
@@ -86,15 +89,15 @@ class FoundBodies {
   }
 
   /// Outlines that were drawn in different frames, and lie apart, may well be one scene.
-  void keep_plane(const io::ReadOptions& options) {
+  void keep_plane() {
     const Frames planes(frames_, first_place_);
-    if (options.plane == 0) {
+    if (options_.plane == 0) {
       if (planes.size() < 2) return;
       const std::string said = text("the outlines belong to ", planes.size(), " frames or slices");
       if (stacked() || repeats(true)) refuse(said, "; ", planes.how_to_pick());
-      return tell(options.notify, said, ", and were read together; ", planes.how_to_pick());
+      return tell(options_.notify, said, ", and were read together; ", planes.how_to_pick());
     }
-    const Frame wanted = planes.find(options.plane);
+    const Frame wanted = planes.find(options_.plane);
     std::vector<Body> kept;
     for (std::size_t k = 0; k < bodies.size(); ++k) {
       if (!Frames::differ(frames_[k], wanted)) kept.push_back(std::move(bodies[k]));
@@ -129,15 +132,16 @@ class FoundBodies {
     });
   }
 
-  void name_by_field(const io::Notify& notify) {
+  void name_by_field() {
     if (std::all_of(bodies.begin(), bodies.end(), [&](const Body& body) { return body.field == bodies[0].field; }) ||
         !repeats(false))
       return;
     for (Body& body : bodies) body.outline.label = body.field + '_' + body.outline.label;
-    tell(notify, "the ids start again in each field of view, so each has its field before it, as in ",
+    tell(options_.notify, "the ids start again in each field of view, so each has its field before it, as in ",
          excerpt(bodies[0].outline.label), "; the coordinates must be those of the whole sample");
   }
 
+  const io::ReadOptions& options_;
   std::optional<double> first_place_;
   std::unordered_map<std::string, std::size_t> known_;
   std::vector<Frame> frames_;  ///< of each body, until a plane is picked

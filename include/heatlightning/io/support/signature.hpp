@@ -90,9 +90,7 @@ inline const Signature* text_signature(std::string_view content) {
 inline std::vector<io::TracedOutline> read_as(const Signature& signature, std::string_view bytes,
                                               const io::ReadOptions& options) {
   if (signature.header.empty()) refuse("the file is ", signature.name, "; that is not read, so ", signature.advice);
-  for (const io::Format& format : options.formats) {
-    if (format.header == signature.header) return format.read(bytes, options);
-  }
+  if (const io::Format* format = find_format(options.formats, signature.header)) return format->read(bytes, options);
   refuse("the file is ", signature.name, ", and this program was built without ", signature.advice,
          ": it needs io::", signature.header, ", from <heatlightning/io/", signature.header,
          ".hpp>, in ReadOptions::formats");

@@ -36,13 +36,13 @@ class PropertyTable {
  public:
   /// For the bodies with these labels. All that is left out is told.
   PropertyTable(std::string_view bytes, std::span<const std::string> labels, const io::ReadOptions& options)
-      : bodies(labels.size()) {
+      : bodies(labels.size()), formats_(options.formats) {
     require_size(bytes.size(), limits::file_bytes);
     for (std::size_t k = 0; k < labels.size(); ++k) {
-      exact_.emplace(labels[k], k);
+      exact_.emplace(normal_form(labels[k], formats_), k);
       if (const auto number = parse_number(labels[k])) numeric_.emplace(*number, k);
     }
-    content_ = decode(bytes);
+    content_ = decode(bytes, formats_);
     split(content_, options.notify);
     find_columns(options.notify);
     read_rows(options);
@@ -99,7 +99,7 @@ class PropertyTable {
 
   /// A number such as 7.0 is also the label "7".
   [[nodiscard]] std::size_t body_of(const std::string& label) const {
-    if (const auto found = exact_.find(label); found != exact_.end()) return found->second;
+    if (const auto found = exact_.find(normal_form(label, formats_)); found != exact_.end()) return found->second;
     const std::optional<double> number = loose_number(label);
     return number && numeric_.count(*number) == 1 ? numeric_.find(*number)->second : none;
   }
@@ -179,6 +179,7 @@ class PropertyTable {
     blanks.report(options.notify, "took the default for a missing property of");
   }
 
+  std::vector<io::Format> formats_;
   std::map<std::string, std::size_t> exact_;
   std::multimap<double, std::size_t> numeric_;
   std::string content_;

@@ -32,7 +32,7 @@ class TableReader {
     const std::size_t part = find_column({"part", "ring", "piece", "hole", "subid"});
     const KeyColumns columns = key_columns();
     const bool by_blocks = columns.id == none && blocks_are_bodies();
-    FoundBodies found;
+    FoundBodies found(options_);
     std::map<std::size_t, std::map<std::string, Ring>> parts;
     Tally scattered;
     BodyKey last;
@@ -60,7 +60,7 @@ class TableReader {
       outline =
           with_rings(outline, rings_in(outline, own != parts.end() ? own->second : std::map<std::string, Ring>()));
     }
-    return std::move(found).outlines(options_);
+    return std::move(found).outlines();
   }
 
  private:

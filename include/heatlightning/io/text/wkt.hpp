@@ -47,13 +47,13 @@ class WktReader {
 
   /// One for each polygon, with its holes; and one for all those of a collection.
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) && {
-    FoundBodies found;
+    FoundBodies found(options);
     for (Polygon& own : polygons)
       found.add_part(found.index({std::to_string(own.body)}, own.line), std::move(own.rings));
     if (had_lines) tell(options.notify, "left out the lines and points of a GEOMETRYCOLLECTION");
     if (had_several_)
       tell(options.notify, "each polygon of a MULTIPOLYGON was read as a body; in a table, beside an id, they are one");
-    return std::move(found).outlines(options);
+    return std::move(found).outlines();
   }
 
   struct Polygon {

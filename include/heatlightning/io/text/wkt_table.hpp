@@ -53,7 +53,7 @@ class WktTable {
     const std::size_t id = options_.columns.empty() ? find_id() : options_.columns.find('i');
     const KeyColumns columns(header_ != nullptr ? header_->cells() : std::vector<std::string>(), id,
                              [&](std::size_t c) { return c != id && c != column_; });
-    FoundBodies found;
+    FoundBodies found(options_);
     Tally empty, raised, lines;
     bool joined = false;
     for (std::size_t k = 0; k < rows_.size(); ++k) {
@@ -84,7 +84,7 @@ class WktTable {
     empty.report(options_.notify, "left out rows with no polygon");
     lines.report(options_.notify, "left out the lines and points of");
     raised.report(options_.notify, "ignored the third coordinate of");
-    return std::move(found).outlines(options_);
+    return std::move(found).outlines();
   }
 
  private:
