@@ -11,7 +11,7 @@ Status run(const Request& request) {
   const hl::Options options = Meter::showing(request.options);
   const hl::EffectiveMedium medium = metered("solving", [&] {
     const auto solve = [&] { return hl::effective_medium(sample.posed.scene, sample.posed.walls, options); };
-    return sample.of_image ? naming("with pores of the value " + name_of(request.reading.background.value_or(0)), solve)
+    return sample.of_image ? naming("with pores of the value " + name_of(request.reading.background[0]), solve)
                            : solve();
   });
   std::optional<hl::ApparentDiffusivity> spread;

@@ -71,7 +71,7 @@ struct Report {
 
  private:
   [[nodiscard]] std::string conducting() const {
-    return sample.of_image ? "the pixels of value " + name_of(request.reading.background.value_or(0))
+    return sample.of_image ? "the pixels of value " + name_of(request.reading.background[0])
                            : "the space between the outlines";
   }
 

@@ -23,12 +23,16 @@ TEST_CASE("NumPy's arrays read the same in either order and with any integer typ
     CHECK(areas(Read(npy(type, "4, 18", rows)).outlines) == sample_bodies);
     CHECK(Read(npy(type, "1, 4, 18, 1", columns, true)).outlines.at(2).vertices[0] == Point(16, 2));
   }
-  CHECK(areas(Read(npy("|b1", "1, 3", {0, 1, 0})).outlines) == "1:1");
+  CHECK(areas(Read(npy("|b1", "1, 6", {0, 0, 255, 1, 0, 0})).outlines) == "1:2");
   CHECK(areas(Read(npy("<u8", "1, 3", {0, -2, 0})).outlines) == "18446744073709551614:1");
   CHECK_REFUSED(Read(npy("<i2", "1, 3", {-1, 0, -1})), "--background -1");
   CHECK(areas(Read(npy("<i2", "1, 3", {-1, 0, -1}), {.background = -1}).outlines) == "0:1");
   CHECK_REFUSED(Read(npy("<i4", "4, 19", rows)), "cut short");
-  CHECK_REFUSED(Read(npy("<i4", "36, 2", rows)), "numpy.savetxt");
+  CHECK_REFUSED(Read(npy("<i4", "4, 1, 2", {0, 0, 5, 0, 5, 3, 0, 3})), "numpy.savetxt");
+  const std::vector<std::int64_t> points{1, 10, 10, 1, 12, 10, 1, 12, 14, 1, 10, 14, 1, 9, 12};
+  for (const bool transposed : {false, true})
+    CHECK_REFUSED(Read(npy("<i8", transposed ? "3, 5" : "5, 3", points, transposed)), "is a table");
+  CHECK(Read(npy("<i8", "5, 3", points), {.background = 1, .labels = true}).outlines.size() == 4);
   CHECK_REFUSED(Read(npy("|O", "", {})), "pickled");
   CHECK_REFUSED(Read(npy("<f2", "4, 18", rows)), "16-bit floats");
   CHECK_REFUSED(Read(npy("<U1", "4, 18", rows)), "not plain numbers");
@@ -104,11 +108,12 @@ std::string tiff_of(const std::vector<TiffPage>& pages) {
   return contents(folder.path / "a");
 }
 
-std::function<void(TIFF*)> described(const char* words, double resolution = 1, int unit = RESUNIT_NONE) {
+std::function<void(TIFF*)> described(const char* words, double resolution = 1, int unit = RESUNIT_NONE,
+                                     double down = 0) {
   return [=](TIFF* tiff) {
     TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, words);
     TIFFSetField(tiff, TIFFTAG_XRESOLUTION, resolution);
-    TIFFSetField(tiff, TIFFTAG_YRESOLUTION, resolution);
+    TIFFSetField(tiff, TIFFTAG_YRESOLUTION, down > 0 ? down : resolution);
     TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, unit);
   };
 }
@@ -158,24 +163,48 @@ TEST_CASE("a plane of a TIFF stack is picked, however the stack is stored", "[im
   }
   const TiffPage deep{.tags = {{TIFFTAG_IMAGEDEPTH, 2}, {TIFFTAG_TILEDEPTH, 2}}, .tiled = true};
   CHECK_REFUSED(Read(tiff_of({deep}), {.plane = 2}), "several planes deep");
+  CHECK_REFUSED(Read(tiff_of({{}, {.width = 5}})), "2 images of different sizes");
   CHECK(areas(Read(tiff_of({{{1, 2}}, {{3, 4}}}), {.plane = 3}).outlines) == "9:12 21:15 27:1");
   for (const std::string& file : {tiff_of({level, {{1}}}), tiff_of({unmarked, {{1}}}), tiff_of({{{1, 1, 0}}})})
     CHECK(areas(Read(file).outlines) == sample_bodies);
   for (const bool separate : {false, true}) {
     const Read colours(
         tiff_of({{.factors = {1, 0, 2}, .tags = {{TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_RGB}}, .separate = separate}}));
-    CHECK((areas(colours.outlines) == "0x030006:12 0x07000e:15 0x090012:1" && colours.says("--plane")));
+    CHECK((areas(colours.outlines) == "0x030006:12 0x07000e:15 0x090012:1" && colours.says("each colour")));
   }
 }
 
-TEST_CASE("a TIFF image that knows its pixel size says so", "[image_files]") {
+TEST_CASE("a recorded pixel size needs a unit, unless only shapes matter", "[image_files]") {
+  const auto area = [](const std::string& file, const hl::io::ReadOptions& options) {
+    return wall_of(Read(file, options).outlines.at(2)).area;
+  };
   for (const auto& more : {described("ImageJ=1.54\nunit=micron\n", 4), described("", 40'000, RESUNIT_CENTIMETER),
                            described(R"(<OME><Pixels PhysicalSizeX="0.25" PhysicalSizeY="0.25"/></OME>)")}) {
-    CHECK(Read(tiff_of({{.more = more}})).says("--pixel-size 0.25\n"));
-    CHECK(Read(tiff_of({{.more = more}}), {.pixel_size = 0.25}).said.empty());
+    const std::string file = tiff_of({{.more = more}});
+    CHECK_REFUSED(Read(file), "--pixel-size 0.25 for");
+    CHECK(area(file, {.pixel_size = 0.25}) == 0.0625);
+    CHECK_NEAR(area(file, {.unit = "nm"}), 62'500, 1e-6);
+    CHECK((area(file, {.unit = "px"}) == 1 && area(file, {.any_scale = true}) == 1));
   }
-  CHECK(Read(tiff_of({{.more = described(R"(<Pixels PhysicalSizeX="1" PhysicalSizeY="2"/>)")}})).says("1 by 2"));
-  CHECK(Read(tiff_of({{.more = described("", 72, RESUNIT_INCH)}})).said.empty());
+  CHECK(area(tiff_of({{.more = described("", 72, RESUNIT_INCH)}}), {}) == 1);
+  for (const auto& more : {described(R"(PhysicalSizeX="0.5" PhysicalSizeY="1500" PhysicalSizeYUnit="nm")"),
+                           described("ImageJ=1.54\nunit=\\u00B5m\n", 2, RESUNIT_NONE, 1 / 1.5)}) {
+    const std::string oblong = tiff_of({{.more = more}});
+    CHECK_REFUSED(Read(oblong), "--pixel-size 0.5,1.5 for");
+    CHECK_REFUSED(Read(oblong, {.pixel_size = 1.5}), "oblong");
+    CHECK(Read(oblong, {.any_scale = true}).outlines.at(2).vertices[0] == Point(16, 6));
+    CHECK((area(oblong, {.pixel_size = 0.5}) == 0.75 && area(oblong, {.pixel_size = {{2, 4}}}) == 8));
+  }
+}
+
+TEST_CASE("a TIFF image is read as its orientation shows it", "[image_files]") {
+  // The pixel in row 2 and column 16 of 4 by 18, by the table of the TIFF 6.0 specification.
+  const std::vector<Point> shown{{16, 2}, {1, 2}, {1, 1}, {16, 1}, {2, 16}, {1, 16}, {1, 1}, {2, 1}};
+  for (std::size_t k = 0; k < shown.size(); ++k) {
+    const Read read(tiff_of({{.tags = {{TIFFTAG_ORIENTATION, k + 1}}}}), {.frame = true});
+    CHECK(read.outlines.at(2).vertices[0] == shown[k]);
+    CHECK(read.outlines.back().vertices[2] == (k < 4 ? Point(18, 4) : Point(4, 18)));
+  }
 }
 #endif
 
@@ -189,7 +218,7 @@ std::string png_of(png_uint_32 format, const Pixel& pixel, const std::vector<png
   std::vector<decltype(pixel(png_byte{0}))> data;
   data.reserve(72);
   for (std::size_t k = 0; k < 72; ++k) data.push_back(pixel(static_cast<png_byte>(sample_at(k % 18, k / 18))));
-  std::string bytes(1000, '\0');
+  std::string bytes(2000, '\0');
   png_alloc_size_t size = bytes.size();
   REQUIRE(png_image_write_to_memory(&image, bytes.data(), &size, 0, data.data(), 0, palette.data()) != 0);
   return bytes.substr(0, size);
@@ -212,7 +241,7 @@ TEST_CASE("PNG labels are grey values, indices or colours", "[image_files]") {
     return label == 0 ? std::array<png_byte, 3>{255, 255, 255}
                       : std::array<png_byte, 3>{0, static_cast<png_byte>(label - 3), 255};
   });
-  CHECK(Read(on_white).says("--background 255,255,255"));
+  CHECK_REFUSED(Read(on_white), "--background 255,255,255");
   CHECK(areas(Read(on_white, {.background = 255}).outlines) == "0x0000ff:12 0x0004ff:15 0x0006ff:1");
   CHECK_REFUSED(Read(grey.substr(0, grey.size() - 20)), "cut short");
   CHECK_REFUSED(Read(grey.substr(0, grey.size() - 20) + 'x' + grey.substr(grey.size() - 19)), "damaged");
@@ -225,6 +254,16 @@ TEST_CASE("a palette's background is its black or its clear entry, wherever that
     CHECK(areas(Read(png_of(PNG_FORMAT_RGBA_COLORMAP, index, {200, 0, 0, 255, 0, 200, 0, 255, own, own, own, alpha}))
                     .outlines) == "0:12 1:16");
   }
+}
+
+TEST_CASE("three numbers are a colour, and one is an index", "[image_files]") {
+  std::vector<png_byte> inverted;
+  for (int k = 255; k >= 0; --k) inverted.insert(inverted.end(), {png_byte(k), png_byte(k), png_byte(k), 255});
+  const std::string file = png_of(
+      PNG_FORMAT_RGBA_COLORMAP, [](png_byte label) { return static_cast<png_byte>(label > 0 ? 255 : 0); }, inverted);
+  CHECK(areas(Read(file, {.background = hl::io::PixelValue(255, 255, 255), .phases = true}).outlines) == "255:28");
+  CHECK(Read(file, {.background = 255, .phases = true}).outlines.at(0).label == "0");
+  CHECK_REFUSED(Read(file, {.phases = true}), "0 (the colour 255,255,255) has 61.1%; 255 (the colour 0,0,0) has 38.9%");
 }
 
 TEST_CASE("what is transparent is background, whatever its colour", "[image_files]") {

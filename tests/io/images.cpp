@@ -68,14 +68,25 @@ TEST_CASE("random labels tile their image, with no crossing, sliver or overlap",
   }
 }
 
-TEST_CASE("a background that is not 0 is noticed, and can be set", "[images]") {
+TEST_CASE("a background that is not 0 must be named", "[images]") {
   const std::string inverted = npy(drawn({"5555555", "5..55.5", "5..5555", "5555555"}));
-  CHECK(Read(inverted).says("--background 5"));
+  CHECK_REFUSED(Read(inverted), "--background 5");
+  CHECK_REFUSED(Read(npy(drawn({"555.555", "55...55", "555.555"}))), "--background 5");
   CHECK(areas(Read(inverted, {.background = 5}).outlines) == "0:4 1:1");
   CHECK(Read(inverted, {.background = 0}).said.empty());
   CHECK(areas(Read(npy(drawn({"11111", "12211", "11111"})), {.background = 1}).outlines) == "2:2");
   CHECK(Read(npy(sample())).said.empty());
   CHECK_REFUSED(Read(inverted, {.background = hl::io::PixelValue(1, 2, 3)}), "as a colour");
+}
+
+TEST_CASE("a phase has its value as its id, and the pores of a mask must be named", "[images]") {
+  const std::string bars = npy(drawn({"..11..11..1.", "..11..11..1."})), three = npy(drawn({"..11..22", "..11..22"}));
+  CHECK_REFUSED(Read(bars, {.phases = true}), "--conducts V. Of the pixels, 0 has 58.3%; 1 has 41.7%");
+  CHECK(areas(Read(bars, {.background = 0, .phases = true}).outlines) == "1:10");
+  CHECK(areas(Read(three, {.phases = true}).outlines) == "1:4 2:4");
+  hl::io::ReadOptions options{.background = 0, .frame = true, .phases = true};
+  for (const double value : {2, 1}) options.background.emplace_back(value);
+  CHECK(areas(Read(three, options).outlines) == "frame:16");
 }
 
 TEST_CASE("values that are classes are noticed, and can be split", "[images]") {
@@ -85,7 +96,7 @@ TEST_CASE("values that are classes are noticed, and can be split", "[images]") {
   CHECK(areas(Read(classes).outlines) == "1:12 2:6 3:4");
   CHECK(areas(Read(classes, {.split = true}).outlines) == "1_1:8 1_2:4 2_1:4 2_2:2 3:4");
   // The arms of a U meet only in a later row.
-  CHECK(Read(npy(drawn({"1.1.1.2", "1.1.1..", "11111.."})), {.split = true}).outlines.size() == 2);
+  CHECK(Read(npy(drawn({"1.1.1.2", "1.1.1..", "11111.."})), {.background = 0, .split = true}).outlines.size() == 2);
 }
 
 TEST_CASE("a photograph and a mask with soft edges are no labels", "[images]") {
@@ -101,7 +112,10 @@ TEST_CASE("a photograph and a mask with soft edges are no labels", "[images]") {
   CHECK_REFUSED(Read(shaded([&](Point z) { return 900 - std::abs(z) + static_cast<double>(engine() % 300); })),
                 "photograph");
   CHECK_REFUSED(Read(shaded([](Point z) { return 255 * std::clamp(25 - std::abs(z), 0.0, 1.0); })), "soft edges");
-  CHECK(Read(shaded([](Point z) { return std::max(0.0, 12 - std::abs(z) / 3); })).says("no label image"));
+  const std::string cone = shaded([](Point z) { return std::max(0.0, 12 - std::abs(z) / 3); });
+  CHECK_REFUSED(Read(cone), "--threshold V");
+  CHECK(Read(cone, {.labels = true}).outlines.size() == 11);
+  CHECK_NEAR(wall_of(Read(cone, {.threshold = 4}).outlines.at(0)).area / (21 * 21 * hl::detail::pi), 1, 0.01);
   CHECK(Read(shaded([](Point z) {
           return 1 + std::floor(z.real() / 2 + 20.2) + 40 * std::floor(z.imag() / 2 + 19.9);
         })).said.empty());

@@ -40,4 +40,4 @@ inline std::string npy(const Image& image) {
   return npy("<u4", hl::detail::text(image.size(), ", ", image[0].size()), values);
 }
 
-inline Outlines traced(const Image& image) { return Read(npy(image)).outlines; }
+inline Outlines traced(const Image& image) { return Read(npy(image), {.background = 0, .labels = true}).outlines; }

@@ -56,11 +56,12 @@ class PngImage {
     int count = 0;
     if (png_get_color_type(png_, info_) == PNG_COLOR_TYPE_PALETTE) png_get_PLTE(png_, info_, &colours, &count);
     for (int k = 0; k < count; ++k) raster.palette.emplace_back(colours[k].red, colours[k].green, colours[k].blue);
+    png_uint_32 across = 1, down = 1;
+    int unit = PNG_RESOLUTION_UNKNOWN;
+    png_get_pHYs(png_, info_, &across, &down, &unit);
+    raster.recorded = unit == PNG_RESOLUTION_METER ? RecordedSize::of_resolution(across, down)
+                                                   : RecordedSize{1.0 / across, 1.0 / down};
     return raster;
-  }
-
-  void tell_size(const io::ReadOptions& options) const {
-    tell_resolution(options, png_get_x_pixels_per_meter(png_, info_), png_get_y_pixels_per_meter(png_, info_));
   }
 
   /// Only once, and in place of `describe`.
@@ -123,15 +124,12 @@ class PngImage {
 };
 
 inline std::vector<io::TracedOutline> read_png(std::string_view bytes, const io::ReadOptions& options) {
-  PngImage image(bytes);
-  Raster raster = image.describe();
+  Raster raster = PngImage(bytes).describe();
   raster.read = [&](std::size_t first, std::size_t count, Raster::Visit visit) {
     PngImage(bytes).read(first, count, visit);
   };
-  if (bytes.substr(0, bytes.find("IDAT")).find("acTL") != std::string_view::npos)
-    tell(options.notify,
-         "the PNG image is animated, and only its first frame was read; save a stack as TIFF, and give --plane");
-  image.tell_size(options);
+  if (options.plane == 0 && bytes.substr(0, bytes.find("IDAT")).find("acTL") != std::string_view::npos)
+    refuse("the PNG image is animated; save it as a TIFF stack, or give --plane 1 for its first frame");
   return read_labels(raster, Plane(1, raster, options.plane, "").channel, options);
 }
 

@@ -61,11 +61,12 @@ inline std::string read_file(const std::filesystem::path& path) {
 
 namespace io {
 
-/// Throws InvalidInput, with the line and the cause, for anything broken or ambiguous. What it leaves out, or reads
-/// in one of two ways, it tells to `options.notify`.
+/// Throws InvalidInput, with the line and the cause, for anything broken or ambiguous. What it leaves out, it
+/// tells to `options.notify`.
 [[nodiscard]] inline std::vector<TracedOutline> parse_outlines(std::string_view bytes,
                                                                const ReadOptions& options = {}) {
-  detail::require_positive(options.pixel_size, "the pixel size");
+  const PixelSize scale = options.pixel_size.value_or(1);
+  for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
   detail::require_size(bytes.size(), limits::image_bytes);
   const std::vector<TracedOutline> all = detail::parse_any(bytes, options);
   std::vector<TracedOutline> outlines;
@@ -75,7 +76,7 @@ namespace io {
     for (detail::Ring& ring : rings) {
       if (ring.size() > 1 && ring.front() == ring.back()) ring.pop_back();
       for (Point& z : ring) {
-        z *= options.pixel_size;
+        z = scale(z);
         if (!detail::is_finite(z)) detail::refuse(detail::name_of(outline), ": a vertex is not finite");
       }
     }
@@ -96,6 +97,8 @@ namespace io {
 [[nodiscard]] inline std::vector<TracedOutline> read_outlines(const std::filesystem::path& path,
                                                               const ReadOptions& options = {}) try {
   return parse_outlines(detail::read_file(path), options);
+} catch (const SeveralPlanes& error) {
+  throw SeveralPlanes(detail::text(path.string(), ": ", error.what()), error.planes);
 } catch (const InvalidInput& error) {
   detail::refuse(path.string(), ": ", error.what());
 }

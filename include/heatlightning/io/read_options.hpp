@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -34,14 +35,43 @@ struct Format {
   std::string (*normal_form)(std::string_view id) = nullptr;
 };
 
-/// A pixel's value, or its colour.
+/// A pixel's value, or its colour. Three numbers are a colour, and never a palette's index.
 struct PixelValue {
   double red, green, blue;
+  bool colour = true;
 
-  PixelValue(double value) : PixelValue(value, value, value) {}
+  PixelValue(double value) : red(value), green(value), blue(value), colour(false) {}
   PixelValue(double red_, double green_, double blue_) : red(red_), green(green_), blue(blue_) {}
   [[nodiscard]] bool grey() const { return red == green && red == blue; }
-  bool operator==(const PixelValue&) const = default;
+  bool operator==(const PixelValue& other) const {
+    return red == other.red && green == other.green && blue == other.blue;
+  }
+};
+
+/// None, one or several.
+struct PixelValues : std::vector<PixelValue> {
+  PixelValues() = default;
+  PixelValues(double value) : PixelValues(PixelValue(value)) {}
+  PixelValues(const PixelValue& value) { push_back(value); }
+};
+
+/// A pixel's width, and its height. With the width alone, the pixel keeps the shape that its file records.
+struct PixelSize {
+  double x, y;
+  bool per_axis = true;
+
+  PixelSize(double width) : x(width), y(width), per_axis(false) {}
+  PixelSize(double width, double height) : x(width), y(height) {}
+  [[nodiscard]] Point operator()(Point z) const { return {x * z.real(), y * z.imag()}; }
+};
+
+/// A file has several planes, and `ReadOptions::plane` picks none.
+class SeveralPlanes : public InvalidInput {
+ public:
+  SeveralPlanes(const std::string& message, std::vector<std::size_t> planes_)
+      : InvalidInput(message), planes(std::move(planes_)) {}
+
+  std::vector<std::size_t> planes;  ///< those that can be picked
 };
 
 struct ReadOptions {
@@ -52,18 +82,24 @@ struct ReadOptions {
   std::string columns{};
   std::optional<bool> blank_lines_separate{};  ///< whether an empty row starts a new body
 
-  double pixel_size = 1;  ///< every coordinate is multiplied by it
+  std::optional<PixelSize> pixel_size{};  ///< every coordinate is multiplied by it
   std::vector<Format> formats{};
   Notify notify = to_standard_error;
 
-  // Messages call these three --plane, --background and --split, as `capture` does.
-  std::size_t plane = 0;                   ///< of a stack, or among channels or frames, counted from 1; 0: the only one
-  std::optional<PixelValue> background{};  ///< the pixels that are no body; 0 unless given
-  bool split = false;                      ///< each connected region is a body of its own
-  bool frame = false;                      ///< an image's frame is one more outline, the last, with the label "frame"
-  bool repeats = false;  ///< an image is one period, so a region that leaves at one side goes on at the other
+  // Messages call these by the options of `capture`.
+  std::size_t plane = 0;     ///< of a stack, or among channels or frames, counted from 1; 0: the only one
+  PixelValues background{};  ///< the pixels that are no body; 0 unless given
+  bool split = false;        ///< each connected region is a body of its own
+  bool frame = false;        ///< an image's frame is one more outline, the last, with the label "frame"
+  bool repeats = false;      ///< an image is one period, so a region that leaves at one side goes on at the other
+  std::optional<double> threshold{};  ///< a pixel above it has the value 1, and any other 0
+  bool labels = false;                ///< an image holds labels, however much it looks like a picture or a table
+  std::string unit{};      ///< of length, such as "um" or "px"; a pixel size that the file records is converted to it
+  bool any_scale = false;  ///< only shapes matter, so a recorded pixel size needs no `unit` or `pixel_size`
+  /// An image's values are the phases of a material. Each is one body with the value as its id, the `background` is
+  /// the pores, and the image may be all of one value.
+  bool phases = false;
 };
-
 }  // namespace io
 
 namespace detail {
@@ -83,6 +119,12 @@ inline void require_counts(std::size_t vertices, std::size_t rings) {
 }
 
 inline std::string pick_a_plane(std::size_t count) { return text("pick one with --plane N, from 1 to ", count); }
+
+[[noreturn]] inline void refuse_planes(std::string_view cause, std::size_t count) {
+  std::vector<std::size_t> planes(count);
+  std::iota(planes.begin(), planes.end(), 1);
+  throw io::SeveralPlanes(text(cause, "; ", pick_a_plane(count)), std::move(planes));
+}
 
 inline void require_plane(std::size_t wanted, std::size_t count) {
   if (wanted > count) refuse("there is no --plane ", wanted, ": the file has ", count == 1 ? "only one" : text(count));

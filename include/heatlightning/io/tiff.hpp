@@ -49,12 +49,13 @@ class TiffImage {
     if (compression == COMPRESSION_JPEG || compression == COMPRESSION_OJPEG)
       refuse("the TIFF image is compressed as JPEG, which blurs labels; save it with LZW or Deflate");
     raster.require_within_limits();
-    tell_size(description, options);
+    raster.recorded = pixel_size(description);
     select_layer(raster, plane.page % each);
     raster.read = [&](std::size_t from, std::size_t count, Raster::Visit visit) {
       read_rows(raster, from, count, visit);
     };
-    return read_labels(raster, plane.channel, options);
+    const unsigned orientation = field<std::uint16_t>(TIFFTAG_ORIENTATION);
+    return read_labels(orientation > 1 ? turned_upright(raster, orientation) : raster, plane.channel, options);
   }
 
  private:
@@ -167,10 +168,9 @@ class TiffImage {
     const auto as_large = [&](const Page& page) { return area(page) == area(largest); };
     const auto planes = static_cast<std::size_t>(std::count_if(pages.begin(), pages.end(), as_large));
     if (planes > 1 || options.plane == 0) std::erase_if(pages, is_copy);
-    if (planes > 1 || options.plane > 0) return pages;
-    if (all > 1)
-      tell(options.notify, "read the largest of the file's ", all, " images; for another, ", pick_a_plane(all));
-    return {largest};
+    if (planes == 1 && options.plane == 0 && pages.size() > 1)
+      refuse_planes(text("the TIFF file has ", all, " images of different sizes"), all);
+    return pages;
   }
 
   [[nodiscard]] Raster describe() const {
@@ -187,6 +187,7 @@ class TiffImage {
     if (photometric == PHOTOMETRIC_YCBCR)
       refuse("the TIFF image is in YCbCr, as a photograph or a JPEG is, which blurs labels; save it as grey or RGB");
     raster.colour = photometric == PHOTOMETRIC_RGB && raster.channels >= 3 && raster.type.suits_colour();
+    raster.white_is_zero = photometric == PHOTOMETRIC_MINISWHITE;
     std::uint16_t extras = 0;
     const std::uint16_t *kinds = nullptr, *red = nullptr, *green = nullptr, *blue = nullptr;
     TIFFGetField(tiff_.get(), TIFFTAG_EXTRASAMPLES, &extras, &kinds);
@@ -200,17 +201,20 @@ class TiffImage {
     return raster;
   }
 
-  void tell_size(const TiffDescription& description, const io::ReadOptions& options) const {
+  [[nodiscard]] RecordedSize pixel_size(const TiffDescription& description) const {
     const double across = field<float>(TIFFTAG_XRESOLUTION), given_down = field<float>(TIFFTAG_YRESOLUTION);
     const double down = given_down > 0 ? given_down : across;
-    const auto unit = field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT);
-    if (description.tell_size(options, across, down)) return;
+    if (const auto described = description.pixel_size(across, down)) return *described;
     if (const auto scale = foreign<double>(33550); scale.size() >= 2) {  // GeoTIFF's
-      tell_pixel_size(options, scale[0], scale[1], "units of its map");
-    } else if (unit != RESUNIT_NONE) {
-      const double metres = unit == RESUNIT_CENTIMETER ? 0.01 : 0.0254;
-      tell_resolution(options, across / metres, down / metres);
+      const auto keys = foreign<std::uint16_t>(34735);
+      constexpr std::array<std::uint16_t, 4> geographic{1024, 0, 1, 2};
+      const bool degrees = std::search(keys.begin(), keys.end(), geographic.begin(), geographic.end()) != keys.end();
+      return {scale[0], scale[1], degrees ? std::string(RecordedSize::degrees) : "the units of its map"};
     }
+    const auto unit = field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT);
+    if (unit == RESUNIT_NONE) return {1 / across, 1 / down};
+    const double metres = unit == RESUNIT_CENTIMETER ? 0.01 : 0.0254;
+    return RecordedSize::of_resolution(across / metres, down / metres);
   }
 
   /// Of the planes that one directory holds. In strips, they follow each other in the file.

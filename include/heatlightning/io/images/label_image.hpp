@@ -1,6 +1,7 @@
 // The bodies of a label image or a mask, and the signs that an image is something else.
 #pragma once
 
+#include "filters.hpp"
 #include "labels.hpp"
 
 namespace heatlightning::detail {
@@ -9,10 +10,10 @@ namespace heatlightning::detail {
 class LabelImage {
  public:
   LabelImage(const Raster& raster, std::size_t channel, const io::ReadOptions& options)
-      : raster_(raster), options_(options), labels_(raster, channel, options.background, options.notify) {
+      : raster_(raster), options_(options), labels_(raster, channel, options) {
     LabelTracer tracer(raster.width, raster.height, options);
     labels_.add_rows_to(tracer);
-    if (labels_.size() == 1) refuse("every pixel of the image is background, so it holds no body");
+    if (labels_.size() == 1 && !options.phases) refuse("every pixel of the image is background, so it holds no body");
     order_.resize(labels_.size() - 1);
     std::iota(order_.begin(), order_.end(), 1);
     std::sort(order_.begin(), order_.end(), [&](Label a, Label b) { return labels_.value(a) < labels_.value(b); });
@@ -26,10 +27,12 @@ class LabelImage {
     for (std::size_t k = 0; k < tracing_.regions.size(); ++k) regions_[tracing_.regions[k].label].push_back(k);
   }
 
-  /// The label of a region that lies as a background does: along most of the image's rim, or at all four sides. Or 0.
+  /// The label that lies as a background does: along most of the image's rim, or in one piece at all four sides. Or 0.
   [[nodiscard]] Label like_background() const {
+    std::vector<double> rims(labels_.size());
     for (const TracedRegion& region : tracing_.regions) {
-      if (region.sides == 15 || region.rim > to_double(raster_.width + raster_.height)) return region.label;
+      if (region.sides == 15 || (rims[region.label] += region.rim) > to_double(raster_.width + raster_.height))
+        return region.label;
     }
     return 0;
   }
@@ -37,13 +40,10 @@ class LabelImage {
 
   /// One for each label, in their order. In a mask of one value, or on request, one for each region.
   [[nodiscard]] std::vector<io::TracedOutline> outlines() && {
-    doubt_picture();
-    if (const Label label = like_background(); label != 0 && !options_.background)
-      tell(options_.notify, "the value ", labels_.as_option(label),
-           " lies round the image's rim, and was read as a body; ", "if it is the background, give --background ",
-           labels_.as_option(label));
-    const bool mask = labels_.size() == 2;
-    if (!mask && !options_.split) doubt_classes();
+    if (!options_.labels) require_no_picture();
+    if (options_.background.empty()) options_.phases ? require_known_pores() : require_known_background();
+    const bool mask = labels_.size() == 2 && !options_.phases;
+    if (!mask && !options_.split && !options_.phases) tell_classes();
     const std::size_t count = tracing_.regions.size();
     if (mask && count > 1)
       tell(options_.notify, "the image is a mask of one value, so its ", count, " regions are bodies, numbered from 0");
@@ -66,49 +66,82 @@ class LabelImage {
     }
     for (auto& [region, ring] : tracing_.rings) add_ring(outlines[body_of[region]], std::move(ring));
     add_frame(outlines, {to_double(raster_.width), to_double(raster_.height)}, options_);
-    for (io::TracedOutline& outline : outlines) outline.of_pixels = true;
+    const io::PixelSize scale = raster_.recorded.scale(options_);
+    for (io::TracedOutline& outline : outlines) {
+      std::vector<Ring> rings = rings_of(outline);
+      for (Ring& ring : rings) std::transform(ring.begin(), ring.end(), ring.begin(), scale);
+      outline = with_rings({.label = outline.label, .of_pixels = true}, std::move(rings));
+    }
     return outlines;
   }
 
  private:
-  /// In a photograph, and along a soft edge, most values lie in specks and lines that touch others.
-  void doubt_picture() const {
-    std::size_t thin_values = 0, thin_regions = 0;
-    for (const std::vector<std::size_t>& own : regions_) {
-      double area = 0, perimeter = 0;
-      for (const std::size_t k : own) {
-        area += tracing_.regions[k].area;
-        perimeter += tracing_.regions[k].perimeter;
-      }
-      if (2 * area >= perimeter) continue;
-      ++thin_values;
-      thin_regions += own.size();
-    }
-    const std::size_t values = labels_.size() - 1, regions = tracing_.regions.size();
-    const bool specks = 2 * thin_values > values && thin_regions >= 12 && contact_ >= to_double(thin_regions) / 2;
-    const bool shades = values >= 8 && gradual_ > 0.9 * contact_ && contact_ > 10 * to_double(values);
-    if (!specks && !shades) return;
-    const std::string doubt = text("the image's ", values, " values lie in ", regions,
-                                   " pieces, as in a photograph or a mask with soft edges; such a picture is no label ",
-                                   "image, so segment or threshold it first");
-    if (specks && (thin_regions > 1000 || (thin_values >= 8 && thin_regions >= 100))) refuse(doubt);
-    tell(options_.notify, doubt);
+  /// Of all the regions of a label.
+  [[nodiscard]] double total(Label label, double TracedRegion::*measure) const {
+    double sum = 0;
+    for (const std::size_t k : regions_[label]) sum += tracing_.regions[k].*measure;
+    return sum;
   }
 
-  /// Specks beside a cell are no sign of that.
-  void doubt_classes() const {
+  void require_known_background() const {
+    if (const Label label = like_background(); label != 0)
+      refuse("the value ", labels_.as_option(label), " lies round the image's rim; give --background ",
+             labels_.as_option(label), " if it is the background, or --background 0 if it is a body");
+  }
+
+  /// Among three values or more, the pores are a black 0, as in a label image. Programs differ on a mask of two.
+  void require_known_pores() const {
+    const double pixels = to_double(raster_.width) * to_double(raster_.height);
+    double zeros = pixels;
+    for (const Label label : order_) zeros -= total(label, &TracedRegion::area);
+    const std::vector<io::PixelValue>& palette = raster_.palette;
+    if (zeros > 0 && order_.size() > 1 && (palette.empty() || palette[0] == 0)) return;
+    std::string shares;
+    const auto add = [&](const std::string& name, Sample index, double area) {
+      shares += text(shares.empty() ? "" : "; ", name);
+      if (index < palette.size())
+        shares += text(" (the colour ", palette[index].red, ',', palette[index].green, ',', palette[index].blue, ')');
+      shares += text(" has ", std::round(1000 * area / pixels) / 10, '%');
+    };
+    if (zeros > 0) add("0", 0, zeros);
+    for (const Label label : std::span(order_).first(std::min<std::size_t>(order_.size(), 6)))
+      add(labels_.as_option(label), labels_.value(label), total(label, &TracedRegion::area));
+    refuse("nothing says which value is the pores, so give --conducts V. Of the pixels, ", shares,
+           order_.size() > 6 ? "; and so on" : "");
+  }
+
+  /// In a photograph, and along a soft edge, most values lie in specks and lines that touch others. In a smooth one
+  /// they lie in long bands, each beside the next value.
+  void require_no_picture() const {
+    std::size_t thin_values = 0, thin_regions = 0, bands = 0;
+    for (const Label label : order_) {
+      const double area = total(label, &TracedRegion::area), perimeter = total(label, &TracedRegion::perimeter);
+      bands += perimeter * perimeter > 50 * area ? 1U : 0U;
+      if (2 * area >= perimeter) continue;
+      ++thin_values;
+      thin_regions += regions_[label].size();
+    }
+    const std::size_t values = order_.size();
+    const bool specks =
+        values >= 8 && 2 * thin_values > values && thin_regions >= 12 && contact_ >= to_double(thin_regions) / 2;
+    const bool shades =
+        values >= 8 && 2 * bands > values && gradual_ > 0.9 * contact_ && contact_ > 10 * to_double(values);
+    if (specks || shades)
+      refuse("the image's ", values, " values lie in ", tracing_.regions.size(),
+             " pieces, as in a photograph or a mask with soft edges; give --threshold V to make a mask of such a ",
+             "picture, or --labels if each value is a body");
+  }
+
+  /// Specks beside a cell are no sign that its value is a class of cells.
+  void tell_classes() const {
     Tally repeated;
     for (Label label = 1; label < labels_.size(); ++label) {
-      double largest = 0, area = 0;
-      for (const std::size_t k : regions_[label]) {
-        largest = std::max(largest, tracing_.regions[k].area);
-        area += tracing_.regions[k].area;
-      }
-      if (area > 1.1 * largest) repeated.add(labels_.name(label));
+      double largest = 0;
+      for (const std::size_t k : regions_[label]) largest = std::max(largest, tracing_.regions[k].area);
+      if (total(label, &TracedRegion::area) > 1.1 * largest) repeated.add(labels_.name(label));
     }
     repeated.report(options_.notify,
-                    "a value that lies in separate regions is one body, unless --split is given, as it should be for "
-                    "classes of cell");
+                    "these values lie in separate regions, which are one body unless --split is given");
   }
 
   const Raster& raster_;
@@ -122,15 +155,15 @@ class LabelImage {
 
 inline std::vector<io::TracedOutline> read_labels(const Raster& raster, std::size_t channel,
                                                   const io::ReadOptions& options) {
+  if (options.threshold) return LabelImage(thresholded(raster, channel, *options.threshold), none, options).outlines();
   LabelImage image(raster, channel, options);
-  if (image.labels().coloured())
-    tell(options.notify, "each colour was read as a label; if the channels are images of their own, ",
-         pick_a_plane(raster.channels));
+  if (image.labels().coloured()) tell(options.notify, "each colour was read as a label");
   // Programs that shrink a palette put black anywhere in it. ImageJ's masks have black bodies at 255.
   const Label rim = image.like_background();
   const Sample index = image.labels().value(rim);
-  if (rim == 0 || options.background || index >= std::min<std::size_t>(255, raster.palette.size()) ||
-      raster.palette[index] != 0 || raster.palette[0] == 0)
+  if (rim == 0 || options.phases || !options.background.empty() ||
+      index >= std::min<std::size_t>(255, raster.palette.size()) || raster.palette[index] != 0 ||
+      raster.palette[0] == 0)
     return std::move(image).outlines();
   tell(options.notify, "the background was taken to be black, which is ", index,
        " in the palette; --background sets another");

@@ -13,17 +13,19 @@ namespace heatlightning::detail {
 class PixelLabels {
  public:
   /// Of one `channel`, or with `none` of all together.
-  PixelLabels(const Raster& raster, std::size_t channel, const std::optional<io::PixelValue>& background,
-              const io::Notify& notify)
+  PixelLabels(const Raster& raster, std::size_t channel, const io::ReadOptions& options)
       : raster_(raster),
         first_(channel == none ? 0 : channel),
         colour_(raster.colour && channel == none),
-        background_(background.value_or(0)) {
+        phases_(options.phases),
+        background_(options.background.empty() ? 0 : options.background) {
     raster.require_within_limits();
-    if (raster.colour && !colour_) tell(notify, "of the colours, only channel ", channel + 1, " was read");
-    if (channel == none && raster.channels > used()) settle_other_channels(background.has_value(), notify);
-    if (!colour_ && raster.palette.empty() && background && !background->grey())
-      refuse("the background is given as a colour, but the image has one value in each pixel");
+    if (raster.colour && !colour_) tell(options.notify, "of the colours, only channel ", channel + 1, " was read");
+    if (channel == none && raster.channels > used()) settle_other_channels(options);
+    for (const io::PixelValue& value : options.background) {
+      if (!colour_ && raster.palette.empty() && value.colour && !(value.grey() && has_shades()))
+        refuse("a value is given as a colour, but the image has one number in each pixel");
+    }
   }
 
   /// Labels count from 1, in the order in which their values come.
@@ -33,8 +35,9 @@ class PixelLabels {
     Sample last_pixel = 0;
     raster_.read(first_, clear_up_to_ ? raster_.channels : used(), [&](const Raster::Row& row) {
       for (std::size_t x = 0; x < labels.size(); ++x) {
-        const Sample own = pixel(row, x);
-        if (clear_up_to_ && row.back()[x] <= *clear_up_to_) {
+        const bool clear = clear_up_to_ && row.back()[x] <= *clear_up_to_;
+        const Sample own = clear ? 0 : pixel(row, x);
+        if (clear && !phases_) {
           labels[x] = 0;
           continue;
         }
@@ -76,14 +79,27 @@ class PixelLabels {
   }
   [[nodiscard]] Sample part(Label label, std::size_t k) const { return part_of(values_[label], k); }
 
-  [[nodiscard]] bool is_background(Sample pixel) const {
-    if (!background_) return false;
+  /// Whether the values run from black to white.
+  [[nodiscard]] bool has_shades() const {
+    return raster_.type.kind == SampleType::boolean ||
+           (raster_.type.kind == SampleType::whole && raster_.type.bits <= 16);
+  }
+
+  [[nodiscard]] bool has_value(Sample pixel, const io::PixelValue& value) const {
     const auto level = [&](std::size_t k) { return static_cast<double>(part_of(pixel, k)); };
-    if (colour_) return *background_ == io::PixelValue(level(2), level(1), level(0));
+    if (colour_) return value == io::PixelValue(level(2), level(1), level(0));
     const std::vector<io::PixelValue>& palette = raster_.palette;
-    if (pixel < palette.size() && (!background_->grey() || background_->red >= to_double(palette.size())))
-      return *background_ == palette[pixel];
-    return *background_ == raster_.type.value(pixel);
+    if (pixel < palette.size() && (value.colour || value.red >= to_double(palette.size())))
+      return value == palette[pixel];
+    if (!value.colour) return value == raster_.type.value(pixel);
+    const Sample white = raster_.type.kind == SampleType::boolean ? 1 : raster_.type.brightest();
+    return value.red * static_cast<double>(white) ==
+           255 * static_cast<double>(raster_.white_is_zero ? white - pixel : pixel);
+  }
+
+  [[nodiscard]] bool is_background(Sample pixel) const {
+    return std::any_of(background_.begin(), background_.end(),
+                       [&](const io::PixelValue& value) { return has_value(pixel, value); });
   }
 
   std::size_t label_of(Sample pixel, std::size_t x, std::size_t y) {
@@ -93,7 +109,7 @@ class PixelLabels {
     if (!(real >= 0 && real == std::floor(real)) || (raster_.type.kind == SampleType::real && real > 1e18)) {
       refuse("the pixel in row ", y, ", column ", x, " is ", real, "; a label is a whole number, 0 or more. ",
              real < 0 && real == std::floor(real) ? text("If that is the background, give --background ", real)
-                                                  : "If the image is a picture or a probability, segment it first");
+                                                  : "If the image is a picture or a probability, give --threshold V");
     }
     if (values_.size() > limits::file_rings) refuse_many_regions();
     coloured_ =
@@ -103,14 +119,15 @@ class PixelLabels {
   }
 
   /// A channel that is constant, or repeats the first, says nothing. Any other is transparency, or a plane of its own.
-  void settle_other_channels(bool background_given, const io::Notify& notify) {
+  void settle_other_channels(const io::ReadOptions& options) {
     const std::size_t count = raster_.channels;
-    const auto refuse_channels = [count] { refuse("the image has ", count, " channels; ", pick_a_plane(count)); };
+    const auto refuse_channels = [count] { refuse_planes(text("the image has ", count, " channels"), count); };
     if (count > 4) refuse_channels();
     std::vector<std::set<Sample>> levels(count);  // the first few
     std::vector<bool> repeats(count, !colour_);
     Sample most_alpha = 0;
-    bool shows_body = false, hides_body = false;
+    bool shows_body = false, hides_body = false, shows_black = false, first_varies = false;
+    std::optional<Sample> first_pixel;
     raster_.read(0, count, [&](const Raster::Row& row) {
       for (std::size_t c = used(); c < count; ++c) {
         repeats[c] = repeats[c] && row[c] == row[0];
@@ -121,7 +138,11 @@ class PixelLabels {
       for (std::size_t x = 0; x < raster_.width && raster_.alpha != Raster::no_alpha; ++x) {
         most_alpha = std::max(most_alpha, row.back()[x]);
         bool& found = row.back()[x] == 0 ? hides_body : shows_body;
-        found = found || !is_background(pixel(row, x));
+        const Sample own = pixel(row, x);
+        found = found || (phases_ ? own != 0 : !is_background(own));
+        shows_black = shows_black || (own == 0 && row.back()[x] != 0);
+        first_varies = first_varies || own != first_pixel.value_or(own);
+        first_pixel = own;
       }
     });
     const bool alpha =
@@ -131,15 +152,17 @@ class PixelLabels {
       if (levels[c].size() > 1 && !repeats[c]) refuse_channels();
     }
     if (!alpha || levels.back().size() == 1 || (repeats.back() && levels.back().size() >= many_levels)) return;
+    if (raster_.alpha == Raster::doubtful && !colour_ && hides_body && first_varies) refuse_channels();
+    if (phases_ && !raster_.palette.empty()) return;
+    if (phases_ && shows_black) refuse_planes("the image has both black and transparent pixels", count);
     const bool soft = levels.back().size() >= many_levels;
     clear_up_to_ = soft ? most_alpha / 2 : 0;
-    if (soft) tell(notify, "the transparency has soft edges, as no label image has; they were cut at half");
-    if (hides_body || (raster_.alpha == Raster::doubtful && !shows_body))
-      tell(notify, "transparent pixels were read as background; if the channels are images of their own, ",
-           pick_a_plane(count));
+    if (soft) tell(options.notify, "the transparency has soft edges; they were cut at half");
+    if (phases_) return tell(options.notify, "transparent pixels have the value 0");
+    if (hides_body) tell(options.notify, "transparent pixels were read as background");
     // Beside what is clear, black is a body only if nothing else is; and a palette's first colour, unless it is black.
     const bool first_colour = !raster_.palette.empty() && raster_.palette[0] != 0;
-    if (!background_given && levels.back().contains(0) && (!shows_body || first_colour)) background_.reset();
+    if (options.background.empty() && levels.back().contains(0) && (!shows_body || first_colour)) background_.clear();
   }
 
   static constexpr std::size_t many_levels = 5;
@@ -147,7 +170,8 @@ class PixelLabels {
   const Raster& raster_;
   std::size_t first_;
   bool colour_, coloured_ = false;  ///< it has three channels; and they differ in some body
-  std::optional<io::PixelValue> background_;
+  bool phases_;                     ///< a transparent pixel has the value 0, whether that is background or not
+  io::PixelValues background_;
   std::optional<Sample> clear_up_to_;  ///< the most alpha that a pixel of the background has
   std::unordered_map<Sample, Label> labels_;
   std::vector<Sample> values_{0};

@@ -29,8 +29,11 @@ class NumpyArray {
     for (std::size_t k = axes.size(); k-- > 0 && axes.size() > 2;) {
       if (axes[k].size == 1) axes.erase(axes.begin() + static_cast<std::ptrdiff_t>(k));
     }
-    if (axes.size() < 2 || (axes.size() == 2 && axes[0].size > 2 && axes[1].size == 2))
-      refuse("the NumPy array has the shape ", shape_, ", so it is no image; save points as CSV, with numpy.savetxt");
+    const bool table =
+        axes.size() == 2 && !options.labels && (is_table(axes[0], axes[1]) || is_table(axes[1], axes[0]));
+    if (axes.size() < 2 || table)
+      refuse("the NumPy array, of shape ", shape_, ", is a table and no image; save points as CSV, with numpy.savetxt",
+             table ? ", or give --labels if it is an image" : "");
     const auto take_last = [&axes] {
       const Axis last = axes.back();
       axes.pop_back();
@@ -74,6 +77,20 @@ class NumpyArray {
     if (!whole) refuse("the NumPy array is damaged or cut short");
   }
 
+  /// A table has a few columns of different quantities. In an image most pixels are like their neighbours.
+  [[nodiscard]] bool is_table(Axis rows, Axis columns) const {
+    if (columns.size < 2 || columns.size > 8 || rows.size < 3) return false;
+    std::vector<Sample> row(columns.size);
+    std::set<Sample> values;
+    std::size_t alike = 0, pairs = 0;
+    for (std::size_t y = 0; y < std::min<std::size_t>(rows.size, 1000); ++y) {
+      type_.unpack(unsigned_bytes(data_), y * rows.step, columns.step, row);
+      values.insert(row.begin(), row.end());
+      for (std::size_t c = 1; c < row.size(); ++c, ++pairs) alike += row[c] == row[c - 1] ? 1U : 0U;
+    }
+    return values.size() > std::min<std::size_t>(3, columns.size) && 2 * alike < pairs;
+  }
+
   /// What follows a key in the header.
   [[nodiscard]] std::string_view entry(std::string_view key) const {
     const std::size_t at = header_.find(text('\'', key, "':"));
@@ -94,6 +111,7 @@ class NumpyArray {
              ", not plain numbers; save the labels as integers");
     type_ = {code[2] == 'f'   ? SampleType::real
              : code[2] == 'i' ? SampleType::signed_whole
+             : code[2] == 'b' ? SampleType::boolean
                               : SampleType::whole,
              8 * static_cast<std::size_t>(code[3] - '0'), code[1] == '>'};
     type_.require_known();

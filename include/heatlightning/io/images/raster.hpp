@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "../read_options.hpp"
+#include "pixel_size.hpp"
 
 namespace heatlightning::detail {
 
@@ -12,7 +12,7 @@ namespace heatlightning::detail {
 using Sample = std::uint64_t;
 
 struct SampleType {
-  enum Kind { whole, signed_whole, real };
+  enum Kind { whole, signed_whole, real, boolean };
   Kind kind = whole;
   std::size_t bits = 8;
   bool big_endian = std::endian::native == std::endian::big;
@@ -38,7 +38,10 @@ struct SampleType {
       const std::size_t shift = 8 * (big_endian ? size - 1 - i : i);
       for (std::size_t k = 0; k < out.size(); ++k) out[k] |= Sample{bytes[(first + k * step) * size + i]} << shift;
     }
-    if (kind == whole || bits == 64) return;
+    if (kind == boolean)
+      std::replace_if(
+          out.begin(), out.end(), [](Sample byte) { return byte != 0; }, 1);
+    if (kind == whole || kind == boolean || bits == 64) return;
     const Sample sign = Sample{1} << (bits - 1);
     for (Sample& sample : out) {
       sample = kind == real ? std::bit_cast<Sample>(double{std::bit_cast<float>(static_cast<std::uint32_t>(sample))})
@@ -68,6 +71,8 @@ struct Raster {
   bool colour = false;  ///< the first three channels are red, green and blue
   Alpha alpha = no_alpha;
   std::vector<io::PixelValue> palette{};  ///< from 0 to 255
+  bool white_is_zero = false;
+  RecordedSize recorded{};
   /// Visits every row of `count` channels from `first` on. It may be called again.
   std::function<void(std::size_t first, std::size_t count, Visit visit)> read{};
 
@@ -89,36 +94,12 @@ struct Plane {
   /// `what` begins a message.
   Plane(std::size_t pages, const Raster& first, std::size_t wanted, std::string_view what) {
     const std::size_t each = pages > 1 && (first.colour || first.alpha == Raster::certain) ? 1 : first.channels;
-    if (wanted == 0 && pages > 1)
-      refuse(what, " is a stack of ", pages * each, " planes; ", pick_a_plane(pages * each));
+    if (pages * each > limits::file_rings) refuse(what, " has more than the limit of ", limits::file_rings, " planes");
+    if (wanted == 0 && pages > 1) refuse_planes(text(what, " is a stack of ", pages * each, " planes"), pages * each);
     require_plane(wanted, pages * each);
     if (wanted > 0) page = (wanted - 1) / each;
     if (wanted > 0 && each > 1) channel = (wanted - 1) % each;
   }
 };
-
-/// Tells the size of a pixel that a file records, unless the caller has given one.
-inline void tell_pixel_size(const io::ReadOptions& options, double width, double height, std::string_view unit) {
-  if (!(width > 0 && height > 0 && width + height < infinity)) return;
-  // Files hold it to about seven digits.
-  const double unit_of_digit = std::pow(10, std::floor(std::log10(width)) - 5);
-  for (double* side : {&width, &height}) *side = std::round(*side / unit_of_digit) * unit_of_digit;
-  if (std::abs(height / width - 1) > 1e-3) {
-    tell(options.notify, "the file's pixels are ", width, " by ", height, ' ', printable(unit),
-         ", but --pixel-size takes them as square; resample the image");
-  } else if (options.pixel_size == 1 && std::abs(width - 1) > 1e-9) {
-    tell(options.notify, "lengths are in pixels; for ", printable(unit), ", as the file records, give --pixel-size ",
-         width);
-  }
-}
-
-/// The same from pixels per metre. The resolutions of screens and printers are only what programs write by default.
-inline void tell_resolution(const io::ReadOptions& options, double across, double down) {
-  const double per_inch = across * 0.0254;
-  for (const double usual : {1.0, 2.54, 72.0, 90.0, 96.0, 100.0, 120.0, 144.0, 150.0, 200.0, 300.0, 600.0}) {
-    if (std::abs(per_inch - usual) < 0.05) return;
-  }
-  tell_pixel_size(options, 1e6 / across, 1e6 / down, "micrometres");
-}
 
 }  // namespace heatlightning::detail

@@ -22,21 +22,38 @@ class TiffDescription {
     return count >= 1 && count < 1e9 ? static_cast<std::size_t>(std::llround(count)) : 0;
   }
 
-  /// With the pixels in a unit of length, as the TIFF tags have them. False if the description names no unit.
-  [[nodiscard]] bool tell_size(const io::ReadOptions& options, double across, double down) const {
+  /// With the pixels in a unit of length, as the TIFF tags have them. None if the description names no unit.
+  [[nodiscard]] std::optional<RecordedSize> pixel_size(double across, double down) const {
     if (const auto width = parse_number(after("PhysicalSizeX=\"", '"'))) {
-      const std::string_view unit = after("PhysicalSizeXUnit=\"", '"');
-      tell_pixel_size(options, *width, parse_number(after("PhysicalSizeY=\"", '"')).value_or(*width),
-                      unit.empty() ? "micrometres" : unit);
-      return true;
+      const std::string unit = unit_in(after("PhysicalSizeXUnit=\"", '"'), "um");
+      const auto height = parse_number(after("PhysicalSizeY=\"", '"'));
+      if (!height) return {{*width, *width, unit}};
+      return in_one_unit({*width, *height, unit}, unit_in(after("PhysicalSizeYUnit=\"", '"'), "um"));
     }
-    const std::string_view unit = words_.starts_with("ImageJ=") ? after("\nunit=", '\n') : "";
-    if (!unit.empty() && !unit.starts_with("pixel"))
-      tell_pixel_size(options, 1 / across, 1 / down, replace_all(unit, "\\u00B5", "\xc2\xb5"));
-    return !unit.empty();
+    const std::string unit = words_.starts_with("ImageJ=") ? unit_in(after("\nunit=", '\n'), "") : "";
+    if (unit.empty()) return std::nullopt;
+    if (names_pixels(unit)) return {{1 / across, 1 / down}};
+    return in_one_unit({1 / across, 1 / down, unit}, unit_in(after("\nyunit=", '\n'), unit));
   }
 
  private:
+  /// ImageJ and XML each have their own way to write the sign for micro in ASCII.
+  static std::string unit_in(std::string_view written, std::string_view otherwise) {
+    std::string unit(written.empty() ? otherwise : written);
+    for (const std::string_view micro : {"\\u00B5", "&#181;", "&#xB5;"}) unit = replace_all(unit, micro, "u");
+    return unit;
+  }
+
+  static RecordedSize in_one_unit(RecordedSize size, const std::string& unit_of_height) {
+    if (unit_of_height == size.unit) return size;
+    const double factor = metres_in(unit_of_height) / metres_in(size.unit);
+    if (!(factor > 0 && factor < infinity))
+      refuse("the pixels' width is in ", excerpt(size.unit), " and their height in ", excerpt(unit_of_height),
+             "; save the image with one unit");
+    size.height *= factor;
+    return size;
+  }
+
   /// Empty if there is no such `key`.
   [[nodiscard]] std::string_view after(std::string_view key, char end) const {
     const std::size_t at = words_.find(key);

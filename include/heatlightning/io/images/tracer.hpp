@@ -32,7 +32,7 @@ struct Tracing {
 
 [[noreturn]] inline void refuse_many_regions() {
   refuse("the image has more than the limit of ", limits::file_rings, " regions and holes, or ", limits::file_vertices,
-         " corners; crop it or, if it is a picture and not labels, segment it first");
+         " corners; crop it or, if it is a picture and not labels, give --threshold V");
 }
 
 class LabelTracer {
