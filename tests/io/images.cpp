@@ -68,6 +68,56 @@ TEST_CASE("random labels tile their image, with no crossing, sliver or overlap",
   }
 }
 
+TEST_CASE("a slanted line of pixels is one film with their area, but large squares only touch", "[images]") {
+  for (const double slope : {1.0, 0.7, 0.31, 0.1}) {
+    Image line(44, std::vector<std::uint32_t>(44)), crack(44, std::vector<std::uint32_t>(44, 1));
+    for (std::size_t x = 2; x < 42; ++x) {
+      const auto y = static_cast<std::size_t>(2 + slope * static_cast<double>(x - 2));
+      std::swap(line[y][x], crack[y][x]);
+    }
+    const hl::io::TracedOutline film = traced(line).at(0);
+    CHECK(film.rings.empty());
+    CHECK_NEAR(wall_of(film).area, 40, 1);
+    // Pores that touch at a corner are connected only in a body that conducts too.
+    CHECK(traced(crack).at(0).rings.size() > 3);
+    const hl::io::TracedOutline cracked = Read(npy(crack), {.background = 0, .filled = {"1"}}).outlines.at(0);
+    CHECK(cracked.rings.size() == 1);
+    CHECK_NEAR(wall_of(cracked).area, 44 * 44 - 40, 1);
+  }
+  const Outlines squares =
+      Read(npy(drawn({"11..", "11..", "..11", "..11"})), {.background = 0, .filled = {"1"}}).outlines;
+  CHECK((areas(squares) == "1:8" && squares[0].rings.size() == 1));
+}
+
+TEST_CASE("speckles are traced to valid outlines that do not overlap, whatever is filled or repeats", "[images]") {
+  std::mt19937 engine(3);
+  for (unsigned trial = 0; trial < 600; ++trial) {
+    const std::uint32_t values = 2 + trial % 2, first = trial / 2 % 2;
+    Image image(2 + engine() % 9, std::vector<std::uint32_t>(2 + engine() % 9));
+    for (std::size_t y = 0; y < image.size(); ++y) {
+      for (std::size_t x = 0; x < image[y].size(); ++x)
+        image[y][x] = x > 0 && y > 0 && engine() % 8 < trial % 7
+                          ? image[y - engine() % 2][x - engine() % 2]
+                          : first + static_cast<std::uint32_t>(engine() % values);
+    }
+    hl::io::ReadOptions options{
+        .background = 0, .frame = true, .repeats = trial / 4 % 2 == 0, .labels = true, .phases = true};
+    for (const char* id : {"1", "2", "3"}) {
+      if (engine() % 4 != 0) options.filled.insert(id);
+    }
+    CAPTURE(trial);
+    const Outlines outlines = Read(npy(image), options).outlines;
+    if (outlines.size() == 1) continue;
+    const auto boundary = hl::detail::Boundary::of(hl::io::to_scene(std::span(outlines).first(outlines.size() - 1)));
+    double area = 0;
+    for (std::size_t k = 0; k + 1 < outlines.size(); ++k) area += wall_of(outlines[k]).area;
+    CHECK_NEAR(area, hl::detail::signed_area(boundary.edges()), 1e-10);
+    if (std::all_of(image.begin(), image.end(),
+                    [](const auto& row) { return std::count(row.begin(), row.end(), 0) == 0; }))
+      CHECK_NEAR(area, wall_of(outlines.back()).area, 1e-10);
+  }
+}
+
 TEST_CASE("a background that is not 0 must be named", "[images]") {
   const std::string inverted = npy(drawn({"5555555", "5..55.5", "5..5555", "5555555"}));
   CHECK_REFUSED(Read(inverted), "--background 5");

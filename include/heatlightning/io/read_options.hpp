@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <numeric>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -99,6 +100,8 @@ struct ReadOptions {
   /// An image's values are the phases of a material. Each is one body with the value as its id, the `background` is
   /// the pores, and the image may be all of one value.
   bool phases = false;
+  /// The ids of an image's bodies that will be filled. Among them a slanted line of background is a film too.
+  std::set<std::string> filled{};
 };
 }  // namespace io
 

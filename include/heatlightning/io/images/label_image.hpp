@@ -19,12 +19,13 @@ class LabelImage {
     std::sort(order_.begin(), order_.end(), [&](Label a, Label b) { return labels_.value(a) < labels_.value(b); });
     std::vector<std::size_t> ranks(labels_.size());
     for (std::size_t k = 0; k < order_.size(); ++k) ranks[order_[k]] = k;
-    tracing_ = std::move(tracer).finish([&](Label a, Label b, double length) {
-      contact_ += length / 2;
-      if (ranks[a] + 1 == ranks[b]) gradual_ += length;
-    });
-    regions_.resize(labels_.size());
-    for (std::size_t k = 0; k < tracing_.regions.size(); ++k) regions_[tracing_.regions[k].label].push_back(k);
+    name_bodies(tracer.close());
+    tracing_ =
+        std::move(tracer).trace([&](std::size_t region) { return options.filled.contains(ids_[body_of_[region]]); },
+                                [&](Label a, Label b, double length) {
+                                  contact_ += length / 2;
+                                  if (ranks[a] + 1 == ranks[b]) gradual_ += length;
+                                });
   }
 
   /// The label that lies as a background does: along most of the image's rim, or in one piece at all four sides. Or 0.
@@ -42,29 +43,13 @@ class LabelImage {
   [[nodiscard]] std::vector<io::TracedOutline> outlines() && {
     if (!options_.labels) require_no_picture();
     if (options_.background.empty()) options_.phases ? require_known_pores() : require_known_background();
-    const bool mask = labels_.size() == 2 && !options_.phases;
-    if (!mask && !options_.split && !options_.phases) tell_classes();
-    const std::size_t count = tracing_.regions.size();
-    if (mask && count > 1)
-      tell(options_.notify, "the image is a mask of one value, so its ", count, " regions are bodies, numbered from 0");
-    const bool numbered =
-        mask && (count > 1 || labels_.coloured() || labels_.value(1) == 255 || labels_.value(1) == 65535);
-
-    std::vector<io::TracedOutline> outlines;
-    std::vector<std::size_t> body_of(count);
-    for (const Label label : order_) {
-      const std::vector<std::size_t>& own = regions_[label];
-      const bool apart = own.size() > 1 && (mask || options_.split);
-      for (std::size_t k = 0; k < own.size(); ++k) {
-        if (k == 0 || apart)
-          outlines.push_back({{},
-                              numbered ? text(k)
-                              : apart  ? part_name(labels_.name(label), k)
-                                       : labels_.name(label)});
-        body_of[own[k]] = outlines.size() - 1;
-      }
-    }
-    for (auto& [region, ring] : tracing_.rings) add_ring(outlines[body_of[region]], std::move(ring));
+    if (!mask() && !options_.split && !options_.phases) tell_classes();
+    if (mask() && ids_.size() > 1)
+      tell(options_.notify, "the image is a mask of one value, so its ", ids_.size(),
+           " regions are bodies, numbered from 0");
+    std::vector<io::TracedOutline> outlines(ids_.size());
+    for (std::size_t k = 0; k < ids_.size(); ++k) outlines[k].label = ids_[k];
+    for (auto& [region, ring] : tracing_.rings) add_ring(outlines[body_of_[region]], std::move(ring));
     add_frame(outlines, {to_double(raster_.width), to_double(raster_.height)}, options_);
     const io::PixelSize scale = raster_.recorded.scale(options_);
     for (io::TracedOutline& outline : outlines) {
@@ -76,6 +61,25 @@ class LabelImage {
   }
 
  private:
+  [[nodiscard]] bool mask() const { return labels_.size() == 2 && !options_.phases; }
+
+  void name_bodies(const std::vector<TracedRegion>& regions) {
+    regions_.resize(labels_.size());
+    body_of_.resize(regions.size());
+    for (std::size_t k = 0; k < regions.size(); ++k) regions_[regions[k].label].push_back(k);
+    const bool numbered =
+        mask() && (regions.size() > 1 || labels_.coloured() || labels_.value(1) == 255 || labels_.value(1) == 65535);
+    for (const Label label : order_) {
+      const std::vector<std::size_t>& own = regions_[label];
+      const bool apart = own.size() > 1 && (mask() || options_.split);
+      for (std::size_t k = 0; k < own.size(); ++k) {
+        if (k == 0 || apart)
+          ids_.push_back(numbered ? text(k) : apart ? part_name(labels_.name(label), k) : labels_.name(label));
+        body_of_[own[k]] = ids_.size() - 1;
+      }
+    }
+  }
+
   /// Of all the regions of a label.
   [[nodiscard]] double total(Label label, double TracedRegion::*measure) const {
     double sum = 0;
@@ -149,6 +153,8 @@ class LabelImage {
   PixelLabels labels_;
   std::vector<Label> order_;                       ///< by value, without the background
   std::vector<std::vector<std::size_t>> regions_;  ///< of each label
+  std::vector<std::string> ids_;                   ///< of the bodies
+  std::vector<std::size_t> body_of_;               ///< each region
   Tracing tracing_;
   double contact_ = 0, gradual_ = 0;  ///< the walls between two labels; and between two whose values follow each other
 };

@@ -1,9 +1,7 @@
 // Traces a label image, a row at a time, so that only the corners of its regions are held in memory.
 //
-// Pixel (row, column) covers [column, column + 1] x [row, row + 1]. The sides of the pixels make a staircase, which is
-// up to 41% longer than the wall that it stands for. That wall passes through the middle of each single step, so the
-// outline does. Two labels that touch get exactly the same vertices along the wall that they share; and so do a
-// label and the frame, if that is a wall.
+// Pixel (row, column) covers [column, column + 1] x [row, row + 1]. Two labels that touch get exactly the same vertices
+// along the wall that they share; and so do a label and the frame, if that is a wall.
 #pragma once
 
 #include <array>
@@ -11,11 +9,10 @@
 #include <deque>
 
 #include "../read_options.hpp"
+#include "saddles.hpp"
+#include "staircase.hpp"
 
 namespace heatlightning::detail {
-
-/// 0 is the background.
-using Label = std::uint32_t;
 
 /// Pixels of one label, which sides or corners connect. Its measures are those of the staircase.
 struct TracedRegion {
@@ -43,45 +40,60 @@ class LabelTracer {
         open_(width + 1),
         size_(to_double(width), to_double(height)),
         framed_(options.frame || options.repeats),
-        repeats_(options.repeats) {}
+        repeats_(options.repeats),
+        saddles_(height, options.repeats) {}
 
   void add_row(std::span<const Label> labels) {
     for (std::size_t x = 0; x < labels.size(); ++x) below_[x + 1].label = labels[x];
     find_corners();
+    saddles_.add_row(labels);
     if (!repeats_) return;
     join(above_[1], above_[labels.size()]);
+    join(above_[1], below_[labels.size()]);
+    join(below_[1], above_[labels.size()]);
     if (y_ == 1) first_row_ = above_;
   }
 
-  /// `contact` hears each length of wall between two labels, once from each side.
-  [[nodiscard]] Tracing finish(FunctionRef<void(Label own, Label other, double length)> contact) && {
-    for (std::size_t x = 0; x < first_row_.size(); ++x) join(first_row_[x], above_[x]);
+  /// After the last row. Returns the regions, with only their labels.
+  [[nodiscard]] const std::vector<TracedRegion>& close() {
+    const std::size_t width = open_.size() - 1;
+    for (std::size_t x = 0; x < width && repeats_; ++x) {
+      for (const std::size_t step : {width - 1, width, width + 1})
+        join(first_row_[1 + x], above_[1 + (x + step) % width]);
+    }
     std::fill(below_.begin(), below_.end(), Pixel());
     find_corners();
-    Tracing tracing;
     std::vector<std::uint32_t> numbers(seeds_.size());  // of the regions, from 1
     for (std::size_t k = 1; k < numbers.size(); ++k) {
-      if (same_.find(k) == k) tracing.regions.push_back({seeds_[k]});
-      numbers[k] = same_.find(k) == k ? static_cast<std::uint32_t>(tracing.regions.size()) : numbers[same_.find(k)];
+      if (same_.find(k) == k) tracing_.regions.push_back({seeds_[k]});
+      numbers[k] = same_.find(k) == k ? static_cast<std::uint32_t>(tracing_.regions.size()) : numbers[same_.find(k)];
     }
     for (Node& node : nodes_) {
       for (std::uint32_t& own : node.quadrant) own = numbers[own];
     }
+    return tracing_.regions;
+  }
+
+  /// After `close`. `contact` hears each length of wall between two labels, once from each side.
+  [[nodiscard]] Tracing trace(FunctionRef<bool(std::size_t region)> filled,
+                              FunctionRef<void(Label own, Label other, double length)> contact) && {
+    for (const Saddle& saddle : std::move(saddles_).finish()) settle(saddle, filled);
     for (std::size_t n = 0; n < nodes_.size(); ++n) {
       for (unsigned d = 0; d < 4; ++d) {
         const std::size_t region = nodes_[n].quadrant[d];
         if (region == 0 || !nodes_[n].wall(d) || nodes_[n].done[d]) continue;
-        const std::vector<Run> runs = follow(n, d);
-        for (const Run& run : runs) {
-          measure(run, tracing.regions[region - 1]);
+        const std::vector<StairRun> runs = follow(n, d);
+        for (const StairRun& run : runs) {
+          measure(run, tracing_.regions[region - 1]);
           if (run.other != 0)
-            contact(tracing.regions[region - 1].label, tracing.regions[run.other - 1].label, run.length);
+            contact(tracing_.regions[region - 1].label, tracing_.regions[run.other - 1].label, run.length);
         }
-        for (Ring& ring : split_at_returns(smoothed(runs))) tracing.rings.emplace_back(region - 1, std::move(ring));
-        if (tracing.rings.size() > limits::file_rings) refuse_many_regions();
+        for (Ring& ring : split_at_returns(smoothed_staircase(runs)))
+          tracing_.rings.emplace_back(region - 1, std::move(ring));
+        if (tracing_.rings.size() > limits::file_rings) refuse_many_regions();
       }
     }
-    return tracing;
+    return std::move(tracing_);
   }
 
  private:
@@ -97,26 +109,59 @@ class LabelTracer {
     std::array<std::uint32_t, 4> quadrant;  ///< on the left of each direction: a seed, and in the end a region
     std::array<std::uint32_t, 4> neighbour{};
     std::array<bool, 4> done{};
+    std::uint8_t film = Saddle::neither;  ///< the diagonal that is one
+    bool chamfered = false;
+    std::complex<float> shift{};
 
     [[nodiscard]] bool wall(unsigned d) const { return quadrant[d % 4] != quadrant[(d + 3) % 4]; }
     [[nodiscard]] bool branches() const { return (wall(0) && wall(2)) || (wall(1) && wall(3)); }
-  };
-
-  /// A straight run of the staircase.
-  struct Run {
-    Point from, direction;
-    double length;
-    bool branches;      ///< at its start
-    std::size_t other;  ///< the region on its right
   };
 
   void join(const Pixel& a, const Pixel& b) {
     if (a.label == b.label) same_.merge(a.seed, b.seed);
   }
 
-  [[nodiscard]] bool branches(const Node& node) const {
-    return node.branches() ||
-           (framed_ && (node.x == 0 || node.y == 0 || node.x == size_.real() || node.y == size_.imag()));
+  [[nodiscard]] StairRun::Start start_at(const Node& node) const {
+    if (node.chamfered) return StairRun::chamfered;
+    if (node.film != Saddle::neither) return StairRun::film;
+    const bool on_frame = node.x == 0 || node.y == 0 || node.x == size_.real() || node.y == size_.imag();
+    return node.branches() || (framed_ && on_frame) ? StairRun::branch : StairRun::turn;
+  }
+
+  /// Null if no wall turns there.
+  Node* node_at(std::uint32_t x, std::uint32_t y) {
+    const auto found = std::partition_point(
+        nodes_.begin(), nodes_.end(), [&](const Node& node) { return std::pair(node.y, node.x) < std::pair(y, x); });
+    return found != nodes_.end() && found->x == x && found->y == y ? &*found : nullptr;
+  }
+
+  /// A film takes a corner of the two pixels beside it, up to the middles of their sides. On the seam of a period, the
+  /// four pixels have their nodes at opposite sides of the frame.
+  void settle(const Saddle& saddle, FunctionRef<bool(std::size_t region)> filled) {
+    constexpr std::array<Point, 4> into{{{0.5, 0.5}, {-0.5, 0.5}, {-0.5, -0.5}, {0.5, -0.5}}};
+    std::array<Node*, 4> nodes{};
+    std::array<bool, 4> conducts{};
+    std::array<Point, 4> places;
+    for (std::size_t q = 0; q < 4; ++q) {
+      places[q] = {saddle.x == 0 && into[q].real() < 0 ? size_.real() : saddle.x,
+                   saddle.y == 0 && into[q].imag() < 0 ? size_.imag() : saddle.y};
+      nodes[q] = node_at(static_cast<std::uint32_t>(places[q].real()), static_cast<std::uint32_t>(places[q].imag()));
+      conducts[q] = saddle.labels[q] == 0 || filled(nodes[q]->quadrant[q] - 1);
+    }
+    const unsigned film = saddle.film(conducts);
+    for (unsigned q = 1 - film; film != Saddle::neither && q < 4; q += 2) {
+      const Point across = into[q].real(), down(0, into[q].imag());
+      if (saddle.x != 0 && saddle.y != 0) {
+        nodes[q]->film = static_cast<std::uint8_t>(film);
+      } else if (saddle.x != 0 || saddle.y != 0) {
+        nodes[q]->shift = std::complex<float>(saddle.y == 0 ? across : down);
+      } else {
+        if (nodes[q] != nullptr) nodes[q]->chamfered = true;
+        if (saddle.labels[film] != 0)
+          tracing_.rings.emplace_back(nodes[film]->quadrant[film] - 1,
+                                      Ring{places[q], places[q] + across, places[q] + down});
+      }
+    }
   }
 
   void find_corners() {
@@ -160,22 +205,25 @@ class LabelTracer {
   }
 
   /// Round a region, with it on the left.
-  std::vector<Run> follow(std::size_t n, unsigned d) {
+  std::vector<StairRun> follow(std::size_t n, unsigned d) {
     constexpr std::array<Point, 4> directions{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
     const auto position = [&](std::size_t k) { return Point(nodes_[k].x, nodes_[k].y); };
     const std::uint32_t region = nodes_[n].quadrant[d];
-    std::vector<Run> runs;
+    std::vector<StairRun> runs;
     while (!std::exchange(nodes_[n].done[d], true)) {
       const std::size_t next = nodes_[n].neighbour[d];
-      runs.push_back({position(n), directions[d], modulus(position(next) - position(n)), branches(nodes_[n]),
-                      nodes_[n].quadrant[(d + 3) % 4]});
+      runs.push_back({position(n), directions[d], modulus(position(next) - position(n)), start_at(nodes_[n]),
+                      nodes_[n].quadrant[(d + 3) % 4], nodes_[n].shift});
       n = next;
-      for (d = (d + 1) % 4; nodes_[n].quadrant[d] != region || !nodes_[n].wall(d);) d = (d + 3) % 4;
+      // The wall turns left round its own pixel, unless that is joined to the opposite one.
+      for (d = (d + ((d + 1) % 2 == nodes_[n].film ? 3 : 1)) % 4;
+           nodes_[n].quadrant[d] != region || !nodes_[n].wall(d);)
+        d = (d + 3) % 4;
     }
     return runs;
   }
 
-  void measure(const Run& run, TracedRegion& region) const {
+  void measure(const StairRun& run, TracedRegion& region) const {
     region.area += cross(run.from, run.direction) * run.length / 2;
     region.perimeter += run.length;
     const bool level = run.direction.imag() == 0;
@@ -185,48 +233,14 @@ class LabelTracer {
     region.sides |= (level ? 1U : 4U) << (place == 0 ? 0U : 1U);
   }
 
-  /// Each rule looks only as far as the next branch, and the same way in both directions.
-  static Ring smoothed(const std::vector<Run>& runs) {
-    const std::size_t n = runs.size();
-    const auto run = [&](std::size_t i) -> const Run& { return runs[i % n]; };
-    const auto turns_back = [&](std::size_t i) {
-      return !run(i).branches && !run(i + 1).branches && run(i - 1).direction != run(i + 1).direction;
-    };
-    const auto ends_line = [&](std::size_t i) {
-      return turns_back(i) && std::min(run(i - 1).length, run(i + 1).length) > 1;
-    };
-    const bool box = n == 4 && std::none_of(runs.begin(), runs.end(), [](const Run& r) { return r.branches; });
-    const auto corner = [&](std::size_t i) {
-      const auto sharp = [&](std::size_t k) { return run(k).length > 1 || (ends_line(k) && run(k).length == 1); };
-      return box || run(i).branches || (sharp(i - 1) && sharp(i));
-    };
-    Ring ring;
-    bool fixed = false;  // the last vertex is a branch
-    const auto add = [&](Point z, bool branch) {
-      const std::size_t size = ring.size();
-      if (!fixed && size > 1 && cross(ring[size - 1] - ring[size - 2], z - ring[size - 1]) == 0) ring.pop_back();
-      ring.push_back(z);
-      fixed = branch;
-    };
-    for (std::size_t i = n; i < 2 * n; ++i) {
-      const auto& [from, direction, length, branches, other] = run(i);
-      if (corner(i)) add(from, branches);
-      if (length == 1 && !(corner(i) && corner(i + 1))) add(from + direction / 2.0, false);
-      if (length == 1 || !turns_back(i)) continue;
-      // The outermost run of a round wall, which reaches it only near its middle.
-      const double inset = std::min(length / 2.6, 2.5);
-      if (!corner(i)) add(from + inset * direction, false);
-      if (!corner(i + 1)) add(from + (length - inset) * direction, false);
-    }
-    return ring;
-  }
-
   std::vector<Pixel> above_, below_;  ///< two rows, with background at each end
   std::vector<Pixel> first_row_;      ///< if the image repeats
   std::vector<std::uint32_t> open_;   ///< the last node in each column
   Point size_;
   bool framed_, repeats_;
-  std::deque<Node> nodes_;
+  SaddleFinder saddles_;
+  Tracing tracing_;
+  std::deque<Node> nodes_;       ///< row by row
   std::vector<Label> seeds_{0};  ///< the label of each
   Partition same_{1};            ///< of the seeds, by their regions
   std::ptrdiff_t euler_number_ = 0;
