@@ -119,6 +119,17 @@ TEST_CASE("a gap draws back evenly, and only what is too close", "[tidy]") {
   const Outlines jagged = hl::io::open_gaps(neighbours(1, 0), 0.4, {});
   CHECK_NEAR(distance_between(jagged[0], jagged[1]), 0.4, 0.012);
 }
+
+TEST_CASE("a gap leaves a nucleus in its cell, whether it lies on the cell or in a hole of it", "[tidy]") {
+  for (const bool hole : {false, true}) {
+    Outlines all{box("nucleus", {4, 4}, {6, 6}), box("cell", 0, {10, 10}), box("other", 10, {20, 10})};
+    if (hole) all[1].rings = {all[0].vertices};
+    const Outlines apart = hl::io::open_gaps(all, 1, {});
+    CHECK(apart.at(0).vertices == all[0].vertices);
+    CHECK_NEAR(wall_of(apart.at(1)).area, hole ? 91 : 95, 0.2);
+    CHECK_NEAR(distance_between(apart[1], apart.at(2)), 1, 0.03);
+  }
+}
 #endif
 
 TEST_CASE("smoothing stays close, keeps true corners, and makes no contact", "[tidy]") {

@@ -28,31 +28,61 @@ inline void draw_apart(const Geos& geos, std::array<Geos::Shape, 2>& pair, doubl
   }
 }
 
+/// Whether a shape belongs in another, as a nucleus does in its cell: it lies on that one, or fills a hole in it.
+inline bool belongs_in(const Geos& geos, const Geos::Shape& inner, const Geos::Shape& outer) {
+  const auto share_on_outer = [&](const Geos::Shape& shape) {
+    return geos.measure(GEOSArea_r, geos(GEOSIntersection_r, shape, outer)) / geos.measure(GEOSArea_r, shape);
+  };
+  if (geos.measure(GEOSArea_r, inner) < geos.measure(GEOSArea_r, outer) && share_on_outer(inner) > 0.9) return true;
+  const Geos::Shape collar = geos(GEOSDifference_r, geos(GEOSBuffer_r, inner, geos.thickness(inner) / 1000, 1), inner);
+  return share_on_outer(collar) > 0.999;
+}
+
 }  // namespace detail
 
 namespace io {
 
 /// Draws valid outlines back, evenly on both sides and only where they are closer than `width`, so that a channel
-/// that wide, to within 3%, runs between them. One that is too thin to give way is dropped, with a notice.
+/// that wide, to within 3%, runs between them. An outline inside another stays there. One that is too thin to give way
+/// is dropped, with a notice.
 [[nodiscard]] inline std::vector<TracedOutline> open_gaps(const std::vector<TracedOutline>& outlines, double width,
                                                           const Notify& notify = to_standard_error) {
   using detail::Geos;
   detail::require_not_negative(width, "the gap");
   if (width == 0) return outlines;
   const Geos geos;
+  const auto shape_of = [&](const TracedOutline& outline) {
+    std::vector<Geos::Shape> parts;
+    for (const auto& polygon : parts_of(outline)) parts.push_back(geos.polygon(polygon));
+    return geos(GEOSUnaryUnion_r, geos.collection(std::move(parts)));
+  };
   const Scene scene = to_scene(outlines);
   std::vector<detail::Box> boxes;
   std::vector<Geos::Shape> given, left(outlines.size());
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     boxes.push_back(detail::BodyWall(scene.outline(k), "").box);
-    std::vector<Geos::Shape> parts;
-    for (const auto& polygon : parts_of(outlines[k])) parts.push_back(geos.polygon(polygon));
-    given.push_back(geos(GEOSUnaryUnion_r, geos.collection(std::move(parts))));
+    given.push_back(shape_of(outlines[k]));
   }
   const detail::BoxTree tree(boxes);
+  // A cell and all that it holds are one family. A hole that is filled counts as the cell's until the end.
+  detail::Partition families(outlines.size());
+  std::vector<std::vector<Geos::Shape>> holes(outlines.size());
+  for (std::size_t k = 0; k < outlines.size(); ++k) {
+    for (const std::size_t j : tree.near_to(boxes[k], 0)) {
+      if (j == k || boxes[j].gap(boxes[k].centre()) > 0 || !detail::belongs_in(geos, given[k], given[j])) continue;
+      families.merge(j, k);
+      holes[j].push_back(geos(GEOSDifference_r, given[k], given[j]));
+      if (2 * geos.measure(GEOSArea_r, holes[j].back()) < geos.measure(GEOSArea_r, given[k])) holes[j].pop_back();
+    }
+  }
+  for (std::size_t k = 0; k < outlines.size(); ++k) {
+    for (const Geos::Shape& hole : holes[k]) given[k] = geos(GEOSUnion_r, given[k], hole);
+  }
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     for (const std::size_t j : tree.near_to(boxes[k], width)) {
-      if (j <= k || geos.measure(GEOSDistance_r, given[k], given[j]) >= (1 - 1e-9) * width) continue;
+      if (j <= k || families.find(j) == families.find(k) ||
+          geos.measure(GEOSDistance_r, given[k], given[j]) >= (1 - 1e-9) * width)
+        continue;
       std::array pair{geos(GEOSGeom_clone_r, given[k]), geos(GEOSGeom_clone_r, given[j])};
       detail::draw_apart(geos, pair, width);
       for (const auto& [body, own] : {std::pair(k, &pair[0]), std::pair(j, &pair[1])})
@@ -70,6 +100,9 @@ namespace io {
     // The steps leave ripples, and crumbs where they cut a corner off.
     std::vector<detail::Ring> rings = geos.rings(geos(GEOSTopologyPreserveSimplify_r, left[k], width / 100));
     std::erase_if(rings, [&](const detail::Ring& ring) { return geos.thickness(geos.polygon({ring})) < width / 10; });
+    if (!holes[k].empty() && !rings.empty())
+      rings = geos.rings(geos(GEOSDifference_r, shape_of(detail::with_rings(outlines[k], rings)),
+                              geos(GEOSUnaryUnion_r, geos.collection(std::move(holes[k])))));
     (rings.empty() ? lost : moved).add(outlines[k].label);
     if (!rings.empty()) result.push_back(detail::with_rings(outlines[k], std::move(rings)));
   }
