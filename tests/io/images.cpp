@@ -252,7 +252,13 @@ TEST_CASE("a RoiSet's selections are known by their names", "[images]") {
   }
   CHECK_REFUSED(Read(packed({{"0001-0005-0005.roi", box(0, 10, 0, 0)}, {"0002-0005-0005.roi", box(0, 10, 0, 0)}})),
                 "--plane");
-  const Read apart(packed({{"a.roi", box(0, 10, 1, 0)}, {"b.roi", box(30, 11, 2, 0)}}));
-  CHECK((areas(apart.outlines) == "a:100 b:110" && apart.says("--plane")));
+  const std::string apart = packed({{"a.roi", box(0, 10, 1, 0)}, {"b.roi", box(30, 11, 2, 0)}});
+  CHECK_REFUSED(Read(apart), "--plane");
+  CHECK(areas(Read(apart, {.merge_planes = true}).outlines) == "a:100 b:110");
+
+  // Cellpose saves its chains of pixels as selections too: here (0, 0), (1, 0), (2, 0), (2, 1) and (1, 1).
+  const std::string chain = selection({{6, 7 * 256}, {16, 5}, {66, 1}, {68, 2}, {70, 2}, {72, 1}, {80, 1}, {82, 1}});
+  CHECK(Read(packed({{"a.roi", chain}})).outlines.at(0).vertices ==
+        traced(drawn({"111.", ".11.", "...."}))[0].vertices);
 }
 #endif

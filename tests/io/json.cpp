@@ -77,14 +77,19 @@ TEST_CASE("features are found in collections and in QuPath's hierarchy, and nowh
   CHECK((areas(cell.outlines) == "cell:9" && cell.says("inside the cells")));
 }
 
-TEST_CASE("a system of longitude and latitude is noticed by its code, and an id is no code", "[json]") {
+TEST_CASE("a system of longitude and latitude is refused by its code, and an id is no code", "[json]") {
   const auto read = [](const std::string& system) {
     return Read(collection(feature_of(triangle_at(0, 1), R"("id":4326)"),
                            R"(, "crs": {"properties": {"name": ")" + system + R"("}})"));
   };
   for (const char* system : {"urn:ogc:def:crs:OGC:1.3:CRS84", "urn:ogc:def:crs:EPSG::4326", "epsg:4258"})
-    CHECK(read(system).says("longitude"));
+    CHECK_REFUSED(read(system), "longitude");
   for (const char* system : {"", "EPSG:32633", "EPSG:43260"}) CHECK(read(system).said.empty());
+  // GeoJSON is in degrees unless it says otherwise; but what was saved here is in lengths.
+  CHECK_REFUSED(Read(R"({"type": "Polygon", "coordinates": [[[10, 60], [10.001, 60], [10, 60.001]]]})"), "longitude");
+  const Folder folder;
+  hl::io::write_geojson(folder.path / "a", Outlines{{{{10, 60}, {10.001, 60}, {10, 60.001}}, "a"}});
+  CHECK(Read(contents(folder.path / "a")).outlines.size() == 1);
 }
 
 TEST_CASE("features of several frames need a plane", "[json]") {
@@ -111,6 +116,7 @@ TEST_CASE("LabelMe's shapes are bodies, unless a group joins them", "[json]") {
   CHECK((areas(read.outlines) == "cell_1:1 cell_2:6 split:3 bead:3.14159265 frame:200" && read.says("\"scale\"")));
   CHECK_REFUSED(Read(R"({"shapes": [{"label": "m", "points": [[0, 0], [2, 2]], "shape_type": "mask"}]})"),
                 "it is a mask");
+  CHECK_REFUSED(Read(R"({"shapes": [{"label": "_background_", "points": [[0, 0], [2, 2], [0, 2]]}]})"), "no body");
 }
 
 TEST_CASE("COCO's polygons are read an image at a time, and its run-length masks are named", "[json]") {
@@ -122,6 +128,7 @@ TEST_CASE("COCO's polygons are read an image at a time, and its run-length masks
   CHECK_REFUSED(Read(file), "2 images; pick one with --plane");
   CHECK(areas(Read(file, {.plane = 2, .frame = true}).outlines) == "11:3 frame:36");
   CHECK_REFUSED(Read(file, {.plane = 1}), "run-length masks are not read");
+  CHECK_REFUSED(Read('[' + polygon + R"(, {"id": 5, "image_id": 40, "segmentation": {"counts": [1]}}])"), "run-length");
   CHECK(areas(Read('[' + polygon + ']').outlines) == "11:3");
   CHECK_REFUSED(Read(R"([{"id": 1, "segmentation": [[0, 0, 2, 0, 0]]}])"), "pairs of finite numbers");
 }

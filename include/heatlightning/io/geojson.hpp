@@ -3,6 +3,7 @@
 
 #include "json/annotations.hpp"
 #include "json/features.hpp"
+#include "support/signature.hpp"
 #include "write.hpp"
 
 namespace heatlightning {
@@ -32,7 +33,7 @@ inline constexpr Format geojson{"geojson", detail::read_json};
 inline void write_geojson(const std::filesystem::path& path, std::span<const TracedOutline> outlines) {
   using Json = nlohmann::json;
   write_file(path, [&](std::ostream& out) {
-    out << R"({"type": "FeatureCollection", "features": [)";
+    out << detail::saved_geojson_start;
     for (const TracedOutline& outline : outlines) {
       Json polygons = Json::array();
       for (const std::vector<detail::Ring>& polygon : parts_of(outline)) {

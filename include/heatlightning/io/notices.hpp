@@ -1,4 +1,4 @@
-// How readers and repairs say what they left out, changed or could not be sure of.
+// How readers and repairs say what they left out or changed.
 #pragma once
 
 #include <cstdio>
@@ -33,8 +33,16 @@ class Tally {
     if (count_++ < shown) names_ += text(names_.empty() ? "" : ", ", excerpt(name));
   }
 
+  [[nodiscard]] bool empty() const { return count_ == 0; }
+  [[nodiscard]] std::string list() const {
+    return names_ + (count_ > shown ? text(" and ", count_ - shown, " more") : "");
+  }
+
   void report(const io::Notify& notify, std::string_view what) const {
-    if (count_ > 0) tell(notify, what, ": ", names_, count_ > shown ? text(" and ", count_ - shown, " more") : "");
+    if (!empty()) tell(notify, what, ": ", list());
+  }
+  void require_none(std::string_view cause) const {
+    if (!empty()) refuse(cause, ": ", list());
   }
 
  private:

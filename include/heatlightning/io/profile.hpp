@@ -43,6 +43,22 @@ inline std::array<std::size_t, 2> profile_columns(const TableRow& header, const 
   return {time, value};
 }
 
+/// pandas heads two columns that have no names with 0 and 1. Those could also be a value of 1 at the time 0.
+inline void drop_numbered_header(std::vector<const TableRow*>& rows) {
+  if (rows.size() < 3 || rows[0]->cells() != std::vector<std::string>{"0", "1"}) return;
+  if (loose_number(rows[1]->cell(0)) == 0.0) return void(rows.erase(rows.begin()));
+  std::array<bool, 2> marked{true, true}, padded{};
+  for (const TableRow* row : std::span(rows).subspan(1)) {
+    for (std::size_t c = 0; c < 2; ++c) {
+      marked[c] = marked[c] && row->cell(c).find_first_of(".,e") != std::string::npos;
+      padded[c] = padded[c] || row->cell(c).ends_with('0');
+    }
+  }
+  if ((marked[0] && (marked[1] || padded[0])) || (marked[1] && padded[1]))
+    refuse("line ", rows[0]->line,
+           ": \"0,1\" may be data, or a header that numbers the columns; head them time and rate");
+}
+
 }  // namespace heatlightning::detail
 
 namespace heatlightning::io {
@@ -65,6 +81,7 @@ namespace heatlightning::io {
     }
   }
   if (rows.empty()) detail::refuse("no line holds a time and a value");
+  if (header.size() < 2) detail::drop_numbered_header(rows);
   const std::array<std::size_t, 2> columns = detail::profile_columns(header, *rows[0], table.delimiter);
   const detail::Notation notation(rows, columns, table.delimiter, decimal_mark);
   const std::size_t width = std::max<std::size_t>(2, rows[0]->size());

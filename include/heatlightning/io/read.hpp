@@ -37,7 +37,10 @@ inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io
   if (ImageJSelection::recognises(bytes)) return ImageJSelection(bytes).outlines(options);
   const std::string content = decode(bytes, options.formats);
   std::vector<io::TracedOutline> outlines = parse_text(content, options);
-  if (!outlines.empty()) doubt_degrees(content, outlines, options.notify);
+  // What `write_geojson` saved is in the lengths that were solved.
+  const bool geojson = text_signature(content) == &json_signature &&
+                       !content.starts_with(text(saved_geojson_start, "\n{\"geometry\":{"));
+  if (!outlines.empty() && !options.pixel_size) require_lengths(content, outlines, geojson);
   return outlines;
 }
 

@@ -78,8 +78,8 @@ class SeveralPlanes : public InvalidInput {
 struct ReadOptions {
   // These three settle what a table leaves ambiguous. The reader's message says when one is needed.
   char decimal_mark = 0;  ///< '.' or ','; 0: detect it
-  /// What each column holds, as one letter each: x, y, w for WKT, i for a body's id, or - to ignore it. Empty: detect
-  /// them.
+  /// What each column holds, as one letter each: x, y, r or d for a circle's radius or diameter, w for WKT, i for a
+  /// body's id, or - to ignore it. Empty: detect them.
   std::string columns{};
   std::optional<bool> blank_lines_separate{};  ///< whether an empty row starts a new body
 
@@ -100,6 +100,7 @@ struct ReadOptions {
   /// An image's values are the phases of a material. Each is one body with the value as its id, the `background` is
   /// the pores, and the image may be all of one value.
   bool phases = false;
+  bool merge_planes = false;  ///< the outlines of all frames, slices and fields of view are one scene
   /// The ids of an image's bodies that will be filled. Among them a slanted line of background is a film too.
   std::set<std::string> filled{};
 };

@@ -102,7 +102,7 @@ inline std::vector<io::TracedOutline> read_roi_set(std::string_view bytes, const
   if (selections == 0) refuse_other_archive(archive);
   others.report(options.notify, "left out files that are not ImageJ selections");
   lines.report(options.notify, "left out selections that enclose no area");
-  return std::move(found).outlines();
+  return traced_if_chains(std::move(found).outlines(), options);
 }
 
 }  // namespace detail

@@ -22,6 +22,7 @@ struct TracedOutline {
   /// The smooth wall that `vertices` only sample, if there is one. Whatever moves the vertices drops it.
   std::optional<Outline> curved{};
   bool of_pixels = false;  ///< it comes from an image
+  bool y_down = false;     ///< it comes from an image, or was drawn on one
 };
 
 }  // namespace io
@@ -60,9 +61,23 @@ inline void add_ring(io::TracedOutline& outline, Ring ring) {
 
 /// The same id, with other rings.
 inline io::TracedOutline with_rings(const io::TracedOutline& outline, std::vector<Ring> rings) {
-  io::TracedOutline result{.label = outline.label, .line = outline.line, .of_pixels = outline.of_pixels};
+  io::TracedOutline result{
+      .label = outline.label, .line = outline.line, .of_pixels = outline.of_pixels, .y_down = outline.y_down};
   for (Ring& ring : rings) add_ring(result, std::move(ring));
   return result;
+}
+
+inline std::vector<io::TracedOutline> drawn_on_an_image(std::vector<io::TracedOutline> outlines) {
+  for (io::TracedOutline& outline : outlines) outline.y_down = true;
+  return outlines;
+}
+
+/// Points at equal steps round a circle, from which `ellipse_through` gives it back.
+inline Ring circle_ring(Point centre, Point radius) {
+  Ring ring(64);
+  for (std::size_t k = 0; k < ring.size(); ++k)
+    ring[k] = centre + radius * std::polar(1.0, 2 * pi * to_double(k) / to_double(ring.size()));
+  return ring;
 }
 
 /// The ellipse that has these points at equal steps of its parameter, if they lie on one and it is no needle.

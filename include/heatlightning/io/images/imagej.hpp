@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "../support/found.hpp"
+#include "pixel_chains.hpp"
 
 namespace heatlightning::detail {
 
@@ -67,12 +68,12 @@ class ImageJSelection {
     FoundBodies found(options, 1);
     const std::size_t body = found.index({label, "", frame(label)});
     found.bodies[body].outline = outline(label);
-    return std::move(found).outlines();
+    return traced_if_chains(std::move(found).outlines(), options);
   }
 
   /// With no vertices if it encloses nothing.
   [[nodiscard]] io::TracedOutline outline(const std::string& label) const {
-    io::TracedOutline result = with_rings({{}, label}, rings());
+    io::TracedOutline result = with_rings({.label = label, .y_down = true}, rings());
     if (whole(36, 4) == 0 && (whole(6, 1) == oval || whole(48, 2) == slanted_ellipse))
       result.curved = ellipse_through(result.vertices);
     return result;

@@ -55,7 +55,7 @@ class LabelImage {
     for (io::TracedOutline& outline : outlines) {
       std::vector<Ring> rings = rings_of(outline);
       for (Ring& ring : rings) std::transform(ring.begin(), ring.end(), ring.begin(), scale);
-      outline = with_rings({.label = outline.label, .of_pixels = true}, std::move(rings));
+      outline = with_rings({.label = outline.label, .of_pixels = true, .y_down = true}, std::move(rings));
     }
     return outlines;
   }

@@ -27,10 +27,7 @@ inline Ring labelme_ring(const std::string& type, const Ring& points) {
   if (points.size() != 2) refuse("a ", type, " needs two points");
   const Point a = points[0], b = points[1];
   if (type == "rectangle") return {a, {b.real(), a.imag()}, b, {a.real(), b.imag()}};
-  Ring circle(64);
-  for (std::size_t k = 0; k < circle.size(); ++k)
-    circle[k] = a + (b - a) * std::polar(1.0, 2 * pi * to_double(k) / to_double(circle.size()));
-  return circle;
+  return circle_ring(a, b - a);
 }
 
 /// A label is a class. Shapes with one label and one group are one body, and any other is a body of its own.
@@ -45,6 +42,8 @@ inline std::vector<io::TracedOutline> read_labelme(const Json& document, const i
     ++place;
     Ring ring;
     try {
+      if (label == "_background_" || label == "__ignore__")
+        refuse("it marks what is no body; delete it, or ", draw_masks);
       if (shape["points"].as<Ring>() == nullptr) refuse("its points must be pairs of finite numbers");
       ring = labelme_ring(type, *shape["points"].as<Ring>());
     } catch (const InvalidInput& error) {
@@ -71,7 +70,7 @@ inline std::vector<io::TracedOutline> read_labelme(const Json& document, const i
   lines.report(options.notify, "left out shapes that enclose no area");
   std::vector<io::TracedOutline> outlines = std::move(found).outlines();
   add_frame(outlines, document["imageWidth"], document["imageHeight"], options);
-  return outlines;
+  return drawn_on_an_image(std::move(outlines));
 }
 
 /// The images are the planes. A list of results has annotations alone.
@@ -81,20 +80,18 @@ inline std::vector<io::TracedOutline> read_coco(std::span<const Json> images, st
   for (const Json& image : images) planes.emplace(image["id"].word(), planes.size());
   for (const Json& own : annotations) planes.emplace(own["image_id"].word(), planes.size());
   if (planes.size() > 1 && options.plane == 0)
-    refuse("the COCO file has ", planes.size(), " images; ", pick_a_plane(planes.size()));
+    refuse_planes(text("the COCO file has ", planes.size(), " images"), planes.size());
   require_plane(options.plane, std::max<std::size_t>(1, planes.size()));
   const std::size_t plane = std::max<std::size_t>(1, options.plane) - 1;
   io::ReadOptions one_plane = options;
   one_plane.plane = 0;
   FoundBodies found(one_plane);
   Tally masks, boxes;
-  bool any_mask = false;
   for (std::size_t k = 0; k < annotations.size(); ++k) {
     const Json &own = annotations[k], &polygons = own["segmentation"];
     if (planes[own["image_id"].word()] != plane) continue;
     std::string id = own["id"].word().empty() ? text(k) : own["id"].word();
     const bool mask = polygons.as<Json::Object>() != nullptr, flat = polygons.as<Json::Numbers>() != nullptr;
-    any_mask = any_mask || mask;
     if (!flat && polygons.items().empty()) {
       (mask ? masks : boxes).add(id);
       continue;
@@ -109,13 +106,12 @@ inline std::vector<io::TracedOutline> read_coco(std::span<const Json> images, st
       found.add_part(found.index({id}), {std::move(ring)});
     }
   }
-  const std::string not_read = text("COCO's run-length masks are not read (", draw_masks, ')');
-  if (found.bodies.empty()) refuse(any_mask ? not_read : "the COCO file has no polygon in that image");
-  masks.report(options.notify, not_read + ", so these were left out");
-  boxes.report(options.notify, "left out annotations that have no polygon");
+  masks.require_none(text("COCO's run-length masks are not read, so ", draw_masks, ". These are such masks"));
+  boxes.require_none("these annotations have no polygon, so give each one or delete them");
+  if (found.bodies.empty()) refuse("the COCO file has no polygon in that image");
   std::vector<io::TracedOutline> outlines = std::move(found).outlines();
   if (plane < images.size()) add_frame(outlines, images[plane]["width"], images[plane]["height"], options);
-  return outlines;
+  return drawn_on_an_image(std::move(outlines));
 }
 
 }  // namespace heatlightning::detail

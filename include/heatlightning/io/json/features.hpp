@@ -39,7 +39,10 @@ class GeoJsonFeatures {
     organelles_.report(options.notify, "left out the objects inside the cells");
     lines.report(options.notify, "left out features that enclose no area");
     repeated.report(options.notify, "features with the same id were read as parts of one body");
-    return std::move(found).outlines();
+    std::vector<io::TracedOutline> outlines = std::move(found).outlines();
+    const bool qupath =
+        std::any_of(features_.begin(), features_.end(), [](const Feature& own) { return own.kind != plain_shape; });
+    return qupath ? drawn_on_an_image(std::move(outlines)) : outlines;
   }
 
  private:
@@ -171,7 +174,7 @@ class GeoJsonFeatures {
     // QuPath leaves the plane out where it is the first.
     const Json& plane = (*feature.geometry)["plane"];
     if (planes_) key.frame = {plane["t"].number().value_or(0), plane["z"].number().value_or(0)};
-    for (std::size_t k = 0; k < std::min(frames_.size(), key.frame.size()) && !planes_; ++k)
+    for (std::size_t k = 0; k < std::min(frames_.size(), field_axis) && !planes_; ++k)
       key.frame[k] = feature.property(frames_[k]).number();
     return key;
   }

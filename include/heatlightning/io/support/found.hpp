@@ -66,14 +66,17 @@ class FoundBodies {
     for (Body& body : bodies) {
       std::vector<PolygonRings> parts =
           options_.split && !body.outline.rings.empty() ? io::parts_of(body.outline) : std::vector<PolygonRings>();
-      for (std::size_t k = 0; k < parts.size() && parts.size() > 1; ++k)
-        outlines.push_back(with_rings({{}, part_name(body.outline.label, k), body.outline.line}, std::move(parts[k])));
+      for (std::size_t k = 0; k < parts.size() && parts.size() > 1; ++k) {
+        outlines.push_back(with_rings(body.outline, std::move(parts[k])));
+        outlines.back().label = part_name(body.outline.label, k);
+      }
       if (parts.size() < 2) outlines.push_back(std::move(body.outline));
     }
     return outlines;
   }
 
   std::vector<Body> bodies;
+  bool local = false;  ///< the file says that its coordinates start again in each field of view
 
  private:
   /// True if any is left out.
@@ -88,14 +91,16 @@ class FoundBodies {
     refuse(name_of(body.outline), ": ", error.what());
   }
 
-  /// Outlines that were drawn in different frames, and lie apart, may well be one scene.
   void keep_plane() {
+    const bool fields = !options_.merge_planes && stack_fields();
     const Frames planes(frames_, first_place_);
     if (options_.plane == 0) {
-      if (planes.size() < 2) return;
-      const std::string said = text("the outlines belong to ", planes.size(), " frames or slices");
-      if (stacked() || repeats(true)) refuse(said, "; ", planes.how_to_pick());
-      return tell(options_.notify, said, ", and were read together; ", planes.how_to_pick());
+      if (planes.size() < 2 || (options_.merge_planes && !repeats(true))) return;
+      throw io::SeveralPlanes(
+          text("the outlines belong to ", planes.size(),
+               fields ? " fields of view that lie on each other; " : " frames or slices; ", planes.how_to_pick(),
+               repeats(true) ? "" : ", or give --merge-planes if they are one scene"),
+          planes.numbers());
     }
     const Frame wanted = planes.find(options_.plane);
     std::vector<Body> kept;
@@ -105,23 +110,28 @@ class FoundBodies {
     bodies = std::move(kept);
   }
 
-  /// Whether, in a sample, many lie on one of another frame.
-  [[nodiscard]] bool stacked() const {
-    Vector<Box> boxes(bodies.size());
-    for (std::size_t k = 0; k < bodies.size(); ++k) {
-      for (const Point z : bodies[k].outline.vertices) boxes[k].add(z);
+  /// Fields of view whose coordinates start again are planes. The sign is that the boxes of many mostly overlap.
+  bool stack_fields() {
+    std::unordered_map<std::string_view, std::size_t> numbers;
+    std::vector<Box> boxes;
+    for (const Body& body : bodies) {
+      const std::size_t field = numbers.try_emplace(body.field, numbers.size()).first->second;
+      boxes.resize(numbers.size());
+      for (const Point z : body.outline.vertices) boxes[field].add(z);
     }
-    const auto centred_in = [&](std::size_t a, std::size_t b) {
-      return boxes[b].gap({boxes[a].centre(), boxes[a].centre()}) <= 0;
+    boxes.resize(std::min<std::size_t>(boxes.size(), 1000));
+    const auto area = [](const Box& a, const Box& b) {
+      return std::max(0.0, std::min(a.high.real(), b.high.real()) - std::max(a.low.real(), b.low.real())) *
+             std::max(0.0, std::min(a.high.imag(), b.high.imag()) - std::max(a.low.imag(), b.low.imag()));
     };
-    std::size_t tried = 0, found = 0;
-    for (std::size_t a = 0; a < bodies.size(); a += 1 + bodies.size() / 50, ++tried) {
-      std::size_t b = 0;
-      while (b < bodies.size() && !(centred_in(a, b) && centred_in(b, a) && Frames::differ(frames_[a], frames_[b])))
-        ++b;
-      found += b < bodies.size() ? 1U : 0U;
-    }
-    return 3 * found > tried;
+    const auto covered = std::count_if(boxes.begin(), boxes.end(), [&](const Box& a) {
+      return std::any_of(boxes.begin(), boxes.end(),
+                         [&](const Box& b) { return &a != &b && 2 * area(a, b) > area(a, a); });
+    });
+    if (boxes.size() < 2 || (!local && 3 * covered <= std::ssize(boxes))) return false;
+    for (std::size_t k = 0; k < bodies.size(); ++k)
+      frames_[k][field_axis] = first_place_.value_or(1) + to_double(numbers[bodies[k].field]);
+    return true;
   }
 
   /// Whether two have one id, anywhere or in one field.
@@ -138,7 +148,7 @@ class FoundBodies {
       return;
     for (Body& body : bodies) body.outline.label = body.field + '_' + body.outline.label;
     tell(options_.notify, "the ids start again in each field of view, so each has its field before it, as in ",
-         excerpt(bodies[0].outline.label), "; the coordinates must be those of the whole sample");
+         excerpt(bodies[0].outline.label));
   }
 
   const io::ReadOptions& options_;

@@ -8,8 +8,10 @@
 
 namespace heatlightning::detail {
 
-/// A place on up to three axes, the slowest first. An outline with none on an axis belongs to every place on it.
-using Frame = std::array<std::optional<double>, 3>;
+/// A place on up to four axes, the slowest first. An outline with none on an axis belongs to every place on it.
+using Frame = std::array<std::optional<double>, 4>;
+/// The last is for fields of view that lie on each other.
+inline constexpr std::size_t field_axis = 3;
 
 /// The planes that have outlines. Along one axis of whole numbers a plane has its place, counted from 1; otherwise its
 /// rank.
@@ -55,11 +57,17 @@ class Frames {
 
   [[nodiscard]] std::string how_to_pick() const {
     if (planes_.back().first == planes_.size()) return pick_a_plane(planes_.size());
-    std::string numbers;
+    std::string listed;
     for (std::size_t k = 0; k < std::min<std::size_t>(planes_.size(), 8); ++k)
-      numbers += text(k > 0 ? ", " : "", planes_[k].first);
-    return text("pick one with --plane N, among ", numbers,
+      listed += text(k > 0 ? ", " : "", planes_[k].first);
+    return text("pick one with --plane N, among ", listed,
                 planes_.size() > 8 ? text(" ... ", planes_.back().first) : "");
+  }
+
+  [[nodiscard]] std::vector<std::size_t> numbers() const {
+    std::vector<std::size_t> all(planes_.size());
+    std::transform(planes_.begin(), planes_.end(), all.begin(), [](const auto& plane) { return plane.first; });
+    return all;
   }
 
   [[nodiscard]] Frame find(std::size_t plane) const {
@@ -74,7 +82,7 @@ class Frames {
   }
 
  private:
-  std::array<bool, 3> varies_{};
+  std::array<bool, Frame().size()> varies_{};
   std::set<double> only_places_;  ///< by which a file of one plane may know it
   std::vector<std::pair<std::size_t, Frame>> planes_;
 };

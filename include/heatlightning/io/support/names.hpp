@@ -1,19 +1,32 @@
 // What the name of a column, or of a property, says that it holds.
 #pragma once
 
+#include <iterator>
+
 #include "../text.hpp"
 
 namespace heatlightning::detail {
 
+/// In lower case, with a space before and after each: "X (px)" gives " x px ", and "PosX" gives " pos x ".
+inline std::string spaced_words(std::string_view name) {
+  std::string spaced = " ";
+  for (std::size_t i = 0; i <= name.size(); ++i) {
+    const char c = i < name.size() ? name[i] : ' ';
+    const bool upper = c >= 'A' && c <= 'Z', lower = c >= 'a' && c <= 'z';
+    if (!lower && spaced.back() != ' ' && (!upper || spaced.back() >= 'a')) spaced += ' ';
+    if (upper || lower) spaced += c;
+  }
+  return lower_case(spaced);
+}
+
+inline std::vector<std::string> words_in(std::string_view name) {
+  std::istringstream spaced(spaced_words(name));
+  return {std::istream_iterator<std::string>(spaced), {}};
+}
+
 /// Whether a name holds one of `words`: "X (px)", "pos_x" and "PosX" all hold "x".
 inline bool names(std::string_view name, std::initializer_list<std::string_view> words) {
-  std::string spaced = " ";
-  for (std::size_t i = 0; i < name.size(); ++i) {
-    const bool upper = name[i] >= 'A' && name[i] <= 'Z';
-    if (upper && i > 0 && name[i - 1] >= 'a' && name[i - 1] <= 'z') spaced += ' ';
-    spaced += upper || (name[i] >= 'a' && name[i] <= 'z') ? name[i] : ' ';
-  }
-  spaced = lower_case(spaced) + ' ';
+  const std::string spaced = spaced_words(name);
   return std::any_of(words.begin(), words.end(),
                      [&](std::string_view word) { return spaced.find(text(' ', word, ' ')) != std::string::npos; });
 }
@@ -26,7 +39,7 @@ inline bool names_an_id(std::string_view name) {
 /// A field of view.
 inline bool names_a_field(std::string_view name) {
   return names(name, {"fov", "field", "tile", "image", "file", "filename", "well", "site", "slide", "sample"}) &&
-         !names(name, {"x", "y", "cell"});
+         !names(name, {"x", "y", "cell", "type", "class"});
 }
 
 inline bool names_a_frame(std::string_view name) {

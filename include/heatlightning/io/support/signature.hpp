@@ -18,6 +18,7 @@ inline constexpr std::string_view by_ogr = "convert it with `ogr2ogr -f GeoJSON 
 inline constexpr std::string_view as_labels = "save the labels as TIFF or PNG";
 inline constexpr std::string_view as_csv = "save the table as CSV";
 inline constexpr std::string_view unpack = "unpack it, or compress it with gzip";
+inline constexpr std::string_view saved_geojson_start = R"({"type": "FeatureCollection", "features": [)";
 inline constexpr Signature json_signature{"", "JSON", "geojson", "nlohmann-json"};
 
 inline const Signature* binary_signature(std::string_view bytes) {

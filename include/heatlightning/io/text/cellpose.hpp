@@ -1,7 +1,8 @@
 // Reads Cellpose's outlines text: a row x0,y0,x1,y1,... of pixel indices for each cell.
 #pragma once
 
-#include "../read_options.hpp"
+#include "../images/pixel_chains.hpp"
+#include "table_damage.hpp"
 
 namespace heatlightning::detail {
 
@@ -29,20 +30,17 @@ class CellposeText {
     try {
       if (!clear) return read_table();
     } catch (const InvalidInput&) {
-      if (longest < 4 && !traced_) throw;
-      if (!traced_)
-        tell(options_.notify,
-             "each row was read as one outline, x,y,x,y,...; for a table of vertices, set \"columns\"");
+      const auto polygon = [](const io::TracedOutline& row) { return fault_of(row).empty(); };
+      if (!traced_ && (longest < 4 || !std::all_of(rows_.begin(), rows_.end(), polygon))) throw;
+      if (!traced_) tell(options_.notify, "each row was read as one outline, x,y,x,y,...");
     }
     if (!odd_.empty()) refuse(odd_);
     require_counts(vertices_, rows_.size());
     require_plane(options_.plane, 1);
-    doubt_last_line();
-    if (traced_)
-      tell(options_.notify,
-           "Cellpose's outlines run through the centres of the outermost pixels, so each is half a pixel ",
-           "small all round; its label image has the true walls");
-    return std::move(rows_);
+    require_whole_last_line();
+    rows_ = drawn_on_an_image(std::move(rows_));
+    const bool chains = longest > 4 && std::all_of(rows_.begin(), rows_.end(), is_pixel_chain);
+    return chains ? PixelChains(rows_).outlines(options_) : std::move(rows_);
   }
 
  private:
@@ -52,14 +50,13 @@ class CellposeText {
   }
 
   /// Cellpose ends every line, and every outline next to its start.
-  void doubt_last_line() const {
+  void require_whole_last_line() const {
     const Ring& last = rows_.back().vertices;
     if (!open_end_ || last.empty()) return;
     if (traced_ && modulus(last.back() - last.front()) > 1.5)
       refuse("line ", rows_.back().line,
              ": the outline ends far from its start, so the file is cut off; save it again, or delete that line");
-    if (!traced_ && last_trails_ && trailing_ == 1)
-      tell(options_.notify, "line ", rows_.back().line, " ends in a delimiter, so the file may be cut off");
+    if (!traced_ && last_trails_ && trailing_ == 1) refuse_cut_off(rows_.back().line);
   }
 
   void add(std::string_view row, io::TracedOutline outline, bool last_row) {

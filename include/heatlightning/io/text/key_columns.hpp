@@ -14,7 +14,7 @@ class KeyColumns {
     for (std::size_t c = 0; c < titles.size(); ++c) {
       const bool frame = names_a_frame(titles[c]);
       std::vector<std::size_t>& own = frame ? frames_ : fields_;
-      if ((frame || names_a_field(titles[c])) && own.size() < Frame().size() && free(c)) own.push_back(c);
+      if ((frame || names_a_field(titles[c])) && own.size() < field_axis && free(c)) own.push_back(c);
     }
   }
 

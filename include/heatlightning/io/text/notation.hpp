@@ -60,7 +60,7 @@ class Notation {
     const bool unusual = delimiter_ == ';' ? mark == '.' && unmarked : mark == ',';
     if (marked != nullptr && unusual && grouped) {
       refuse("line ", marked->line, ": '", mark,
-             "' could mark decimals or thousands; set the decimal mark, or remove the separators");
+             "' could mark decimals or thousands; give --decimal-mark, or remove the separators");
     }
     return mark == 0 ? '.' : mark;
   }

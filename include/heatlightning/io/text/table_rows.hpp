@@ -87,7 +87,7 @@ class TableRows {
       }
       if (rows && !filled)
         refuse("line ", header->line, ": the column ", excerpt(titles[named]),
-               " is empty; export the table again with its coordinates, or set \"columns\" to others");
+               " is empty; export the table again with its coordinates, or name others with --columns");
     }
   }
 
@@ -195,7 +195,7 @@ class TableRows {
     }
     if (header == nullptr && options.columns.empty() && row.size() == width &&
         names(row.cell(width - 2), {"row", "lat", "latitude", "axis"})) {
-      refuse("line ", row.line, ": which column is x? Name them x and y, or set \"columns\"");
+      refuse("line ", row.line, ": which column is x? Name them x and y, or give --columns");
     }
   }
 
@@ -233,9 +233,6 @@ class TableRows {
       std::set<std::size_t> shifted;
       for (const std::size_t k : breaks) shifted.insert(k > 1 ? k - 1 : none);
       breaks = shifted;
-    } else {
-      tell(notify, "line ", top.line,
-           " was read as a vertex; if it only numbers the columns, name them x and y instead");
     }
   }
 

@@ -36,7 +36,7 @@ class WktTable {
     column_ = options.columns.empty() ? wkt_column(*first) : options.columns.find('w');
     const std::vector<std::string> cells = first->cells();
     if (options.columns.empty() && std::count_if(cells.begin(), cells.end(), is_mark) > 1)
-      tell(options.notify, "several columns hold WKT, and the first was read; set \"columns\" for another");
+      refuse("line ", first->line, ": several columns hold WKT; pick one with a w in --columns");
     for (auto row = table_.rows.begin(); row != table_.rows.end(); ++row) {
       // Above the first polygon, the header is the first row to reach its column; rows with no shape may follow it.
       const bool names_it = row->size() > column_ && !row->cell(column_).empty();
@@ -61,6 +61,9 @@ class WktTable {
       const std::string_view wkt = is_mark(row.cell(column_)) ? polygons_[std::stoul(row.cell(column_).substr(1))] : "";
       if (wkt.empty() && (row.cell(column_).find(mark) != std::string::npos || row.cell(column_).starts_with('"')))
         refuse("line ", row.line, ": the WKT is cut short, or is more than one POLYGON or MULTIPOLYGON");
+      if (wkt.empty() && is_other_shape(row.cell(column_)))
+        refuse("line ", row.line, ": ", excerpt(row.cell(column_)),
+               " is no POLYGON or MULTIPOLYGON in WKT; convert it to one, or delete the row");
       if (wkt.find('(') == std::string_view::npos) {
         empty.add(text("line ", row.line));
         continue;
@@ -79,8 +82,7 @@ class WktTable {
       for (WktReader::Polygon& polygon : reader.polygons) found.add_part(body, std::move(polygon.rings));
     }
     if (joined && options_.columns.empty() && header_ != nullptr)
-      tell(options_.notify, "rows with the same ", excerpt(header_->cell(id)),
-           " were read as parts of one body; set \"columns\" if they are not");
+      tell(options_.notify, "rows with the same ", excerpt(header_->cell(id)), " were read as parts of one body");
     empty.report(options_.notify, "left out rows with no polygon");
     lines.report(options_.notify, "left out the lines and points of");
     raised.report(options_.notify, "ignored the third coordinate of");
@@ -93,6 +95,14 @@ class WktTable {
   static bool is_mark(const std::string& cell) {
     return cell.size() > 2 && cell[0] == mark && cell.back() == mark &&
            std::all_of(cell.begin() + 1, cell.end() - 1, is_digit);
+  }
+
+  /// A curved or damaged shape, or WKB; but no point or line, nor a note under the table.
+  static bool is_other_shape(const std::string& cell) {
+    const std::string word = lower_case(cell);
+    if (word.find("point") < 6 || word.find("linestring") < 6) return false;
+    return word.find("((") != std::string::npos || word.find("poly") < 6 || word.find("surface") < 6 ||
+           (word.size() > 40 && word.find_first_not_of("0123456789abcdef") == std::string::npos);
   }
 
   static std::size_t wkt_column(const TableRow& row) {
