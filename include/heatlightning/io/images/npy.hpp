@@ -29,8 +29,8 @@ class NumpyArray {
     for (std::size_t k = axes.size(); k-- > 0 && axes.size() > 2;) {
       if (axes[k].size == 1) axes.erase(axes.begin() + static_cast<std::ptrdiff_t>(k));
     }
-    const bool table =
-        axes.size() == 2 && !options.labels && (is_table(axes[0], axes[1]) || is_table(axes[1], axes[0]));
+    const bool table = axes.size() == 2 && !options.labels && !options.threshold &&
+                       (is_table(axes[0], axes[1]) || is_table(axes[1], axes[0]));
     if (axes.size() < 2 || table)
       refuse("the NumPy array, of shape ", shape_, ", is a table and no image; save points as CSV, with numpy.savetxt",
              table ? ", or give --labels if it is an image" : "");

@@ -64,7 +64,6 @@ class PixelChains {
         z += first - Point(to_double(place(columns_, first.real())), to_double(place(rows_, first.imag())));
       add_ring(traced[k], std::move(ring));
     }
-    for (io::TracedOutline& outline : traced) outline.of_pixels = true;
     tell(options.notify,
          "the outlines are chains of pixels, as Cellpose saves them, and were read as the pixels that they enclose");
     return traced;

@@ -110,10 +110,13 @@ class LabelTracer {
     std::array<std::uint32_t, 4> neighbour{};
     std::array<bool, 4> done{};
     std::uint8_t film = Saddle::neither;  ///< the diagonal that is one
-    bool chamfered = false;
+    bool on_saddle = false, chamfered = false;
     std::complex<float> shift{};
 
     [[nodiscard]] bool wall(unsigned d) const { return quadrant[d % 4] != quadrant[(d + 3) % 4]; }
+    [[nodiscard]] bool at_corner(Point size) const {
+      return (x == 0 || x == size.real()) && (y == 0 || y == size.imag());
+    }
     [[nodiscard]] bool branches() const { return (wall(0) && wall(2)) || (wall(1) && wall(3)); }
   };
 
@@ -129,7 +132,8 @@ class LabelTracer {
   }
 
   /// Null if no wall turns there.
-  Node* node_at(std::uint32_t x, std::uint32_t y) {
+  Node* node_at(Point z) {
+    const auto x = static_cast<std::uint32_t>(z.real()), y = static_cast<std::uint32_t>(z.imag());
     const auto found = std::partition_point(
         nodes_.begin(), nodes_.end(), [&](const Node& node) { return std::pair(node.y, node.x) < std::pair(y, x); });
     return found != nodes_.end() && found->x == x && found->y == y ? &*found : nullptr;
@@ -145,13 +149,24 @@ class LabelTracer {
     for (std::size_t q = 0; q < 4; ++q) {
       places[q] = {saddle.x == 0 && into[q].real() < 0 ? size_.real() : saddle.x,
                    saddle.y == 0 && into[q].imag() < 0 ? size_.imag() : saddle.y};
-      nodes[q] = node_at(static_cast<std::uint32_t>(places[q].real()), static_cast<std::uint32_t>(places[q].imag()));
+      nodes[q] = node_at(places[q]);
+      if (nodes[q] != nullptr) {
+        nodes[q]->shift = 0;
+        nodes[q]->on_saddle = true;
+      }
       conducts[q] = saddle.labels[q] == 0 || filled(nodes[q]->quadrant[q] - 1);
     }
     const unsigned film = saddle.film(conducts);
-    for (unsigned q = 1 - film; film != Saddle::neither && q < 4; q += 2) {
+    for (unsigned q = 0; film != Saddle::neither && q < 4; ++q) {
       const Point across = into[q].real(), down(0, into[q].imag());
-      if (saddle.x != 0 && saddle.y != 0) {
+      if (q % 2 == film) {
+        // A film that is one pixel wide on the frame gives up as much on its other side.
+        for (const Point along : {saddle.y == 0 ? across : 0.0, saddle.x == 0 ? down : 0.0}) {
+          Node* other = along != 0.0 ? node_at(places[q] + 2.0 * along) : nullptr;
+          if (other != nullptr && !other->on_saddle && !other->at_corner(size_))
+            other->shift = std::complex<float>(-along);
+        }
+      } else if (saddle.x != 0 && saddle.y != 0) {
         nodes[q]->film = static_cast<std::uint8_t>(film);
       } else if (saddle.x != 0 || saddle.y != 0) {
         nodes[q]->shift = std::complex<float>(saddle.y == 0 ? across : down);
