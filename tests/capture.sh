@@ -17,6 +17,11 @@ expect 2 '--times is missing' square.csv --source 2,0
 expect 2 '"soon" is not a finite number' square.csv --source 2,0 --times 1,soon
 expect 2 'no outline has the id' square.csv --source 2,0 --times 1 --wall 7=reflecting
 expect 2 'no option "--colour"' square.csv --colour red
+expect 2 'no option "--colour"' square.csv --colour red --times soon
+expect 2 '"sticky" is not absorbing' square.csv --wall sticky --colour red
+expect 2 '--table needs a value' square.csv --source 2,0 --times 1 --table --full-field
+expect 2 '--times is given twice' square.csv --times 1 --times 2
+expect 2 '"other.csv" is a second' square.csv other.csv --list
 expect 2 'cannot read' missing.csv --list
 expect 3 'square.csv' square.csv --source 2,0 --times 1 --output square.csv/inside
 
@@ -34,6 +39,8 @@ printf '%s' ....... .123.:. .456... .789... ....... | tr '.1-:' '\0\1-\12' >>she
 expect 2 'unless --gap W parts them, so these secrete, but have no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --times 1
 expect 2 'no exposed wall: "5"' sheet.npy --wall 5=secreting:1 --source 0,0 --times 1 --tolerance 1e-2
 expect 0 ' 1.00' sheet.npy --room frame --wall reflecting --wall frame=absorbing --source 5,3 --times 100 --tolerance 1e-4
+expect 0 'captured' sheet.npy --room frame --wall robin:1 --source 0.5,0.5 --times 1000 --tolerance 1e-4 --table kept.csv
+awk -F, '{ all += $3 } $1 == "frame" { frame = $3 } END { exit frame^2 + (all - 1)^2 > 1e-7 }' kept.csv
 expect 0 'id "0"' sheet.npy --background 5 --split --plane 1 --list
 if script -qec true /dev/null >/dev/null 2>&1; then
   script -qec "'$program' sheet.npy --list" /dev/null >log
@@ -59,7 +66,7 @@ printf 'id,x,y\na,0,0\na,1,0\na,1,1\na,0,1\nb,2,0\nb,3,0\nb,3,1\nb,2,1\n' >apart
 expect 0 'Pairs above the tolerance: 4' apart.csv --wall robin:1 --exchange pairs.csv --output heard
 awk -F, 'NR > 1 { s[$1 $2] = $3 } END { exit (s["ab"] - s["ba"])^2 + (s["aa"] + s["ab"] - 1)^2 > 1e-11 }' pairs.csv
 expect 0 'Pairs above the tolerance: 2' apart.csv --wall robin:1 --decay 1000 --exchange pairs.csv
-expect 0 'takes back all' apart.csv --exchange pairs.csv
+expect 2 'takes back all' apart.csv --exchange pairs.csv
 
 # Each body's own wall. In the end b takes what a gives off and does not take back.
 printf 'id;reactivity;secretion;area\na;1;0,25;1\nb;1;0;1\nc;1;1;1\n' >cells.csv
@@ -67,9 +74,16 @@ expect 0 'matches no outline: "c"' apart.csv --properties cells.csv --steady --e
 grep -qF '"area"' log
 awk -F, '$1 $2 == "ab" { s = $3 } $1 $2 == "binf" { r = $4 } END { exit !(s > 0.1 && (s - r)^2 < 1e-10) }' pairs.csv end.csv
 printf 'id,secretion\na,1\n' >cells.csv
-expect 0 ' 4.00' apart.csv --properties cells.csv --steady
-grep -qF 'no row of properties keep the default wall: "b"' log
-expect 2 'no wall secretes' apart.csv --properties cells.csv --wall a=reflecting --steady
+expect 2 'left with no wall: "b"' apart.csv --properties cells.csv --steady
+expect 0 ' 4.00' apart.csv --properties cells.csv --wall absorbing --steady
+expect 2 'no wall secretes' apart.csv --properties cells.csv --wall absorbing --wall a=reflecting --steady
+printf 'id,reactivity\na,1\nb,NA\n' >cells.csv
+expect 2 'left with no wall: "b"' apart.csv --properties cells.csv --list
+printf 'id,reactivity\na,1\nB,1\n' >cells.csv
+expect 2 'have no row: "b"; and these rows have no outline: "B"' apart.csv --properties cells.csv --wall robin:1 --list
+printf 'id,diffusivity,permeability\na,1,0.1\nb,1,\n' >cells.csv
+expect 2 'these have no permeability: "b"' apart.csv --properties cells.csv --list
+expect 0 'body 1' apart.csv --properties cells.csv --fill permeability:inf --list
 printf 'id,wall,secretion\na,absorbing,1\n' >cells.csv
 expect 2 'cells.csv: line 2: an absorbing wall' apart.csv --properties cells.csv --steady
 
@@ -86,7 +100,7 @@ expect 0 '  -0.91' sheet.npy --room frame --wall reflecting --fill permeability:
   --times 1000 --tolerance 1e-4
 # In a body with decay k, the first of N goes by ln 2 / N k with the chance 1/2.
 expect 0 'first arrival 0.00069' square.csv --fill decay:1 --source 0,0 --times 0.01 --first-of 1000 --tolerance 1e-3
-expect 0 'takes in only what decays' apart.csv --fill 1 --exchange pairs.csv
+expect 2 'no body takes anything in' apart.csv --fill 1 --exchange pairs.csv
 expect 0 'so stay solid: "b"' apart.csv --fill 1 --wall b=reflecting --source 0.5,0.5 --times 1 --tolerance 1e-2
 expect 2 'outline "b": the capacity must be positive' apart.csv --fill b=capacity:0 --list
 expect 2 '--fill: the decay: "nan" is not a finite number' apart.csv --fill decay:nan --list
@@ -116,6 +130,40 @@ if command -v gnuplot >/dev/null; then
   head -c 4 filled/shares.png | grep -qa PNG
   head -c 4 heard/exchange.png | grep -qa PNG
 fi
+
+# An image is drawn as it is shown, with its unit.
+if command -v gnuplot >/dev/null; then
+  expect 0 'files are in' sheet.npy --source 0,0 --times 1 --tolerance 1e-2 --pixel-size 2 --unit um --output drawn --format svg
+  grep -qF '>y (um)<' drawn/field.svg
+  grep -B1 '> 10<' drawn/shares.svg | head -n 1 >low
+  grep -B1 '> 0<' drawn/shares.svg | head -n 1 | cat - low | awk -F'[,)]' 'NR == 1 { y = $2 } END { exit !($2 > y) }'
+  expect 0 'files are in' sheet.npy --source 0,0 --times 1 --tolerance 1e-2 --output printed --format pdf
+  head -c 4 printed/capture.pdf | grep -qa PDF
+fi
+
+# No output lands on an input or on another output, under any spelling.
+cp pair.csv whole.csv
+mkdir -p inside
+ln -s pair.csv link.csv
+ln pair.csv inside/capture.csv
+ln -s later.csv dangling.csv
+for output in '--table ./inside/../pair.csv' '--exchange link.csv' '--save-outlines inside/capture.csv' '--output inside' \
+  '--table later.csv --exchange dangling.csv' '--table new/field.csv --output ./new/' '--table new --output new/' \
+  '--rate-file end.csv --table end.csv'; do
+  printf '0,1\n1,1\n' >end.csv
+  # shellcheck disable=SC2086
+  expect 2 'would write over' pair.csv --source 1,2 --times 1 --wall robin:1 $output
+done
+cmp pair.csv whole.csv
+
+# A folder holds one run's results, and a run that fails leaves it as it was.
+expect 2 'holds results of another run' apart.csv --wall robin:1 --exchange pairs.csv --output filled
+cp -r filled before
+expect 2 'is inside body' pair.csv --source 0.5,0.5 --rate 1 --steady --output filled --overwrite
+diff -r filled before
+echo notes >filled/mine.txt
+expect 0 'files are in' apart.csv --wall robin:1 --exchange filled/pairs.csv --output filled --overwrite
+[ "$(find filled -type f ! -name exchange.png | sort | xargs)" = 'filled/mine.txt filled/pairs.csv' ]
 
 # Without gnuplot the data is still written.
 PATH=$work "$program" square.csv --source 2,0 --times 1 --tolerance 1e-2 --output plain >log 2>&1

@@ -13,9 +13,10 @@ hl::HeatSolver<hl::Scene> solver_for(const Request& request, const Bodies& bodie
 
 class Answer {
  public:
-  Answer(const Request& request, const Bodies& bodies)
-      : request_(request), bodies_(bodies), solver_(solver_for(request, bodies)) {
+  Answer(const Request& request, const Bodies& bodies, const Outputs& outputs)
+      : request_(request), bodies_(bodies), outputs_(outputs), solver_(solver_for(request, bodies)) {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
+    if (request.exchange) require_speakers_and_hearers();
     if (!request.only_exchange()) {
       request.require_question(bodies.secrete());
       if (request.rate && request.sources.empty() && !bodies.walls_secrete())
@@ -25,7 +26,7 @@ class Answer {
       request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();
     }
     if (request.exchange) exchange(*request.exchange);
-    if (request.output) std::cout << "files are in " << request.output->string() << '\n';
+    outputs.finish();
   }
 
   Status status = done;
@@ -39,12 +40,12 @@ class Answer {
     const Table table =
         metered("tabulating", [&] { return Table(bodies_, solved, times, request_.one_release(bodies_.secrete())); });
     report(table, solved);
-    if (!request_.output) return;
+    if (!outputs_.has_folder()) return;
     const Meter meter("drawing");
     draw_curves(
-        *request_.output / "capture.png", bodies_,
+        outputs_.picture("capture"), bodies_,
         {bodies_, solved, log_spaced(range.first, range.last, range.first < range.last ? 200 : 1), table.shares});
-    write_field(*request_.output, bodies_, sources_, table, "time " + rounded(shown), field(shown));
+    write_field(outputs_, bodies_, sources_, table, bodies_.look.moment(shown), field(shown));
   }
 
   /// Well before the first of so many particles can have come to an outline, or decayed in a body where they start.
@@ -75,17 +76,28 @@ class Answer {
     const hl::SteadyState solved = metered("solving", [&] { return solver_.steady(request_.heat()); });
     const Table table(bodies_, solved);
     report(table, solved);
-    if (!request_.output) return;
+    if (!outputs_.has_folder()) return;
     const Meter meter("drawing");
-    write_field(*request_.output, bodies_, sources_, table, "steady state", solved.values(view(bodies_, sources_)));
+    write_field(outputs_, bodies_, sources_, table, "steady state",
+                {solved.values(view(bodies_, sources_)), solved.error_estimate()});
+  }
+
+  void require_speakers_and_hearers() const {
+    bool speaker = false, hearer = false;
+    for (std::size_t k = 0; k < bodies_.kinds.size(); ++k) {
+      const auto& [wall, material] = bodies_.kinds[k];
+      speaker = speaker || material || (!wall.absorbing() && (k != bodies_.room || wall != Wall{0}));
+      hearer = hearer || (material ? material->decay_rate > 0 : wall.reactivity > 0);
+    }
+    if (!speaker)
+      refuse("--exchange: every wall absorbs, and so takes back all that it gives off; give --wall robin:REACTIVITY");
+    if (!hearer)
+      refuse(
+          "--exchange: no body takes anything in; give --wall robin:REACTIVITY, or for filled bodies --fill "
+          "decay:RATE");
   }
 
   void exchange(const Path& file) {
-    if (!bodies_.any([](const Kind& kind) { return kind.material || !kind.wall.absorbing(); }))
-      std::cerr << "every wall absorbs, and so takes back all that it gives off; try --wall robin:REACTIVITY\n";
-    if (!bodies_.filled.empty() &&
-        !bodies_.any([](const Kind& kind) { return kind.material && kind.material->decay_rate > 0; }))
-      std::cerr << "a filled body takes in only what decays in it; try --fill decay:RATE\n";
     const hl::Exchange heard = metered("solving", [&] { return solver_.exchange(); });
     const Pairs pairs(heard, request_.options.tolerance);
     pairs.print(bodies_, heard.error_estimate());
@@ -93,24 +105,23 @@ class Answer {
     std::cout.flush();
     const Meter meter("writing");
     pairs.write(file, bodies_);
-    if (!request_.output) return;
-    std::filesystem::create_directories(*request_.output);
-    draw_exchange(*request_.output / "exchange.png", bodies_, heard);
+    if (!outputs_.has_folder()) return;
+    draw_exchange(outputs_.picture("exchange"), bodies_, heard);
   }
 
   /// A few outlines get their field to the tolerance, and many a sketch.
-  std::vector<double> field(double time) {
+  Field field(double time) {
     const hl::Grid grid = view(bodies_, sources_);
     if (request_.full_field || bodies_.corners() <= 64) {
       const hl::Solution u = solver_.solve(request_.heat(), time);
       judge(u);
-      return u.values(grid);
+      return {u.values(grid), u.error_estimate()};
     }
     const hl::Sketch sketch = solver_.sketch(request_.heat(), time, grid);
     if (!sketch.converged()) status = missed_tolerance;
     std::cerr << "the field is a sketch, good to " << rounded(sketch.error_estimate())
               << " of its peak; --full-field solves it to the tolerance\n";
-    return sketch.values();
+    return {sketch.values(), sketch.error_estimate()};
   }
 
   template <class Result>
@@ -128,23 +139,28 @@ class Answer {
     std::cout.flush();
     const Meter meter("writing");
     if (request_.table) write_long_table(*request_.table, bodies_, table);
-    if (!request_.output) return;
-    std::filesystem::create_directories(*request_.output);
-    write_wide_table(*request_.output / "capture.csv", bodies_, table);
-    draw_shares(*request_.output / "shares.png", bodies_, sources_, table, result.error_estimate());
+    if (!outputs_.has_folder()) return;
+    write_wide_table(outputs_.file("capture.csv"), bodies_, table);
+    draw_shares(outputs_.picture("shares"), bodies_, sources_, table, result.error_estimate());
   }
 
   const Request& request_;
   const Bodies& bodies_;
+  const Outputs& outputs_;
   hl::HeatSolver<hl::Scene> solver_;
   std::vector<Point> sources_;
 };
 
 Status run(const Request& request) {
-  if (!request.file) return done;
-  const Bodies bodies = metered("reading", [&] { return Bodies(request, request.rate.value_or(hl::TimeProfile())); });
+  if (request.files.empty()) return done;
+  const Outputs outputs = request.plan_outputs();
+  const Bodies bodies = metered("reading", [&] {
+    const Path& file = request.files[0];
+    const std::string bytes = naming(file.string(), [&] { return hl::detail::read_file(file); });
+    return Bodies(request, {file, bytes, request.reading.plane}, request.rate.value_or(hl::TimeProfile()));
+  });
   if (request.list) list(bodies);
-  return request.only_outlines() ? done : Answer(request, bodies).status;
+  return request.only_outlines() ? done : Answer(request, bodies, outputs).status;
 }
 
 }  // namespace examples::capture

@@ -31,7 +31,7 @@ inline hl::Grid view(const Bodies& bodies, const std::vector<Point>& sources) {
 inline void annotate(Panel& panel, const Bodies& bodies, const std::vector<Point>& sources,
                      const std::vector<std::size_t>& order) {
   if (!sources.empty()) panel.curves = {{"source", Style::marks, 5, sources}};
-  const double letter = std::max(panel.x.high - panel.x.low, panel.y.high - panel.y.low) / 55;
+  const double letter = std::max(panel.x.high - panel.x.low, std::abs(panel.y.high - panel.y.low)) / 55;
   for (const std::size_t k : std::span(order).first(std::min<std::size_t>(order.size(), 50))) {
     const Point middle = centroid(bodies.outlines[k].vertices);
     const auto clashes = [&](const std::pair<Point, std::string>& other) {
@@ -47,7 +47,7 @@ inline void annotate(Panel& panel, const Bodies& bodies, const std::vector<Point
 /// Each body coloured by its last value, over the decades that stand above the `noise`.
 inline Panel coloured(const std::string& title, const std::string& unit, const Bodies& bodies,
                       const std::vector<Point>& sources, const Table::Values& values, double noise) {
-  Panel panel = plan(title, bodies.scene, view(bodies, sources));
+  Panel panel = bodies.look.dressed(plan(title, bodies.scene, view(bodies, sources)));
   double most = 1e-300;
   for (const std::vector<double>& own : values) {
     panel.fills.push_back(own.back());
@@ -67,32 +67,33 @@ inline Panel coloured(const std::string& title, const std::string& unit, const B
 
 inline void draw_shares(const Path& file, const Bodies& bodies, const std::vector<Point>& sources, const Table& shares,
                         double error) {
-  const std::string time = rounded(shares.times.back()), unit = shares.shares ? "share" : "amount";
+  const std::string time = bodies.look.moment(shares.times.back()), unit = shares.shares ? "share" : "amount";
   const double noise = shares.shares ? error : 0;
-  std::vector panels{coloured(shares.steady() ? "steady rate of capture" : "captured by time " + time,
-                              shares.steady() ? "rate" : unit, bodies, sources, shares.shown(), noise)};
+  std::vector panels{coloured(shares.steady() ? "steady rate of capture" : "captured by " + time,
+                              shares.steady() ? bodies.look.per_time(unit) : unit, bodies, sources, shares.shown(),
+                              noise)};
   if (!shares.content.empty())
-    panels.push_back(coloured(shares.steady() ? "steady content" : "held at time " + time, unit, bodies, sources,
-                              shares.content, noise));
-  draw(file, panels, panels.size());
+    panels.push_back(
+        coloured(shares.steady() ? "steady content" : "held at " + time, unit, bodies, sources, shares.content, noise));
+  draw_plans(file, panels);
 }
 
 inline void draw_exchange(const Path& file, const Bodies& bodies, const hl::Exchange& heard) {
-  Panel panel = who_hears_whom(bodies.scene, view(bodies, {}), heard);
+  Panel panel = bodies.look.dressed(who_hears_whom(bodies.scene, view(bodies, {}), heard));
   std::vector<std::size_t> order(bodies.outlines.size() <= 50 ? bodies.outlines.size() : 0);
   std::iota(order.begin(), order.end(), 0);
   annotate(panel, bodies, {}, order);
-  draw(file, {panel}, 1);
+  draw_plans(file, {panel});
 }
 
 /// Only the leading bodies have names and colours of their own, for there are eight colours.
 inline void draw_curves(const Path& file, const Bodies& bodies, const Table& shares) {
-  const Axis time{"time", true, shares.times.front() / 1.1, shares.times.back() * 1.1};
+  const Axis time{bodies.look.time(), true, shares.times.front() / 1.1, shares.times.back() * 1.1};
   const std::string unit = shares.shares ? "share" : "amount";
   const double least = shares.shares && shares.content.empty() ? 0 : std::nan("");
-  std::vector<Panel> panels{{"captured so far", time, {unit, false, least}, {}, "top left"},
-                            {"rate of capture", time, {unit + " per unit time", false, least}}};
-  if (!shares.content.empty()) panels.push_back({"content", time, {unit, false, least}});
+  std::vector<Panel> panels{{"captured so far", time, {unit, false, least}, {}, legend_below},
+                            {"rate of capture", time, {bodies.look.per_time(unit), false, least}, {}, legend_below}};
+  if (!shares.content.empty()) panels.push_back({"content", time, {unit, false, least}, {}, legend_below});
   const std::array values{&shares.captured, &shares.rate, &shares.content};
   std::vector<std::size_t> order = ranking(shares.captured);
   if (order.size() <= 8) std::sort(order.begin(), order.end());
@@ -104,20 +105,38 @@ inline void draw_curves(const Path& file, const Bodies& bodies, const Table& sha
     }
   }
   if (order.size() > 8) panels[0].title += text(": the leading 8 of ", order.size());
-  draw(file, panels, panels.size());
+  draw(file, panels, panels.size(), {560, 480});
 }
 
-inline void write_field(const Path& folder, const Bodies& bodies, const std::vector<Point>& sources,
-                        const Table& shares, const std::string& title, const std::vector<double>& values) {
+/// On the `view`.
+struct Field {
+  std::vector<double> values;
+  double error;  ///< over the peak
+};
+
+/// Logarithmic, down to the error, if most of the view is below a hundredth of the peak.
+inline Axis colours_for(const Field& field, std::string label) {
+  std::vector<double> sorted = field.values;
+  std::erase_if(sorted, [](double value) { return !std::isfinite(value); });
+  if (sorted.empty()) return {std::move(label), false, 0, 1};
+  std::sort(sorted.begin(), sorted.end());
+  const double peak = sorted.back(), floor = peak * std::clamp(3 * field.error, 1e-6, 1e-2);
+  if (sorted.front() < -floor) return {std::move(label)};
+  if (!(peak > 0)) return {std::move(label), false, 0, 1};
+  if (sorted[sorted.size() / 2] >= peak / 100) return {std::move(label), false, 0};
+  return {std::move(label), true, std::max(floor, sorted.front()), peak};
+}
+
+inline void write_field(const Outputs& outputs, const Bodies& bodies, const std::vector<Point>& sources,
+                        const Table& shares, const std::string& title, const Field& field) {
   const hl::Grid grid = view(bodies, sources);
-  Panel panel =
-      picture(title, bodies.scene, grid, values,
-              {bodies.filled.empty() ? "density of particles" : "density of particles, over the capacity", false, 0});
+  const std::string label = bodies.look.per_area("particles") + (bodies.filled.empty() ? "" : ", over the capacity");
+  Panel panel = bodies.look.dressed(picture(title, bodies.scene, grid, field.values, colours_for(field, label)));
   panel.clear = {bodies.filled.begin(), bodies.filled.end()};
   annotate(panel, bodies, sources, bodies.outlines.size() <= 50 ? ranking(shares.shown()) : std::vector<std::size_t>());
-  hl::io::write_csv(folder / "field.csv", grid, {{"density", panel.field}});
-  hl::io::write_vtk(folder / "field.vtk", grid, {{"density", panel.field}});
-  draw(folder / "field.png", {panel}, 1);
+  hl::io::write_csv(outputs.file("field.csv"), grid, {{"density", panel.field}});
+  hl::io::write_vtk(outputs.file("field.vtk"), grid, {{"density", panel.field}});
+  draw_plans(outputs.picture("field"), {panel});
 }
 
 }  // namespace examples::capture

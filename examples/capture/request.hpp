@@ -11,7 +11,7 @@ namespace examples::capture {
 using namespace command;
 
 struct Request : SceneRequest {
-  std::optional<Path> rate_file, output, table, exchange;
+  std::optional<Path> rate_file, exchange;
   std::vector<hl::PointSource> sources;
   std::optional<hl::TimeProfile> rate;  ///< of the sources, if they go on; secreting walls follow it too
   std::vector<double> times;            ///< ascending
@@ -20,18 +20,25 @@ struct Request : SceneRequest {
 
   Request(int argc, const char* const* argv) {
     options.tolerance = 1e-6;
-    CommandLine line("How much of what is released at a point does each outlined body capture, and when?",
-                     "capture FILE --source X,Y --times TIMES");
+    CommandLine line("capture",
+                     "How much of what is released at a point does each outlined body capture, and when?\nTry: capture "
+                     "FILE --source X,Y --times TIMES\n");
     describe(line);
-    file = line.parse(argc, argv);
-    if (!file || only_outlines()) return;
+    files = line.parse(argc, argv, CommandLine::once);
+    if (all_planes)
+      refuse("--plane: capture solves one plane at a time; for all outlines as one scene, give --merge-planes");
+    if (list && (table || exchange || folder.path))
+      refuse("--list solves nothing, so it has no --table, --exchange or --output");
+    if (files.empty() || only_outlines()) return;
     if (rate && rate_file) refuse("give --rate or --rate-file, not both");
     if (rate_file) rate = hl::io::read_profile(*rate_file, reading.decimal_mark, reading.formats);
     if (only_exchange() && (table || first_of)) refuse("--table and --first-of need --times or --steady");
     if (!only_exchange()) require_question(may_secrete());
   }
 
-  [[nodiscard]] bool only_outlines() const { return list || (saved_outlines && !exchange && !asks_for_capture()); }
+  [[nodiscard]] bool only_outlines() const {
+    return list || (saved_outlines && !exchange && !table && !folder.path && !asks_for_capture());
+  }
   [[nodiscard]] bool only_exchange() const { return exchange && !asks_for_capture(); }
 
   /// Whether what the bodies take in is a share of one release.
@@ -49,6 +56,21 @@ struct Request : SceneRequest {
       refuse("--steady needs a --rate, or a wall that secretes, or a body that produces");
   }
 
+  /// Refuses before anything is written.
+  [[nodiscard]] Outputs plan_outputs() const {
+    std::vector<NamedFile> read = inputs(), written = outputs();
+    if (rate_file) read.push_back({"--rate-file", *rate_file});
+    if (exchange) written.push_back({"--exchange", *exchange});
+    std::vector<std::string> planned;
+    if (exchange) planned = {folder.picture("exchange")};
+    if (!only_exchange()) planned.insert(planned.end(), {"capture.csv", folder.picture("shares")});
+    if (!only_exchange() && !first_of)
+      planned.insert(planned.end(), {"field.csv", "field.vtk", folder.picture("field")});
+    if (!times.empty() && !first_of) planned.push_back(folder.picture("capture"));
+    return {read, written, folder, planned,
+            R"((capture|field)\.csv|field\.vtk|(capture|field|shares|exchange)\.(png|svg|pdf))"};
+  }
+
   [[nodiscard]] hl::InitialHeat heat() const {
     hl::InitialHeat all;
     for (const hl::PointSource& source : sources)
@@ -61,17 +83,15 @@ struct Request : SceneRequest {
 
   /// As far as can be told before any file is read.
   [[nodiscard]] bool may_secrete() const {
-    const auto any = [](const std::vector<std::string>& settings, const char* word) {
-      return std::any_of(settings.begin(), settings.end(),
-                         [word](Text own) { return own.find(word, own.rfind('=') + 1) != std::string::npos; });
-    };
-    return properties || any(walls, "secreting:") || any(fills, "production:");
+    const auto secretes = [](const Setting<Wall>& wall) { return wall.value.secretion.has_value(); };
+    return properties || !fills.empty() || std::any_of(walls.begin(), walls.end(), secretes);
   }
 
   void describe(CommandLine& line) {
     line.group("The question");
-    line.option("--source", "X,Y[:N]", "where the particles start, and how many (1); repeatable",
-                [this](Text v) { set_source(v); });
+    line.option(
+        "--source", "X,Y[:N]", "where the particles start, and how many (1)", [this](Text v) { set_source(v); },
+        CommandLine::repeatable);
     line.option("--times", "TIMES", "a list such as 1,5,20, or FIRST:LAST:COUNT at equal ratios",
                 [this](Text v) { times = times_of(v); });
     line.option("--rate", "R", "the sources go on, each giving off N times R per unit time",
@@ -90,24 +110,29 @@ struct Request : SceneRequest {
     line.option(
         "--wall", "[ID=]KIND",
         "absorbing (the default), reflecting, robin:REACTIVITY, or secreting:Q, which gives off Q times any R per "
-        "unit length and time; for one body or all; repeatable",
-        [this](Text v) { walls.push_back(v); });
+        "unit length and time; for one body or all",
+        [this](Text v) { add_wall(v); }, CommandLine::repeatable);
     describe_materials(line);
     describe_solver(line, "the error allowed in a captured share (1e-6)");
-    describe_outlines(line);
+    describe_outlines(line, "one plane of a stack, or one channel, frame or field of view, counted from 1");
 
     line.group("Output");
     line.option("--table", "OUT.csv", "write id, time, captured, rate and any content, a row for each body and time",
                 [this](Text v) { table = v; });
-    line.option(
-        "--output", "FOLDER",
-        "write shares.png, capture.csv, capture.png, field.csv, field.vtk and field.png there, and exchange.png",
-        [this](Text v) { output = v; });
+    describe_folder(
+        line, "write capture.csv, field.csv and field.vtk there, and the pictures shares, capture, field and exchange");
     line.option("--picture-time", "T", "the time that the field shows (the middle one of TIMES)",
-                [this](Text v) { picture_time = number(v); });
+                [this](Text v) { picture_time = positive(v); });
     line.flag("--full-field", full_field, "solve the field to the tolerance, however many vertices there are");
     line.flag("--list", list, "only print the outlines as they would be solved; on a terminal, after a summary");
     describe_ambiguities(line);
+  }
+
+  void add_wall(Text value) {
+    const Setting<Wall> added(value, Wall::named);
+    if (std::any_of(walls.begin(), walls.end(), [&](const Setting<Wall>& earlier) { return earlier.id == added.id; }))
+      refuse("it is given twice for ", added.id ? quote(*added.id) : "all bodies");
+    walls.push_back(added);
   }
 
   void set_source(Text value) {

@@ -43,10 +43,10 @@ hl::Scene Bodies::body(std::size_t k) const {
 #endif
 }
 
-void Bodies::open_gaps([[maybe_unused]] double width, [[maybe_unused]] const std::optional<std::string>& room_id) {
+void Bodies::open_gaps([[maybe_unused]] double width, [[maybe_unused]] std::optional<std::size_t> room_before) {
 #ifdef HEATLIGHTNING_WITH_GEOS
-  const auto place = static_cast<std::ptrdiff_t>(room_id ? find(*room_id) : 0);
-  const std::vector aside(outlines.begin() + place, outlines.begin() + place + (room_id ? 1 : 0));
+  const auto place = static_cast<std::ptrdiff_t>(room_before.value_or(0));
+  const std::vector aside(outlines.begin() + place, outlines.begin() + place + (room_before ? 1 : 0));
   outlines.erase(outlines.begin() + place, outlines.begin() + place + std::ssize(aside));
   outlines = hl::io::open_gaps(outlines, width);
   outlines.insert(outlines.begin() + std::min(place, std::ssize(outlines)), aside.begin(), aside.end());
@@ -55,8 +55,57 @@ void Bodies::open_gaps([[maybe_unused]] double width, [[maybe_unused]] const std
 #endif
 }
 
-Bodies::Bodies(const SceneRequest& request, const hl::TimeProfile& rate) {
-  outlines = hl::io::read_outlines(request.file.value_or(""), request.reading);
+std::vector<std::size_t> planes_of(const Source& source, hl::io::ReadOptions reading) try {
+  reading.notify = {};
+  static_cast<void>(hl::io::parse_outlines(source.bytes, reading));
+  return {0};
+} catch (const hl::io::SeveralPlanes& several) {
+  return several.planes;
+} catch (const hl::InvalidInput&) {
+  return {0};  // It is refused again in its turn.
+}
+
+Roster Bodies::roster(const SceneRequest& request) const {
+  Roster all{{}, {}, of_image && request.reading.phases};
+  for (const hl::io::TracedOutline& outline : outlines) all.ids.push_back(outline.label);
+  if (request.reading.frame && all.ids.back() == "frame") {
+    all.room = all.ids.size() - 1;
+  } else if (request.room) {
+    all.room = naming("--room", [&] { return all.find(*request.room, request.reading.formats); });
+  }
+  return all;
+}
+
+void Bodies::read(const SceneRequest& request, const Source& source) {
+  hl::io::ReadOptions reading = request.reading;
+  reading.plane = source.plane;
+  const auto parse = [&] {
+    outlines = naming(source.file.string(), [&] { return hl::io::parse_outlines(source.bytes, reading); });
+  };
+  parse();
+  of_image = outlines[0].of_pixels;
+  if (!of_image && (reading.threshold || !reading.background.empty()))
+    refuse(source.file.string(),
+           ": --threshold, --background and --conducts are for images, but this file has outlines");
+  if (!outlines[0].y_down || (request.fills.empty() && !request.properties)) return;
+  // How pixels are traced depends on which bodies are filled, and that on their ids. A membrane sets a length.
+  reading.notify = {};
+  const Roster known = roster(request);
+  const std::vector<Kind> found = Kinds(request, reading, known).all;
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    const std::optional<hl::Material>& material = found[k].material;
+    if (!material) continue;
+    reading.filled.insert(known.ids[k]);
+    reading.any_scale = reading.any_scale && (material->permeability == 0 || std::isinf(material->permeability));
+  }
+  if (!reading.filled.empty()) parse();
+}
+
+Bodies::Bodies(const SceneRequest& request, const Source& source, const hl::TimeProfile& rate) {
+  read(request, source);
+  const bool in_pixels = outlines[0].y_down && !request.reading.pixel_size;
+  look = {request.reading.unit.empty() && in_pixels ? "px" : request.reading.unit, request.time_unit,
+          request.y_down.value_or(outlines[0].y_down)};
   if (!request.gap) require_few();
 #ifdef HEATLIGHTNING_WITH_GEOS
   outlines =
@@ -64,17 +113,13 @@ Bodies::Bodies(const SceneRequest& request, const hl::TimeProfile& rate) {
                      [this](const std::string& notice) { hl::io::to_standard_error(mended.emplace_back(notice)); });
 #endif
   if (request.simplify) outlines = hl::io::simplify(outlines, *request.simplify);
-  const bool framed = request.reading.frame && outlines.back().label == "frame";
-  const std::optional<std::string> room_id = framed ? "frame" : request.room;
-  if (request.gap) open_gaps(*request.gap, room_id);
+  if (request.gap) open_gaps(*request.gap, roster(request).room);
   if (request.smooth) outlines = hl::io::smooth(outlines, *request.smooth);
-  if (room_id) room = find(*room_id);
+  const Roster known = roster(request);
+  room = known.room;
   for (std::size_t k = 0; k < outlines.size(); ++k)
     static_cast<void>(room == k ? scene.enclose(body(k)) : scene.add(body(k)));
-  std::vector<std::string> labels;
-  labels.reserve(outlines.size());
-  for (const hl::io::TracedOutline& outline : outlines) labels.push_back(outline.label);
-  kinds = Kinds(request, labels, room, [this](const std::string& label) { return find(label); }).all;
+  kinds = Kinds(request, request.reading, known).all;
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     if (const auto& material = kinds[k].material) walls.fill(filled.emplace_back(k), *material);
     kinds[k].wall.set(walls, k, rate);

@@ -1,9 +1,20 @@
 // From the outline file to a scene with its walls and materials.
 #pragma once
 
+#include "../support/look.hpp"
 #include "kinds.hpp"
 
 namespace examples::command {
+
+/// One plane of a file, or with 0 its only one. It refers to the bytes.
+struct Source {
+  Path file;
+  std::string_view bytes;
+  std::size_t plane;
+};
+
+/// Those that can be picked; or just 0.
+std::vector<std::size_t> planes_of(const Source& source, hl::io::ReadOptions reading);
 
 struct Bodies {
   std::vector<hl::io::TracedOutline> outlines;
@@ -13,17 +24,11 @@ struct Bodies {
   std::vector<Kind> kinds;
   std::vector<std::size_t> filled;
   hl::BoundaryConditions walls;
+  bool of_image = false;  ///< the file is one, and not only drawn on one
+  Look look;
 
   /// Walls that secrete follow the `rate`.
-  explicit Bodies(const SceneRequest& request, const hl::TimeProfile& rate = {});
-
-  [[nodiscard]] std::size_t find(const std::string& label) const {
-    for (std::size_t k = 0; k < outlines.size(); ++k) {
-      if (outlines[k].label == label) return k;
-    }
-    if (outlines.size() == 1 && label == "0") return 0;
-    refuse("no outline has the id ", quote(label), "; --list shows them");
-  }
+  Bodies(const SceneRequest& request, const Source& source, const hl::TimeProfile& rate = {});
 
   [[nodiscard]] bool any(const std::function<bool(const Kind&)>& holds) const {
     return std::any_of(kinds.begin(), kinds.end(), holds);
@@ -81,12 +86,14 @@ struct Bodies {
   }
 
  private:
+  void read(const SceneRequest& request, const Source& source);
+  [[nodiscard]] Roster roster(const SceneRequest& request) const;
   void save(const Path& file) const;
   /// Before the long work on them. Only --gap, and the repair of what has no area, make them fewer.
   void require_few() const;
   [[nodiscard]] hl::Scene body(std::size_t k) const;
   /// The room stays as it is.
-  void open_gaps(double width, const std::optional<std::string>& room_id);
+  void open_gaps(double width, std::optional<std::size_t> room_before);
 };
 
 }  // namespace examples::command

@@ -43,6 +43,11 @@ inline std::vector<double> numbers(std::string_view value, char separator) {
 
 inline double number(std::string_view value) { return numbers(value, '\0').at(0); }
 
+inline double positive(std::string_view value) {
+  if (number(value) <= 0) refuse("it must be positive, but is ", value);
+  return number(value);
+}
+
 inline std::size_t whole(double value, double least, double most) {
   if (value < least || value > most || value != std::floor(value))
     refuse(value, " is not a whole number from ", least, " to ", most);
@@ -62,30 +67,32 @@ inline std::vector<double> times_of(Text value) {
   return times;
 }
 
-/// Options in groups, and the name of one file.
+/// Options in groups, and the names of files.
 class CommandLine {
  public:
-  /// The `purpose` is one line.
-  CommandLine(std::string purpose, std::string usage) : purpose_(std::move(purpose)), usage_(std::move(usage)) {}
+  enum Count { once, repeatable };
+
+  CommandLine(std::string program, std::string purpose) : program_(std::move(program)), purpose_(std::move(purpose)) {}
 
   /// For the options that follow.
   void group(Text title) { group_ = title; }
-  void option(Text name, Text value, Text meaning, std::function<void(Text)> set) {
-    options_.push_back({group_, name, meaning, value, std::move(set)});
+  void option(Text name, Text value, Text meaning, std::function<void(Text)> set, Count count = once) {
+    options_.push_back({group_, name, meaning, value, std::move(set), count});
   }
-  void flag(Text name, bool& value, Text meaning) { options_.push_back({group_, name, meaning, {}, {}, &value}); }
+  void flag(Text name, bool& value, Text meaning) { options_.push_back({group_, name, meaning, {}, {}, once, &value}); }
 
-  /// Returns the file; none if it has printed the help instead.
-  [[nodiscard]] std::optional<Path> parse(int argc, const char* const* argv) const;
+  /// Returns the files; none if it has printed the help instead.
+  [[nodiscard]] std::vector<Path> parse(int argc, const char* const* argv, Count files) const;
 
  private:
   struct Option {
     std::string group, name, meaning, value;
     std::function<void(Text)> set;
+    Count count;
     bool* flag = nullptr;
   };
 
-  std::string purpose_, usage_, group_;
+  std::string program_, purpose_, group_;
   std::vector<Option> options_;
 };
 

@@ -1,7 +1,7 @@
 // Whether each body is solid or filled, and with what: from --wall, --fill and --properties.
 #pragma once
 
-#include "walls.hpp"
+#include "scene_request.hpp"
 
 namespace examples::command {
 
@@ -11,120 +11,185 @@ struct Kind {
 
   [[nodiscard]] bool produces() const { return material && material->production != 0; }
   [[nodiscard]] bool gives_off() const { return produces() || wall.gives_off(); }
-
-  /// Only the numbers that are given change. At first it is like the `medium`, without its decay.
-  void fill(const hl::detail::MaterialNumbers& numbers, const hl::Options& medium) {
-    hl::Material own = material.value_or(hl::Material{medium.diffusivity});
-    for (std::size_t k = 0; k < numbers.size(); ++k) {
-      double& number = own.*hl::detail::material_numbers[k].second;
-      number = numbers[k].value_or(number);
-    }
-    *this = {{}, own};
-  }
 };
 
-/// From NAME:NUMBER,NAME:NUMBER. A number with no name is the diffusivity.
-inline hl::detail::MaterialNumbers named_numbers(const std::string& list) {
-  const auto& known = hl::detail::material_numbers;
-  hl::detail::MaterialNumbers all;
-  for (const std::string& item : words(list, ',')) {
-    const std::size_t colon = item.find(':');
-    const std::string name = colon == std::string::npos ? "diffusivity" : item.substr(0, colon),
-                      value = item.substr(colon + 1);
-    const auto* own = std::find_if(known.begin(), known.end(), [&](const auto& pair) { return pair.first == name; });
-    if (own == known.end()) refuse(quote(name), " is not diffusivity, capacity, decay, production or permeability");
-    std::optional<double>& place = all[static_cast<std::size_t>(own - known.begin())];
-    if (place) refuse("the ", name, " is given twice in ", quote(list));
-    place =
-        hl::detail::names_infinity(value) ? hl::detail::infinity : naming("the " + name, [&] { return number(value); });
+/// The ids of the outlines, and which of them is the room.
+struct Roster {
+  std::vector<std::string> ids;
+  std::optional<std::size_t> room;
+  bool phases = false;  ///< the ids are the values of an image, in which one that is named may be absent
+
+  [[nodiscard]] bool is_frame(std::size_t k) const { return k == room && ids[k] == "frame"; }
+  [[nodiscard]] bool has_bodies() const { return ids.size() > (room ? 1U : 0U); }
+
+  /// In a file of one outline, 0 names it too.
+  [[nodiscard]] std::optional<std::size_t> look_up(Text id, std::span<const hl::io::Format> formats) const {
+    const std::string wanted = hl::detail::normal_form(id, formats);
+    for (std::size_t k = 0; k < ids.size(); ++k) {
+      if (hl::detail::normal_form(ids[k], formats) == wanted) return k;
+    }
+    return ids.size() == 1 && id == "0" && !phases ? std::optional<std::size_t>(0) : std::nullopt;
   }
-  return all;
-}
+
+  [[nodiscard]] std::size_t find(Text id, std::span<const hl::io::Format> formats) const {
+    if (const auto k = look_up(id, formats)) return *k;
+    refuse("no outline has the id ", quote(id), "; capture --list shows them");
+  }
+};
 
 /// What is set for all gives way to a body's properties, and those to what is set for that body.
 class Kinds {
  public:
-  using Find = std::function<std::size_t(const std::string&)>;
-
-  Kinds(const SceneRequest& request, std::span<const std::string> labels, std::optional<std::size_t> room,
-        const Find& find)
-      : all(labels.size()), request_(request), labels_(labels) {
-    for (const std::string& wall : request.walls) {
-      if (for_all(wall)) common_ = named_wall(wall);
-    }
-    all.assign(all.size(), {common_.value_or(Wall())});
-    for (const std::string& fill : request.fills) {
-      for (std::size_t k = 0; k < all.size() && for_all(fill); ++k) {
-        if (k != room) all[k].fill(named_fill(fill), request.options);
-      }
-    }
-    if (request.properties) naming(request.properties->string(), [&] { read(*request.properties); });
-    set_singly(find);
-    require_all_used(room);
+  Kinds(const SceneRequest& request, const hl::io::ReadOptions& reading, const Roster& roster)
+      : request_(request), reading_(reading), roster_(roster), given_(roster.ids.size()) {
+    set_for_all();
+    if (request.properties && (roster.has_bodies() || !roster.phases))
+      naming(request.properties->string(), [&] { read_properties(); });
+    set_singly();
+    if (request.properties) naming(request.properties->string(), [&] { require_no_gaps(); });
+    for (std::size_t k = 0; k < given_.size(); ++k) all.push_back(kind_of(k));
+    require_all_used();
   }
 
   std::vector<Kind> all;
 
  private:
-  static bool for_all(const std::string& setting) { return setting.find('=') == std::string::npos; }
+  /// All that has been said of one body. With `numbers` it is filled.
+  struct Given {
+    std::optional<Wall> wall{};
+    std::optional<MaterialNumbers> numbers{};
+    bool by_row = false;  ///< the properties fill it
 
-  static Wall named_wall(const std::string& setting) {
-    return naming("--wall", [&] { return Wall::named(setting.substr(setting.rfind('=') + 1)); });
+    void fill(const MaterialNumbers& more) {
+      MaterialNumbers merged = numbers.value_or(more);
+      for (std::size_t k = 0; k < more.size(); ++k) merged[k] = more[k] ? more[k] : merged[k];
+      *this = {{}, merged, by_row};
+    }
+    [[nodiscard]] bool insulates() const { return numbers && (*numbers)[0] == 0.0; }
+  };
+
+  /// An image's frame keeps the heat in, unless it is given a wall by name.
+  [[nodiscard]] std::optional<Wall> default_wall(std::size_t k) const {
+    return roster_.is_frame(k) ? Wall{0} : common_;
   }
 
-  static hl::detail::MaterialNumbers named_fill(const std::string& setting) {
-    return naming("--fill", [&] { return named_numbers(setting.substr(setting.rfind('=') + 1)); });
+  void set_for_all() {
+    for (const auto& [id, wall] : request_.walls) {
+      if (!id) common_ = wall;
+    }
+    for (std::size_t k = 0; k < given_.size(); ++k) {
+      given_[k].wall = default_wall(k);
+      for (const auto& [id, numbers] : request_.fills) {
+        if (!id && k != roster_.room) given_[k].fill(numbers);
+      }
+    }
   }
 
-  void read(const Path& file) {
-    const hl::detail::PropertyTable table(hl::detail::read_file(file), labels_, request_.reading);
-    for (std::size_t k = 0; k < all.size(); ++k) {
+  void read_properties() {
+    const hl::detail::PropertyTable table(request_.property_bytes, roster_.ids, reading_);
+    columns_ = table.material_columns;
+    hl::detail::Tally unlisted;
+    for (std::size_t k = 0; k < given_.size(); ++k) {
       const hl::detail::BodyProperties& row = table.bodies[k];
-      const bool solid = !row.wall.empty() || row.reactivity || row.secretion;
-      const bool filled = row.material != hl::detail::MaterialNumbers{};
+      if (row.line == 0 && k != roster_.room) unlisted.add(roster_.ids[k]);
+      const bool walled = !row.wall.empty() || row.reactivity || row.secretion.value_or(0) != 0;
+      const bool filled = row.material != MaterialNumbers{};
       naming(text("line ", row.line), [&] {
-        if (solid && filled) refuse(quote(labels_[k]), " has both a wall and a material; a filled body has no wall");
-        if (filled) all[k].fill(row.material, request_.options);
-        if (!solid) return;
-        all[k] = {common_.value_or(Wall())};
-        all[k].wall.update(row);
+        if (walled && filled)
+          refuse(quote(roster_.ids[k]), " has both a wall and a material; a filled body has no wall");
+        if (filled) given_[k].fill(row.material);
+        if (walled || (row.secretion && given_[k].wall)) given_[k] = {default_wall(k).value_or(Wall()).updated(row)};
+        given_[k].by_row = row.line != 0 && !walled && (filled || !request_.solids_have_walls);
       });
     }
+    if (!table.strangers.empty() && !unlisted.empty())
+      refuse("these outlines have no row: ", unlisted.list(),
+             "; and these rows have no outline: ", table.strangers.list(),
+             ". The ids seem to differ; mend them, or delete those rows");
+    table.strangers.report(reading_.notify, "ignored rows of properties whose id matches no outline");
+    unlisted_ = unlisted;
   }
 
-  void set_singly(const Find& find) {
-    const auto body = [&](const std::string& setting) { return find(setting.substr(0, setting.rfind('='))); };
-    std::vector<bool> walled(all.size());
-    for (const std::string& wall : request_.walls) {
-      if (for_all(wall)) continue;
-      all[body(wall)] = {named_wall(wall)};
-      walled[body(wall)] = true;
+  void set_singly() {
+    std::vector<bool> walled(given_.size());
+    for (const auto& [id, wall] : request_.walls) {
+      if (!id) continue;
+      const std::size_t k = naming("--wall", [&, name = *id] { return roster_.find(name, reading_.formats); });
+      given_[k] = {wall};
+      walled[k] = true;
     }
-    for (const std::string& fill : request_.fills) {
-      if (for_all(fill)) continue;
-      const std::size_t k = naming("--fill", [&] { return body(fill); });
-      if (walled[k]) refuse(quote(labels_[k]), " has both a --wall and a --fill; a filled body has no wall");
-      all[k].fill(named_fill(fill), request_.options);
+    for (const auto& [id, numbers] : request_.fills) {
+      if (!id || (roster_.phases && !roster_.look_up(*id, reading_.formats))) continue;
+      const std::size_t k = naming("--fill", [&, name = *id] { return roster_.find(name, reading_.formats); });
+      if (walled[k]) refuse(quote(roster_.ids[k]), " has both a --wall and a --fill; a filled body has no wall");
+      given_[k].fill(numbers);
     }
   }
 
-  void require_all_used(std::optional<std::size_t> room) const {
+  /// What the table gives for others and not for one body must come from an option. Only decay and production are
+  /// plainly 0 when they are left out.
+  void require_no_gaps() const {
+    for (std::size_t n = 0; n < columns_.size(); ++n) {
+      const auto [name, member] = hl::detail::material_numbers[n];
+      if (!columns_[n] || member == &hl::Material::decay_rate || member == &hl::Material::production) continue;
+      hl::detail::Tally lacking;
+      for (std::size_t k = 0; k < given_.size(); ++k) {
+        if (given_[k].by_row && !given_[k].insulates() && !given_[k].numbers.value_or(MaterialNumbers())[n])
+          lacking.add(roster_.ids[k]);
+      }
+      if (!lacking.empty())
+        refuse("these have no ", name, ": ", lacking.list(), "; fill it in, or give one for such bodies with --fill ",
+               name, ":N");
+    }
+    hl::detail::Tally bare;
+    for (std::size_t k = 0; k < given_.size() && request_.solids_have_walls; ++k) {
+      if (!given_[k].wall && !given_[k].numbers) bare.add(roster_.ids[k]);
+    }
+    if (!bare.empty())
+      refuse("these are left with no wall: ", bare.list(),
+             "; give one for such bodies, as with --wall absorbing or --wall reflecting");
+    unlisted_.report(reading_.notify, "these have no row of properties");
+  }
+
+  /// What is not given is as in the medium, without its decay. A diffusivity of 0 makes a solid that reflects.
+  [[nodiscard]] Kind kind_of(std::size_t k) const {
+    const auto& [wall, numbers, by_row] = given_[k];
+    if (!numbers) return {wall.value_or(Wall())};
+    hl::Material material{request_.options.diffusivity};
+    for (std::size_t n = 0; n < numbers->size(); ++n) {
+      double& number = material.*hl::detail::material_numbers[n].second;
+      number = (*numbers)[n].value_or(number);
+    }
+    if (material.diffusivity == 0 && material.production == 0) return {Wall{0}};
+    hl::detail::validate(material, "outline " + quote(roster_.ids[k]));
+    return {{}, material};
+  }
+
+  void require_all_used() const {
     hl::detail::Tally solids;
-    std::size_t filled = 0;
-    for (std::size_t k = 0; k < all.size(); ++k) {
-      if (const auto& own = all[k].material) hl::detail::validate(*own, "outline " + quote(labels_[k]));
-      if (all[k].material) ++filled;
-      if (!all[k].material && k != room) solids.add(labels_[k]);
+    bool any_filled = false, takes_common = false;
+    for (std::size_t k = 0; k < given_.size(); ++k) {
+      any_filled = any_filled || given_[k].numbers;
+      if (given_[k].numbers) continue;
+      if (k != roster_.room) solids.add(roster_.ids[k]);
+      takes_common = takes_common || !roster_.is_frame(k) || common_ == Wall{0};
     }
-    if (common_ && filled == all.size()) refuse("--wall is for solid bodies and the room, but every body is filled");
+    if (common_ && !takes_common)
+      refuse("--wall is for solid bodies, but every body is filled; a frame's is --wall frame=KIND");
+    const auto for_all = [](const Setting<MaterialNumbers>& fill) { return !fill.id; };
     if (std::none_of(request_.fills.begin(), request_.fills.end(), for_all)) return;
-    if (filled == 0) refuse("--fill has no body to fill: each is the room, or has a wall of its own");
-    solids.report(request_.reading.notify, "these have a wall of their own, and so stay solid");
+    if (!any_filled && !roster_.phases)
+      refuse("--fill has no body to fill: each is the room, or has a wall of its own");
+    solids.report(reading_.notify, "these have a wall of their own, and so stay solid");
   }
 
   const SceneRequest& request_;
-  std::span<const std::string> labels_;
+  const hl::io::ReadOptions& reading_;
+  const Roster& roster_;
+  std::vector<Given> given_;
   std::optional<Wall> common_;
+  hl::detail::MaterialColumns columns_{};
+  hl::detail::Tally unlisted_;
 };
 
 }  // namespace examples::command

@@ -1,11 +1,12 @@
-// What every program is told of its scene: the file, how to read it, and what is in the bodies.
+// What every program is told of its scene: the files, how to read them, and what is in the bodies.
 #pragma once
 
 #include <heatlightning/io/read_options.hpp>
 #include <heatlightning/problem/options.hpp>
 #include <heatlightning/problem/time_profile.hpp>
 
-#include "command_line.hpp"
+#include "outputs.hpp"
+#include "settings.hpp"
 
 namespace examples::command {
 
@@ -13,40 +14,69 @@ namespace examples::command {
 std::vector<hl::io::Format> formats();
 
 struct SceneRequest {
-  std::optional<Path> file;  ///< none if only the help was asked for
-  std::optional<Path> properties, saved_outlines;
+  std::vector<Path> files;  ///< none if only the help was asked for
+  std::optional<Path> properties, saved_outlines, table;
+  std::string property_bytes;
+  FolderRequest folder;
   std::optional<double> simplify, smooth, gap;
   std::optional<std::string> room;
-  std::vector<std::string> walls, fills;
+  std::vector<Setting<Wall>> walls;
+  std::vector<Setting<MaterialNumbers>> fills;
+  bool solids_have_walls = true;  ///< otherwise all insulate
+  bool all_planes = false;
+  std::string time_unit;
+  std::optional<bool> y_down;
   hl::Options options;
   hl::io::ReadOptions reading{.formats = formats()};
 
+  [[nodiscard]] std::vector<NamedFile> inputs() const {
+    std::vector<NamedFile> all;
+    all.reserve(files.size() + 1);
+    for (const Path& file : files) all.push_back({"the input", file});
+    if (properties) all.push_back({"--properties", *properties});
+    return all;
+  }
+
+  /// Those outside the folder.
+  [[nodiscard]] std::vector<NamedFile> outputs() const {
+    std::vector<NamedFile> all;
+    if (table) all.push_back({"--table", *table});
+    if (saved_outlines) all.push_back({"--save-outlines", *saved_outlines});
+    return all;
+  }
+
  protected:
   void describe_materials(CommandLine& line) {
-    line.option("--diffusivity", "D", "in length^2 / time (1)", [this](Text v) { options.diffusivity = number(v); });
-    line.option("--fill", "[ID=]NAME:N,...",
-                "let the particles into one body or all. The names are diffusivity (D), capacity (1), decay (0), "
-                "production per unit area and time (0), and permeability of the outline (inf); repeatable",
-                [this](Text v) { fills.push_back(v); });
+    line.option("--diffusivity", "D", "in length^2 / time (1)", [this](Text v) { options.diffusivity = positive(v); });
+    line.option(
+        "--fill", "[ID=]NAME:N,...",
+        "let the particles into one body or all. The names are diffusivity (D; 0 is a solid), capacity (1), "
+        "decay (0), production per unit area and time (0), and permeability of the outline (inf)",
+        [this](Text v) { fills.emplace_back(v, named_numbers); }, CommandLine::repeatable);
     line.option(
         "--properties", "CELLS.csv",
         "a table with a row for each id, and any of the columns wall (a KIND), reactivity and secretion (a Q), or "
         "the names of --fill",
-        [this](Text v) { properties = v; });
+        [this](Text v) { property_bytes = naming(v, [&] { return hl::detail::read_file(properties.emplace(v)); }); });
   }
 
   void describe_solver(CommandLine& line, const char* tolerance) {
-    line.option("--tolerance", "TOL", tolerance, [this](Text v) { options.tolerance = number(v); });
+    line.option("--tolerance", "TOL", tolerance, [this](Text v) { options.tolerance = positive(v); });
     line.option("--threads", "N", "(all cores)",
                 [this](Text v) { options.threads = static_cast<unsigned>(whole(number(v), 0, 4096)); });
   }
 
   /// These are groups of their own.
-  void describe_outlines(CommandLine& line) {
+  void describe_outlines(CommandLine& line, const char* planes) {
     line.group("The outlines");
-    line.option("--pixel-size", "LENGTH",
+    line.option("--pixel-size", "X[,Y]",
                 "multiply the file's coordinates by this; all other lengths are in the new unit",
-                [this](Text v) { reading.pixel_size = number(v); });
+                [this](Text v) { set_pixel_size(v); });
+    line.option("--unit", "LENGTH[,TIME]",
+                "such as um,s or px, for the pictures' axes; a pixel size that the file records is converted to it",
+                [this](Text v) { set_units(v); });
+    line.option("--threshold", "V", "make a mask of a grey image: a pixel above V has the value 1, and any other 0",
+                [this](Text v) { reading.threshold = number(v); });
     line.option("--simplify", "DIST",
                 "drop the vertices within DIST of a coarser outline, and loops narrower than DIST",
                 [this](Text v) { simplify = number(v); });
@@ -55,35 +85,50 @@ struct SceneRequest {
     line.option("--gap", "W",
                 "draw outlines back where they are closer than W; without it, bodies that touch are joined",
                 [this](Text v) { gap = number(v); });
-    line.option("--room", "ID", "this outline encloses the others; in an image, `frame` is its frame", [this](Text v) {
-      room = v;
-      reading.frame = v == "frame";
+    line.option("--room", "ID", "this outline encloses the others; in an image, `frame` is its frame, which reflects",
+                [this](Text v) {
+                  room = v;
+                  reading.frame = v == "frame";
+                });
+    line.option("--plane", "N", planes, [this](Text v) {
+      all_planes = v == "all";
+      if (!all_planes) reading.plane = whole(number(v), 1, 1e9);
     });
-    line.option("--plane", "N", "one plane of a stack, or one channel or frame, counted from 1",
-                [this](Text v) { reading.plane = whole(number(v), 1, 1e9); });
-    line.option("--background", "V", "the pixel value, or the colour R,G,B, that is no body (0)",
-                [this](Text v) { set_background(v); });
+    line.option(
+        "--background", "V", "a pixel value, or a colour R,G,B, that is no body (0)",
+        [this](Text v) { add_background(v); }, CommandLine::repeatable);
     line.flag("--split", reading.split, "each connected region is a body of its own");
     line.option("--save-outlines", "OUT",
                 "write the outlines as they are solved: GeoJSON if OUT ends so, otherwise CSV",
                 [this](Text v) { saved_outlines = v; });
   }
 
+  void describe_folder(CommandLine& line, Text contents) {
+    folder.describe(line, contents);
+    line.option("--y-axis", "WAY", "up or down in the pictures (down for an image, and for what was drawn on one)",
+                [this](Text v) { y_down = is_first(v, "down", "up"); });
+  }
+
   void describe_ambiguities(CommandLine& line) {
-    line.group("Only if a table is ambiguous, as the message will say");
-    line.option("--columns", "ROLES", "a letter for each column: x, y, w for WKT, i for the id, or - to skip it",
+    line.group("Only if a file is ambiguous, as the message will say");
+    line.option("--columns", "ROLES",
+                "a letter for each column: x, y, r or d for a circle's radius or diameter, w for WKT, i for the id, or "
+                "- to skip it",
                 [this](Text v) { reading.columns = v; });
     line.option("--decimal-mark", "M", ". or ,",
                 [this](Text v) { reading.decimal_mark = is_first(v, ".", ",") ? '.' : ','; });
     line.option("--blank-lines", "HOW", "separate or ignore: whether an empty row starts a new body",
                 [this](Text v) { reading.blank_lines_separate = is_first(v, "separate", "ignore"); });
+    line.flag("--labels", reading.labels, "the image holds labels, however much it looks like a picture or a table");
+    line.flag("--merge-planes", reading.merge_planes, "the outlines of all frames and fields of view are one scene");
   }
 
-  void set_background(Text value) {
+  void add_background(Text value) {
     const std::vector<double> parts = numbers(value, ',');
-    if (parts.size() != 1 && parts.size() != 3) refuse("it needs one number, or three for a colour");
-    reading.background =
-        parts.size() == 1 ? hl::io::PixelValue(parts[0]) : hl::io::PixelValue(parts[0], parts[1], parts[2]);
+    if (parts.size() != 1 && parts.size() != 3)
+      refuse("it needs one number, or three for a colour; for several values, repeat the option");
+    reading.background.push_back(parts.size() == 1 ? hl::io::PixelValue(parts[0])
+                                                   : hl::io::PixelValue(parts[0], parts[1], parts[2]));
   }
 
  private:
@@ -91,6 +136,20 @@ struct SceneRequest {
     if (value != first && value != second)
       refuse("it is ", quote(first), " or ", quote(second), ", not ", quote(value));
     return value == first;
+  }
+
+  void set_pixel_size(Text value) {
+    const std::vector<std::string> sides = words(value, ',');
+    if (sides.size() > 2) refuse("it needs a pixel's width, or its width and height");
+    reading.pixel_size = sides.size() == 1 ? hl::io::PixelSize(positive(value))
+                                           : hl::io::PixelSize(positive(sides[0]), positive(sides[1]));
+  }
+
+  void set_units(Text value) {
+    const std::vector<std::string> units = words(value, ',');
+    if (units.size() > 2) refuse("it needs a unit of length, or one of length and one of time");
+    reading.unit = units[0];
+    time_unit = units.size() > 1 ? units[1] : "";
   }
 };
 

@@ -4,7 +4,7 @@
 #include <heatlightning/io/text/properties.hpp>
 #include <heatlightning/problem/boundary_conditions.hpp>
 
-#include "scene_request.hpp"
+#include "command_line.hpp"
 
 namespace examples::command {
 
@@ -24,25 +24,22 @@ struct Wall {
            " is not absorbing, reflecting, secreting:Q or robin:REACTIVITY, with a reactivity of 0 or more");
   }
 
+  bool operator==(const Wall&) const = default;
   [[nodiscard]] bool absorbing() const { return std::isinf(reactivity); }
   [[nodiscard]] bool gives_off() const { return secretion.value_or(0) != 0; }
 
-  /// Takes what a row of properties sets. If that is only a secretion, a wall that would take it all back reflects.
-  void update(const hl::detail::BodyProperties& row) {
+  /// With what a row of properties sets. If that is only a secretion, a wall that would take it all back reflects.
+  [[nodiscard]] Wall updated(const hl::detail::BodyProperties& row) const {
     if (row.wall == "robin" && !row.reactivity) refuse("the wall is robin, but its reactivity is missing");
-    if (!row.wall.empty()) *this = row.wall == "robin" ? Wall() : named(row.wall);
-    if (row.reactivity && !row.wall.empty() && row.wall != "robin" && *row.reactivity != reactivity)
+    Wall wall = row.wall.empty() ? *this : row.wall == "robin" ? Wall() : named(row.wall);
+    if (row.reactivity && !row.wall.empty() && row.wall != "robin" && *row.reactivity != wall.reactivity)
       refuse("the wall is ", quote(row.wall), ", but the reactivity is ", *row.reactivity);
-    reactivity = row.reactivity.value_or(reactivity);
-    if (row.secretion) secretion = *row.secretion != 0 ? row.secretion : std::nullopt;
-    if (!absorbing() || !gives_off()) return;
-    if (!row.reactivity && row.wall.empty()) {
-      reactivity = 0;
-    } else if (row.secretion) {
-      refuse("an absorbing wall would take back all that it secretes; give it a finite reactivity");
-    } else {
-      secretion.reset();
-    }
+    wall.reactivity = row.reactivity.value_or(wall.reactivity);
+    if (row.secretion) wall.secretion = *row.secretion != 0 ? row.secretion : std::nullopt;
+    if (!wall.absorbing() || !wall.gives_off()) return wall;
+    if (!row.reactivity && row.wall.empty()) return {0, wall.secretion};
+    if (row.secretion) refuse("an absorbing wall would take back all that it secretes; give it a finite reactivity");
+    return {};
   }
 
   void set(hl::BoundaryConditions& walls, std::size_t body, const hl::TimeProfile& rate) const {

@@ -61,6 +61,16 @@ struct Curve {
   }
 };
 
+/// A `Panel::key` that covers nothing.
+inline constexpr const char* legend_below = "below horizontal noopaque height 1 Left reverse samplen 2";
+
+/// Bodies of one kind, in one colour.
+struct Phase {
+  std::string name;
+  bool solid;  ///< and so grey
+  std::set<std::size_t> bodies{};
+};
+
 struct Panel {
   std::string title;
   Axis x{"x"}, y{"y"};
@@ -73,6 +83,7 @@ struct Panel {
   std::vector<std::pair<Point, std::string>> labels{};
   std::vector<double> fills{};    ///< in place of a field, a value for each body, on a `colour` with both ends
   std::set<std::size_t> clear{};  ///< the bodies in which the field shows
+  std::vector<Phase> phases{};    ///< in place of `fills`; a body in none of them is grey
 
   /// The curves side by side, the shorter ones padded with NaN.
   [[nodiscard]] std::vector<hl::io::Column> columns() const {
@@ -92,12 +103,13 @@ struct Panel {
   }
 
   [[nodiscard]] std::string script() const {
-    std::string data = "reset\nset title " + literal(title) + "\nset key opaque font ',9' " + key + '\n';
+    std::string data = "reset\nset title " + literal(title) + "\nset key opaque " + key + '\n';
     data += axis("x", x) + axis("y", y) + (grid || bodies.body_count() > 0 ? "set size ratio -1\n" : "set grid\n");
-    if (!fills.empty()) data += "set style textbox opaque noborder margins 0.5,0.5\n";
+    const bool boxed = !fills.empty() || !clear.empty();
+    if (boxed) data += "set style textbox opaque noborder margins 0.5,0.5\n";
     for (const auto& [at, label] : labels)
-      data += text("set label ", literal(label), " front center at ", at.real(), ',', at.imag(),
-                   fills.empty() ? "\n" : " font ',8' boxed\n");
+      data +=
+          text("set label ", literal(label), " front center at ", at.real(), ',', at.imag(), boxed ? " boxed\n" : "\n");
     std::string plots;
     std::size_t blocks = 0;
     const auto plot = [&](const std::string& rows, const std::string& how) {
@@ -123,6 +135,9 @@ struct Panel {
     }
     for (const auto& [shade, paths] : areas)
       plot(paths, "with filledcurves closed fc " + shade + " fs solid noborder notitle");
+    for (const Phase& phase : phases)
+      plot("nan nan\n", "with filledcurves closed fc " + fill(*phase.bodies.begin()) + " fs solid noborder title " +
+                            literal(phase.name));
     if (!walls.empty())
       plot(walls, bodies.body_count() > 100 ? "with lines lw 0.5 lc 'black' notitle" : "with lines lc 'black' notitle");
     for (const Curve& curve : curves) plot(rows(curve.points), style(curve));
@@ -148,7 +163,14 @@ struct Panel {
 
   /// Grey without a value.
   [[nodiscard]] std::string fill(std::size_t body) const {
-    if (fills.empty() || std::isnan(fills[body])) return "'#c4ccd4'";
+    constexpr std::array greys{"'#c4ccd4'", "'#707880'", "'#e8e4dc'", "'#383c40'", "'#a09888'", "'#8898b0'"};
+    constexpr std::array tints{"'#f0d890'", "'#a8d8b8'", "'#d8b8e0'", "'#a8d0f0'", "'#f0b8a8'", "'#d0e0a0'"};
+    for (std::size_t k = 0, solids = 0; k < phases.size(); ++k) {
+      if (phases[k].bodies.contains(body))
+        return phases[k].solid ? greys.at(solids % greys.size()) : tints.at((k - solids) % tints.size());
+      solids += phases[k].solid ? 1U : 0U;
+    }
+    if (fills.empty() || std::isnan(fills[body])) return greys[0];
     const auto along = [&](double value) { return colour.log ? std::log(value / colour.low) : value - colour.low; };
     const double level = along(std::clamp(fills[body], colour.low, colour.high)) / along(colour.high);
     return text("palette frac ", std::round(100 * level) / 100);

@@ -1,17 +1,17 @@
 // The paths of the flux, and the diffusivity against time.
 #pragma once
 
-#include <heatlightning/effective.hpp>
-
-#include "sample.hpp"
+#include "solved.hpp"
 
 namespace examples::tortuosity {
+
+inline constexpr std::size_t most_phases = 6;
 
 /// For heat that flows along an axis, which is 1 or i. It refers to all that it is given.
 class Streamlines {
  public:
   /// Each carries the same share of the flux.
-  Streamlines(const Sample& sample, const hl::EffectiveMedium& medium, Point axis)
+  Streamlines(const Sample& sample, const Solved& medium, Point axis)
       : sample_(sample), medium_(medium), axis_(axis), size_(sample.box.high - sample.box.low) {
     const Point along = axis * hl::detail::dot(size_, axis);
     std::vector<Point> starts;
@@ -72,14 +72,28 @@ class Streamlines {
   }
 
   const Sample& sample_;
-  const hl::EffectiveMedium& medium_;
+  const Solved& medium_;
   Point axis_, size_;
 };
+
+/// The legend's name for a body. Of more materials than there are colours, it tells only the filled from the solid.
+inline std::string phase_name(const Sample& sample, std::size_t k, bool few) {
+  const std::optional<hl::Material>& material = sample.materials[k];
+  const std::string value =
+      sample.of_phases && sample.outlines.size() <= most_phases ? sample.outlines[k].label + ": " : "";
+  if (!material || !few) return value + (material ? "filled" : "solid");
+  return text(value, "D = ", rounded(material->diffusivity),
+              material->capacity != 1 ? ", capacity " + rounded(material->capacity) : "",
+              std::isinf(material->permeability) ? "" : ", permeability " + rounded(material->permeability));
+}
 
 /// The bodies as they are seen in the sample, with their copies.
 inline Panel plan_of(const Sample& sample) {
   const auto [low, high] = sample.box;
-  Panel panel = plan("", hl::Scene(), {low, high, 2, 2});
+  Panel panel = sample.look.dressed(plan("", hl::Scene(), {low, high, 2, 2}));
+  std::set<std::string> names;
+  for (std::size_t k = 0; k < sample.outlines.size(); ++k) names.insert(phase_name(sample, k, true));
+  std::map<std::string, Phase> phases;
   for (std::size_t k = 0; k < sample.outlines.size(); ++k) {
     const hl::detail::Box box = Sample::box_of(sample.outlines[k]);
     const Point size = high - low;
@@ -93,29 +107,57 @@ inline Panel plan_of(const Sample& sample) {
       for (std::vector<Point>& ring : copy.wall.rings) {
         for (Point& z : ring) z += shift;
       }
-      const std::size_t number = panel.bodies.add(copy);
-      if (sample.materials[k]) panel.clear.insert(number);
+      const std::string name = phase_name(sample, k, names.size() <= most_phases);
+      phases.try_emplace(name, Phase{name, !sample.materials[k]}).first->second.bodies.insert(panel.bodies.add(copy));
     }
   }
+  for (const auto& [name, phase] : phases) panel.phases.push_back(phase);
   return panel;
 }
 
-inline void draw_flux(const Path& file, const Sample& sample, const hl::EffectiveMedium& medium) {
+inline void draw_flux(const Path& file, const Sample& sample, const Solved& medium) {
   std::vector panels(2, plan_of(sample));
   for (std::size_t k = 0; k < 2; ++k) {
-    const bool blocked = (k == 0 ? medium.conductivity().xx : medium.conductivity().yy) == 0;
+    const bool blocked = (k == 0 ? medium.conductivity.xx : medium.conductivity.yy) == 0;
     panels[k].title = text(blocked ? "nothing gets through along " : "paths of equal flux along ", "xy"[k]);
     if (!blocked) panels[k].curves = {Streamlines(sample, medium, k == 0 ? 1 : Point(0, 1)).paths};
   }
-  draw(file, panels, 2, {900, 860});
+  draw_plans(file, panels);
 }
 
-inline void draw_diffusivity(const Path& file, const hl::ApparentDiffusivity& spread, const hl::Tensor& end) {
-  const auto [first, last] = spread.range();
-  Panel panel{"apparent diffusivity", {"time", true, first / 1.1, last * 1.1}, {"diffusivity", false, 0}};
+/// At the centres of a grid's cells. "flux_xy" is the flux along x under a unit fall along y.
+inline void write_flux(const Path& file, const Sample& sample, const Solved& medium) {
+  constexpr double points = 250'000;
+  const Point size = sample.size();
+  const double side = std::sqrt(size.real() * size.imag() / points);
+  const double columns = std::clamp(std::round(size.real() / side), 2.0, points),
+               rows = std::clamp(std::round(size.imag() / side), 2.0, points);
+  const Point half(size.real() / columns / 2, size.imag() / rows / 2);
+  const hl::Grid grid{sample.box.low + half, sample.box.high - half, static_cast<std::size_t>(columns),
+                      static_cast<std::size_t>(rows)};
+  std::vector<hl::io::Column> fields{{"flux_xx", {}}, {"flux_yx", {}}, {"flux_xy", {}}, {"flux_yy", {}}};
+  for (std::size_t i = 0, count = grid.size(); i < count; ++i) {
+    for (const std::size_t k : {0U, 2U}) {
+      const Point flux = medium.flux(grid[i], k == 0 ? Point(-1, 0) : Point(0, -1));
+      fields[k].values.push_back(flux.real());
+      fields[k + 1].values.push_back(flux.imag());
+    }
+  }
+  hl::io::write_vtk(file, grid, fields);
+}
+
+inline void draw_diffusivity(const Path& file, const Look& look, const std::vector<double>& times,
+                             const Solved& medium) {
+  const double first = times.front(), last = times.back();
+  const hl::Tensor& end = medium.diffusivity;
+  Panel panel{"apparent diffusivity",
+              {look.time(), true, first / 1.1, last * 1.1},
+              {look.diffusivity(), false, 0},
+              {},
+              legend_below};
   for (const auto& [name, entry] : {std::pair("xx", &hl::Tensor::xx), {"yy", &hl::Tensor::yy}}) {
     Curve curve{name, first < last ? Style::line : Style::marks, panel.curves.size() / 2};
-    for (const double t : log_spaced(first, last, 200)) curve.add(t, spread.at(t).*entry);
+    for (const double t : log_spaced(first, last, 200)) curve.add(t, medium.apparent(t).*entry);
     panel.curves.push_back(curve);
     panel.curves.push_back({text(name, " in the end"),
                             Style::dashes,

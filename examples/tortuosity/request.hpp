@@ -8,28 +8,30 @@ namespace examples::tortuosity {
 using namespace command;
 
 struct Request : SceneRequest {
-  std::optional<Path> output, table;
   std::optional<hl::detail::Box> sample;
   std::vector<double> times;  ///< ascending
 
   Request(int argc, const char* const* argv) {
     options.tolerance = 1e-3;
-    // So that the output can say which value it was, the reader is not left to choose one.
-    reading.background = 0;
-    CommandLine line("How fast do things diffuse through a mask, a label image or some outlines, as a whole?",
-                     "tortuosity FILE");
+    reading.phases = true;
+    solids_have_walls = false;
+    CommandLine line("tortuosity",
+                     "How fast do things diffuse through a mask, a label image or some outlines, as a whole?\nTry: "
+                     "tortuosity FILE... --conducts V\n");
     describe(line);
-    file = line.parse(argc, argv);
+    files = line.parse(argc, argv, CommandLine::repeatable);
     reading.frame = !room || room == "frame";
-    if (!file) return;
+    reading.any_scale = times.empty() && !sample && !simplify && !smooth && !gap && !saved_outlines;
     if (room && sample) refuse("give --room or --sample, not both");
   }
 
  private:
   void describe(CommandLine& line) {
     line.group("The question");
-    line.option("--conducts", "V", "the pixel value, or the colour R,G,B, of the pores (0); the same as --background",
-                [this](Text v) { set_background(v); });
+    line.option(
+        "--conducts", "V",
+        "a pixel value, or a colour R,G,B, of the pores (0, among three values or more); the same as --background",
+        [this](Text v) { add_background(v); }, CommandLine::repeatable);
     line.flag(
         "--repeat", reading.repeats,
         "the sample is one period of an endless medium; otherwise it lies between plates, first along x and then y");
@@ -41,12 +43,13 @@ struct Request : SceneRequest {
                 [this](Text v) { times = times_of(v); });
     describe_materials(line);
     describe_solver(line, "the error allowed, over the larger of xx and yy (1e-3)");
-    describe_outlines(line);
+    describe_outlines(line, "one plane of a stack, or one channel or frame, counted from 1; or `all`, each in turn");
     line.group("Output");
-    line.option("--table", "OUT.csv", "write the results: a row for each time, and one for the end",
+    line.option("--table", "OUT.csv",
+                "write the results: for each file and plane, a row for each time and one for the end",
                 [this](Text v) { table = v; });
-    line.option("--output", "FOLDER", "write tortuosity.csv and flux.png there, and with --times diffusivity.png",
-                [this](Text v) { output = v; });
+    describe_folder(line,
+                    "write tortuosity.csv and flux.vtk there, and the pictures flux and, with --times, diffusivity");
     describe_ambiguities(line);
   }
 

@@ -18,15 +18,18 @@ struct Composite {
 
 struct Sample {
   hl::detail::Box box;
-  bool of_image = false, repeats = false;
+  bool of_phases, repeats;
+  bool has_pores = true;  ///< false for an image that has none
+  Look look;
   std::string origin;                           ///< of the box, in words
   std::vector<hl::io::TracedOutline> outlines;  ///< without the room
   std::vector<std::optional<hl::Material>> materials;
   Composite posed;
 
-  Sample(const Request& request, const Bodies& read) : repeats(request.reading.repeats) {
+  Sample(const Request& request, const Bodies& read)
+      : of_phases(read.of_image), repeats(request.reading.repeats), look(read.look) {
     const bool framed = read.room && read.outlines[*read.room].label == "frame";
-    of_image = read.outlines.back().of_pixels;
+    double area = 0;
     if (framed && repeats && request.sample)
       refuse("--repeat takes a whole image as the period; crop the image itself");
     for (std::size_t k = 0; k < read.outlines.size(); ++k) {
@@ -36,6 +39,11 @@ struct Sample {
       hl::detail::TracedBody body(outlines.back());
       body.wall.joins_copies = framed;
       posed.add(body, materials.back());
+      if (of_phases && framed) area += hl::detail::BodyWall(body.wall, "").area;
+    }
+    if (of_phases && framed) {
+      const Point frame = read.outlines[*read.room].vertices[2];
+      has_pores = area < (1 - 1e-12) * frame.real() * frame.imag();
     }
     choose_box(request, read, framed);
     const auto [low, high] = box;
@@ -43,10 +51,13 @@ struct Sample {
       posed.scene.repeat(size().real(), {0, size().imag()});
     else
       posed.scene.enclose(hl::Polygon({low, {high.real(), low.imag()}, high, {low.real(), high.imag()}}));
-    if (repeats && framed) doubt_period();
   }
 
   [[nodiscard]] Point size() const { return box.high - box.low; }
+
+  [[nodiscard]] bool all_solid() const {
+    return !has_pores && std::count(materials.begin(), materials.end(), std::nullopt) == std::ssize(materials);
+  }
 
   /// The sample with its mirror images in its sides, which repeats. In the end it conducts as it does between plates.
   [[nodiscard]] Composite mirrored() const {
@@ -100,34 +111,6 @@ struct Sample {
     if (!request.sample) return;
     box = *request.sample;
     origin = "as given";
-  }
-
-  /// In most images the pores at one side meet bodies at the other, which chokes the flux.
-  void doubt_period() const {
-    constexpr std::size_t bins = 4096;
-    std::vector<unsigned> covered(2 * bins);  // along x and along y: a bit for each of the two sides
-    for (const hl::io::TracedOutline& outline : outlines) {
-      for (const hl::detail::Edge& edge : hl::detail::edges_of(hl::detail::rings_of(outline))) {
-        for (std::size_t k = 0; k < 4; ++k) {
-          const Point along = k < 2 ? 1 : Point(0, 1), corner = k % 2 == 0 ? box.low : box.high;
-          if (hl::detail::cross(along, edge.start - corner) != 0 || hl::detail::cross(along, edge.end - corner) != 0)
-            continue;
-          const auto bin = [&](Point z) {
-            return k / 2 * bins +
-                   static_cast<std::size_t>(
-                       std::clamp(hl::detail::dot(z - box.low, along) / hl::detail::dot(size(), along), 0.0, 1.0) *
-                       bins);
-          };
-          for (std::size_t i = bin(edge.box.low); i < bin(edge.box.high); ++i) covered[i] |= 1U << (k % 2);
-        }
-      }
-    }
-    const auto open = std::count(covered.begin(), covered.end(), 0),
-               closed = std::count(covered.begin(), covered.end(), 3);
-    if (2 * open + closed < std::ssize(covered))
-      hl::io::to_standard_error(
-          "most pores at the image's sides meet a body at the opposite side, so it seems to be no period; try without "
-          "--repeat");
   }
 };
 

@@ -32,13 +32,12 @@ TEST_CASE("properties are the same in every dialect of table", "[cell_table]") {
   }
 }
 
-TEST_CASE("all that a table of properties leaves out is told", "[cell_table]") {
+TEST_CASE("a table of properties may have gaps, and columns of other things", "[cell_table]") {
   const Cells cells("cell type,cell id,wall,area,secretion\nB,7,Robin:2,3,NA\nB,8,,4,1\n");
   CHECK(cells.of[0].wall == "robin:2");
   CHECK((!cells.of[0].secretion && !cells.of[0].reactivity && cells.of[1].line == 0));
-  for (const char* words :
-       {R"(permeability): "cell type", "area")", R"(no outline: "8")", R"(property of: "7")", R"(wall: "T cell")"})
-    CHECK(cells.said.find(words) != std::string::npos);
+  CHECK(cells.said.find(R"(permeability): "cell type", "area")") != std::string::npos);
+  CHECK(Cells("id,well,section,diffusivity,diffusivity_sd\n7,A,1,2,3\n").of[0].material[0] == 2);
   CHECK(Cells("id,reactivity\n7,Inf\n").of[0].reactivity == hl::detail::infinity);
   CHECK(Cells("id,reactivity\n07,1\n7,2\n", {"7", "07"}).of[1].reactivity == 1);
 }
@@ -66,6 +65,12 @@ TEST_CASE("a table of properties that could be misread is refused", "[cell_table
            {"id,secretion\n7,inf\n", "not a finite number"},
            {"id,diffusivity\n7,inf\n", "line 2: the diffusivity"},
            {"id\tsecretion\n7\t1,500\n", "decimals or thousands"},
-           {"id,secretion A,secretion B\n7,1,2\n", "the same thing"}})
+           {"id,uptake,reactivity\n7,1,2\n", "the same thing"}})
     check_refusal([bytes = table] { Cells{bytes}; }, cause);
+  for (const std::string title :
+       {"permeabilty", "cell difusivity", "perm", "decya", "decayrate", "decay_time", "decay (s)", "half-life",
+        "log_diffusivity", "D (um2/s)", "secretion per cell", "wall thickness", "Conductivity"})
+    check_refusal([&] { Cells{"id,capacity," + title + "\n7,1,2\n"}; }, (title + "\" is not known").c_str());
+  for (const std::string title : {"decay (1/s)", "decay_per_s", "DecayConstant", "decay rate [s^-1]"})
+    CHECK(Cells("id," + title + "\n7,2\n").of[0].material[2] == 2);
 }

@@ -15,3 +15,12 @@ expect() {
   cat log
   exit 1
 }
+
+# mask FILE ROW...: a NumPy array with a pixel for each digit. If PLANES is set, the rows are those of so many planes.
+mask() {
+  file=$1
+  shift
+  printf '\223NUMPY\001\000\106\000%-69s\n' \
+    "{'descr':'|u1','fortran_order':False,'shape':(${PLANES:-1},$(($# / ${PLANES:-1})),${#1})}" >"$file"
+  printf %s "$@" | tr 0-9 '\000-\011' >>"$file"
+}

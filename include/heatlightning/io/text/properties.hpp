@@ -6,6 +6,7 @@
 
 #include "../../problem/material.hpp"
 #include "../read.hpp"
+#include "property_names.hpp"
 
 namespace heatlightning::detail {
 
@@ -19,6 +20,8 @@ inline constexpr std::array<std::pair<std::string_view, double Material::*>, 5> 
 
 /// Some of them.
 using MaterialNumbers = std::array<std::optional<double>, material_numbers.size()>;
+/// Which of them a table has.
+using MaterialColumns = std::array<bool, material_numbers.size()>;
 
 inline bool names_infinity(const std::string& word) {
   return lower_case(word) == "inf" || lower_case(word) == "infinity";
@@ -34,7 +37,7 @@ struct BodyProperties {
 
 class PropertyTable {
  public:
-  /// For the bodies with these labels. All that is left out is told.
+  /// For the bodies with these labels.
   PropertyTable(std::string_view bytes, std::span<const std::string> labels, const io::ReadOptions& options)
       : bodies(labels.size()), formats_(options.formats) {
     require_size(bytes.size(), limits::file_bytes);
@@ -46,14 +49,12 @@ class PropertyTable {
     split(content_, options.notify);
     find_columns(options.notify);
     read_rows(options);
-    Tally unlisted;
-    for (std::size_t k = 0; k < labels.size(); ++k) {
-      if (bodies[k].line == 0) unlisted.add(labels[k]);
-    }
-    unlisted.report(options.notify, "outlines with no row of properties keep the default wall");
+    for (std::size_t k = 0; k < material_columns.size(); ++k) material_columns[k] = columns_[k] != none;
   }
 
   std::vector<BodyProperties> bodies;
+  MaterialColumns material_columns{};
+  Tally strangers;  ///< the ids that match no body
 
  private:
   /// The numbers of a material come first.
@@ -62,19 +63,35 @@ class PropertyTable {
   static constexpr const char* known =
       "wall, reactivity, secretion, diffusivity, capacity, decay, production and permeability";
 
-  static Role role(const std::string& name) {
-    if (names(name, {"reactivity", "uptake"})) return reactivity;
-    if (names(name, {"secretion"})) return secretion;
+  /// In the order in which they are looked for: a wall's permeability is no kind of wall.
+  static constexpr std::array<std::string_view, 9> property_words{
+      "reactivity", "uptake", "secretion", "diffusivity", "capacity", "decay", "production", "permeability", "wall"};
+
+  static Role role_of_word(std::string_view word) {
     for (std::size_t k = 0; k < material_numbers.size(); ++k) {
-      if (names(name, {material_numbers[k].first})) return static_cast<Role>(k);
+      if (word == material_numbers[k].first) return static_cast<Role>(k);
     }
-    if (names(name, {"wall"})) return wall;
-    return names_an_id(name) ? id : unknown;
+    return word == "wall" ? wall : word == "secretion" ? secretion : reactivity;
+  }
+
+  /// The word for the property that a title names, or nearly names; otherwise empty.
+  static std::string_view resembled(const std::string& title) {
+    for (const std::string_view word : property_words) {
+      if (nearly_names(title, word) && word != "wall") return word;
+    }
+    const std::string_view behind = property_behind(title);
+    return behind.empty() && nearly_names(title, "wall") ? "wall" : behind;
+  }
+
+  static Role role(const std::string& title) {
+    const std::string_view word = resembled(title);
+    if (word.empty()) return names_an_id(title) ? id : unknown;
+    return names(title, {word}) && plainly_names(title, word) ? role_of_word(word) : unknown;
   }
 
   /// With the first delimiter that parts both a header and a row under it. Titles may stand above the header.
   void split(std::string_view content, const io::Notify& notify) {
-    const auto is_property = [](const std::string& name) { return role(name) < id; };
+    const auto is_property = [](const std::string& name) { return !resembled(name).empty(); };
     const auto is_header = [&](const TableRow& row) {
       if (row.size() < 2 || count_numbers(row, 1) > 0) return false;
       const std::vector<std::string> cells = row.cells();
@@ -129,6 +146,10 @@ class PropertyTable {
     if (columns_[id] == none) refuse("line ", header_.line, ": no column is named as the id");
     Tally ignored;
     for (std::size_t c = 0; c < titles.size(); ++c) {
+      if (const std::string_view word = resembled(titles[c]); !word.empty() && columns_[role_of_word(word)] == none)
+        refuse("line ", header_.line, ": the column ", excerpt(titles[c]), " is not known, but looks like the ", word,
+               word == "decay" ? ", which is a rate" : "",
+               "; if it is just that, name it so, and otherwise convert or delete it");
       if (std::count(columns_.begin(), columns_.end(), c) == 0 && (c > 0 || !titles[c].empty())) ignored.add(titles[c]);
     }
     ignored.report(notify, text("ignored unknown columns (the known ones are id, ", known, ")"));
@@ -136,7 +157,6 @@ class PropertyTable {
 
   void read_rows(const io::ReadOptions& options) {
     std::vector<const TableRow*> rows;
-    Tally strangers, blanks;
     for (const TableRow& row : table_.rows) {
       if (row.size() > width_)
         refuse("line ", row.line, ": ", row.size(), " cells, where the header has ", width_, " names");
@@ -157,7 +177,6 @@ class PropertyTable {
       const auto given = [&](Role which) {
         const std::string value = row->cell(columns_[which]);
         const bool missing = is_missing(value) && !lower_case(value).ends_with("inf");
-        if (missing) blanks.add(label);
         return !value.empty() && !missing;
       };
       const auto number = [&](Role which, std::string_view name, bool unbounded) -> std::optional<double> {
@@ -175,8 +194,6 @@ class PropertyTable {
       }
       if (given(wall)) own.wall = lower_case(row->cell(columns_[wall]));
     }
-    strangers.report(options.notify, "ignored rows of properties whose id matches no outline");
-    blanks.report(options.notify, "took the default for a missing property of");
   }
 
   std::vector<io::Format> formats_;

@@ -1,0 +1,39 @@
+// What --wall and --fill say of one body, or of all.
+#pragma once
+
+#include "walls.hpp"
+
+namespace examples::command {
+
+using hl::detail::MaterialNumbers;
+
+/// From NAME:NUMBER,NAME:NUMBER. A number with no name is the diffusivity.
+inline MaterialNumbers named_numbers(const std::string& list) {
+  const auto& known = hl::detail::material_numbers;
+  MaterialNumbers all;
+  for (const std::string& item : words(list, ',')) {
+    const std::size_t colon = item.find(':');
+    const std::string name = colon == std::string::npos ? "diffusivity" : item.substr(0, colon),
+                      value = item.substr(colon + 1);
+    const auto* own = std::find_if(known.begin(), known.end(), [&](const auto& pair) { return pair.first == name; });
+    if (own == known.end()) refuse(quote(name), " is not diffusivity, capacity, decay, production or permeability");
+    std::optional<double>& place = all[static_cast<std::size_t>(own - known.begin())];
+    if (place) refuse("the ", name, " is given twice in ", quote(list));
+    place =
+        hl::detail::names_infinity(value) ? hl::detail::infinity : naming("the " + name, [&] { return number(value); });
+  }
+  return all;
+}
+
+/// From [ID=]VALUE.
+template <class Value>
+struct Setting {
+  std::optional<std::string> id;  ///< none for all bodies
+  Value value;
+
+  Setting(Text given, Value (*parse)(Text)) : value(parse(given.substr(given.rfind('=') + 1))) {
+    if (given.find('=') != std::string::npos) id = given.substr(0, given.rfind('='));
+  }
+};
+
+}  // namespace examples::command
