@@ -75,7 +75,8 @@ struct Mask {
 
 /// As `tortuosity` does it, on one thread.
 hl::EffectiveMedium from_file(const Path& file, double tolerance) {
-  std::vector<hl::io::TracedOutline> outlines = hl::io::read_outlines(file, {.notify = {}, .frame = true});
+  std::vector<hl::io::TracedOutline> outlines =
+      hl::io::read_outlines(file, {.notify = {}, .background = 0, .frame = true, .phases = true});
   const hl::Polygon frame(outlines.back().vertices);
   outlines.pop_back();
   hl::Scene scene = hl::io::to_scene(outlines);

@@ -40,9 +40,9 @@ case $job in
     build/bin/l_shape
     mkdir -p results
     build/bin/make_tissue results/tissue.png
-    build/bin/capture results/tissue.png --pixel-size 0.5 --simplify 0.4 --source 60,45 --diffusivity 10 \
-      --wall robin:0.3 --times 1:1000:4 --tolerance 1e-3 --output results
-    build/bin/tortuosity results/tissue.png --pixel-size 0.5 --output results
+    build/bin/capture results/tissue.png --pixel-size 0.5 --unit µm,s --simplify 0.4 --source 60,45 --diffusivity 10 \
+      --wall robin:0.3 --times 1:1000:4 --tolerance 1e-3 --output results --overwrite
+    build/bin/tortuosity results/tissue.png --pixel-size 0.5 --unit µm --output results --overwrite
     echo "see results/shares.png and results/flux.png"
     ;;
   test)

@@ -25,6 +25,10 @@ expect 2 'no body has the value "3"' bars.npy --fill 3=1
 printf 'id,diffusivity\n1,0.5\n2,\n' >phases.csv
 expect 2 'these have no diffusivity: "2"' bars.npy --properties phases.csv
 expect 0 '1 solid, 1 filled' bars.npy --properties phases.csv --fill 0
+# A gap parts the regions of one phase too: each of two bars gives up half a pixel more.
+mask pair.npy 0110110 0110110
+expect 0 '0 solid, 2 filled' pair.npy --conducts 0 --fill 1=2 --gap 2
+row 'porosity 0.57[0-9]*'
 mask grey.npy 123121 898789 213122 111232
 expect 0 'nothing gets through along y' grey.npy --threshold 5 --conducts 0
 row 'porosity 0.75'

@@ -88,7 +88,7 @@ inline void draw_exchange(const Path& file, const Bodies& bodies, const hl::Exch
 
 /// Only the leading bodies have names and colours of their own, for there are eight colours.
 inline void draw_curves(const Path& file, const Bodies& bodies, const Table& shares) {
-  const Axis time{bodies.look.time(), true, shares.times.front() / 1.1, shares.times.back() * 1.1};
+  const Axis time = bodies.look.time(shares.times.front(), shares.times.back());
   const std::string unit = shares.shares ? "share" : "amount";
   const double least = shares.shares && shares.content.empty() ? 0 : std::nan("");
   std::vector<Panel> panels{{"captured so far", time, {unit, false, least}, {}, legend_below},

@@ -66,8 +66,11 @@ std::vector<std::size_t> planes_of(const Source& source, hl::io::ReadOptions rea
 }
 
 Roster Bodies::roster(const SceneRequest& request) const {
-  Roster all{{}, {}, of_image && request.reading.phases};
-  for (const hl::io::TracedOutline& outline : outlines) all.ids.push_back(outline.label);
+  Roster all{{}, {}, {}, of_image && request.reading.phases};
+  for (const hl::io::TracedOutline& outline : outlines) {
+    if (!all.phases || all.ids.empty() || all.ids.back() != outline.label) all.ids.push_back(outline.label);
+    all.id_of.push_back(all.ids.size() - 1);
+  }
   if (request.reading.frame && all.ids.back() == "frame") {
     all.room = all.ids.size() - 1;
   } else if (request.room) {
@@ -79,23 +82,34 @@ Roster Bodies::roster(const SceneRequest& request) const {
 void Bodies::read(const SceneRequest& request, const Source& source) {
   hl::io::ReadOptions reading = request.reading;
   reading.plane = source.plane;
+  std::vector<std::string> traced_ids;
   const auto parse = [&] {
     outlines = naming(source.file.string(), [&] { return hl::io::parse_outlines(source.bytes, reading); });
+    traced_ids.clear();
+    for (hl::io::TracedOutline& outline : outlines) {
+      traced_ids.push_back(outline.label);
+      if (reading.split && !request.reading.split) outline.label = outline.label.substr(0, outline.label.find('_'));
+    }
   };
   parse();
   of_image = outlines[0].of_pixels;
   if (!of_image && (reading.threshold || !reading.background.empty()))
     refuse(source.file.string(),
            ": --threshold, --background and --conducts are for images, but this file has outlines");
+  reading.notify = {};
+  // Gaps and smooth walls are made between bodies, so for them each region of a phase is one.
+  if (of_image && reading.phases && !reading.split && (request.gap || request.smooth)) {
+    reading.split = true;
+    parse();
+  }
   if (!outlines[0].y_down || (request.fills.empty() && !request.properties)) return;
   // How pixels are traced depends on which bodies are filled, and that on their ids. A membrane sets a length.
-  reading.notify = {};
   const Roster known = roster(request);
   const std::vector<Kind> found = Kinds(request, reading, known).all;
   for (std::size_t k = 0; k < found.size(); ++k) {
     const std::optional<hl::Material>& material = found[k].material;
     if (!material) continue;
-    reading.filled.insert(known.ids[k]);
+    reading.filled.insert(traced_ids[k]);
     reading.any_scale = reading.any_scale && (material->permeability == 0 || std::isinf(material->permeability));
   }
   if (!reading.filled.empty()) parse();
@@ -113,10 +127,10 @@ Bodies::Bodies(const SceneRequest& request, const Source& source, const hl::Time
                      [this](const std::string& notice) { hl::io::to_standard_error(mended.emplace_back(notice)); });
 #endif
   if (request.simplify) outlines = hl::io::simplify(outlines, *request.simplify);
-  if (request.gap) open_gaps(*request.gap, roster(request).room);
+  if (request.gap) open_gaps(*request.gap, roster(request).room_outline());
   if (request.smooth) outlines = hl::io::smooth(outlines, *request.smooth);
   const Roster known = roster(request);
-  room = known.room;
+  room = known.room_outline();
   for (std::size_t k = 0; k < outlines.size(); ++k)
     static_cast<void>(room == k ? scene.enclose(body(k)) : scene.add(body(k)));
   kinds = Kinds(request, request.reading, known).all;

@@ -14,11 +14,11 @@ std::vector<Path> CommandLine::parse(int argc, const char* const* argv, Count fi
   app.footer("Exit status: 0 done, 1 done but the tolerance was missed, 2 bad input, 3 another failure.");
   app.allow_windows_style_options(false)->get_formatter()->column_width(28);
   std::vector<std::string> names;
-  app.add_option("FILE", names)
+  app.add_option("FILE", names, "the outlines")
       ->required()
       ->expected(1, files == once ? 1 : -1)
       ->allow_extra_args(files != once)
-      ->group("");
+      ->type_name("");
   // CLI11 keeps what it does not know until the end, but that comes before any later fault.
   const auto require_nothing_left = [&app] {
     for (const std::string& word : app.remaining()) {

@@ -13,13 +13,18 @@ struct Kind {
   [[nodiscard]] bool gives_off() const { return produces() || wall.gives_off(); }
 };
 
-/// The ids of the outlines, and which of them is the room.
+/// The ids of the outlines, each once, and which of them is the room.
 struct Roster {
   std::vector<std::string> ids;
+  std::vector<std::size_t> id_of;  ///< each outline; the regions of a phase may share one
   std::optional<std::size_t> room;
   bool phases = false;  ///< the ids are the values of an image, in which one that is named may be absent
 
   [[nodiscard]] bool is_frame(std::size_t k) const { return k == room && ids[k] == "frame"; }
+  [[nodiscard]] std::optional<std::size_t> room_outline() const {
+    if (!room) return {};
+    return static_cast<std::size_t>(std::find(id_of.begin(), id_of.end(), *room) - id_of.begin());
+  }
   [[nodiscard]] bool has_bodies() const { return ids.size() > (room ? 1U : 0U); }
 
   /// In a file of one outline, 0 names it too.
@@ -47,11 +52,11 @@ class Kinds {
       naming(request.properties->string(), [&] { read_properties(); });
     set_singly();
     if (request.properties) naming(request.properties->string(), [&] { require_no_gaps(); });
-    for (std::size_t k = 0; k < given_.size(); ++k) all.push_back(kind_of(k));
+    for (const std::size_t k : roster.id_of) all.push_back(kind_of(k));
     require_all_used();
   }
 
-  std::vector<Kind> all;
+  std::vector<Kind> all;  ///< of each outline
 
  private:
   /// All that has been said of one body. With `numbers` it is filled.

@@ -18,7 +18,10 @@ struct Look {
     return panel;
   }
 
-  [[nodiscard]] std::string time() const { return labelled("time", time_unit); }
+  /// Logarithmic only where that has two ticks or more.
+  [[nodiscard]] Axis time(double first, double last) const {
+    return {labelled("time", time_unit), last > 90 * first, first / 1.1, last * 1.1};
+  }
   [[nodiscard]] std::string moment(double t) const {
     return "time " + rounded(t) + (time_unit.empty() ? "" : ' ' + time_unit);
   }

@@ -90,10 +90,10 @@ class Batch {
 
   void note_values(const Sample& sample) {
     if (!sample.of_phases) never_seen_.clear();
-    for (const hl::io::TracedOutline& outline : sample.outlines) never_seen_.erase(outline.label);
+    for (Text id : sample.ids) never_seen_.erase(id);
     any_pores_ = any_pores_ || sample.has_pores;
-    if (sample.outlines.size() + (sample.has_pores ? 1 : 0) < 2 || !values_.empty()) return;
-    for (const hl::io::TracedOutline& outline : sample.outlines) values_.add(outline.label);
+    if (sample.ids.size() + (sample.has_pores ? 1 : 0) < 2 || !values_.empty()) return;
+    for (Text id : sample.ids) values_.add(id);
   }
 
   /// A plane may lack a phase. But a value that is in none of them is a slip, unless each is all of one value; or it is

@@ -79,8 +79,7 @@ class Streamlines {
 /// The legend's name for a body. Of more materials than there are colours, it tells only the filled from the solid.
 inline std::string phase_name(const Sample& sample, std::size_t k, bool few) {
   const std::optional<hl::Material>& material = sample.materials[k];
-  const std::string value =
-      sample.of_phases && sample.outlines.size() <= most_phases ? sample.outlines[k].label + ": " : "";
+  const std::string value = sample.of_phases && sample.ids.size() <= most_phases ? sample.outlines[k].label + ": " : "";
   if (!material || !few) return value + (material ? "filled" : "solid");
   return text(value, "D = ", rounded(material->diffusivity),
               material->capacity != 1 ? ", capacity " + rounded(material->capacity) : "",
@@ -151,8 +150,8 @@ inline void draw_diffusivity(const Path& file, const Look& look, const std::vect
   const double first = times.front(), last = times.back();
   const hl::Tensor& end = medium.diffusivity;
   Panel panel{"apparent diffusivity",
-              {look.time(), true, first / 1.1, last * 1.1},
-              {look.diffusivity(), false, 0},
+              look.time(first, last),
+              {look.diffusivity(), false, 0, medium.apparent(first).xx > 0 ? not_a_number : 1},
               {},
               legend_below};
   for (const auto& [name, entry] : {std::pair("xx", &hl::Tensor::xx), {"yy", &hl::Tensor::yy}}) {

@@ -15,8 +15,8 @@ struct Report {
 
   void print() const {
     const auto solids = std::count(sample.materials.begin(), sample.materials.end(), std::nullopt);
-    std::cout << "conducting: " << conducting() << (sample.of_phases ? "\nother values: " : "\nbodies: ") << solids
-              << " solid, " << std::ssize(sample.materials) - solids
+    std::cout << "conducting: " << conducting() << "\nbodies: " << solids << " solid, "
+              << std::ssize(sample.materials) - solids
               << " filled\nsample: " << text(sample.box.low, " to ", sample.box.high) << ", " << sample.origin << "; "
               << (sample.repeats ? "one period" : "between plates") << "\n\n";
     const double error = solved.error;

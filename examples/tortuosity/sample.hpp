@@ -24,6 +24,7 @@ struct Sample {
   std::string origin;                           ///< of the box, in words
   std::vector<hl::io::TracedOutline> outlines;  ///< without the room
   std::vector<std::optional<hl::Material>> materials;
+  std::set<std::string> ids;
   Composite posed;
 
   Sample(const Request& request, const Bodies& read)
@@ -35,6 +36,7 @@ struct Sample {
     for (std::size_t k = 0; k < read.outlines.size(); ++k) {
       if (k == read.room) continue;
       outlines.push_back(read.outlines[k]);
+      ids.insert(outlines.back().label);
       materials.push_back(read.kinds[k].material);
       hl::detail::TracedBody body(outlines.back());
       body.wall.joins_copies = framed;

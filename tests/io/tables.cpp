@@ -128,6 +128,7 @@ TEST_CASE("rows of x, y and r are circles, and rows of centres are no outline", 
   CHECK(areas(Read("id,x,y,r\na,0,0,1\na,2,0,1\na,0,1,1\nb,5,0,2\nb,7,0,2\nb,5,2,2\n").outlines) == "a:1 b:2");
   CHECK(areas(Read("x,y,r,g,b\n0,0,9,9,9\n2,0,9,9,9\n0,1,9,9,9\n").outlines) == "0:1");
   CHECK_REFUSED(Read("0,0,0.5\n5,1,0.5\n2,7,0.5\n"), "radius");
+  CHECK_REFUSED(Read("id,x,y,r\na,0,0,1\nb,5,0,1\nTotal,5,0,2\n"), "line 4");
   CHECK_REFUSED(Read("x,y,r\n0,0,1\n5,0,0\n"), "line 3: the radius is 0");
   CHECK_REFUSED(Read("frame,id,x,y,r\n1,a,0,0,1\n2,a,5,0,1\n3,a,0,5,1\n"), "--plane");
   for (const char* file : {"centroid_x,centroid_y\n0,0\n2,0\n0,1\n", " ,Area,X,Y\n1,69,0,0\n2,70,2,0\n3,55,0,1\n",

@@ -24,7 +24,9 @@ class PixelLabels {
     if (channel == none && raster.channels > used()) settle_other_channels(options);
     for (const io::PixelValue& value : options.background) {
       if (!colour_ && raster.palette.empty() && value.colour && !(value.grey() && has_shades()))
-        refuse("a value is given as a colour, but the image has one number in each pixel");
+        refuse(
+            "a value is given as a colour, but the image has one number in each pixel; for several values, repeat the "
+            "option");
     }
   }
 

@@ -42,6 +42,9 @@ class TableReader {
       if (size <= 0) refuse("line ", row.line, ": ", name, " is ", size, ", and a circle needs a positive one");
       const std::size_t body = found.index(keys.key(row, std::to_string(k)), row.line);
       io::TracedOutline& circle = found.bodies[body].outline;
+      if (k > 0 && k + 1 == data_.size() && names(row.cell(0), {"total", "sum", "mean", "average"}))
+        refuse("line ", row.line, ": ", excerpt(row.cell(0)),
+               " sums up the rows above it, and is no circle; delete that row");
       if (body < k)
         refuse("line ", row.line, ": the id ", excerpt(circle.label), " has a circle already, in line ", circle.line);
       circle.vertices = circle_ring(point(row), diameter ? size / 2 : size);
