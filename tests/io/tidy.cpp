@@ -129,6 +129,11 @@ TEST_CASE("a gap leaves a nucleus in its cell, whether it lies on the cell or in
     CHECK_NEAR(wall_of(apart.at(1)).area, hole ? 91 : 95, 0.2);
     CHECK_NEAR(distance_between(apart[1], apart.at(2)), 1, 0.03);
   }
+  // Cells that lie on one larger body are still parted from each other.
+  const Outlines held =
+      hl::io::open_gaps({box("tissue", {-5, -5}, {25, 15}), box("a", 0, {10, 10}), box("b", 10, {20, 10})}, 1, {});
+  CHECK(wall_of(held.at(0)).area == 600);
+  CHECK_NEAR(distance_between(held.at(1), held.at(2)), 1, 0.03);
 }
 #endif
 

@@ -28,7 +28,8 @@ inline void draw_apart(const Geos& geos, std::array<Geos::Shape, 2>& pair, doubl
   }
 }
 
-/// Whether a shape belongs in another, as a nucleus does in its cell: it lies on that one, or fills a hole in it.
+/// Whether a shape without holes belongs in another, as a nucleus does in its cell: it lies on that one, or fills a
+/// hole in it.
 inline bool belongs_in(const Geos& geos, const Geos::Shape& inner, const Geos::Shape& outer) {
   const auto share_on_outer = [&](const Geos::Shape& shape) {
     return geos.measure(GEOSArea_r, geos(GEOSIntersection_r, shape, outer)) / geos.measure(GEOSArea_r, shape);
@@ -51,9 +52,10 @@ namespace io {
   detail::require_not_negative(width, "the gap");
   if (width == 0) return outlines;
   const Geos geos;
-  const auto shape_of = [&](const TracedOutline& outline) {
+  const auto shape_of = [&](const TracedOutline& outline, bool with_holes = true) {
     std::vector<Geos::Shape> parts;
-    for (const auto& polygon : parts_of(outline)) parts.push_back(geos.polygon(polygon));
+    for (const auto& polygon : parts_of(outline))
+      parts.push_back(geos.polygon(with_holes ? polygon : std::vector(1, polygon[0])));
     return geos(GEOSUnaryUnion_r, geos.collection(std::move(parts)));
   };
   const Scene scene = to_scene(outlines);
@@ -64,23 +66,30 @@ namespace io {
     given.push_back(shape_of(outlines[k]));
   }
   const detail::BoxTree tree(boxes);
-  // A cell and all that it holds are one family. A hole that is filled counts as the cell's until the end.
-  detail::Partition families(outlines.size());
+  // A hole that another outline fills counts as its host's until the end.
+  std::vector<std::vector<std::size_t>> hosts(outlines.size());
   std::vector<std::vector<Geos::Shape>> holes(outlines.size());
   for (std::size_t k = 0; k < outlines.size(); ++k) {
+    const Geos::Shape whole = shape_of(outlines[k], false);
     for (const std::size_t j : tree.near_to(boxes[k], 0)) {
-      if (j == k || boxes[j].gap(boxes[k].centre()) > 0 || !detail::belongs_in(geos, given[k], given[j])) continue;
-      families.merge(j, k);
-      holes[j].push_back(geos(GEOSDifference_r, given[k], given[j]));
-      if (2 * geos.measure(GEOSArea_r, holes[j].back()) < geos.measure(GEOSArea_r, given[k])) holes[j].pop_back();
+      if (boxes[j].radius() <= boxes[k].radius() || boxes[j].gap(boxes[k].centre()) > 0 ||
+          !detail::belongs_in(geos, whole, given[j]))
+        continue;
+      hosts[k].push_back(j);
+      holes[j].push_back(geos(GEOSDifference_r, whole, given[j]));
+      if (2 * geos.measure(GEOSArea_r, holes[j].back()) < geos.measure(GEOSArea_r, whole)) holes[j].pop_back();
     }
   }
+  const std::function<bool(std::size_t, std::size_t)> holds = [&](std::size_t outer, std::size_t inner) {
+    return std::find(hosts[inner].begin(), hosts[inner].end(), outer) != hosts[inner].end() ||
+           std::any_of(hosts[inner].begin(), hosts[inner].end(), [&](std::size_t host) { return holds(outer, host); });
+  };
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     for (const Geos::Shape& hole : holes[k]) given[k] = geos(GEOSUnion_r, given[k], hole);
   }
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     for (const std::size_t j : tree.near_to(boxes[k], width)) {
-      if (j <= k || families.find(j) == families.find(k) ||
+      if (j <= k || holds(j, k) || holds(k, j) ||
           geos.measure(GEOSDistance_r, given[k], given[j]) >= (1 - 1e-9) * width)
         continue;
       std::array pair{geos(GEOSGeom_clone_r, given[k]), geos(GEOSGeom_clone_r, given[j])};
