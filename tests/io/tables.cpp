@@ -127,6 +127,8 @@ TEST_CASE("rows of x, y and r are circles, and rows of centres are no outline", 
   CHECK(areas(Read("0 0 1\n", {.columns = "xyr", .pixel_size = {{2, 1}}}).outlines) == "0:6.28318531");
   CHECK(areas(Read("id,x,y,r\na,0,0,1\na,2,0,1\na,0,1,1\nb,5,0,2\nb,7,0,2\nb,5,2,2\n").outlines) == "a:1 b:2");
   CHECK(areas(Read("x,y,r,g,b\n0,0,9,9,9\n2,0,9,9,9\n0,1,9,9,9\n").outlines) == "0:1");
+  for (const char* file : {"x,y,d\n0,0,1\n5,0,2\n0,5,3\n", "x,y,inner radius,outer radius\n0,0,1,2\n5,0,1,2\n"})
+    CHECK_REFUSED(Read(file), "the size of a circle");
   CHECK_REFUSED(Read("0,0,0.5\n5,1,0.5\n2,7,0.5\n"), "radius");
   CHECK_REFUSED(Read("id,x,y,r\na,0,0,1\nb,5,0,1\nTotal,5,0,2\n"), "line 4");
   CHECK_REFUSED(Read("x,y,r\n0,0,1\n5,0,0\n"), "line 3: the radius is 0");

@@ -114,22 +114,39 @@ class TableColumns {
     return none;
   }
 
-  /// An r beside an angle is a polar coordinate, and one beside g and b is red. An equivalent radius is no circle's.
+  /// The column with a circle's radius, or else its diameter; or `none`. An r beside an angle is a polar coordinate,
+  /// one beside g and b is red, and an equivalent radius is no circle's.
+  [[nodiscard]] std::size_t circle_size() const {
+    if (named({"theta", "phi"}) != none || (named({"g"}) != none && named({"b"}) != none)) return none;
+    for (const std::string_view word : {"radius", "r", "diameter", "diam", "d", "rad"}) {
+      std::size_t found = none;
+      for (std::size_t c = 0; c < rows_.width; ++c) {
+        const std::string& name = rows_.titles[c];
+        if (roles[c] != '-' ||
+            !(word.size() > 3 ? names(name, {word}) : spaced_words(name).starts_with(text(' ', word, ' '))) ||
+            names(name, {"equivalent", "equiv", "eq", "feret", "curvature", "gyration", "mean", "min", "max", "major",
+                         "minor"}))
+          continue;
+        if (found != none) refuse_columns("two columns could be the size of a circle");
+        found = c;
+      }
+      if (found != none) return found;
+    }
+    return none;
+  }
+
   bool find_circles() {
-    const std::size_t radius = named({"r", "radius", "rad", "radii"}),
-                      size = radius != none ? radius : named({"diameter", "diam", "d"});
-    if (size == none ||
-        names(rows_.titles[size],
-              {"equivalent", "equiv", "eq", "feret", "curvature", "mean", "min", "max", "major", "minor", "angle"}) ||
-        named({"theta", "phi"}) != none || (named({"g"}) != none && named({"b"}) != none) ||
-        last_repeats_first(of("x"), of("y")))
-      return false;
+    const std::size_t size = circle_size();
+    if (size == none || last_repeats_first(of("x"), of("y"))) return false;
     const bool tracked = named({"frame", "t", "time"}) != none && !trends[named({"frame", "t", "time"})].mostly_runs();
     if (const std::size_t id = of("i"); id != none && trends[id].mostly_runs() && !tracked) {
       if (!names(rows_.titles[id], {"group", "shape", "name", "label", "type", "class"})) return false;
       refuse_columns(text("the rows may be circles, or the vertices of each ", excerpt(rows_.titles[id])));
     }
-    roles[size] = radius != none ? 'r' : 'd';
+    const std::string& name = rows_.titles[size];
+    if (!names(name, {"radius", "r", "diameter", "diam"}))
+      refuse_columns(text("column ", excerpt(name), " may or may not be the size of a circle"));
+    roles[size] = names(name, {"radius", "r"}) ? 'r' : 'd';
     if (const std::size_t id = counting_id(); id != none && of("i") == none) roles[id] = 'i';
     return true;
   }
@@ -137,8 +154,9 @@ class TableColumns {
   /// The signs that each row is a whole body: the name of x, a size that changes within an outline, or ids that count.
   void require_vertices() const {
     std::string sign;
-    const std::size_t id = of("i"), size = named({"area", "perimeter", "perim", "diameter", "feret", "volume", "circ",
-                                                  "circularity", "eccentricity", "solidity"});
+    const std::size_t id = of("i"),
+                      size = named({"area", "perimeter", "perim", "diameter", "feret", "volume", "circ", "circularity",
+                                    "eccentricity", "solidity", "radius", "width", "major", "minor", "size"});
     std::size_t changes = 0;
     for (std::size_t k = 1; k < std::min<std::size_t>(rows_.data.size(), 200) && size != none; ++k) {
       const TableRow &row = *rows_.data[k], &before = *rows_.data[k - 1];
