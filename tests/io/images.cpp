@@ -43,6 +43,22 @@ TEST_CASE("a traced wall has the true perimeter and area, not the staircase's", 
   }
 }
 
+TEST_CASE("a traced disk has its area to about two pixels, wherever it lies", "[images]") {
+  std::mt19937 engine(4);
+  const auto uniform = [&] { return static_cast<double>(engine()) / 0x1p32; };
+  double squares = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    const double radius = 4 + 2 * uniform(), x = 8 + uniform(), y = 8 + uniform();
+    Image image(18, std::vector<std::uint32_t>(18));
+    for (std::uint32_t row = 0; row < 18; ++row) {
+      for (std::uint32_t column = 0; column < 18; ++column)
+        image[row][column] = std::hypot(column - x, row - y) < radius ? 1 : 0;
+    }
+    squares += std::pow(wall_of(traced(image).at(0)).area - hl::detail::pi * radius * radius, 2);
+  }
+  CHECK(std::sqrt(squares / 200) < 2.5);
+}
+
 TEST_CASE("labels keep their values, holes and single pixels; a mask's regions are numbered", "[images]") {
   CHECK(areas(traced(sample())) == "3:12 7:15 9:1");
   CHECK(traced(sample())[2].vertices[0] == Point(16, 2));

@@ -27,6 +27,14 @@ struct StairRun {
   [[nodiscard]] bool branches() const { return start == branch || start == chamfered; }
 };
 
+/// The outermost run of a round wall is a cap, which the outline reaches at this distance from the run's end. A
+/// parabola through the ends of this run and of the `next` stands h above the pixels' centres, and the outline then has
+/// its area, 2/3 h times the `length`. A `next` of 0 is not known. The bounds keep the perimeter from growing.
+inline double cap_inset(double length, double next) {
+  const double height = next > 0 ? length * length / (4 * next * (length + next)) : 0.5;
+  return std::min(length * std::clamp(1 - 4 * height / 3, 0.25, 0.5), 2.5);
+}
+
 /// Each rule looks only as far as the next branch, and the same way in both directions. So two regions get exactly the
 /// same vertices along the wall that they share.
 inline Ring smoothed_staircase(const std::vector<StairRun>& runs) {
@@ -46,6 +54,12 @@ inline Ring smoothed_staircase(const std::vector<StairRun>& runs) {
     };
     return box || run(i).branches() || (sharp(i - 1) && sharp(i));
   };
+  // Among single steps, two runs of 2 are a round wall that just takes in one more pixel.
+  const auto blunt = [&](std::size_t i) {
+    const auto step_of_two = [&](std::size_t k) { return run(k).length == 2 && !turns_back(k); };
+    return run(i).start == StairRun::turn && !run(i - 1).branches() && !run(i + 1).branches() && step_of_two(i - 1) &&
+           step_of_two(i) && run(i - 2).length == 1 && run(i + 1).length == 1;
+  };
   Ring ring;
   bool fixed = false;  // the last vertex is a branch
   const auto add = [&](Point z, bool branch) {
@@ -59,6 +73,8 @@ inline Ring smoothed_staircase(const std::vector<StairRun>& runs) {
     if (start == StairRun::chamfered) {
       add(from - run(i - 1).direction / 2.0, true);
       add(from + direction / 2.0, true);
+    } else if (blunt(i)) {
+      add(from + (direction - run(i - 1).direction) / 8.0, false);
     } else if (corner(i)) {
       add(from + shift, start == StairRun::branch);
     }
@@ -66,10 +82,9 @@ inline Ring smoothed_staircase(const std::vector<StairRun>& runs) {
     // The last run of a thin line slants on both its sides, and so keeps its area.
     const auto tip = [&](std::size_t k) { return run(k).length == 1 && ends_line(k); };
     if (length == 1 || !turns_back(i) || tip(i - 1) || tip(i + 1)) continue;
-    // The outermost run of a round wall, which reaches it only near its middle.
-    const double inset = std::min(length / 2.6, 2.5);
-    if (!corner(i)) add(from + inset * direction, false);
-    if (!corner(i + 1)) add(from + (length - inset) * direction, false);
+    if (!corner(i)) add(from + cap_inset(length, run(i - 1).branches() ? 0 : run(i - 2).length) * direction, false);
+    if (!corner(i + 1))
+      add(from + (length - cap_inset(length, run(i + 2).branches() ? 0 : run(i + 2).length)) * direction, false);
   }
   return ring;
 }
