@@ -42,6 +42,14 @@ TEST_CASE("a table of properties may have gaps, and columns of other things", "[
   CHECK(Cells("id,reactivity\n07,1\n7,2\n", {"7", "07"}).of[1].reactivity == 1);
 }
 
+#ifdef HEATLIGHTNING_WITH_ICU
+TEST_CASE("the ids of properties match in any encoding and normal form", "[cell_table]") {
+  const std::array<std::string, 1> decomposed{"Zelle_a\xcc\x88"};
+  for (const char* table : {"id,reactivity\nZelle_\xe4,2\n", "id,reactivity\nZelle_\xc3\xa4,2\n"})
+    CHECK(hl::detail::PropertyTable(table, decomposed, {.formats = {hl::io::icu}}).bodies[0].reactivity == 2);
+}
+#endif
+
 TEST_CASE("a table of properties gives the numbers of materials", "[cell_table]") {
   const Cells cells(
       "Cell;Wall permeability (um/s);decay_rate;Diffusivity;production;heatCapacity\n"
@@ -70,7 +78,7 @@ TEST_CASE("a table of properties that could be misread is refused", "[cell_table
   for (const std::string title :
        {"permeabilty", "cell difusivity", "perm", "decya", "decayrate", "decay_time", "decay (s)", "half-life",
         "log_diffusivity", "D (um2/s)", "secretion per cell", "wall thickness", "Conductivity"})
-    check_refusal([&] { Cells{"id,capacity," + title + "\n7,1,2\n"}; }, (title + "\" is not known").c_str());
+    check_refusal([&] { Cells{"id,capacity," + title + "\n7,1,2\n"}; }, title + "\" is not known");
   for (const std::string title : {"decay (1/s)", "decay_per_s", "DecayConstant", "decay rate [s^-1]"})
     CHECK(Cells("id," + title + "\n7,2\n").of[0].material[2] == 2);
 }

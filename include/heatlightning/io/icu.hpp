@@ -14,9 +14,10 @@ namespace detail {
 
 inline std::string icu_to_utf8(std::string_view bytes) {
   UErrorCode status = U_ZERO_ERROR;
+  const char* start = bytes.data();
   const auto size = static_cast<std::int32_t>(bytes.size());
   const ::icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
-  ucsdet_setText(detector.getAlias(), bytes.data(), size, &status);
+  ucsdet_setText(detector.getAlias(), start, size, &status);
   std::int32_t count = 0;
   const UCharsetMatch** matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
   if (U_FAILURE(status) != 0 || count == 0) refuse("the encoding of the file cannot be told; save it as UTF-8");
@@ -24,7 +25,7 @@ inline std::string icu_to_utf8(std::string_view bytes) {
   const UCharsetMatch** utf8 = std::find_if(matches, matches + count, [&](const UCharsetMatch* match) {
     return ucsdet_getName(match, &status) == std::string_view("UTF-8") && ucsdet_getConfidence(match, &status) >= 80;
   });
-  const ::icu::UnicodeString converted(bytes.data(), size,
+  const ::icu::UnicodeString converted(start, size,
                                        ucsdet_getName(utf8 != matches + count ? *utf8 : *matches, &status));
   std::string out;
   return converted.toUTF8String(out);

@@ -45,7 +45,7 @@ inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 /// Short, on one line, and cut between characters.
 inline std::string printable(std::string_view s, std::size_t most_characters = 40) {
   using boost::locale::conv::utf_to_utf;
-  std::u32string characters = utf_to_utf<char32_t>(s.data(), s.data() + std::min(s.size(), 4 * most_characters + 4));
+  std::u32string characters = utf_to_utf<char32_t>(std::string(s.substr(0, 4 * most_characters + 4)));
   if (characters.size() > most_characters) characters.replace(most_characters, std::u32string::npos, U"...");
   std::replace_if(
       characters.begin(), characters.end(), [](char32_t c) { return c < U' '; }, U' ');

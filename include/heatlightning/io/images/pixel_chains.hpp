@@ -34,6 +34,7 @@ class PixelChains {
     Raster{columns_.size(), rows_.size()}.require_within_limits();
     // A cell in a hole of another is inside that one's chain too, so the smaller is painted later.
     std::vector<std::pair<double, Label>> order;
+    order.reserve(chains.size());
     for (Label k = 0; k < chains.size(); ++k)
       order.emplace_back(-std::abs(signed_area(ring_edges(chains[k].vertices))), k);
     std::sort(order.begin(), order.end());
