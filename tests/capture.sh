@@ -20,6 +20,7 @@ expect 2 'no option "--colour"' square.csv --colour red
 expect 2 'no option "--colour"' square.csv --colour red --times soon
 expect 2 '"sticky" is not absorbing' square.csv --wall sticky --colour red
 expect 2 '--table needs a value' square.csv --source 2,0 --times 1 --table --full-field
+expect 2 '--table needs a value' square.csv --table -h
 expect 2 '--times is given twice' square.csv --times 1 --times 2
 expect 2 '"other.csv" is a second' square.csv other.csv --list
 expect 2 'cannot read' missing.csv --list

@@ -77,6 +77,11 @@ expect 2 'would write over stairs.npy' layer.npy stairs.npy --conducts 0 --table
 printf 'x,y\n0.7,0\n1.2,0\n1.2,0.5\n0.7,0.5\n' >square.csv
 expect 0 '1.5442' square.csv --fill 10 --repeat --sample 0,0,1,1 --tolerance 1e-5
 expect 1 'was missed' square.csv --sample 0,-1,2,1 --tolerance 1e-18
+# Mirrored, a circle in the middle of a square is Rayleigh's array, which conducts 0.67163 at a radius of 1/4.
+printf 'x,y,r\n0.5,0.5,0.25\n' >circle.csv
+expect 0 'mirrored' circle.csv --sample 0,0,1,1 --times 1e6 --tolerance 1e-5
+row 'conductivity 0.6716[23][0-9]* 0 0.6716[0-9]*'
+row '1e+06 0.8357[0-9]* .*'
 expect 2 '--repeat needs --sample' square.csv --repeat
 expect 2 'reaches beyond it' square.csv --sample 0,-1,1,1 --times 1
 expect 2 'are for images' square.csv --conducts 1

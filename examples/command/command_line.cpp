@@ -30,8 +30,8 @@ std::vector<Path> CommandLine::parse(int argc, const char* const* argv, Count fi
   for (const Option& own : options_) {
     const auto set = [&, given = false](Text word) mutable {
       require_nothing_left();
-      const bool an_option =
-          word.starts_with("--") && (own.name != "--columns" || app.get_option_no_throw(word) != nullptr);
+      const bool an_option = word == "-h" || (word.starts_with("--") &&
+                                              (own.name != "--columns" || app.get_option_no_throw(word) != nullptr));
       if (word.empty() || an_option) refuse(own.name, " needs a value");
       if (std::exchange(given, true) && own.count == once) refuse(own.name, " is given twice");
       naming(own.name, [&] { own.set(word); });

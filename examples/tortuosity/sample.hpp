@@ -68,7 +68,8 @@ struct Sample {
       const hl::detail::Box own = box_of(outlines[k]);
       const Point before = own.low - box.low, after = box.high - own.high;
       const double margin = std::min({before.real(), before.imag(), after.real(), after.imag()});
-      if (margin < 0 || outlines[k].curved)
+      const bool ellipse = outlines[k].curved && margin > 0 && hl::detail::ellipse_through(outlines[k].vertices);
+      if (margin < 0 || (outlines[k].curved && !ellipse))
         refuse("--times mirrors the sample unless it is one period, but ", quote(outlines[k].label),
                margin < 0 ? " reaches beyond it; crop the outlines" : " is curved; keep it a polygon",
                ", or give --repeat");
@@ -82,6 +83,7 @@ struct Sample {
           hl::detail::add_ring(images, std::move(ring));
         }
         if (margin == 0 && turn < 3) continue;
+        if (ellipse) images.curved = hl::detail::ellipse_through(images.vertices);
         hl::detail::TracedBody body(std::exchange(images, {.label = outlines[k].label}));
         body.wall.joins_copies = true;
         all.add(body, materials[k]);
