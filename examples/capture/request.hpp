@@ -59,8 +59,8 @@ struct Request : SceneRequest {
   /// Refuses before anything is written.
   [[nodiscard]] Outputs plan_outputs() const {
     std::vector<NamedFile> read = inputs(), written = outputs();
-    if (rate_file) read.push_back({"--rate-file", *rate_file});
-    if (exchange) written.push_back({"--exchange", *exchange});
+    if (rate_file) read.emplace_back("--rate-file", *rate_file);
+    if (exchange) written.emplace_back("--exchange", *exchange);
     std::vector<std::string> planned;
     if (exchange) planned = {folder.picture("exchange")};
     if (!only_exchange()) planned.insert(planned.end(), {"capture.csv", folder.picture("shares")});

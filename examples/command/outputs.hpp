@@ -7,26 +7,36 @@
 
 namespace examples::command {
 
-/// A file, and the option or the role that names it.
-struct NamedFile {
+/// A file, and the option or the role that names it. It is looked up once, for a batch compares many pairs.
+class NamedFile {
+ public:
+  NamedFile(std::string role_, Path path_) : role(std::move(role_)), path(std::move(path_)) {
+    namespace fs = std::filesystem;
+    std::error_code unknown;
+    status_ = fs::status(path, unknown);
+    size_ = fs::file_size(path, unknown);
+    Path target = fs::weakly_canonical(fs::absolute(path), unknown);
+    for (int links = 0; links < 40 && fs::is_symlink(target, unknown); ++links)
+      target = fs::weakly_canonical(target.parent_path() / fs::read_symlink(target), unknown);
+    resolved_ = target.empty() ? path : target / "";
+  }
+
+  /// Under any spelling, and through links to a file that is not there yet. Devices and pipes hold nothing to lose.
+  [[nodiscard]] bool same_as(const NamedFile& other) const {
+    namespace fs = std::filesystem;
+    if (!fs::exists(status_) || !fs::exists(other.status_)) return resolved_ == other.resolved_;
+    std::error_code unknown;
+    return !fs::is_other(status_) && size_ == other.size_ && fs::equivalent(path, other.path, unknown);
+  }
+
   std::string role;
   Path path;
-};
 
-/// Under any spelling, and through links to a file that is not there yet. Devices and pipes hold nothing to lose.
-inline bool same_file(const Path& a, const Path& b) {
-  namespace fs = std::filesystem;
-  std::error_code unknown;
-  if (fs::exists(a, unknown) && fs::exists(b, unknown))
-    return !fs::is_other(a, unknown) && fs::equivalent(a, b, unknown);
-  const auto resolved = [&](const Path& given) {
-    Path path = fs::weakly_canonical(fs::absolute(given), unknown);
-    for (int links = 0; links < 40 && fs::is_symlink(path, unknown); ++links)
-      path = fs::weakly_canonical(path.parent_path() / fs::read_symlink(path), unknown);
-    return path.empty() ? given : path / "";
-  };
-  return resolved(a) == resolved(b);
-}
+ private:
+  std::filesystem::file_status status_;
+  std::uintmax_t size_ = 0;
+  Path resolved_;
+};
 
 /// What --output, --format and --overwrite ask for.
 struct FolderRequest {
@@ -58,8 +68,8 @@ class Outputs {
     if (folder_.path) {
       for (Text name : planned) replaced_.push_back(*folder_.path / name);
       find_earlier(*folder_.path, planned, std::regex(results), outputs);
-      for (const Path& file : replaced_) outputs.push_back({"--output", file});
-      outputs.push_back({"--output", *folder_.path});
+      for (const Path& file : replaced_) outputs.emplace_back("--output", file);
+      outputs.emplace_back("--output", *folder_.path);
     }
     for (std::size_t k = 0; k < outputs.size(); ++k) {
       for (const NamedFile& input : inputs) require_apart(outputs[k], input);
@@ -95,7 +105,7 @@ class Outputs {
 
  private:
   static void require_apart(const NamedFile& output, const NamedFile& other) {
-    if (same_file(output.path, other.path))
+    if (output.same_as(other))
       refuse(output.role, " would write over ", other.path.string(), ", which is ",
              other.role.starts_with('-') ? "also given to " : "", other.role, "; choose another name");
   }
@@ -110,7 +120,7 @@ class Outputs {
       if (!std::regex_match(name, results)) continue;
       if ((entry.status().permissions() & fs::perms::owner_write) == fs::perms::none || entry.is_directory())
         refuse("--output cannot replace ", entry.path().string(), ", which is read-only or a folder");
-      const auto is_it = [&](const NamedFile& output) { return same_file(output.path, entry.path()); };
+      const auto is_it = [&](const NamedFile& output) { return output.same_as({"--output", entry.path()}); };
       if (std::find(planned.begin(), planned.end(), name) != planned.end() ||
           std::any_of(named.begin(), named.end(), is_it))
         continue;

@@ -32,16 +32,16 @@ struct SceneRequest {
   [[nodiscard]] std::vector<NamedFile> inputs() const {
     std::vector<NamedFile> all;
     all.reserve(files.size() + 1);
-    for (const Path& file : files) all.push_back({"the input", file});
-    if (properties) all.push_back({"--properties", *properties});
+    for (const Path& file : files) all.emplace_back("the input", file);
+    if (properties) all.emplace_back("--properties", *properties);
     return all;
   }
 
   /// Those outside the folder.
   [[nodiscard]] std::vector<NamedFile> outputs() const {
     std::vector<NamedFile> all;
-    if (table) all.push_back({"--table", *table});
-    if (saved_outlines) all.push_back({"--save-outlines", *saved_outlines});
+    if (table) all.emplace_back("--table", *table);
+    if (saved_outlines) all.emplace_back("--save-outlines", *saved_outlines);
     return all;
   }
 
