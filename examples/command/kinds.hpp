@@ -93,10 +93,9 @@ class Kinds {
   void read_properties() {
     const hl::detail::PropertyTable table(request_.property_bytes, roster_.ids, reading_);
     columns_ = table.material_columns;
-    hl::detail::Tally unlisted;
     for (std::size_t k = 0; k < given_.size(); ++k) {
       const hl::detail::BodyProperties& row = table.bodies[k];
-      if (row.line == 0 && k != roster_.room) unlisted.add(roster_.ids[k]);
+      if (row.line == 0 && k != roster_.room) unlisted_.add(roster_.ids[k]);
       const bool walled = !row.wall.empty() || row.reactivity || row.secretion.value_or(0) != 0;
       const bool filled = row.material != MaterialNumbers{};
       naming(text("line ", row.line), [&] {
@@ -107,12 +106,11 @@ class Kinds {
         given_[k].by_row = row.line != 0 && !walled && (filled || !request_.solids_have_walls);
       });
     }
-    if (!table.strangers.empty() && !unlisted.empty())
-      refuse("these outlines have no row: ", unlisted.list(),
+    if (!table.strangers.empty() && !unlisted_.empty())
+      refuse("these outlines have no row: ", unlisted_.list(),
              "; and these rows have no outline: ", table.strangers.list(),
              ". The ids seem to differ; mend them, or delete those rows");
     table.strangers.report(reading_.notify, "ignored rows of properties whose id matches no outline");
-    unlisted_ = unlisted;
   }
 
   void set_singly() {

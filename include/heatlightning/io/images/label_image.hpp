@@ -49,14 +49,13 @@ class LabelImage {
            " regions are bodies, numbered from 0");
     std::vector<io::TracedOutline> outlines(ids_.size());
     for (std::size_t k = 0; k < ids_.size(); ++k) outlines[k].label = ids_[k];
-    for (auto& [region, ring] : tracing_.rings) add_ring(outlines[body_of_[region]], std::move(ring));
-    add_frame(outlines, {to_double(raster_.width), to_double(raster_.height)}, options_);
     const io::PixelSize scale = raster_.recorded.scale(options_);
-    for (io::TracedOutline& outline : outlines) {
-      std::vector<Ring> rings = rings_of(outline);
-      for (Ring& ring : rings) std::transform(ring.begin(), ring.end(), ring.begin(), scale);
-      outline = with_rings({.label = outline.label, .of_pixels = true, .y_down = true}, std::move(rings));
+    for (auto& [region, ring] : tracing_.rings) {
+      std::transform(ring.begin(), ring.end(), ring.begin(), scale);
+      add_ring(outlines[body_of_[region]], std::move(ring));
     }
+    add_frame(outlines, scale({to_double(raster_.width), to_double(raster_.height)}), options_);
+    for (io::TracedOutline& outline : outlines) outline.of_pixels = outline.y_down = true;
     return outlines;
   }
 

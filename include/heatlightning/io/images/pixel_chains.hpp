@@ -61,8 +61,9 @@ class PixelChains {
     for (auto& [region, ring] : tracing.rings) {
       const std::size_t k = tracing.regions[region].label - 1;
       const Point first = chains_[k].vertices[0];
-      for (Point& z : ring)
-        z += first - Point(to_double(place(columns_, first.real())), to_double(place(rows_, first.imag())));
+      const Point offset =
+          first - Point(to_double(place(columns_, first.real())), to_double(place(rows_, first.imag())));
+      for (Point& z : ring) z += offset;
       add_ring(traced[k], std::move(ring));
     }
     tell(options.notify,
@@ -110,7 +111,7 @@ inline std::vector<io::TracedOutline> traced_if_chains(std::vector<io::TracedOut
   };
   const bool chains = std::all_of(selections.begin(), selections.end(), is_pixel_chain) &&
                       std::any_of(selections.begin(), selections.end(), has_diagonal);
-  return chains ? PixelChains(selections).outlines(options) : selections;
+  return chains ? PixelChains(selections).outlines(options) : std::move(selections);
 }
 
 }  // namespace heatlightning::detail

@@ -42,7 +42,7 @@ class GeoJsonFeatures {
     std::vector<io::TracedOutline> outlines = std::move(found).outlines();
     const bool qupath =
         std::any_of(features_.begin(), features_.end(), [](const Feature& own) { return own.kind != plain_shape; });
-    return qupath ? drawn_on_an_image(std::move(outlines)) : outlines;
+    return qupath ? drawn_on_an_image(std::move(outlines)) : std::move(outlines);
   }
 
  private:

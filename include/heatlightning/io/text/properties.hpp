@@ -63,9 +63,9 @@ class PropertyTable {
   static constexpr const char* known =
       "wall, reactivity, secretion, diffusivity, capacity, decay, production and permeability";
 
-  /// In the order in which they are looked for: a wall's permeability is no kind of wall.
-  static constexpr std::array<std::string_view, 9> property_words{
-      "reactivity", "uptake", "secretion", "diffusivity", "capacity", "decay", "production", "permeability", "wall"};
+  /// These are looked for before "wall": a wall's permeability is no kind of wall.
+  static constexpr std::array<std::string_view, 8> property_words{"reactivity", "uptake", "secretion",  "diffusivity",
+                                                                  "capacity",   "decay",  "production", "permeability"};
 
   static Role role_of_word(std::string_view word) {
     for (std::size_t k = 0; k < material_numbers.size(); ++k) {
@@ -77,7 +77,7 @@ class PropertyTable {
   /// The word for the property that a title names, or nearly names; otherwise empty.
   static std::string_view resembled(const std::string& title) {
     for (const std::string_view word : property_words) {
-      if (nearly_names(title, word) && word != "wall") return word;
+      if (nearly_names(title, word)) return word;
     }
     const std::string_view behind = property_behind(title);
     return behind.empty() && nearly_names(title, "wall") ? "wall" : behind;
