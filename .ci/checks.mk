@@ -42,7 +42,7 @@ plain:
 # The slowest tests are left out.
 address:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp clustering/layout.cpp \
-	  least_squares/least_squares.cpp fit/adaptive_fit.cpp first_passage.cpp steady.cpp shares.cpp geometry/curves.cpp support/vector.cpp elements/elements.cpp settled.cpp))
+	  least_squares/least_squares.cpp fit/adaptive_fit.cpp first_passage.cpp steady.cpp shares.cpp geometry/curves.cpp elements/elements.cpp settled.cpp))
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '~[slow]'
 

@@ -27,7 +27,7 @@ double machine_peak() {
 
 /// The flops of a stage that spends `each(cluster)` on every pole that serves one of `points`.
 template <class Each>
-double over_poles(const Layout& layout, const Vector<WallPoint>& points, const Each& each) {
+double over_poles(const Layout& layout, const std::vector<WallPoint>& points, const Each& each) {
   double sum = 0;
   for (const Cluster& cluster : layout.clusters) {
     for (const WallPoint& point : points) {

@@ -50,7 +50,7 @@ void run(const Path& /*name*/) {
     const Cores cores(query, origins.lengths());
     const GradedMesh mesh = first_mesh(query, origins, cores, {query, origins.lengths(), cores}, [] {});
     const FluxOutputs outputs(query);
-    const Vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
+    const std::vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
     const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()}, 1);
     const Assembly assembly(*problem, outputs, space, fine);
     const ElementalMatrix matrix{assembly.size(), space.elements().size(),

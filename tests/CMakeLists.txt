@@ -30,7 +30,7 @@ function(heatlightning_tests name)
 endfunction()
 
 heatlightning_tests(solver_tests
-  support/vector.cpp support/host.cpp geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp
+  support/host.cpp geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp
   geometry/membranes.cpp geometry/lattice.cpp problem/material.cpp
   problem/bad_input.cpp problem/walls.cpp problem/jumps.cpp clustering/layout.cpp clustering/recipe.cpp basis/bessel.cpp
   least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp initial/sources.cpp

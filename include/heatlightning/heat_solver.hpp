@@ -39,14 +39,12 @@ class HeatSolver {
       : setup_(seam::set_up(geometry, walls, options)) {}
 
   /// Solves to `options.tolerance` at one time. Check `converged()` on the result.
-  template <InitialCondition Initial>
-  [[nodiscard]] Solution solve(const Initial& initial, double time) const {
+  [[nodiscard]] Solution solve(const InitialHeat& initial, double time) const {
     return solve(initial, TimeRange{time, time}).at(time);
   }
 
   /// One set of fits for every time in the range.
-  template <InitialCondition Initial>
-  [[nodiscard]] History solve(const Initial& initial, TimeRange range) const {
+  [[nodiscard]] History solve(const InitialHeat& initial, TimeRange range) const {
     return History(seam::solve(*setup_, initial, range));
   }
 

@@ -34,8 +34,7 @@ class HelmholtzSolver {
   HelmholtzSolver(const G& geometry, const BoundaryConditions& walls, const Options& options = {})
       : setup_(seam::set_up(geometry, walls, options)) {}
 
-  template <InitialCondition Initial>
-  [[nodiscard]] HelmholtzSolution solve(const Initial& initial, Complex s) const {
+  [[nodiscard]] HelmholtzSolution solve(const InitialHeat& initial, Complex s) const {
     return HelmholtzSolution(seam::transform(*setup_, initial, s));
   }
 

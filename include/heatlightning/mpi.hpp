@@ -22,8 +22,8 @@ class HeatSolver : public heatlightning::HeatSolver<G> {
 
   template <class = void>  // so that `{}` alone means the options
   HeatSolver(MPI_Comm communicator, const G& geometry, const BoundaryConditions& walls, const Options& options = {})
-      : heatlightning::HeatSolver<G>(detail::shared<detail::Ranks>(communicator), geometry, walls, permitted(options)) {
-  }
+      : heatlightning::HeatSolver<G>(std::make_shared<detail::Ranks>(communicator), geometry, walls,
+                                     permitted(options)) {}
 
  private:
   static Options permitted(Options options) {

@@ -7,7 +7,7 @@ TEST_CASE("every pole is inside a body, and no check point is a collocation poin
     const scenes::Case c = scenes::random_case(seed, seed % 3 == 0);
     const hl::detail::Problem problem(hl::detail::Boundary::of(c.scene), c.walls, {});
     const hl::detail::Demand demand{
-        3, 2, {{c.source, 0, 14}}, {{c.source}}, hl::detail::Vector<hl::detail::Drive>(problem.walls.size())};
+        3, 2, {{c.source, 0, 14}}, {{c.source}}, std::vector<hl::detail::Drive>(problem.walls.size())};
     const hl::detail::Layout layout = hl::detail::automatic_layout(problem, demand);
     std::size_t faults = 0;
     for (const auto& cluster : layout.clusters) {

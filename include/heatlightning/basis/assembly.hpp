@@ -131,8 +131,8 @@ class Assembler {
   }
 
   const Kernel& kernel_;
-  Vector<Quad> entries_;
-  Vector<std::pair<std::size_t, std::size_t>> runs_;
+  std::vector<Quad> entries_;
+  std::vector<std::pair<std::size_t, std::size_t>> runs_;
 };
 
 /// A layout's columns at one node, in groups: first the clusters, then the Runge centres.
@@ -180,7 +180,7 @@ class Basis {
  private:
   std::span<const Cluster> clusters_;
   const Kernel& kernel_;
-  Vector<RungeBasis> centres_;
+  std::vector<RungeBasis> centres_;
   std::vector<std::size_t> starts_{0};
 };
 

@@ -18,8 +18,8 @@ class Charges {
     for (const Cluster& cluster : clusters) {
       lines_.push_back({cluster.anchor, cluster.dipole, branches_.size(), cluster.branches.size(), poles,
                         cluster.dipoles > 0, slit_panels_.size(), cluster.slit_panels.size()});
-      slit_panels_.append(cluster.slit_panels.begin(), cluster.slit_panels.end());
-      branches_.append(cluster.branches.begin(), cluster.branches.end());
+      slit_panels_.insert(slit_panels_.end(), cluster.slit_panels.begin(), cluster.slit_panels.end());
+      branches_.insert(branches_.end(), cluster.branches.begin(), cluster.branches.end());
       poles += cluster.poles.size();
     }
     for (std::vector<double>& part : parts_) part.resize(poles + lane_count);  // loads run past the last pole
@@ -173,9 +173,9 @@ class Charges {
     }
   }
 
-  Vector<SlitPanel> slit_panels_;
-  Vector<Line> lines_;
-  Vector<Branch> branches_;
+  std::vector<SlitPanel> slit_panels_;
+  std::vector<Line> lines_;
+  std::vector<Branch> branches_;
   std::array<std::vector<double>, 6> parts_;
 };
 

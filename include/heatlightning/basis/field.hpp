@@ -20,7 +20,7 @@ class Field {
   Field(const Basis& basis, std::shared_ptr<const Kernel> kernel, std::span<const Complex> coefficients,
         double accuracy)
       : kernel_(std::move(kernel)), charges_(basis.clusters()) {
-    Vector<Box> boxes;
+    std::vector<Box> boxes;
     for (std::size_t group = 0; group < basis.groups(); ++group) boxes.push_back(basis.box(group));
     std::vector<std::size_t> groups(boxes.size());
     std::iota(groups.begin(), groups.end(), 0);
@@ -33,7 +33,8 @@ class Field {
 
   /// At many points of one edge. What comes from far off is smooth along a straight one, and is interpolated:
   /// over the whole edge or, for the crowd of points at each corner, over a short stretch there.
-  [[nodiscard]] Vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points, bool gradient) const {
+  [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points,
+                                                bool gradient) const {
     const auto at = [&](const Place& z, std::size_t i) {
       return gradient ? sum<true>(z, i, nodes_[i].after) : sum<false>(z, i, nodes_[i].after);
     };
@@ -43,7 +44,7 @@ class Field {
     for (Stretch& stretch : stretches) {
       if (edge.straight()) stretch.gather(points, *kernel_);
     }
-    Vector<Jet<Complex>> values(points.size());
+    std::vector<Jet<Complex>> values(points.size());
     for (std::size_t i = 0; i < nodes_.size();) {
       const Node& node = nodes_[i];
       const bool distant = modulus(edge.box.centre() - node.centre) >
@@ -205,10 +206,10 @@ class Field {
 
   std::shared_ptr<const Kernel> kernel_;
   Charges charges_;
-  Vector<Node> nodes_;
-  Vector<Series> series_;
+  std::vector<Node> nodes_;
+  std::vector<Series> series_;
   std::vector<Complex> terms_;
-  Vector<RungeBasis> bases_;
+  std::vector<RungeBasis> bases_;
 };
 
 }  // namespace heatlightning::detail

@@ -178,7 +178,7 @@ class Kernel {
   double range_ = infinity;
   double series_end_ = table_start, table_end_ = table_start;
   std::array<Quad, 5> plain_{}, logarithmic_{};
-  Vector<Piece> pieces_;
+  std::vector<Piece> pieces_;
 };
 
 }  // namespace heatlightning::detail

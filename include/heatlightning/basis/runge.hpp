@@ -70,7 +70,7 @@ class RungeBasis {
   RungeCentre centre_;
   bool wide_;
   Complex inverse_k0_, inverse_f_;
-  Vector<Step> steps_;
+  std::vector<Step> steps_;
 };
 
 }  // namespace heatlightning::detail

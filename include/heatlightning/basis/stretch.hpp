@@ -12,9 +12,9 @@ namespace heatlightning::detail {
 struct Stretch {
   Point from, span;
   double ratio = 2;
-  const GaussRule* rule = nullptr;                   ///< null if interpolation would not pay
-  Vector<std::pair<std::size_t, double>> members{};  ///< the points on it, with their positions in [0, 1]
-  Vector<Jet<Complex>> samples{};                    ///< at the rule's nodes, for the caller to add to
+  const GaussRule* rule = nullptr;                        ///< null if interpolation would not pay
+  std::vector<std::pair<std::size_t, double>> members{};  ///< the points on it, with their positions in [0, 1]
+  std::vector<Jet<Complex>> samples{};                    ///< at the rule's nodes, for the caller to add to
 
   void gather(std::span<const WallPoint> points, const Kernel& kernel) {
     for (std::size_t k = 0; k < points.size(); ++k) {

@@ -11,8 +11,8 @@ namespace heatlightning::detail {
 
 /// The local scales and corners of every edge, before any pole is placed.
 struct WallPlan {
-  Vector<EdgePlan> edges;
-  Vector<std::optional<Corner>> corners;  ///< at the start of each edge
+  std::vector<EdgePlan> edges;
+  std::vector<std::optional<Corner>> corners;  ///< at the start of each edge
 
   WallPlan(const Problem& problem, const Demand& demand) : corners(problem.walls.size()) {
     const DemandIndex wanted(demand);
@@ -37,7 +37,7 @@ struct WallPlan {
     std::erase_if(cluster.poles, [&](Point pole) { return !boundary.in_solid(cluster.solid, {cluster.anchor, pole}); });
     cluster = free_cluster(cluster.anchor, cluster.solid, std::move(cluster.poles), cluster.dipole);
   }
-  layout.clusters.erase_if([](const Cluster& cluster) { return cluster.poles.empty(); });
+  std::erase_if(layout.clusters, [](const Cluster& cluster) { return cluster.poles.empty(); });
 }
 
 /// Throws OverBudget past `options.max_unknowns`.
@@ -53,7 +53,7 @@ inline Layout automatic_layout(const Problem& problem, const Demand& demand) {
       plan.corners[i]->place_poles(demand.wavenumber, layout, budget);
       spines.place(i);
     }
-    Vector<Place> tips(spines.tips().begin() + static_cast<std::ptrdiff_t>(earlier_tips), spines.tips().end());
+    std::vector<Place> tips(spines.tips().begin() + static_cast<std::ptrdiff_t>(earlier_tips), spines.tips().end());
     for (const std::size_t i : solid.edges) {
       if (plan.corners[i] && !spines.continues(i)) tips.push_back(plan.corners[i]->tip());
     }

@@ -103,7 +103,7 @@ class Corner {
   void place_poles(double wavenumber, Layout& layout, Budget& budget) {
     if (digits_ <= 0) return;
     collocation_ = {length_ * std::exp(-depth())};
-    const std::array<Vector<Power>, 2> powers = significant_powers();
+    const std::array<std::vector<Power>, 2> powers = significant_powers();
     if (powers[0].empty() && powers[1].empty()) return place_collocation(0);
     TiedLine line{{edge_->start}, along_, edge_->solid};
     std::vector<double> weights = bare() ? graded_panels(line, budget) : quadrature(line, budget);
@@ -133,8 +133,8 @@ class Corner {
   }
 
   /// The powers in the jump of the derivative (monopoles) and of the value (dipoles), with their likely sizes.
-  [[nodiscard]] std::array<Vector<Power>, 2> significant_powers() const {
-    std::array<Vector<Power>, 2> powers;
+  [[nodiscard]] std::array<std::vector<Power>, 2> significant_powers() const {
+    std::array<std::vector<Power>, 2> powers;
     const auto add = [&](double exponent, double size, bool monopole, bool dipole) {
       if (monopole) powers[0].push_back({exponent, size});
       if (dipole) powers[1].push_back({exponent, size});
@@ -246,7 +246,7 @@ class Corner {
 
   const Edge* edge_;
   Point along_;
-  Vector<Wedge> wedges_;
+  std::vector<Wedge> wedges_;
   double half_ = 0, exponent_ = infinity, length_ = 0, ratio_ = 0, wave_ = 0, digits_ = 0, caution_ = 1;
   bool fixed_ = true;     ///< every wall here is
   bool coupled_ = false;  ///< the powers are not the wedges' alone

@@ -20,7 +20,7 @@ struct EdgePlan {
   LocalScales local_scales;
   const Corner* start = nullptr;  ///< null on a whole circle
   const Corner* end = nullptr;
-  Vector<Interval> served{};          ///< by tied lines alone, so needing no free poles
+  std::vector<Interval> served{};     ///< by tied lines alone, so needing no free poles
   std::vector<double> collocation{};  ///< positions, apart from the corners' own
   std::vector<double> joints{};       ///< on a slit, where one tied line ends and the next begins
 

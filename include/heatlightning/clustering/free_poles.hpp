@@ -21,7 +21,7 @@ class FreePolePlacer {
         budget_(budget) {}
 
   void place() {
-    Vector<Interval> served = plan_.served;
+    std::vector<Interval> served = plan_.served;
     if (!edge_.closed) {
       served.push_back({-infinity, own_stretch(*plan_.start)});
       served.push_back({edge_.length - own_stretch(*plan_.end), infinity});

@@ -20,7 +20,7 @@ struct ExtraDigits {
   }
 };
 
-inline double most_of(const Vector<ExtraDigits>& boosts) {
+inline double most_of(const std::vector<ExtraDigits>& boosts) {
   double most = 0;
   for (const ExtraDigits& boost : boosts) most = std::max(most, boost.digits);
   return most;
@@ -34,8 +34,8 @@ struct Drive {
 
 /// Weights for the residual on the walls, by how much of it reaches some edges.
 struct Focus {
-  Vector<const Edge*> edges{};  ///< none: every weight is 1
-  double heaviest = 0;          ///< the logarithm of the weight on them
+  std::vector<const Edge*> edges{};  ///< none: every weight is 1
+  double heaviest = 0;               ///< the logarithm of the weight on them
   double decay = 0;
 
   /// Of the largest weight within `margin` of y.
@@ -55,10 +55,10 @@ inline constexpr double most_digits = 34;
 struct Demand {
   double wavenumber = 0;  ///< |alpha|
   double decay = 0;       ///< Re alpha
-  Vector<Radiator> radiators{};
-  Vector<Feature> features{};
-  Vector<Drive> drives{};  ///< one for each edge
-  Vector<ExtraDigits> extra_digits{};
+  std::vector<Radiator> radiators{};
+  std::vector<Feature> features{};
+  std::vector<Drive> drives{};  ///< one for each edge
+  std::vector<ExtraDigits> extra_digits{};
   Focus focus{};
   double channel = 1;      ///< about how many times longer than wide the narrowest is
   double field_share = 1;  ///< of the accuracy that the fit has, the share that its field needs
@@ -100,10 +100,10 @@ struct Cluster {
   std::size_t solid = 0;
   std::size_t monopoles = 0, dipoles = 0;  ///< columns of each kind, in this order
   std::vector<Point> poles{};              ///< offsets from the anchor, proxies included
-  Vector<Branch> branches{};
+  std::vector<Branch> branches{};
   std::vector<double> weights{};  ///< for each pole, `pairs()` pairs (monopole, dipole); empty if the poles are free
   Point from{}, to{};             ///< the ends of a tied line
-  Vector<SlitPanel> slit_panels{};
+  std::vector<SlitPanel> slit_panels{};
 
   /// Assembly takes this many pairs of columns at a time.
   static constexpr std::size_t block = 4;
@@ -151,11 +151,11 @@ struct JumpEnd {
 };
 
 struct Layout {
-  Vector<Cluster> clusters;
-  Vector<RungeCentre> centres;
-  Vector<WallPoint> collocation, checks, facing;
-  Vector<Panel> panels;
-  Vector<JumpEnd> jumps;
+  std::vector<Cluster> clusters;
+  std::vector<RungeCentre> centres;
+  std::vector<WallPoint> collocation, checks, facing;
+  std::vector<Panel> panels;
+  std::vector<JumpEnd> jumps;
 
   [[nodiscard]] std::size_t columns() const {
     std::size_t sum = 0;

@@ -281,17 +281,17 @@ class LocalScales {
     return first;
   }
 
-  const Vector<Edge>* edges_;
+  const std::vector<Edge>* edges_;
   const Edge* edge_;
   const Demand* demand_;
   double peak_digits_, horizon_ = 0;
   std::vector<std::size_t> neighbours_;
   std::array<std::size_t, 2> cusps_{none, none};  ///< the edges that are tangent to it at its ends
-  Vector<Feature> features_;
-  Vector<Place> tips_;
-  Vector<Radiator> radiators_;
-  Vector<ExtraDigits> boosts_;
-  Vector<Pivot> pivots_;
+  std::vector<Feature> features_;
+  std::vector<Place> tips_;
+  std::vector<Radiator> radiators_;
+  std::vector<ExtraDigits> boosts_;
+  std::vector<Pivot> pivots_;
 };
 
 }  // namespace heatlightning::detail

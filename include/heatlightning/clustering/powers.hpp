@@ -33,7 +33,7 @@ struct Power {
 /// Functions, nearly orthonormal over the range of x, that span every power to within `threshold`; each
 /// sampled at x, which descends, and times `weights`. Pivoted Gram-Schmidt runs on a short grid of its own, and
 /// only the pivots are evaluated at x.
-inline std::vector<std::vector<double>> orthonormal_powers(const Vector<Power>& powers, double threshold,
+inline std::vector<std::vector<double>> orthonormal_powers(const std::vector<Power>& powers, double threshold,
                                                            std::span<const double> x, std::span<const double> weights) {
   // Uniform below x = first, where only the highest powers vary, and geometric above it.
   constexpr std::size_t samples = 64;
@@ -51,7 +51,7 @@ inline std::vector<std::vector<double>> orthonormal_powers(const Vector<Power>& 
     Column rest{}, parts{};
     double squared_norm = 0;
   };
-  Vector<Candidate> candidates(powers.size());
+  std::vector<Candidate> candidates(powers.size());
   for (std::size_t k = 0; k < powers.size(); ++k) {
     Candidate& candidate = candidates[k];
     candidate.power = &powers[k];

@@ -23,7 +23,7 @@ inline std::vector<double> recipe_distances(const PaperRecipe& recipe, double re
 
 /// Points from the middle of each edge towards each end, clustered at `rate`: `density` for each unit of length.
 [[gnu::cold]] inline void add_recipe_points(const WallPlan& plan, double density, double rate,
-                                            Vector<WallPoint>& points) {
+                                            std::vector<WallPoint>& points) {
   for (std::size_t i = 0; i < plan.edges.size(); ++i) {
     const double length = plan.edges[i].local_scales.edge().length;
     const std::size_t count = std::max<std::size_t>(2, round_up(density * length / 2));

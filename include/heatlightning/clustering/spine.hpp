@@ -13,11 +13,11 @@ namespace heatlightning::detail {
 
 class SpinePlacer {
  public:
-  SpinePlacer(Vector<EdgePlan>& plans, Layout& layout, Budget& budget)
+  SpinePlacer(std::vector<EdgePlan>& plans, Layout& layout, Budget& budget)
       : plans_(plans), layout_(layout), budget_(budget), continued_(plans.size()) {}
 
   /// The ends of spines, where free poles take over.
-  [[nodiscard]] const Vector<Place>& tips() const { return tips_; }
+  [[nodiscard]] const std::vector<Place>& tips() const { return tips_; }
   /// Whether a spine carries on the line of the corner at the start of `edge`.
   [[nodiscard]] bool continues(std::size_t edge) const { return continued_[edge]; }
 
@@ -180,11 +180,11 @@ class SpinePlacer {
     }
   }
 
-  Vector<EdgePlan>& plans_;
+  std::vector<EdgePlan>& plans_;
   Layout& layout_;
   Budget& budget_;
   std::vector<bool> continued_;
-  Vector<Place> tips_;
+  std::vector<Place> tips_;
 };
 
 }  // namespace heatlightning::detail

@@ -133,7 +133,7 @@ class WallPointPlacer {
 
   /// At an end where the value jumps. The check points stop at a distance `innermost` from it.
   void add_jump(const Corner& corner, bool at_start, double innermost) {
-    const Vector<Edge>& edges = problem_.boundary.edges();
+    const std::vector<Edge>& edges = problem_.boundary.edges();
     const std::size_t after = at_start ? index_ : edges[index_].next, before = edges[after].previous;
 
     JumpEnd& jump = layout_.jumps.emplace_back();
@@ -162,13 +162,13 @@ class WallPointPlacer {
     }
     Panel& panel = layout_.panels.back();
     if (panel.narrowness < 1) return;
-    Vector<WallPoint> facing;
+    std::vector<WallPoint> facing;
     for (const WallPoint& own : std::span(layout_.checks).last(panel.count)) {
       if (const std::optional<WallPoint> point = local_scales_.facing(own)) facing.push_back(*point);
     }
     if (facing.size() < panel.count) return;
     panel.facing = layout_.facing.size();
-    layout_.facing.append(facing.begin(), facing.end());
+    layout_.facing.insert(layout_.facing.end(), facing.begin(), facing.end());
   }
 
   const Problem& problem_;

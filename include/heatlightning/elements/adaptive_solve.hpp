@@ -70,7 +70,7 @@ class AdaptiveSolve {
   /// With an estimate for the fluxes and one for the field, as far as they are wanted.
   std::shared_ptr<MeshSolution> solve(Space space) {
     const Problem& problem = query_.problem();
-    const auto now = shared<ElementSolution>(query_, refinement.origins, std::move(space));
+    const auto now = std::make_shared<ElementSolution>(query_, refinement.origins, std::move(space));
     const RightHandSides sides(query_, refinement.points, now->space, now->locator);
     now->sources = sides.points();
     const std::array<Assembly, 2> assemblies{

@@ -172,7 +172,7 @@ class Assembly {
   };
 
   /// One for each unknown in a filled body.
-  [[nodiscard]] const Vector<Term>& content_terms() const { return content_; }
+  [[nodiscard]] const std::vector<Term>& content_terms() const { return content_; }
 
   /// The heat in each body, if any is filled.
   [[nodiscard]] VectorPair contents(const VectorPair& x) const {
@@ -202,16 +202,16 @@ class Assembly {
         content_[i] = {static_cast<Unknown>(body), i, content_[i].weight + factor * integral};
       });
     }
-    content_.erase_if([](const Term& term) { return term.weight == 0; });
+    std::erase_if(content_, [](const Term& term) { return term.weight == 0; });
   }
 
   const Problem& problem_;
   const FluxOutputs& outputs_;
   const Space& space_;
   SpaceLevel level_;
-  double penalty_;              ///< it is beyond rounding even on the shortest side of the best conductor
-  Vector<Material> materials_;  ///< the medium, and then the bodies
-  Vector<Term> uptake_, content_;
+  double penalty_;                   ///< it is beyond rounding even on the shortest side of the best conductor
+  std::vector<Material> materials_;  ///< the medium, and then the bodies
+  std::vector<Term> uptake_, content_;
 };
 
 }  // namespace heatlightning::detail

@@ -33,7 +33,7 @@ class Cores {
   Cores(const Query& query, const DiffusionLengths& lengths) {
     if (!query.wants_field()) return;
     const Problem& problem = query.problem();
-    const Vector<Edge>& edges = problem.boundary.edges();
+    const std::vector<Edge>& edges = problem.boundary.edges();
     const double tolerance = ErrorBudget(query).whole;
     for (const Loads::Source* source : acting_sources(query)) {
       const std::optional<PointSource> point = as_point(*source->part);
@@ -64,7 +64,7 @@ class Cores {
     tree_ = BoxTree::of(all_);
   }
 
-  [[nodiscard]] const Vector<Core>& all() const { return all_; }
+  [[nodiscard]] const std::vector<Core>& all() const { return all_; }
   /// One that holds z, or null.
   [[nodiscard]] const Core* holding(Point z) const {
     const Core* found = nullptr;
@@ -121,7 +121,7 @@ class Cores {
     core.free = core.free && core.radius < length;
   }
 
-  Vector<Core> all_;
+  std::vector<Core> all_;
   BoxTree tree_;
 };
 

@@ -35,7 +35,7 @@ inline bool acts_perfect(const Problem& problem, std::size_t index) {
 /// about this far from its tip. A fixed wall is the best conductor, and any other the poorest. Infinite at other
 /// corners.
 inline double neck_length(const Problem& problem, std::size_t index) {
-  const Vector<Edge>& edges = problem.boundary.edges();
+  const std::vector<Edge>& edges = problem.boundary.edges();
   const double bend = problem.boundary.cusp_bend(edges[index]), own = problem.material_at(index).conductivity();
   if (bend == 0) return infinity;
   const auto beyond = [&](std::size_t i) {
@@ -110,13 +110,13 @@ class Sectors {
     return state;
   }
 
-  Vector<Sector> all_;
+  std::vector<Sector> all_;
 };
 
 /// The leading power of the distance at the start of an edge, in the solution or in the field of one body. In one
 /// sector it is pi over the angle, or half that where a fixed value ends.
 inline double leading_power(const Problem& problem, std::size_t index) {
-  const Vector<Edge>& edges = problem.boundary.edges();
+  const std::vector<Edge>& edges = problem.boundary.edges();
   std::vector<std::size_t> fan = problem.boundary.fan(index);
   const auto loose = std::find_if(fan.begin(), fan.end(), [&](std::size_t i) { return !acts_perfect(problem, i); });
   const bool periodic = loose == fan.end();

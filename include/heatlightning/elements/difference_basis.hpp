@@ -88,8 +88,8 @@ class NodeClusters {
   }
 
   Partition sets_;
-  std::map<double, Vector<Link>> ranks_;
-  Vector<Link>* last_ = nullptr;
+  std::map<double, std::vector<Link>> ranks_;
+  std::vector<Link>* last_ = nullptr;
   double last_weight_ = 0;
   std::vector<double> grounds_, joints_, leaks_;  ///< of each cluster: its own losses, and its strongest link
 };
@@ -100,7 +100,7 @@ class DifferenceBasis {
   /// For the matrix at s.
   DifferenceBasis(const Assembly& assembly, double s) : parents_(assembly.size(), no_unknown) {
     const ElementList& elements = assembly.space().elements();
-    Vector<Root> roots;
+    std::vector<Root> roots;
     std::vector<bool> seen(elements.node_count());
     for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
       const std::size_t e = k / 3, node = elements[e].nodes[k % 3];
@@ -164,8 +164,8 @@ class DifferenceBasis {
   }
 
   /// A level is the value at the farthest node. In the open plane, a floating one then leaves 0 far away.
-  void choose_levels(NodeClusters& clusters, std::size_t nodes, Vector<Root>& roots) {
-    Vector<const Root*> levels(nodes);
+  void choose_levels(NodeClusters& clusters, std::size_t nodes, std::vector<Root>& roots) {
+    std::vector<const Root*> levels(nodes);
     for (const Root& root : roots) {
       const std::size_t cluster = clusters.find(root.node);
       if (clusters.needs_level(cluster) && (levels[cluster] == nullptr || root.distance > levels[cluster]->distance))
@@ -178,7 +178,7 @@ class DifferenceBasis {
       if (levels[cluster] == &root && clusters.leak(cluster) == 0) floating_.push_back(root.unknown);
       clusters.set_level(cluster);
     }
-    roots.erase_if([&](const Root& root) { return parents_[root.unknown] != no_unknown; });
+    std::erase_if(roots, [&](const Root& root) { return parents_[root.unknown] != no_unknown; });
   }
 
   /// Those of a side, but for its vertices', with the same ones across a membrane.

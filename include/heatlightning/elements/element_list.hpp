@@ -55,7 +55,7 @@ class ElementList {
   [[nodiscard]] Point point(std::size_t e, std::size_t i) const { return points_[elements_[e].vertices[i]]; }
 
   /// In the order of their elements.
-  [[nodiscard]] const Vector<WallSide>& walls() const { return walls_; }
+  [[nodiscard]] const std::vector<WallSide>& walls() const { return walls_; }
   [[nodiscard]] std::span<const WallSide> walls(std::size_t e) const {
     return {walls_.data() + first_wall_[e], walls_.data() + first_wall_[e + 1]};
   }
@@ -121,7 +121,7 @@ class ElementList {
 
   static MergeTree merged(const Delaunay& mesh, const std::vector<std::size_t>& triangles) {
     std::vector<std::size_t> number(mesh.size(), none);
-    Vector<std::array<std::size_t, 2>> neighbours;
+    std::vector<std::array<std::size_t, 2>> neighbours;
     neighbours.reserve(2 * triangles.size());
     for (std::size_t k = 0; k < triangles.size(); ++k) {
       number[triangles[k]] = k;
@@ -197,9 +197,9 @@ class ElementList {
 
   std::vector<Point> points_;
   MergeTree tree_;
-  Vector<Element> elements_;
-  Vector<WallSide> walls_;
-  Vector<Bulge> bulges_;
+  std::vector<Element> elements_;
+  std::vector<WallSide> walls_;
+  std::vector<Bulge> bulges_;
   std::vector<std::size_t> first_wall_;
   std::size_t node_count_ = 0, side_count_ = 0;
 };

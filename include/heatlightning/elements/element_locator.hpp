@@ -13,7 +13,7 @@ class ElementLocator {
       : boundary_(&boundary),
         elements_(&elements),
         rounding_(64 * epsilon * (modulus(boundary.box().centre()) + boundary.box().radius())) {
-    Vector<Box> boxes;
+    std::vector<Box> boxes;
     for (std::size_t e = 0; e < elements.size(); ++e) {
       Box box = elements.box(e);
       // The vertices on a wall are off it by rounding, and so are the points.

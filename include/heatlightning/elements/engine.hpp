@@ -95,11 +95,11 @@ inline double element_cost(const Query& query) {
 }
 
 inline std::shared_ptr<const Response> solve_with_elements(const Query& query, const Team& team) {
-  if (query.outputs == Outputs::slowest_rate) return shared<SlowestMode>(query);
-  if (query.outputs == Outputs::exchange) return shared<ElementExchange>(query);
-  if (query.outputs == Outputs::conductivity && query.transient) return shared<TransientConduction>(query);
-  if (query.outputs == Outputs::conductivity) return shared<SteadyConduction>(query);
-  return shared<ElementResponse>(query, team);
+  if (query.outputs == Outputs::slowest_rate) return std::make_shared<SlowestMode>(query);
+  if (query.outputs == Outputs::exchange) return std::make_shared<ElementExchange>(query);
+  if (query.outputs == Outputs::conductivity && query.transient) return std::make_shared<TransientConduction>(query);
+  if (query.outputs == Outputs::conductivity) return std::make_shared<SteadyConduction>(query);
+  return std::make_shared<ElementResponse>(query, team);
 }
 
 inline constexpr EngineInterface element_engine{Engine::elements, element_obstacle, element_cost, element_decades,

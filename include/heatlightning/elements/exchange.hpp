@@ -46,18 +46,19 @@ class Uptakes {
           if (a != b) keep(b, a, product);
         },
         [&](double share) { advance(share / 2); });
-    for (Vector<Entry>& row : rows) row = merged(row);
+    for (std::vector<Entry>& row : rows) row = merged(row);
     seconds.assembly += watch.lap();
   }
 
-  Vector<Vector<Entry>> rows;  ///< for each load, by the body; with what its own walls give off as a negative flux
+  std::vector<std::vector<Entry>>
+      rows;  ///< for each load, by the body; with what its own walls give off as a negative flux
   /// Random sums of the solutions, and of the adjoints, that stand for all.
-  Vector<VectorPair> snapshots;
+  std::vector<VectorPair> snapshots;
   SolverRounding rounding;
 
   /// With one entry for each body.
-  static Vector<Entry> merged(const Vector<Entry>& parts) {
-    Vector<Entry> sums;
+  static std::vector<Entry> merged(const std::vector<Entry>& parts) {
+    std::vector<Entry> sums;
     sums.reserve(parts.size());
     for (const Entry& part : sorted_by(parts, &Entry::body)) {
       if (sums.empty() || sums.back().body != part.body) sums.push_back({part.body, 0});
@@ -122,15 +123,15 @@ class ElementExchange final : public Response {
     const DiffusionLengths lengths = DiffusionLengths::of(query, Functionals(query));
     Refinement refinement(query, lengths, Cores(query, lengths));
     const FluxOutputs outputs(query);
-    best_ = std::static_pointer_cast<const Solution>(
-        refinement.run(0, [&](Space space) { return shared<Solution>(query, outputs, refinement, std::move(space)); }));
+    best_ = std::static_pointer_cast<const Solution>(refinement.run(
+        0, [&](Space space) { return std::make_shared<Solution>(query, outputs, refinement, std::move(space)); }));
     diagnostics = refinement.report(*best_, {&query.stationary.s, 1});
   }
 
   [[nodiscard]] Complex flux(std::size_t column, std::size_t /*node*/, EdgeRange edges) const override {
     const std::size_t body = edges.body;
-    const Vector<Uptakes::Entry>& row = best_->rows[column];
-    const auto* found = std::partition_point(row.begin(), row.end(), [&](const auto& own) { return own.body < body; });
+    const std::vector<Uptakes::Entry>& row = best_->rows[column];
+    const auto found = std::partition_point(row.begin(), row.end(), [&](const auto& own) { return own.body < body; });
     return found != row.end() && found->body == body ? found->flux : 0;
   }
 
@@ -142,7 +143,7 @@ class ElementExchange final : public Response {
 
  private:
   struct Solution : MeshSolution {
-    Vector<Vector<Uptakes::Entry>> rows;
+    std::vector<std::vector<Uptakes::Entry>> rows;
 
     Solution(const Query& query, const FluxOutputs& outputs, Refinement& refinement, Space space_)
         : MeshSolution(std::move(space_)) {

@@ -47,7 +47,7 @@ class FieldEstimate : public Estimate {
 
   void search_elements(const VectorPair& low, const VectorPair& high) {
     const std::size_t count = assembly_.space().elements().size();
-    Vector<Extremes> all(count);
+    std::vector<Extremes> all(count);
     parallel_for_blocks(count, query_.problem().options.threads, [&](std::size_t e) { all[e] = search(e, low, high); });
     for (std::size_t e = 0; e < count && query_.outputs != Outputs::points; ++e) {
       error = worse(error, caution * all[e].difference);
@@ -112,7 +112,7 @@ class FieldEstimate : public Estimate {
       std::size_t element = none;
       double value = 0, difference = 0;
     };
-    Vector<Sample> samples(query_.points.size());
+    std::vector<Sample> samples(query_.points.size());
     parallel_for_blocks(samples.size(), query_.problem().options.threads, [&](std::size_t k) {
       Point z = query_.points[k];
       if (const Cores::Core* core = cores_.holding(z)) z = core->on_circle({z}).point();
@@ -151,7 +151,7 @@ inline double size_on_walls(const Query& query, const Functionals& functionals, 
     solved.models[load].add_field(functionals.nodes, {factor}, field, 0);
     solved.models[load].add_field(functionals.nodes, {imaginary * factor}, field, 1);
   }
-  const Vector<Edge>& edges = query.problem().boundary.edges();
+  const std::vector<Edge>& edges = query.problem().boundary.edges();
   VectorPair means(edges.size());
   for (const WallSide& side : assembly.space().elements().walls()) {
     assembly.for_each_on(side, [&](Unknown i, double mean) {

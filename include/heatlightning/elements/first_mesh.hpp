@@ -31,7 +31,7 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
   const double margin = boundary.open() ? std::max(origins.lengths().reach, frame.radius() / 8) : frame.radius();
   frame.add(frame.low, margin);
   frame.add(frame.high, margin);
-  Vector<Grading::Seed> points = sources.seeds;
+  std::vector<Grading::Seed> points = sources.seeds;
   for (const Cores::Core& core : cores.all()) {
     if (core.size < infinity) points.push_back({core.centre, core.centre, core.size * core.radius});
   }
@@ -50,8 +50,8 @@ inline GradedMesh first_mesh(const Query& query, const Origins& origins, const C
         points.push_back({edge.start, edge.start, distance / 4});
     }
   }
-  const auto sizing = [&origins, &boundary, finer = shared<Grading>(std::move(points), 1.2), poll = std::move(poll),
-                       calls = 0U](const Triangle& triangle) mutable {
+  const auto sizing = [&origins, &boundary, finer = std::make_shared<Grading>(std::move(points), 1.2),
+                       poll = std::move(poll), calls = 0U](const Triangle& triangle) mutable {
     if (++calls % 4096 == 0) poll();
     const auto size = [&](const Triangle& own) { return std::min(origins.size(own), (*finer)(own)); };
     const std::optional<Lattice>& lattice = boundary.lattice();

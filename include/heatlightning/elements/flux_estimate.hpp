@@ -49,7 +49,7 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
 /// For each element, an output whose wall is few elements away.
 inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const FluxOutputs& outputs,
                                                const ElementList& elements) {
-  const Vector<MergeTree::Node>& nodes = elements.tree().nodes();
+  const std::vector<MergeTree::Node>& nodes = elements.tree().nodes();
   std::vector<std::size_t> of_node(nodes.size(), none), nearby;
   for (const WallSide& side : elements.walls()) {
     const std::size_t opposite = problem.boundary.edges()[side.edge].opposite;

@@ -146,7 +146,7 @@ class FluxOutputs {
   }
 
   const Query& query_;
-  const Vector<Edge>& edges_;
+  const std::vector<Edge>& edges_;
   std::size_t bodies_, first_edge_;
   bool by_edge_;
   double rate_ = 0;

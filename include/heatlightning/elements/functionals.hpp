@@ -72,7 +72,7 @@ class Functionals : public FunctionalSet {
 
   std::optional<Rule> rule;
   std::vector<Complex> nodes;
-  Vector<Proxy> proxies;
+  std::vector<Proxy> proxies;
   double expected_steps = 1;  ///< of Lanczos, for one time
   double shift = 0;           ///< the value of s at which the matrix is factorised
   double rate = 1;            ///< by which the mass matrix is multiplied, so that its products have no unit
@@ -85,18 +85,18 @@ class Functionals : public FunctionalSet {
 
   /// The flux into a wall whose value breaks has modes of every speed, and one shift would need hundreds of steps for
   /// them. So its nodes are shared among several, from the highest down. Otherwise this is empty.
-  [[nodiscard]] Vector<std::shared_ptr<const Functionals>> bands() const {
+  [[nodiscard]] std::vector<std::shared_ptr<const Functionals>> bands() const {
     constexpr double width = 100;
-    Vector<std::shared_ptr<const Functionals>> all;
+    std::vector<std::shared_ptr<const Functionals>> all;
     if (!rule || query_.wants_field() || !holds_a_wall()) return all;
     const double lowest = expected_steps / query_.transient->range.last;
     const std::size_t count =
         1 + round_up(std::max(0.0, std::log(0.1 / (rule->shortest_lag() * lowest)) / std::log(width)));
     for (std::size_t b = count; count > 1 && b-- > 0;) {
-      const auto band = shared<Functionals>(*this);
+      const auto band = std::make_shared<Functionals>(*this);
       band->rate = band->shift = lowest * std::pow(width, to_double(b));
       band->band_ = {b == 0 ? 0 : band->shift / std::sqrt(width), all.empty() ? infinity : all.back()->band_.first};
-      band->proxies.erase_if([&](const Proxy& proxy) { return !band->covers(proxy.s); });
+      std::erase_if(band->proxies, [&](const Proxy& proxy) { return !band->covers(proxy.s); });
       for (LoadWeights& functional : band->fluxes) {
         for (std::vector<Complex>& load : functional) {
           for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= band->covers(nodes[j]) ? 1 : 0;

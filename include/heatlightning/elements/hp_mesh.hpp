@@ -27,7 +27,7 @@ class HpMesh {
       mesh_.keep_above(v, std::max(cusp < infinity ? cusp : 0, deepest * problem.boundary.box().radius()));
     }
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
-    elements_ = shared<ElementList>(mesh_);
+    elements_ = std::make_shared<ElementList>(mesh_);
     // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
     for (VertexDegree& own : degrees_)
       own.degree = std::max(degree, elements_->size() < few_elements ? least_degree + 1 : least_degree);
@@ -35,7 +35,7 @@ class HpMesh {
 
   /// At a high degree, one more gains too little at a corner that is left to the polynomials to show its error.
   [[nodiscard]] Space space() const {
-    Vector<VertexDegree> all = degrees_;
+    std::vector<VertexDegree> all = degrees_;
     for (std::size_t v = 0; v < powers_.size(); ++v) {
       if (all[v].degree > size_from && is_corner(v) && powers_[v] < nearly_flat_below)
         all[v].singularity = std::max(all[v].singularity, Singularity::weak);
@@ -121,7 +121,7 @@ class HpMesh {
     for (std::size_t v = degrees_.size(); v < mesh_.vertex_count(); ++v)
       degrees_.push_back({std::max(degrees_[mesh_.parents(v)[0]].degree, degrees_[mesh_.parents(v)[1]].degree)});
     if (mesh_.full()) return false;
-    elements_ = shared<ElementList>(mesh_);
+    elements_ = std::make_shared<ElementList>(mesh_);
     return true;
   }
 
@@ -235,7 +235,7 @@ class HpMesh {
   }
 
   GradedMesh mesh_;
-  Vector<VertexDegree> degrees_;
+  std::vector<VertexDegree> degrees_;
   unsigned threads_;
   bool any_filled_;
   std::vector<std::size_t> wanted_, steps_;  ///< for each element: its degree, and how many of them the fluxes ask for

@@ -16,8 +16,8 @@ struct LoadModel {
   std::vector<std::vector<double>> uptakes{};  ///< of each basis vector, in each of them
   std::vector<std::vector<double>> stored{};   ///< ... and the same for a part that goes with s, if bodies are filled
   std::vector<double> peaks{};                 ///< of each basis vector, if the field is wanted
-  std::shared_ptr<const Vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
-  std::size_t column = 0;                             ///< of the basis
+  std::shared_ptr<const std::vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
+  std::size_t column = 0;                                  ///< of the basis
 
   [[nodiscard]] std::size_t steps() const { return model.size(); }
 

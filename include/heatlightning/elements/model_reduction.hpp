@@ -9,7 +9,7 @@
 namespace heatlightning::detail {
 
 /// For each load and node, a value for each of the `FluxOutputs`.
-using FluxTransforms = Vector<std::vector<std::vector<Complex>>>;
+using FluxTransforms = std::vector<std::vector<std::vector<Complex>>>;
 
 /// Of Lanczos, with vectors of this size.
 inline std::size_t most_steps(std::size_t size) {
@@ -67,10 +67,10 @@ class ModelReduction {
     error += other.error;
   }
 
-  FluxTransforms fluxes;     ///< empty for a load that is 0
-  Vector<LoadModel> models;  ///< of each load
+  FluxTransforms fluxes;          ///< empty for a load that is 0
+  std::vector<LoadModel> models;  ///< of each load
   /// For each proxy, the solution and an adjoint, in which each output's walls are held at a value of their own.
-  Vector<VectorPair> snapshots;
+  std::vector<VectorPair> snapshots;
   SolverRounding rounding;
   double level_rounding = 0;  ///< in the field, over its scale
   double error = 0;           ///< from stopping the recurrences
@@ -84,7 +84,7 @@ class ModelReduction {
   void reduce(const Task& task, const Assembly& assembly, const ShiftedSolver& solver,
               std::span<const std::size_t> loads, Advance advance) {
     const double mass_factor = task.functionals.rate / task.query.problem().options.diffusivity;
-    Vector<LoadModel> pair(loads.size(), {{}, task.functionals.shift, task.functionals.rate});
+    std::vector<LoadModel> pair(loads.size(), {{}, task.functionals.shift, task.functionals.rate});
     const ShiftedMatrix& matrix = solver.matrix;
     Lanczos lanczos({[&](VectorPair& x) { solver.solve_in_basis(x); },
                      [&](const VectorPair& x, VectorPair& y) { matrix.multiply_by_mass(mass_factor, x, y); }},
@@ -111,7 +111,7 @@ class ModelReduction {
     const std::size_t common =
         shared_steps(coarser_ != nullptr && loads.back() != adjoint ? coarser_->models[loads.back()] : pair.back());
     for (VectorPair& vector : lanczos.basis) matrix.basis.to_nodal(vector);
-    const auto basis = shared<const Vector<VectorPair>>(std::move(lanczos.basis));
+    const auto basis = std::make_shared<const std::vector<VectorPair>>(std::move(lanczos.basis));
     for (std::size_t c = 0; c < loads.size(); ++c) {
       pair[c].basis = basis;
       pair[c].column = c;
@@ -131,7 +131,8 @@ class ModelReduction {
   }
 
   /// Those of the latest vectors of the models.
-  static void add_outputs(const Task& task, const ShiftedMatrix& matrix, const VectorPair& x, Vector<LoadModel>& pair) {
+  static void add_outputs(const Task& task, const ShiftedMatrix& matrix, const VectorPair& x,
+                          std::vector<LoadModel>& pair) {
     const Assembly& assembly = matrix.assembly();
     const VectorPair changed = matrix.basis.nodal() ? VectorPair() : matrix.nodal(x);
     const VectorPair& nodal = changed.empty() ? x : changed;
@@ -157,7 +158,7 @@ class ModelReduction {
 
   /// The solutions at the shift. It sets what is `given` in their models, and whether they are lifted.
   static VectorPair first_solutions(const Task& task, const ShiftedSolver& solver, std::span<const std::size_t> loads,
-                                    Vector<LoadModel>& pair) {
+                                    std::vector<LoadModel>& pair) {
     const ShiftedMatrix& matrix = solver.matrix;
     const Assembly& assembly = matrix.assembly();
     VectorPair x(assembly.size());
@@ -205,7 +206,7 @@ class ModelReduction {
 
   /// Sets what is `given` in the lifted models to the fluxes of their first solutions x, by way of the residuals.
   static void lift(const Task& task, const ShiftedSolver& solver, std::span<const std::size_t> loads,
-                   const VectorPair& x, Vector<LoadModel>& pair) {
+                   const VectorPair& x, std::vector<LoadModel>& pair) {
     const ShiftedMatrix& matrix = solver.matrix;
     const Assembly& assembly = matrix.assembly();
     const VectorPair nodal = matrix.nodal(x);

@@ -6,8 +6,8 @@
 namespace heatlightning::detail {
 
 /// Those that are not 0, or in a region that was left out.
-inline Vector<const Loads::Source*> acting_sources(const Query& query) {
-  Vector<const Loads::Source*> all;
+inline std::vector<const Loads::Source*> acting_sources(const Query& query) {
+  std::vector<const Loads::Source*> all;
   for (const Loads::Source& source : query.loads->sources()) {
     if (query.acts(source.load) &&
         (source.part->scatter > 0 || query.problem().boundary.locate(source.part->seed).region != none))
@@ -34,11 +34,11 @@ class Grading {
   };
 
   Grading() = default;
-  Grading(Vector<Seed> seeds, double slope) : seeds_(std::move(seeds)), slope_(slope) {
-    Vector<Box> boxes;
+  Grading(std::vector<Seed> seeds, double slope) : seeds_(std::move(seeds)), slope_(slope) {
+    std::vector<Box> boxes;
     std::vector<double> weights;
     for (const Seed& seed : seeds_) {
-      boxes.push_back(seed.curve != nullptr ? seed.curve->box : Box{seed.from, seed.from}).add(seed.to);
+      boxes.emplace_back(seed.curve != nullptr ? seed.curve->box : Box{seed.from, seed.from}).add(seed.to);
       weights.push_back(-seed.size);
     }
     tree_ = BoxTree(boxes, weights);
@@ -73,7 +73,7 @@ class Grading {
     return std::min(least, modulus(triangle.nearest(to) - to));
   }
 
-  Vector<Seed> seeds_;
+  std::vector<Seed> seeds_;
   double slope_ = 0;
   BoxTree tree_;
 };
@@ -127,7 +127,7 @@ class Origins {
   Origins(const Query& query, DiffusionLengths lengths)
       : lengths_(lengths), everywhere_(query.problem().boundary.lattice() || query.outputs == Outputs::conductivity) {
     const Problem& problem = query.problem();
-    const Vector<Edge>& edges = problem.boundary.edges();
+    const std::vector<Edge>& edges = problem.boundary.edges();
     longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
     std::vector<bool> warm(edges.size()), produces(problem.materials.size() + 1);
     for (const Loads::Production& own : query.loads->productions()) {
@@ -180,7 +180,7 @@ class Origins {
   /// makes one at every wall. The elements there need only be so small that a higher degree shows it.
   void find_layers(const Problem& problem, bool gradient) {
     const double thickness = gradient ? 5 : 3, layer_slope = 1.2;
-    Vector<Grading::Seed> seeds;
+    std::vector<Grading::Seed> seeds;
     for (const Edge& edge : problem.boundary.edges()) {
       const double length = lengths_.in(problem.material(edge.fill));
       if (gradient ? edge.on_rim() : !edge.membrane() || 2 * length > longest_) continue;
@@ -201,7 +201,7 @@ class Origins {
   }
 
   void add(const Part& part, const Problem& problem, std::vector<bool>& warm) {
-    const Vector<Edge>& edges = problem.boundary.edges();
+    const std::vector<Edge>& edges = problem.boundary.edges();
     if (part.background != 0) {
       // A wall that reflects leaves it as it is, and so does a membrane between equal rates of decay.
       const bool any =
@@ -243,9 +243,9 @@ class Origins {
   }
 
   DiffusionLengths lengths_;
-  bool everywhere_;              ///< all is of interest, however far it is
-  Vector<Grading::Seed> seeds_;  ///< while this is made
-  Vector<Box> supports_;
+  bool everywhere_;                   ///< all is of interest, however far it is
+  std::vector<Grading::Seed> seeds_;  ///< while this is made
+  std::vector<Box> supports_;
   Box box_;
   double longest_ = 0;  ///< of the materials' lengths
   Grading grading_, layers_;

@@ -78,7 +78,7 @@ class Percolation {
     both_ = both_ || std::abs(cross(way_, gap)) > 1e-9;
   }
 
-  Vector<Node> nodes_;
+  std::vector<Node> nodes_;
   double least_ = 0;
   Point way_;  ///< of the first winding
   bool both_ = false;

@@ -47,9 +47,9 @@ class PointLoads {
     }
   }
 
-  Vector<Source> sources;
-  Vector<Crossing> crossings;
-  Vector<Grading::Seed> seeds;  ///< for the first mesh
+  std::vector<Source> sources;
+  std::vector<Crossing> crossings;
+  std::vector<Grading::Seed> seeds;  ///< for the first mesh
 
  private:
   /// The sectors at a corner.
@@ -79,7 +79,7 @@ class PointLoads {
     /// Of a circle that stands for the centre to well within the tolerance.
     [[nodiscard]] double radius(const DiffusionLengths& lengths, double tolerance) const {
       const double error = 0.01 * tolerance;
-      const Vector<Edge>& all = problem.boundary.edges();
+      const std::vector<Edge>& all = problem.boundary.edges();
       double clear = problem.boundary.tree().least(
           centre, [&](std::size_t i) { return all[i].ends_at(centre) ? all[i].length : all[i].distance({centre}); });
       double straight = infinity;  // how far the sectors keep their shares
@@ -95,7 +95,7 @@ class PointLoads {
   /// Those of the nearest edge, where two fluxes meet.
   void resolve_corners(const Query& query, Point z) {
     const Problem& problem = query.problem();
-    const Vector<Edge>& edges = problem.boundary.edges();
+    const std::vector<Edge>& edges = problem.boundary.edges();
     if (problem.corner_at(z) != none) return;
     const std::size_t nearest = problem.boundary.nearest(z);
     for (const std::size_t i : {nearest, edges[nearest].next}) {

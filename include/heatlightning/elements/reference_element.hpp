@@ -8,7 +8,7 @@ namespace heatlightning::detail {
 
 /// Each matrix is square, with a row for every shape function of one degree.
 struct ReferenceElement {
-  Vector<ShapeFunction> functions;
+  std::vector<ShapeFunction> functions;
   /// For the derivatives along each side, and then for the values. On any triangle, the stiffness matrix is the sum of
   /// the first three, each times the cotangent of the angle opposite; the mass matrix is the last, times twice the
   /// area.
@@ -19,7 +19,7 @@ struct ReferenceElement {
   static const ReferenceElement& of_degree(std::size_t degree) {
     static std::array<std::shared_ptr<const ReferenceElement>, most_degree + 1> all;
     static std::array<std::once_flag, most_degree + 1> made;
-    std::call_once(made[degree], [degree] { all[degree] = shared<ReferenceElement>(degree); });
+    std::call_once(made[degree], [degree] { all[degree] = std::make_shared<ReferenceElement>(degree); });
     return *all[degree];
   }
 
@@ -32,7 +32,7 @@ struct ReferenceElement {
     std::array<std::vector<double>, 4> values;
     for (std::vector<double>& own : values) own.resize(batch * stride);
     for (std::size_t part = 0; part < 4; ++part) {
-      const Vector<WeightedPoint> rule = part == 0 ? graded_rule(degree) : side_rule(degree, part - 1);
+      const std::vector<WeightedPoint> rule = part == 0 ? graded_rule(degree) : side_rule(degree, part - 1);
       for (std::size_t q = 0; q < rule.size(); ++q) {
         const ShapeValues shapes(degree, rule[q].at);
         const double root = std::sqrt(rule[q].weight);
@@ -111,7 +111,7 @@ class ElementKind {
   std::size_t degree;
   bool singular = false;               ///< some of its functions are
   std::array<std::size_t, 2> sizes{};  ///< of each level. The vertices' functions come first, and the coarse ones next
-  Vector<Slot> slots;
+  std::vector<Slot> slots;
   std::array<std::array<std::size_t, 2>, ShapeFunction::entities> counts{};
   std::array<std::array<std::vector<std::size_t>, 2>, 3>
       on_side;                              ///< for each level, the functions that are not 0 there

@@ -8,12 +8,12 @@ namespace heatlightning::detail {
 /// What is solved on one mesh, in two nested spaces.
 struct MeshSolution {
   Space space;
-  Vector<Estimate> estimates;    ///< until they have been used
-  Vector<ElementPoint> sources;  ///< those that are points
-  double error = infinity;       ///< from the mesh
-  double solver_error = 0;       ///< from stopping the recurrences, or dropping what is negligible
-  double caution = 1;            ///< by which its estimates were multiplied, for a very strong singularity
-  std::size_t worst = 0;         ///< the element with the largest indicator
+  std::vector<Estimate> estimates;    ///< until they have been used
+  std::vector<ElementPoint> sources;  ///< those that are points
+  double error = infinity;            ///< from the mesh
+  double solver_error = 0;            ///< from stopping the recurrences, or dropping what is negligible
+  double caution = 1;                 ///< by which its estimates were multiplied, for a very strong singularity
+  std::size_t worst = 0;              ///< the element with the largest indicator
 
   explicit MeshSolution(Space space_) : space(std::move(space_)) {}
 };
@@ -68,7 +68,7 @@ class Refinement {
       for (std::size_t stalls = 0;;) {
         const std::shared_ptr<MeshSolution> now = solve(affordable_space(bases));
         clock(&StageTimes::check);
-        Vector<Estimate> estimates = std::move(now->estimates);
+        std::vector<Estimate> estimates = std::move(now->estimates);
         now->caution = mesh_.caution();
         for (Estimate& estimate : estimates) mesh_.apply_caution(estimate);
         judge(estimates, *now);
@@ -132,7 +132,7 @@ class Refinement {
     return query_.outputs != Outputs::field ? least_degree : budget.whole < 3e-3 ? 5 : 4;
   }
 
-  void judge(const Vector<Estimate>& estimates, MeshSolution& now) const {
+  void judge(const std::vector<Estimate>& estimates, MeshSolution& now) const {
     now.error = -1;
     for (const Estimate& estimate : estimates) {
       const double error = worse(estimate.error + estimate.rounding + budget.truncation(), 0);
@@ -144,7 +144,7 @@ class Refinement {
   }
 
   /// False if no estimate asks for it.
-  bool mark(const Vector<Estimate>& estimates, double solver_error) {
+  bool mark(const std::vector<Estimate>& estimates, double solver_error) {
     bool missed = false;
     for (const Estimate& estimate : estimates) {
       const double others = solver_error + estimate.rounding + budget.truncation() + budget.contour();

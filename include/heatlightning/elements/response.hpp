@@ -91,8 +91,8 @@ class ElementResponse final : public Response {
       level(fine).models[load].add_field(functionals_.nodes, weights.loads[load], sums, 0);
     std::vector<double> coefficients;
     for (const Pair own : sums) coefficients.push_back(own[0]);
-    return shared<ElementTemperature>(*query_.loads, field_.value(), solution_->space.elements(), time,
-                                      std::move(coefficients));
+    return std::make_shared<ElementTemperature>(*query_.loads, field_.value(), solution_->space.elements(), time,
+                                                std::move(coefficients));
   }
 
  private:

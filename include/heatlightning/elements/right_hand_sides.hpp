@@ -29,7 +29,7 @@ class RightHandSides {
   }
 
   /// Of the point sources.
-  [[nodiscard]] const Vector<ElementPoint>& points() const { return points_; }
+  [[nodiscard]] const std::vector<ElementPoint>& points() const { return points_; }
 
   /// Those that are not 0.
   [[nodiscard]] std::vector<std::size_t> loads() const {
@@ -160,7 +160,7 @@ class RightHandSides {
   const PointLoads& given_;
   const Space& space_;
   VolumeLoad volume_;  ///< of the first load
-  Vector<ElementPoint> points_;
+  std::vector<ElementPoint> points_;
 };
 
 }  // namespace heatlightning::detail

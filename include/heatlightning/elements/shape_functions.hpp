@@ -51,8 +51,8 @@ struct ShapeFunction {
 };
 
 /// All that an element of this degree can have. Those of a side come in the same order from both its triangles.
-inline Vector<ShapeFunction> shape_functions(std::size_t degree) {
-  Vector<ShapeFunction> all;
+inline std::vector<ShapeFunction> shape_functions(std::size_t degree) {
+  std::vector<ShapeFunction> all;
   for (std::size_t i = 0; i < 3; ++i) all.push_back({i, i});
   for (std::size_t k = 2; k <= degree; ++k) {
     for (std::size_t i = 0; i < 3; ++i) all.push_back({ShapeFunction::first_side + i, i, k});

@@ -150,7 +150,7 @@ class ShiftedMatrix {
       Unknown unknown;
       double sign;
     };
-    Vector<Term> terms;
+    std::vector<Term> terms;
     terms.reserve(4 * assembly_.on_side(side).size());
     for_each_in_jump(side, [&](std::size_t function, Unknown i, double sign) {
       terms.push_back({function, renamed(i), sign});
@@ -173,7 +173,7 @@ class ShiftedMatrix {
       std::size_t function, place;
       double varies;  ///< 0 if its function is constant on the element, and otherwise 1
     };
-    Vector<Term> terms;
+    std::vector<Term> terms;
     terms.reserve(2 * all.size());
     const Unknown level = basis.level(own);
     for (std::size_t j = 0; j < own.size(); ++j) {

@@ -26,7 +26,7 @@ class ShiftedSolver {
     factors_ = team.factorise(parts);
     if (!factors_)
       factors_ = own_ =
-          shared<Cholesky>(parts, AssemblyTree(parts, assembly.space().elements().tree()), threads, advance);
+          std::make_shared<Cholesky>(parts, AssemblyTree(parts, assembly.space().elements().tree()), threads, advance);
     if (matrix.thin.swamp_a_channel()) unseen_ = error_of_known_solution();
     unsettled_ = 0;
   }
@@ -65,7 +65,7 @@ class ShiftedSolver {
       VectorPair move, change;  ///< of x, and of the step
       Pair norm;
     };
-    Vector<Direction> taken;
+    std::vector<Direction> taken;
     double left = 0;
     for (;;) {
       const Pair share = assembly.peaks(step) / size;
@@ -93,7 +93,7 @@ class ShiftedSolver {
   /// Of each nodal column with the solution for each other. The team must be one process.
   void products(SparseColumns columns, AddProduct add, Advance advance) const {
     for (const SparseColumns::Entry& own : std::exchange(columns.entries, {})) {
-      matrix.basis.for_each_term(own.row, no_unknown, [&](Unknown i) { columns.entries.push_back(own).row = i; });
+      matrix.basis.for_each_term(own.row, no_unknown, [&](Unknown i) { columns.entries.emplace_back(own).row = i; });
     }
     const InverseProducts done(*own_, columns, add, advance);
   }

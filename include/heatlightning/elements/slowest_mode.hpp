@@ -24,7 +24,7 @@ class SlowestMode final : public Response {
     double shift = 0, before = infinity;
     const auto solve = [&](const Space& space) {
       for (;;) {
-        auto now = shared<Solution>(query.problem(), outputs, refinement, space, shift);
+        auto now = std::make_shared<Solution>(query.problem(), outputs, refinement, space, shift);
         const double distance = now->rate - shift, error = now->estimates[0].error + now->solver_error;
         const bool stalled = error > std::max(0.7 * before, refinement.budget.whole);
         const double least = (stalled ? 1 : 5) * refinement.budget.whole * now->rate;

@@ -108,7 +108,7 @@ class Space {
         singular[i] = degrees[(*list_)[e].vertices[i]].singularity;
         key = key * choices + 3 * (own[i] - least_degree) + static_cast<std::size_t>(singular[i]);
       }
-      if (!kinds_[key]) kinds_[key] = shared<ElementKind>(own, singular);
+      if (!kinds_[key]) kinds_[key] = std::make_shared<ElementKind>(own, singular);
       kind_of_.push_back(kinds_[key].get());
       first_.push_back(first_.back() + kinds_[key]->sizes[fine]);
     }
@@ -151,8 +151,8 @@ class Space {
 
   std::shared_ptr<const ElementList> list_;
   std::vector<bool> held_;  ///< of each vertex
-  Vector<std::shared_ptr<const ElementKind>> kinds_;
-  Vector<const ElementKind*> kind_of_;
+  std::vector<std::shared_ptr<const ElementKind>> kinds_;
+  std::vector<const ElementKind*> kind_of_;
   std::vector<std::size_t> first_;
   std::vector<Unknown> unknowns_;
   std::vector<std::size_t> first_curved_;

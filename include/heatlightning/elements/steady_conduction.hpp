@@ -159,7 +159,7 @@ class SteadyConduction final : public Response {
 
   [[nodiscard]] std::shared_ptr<MeshSolution> solve(const Query& query, Refinement& refinement, Space space) {
     const Problem& problem = query.problem();
-    const auto now = shared<Solution>(std::move(space));
+    const auto now = std::make_shared<Solution>(std::move(space));
     const FluxOutputs outputs(query);
     ProgressReporter& reporter = refinement.start_round(2);
     std::optional<Assembly> assembly;

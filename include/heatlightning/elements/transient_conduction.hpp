@@ -39,7 +39,7 @@ class HeldBack {
       if (steps() >= (coarser ? coarser->shared_steps() : least_steps))
         error = recent_change(functionals.nodes, weights);
     }
-    const auto basis = shared<const Vector<VectorPair>>(std::move(lanczos.basis));
+    const auto basis = std::make_shared<const std::vector<VectorPair>>(std::move(lanczos.basis));
     for (const Functionals::Proxy& proxy : functionals.proxies) {
       VectorPair& snapshot = snapshots.emplace_back(assembly.size());
       for (std::size_t c = 0; c < 2; ++c) {
@@ -58,8 +58,8 @@ class HeldBack {
     return {columns[0][0], (columns[0][1] + columns[1][0]) / 2.0, columns[1][1]};
   }
 
-  Vector<VectorPair> snapshots;  ///< for each proxy
-  double error = infinity;       ///< from stopping the recurrences
+  std::vector<VectorPair> snapshots;  ///< for each proxy
+  double error = infinity;            ///< from stopping the recurrences
 
  private:
   static constexpr std::size_t least_steps = 6;
@@ -184,7 +184,7 @@ class TransientConduction final : public Response {
       std::vector<Complex>& own = weights.emplace_back(functional[0]);
       for (std::size_t j = 0; j < own.size(); ++j) own[j] *= factor_ / nodes[j];
     }
-    const auto now = shared<Solution>(std::move(space));
+    const auto now = std::make_shared<Solution>(std::move(space));
     const FluxOutputs outputs(query);
     const std::array<Assembly, 2> assemblies{
         {{query.problem(), outputs, now->space, coarse}, {query.problem(), outputs, now->space, fine}}};

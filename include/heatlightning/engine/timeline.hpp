@@ -45,7 +45,7 @@ class Timeline {
   /// With the nodes in that order. At any time, those of the other windows have no weight.
   [[nodiscard]] Contour contour() const {
     Contour whole{range_};
-    Vector<Contour> parts;
+    std::vector<Contour> parts;
     for (const auto& window : windows_) parts.push_back(window->contour);
     for_each_node([&](const Response& window, std::size_t j) { whole.nodes.push_back(window.contour.nodes[j]); });
     whole.rule = [parts, size = whole.nodes.size()](double time) {
@@ -62,7 +62,7 @@ class Timeline {
 
  private:
   TimeRange range_;
-  Vector<std::shared_ptr<const Response>> windows_;
+  std::vector<std::shared_ptr<const Response>> windows_;
   std::size_t worst_ = 0;
 };
 

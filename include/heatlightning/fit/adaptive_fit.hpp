@@ -12,7 +12,7 @@ namespace heatlightning::detail {
 struct AdaptiveFit {
   Equation equation;
   Fit best{};
-  Vector<ExtraDigits> extra_digits{};
+  std::vector<ExtraDigits> extra_digits{};
   int stalls = 0;
   bool exhausted = false;
 
@@ -63,7 +63,7 @@ struct AdaptiveFit {
     from(d.s, d.rows, d.unknowns, d.fits, d.residual, d.relative_residual, d.worst, d.seconds, d.poles, d.runge_centres,
          d.collocation, d.check_points, d.engine);
     if (!sending) {
-      best.kernel = shared<Kernel>(equation.alpha, extent, accuracy);
+      best.kernel = std::make_shared<Kernel>(equation.alpha, extent, accuracy);
       best.flux.resize(equation.wants_flux() ? equation.loads : 0);
       best.fields.assign(equation.loads, Field());
       best.modes = ConstantModes(problem, equation);
@@ -105,13 +105,13 @@ inline void converge(const Problem& problem, std::span<AdaptiveFit> nodes, Funct
     return std::min(turn, 2 * team.size() - 1 - turn);  // there and back, which evens out the falling costs
   };
   for (std::size_t round = 0; round == 0 || !good_enough(); ++round) {
-    Vector<AdaptiveFit*> due;
+    std::vector<AdaptiveFit*> due;
     for (AdaptiveFit& node : nodes) {
       if (round == 0 || (!node.exhausted && node.best.excess(node.equation) > 1)) due.push_back(&node);
     }
     if (due.empty()) return;
     ProgressReporter reporter(problem.options, round, due.size());
-    Vector<AdaptiveFit*> own;
+    std::vector<AdaptiveFit*> own;
     for (std::size_t i = 0; i < due.size(); ++i) {
       if (owner(i) == team.rank()) own.push_back(due[i]);
     }

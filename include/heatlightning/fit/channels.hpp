@@ -12,7 +12,7 @@ class Channels {
  public:
   Channels(const Problem& problem, const Layout& layout, double wavenumber)
       : problem_(problem), layout_(layout), resistances_(layout.panels.size()) {
-    const Vector<Edge>& edges = problem.boundary.edges();
+    const std::vector<Edge>& edges = problem.boundary.edges();
     std::vector<std::vector<std::size_t>> panels(edges.size());
     std::vector<double> narrowest(edges.size());
     for (std::size_t p = 0; p < layout.panels.size(); ++p) {

@@ -56,7 +56,7 @@ class Check {
         flux_(equation.wants_flux() ? equation.loads : 0, std::vector<Complex>(problem.walls.size())) {}
 
   [[nodiscard]] const FitEstimate& estimate() const { return estimate_; }
-  [[nodiscard]] const Vector<Sizes>& sizes() const { return sizes_; }
+  [[nodiscard]] const std::vector<Sizes>& sizes() const { return sizes_; }
   /// Each panel's error, as a multiple of the target.
   [[nodiscard]] const std::vector<double>& panel_errors() const { return panel_errors_; }
   /// For each load, into each edge; empty if no flux is wanted.
@@ -93,8 +93,8 @@ class Check {
     double squares = 0;
   };
   struct Sums {
-    Vector<BodySums> bodies;
-    Vector<RegionSums> regions;
+    std::vector<BodySums> bodies;
+    std::vector<RegionSums> regions;
     double beside_squares = 0, channel_squares = 0;  ///< of the warmth that leaks build up
   };
   struct Sample {
@@ -111,7 +111,7 @@ class Check {
     parallel_for(starts.size() - 1, threads, [&](std::size_t k) {
       const std::size_t index = points[starts[k]].edge;
       const bool gradient = equation_.wants_flux() || !problem_.walls[index].fixed;
-      const Vector<Jet<Complex>> u =
+      const std::vector<Jet<Complex>> u =
           field.along(problem_.boundary.edges()[index], points.subspan(starts[k], starts[k + 1] - starts[k]), gradient);
       std::copy(u.begin(), u.end(), &scattered_[starts[k]]);
       advance(0.25 / to_double(equation_.loads * problem_.walls.size()));
@@ -120,8 +120,8 @@ class Check {
 
   Sums sum_panels(std::size_t load, const Field& field) {
     const double diffusivity = problem_.options.diffusivity;
-    Sums all{Vector<BodySums>(problem_.boundary.bodies().size()),
-             Vector<RegionSums>(problem_.boundary.regions().size())};
+    Sums all{std::vector<BodySums>(problem_.boundary.bodies().size()),
+             std::vector<RegionSums>(problem_.boundary.regions().size())};
     std::vector<Complex> means(problem_.walls.size());
     for (std::size_t p = 0; p < layout_.panels.size(); ++p) {
       const Panel& panel = layout_.panels[p];
@@ -307,9 +307,9 @@ class Check {
   const Kernel& kernel_;
   ConstantModes& modes_;
   double unseen_;  ///< the error of the balance of heat, which is a quadrature on the check points themselves
-  Vector<Jet<Complex>> scattered_;
+  std::vector<Jet<Complex>> scattered_;
   FitEstimate estimate_;
-  Vector<Sizes> sizes_;
+  std::vector<Sizes> sizes_;
   std::vector<double> panel_errors_;
   Channels channels_;
   std::vector<std::vector<Complex>> flux_;

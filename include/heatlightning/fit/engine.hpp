@@ -61,9 +61,9 @@ inline double pole_decades(const Query& query) {
 }
 
 inline std::shared_ptr<const Response> fit_poles(const Query& query, const Team& team) {
-  if (query.transient) return shared<TransientFits>(query, *query.transient, team);
-  if (query.outputs == Outputs::slowest_rate) return shared<SlowestPole>(query);
-  return shared<StationaryFit>(query);
+  if (query.transient) return std::make_shared<TransientFits>(query, *query.transient, team);
+  if (query.outputs == Outputs::slowest_rate) return std::make_shared<SlowestPole>(query);
+  return std::make_shared<StationaryFit>(query);
 }
 
 inline constexpr EngineInterface pole_engine{Engine::poles, pole_obstacle, pole_cost, pole_decades, fit_poles};

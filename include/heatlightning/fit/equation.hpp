@@ -107,7 +107,8 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
                sizes[loads.of_edge(i)] * loads.wall_temperature_within(i, 1 / wavenumber) / (level ? own : 1), demand,
                own);
   }
-  const auto factor_of = [all = shared<const std::vector<Mix>>(std::move(mixes))](std::size_t side, std::size_t load) {
+  const auto factor_of = [all = std::make_shared<const std::vector<Mix>>(std::move(mixes))](std::size_t side,
+                                                                                            std::size_t load) {
     return load == none ? 0 : !all->empty() ? (*all)[side][load] : Complex(side == load ? 1 : 0);
   };
   equation.data = [&loads, factor_of](std::size_t side, std::size_t edge, Point z) {

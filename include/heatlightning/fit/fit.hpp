@@ -16,13 +16,13 @@ namespace heatlightning::detail {
 
 struct Fit {
   std::shared_ptr<const Kernel> kernel;
-  Vector<Field> fields;                    ///< one for each load
+  std::vector<Field> fields;               ///< one for each load
   std::vector<std::vector<Complex>> flux;  ///< for each load, into each edge
   ConstantModes modes;                     ///< which the fields leave out
-  Vector<Sizes> sizes;
+  std::vector<Sizes> sizes;
   FitEstimate estimate;
   FitDiagnostics diagnostics;
-  Vector<ExtraDigits> extra_digits;  ///< what the next layout should add, if this one is not good enough
+  std::vector<ExtraDigits> extra_digits;  ///< what the next layout should add, if this one is not good enough
 
   [[nodiscard]] Complex flux_into(EdgeRange range, std::size_t load = 0) const {
     const auto edges = std::span(flux[load]).subspan(range.first, range.count);
@@ -45,7 +45,7 @@ inline Narrowness channels_of(const Problem& problem) {
   return narrowness(problem.boundary, [&](std::size_t i) { return problem.biot_number(i) < 1; });
 }
 
-inline Demand demand_of(const Problem& problem, const Equation& equation, Vector<ExtraDigits> extra_digits) {
+inline Demand demand_of(const Problem& problem, const Equation& equation, std::vector<ExtraDigits> extra_digits) {
   Demand demand = equation.demand;
   demand.wavenumber = std::abs(equation.alpha);
   demand.decay = equation.alpha.real();
@@ -75,8 +75,8 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, Vector
 
 /// More digits round each panel that missed its target. A fit spreads a local failure thinly over all the
 /// walls, so only the panels near the worst are believed.
-inline Vector<ExtraDigits> refine(const Layout& layout, const std::vector<double>& errors,
-                                  Vector<ExtraDigits> extra_digits, double excess) {
+inline std::vector<ExtraDigits> refine(const Layout& layout, const std::vector<double>& errors,
+                                       std::vector<ExtraDigits> extra_digits, double excess) {
   constexpr double believed = 1e-2, overshoot = 2;  // the extra digits that spare a third fit
   const double worst = errors.empty() ? 0 : *std::max_element(errors.begin(), errors.end());
   const double allowed = std::min(1.0, worst / excess);
@@ -123,13 +123,13 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const E
   if (!problem.walls.empty()) box.add(problem.boundary.box());
   // The Laplace kernel vanishes at the extent, which must therefore be well clear of every pole and wall.
   const double extent = box.low.real() > box.high.real() ? 1 : 16 * box.radius();
-  return shared<Kernel>(
+  return std::make_shared<Kernel>(
       equation.alpha, equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
       std::max(demand.focus.edges.empty() ? 1e-17 : 1e-290, 1e-2 * inner_share * std::exp(-demand.most_digits())));
 }
 
 /// Throws OverBudget if the layout would be too large.
-inline Fit fit(const Problem& problem, const Equation& equation, const Vector<ExtraDigits>& extra_digits,
+inline Fit fit(const Problem& problem, const Equation& equation, const std::vector<ExtraDigits>& extra_digits,
                Advance advance, unsigned threads) {
   Stopwatch watch;
   Fit result;

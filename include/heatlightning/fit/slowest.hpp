@@ -16,7 +16,7 @@ class SlowestPole final : public Response {
     const Problem& problem = query.problem();
     const Options& options = problem.options;
     const double aim = std::clamp(options.tolerance, 1e-13, 1e-2);
-    const Vector<Place> probes = place_probes(problem.boundary);
+    const std::vector<Place> probes = place_probes(problem.boundary);
     diagnostics.engine = Engine::poles;
     Complex s(0, 0.1 * options.diffusivity / square(problem.boundary.box().radius()));
     double size = 1 / s.imag();
@@ -65,7 +65,7 @@ class SlowestPole final : public Response {
   static double zero_of(Complex v, Complex s) { return -v.real() / v.imag() * s.imag() - s.real(); }
 
   /// Where the slowest mode peaks, v is not far below its largest.
-  static Bounds look(const AdaptiveFit& node, const Vector<Place>& probes) {
+  static Bounds look(const AdaptiveFit& node, const std::vector<Place>& probes) {
     std::vector<Complex> values;
     Bounds seen;
     for (const Place& z : probes) {
@@ -80,8 +80,8 @@ class SlowestPole final : public Response {
   }
 
   /// A lattice over each region, and points at every scale in front of each wall.
-  static Vector<Place> place_probes(const Boundary& boundary) {
-    Vector<Place> probes;
+  static std::vector<Place> place_probes(const Boundary& boundary) {
+    std::vector<Place> probes;
     const auto add = [&](Point z) {
       if (boundary.locate(z).region != none) probes.push_back({z});
     };

@@ -156,13 +156,13 @@ class System final : public BlockSource {
     Task root{{}, Indices(basis_.groups()), Indices(layout_.collocation.size())};
     std::iota(root.groups.begin(), root.groups.end(), 0);
     std::iota(root.rows.begin(), root.rows.end(), 0);
-    Vector<Box> solid_boxes;
+    std::vector<Box> solid_boxes;
     for (const Solid& solid : problem_.boundary.solids()) {
       root.solids.push_back(solid_boxes.size());
       solid_boxes.push_back(solid.box);
     }
     Indices sides(solid_boxes.size());
-    Vector<Task> tasks;
+    std::vector<Task> tasks;
     tasks.push_back(std::move(root));
     while (tree_.size() < tasks.size()) {
       const Task task = std::move(tasks[tree_.size()]);
@@ -232,11 +232,11 @@ class System final : public BlockSource {
   const Basis& basis_;
   const ConstantModes& modes_;
   Advance advance_;
-  Vector<Row> rows_;  ///< the collocation points', then the proxies'
-  Vector<Box> boxes_;
+  std::vector<Row> rows_;  ///< the collocation points', then the proxies'
+  std::vector<Box> boxes_;
   Indices group_of_;
   BlockTree tree_;
-  Vector<Region> regions_;
+  std::vector<Region> regions_;
   std::mutex guard_;
   double assembly_seconds_ = 0;
 };

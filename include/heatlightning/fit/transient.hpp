@@ -37,7 +37,7 @@ class TransientFits final : public Response {
           by_recipe ? Rule(talbot_contour(range.first, problem.options.recipe->nodes), loads_.order(), loads_.timing())
                     : Rule(range, inversion_share * aim / size_, loads_.order(), loads_.timing());
       if (attempt > 0 && !(rule.error() < 0.9 * rule_->error())) break;
-      rule_ = shared<Rule>(std::move(rule));
+      rule_ = std::make_shared<Rule>(std::move(rule));
       contour = rule_->contour();
       set_targets((0.95 - std::min(0.5, rule_->error() * size_ / aim)) * aim);
       require_memory(problem, transient.windows * nodes_.size() * nodes_[0].equation.loads);
@@ -80,8 +80,8 @@ class TransientFits final : public Response {
         emitted[j][load] = weights.loads[set][j] * factors_[j][set] * factor;
       }
     }
-    return shared<FittedTemperature>(loads_, nodes_, diagnostics.nodes[0].check_points, time,
-                                     transient_.scales(time).field, weights, std::move(emitted));
+    return std::make_shared<FittedTemperature>(loads_, nodes_, diagnostics.nodes[0].check_points, time,
+                                               transient_.scales(time).field, weights, std::move(emitted));
   }
 
  private:
@@ -167,7 +167,7 @@ class TransientFits final : public Response {
   }
 
   void take_samples() {
-    Vector<Rule::Weights> weights;
+    std::vector<Rule::Weights> weights;
     for (const double time : rule_->times()) weights.push_back(rule_at(time));
     const std::size_t loads = weights[0].loads.size();
     factors_.assign(contour.nodes.size(), std::vector<double>(loads, loads == 1 ? 1 : 0));
@@ -247,7 +247,7 @@ class TransientFits final : public Response {
     double most = loads_.order() > 1 && range.last > 3 * range.first ? 6 : least_size_;
     std::vector<double> plain(1 + loads_.timing().signals.size());
     plain[0] = 1;
-    Vector<Sample> samples;
+    std::vector<Sample> samples;
     for (const double time : sample_times(range, 12)) samples.push_back({time, scales_at(time), {}});
     for (const double time : sample_times(range, 0.5)) {
       double amplitude = 0;
@@ -278,12 +278,12 @@ class TransientFits final : public Response {
   const Loads& loads_;
   double error_floor_;  ///< from outside the fits and the inversion
   double least_size_;   ///< by which the rule's error is multiplied
-  Vector<Sample> samples_;
+  std::vector<Sample> samples_;
   std::shared_ptr<const Rule> rule_;
   /// What each right-hand side is multiplied by at a node, so that all need the same accuracy.
   std::vector<std::vector<double>> factors_;
   double size_ = 1;
-  Vector<AdaptiveFit> nodes_;
+  std::vector<AdaptiveFit> nodes_;
 };
 
 }  // namespace heatlightning::detail

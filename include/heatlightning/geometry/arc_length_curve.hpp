@@ -34,7 +34,7 @@ class ArcLengthCurve {
   /// From parameter `from` to `to`. `name` begins each message, and `shown` is the parameter as it gives it.
   ArcLengthCurve(FunctionRef<Motion(double)> curve, double from, double to, bool closed, const std::string& name,
                  FunctionRef<double(double)> shown = std::identity()) {
-    const auto pieces = shared<Vector<Piece>>();
+    const auto pieces = std::make_shared<std::vector<Piece>>();
     Builder builder{curve, curve(from).at, name, shown, (to - from) * 1e-9, *pieces};
     builder.add(from, (from + to) / 2, 1, infinity);
     builder.add((from + to) / 2, to, 1, infinity);
@@ -55,8 +55,8 @@ class ArcLengthCurve {
   }
 
   [[nodiscard]] double length() const { return length_; }
-  [[nodiscard]] const Vector<Station>& stations() const { return stations_; }
-  [[nodiscard]] const Vector<Scale>& scales() const { return scales_; }
+  [[nodiscard]] const std::vector<Station>& stations() const { return stations_; }
+  [[nodiscard]] const std::vector<Scale>& scales() const { return scales_; }
 
   [[nodiscard, gnu::noinline]] Point tangent(double x) const {
     const auto [piece, y] = find(x);
@@ -150,7 +150,7 @@ class ArcLengthCurve {
     const std::string& name;
     FunctionRef<double(double)> shown;
     double shortest;
-    Vector<Piece>& pieces;
+    std::vector<Piece>& pieces;
 
     /// `before` is what the parent left unresolved, and `reach` what that says of the tangent's continuation.
     void add(double a, double b, double before, double reach) {
@@ -237,10 +237,10 @@ class ArcLengthCurve {
     }
   }
 
-  std::shared_ptr<const Vector<Piece>> pieces_;
+  std::shared_ptr<const std::vector<Piece>> pieces_;
   double period_ = 0, origin_ = 0, sense_ = 1, length_ = 0;
-  Vector<Station> stations_;
-  Vector<Scale> scales_;
+  std::vector<Station> stations_;
+  std::vector<Scale> scales_;
 };
 
 }  // namespace heatlightning::detail

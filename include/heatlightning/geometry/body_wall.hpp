@@ -32,7 +32,7 @@ class BodyWall {
     }
   }
 
-  Vector<Edge> edges;  ///< `loop` tells its rings apart
+  std::vector<Edge> edges;  ///< `loop` tells its rings apart
   bool encloses = false, joins_copies = false;
   bool filled = false;      ///< it is no solid: heat can be in it
   std::size_t numbers = 0;  ///< the caller's edges, counting those between repeated vertices, which have no length
@@ -86,8 +86,9 @@ class BodyWall {
   }
 
   void add_polygon(const Outline& polygon, const std::string& name) {
-    Vector<Vector<Edge>> rings{polygon.sweeps.empty() && polygon.tracks.empty() ? simple_ring(polygon.vertices, 0, name)
-                                                                                : curved_ring(polygon, name)};
+    std::vector<std::vector<Edge>> rings{polygon.sweeps.empty() && polygon.tracks.empty()
+                                             ? simple_ring(polygon.vertices, 0, name)
+                                             : curved_ring(polygon, name)};
     std::size_t first = polygon.vertices.size();
     for (const std::vector<Point>& ring : polygon.rings) {
       rings.push_back(simple_ring(ring, first, name));

@@ -54,7 +54,7 @@ class Boundary {
   /// A scene that repeats on a `lattice` is cut down to one cell, into which all points are moved.
   explicit Boundary(std::span<const Outline> outlines, std::span<const std::size_t> filled = {},
                     const std::optional<Lattice>& lattice = {}) {
-    const auto shapes = shared<Shapes>();
+    const auto shapes = std::make_shared<Shapes>();
     std::size_t vertices = 0;
     for (const Outline& outline : outlines) {
       const std::size_t k = shapes->walls.size();
@@ -88,8 +88,8 @@ class Boundary {
   /// The walls of the `wanted` regions alone, in the same order. To a fit, the others are as good as solid.
   [[nodiscard]] Boundary only(const std::vector<bool>& wanted) const {
     Boundary part = *this;
-    part.whole_ = whole_ ? whole_ : shared<Boundary>(*this);
-    Vector<Edge> kept;
+    part.whole_ = whole_ ? whole_ : std::make_shared<Boundary>(*this);
+    std::vector<Edge> kept;
     std::vector<std::size_t> places;
     places.reserve(edges_.size());
     for (const Edge& edge : edges_) {
@@ -104,7 +104,7 @@ class Boundary {
 
   /// The same walls with a vertex at z, which is on the wall with this index. A circle stays one edge.
   [[nodiscard]] Boundary cut(std::size_t index, Point z) const {
-    Vector<Edge> edges = edges_;
+    std::vector<Edge> edges = edges_;
     const Edge& whole = edges_[index];
     if (whole.bare) refuse("the source at ", z, " is on a slit, and so on both its sides; move it off");
     const double x = whole.foot({z});
@@ -118,12 +118,12 @@ class Boundary {
     return result;
   }
 
-  [[nodiscard]] const Vector<Edge>& edges() const { return edges_; }
-  [[nodiscard]] const Vector<Body>& bodies() const { return bodies_; }
+  [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
+  [[nodiscard]] const std::vector<Body>& bodies() const { return bodies_; }
   /// There are none in a scene that repeats.
-  [[nodiscard]] const Vector<Solid>& solids() const { return solids_; }
+  [[nodiscard]] const std::vector<Solid>& solids() const { return solids_; }
   /// If the plane is `open`, the first reaches to infinity.
-  [[nodiscard]] const Vector<Region>& regions() const { return regions_; }
+  [[nodiscard]] const std::vector<Region>& regions() const { return regions_; }
   [[nodiscard]] bool open() const { return open_; }
   /// The filled bodies that have an area of their own, in order, and then `none` if the medium has one.
   [[nodiscard]] const std::vector<std::size_t>& fills() const { return fills_; }
@@ -167,7 +167,7 @@ class Boundary {
       for (const double x : edge.stations()) {
         const Place z = edge.at(x);
         const auto touches = [&](const Edge& wall) { return wall.distance(z) <= 64 * wall.slack(); };
-        const Vector<Edge>& walls = shape(room_).edges;
+        const std::vector<Edge>& walls = shape(room_).edges;
         if (shape(room_).holds(z) && std::none_of(walls.begin(), walls.end(), touches)) return false;
       }
     }
@@ -190,7 +190,7 @@ class Boundary {
   [[nodiscard]] std::pair<std::size_t, double> find_position(std::size_t body, std::size_t number,
                                                              double fraction) const {
     const EdgeRange parts = find_edge(body, number);
-    const Vector<Edge>& given = shape(body).edges;
+    const std::vector<Edge>& given = shape(body).edges;
     const auto whole =
         std::find_if(given.begin(), given.end(), [&](const Edge& edge) { return edge.number == number; });
     if (whole == given.end()) refuse(name(body), ": edge ", number, " has no length");
@@ -332,7 +332,7 @@ class Boundary {
 
  private:
   struct Shapes {
-    Vector<BodyWall> walls;
+    std::vector<BodyWall> walls;
     std::vector<std::string> names;
   };
   struct Loop {
@@ -340,18 +340,18 @@ class Boundary {
     std::size_t edge = 0, region = 0;
   };
 
-  [[nodiscard]] Vector<Edge> expose() {
-    const auto copies = shared<Copies>(shapes_->walls, shapes_->names, lattice_);
+  [[nodiscard]] std::vector<Edge> expose() {
+    const auto copies = std::make_shared<Copies>(shapes_->walls, shapes_->names, lattice_);
     copies_ = copies;
     return exposed_edges(*copies);
   }
 
   /// Walls that all but coincide can count as one on one side of a cell and not on the other. Then another is tried.
-  [[nodiscard]] Vector<Edge> cut_cell(const Lattice& lattice) {
+  [[nodiscard]] std::vector<Edge> cut_cell(const Lattice& lattice) {
     for (const double fraction : {2 - std::numbers::phi, std::numbers::egamma, std::numbers::inv_pi}) {
       const Lattice cell = clear_cell(lattice, shapes_->walls, fraction);
       lattice_ = cell;
-      Vector<Edge> edges = expose();
+      std::vector<Edge> edges = expose();
       if (edges.empty()) refuse("nothing conducts: the solids and their copies cover the plane");
       if (pair_rim(edges, shapes_->walls.size(), cell, copies_->rounding())) return edges;
     }
@@ -359,7 +359,7 @@ class Boundary {
   }
 
   /// Of the edges that these refer to.
-  static void renumber(Vector<Edge>& edges, FunctionRef<std::size_t(std::size_t)> number) {
+  static void renumber(std::vector<Edge>& edges, FunctionRef<std::size_t(std::size_t)> number) {
     for (Edge& edge : edges) {
       if (edge.membrane()) edge.opposite = number(edge.opposite);
       if (edge.on_rim()) edge.image = number(edge.image);
@@ -395,7 +395,7 @@ class Boundary {
   }
 
   /// The edges are linked.
-  void adopt(Vector<Edge> edges, bool open) {
+  void adopt(std::vector<Edge> edges, bool open) {
     edges_ = std::move(edges);
     open_ = open;
     tree_ = BoxTree::of(edges_);
@@ -481,7 +481,7 @@ class Boundary {
     for (const Edge& edge : edges_) {
       if (edge.on_rim()) joined.merge(region(edge), region(edges_[edge.image]));
     }
-    const Vector<Region> parts = std::exchange(regions_, {});
+    const std::vector<Region> parts = std::exchange(regions_, {});
     std::vector<std::size_t> numbers(parts.size());
     for (std::size_t k = 0; k < parts.size(); ++k) {
       numbers[k] = joined.find(k) == k ? regions_.size() : numbers[joined.find(k)];
@@ -535,15 +535,15 @@ class Boundary {
   std::shared_ptr<const Boundary> whole_;  ///< what `only` took this from
   std::size_t room_ = none;
   bool open_ = true;
-  Vector<Edge> edges_;
+  std::vector<Edge> edges_;
   BoxTree tree_;
   Box box_;
   double slack_ = 0;  ///< the largest of any edge
-  Vector<Body> bodies_;
+  std::vector<Body> bodies_;
   std::vector<std::size_t> fills_;
-  Vector<Loop> loops_;
-  Vector<Region> regions_;
-  Vector<Solid> solids_;
+  std::vector<Loop> loops_;
+  std::vector<Region> regions_;
+  std::vector<Solid> solids_;
 };
 
 }  // namespace heatlightning::detail

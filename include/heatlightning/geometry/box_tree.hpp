@@ -16,7 +16,7 @@ class BoxTree {
 
   /// The weights, if any, are for `search`.
   explicit BoxTree(std::span<const Box> boxes, std::span<const double> weights = {}) {
-    Vector<Keyed> items(boxes.size());
+    std::vector<Keyed> items(boxes.size());
     for (std::size_t i = 0; i < items.size(); ++i) items[i].second = i;
     nodes_.reserve(2 * items.size());
     if (!items.empty()) grow(boxes, weights, items);
@@ -24,7 +24,7 @@ class BoxTree {
 
   template <class Items, class BoxOf>
   static BoxTree of(const Items& items, const BoxOf& box_of, std::span<const double> weights = {}) {
-    Vector<Box> boxes;
+    std::vector<Box> boxes;
     boxes.reserve(items.size());
     for (const auto& item : items) boxes.push_back(box_of(item));
     return BoxTree(boxes, weights);
@@ -112,7 +112,7 @@ class BoxTree {
     nodes_[index].after = nodes_.size();
   }
 
-  Vector<Node> nodes_;
+  std::vector<Node> nodes_;
 };
 
 }  // namespace heatlightning::detail

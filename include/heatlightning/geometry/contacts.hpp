@@ -55,7 +55,7 @@ class Contacts {
   /// With a `cell`, contacts far outside it are ignored: n copies of a body can have n^2 of them there.
   Contacts(std::span<const Edge> edges, double rounding, double reach = 0, const std::optional<Lattice>& cell = {})
       : edges_(edges), rounding_(rounding), reach_(reach), cell_(cell), cuts_(edges.size()) {
-    Vector<Stretch> stretches;
+    std::vector<Stretch> stretches;
     stretches.reserve(edges.size());
     for (std::size_t i = 0; i < edges.size(); ++i) {
       points_.insert(points_.end(), {edges[i].start, edges[i].end});
@@ -80,10 +80,10 @@ class Contacts {
   /// Whether any edges meet.
   [[nodiscard]] bool any() const { return !pairs_.empty(); }
   /// The edges that do.
-  [[nodiscard]] const Vector<std::pair<std::size_t, std::size_t>>& pairs() const { return pairs_; }
+  [[nodiscard]] const std::vector<std::pair<std::size_t, std::size_t>>& pairs() const { return pairs_; }
 
   /// The parts of every edge, in order. What is shorter than the tolerance shrinks to a point, and is left out.
-  [[nodiscard]] Vector<Edge> pieces() && {
+  [[nodiscard]] std::vector<Edge> pieces() && {
     Partition same(points_.size());
     const std::vector<std::size_t> equal = first_equal(points_);
     for (std::size_t k = 0; k < equal.size(); ++k) same.merge(k, equal[k]);
@@ -98,7 +98,7 @@ class Contacts {
           same.merge(a.point, b.point);
       }
     }
-    Vector<Edge> pieces;
+    std::vector<Edge> pieces;
     for (std::size_t i = 0; i < edges_.size(); ++i) {
       if (cuts_[i].empty()) pieces.push_back(edges_[i]);
       for (std::size_t k = 1; k < cuts_[i].size(); ++k) {
@@ -133,7 +133,7 @@ class Contacts {
   }
 
   /// Covers what `matters` of an edge between two positions, in parts that are about as long as the cell is wide.
-  void add_stretches(std::size_t i, double from, double to, Vector<Stretch>& all) const {
+  void add_stretches(std::size_t i, double from, double to, std::vector<Stretch>& all) const {
     const Edge& edge = edges_[i];
     const double longest =
         cell_ ? std::max(2 * modulus(cell_->a()), edge.length / to_double(limits::copies)) : infinity;
@@ -181,7 +181,7 @@ class Contacts {
     std::vector<std::size_t> order(cuts_[i].size());
     std::iota(order.begin(), order.end(), 0);
     sort_by(order, [&](std::size_t k) { return cuts_[i][k].x; });
-    Vector<Cut> sorted;
+    std::vector<Cut> sorted;
     if (!edges_[i].closed) sorted.push_back({0, 2 * i, 0});
     for (const std::size_t k : order) sorted.push_back(cuts_[i][k]);
     if (!edges_[i].closed) sorted.push_back({edges_[i].length, 2 * i + 1, 0});
@@ -193,8 +193,8 @@ class Contacts {
   double rounding_, reach_;
   std::optional<Lattice> cell_;
   std::vector<Point> points_;  ///< the two ends of each edge, then the crossings
-  Vector<Vector<Cut>> cuts_;
-  Vector<std::pair<std::size_t, std::size_t>> pairs_;
+  std::vector<std::vector<Cut>> cuts_;
+  std::vector<std::pair<std::size_t, std::size_t>> pairs_;
 };
 
 }  // namespace heatlightning::detail

@@ -29,7 +29,7 @@ class Copies {
       if (all_.size() > 4 * limits::bodies)
         refuse("the bodies have more than ", 4 * limits::bodies, " copies in a cell");
       if (cell) rounding_ = std::max(rounding_, 4 * epsilon * (modulus(own.box.centre()) + own.box.radius()));
-      indices_.push_back(own.edges.size() > many_edges ? shared<IndexedEdges>(own.edges) : nullptr);
+      indices_.push_back(own.edges.size() > many_edges ? std::make_shared<IndexedEdges>(own.edges) : nullptr);
     }
     rank();
   }
@@ -80,10 +80,10 @@ class Copies {
 
   /// The lowest body that holds a point of the solid, or has it on a covered wall, to within `margin`.
   [[nodiscard]] std::size_t solid_at(Point z, double margin) const {
-    Vector<const Copy*> close;
+    std::vector<const Copy*> close;
     for (const std::size_t k : tree_.near_to({z, z}, margin)) close.push_back(&all_[k]);
     if (room_ != none && all_[room_].box.gap(z) > margin) close.push_back(&all_[room_]);
-    close.erase_if([&](const Copy* copy) { return copy->body == bodies_.size() || wall(copy->body).filled; });
+    std::erase_if(close, [&](const Copy* copy) { return copy->body == bodies_.size() || wall(copy->body).filled; });
     for (const Copy* copy : close) {
       if (holds(*copy, {z})) return copy->body;
     }
@@ -96,17 +96,17 @@ class Copies {
   }
 
   /// Those that can meet the cell, with the copies of each together. Each ring of each copy is a `loop`.
-  [[nodiscard]] Vector<Edge> edges() const {
-    Vector<Edge> edges;
+  [[nodiscard]] std::vector<Edge> edges() const {
+    std::vector<Edge> edges;
     for (std::size_t first = 0, end = 0, loops = 0; first < all_.size(); first = end) {
       while (end < all_.size() && all_[end].body == all_[first].body) ++end;
-      const Vector<Edge>& given = wall(all_[first].body).edges;
+      const std::vector<Edge>& given = wall(all_[first].body).edges;
       const std::size_t rings = given.back().loop + 1;
       for (const Edge& edge : given) {
         for (std::size_t k = first; k < end; ++k) {
           const Point shift = all_[k].shift;
           if (cell_ && cell_->box.gap(edge.box.moved(shift)) > 1e5 * rounding_) continue;
-          Edge& own = edges.push_back(edge);
+          Edge& own = edges.emplace_back(edge);
           if (shift != 0.0) own.move(shift);
           own.body = all_[k].body;
           own.loop += loops + (k - first) * rings;
@@ -147,8 +147,8 @@ class Copies {
   /// Each body's claim on an area: whole numbers from 1 up, of which the solids share the highest.
   std::vector<double> claims_;
   std::optional<BodyWall> cell_;
-  Vector<Copy> all_;
-  Vector<std::shared_ptr<const IndexedEdges>> indices_;  ///< of the bodies that have `many_edges`
+  std::vector<Copy> all_;
+  std::vector<std::shared_ptr<const IndexedEdges>> indices_;  ///< of the bodies that have `many_edges`
   BoxTree tree_;
   std::size_t room_ = none;  ///< among the copies
   double rounding_ = 0;

@@ -11,7 +11,7 @@ namespace detail {
 
 /// The closed curve `origin` + curve(u), for u from 0 to `period`.
 inline Outline closed_outline(Point origin, FunctionRef<Motion(double)> curve, double period, const std::string& name) {
-  return {.centre = origin + curve(0).at, .tracks = {shared<ArcLengthCurve>(curve, 0, period, true, name)}};
+  return {.centre = origin + curve(0).at, .tracks = {std::make_shared<ArcLengthCurve>(curve, 0, period, true, name)}};
 }
 
 }  // namespace detail
@@ -93,7 +93,7 @@ class Spline : public detail::SingleBody {
     };
     const auto curve = [&](double u) { return spline.blurred(u); };
     return {.centre = origin + curve(0).at,
-            .tracks = {detail::shared<detail::ArcLengthCurve>(curve, 0, knots.back(), true, "spline", point_number)}};
+            .tracks = {std::make_shared<detail::ArcLengthCurve>(curve, 0, knots.back(), true, "spline", point_number)}};
   }
 };
 

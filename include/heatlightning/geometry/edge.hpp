@@ -69,14 +69,14 @@ struct Edge {
 
   static Edge along(const ArcLengthCurve& track, Point from, Point to) {
     Edge edge{from, to, track.tangent(0), track.length()};
-    edge.track = shared<ArcLengthCurve>(track);
+    edge.track = std::make_shared<ArcLengthCurve>(track);
     edge.bound();
     return edge;
   }
 
   /// Swaps its ends, and so its sides.
   void turn() {
-    if (track) track = shared<ArcLengthCurve>(track->part(length, 0));
+    if (track) track = std::make_shared<ArcLengthCurve>(track->part(length, 0));
     tangent = track ? track->tangent(0) : closed ? -tangent : -last_tangent();
     std::swap(start, end);
     radius = -radius;
@@ -217,7 +217,7 @@ struct Edge {
   [[nodiscard]] Edge part(double a, double b, Point from, Point to) const {
     Edge edge = *this;
     if (track) {
-      edge.track = shared<ArcLengthCurve>(track->part(a, b));
+      edge.track = std::make_shared<ArcLengthCurve>(track->part(a, b));
       edge.length = edge.track->length();
       edge.tangent = edge.track->tangent(0);
     } else if (edge.straight()) {

@@ -32,7 +32,7 @@ class Surroundings {
     const Edge& piece = pieces_[i];
     const bool filled = bodies_.wall(piece.body).filled;
     const Place middle = piece.at(piece.length / 2);
-    Vector<const Edge*> along{&piece};  // the copies whose outlines run here, and so tell nothing by holding it
+    std::vector<const Edge*> along{&piece};  // the copies whose outlines run here, and so tell nothing by holding it
     Sides found;
     const auto on_right = [&](std::size_t body, std::size_t twin) {
       const bool later_copy = body == piece.body && twin != none && twin > i && pieces_[twin].shift != piece.shift &&
@@ -80,9 +80,9 @@ class Surroundings {
 };
 
 /// Those of all pieces. A filled body that others would leave no area at all, as a cell would its nucleus, is promoted.
-inline Vector<Surroundings::Sides> sides_of(std::span<const Edge> pieces, Copies& bodies, double rounding) {
+inline std::vector<Surroundings::Sides> sides_of(std::span<const Edge> pieces, Copies& bodies, double rounding) {
   const Surroundings surroundings(pieces, bodies, rounding);
-  Vector<Surroundings::Sides> sides(pieces.size());
+  std::vector<Surroundings::Sides> sides(pieces.size());
   std::vector<std::size_t> hidden;
   do {
     std::vector<bool> in_heat(bodies.size()), has_area(bodies.size());
@@ -108,13 +108,13 @@ inline Vector<Surroundings::Sides> sides_of(std::span<const Edge> pieces, Copies
 
 /// The pieces that nothing covers, in their order, and then the `inner` edges. Of a membrane's two edges, the first is
 /// a piece of the body with the lower number, and the second is that piece turned.
-inline Vector<Edge> uncovered(std::span<const Edge> pieces, const Copies& bodies,
-                              std::span<const Surroundings::Sides> all_sides) {
-  Vector<Edge> kept;
+inline std::vector<Edge> uncovered(std::span<const Edge> pieces, const Copies& bodies,
+                                   std::span<const Surroundings::Sides> all_sides) {
+  std::vector<Edge> kept;
   std::vector<std::size_t> firsts(pieces.size(), none);  // where a piece is the second edge of a membrane
   const auto add_second = [&](std::size_t first) -> Edge& {
     kept[first].opposite = kept.size();
-    Edge& second = kept.push_back(kept[first]);
+    Edge& second = kept.emplace_back(kept[first]);
     second.turn();
     second.opposite = first;
     second.fill = kept[first].body;
@@ -135,7 +135,7 @@ inline Vector<Edge> uncovered(std::span<const Edge> pieces, const Copies& bodies
     const Surroundings::Sides& sides = all_sides[i];
     if (sides.covered) continue;
     if (bodies.wall(piece.body).filled) (sides.twin == none ? single.emplace_back() : firsts[sides.twin]) = kept.size();
-    kept.push_back(piece).fill = sides.fill;
+    kept.emplace_back(piece).fill = sides.fill;
   }
   for (const std::size_t first : single) add_second(first).inner = true;
   return kept;
@@ -150,8 +150,8 @@ inline std::optional<Point> change_of_fill(std::span<const Edge> edges) {
 }
 
 /// The exposed edges, linked, in the order of their bodies. Each `solid` is the lowest of the bodies in contact.
-inline Vector<Edge> exposed_edges(Copies& bodies) {
-  const Vector<Edge> all = bodies.edges();
+inline std::vector<Edge> exposed_edges(Copies& bodies) {
+  const std::vector<Edge> all = bodies.edges();
   // Three walls that all but coincide can disagree on their order. They then count as one from farther apart.
   Point fault;
   for (const double rounding : {4.0, 1e2, 1e4}) {
@@ -160,9 +160,9 @@ inline Vector<Edge> exposed_edges(Copies& bodies) {
     for (const auto& [i, j] : contacts.pairs()) {
       if (!bodies.wall(all[i].body).filled && !bodies.wall(all[j].body).filled) solids.merge(all[i].body, all[j].body);
     }
-    const Vector<Edge> cut = contacts.any() ? std::move(contacts).pieces() : Vector<Edge>();
+    const std::vector<Edge> cut = contacts.any() ? std::move(contacts).pieces() : std::vector<Edge>();
     const std::span<const Edge> pieces = cut.empty() ? all : cut;
-    Vector<Edge> edges = uncovered(pieces, bodies, sides_of(pieces, bodies, rounding));
+    std::vector<Edge> edges = uncovered(pieces, bodies, sides_of(pieces, bodies, rounding));
     for (Edge& edge : edges) edge.solid = solids.find(edge.body);
     std::optional<Point> unlinked = link(edges);
     if (!unlinked) unlinked = change_of_fill(edges);

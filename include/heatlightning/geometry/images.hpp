@@ -20,8 +20,8 @@ struct Image {
 };
 
 /// Those images of z that lie closer under the wall than they would under a straight one.
-inline Vector<Image> images(const Edge& edge, Point z) {
-  Vector<Image> all;
+inline std::vector<Image> images(const Edge& edge, Point z) {
+  std::vector<Image> all;
   for (const double x : edge.straight() ? std::vector<double>() : edge.feet({z}, 3)) {
     const Edge circle = osculating(edge, x);
     const Point d = z - circle.centre;

@@ -47,7 +47,7 @@ struct GrowingBall {
  private:
   /// It meets the stations in closed form. If it is no larger than their spacing, it then shrinks onto the curve.
   [[nodiscard]] double meets_track(const Edge& edge) const {
-    const Vector<ArcLengthCurve::Station>& stations = edge.track->stations();
+    const std::vector<ArcLengthCurve::Station>& stations = edge.track->stations();
     const GrowingBall moved{{from.from(edge.start)}, ray, slope};
     double first = infinity, spacing = 0;
     for (std::size_t i = 0; i < stations.size(); ++i) {

@@ -17,7 +17,7 @@ struct Narrowness {
 inline Narrowness narrowness(
     const Boundary& boundary,
     FunctionRef<bool(std::size_t edge)> insulated = [](std::size_t /*edge*/) { return false; }) {
-  const Vector<Edge>& edges = boundary.edges();
+  const std::vector<Edge>& edges = boundary.edges();
   const std::size_t samples = std::min<std::size_t>(48, 4 * edges.size());
   Narrowness found;
   for (std::size_t k = 0; k < samples; ++k) {

@@ -13,12 +13,12 @@
 namespace heatlightning::detail {
 
 /// The edges of a closed chain of vertices, numbered from `first`. Repeated vertices leave a number out.
-inline Vector<Edge> ring_edges(std::span<const Point> v, std::size_t first = 0) {
+inline std::vector<Edge> ring_edges(std::span<const Point> v, std::size_t first = 0) {
   std::vector<std::size_t> kept;  // of a run of repeated vertices, the last: its edge is the one with a length
   for (std::size_t i = 0; i < v.size(); ++i) {
     if (!(modulus(v[(i + 1) % v.size()] - v[i]) <= 8 * epsilon * modulus(v[i]))) kept.push_back(i);
   }
-  Vector<Edge> edges;
+  std::vector<Edge> edges;
   for (std::size_t i = 0; i < kept.size(); ++i) {
     edges.push_back(Edge::segment(v[kept[i]], v[kept[(i + 1) % kept.size()]]));
     edges.back().number = first + kept[i];
@@ -87,8 +87,8 @@ class IndexedEdges {
 };
 
 /// For each of some rings that do not cross, those that it lies inside. It lies inside one that it coincides with.
-inline std::vector<std::vector<std::size_t>> nesting(std::span<const Vector<Edge>> rings) {
-  Vector<Box> boxes(rings.size());
+inline std::vector<std::vector<std::size_t>> nesting(std::span<const std::vector<Edge>> rings) {
+  std::vector<Box> boxes(rings.size());
   for (std::size_t r = 0; r < rings.size(); ++r) {
     for (const Edge& edge : rings[r]) boxes[r].add(edge.box);
   }
@@ -111,12 +111,12 @@ inline std::vector<std::vector<std::size_t>> nesting(std::span<const Vector<Edge
   return outers;
 }
 
-inline Vector<Edge> simple_ring(const std::vector<Point>& v, std::size_t first, const std::string& name) {
+inline std::vector<Edge> simple_ring(const std::vector<Point>& v, std::size_t first, const std::string& name) {
   for (std::size_t i = 0; i < v.size(); ++i) {
     if (!is_finite(v[i]) || std::abs(v[i]) > limits::length)
       require_point(v[i], text(name, ": vertex ", first + i).c_str());
   }
-  Vector<Edge> ring = ring_edges(v, first);
+  std::vector<Edge> ring = ring_edges(v, first);
   if (ring.size() < 3) refuse(name, ": a polygon needs at least three distinct vertices, but has ", ring.size());
   const auto off_line = [&](const Edge& edge) {
     return std::abs(cross(ring[0].tangent, edge.end - v[0])) > 4 * epsilon * (modulus(edge.end) + modulus(v[0]));
@@ -135,8 +135,8 @@ inline Vector<Edge> simple_ring(const std::vector<Point>& v, std::size_t first, 
 
 inline void require_simple(const Edge& edge, const std::string& name) {
   if (!edge.track) return;
-  const Vector<ArcLengthCurve::Station>& stations = edge.track->stations();
-  Vector<Edge> chords;
+  const std::vector<ArcLengthCurve::Station>& stations = edge.track->stations();
+  std::vector<Edge> chords;
   for (std::size_t i = 1; i < stations.size(); ++i) {
     chords.push_back(Edge::segment(stations[i - 1].at, stations[i].at));
     chords.back().box.add(stations[i].at, 0.1 * chords.back().length);
@@ -161,12 +161,12 @@ inline void require_simple(const Edge& edge, const std::string& name) {
 }
 
 /// The first ring of an outline, of which some edges are curved.
-[[gnu::cold]] inline Vector<Edge> curved_ring(const Outline& outline, const std::string& name) {
+[[gnu::cold]] inline std::vector<Edge> curved_ring(const Outline& outline, const std::string& name) {
   const std::vector<Point>& v = outline.vertices;
   if (v.empty() || std::max(outline.sweeps.size(), outline.tracks.size()) != v.size() ||
       (!outline.sweeps.empty() && !outline.tracks.empty()))
     refuse(name, ": there are ", v.size(), " vertices, but ", outline.sweeps.size() + outline.tracks.size(), " sweeps");
-  Vector<Edge> ring;
+  std::vector<Edge> ring;
   for (std::size_t i = 0; i < v.size(); ++i) {
     require_point(v[i], text(name, ": vertex ", i).c_str());
     const Point from = v[i], to = v[(i + 1) % v.size()];

@@ -50,8 +50,8 @@ struct Triangle {
 };
 
 /// Clips ears, the roundest of the first few each time, from a simple counter-clockwise polygon.
-inline Vector<Triangle> triangulate(std::vector<Point> v) {
-  Vector<Triangle> triangles;
+inline std::vector<Triangle> triangulate(std::vector<Point> v) {
+  std::vector<Triangle> triangles;
   for (std::size_t start = 0; v.size() >= 3;) {
     const auto corner = [&](std::size_t i) {
       return Triangle{v[i], v[(i + 1) % v.size()], v[(i + v.size() - 1) % v.size()]};

@@ -10,20 +10,18 @@ namespace heatlightning::detail {
 /// stay cold.
 class Forcing : public Loads {
  public:
-  template <InitialCondition Initial>
-  Forcing(std::shared_ptr<const Problem> problem, const Initial& initial)
+  Forcing(std::shared_ptr<const Problem> problem, const InitialHeat& initial)
       : Loads(with_corners(std::move(problem), initial), 1), parts_(parts_of(initial, *problem_)) {
     together_ = true;
     for (const auto& part : parts_) {
       sources_.push_back({part, 0});
       order_ = std::max(order_, part->pole_order);
     }
-    if constexpr (!std::same_as<Initial, PointSource> && !std::same_as<Initial, Uniform>) {
-      for (const Emitter& emitter : InitialHeat(initial).emitters) {
-        sources_.push_back({shared<PointPart>(PointSource{emitter.position, emitter.rate}, *problem_, "the emitter"),
-                            load_of(emitter.profile)});
-        emitters_.push_back({sources_.back().part->seed, emitter.rate, sources_.back().load});
-      }
+    for (const Emitter& emitter : initial.emitters) {
+      sources_.push_back(
+          {std::make_shared<PointPart>(PointSource{emitter.position, emitter.rate}, *problem_, "the emitter"),
+           load_of(emitter.profile)});
+      emitters_.push_back({sources_.back().part->seed, emitter.rate, sources_.back().load});
     }
     keep(warm_regions());
     require_representable();
@@ -56,7 +54,7 @@ class Forcing : public Loads {
     double rate;
     std::size_t load;
   };
-  [[nodiscard]] const Vector<EmitterLoad>& emitters() const { return emitters_; }
+  [[nodiscard]] const std::vector<EmitterLoad>& emitters() const { return emitters_; }
 
   /// Calls visit(load, rate) for each emitter, and for each body that produces.
   void for_each_rate(FunctionRef<void(std::size_t load, double rate)> visit) const {
@@ -230,7 +228,7 @@ class Forcing : public Loads {
 
   Parts parts_;
   TimeProfile step_;  ///< which production follows
-  Vector<EmitterLoad> emitters_;
+  std::vector<EmitterLoad> emitters_;
   bool release_ = false;  ///< it is only particles that start at points
 };
 

@@ -53,7 +53,7 @@ class Loads {
           wall.fixed && held->walls[edge.previous].fixed && held->boundary.edges()[edge.previous].body != edge.body;
       if (!wall.absorbs() || edge.body != only.value_or(edge.body)) continue;
       held->data_size[i] = wall.fixed ? 1 : wall.reactivity;
-      wall.data = shared<WallData>(WallData{held->data_size[i], {}});
+      wall.data = std::make_shared<WallData>(WallData{held->data_size[i], {}});
       loads->of_edge_[i] = only ? 0 : edge.body;
     }
     return loads;
@@ -64,8 +64,9 @@ class Loads {
   /// A filled body gives off from its area.
   static std::shared_ptr<Loads> secretions(const Problem& whole) {
     const std::shared_ptr<Problem> giving = whole.quiet();
-    Vector<std::shared_ptr<const WallData>> data;
-    for (const Body& body : whole.boundary.bodies()) data.push_back(shared<WallData>(WallData{1 / body.perimeter, {}}));
+    std::vector<std::shared_ptr<const WallData>> data;
+    for (const Body& body : whole.boundary.bodies())
+      data.push_back(std::make_shared<WallData>(WallData{1 / body.perimeter, {}}));
     for (std::size_t i = 0; i < whole.walls.size(); ++i) {
       const Edge& edge = whole.boundary.edges()[i];
       if (whole.walls[i].fixed || edge.membrane() || edge.on_rim()) continue;
@@ -91,7 +92,7 @@ class Loads {
     }
     std::shared_ptr<Loads> loads(new Loads(Problem::only(problem, warm), points.size()));
     for (std::size_t k = 0; k < points.size(); ++k)
-      loads->sources_.push_back({shared<PointPart>(PointSource{points[k]}, *problem), k});
+      loads->sources_.push_back({std::make_shared<PointPart>(PointSource{points[k]}, *problem), k});
     return loads;
   }
 
@@ -112,8 +113,8 @@ class Loads {
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool together() const { return together_; }
-  [[nodiscard]] const Vector<Source>& sources() const { return sources_; }
-  [[nodiscard]] const Vector<Production>& productions() const { return productions_; }
+  [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
+  [[nodiscard]] const std::vector<Production>& productions() const { return productions_; }
   /// The load that has an edge's data, or `none`.
   [[nodiscard]] std::size_t of_edge(std::size_t edge) const { return of_edge_[edge]; }
   /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
@@ -131,7 +132,7 @@ class Loads {
 
   /// What a load follows, if the loads act together and it is not the first.
   [[nodiscard]] const Signal& signal(std::size_t load) const { return signals_[load - 1]; }
-  [[nodiscard]] const Vector<Signal>& signals() const { return signals_; }
+  [[nodiscard]] const std::vector<Signal>& signals() const { return signals_; }
   [[nodiscard]] const Timing& timing() const { return timing_; }
   /// The order of the pole at s = 0 in the transform of the cumulative flux.
   [[nodiscard]] int order() const { return order_; }
@@ -234,11 +235,11 @@ class Loads {
   std::shared_ptr<const Problem> problem_;
   std::size_t size_;
   bool together_ = false;
-  Vector<Source> sources_;
-  Vector<Production> productions_;
+  std::vector<Source> sources_;
+  std::vector<Production> productions_;
   std::vector<std::size_t> of_edge_;
   std::vector<bool> jumps_;
-  Vector<Signal> signals_;
+  std::vector<Signal> signals_;
   std::vector<std::size_t> weight_sets_;  ///< of each signal
   Timing timing_;
   int order_ = 1;

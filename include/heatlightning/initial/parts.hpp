@@ -8,37 +8,20 @@
 
 namespace heatlightning::detail {
 
-using Parts = Vector<std::shared_ptr<const Part>>;
-
-/// The common cases stand apart, so that a program that uses no other kind does not compile their quadratures.
-inline Parts parts_of(const Uniform& uniform, const Problem& problem) {
-  return {shared<UniformPart>(uniform.value, problem.boundary)};
-}
-
-inline Parts parts_of(const PointSource& point, const Problem& problem) {
-  Parts parts;
-  parts.push_back(shared<PointPart>(point, problem));
-  return parts;
-}
+using Parts = std::vector<std::shared_ptr<const Part>>;
 
 inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
   const Boundary& boundary = problem.boundary;
   Parts parts;
-  for (const PointSource& point : initial.points) parts.push_back(shared<PointPart>(point, problem));
-  for (const Gaussian& gaussian : initial.gaussians) parts.push_back(shared<GaussianPart>(gaussian, boundary));
-  for (const Patch& patch : initial.patches) parts.push_back(shared<PatchPart>(patch, problem));
-  if (initial.background != 0) parts.push_back(shared<UniformPart>(initial.background, boundary));
+  for (const PointSource& point : initial.points) parts.push_back(std::make_shared<PointPart>(point, problem));
+  for (const Gaussian& gaussian : initial.gaussians)
+    parts.push_back(std::make_shared<GaussianPart>(gaussian, boundary));
+  for (const Patch& patch : initial.patches) parts.push_back(std::make_shared<PatchPart>(patch, problem));
+  if (initial.background != 0) parts.push_back(std::make_shared<UniformPart>(initial.background, boundary));
   return parts;
 }
 
 /// The problem with a corner at each source that is on a wall.
-inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const PointSource& point) {
-  return Problem::with_corner(std::move(problem), point.position);
-}
-
-inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const Uniform& /*uniform*/) {
-  return problem;
-}
 
 inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const InitialHeat& heat) {
   for (const PointSource& point : heat.points) problem = Problem::with_corner(problem, point.position);

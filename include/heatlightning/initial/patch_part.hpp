@@ -17,7 +17,7 @@ class PatchPart final : public Part {
     const BodyWall support(patch.support.outline(), "the support");
     box_ = support.box;
     for (const Edge& edge : support.edges) rim.push_back(edge.start);
-    const Vector<Triangle> triangles = triangulate(rim);
+    const std::vector<Triangle> triangles = triangulate(rim);
     double area = 0;
     for (const Triangle& triangle : triangles) {
       area += triangle.area();
@@ -108,9 +108,9 @@ class PatchPart final : public Part {
 
   /// Halves triangles, largest first, until the density is a polynomial on each. A jump or kink exhausts the
   /// budget instead, and what is left unresolved goes into the error estimate.
-  void resolve(const Vector<Triangle>& triangles, double relative) {
+  void resolve(const std::vector<Triangle>& triangles, double relative) {
     constexpr std::size_t order = 24, most_splits = 200;
-    Vector<Sampled> queue;
+    std::vector<Sampled> queue;
     const auto enqueue = [&](const Triangle& triangle) {
       queue.push_back(measure(triangle, order));
       peak_ = std::max(peak_, queue.back().peak);

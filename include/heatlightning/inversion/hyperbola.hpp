@@ -139,7 +139,7 @@ inline Contour hyperbolic_contour(TimeRange range, double digits, int order) {
   Contour contour{range, nodes};
   const std::size_t count = std::max<std::size_t>(1, round_up(2 * std::log10(range.last / range.first)));
   const double ratio = std::pow(range.last / range.first, 1 / to_double(count));
-  const auto spans = shared<Vector<std::pair<double, FittedWeights>>>();
+  const auto spans = std::make_shared<std::vector<std::pair<double, FittedWeights>>>();
   for (double first = range.last / ratio; spans->size() < count; first /= ratio) {
     std::size_t used = 1;
     while (used < contour.nodes.size() && std::abs(contour.nodes[used - 1]) * first < reach) ++used;

@@ -12,7 +12,7 @@ namespace heatlightning::detail {
 
 /// The profiles that a contour cannot invert as they stand. Each drives a load of its own, after the plain one.
 struct Timing {
-  Vector<Signal> signals{};
+  std::vector<Signal> signals{};
   bool at_walls = false;  ///< one sets the value of a wall, whose flux then has modes of any speed
 };
 
@@ -161,9 +161,9 @@ class Rule {
   double lag_, main_lag_ = infinity;
   Contour contour_;
   double error_ = infinity, plain_error_ = infinity;
-  Vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times
-  std::vector<double> rates_;                       ///< of the modes that they are fitted to
-  Vector<ModeResponses> responses_;
+  std::vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times
+  std::vector<double> rates_;                            ///< of the modes that they are fitted to
+  std::vector<ModeResponses> responses_;
 };
 
 }  // namespace heatlightning::detail

@@ -34,7 +34,7 @@ class Signal {
     for (const Waveform::Term& term : form().terms)
       breaks_.push_back({term.time, term.transform ? 0 : std::abs(term.factor.real()),
                          term.transform ? infinity : std::abs(term.factor * term.rate)});
-    breaks_.erase_if([](const Break& own) { return own.jump == 0 && own.kink == 0; });
+    std::erase_if(breaks_, [](const Break& own) { return own.jump == 0 && own.kink == 0; });
     breaks_ = sorted_by(breaks_, &Break::time);
   }
 
@@ -119,7 +119,7 @@ class Signal {
 
   TimeProfile profile_;
   std::vector<double> peaks_, areas_;  ///< of the straight part, up to each knot
-  Vector<Break> breaks_;
+  std::vector<Break> breaks_;
 };
 
 /// A mode that answers a step with exp(-lambda t) answers a profile f with the integral of exp(-lambda (t - u)) df(u).

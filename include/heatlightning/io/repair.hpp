@@ -60,7 +60,7 @@ class Repair {
   [[nodiscard]] std::set<std::pair<std::size_t, std::size_t>> close_pairs(std::span<const Ring> given) const {
     std::set<std::pair<std::size_t, std::size_t>> pairs;
     if (given.size() < 2) return pairs;
-    const Vector<Edge> edges = edges_of(given);
+    const std::vector<Edge> edges = edges_of(given);
     const Contacts contacts(edges, 32, 2 * grid_);
     for (const auto& [i, j] : contacts.pairs()) pairs.insert(std::minmax(edges[i].loop, edges[j].loop));
     return pairs;
@@ -82,7 +82,7 @@ class Repair {
 
   /// The ring cuts the plane into faces. Those that it goes round once, and the same way as its largest, are solid.
   Geos::Shape inside(const Ring& ring) {
-    const Vector<Edge> edges = ring_edges(ring);
+    const std::vector<Edge> edges = ring_edges(ring);
     if (edges.size() < 3) return geos_(GEOSGeom_createEmptyPolygon_r);
     const Geos::Shape lines =
         grid_ > 0 ? geos_(GEOSUnaryUnionPrec_r, geos_.line(ring), grid_) : geos_(GEOSUnaryUnion_r, geos_.line(ring));

@@ -16,7 +16,7 @@ namespace detail {
 class Simplifier {
  public:
   Simplifier(std::span<const io::TracedOutline> outlines, double distance) : distance_(distance) {
-    Vector<Edge> edges;
+    std::vector<Edge> edges;
     for (std::size_t k = 0; k < outlines.size(); ++k) {
       for (const Ring& ring : rings_of(outlines[k])) add_ring(k, ring, edges);
     }
@@ -66,11 +66,11 @@ class Simplifier {
     std::size_t operator[](std::size_t k) const { return ring->vertices[(first + k) % ring->vertices.size()]; }
   };
 
-  void add_ring(std::size_t body, const Ring& ring, Vector<Edge>& edges) {
+  void add_ring(std::size_t body, const Ring& ring, std::vector<Edge>& edges) {
     for (const Point z : ring) require_point(z, "a vertex");
     if (edges.size() + ring.size() > 2 * limits::vertices)
       refuse("more than ", 2 * limits::vertices, " vertices are to be simplified at once; crop the scene");
-    const Vector<Edge> own = ring_edges(ring);
+    const std::vector<Edge> own = ring_edges(ring);
     for (Edge edge : own) {
       edge.loop = rings_.size();
       edges.push_back(edge);

@@ -135,7 +135,7 @@ inline Outline smooth_wall(const Ring& v, const std::vector<std::size_t>& corner
     const SmoothFit fit(chain, corners.empty(), distance);
     if (!fit.fits) refuse("no smooth wall fits");
     if (corners.empty()) return closed_outline(v[0], fit, fit.end(), "wall");
-    wall.tracks.push_back(shared<ArcLengthCurve>(fit, 0, fit.end(), false, "wall"));
+    wall.tracks.push_back(std::make_shared<ArcLengthCurve>(fit, 0, fit.end(), false, "wall"));
   }
   return wall;
 }

@@ -44,8 +44,8 @@ inline std::size_t count_vertices(const io::TracedOutline& outline) {
 }
 
 /// Each has its ring's number as its `loop`.
-inline Vector<Edge> edges_of(std::span<const Ring> rings) {
-  Vector<Edge> edges;
+inline std::vector<Edge> edges_of(std::span<const Ring> rings) {
+  std::vector<Edge> edges;
   for (std::size_t r = 0; r < rings.size(); ++r) {
     for (Edge edge : ring_edges(rings[r])) {
       edge.loop = r;
@@ -154,7 +154,7 @@ namespace io {
 [[nodiscard]] inline std::vector<std::vector<std::vector<Point>>> parts_of(const TracedOutline& outline) {
   using detail::Ring;
   std::vector<Ring> rings = detail::rings_of(outline);
-  detail::Vector<detail::Vector<detail::Edge>> edges(rings.size());
+  std::vector<std::vector<detail::Edge>> edges(rings.size());
   for (std::size_t r = 0; r < rings.size(); ++r) edges[r] = detail::ring_edges(rings[r]);
   const auto outers = detail::nesting(edges);
   std::vector<std::vector<Ring>> polygons(rings.size());

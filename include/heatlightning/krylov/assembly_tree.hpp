@@ -38,14 +38,14 @@ struct AssemblyTree {
     find_levels();
   }
 
-  Vector<Front> fronts;                   ///< in postorder
+  std::vector<Front> fronts;              ///< in postorder
   std::vector<Unknown> position;          ///< of each unknown in the order of elimination
   std::vector<Unknown> rows;              ///< as positions, ascending in each front
   std::vector<std::size_t> next_element;  ///< in the same front
   std::size_t entries = 0;                ///< in the factor
   /// The runs of one level do not depend on each other. The first level has whole subtrees, and the others single
   /// fronts.
-  Vector<Vector<Run>> levels;
+  std::vector<std::vector<Run>> levels;
 
   [[nodiscard]] std::span<const Unknown> rows_of(const Front& front) const {
     return {rows.data() + front.first_row, front.rows};
@@ -59,7 +59,7 @@ struct AssemblyTree {
   static constexpr std::size_t few_pivots = 12;
 
   void number_pivots(const ElementalMatrix& matrix, const MergeTree& tree) {
-    const Vector<MergeTree::Node>& nodes = tree.nodes();
+    const std::vector<MergeTree::Node>& nodes = tree.nodes();
     constexpr Unknown unseen = ~Unknown{0};
     std::vector<Unknown> homes(matrix.size, unseen);
     for (std::size_t e = 0; e < matrix.elements; ++e) {

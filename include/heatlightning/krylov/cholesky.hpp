@@ -23,10 +23,10 @@ class Cholesky final : public seam::Factorisation {
         threads_(tree_.entries < threaded_entries ? 1 : threads),
         factor_(tree_.entries),
         work_(matrix.size) {
-    Vector<FrontalMatrix> updates(tree_.fronts.size());
+    std::vector<FrontalMatrix> updates(tree_.fronts.size());
     std::map<std::size_t, double> lost;  // pivots, by their positions
     std::mutex guard;
-    for (const Vector<Run>& level : tree_.levels) {
+    for (const std::vector<Run>& level : tree_.levels) {
       parallel_for(level.size(), threads_, [&](std::size_t k) {
         std::vector<double> element;
         std::vector<std::size_t> places;
@@ -45,9 +45,9 @@ class Cholesky final : public seam::Factorisation {
 
   void solve(double* columns) const override {
     for (std::size_t i = 0; i < work_.size(); ++i) work_[tree_.position[i]] = load_pair(columns + 2 * i);
-    for (const Vector<Run>& level : tree_.levels) {
+    for (const std::vector<Run>& level : tree_.levels) {
       // What a run takes from the rows above it is kept apart, and taken in a fixed order.
-      Vector<Vector<Pair>> taken(level.size());
+      std::vector<std::vector<Pair>> taken(level.size());
       parallel_for(level.size(), threads_for(level), [&](std::size_t k) { taken[k] = forward(level[k]); });
       for (std::size_t k = 0; k < level.size(); ++k) {
         const std::span<const Unknown> rim = tree_.rim_of(tree_.fronts[level[k].end - 1]);
@@ -55,7 +55,7 @@ class Cholesky final : public seam::Factorisation {
       }
     }
     for (std::size_t depth = tree_.levels.size(); depth-- > 0;) {
-      const Vector<Run>& level = tree_.levels[depth];
+      const std::vector<Run>& level = tree_.levels[depth];
       parallel_for(level.size(), threads_for(level), [&](std::size_t k) { backward(level[k]); });
     }
     for (std::size_t i = 0; i < work_.size(); ++i)
@@ -75,7 +75,7 @@ class Cholesky final : public seam::Factorisation {
   /// Less work than this takes no longer than starting a thread.
   static constexpr std::size_t threaded_entries = 100'000;
 
-  [[nodiscard]] unsigned threads_for(const Vector<Run>& level) const {
+  [[nodiscard]] unsigned threads_for(const std::vector<Run>& level) const {
     std::size_t entries = 0;
     for (const Run& run : level) {
       const Front& last = tree_.fronts[run.end - 1];
@@ -107,8 +107,8 @@ class Cholesky final : public seam::Factorisation {
     }
   }
 
-  Vector<LostPivot> factorise(const ElementalMatrix& matrix, std::size_t f, Vector<FrontalMatrix>& updates,
-                              std::vector<double>& element, std::vector<std::size_t>& places) {
+  std::vector<LostPivot> factorise(const ElementalMatrix& matrix, std::size_t f, std::vector<FrontalMatrix>& updates,
+                                   std::vector<double>& element, std::vector<std::size_t>& places) {
     const Front& front = tree_.fronts[f];
     const std::span<const Unknown> rows = tree_.rows_of(front);
     FrontalMatrix dense(front.rows);
@@ -136,7 +136,7 @@ class Cholesky final : public seam::Factorisation {
         for (std::size_t i = j; i < rim.size(); ++i) target[places[i]] += source[i];
       }
     }
-    Vector<LostPivot> lost = dense.eliminate(front.pivots);
+    std::vector<LostPivot> lost = dense.eliminate(front.pivots);
     double* kept = factor_.data() + front.first_entry;
     for (std::size_t j = 0; j < front.pivots; ++j) kept = std::copy_n(dense.column(j) + j, front.rows - j, kept);
     if (front.parent != none) updates[f] = std::move(dense);
@@ -144,9 +144,9 @@ class Cholesky final : public seam::Factorisation {
   }
 
   /// Returns what is to be added to the rim of the run's last front.
-  [[nodiscard]] Vector<Pair> forward(const Run& run) const {
+  [[nodiscard]] std::vector<Pair> forward(const Run& run) const {
     const std::span<const Unknown> outer = tree_.rim_of(tree_.fronts[run.end - 1]);
-    Vector<Pair> taken(outer.size()), x(widest_);
+    std::vector<Pair> taken(outer.size()), x(widest_);
     for (std::size_t f = run.first; f < run.end; ++f) {
       const Front& front = tree_.fronts[f];
       const std::size_t n = front.rows;
@@ -166,7 +166,7 @@ class Cholesky final : public seam::Factorisation {
   }
 
   void backward(const Run& run) const {
-    Vector<Pair> x(widest_);
+    std::vector<Pair> x(widest_);
     for (std::size_t f = run.end; f-- > run.first;) {
       const Front& front = tree_.fronts[f];
       const std::size_t n = front.rows;

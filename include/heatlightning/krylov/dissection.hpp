@@ -18,7 +18,7 @@ struct PatchLink {
 /// Halves the elements again and again, each time along the line that cuts the fewest sides.
 class Dissection {
  public:
-  Dissection(std::span<const Point> centres, Vector<PatchLink> links, std::size_t depth)
+  Dissection(std::span<const Point> centres, std::vector<PatchLink> links, std::size_t depth)
       : parts(centres.size()), centres_(centres), strips_(centres.size()) {
     std::vector<std::uint32_t> all(centres.size());
     for (std::uint32_t k = 0; k < all.size(); ++k) all[k] = k;

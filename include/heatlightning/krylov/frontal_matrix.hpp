@@ -33,8 +33,8 @@ class FrontalMatrix {
   /// Turns the first `pivots` columns into those of the Cholesky factor, but with the diagonal inverted, and the others
   /// into the Schur complement. An unknown whose pivot is not positive is parted from the later ones, and is among
   /// those returned.
-  Vector<LostPivot> eliminate(std::size_t pivots) {
-    Vector<LostPivot> lost;
+  std::vector<LostPivot> eliminate(std::size_t pivots) {
+    std::vector<LostPivot> lost;
     const bool large = size_ >= packed_from;
     const std::size_t width = large ? 96 : 48;
     for (std::size_t first = 0; first < pivots; first += width) {

@@ -16,7 +16,7 @@ struct SparseColumns {
     double value;
   };
 
-  Vector<Entry> entries;           ///< those in one place add up
+  std::vector<Entry> entries;      ///< those in one place add up
   std::vector<double> negligible;  ///< for each column: the sum of sizes below which what is left of it is dropped
 };
 
@@ -28,17 +28,17 @@ class InverseProducts {
   InverseProducts(const Cholesky& factors, const SparseColumns& columns, AddProduct add,
                   FunctionRef<void(double)> advance)
       : tree_(factors.tree()), blocks_(tree_.fronts.size()) {
-    Vector<SparseColumns::Entry> entries = columns.entries;
+    std::vector<SparseColumns::Entry> entries = columns.entries;
     for (SparseColumns::Entry& entry : entries) entry.row = tree_.position[entry.row];
     entries = sorted_by(entries, &SparseColumns::Entry::row);
-    Vector<Extent> extents(columns.negligible.size());
+    std::vector<Extent> extents(columns.negligible.size());
     for (const auto& [row, column, value] : entries)
       extents[column] = {std::min<std::size_t>(extents[column].first, row), row};
-    const SparseColumns::Entry* next = entries.begin();
+    const SparseColumns::Entry* next = entries.data();
     for (std::size_t f = 0; f < blocks_.size(); ++f) {
       const Front& front = tree_.fronts[f];
       const SparseColumns::Entry* first = next;
-      while (next != entries.end() && next->row < front.first_pivot + front.pivots) ++next;
+      while (next != entries.data() + entries.size() && next->row < front.first_pivot + front.pivots) ++next;
       Block& block = blocks_[f] = gather(front, {first, next});
       if (block.columns.empty()) continue;
       eliminate(factors, front, block);
@@ -143,8 +143,8 @@ class InverseProducts {
   }
 
   const AssemblyTree& tree_;
-  Vector<Block> blocks_;  ///< of the fronts whose parents are still to come
-  std::size_t told_ = 0;  ///< the fronts whose work has been reported
+  std::vector<Block> blocks_;  ///< of the fronts whose parents are still to come
+  std::size_t told_ = 0;       ///< the fronts whose work has been reported
 };
 
 }  // namespace heatlightning::detail

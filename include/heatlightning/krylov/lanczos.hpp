@@ -112,7 +112,7 @@ class Lanczos {
     }
   }
 
-  Vector<VectorPair> basis;
+  std::vector<VectorPair> basis;
   std::array<ReducedModel, 2> models;
 
  private:

@@ -44,7 +44,7 @@ class MergeTree {
   /// The caller's number of each element, in the new order.
   [[nodiscard]] const std::vector<std::size_t>& order() const { return order_; }
   /// In postorder. Each connected part of the mesh has a root.
-  [[nodiscard]] const Vector<Node>& nodes() const { return nodes_; }
+  [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   /// The node of one element, by its place in the new order.
   [[nodiscard]] std::size_t leaf(std::size_t element) const { return leaves_[element]; }
   /// Whether an element is the first of a connected part.
@@ -66,15 +66,15 @@ class MergeTree {
   /// The patches that still have neighbours.
   struct Growth {
     std::size_t elements;
-    Vector<Patch> patches{};
-    Vector<Link> links{};
-    Vector<std::array<std::size_t, 2>> merges{};
+    std::vector<Patch> patches{};
+    std::vector<Link> links{};
+    std::vector<std::array<std::size_t, 2>> merges{};
     std::uint32_t longest = 2;
 
     /// Merges pairs of patches whose joint rim has at most `longest` sides, the shortest first. False if no pair could
     /// merge at any length.
     bool merge_round() {
-      Vector<std::uint32_t> rim(patches.size()), renamed(patches.size(), unmatched), partner = renamed;
+      std::vector<std::uint32_t> rim(patches.size()), renamed(patches.size(), unmatched), partner = renamed;
       for (const Link& link : links) {
         rim[link.a] += link.sides;
         rim[link.b] += link.sides;
@@ -113,13 +113,13 @@ class MergeTree {
     }
 
     /// Those between the same two patches become one.
-    void rename_links(const Vector<std::uint32_t>& renamed) {
+    void rename_links(const std::vector<std::uint32_t>& renamed) {
       for (Link& link : links) {
         const std::uint32_t a = renamed[link.a], b = renamed[link.b];
         link = {a == b ? unmatched : std::min(a, b), std::max(a, b), link.sides};
       }
-      const Vector<Link> sorted = bucketed(links, narrow(patches.size()), [](const Link& link) { return link.a; });
-      Vector<std::uint32_t> seen(patches.size(), unmatched);
+      const std::vector<Link> sorted = bucketed(links, narrow(patches.size()), [](const Link& link) { return link.a; });
+      std::vector<std::uint32_t> seen(patches.size(), unmatched);
       links.clear();
       for (const Link& link : sorted) {
         if (seen[link.b] != unmatched && links[seen[link.b]].a == link.a) {
@@ -134,11 +134,11 @@ class MergeTree {
 
   /// A counting sort of the links whose key is below `keys`.
   template <std::invocable<Link> Key>
-  static Vector<Link> bucketed(const Vector<Link>& links, std::uint32_t keys, const Key& key) {
-    Vector<std::uint32_t> starts(keys + 2);
+  static std::vector<Link> bucketed(const std::vector<Link>& links, std::uint32_t keys, const Key& key) {
+    std::vector<std::uint32_t> starts(keys + 2);
     for (const Link& link : links) ++starts[std::min(key(link), keys) + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    Vector<Link> sorted(starts[keys]);
+    std::vector<Link> sorted(starts[keys]);
     for (const Link& link : links) {
       if (key(link) < keys) sorted[starts[key(link)]++] = link;
     }
@@ -146,7 +146,7 @@ class MergeTree {
   }
 
   /// Numbers elements and nodes from the roots down, so that each subtree is a run of both.
-  void lay_out(std::size_t elements, const Vector<std::array<std::size_t, 2>>& merges) {
+  void lay_out(std::size_t elements, const std::vector<std::array<std::size_t, 2>>& merges) {
     const std::size_t count = elements + merges.size();
     std::vector<std::size_t> sizes(count, 1), places(count, none);
     for (std::size_t k = 0; k < merges.size(); ++k) sizes[elements + k] = sizes[merges[k][0]] + sizes[merges[k][1]];
@@ -171,7 +171,7 @@ class MergeTree {
     }
   }
 
-  Vector<Node> nodes_;
+  std::vector<Node> nodes_;
   std::vector<std::size_t> order_, leaves_;
 };
 

@@ -36,15 +36,15 @@ class BlockSource {
 };
 
 /// Children come after their parents, level by level.
-using BlockTree = Vector<BlockNode>;
+using BlockTree = std::vector<BlockNode>;
 
 struct Level {
   std::size_t first, last;
 };
 
 /// From the root down.
-inline Vector<Level> levels_of(const BlockTree& tree) {
-  Vector<Level> levels{{0, 1}};
+inline std::vector<Level> levels_of(const BlockTree& tree) {
+  std::vector<Level> levels{{0, 1}};
   while (levels.back().last < tree.size()) {
     Level next{levels.back().last, levels.back().last};
     for (std::size_t n = levels.back().first; n < next.first; ++n) next.last += tree[n].lower != none ? 2U : 0U;

@@ -38,7 +38,7 @@ class HierarchicalSolver {
       if (tree_[node].lower == none) start_leaf(node);
       source_.advance(0.15 / to_double(tree_.size()));
     });
-    const Vector<Level> levels = levels_of(tree_);
+    const std::vector<Level> levels = levels_of(tree_);
     for (std::size_t depth = levels.size() - 1; depth > 0; --depth) eliminate(levels[depth]);
     eliminate_root();
     Matrix x(to_index(scales_.size()), states_[0].rhs.cols());
@@ -303,7 +303,7 @@ class HierarchicalSolver {
 
   BlockSource& source_;
   const BlockTree& tree_;
-  Vector<State> states_;
+  std::vector<State> states_;
   std::vector<double> scales_;
   unsigned threads_;
   std::size_t first_in_play_ = none;  ///< of the level in hand; at the start only the leaves are

@@ -124,7 +124,7 @@ inline Matrix triangularise(
   const std::size_t slab_rows = (m + slabs - 1) / slabs;
 
   // One band for each tile: its rows of the triangle, from the diagonal rightwards.
-  Vector<Tiles> bands;
+  std::vector<Tiles> bands;
   for (std::size_t j = 0; j < n; ++j) {
     if (j % lane_count == 0) bands.emplace_back(lane_count, columns - j);
     bands.back().tile(0)[j % lane_count].re[j % lane_count] = diagonal[j];

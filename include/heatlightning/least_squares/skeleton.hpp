@@ -26,7 +26,7 @@ inline Matrix sketch(Matrix x) {
   const std::size_t width = to_size(x.rows()) * 9 / 8 + 24;
   if (to_size(x.cols()) < width * 5 / 4) return x;
   std::minstd_rand engine;
-  Vector<std::pair<std::size_t, double>> targets(copies * to_size(x.cols()));
+  std::vector<std::pair<std::size_t, double>> targets(copies * to_size(x.cols()));
   for (auto& target : targets) target = {engine() % width, engine() % 64 < 32 ? 0.5 : -0.5};
   Matrix sums = zeros(x.rows(), to_index(width));
   for (Eigen::Index i = 0; i < x.rows(); ++i) {

@@ -29,7 +29,7 @@ class Chords {
   }
 
   /// Edge by edge, and in order along each. A membrane has those of its first edge alone.
-  [[nodiscard]] const Vector<Chord>& all() const { return all_; }
+  [[nodiscard]] const std::vector<Chord>& all() const { return all_; }
 
  private:
   /// A piece turns by no more than this, and other walls keep so many times its sagitta away.
@@ -124,7 +124,7 @@ class Chords {
 
   /// False if none was cut.
   bool part_crowded() {
-    const Vector<Chord> before = std::move(all_);
+    const std::vector<Chord> before = std::move(all_);
     const BoxTree tree = BoxTree::of(before);
     for (const Chord& own : before) {
       double cut = 0;
@@ -143,8 +143,8 @@ class Chords {
     return all_.size() > before.size();
   }
 
-  const Vector<Edge>& edges_;
-  Vector<Chord> all_;
+  const std::vector<Edge>& edges_;
+  std::vector<Chord> all_;
 };
 
 }  // namespace heatlightning::detail

@@ -30,7 +30,7 @@ class Delaunay {
     make(0, {0}, {1}, {2, 3});
     make(1, {0, 2}, {2}, {3});
     const Chords polygon(boundary, accuracy);
-    const Vector<Chord>& chords = polygon.all();
+    const std::vector<Chord>& chords = polygon.all();
     std::vector<std::size_t> first(edges_.size() + 1, chords.size()), vertices(chords.size());
     for (std::size_t k = chords.size(); k-- > 0;) first[chords[k].edge] = k;
     for (std::size_t i = edges_.size(); i-- > 0;) first[i] = std::min(first[i], first[i + 1]);
@@ -397,7 +397,7 @@ class Delaunay {
     const auto require = [&](bool holds) {
       if (!holds) throw OverLimit(text("the walls near ", points_[a], " are too fine for double precision"));
     };
-    Vector<std::pair<std::size_t, std::size_t>> crossing;
+    std::vector<std::pair<std::size_t, std::size_t>> crossing;
     if (find(a, b) == none) {
       std::size_t h = round(
           a, [&](std::size_t g) { return beside(sides_[next(g)].from) < 0 && beside(sides_[previous(g)].from) > 0; });
@@ -432,7 +432,7 @@ class Delaunay {
     std::vector<std::size_t> number(size(), none), due;
     for (const auto& [a, b] : std::exchange(fluid_sides_, {})) due.push_back(find(a, b) / 3);
     if (open) due.push_back(leaving_[0] / 3);
-    Vector<Side> kept;
+    std::vector<Side> kept;
     kept.reserve(2 * sides_.size());
     while (!due.empty()) {
       const std::size_t t = due.back();
@@ -465,14 +465,14 @@ class Delaunay {
     }
   }
 
-  const Vector<Edge>& edges_;
+  const std::vector<Edge>& edges_;
   std::vector<Point> points_;
   std::vector<double> positions_;     ///< of each vertex on a wall, along its edge
   std::vector<std::size_t> leaving_;  ///< a side from each vertex
   std::vector<std::size_t> images_;   ///< for the first vertex of a side on the rim, that of its image
   std::vector<std::size_t> due_;      ///< sides that may not be Delaunay
-  Vector<Side> sides_;
-  Vector<std::pair<std::size_t, std::size_t>> fluid_sides_;
+  std::vector<Side> sides_;
+  std::vector<std::pair<std::size_t, std::size_t>> fluid_sides_;
 };
 
 }  // namespace heatlightning::detail

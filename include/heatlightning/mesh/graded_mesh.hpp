@@ -291,7 +291,7 @@ class GradedMesh {
   }
 
   Delaunay triangles_;
-  Vector<Vertex> vertices_;
+  std::vector<Vertex> vertices_;
   std::vector<std::size_t> fresh_;  ///< vertices whose triangles have not been looked at
   Sizing sizing_;
   std::size_t limit_;

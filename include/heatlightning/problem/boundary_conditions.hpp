@@ -82,7 +82,8 @@ struct Wall {
     if (!data) return {};
     const auto value = [density = data->density, factor = reactivity](Point z) { return density(z) / factor; };
     return {true, 0,
-            shared<WallData>(WallData{data->density.constant() ? Density(value(0)) : Density(value), data->profile})};
+            std::make_shared<WallData>(
+                WallData{data->density.constant() ? Density(value(0)) : Density(value), data->profile})};
   }
 };
 
@@ -103,15 +104,15 @@ inline Wall wall_of(const Robin& kind) {
   if (kind.ambient == 0) return {false, kind.reactivity};
   // The product must not overflow. Far below this, the wall is as good as fixed.
   const double reactivity = std::isfinite(kind.reactivity) ? std::min(kind.reactivity, 1e150) : kind.reactivity;
-  return {false, reactivity, shared<WallData>(WallData{reactivity * kind.ambient, kind.profile})};
+  return {false, reactivity, std::make_shared<WallData>(WallData{reactivity * kind.ambient, kind.profile})};
 }
 inline Wall wall_of(const Dirichlet& kind) {
   require_data_for(kind.profile, kind.value, "value");
-  return {true, 0, shared<WallData>(WallData{kind.value, kind.profile})};
+  return {true, 0, std::make_shared<WallData>(WallData{kind.value, kind.profile})};
 }
 inline Wall wall_of(const HeatFlux& kind) {
   require_data_for(kind.profile, kind.supply, "supply");
-  return {false, kind.reactivity, shared<WallData>(WallData{kind.supply, kind.profile, true})};
+  return {false, kind.reactivity, std::make_shared<WallData>(WallData{kind.supply, kind.profile, true})};
 }
 
 struct Problem;

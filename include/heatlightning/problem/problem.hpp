@@ -36,10 +36,10 @@ inline constexpr std::size_t few_bodies = 16;
 struct Problem {
   Boundary boundary;
   Options options;
-  Vector<Material> materials;     ///< one for each body, if any is filled
-  Vector<Wall> walls;             ///< one for each edge
-  std::vector<double> data_size;  ///< the largest |data| on each edge
-  Vector<Feature> data_features;  ///< where the data varies faster than its edge is long
+  std::vector<Material> materials;     ///< one for each body, if any is filled
+  std::vector<Wall> walls;             ///< one for each edge
+  std::vector<double> data_size;       ///< the largest |data| on each edge
+  std::vector<Feature> data_features;  ///< where the data varies faster than its edge is long
 
   Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, Options options_,
           const std::optional<Lattice>& lattice = {})
@@ -151,7 +151,7 @@ struct Problem {
   /// The problem in the `wanted` regions alone.
   static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
     if (wanted.size() < 2 || std::count(wanted.begin(), wanted.end(), false) == 0) return whole;
-    const auto part = shared<Problem>(*whole);
+    const auto part = std::make_shared<Problem>(*whole);
     part->boundary = whole->boundary.only(wanted);
     part->walls.clear();
     part->data_size.clear();
@@ -175,8 +175,8 @@ struct Problem {
   }
 
   /// The edges that pass through z or start there, each with the angle that its side has there.
-  [[nodiscard]] Vector<std::pair<std::size_t, double>> sectors_at(Point z) const {
-    Vector<std::pair<std::size_t, double>> all;
+  [[nodiscard]] std::vector<std::pair<std::size_t, double>> sectors_at(Point z) const {
+    std::vector<std::pair<std::size_t, double>> all;
     if (const std::size_t corner = corner_at(z); corner != none) {
       for (const std::size_t i : boundary.fan(corner)) all.emplace_back(i, boundary.fluid_angle(boundary.edges()[i]));
     } else if (const std::size_t i = boundary.locate(z).edge; i != none) {
@@ -190,7 +190,7 @@ struct Problem {
   static std::shared_ptr<const Problem> with_corner(std::shared_ptr<const Problem> whole, Point z) {
     const std::size_t i = is_finite(z) ? whole->boundary.locate(z).edge : none;
     if (i == none || whole->boundary.edges()[i].membrane() || whole->corner_at(z) != none) return whole;
-    const auto cut = shared<Problem>(*whole);
+    const auto cut = std::make_shared<Problem>(*whole);
     cut->boundary = whole->boundary.cut(i, whole->boundary.wrapped(z));
     if (cut->boundary.edges().size() == cut->walls.size()) return cut;
     cut->walls.insert(cut->walls.begin() + static_cast<std::ptrdiff_t>(i), whole->walls[i]);
@@ -201,7 +201,7 @@ struct Problem {
   /// The problem to solve first. For a relative tolerance it has three more digits, which spare all but the true tails
   /// their own fits. Among many bodies they would cost more than they spare.
   [[nodiscard]] std::shared_ptr<const Problem> sharpened() const {
-    auto copy = shared<Problem>(*this);
+    auto copy = std::make_shared<Problem>(*this);
     if (options.relative && boundary.bodies().size() <= few_bodies)
       copy->options.tolerance = std::min(options.tolerance, std::max(options.tolerance / 1000, 1e-11));
     return copy;
@@ -209,7 +209,7 @@ struct Problem {
 
   /// The problem as a particle sees it: with no wall data, and no production.
   [[nodiscard]] std::shared_ptr<Problem> quiet() const {
-    auto copy = shared<Problem>(*this);
+    auto copy = std::make_shared<Problem>(*this);
     for (Wall& wall : copy->walls) wall.data = nullptr;
     copy->data_size.assign(walls.size(), 0);
     copy->data_features.clear();
@@ -289,15 +289,15 @@ struct Problem {
     if (boundary.buried(body))
       refuse(boundary.name(body), ": other bodies cover all its wall, so the setting of edge ", number,
              " has no effect");
-    const Vector<Edge>& given = boundary.shape(body).edges;
+    const std::vector<Edge>& given = boundary.shape(body).edges;
     if (std::any_of(given.begin(), given.end(), [&](const Edge& edge) { return edge.number == number; })) return;
     if (conditions.edges_.contains({body, number - 1}) || conditions.edges_.contains({body, number + 1})) return;
     refuse(boundary.name(body), ": edge ", number,
            " has no length, for its two vertices are the same; so its setting has no effect");
   }
 
-  [[nodiscard]] Vector<Wall> walls_of(const BoundaryConditions& conditions) const {
-    Vector<Wall> each(boundary.edges().size());
+  [[nodiscard]] std::vector<Wall> walls_of(const BoundaryConditions& conditions) const {
+    std::vector<Wall> each(boundary.edges().size());
     for (const auto& [body, wall] : conditions.bodies_) {
       require_solid(body);
       if (wall.data && boundary.buried(body))

@@ -101,7 +101,7 @@ class TimeProfile {
   [[nodiscard]] const detail::Waveform& waveform() const { return *form_; }
 
  private:
-  explicit TimeProfile(const detail::Waveform& form) : form_(detail::shared<detail::Waveform>(form)) {}
+  explicit TimeProfile(const detail::Waveform& form) : form_(std::make_shared<detail::Waveform>(form)) {}
 
   static Complex finite(Complex value, Complex s) {
     if (!detail::is_finite(value)) {
@@ -127,7 +127,7 @@ class TimeProfile {
             "cannot be inverted, so for a sine use `sine`");
       }
     }
-    return detail::shared<std::function<Complex(Complex)>>(
+    return std::make_shared<std::function<Complex(Complex)>>(
         [own = std::move(transform)](Complex s) { return finite(own(s), s); });
   }
 

@@ -175,7 +175,7 @@ class BoundaryIntegral {
  public:
   template <Geometry G>
   BoundaryIntegral(const G& geometry, Point source, double time, const BoundaryIntegralOptions& options = {})
-      : boundary_(detail::shared<detail::Boundary>(detail::Boundary::of(geometry))),
+      : boundary_(std::make_shared<detail::Boundary>(detail::Boundary::of(geometry))),
         source_(source),
         diffusivity_(options.diffusivity) {
     detail::require_positive(options.diffusivity, "the diffusivity");
@@ -185,7 +185,7 @@ class BoundaryIntegral {
     contour_ = talbot_contour(time, detail::round_up(detail::to_double(options.digits) / 1.2) + 1);
     // The last nodes oscillate fastest but weigh nothing, so the mesh is for the middle one.
     const double wavenumber = std::sqrt(std::abs(contour_.nodes[contour_.nodes.size() / 2]) / diffusivity_);
-    mesh_ = detail::shared<detail::BoundaryMesh>(*boundary_, source, wavenumber, options.digits);
+    mesh_ = std::make_shared<detail::BoundaryMesh>(*boundary_, source, wavenumber, options.digits);
     solve(options.threads);
   }
 

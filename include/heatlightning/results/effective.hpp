@@ -64,7 +64,7 @@ class Conduction final : public seam::Medium {
   void solve(Point axis, Mix gradients) {
     const double before = conductivity.xx;
     const auto scales = [before](const WallSizes& /*sizes*/) { return ErrorScales{.flux = before}; };
-    const Timeline& own = solved_.push_back(
+    const Timeline& own = solved_.emplace_back(
         respond({conducting(*problem_, axis), Outputs::conductivity, {}, {0, scales, std::move(gradients)}}));
     const auto [xx, xy, yy] = own.worst().conductivity(0);
     conductivity += {xx.real(), xy.real(), yy.real()};
@@ -73,7 +73,7 @@ class Conduction final : public seam::Medium {
   }
 
   std::shared_ptr<const Problem> problem_;
-  Vector<Timeline> solved_;
+  std::vector<Timeline> solved_;
 };
 
 /// Half the mean square displacement has the transform k(s) / (c s^2), for the mean capacity c.
@@ -117,13 +117,13 @@ class Spreading final : public seam::Spread {
 namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Medium> effective_medium(const Setup& setup) {
-  return shared<detail::Conduction>(setup.problem);
+  return std::make_shared<detail::Conduction>(setup.problem);
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Spread> apparent_diffusivity(const Setup& setup, TimeRange range) {
   if (!setup.problem->boundary.lattice())
     detail::refuse("an apparent diffusivity needs a scene that repeats; see `Scene::repeat`");
-  return shared<detail::Spreading>(*setup.problem, range);
+  return std::make_shared<detail::Spreading>(*setup.problem, range);
 }
 
 }  // namespace heatlightning::seam

@@ -10,7 +10,7 @@ class ExchangeRows final : public seam::Pairs {
  public:
   [[gnu::cold]] explicit ExchangeRows(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {
     const Options& options = problem_->options;
-    const Vector<Body>& bodies = problem_->boundary.bodies();
+    const std::vector<Body>& bodies = problem_->boundary.bodies();
     rows_.resize(bodies.size());
     adopt(options, 0, report_);
     if (options.relative)
@@ -59,7 +59,7 @@ class ExchangeRows final : public seam::Pairs {
 
  private:
   std::shared_ptr<const Problem> problem_;
-  Vector<Vector<Hearer>> rows_;
+  std::vector<std::vector<Hearer>> rows_;
   FitDiagnostics report_;
 };
 
@@ -68,7 +68,7 @@ class ExchangeRows final : public seam::Pairs {
 namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Pairs> exchange(const Setup& setup) {
-  return setup.answer("exchange", [&] { return shared<detail::ExchangeRows>(setup.problem); });
+  return setup.answer("exchange", [&] { return std::make_shared<detail::ExchangeRows>(setup.problem); });
 }
 
 }  // namespace heatlightning::seam

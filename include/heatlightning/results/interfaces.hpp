@@ -172,7 +172,7 @@ std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines
 
 template <Geometry G>
 std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
-                                    std::shared_ptr<const Team> team = shared<Team>()) {
+                                    std::shared_ptr<const Team> team = std::make_shared<Team>()) {
   const auto outlines = [&] { return detail::outlines_of(geometry); };
   const std::optional<detail::Lattice> lattice = detail::lattice_of(geometry);
   return set_up(FunctionRef<std::vector<Outline>()>(outlines),
@@ -180,8 +180,6 @@ std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions&
                 std::move(team));
 }
 
-/// The common case stands apart, so that a program that uses no other kind does not compile their quadratures.
-std::shared_ptr<const TimeSeries> solve(const Setup& setup, const PointSource& initial, TimeRange range);
 std::shared_ptr<const TimeSeries> solve(const Setup& setup, const InitialHeat& initial, TimeRange range);
 std::shared_ptr<const Capture> capture(const Setup& setup, const InitialHeat& initial, TimeRange range);
 std::shared_ptr<const Picture> sketch(const Setup& setup, const InitialHeat& initial, double time, const Grid& grid);

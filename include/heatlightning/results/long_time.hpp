@@ -69,7 +69,7 @@ class SplittingOnDemand final : public seam::Fields {
  public:
   explicit SplittingOnDemand(std::shared_ptr<const Problem> absorbing)
       : problem_(std::move(absorbing)),
-        all_(Splitting::query(*problem_), [this] { return shared<Splitting>(*problem_); }) {
+        all_(Splitting::query(*problem_), [this] { return std::make_shared<Splitting>(*problem_); }) {
     adopt(problem_->options, problem_->options.tolerance, report_);
   }
 
@@ -87,7 +87,7 @@ class SplittingOnDemand final : public seam::Fields {
  private:
   [[nodiscard]] std::shared_ptr<const Splitting> field_of(std::size_t body) const {
     problem_->boundary.require_body(body);
-    auto field = fields_.get(body, [&] { return shared<Splitting>(*problem_, body); });
+    auto field = fields_.get(body, [&] { return std::make_shared<Splitting>(*problem_, body); });
     require_converged(*field, "the splitting probabilities");
     return field;
   }
@@ -117,8 +117,8 @@ inline std::shared_ptr<const StationaryFields> mean_times(const Problem& whole) 
   const auto scales = [&](const WallSizes& sizes) {
     return ErrorScales{.field = std::max(std::min(crossing, size), sizes.field)};
   };
-  const auto supply = shared<UniformSupplyPart>(box, size * options.diffusivity);
-  return shared<StationaryFields>(Loads::of(problem, supply), Stationary{0, scales}, infinity);
+  const auto supply = std::make_shared<UniformSupplyPart>(box, size * options.diffusivity);
+  return std::make_shared<StationaryFields>(Loads::of(problem, supply), Stationary{0, scales}, infinity);
 }
 
 }  // namespace heatlightning::detail
@@ -127,8 +127,9 @@ namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> splitting(const Setup& setup) {
   const auto problem = detail::absorbing_part(*setup.problem);
-  if (!detail::worth_making(detail::Splitting::query(*problem))) return shared<detail::SplittingOnDemand>(problem);
-  return shared<detail::Splitting>(*problem);
+  if (!detail::worth_making(detail::Splitting::query(*problem)))
+    return std::make_shared<detail::SplittingOnDemand>(problem);
+  return std::make_shared<detail::Splitting>(*problem);
 }
 
 HEATLIGHTNING_INLINE std::vector<double> splitting(const Setup& setup, Point start) {

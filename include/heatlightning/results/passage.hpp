@@ -24,9 +24,9 @@ inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::s
     return laws;
   }
   if (solved) require_converged(solved->error(), tolerance, solved->worst().diagnostics.worst, "first passage");
-  const auto common = shared<TransformedLaw::Common>(
+  const auto common = std::make_shared<TransformedLaw::Common>(
       problem, solved ? solved->contour() : choose_contour(range, tolerance / 2, 1).contour, tolerance);
-  const Vector<Body>& bodies = query.problem().boundary.bodies();
+  const std::vector<Body>& bodies = query.problem().boundary.bodies();
   for (std::size_t column = 0; const Point start : starts) {
     TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size() + 1));
     if (const std::size_t body = absorbed_at_once(*problem, start); body != none) {
@@ -41,7 +41,8 @@ inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::s
     }
     TransformedLaw::Maker for_sums;
     if (free.size() > 1) for_sums = [problem, range, start] { return laws_from(problem, range, {&start, 1})[0]; };
-    laws.push_back(shared<TransformedLaw>(common, start, std::move(transforms), problem->options.relative, for_sums));
+    laws.push_back(
+        std::make_shared<TransformedLaw>(common, start, std::move(transforms), problem->options.relative, for_sums));
   }
   return laws;
 }
@@ -54,7 +55,7 @@ class PassageFields final : public seam::Passage {
       : problem_(std::move(problem)),
         only_(only),
         solved_(respond(query(*problem_, times, only), team)),
-        common_(shared<TransformedLaw::Common>(problem_, solved_.contour(), solved_.error())) {
+        common_(std::make_shared<TransformedLaw::Common>(problem_, solved_.contour(), solved_.error())) {
     adopt(problem_->options, solved_.error(), solved_.worst().diagnostics);
     range = times;
   }
@@ -82,7 +83,7 @@ class PassageFields final : public seam::Passage {
         if (!only && shelters(*problem_)) row.back() = window.value(row.size() - 1, j, place);
         for (std::size_t k = first; k < end; ++k) row[k] = window.value(k, j, place);
       });
-      return shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);
+      return std::make_shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);
     });
   }
 
@@ -121,8 +122,9 @@ class PassageFields final : public seam::Passage {
 class PassageOnDemand final : public seam::Passage {
  public:
   PassageOnDemand(const Problem& problem, TimeRange times)
-      : problem_(problem.quiet()),
-        all_(PassageFields::query(problem, times), [this] { return shared<PassageFields>(problem_, range, alone()); }) {
+      : problem_(problem.quiet()), all_(PassageFields::query(problem, times), [this] {
+          return std::make_shared<PassageFields>(problem_, range, alone());
+        }) {
     report_.fit_error = problem.options.tolerance;
     for (const Complex s : choose_contour(times, report_.fit_error / 2, 1).contour.nodes)
       report_.nodes.push_back({.s = s, .residual = report_.fit_error, .relative_residual = report_.fit_error});
@@ -161,7 +163,7 @@ class PassageOnDemand final : public seam::Passage {
   [[nodiscard]] std::shared_ptr<const seam::Passage> towards(std::size_t body, double time) const {
     problem_->boundary.require_body(body);
     require_within(range, time);
-    auto fields = shared<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
+    auto fields = std::make_shared<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
     require_converged(*fields, "the map of first passage");
     return fields;
   }
@@ -180,8 +182,8 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Passage> first_passage(const Setup& s
   const auto make = [&]() -> std::shared_ptr<const Passage> {
     detail::require_resolvable(*setup.problem, range);
     if (!detail::worth_making(detail::PassageFields::query(*setup.problem, range)))
-      return shared<detail::PassageOnDemand>(*setup.problem, range);
-    return shared<detail::PassageFields>(setup.problem, range, *setup.team);
+      return std::make_shared<detail::PassageOnDemand>(*setup.problem, range);
+    return std::make_shared<detail::PassageFields>(setup.problem, range, *setup.team);
   };
   return setup.answer("range of first passage", make, range);
 }

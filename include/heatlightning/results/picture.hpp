@@ -8,9 +8,9 @@ namespace heatlightning::detail {
 class RoughPicture final : public seam::Picture {
  public:
   RoughPicture(const Problem& problem, const InitialHeat& initial, double time, const Grid& grid, const Team& team) {
-    const auto loose = shared<Problem>(problem);
+    const auto loose = std::make_shared<Problem>(problem);
     loose->options.tolerance = 1e-2;
-    const auto forcing = shared<Forcing>(loose, initial);
+    const auto forcing = std::make_shared<Forcing>(loose, initial);
     const std::vector<double> warm = map_points(grid, problem.options.threads, [&](Point z) {
       return evaluate_at(forcing->problem().boundary, z, [](const Place& /*place*/) { return 1.0; });
     });
@@ -18,8 +18,8 @@ class RoughPicture final : public seam::Picture {
     for (std::size_t i = 0; i < warm.size(); ++i) {
       if (warm[i] == 1) points.push_back(problem.boundary.wrapped(grid[i]));
     }
-    const InvertedInstant u(shared<ForcedResponse>(forcing, TimeRange{time, time}, Outputs::points, team, points),
-                            time);
+    const InvertedInstant u(
+        std::make_shared<ForcedResponse>(forcing, TimeRange{time, time}, Outputs::points, team, points), time);
     values = u.values(grid);
     report_ = *u.diagnostics;
     adopt(loose->options, report_.fit_error + report_.inversion_error, report_);
@@ -35,7 +35,9 @@ namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Picture> sketch(const Setup& setup, const InitialHeat& initial, double time,
                                                            const Grid& grid) {
-  const auto make = [&] { return shared<detail::RoughPicture>(*setup.problem, initial, time, grid, *setup.team); };
+  const auto make = [&] {
+    return std::make_shared<detail::RoughPicture>(*setup.problem, initial, time, grid, *setup.team);
+  };
   return setup.answer("sketch", make, initial, time, grid.low, grid.high, grid.columns, grid.rows);
 }
 

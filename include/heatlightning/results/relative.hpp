@@ -9,7 +9,7 @@ namespace heatlightning::detail {
 /// Only heat that is released at points has its tails solved. Any other is judged as it stands.
 struct TailSource {
   std::shared_ptr<const Problem> problem;
-  Vector<PointSource> points;
+  std::vector<PointSource> points;
   Tails tails;
 
   [[gnu::cold]] TailSource(std::shared_ptr<const Problem> problem_, const Forcing& forcing)
@@ -105,7 +105,7 @@ class RelativeInstant final : public seam::Instant {
   std::shared_ptr<const seam::Instant> plain_;
   std::shared_ptr<const TailSource> source_;
   Diagnostics report_;
-  Vector<std::array<Bounded, 2>> bodies_;
+  std::vector<std::array<Bounded, 2>> bodies_;
 };
 
 /// Its estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.
@@ -125,7 +125,7 @@ class RelativeTimeSeries final : public seam::TimeSeries {
   }
 
   [[nodiscard]] std::shared_ptr<const seam::Instant> at(double time) const final {
-    return instants_.get(time, [&] { return shared<RelativeInstant>(plain_->at(time), source_); });
+    return instants_.get(time, [&] { return std::make_shared<RelativeInstant>(plain_->at(time), source_); });
   }
 
   [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,

@@ -129,10 +129,10 @@ class Limit final : public seam::Fields {
       driven[r] = !sealed[r] || supply[r].unsigned_sum > 0;
       if (sealed[r] && driven[r]) parts = 2;
     }
-    const auto tight = shared<Problem>(*problem);
+    const auto tight = std::make_shared<Problem>(*problem);
     tight->options.tolerance /= parts;
     const auto in = [&](const std::vector<bool>& regions) {
-      auto forcing = shared<Forcing>(tight, heat);
+      auto forcing = std::make_shared<Forcing>(tight, heat);
       forcing->keep(regions);
       return forcing;
     };
@@ -140,13 +140,13 @@ class Limit final : public seam::Fields {
     if (std::count(sealed.begin(), sealed.end(), true) > 0) {
       if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0) {
         const auto forcing = in(sealed);
-        parts_.push_back(shared<Levels>(forcing, kept));
+        parts_.push_back(std::make_shared<Levels>(forcing, kept));
         if (std::count(sealed.begin(), sealed.end(), false) == 0) level = Levels::scale(*forcing, kept);
       }
     }
     if (parts_.empty() || std::count(driven.begin(), driven.end(), true) > 0)
-      parts_.push_back(shared<Settled>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven), lasting, 0,
-                                       heat.background, level));
+      parts_.push_back(std::make_shared<Settled>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven),
+                                                 lasting, 0, heat.background, level));
     const seam::Fields& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
     adopt(problem->options, parts * worst.error, *worst.diagnostics);
   }
@@ -177,20 +177,20 @@ namespace heatlightning::seam {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> steady(const Setup& setup, const InitialHeat& heat) {
   return setup.answer(
-      "heat for the steady state", [&] { return shared<detail::Limit>(setup.problem, heat); }, heat);
+      "heat for the steady state", [&] { return std::make_shared<detail::Limit>(setup.problem, heat); }, heat);
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Fields> harmonic(const Setup& setup, const InitialHeat& heat, double omega) {
   const auto make = [&] {
     detail::require_positive(omega, "the angular frequency");
-    const auto forcing = shared<detail::Forcing>(setup.problem, heat);
+    const auto forcing = std::make_shared<detail::Forcing>(setup.problem, heat);
     detail::require_resolvable(forcing->problem(), {1 / omega, 1 / omega});
     detail::Mix mix{0};
     for (const detail::Signal& signal : forcing->signals())
       mix.push_back(detail::imaginary * detail::oscillation(signal.form(), omega));
     if (std::all_of(mix.begin(), mix.end(), [](Complex c) { return c == 0.0; }))
       detail::refuse("no emitter or wall has a lasting sine of angular frequency ", omega, " in its profile");
-    return shared<detail::Settled>(forcing, mix, Complex(0, omega), 0);
+    return std::make_shared<detail::Settled>(forcing, mix, Complex(0, omega), 0);
   };
   return setup.answer("heat or frequency", make, heat, omega);
 }

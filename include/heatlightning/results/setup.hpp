@@ -32,11 +32,11 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(FunctionRef<std::vector
                                                          std::span<const Point> periods,
                                                          const BoundaryConditions& walls, const Options& options,
                                                          std::shared_ptr<const Team> team) {
-  const auto setup = shared<Setup>(Setup{nullptr, std::move(team)});
+  const auto setup = std::make_shared<Setup>(Setup{nullptr, std::move(team)});
   setup->team->together([&] {
     std::optional<detail::Lattice> lattice;
     if (!periods.empty()) lattice.emplace(periods[0], periods[1]);
-    setup->problem = shared<detail::Problem>(outlines(), walls, options, lattice);
+    setup->problem = std::make_shared<detail::Problem>(outlines(), walls, options, lattice);
     if (setup->team->size() > 1) setup->require_same(detail::Digest().add(*setup->problem), "geometry, wall or option");
   });
   return setup;

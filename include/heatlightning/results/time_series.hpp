@@ -103,7 +103,7 @@ class InvertedInstant final : public seam::Instant {
 class InvertedTimeSeries final : public seam::TimeSeries {
  public:
   InvertedTimeSeries(std::shared_ptr<const Forcing> forcing, TimeRange times, Outputs outputs, const Team& team)
-      : solved_(shared<ForcedResponse>(std::move(forcing), times, outputs, team)) {
+      : solved_(std::make_shared<ForcedResponse>(std::move(forcing), times, outputs, team)) {
     const Response& worst = solved_->timeline.worst();
     adopt(solved_->forcing->problem().options, worst.error(), worst.diagnostics);
     range = times;
@@ -113,11 +113,11 @@ class InvertedTimeSeries final : public seam::TimeSeries {
   }
 
   [[nodiscard]] std::shared_ptr<const seam::Instant> at(double time) const override {
-    auto u = shared<InvertedInstant>(solved_, time);
+    auto u = std::make_shared<InvertedInstant>(solved_, time);
     if (!(u->error > error) || range.first == range.last) return u;
     return solved_afresh_.get(time, [&] {
-      return shared<InvertedInstant>(
-          shared<ForcedResponse>(solved_->forcing, TimeRange{time, time}, solved_->outputs, alone()), time);
+      return std::make_shared<InvertedInstant>(
+          std::make_shared<ForcedResponse>(solved_->forcing, TimeRange{time, time}, solved_->outputs, alone()), time);
     });
   }
 
@@ -141,15 +141,15 @@ class InvertedTimeSeries final : public seam::TimeSeries {
   Recent<double, std::shared_ptr<const seam::Instant>> solved_afresh_{2};
 };
 
-template <InitialCondition Initial>
-std::shared_ptr<const seam::TimeSeries> time_series(const seam::Setup& setup, const Initial& initial, TimeRange range,
-                                                    Outputs outputs) {
+inline std::shared_ptr<const seam::TimeSeries> time_series(const seam::Setup& setup, const InitialHeat& initial,
+                                                           TimeRange range, Outputs outputs) {
   const auto make = [&]() -> std::shared_ptr<const seam::TimeSeries> {
     const bool relative = setup.problem->options.relative;
-    const auto forcing = shared<Forcing>(relative ? setup.problem->sharpened() : setup.problem, initial);
-    auto plain = shared<InvertedTimeSeries>(forcing, range, outputs, *setup.team);
+    const auto forcing = std::make_shared<Forcing>(relative ? setup.problem->sharpened() : setup.problem, initial);
+    auto plain = std::make_shared<InvertedTimeSeries>(forcing, range, outputs, *setup.team);
     if (!relative) return plain;
-    return shared<RelativeTimeSeries>(std::move(plain), shared<TailSource>(setup.problem, *forcing));
+    return std::make_shared<RelativeTimeSeries>(std::move(plain),
+                                                std::make_shared<TailSource>(setup.problem, *forcing));
   };
   return setup.answer(outputs == Outputs::field ? "initial heat or time" : "capture's initial heat or time", make,
                       initial, range);
@@ -158,11 +158,6 @@ std::shared_ptr<const seam::TimeSeries> time_series(const seam::Setup& setup, co
 }  // namespace heatlightning::detail
 
 namespace heatlightning::seam {
-
-HEATLIGHTNING_INLINE std::shared_ptr<const TimeSeries> solve(const Setup& setup, const PointSource& initial,
-                                                             TimeRange range) {
-  return detail::time_series(setup, initial, range, detail::Outputs::field);
-}
 
 HEATLIGHTNING_INLINE std::shared_ptr<const TimeSeries> solve(const Setup& setup, const InitialHeat& initial,
                                                              TimeRange range) {

@@ -63,7 +63,8 @@ class TransformedLaw final : public SolvedLaw {
   }
 
   [[nodiscard]] std::shared_ptr<const Law> fastest_of(double count) const override {
-    return shared<FastestLaw>(shared<TransformedLaw>(common_, start_, transforms_, true, make_for_sums_), count);
+    return std::make_shared<FastestLaw>(
+        std::make_shared<TransformedLaw>(common_, start_, transforms_, true, make_for_sums_), count);
   }
 
  private:

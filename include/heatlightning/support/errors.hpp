@@ -30,7 +30,6 @@ namespace limits {
 inline constexpr std::size_t vertices = 5'000'000;  ///< in one scene
 inline constexpr std::size_t bodies = 500'000;
 inline constexpr std::size_t elements = 5'000'000;  ///< in one mesh
-inline constexpr std::size_t pieces = elements;     ///< the same, by its earlier name
 inline constexpr double element_gibibytes = 14;     ///< for one solve on them
 inline constexpr std::size_t grid_points = 100'000'000;
 inline constexpr std::size_t curve_pieces = 20'000;  ///< polynomials for one smooth curve

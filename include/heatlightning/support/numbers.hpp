@@ -4,16 +4,16 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <concepts>
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <numbers>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "function_ref.hpp"
-#include "shared.hpp"
-#include "vector.hpp"
 
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error \
@@ -51,7 +51,7 @@ using Complex = std::complex<double>;
 
 namespace detail {
 
-using seam::FunctionRef, seam::shared, seam::Vector;
+using seam::FunctionRef;
 
 inline constexpr double pi = std::numbers::pi;
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
@@ -88,7 +88,7 @@ inline double worse(double a, double b) {
 
 /// Sorts indices by a key, and ties by index, so that the order is the same with every standard library.
 inline void sort_by(std::span<std::size_t> items, FunctionRef<double(std::size_t)> key) {
-  Vector<std::pair<double, std::size_t>> keyed(items.size());
+  std::vector<std::pair<double, std::size_t>> keyed(items.size());
   for (std::size_t k = 0; k < items.size(); ++k) keyed[k] = {key(items[k]), items[k]};
   std::sort(keyed.begin(), keyed.end());
   for (std::size_t k = 0; k < items.size(); ++k) items[k] = keyed[k].second;
@@ -96,11 +96,11 @@ inline void sort_by(std::span<std::size_t> items, FunctionRef<double(std::size_t
 
 /// The items in the order of a key. Ties keep their order.
 template <class Item, std::convertible_to<double> Key>
-Vector<Item> sorted_by(const Vector<Item>& items, Key Item::*key) {
-  Vector<std::size_t> order;
+std::vector<Item> sorted_by(const std::vector<Item>& items, Key Item::*key) {
+  std::vector<std::size_t> order;
   for (std::size_t k = 0; k < items.size(); ++k) order.push_back(k);
   sort_by({order.data(), order.size()}, [&](std::size_t k) { return static_cast<double>(items[k].*key); });
-  Vector<Item> sorted;
+  std::vector<Item> sorted;
   for (const std::size_t k : order) sorted.push_back(items[k]);
   return sorted;
 }

@@ -57,7 +57,7 @@ class Ranks final : public Team {
     if (size_ == 1) return {};
     agree(nullptr);
     factors_ = nullptr;
-    return factors_ = shared<MumpsFactorisation>(matrix, communicator_, [this] { agree(nullptr); });
+    return factors_ = std::make_shared<MumpsFactorisation>(matrix, communicator_, [this] { agree(nullptr); });
   }
 #endif
 

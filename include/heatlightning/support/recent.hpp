@@ -45,7 +45,7 @@ class Recent {
       if (entry->key == key) return entry;
     }
     if (kept_.size() == most_) kept_.pop_front();
-    return kept_.emplace_back(shared<Entry>(key));
+    return kept_.emplace_back(std::make_shared<Entry>(key));
   }
 
   std::size_t most_;

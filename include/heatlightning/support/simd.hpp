@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstring>
+#include <cstring>
 
 #include "numbers.hpp"
 

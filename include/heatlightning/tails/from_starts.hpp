@@ -7,7 +7,7 @@ namespace heatlightning::detail {
 
 /// The body that takes a particle at once, because it starts on one of its absorbing walls; or `none`.
 inline std::size_t absorbed_at_once(const Problem& problem, Point start) {
-  const Vector<Edge>& edges = problem.boundary.edges();
+  const std::vector<Edge>& edges = problem.boundary.edges();
   const std::size_t corner = problem.corner_at(start);
   for (const std::size_t i :
        {problem.boundary.locate(start).edge, corner, corner == none ? none : edges[corner].previous}) {

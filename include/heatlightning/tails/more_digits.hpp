@@ -68,14 +68,14 @@ class MoreDigits {
     const Query query = query_at(deepest * std::pow(step, levels - key.level));
     const double fits = to_double(problem_->boundary.bodies().size());
     if (problem_->boundary.plain() && predicted_seconds(query) > fits * pole_cost(query_at(tolerance_))) return nullptr;
-    return shared<Solved>(Solved{query, respond(query)});
+    return std::make_shared<Solved>(Solved{query, respond(query)});
   } catch (const OverLimit&) {
     return nullptr;
   }
 
   [[nodiscard]] double read(const Solved& solved, const TailQuestion& question, Quantity quantity) const {
     const Response& window = solved.timeline.at(question.time);
-    const Vector<Body>& bodies = solved.query.problem().boundary.bodies();
+    const std::vector<Body>& bodies = solved.query.problem().boundary.bodies();
     return invert(window.contour, window.contour.weights(question.time), question.time, problem_->options.decay_rate,
                   quantity, [&](std::size_t j) {
                     Complex sum = quantity == Quantity::survival ? -spared(solved.query.problem(), window, 0, j) : 0;

@@ -13,7 +13,7 @@ inline std::pair<double, double> slowest_rate(const Problem& problem, double tol
   // A decay that is the same everywhere only adds to the rate.
   const double even = problem.boundary.any_filled() ? 0 : problem.options.decay_rate;
   own->options.decay_rate -= even;
-  const Timeline found = respond({shared<Forcing>(own, Uniform{1}), Outputs::slowest_rate, {}, {0, {}, {1}}});
+  const Timeline found = respond({std::make_shared<Forcing>(own, Uniform{1}), Outputs::slowest_rate, {}, {0, {}, {1}}});
   const double rate = -found.worst().diagnostics.nodes[0].s.real(), whole = rate + even;
   return {whole, found.error() * std::abs(rate / whole) + epsilon};
 }

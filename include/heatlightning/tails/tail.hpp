@@ -171,9 +171,9 @@ class Tails {
     // The source and the weights each take half of exp(alpha d), so that no square overflows.
     focus.heaviest = a * parabola.saddle;
     focus.decay = a / std::sqrt(diffusivity * t);
-    const Vector<const Edge*> targets = focus.edges;
+    const std::vector<const Edge*> targets = focus.edges;
     if (parabola.saddle < 2) focus = {};
-    Vector<AdaptiveFit> nodes;
+    std::vector<AdaptiveFit> nodes;
     std::vector<Complex> weights;
     for (double y = 0; y * y < digits + 2; y += step) {
       const Complex root(a, y), s = root * root / t - parabola.shift;

@@ -105,7 +105,7 @@ class PixelChains {
 inline std::vector<io::TracedOutline> traced_if_chains(std::vector<io::TracedOutline> selections,
                                                        const io::ReadOptions& options) {
   const auto has_diagonal = [](const io::TracedOutline& own) {
-    const Vector<Edge> edges = ring_edges(own.vertices);
+    const std::vector<Edge> edges = ring_edges(own.vertices);
     return edges.size() > 4 &&
            std::any_of(edges.begin(), edges.end(), [](const Edge& edge) { return edge.length > 1.2; });
   };

@@ -15,7 +15,7 @@ using PolygonRings = std::vector<Ring>;
 class CoveredParts {
  public:
   explicit CoveredParts(std::span<const PolygonRings> parts) : covered(parts.size()) {
-    Vector<Box> boxes(parts.size());
+    std::vector<Box> boxes(parts.size());
     std::vector<std::size_t> distinct;
     const auto before = [&](std::size_t a, std::size_t b) { return precedes(parts[a], parts[b]); };
     std::set<std::size_t, decltype(before)> seen(before);
@@ -49,7 +49,7 @@ class CoveredParts {
 
  private:
   struct Area {
-    Vector<Edge> edges;
+    std::vector<Edge> edges;
     IndexedEdges index;
 
     explicit Area(const PolygonRings& part) : edges(edges_of(part)), index(edges) {}
