@@ -1,5 +1,5 @@
 // The library's regularised QR against Eigen's and, if one is installed, LAPACK's on one thread.
-#include <heatlightning/least_squares/householder.hpp>
+#include <heatlightning/detail/linalg/dense/householder.hpp>
 
 #include "timing.hpp"
 

@@ -1,6 +1,6 @@
 // Each stage's rate of arithmetic, as a share of the most that one core can do.
-#include <heatlightning/fit/fit.hpp>
-#include <heatlightning/initial/forcing.hpp>
+#include <heatlightning/detail/lightning/fit/fit.hpp>
+#include <heatlightning/detail/model/forcing.hpp>
 
 #include "timing.hpp"
 

@@ -1,6 +1,6 @@
 // From a mask to its tensor, beside the five-point scheme on its pixels; and what the pixels themselves cost.
+#include <heatlightning/detail/util/simd.hpp>
 #include <heatlightning/io/read.hpp>
-#include <heatlightning/support/simd.hpp>
 
 #include "timing.hpp"
 

@@ -1,7 +1,7 @@
 // The library's multifrontal Cholesky against Eigen's and, if it is installed, CHOLMOD's, on one thread. Each goes from
 // the element matrices of a tissue to twelve solves with two right-hand sides.
-#include <heatlightning/elements/first_mesh.hpp>
-#include <heatlightning/elements/shifted_solver.hpp>
+#include <heatlightning/detail/fem/sizing/first_mesh.hpp>
+#include <heatlightning/detail/fem/system/shifted_solver.hpp>
 
 #include "tests/support/large_scenes.hpp"
 #include "timing.hpp"

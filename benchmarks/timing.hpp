@@ -3,7 +3,7 @@
 
 #include <sys/resource.h>
 
-#include <heatlightning/support/eigen.hpp>
+#include <heatlightning/detail/util/eigen.hpp>
 // Its core comes first, from the header above.
 #include <Eigen/QR>
 

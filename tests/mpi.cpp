@@ -1,10 +1,10 @@
 // Run under mpirun: the ranks get the serial result, and an error on one fails all of them.
+#include <heatlightning/detail/model/digest.hpp>
 #include <heatlightning/heatlightning.hpp>
 #include <heatlightning/mpi.hpp>
-#include <heatlightning/problem/digest.hpp>
 #include <iostream>
 #ifdef HEATLIGHTNING_WITH_MUMPS
-#include <heatlightning/mumps.hpp>
+#include <heatlightning/detail/mpi/mumps.hpp>
 #endif
 
 #include "tests/support/large_scenes.hpp"

@@ -1,7 +1,7 @@
 // The wall of a solid body, from --wall or a row of properties.
 #pragma once
 
-#include <heatlightning/io/text/properties.hpp>
+#include <heatlightning/detail/io/text/properties.hpp>
 #include <heatlightning/problem/boundary_conditions.hpp>
 
 #include "command_line.hpp"

@@ -1,7 +1,7 @@
 // What is found of one sample.
 #pragma once
 
-#include <heatlightning/effective.hpp>
+#include <heatlightning/effective_medium.hpp>
 
 #include "../command/meter.hpp"
 #include "sample.hpp"

@@ -1,7 +1,7 @@
 // Who hears whom.
 #pragma once
 
-#include "results/interfaces.hpp"
+#include "heatlightning/detail/interfaces.hpp"
 
 namespace heatlightning {
 
@@ -9,10 +9,10 @@ namespace heatlightning {
 ///
 /// A body gives off evenly along its exposed wall, which goes on absorbing. The rest of its shares has decayed, or is
 /// in a region where nothing absorbs. The data of the walls play no part. Errors are absolute.
-class Exchange : public seam::Estimated<seam::Pairs> {
+class Exchange : public detail::Estimated<detail::ExchangeImpl> {
  public:
   /// A `body`, with its `share`.
-  using Hearer = seam::Pairs::Hearer;
+  using Hearer = detail::ExchangeImpl::Hearer;
 
   using Estimated::Estimated;
 

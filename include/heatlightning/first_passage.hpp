@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "results/interfaces.hpp"
+#include "heatlightning/detail/interfaces.hpp"
 
 namespace heatlightning {
 
@@ -20,7 +20,7 @@ struct Arrival {
 /// With `Options::relative`, a value in a tail has fits of its own instead, and a miss throws std::runtime_error.
 class ArrivalLaw {
  public:
-  explicit ArrivalLaw(std::shared_ptr<const seam::Law> law) : law_(std::move(law)) {}
+  explicit ArrivalLaw(std::shared_ptr<const detail::ArrivalLawImpl> law) : law_(std::move(law)) {}
 
   [[nodiscard]] double density(double time, std::size_t body) const { return law_->density(time, body); }
   [[nodiscard]] double probability(double time, std::size_t body) const { return law_->probability(time, body); }
@@ -47,7 +47,7 @@ class ArrivalLaw {
   [[nodiscard]] ArrivalLaw fastest_of(double count) const { return ArrivalLaw(law_->fastest_of(count)); }
 
  private:
-  std::shared_ptr<const seam::Law> law_;
+  std::shared_ptr<const detail::ArrivalLawImpl> law_;
 };
 
 /// First passage from any start, at any time in a range. A fixed-value wall absorbs, and a wall with a prescribed flux
@@ -55,7 +55,7 @@ class ArrivalLaw {
 ///
 /// One set of fits serves every start, if a field for each body is cheap. Otherwise a start or a map is solved when it
 /// is asked for; the estimate is then the tolerance, and a miss throws std::runtime_error.
-class FirstPassage : public seam::Estimated<seam::Passage> {
+class FirstPassage : public detail::Estimated<detail::FirstPassageImpl> {
  public:
   using Estimated::Estimated;
 
@@ -64,7 +64,7 @@ class FirstPassage : public seam::Estimated<seam::Passage> {
   [[nodiscard]] ArrivalLaw from(Point start) const { return ArrivalLaw(behind().from({&start, 1}, {})[0]); }
   /// Among many bodies, this is far faster than start by start.
   [[nodiscard]] std::vector<ArrivalLaw> from_each(std::span<const Point> starts) const {
-    const std::vector<std::shared_ptr<const seam::Law>> laws = behind().from(starts, {});
+    const std::vector<std::shared_ptr<const detail::ArrivalLawImpl>> laws = behind().from(starts, {});
     return {laws.begin(), laws.end()};
   }
 

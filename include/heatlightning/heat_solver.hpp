@@ -1,19 +1,19 @@
 // The solver that users instantiate.
 #pragma once
 
-#include "exchange.hpp"
-#include "first_passage.hpp"
-#include "settled.hpp"
-#include "shares.hpp"
-#include "sketch.hpp"
-#include "solution.hpp"
+#include "heatlightning/exchange.hpp"
+#include "heatlightning/first_passage.hpp"
+#include "heatlightning/shares.hpp"
+#include "heatlightning/sketch.hpp"
+#include "heatlightning/solution.hpp"
+#include "heatlightning/steady_state.hpp"
 
 #ifndef HEATLIGHTNING_COMPILED
-#include "results/exchange.hpp"
-#include "results/passage.hpp"
-#include "results/picture.hpp"
-#include "results/settled.hpp"
-#include "results/time_series.hpp"
+#include "heatlightning/detail/results/exchange.hpp"
+#include "heatlightning/detail/results/first_passage.hpp"
+#include "heatlightning/detail/results/history.hpp"
+#include "heatlightning/detail/results/sketch.hpp"
+#include "heatlightning/detail/results/steady_state.hpp"
 #endif
 
 namespace heatlightning {
@@ -33,10 +33,10 @@ namespace heatlightning {
 template <Geometry G>
 class HeatSolver {
  public:
-  explicit HeatSolver(const G& geometry, const Options& options = {}) : setup_(seam::set_up(geometry, {}, options)) {}
+  explicit HeatSolver(const G& geometry, const Options& options = {}) : setup_(detail::set_up(geometry, {}, options)) {}
   template <class = void>  // so that `{}` alone means the options
   HeatSolver(const G& geometry, const BoundaryConditions& walls, const Options& options = {})
-      : setup_(seam::set_up(geometry, walls, options)) {}
+      : setup_(detail::set_up(geometry, walls, options)) {}
 
   /// Solves to `options.tolerance` at one time. Check `converged()` on the result.
   [[nodiscard]] Solution solve(const InitialHeat& initial, double time) const {
@@ -45,45 +45,45 @@ class HeatSolver {
 
   /// One set of fits for every time in the range.
   [[nodiscard]] History solve(const InitialHeat& initial, TimeRange range) const {
-    return History(seam::solve(*setup_, initial, range));
+    return History(detail::make_history(*setup_, initial, range));
   }
 
   /// Only the bodies' fluxes. Among many bodies or vertices that is far cheaper than `solve`.
   [[nodiscard]] Shares capture(const InitialHeat& initial, TimeRange range) const {
-    return Shares(seam::capture(*setup_, initial, range));
+    return Shares(detail::make_shares(*setup_, initial, range));
   }
   [[nodiscard]] Shares capture(const InitialHeat& initial, double time) const { return capture(initial, {time, time}); }
 
   /// The temperature for a picture, whatever the tolerance.
   [[nodiscard]] Sketch sketch(const InitialHeat& initial, double time, const Grid& grid) const {
-    return Sketch(seam::sketch(*setup_, initial, time, grid));
+    return Sketch(detail::make_sketch(*setup_, initial, time, grid));
   }
 
   /// The limit of `solve` at long times. Throws, with the reason, if there is none.
   [[nodiscard]] SteadyState steady(const InitialHeat& heat = {}) const {
-    return SteadyState(seam::steady(*setup_, heat));
+    return SteadyState(detail::make_steady_state(*setup_, heat));
   }
 
   /// What the sines of this frequency, in the profiles of emitters and walls, settle to.
   [[nodiscard]] Harmonic harmonic(const InitialHeat& heat, double omega) const {
-    return Harmonic(seam::harmonic(*setup_, heat, omega));
+    return Harmonic(detail::make_harmonic(*setup_, heat, omega));
   }
 
   /// Who hears whom: of what each body gives off, the share that each takes in.
-  [[nodiscard]] Exchange exchange() const { return Exchange(seam::exchange(*setup_)); }
+  [[nodiscard]] Exchange exchange() const { return Exchange(detail::make_exchange(*setup_)); }
 
   /// For every start, body and time in the range.
   [[nodiscard]] FirstPassage first_passage(TimeRange range) const {
-    return FirstPassage(seam::first_passage(*setup_, range));
+    return FirstPassage(detail::make_first_passage(*setup_, range));
   }
 
  protected:
-  HeatSolver(std::shared_ptr<const seam::Team> team, const G& geometry, const BoundaryConditions& walls,
+  HeatSolver(std::shared_ptr<const detail::Team> team, const G& geometry, const BoundaryConditions& walls,
              const Options& options)
-      : setup_(seam::set_up(geometry, walls, options, std::move(team))) {}
+      : setup_(detail::set_up(geometry, walls, options, std::move(team))) {}
 
  private:
-  std::shared_ptr<const seam::Setup> setup_;
+  std::shared_ptr<const detail::Setup> setup_;
 };
 
 // Clang finds `{}` ambiguous without it.

@@ -1,10 +1,10 @@
-// Everything but the opt-in headers: io/, reference/, mpi.hpp and mumps.hpp.
+// Everything but the opt-in headers: io/, reference/, and mpi.hpp.
 #pragma once
 
-#include "basis/bessel.hpp"
-#include "effective.hpp"
-#include "heat_solver.hpp"
-#include "helmholtz_solver.hpp"
-#include "inversion/contour.hpp"
-#include "steady.hpp"
-#include "version.hpp"
+#include "heatlightning/effective_medium.hpp"
+#include "heatlightning/heat_solver.hpp"
+#include "heatlightning/helmholtz_solver.hpp"
+#include "heatlightning/lightning/bessel.hpp"
+#include "heatlightning/lightning/talbot.hpp"
+#include "heatlightning/long_time.hpp"
+#include "heatlightning/version.hpp"

@@ -1,16 +1,16 @@
 // The transformed problem at one value of s, on its own.
 #pragma once
 
-#include "results/interfaces.hpp"
+#include "heatlightning/detail/interfaces.hpp"
 
 #ifndef HEATLIGHTNING_COMPILED
-#include "results/transform.hpp"
+#include "heatlightning/detail/results/helmholtz_solution.hpp"
 #endif
 
 namespace heatlightning {
 
 /// The Laplace transform of a solution at one s. Errors are relative to the largest boundary term, as in the paper.
-class HelmholtzSolution : public seam::Estimated<seam::Fields> {
+class HelmholtzSolution : public detail::Estimated<detail::Fields> {
  public:
   using Estimated::Estimated;
 
@@ -29,17 +29,17 @@ template <Geometry G>
 class HelmholtzSolver {
  public:
   explicit HelmholtzSolver(const G& geometry, const Options& options = {})
-      : setup_(seam::set_up(geometry, {}, options)) {}
+      : setup_(detail::set_up(geometry, {}, options)) {}
   template <class = void>  // so that `{}` alone means the options
   HelmholtzSolver(const G& geometry, const BoundaryConditions& walls, const Options& options = {})
-      : setup_(seam::set_up(geometry, walls, options)) {}
+      : setup_(detail::set_up(geometry, walls, options)) {}
 
   [[nodiscard]] HelmholtzSolution solve(const InitialHeat& initial, Complex s) const {
-    return HelmholtzSolution(seam::transform(*setup_, initial, s));
+    return HelmholtzSolution(detail::make_helmholtz_solution(*setup_, initial, s));
   }
 
  private:
-  std::shared_ptr<const seam::Setup> setup_;
+  std::shared_ptr<const detail::Setup> setup_;
 };
 
 template <Geometry G>

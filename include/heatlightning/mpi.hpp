@@ -1,8 +1,8 @@
 // Spreads a solve over MPI ranks. Opt-in: nothing else needs MPI.
 #pragma once
 
-#include "heat_solver.hpp"
-#include "support/ranks.hpp"
+#include "heatlightning/detail/mpi/ranks.hpp"
+#include "heatlightning/heat_solver.hpp"
 
 namespace heatlightning::mpi {
 

@@ -1,12 +1,12 @@
 // What the bodies capture, without the field between them.
 #pragma once
 
-#include "results/interfaces.hpp"
+#include "heatlightning/detail/interfaces.hpp"
 
 namespace heatlightning {
 
 /// The heat that enters each body, at every time in a range. Its error estimate is of these quantities alone.
-class Shares : public seam::Estimated<seam::Capture> {
+class Shares : public detail::Estimated<detail::SharesImpl> {
  public:
   using Estimated::Estimated;
 

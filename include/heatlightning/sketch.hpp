@@ -1,13 +1,13 @@
 // The temperature on a grid, to the digits that the eye sees.
 #pragma once
 
-#include "results/interfaces.hpp"
+#include "heatlightning/detail/interfaces.hpp"
 
 namespace heatlightning {
 
 /// Its error estimate is relative to the larger of the brightest value and `Solution::temperature_scale()`, and its
 /// tolerance is a hundredth.
-class Sketch : public seam::Estimated<seam::Picture> {
+class Sketch : public detail::Estimated<detail::SketchImpl> {
  public:
   using Estimated::Estimated;
 

@@ -2,12 +2,12 @@
 // Like every result, they are immutable, cheap to copy, safe to share, and outlive their solver.
 #pragma once
 
-#include "results/interfaces.hpp"
+#include "heatlightning/detail/interfaces.hpp"
 
 namespace heatlightning {
 
 /// The solution at one time.
-class Solution : public seam::Estimated<seam::Instant> {
+class Solution : public detail::Estimated<detail::SolutionImpl> {
  public:
   using Estimated::Estimated;
 
@@ -61,7 +61,7 @@ class Solution : public seam::Estimated<seam::Instant> {
 };
 
 /// The solution at every time in a range. Its error estimate holds for all of them.
-class History : public seam::Estimated<seam::TimeSeries> {
+class History : public detail::Estimated<detail::HistoryImpl> {
  public:
   using Estimated::Estimated;
 

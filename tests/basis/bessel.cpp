@@ -1,5 +1,5 @@
 #include <boost/math/special_functions/bessel.hpp>
-#include <heatlightning/basis/kernel.hpp>
+#include <heatlightning/detail/special/kernel.hpp>
 
 #include "tests/support/shapes.hpp"
 

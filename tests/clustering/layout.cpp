@@ -1,4 +1,4 @@
-#include <heatlightning/clustering/automatic.hpp>
+#include <heatlightning/detail/lightning/clustering/automatic.hpp>
 #include "tests/support/random_scenes.hpp"
 #include "tests/support/shapes.hpp"
 

@@ -1,4 +1,4 @@
-#include <heatlightning/elements/reference_element.hpp>
+#include <heatlightning/detail/fem/space/reference_element.hpp>
 
 #include "tests/support/catch.hpp"
 

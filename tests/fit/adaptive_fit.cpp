@@ -1,6 +1,6 @@
 #include <atomic>
-#include <heatlightning/fit/adaptive_fit.hpp>
-#include <heatlightning/initial/forcing.hpp>
+#include <heatlightning/detail/lightning/fit/adaptive_fit.hpp>
+#include <heatlightning/detail/model/forcing.hpp>
 #include <thread>
 
 #include "tests/support/large_scenes.hpp"

@@ -1,7 +1,7 @@
 #include "tests/support/large_scenes.hpp"
 
-#include <heatlightning/fit/fit.hpp>
-#include <heatlightning/initial/forcing.hpp>
+#include <heatlightning/detail/lightning/fit/fit.hpp>
+#include <heatlightning/detail/model/forcing.hpp>
 #include <heatlightning/reference/monte_carlo.hpp>
 
 #include "tests/support/shapes.hpp"

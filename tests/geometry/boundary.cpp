@@ -1,6 +1,6 @@
-#include <heatlightning/geometry/boundary.hpp>
-#include <heatlightning/geometry/medial_axis.hpp>
-#include <heatlightning/geometry/triangle.hpp>
+#include <heatlightning/detail/domain/boundary.hpp>
+#include <heatlightning/detail/domain/primitives/medial_axis.hpp>
+#include <heatlightning/detail/domain/primitives/triangle.hpp>
 
 #include "tests/support/shapes.hpp"
 

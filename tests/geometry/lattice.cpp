@@ -1,4 +1,4 @@
-#include <heatlightning/geometry/boundary.hpp>
+#include <heatlightning/detail/domain/boundary.hpp>
 
 #include "tests/support/shapes.hpp"
 

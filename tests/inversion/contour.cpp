@@ -1,4 +1,4 @@
-#include <heatlightning/inversion/choice.hpp>
+#include <heatlightning/detail/laplace/shortest_contour.hpp>
 
 #include "tests/support/shapes.hpp"
 

@@ -1,4 +1,4 @@
-#include <heatlightning/io/text/properties.hpp>
+#include <heatlightning/detail/io/text/properties.hpp>
 
 #include "support.hpp"
 

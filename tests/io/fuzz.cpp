@@ -1,9 +1,9 @@
 // A libFuzzer target: any bytes give outlines of finite points, or InvalidInput.
 #include <cstdint>
 #include <cstdlib>
+#include <heatlightning/detail/io/text/properties.hpp>
 #include <heatlightning/io/formats.hpp>
 #include <heatlightning/io/profile.hpp>
-#include <heatlightning/io/text/properties.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   namespace hl = heatlightning;

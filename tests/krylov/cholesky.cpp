@@ -1,4 +1,4 @@
-#include <heatlightning/krylov/cholesky.hpp>
+#include <heatlightning/detail/linalg/sparse/cholesky.hpp>
 
 #include "tests/support/catch.hpp"
 #include "tests/support/random_scenes.hpp"
@@ -8,7 +8,7 @@ namespace {
 /// Square elements on two grids that are apart, with some unknowns at each corner and one inside.
 struct RandomGrids {
   std::size_t side, each, size = 0;
-  std::vector<std::vector<hl::seam::Unknown>> unknowns;
+  std::vector<std::vector<hl::detail::Unknown>> unknowns;
   std::optional<hl::detail::MergeTree> tree;
 
   RandomGrids(std::size_t side_, std::size_t each_) : side(side_), each(each_) {
@@ -24,16 +24,16 @@ struct RandomGrids {
     size = 2 * (side + 1) * (side + 1) * each;
     for (const std::size_t e : tree->order()) {
       const std::size_t corner = (e / side + e / (side * side)) * (side + 1) + e % side;
-      unknowns.push_back({static_cast<hl::seam::Unknown>(size++)});
+      unknowns.push_back({static_cast<hl::detail::Unknown>(size++)});
       for (const std::size_t vertex : {corner, corner + 1, corner + side + 2, corner + side + 1}) {
         for (std::size_t k = 0; k < each; ++k)
-          unknowns.back().push_back(static_cast<hl::seam::Unknown>(vertex * each + k));
+          unknowns.back().push_back(static_cast<hl::detail::Unknown>(vertex * each + k));
       }
     }
   }
 
   /// Each element's matrix has a dominant diagonal.
-  [[nodiscard]] hl::seam::ElementalMatrix matrix() const {
+  [[nodiscard]] hl::detail::ElementalMatrix matrix() const {
     return {size, unknowns.size(), [this](std::size_t e) { return std::span(unknowns[e]); },
             [this](std::size_t e, double* entries) {
               const std::size_t n = unknowns[e].size();
@@ -61,7 +61,7 @@ TEST_CASE("the factorisation undoes the product with the element matrices, alike
     std::vector<double> x(2 * grids.size), b(x.size()), entries(4000);
     for (double& own : x) own = dice.uniform(-1, 1);
     for (std::size_t e = 0; e < grids.unknowns.size(); ++e) {
-      const std::vector<hl::seam::Unknown>& at = grids.unknowns[e];
+      const std::vector<hl::detail::Unknown>& at = grids.unknowns[e];
       grids.matrix().entries(e, entries.data());
       for (std::size_t k = 0; k < 2 * at.size() * at.size(); ++k)
         b[2 * std::size_t{at[k / 2 / at.size()]} + k % 2] +=
@@ -95,7 +95,7 @@ TEST_CASE("on a large grid no front is longer than a cut and the rim that it par
 TEST_CASE("a pivot that rounding has lost leaves a solution, and a negative one is an error", "[cholesky]") {
   const RandomGrids grids(1, 1);
   const auto factorise = [&](double off_diagonal) {
-    hl::seam::ElementalMatrix matrix = grids.matrix();
+    hl::detail::ElementalMatrix matrix = grids.matrix();
     matrix.entries = [&](std::size_t /*e*/, double* entries) {
       for (std::size_t k = 0; k < 25; ++k) entries[k] = k % 6 == 0 ? 1 : off_diagonal;
     };

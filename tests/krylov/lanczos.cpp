@@ -1,5 +1,5 @@
-#include <heatlightning/inversion/contour.hpp>
-#include <heatlightning/krylov/lanczos.hpp>
+#include <heatlightning/detail/linalg/lanczos.hpp>
+#include <heatlightning/lightning/talbot.hpp>
 
 #include "tests/support/catch.hpp"
 

@@ -1,4 +1,4 @@
-#include <heatlightning/least_squares/skeleton.hpp>
+#include <heatlightning/detail/linalg/dense/skeleton.hpp>
 
 #include "tests/support/catch.hpp"
 

@@ -1,5 +1,5 @@
-#include <heatlightning/elements/element_list.hpp>
-#include <heatlightning/elements/shape_table.hpp>
+#include <heatlightning/detail/fem/space/element_list.hpp>
+#include <heatlightning/detail/fem/space/shape_table.hpp>
 
 #include "tests/support/curved_scenes.hpp"
 #include "tests/support/narrow_scenes.hpp"

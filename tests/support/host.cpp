@@ -1,6 +1,6 @@
 // The library as a guest in someone's process.
 #include <filesystem>
-#include <heatlightning/support/parallel.hpp>
+#include <heatlightning/detail/util/parallel.hpp>
 #include <random>
 
 #include "tests/support/shapes.hpp"

@@ -1,7 +1,7 @@
 // Another place, turn, size and diffusivity for a scene, which must not change its answers.
 #pragma once
 
-#include <heatlightning/problem/problem.hpp>
+#include <heatlightning/detail/model/problem.hpp>
 
 #include "random_scenes.hpp"
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <array>
-#include <heatlightning/geometry/boundary.hpp>
+#include <heatlightning/detail/domain/boundary.hpp>
 #include <heatlightning/heatlightning.hpp>
 #include <random>
 #include <string>

@@ -1,8 +1,8 @@
 // Shapes and formulas that many tests use.
 #pragma once
 
+#include <heatlightning/detail/util/gauss.hpp>
 #include <heatlightning/heatlightning.hpp>
-#include <heatlightning/support/gauss.hpp>
 
 #include "catch.hpp"
 #include "examples/paper/scenes.hpp"

@@ -2,7 +2,7 @@
 // mode is a sum of two known functions, so a small linear system gives it.
 #pragma once
 
-#include <heatlightning/basis/bessel.hpp>
+#include <heatlightning/lightning/bessel.hpp>
 
 #include "bromwich.hpp"
 

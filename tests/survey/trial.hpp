@@ -1,7 +1,7 @@
 // One scene of a survey: how it is posed, what is asked of it, and how the answer stood up.
 #pragma once
 
-#include <heatlightning/initial/forcing.hpp>
+#include <heatlightning/detail/model/forcing.hpp>
 
 #include "tests/support/random_scenes.hpp"
 

@@ -1,9 +1,9 @@
 // The ready-made geometries with curved walls, and the slit.
 #pragma once
 
-#include "body_wall.hpp"
-#include "shapes.hpp"
-#include "smooth_curves.hpp"
+#include "heatlightning/detail/domain/body_wall.hpp"
+#include "heatlightning/detail/domain/primitives/smooth_curves.hpp"
+#include "heatlightning/geometry/shapes.hpp"
 
 namespace heatlightning {
 

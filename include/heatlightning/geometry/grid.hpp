@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "../support/errors.hpp"
+#include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning {
 

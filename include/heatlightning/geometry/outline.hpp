@@ -7,10 +7,13 @@
 #include <string>
 #include <vector>
 
-#include "arc_length_curve.hpp"
-#include "lattice.hpp"
+#include "heatlightning/point.hpp"
 
 namespace heatlightning {
+
+namespace detail {
+class ArcLengthCurve;
+}
 
 /// The wall of one body: a polygon if it has vertices, otherwise a circle. The curved shapes fill in the rest.
 struct Outline {
@@ -40,41 +43,4 @@ concept Geometry = requires(const G& geometry, std::size_t body) {
   { geometry.outline(body) } -> std::convertible_to<Outline>;
 };
 
-namespace seam {
-
-/// Throws if the outline is not valid. `subject` begins the message.
-double checked_area(const Outline& outline, const char* subject);
-
-}  // namespace seam
-
-namespace detail {
-
-class Repeating {
- public:
-  [[nodiscard]] const std::optional<Lattice>& lattice() const { return lattice_; }
-
- protected:
-  std::optional<Lattice> lattice_;
-};
-
-template <Geometry G>
-std::vector<Outline> outlines_of(const G& geometry) {
-  const std::size_t count = geometry.body_count();
-  if (count > limits::bodies) refuse("the scene has ", count, " bodies; the limit is ", limits::bodies);
-  std::vector<Outline> outlines;
-  outlines.reserve(count);
-  for (std::size_t k = 0; k < count; ++k) outlines.push_back(geometry.outline(k));
-  return outlines;
-}
-
-/// Only a `Scene` can have one.
-template <Geometry G>
-std::optional<Lattice> lattice_of(const G& geometry) {
-  if constexpr (std::derived_from<G, Repeating>)
-    return static_cast<const Repeating&>(geometry).lattice();
-  else
-    return std::nullopt;
-}
-
-}  // namespace detail
 }  // namespace heatlightning

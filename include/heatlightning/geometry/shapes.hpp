@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "outline.hpp"
+#include "heatlightning/detail/domain/outlines.hpp"
 
 #ifndef HEATLIGHTNING_COMPILED
-#include "checked_area.hpp"
+#include "heatlightning/detail/domain/checked_area.hpp"
 #endif
 
 namespace heatlightning {
@@ -19,7 +19,7 @@ namespace detail {
 class SingleBody {
  public:
   SingleBody(Outline outline, const char* subject)
-      : outline_(std::move(outline)), area_(seam::checked_area(outline_, subject)) {}
+      : outline_(std::move(outline)), area_(detail::checked_area(outline_, subject)) {}
 
   [[nodiscard]] static std::size_t body_count() { return 1; }
   [[nodiscard]] const Outline& outline(std::size_t body = 0) const {

@@ -1,25 +1,25 @@
 // Every optional reader that the build has. The CMake target heatlightning::io defines these macros.
 #pragma once
 
-#include "read.hpp"
+#include "heatlightning/io/read.hpp"
 
 #ifdef HEATLIGHTNING_WITH_TIFF
-#include "tiff.hpp"
+#include "heatlightning/io/tiff.hpp"
 #endif
 #ifdef HEATLIGHTNING_WITH_PNG
-#include "png.hpp"
+#include "heatlightning/io/png.hpp"
 #endif
 #ifdef HEATLIGHTNING_WITH_ZLIB
-#include "gzip.hpp"
+#include "heatlightning/io/gzip.hpp"
 #endif
 #ifdef HEATLIGHTNING_WITH_ZIP
-#include "roi_set.hpp"
+#include "heatlightning/io/roi_set.hpp"
 #endif
 #ifdef HEATLIGHTNING_WITH_JSON
-#include "geojson.hpp"
+#include "heatlightning/io/geojson.hpp"
 #endif
 #ifdef HEATLIGHTNING_WITH_ICU
-#include "icu.hpp"
+#include "heatlightning/io/icu.hpp"
 #endif
 
 namespace heatlightning::io {

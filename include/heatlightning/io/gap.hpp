@@ -1,7 +1,7 @@
 // Opt-in, with GEOS: opens channels between outlines that touch, overlap or come close.
 #pragma once
 
-#include "repair.hpp"
+#include "heatlightning/io/repair.hpp"
 
 namespace heatlightning {
 

@@ -1,10 +1,10 @@
 // Opt-in, with nlohmann-json: GeoJSON, and the polygons of LabelMe and COCO.
 #pragma once
 
-#include "json/annotations.hpp"
-#include "json/features.hpp"
-#include "support/signature.hpp"
-#include "write.hpp"
+#include "heatlightning/detail/io/json/annotations.hpp"
+#include "heatlightning/detail/io/json/features.hpp"
+#include "heatlightning/detail/io/support/signature.hpp"
+#include "heatlightning/io/write.hpp"
 
 namespace heatlightning {
 

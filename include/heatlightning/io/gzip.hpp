@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "read.hpp"
+#include "heatlightning/io/read.hpp"
 
 namespace heatlightning {
 

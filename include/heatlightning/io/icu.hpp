@@ -6,7 +6,7 @@
 #include <unicode/ucsdet.h>
 #include <unicode/unistr.h>
 
-#include "read_options.hpp"
+#include "heatlightning/io/read_options.hpp"
 
 namespace heatlightning {
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <string>
 
-#include "text.hpp"
+#include "heatlightning/io/text.hpp"
 
 namespace heatlightning {
 

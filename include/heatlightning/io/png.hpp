@@ -6,7 +6,7 @@
 #include <csetjmp>
 #include <cstring>
 
-#include "images/label_image.hpp"
+#include "heatlightning/detail/io/images/label_image.hpp"
 
 namespace heatlightning {
 

@@ -1,8 +1,8 @@
 // Reads a measured history.
 #pragma once
 
-#include "../problem/time_profile.hpp"
-#include "read.hpp"
+#include "heatlightning/io/read.hpp"
+#include "heatlightning/problem/time_profile.hpp"
 
 namespace heatlightning::detail {
 

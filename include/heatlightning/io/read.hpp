@@ -4,13 +4,13 @@
 #include <filesystem>
 #include <fstream>
 
-#include "images/imagej.hpp"
-#include "images/npy.hpp"
-#include "support/degrees.hpp"
-#include "support/signature.hpp"
-#include "text/cellpose.hpp"
-#include "text/table.hpp"
-#include "text/wkt_table.hpp"
+#include "heatlightning/detail/io/images/imagej.hpp"
+#include "heatlightning/detail/io/images/npy.hpp"
+#include "heatlightning/detail/io/support/degrees.hpp"
+#include "heatlightning/detail/io/support/signature.hpp"
+#include "heatlightning/detail/io/text/cellpose.hpp"
+#include "heatlightning/detail/io/text/table.hpp"
+#include "heatlightning/detail/io/text/wkt_table.hpp"
 
 namespace heatlightning {
 

@@ -8,20 +8,10 @@
 #include <string>
 #include <vector>
 
-#include "notices.hpp"
-#include "traced_outline.hpp"
+#include "heatlightning/io/notices.hpp"
+#include "heatlightning/io/traced_outline.hpp"
 
 namespace heatlightning {
-
-namespace limits {
-inline constexpr std::size_t file_bytes = 512U << 20U;  ///< of text, or of what an archive inflates to
-inline constexpr std::size_t image_bytes = 2048U << 20U;
-inline constexpr std::size_t file_lines = 16'000'000;  ///< or values of JSON, other than positions
-inline constexpr std::size_t file_columns = 256;
-inline constexpr std::size_t file_vertices = 30'000'000;  ///< before simplifying
-inline constexpr std::size_t file_rings = 2'000'000;      ///< outlines, parts and holes
-inline constexpr std::uint64_t image_side = 1'000'000, image_pixels = 4'000'000'000;
-}  // namespace limits
 
 namespace io {
 

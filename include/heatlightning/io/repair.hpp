@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "support/geos.hpp"
+#include "heatlightning/detail/io/support/geos.hpp"
 
 namespace heatlightning {
 

@@ -6,8 +6,8 @@
 #include <memory>
 #include <set>
 
-#include "images/imagej.hpp"
-#include "support/signature.hpp"
+#include "heatlightning/detail/io/images/imagej.hpp"
+#include "heatlightning/detail/io/support/signature.hpp"
 
 namespace heatlightning {
 

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "notices.hpp"
-#include "traced_outline.hpp"
+#include "heatlightning/io/notices.hpp"
+#include "heatlightning/io/traced_outline.hpp"
 
 namespace heatlightning {
 

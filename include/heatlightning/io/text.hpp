@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "../support/errors.hpp"
+#include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning::detail {
 

@@ -6,8 +6,8 @@
 #include <cstring>
 #include <memory>
 
-#include "images/label_image.hpp"
-#include "images/tiff_description.hpp"
+#include "heatlightning/detail/io/images/label_image.hpp"
+#include "heatlightning/detail/io/images/tiff_description.hpp"
 
 namespace heatlightning {
 

@@ -5,10 +5,10 @@
 #include <span>
 #include <string>
 #include <vector>
-#include "../geometry/boundary.hpp"
+#include "heatlightning/detail/domain/boundary.hpp"
 
-#include "../geometry/curves.hpp"
-#include "text.hpp"
+#include "heatlightning/geometry/curves.hpp"
+#include "heatlightning/io/text.hpp"
 
 namespace heatlightning {
 

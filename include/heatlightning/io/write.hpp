@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
-#include "../geometry/grid.hpp"
-#include "traced_outline.hpp"
+#include "heatlightning/geometry/grid.hpp"
+#include "heatlightning/io/traced_outline.hpp"
 
 namespace heatlightning {
 

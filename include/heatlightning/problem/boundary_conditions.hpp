@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "material.hpp"
-#include "time_profile.hpp"
+#include "heatlightning/problem/material.hpp"
+#include "heatlightning/problem/time_profile.hpp"
 
 namespace heatlightning {
 

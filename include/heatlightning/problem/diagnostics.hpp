@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "options.hpp"
+#include "heatlightning/problem/options.hpp"
 
 namespace heatlightning {
 

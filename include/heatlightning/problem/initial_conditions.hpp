@@ -4,8 +4,8 @@
 #include <concepts>
 #include <vector>
 
-#include "../geometry/shapes.hpp"
-#include "boundary_conditions.hpp"
+#include "heatlightning/geometry/shapes.hpp"
+#include "heatlightning/problem/boundary_conditions.hpp"
 
 namespace heatlightning {
 

@@ -4,7 +4,7 @@
 #include <limits>
 #include <string>
 
-#include "../support/errors.hpp"
+#include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning {
 
@@ -20,10 +20,6 @@ struct Material {
 
   [[nodiscard]] double conductivity() const { return capacity * diffusivity; }
 };
-
-namespace limits {
-inline constexpr double contrast = 1e15;  ///< between two conductivities or capacities in one scene
-}  // namespace limits
 
 namespace detail {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "../support/errors.hpp"
+#include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning {
 
@@ -58,11 +58,6 @@ struct Options {
 struct TimeRange {
   double first = 0, last = 0;
 };
-
-namespace limits {
-inline constexpr double time_ratio = 1e14;  ///< last / first
-inline constexpr double tail = 1e-100;      ///< a value counts as at least this share of its scale
-}  // namespace limits
 
 namespace detail {
 

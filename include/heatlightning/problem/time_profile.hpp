@@ -1,9 +1,9 @@
 // How wall data, or an emitter's rate, varies in time.
 #pragma once
 
-#include "../support/cauchy.hpp"
-#include "../support/errors.hpp"
-#include "waveform.hpp"
+#include "heatlightning/detail/util/cauchy.hpp"
+#include "heatlightning/detail/util/messages.hpp"
+#include "heatlightning/detail/util/waveform.hpp"
 
 namespace heatlightning {
 

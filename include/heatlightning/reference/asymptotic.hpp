@@ -5,12 +5,12 @@
 #pragma once
 
 #include <vector>
-#include "../initial/part.hpp"
+#include "heatlightning/detail/model/part.hpp"
 
-#include "../steady.hpp"
-#include "lu.hpp"
+#include "heatlightning/detail/linalg/dense/lu.hpp"
+#include "heatlightning/long_time.hpp"
 
-namespace heatlightning::reference {
+namespace heatlightning::reference::inline HEATLIGHTNING_SIMD {
 
 class Asymptotic {
  public:
@@ -89,4 +89,4 @@ class Asymptotic {
   std::vector<Point> centres_;
 };
 
-}  // namespace heatlightning::reference
+}  // namespace heatlightning::reference::inline HEATLIGHTNING_SIMD

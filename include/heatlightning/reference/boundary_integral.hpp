@@ -11,14 +11,14 @@
 #include <numeric>
 #include <vector>
 
-#include "../basis/kernel.hpp"
-#include "../geometry/boundary.hpp"
-#include "../inversion/contour.hpp"
-#include "../support/gauss.hpp"
-#include "../support/parallel.hpp"
-#include "lu.hpp"
+#include "heatlightning/detail/domain/boundary.hpp"
+#include "heatlightning/detail/linalg/dense/lu.hpp"
+#include "heatlightning/detail/special/kernel.hpp"
+#include "heatlightning/detail/util/gauss.hpp"
+#include "heatlightning/detail/util/parallel.hpp"
+#include "heatlightning/lightning/talbot.hpp"
 
-namespace heatlightning::reference {
+namespace heatlightning::reference::inline HEATLIGHTNING_SIMD {
 
 struct BoundaryIntegralOptions {
   double diffusivity = 1;
@@ -27,9 +27,9 @@ struct BoundaryIntegralOptions {
   unsigned threads = 0;
 };
 
-}  // namespace heatlightning::reference
+}  // namespace heatlightning::reference::inline HEATLIGHTNING_SIMD
 
-namespace heatlightning::detail {
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 class BoundaryMesh {
  public:
@@ -166,9 +166,9 @@ class BoundaryMesh {
   std::vector<Node> nodes_;
 };
 
-}  // namespace heatlightning::detail
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
 
-namespace heatlightning::reference {
+namespace heatlightning::reference::inline HEATLIGHTNING_SIMD {
 
 /// The solution for a unit source at one time.
 class BoundaryIntegral {
@@ -272,4 +272,4 @@ class BoundaryIntegral {
   std::vector<std::vector<Complex>> densities_;
 };
 
-}  // namespace heatlightning::reference
+}  // namespace heatlightning::reference::inline HEATLIGHTNING_SIMD

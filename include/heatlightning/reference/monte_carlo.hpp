@@ -10,9 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include "../geometry/boundary.hpp"
-#include "../problem/options.hpp"
-#include "../support/parallel.hpp"
+#include "heatlightning/detail/domain/boundary.hpp"
+#include "heatlightning/detail/util/parallel.hpp"
+#include "heatlightning/problem/options.hpp"
 
 namespace heatlightning::reference {
 

@@ -1,0 +1,42 @@
+// Reads any geometry: its outlines, and the lattice on which it repeats.
+#pragma once
+
+#include <optional>
+
+#include "heatlightning/detail/domain/lattice.hpp"
+#include "heatlightning/detail/domain/primitives/arc_length_curve.hpp"
+#include "heatlightning/geometry/outline.hpp"
+
+namespace heatlightning::detail {
+
+/// Throws if the outline is not valid. `subject` begins the message.
+double checked_area(const Outline& outline, const char* subject);
+
+class Repeating {
+ public:
+  [[nodiscard]] const std::optional<Lattice>& lattice() const { return lattice_; }
+
+ protected:
+  std::optional<Lattice> lattice_;
+};
+
+template <Geometry G>
+std::vector<Outline> outlines_of(const G& geometry) {
+  const std::size_t count = geometry.body_count();
+  if (count > limits::bodies) refuse("the scene has ", count, " bodies; the limit is ", limits::bodies);
+  std::vector<Outline> outlines;
+  outlines.reserve(count);
+  for (std::size_t k = 0; k < count; ++k) outlines.push_back(geometry.outline(k));
+  return outlines;
+}
+
+/// Only a `Scene` can have one.
+template <Geometry G>
+std::optional<Lattice> lattice_of(const G& geometry) {
+  if constexpr (std::derived_from<G, Repeating>)
+    return static_cast<const Repeating&>(geometry).lattice();
+  else
+    return std::nullopt;
+}
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,218 @@
+// The sums over the nodes whose errors the tolerance bounds, and the real values of s that stand for them.
+#pragma once
+
+#include "heatlightning/detail/query/transfer.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// For each load, or for all alike if they are apart: a weight for each node.
+using LoadWeights = std::vector<std::vector<Complex>>;
+
+/// Real parts of sums, in the units of the tolerance. Those of the fields are for D times the transform.
+struct FunctionalSet {
+  std::vector<LoadWeights> fluxes, fields;
+};
+
+/// How the tolerance is shared out. The mesh has what these leave.
+struct ErrorBudget {
+  double whole;
+
+  /// Sampled times stand less well for those between them. Aiming below 1e-13 costs time and gains nothing.
+  explicit ErrorBudget(const Query& query)
+      : whole(std::clamp(query.problem().options.tolerance / (query.sampled() ? 2 : 1), 1e-13, 0.1)) {}
+
+  [[nodiscard]] double contour() const { return 0.03 * whole; }
+  [[nodiscard]] double lanczos() const { return 0.2 * whole; }
+  /// For the heat that passes beyond the elements.
+  [[nodiscard]] double truncation() const { return 0.01 * whole; }
+};
+
+/// It refers to the query.
+class Functionals : public FunctionalSet {
+ public:
+  /// f(t) is about s F(s) at s = 2.5 / t. There the fluxes' error indicators are taken, for the sum of the loads times
+  /// `factors`.
+  struct Proxy {
+    double s;
+    std::vector<double> factors;
+  };
+
+  explicit Functionals(const Query& query) : query_(query) {
+    const Options& options = query.problem().options;
+    if (!query.transient) {
+      nodes = {query.stationary.s};
+      const double decay_rate = query.problem().least_decay_rate();
+      shift = std::abs(nodes[0] + decay_rate) - decay_rate;
+      if (nodes[0].imag() == 0) shift = nodes[0].real();
+      rate =
+          nodes[0] == 0.0 ? options.diffusivity / square(query.problem().boundary.box().radius()) : shift + decay_rate;
+      return;
+    }
+    const TimeRange range = query.transient->range;
+    const double wanted = ErrorBudget(query).contour() / flux_size;
+    // In a channel the temperature is far above its scale, and nodes cost next to nothing.
+    const double spare = query.wants_field() ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
+    rule.emplace(range, spare * wanted, query.loads->order(), query.loads->timing());
+    nodes = rule->contour().nodes;
+    const std::vector<double>& times = rule->times();
+    // The field is costly to search, and its error changes slowly in time.
+    const std::size_t stride = std::max<std::size_t>(3, times.size() / 8);
+    for (std::size_t k = 0; k < times.size(); ++k) {
+      FunctionalSet own = at(times[k], weights(times[k]));
+      for (LoadWeights& flux : own.fluxes) fluxes.push_back(std::move(flux));
+      if (k % stride != 1 && times[k] != range.first && times[k] != range.last) continue;
+      for (LoadWeights& field : own.fields) fields.push_back(std::move(field));
+    }
+    for (const double time : sample_times({rule->shortest_lag(), range.last}, 1)) add_proxy(time);
+    // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
+    // that is its middle; but not far below its end, for the brief responses to a profile's breaks are mostly small.
+    expected_steps = std::max(4.0, -std::log(wanted) - 3 + (query.wants_field() ? 4 : 0));
+    rate = shift = expected_steps / 2 / range.last * std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
+  }
+
+  std::optional<Rule> rule;
+  std::vector<Complex> nodes;
+  std::vector<Proxy> proxies;
+  double expected_steps = 1;  ///< of Lanczos, for one time
+  double shift = 0;           ///< the value of s at which the matrix is factorised
+  double rate = 1;            ///< by which the mass matrix is multiplied, so that its products have no unit
+
+  /// Whether one solve with the factorisation is the answer.
+  [[nodiscard]] bool at_shift() const { return !rule && nodes[0] == shift; }
+
+  /// Whether a node or proxy at s is this one's to solve.
+  [[nodiscard]] bool covers(Complex s) const { return std::abs(s) >= band_.first && std::abs(s) < band_.second; }
+
+  /// The flux into a wall whose value breaks has modes of every speed, and one shift would need hundreds of steps for
+  /// them. So its nodes are shared among several, from the highest down. Otherwise this is empty.
+  [[nodiscard]] std::vector<std::shared_ptr<const Functionals>> bands() const {
+    constexpr double width = 100;
+    std::vector<std::shared_ptr<const Functionals>> all;
+    if (!rule || query_.wants_field() || !holds_a_wall()) return all;
+    const double lowest = expected_steps / query_.transient->range.last;
+    const std::size_t count =
+        1 + round_up(std::max(0.0, std::log(0.1 / (rule->shortest_lag() * lowest)) / std::log(width)));
+    for (std::size_t b = count; count > 1 && b-- > 0;) {
+      const auto band = std::make_shared<Functionals>(*this);
+      band->rate = band->shift = lowest * std::pow(width, to_double(b));
+      band->band_ = {b == 0 ? 0 : band->shift / std::sqrt(width), all.empty() ? infinity : all.back()->band_.first};
+      std::erase_if(band->proxies, [&](const Proxy& proxy) { return !band->covers(proxy.s); });
+      for (LoadWeights& functional : band->fluxes) {
+        for (std::vector<Complex>& load : functional) {
+          for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= band->covers(nodes[j]) ? 1 : 0;
+        }
+      }
+      all.push_back(band);
+    }
+    return all;
+  }
+
+  /// The error of the fluxes over their recent change. With no bands, that into such a wall settles only like 1 /
+  /// steps.
+  [[nodiscard]] double flux_caution(std::size_t steps) const {
+    return rule && query_.wants_field() && holds_a_wall() ? std::max(1.0, to_double(steps) / 2) : 1;
+  }
+
+  /// Makes those of a stationary query, whose scales may depend on its answer.
+  void scale_by(const WallSizes& sizes) {
+    const Loads& loads = *query_.loads;
+    const ErrorScales scales = query_.stationary.scales(sizes);
+    fluxes = fields = {};
+    proxies = {{shift, {}}};
+    LoadWeights parts(loads.together() ? loads.size() : 1, {1});
+    bool real = nodes[0].imag() == 0;
+    for (std::size_t load = 0; load < loads.size(); ++load) {
+      if (loads.together()) parts[load][0] = query_.stationary.mix[load];
+      real = real && of_load(parts, load)[0].imag() == 0;
+      proxies[0].factors.push_back(std::abs(of_load(parts, load)[0]) / scales.flux);
+    }
+    // The error of a complex number is up to sqrt(2) times that of its larger part.
+    for (const Complex turn : {real ? Complex(1) : std::sqrt(2.0), Complex(0, real ? 0 : std::sqrt(2.0))}) {
+      if (turn == 0.0) continue;
+      if (query_.wants_fluxes()) add(parts, turn / scales.flux, false, fluxes);
+      if (query_.wants_field()) add(parts, turn / (diffusivity() * scales.field), false, fields);
+    }
+    if (fluxes.empty()) proxies.clear();
+  }
+
+  [[nodiscard]] const std::vector<Complex>& of_load(const LoadWeights& weights, std::size_t load) const {
+    return weights[query_.loads->together() ? load : 0];
+  }
+
+  /// Those that invert the loads, with the rule's error.
+  [[nodiscard]] Rule::Weights weights(double time) const {
+    const Loads& loads = *query_.loads;
+    const Rule::Weights sets = rule->at(time);
+    Rule::Weights own{LoadWeights(loads.together() ? loads.size() : 1), sets.error};
+    for (std::size_t load = 0; load < own.loads.size(); ++load) {
+      for (std::size_t j = 0; j < nodes.size(); ++j) {
+        const auto [set, factor] = loads.inversion(load, nodes[j]);
+        own.loads[load].push_back(sets.loads[set][j] * factor);
+      }
+      // What flows across a jump is the same at every s, and in a cusp so large that the weights must be exact for it.
+      if (loads.inversion(load, 1).first > 0 && loads.any_jump())
+        own.loads[load][0] += loads.signal(load).value(time) -
+                              std::accumulate(own.loads[load].begin(), own.loads[load].end(), Complex()).real();
+    }
+    return own;
+  }
+
+  /// For each quantity that has a scale at that time.
+  [[nodiscard]] FunctionalSet at(double time, const Rule::Weights& weights) const {
+    const ErrorScales scales = query_.transient->scales(time);
+    FunctionalSet own;
+    for (const bool integral : {false, true}) {
+      if (query_.wants_fluxes())
+        add(weights.loads, 1 / (integral ? scales.flux_integral : scales.flux), integral, own.fluxes);
+      if (query_.wants_field())
+        add(weights.loads, 1 / (diffusivity() * (integral ? scales.field_integral : scales.field)), integral,
+            own.fields);
+    }
+    return own;
+  }
+
+ private:
+  [[nodiscard]] double diffusivity() const { return query_.problem().options.diffusivity; }
+
+  /// At a value that follows a profile.
+  [[nodiscard]] bool holds_a_wall() const {
+    const Loads& loads = *query_.loads;
+    for (std::size_t i = 0; i < query_.problem().walls.size() && loads.timing().at_walls; ++i) {
+      if (query_.problem().walls[i].fixed && loads.of_edge(i) != none && loads.inversion(loads.of_edge(i), 1).first > 0)
+        return true;
+    }
+    return false;
+  }
+
+  void add(LoadWeights weights, Complex factor, bool integral, std::vector<LoadWeights>& all) const {
+    if (factor == 0.0) return;
+    for (std::vector<Complex>& load : weights) {
+      for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= integral ? factor / nodes[j] : factor;
+    }
+    all.push_back(std::move(weights));
+  }
+
+  void add_proxy(double lag) {
+    if (fluxes.empty()) return;
+    const Loads& loads = *query_.loads;
+    Proxy proxy{2.5 / lag, std::vector<double>(loads.size())};
+    const TimeRange range = query_.transient->range;
+    for (const double time : {std::max(lag, range.first), range.last}) {
+      const double heat = query_.transient->scales(time).flux_integral;
+      for (std::size_t load = 0; load < loads.size(); ++load) {
+        const bool follows = loads.together() && load > 0;
+        double amount = follows ? loads.signal(load).peak(time) * time : 1;
+        // So soon after a break, only what the break changed is at work.
+        if (2 * lag < rule->main_lag())
+          amount = follows ? std::min(amount, loads.signal(load).roughness(range.first, range.last, lag) * time) : 0;
+        proxy.factors[load] = std::max(proxy.factors[load], amount / heat);
+      }
+    }
+    proxies.push_back(std::move(proxy));
+  }
+
+  const Query& query_;
+  std::pair<double, double> band_{0, infinity};
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

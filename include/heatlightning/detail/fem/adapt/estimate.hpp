@@ -1,0 +1,56 @@
+// What an estimate holds, and the energies that its indicators are made from.
+#pragma once
+
+#include "heatlightning/detail/fem/system/model_reduction.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+struct Estimate {
+  double error = 0;                ///< from the mesh, in the units of the tolerance
+  double rounding = 0;             ///< which no refinement can lower
+  double cancelling = 0;           ///< the part of `error` that stands for what the difference can hide
+  std::vector<double> indicators;  ///< for each element; the error goes like their sum
+  double explained = 1;            ///< ... or only this share of it does
+  bool pointwise = false;          ///< it goes like the root of the largest instead
+  bool energy = false;             ///< it is their sum, so that each corner's part of it is known
+  /// For each vertex of each element, an indicator of what is only close to that. Unless `pointwise` it may be empty,
+  /// and is a share of the `error`.
+  std::vector<double> at_vertices;
+  /// For each element, how much of the energy of the solution, or of the adjoint, is in their difference.
+  std::vector<double> roughness;
+
+  explicit Estimate(std::size_t elements) : indicators(elements), roughness(elements) {}
+};
+
+/// The energies on one element, at s, of a pair of fine solutions and of their differences to the coarse ones.
+struct ElementEnergies {
+  Pair whole{}, difference{};
+
+  /// A `level` is taken from the fine solutions first.
+  ElementEnergies(const Assembly& assembly, std::size_t e, double s, const VectorPair& low, const VectorPair& high,
+                  Pair level = Pair{}) {
+    const std::span<const Unknown> at = assembly.unknowns(e);
+    const std::size_t n = at.size();
+    std::array<double, most_functions * most_functions + lane_count> matrix;
+    std::array<Pair, most_functions> own, gap;
+    assembly.inner_matrix(e, s, matrix.data());
+    for (std::size_t i = 0; i < n; ++i) {
+      own[i] = high[at[i]];
+      gap[i] = at[i] < low.size() ? own[i] - low[at[i]] : own[i];
+      if (i < 3) own[i] -= level;
+      Pair own_sum = matrix[i * n + i] / 2 * own[i], gap_sum = matrix[i * n + i] / 2 * gap[i];
+      for (std::size_t j = 0; j < i; ++j) {
+        own_sum += matrix[i * n + j] * own[j];
+        gap_sum += matrix[i * n + j] * gap[j];
+      }
+      whole += 2 * own_sum * own[i];
+      difference += 2 * gap_sum * gap[i];
+    }
+  }
+
+  [[nodiscard]] double roughness(std::size_t column) const {
+    return whole[column] > 0 ? difference[column] / whole[column] : 0;
+  }
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

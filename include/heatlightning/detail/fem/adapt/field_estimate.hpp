@@ -1,0 +1,171 @@
+// The largest error in the field, from the difference between the two spaces at probes in every element, or at the
+// points that were asked for.
+#pragma once
+
+#include "heatlightning/detail/fem/adapt/estimate.hpp"
+#include "heatlightning/detail/fem/sizing/exclusion_discs.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// Pollution from elsewhere shifts the whole of an element, so an indicator is how much the difference varies in it.
+class FieldEstimate : public Estimate {
+ public:
+  FieldEstimate(const Query& query, const Functionals& functionals, std::span<const LoadWeights> judged,
+                const Cores& cores, const Assembly& assembly, const ElementLocator& locator, const ModelReduction& low,
+                const ModelReduction& high)
+      : Estimate(assembly.space().elements().size()), query_(query), cores_(cores), assembly_(assembly) {
+    pointwise = true;
+    at_vertices.resize(3 * indicators.size());
+    const std::size_t apart = query.loads->together() ? 1 : query.loads->size();
+    const std::size_t count = apart * judged.size();
+    for (std::size_t first = 0; first < count; first += 2) {
+      std::array fields{VectorPair(assembly.space().size(coarse)), VectorPair(assembly.size())};
+      for (std::size_t k = first; k < std::min(count, first + 2); ++k) {
+        for (std::size_t load = 0; load < query.loads->size(); ++load) {
+          if (!query.loads->together() && load != k % apart) continue;
+          const std::vector<Complex>& weights = functionals.of_load(judged[k / apart], load);
+          low.models[load].add_field(functionals.nodes, weights, fields[coarse], k - first);
+          high.models[load].add_field(functionals.nodes, weights, fields[fine], k - first);
+        }
+      }
+      search_elements(fields[coarse], fields[fine]);
+      if (query.outputs == Outputs::points) search_points(locator, fields[coarse], fields[fine]);
+    }
+    rounding = (256 * epsilon + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
+  }
+
+  double size = 0;  ///< of the field, over its scale
+
+ private:
+  /// The error over the difference. At a corner that is left to the polynomials, the error at degree p goes like
+  /// 1 / p^2, and so is (p - 1) / 2 times the difference.
+  static constexpr double caution = 3.5;
+
+  struct Extremes {
+    double difference = 0, size = 0;
+  };
+
+  void search_elements(const VectorPair& low, const VectorPair& high) {
+    const std::size_t count = assembly_.space().elements().size();
+    std::vector<Extremes> all(count);
+    parallel_for_blocks(count, query_.problem().options.threads, [&](std::size_t e) { all[e] = search(e, low, high); });
+    for (std::size_t e = 0; e < count && query_.outputs != Outputs::points; ++e) {
+      error = worse(error, caution * all[e].difference);
+      size = worse(size, all[e].size);
+    }
+  }
+
+  Extremes search(std::size_t e, const VectorPair& low, const VectorPair& high) {
+    const ElementKind& kind = assembly_.space().kind(e);
+    const std::span<const Unknown> at = assembly_.unknowns(e);
+    const ShapeTable& table = ShapeTable::of(kind.degree, PointSet::probes);
+    const std::size_t count = kind.singular ? table.points.size() : table.points.size() - corner_probes;
+    const std::size_t inner = table.points.size() - corner_probes - 3;
+    const double felt = share_felt(e);
+    Extremes found;
+    for (std::size_t column = 0; column < 2; ++column) {
+      std::array<double, most_probes> gaps{};
+      for (std::size_t i = 0; i < at.size(); ++i) {
+        const double gap = high[at[i]][column] - (at[i] < low.size() ? low[at[i]][column] : 0);
+        if (gap != 0) add_multiple(gaps.data(), gap, table.values(kind.index(i)), count);
+      }
+      double least = gaps[0], most = gaps[0], largest = 0;
+      for (std::size_t q = 0; q < count; ++q) {
+        largest = worse(largest, std::abs(gaps[q]));
+        if (q < inner) {
+          least = std::min(least, gaps[q]);
+          most = std::max(most, gaps[q]);
+        } else {
+          double& own = at_vertices[3 * e + (q - inner) % 3];
+          own = std::max(own, square(felt * std::max({0.0, gaps[q] - most, least - gaps[q]})));
+        }
+      }
+      if (felt == 1) found = {worse(found.difference, largest), std::max(found.size, std::abs(high[at[0]][column]))};
+      const double indicator = square(felt * (most - least) / 2);
+      if (indicator <= indicators[e]) continue;
+      indicators[e] = indicator;
+      roughness[e] = ElementEnergies(assembly_, e, 0, low, high).roughness(column);
+    }
+    return found;
+  }
+
+  /// How much of an element's error shows outside the core that it is in; 1 if it is in none. Heat that comes from
+  /// infinity is put in far away, and the field there is no part of the answer.
+  [[nodiscard]] double share_felt(std::size_t e) const {
+    const ElementList& elements = assembly_.space().elements();
+    const Box& box = query_.problem().boundary.box();
+    const double distance = modulus(elements.point(e, 0) - box.centre()) / box.radius();
+    if (query_.stationary.influx != 0 && distance > 3 * far_field) return 3 * far_field / distance;
+    const Cores::Core* core = cores_.holding(elements.point(e, 0));
+    if (core == nullptr) return 1;
+    double farthest = 0;
+    for (std::size_t i = 0; i < 3; ++i) farthest = std::max(farthest, modulus(elements.point(e, i) - core->centre));
+    const double share = farthest / core->radius;
+    if (core->cusp && share < 1) return 0;
+    return std::min(1.0, std::max(std::pow(share, to_double(assembly_.space().kind(e).degree)),
+                                  core->spread * std::pow(share, core->power)));
+  }
+
+  /// The elements that hold no point count only by what they pass on.
+  void search_points(const ElementLocator& locator, const VectorPair& low, const VectorPair& high) {
+    struct Sample {
+      std::size_t element = none;
+      double value = 0, difference = 0;
+    };
+    std::vector<Sample> samples(query_.points.size());
+    parallel_for_blocks(samples.size(), query_.problem().options.threads, [&](std::size_t k) {
+      Point z = query_.points[k];
+      if (const Cores::Core* core = cores_.holding(z)) z = core->on_circle({z}).point();
+      const ElementPoint point = locator.find({z});
+      Sample& sample = samples[k] = {point.element};
+      assembly_.space().for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
+        sample.value += z == query_.points[k] ? f.value * high[i][0] : 0;
+        sample.difference += f.value * (high[i][0] - (i < low.size() ? low[i][0] : 0));
+      });
+    });
+    double brightest = 1;
+    for (const Sample& sample : samples) brightest = std::max(brightest, std::abs(sample.value));
+    for (double& indicator : indicators) indicator /= square(brightest);
+    for (double& indicator : at_vertices) indicator /= square(brightest);
+    // A difference at a point may come from anywhere, so it marks its element no more than the worst.
+    const double worst = *std::max_element(indicators.begin(), indicators.end());
+    for (const Sample& sample : samples) {
+      if (sample.element == none) continue;
+      const double own = caution * std::abs(sample.difference) / brightest;
+      indicators[sample.element] = std::max(indicators[sample.element], std::min(worst, square(own / caution)));
+      error = worse(error, own);
+    }
+  }
+
+  const Query& query_;
+  const Cores& cores_;
+  const Assembly& assembly_;
+};
+
+/// The largest mean, over an edge or a filled body, of the solution of a stationary query.
+inline double size_on_walls(const Query& query, const Functionals& functionals, const Assembly& assembly,
+                            const ModelReduction& solved) {
+  VectorPair field(assembly.size());
+  for (std::size_t load = 0; load < query.loads->size(); ++load) {
+    const Complex factor = query.loads->together() ? query.stationary.mix[load] : load == 0 ? 1 : 0;
+    solved.models[load].add_field(functionals.nodes, {factor}, field, 0);
+    solved.models[load].add_field(functionals.nodes, {imaginary * factor}, field, 1);
+  }
+  const std::vector<Edge>& edges = query.problem().boundary.edges();
+  VectorPair means(edges.size());
+  for (const WallSide& side : assembly.space().elements().walls()) {
+    assembly.for_each_on(side, [&](Unknown i, double mean) {
+      means[side.edge] += side.length / edges[side.edge].length * mean * field[i];
+    });
+  }
+  double most = 0;
+  for (const Pair mean : means) most = std::max(most, std::hypot(mean[0], mean[1]));
+  most /= query.problem().options.diffusivity;
+  const VectorPair contents = assembly.contents(field);
+  const std::vector<double> capacities = query.problem().heat_capacities();
+  for (std::size_t k = 0; k < contents.size(); ++k)
+    most = std::max(most, capacities[k] > 0 ? std::hypot(contents[k][0], contents[k][1]) / capacities[k] : 0);
+  return most;
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

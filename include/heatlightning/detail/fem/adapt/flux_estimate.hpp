@@ -1,0 +1,148 @@
+// The error of the fine fluxes, from their difference to the coarse ones; and the elements that it comes from.
+//
+// A flux's error is the energy product of two errors: the solution's, and that of the adjoint in which its body is held
+// at 1 (Becker and Rannacher, Acta Numerica 10, 2001). The product of their norms on an element is its error indicator.
+#pragma once
+
+#include "heatlightning/detail/fem/adapt/estimate.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// Of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0. If there is an
+/// entry in `of_edges` for each edge, their errors raise those instead.
+inline double implied_error(const Query& query, const FluxOutputs& outputs, const LoadWeights& weights,
+                            const FluxTransforms& a, const FluxTransforms& b, std::span<double> of_edges = {}) {
+  // At a membrane's end the error falls like the degree to the power -2, so a difference shows 2 / degree of it.
+  constexpr double at_membrane = most_degree / 2.0 + 1;
+  std::vector<double> differences(outputs.size()), sizes(outputs.size());
+  // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
+  const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
+    const auto now = [&](std::size_t load) {
+      return std::accumulate(weights[load].begin(), weights[load].end(), Complex()).real();
+    };
+    const Options& options = query.problem().options;
+    return !query.loads->together() || options.diffusivity * std::abs(query.loads->rise(edge, now)) > options.tolerance;
+  });
+  double most = 0;
+  for (std::size_t load = 0; load < a.size(); ++load) {
+    for (std::size_t j = 0; j < a[load].size(); ++j) {
+      const Complex weight = weights[query.loads->together() ? load : 0][j];
+      for (std::size_t k = 0; k < differences.size(); ++k) {
+        differences[k] += times(weight, a[load][j][k] - (b.empty() ? 0 : b[load][j][k])).real();
+        sizes[k] += std::abs(times(weight, a[load][j][k]).real());
+      }
+    }
+    if (query.loads->together() && load + 1 < a.size()) continue;
+    // What crosses a jump in a cusp cancels in the sum, but for its rounding.
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);
+    for (std::size_t i = 0; i < of_edges.size(); ++i) {
+      const double own = std::abs(std::exchange(differences[outputs.finest(i)], 0));
+      if (!infinite[outputs.finest(i)]) of_edges[i] = worse(of_edges[i], at_membrane * own);
+    }
+    most = worse(most, outputs.implied_error(differences, infinite));
+    std::fill(differences.begin(), differences.end(), 0);
+  }
+  return most;
+}
+
+/// For each element, an output whose wall is few elements away.
+inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const FluxOutputs& outputs,
+                                               const ElementList& elements) {
+  const std::vector<MergeTree::Node>& nodes = elements.tree().nodes();
+  std::vector<std::size_t> of_node(nodes.size(), none), nearby;
+  for (const WallSide& side : elements.walls()) {
+    const std::size_t opposite = problem.boundary.edges()[side.edge].opposite;
+    if (!problem.walls[side.edge].absorbs() && opposite == none) continue;
+    for (std::size_t k = elements.tree().leaf(side.element); k != none && of_node[k] == none; k = nodes[k].parent)
+      of_node[k] = outputs.finest(std::min(side.edge, opposite));
+  }
+  for (std::size_t k = nodes.size(); k-- > 0;) {
+    if (of_node[k] == none) of_node[k] = nodes[k].parent == none ? 0 : of_node[nodes[k].parent];
+  }
+  for (std::size_t e = 0; e < elements.size(); ++e) nearby.push_back(of_node[elements.tree().leaf(e)]);
+  return nearby;
+}
+
+/// Raises the indicators, the rounding and what can cancel to those of a solution and an adjoint at s, in both spaces.
+inline void add_indicators(const Problem& problem, const Assembly& assembly, double s, const VectorPair& low,
+                           const VectorPair& high, const SolverRounding& solver, Estimate& estimate) {
+  if (assembly.outputs().size() == 0) return;
+  const ElementList& elements = assembly.space().elements();
+  const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
+  const std::vector<bool> infinite = assembly.outputs().infinite();
+  std::vector<double> own(elements.size()), in_channels(solver.channel_error ? elements.size() : 0);
+  parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
+    if (infinite[nearby[e]] && elements[e].aspect() > 100) return;  // a jump across a cusp
+    const ElementEnergies energies(assembly, e, s, low, high);
+    own[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
+    if (solver.channel_error && elements[e].aspect() > ThinElements::thin_above) {
+      const Pair varying = ElementEnergies(assembly, e, s, low, high, high[assembly.unknowns(e)[0]]).whole;
+      in_channels[e] = *solver.channel_error * std::sqrt(std::abs(varying[0])) * std::sqrt(std::abs(varying[1]));
+    }
+    if (own[e] <= estimate.indicators[e]) return;
+    estimate.indicators[e] = own[e];
+    estimate.roughness[e] = std::sqrt(std::abs(energies.roughness(0) * energies.roughness(1)));
+  });
+
+  std::vector<double> bounds(assembly.outputs().size());
+  double rounding = 0;
+  for (std::size_t e = 0; e < elements.size(); ++e) {
+    bounds[nearby[e]] += own[e];
+    // The stiffness of a constant is 0 only to within rounding.
+    const double aspect = std::min(elements[e].aspect(), solver.channel_error ? ThinElements::thin_above : infinity);
+    const bool exact = !solver.levels.empty() && solver.levels[e] != no_unknown;
+    const Pair value = high[assembly.unknowns(e)[0]] - (exact ? high[solver.levels[e]] : Pair{});
+    rounding += assembly.stiffness_factor(e) * aspect * std::abs(value[0] * value[1]);
+  }
+  // Errors of opposite signs can hide in a difference, so this share of their bound is added to it.
+  constexpr double caution = 0.1;
+  for (const double bound : bounds) estimate.cancelling = worse(estimate.cancelling, caution * bound);
+  estimate.rounding =
+      worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
+}
+
+/// Where membranes meet, the flux density jumps, and the elements share it out among the edges only to within their
+/// size. No energy shows that. So what is far above the energies' bound is laid at the ends of its edge.
+inline void add_edge_errors(const Problem& problem, const ElementList& elements, std::span<const double> errors,
+                            Estimate& estimate) {
+  constexpr double suspect = 10, certain = 30;
+  const double largest = std::accumulate(errors.begin(), errors.end(), 0.0, worse);
+  const double explained = std::max(estimate.error, std::min(largest, certain * estimate.cancelling));
+  estimate.error = worse(estimate.error, largest);
+  if (!(largest > suspect * estimate.cancelling)) return;
+  estimate.explained = (explained + estimate.cancelling) / (estimate.error + estimate.cancelling);
+  estimate.at_vertices.resize(3 * elements.size());
+  for (const WallSide& side : elements.walls()) {
+    const Edge& edge = problem.boundary.edges()[side.edge];
+    const double own = errors[std::min(side.edge, edge.opposite)];
+    for (const std::size_t i : side_ends[side.side]) {
+      double& share = estimate.at_vertices[3 * side.element + i];
+      if (own > suspect * estimate.cancelling && edge.ends_at(elements.point(side.element, i)))
+        share = std::max(share, own / estimate.error);
+    }
+  }
+}
+
+/// With no `low`, it gives the size of the outputs, and the energies of the solutions themselves.
+inline Estimate estimate_fluxes(const Query& query, const Functionals& functionals, const Assembly& assembly,
+                                const ModelReduction* low, const ModelReduction& high) {
+  const ModelReduction nothing(functionals);
+  if (low == nullptr) low = &nothing;
+  Estimate estimate(assembly.space().elements().size());
+  for (std::size_t i = 0; i < functionals.proxies.size(); ++i) {
+    add_indicators(query.problem(), assembly, functionals.proxies[i].s, low->snapshots[i], high.snapshots[i],
+                   high.rounding, estimate);
+  }
+  const Problem& problem = query.problem();
+  std::vector<double> of_edges(problem.boundary.any_filled() && assembly.outputs().by_edge() ? problem.walls.size()
+                                                                                             : 0);
+  for (const LoadWeights& weights : functionals.fluxes)
+    estimate.error =
+        worse(estimate.error, implied_error(query, assembly.outputs(), weights, high.fluxes, low->fluxes, of_edges));
+  add_edge_errors(problem, assembly.space().elements(), of_edges, estimate);
+  estimate.error += estimate.cancelling;
+  return estimate;
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,43 @@
+// How a piece of a curved wall departs from its chord.
+#pragma once
+
+#include "heatlightning/detail/domain/primitives/edge.hpp"
+
+namespace heatlightning::detail {
+
+/// At a share t of its arc length, the piece is t (1 - t) phi(2 t - 1) from that point of the chord. This is phi, as a
+/// polynomial.
+class Bulge {
+ public:
+  /// Between two positions on the edge, in either order.
+  Bulge(const Edge& edge, double from, double to) {
+    const GaussRule& rule = gauss(terms);
+    const Point chord = edge.chord(from, to - from);
+    for (std::size_t k = 0; k < terms; ++k) {
+      const double t = rule.nodes[k];
+      coefficients_[k] = (edge.chord(from, t * (to - from)) - t * chord) / (t * (1 - t));
+      sagitta_ = std::max(sagitta_, t * (1 - t) * modulus(coefficients_[k]));
+    }
+    unresolved_ = rule.unresolved(coefficients_) / 4;
+    rule.to_monomials(coefficients_);
+  }
+
+  /// Its value and its derivative.
+  [[nodiscard]] Motion operator()(double x) const {
+    Motion sum{};
+    for (std::size_t k = terms; k-- > 0;) sum = {sum.at * x + coefficients_[k], sum.velocity * x + sum.at};
+    return sum;
+  }
+  /// About the largest distance from the chord.
+  [[nodiscard]] double sagitta() const { return sagitta_; }
+  /// About how far the polynomial is from the wall.
+  [[nodiscard]] double unresolved() const { return unresolved_; }
+
+ private:
+  static constexpr std::size_t terms = 12;
+
+  std::array<Point, terms> coefficients_{};
+  double sagitta_ = 0, unresolved_ = 0;
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,301 @@
+// A mesh that is graded into corners and necks by the local feature size, and keeps long thin triangles in channels.
+//
+// What spoils a finite element is a large angle, not a small one (Babuska and Aziz, SIAM J. Numer. Anal. 13, 1976). So
+// Delaunay refinement here removes only obtuse triangles and those that are too large. It cuts a channel straight
+// across, from wall to wall, and puts no vertex in the middle of one.
+#pragma once
+
+#include <functional>
+
+#include "heatlightning/detail/fem/mesh/delaunay.hpp"
+
+namespace heatlightning::detail {
+
+class GradedMesh {
+ public:
+  /// The longest side that a triangle may have for where it is; 0 if it is of no interest, and is to be left alone.
+  using Sizing = std::function<double(const Triangle&)>;
+
+  /// `sharpness` tells for each edge how much happens at its start: from 0, for a straight line that goes on, to 1.
+  /// The mesh grows to no more than about `limit` triangles. It refers to the boundary; `accuracy` is for its `Chords`.
+  GradedMesh(const Boundary& boundary, const Box& frame, std::span<const double> sharpness, Sizing sizing,
+             std::size_t limit, double accuracy)
+      : triangles_(boundary, frame, accuracy),
+        vertices_(triangles_.points().size()),
+        sizing_(std::move(sizing)),
+        limit_(limit) {
+    for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+      // A side runs against its edge, so it ends at the edge's start.
+      const std::size_t wall = triangles_.side(h).wall;
+      if (wall == none || triangles_.positions(h)[1] != 0 || boundary.starts_on_rim(wall)) continue;
+      Vertex& own = vertices_[vertex(Delaunay::next(h))];
+      if (own.corner == none || sharpness[wall] > sharpness[own.corner]) own = {infinity, wall, sharpness[wall] > 0.5};
+    }
+    const auto curved = [](const Edge& edge) { return !edge.straight(); };
+    // Once no triangle is obtuse, the nearest wall to a vertex is about as far as its nearest neighbour.
+    if (std::any_of(boundary.edges().begin(), boundary.edges().end(), curved)) improve(Stage::curves);
+    improve(Stage::angles);
+    for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+      for (const std::size_t end : {h, Delaunay::next(h)}) {
+        Vertex& own = vertices_[vertex(end)];
+        if (own.corner != none)
+          own.size = std::min(own.size, corner_size * triangles_.length(h) / sharpness[own.corner]);
+        // From afar, a bend is a corner.
+        if (const Edge* curve = triangles_.curve(h)) {
+          const auto [from, to] = triangles_.positions(h);
+          own.size =
+              std::min(own.size, corner_size * triangles_.length(h) / modulus(curve->normal(from) - curve->normal(to)));
+          // Heat that crosses a neck, or leaks round it, spreads in the body behind as it would from a point. The
+          // chords there are about as long as the neck is wide.
+          if (boundary.any_filled() && 4 * triangles_.triangle(h / 3).area() < squared_length(h))
+            own.size = std::min(own.size, neck_size * triangles_.length(h));
+        }
+      }
+    }
+    refine();
+  }
+
+  [[nodiscard]] const Delaunay& triangles() const { return triangles_; }
+  [[nodiscard]] std::size_t vertex(std::size_t side) const { return triangles_.side(side).from; }
+  [[nodiscard]] std::size_t vertex_count() const { return vertices_.size(); }
+  /// An edge of the boundary that starts at a vertex, or `none`.
+  [[nodiscard]] std::size_t corner(std::size_t vertex) const { return vertices_[vertex].corner; }
+  /// The ends of the side that a vertex was put on, or of its image. Both have lower numbers.
+  [[nodiscard]] const std::array<std::size_t, 2>& parents(std::size_t vertex) const {
+    return vertices_[vertex].parents;
+  }
+  [[nodiscard]] bool of_interest(std::size_t t) const { return sizing_(triangles_.triangle(t)) > 0; }
+  /// Whether the limit has stopped a refinement, so that the mesh is coarser than was asked.
+  [[nodiscard]] bool full() const { return triangles_.size() > limit_; }
+
+  /// Asks that the next `refine` leave no longer side at a vertex, as far as rounding allows.
+  void limit_size(std::size_t vertex, double size) {
+    vertices_[vertex].size = std::min(vertices_[vertex].size, std::max(size, least_size(vertex)));
+    resized_ = true;
+  }
+
+  [[nodiscard]] double least_size(std::size_t vertex) const {
+    return std::max(vertices_[vertex].least, 1024 * epsilon * modulus(triangles_.points()[vertex]));
+  }
+
+  /// `limit_size` is to ask for no less than this at a vertex.
+  void keep_above(std::size_t vertex, double size) { vertices_[vertex].least = size; }
+
+  void refine() {
+    if (!std::exchange(resized_, false)) return;
+    spread_sizes();
+    improve(Stage::sizes);
+  }
+
+ private:
+  // These set only the cost. They come from minimising the time over tissues at tolerances from 1e-4 to 1e-7.
+  /// The sides at a sharp corner are at most this many times the distance to the nearest wall or vertex,
+  static constexpr double corner_size = 4.5;
+  /// ... and further off they may be longer by this many times the way there.
+  static constexpr double growth = 5;
+  /// The sides at a neck between materials are at most this many times as long as the chords of its walls.
+  static constexpr double neck_size = 2;
+  /// A side that is too long is cut at this share of the allowed size,
+  static constexpr double first_cut = 0.55;
+  /// ... but a curve at no less than this share of its length. In a cusp, the slivers would hide it from the mesh.
+  static constexpr double least_curved_cut = 0.02;
+  /// Minus the cosines of the largest angles: 143 degrees, and 110 at a corner, where the solution varies with the
+  /// angle.
+  static constexpr double obtuse = 0.8, obtuse_corner = 0.35;
+
+  struct Vertex {
+    double size = infinity;  ///< the longest side allowed at it
+    std::size_t corner = none;
+    bool sharp = false;
+    std::array<std::size_t, 2> parents{none, none};
+    double least = 0;
+  };
+  /// What a triangle must meet, together with all that comes before.
+  enum class Stage { curves, angles, sizes };
+
+  /// A point of a side, by the fraction of the way along it.
+  struct Cut {
+    std::size_t side = none;
+    double fraction = 0.5;
+  };
+
+  [[nodiscard]] Point start(std::size_t h) const { return triangles_.start(h); }
+  [[nodiscard]] Point end(std::size_t h) const { return triangles_.start(Delaunay::next(h)); }
+  [[nodiscard]] Point apex(std::size_t h) const { return triangles_.start(Delaunay::previous(h)); }
+  [[nodiscard]] double squared_length(std::size_t h) const { return dot(end(h) - start(h), end(h) - start(h)); }
+
+  [[nodiscard]] std::size_t longest_side(std::size_t t) const {
+    const double a = squared_length(3 * t), b = squared_length(3 * t + 1), c = squared_length(3 * t + 2);
+    return 3 * t + (a >= b && a >= c ? 0 : b >= c ? 1 : 2);
+  }
+
+  /// Whether a side subtends an angle at z whose cosine is below -`limit`.
+  [[nodiscard]] bool is_obtuse(std::size_t h, Point z, double limit) const {
+    const Point a = start(h) - z, b = end(h) - z;
+    return dot(a, b) < 0 && square(dot(a, b)) > square(limit) * dot(a, a) * dot(b, b);
+  }
+
+  [[nodiscard]] Cut foot(std::size_t h, Point z) const {
+    return {h, dot(z - start(h), end(h) - start(h)) / squared_length(h)};
+  }
+
+  void spread_sizes() {
+    for (bool changed = true; changed;) {
+      changed = false;
+      for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+        double& a = vertices_[vertex(h)].size;
+        if (triangles_.on_rim(h)) {
+          const double image = vertices_[vertex(Delaunay::next(triangles_.across(h)))].size;
+          changed = changed || image < a;
+          a = std::min(a, image);
+        }
+        double& b = vertices_[vertex(Delaunay::next(h))].size;
+        const double most = std::min(a, b) + growth * triangles_.length(h);
+        if (std::max(a, b) <= 1.05 * most) continue;
+        (a > b ? a : b) = most;
+        changed = true;
+      }
+    }
+  }
+
+  /// A point close beside a wall gives way to its foot on that wall.
+  [[nodiscard]] Cut beside_wall(const Cut& cut) const {
+    const Point z = start(cut.side) + cut.fraction * (end(cut.side) - start(cut.side));
+    const std::size_t twin = triangles_.side(cut.side).twin;
+    if (triangles_.bounding(cut.side)) return cut;
+    for (const std::size_t h :
+         {Delaunay::next(cut.side), Delaunay::previous(cut.side), Delaunay::next(twin), Delaunay::previous(twin)}) {
+      if (triangles_.bounding(h) && is_obtuse(h, z, 0.5)) return foot(h, z);
+    }
+    return cut;
+  }
+
+  /// Follows the longest sides from h to one that is the longest of both its triangles, whose middle is clear of all
+  /// vertices (Rivara, Int. J. Numer. Meth. Eng. 40, 1997); or to a wall.
+  [[nodiscard]] Cut bisection(std::size_t h) const {
+    for (;;) {
+      const std::size_t twin = triangles_.side(h).twin;
+      const bool flat = is_obtuse(h, apex(h), obtuse_corner);
+      if (triangles_.bounding(h)) return flat ? foot(h, apex(h)) : Cut{h};
+      if (const Cut cut = beside_wall(flat ? foot(h, apex(h)) : Cut{h}); cut.side != h) return cut;
+      const std::size_t longer = longest_side(twin / 3);
+      if (!(squared_length(longer) > squared_length(h))) return {h};
+      h = longer;
+    }
+  }
+
+  /// Where to cut if a curve would distort a triangle's element: if it changes an angle by more than half, or opens one
+  /// until it is nearly flat. A small angle between two walls is left as it is.
+  [[nodiscard]] Cut straightening(std::size_t t) const {
+    for (std::size_t k = 0; k < 6; ++k) {
+      const std::size_t h = 3 * t + k / 2, beside = k % 2 == 0 ? Delaunay::previous(h) : Delaunay::next(h);
+      const Edge* curve = triangles_.curve(h);
+      if (curve == nullptr) continue;
+      const Point vertex = k % 2 == 0 ? start(h) : end(h);
+      const Point chord = (k % 2 == 0 ? end(h) : start(h)) - vertex, other = apex(h) - vertex;
+      if (triangles_.side(beside).wall != none && dot(chord, other) > 0) continue;
+      // It is positive where the curve leaves the triangle.
+      const double opening = dot(curve->normal(triangles_.positions(h)[k % 2]), chord);
+      if (2 * std::abs(opening) * modulus(other) <= std::abs(cross(chord, other))) continue;
+      // Between the vertices of one hollow wall, halving it would only make smaller triangles of the same shape.
+      const std::size_t longest = longest_side(t);
+      if (opening > 0 && !triangles_.bounding(longest) && is_obtuse(longest, apex(longest), 0.5))
+        return bisection(longest);
+      const Cut across = foot(h, apex(h));
+      return std::abs(across.fraction - 0.5) < 0.3 ? across : Cut{h};
+    }
+    return {};
+  }
+
+  /// Where to cut for a triangle's sake; no side if it is good.
+  [[nodiscard]] Cut remedy(std::size_t t, Stage stage) const {
+    const std::size_t longest = longest_side(t);
+    const double allowed = sizing_(triangles_.triangle(t));
+    if (allowed == 0) return {};
+    if (const Cut cut = straightening(t); cut.side != none || stage == Stage::curves) return cut;
+    const bool sharp = vertices_[vertex(Delaunay::previous(longest))].sharp;
+    if (is_obtuse(longest, apex(longest), sharp ? obtuse_corner : obtuse)) return bisection(longest);
+    if (stage == Stage::angles) return {};
+    if (squared_length(longest) > square(allowed)) return bisection(longest);
+    for (const std::size_t h : {longest, Delaunay::next(longest), Delaunay::previous(longest)}) {
+      const double first = vertices_[vertex(h)].size, last = vertices_[vertex(Delaunay::next(h))].size;
+      if (squared_length(h) <= square(std::min(first, last))) continue;
+      const double fraction = std::clamp(first_cut * std::min(first, last) / triangles_.length(h),
+                                         triangles_.curve(h) ? least_curved_cut : 0, 0.5);
+      return beside_wall({h, first <= last ? fraction : 1 - fraction});
+    }
+    return {};
+  }
+
+  /// As far from the nearer end, on the other wall that ends there. In a cusp that bends, the outer wall's chord hides
+  /// the inner wall until it is cut.
+  [[nodiscard]] Cut on_other_wall(const Cut& cut) const {
+    if (cut.side == none) return {};
+    const bool first = cut.fraction <= 0.5;
+    const std::size_t other = first ? Delaunay::previous(cut.side) : Delaunay::next(cut.side);
+    if (!triangles_.curve(cut.side) || !triangles_.curve(other)) return {};
+    const double share =
+        (first ? cut.fraction : 1 - cut.fraction) * triangles_.length(cut.side) / triangles_.length(other);
+    return {other, first ? 1 - share : share};
+  }
+
+  /// The same cut, seen from the other side.
+  [[nodiscard]] Cut mirrored(const Cut& cut) const { return {triangles_.side(cut.side).twin, 1 - cut.fraction}; }
+
+  bool insert(const Cut& cut) {
+    if (cut.side == none) return false;
+    const std::array ends{vertex(cut.side), vertex(Delaunay::next(cut.side))};
+    const double shortest = std::min(cut.fraction, 1 - cut.fraction) * triangles_.length(cut.side);
+    if (!(shortest > 256 * epsilon * modulus(start(cut.side))) || !triangles_.split(cut.side, cut.fraction))
+      return false;
+    while (vertices_.size() < triangles_.points().size()) {
+      Vertex added{.parents = ends};
+      triangles_.for_each_leaving(vertices_.size(), [&](std::size_t h) {
+        for (const auto& [side, other] :
+             {std::pair(h, Delaunay::next(h)), {Delaunay::previous(h), Delaunay::previous(h)}}) {
+          if (vertex(other) < vertices_.size())
+            added.size = std::min(added.size, vertices_[vertex(other)].size + growth * triangles_.length(side));
+        }
+      });
+      fresh_.push_back(vertices_.size());
+      vertices_.push_back(added);
+    }
+    return true;
+  }
+
+  void improve(Stage stage) {
+    std::vector<std::size_t> due(triangles_.size());
+    std::iota(due.begin(), due.end(), 0);
+    for (std::size_t i = 0; i < due.size() && !full(); ++i) {
+      const std::size_t t = due[i];
+      const Cut cut = remedy(t, stage);
+      if (cut.side == none || !(insert(cut) || insert(on_other_wall(cut)) || insert(on_other_wall(mirrored(cut)))))
+        continue;
+      due.push_back(t);
+      // A cut in a channel goes across to the other wall at once, before that is cut somewhere else; and no curve is
+      // left outside its triangle, where a later vertex could fall into the solid.
+      while (!fresh_.empty() && !full()) {
+        Cut across;
+        std::size_t count = 0;
+        triangles_.for_each_leaving(fresh_.back(), [&](std::size_t h) {
+          due.push_back(h / 3);
+          const std::size_t opposite = Delaunay::next(h);
+          const bool flat = triangles_.bounding(opposite) && is_obtuse(opposite, start(h), obtuse);
+          const Cut own = flat ? foot(opposite, start(h)) : straightening(h / 3);
+          if (own.side != none && (count++ == 0 || flat)) across = own;
+        });
+        if (count <= 1) fresh_.pop_back();
+        if (count > 0 && !insert(across) && count > 1) fresh_.pop_back();
+      }
+    }
+  }
+
+  Delaunay triangles_;
+  std::vector<Vertex> vertices_;
+  std::vector<std::size_t> fresh_;  ///< vertices whose triangles have not been looked at
+  Sizing sizing_;
+  std::size_t limit_;
+  bool resized_ = true;
+};
+
+}  // namespace heatlightning::detail

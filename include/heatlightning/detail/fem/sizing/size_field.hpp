@@ -1,0 +1,255 @@
+// Where the heat comes from and how far it spreads, as sizes for the elements.
+#pragma once
+
+#include "heatlightning/detail/fem/accuracy/time_weights.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// Those that are not 0, or in a region that was left out.
+inline std::vector<const Loads::Source*> acting_sources(const Query& query) {
+  std::vector<const Loads::Source*> all;
+  for (const Loads::Source& source : query.loads->sources()) {
+    if (query.acts(source.load) &&
+        (source.part->scatter > 0 || query.problem().boundary.locate(source.part->seed).region != none))
+      all.push_back(&source);
+  }
+  return all;
+}
+
+/// A Gaussian that no mesh could resolve is as good as a point.
+inline std::optional<PointSource> as_point(const Part& part) {
+  if (part.width > 0 && part.width < 1e4 * epsilon * modulus(part.seed))
+    return PointSource{part.seed, part.density({part.seed}) * 2 * pi * square(part.width)};
+  return part.point();
+}
+
+/// The least, over some places, of a size there plus a multiple of the distance.
+class Grading {
+ public:
+  /// A point, a straight line, or a curved edge between these ends.
+  struct Seed {
+    Point from, to;
+    double size;
+    const Edge* curve = nullptr;
+  };
+
+  Grading() = default;
+  Grading(std::vector<Seed> seeds, double slope) : seeds_(std::move(seeds)), slope_(slope) {
+    std::vector<Box> boxes;
+    std::vector<double> weights;
+    for (const Seed& seed : seeds_) {
+      boxes.emplace_back(seed.curve != nullptr ? seed.curve->box : Box{seed.from, seed.from}).add(seed.to);
+      weights.push_back(-seed.size);
+    }
+    tree_ = BoxTree(boxes, weights);
+  }
+
+  [[nodiscard]] double operator()(const Triangle& triangle) const {
+    const auto size = [&](std::size_t k) { return seeds_[k].size + slope_ * distance(seeds_[k], triangle); };
+    if (seeds_.size() <= 1) return seeds_.empty() ? infinity : size(0);
+    const Box own = triangle.box();
+    double floor = -infinity;
+    tree_.search([&](const Box& box, double weight) { return weight - slope_ * std::max(0.0, box.gap(own)); }, floor,
+                 [&](std::size_t k) { floor = std::max(floor, -size(k)); });
+    return -floor;
+  }
+
+ private:
+  static double distance(const Seed& seed, const Triangle& triangle) {
+    const auto& [from, to, size, curve] = seed;
+    // From far off, any vertex will do.
+    const Point way = triangle.a - from, u = triangle.b - triangle.a, v = triangle.c - triangle.a;
+    const bool point = from == to && curve == nullptr;
+    if (point && dot(way, way) > 100 * std::max(dot(u, u), dot(v, v)))
+      return modulus(way) - std::sqrt(std::max(dot(u, u), dot(v, v)));
+    double least = modulus(triangle.nearest(from) - from);
+    if (point) return least;
+    for (const auto& [z, next] : triangle.sides()) {
+      least = std::min(least, curve != nullptr ? curve->distance({z}) : modulus(nearest_on_segment(z, from, to) - z));
+      if (curve == nullptr && (cross(to - from, z - from) > 0) != (cross(to - from, next - from) > 0) &&
+          (cross(next - z, from - z) > 0) != (cross(next - z, to - z) > 0))
+        return 0;
+    }
+    return std::min(least, modulus(triangle.nearest(to) - to));
+  }
+
+  std::vector<Seed> seeds_;
+  double slope_ = 0;
+  BoxTree tree_;
+};
+
+/// How far the heat spreads.
+struct DiffusionLengths {
+  Complex s;           ///< of the briefest change that must be resolved
+  double longest = 0;  ///< no length counts as more than this
+  double reach = 0;    ///< beyond this distance from the sources there are no elements
+
+  /// The least that must be resolved at a source in a material.
+  [[nodiscard]] double in(const Material& material) const {
+    return std::min(longest, std::sqrt(material.diffusivity / std::abs(s + material.decay_rate)));
+  }
+
+  static DiffusionLengths of(const Query& query, const Functionals& functionals) {
+    const Problem& problem = query.problem();
+    Box box = problem.boundary.box();
+    for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
+    const auto reach_in = [&](const Material& own) { return DiffusionLengths::reach_in(query, own, box.radius()); };
+    const double reach = std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
+    if (!query.transient) return {query.stationary.s, box.radius(), reach};
+    // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
+    return {1 / (query.wants_field() ? functionals.rule->shortest_lag() : functionals.rule->main_lag()), infinity,
+            reach};
+  }
+
+  /// Less than the budget for it gets farther. The scene and its sources have this `radius`.
+  static double reach_in(const Query& query, const Material& material, double radius) {
+    const double diffusivity = material.diffusivity, rate = material.decay_rate;
+    const double negligible = ErrorBudget(query).truncation();
+    // In a channel the temperature is far above its scale.
+    const double digits = -std::log(query.outputs == Outputs::field ? 1e-6 * negligible : negligible);
+    if (query.transient) {
+      return std::min(std::sqrt(4 * diffusivity * query.transient->range.last * digits),
+                      digits * std::sqrt(diffusivity / rate));
+    }
+    const Complex alpha = std::sqrt((query.stationary.s + rate) / diffusivity);
+    if (alpha != 0.0) return std::min(square(limits::length), (2 + digits) / alpha.real());
+    // All heat comes back from the open plane. A reflecting frame disturbs the fluxes by the square of the ratio of the
+    // sizes, and its own temperature by the ratio.
+    return radius *
+           (query.wants_field() ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible));
+  }
+};
+
+/// The sources, the bodies that produce, the walls that have data, and those that the initial heat lies against.
+class Origins {
+ public:
+  /// It refers to the query.
+  Origins(const Query& query, DiffusionLengths lengths)
+      : lengths_(lengths), everywhere_(query.problem().boundary.lattice() || query.outputs == Outputs::conductivity) {
+    const Problem& problem = query.problem();
+    const std::vector<Edge>& edges = problem.boundary.edges();
+    longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
+    std::vector<bool> warm(edges.size()), produces(problem.materials.size() + 1);
+    for (const Loads::Production& own : query.loads->productions()) {
+      produces[own.body + 1] = produces[own.body + 1] || query.acts(own.load);
+      if (query.acts(own.load)) supports_.push_back(problem.boundary.shape(own.body).box);
+    }
+    for (std::size_t i = 0; i < warm.size(); ++i) {
+      warm[i] = produces[edges[i].fill + 1] ||
+                (query.loads->of_edge(i) != none ? query.acts(query.loads->of_edge(i)) : query.stationary.influx != 0);
+    }
+    for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
+    // With no heat at all, the elements have to show that.
+    const bool gradient = query.outputs == Outputs::conductivity;
+    if (!gradient && seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
+    for (std::size_t i = 0; i < warm.size(); ++i) {
+      const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
+      if (!(warm[i] || warm[across]) || across < i || edges[i].on_rim()) continue;
+      seeds_.push_back(along(
+          edges[i], share * std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)))));
+    }
+    if (!gradient || query.transient) find_layers(problem, gradient);
+    for (const Feature& feature : problem.data_features) add(feature.at, feature.at, feature.radius / 2);
+    grading_ = Grading(std::move(seeds_), slope);
+    tree_ = BoxTree(supports_);
+  }
+
+  [[nodiscard]] const DiffusionLengths& lengths() const { return lengths_; }
+  /// Of all that is not on a wall.
+  [[nodiscard]] const Box& box() const { return box_; }
+
+  /// The longest side that a triangle may have; 0 if no heat gets there.
+  [[nodiscard]] double size(const Triangle& triangle) const {
+    const double allowed = grading_(triangle);
+    bool reached = everywhere_ || allowed < share * longest_ + slope * lengths_.reach;
+    if (!reached) tree_.for_each_near(triangle.box(), lengths_.reach, [&](std::size_t /*support*/) { reached = true; });
+    return reached ? std::min(allowed, layers_(triangle)) : 0;
+  }
+
+ private:
+  /// A side may be this share of the length that it must resolve, and longer by `slope` times its distance from there.
+  static constexpr double share = 0.7, slope = 0.6;
+
+  void add(Point from, Point to, double length) { seeds_.push_back({from, to, share * length}); }
+
+  static Grading::Seed along(const Edge& edge, double size) {
+    return {edge.start, edge.end, size, edge.straight() ? nullptr : &edge};
+  }
+
+  /// Heat that a faster material brings to a membrane makes a boundary layer in a slower one, and a mean `gradient`
+  /// makes one at every wall. The elements there need only be so small that a higher degree shows it.
+  void find_layers(const Problem& problem, bool gradient) {
+    const double thickness = gradient ? 5 : 3, layer_slope = 1.2;
+    std::vector<Grading::Seed> seeds;
+    for (const Edge& edge : problem.boundary.edges()) {
+      const double length = lengths_.in(problem.material(edge.fill));
+      if (gradient ? edge.on_rim() : !edge.membrane() || 2 * length > longest_) continue;
+      if (thickness * length < 2 * problem.boundary.shape(edge.fill == none ? edge.body : edge.fill).box.radius())
+        seeds.push_back(along(edge, thickness * length));
+    }
+    layers_ = Grading(std::move(seeds), layer_slope);
+  }
+
+  /// The least in the materials that a part can be in.
+  [[nodiscard]] double length_at(const Part& part, const Box& support, const Problem& problem) const {
+    const Boundary& boundary = problem.boundary;
+    double length = lengths_.in(problem.material(boundary.fill_at(part.seed)));
+    boundary.tree().for_each_near(support, 0, [&](std::size_t i) {
+      if (!part.rim.empty()) length = std::min(length, lengths_.in(problem.material_at(i)));
+    });
+    return length;
+  }
+
+  void add(const Part& part, const Problem& problem, std::vector<bool>& warm) {
+    const std::vector<Edge>& edges = problem.boundary.edges();
+    if (part.background != 0) {
+      // A wall that reflects leaves it as it is, and so does a membrane between equal rates of decay.
+      const bool any =
+          std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.absorbs(); });
+      for (std::size_t i = 0; i < warm.size(); ++i) {
+        const bool uneven = edges[i].membrane() &&
+                            problem.material_at(i).decay_rate != problem.material_at(edges[i].opposite).decay_rate;
+        warm[i] = warm[i] || problem.walls[i].absorbs() || uneven || (!any && !edges[i].membrane());
+      }
+      for (const std::size_t k : problem.boundary.fills()) {
+        if (k != none) supports_.push_back(problem.boundary.shape(k).box);
+      }
+      return;
+    }
+    for (const Point shift : part.shifts(problem.boundary)) add_copy(part, shift, problem, warm);
+  }
+
+  void add_copy(const Part& part, Point shift, const Problem& problem, std::vector<bool>& warm) {
+    const Point seed = part.seed + shift;
+    const Box support = part.support().moved(shift);
+    box_.add(support);
+    if (as_point(part)) return add(seed, seed, length_at(part, support, problem));
+    supports_.push_back(support);
+    if (part.width > 0) {
+      add(seed, seed, part.width);
+      problem.boundary.tree().for_each_near(support, 0, [&](std::size_t i) {
+        warm[i] = warm[i] || problem.boundary.edges()[i].distance({seed}) < part.scatter;
+      });
+    }
+    // A patch is cut out of each element in the element's coordinates, where it must not be lost in rounding.
+    const double length = std::min(length_at(part, support, problem), 100 * support.radius());
+    for (std::size_t k = 0; k < part.rim.size(); ++k)
+      add(part.rim[k] + shift, part.rim[(k + 1) % part.rim.size()] + shift, length);
+    for (const Part::Cell& cell : part.cells) {
+      if (cell.degree <= 4) continue;
+      for (const auto& [from, to] : cell.triangle.sides())
+        add(from + shift, to + shift, cell.triangle.diameter() * 4 / cell.degree);
+    }
+  }
+
+  DiffusionLengths lengths_;
+  bool everywhere_;                   ///< all is of interest, however far it is
+  std::vector<Grading::Seed> seeds_;  ///< while this is made
+  std::vector<Box> supports_;
+  Box box_;
+  double longest_ = 0;  ///< of the materials' lengths
+  Grading grading_, layers_;
+  BoxTree tree_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,180 @@
+// What every body takes in of what every other gives off, from one factorisation in each space.
+#pragma once
+
+#include "heatlightning/detail/fem/adapt/flux_estimate.hpp"
+#include "heatlightning/detail/fem/adapt/refinement.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// In one space: the uptakes that are not negligible.
+class Uptakes {
+ public:
+  struct Entry {
+    std::size_t body;
+    double flux;
+  };
+
+  /// A pair loses less than `negligible` when it is dropped, and as much when either of its columns is.
+  Uptakes(const Query& query, const Assembly& assembly, double negligible, Advance advance, StageTimes& seconds)
+      : rows(query.loads->size()), snapshots(sketches, VectorPair(assembly.size())) {
+    Stopwatch watch;
+    const ShiftedSolver solver(assembly, 0, query.problem().options.threads, alone(),
+                               [&](double share) { advance(share / 2); });
+    seconds.factorisation += watch.lap();
+    rounding.levels = solver.rounding().levels;
+    SparseColumns columns = body_columns(query, assembly);
+    VectorPair all(assembly.size());
+    for (const auto& [row, column, value] : columns.entries) {
+      const Pair both = value * Pair{column % 2 == 0 ? 1.0 : 0.0, takes_[column]};
+      all[row] += both;
+      for (std::size_t i = 0; i < sketches; ++i) snapshots[i][row] += factor(column / 2 * sketches + i) * both;
+    }
+    for (VectorPair& snapshot : snapshots) solver.solve(snapshot);
+    solver.solve(all);
+    // Heat that is left over can at most all be taken in, and no load makes it warmer than all of them do.
+    const double warmest = assembly.peaks(all)[0] / 2;
+    for (std::size_t column = 0; column < takes_.size(); ++column)
+      columns.negligible.push_back(negligible / std::max(column % 2 == 0 ? 1.0 : 0.0, takes_[column] * warmest));
+    const auto keep = [&](std::size_t from, std::size_t to, double product) {
+      if (from % 2 == 0 && !(std::abs(takes_[to] * product) < negligible))
+        rows[from / 2].push_back({to / 2, takes_[to] * product});
+    };
+    solver.products(
+        std::move(columns),
+        [&](std::size_t a, std::size_t b, double product) {
+          keep(a, b, product);
+          if (a != b) keep(b, a, product);
+        },
+        [&](double share) { advance(share / 2); });
+    for (std::vector<Entry>& row : rows) row = merged(row);
+    seconds.assembly += watch.lap();
+  }
+
+  std::vector<std::vector<Entry>>
+      rows;  ///< for each load, by the body; with what its own walls give off as a negative flux
+  /// Random sums of the solutions, and of the adjoints, that stand for all.
+  std::vector<VectorPair> snapshots;
+  SolverRounding rounding;
+
+  /// With one entry for each body.
+  static std::vector<Entry> merged(const std::vector<Entry>& parts) {
+    std::vector<Entry> sums;
+    sums.reserve(parts.size());
+    for (const Entry& part : sorted_by(parts, &Entry::body)) {
+      if (sums.empty() || sums.back().body != part.body) sums.push_back({part.body, 0});
+      sums.back().flux += part.flux;
+    }
+    return sums;
+  }
+
+ private:
+  /// Two neighbours can have the same error, which one sum then hides too often.
+  static constexpr std::size_t sketches = 4;
+
+  /// From -1 to 1, with no pattern.
+  static double factor(std::uint64_t key) {
+    for (int round = 0; round < 3; ++round) key = (key ^ key >> 29U) * 0xbf58476d1ce4e5b9U + 0x9e3779b97f4a7c15U;
+    return to_double(key >> 44U) * 0x1p-19 - 1;
+  }
+
+  /// Each body has one for its load, and the next for its uptake, unless that is a multiple of the first.
+  SparseColumns body_columns(const Query& query, const Assembly& assembly) {
+    const Problem& problem = query.problem();
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      const Body& body = problem.boundary.bodies()[k];
+      bool even = body.count > 0 && !problem.boundary.shape(k).filled;
+      double given = 0;
+      for (std::size_t i = body.first; i < body.end(); ++i) {
+        even = even && !problem.walls[i].fixed && problem.walls[i].reactivity == problem.walls[body.first].reactivity;
+        given += problem.data_size[i] * problem.boundary.edges()[i].length;
+      }
+      rows[k].push_back({k, -given});
+      takes_.push_back(even ? problem.walls[body.first].reactivity / problem.options.diffusivity /
+                                  problem.data_size[body.first]
+                            : 0);
+      takes_.push_back(even ? 0 : 1);
+    }
+    SparseColumns columns;
+    std::vector<double> factors(problem.materials.size());
+    for (const auto& [body, density, load] : query.loads->productions()) {
+      factors[body] = density * problem.options.diffusivity / problem.materials[body].capacity;
+      takes_[2 * body] = problem.materials[body].decay_rate / factors[body];
+    }
+    for (const auto& [body, unknown, weight] : assembly.content_terms())
+      columns.entries.push_back({unknown, 2 * body, factors[body] * weight});
+    for (const WallSide& side : assembly.space().elements().walls()) {
+      const auto first = static_cast<Unknown>(2 * assembly.outputs().body(side.edge));
+      const double gives = problem.data_size[side.edge] * side.length;
+      const double takes = takes_[first + 1] * assembly.conductance(side);
+      assembly.for_each_on(side, [&](Unknown i, double mean) {
+        if (gives > 0) columns.entries.push_back({i, first, gives * mean});
+        if (takes > 0) columns.entries.push_back({i, first + 1, takes * mean});
+      });
+    }
+    return columns;
+  }
+
+  std::vector<double> takes_;  ///< for each column, the multiple of it that is its body's uptake
+};
+
+class ElementExchange final : public Response {
+ public:
+  [[gnu::cold]] explicit ElementExchange(const Query& query) {
+    const DiffusionLengths lengths = DiffusionLengths::of(query, Functionals(query));
+    Refinement refinement(query, lengths, Cores(query, lengths));
+    const FluxOutputs outputs(query);
+    best_ = std::static_pointer_cast<const Solution>(refinement.run(
+        0, [&](Space space) { return std::make_shared<Solution>(query, outputs, refinement, std::move(space)); }));
+    diagnostics = refinement.report(*best_, {&query.stationary.s, 1});
+  }
+
+  [[nodiscard]] Complex flux(std::size_t column, std::size_t /*node*/, EdgeRange edges) const override {
+    const std::size_t body = edges.body;
+    const std::vector<Uptakes::Entry>& row = best_->rows[column];
+    const auto found = std::partition_point(row.begin(), row.end(), [&](const auto& own) { return own.body < body; });
+    return found != row.end() && found->body == body ? found->flux : 0;
+  }
+
+  [[nodiscard]] std::vector<std::size_t> reached(std::size_t column, std::size_t /*bodies*/) const override {
+    std::vector<std::size_t> all;
+    for (const Uptakes::Entry& own : best_->rows[column]) all.push_back(own.body);
+    return all;
+  }
+
+ private:
+  struct Solution : MeshSolution {
+    std::vector<std::vector<Uptakes::Entry>> rows;
+
+    Solution(const Query& query, const FluxOutputs& outputs, Refinement& refinement, Space space_)
+        : MeshSolution(std::move(space_)) {
+      const Problem& problem = query.problem();
+      const std::array<Assembly, 2> assemblies{{{problem, outputs, space, coarse}, {problem, outputs, space, fine}}};
+      solver_error = refinement.budget.lanczos() / 2;
+      std::array<std::optional<Uptakes>, 2> levels;
+      ProgressReporter& reporter = refinement.start_round(2);
+      for (const SpaceLevel level : {coarse, fine}) {
+        reporter.count([&](Advance advance) {
+          levels[level].emplace(query, assemblies[level], solver_error / 3, advance, refinement.seconds);
+        });
+      }
+      refinement.clock(nullptr);
+      Uptakes &low = levels[coarse].value(), &high = levels[fine].value();
+      Estimate& estimate = estimates.emplace_back(space.elements().size());
+      for (std::size_t i = 0; i < high.snapshots.size(); ++i)
+        add_indicators(problem, assemblies[fine], 0, low.snapshots[i], high.snapshots[i], high.rounding, estimate);
+      rows = std::move(high.rows);
+      std::vector<double> differences(rows.size());
+      for (std::size_t k = 0; k < rows.size(); ++k) {
+        for (const auto& [body, flux] : rows[k]) differences[body] = flux;
+        for (const auto& [body, flux] : low.rows[k]) differences[body] -= flux;
+        estimate.error = worse(estimate.error, outputs.implied_error(differences, outputs.infinite()));
+        std::fill(differences.begin(), differences.end(), 0);
+      }
+      estimate.error += estimate.cancelling;
+    }
+  };
+
+  std::shared_ptr<const Solution> best_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

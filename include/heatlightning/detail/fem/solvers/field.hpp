@@ -1,0 +1,128 @@
+// The value and the gradient anywhere, from the coefficients of the fine space.
+#pragma once
+
+#include "heatlightning/detail/fem/solvers/adaptive_solve.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// It refers to the query, the cores and the solution.
+class ElementField {
+ public:
+  ElementField(const Query& query, const Cores& cores, const ElementSolution& solution)
+      : cores_(cores), solution_(solution), diffusivity_(query.problem().options.diffusivity) {
+    const ElementList& elements = solution.space.elements();
+    if (!query.transient && query.stationary.s + query.problem().options.decay_rate == 0.0)
+      far_ = {elements.farthest(query.problem().boundary.box().centre(), 0, elements.size()), {1, 0, 0}};
+  }
+
+  /// Of D times the field that has these `coefficients`, whose emitters act with the `factor` of their load. Where no
+  /// heat has come from the walls, it is the `background`. On a membrane, a `fill` chooses the side.
+  template <class T>
+  requires std::same_as<T, double> || std::same_as<T, Complex>
+  [[nodiscard]] Jet<T> at(const Place& z, FunctionRef<T(Unknown)> coefficients, FunctionRef<T(std::size_t load)> factor,
+                          T background, std::optional<std::size_t> fill = {}) const {
+    const auto plain = [&](const Place& place, double slack) {
+      ElementPoint point = solution_.locator.find(place, slack, fill);
+      if (point.element == none) point = far_;
+      Jet<T> sum{point.element == none ? background : T()};
+      solution_.space.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
+        sum += coefficients(i) / diffusivity_ * Jet<T>{f.value, f.dx, f.dy};
+      });
+      return sum;
+    };
+    const Cores::Core* core = nullptr;
+    T strength{};
+    cores_.for_each_holding(z.point(), [&](const Cores::Core& own) {
+      if (own.load == none) return;
+      core = &own;
+      strength += factor(own.load) * own.strength / diffusivity_;
+    });
+    if (core == nullptr) return plain(z, 0);
+    const auto logarithm = [&](Point way) {
+      const Point slope = -way / dot(way, way);
+      return strength * Jet<T>{-std::log(modulus(way) / core->radius), slope.real(), slope.imag()};
+    };
+    const Point rim = core->on_circle(z).offset, way = z.from(core->centre);
+    // At the emitter itself it is as large as rounding lets it be next to it.
+    Jet<T> sum = logarithm(way != 0.0 ? way : rim * std::max(1e-30, epsilon * modulus(core->centre) / core->radius));
+    const double share = core->free ? (1 + modulus(way) / core->radius) / 2 : 1;
+    for (const auto& [offset, weight] : {std::pair(rim, share), std::pair(-rim, 1 - share)}) {
+      if (weight == 0) continue;
+      sum += T(weight) * plain({core->centre, offset}, 0.01 * core->radius);
+      sum += T(-weight) * logarithm(offset);
+    }
+    return sum;
+  }
+
+  [[nodiscard]] bool in_core(Point z) const { return cores_.holding(z) != nullptr; }
+
+ private:
+  const Cores& cores_;
+  const ElementSolution& solution_;
+  double diffusivity_;
+  ElementPoint far_;  ///< what stands for all beyond the frame, if the heat has no end
+};
+
+class ElementTemperature final : public Temperature {
+ public:
+  /// It refers to the loads, the field and the elements.
+  ElementTemperature(const Loads& loads, const ElementField& field, const ElementList& elements, double time,
+                     std::vector<double> coefficients)
+      : loads_(loads), field_(field), elements_(elements), time_(time), coefficients_(std::move(coefficients)) {}
+
+  [[nodiscard]] Jet<double> at(const Place& z, bool /*with_gradient*/) const override { return in({}, z); }
+
+  [[nodiscard]] std::vector<double> values(const Grid& grid) const override {
+    return map_points(grid, loads_.problem().options.threads, [&](Point z) {
+      return evaluate_at(loads_.problem().boundary, z, [&](const Place& place) { return at(place, false).value; });
+    });
+  }
+
+  [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
+    const Problem& problem = loads_.problem();
+    const Edge& own = problem.boundary.edges()[edge];
+    const Jet<double> u = in(own.fill, own.at(position));
+    const double conductivity = problem.material_at(edge).conductivity();
+    if (own.membrane()) {
+      const Jet<double> across = in(problem.boundary.edges()[own.opposite].fill, own.at(position));
+      if (!acts_perfect(problem, edge)) return problem.walls[edge].permeability * (u.value - across.value);
+      // The poorer conductor has the steeper gradient, which has more digits.
+      const double other = problem.material_at(own.opposite).conductivity();
+      return std::min(conductivity, other) * (conductivity < other ? u : across).along(own.normal(position));
+    }
+    if (acts_fixed(problem, edge)) return conductivity * u.along(own.normal(position));
+    return problem.walls[edge].reactivity * u.value - loads_.wall_value(edge, own.at(position).point(), time_);
+  }
+
+  /// On a wall that is held at 0, the elements are 0.
+  [[nodiscard]] double relative_wall_error() const override {
+    double most = 0, size = 0;
+    for (const WallSide& side : elements_.walls()) {
+      if (!loads_.problem().walls[side.edge].fixed || loads_.of_edge(side.edge) == none) continue;
+      Barycentric middle{0.5, 0.5, 0.5};
+      middle[side.side] = 0;
+      const Place z = elements_.map(side.element, middle).place;
+      if (field_.in_core(z.point())) continue;
+      const double f = loads_.wall_value(side.edge, z.point(), time_);
+      most = worse(most, std::abs(at(z, false).value - f));
+      size = std::max(size, std::abs(loads_.free_space(z.point(), time_, 1e-3 * std::abs(f)).value - f));
+    }
+    return size == 0 ? 0 : most / size;
+  }
+
+ private:
+  [[nodiscard]] Jet<double> in(std::optional<std::size_t> fill, const Place& z) const {
+    return field_.at<double>(
+        z, [&](Unknown i) { return coefficients_[i]; },
+        [&](std::size_t load) { return loads_.signal(load).value(time_); },
+        loads_.background() * std::exp(-loads_.problem().options.decay_rate * time_), fill);
+  }
+
+  const Loads& loads_;
+  const ElementField& field_;
+  const ElementList& elements_;
+  double time_;
+  std::vector<double> coefficients_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

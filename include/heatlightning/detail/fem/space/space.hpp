@@ -1,0 +1,161 @@
+// Two nested finite-element spaces on one mesh, with a degree that varies from vertex to vertex.
+#pragma once
+
+#include "heatlightning/detail/fem/space/curved_element.hpp"
+#include "heatlightning/detail/util/elemental_matrix.hpp"
+#include "heatlightning/detail/util/parallel.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+struct VertexDegree {
+  std::size_t degree = least_degree;  ///< in the fine space
+  Singularity singularity = Singularity::smooth;
+  bool held = false;  ///< it is a corner between two walls that act as fixed
+};
+
+/// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short.
+class Space {
+ public:
+  Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees, unsigned threads)
+      : list_(std::move(list)) {
+    choose_kinds(degrees);
+    for (const VertexDegree& own : degrees) held_.push_back(own.held);
+    unknowns_.resize(first_.back());
+    for (const SpaceLevel level : {coarse, fine}) number(level);
+    if (list_->any_curved()) integrate_curved(threads);
+  }
+
+  [[nodiscard]] const ElementList& elements() const { return *list_; }
+  [[nodiscard]] std::size_t size(SpaceLevel level) const { return sizes_[level]; }
+  [[nodiscard]] const ElementKind& kind(std::size_t e) const { return *kind_of_[e]; }
+  [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e, SpaceLevel level) const {
+    return {&unknowns_[first_[e]], kind(e).sizes[level]};
+  }
+
+  [[nodiscard]] double least_jacobian_of(std::size_t e) const {
+    const auto [a, b, c] = (*list_)[e].vertices;
+    return least_jacobian((*list_)[e], held_[a] || held_[b] || held_[c]);
+  }
+
+  /// An element's stiffness matrix is the sum of the first three terms times their factors, and its mass matrix is the
+  /// last.
+  struct Terms {
+    std::array<const double*, 4> matrices;
+    std::array<double, 4> factors;
+  };
+
+  [[nodiscard]] Terms terms(std::size_t e) const {
+    const ElementKind& own = kind(e);
+    if (!curved_.empty() && first_curved_[e + 1] > first_curved_[e]) {
+      const double* stiffness = &curved_[first_curved_[e]];
+      return {{stiffness, stiffness, stiffness, stiffness + own.stride * own.sizes[fine]}, {1, 0, 0, 1}};
+    }
+    const auto [a, b, c] = (*list_)[e].cotangents;
+    return {{own.area[0].data(), own.area[1].data(), own.area[2].data(), own.area[3].data()},
+            {a, b, c, (*list_)[e].twice_area}};
+  }
+
+  /// Calls visit(unknown, the integral of its function over an element). The vertices' functions sum to 1, so the mass
+  /// matrix has those.
+  template <std::invocable<Unknown, double> Visit>
+  void for_each_integral(std::size_t e, SpaceLevel level, const Visit& visit) const {
+    const Terms own = terms(e);
+    const std::span<const Unknown> at = unknowns(e, level);
+    const std::size_t stride = kind(e).stride;
+    const double* mass = own.matrices[3];
+    for (std::size_t i = 0; i < at.size(); ++i)
+      visit(at[i], own.factors[3] * (mass[i] + mass[stride + i] + mass[2 * stride + i]));
+  }
+
+  /// About what a solve takes, with so many `bases` of 20 vectors: for each element, and for each unknown.
+  [[nodiscard]] double gibibytes(double bases) const {
+    double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(curved_.size());
+    for (const ElementKind* own : kind_of_) bytes += 800 + 7 * square(to_double(own->sizes[fine]));
+    return bytes / (1U << 30U);
+  }
+
+  /// Calls visit(unknown, value and gradient) for each function that need not be 0 at a point.
+  template <std::invocable<Unknown, Jet<double>> Visit>
+  void for_each_function(const ElementPoint& point, SpaceLevel level, const Visit& visit) const {
+    const std::size_t e = point.element;
+    if (e == none) return;
+    const auto [place, u, v] = list_->map(e, point.at);
+    const double inverse = cross(u, v) != 0 ? 1 / cross(u, v) : 0;
+    const ShapeValues values(kind(e).degree, point.at);
+    const std::span<const Unknown> own = unknowns(e, level);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      const Jet<double> f = values(kind(e).function(i));
+      visit(own[i], Jet<double>{f.value, (f.dx * v.imag() - f.dy * u.imag()) * inverse,
+                                (f.dy * u.real() - f.dx * v.real()) * inverse});
+    }
+  }
+
+ private:
+  void choose_kinds(std::span<const VertexDegree> degrees) {
+    constexpr std::size_t choices = 3 * (most_degree - least_degree + 1);
+    kinds_.resize(choices * choices * choices);
+    kind_of_.reserve(list_->size());
+    first_.reserve(list_->size() + 1);
+    first_.push_back(0);
+    for (std::size_t e = 0; e < list_->size(); ++e) {
+      std::array<std::size_t, 3> own{};
+      std::array<Singularity, 3> singular{};
+      std::size_t key = 0;
+      for (std::size_t i = 0; i < 3; ++i) {
+        own[i] = degrees[(*list_)[e].vertices[i]].degree;
+        singular[i] = degrees[(*list_)[e].vertices[i]].singularity;
+        key = key * choices + 3 * (own[i] - least_degree) + static_cast<std::size_t>(singular[i]);
+      }
+      if (!kinds_[key]) kinds_[key] = std::make_shared<ElementKind>(own, singular);
+      kind_of_.push_back(kinds_[key].get());
+      first_.push_back(first_.back() + kinds_[key]->sizes[fine]);
+    }
+  }
+
+  void integrate_curved(unsigned threads) {
+    first_curved_.push_back(0);
+    for (std::size_t e = 0; e < list_->size(); ++e)
+      first_curved_.push_back(first_curved_.back() + (list_->curved(e) ? 2 * kind(e).stride * kind(e).sizes[fine] : 0));
+    if (8 * to_double(first_curved_.back()) > limits::element_gibibytes * (1U << 30U))
+      throw OverLimit(
+          text("the curved elements would take more than the limit of ", limits::element_gibibytes, " GiB"));
+    curved_.resize(first_curved_.back());
+    parallel_for_blocks(list_->size(), threads, [&](std::size_t e) {
+      if (list_->curved(e)) curved_matrices(*list_, e, kind(e), least_jacobian_of(e), &curved_[first_curved_[e]]);
+    });
+  }
+
+  /// In the order in which the elements meet them.
+  void number(SpaceLevel level) {
+    constexpr Unknown unseen = ~Unknown{0};
+    std::vector<Unknown> of_node(list_->node_count(), unseen), of_side(list_->side_count(), unseen);
+    std::size_t count = level == coarse ? 0 : sizes_[coarse];
+    for (std::size_t e = 0; e < list_->size(); ++e) {
+      const ElementKind& own = kind(e);
+      std::array<Unknown, ShapeFunction::entities> starts{};
+      for (std::size_t k = 0; k < starts.size(); ++k) {
+        Unknown inside = unseen;
+        Unknown& start = k < ShapeFunction::first_side ? of_node[(*list_)[e].nodes[k]]
+                         : k < ShapeFunction::inside   ? of_side[(*list_)[e].sides[k - ShapeFunction::first_side]]
+                                                       : inside;
+        if (start == unseen) start = static_cast<Unknown>(std::exchange(count, count + own.counts[k][level]));
+        starts[k] = start;
+      }
+      for (std::size_t i = level == coarse ? 0 : own.sizes[coarse]; i < own.sizes[level]; ++i)
+        unknowns_[first_[e] + i] = starts[own.slots[i].entity] + static_cast<Unknown>(own.slots[i].rank);
+    }
+    sizes_[level] = count;
+  }
+
+  std::shared_ptr<const ElementList> list_;
+  std::vector<bool> held_;  ///< of each vertex
+  std::vector<std::shared_ptr<const ElementKind>> kinds_;
+  std::vector<const ElementKind*> kind_of_;
+  std::vector<std::size_t> first_;
+  std::vector<Unknown> unknowns_;
+  std::vector<std::size_t> first_curved_;
+  std::vector<double> curved_;  ///< the matrices of the elements that have their own
+  std::array<std::size_t, 2> sizes_{};
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,217 @@
+// The Galerkin form of the transformed heat equation, divided by the medium's D: its matrices, loads and outputs.
+#pragma once
+
+#include "heatlightning/detail/fem/space/space.hpp"
+#include "heatlightning/detail/fem/system/flux_outputs.hpp"
+#include "heatlightning/detail/linalg/lanczos.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// A side with a larger conductance or permeance has values, or jumps, of which only rounding is left.
+inline constexpr double beyond_rounding = 1e17;
+
+/// Factors for the two parts of an element's matrix.
+struct MatrixParts {
+  double stiffness = 1, mass = 1;
+};
+
+/// It refers to the problem, the outputs and the space. Its unknown is D times the transform of the temperature.
+///
+/// A wall held at 0 is a Robin wall whose reactivity is beyond rounding. Cholesky's method does not mind such a scale.
+/// The reactivity times the wall's tiny values is then the residual of its rows, which converges twice as fast as a
+/// gradient. In the same way, a perfect contact is a membrane whose permeability is beyond rounding.
+class Assembly {
+ public:
+  Assembly(const Problem& problem, const FluxOutputs& outputs, const Space& space, SpaceLevel level)
+      : problem_(problem),
+        outputs_(outputs),
+        space_(space),
+        level_(level),
+        penalty_(1e80 / problem.boundary.box().radius()) {
+    for (std::size_t k = 0; k <= problem.materials.size(); ++k) materials_.push_back(problem.material(k - 1));
+    if (problem.boundary.any_filled()) weigh_contents();
+    uptake_.reserve(8 * space.elements().walls().size());
+    for (const WallSide& side : space.elements().walls()) {
+      const auto output = static_cast<Unknown>(outputs.finest(side.edge));
+      const double factor = conductance(side);
+      if (factor > 0) for_each_on(side, [&](Unknown i, double mean) { uptake_.push_back({output, i, factor * mean}); });
+    }
+  }
+
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] const Space& space() const { return space_; }
+  [[nodiscard]] const FluxOutputs& outputs() const { return outputs_; }
+  [[nodiscard]] Point centre() const { return problem_.boundary.box().centre(); }
+  [[nodiscard]] std::size_t size() const { return space_.size(level_); }
+  [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const { return space_.unknowns(e, level_); }
+  /// The functions of its element that are not 0 on a side.
+  [[nodiscard]] const std::vector<std::size_t>& on_side(const WallSide& side) const {
+    return space_.kind(side.element).on_side[side.side][level_];
+  }
+
+  [[nodiscard]] const Material& material(std::size_t e) const { return materials_[space_.elements()[e].fill + 1]; }
+
+  /// Those of an element's stiffness matrix, and of its mass matrix at s.
+  [[nodiscard]] double stiffness_factor(std::size_t e) const {
+    return material(e).conductivity() / problem_.options.diffusivity;
+  }
+  [[nodiscard]] double mass_factor(std::size_t e, double s) const {
+    return material(e).capacity * (s + material(e).decay_rate) / problem_.options.diffusivity;
+  }
+
+  /// What crosses a side of a membrane, over the mean jump.
+  [[nodiscard]] double permeance(const WallSide& side) const {
+    return side.length * std::min(penalty_, problem_.walls[side.edge].permeability / problem_.options.diffusivity);
+  }
+
+  /// What a side takes in, over its mean value.
+  [[nodiscard]] double conductance(const WallSide& side) const {
+    const Wall& wall = problem_.walls[side.edge];
+    return side.length * (wall.fixed ? penalty_ : std::min(penalty_, wall.reactivity / problem_.options.diffusivity));
+  }
+
+  /// An element's matrix at s without its walls, column after column. It writes up to a register past the end.
+  void inner_matrix(std::size_t e, double s, double* entries, MatrixParts parts = {}) const {
+    const ElementKind& kind = space_.kind(e);
+    const std::size_t n = kind.sizes[level_];
+    const Space::Terms terms = space_.terms(e);
+    const auto [first, second, third, mass] = terms.matrices;
+    const double stiffness = parts.stiffness * stiffness_factor(e);
+    const double a = stiffness * terms.factors[0], b = stiffness * terms.factors[1], c = stiffness * terms.factors[2],
+                 d = parts.mass * terms.factors[3] * mass_factor(e, s);
+    for (std::size_t j = 0; j < n; ++j) {
+      for (std::size_t i = 0, k = j * kind.stride; i < n; i += lane_count, k += lane_count) {
+        store_lanes(entries + j * n + i, a * load_lanes(first + k) + b * load_lanes(second + k) +
+                                             c * load_lanes(third + k) + d * load_lanes(mass + k));
+      }
+    }
+  }
+
+  void matrix(std::size_t e, double s, double* entries) const {
+    inner_matrix(e, s, entries);
+    add_walls(e, entries);
+  }
+
+  void add_walls(std::size_t e, double* entries) const {
+    const ElementKind& kind = space_.kind(e);
+    for (const WallSide& side : space_.elements().walls(e)) {
+      const double factor = conductance(side);
+      if (factor == 0) continue;
+      for (const std::size_t j : on_side(side)) {
+        for (const std::size_t i : on_side(side))
+          entries[j * kind.sizes[level_] + i] += factor * kind.side_product(side.side, i, j);
+      }
+    }
+  }
+
+  /// y = `factor` M x, where M has the capacities.
+  void multiply_by_mass(double factor, const VectorPair& x, VectorPair& y) const {
+    std::fill(y.begin(), y.end(), Pair{});
+    std::array<Pair, most_functions> own;
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      const ElementKind& kind = space_.kind(e);
+      const std::span<const Unknown> at = unknowns(e);
+      const Space::Terms terms = space_.terms(e);
+      const double scale = factor * material(e).capacity * terms.factors[3];
+      for (std::size_t j = 0; j < at.size(); ++j) own[j] = scale * x[at[j]];
+      for (std::size_t i = 0; i < at.size(); i += lane_count) {
+        Lanes first{}, second{};
+        const double* column = terms.matrices[3] + i;
+        for (std::size_t j = 0; j < at.size(); ++j, column += kind.stride) {
+          first += load_lanes(column) * own[j][0];
+          second += load_lanes(column) * own[j][1];
+        }
+#pragma GCC unroll 8
+        for (std::size_t k = 0; k < lane_count; ++k) {
+          if (i + k < at.size()) y[at[i + k]] += Pair{first[k], second[k]};
+        }
+      }
+    }
+  }
+
+  /// Calls visit(unknown, mean of its function) for each that is not 0 on a side.
+  template <std::invocable<Unknown, double> Visit>
+  void for_each_on(const WallSide& side, const Visit& visit) const {
+    const ElementKind& kind = space_.kind(side.element);
+    const std::span<const Unknown> at = unknowns(side.element);
+    for (const std::size_t i : on_side(side)) visit(at[i], kind.side_mean(side.side, i));
+  }
+
+  /// Calls visit(unknown, integral of its function) for each of an element's.
+  template <std::invocable<Unknown, double> Visit>
+  void for_each_integral(std::size_t e, const Visit& visit) const {
+    space_.for_each_integral(e, level_, visit);
+  }
+
+  /// Adds to one of two right-hand sides what the walls give off: for each side, `heat(side)` spread evenly.
+  void add_wall_load(FunctionRef<double(const WallSide&)> heat, VectorPair& loads, std::size_t column) const {
+    for (const WallSide& side : space_.elements().walls()) {
+      const double own = heat(side);
+      if (own != 0) for_each_on(side, [&](Unknown i, double mean) { loads[i][column] += own * mean; });
+    }
+  }
+
+  void add_point_load(const ElementPoint& point, double heat, VectorPair& loads, std::size_t column) const {
+    space_.for_each_function(point, level_,
+                             [&](Unknown i, const Jet<double>& f) { loads[i][column] += heat * f.value; });
+  }
+
+  /// What the walls of each output take in of a field, before anything that they give off.
+  [[nodiscard]] VectorPair uptakes(const VectorPair& x) const {
+    VectorPair sums(outputs_.size());
+    for (const auto& [output, unknown, weight] : uptake_) sums[output] += weight * x[unknown];
+    for (std::size_t i = 0; i < problem_.walls.size() && outputs_.finest(i) != outputs_.body(i); ++i)
+      sums[outputs_.body(i)] += sums[outputs_.finest(i)];
+    return sums;
+  }
+
+  /// A term of an output, or of a body's content.
+  struct Term {
+    Unknown output, unknown;
+    double weight;
+  };
+
+  /// One for each unknown in a filled body.
+  [[nodiscard]] const std::vector<Term>& content_terms() const { return content_; }
+
+  /// The heat in each body, if any is filled.
+  [[nodiscard]] VectorPair contents(const VectorPair& x) const {
+    VectorPair sums(problem_.boundary.any_filled() ? problem_.materials.size() : 0);
+    for (const auto& [body, unknown, weight] : content_) sums[body] += weight * x[unknown];
+    return sums;
+  }
+
+  /// About the largest values of two fields: twice those at the vertices.
+  [[nodiscard]] Pair peaks(const VectorPair& x) const {
+    Pair most{};
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      for (const Unknown i : unknowns(e).first(3))
+        most = Pair{std::max(most[0], std::abs(x[i][0])), std::max(most[1], std::abs(x[i][1]))};
+    }
+    return 2 * most;
+  }
+
+ private:
+  void weigh_contents() {
+    content_.resize(size());
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      const std::size_t body = space_.elements()[e].fill;
+      if (body == none) continue;
+      const double factor = material(e).capacity / problem_.options.diffusivity;
+      for_each_integral(e, [&](Unknown i, double integral) {
+        content_[i] = {static_cast<Unknown>(body), i, content_[i].weight + factor * integral};
+      });
+    }
+    std::erase_if(content_, [](const Term& term) { return term.weight == 0; });
+  }
+
+  const Problem& problem_;
+  const FluxOutputs& outputs_;
+  const Space& space_;
+  SpaceLevel level_;
+  double penalty_;                   ///< it is beyond rounding even on the shortest side of the best conductor
+  std::vector<Material> materials_;  ///< the medium, and then the bodies
+  std::vector<Term> uptake_, content_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,132 @@
+// The reduced model of one load: its solution and its outputs at every s, and how far from settled they are.
+#pragma once
+
+#include <numeric>
+
+#include "heatlightning/detail/fem/accuracy/time_weights.hpp"
+#include "heatlightning/detail/linalg/lanczos.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// With no steps it is that of a load that is 0.
+struct LoadModel {
+  ReducedModel model;
+  double shift = 0, rate = 1;                  ///< the mass matrix was multiplied by `rate`
+  std::vector<double> given{};                 ///< the part of each flux output that is the same at every s
+  std::vector<std::vector<double>> uptakes{};  ///< of each basis vector, in each of them
+  std::vector<std::vector<double>> stored{};   ///< ... and the same for a part that goes with s, if bodies are filled
+  std::vector<double> peaks{};                 ///< of each basis vector, if the field is wanted
+  std::shared_ptr<const std::vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
+  std::size_t column = 0;                                  ///< of the basis
+
+  [[nodiscard]] std::size_t steps() const { return model.size(); }
+
+  /// In the model of the first `count` steps.
+  [[nodiscard]] std::vector<Complex> coordinates(Complex s, std::size_t count) const {
+    return model.coordinates((s - shift) / rate, count);
+  }
+
+  /// The coordinates of the sum over the nodes of Re(weight solution), for each set of weights.
+  [[nodiscard]] std::vector<std::vector<double>> combined(std::span<const Complex> nodes,
+                                                          std::span<const std::vector<Complex>> weights,
+                                                          std::size_t count) const {
+    std::vector<std::vector<double>> sums(weights.size(), std::vector<double>(steps()));
+    for (std::size_t j = 0; j < nodes.size(); ++j) {
+      const std::vector<Complex> y = coordinates(nodes[j], count);
+      for (std::size_t i = 0; i < weights.size(); ++i) {
+        if (weights[i][j] == 0.0) continue;
+        for (std::size_t k = 0; k < count; ++k) sums[i][k] += times(weights[i][j], y[k]).real();
+      }
+    }
+    return sums;
+  }
+
+  /// What the last two or three of `count` steps did to those. It is more than all further steps will do.
+  [[nodiscard]] std::vector<std::vector<double>> recent_changes(std::span<const Complex> nodes,
+                                                                std::span<const std::vector<Complex>> weights,
+                                                                std::size_t count) const {
+    auto changes = combined(nodes, weights, count);
+    const auto before = combined(nodes, weights, count - 2 - count / 16);
+    for (std::size_t i = 0; i < changes.size(); ++i) add_multiple(changes[i].data(), -1, before[i].data(), count);
+    return changes;
+  }
+
+  /// Adds `factor` times the flux outputs at s, in the model of the first `count` steps.
+  void add_fluxes(Complex s, std::size_t count, double factor, std::vector<Complex>& sums) const {
+    const std::vector<Complex> y = coordinates(s, count);
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * given[i];
+    for (std::size_t k = 0; k < count; ++k) {
+      for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * uptakes[k][i] * y[k];
+      const Complex growth = factor * s * y[k];
+      for (std::size_t i = 0; i < sums.size() && !stored.empty(); ++i) sums[i] += stored[k][i] * growth;
+    }
+  }
+
+  /// Adds the sum over the nodes of Re(weight solution) to one of two vectors, from at most `count` steps.
+  void add_field(std::span<const Complex> nodes, const std::vector<Complex>& weights, VectorPair& sums,
+                 std::size_t target, std::size_t count = none) const {
+    count = std::min(count, steps());
+    const std::vector<double> y = combined(nodes, {&weights, 1}, count)[0];
+    for (std::size_t k = 0; k < count; ++k) {
+      const VectorPair& q = (*basis)[k];
+      for (std::size_t i = 0; i < q.size() && y[k] != 0; ++i) sums[i][target] += y[k] * q[i][column];
+    }
+  }
+
+  /// The recent change in the fluxes, or with a `reference` in their difference to its fluxes after as many steps. The
+  /// terms are summed without their signs, so that no accident can make it small. Each run of `summed` outputs has its
+  /// sum judged too.
+  [[nodiscard]] double flux_change(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
+                                   std::size_t summed, const LoadModel* reference) const {
+    std::vector<std::vector<Complex>> all(weights.begin(), weights.end());
+    for (std::size_t i = 0; i < weights.size() && !stored.empty(); ++i) {
+      all.push_back(weights[i]);
+      for (std::size_t j = 0; j < nodes.size(); ++j) all.back()[j] *= nodes[j];
+    }
+    const auto own = recent_changes(nodes, all, steps());
+    const auto other = reference != nullptr ? reference->recent_changes(nodes, all, steps()) : own;
+    const auto whole = combined(nodes, all, steps());
+    const std::size_t outputs = uptakes[0].size(), totals = summed > 0 ? outputs / summed : 0;
+    double most = 0;
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      std::vector<double> sums(outputs + totals), values(sums.size()), terms(sums.size());
+      const auto add = [&](const LoadModel& from, const auto& y, std::size_t k, double sign, std::vector<double>& to) {
+        add_multiple(to.data(), sign * y[i][k], from.uptakes[k].data(), outputs);
+        if (!stored.empty()) add_multiple(to.data(), sign * y[weights.size() + i][k], from.stored[k].data(), outputs);
+      };
+      const auto add_totals = [&](std::vector<double>& to) {
+        for (std::size_t k = 0; k < totals; ++k)
+          to[outputs + k] = std::accumulate(&to[k * summed], &to[(k + 1) * summed], 0.0);
+      };
+      for (std::size_t k = 0; k < steps(); ++k) {
+        add(*this, own, k, 1, terms);
+        if (reference != nullptr) add(*reference, other, k, -1, terms);
+        add_totals(terms);
+        for (std::size_t output = 0; output < sums.size(); ++output)
+          sums[output] += std::abs(std::exchange(terms[output], 0));
+        add(*this, whole, k, 1, values);
+      }
+      add_totals(values);
+      // Where the heat has hardly arrived, the model is mostly ripple, which dies slowly and can seem to stand still.
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        const double ripple = sums[k] > 0 ? std::min(1.0, 10 * sums[k] / std::abs(values[k])) : 0;
+        most = worse(most, (1 + 6 * ripple) * sums[k]);
+      }
+    }
+    return most;
+  }
+
+  /// The same for the field anywhere. The vectors peak in different places, so half their sum is ample.
+  [[nodiscard]] double field_change(std::span<const Complex> nodes,
+                                    std::span<const std::vector<Complex>> weights) const {
+    double most = 0;
+    for (const std::vector<double>& changes : recent_changes(nodes, weights, steps())) {
+      double sum = 0;
+      for (std::size_t k = 0; k < steps(); ++k) sum += std::abs(changes[k]) * peaks[k];
+      most = worse(most, sum / 2);
+    }
+    return most;
+  }
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,166 @@
+// The loads of a query as vectors, and what their walls give off.
+#pragma once
+
+#include "heatlightning/detail/fem/sizing/point_loads.hpp"
+#include "heatlightning/detail/fem/system/assembly.hpp"
+#include "heatlightning/detail/fem/system/volume_load.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// It refers to the query, the points and the space.
+class RightHandSides {
+ public:
+  RightHandSides(const Query& query, const PointLoads& points, const Space& space, const ElementLocator& locator)
+      : query_(query), loads_(*query.loads), given_(points), space_(space), volume_(query.problem(), space, locator) {
+    if (query.stationary.influx != 0) {
+      // Nearly all of the area is as good as infinitely far.
+      double area = 0;
+      for (std::size_t e = 0; e < space.elements().size(); ++e) area += space.elements()[e].twice_area / 2;
+      volume_.add_uniform(query.stationary.influx / area);
+    }
+    for (const Loads::Source* source : acting_sources(query)) {
+      if (!as_point(*source->part)) volume_.add(*source->part);
+    }
+    for (const PointLoads::Source& source : points.sources) {
+      points_.push_back(locator.find(source.place));
+      if (points_.back().element == none)
+        throw OverLimit(text("the walls near ", source.place.point(), " are too fine for double precision"));
+    }
+  }
+
+  /// Of the point sources.
+  [[nodiscard]] const std::vector<ElementPoint>& points() const { return points_; }
+
+  /// Those that are not 0.
+  [[nodiscard]] std::vector<std::size_t> loads() const {
+    std::vector<bool> used(loads_.size());
+    if (!volume_.entries().empty()) used[0] = true;
+    for (const PointLoads::Source& own : given_.sources) used[own.load] = true;
+    for (const Loads::Production& own : loads_.productions()) used[own.load] = used[own.load] || query_.acts(own.load);
+    for (const WallSide& side : space_.elements().walls()) {
+      if (const std::size_t load = loads_.of_edge(side.edge); load != none && query_.acts(load)) used[load] = true;
+    }
+    std::vector<std::size_t> all;
+    for (std::size_t load = 0; load < used.size(); ++load) {
+      if (used[load]) all.push_back(load);
+    }
+    return all;
+  }
+
+  /// Whether a load holds a wall so firmly that what that gives off and takes in are far larger than their difference.
+  [[nodiscard]] bool holds_wall(std::size_t load, const Assembly& assembly) const {
+    double conductance = 0;
+    for (const WallSide& side : space_.elements().walls()) {
+      if (loads_.of_edge(side.edge) == load)
+        conductance = std::max(conductance, assembly.conductance(side) / side.length *
+                                                loads_.problem().boundary.edges()[side.edge].length);
+    }
+    return conductance > 10 * loads_.problem().least_conductivity() / loads_.problem().options.diffusivity;
+  }
+
+  /// Adds a load to one of two vectors. Returns what the walls and bodies give off, with the sign of a flux into them.
+  std::vector<double> add(std::size_t load, const Assembly& assembly, VectorPair& sides, std::size_t column) const {
+    std::vector<double> fluxes = add_sources(load, assembly, sides, column);
+    for (const WallSide& side : space_.elements().walls()) {
+      if (loads_.of_edge(side.edge) == load)
+        subtract(side, supply(side, assembly, -1), assembly, sides, column, fluxes);
+    }
+    return fluxes;
+  }
+
+  /// Adds a load less what the walls take in of its solution x, and returns the fluxes of x. Both leave out a wall
+  /// whose value is fixed, where rounding is all that is left of them. Its flux is that of the solution for the
+  /// residual.
+  std::vector<double> add_less_walls(std::size_t load, const Assembly& assembly, const VectorPair& x,
+                                     VectorPair& residuals, std::size_t column) const {
+    std::vector<double> fluxes = add_sources(load, assembly, residuals, column);
+    for (const WallSide& side : space_.elements().walls()) {
+      const double conductance = assembly.conductance(side);
+      if (loads_.problem().walls[side.edge].fixed || conductance > beyond_rounding) continue;
+      SideValues taken = loads_.of_edge(side.edge) == load ? supply(side, assembly, -1) : SideValues{};
+      const std::span<const Unknown> at = assembly.unknowns(side.element);
+      for (const std::size_t i : assembly.on_side(side)) {
+        for (const std::size_t j : assembly.on_side(side))
+          taken[i] += conductance * space_.kind(side.element).side_product(side.side, i, j) * x[at[j]][column];
+      }
+      subtract(side, taken, assembly, residuals, column, fluxes);
+    }
+    return fluxes;
+  }
+
+ private:
+  using SideValues = std::array<double, most_functions>;  ///< for each function of the side's element
+
+  std::vector<double> add_sources(std::size_t load, const Assembly& assembly, VectorPair& sides,
+                                  std::size_t column) const {
+    const ElementList& elements = space_.elements();
+    const FluxOutputs& outputs = assembly.outputs();
+    std::vector<double> fluxes(outputs.size());
+    if (load == 0 && !volume_.entries().empty()) {
+      for (std::size_t i = 0; i < sides.size(); ++i) sides[i][column] += volume_.entries()[i];
+      std::vector<bool> counted(elements.node_count());
+      for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
+        const Element& element = elements[k / 3];
+        if (element.fill == none || counted[element.nodes[k % 3]]) continue;
+        counted[element.nodes[k % 3]] = true;
+        outputs.add_heat_inside(load, element.fill, volume_.entries()[assembly.unknowns(k / 3)[k % 3]], fluxes);
+      }
+    }
+    for (std::size_t k = 0; k < points_.size(); ++k) {
+      const PointLoads::Source& source = given_.sources[k];
+      if (source.load != load) continue;
+      assembly.add_point_load(points_[k], source.heat, sides, column);
+      outputs.add_heat_inside(load, source.fill, source.heat, fluxes);
+    }
+    for (const auto& [edge, own, heat] : given_.crossings) fluxes[outputs.finest(edge)] += own == load ? heat : 0;
+    const Problem& problem = loads_.problem();
+    std::vector<double> factors(problem.materials.size());
+    for (const auto& [body, density, own] : loads_.productions()) {
+      if (own != load) continue;
+      factors[body] = density * problem.options.diffusivity / problem.materials[body].capacity;
+      outputs.add_heat_inside(load, body, density * problem.boundary.bodies()[body].area, fluxes);
+    }
+    for (const auto& [body, unknown, weight] : assembly.content_terms())
+      sides[unknown][column] += factors[body] * weight;
+    return fluxes;
+  }
+
+  /// The integrals of a side's data against its functions, times `factor`.
+  [[nodiscard]] SideValues supply(const WallSide& side, const Assembly& assembly, double factor) const {
+    const Problem& problem = loads_.problem();
+    const Wall& wall = problem.walls[side.edge];
+    const ElementKind& kind = space_.kind(side.element);
+    factor *= !wall.absorbs()
+                  ? side.length
+                  : assembly.conductance(side) * problem.options.diffusivity / (wall.fixed ? 1 : wall.reactivity);
+    SideValues moments{};
+    if (wall.data->density.constant()) {
+      factor *= problem.data(side.edge, space_.elements().point(side.element, 0));
+      for (const std::size_t i : assembly.on_side(side)) moments[i] = factor * kind.side_mean(side.side, i);
+      return moments;
+    }
+    for (const WeightedPoint& point : side_rule(kind.degree, side.side)) {
+      const double data = problem.data(side.edge, space_.elements().map(side.element, point.at).place.point());
+      const ShapeValues shapes(kind.degree, point.at);
+      for (const std::size_t i : assembly.on_side(side))
+        moments[i] += factor * point.weight * data * shapes(kind.function(i)).value;
+    }
+    return moments;
+  }
+
+  /// Takes what flows into a side out of a vector, and counts it in the fluxes.
+  static void subtract(const WallSide& side, const SideValues& taken, const Assembly& assembly, VectorPair& sides,
+                       std::size_t column, std::vector<double>& fluxes) {
+    for (const std::size_t i : assembly.on_side(side)) sides[assembly.unknowns(side.element)[i]][column] -= taken[i];
+    assembly.outputs().add(side.edge, taken[side_ends[side.side][0]] + taken[side_ends[side.side][1]], fluxes);
+  }
+
+  const Query& query_;
+  const Loads& loads_;
+  const PointLoads& given_;
+  const Space& space_;
+  VolumeLoad volume_;  ///< of the first load
+  std::vector<ElementPoint> points_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

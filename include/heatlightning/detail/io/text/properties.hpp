@@ -1,0 +1,209 @@
+// A table with a row for each body, and a column for each number that differs between bodies.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "heatlightning/detail/io/text/property_names.hpp"
+#include "heatlightning/io/read.hpp"
+#include "heatlightning/problem/material.hpp"
+
+namespace heatlightning::detail {
+
+/// The numbers of a material, as tables and command lines name them.
+inline constexpr std::array<std::pair<std::string_view, double Material::*>, 5> material_numbers{
+    {{"diffusivity", &Material::diffusivity},
+     {"capacity", &Material::capacity},
+     {"decay", &Material::decay_rate},
+     {"production", &Material::production},
+     {"permeability", &Material::permeability}}};
+
+/// Some of them.
+using MaterialNumbers = std::array<std::optional<double>, material_numbers.size()>;
+/// Which of them a table has.
+using MaterialColumns = std::array<bool, material_numbers.size()>;
+
+inline bool names_infinity(const std::string& word) {
+  return lower_case(word) == "inf" || lower_case(word) == "infinity";
+}
+
+/// What is not set is left to the caller.
+struct BodyProperties {
+  std::size_t line = 0;  ///< 0 if the body has no row
+  std::string wall{};    ///< a kind of wall, in lower case
+  std::optional<double> reactivity{}, secretion{};
+  MaterialNumbers material{};
+};
+
+class PropertyTable {
+ public:
+  /// For the bodies with these labels.
+  PropertyTable(std::string_view bytes, std::span<const std::string> labels, const io::ReadOptions& options)
+      : bodies(labels.size()), formats_(options.formats) {
+    require_size(bytes.size(), limits::file_bytes);
+    for (std::size_t k = 0; k < labels.size(); ++k) {
+      exact_.emplace(normal_form(labels[k], formats_), k);
+      if (const auto number = parse_number(labels[k])) numeric_.emplace(*number, k);
+    }
+    content_ = decode(bytes, formats_);
+    split(content_, options.notify);
+    find_columns(options.notify);
+    read_rows(options);
+    for (std::size_t k = 0; k < material_columns.size(); ++k) material_columns[k] = columns_[k] != none;
+  }
+
+  std::vector<BodyProperties> bodies;
+  MaterialColumns material_columns{};
+  Tally strangers;  ///< the ids that match no body
+
+ private:
+  /// The numbers of a material come first.
+  enum Role : std::size_t { reactivity = material_numbers.size(), secretion, wall, id, unknown };
+
+  static constexpr const char* known =
+      "wall, reactivity, secretion, diffusivity, capacity, decay, production and permeability";
+
+  /// These are looked for before "wall": a wall's permeability is no kind of wall.
+  static constexpr std::array<std::string_view, 8> property_words{"reactivity", "uptake", "secretion",  "diffusivity",
+                                                                  "capacity",   "decay",  "production", "permeability"};
+
+  static Role role_of_word(std::string_view word) {
+    for (std::size_t k = 0; k < material_numbers.size(); ++k) {
+      if (word == material_numbers[k].first) return static_cast<Role>(k);
+    }
+    return word == "wall" ? wall : word == "secretion" ? secretion : reactivity;
+  }
+
+  /// The word for the property that a title names, or nearly names; otherwise empty.
+  static std::string_view resembled(const std::string& title) {
+    for (const std::string_view word : property_words) {
+      if (nearly_names(title, word)) return word;
+    }
+    const std::string_view behind = property_behind(title);
+    return behind.empty() && nearly_names(title, "wall") ? "wall" : behind;
+  }
+
+  static Role role(const std::string& title) {
+    const std::string_view word = resembled(title);
+    if (word.empty()) return names_an_id(title) ? id : unknown;
+    return names(title, {word}) && plainly_names(title, word) ? role_of_word(word) : unknown;
+  }
+
+  /// With the first delimiter that parts both a header and a row under it. Titles may stand above the header.
+  void split(std::string_view content, const io::Notify& notify) {
+    const auto is_property = [](const std::string& name) { return !resembled(name).empty(); };
+    const auto is_header = [&](const TableRow& row) {
+      if (row.size() < 2 || count_numbers(row, 1) > 0) return false;
+      const std::vector<std::string> cells = row.cells();
+      return std::any_of(cells.begin(), cells.end(), is_property);
+    };
+    const auto is_data = [](const TableRow& row) { return row.size() > 1; };
+    for (const char delimiter : delimiters) {
+      table_ = split_cells(content, delimiter, none);
+      header_ = {};
+      for (const TableRow& row : table_.rows) {
+        if (header_.line != 0 && !row.comment && is_data(row) && !is_header(row)) break;
+        if (is_header(row) && (!row.comment || header_.line == 0 || header_.comment)) header_ = row;
+      }
+      if (header_.line == 0) continue;
+      std::erase_if(table_.rows, [&](const TableRow& row) { return row.line <= header_.line || row.empty(); });
+      settle_comments(table_, is_data, notify);
+      std::erase_if(table_.rows, [](const TableRow& row) { return row.comment; });
+      if (std::any_of(table_.rows.begin(), table_.rows.end(), is_data)) return;
+    }
+    refuse("it needs a header that names an id and one of ", known, ", and rows under that");
+  }
+
+  /// A number such as 7.0 is also the label "7".
+  [[nodiscard]] std::size_t body_of(const std::string& label) const {
+    if (const auto found = exact_.find(normal_form(label, formats_)); found != exact_.end()) return found->second;
+    const std::optional<double> number = loose_number(label);
+    return number && numeric_.count(*number) == 1 ? numeric_.find(*number)->second : none;
+  }
+
+  /// Of several names for an id, such as "cell type" and "cell id", it is the one that matches the most bodies.
+  void find_columns(const io::Notify& notify) {
+    std::vector<std::string> titles = header_.cells();
+    if (table_.delimiter == ' ')
+      std::erase_if(titles, [](const std::string& name) { return name.starts_with('(') || name.starts_with('['); });
+    // An index column may have no name. But between commas, one cell more is likelier a decimal comma.
+    if (table_.delimiter != ',' && table_.rows[0].size() == titles.size() + 1) titles.insert(titles.begin(), "");
+    width_ = titles.size();
+    std::pair<std::size_t, bool> best{0, false};
+    for (std::size_t c = 0; c < titles.size(); ++c) {
+      const Role own = role(titles[c]);
+      if (own < id && columns_[own] != none)
+        refuse("line ", header_.line, ": the columns ", excerpt(titles[columns_[own]]), " and ", excerpt(titles[c]),
+               " name the same thing");
+      if (own < id) columns_[own] = c;
+      if (own != id) continue;
+      std::set<std::size_t> matched{none};
+      for (const TableRow& row : table_.rows) matched.insert(body_of(row.cell(c)));
+      const std::pair score(matched.size(), names(titles[c], {"id", "label"}));
+      if (score > best) std::tie(best, columns_[id]) = std::pair(score, c);
+    }
+    if (columns_[id] == none && titles[0].empty()) columns_[id] = 0;
+    if (columns_[id] == none) refuse("line ", header_.line, ": no column is named as the id");
+    Tally ignored;
+    for (std::size_t c = 0; c < titles.size(); ++c) {
+      if (const std::string_view word = resembled(titles[c]); !word.empty() && columns_[role_of_word(word)] == none)
+        refuse("line ", header_.line, ": the column ", excerpt(titles[c]), " is not known, but looks like the ", word,
+               word == "decay" ? ", which is a rate" : "",
+               "; if it is just that, name it so, and otherwise convert or delete it");
+      if (std::count(columns_.begin(), columns_.end(), c) == 0 && (c > 0 || !titles[c].empty())) ignored.add(titles[c]);
+    }
+    ignored.report(notify, text("ignored unknown columns (the known ones are id, ", known, ")"));
+  }
+
+  void read_rows(const io::ReadOptions& options) {
+    std::vector<const TableRow*> rows;
+    for (const TableRow& row : table_.rows) {
+      if (row.size() > width_)
+        refuse("line ", row.line, ": ", row.size(), " cells, where the header has ", width_, " names");
+      if (body_of(row.cell(columns_[id])) != none) {
+        rows.push_back(&row);
+      } else {
+        strangers.add(row.cell(columns_[id]));
+      }
+    }
+    if (rows.empty()) refuse("no id matches an outline; the first is ", excerpt(table_.rows[0].cell(columns_[id])));
+    const Notation notation(rows, std::span(columns_).first(wall), table_.delimiter, options.decimal_mark);
+    for (const TableRow* row : rows) {
+      const std::string label = row->cell(columns_[id]);
+      BodyProperties& own = bodies[body_of(label)];
+      if (own.line != 0)
+        refuse("line ", row->line, ": the id ", excerpt(label), " has a row already, in line ", own.line);
+      own.line = row->line;
+      const auto given = [&](Role which) {
+        const std::string value = row->cell(columns_[which]);
+        const bool missing = is_missing(value) && !lower_case(value).ends_with("inf");
+        return !value.empty() && !missing;
+      };
+      const auto number = [&](Role which, std::string_view name, bool unbounded) -> std::optional<double> {
+        if (unbounded && names_infinity(row->cell(columns_[which]))) return infinity;
+        if (!given(which)) return {};
+        return notation.number(*row, columns_[which], text("the ", name));
+      };
+      own.reactivity = number(reactivity, "reactivity", true);
+      if (own.reactivity.value_or(0) < 0)
+        refuse("line ", row->line, ": the reactivity ", row->cell(columns_[reactivity]), " is negative");
+      own.secretion = number(secretion, "secretion", false);
+      for (std::size_t k = 0; k < material_numbers.size(); ++k) {
+        const auto [name, member] = material_numbers[k];
+        own.material[k] = number(static_cast<Role>(k), name, member == &Material::permeability);
+      }
+      if (given(wall)) own.wall = lower_case(row->cell(columns_[wall]));
+    }
+  }
+
+  std::vector<io::Format> formats_;
+  std::map<std::string, std::size_t> exact_;
+  std::multimap<double, std::size_t> numeric_;
+  std::string content_;
+  CellTable table_;
+  TableRow header_;
+  std::size_t width_ = 0;
+  std::vector<std::size_t> columns_ = std::vector(unknown, none);
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,98 @@
+// The temperature at one time from the fits of a contour: the exact free-space part plus the inverted scattered part,
+// so that the sum is finite at a source.
+#pragma once
+
+#include "heatlightning/detail/lightning/fit/adaptive_fit.hpp"
+#include "heatlightning/detail/query/grid_values.hpp"
+#include "heatlightning/detail/query/transfer.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+class FittedTemperature final : public Temperature {
+ public:
+  /// It refers to the loads, the nodes and their `check_points`. `emitted` has for each node the weight of each load.
+  FittedTemperature(const Loads& loads, std::span<const AdaptiveFit> nodes, std::span<const Point> check_points,
+                    double time, double scale, Rule::Weights weights, std::vector<Mix> emitted)
+      : loads_(loads),
+        nodes_(nodes),
+        check_points_(check_points),
+        time_(time),
+        scale_(scale),
+        weights_(std::move(weights)),
+        emitted_(std::move(emitted)) {}
+
+  [[nodiscard]] Jet<double> at(const Place& z, bool with_gradient) const override {
+    return scattered(z, with_gradient) += free_space(z.point());
+  }
+
+  [[nodiscard]] std::vector<double> values(const Grid& grid) const override {
+    const auto from_walls = [this](Point z) {
+      const auto field = [&](const Place& place) { return scattered(place, false).value; };
+      return evaluate_at(problem().boundary, z, field, -infinity);
+    };
+    const unsigned threads = problem().options.threads;
+    std::vector<double> all = GridValues(grid, problem().boundary, from_walls, scale_, weights_.error).compute(threads);
+    parallel_for_blocks(all.size(), threads, [&](std::size_t i) {
+      if (!std::isnan(all[i])) all[i] = std::isinf(all[i]) ? 0 : all[i] + free_space(grid[i]).value;
+    });
+    return all;
+  }
+
+  [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
+    const Edge& part = problem().boundary.edges()[edge];
+    const double scale = std::min(part.length, std::sqrt(problem().options.diffusivity * time_)) / 4;
+    const WallPoint point{part.at(position), part.normal(position), edge, scale};
+    const Jet<double> u = at(point.place, true);
+    const double supply = loads_.wall_value(edge, point.place.point(), time_);
+    return detail::flux_density(problem(), point, {u.value, u.dx, u.dy}, supply).real();
+  }
+
+  [[nodiscard]] double relative_wall_error() const override {
+    double most = 0;
+    double size = 0;
+    for (const Point z : check_points_) {
+      const Location where = problem().boundary.locate(z);
+      if (where.edge == none || !problem().walls[where.edge].fixed) continue;
+      const double f = loads_.wall_value(where.edge, z, time_);
+      most = worse(most, std::abs(at(where.place, false).value - f));
+      size = std::max(size, std::abs(free_space(z).value - f));
+    }
+    return most == 0 ? 0 : most / size;
+  }
+
+ private:
+  static Jet<double> real(const Jet<Complex>& z) { return {z.value.real(), z.dx.real(), z.dy.real()}; }
+
+  [[nodiscard]] const Problem& problem() const { return loads_.problem(); }
+
+  [[nodiscard]] Jet<double> free_space(Point z) const {
+    Jet<double> sum = loads_.free_space(z, time_, inner_share * problem().options.tolerance * scale_);
+    for (const auto& [part, load] : loads_.sources()) {
+      for (std::size_t j = 0; j < nodes_.size() && load > 0; ++j) {
+        const Complex factor = emitted_[j][load] / problem().options.diffusivity;
+        if (factor != 0.0) sum += real(factor * part->transform(*nodes_[j].best.kernel, {z}, 0));
+      }
+    }
+    return sum;
+  }
+
+  [[nodiscard]] Jet<double> scattered(const Place& z, bool with_gradient) const {
+    Jet<double> sum;
+    for (std::size_t load = 0; load < weights_.loads.size(); ++load) {
+      for (std::size_t j = 0; j < weights_.loads[load].size(); ++j) {
+        const Complex weight = weights_.loads[load][j];
+        if (weight != 0.0) sum += real(weight * nodes_[j].best.scattered(load, z, with_gradient));
+      }
+    }
+    return sum;
+  }
+
+  const Loads& loads_;
+  std::span<const AdaptiveFit> nodes_;
+  std::span<const Point> check_points_;
+  double time_, scale_;
+  Rule::Weights weights_;
+  std::vector<Mix> emitted_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,133 @@
+// Shift-and-invert Lanczos: a small model of a symmetric pencil that holds for every s.
+//
+// With A = K + shift M and T = A^-1 M, the solution of (K + s M) u = b is (I + (s - shift) T)^-1 A^-1 b. In the
+// M-orthonormal Lanczos basis from A^-1 b, T is a small tridiagonal matrix (van den Eshof and Hochbruck, SIAM J. Sci.
+// Comput. 27, 2006). So one real factorisation serves every node of a contour. Functions of a matrix do not suffer
+// when the basis loses its orthogonality (Druskin, Greenbaum and Knizhnerman, SIAM J. Sci. Comput. 19, 1998).
+#pragma once
+
+#include <functional>
+
+#include "heatlightning/detail/util/recycling.hpp"
+#include "heatlightning/detail/util/simd.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// Two vectors, interleaved. A sparse product costs hardly more for two than for one.
+using VectorPair = LargeVector<Pair>;
+
+struct ReducedModel {
+  std::vector<double> diagonal;
+  std::vector<double> norms;  ///< of the first vector, and then the entries beside the diagonal
+  /// The first vector stands apart, and the recurrence starts from T times it: the solution is A^-1 b plus a
+  /// correction. Where b holds a wall at a value, the correction is 0 there, and its flux loses no digits.
+  bool lifted = false;
+
+  [[nodiscard]] std::size_t size() const { return diagonal.size(); }
+
+  /// Of the solution at s = shift + `offset`, in the first `steps` vectors of the basis.
+  [[nodiscard]] std::vector<Complex> coordinates(Complex offset, std::size_t steps) const {
+    std::vector<Complex> y(steps);
+    // From the last row up, y[k] is the ratio of each coordinate to the one before.
+    Complex below;
+    for (std::size_t k = steps; k-- > 0;) {
+      const Complex pivot = 1.0 + offset * diagonal[k] + (lifted && k == 0 ? 0 : below);
+      y[k] = times(k == 0 ? Complex(norms[0]) : -offset * norms[k], std::conj(pivot) / dot(pivot, pivot));
+      below = times(offset * norms[k], y[k]);
+    }
+    for (std::size_t k = 1; k < steps; ++k) y[k] = times(y[k], y[k - 1]);
+    return y;
+  }
+
+  /// The largest eigenvalue of T in the first `steps` vectors, or a few roundings more. It is not lifted.
+  [[nodiscard]] double largest_ritz_value(std::size_t steps) const {
+    const auto above_all = [&](double x) {
+      double pivot = infinity;
+      for (std::size_t k = 0; k < steps && pivot > 0; ++k) pivot = x - diagonal[k] - square(norms[k]) / pivot;
+      return pivot > 0;
+    };
+    double low = 0, high = 4 * *std::max_element(diagonal.begin(), diagonal.end());
+    while (high - low > 4 * epsilon * high) {
+      const double middle = (low + high) / 2;
+      (above_all(middle) ? high : low) = middle;
+    }
+    return high * (1 + 8 * epsilon);
+  }
+
+  /// How far T has an eigenvalue at most from that `value` of all steps but the last.
+  [[nodiscard]] double residual(double value) const {
+    const std::vector<Complex> y = coordinates(-1 / value, size() - 1);
+    double sum = 0;
+    for (const Complex own : y) sum += square(own.real() / y[0].real());
+    return norms.back() * std::abs(y.back().real() / y[0].real()) / std::sqrt(sum);
+  }
+};
+
+/// Two independent recurrences, side by side.
+class Lanczos {
+ public:
+  /// `solve` applies A^-1 in place. `mass` writes M x to its second argument.
+  struct Pencil {
+    std::function<void(VectorPair&)> solve;
+    std::function<void(const VectorPair&, VectorPair&)> mass;
+  };
+
+  /// From the solutions at the shift.
+  Lanczos(Pencil pencil, VectorPair first) : pencil_(std::move(pencil)), next_(std::move(first)) {
+    // The square of a tiny or a vast solution is no double. A power of 2 changes none of its digits.
+    Pair most{};
+    for (const Pair x : next_) most = Pair{std::max(most[0], std::abs(x[0])), std::max(most[1], std::abs(x[1]))};
+    for (std::size_t c = 0; c < 2; ++c) unit_[c] = std::isnormal(most[c]) ? std::ldexp(1.0, std::ilogb(most[c])) : 1;
+    const Pair inverse = 1 / unit_;
+    for (Pair& x : next_) x *= inverse;
+  }
+
+  /// Adds a vector to each basis. If it is the `only` one, the models hold at the shift alone.
+  void step(bool only = false) {
+    const std::size_t n = next_.size();
+    VectorPair& q = basis.emplace_back(std::move(next_));
+    weighted_.resize(n);
+    pencil_.mass(q, weighted_);
+    const Pair squared = product(q, weighted_);
+    Pair norm{}, inverse{};
+    for (std::size_t c = 0; c < 2; ++c) {
+      // Where the space is exhausted, the vectors go on as zeros.
+      norm[c] = squared[c] > 1e-290 ? std::sqrt(squared[c]) : 0;
+      inverse[c] = norm[c] > 0 ? 1 / norm[c] : 0;
+    }
+    next_ = weighted_;
+    if (!only) pencil_.solve(next_);
+    const Pair plain{models[0].lifted ? 0.0 : 1.0, models[1].lifted ? 0.0 : 1.0};
+    const Pair diagonal = product(next_, weighted_) * inverse * inverse * (basis.size() > 1 ? Pair{1, 1} : plain);
+    // The first vector has none before it.
+    const Pair* before = basis[basis.size() - std::min<std::size_t>(2, basis.size())].data();
+    const Pair coupling = basis.size() > 2 ? norm : basis.size() == 2 ? norm * plain : Pair{};
+    for (std::size_t i = 0; i < n; ++i) {
+      q[i] *= inverse;
+      next_[i] = inverse * next_[i] - diagonal * q[i] - coupling * before[i];
+    }
+    for (std::size_t c = 0; c < 2; ++c) {
+      models[c].diagonal.push_back(diagonal[c]);
+      models[c].norms.push_back(basis.size() == 1 ? unit_[c] * norm[c] : norm[c]);
+    }
+  }
+
+  std::vector<VectorPair> basis;
+  std::array<ReducedModel, 2> models;
+
+ private:
+  static Pair product(const VectorPair& a, const VectorPair& b) {
+    Pair even{}, odd{};
+    for (std::size_t i = 1; i < a.size(); i += 2) {
+      even += a[i - 1] * b[i - 1];
+      odd += a[i] * b[i];
+    }
+    return a.size() % 2 == 0 ? even + odd : even + odd + a.back() * b.back();
+  }
+
+  Pencil pencil_;
+  VectorPair next_, weighted_;
+  Pair unit_{};  ///< by which the first vectors were divided
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

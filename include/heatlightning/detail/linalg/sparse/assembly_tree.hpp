@@ -1,0 +1,151 @@
+// The symbolic part of a multifrontal factorisation: which unknowns each front eliminates, and which it passes on.
+#pragma once
+
+#include "heatlightning/detail/linalg/sparse/merge_tree.hpp"
+#include "heatlightning/detail/util/elemental_matrix.hpp"
+
+namespace heatlightning::detail {
+
+/// In an ascending list that has it: a binary search with no branch to mispredict.
+inline std::size_t place_of(Unknown row, std::span<const Unknown> rows) {
+  std::size_t first = 0;
+  for (std::size_t count = rows.size(); count > 1; count -= count / 2)
+    first += rows[first + count / 2] <= row ? count / 2 : 0;
+  return first;
+}
+
+/// An unknown is eliminated at the lowest node of the merge tree that has all its elements. For one that is inside an
+/// element, that is static condensation.
+struct AssemblyTree {
+  struct Front {
+    std::size_t first_pivot = 0, pivots = 0;  ///< in the order of elimination
+    std::size_t first_row = 0, rows = 0;  ///< in `rows`: its pivots, and then those of its ancestors that it touches
+    std::size_t first_entry = 0;          ///< of its columns in the factor
+    std::size_t last_child = none, sibling = none, parent = none;
+    std::size_t last_element = none;  ///< of those that are assembled here
+  };
+  /// Consecutive fronts that one thread takes.
+  struct Run {
+    std::size_t first, end;
+  };
+
+  /// The matrix has its elements in the tree's order.
+  AssemblyTree(const ElementalMatrix& matrix, const MergeTree& tree) {
+    number_pivots(matrix, tree);
+    find_rows(matrix);
+    find_levels();
+  }
+
+  std::vector<Front> fronts;              ///< in postorder
+  std::vector<Unknown> position;          ///< of each unknown in the order of elimination
+  std::vector<Unknown> rows;              ///< as positions, ascending in each front
+  std::vector<std::size_t> next_element;  ///< in the same front
+  std::size_t entries = 0;                ///< in the factor
+  /// The runs of one level do not depend on each other. The first level has whole subtrees, and the others single
+  /// fronts.
+  std::vector<std::vector<Run>> levels;
+
+  [[nodiscard]] std::span<const Unknown> rows_of(const Front& front) const {
+    return {rows.data() + front.first_row, front.rows};
+  }
+  /// The rows that a front passes on.
+  [[nodiscard]] std::span<const Unknown> rim_of(const Front& front) const {
+    return rows_of(front).subspan(front.pivots);
+  }
+
+ private:
+  static constexpr std::size_t few_pivots = 12;
+
+  void number_pivots(const ElementalMatrix& matrix, const MergeTree& tree) {
+    const std::vector<MergeTree::Node>& nodes = tree.nodes();
+    constexpr Unknown unseen = ~Unknown{0};
+    std::vector<Unknown> homes(matrix.size, unseen);
+    for (std::size_t e = 0; e < matrix.elements; ++e) {
+      for (const Unknown i : matrix.unknowns(e)) {
+        std::size_t node = homes[i] == unseen ? tree.leaf(e) : homes[i];
+        while (nodes[node].end <= e) node = nodes[node].parent;
+        homes[i] = static_cast<Unknown>(node);
+      }
+    }
+    // A node with few pivots joins its parent's front, where a few zeros cost less than a front of its own.
+    std::vector<std::size_t> pivots(nodes.size()), front_of(nodes.size(), none);
+    for (const Unknown node : homes) ++pivots[node];
+    for (std::size_t k = 0, placed = 0; k < nodes.size(); ++k) {
+      const std::size_t parent = nodes[k].parent;
+      if (parent != none && (pivots[k] == 0 || pivots[k] + pivots[parent] <= few_pivots)) {
+        pivots[parent] += pivots[k];
+      } else {
+        front_of[k] = fronts.size();
+        fronts.push_back({placed});
+        placed += pivots[k];
+      }
+    }
+    for (std::size_t k = nodes.size(); k-- > 0;) {
+      if (nodes[k].parent == none) continue;
+      const std::size_t above = front_of[nodes[k].parent];
+      if (front_of[k] == none) {
+        front_of[k] = above;
+      } else {
+        fronts[front_of[k]].parent = above;
+        fronts[front_of[k]].sibling = std::exchange(fronts[above].last_child, front_of[k]);
+      }
+    }
+    next_element.resize(matrix.elements);
+    for (std::size_t e = matrix.elements; e-- > 0;)
+      next_element[e] = std::exchange(fronts[front_of[tree.leaf(e)]].last_element, e);
+    position = std::move(homes);
+    for (Unknown& own : position) {
+      Front& front = fronts[front_of[own]];
+      own = static_cast<Unknown>(front.first_pivot + front.pivots++);
+    }
+  }
+
+  void find_rows(const ElementalMatrix& matrix) {
+    std::vector<Unknown> seen(matrix.size);
+    rows.reserve(4 * matrix.size);
+    Unknown mark = 0;
+    for (Front& front : fronts) {
+      ++mark;
+      front.first_row = rows.size();
+      const std::size_t later = front.first_pivot + front.pivots;
+      for (std::size_t i = front.first_pivot; i < later; ++i) rows.push_back(static_cast<Unknown>(i));
+      const auto add = [&](Unknown row) {
+        if (row >= later && std::exchange(seen[row], mark) != mark) rows.push_back(row);
+      };
+      for (std::size_t c = front.last_child; c != none; c = fronts[c].sibling) {
+        for (std::size_t i = fronts[c].pivots; i < fronts[c].rows; ++i) add(rows[fronts[c].first_row + i]);
+      }
+      for (std::size_t e = front.last_element; e != none; e = next_element[e]) {
+        for (const Unknown i : matrix.unknowns(e)) add(position[i]);
+      }
+      front.rows = rows.size() - front.first_row;
+      std::sort(rows.data() + front.first_row + front.pivots, rows.data() + rows.size());
+      front.first_entry = entries;
+      entries += front.pivots * (2 * front.rows - front.pivots + 1) / 2;
+    }
+  }
+
+  /// They depend on the matrix alone, so that no result depends on the number of threads.
+  void find_levels() {
+    const std::size_t largest = std::max<std::size_t>(entries / 24, 30'000);
+    std::vector<std::size_t> first(fronts.size()), level(fronts.size());
+    std::iota(first.begin(), first.end(), 0);
+    levels.resize(1);
+    for (std::size_t f = 0; f < fronts.size(); ++f) {
+      for (std::size_t c = fronts[f].last_child; c != none; c = fronts[c].sibling) {
+        first[f] = std::min(first[f], first[c]);
+        level[f] = std::max(level[f], level[c]);
+      }
+      const std::size_t end = f + 1 < fronts.size() ? fronts[f + 1].first_entry : entries;
+      if (end - fronts[first[f]].first_entry <= largest) {
+        while (!levels[0].empty() && levels[0].back().first >= first[f]) levels[0].pop_back();
+        levels[0].push_back({first[f], f + 1});
+      } else {
+        levels.resize(std::max(levels.size(), ++level[f] + 1));
+        levels[level[f]].push_back({f, f + 1});
+      }
+    }
+  }
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,81 @@
+// A fingerprint of what was asked, by which ranks can tell that they were all asked the same.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <string_view>
+
+#include "heatlightning/detail/domain/primitives/triangle.hpp"
+#include "heatlightning/detail/model/problem.hpp"
+#include "heatlightning/problem/initial_conditions.hpp"
+
+namespace heatlightning::detail {
+
+/// Functions are judged by a few of their values.
+class Digest {
+ public:
+  template <class... Items>
+  Digest& add(const Items&... items) {
+    (mix(items), ...);
+    return *this;
+  }
+
+  [[nodiscard]] std::uint64_t value() const { return hash_; }
+
+ private:
+  void mix(double x) { hash_ = std::rotl((hash_ ^ std::bit_cast<std::uint64_t>(x + 0.0)) * 0x9e3779b97f4a7c15U, 31); }
+  void mix(std::size_t n) { mix(to_double(n)); }
+  void mix(bool flag) { mix(flag ? 1.0 : 0.0); }
+  void mix(std::string_view words) {
+    mix(words.size());
+    for (const char letter : words) mix(static_cast<double>(letter));
+  }
+  void mix(Point z) { add(z.real(), z.imag()); }
+  void mix(TimeRange range) { add(range.first, range.last); }
+  void mix(const TimeProfile& profile) {
+    for (double s = 1e-9; s < 1e9; s *= 100) mix(profile.transform(s));
+  }
+  void mix(const PointSource& point) { add(point.position, point.strength); }
+  void mix(const Gaussian& gaussian) { add(gaussian.centre, gaussian.width, gaussian.strength); }
+  void mix(const Patch& patch) {
+    std::vector<Point> rim;
+    for (const Edge& edge : BodyWall(patch.support.outline(), "the support").edges) rim.push_back(edge.start);
+    mix(rim);
+    for (const Triangle& triangle : triangulate(rim)) {
+      for (const double x : {0.23, 0.57, 0.91}) mix(patch.value(triangle.at(x, 1 - x)));
+    }
+  }
+  void mix(const InitialHeat& heat) { add(heat.points, heat.gaussians, heat.patches, heat.background, heat.emitters); }
+  void mix(const Emitter& emitter) { add(emitter.position, emitter.rate, emitter.profile); }
+  void mix(const PaperRecipe& r) {
+    add(r.poles, r.tapered, r.sigma, r.reach, r.runge_centres, r.runge_order, r.collocation_rate, r.oversampling,
+        r.nodes);
+  }
+
+  [[gnu::cold]] void mix(const Problem& problem) {
+    const Options& options = problem.options;
+    add(options.diffusivity, options.tolerance, options.decay_rate, options.max_unknowns, options.relative,
+        static_cast<std::size_t>(options.engine), problem.boundary.bodies().size());
+    if (const auto& lattice = problem.boundary.lattice()) add(lattice->a(), lattice->b());
+    if (options.recipe) mix(*options.recipe);
+    for (const Material& own : problem.materials)
+      add(own.diffusivity, own.capacity, own.decay_rate, own.production, own.permeability);
+    for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+      const Edge& edge = problem.boundary.edges()[i];
+      const Point middle = edge.at(edge.length / 2).point();
+      add(edge.start, middle, edge.length, edge.body, problem.walls[i].fixed, problem.walls[i].reactivity);
+      if (const auto& data = problem.walls[i].data)
+        add(problem.data_size[i], problem.data(i, middle), data->profile, data->supplied);
+    }
+  }
+
+  template <class Item>
+  void mix(const std::vector<Item>& items) {
+    mix(items.size());
+    for (const Item& item : items) mix(item);
+  }
+
+  std::uint64_t hash_ = 1;
+};
+
+}  // namespace heatlightning::detail

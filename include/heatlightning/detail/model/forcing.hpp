@@ -1,0 +1,235 @@
+// All that drives the heat, at the start, from emitters, in bodies and at walls: its loads, and its errors' scales.
+#pragma once
+
+#include "heatlightning/detail/model/loads.hpp"
+#include "heatlightning/detail/model/parts.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// The first load is the initial heat, and each distinct profile has another. Its problem is without the pockets that
+/// stay cold.
+class Forcing : public Loads {
+ public:
+  Forcing(std::shared_ptr<const Problem> problem, const InitialHeat& initial)
+      : Loads(with_corners(std::move(problem), initial), 1), parts_(parts_of(initial, *problem_)) {
+    together_ = true;
+    for (const auto& part : parts_) {
+      sources_.push_back({part, 0});
+      order_ = std::max(order_, part->pole_order);
+    }
+    for (const Emitter& emitter : initial.emitters) {
+      sources_.push_back(
+          {std::make_shared<PointPart>(PointSource{emitter.position, emitter.rate}, *problem_, "the emitter"),
+           load_of(emitter.profile)});
+      emitters_.push_back({sources_.back().part->seed, emitter.rate, sources_.back().load});
+    }
+    keep(warm_regions());
+    require_representable();
+    release_ = signals_.empty() && std::all_of(parts_.begin(), parts_.end(), [](const auto& part) {
+                 return part->point().value_or(PointSource{0, -1}).strength >= 0;
+               });
+  }
+
+  /// Leaves out the other regions.
+  void keep(const std::vector<bool>& regions) {
+    problem_ = Problem::only(problem_, regions);
+    of_edge_.assign(problem_->walls.size(), none);
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (problem_->data_size[i] == 0) continue;
+      const bool as_before = i > 0 && problem_->walls[i].data == problem_->walls[i - 1].data && of_edge_[i - 1] != none;
+      of_edge_[i] = as_before ? of_edge_[i - 1] : load_of(problem_->walls[i].data->profile);
+      timing_.at_walls = timing_.at_walls || (problem_->walls[i].absorbs() && weight_sets_[of_edge_[i] - 1] > 0);
+    }
+    productions_.clear();
+    for (const std::size_t k : problem_->boundary.fills()) {
+      if (const double density = problem_->material(k).production; density != 0)
+        productions_.push_back({k, density, load_of(step_)});
+    }
+    jumps_.clear();
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) jumps_.push_back(may_jump(i));
+  }
+
+  struct EmitterLoad {
+    Point position;
+    double rate;
+    std::size_t load;
+  };
+  [[nodiscard]] const std::vector<EmitterLoad>& emitters() const { return emitters_; }
+
+  /// Calls visit(load, rate) for each emitter, and for each body that produces.
+  void for_each_rate(FunctionRef<void(std::size_t load, double rate)> visit) const {
+    for (const EmitterLoad& emitter : emitters_) visit(emitter.load, emitter.rate);
+    for (const auto& [body, density, load] : productions_)
+      visit(load, density * problem_->boundary.bodies()[body].area);
+  }
+
+  /// The loads as they are in the transform of the solution at s.
+  [[nodiscard]] Mix mix_at(Complex s) const {
+    Mix whole{1};
+    for (const Signal& signal : signals_) whole.push_back(signal.profile().transform(s));
+    return whole;
+  }
+
+  /// See docs/accuracy.md.
+  [[nodiscard]] Scales scales(double time) const {
+    const Boundary& boundary = problem_->boundary;
+    const double conductivity = problem_->least_conductivity(), spread = conductivity * time;
+    Scales total;
+    double held = 0;  // the heat that a reflecting room would keep, beyond any background
+    for (const auto& part : parts_) {
+      Scales own = part->scales(spread);
+      if (part->background != 0 && boundary.any_filled()) own.heat = own.temperature * released_heat(time);
+      total = {std::max(total.temperature, own.temperature), total.heat + own.heat};
+      held += part->amount();
+    }
+    std::vector<double> peaks{0}, steepness{0};
+    for (const Signal& signal : signals_) {
+      peaks.push_back(signal.peak(time));
+      steepness.push_back(signal.steepness(time));
+    }
+    for_each_rate([&](std::size_t load, double given) {
+      const double rate = std::abs(given) * peaks[load];
+      total = {std::max(total.temperature, rate / (4 * pi * conductivity)), total.heat + rate * time};
+      held += rate * time;
+    });
+    double hottest = 0, steepest = 0, perimeter = 0;
+    double driven = conductivity, capacity = 0;  // of what lies at the walls that have data
+    double supplied = 0, balance = 0;  // the heat from walls, and the temperature at which they take it all back
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (of_edge(i) == none) continue;
+      const Material beside = problem_->material_at(i);
+      const double temperature = peaks[of_edge(i)] * wall_temperature_within(i, std::sqrt(beside.diffusivity * time));
+      driven = std::max(driven, wall_conductivity(i));
+      capacity = std::max(capacity, beside.capacity);
+      hottest = std::max(hottest, temperature);
+      perimeter += boundary.edges()[i].length;
+      const Wall& wall = problem_->walls[i];
+      const double supply = peaks[of_edge(i)] * problem_->data_size[i];
+      if (!wall.data->supplied) {
+        steepest = std::max(steepest, temperature * steepness[of_edge(i)]);
+      } else if (supply > 0) {
+        supplied += supply * boundary.edges()[i].length * time;
+        balance = std::max(balance, wall.absorbs() ? supply / wall.reactivity : infinity);
+      }
+    }
+    const double exchanged = exchanged_heat(perimeter * std::sqrt(capacity), driven * time);
+    total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged)};
+    double area = 0;
+    for (const Region& region : boundary.regions()) area += region.area;
+    if (boundary.room() != none || boundary.lattice()) area = boundary.enclosed_area();
+    area += problem_->excess_capacity();
+    if (area > 0) total.temperature = std::max(total.temperature, held / area + std::min(balance, supplied / area));
+    // With nothing to drive it the solution is exactly 0, and any scale will do.
+    if (!(total.temperature > 0 && total.heat > 0)) total = {std::max(total.temperature, 1.0), 1};
+    total.flux = std::max(total.heat, steepest * exchanged) / time;
+    return total;
+  }
+
+  [[nodiscard]] double error_floor(double time) const {
+    double sum = 0;
+    for (const auto& part : parts_) sum += part->error_floor(problem_->least_conductivity() * time);
+    return sum;
+  }
+
+  /// The infinite part of the flux into some edges, or 0. Where the fixed value jumps between one of them and another
+  /// edge, the flux density is 1/r on both sides, from the hotter into the colder.
+  [[nodiscard]] double flux_across_jumps(EdgeRange range, FunctionRef<double(std::size_t load)> factor) const {
+    const auto outside = [&](std::size_t i) { return i < range.first || i >= range.end(); };
+    const auto across = [&](std::size_t i) {
+      const double step = rise(i, factor);
+      return step == 0 ? 0 : std::copysign(infinity, step);
+    };
+    double sum = 0;
+    for (std::size_t i = range.first; i < range.end(); ++i) {
+      const Edge& edge = problem_->boundary.edges()[i];
+      if (outside(edge.previous)) sum -= across(i);
+      if (outside(edge.next)) sum += across(edge.next);
+    }
+    return sum;
+  }
+
+  /// A flux into a solid, or with a finite `heat` an amount, without the noise that would make it impossible.
+  [[nodiscard]] double possible(double flux, double heat) const {
+    return release_ ? std::clamp(flux, 0.0, heat) : flux;
+  }
+
+ private:
+  void require_representable() const {
+    double most = 0;
+    for (const auto& part : parts_) most = std::max({most, part->amount(), std::abs(part->background)});
+    for_each_rate([&](std::size_t /*load*/, double rate) { most = std::max(most, std::abs(rate)); });
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (of_edge(i) != none) most = std::max(most, wall_temperature_within(i, infinity));
+    }
+    if (most > limits::strength || (most > 0 && most < 1 / limits::strength)) {
+      refuse("the strongest source of heat has the size ", most, "; the limits are ", 1 / limits::strength, " and ",
+             limits::strength, ". Choose another unit of temperature");
+    }
+  }
+
+  /// About the most that a uniform unit temperature can give up by some time, where there are filled bodies.
+  [[nodiscard]] double released_heat(double time) const {
+    const Boundary& boundary = problem_->boundary;
+    std::vector<double> perimeters(boundary.bodies().size() + 1);
+    for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.on_rim() ? 0 : edge.length;
+    double sum = 0;
+    for (const std::size_t k : boundary.fills()) {
+      const Material own = problem_->material(k);
+      const double layer = exchanged_heat(perimeters[k + 1], own.diffusivity * time);
+      const double area = k == none ? 0 : boundary.bodies()[k].area;
+      sum += k == none
+                 ? layer
+                 : own.capacity * std::min(area, layer + area * time * (own.decay_rate + problem_->options.decay_rate));
+    }
+    return sum;
+  }
+
+  [[nodiscard]] std::vector<bool> warm_regions() const {
+    const Boundary& boundary = problem_->boundary;
+    std::vector<bool> warm(boundary.regions().size());
+    for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
+      if (problem_->data_size[i] > 0 || problem_->material_at(i).production != 0)
+        warm[boundary.region(boundary.edges()[i])] = true;
+    }
+    for (const EmitterLoad& emitter : emitters_) warm[boundary.locate(emitter.position).region] = true;
+    for (const auto& part : parts_) {
+      if (part->scatter < infinity) warm[boundary.locate(part->seed).region] = true;
+      for (const std::size_t i : boundary.tree().near_to({part->seed, part->seed}, part->scatter)) {
+        if (boundary.edges()[i].distance({part->seed}) < part->scatter)
+          warm[boundary.region(boundary.edges()[i])] = true;
+      }
+      // Its copies may be near any wall.
+      if (boundary.lattice() && part->scatter > 0) warm.assign(warm.size(), true);
+    }
+    return warm;
+  }
+
+  std::size_t load_of(const TimeProfile& profile) {
+    for (std::size_t g = 0; g < signals_.size(); ++g) {
+      if (&signals_[g].form() == &profile.waveform() || signals_[g].form() == profile.waveform()) return g + 1;
+    }
+    const bool plain = signals_.emplace_back(profile).form().plain();
+    if (!plain) timing_.signals.push_back(signals_.back());
+    weight_sets_.push_back(plain ? 0 : timing_.signals.size());
+    order_ = std::max(order_, plain && !profile.is_step() ? 3 : 2);
+    return size_++;
+  }
+
+  /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
+  [[nodiscard]] bool may_jump(std::size_t index) const {
+    const Edge& edge = problem_->boundary.edges()[index];
+    if (!problem_->walls[index].fixed || !problem_->walls[edge.previous].fixed) return false;
+    const double after = of_edge(index) == none ? 0 : problem_->data(index, edge.start);
+    const double before = of_edge(edge.previous) == none ? 0 : problem_->data(edge.previous, edge.start);
+    const double apart =
+        of_edge(index) == of_edge(edge.previous) ? std::abs(after - before) : std::abs(after) + std::abs(before);
+    return apart > 64 * epsilon * std::max(problem_->data_size[index], problem_->data_size[edge.previous]);
+  }
+
+  Parts parts_;
+  TimeProfile step_;  ///< which production follows
+  std::vector<EmitterLoad> emitters_;
+  bool release_ = false;  ///< it is only particles that start at points
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

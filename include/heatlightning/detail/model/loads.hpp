@@ -1,0 +1,248 @@
+// The right-hand sides of a problem, as either engine sees them: heat that is put into the medium, and data on the
+// walls.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "heatlightning/detail/laplace/rule.hpp"
+#include "heatlightning/detail/model/simple_parts.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// A factor for each load.
+using Mix = std::vector<Complex>;
+
+/// Each load is a shape in space. Either they act `together`, the first at t = 0 and each other one following a signal;
+/// or each is a problem of its own, and acts at t = 0. The flux into a filled body is then only what decays in it, as
+/// when a particle arrives, and not all that enters.
+class Loads {
+ public:
+  struct Source {
+    std::shared_ptr<const Part> part;
+    std::size_t load;
+  };
+
+  /// Heat that all of a filled body's area gives off.
+  struct Production {
+    std::size_t body;
+    double density;
+    std::size_t load;
+  };
+
+  /// By reciprocity, the transformed density of arrival at body k is w_k(start), where w_k is the source-free solution
+  /// that is held at 1 on the absorbing walls of body k; in a filled body, it decays towards 1. These are the loads of
+  /// the w_k: of every body, or of `only` one. A last one can give the chance of being in any filled body,
+  /// times the medium's decay rate.
+  static std::shared_ptr<Loads> arrivals(const Problem& whole, std::optional<std::size_t> only = {},
+                                         bool with_sheltered = false) {
+    const std::shared_ptr<Problem> held = whole.quiet();
+    const std::size_t bodies = whole.boundary.bodies().size();
+    std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : bodies + (with_sheltered ? 1 : 0)));
+    for (const std::size_t k : whole.boundary.fills()) {
+      if (k == none || k != only.value_or(k)) continue;
+      const Material& own = whole.materials[k];
+      if (own.decay_rate > 0) loads->productions_.push_back({k, own.capacity * own.decay_rate, only ? 0 : k});
+      if (with_sheltered) loads->productions_.push_back({k, own.capacity * whole.options.decay_rate, bodies});
+    }
+    for (std::size_t i = 0; i < held->walls.size(); ++i) {
+      const Edge& edge = held->boundary.edges()[i];
+      Wall& wall = held->walls[i];
+      loads->jumps_[i] =
+          wall.fixed && held->walls[edge.previous].fixed && held->boundary.edges()[edge.previous].body != edge.body;
+      if (!wall.absorbs() || edge.body != only.value_or(edge.body)) continue;
+      held->data_size[i] = wall.fixed ? 1 : wall.reactivity;
+      wall.data = std::make_shared<WallData>(WallData{held->data_size[i], {}});
+      loads->of_edge_[i] = only ? 0 : edge.body;
+    }
+    return loads;
+  }
+
+  /// For each body, a unit rate of heat, spread evenly along its exposed wall, which goes on absorbing. What a fixed
+  /// wall gives off, it takes back at once; so that is left out. So are the regions that keep all their heat.
+  /// A filled body gives off from its area.
+  static std::shared_ptr<Loads> secretions(const Problem& whole) {
+    const std::shared_ptr<Problem> giving = whole.quiet();
+    std::vector<std::shared_ptr<const WallData>> data;
+    for (const Body& body : whole.boundary.bodies())
+      data.push_back(std::make_shared<WallData>(WallData{1 / body.perimeter, {}}));
+    for (std::size_t i = 0; i < whole.walls.size(); ++i) {
+      const Edge& edge = whole.boundary.edges()[i];
+      if (whole.walls[i].fixed || edge.membrane() || edge.on_rim()) continue;
+      giving->walls[i].data = data[edge.body];
+      giving->data_size[i] = giving->walls[i].data->density(0);
+    }
+    std::shared_ptr<Loads> loads(new Loads(Problem::only(giving, whole.drains()), data.size()));
+    for (std::size_t i = 0; i < loads->of_edge_.size(); ++i) {
+      if (loads->problem().walls[i].data) loads->of_edge_[i] = loads->problem().boundary.edges()[i].body;
+    }
+    for (const std::size_t k : loads->problem().boundary.fills()) {
+      if (k != none) loads->productions_.push_back({k, 1 / whole.boundary.bodies()[k].area, k});
+    }
+    return loads;
+  }
+
+  /// A unit of heat at each start. The problem has no data.
+  static std::shared_ptr<Loads> starts(std::shared_ptr<const Problem> problem, std::span<const Point> points) {
+    std::vector<bool> warm(problem->boundary.regions().size());
+    for (const Point start : points) {
+      problem = Problem::with_corner(problem, start);
+      warm[problem->boundary.locate(start).region] = true;
+    }
+    std::shared_ptr<Loads> loads(new Loads(Problem::only(problem, warm), points.size()));
+    for (std::size_t k = 0; k < points.size(); ++k)
+      loads->sources_.push_back({std::make_shared<PointPart>(PointSource{points[k]}, *problem), k});
+    return loads;
+  }
+
+  /// A unit mean gradient along x, and one along y, from t = 0 on. The problem has no data.
+  static std::shared_ptr<Loads> gradients(std::shared_ptr<const Problem> problem) {
+    std::shared_ptr<Loads> loads(new Loads(std::move(problem), 2));
+    loads->order_ = 2;
+    return loads;
+  }
+
+  /// One load, with no data on the walls.
+  static std::shared_ptr<Loads> of(std::shared_ptr<const Problem> problem, std::shared_ptr<const Part> part) {
+    std::shared_ptr<Loads> loads(new Loads(std::move(problem), 1));
+    if (part) loads->sources_.push_back({std::move(part), 0});
+    return loads;
+  }
+
+  [[nodiscard]] const Problem& problem() const { return *problem_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool together() const { return together_; }
+  [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
+  [[nodiscard]] const std::vector<Production>& productions() const { return productions_; }
+  /// The load that has an edge's data, or `none`.
+  [[nodiscard]] std::size_t of_edge(std::size_t edge) const { return of_edge_[edge]; }
+  /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
+  [[nodiscard]] bool jumps(std::size_t edge) const { return jumps_[edge]; }
+  [[nodiscard]] bool any_jump() const { return std::find(jumps_.begin(), jumps_.end(), true) != jumps_.end(); }
+  /// By how much the value on the edge is the higher, with a factor for each load. 0 if that is rounding.
+  [[nodiscard]] double rise(std::size_t index, FunctionRef<double(std::size_t load)> factor) const {
+    const Edge& edge = problem_->boundary.edges()[index];
+    const auto value = [&](std::size_t k) {
+      return !jumps_[index] || of_edge(k) == none ? 0 : problem_->data(k, edge.start) * factor(of_edge(k));
+    };
+    const double after = value(index), before = value(edge.previous);
+    return std::abs(after - before) > 64 * epsilon * std::abs(after) ? after - before : 0;
+  }
+
+  /// What a load follows, if the loads act together and it is not the first.
+  [[nodiscard]] const Signal& signal(std::size_t load) const { return signals_[load - 1]; }
+  [[nodiscard]] const std::vector<Signal>& signals() const { return signals_; }
+  [[nodiscard]] const Timing& timing() const { return timing_; }
+  /// The order of the pole at s = 0 in the transform of the cumulative flux.
+  [[nodiscard]] int order() const { return order_; }
+
+  /// Which of a `Rule`'s sets of weights inverts a load, and the factor at s that it is to have for them. The first set
+  /// is for all that is plain, and each other one for a step.
+  [[nodiscard]] std::pair<std::size_t, Complex> inversion(std::size_t load, Complex s) const {
+    if (!together_ || load == 0) return {0, 1};
+    const std::size_t set = weight_sets_[load - 1];
+    return {set, set == 0 ? signal(load).profile().transform(s) : 1.0 / s};
+  }
+
+  /// Whether the first set of weights has anything to invert.
+  [[nodiscard]] bool any_plain() const {
+    const auto at_start = [](const Source& source) { return source.load == 0; };
+    return !together_ || std::any_of(sources_.begin(), sources_.end(), at_start) ||
+           signals_.size() > timing_.signals.size();
+  }
+
+  /// The first load after time t, without walls.
+  [[nodiscard]] Jet<double> free_space(Point z, double time, double accuracy) const {
+    Jet<double> sum;
+    for (const Source& source : sources_) {
+      if (source.load == 0)
+        sum += source.part->at(z, problem_->options.diffusivity * time, accuracy / to_double(sources_.size()));
+    }
+    return std::exp(-problem_->options.decay_rate * time) * sum;
+  }
+
+  /// The first load's value far from everything.
+  [[nodiscard]] double background() const {
+    double sum = 0;
+    for (const Source& source : sources_) sum += source.part->background;
+    return sum;
+  }
+
+  /// About the most that the loads would put on a wall at s, each times its factor in the `mix`, if there were no
+  /// walls.
+  [[nodiscard]] double boundary_term(Complex s, const Mix& mix) const {
+    const Boundary& boundary = problem_->boundary;
+    const Material local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
+    const Complex alpha = std::sqrt((s + local.decay_rate) / local.diffusivity);
+    double most = 1e-250;
+    if (s == 0.0 || !together_) return most;
+    for (std::size_t i = 0; i < of_edge_.size(); ++i) {
+      if (of_edge(i) != none) most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, s));
+    }
+    for (const auto& [body, density, load] : productions_) {
+      const Material& own = problem_->materials[body];
+      most =
+          std::max(most, std::abs(mix[load] * density) / own.capacity /
+                             (std::abs(s + own.decay_rate) + 4 * pi * own.diffusivity / boundary.bodies()[body].area));
+    }
+    const Kernel kernel(alpha, 30 / alpha.real(), 1e-17);
+    for (std::size_t k = 0; k < sources_.size(); k += 1 + sources_.size() / 16) {
+      const Edge& edge = boundary.edges()[boundary.nearest(sources_[k].part->seed)];
+      Place z = edge.at(edge.foot({sources_[k].part->seed}));
+      if (z.point() == sources_[k].part->seed) z = edge.at(edge.length / 2);
+      Complex sum;
+      for (const Source& source : sources_) sum += mix[source.load] * source.part->transform(kernel, z, 0).value;
+      if (is_finite(sum)) most = std::max(most, std::abs(sum) / local.conductivity());
+    }
+    return most;
+  }
+
+  /// The data of an edge at a place and time, if the loads act together.
+  [[nodiscard]] double wall_value(std::size_t edge, Point z, double time) const {
+    return of_edge(edge) == none ? 0 : problem_->data(edge, z) * signal(of_edge(edge)).value(time);
+  }
+
+  /// The temperature that an edge's data makes in the transform at s, over that of its profile.
+  [[nodiscard]] double wall_temperature(std::size_t edge, Complex s) const {
+    const Material own = problem_->material_at(edge);
+    return wall_temperature_within(edge, std::sqrt(own.diffusivity / std::abs(s + own.decay_rate)));
+  }
+
+  /// The same, once the heat has gone `reach` from it.
+  [[nodiscard]] double wall_temperature_within(std::size_t edge, double reach) const {
+    const Wall& wall = problem_->walls[edge];
+    if (wall.fixed) return problem_->data_size[edge];
+    if (!wall.data->supplied && wall.absorbs()) return problem_->data_size[edge] / wall.reactivity;
+    const double perimeter = problem_->boundary.bodies()[problem_->boundary.edges()[edge].body].perimeter;
+    return problem_->data_size[edge] /
+           std::max(wall.reactivity, problem_->material_at(edge).conductivity() / std::min(reach, perimeter));
+  }
+
+  /// That through which an edge's data drives heat. A weak wall hides a good conductor behind it.
+  [[nodiscard]] double wall_conductivity(std::size_t edge) const {
+    const Wall& wall = problem_->walls[edge];
+    const double own = problem_->material_at(edge).conductivity();
+    if (wall.fixed || wall.data->supplied) return own;
+    return std::min(own,
+                    wall.reactivity * problem_->boundary.bodies()[problem_->boundary.edges()[edge].body].perimeter);
+  }
+
+ protected:
+  Loads(std::shared_ptr<const Problem> problem, std::size_t size)
+      : problem_(std::move(problem)), size_(size), of_edge_(problem_->walls.size(), none), jumps_(of_edge_.size()) {}
+
+  std::shared_ptr<const Problem> problem_;
+  std::size_t size_;
+  bool together_ = false;
+  std::vector<Source> sources_;
+  std::vector<Production> productions_;
+  std::vector<std::size_t> of_edge_;
+  std::vector<bool> jumps_;
+  std::vector<Signal> signals_;
+  std::vector<std::size_t> weight_sets_;  ///< of each signal
+  Timing timing_;
+  int order_ = 1;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

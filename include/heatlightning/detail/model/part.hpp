@@ -1,0 +1,97 @@
+// One part of the initial heat, spreading in the plane as if there were no walls.
+#pragma once
+
+#include "heatlightning/detail/domain/primitives/triangle.hpp"
+#include "heatlightning/detail/model/problem.hpp"
+#include "heatlightning/detail/special/kernel.hpp"
+#include "heatlightning/problem/initial_conditions.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// The sizes that errors are divided by at one time.
+struct Scales {
+  double temperature = 0, heat = 0;
+  double flux = 0;  ///< at least the heat over the time
+};
+
+/// Time enters as `spread` = D t, and transforms are with respect to it, so no part needs D.
+class Part {
+ public:
+  /// A triangle on which the density is about a polynomial of some degree.
+  struct Cell {
+    Triangle triangle;
+    double degree = 0;
+  };
+
+  Part() = default;
+  Part(const Part&) = delete;
+  Part& operator=(const Part&) = delete;
+  virtual ~Part() = default;
+
+  [[nodiscard]] virtual Jet<double> at(Point z, double spread, double accuracy) const = 0;
+  /// The solution v of (alpha^2 - Laplacian) v = the initial temperature.
+  [[nodiscard]] virtual Jet<Complex> transform(const Kernel& kernel, const Place& z, double accuracy) const = 0;
+  [[nodiscard]] virtual Scales scales(double spread) const = 0;
+  /// The integral of |initial temperature|; 0 for the background, where it is infinite.
+  [[nodiscard]] virtual double amount() const { return scales(1).heat; }
+  /// The error that `at` and the inverted `transform` cannot get below, relative to the scales.
+  [[nodiscard]] virtual double error_floor(double /*spread*/) const { return 0; }
+  /// Where `transform` is large, with log(amplitude) for digits.
+  [[nodiscard]] virtual Radiator radiator(double wavenumber) const = 0;
+  /// The heat that it puts at one point, if that is all that it is.
+  [[nodiscard]] virtual std::optional<PointSource> point() const { return {}; }
+  /// The heat per unit area of a Gaussian with all its copies, or the initial temperature in one of the `cells`.
+  [[nodiscard]] virtual double density(const Place& /*z*/) const { return 0; }
+
+  /// Where it is, but for the `background`.
+  [[nodiscard]] Box support() const {
+    Box box = Box::round(seed, width > 0 ? scatter : 0);
+    for (const Point z : rim) box.add(z);
+    return box;
+  }
+
+  /// What moves each of its copies to where the edges are. Of a Gaussian's, which have one `density` together, it gives
+  /// only those that are the nearest to some point there.
+  [[nodiscard]] std::vector<Point> shifts(const Boundary& boundary) const {
+    const std::optional<Lattice>& lattice = boundary.lattice();
+    if (!lattice || width == 0) return boundary.shifts(support(), "the initial heat");
+    std::vector<Point> all{0};
+    for (const Point shift : lattice->neighbours()) {
+      if (lattice->box().gap(seed + shift) < scatter) all.push_back(shift);
+    }
+    return all;
+  }
+
+  std::vector<Feature> features;
+  Point seed;               ///< a point that it warms
+  double scatter = 0;       ///< ... and how far from there it also warms regions behind walls
+  double background = 0;    ///< its value everywhere, if it is uniform
+  double width = 0;         ///< if it is a Gaussian about the seed
+  std::vector<Point> rim;   ///< if it is a patch
+  std::vector<Cell> cells;  ///< ... of which these are the parts that are not 0
+  bool reaches_walls = false;
+  int pole_order = 1;  ///< at s = 0, in the transform of the cumulative flux
+};
+
+/// About the largest K0(alpha r) / (2 pi) for r >= distance, leaving out its exponential decay.
+inline double green_size(double wavenumber, double distance) {
+  return (0.7 + std::log1p(1 / (wavenumber * distance))) / (2 * pi);
+}
+
+/// The heat kernel at offset d.
+inline Jet<double> heat_kernel(Point d, double spread) {
+  const double value = std::exp(-dot(d, d) / (4 * spread)) / (4 * pi * spread);
+  return {value, -value * d.real() / (2 * spread), -value * d.imag() / (2 * spread)};
+}
+
+/// K0(alpha |d|) / (2 pi)
+inline Jet<Complex> green(const Kernel& kernel, Point d) {
+  const double q = dot(d, d);
+  const Quad k = kernel(q) * (1 / (2 * pi));
+  return {k.first(), k.second() * (-d.real() / q), k.second() * (-d.imag() / q)};
+}
+
+/// The heat that a wall of unit temperature, or a unit background, exchanges by the time of `spread`.
+inline double exchanged_heat(double perimeter, double spread) { return spread + perimeter * std::sqrt(spread); }
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

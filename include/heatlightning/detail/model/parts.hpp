@@ -1,0 +1,32 @@
+// The parts of an initial condition.
+#pragma once
+
+#include <memory>
+
+#include "heatlightning/detail/model/patch_part.hpp"
+#include "heatlightning/detail/model/simple_parts.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+using Parts = std::vector<std::shared_ptr<const Part>>;
+
+inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
+  const Boundary& boundary = problem.boundary;
+  Parts parts;
+  for (const PointSource& point : initial.points) parts.push_back(std::make_shared<PointPart>(point, problem));
+  for (const Gaussian& gaussian : initial.gaussians)
+    parts.push_back(std::make_shared<GaussianPart>(gaussian, boundary));
+  for (const Patch& patch : initial.patches) parts.push_back(std::make_shared<PatchPart>(patch, problem));
+  if (initial.background != 0) parts.push_back(std::make_shared<UniformPart>(initial.background, boundary));
+  return parts;
+}
+
+/// The problem with a corner at each source that is on a wall.
+
+inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const InitialHeat& heat) {
+  for (const PointSource& point : heat.points) problem = Problem::with_corner(problem, point.position);
+  for (const Emitter& emitter : heat.emitters) problem = Problem::with_corner(problem, emitter.position);
+  return problem;
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

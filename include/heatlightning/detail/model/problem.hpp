@@ -1,0 +1,371 @@
+// A geometry, its walls, its materials and the options, validated together: all that a solver holds.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <functional>
+#include <stdexcept>
+#include <vector>
+
+#include "heatlightning/detail/domain/boundary.hpp"
+#include "heatlightning/detail/util/callback.hpp"
+#include "heatlightning/detail/util/gauss.hpp"
+#include "heatlightning/problem/boundary_conditions.hpp"
+#include "heatlightning/problem/options.hpp"
+
+namespace heatlightning::detail {
+
+/// A place near which the solution varies on the scale hypot(distance, radius).
+struct Feature {
+  Point at{};
+  double radius = 0;
+  /// The singularity is no stronger than (distance / span)^2, so it needs fewer digits close up. 0: full strength.
+  double span = 0;
+};
+
+/// A disk that heat comes from. `digits` is log(amplitude / error allowed); like all digits here, in base e.
+struct Radiator {
+  Point centre{};
+  double radius = 0, digits = 0;
+  double gain = 1;  ///< by which its region, if little leaves it, magnifies an error in its heat
+};
+
+/// Up to so many bodies, each can have fits of its own for its tail.
+inline constexpr std::size_t few_bodies = 16;
+
+struct Problem {
+  Boundary boundary;
+  Options options;
+  std::vector<Material> materials;     ///< one for each body, if any is filled
+  std::vector<Wall> walls;             ///< one for each edge
+  std::vector<double> data_size;       ///< the largest |data| on each edge
+  std::vector<Feature> data_features;  ///< where the data varies faster than its edge is long
+
+  Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, Options options_,
+          const std::optional<Lattice>& lattice = {})
+      : Problem(Boundary(outlines, filled(conditions), lattice), conditions, std::move(options_)) {}
+
+  /// The boundary must know which bodies are filled.
+  Problem(Boundary boundary_, const BoundaryConditions& conditions, Options options_)
+      : boundary(std::move(boundary_)), options(std::move(options_)) {
+    validate(options);
+    options.progress = one_at_a_time(std::move(options.progress));
+    if (boundary.lattice()) require_elements("the scene repeats", "that");
+    set_materials(conditions);
+    walls = walls_of(conditions);
+    for (std::size_t i = 0; i < walls.size(); ++i) data_size.push_back(walls[i].data ? sample(i) : 0);
+    const double largest = walls.empty() ? 0 : *std::max_element(data_size.begin(), data_size.end());
+    for (std::size_t i = 0; i < walls.size(); ++i) {
+      if (data_size[i] > 0) find_features(i, 0, boundary.edges()[i].length, std::max(data_size[i], 1e-3 * largest));
+    }
+  }
+
+  /// Of a filled body, or of the medium for `none`.
+  [[nodiscard]] Material material(std::size_t fill) const {
+    return fill == none ? Material{.diffusivity = options.diffusivity, .decay_rate = options.decay_rate}
+                        : materials[fill];
+  }
+
+  /// What an edge has on its side.
+  [[nodiscard]] Material material_at(std::size_t edge) const { return material(boundary.edges()[edge].fill); }
+
+  /// Over the materials that have an area.
+  template <std::invocable<Material> Property>
+  [[nodiscard]] double least(const Property& property) const {
+    double found = infinity;
+    for (const std::size_t fill : boundary.fills()) found = std::min(found, std::invoke(property, material(fill)));
+    return found;
+  }
+
+  template <std::invocable<Material> Property>
+  [[nodiscard]] double most(const Property& property) const {
+    return -least([&](const Material& own) { return -std::invoke(property, own); });
+  }
+
+  /// Over the room or the lattice's cell, in which solids count as 0.
+  template <std::invocable<Material> Property>
+  [[nodiscard]] double mean(const Property& property) const {
+    double sum = 0;
+    for (const std::size_t k : boundary.fills())
+      sum += (k == none ? boundary.medium_area() : boundary.bodies()[k].area) * std::invoke(property, material(k));
+    return sum / boundary.enclosed_area();
+  }
+
+  [[nodiscard]] double least_conductivity() const { return least(&Material::conductivity); }
+  [[nodiscard]] double least_decay_rate() const { return least(&Material::decay_rate); }
+
+  /// About the longest that heat can take to cross the scene, through any material and membrane that lets it.
+  [[nodiscard]] double crossing_time() const {
+    const double radius = boundary.box().radius();
+    double resistance = radius / least_conductivity();
+    for (const Wall& wall : walls) resistance = std::max(resistance, wall.permeability > 0 ? 1 / wall.permeability : 0);
+    return radius * resistance * most(&Material::capacity);
+  }
+
+  /// The heat that each filled body holds at a unit temperature: all of it, or its part in one region.
+  [[nodiscard]] std::vector<double> heat_capacities(std::size_t region = none) const {
+    std::vector<double> all(materials.size());
+    for (const Edge& edge : boundary.edges()) {
+      if (edge.fill != none && (region == none || boundary.region(edge) == region))
+        all[edge.fill] += materials[edge.fill].capacity * boundary.area_by(edge);
+    }
+    return all;
+  }
+
+  /// What the filled bodies hold at a unit temperature, less what the medium would in their place.
+  [[nodiscard]] double excess_capacity() const {
+    double sum = 0;
+    for (std::size_t k = 0; k < materials.size(); ++k) sum += (materials[k].capacity - 1) * boundary.bodies()[k].area;
+    return sum;
+  }
+
+  /// Whether heat that gets to a body can end there.
+  [[nodiscard]] bool absorbs(std::size_t body) const {
+    const Body& own = boundary.bodies()[body];
+    if (boundary.shape(body).filled) return own.area > 0 && materials[body].decay_rate > 0;
+    return std::any_of(walls.data() + own.first, walls.data() + own.end(), std::mem_fn(&Wall::absorbs));
+  }
+
+  /// The wall data's factor in space.
+  [[nodiscard]] double data(std::size_t edge, Point z) const {
+    const Edge& e = boundary.edges()[edge];
+    z -= e.shift;
+    const double value = walls[edge].data->density(z);
+    if (!std::isfinite(value)) {
+      refuse(boundary.name(e.body), ", edge ", e.number, ": the boundary data is ",
+             std::isnan(value) ? "NaN" : "infinite", " at ", z);
+    }
+    return value;
+  }
+
+  /// An edge's reactivity times its length, over the conductivity: what it takes in, over what diffuses along it.
+  /// Infinite if it is fixed.
+  [[nodiscard]] double biot_number(std::size_t edge) const { return biot_number(walls[edge], edge); }
+
+  /// For each region, whether one of its walls or filled bodies does.
+  [[nodiscard]] std::vector<bool> absorbs() const { return losses(false); }
+
+  /// For each region, whether it loses heat in any way.
+  [[nodiscard]] std::vector<bool> drains() const { return losses(options.decay_rate > 0); }
+
+  /// The problem in the `wanted` regions alone.
+  static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
+    if (wanted.size() < 2 || std::count(wanted.begin(), wanted.end(), false) == 0) return whole;
+    const auto part = std::make_shared<Problem>(*whole);
+    part->boundary = whole->boundary.only(wanted);
+    part->walls.clear();
+    part->data_size.clear();
+    for (std::size_t i = 0; i < whole->walls.size(); ++i) {
+      if (!wanted[whole->boundary.region(whole->boundary.edges()[i])]) continue;
+      part->walls.push_back(whole->walls[i]);
+      part->data_size.push_back(whole->data_size[i]);
+    }
+    return part;
+  }
+
+  /// The edge that starts at z, to within what rounding has blurred, or `none`.
+  [[nodiscard]] std::size_t corner_at(Point z) const {
+    const std::size_t i = boundary.locate(z).edge;
+    if (i == none || boundary.edges()[i].closed) return none;
+    const double blur = 64 * (boundary.edges()[i].slack() + 4 * epsilon * modulus(z - boundary.wrapped(z)));
+    for (const std::size_t k : {i, boundary.edges()[i].next}) {
+      if (modulus(boundary.edges()[k].start - boundary.wrapped(z)) <= blur) return k;
+    }
+    return none;
+  }
+
+  /// The edges that pass through z or start there, each with the angle that its side has there.
+  [[nodiscard]] std::vector<std::pair<std::size_t, double>> sectors_at(Point z) const {
+    std::vector<std::pair<std::size_t, double>> all;
+    if (const std::size_t corner = corner_at(z); corner != none) {
+      for (const std::size_t i : boundary.fan(corner)) all.emplace_back(i, boundary.fluid_angle(boundary.edges()[i]));
+    } else if (const std::size_t i = boundary.locate(z).edge; i != none) {
+      all.emplace_back(i, pi);
+      if (boundary.edges()[i].membrane()) all.emplace_back(boundary.edges()[i].opposite, pi);
+    }
+    return all;
+  }
+
+  /// The problem with a corner at z, if that is on a wall.
+  static std::shared_ptr<const Problem> with_corner(std::shared_ptr<const Problem> whole, Point z) {
+    const std::size_t i = is_finite(z) ? whole->boundary.locate(z).edge : none;
+    if (i == none || whole->boundary.edges()[i].membrane() || whole->corner_at(z) != none) return whole;
+    const auto cut = std::make_shared<Problem>(*whole);
+    cut->boundary = whole->boundary.cut(i, whole->boundary.wrapped(z));
+    if (cut->boundary.edges().size() == cut->walls.size()) return cut;
+    cut->walls.insert(cut->walls.begin() + static_cast<std::ptrdiff_t>(i), whole->walls[i]);
+    cut->data_size.insert(cut->data_size.begin() + static_cast<std::ptrdiff_t>(i), whole->data_size[i]);
+    return cut;
+  }
+
+  /// The problem to solve first. For a relative tolerance it has three more digits, which spare all but the true tails
+  /// their own fits. Among many bodies they would cost more than they spare.
+  [[nodiscard]] std::shared_ptr<const Problem> sharpened() const {
+    auto copy = std::make_shared<Problem>(*this);
+    if (options.relative && boundary.bodies().size() <= few_bodies)
+      copy->options.tolerance = std::min(options.tolerance, std::max(options.tolerance / 1000, 1e-11));
+    return copy;
+  }
+
+  /// The problem as a particle sees it: with no wall data, and no production.
+  [[nodiscard]] std::shared_ptr<Problem> quiet() const {
+    auto copy = std::make_shared<Problem>(*this);
+    for (Wall& wall : copy->walls) wall.data = nullptr;
+    copy->data_size.assign(walls.size(), 0);
+    copy->data_features.clear();
+    for (Material& own : copy->materials) own.production = 0;
+    return copy;
+  }
+
+ private:
+  /// Data is looked at this many times an edge at least. A narrower spike can go unseen.
+  static constexpr std::size_t probes = 512;
+  /// Past this Biot number a wall differs from a fixed one by 1e-10 at most: at its very ends, or at the shortest time
+  /// that can be asked for.
+  static constexpr double as_good_as_fixed = 1e20;
+
+  [[nodiscard]] double biot_number(const Wall& wall, std::size_t edge) const {
+    return wall.fixed ? infinity : wall.reactivity * boundary.edges()[edge].length / material_at(edge).conductivity();
+  }
+
+  [[nodiscard]] std::vector<bool> losses(bool in_medium) const {
+    std::vector<bool> regions(boundary.regions().size());
+    if (boundary.open()) regions[0] = in_medium;
+    for (std::size_t i = 0; i < walls.size(); ++i) {
+      const Edge& edge = boundary.edges()[i];
+      if (walls[i].absorbs() || (edge.fill == none ? in_medium : materials[edge.fill].decay_rate > 0))
+        regions[boundary.region(edge)] = true;
+    }
+    return regions;
+  }
+
+  static std::vector<std::size_t> filled(const BoundaryConditions& conditions) {
+    std::vector<std::size_t> bodies;
+    bodies.reserve(conditions.materials_.size());
+    for (const auto& [body, material] : conditions.materials_) bodies.push_back(body);
+    return bodies;
+  }
+
+  void require_elements(const std::string& cause, const char* what) const {
+    if (options.recipe || options.engine == Engine::poles)
+      refuse(cause, ", and ", options.recipe ? "the paper's recipe" : "the poles", " cannot take ", what,
+             "; the elements can");
+  }
+
+  void set_materials(const BoundaryConditions& conditions) {
+    if (conditions.materials_.empty()) return;
+    materials.resize(boundary.bodies().size());
+    for (const auto& [body, own] : conditions.materials_) {
+      if (!boundary.shape(body).filled) throw std::logic_error("the boundary has a filled body as a solid");
+      if (boundary.buried(body))
+        refuse(boundary.name(body),
+               " is filled, but has no area of its own: solids cover all of it, or other filled bodies have the same "
+               "area");
+      materials[body] = own;
+      require_elements(boundary.name(body) + " is filled", "materials");
+    }
+    const double conductivity = std::min(options.diffusivity, least_conductivity());
+    const double capacity = std::min(1.0, least(&Material::capacity));
+    for (const auto& [body, own] : conditions.materials_) {
+      const auto require_within = [&, k = body](const char* name, double value, double lowest, double medium) {
+        if (!(value <= limits::contrast * lowest && medium <= limits::contrast * value))
+          refuse(boundary.name(k), ": the ", name, " is ", value, ", more than a factor of ", limits::contrast,
+                 " from that of the medium or of another body");
+      };
+      require_within("conductivity", own.conductivity(), conductivity, options.diffusivity);
+      require_within("capacity", own.capacity, capacity, 1);
+    }
+  }
+
+  void require_solid(std::size_t body) const {
+    boundary.require_body(body);
+    if (boundary.shape(body).filled)
+      refuse(boundary.name(body), " is filled, so it has no kind of wall; its material has the permeability");
+  }
+
+  /// Of the setting of an edge that is not exposed. A loop over the vertices of a closed ring sets an edge of no length
+  /// together with its neighbours, and that loses nothing.
+  void require_effect(const BoundaryConditions& conditions, std::size_t body, std::size_t number) const {
+    if (boundary.buried(body))
+      refuse(boundary.name(body), ": other bodies cover all its wall, so the setting of edge ", number,
+             " has no effect");
+    const std::vector<Edge>& given = boundary.shape(body).edges;
+    if (std::any_of(given.begin(), given.end(), [&](const Edge& edge) { return edge.number == number; })) return;
+    if (conditions.edges_.contains({body, number - 1}) || conditions.edges_.contains({body, number + 1})) return;
+    refuse(boundary.name(body), ": edge ", number,
+           " has no length, for its two vertices are the same; so its setting has no effect");
+  }
+
+  [[nodiscard]] std::vector<Wall> walls_of(const BoundaryConditions& conditions) const {
+    std::vector<Wall> each(boundary.edges().size());
+    for (const auto& [body, wall] : conditions.bodies_) {
+      require_solid(body);
+      if (wall.data && boundary.buried(body))
+        refuse(boundary.name(body),
+               ": other bodies cover all its wall, so the value or the supply there has no effect");
+      for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) each[boundary.bodies()[body].first + i] = wall;
+    }
+    for (const auto& [where, wall] : conditions.edges_) {
+      require_solid(where.first);
+      const EdgeRange parts = boundary.find_edge(where.first, where.second);
+      if (parts.count == 0) require_effect(conditions, where.first, where.second);
+      for (std::size_t i = parts.first; i < parts.end(); ++i) each[i] = wall;
+    }
+    // Where two outlines coincide, their resistances add.
+    const auto resistance = [&](const Edge& edge) { return edge.inner ? 0 : 1 / materials[edge.body].permeability; };
+    for (std::size_t i = 0; i < each.size(); ++i) {
+      const Edge& edge = boundary.edges()[i];
+      if (edge.on_rim()) each[i] = {.fixed = false};
+      if (edge.membrane())
+        each[i] = {.fixed = false,
+                   .permeability = 1 / std::abs(resistance(edge) + resistance(boundary.edges()[edge.opposite]))};
+    }
+    // Edges that share their data go on doing so.
+    Wall given, held;
+    for (std::size_t i = 0; i < each.size(); ++i) {
+      if (each[i].fixed || !(biot_number(each[i], i) > as_good_as_fixed)) continue;
+      if (each[i].data != given.data) held = (given = each[i]).held();
+      each[i] = held;
+    }
+    return each;
+  }
+
+  [[nodiscard]] double data_at(std::size_t edge, double x) const {
+    return data(edge, boundary.edges()[edge].at(x).point());
+  }
+
+  [[nodiscard]] double sample(std::size_t edge) const {
+    double largest = 0;
+    for (std::size_t k = 0; k <= probes; ++k) {
+      largest = std::max(largest, std::abs(data_at(edge, boundary.edges()[edge].length * to_double(k) / probes)));
+    }
+    return largest;
+  }
+
+  /// Bisects until a polynomial matches the data; each piece then stands for a singularity as far off as it is long.
+  void find_features(std::size_t edge, double a, double b, double size) {
+    constexpr std::size_t order = 20;
+    const Edge& e = boundary.edges()[edge];
+    const GaussRule& rule = gauss(order);
+    std::array<double, order> values{}, basis{};
+    for (std::size_t i = 0; i < order; ++i) values[i] = data_at(edge, a + (b - a) * rule.nodes[i]);
+    const std::size_t count = std::max(order, round_up(probes * (b - a) / e.length));
+    double error = 0;
+    for (std::size_t k = 0; k <= count; ++k) {
+      const double x = to_double(k) / to_double(count);
+      rule.interpolate(x, basis);
+      error = std::max(error, std::abs(std::inner_product(basis.begin(), basis.end(), values.begin(), 0.0) -
+                                       data_at(edge, a + (b - a) * x)));
+    }
+    const double allowed = size * std::max(options.tolerance / 10, 1e-13 + 30 * e.slack() / e.length);
+    // The bounds stop a jump, or noise, from splitting the edge for ever; the fit then reports what it cannot match.
+    if (error > allowed && b - a > 1e-9 * e.length && data_features.size() < 200 * walls.size()) {
+      find_features(edge, a, (a + b) / 2, size);
+      find_features(edge, (a + b) / 2, b, size);
+    } else if (b - a < e.length) {
+      data_features.push_back({e.at((a + b) / 2).point(), b - a});
+    }
+  }
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,87 @@
+// One engine's responses to a query: one for each window of its range of times.
+#pragma once
+
+#include "heatlightning/detail/query/transfer.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+class Timeline {
+ public:
+  Timeline(const EngineInterface& engine, Query query, const Team& team) {
+    range_ = query.transient ? query.transient->range : TimeRange{1, 1};
+    const std::size_t count = std::max<std::size_t>(1, round_up(query.decades() / engine.decades(query)));
+    const auto end = [&](std::size_t k) {
+      return k == count ? range_.last
+                        : range_.first * std::pow(range_.last / range_.first, to_double(k) / to_double(count));
+    };
+    for (std::size_t k = 0; k < count; ++k) {
+      if (query.transient) query.transient->range = {end(k), end(k + 1)};
+      if (query.transient) query.transient->windows = count;
+      windows_.push_back(engine.respond(query, team));
+      if (!(windows_.back()->error() <= worst().error())) worst_ = k;
+    }
+  }
+
+  /// The window with the largest error. A stationary query has only this one.
+  [[nodiscard]] const Response& worst() const { return *windows_[worst_]; }
+  [[nodiscard]] double error() const { return worst().error(); }
+
+  [[nodiscard]] const Response& at(double time) const {
+    require_within(range_, time);
+    for (const auto& window : windows_) {
+      if (time <= window->contour.range.last) return *window;
+    }
+    return *windows_.back();
+  }
+
+  /// Calls visit(window, node) for the nodes of all windows in turn.
+  template <std::invocable<const Response&, std::size_t> Visit>
+  void for_each_node(const Visit& visit) const {
+    for (const auto& window : windows_) {
+      for (std::size_t j = 0; j < window->contour.nodes.size(); ++j) visit(*window, j);
+    }
+  }
+
+  /// With the nodes in that order. At any time, those of the other windows have no weight.
+  [[nodiscard]] Contour contour() const {
+    Contour whole{range_};
+    std::vector<Contour> parts;
+    for (const auto& window : windows_) parts.push_back(window->contour);
+    for_each_node([&](const Response& window, std::size_t j) { whole.nodes.push_back(window.contour.nodes[j]); });
+    whole.rule = [parts, size = whole.nodes.size()](double time) {
+      std::vector<Complex> weights;
+      auto part = parts.begin();
+      for (; time > part->range.last && part + 1 != parts.end(); ++part)
+        weights.resize(weights.size() + part->nodes.size());
+      for (const Complex weight : part->weights(time)) weights.push_back(weight);
+      weights.resize(size);
+      return weights;
+    };
+    return whole;
+  }
+
+ private:
+  TimeRange range_;
+  std::vector<std::shared_ptr<const Response>> windows_;
+  std::size_t worst_ = 0;
+};
+
+/// Kernels square their distances, so the diffusion length must be neither vast nor tiny beside the scene.
+inline void require_resolvable(const Problem& problem, TimeRange range) {
+  validate(range);
+  const Box& box = problem.boundary.box();
+  for (std::size_t k = 0; k < 2 * problem.boundary.fills().size(); ++k) {
+    const std::size_t fill = problem.boundary.fills()[k / 2];
+    const Material own = problem.material(fill);
+    const double time = k % 2 == 0 ? range.first : range.last;
+    const double length = std::sqrt(own.diffusivity) / std::sqrt(1 / time + own.decay_rate);
+    const double least = std::max(1 / limits::length, problem.walls.empty() ? 0 : 1e-10 * box.radius());
+    if (length < least || length > limits::length || time < 1 / square(limits::length) ||
+        time > square(limits::length)) {
+      refuse("at time ", time, " the diffusion length", fill == none ? "" : " in " + problem.boundary.name(fill),
+             " is ", length, "; the limits for this scene are ", least, " and ", limits::length);
+    }
+  }
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

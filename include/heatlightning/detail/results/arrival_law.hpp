@@ -1,0 +1,83 @@
+// What every law of an arrival shares: its quantiles and draws follow from its probabilities.
+#pragma once
+
+#include <boost/math/tools/toms748_solve.hpp>
+#include <cstdint>
+
+#include "heatlightning/detail/results/setup.hpp"
+
+namespace heatlightning::detail {
+
+class SolvedLaw : public ArrivalLawImpl {
+ public:
+  /// Quantiles are found to about `precision`.
+  SolvedLaw(std::shared_ptr<const Problem> problem_, TimeRange range_, double precision)
+      : problem(std::move(problem_)), range(range_), precision_(precision) {}
+
+  std::shared_ptr<const Problem> problem;
+  TimeRange range;
+
+  /// By one body, or by any. A relative error is over the larger of itself and `beside`.
+  [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body, double beside) const = 0;
+  /// For each body, its density or, if `cumulative`, its probability.
+  [[nodiscard]] virtual std::vector<double> each(double time, bool cumulative) const {
+    std::vector<double> all(problem->boundary.bodies().size());
+    for (std::size_t k = 0; k < all.size(); ++k) all[k] = cumulative ? absorbed(time, k, 0) : density(time, k);
+    return all;
+  }
+
+  [[nodiscard]] double probability(double time, std::size_t body) const final { return absorbed(time, body, 0); }
+
+  [[nodiscard]] double quantile(double probability, std::optional<std::size_t> body) const override {
+    const auto cumulative = [&](double time) { return absorbed(time, body, probability); };
+    const double first = cumulative(range.first), last = cumulative(range.last);
+    if (!(probability > 0 && probability >= first && probability <= last))
+      refuse("the quantile ", probability, " is outside the solved range, over which the probability goes from ", first,
+             " to ", last);
+    return time_when(cumulative, probability);
+  }
+
+  [[nodiscard]] Draw draw(double level, double choice) const final {
+    const auto ended = [&](double time) { return decay() > 0 ? 1 - survival(time) : absorbed(time, {}, level); };
+    if (level >= ended(range.last)) return {range.last};
+    Draw arrival{range.first, std::nullopt, level <= ended(range.first)};
+    if (!arrival.early) arrival.time = time_when(ended, level);
+    // Each fate in proportion to its rate at that time or, if early, to its probability so far.
+    std::vector<double> shares{0};
+    for (const double share : each(arrival.time, arrival.early)) shares.push_back(shares.back() + share);
+    const double decayed = decay() == 0    ? 0
+                           : arrival.early ? ended(arrival.time) - shares.back()
+                                           : decaying(arrival.time);
+    const double pick = choice * (shares.back() + std::max(0.0, decayed));
+    for (std::size_t body = 0; body + 1 < shares.size() && !arrival.body; ++body) {
+      if (pick <= shares[body + 1]) arrival.body = body;
+    }
+    return arrival;
+  }
+
+ protected:
+  [[nodiscard]] virtual double decay() const { return problem->options.decay_rate; }
+  /// The density of decay in the medium.
+  [[nodiscard]] virtual double decaying(double /*time*/) const { return 0; }
+
+ private:
+  /// In the logarithms of the time and of the probability, in which even a tail is nearly straight.
+  [[nodiscard]] double time_when(FunctionRef<double(double)> cumulative, double level) const {
+    if (range.first == range.last) return range.first;
+    const auto time = [&](double x) {
+      return x >= 1 ? range.last : range.first * std::pow(range.last / range.first, x);
+    };
+    const auto miss = [&](double x) {
+      const double ratio = std::log(std::max(cumulative(time(x)) / level, 1e-200));
+      return std::abs(ratio) < precision_ ? 0 : ratio;
+    };
+    std::uintmax_t iterations = 100;
+    const auto [low, high] = boost::math::tools::toms748_solve(
+        miss, 0.0, 1.0, [&](double a, double b) { return b - a < 1e-14 + precision_ / 100; }, iterations);
+    return std::min(time((low + high) / 2), range.last);
+  }
+
+  double precision_;
+};
+
+}  // namespace heatlightning::detail

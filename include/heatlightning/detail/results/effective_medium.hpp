@@ -1,0 +1,130 @@
+// How a scene conducts as a whole: in the end, and as a function of time.
+#pragma once
+
+#include "heatlightning/detail/dispatch.hpp"
+#include "heatlightning/detail/results/setup.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// With solids that insulate, and nothing that decays or produces. Of a room, the sides that face along `axis` are
+/// plates.
+inline std::shared_ptr<const Loads> conducting(const Problem& whole, Point axis = 0) {
+  if (whole.walls.empty()) refuse("nothing conducts: the solids fill the room");
+  const std::shared_ptr<Problem> own = whole.quiet();
+  own->options.decay_rate = 0;
+  for (Material& material : own->materials) material.decay_rate = 0;
+  for (std::size_t i = 0; i < own->walls.size(); ++i) {
+    const Edge& edge = whole.boundary.edges()[i];
+    if (!edge.membrane())
+      own->walls[i] = {.fixed = edge.body == whole.boundary.room() && std::abs(dot(edge.normal(), axis)) > 0.5};
+  }
+  return Loads::gradients(own);
+}
+
+inline void require_upright_rectangle(const Boundary& boundary) {
+  if (boundary.room() == none)
+    refuse("an effective medium needs a scene that repeats, or a room that is an upright rectangle; this has neither");
+  const BodyWall& room = boundary.shape(boundary.room());
+  for (const Edge& edge : room.edges) {
+    const auto along = [&](Point corner) {
+      const Point a = edge.start - corner, b = edge.end - corner;
+      return std::min(std::abs(a.real()) + std::abs(b.real()), std::abs(a.imag()) + std::abs(b.imag())) <=
+             64 * epsilon * (modulus(room.box.centre()) + room.box.radius());
+    };
+    if (!edge.straight() || !(along(room.box.low) || along(room.box.high)))
+      refuse("a sample between plates needs a room that is an upright rectangle, but edge ", edge.number, " of ",
+             boundary.name(boundary.room()), " is no side of one");
+  }
+}
+
+class Conduction final : public EffectiveMediumImpl {
+ public:
+  [[gnu::cold]] explicit Conduction(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {
+    if (problem_->boundary.lattice()) {
+      solve(0, {1, 1});
+    } else {
+      require_upright_rectangle(problem_->boundary);
+      solve(1, {1, 0});
+      solve(imaginary, {0, 1});
+    }
+    porosity = std::min(1.0, problem_->boundary.medium_area() / problem_->boundary.enclosed_area());
+    capacity = problem_->mean(&Material::capacity);
+  }
+
+  [[nodiscard]] Point flow(Point z, Point gradient) const override {
+    require_point(gradient, "the gradient");
+    require_point(z, "the point");
+    Point sum;
+    for (const Timeline& own : solved_) sum += own.worst().flow(problem_->boundary.wrapped(z), gradient);
+    return sum;
+  }
+
+ private:
+  /// Its tolerance is relative to the largest entry so far.
+  void solve(Point axis, Mix gradients) {
+    const double before = conductivity.xx;
+    const auto scales = [before](const WallSizes& /*sizes*/) { return ErrorScales{.flux = before}; };
+    const Timeline& own = solved_.emplace_back(
+        respond({conducting(*problem_, axis), Outputs::conductivity, {}, {0, scales, std::move(gradients)}}));
+    const auto [xx, xy, yy] = own.worst().conductivity(0);
+    conductivity += {xx.real(), xy.real(), yy.real()};
+    if (conductivity.yy > before) error *= before / conductivity.yy;
+    if (!(own.error() < error)) adopt(problem_->options, own.error(), own.worst().diagnostics.nodes[0]);
+  }
+
+  std::shared_ptr<const Problem> problem_;
+  std::vector<Timeline> solved_;
+};
+
+/// Half the mean square displacement has the transform k(s) / (c s^2), for the mean capacity c.
+class Spreading final : public ApparentDiffusivityImpl {
+ public:
+  [[gnu::cold]] Spreading(const Problem& problem, TimeRange times)
+      : capacity_(problem.mean(&Material::capacity)), solved_(respond(query(problem, times))) {
+    adopt(problem.options, solved_.error(), solved_.worst().diagnostics);
+    range = times;
+  }
+
+  [[nodiscard]] Tensor at(double time) const override {
+    const Response& window = solved_.at(time);
+    const std::vector<Complex> weights = window.contour.weights(time);
+    Tensor sum;
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      const Complex s = window.contour.nodes[j], weight = weights[j] / (s * s * time * capacity_);
+      const auto [xx, xy, yy] = window.conductivity(j);
+      sum += {(weight * xx).real(), (weight * xy).real(), (weight * yy).real()};
+    }
+    return sum;
+  }
+
+ private:
+  [[nodiscard]] Query query(const Problem& problem, TimeRange times) const {
+    const auto loads = conducting(problem);
+    require_resolvable(loads->problem(), times);
+    // The rate at which it grows is no result, but keeps an error from hiding at the time when that changes its sign.
+    const auto scales = [scale = capacity_ * problem.most(&Material::diffusivity)](double time) {
+      return ErrorScales{.flux = 4 * scale, .flux_integral = scale * time};
+    };
+    return {loads, Outputs::conductivity, Transient{times, scales}};
+  }
+
+  double capacity_;
+  Timeline solved_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
+
+namespace heatlightning::detail {
+
+HEATLIGHTNING_INLINE std::shared_ptr<const EffectiveMediumImpl> make_effective_medium(const Setup& setup) {
+  return std::make_shared<Conduction>(setup.problem);
+}
+
+HEATLIGHTNING_INLINE std::shared_ptr<const ApparentDiffusivityImpl> make_apparent_diffusivity(const Setup& setup,
+                                                                                              TimeRange range) {
+  if (!setup.problem->boundary.lattice())
+    refuse("an apparent diffusivity needs a scene that repeats; see `Scene::repeat`");
+  return std::make_shared<Spreading>(*setup.problem, range);
+}
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,94 @@
+// The law of the first of many arrivals.
+#pragma once
+
+#include <numeric>
+#include "heatlightning/detail/results/arrival_law.hpp"
+#include "heatlightning/detail/util/gauss.hpp"
+#include "heatlightning/detail/util/recent.hpp"
+
+namespace heatlightning::detail {
+
+/// Its survival is the chance that none has arrived.
+class FastestLaw final : public SolvedLaw {
+ public:
+  /// `one` must be right to its own size.
+  FastestLaw(std::shared_ptr<const SolvedLaw> one, double count)
+      : SolvedLaw(one->problem, one->range, one->problem->options.tolerance / 10), one_(std::move(one)), count_(count) {
+    if (!(count >= 1 && count <= 1e80)) refuse("the number of particles must be from 1 to 1e80, but is ", count);
+  }
+
+  [[nodiscard]] double survival(double time) const override { return std::exp(count_ * log_free(time)); }
+  [[nodiscard]] double density(double time, std::size_t body) const override {
+    return factor(time) * one_->density(time, body);
+  }
+
+  [[nodiscard]] double absorbed(double time, std::optional<std::size_t> body, double beside) const override {
+    if (body) problem->boundary.require_body(*body);
+    return body ? shares_.get(time, [&] { return integrate(time); })[*body]
+                : -std::expm1(count_ * log_free(time, beside / count_));
+  }
+
+  [[nodiscard]] std::shared_ptr<const ArrivalLawImpl> fastest_of(double count) const override {
+    return one_->fastest_of(count >= 1 ? count * count_ : count);
+  }
+
+ private:
+  [[nodiscard]] double decay() const override { return 0; }
+
+  /// Of the chance that one particle has not arrived.
+  [[nodiscard]] double log_free(double time, double beside = 0) const {
+    const double arrived = one_->absorbed(time, {}, beside);
+    return arrived < 0.5 || problem->options.decay_rate > 0 ? std::log1p(-arrived) : std::log(one_->survival(time));
+  }
+  [[nodiscard]] double factor(double time) const {
+    return count_ == 1 ? 1 : count_ * std::exp((count_ - 1) * log_free(time));
+  }
+
+  /// Each body's chance. The integral of its density starts where a second arrival is too unlikely to matter.
+  [[nodiscard]] std::vector<double> integrate(double time) const {
+    const double tolerance = std::clamp(problem->options.tolerance, 1e-12, 1e-2), all = absorbed(time, {}, 0);
+    std::vector<double> shares = one_->each(time, true);
+    if (std::count_if(shares.begin(), shares.end(), [](double p) { return p > 0; }) <= 1 || all < tolerance) {
+      const double sum = std::accumulate(shares.begin(), shares.end(), 1e-300);
+      for (double& share : shares) share *= all / sum;
+      return shares;
+    }
+    const double negligible = std::sqrt(tolerance * all) / 3;
+    if (absorbed(range.first, {}, negligible) > negligible)
+      refuse("the first of ", count_, " may arrive before the time ", range.first, "; start the range sooner");
+    const double first = quantile(negligible, {});
+    shares = one_->each(first, true);
+    for (double& share : shares) share *= count_ * (1 - negligible / 2);
+    add_panels(std::log(first), std::log(1 - all < tolerance / 10 ? quantile(1 - tolerance / 10, {}) : time),
+               tolerance * all, 0, shares);
+    return shares;
+  }
+
+  /// From a to b in the logarithm of the time.
+  void add_panels(double a, double b, double allowed, int depth, std::vector<double>& shares) const {
+    const GaussRule& rule = gauss(16);
+    std::vector<std::vector<double>> samples(shares.size(), std::vector<double>(rule.size()));
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+      const double t = std::exp(a + (b - a) * rule.nodes[i]), weight = (b - a) * t * factor(t);
+      const std::vector<double> densities = one_->each(t, false);
+      for (std::size_t k = 0; k < shares.size(); ++k) samples[k][i] = weight * densities[k];
+    }
+    // The rule's error is about the square of what the interpolant leaves.
+    const auto rough = [&](const std::vector<double>& own) {
+      return square(rule.unresolved(own)) > 0.1 * allowed * *std::max_element(own.begin(), own.end());
+    };
+    if (depth < 8 && std::any_of(samples.begin(), samples.end(), rough)) {
+      add_panels(a, (a + b) / 2, allowed, depth + 1, shares);
+      add_panels((a + b) / 2, b, allowed, depth + 1, shares);
+      return;
+    }
+    for (std::size_t k = 0; k < shares.size(); ++k)
+      shares[k] += std::inner_product(rule.weights.begin(), rule.weights.end(), samples[k].begin(), 0.0);
+  }
+
+  std::shared_ptr<const SolvedLaw> one_;
+  double count_;
+  Recent<double, std::vector<double>> shares_{8};
+};
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,198 @@
+// What a solution settles to: a steady state, or an oscillation.
+#pragma once
+
+#include "heatlightning/detail/model/long_time_limit.hpp"
+#include "heatlightning/detail/results/stationary.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// The response to loads that go like `mix` times exp(s t), for s = 0 or on the imaginary axis.
+class Settled final : public StationaryFields {
+ public:
+  /// `background` is the temperature far away, which counts only if nothing absorbs or decays. The temperature is
+  /// judged against at least the `level` to which it will be added.
+  Settled(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, double background, double level = 0)
+      : StationaryFields(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background), level), mix}),
+        forcing_(*forcing),
+        mix_(mix),
+        background_(lasting(*forcing, s, background)),
+        outside_(problem().heat_capacities(0)) {}
+
+  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
+    const bool outside = background_ != 0 && is_finite(z) && problem().boundary.locate(z).region == 0;
+    return StationaryFields::value(z, field) + (outside ? background_ : 0);
+  }
+
+  [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
+    const Complex own = StationaryFields::flux(body, edge);
+    const EdgeRange edges = edges_of(problem().boundary, body, edge);
+    return own + Complex(forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].real(); }),
+                         forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].imag(); }));
+  }
+
+  [[nodiscard]] Complex content(std::size_t body) const override {
+    const Complex own = StationaryFields::content(body);
+    return own + background_ * outside_[body];
+  }
+
+ private:
+  static double lasting(const Forcing& forcing, Complex s, double background) {
+    const Problem& warm = forcing.problem();
+    return s == 0.0 && warm.boundary.open() && !warm.drains()[0] ? background : 0;
+  }
+
+  /// See docs/accuracy.md.
+  static std::function<ErrorScales(const WallSizes&)> scales(const Forcing& forcing, const Mix& mix, Complex s,
+                                                             double background, double level) {
+    const Problem& warm = forcing.problem();
+    const double conductivity = warm.least_conductivity();
+    double scale = std::max(std::abs(background), 1e-250), perimeter = 0, driven = 0;
+    for (const Body& body : warm.boundary.bodies()) perimeter = std::max(perimeter, body.perimeter);
+    const auto conductance = [&](const Material& own, double through) {
+      return 4 * pi * through + perimeter * std::sqrt(through * own.capacity * std::abs(s + own.decay_rate));
+    };
+    forcing.for_each_rate([&](std::size_t load, double rate) {
+      scale = std::max(scale, std::abs(rate * mix[load]) / (4 * pi * conductivity));
+    });
+    for (std::size_t i = 0; i < warm.walls.size(); ++i) {
+      if (forcing.of_edge(i) == none) continue;
+      const double own = std::abs(mix[forcing.of_edge(i)]) * forcing.wall_temperature(i, s);
+      scale = std::max(scale, own);
+      driven = std::max(driven, own * conductance(warm.material_at(i), forcing.wall_conductivity(i)));
+    }
+    const double least = warm.least([&](const Material& own) { return conductance(own, own.conductivity()); });
+    return [scale, level, driven, least](const WallSizes& sizes) {
+      const double size = std::max(scale, sizes.field);
+      return ErrorScales{.field = std::max(size, level), .flux = std::max(driven, size * least)};
+    };
+  }
+
+  const Forcing& forcing_;
+  Mix mix_;
+  double background_;
+  std::vector<double> outside_;  ///< the bodies' heat capacities in the region that it is in
+};
+
+/// The level of each sealed region is s times the transform of the heat that it keeps, at an s so small that any neck
+/// has let that through.
+class Levels final : public StationaryFields {
+ public:
+  Levels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept)
+      : StationaryFields(forcing, late(*forcing, kept)) {
+    error += forcing->error_floor(1 / slow_rate(forcing->problem()));
+  }
+
+  /// No heat flows.
+  [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
+    static_cast<void>(edges_of(problem().boundary, body, edge));
+    return 0;
+  }
+
+  /// The level that all the heat would give, whatever its signs.
+  static double scale(const Forcing& forcing, const KeptHeat& kept) {
+    double capacity = forcing.problem().excess_capacity();
+    for (const Region& region : forcing.problem().boundary.regions()) capacity += region.area;
+    return std::max(kept.gross / capacity, std::abs(forcing.background()));
+  }
+
+ private:
+  static double slow_rate(const Problem& problem) { return 1e-26 / problem.crossing_time(); }
+
+  static Stationary late(const Forcing& forcing, const KeptHeat& kept) {
+    const double s = slow_rate(forcing.problem()), least = scale(forcing, kept);
+    Mix mix = kept.amounts;
+    for (Complex& own : mix) own *= s;
+    return {s, [least](const WallSizes& sizes) { return ErrorScales{.field = std::max(least, sizes.field)}; }, mix};
+  }
+};
+
+/// The sum of two parts. The loads that last are solved at s = 0. In a closed region where nothing absorbs or decays,
+/// they must cancel, and their solution holds no heat. Such a sealed region keeps all the heat that it has ever had,
+/// which sets its level.
+class Limit final : public Fields {
+ public:
+  Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat) {
+    const Forcing whole(problem, heat);
+    Mix lasting{0};
+    for (const Signal& signal : whole.signals()) lasting.emplace_back(final_value(signal.form()));
+    const std::vector<Supply> supply = supplies(whole, lasting);
+    const std::vector<bool> drains = whole.problem().drains();
+    std::vector<bool> sealed(drains.size()), driven(drains.size());
+    double parts = 1;  // of the solution in one region, which share the tolerance
+    for (std::size_t r = 0; r < drains.size(); ++r) {
+      const bool closed = r > 0 || !whole.problem().boundary.open();
+      if (!drains[r] && !supply[r].cancels()) {
+        refuse("there is no steady state: ", closed ? "a closed region" : "the open plane", " gains ", supply[r].net,
+               " of heat per unit time, and no wall there absorbs, and nothing decays");
+      }
+      sealed[r] = closed && !drains[r];
+      driven[r] = !sealed[r] || supply[r].unsigned_sum > 0;
+      if (sealed[r] && driven[r]) parts = 2;
+    }
+    const auto tight = std::make_shared<Problem>(*problem);
+    tight->options.tolerance /= parts;
+    const auto in = [&](const std::vector<bool>& regions) {
+      auto forcing = std::make_shared<Forcing>(tight, heat);
+      forcing->keep(regions);
+      return forcing;
+    };
+    double level = 0;
+    if (std::count(sealed.begin(), sealed.end(), true) > 0) {
+      if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0) {
+        const auto forcing = in(sealed);
+        parts_.push_back(std::make_shared<Levels>(forcing, kept));
+        if (std::count(sealed.begin(), sealed.end(), false) == 0) level = Levels::scale(*forcing, kept);
+      }
+    }
+    if (parts_.empty() || std::count(driven.begin(), driven.end(), true) > 0)
+      parts_.push_back(std::make_shared<Settled>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven),
+                                                 lasting, 0, heat.background, level));
+    const Fields& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
+    adopt(problem->options, parts * worst.error, *worst.diagnostics);
+  }
+
+  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
+    return sum([&](const Fields& part) { return part.value(z, field); });
+  }
+  [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
+    return sum([&](const Fields& part) { return part.flux(body, edge); });
+  }
+  [[nodiscard]] Complex content(std::size_t body) const override {
+    return sum([&](const Fields& part) { return part.content(body); });
+  }
+
+ private:
+  [[nodiscard]] double sum(FunctionRef<Complex(const Fields&)> quantity) const {
+    double all = 0;
+    for (const auto& part : parts_) all += quantity(*part).real();
+    return all;
+  }
+
+  std::vector<std::shared_ptr<const Fields>> parts_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
+
+namespace heatlightning::detail {
+
+HEATLIGHTNING_INLINE std::shared_ptr<const Fields> make_steady_state(const Setup& setup, const InitialHeat& heat) {
+  return setup.answer(
+      "heat for the steady state", [&] { return std::make_shared<Limit>(setup.problem, heat); }, heat);
+}
+
+HEATLIGHTNING_INLINE std::shared_ptr<const Fields> make_harmonic(const Setup& setup, const InitialHeat& heat,
+                                                                 double omega) {
+  const auto make = [&] {
+    require_positive(omega, "the angular frequency");
+    const auto forcing = std::make_shared<Forcing>(setup.problem, heat);
+    require_resolvable(forcing->problem(), {1 / omega, 1 / omega});
+    Mix mix{0};
+    for (const Signal& signal : forcing->signals()) mix.push_back(imaginary * oscillation(signal.form(), omega));
+    if (std::all_of(mix.begin(), mix.end(), [](Complex c) { return c == 0.0; }))
+      refuse("no emitter or wall has a lasting sine of angular frequency ", omega, " in its profile");
+    return std::make_shared<Settled>(forcing, mix, Complex(0, omega), 0);
+  };
+  return setup.answer("heat or frequency", make, heat, omega);
+}
+
+}  // namespace heatlightning::detail

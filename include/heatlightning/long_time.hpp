@@ -1,0 +1,88 @@
+// The long-time limit of first passage.
+#pragma once
+
+#include "heatlightning/detail/interfaces.hpp"
+
+#ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/results/long_time.hpp"
+#endif
+
+namespace heatlightning {
+
+/// The probability that a particle is eventually absorbed by each body, as a function of its start.
+class SplittingField : public detail::Estimated<detail::Fields> {
+ public:
+  template <Geometry G>
+  explicit SplittingField(const G& geometry, const BoundaryConditions& walls = {}, const Options& options = {})
+      : Estimated(detail::make_splitting(*detail::set_up(geometry, walls, options))) {}
+
+  /// One probability for each body. Throws if the start is inside one.
+  [[nodiscard]] std::vector<double> operator()(Point start) const { return behind().from(start); }
+  /// NaN inside a body.
+  [[nodiscard]] double operator()(Point start, std::size_t body) const { return behind().value(start, body).real(); }
+  [[nodiscard]] std::vector<double> values(const Grid& starts, std::size_t body) const {
+    return behind().real_values(starts, body);
+  }
+};
+
+/// The mean time until a particle is absorbed, or decays, as a function of its start. Errors are
+/// relative to the larger of the longest mean time on a wall and (the room's radius)^2 / D.
+class MeanFirstPassageTime : public detail::Estimated<detail::Fields> {
+ public:
+  template <Geometry G>
+  explicit MeanFirstPassageTime(const G& geometry, const BoundaryConditions& walls = {}, const Options& options = {})
+      : Estimated(detail::make_mean_time(*detail::set_up(geometry, walls, options))) {}
+
+  /// NaN inside a body or outside the room. Without decay, infinite in the open and in a pocket where nothing absorbs.
+  [[nodiscard]] double operator()(Point start) const { return behind().value(start, 0).real(); }
+  [[nodiscard]] std::vector<double> values(const Grid& starts) const { return behind().real_values(starts, 0); }
+};
+
+/// One probability for each body. Like the next two functions, it throws std::runtime_error if it misses the tolerance.
+template <Geometry G>
+[[nodiscard]] std::vector<double> splitting_probabilities(const G& geometry, Point start,
+                                                          const BoundaryConditions& walls = {},
+                                                          const Options& options = {}) {
+  return detail::make_splitting(*detail::set_up(geometry, walls, options), start);
+}
+
+template <Geometry G>
+[[nodiscard]] double mean_first_passage_time(const G& geometry, Point start, const BoundaryConditions& walls = {},
+                                             const Options& options = {}) {
+  return detail::make_mean_time(*detail::set_up(geometry, walls, options), start);
+}
+
+/// The radius of the disk that looks the same from far away. The tolerance is relative.
+template <Geometry G>
+[[nodiscard]] double logarithmic_capacity(const G& geometry, const Options& options = {}) {
+  return detail::make_capacity(*detail::set_up(geometry, {}, options));
+}
+
+/// A rate with its relative error. As a plain number, it throws std::runtime_error if it missed the tolerance.
+class DecayRate {
+ public:
+  DecayRate(std::pair<double, double> found, double tolerance)
+      : value_(found.first), error_(found.second), tolerance_(tolerance) {}
+
+  [[nodiscard]] double value() const { return value_; }
+  [[nodiscard]] double error_estimate() const { return error_; }
+  [[nodiscard]] bool converged() const { return error_ <= tolerance_; }
+  operator double() const {
+    if (!converged())
+      throw std::runtime_error(
+          detail::text("the slowest decay rate missed the tolerance: the error estimate is ", error_));
+    return value_;
+  }
+
+ private:
+  double value_, error_, tolerance_;
+};
+
+/// In a room, survival ends as exp(-rate t). Pockets where nothing absorbs are left out.
+template <Geometry G>
+[[nodiscard]] DecayRate slowest_decay_rate(const G& room, const BoundaryConditions& walls = {},
+                                           const Options& options = {}) {
+  return {detail::make_slowest_rate(*detail::set_up(room, walls, options)), options.tolerance};
+}
+
+}  // namespace heatlightning

@@ -1,0 +1,49 @@
+// What a solution settles to.
+#pragma once
+
+#include "heatlightning/detail/interfaces.hpp"
+
+namespace heatlightning {
+
+/// The limit of long times.
+class SteadyState : public detail::Estimated<detail::Fields> {
+ public:
+  using Estimated::Estimated;
+
+  /// The temperature; NaN inside a body.
+  [[nodiscard]] double operator()(Point z) const { return behind().value(z, 0).real(); }
+  [[nodiscard]] std::vector<double> values(const Grid& grid) const { return behind().real_values(grid, 0); }
+  /// The heat that enters a body per unit time.
+  [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body, {}).real(); }
+  /// The same for one edge, as in a `Solution`.
+  [[nodiscard]] double flux(std::size_t body, std::size_t edge) const { return behind().flux(body, edge).real(); }
+  /// The heat in a filled body's own area.
+  [[nodiscard]] double content(std::size_t body) const { return behind().content(body).real(); }
+};
+
+/// A quantity that goes like amplitude sin(omega t + phase).
+struct Phasor {
+  double amplitude = 0, phase = 0;
+};
+
+/// The settled response to one frequency.
+class Harmonic : public detail::Estimated<detail::Fields> {
+ public:
+  using Estimated::Estimated;
+
+  /// The temperature; NaN inside a body.
+  [[nodiscard]] Phasor operator()(Point z) const { return phasor(behind().value(z, 0)); }
+  [[nodiscard]] std::vector<Phasor> values(const Grid& grid) const {
+    return detail::map_points(grid, behind().threads, *this);
+  }
+  /// The heat that enters a body per unit time.
+  [[nodiscard]] Phasor flux(std::size_t body) const { return phasor(behind().flux(body, {})); }
+  [[nodiscard]] Phasor flux(std::size_t body, std::size_t edge) const { return phasor(behind().flux(body, edge)); }
+  /// The heat in a filled body's own area.
+  [[nodiscard]] Phasor content(std::size_t body) const { return phasor(behind().content(body)); }
+
+ private:
+  static Phasor phasor(Complex z) { return {std::abs(z), std::arg(z)}; }
+};
+
+}  // namespace heatlightning
