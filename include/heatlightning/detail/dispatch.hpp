@@ -18,8 +18,8 @@ inline bool is_classical(const Query& query) {
   const Problem& problem = query.problem();
   const auto absorbing = [](const Wall& wall) { return wall.fixed && !wall.data; };
   const auto is_point = [](const Loads::Source& source) { return source.part->point().has_value(); };
-  return query.outputs == Outputs::field && query.transient && query.loads->together() && problem.walls.size() <= 32 &&
-         std::all_of(problem.walls.begin(), problem.walls.end(), absorbing) &&
+  return query.outputs == Outputs::field && query.transient && query.loads->superposed() &&
+         problem.walls.size() <= 32 && std::all_of(problem.walls.begin(), problem.walls.end(), absorbing) &&
          std::all_of(query.loads->sources().begin(), query.loads->sources().end(), is_point) &&
          narrowness(problem.boundary).total < 32;
 }

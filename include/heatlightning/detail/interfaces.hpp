@@ -32,7 +32,7 @@ struct ResultImpl : Interface {
   unsigned threads = 0;
   const Report* diagnostics = nullptr;  ///< it lives as long as this does
 
-  void adopt(const Options& options, double estimate, const Report& report) {
+  void adopt(const SolverOptions& options, double estimate, const Report& report) {
     error = estimate;
     tolerance = options.tolerance;
     threads = options.threads;

@@ -61,11 +61,16 @@ struct TimeRange {
 
 namespace detail {
 
-inline void validate(const Options& options) {
-  require_positive(options.diffusivity, "the diffusivity");
-  require_positive(options.tolerance, "the tolerance");
-  require_not_negative(options.decay_rate, "the decay rate");
-}
+/// The options without the medium's coefficients, which a problem keeps among its materials.
+struct SolverOptions {
+  double tolerance;
+  unsigned threads;
+  std::size_t max_unknowns;
+  std::function<bool(const Progress&)> progress;
+  std::optional<PaperRecipe> recipe;
+  bool relative;
+  Engine engine;
+};
 
 inline void validate(const TimeRange& range) {
   require_positive(range.first, "the time");

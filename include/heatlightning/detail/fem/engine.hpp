@@ -33,7 +33,7 @@ inline std::string element_obstacle(const Query& query) {
   if (problem.options.recipe) return cannot("the paper's recipe");
   if (problem.walls.empty()) return cannot("a scene with no walls");
   if (query.outputs == Outputs::conductivity) return "";
-  if (query.wants_field() && !query.loads->together() && query.loads->size() > most_fields)
+  if (query.wants_field() && !query.loads->superposed() && query.loads->size() > most_fields)
     return text("the elements cannot keep a field for each of ", query.loads->size(), " bodies");
   if (const double gibibytes = query.outputs == Outputs::field ? field_gibibytes(query) : 0;
       gibibytes > limits::element_gibibytes)
@@ -41,7 +41,7 @@ inline std::string element_obstacle(const Query& query) {
                 limits::element_gibibytes);
   for (std::size_t i = 0; i < problem.walls.size() && !query.transient && query.stationary.s == 0.0; ++i) {
     const Edge& edge = problem.boundary.edges()[i];
-    if (edge.membrane() && !edge.inner && problem.materials[edge.body].permeability == 0)
+    if (edge.membrane() && !edge.inner && problem.material(edge.body).permeability == 0)
       return text(problem.boundary.name(edge.body),
                   " has a permeability of 0; in the long run it needs a positive one, however small");
   }
@@ -58,7 +58,7 @@ inline double element_decades(const Query& query) { return query.outputs == Outp
 /// In the fields of first passage, all that absorbs has a boundary layer. Thin ones cost as much as so many corners.
 inline double arrival_layers(const Query& query) {
   const Problem& problem = query.problem();
-  if (query.outputs != Outputs::field || !query.transient || query.loads->together()) return 0;
+  if (query.outputs != Outputs::field || !query.transient || query.loads->superposed()) return 0;
   double sum = 0;
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
     const Edge& edge = problem.boundary.edges()[i];
@@ -85,12 +85,12 @@ inline double element_cost(const Query& query) {
   for (const Wall& wall : problem.walls) fixed += wall.fixed ? 1 / to_double(problem.walls.size()) : 0;
   const double power = (digits > 4 ? (field ? 6.5 : 4.1) : field ? 3.5 : 2.4) - 0.5 * curved;
   double seconds = (field ? 2.5e-3 * (0.6 + fixed) : 5e-4) * size * std::pow(digits / 4, power);
-  if (!query.loads->together() && query.outputs != Outputs::exchange)
+  if (!query.loads->superposed() && query.outputs != Outputs::exchange)
     seconds *= 1 + (field ? 1.5 : 0.4) * (to_double(query.loads->size()) - 1);
   if (query.transient) return seconds * (1 + 0.7 * query.decades()) * (!query.sampled() ? 1 : field ? 8 : 1.3);
   if (query.stationary.s.imag() != 0) return 1.6 * seconds;
   // With nothing to stop the heat, the mesh goes out very far.
-  const bool endless = problem.boundary.open() && query.stationary.s + problem.options.decay_rate == 0.0;
+  const bool endless = problem.boundary.open() && removal_rate(problem.medium(), query.stationary.s) == 0.0;
   return seconds * (field && !query.wants_fluxes() ? 0.15 : 0.4) + (field && endless ? 0.04 : 0);
 }
 

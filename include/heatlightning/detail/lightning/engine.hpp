@@ -18,7 +18,7 @@ inline std::size_t expected_nodes(const Query& query) {
 inline std::string pole_obstacle(const Query& query) {
   if (!query.problem().boundary.plain()) return "the poles cannot take materials, or a scene that repeats";
   if (query.outputs == Outputs::conductivity) return "the poles cannot give an effective medium; the elements can";
-  const std::size_t loads = query.loads->together() ? 1 : query.loads->size();
+  const std::size_t loads = query.loads->superposed() ? 1 : query.loads->size();
   const double gibibytes = result_gibibytes(query.problem(), std::max<std::size_t>(8, expected_nodes(query)) * loads);
   if (loads <= 8 || gibibytes <= limits::result_gibibytes / 3) return "";
   return text("the poles' fields for ", loads, " loads would take about ", std::ceil(gibibytes), " GiB");
@@ -38,7 +38,7 @@ inline double pole_cost(const Query& query) {
   size += (0.5 + straight) * narrow.total;
   // Large fits are split into trees.
   double seconds = 1.4e-5 * std::pow(size, 1.15) * std::pow(std::min(size, 300.0), 0.18) * std::pow(digits + 2, 1.7);
-  if (!query.loads->together()) seconds *= 1 + 0.18 * (to_double(query.loads->size()) - 1);
+  if (!query.loads->superposed()) seconds *= 1 + 0.18 * (to_double(query.loads->size()) - 1);
   if (query.outputs == Outputs::field) seconds *= 1.3;
   // A channel magnifies the residuals on its walls, and at last their rounding.
   if (query.wants_field())

@@ -53,13 +53,14 @@ class Digest {
   }
 
   [[gnu::cold]] void mix(const Problem& problem) {
-    const Options& options = problem.options;
-    add(options.diffusivity, options.tolerance, options.decay_rate, options.max_unknowns, options.relative,
-        static_cast<std::size_t>(options.engine), problem.boundary.bodies().size());
+    const SolverOptions& options = problem.options;
+    add(options.tolerance, options.max_unknowns, options.relative, static_cast<std::size_t>(options.engine),
+        problem.boundary.bodies().size());
     if (const auto& lattice = problem.boundary.lattice()) add(lattice->a(), lattice->b());
     if (options.recipe) mix(*options.recipe);
-    for (const Material& own : problem.materials)
-      add(own.diffusivity, own.capacity, own.decay_rate, own.production, own.permeability);
+    for (const Material& material : problem.materials) {
+      for (const double parameter : parameters_of(material)) mix(parameter);
+    }
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];
       const Point middle = edge.at(edge.length / 2).point();

@@ -12,7 +12,7 @@ class Forcing : public Loads {
  public:
   Forcing(std::shared_ptr<const Problem> problem, const InitialHeat& initial)
       : Loads(with_corners(std::move(problem), initial), 1), parts_(parts_of(initial, *problem_)) {
-    together_ = true;
+    superposed_ = true;
     for (const auto& part : parts_) {
       sources_.push_back({part, 0});
       order_ = std::max(order_, part->pole_order);
@@ -97,7 +97,7 @@ class Forcing : public Loads {
     double supplied = 0, balance = 0;  // the heat from walls, and the temperature at which they take it all back
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (of_edge(i) == none) continue;
-      const Material beside = problem_->material_at(i);
+      const Material& beside = problem_->material_at(i);
       const double temperature = peaks[of_edge(i)] * wall_temperature_within(i, std::sqrt(beside.diffusivity * time));
       driven = std::max(driven, wall_conductivity(i));
       capacity = std::max(capacity, beside.capacity);
@@ -149,7 +149,7 @@ class Forcing : public Loads {
   }
 
   /// A flux into a solid, or with a finite `heat` an amount, without the noise that would make it impossible.
-  [[nodiscard]] double possible(double flux, double heat) const {
+  [[nodiscard]] double clamp_to_physical(double flux, double heat) const {
     return release_ ? std::clamp(flux, 0.0, heat) : flux;
   }
 
@@ -174,12 +174,12 @@ class Forcing : public Loads {
     for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.on_rim() ? 0 : edge.length;
     double sum = 0;
     for (const std::size_t k : boundary.fills()) {
-      const Material own = problem_->material(k);
+      const Material& own = problem_->material(k);
       const double layer = exchanged_heat(perimeters[k + 1], own.diffusivity * time);
       const double area = k == none ? 0 : boundary.bodies()[k].area;
-      sum += k == none
-                 ? layer
-                 : own.capacity * std::min(area, layer + area * time * (own.decay_rate + problem_->options.decay_rate));
+      sum += k == none ? layer
+                       : own.capacity *
+                             std::min(area, layer + area * time * (own.decay_rate + problem_->medium().decay_rate));
     }
     return sum;
   }

@@ -14,9 +14,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// A factor for each load.
 using Mix = std::vector<Complex>;
 
-/// Each load is a shape in space. Either they act `together`, the first at t = 0 and each other one following a signal;
-/// or each is a problem of its own, and acts at t = 0. The flux into a filled body is then only what decays in it, as
-/// when a particle arrives, and not all that enters.
+/// Each load is a shape in space. Either they are `superposed`, the first at t = 0 and each other one following a
+/// signal; or each is a problem of its own, and acts at t = 0. The flux into a filled body is then only what decays in
+/// it, as when a particle arrives, and not all that enters.
 class Loads {
  public:
   struct Source {
@@ -37,14 +37,14 @@ class Loads {
   /// times the medium's decay rate.
   static std::shared_ptr<Loads> arrivals(const Problem& whole, std::optional<std::size_t> only = {},
                                          bool with_sheltered = false) {
-    const std::shared_ptr<Problem> held = whole.quiet();
+    const std::shared_ptr<Problem> held = whole.homogeneous();
     const std::size_t bodies = whole.boundary.bodies().size();
     std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : bodies + (with_sheltered ? 1 : 0)));
     for (const std::size_t k : whole.boundary.fills()) {
       if (k == none || k != only.value_or(k)) continue;
-      const Material& own = whole.materials[k];
-      if (own.decay_rate > 0) loads->productions_.push_back({k, own.capacity * own.decay_rate, only ? 0 : k});
-      if (with_sheltered) loads->productions_.push_back({k, own.capacity * whole.options.decay_rate, bodies});
+      const Material& filling = whole.material(k);
+      if (filling.decay_rate > 0) loads->productions_.push_back({k, mass_coefficient(filling, 0.0), only ? 0 : k});
+      if (with_sheltered) loads->productions_.push_back({k, filling.capacity * whole.medium().decay_rate, bodies});
     }
     for (std::size_t i = 0; i < held->walls.size(); ++i) {
       const Edge& edge = held->boundary.edges()[i];
@@ -63,7 +63,7 @@ class Loads {
   /// wall gives off, it takes back at once; so that is left out. So are the regions that keep all their heat.
   /// A filled body gives off from its area.
   static std::shared_ptr<Loads> secretions(const Problem& whole) {
-    const std::shared_ptr<Problem> giving = whole.quiet();
+    const std::shared_ptr<Problem> giving = whole.homogeneous();
     std::vector<std::shared_ptr<const WallData>> data;
     for (const Body& body : whole.boundary.bodies())
       data.push_back(std::make_shared<WallData>(WallData{1 / body.perimeter, {}}));
@@ -112,7 +112,7 @@ class Loads {
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] std::size_t size() const { return size_; }
-  [[nodiscard]] bool together() const { return together_; }
+  [[nodiscard]] bool superposed() const { return superposed_; }
   [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
   [[nodiscard]] const std::vector<Production>& productions() const { return productions_; }
   /// The load that has an edge's data, or `none`.
@@ -140,7 +140,7 @@ class Loads {
   /// Which of a `Rule`'s sets of weights inverts a load, and the factor at s that it is to have for them. The first set
   /// is for all that is plain, and each other one for a step.
   [[nodiscard]] std::pair<std::size_t, Complex> inversion(std::size_t load, Complex s) const {
-    if (!together_ || load == 0) return {0, 1};
+    if (!superposed_ || load == 0) return {0, 1};
     const std::size_t set = weight_sets_[load - 1];
     return {set, set == 0 ? signal(load).profile().transform(s) : 1.0 / s};
   }
@@ -148,7 +148,7 @@ class Loads {
   /// Whether the first set of weights has anything to invert.
   [[nodiscard]] bool any_plain() const {
     const auto at_start = [](const Source& source) { return source.load == 0; };
-    return !together_ || std::any_of(sources_.begin(), sources_.end(), at_start) ||
+    return !superposed_ || std::any_of(sources_.begin(), sources_.end(), at_start) ||
            signals_.size() > timing_.signals.size();
   }
 
@@ -157,9 +157,9 @@ class Loads {
     Jet<double> sum;
     for (const Source& source : sources_) {
       if (source.load == 0)
-        sum += source.part->at(z, problem_->options.diffusivity * time, accuracy / to_double(sources_.size()));
+        sum += source.part->at(z, problem_->medium().diffusivity * time, accuracy / to_double(sources_.size()));
     }
-    return std::exp(-problem_->options.decay_rate * time) * sum;
+    return surviving_share(problem_->medium(), time) * sum;
   }
 
   /// The first load's value far from everything.
@@ -173,18 +173,18 @@ class Loads {
   /// walls.
   [[nodiscard]] double boundary_term(Complex s, const Mix& mix) const {
     const Boundary& boundary = problem_->boundary;
-    const Material local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
-    const Complex alpha = std::sqrt((s + local.decay_rate) / local.diffusivity);
+    const Material& local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
+    const Complex alpha = helmholtz_parameter(local, s);
     double most = 1e-250;
-    if (s == 0.0 || !together_) return most;
+    if (s == 0.0 || !superposed_) return most;
     for (std::size_t i = 0; i < of_edge_.size(); ++i) {
       if (of_edge(i) != none) most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, s));
     }
     for (const auto& [body, density, load] : productions_) {
-      const Material& own = problem_->materials[body];
-      most =
-          std::max(most, std::abs(mix[load] * density) / own.capacity /
-                             (std::abs(s + own.decay_rate) + 4 * pi * own.diffusivity / boundary.bodies()[body].area));
+      const Material& own = problem_->material(body);
+      most = std::max(most,
+                      std::abs(mix[load] * density) / own.capacity /
+                          (std::abs(removal_rate(own, s)) + 4 * pi * own.diffusivity / boundary.bodies()[body].area));
     }
     const Kernel kernel(alpha, 30 / alpha.real(), 1e-17);
     for (std::size_t k = 0; k < sources_.size(); k += 1 + sources_.size() / 16) {
@@ -205,8 +205,7 @@ class Loads {
 
   /// The temperature that an edge's data makes in the transform at s, over that of its profile.
   [[nodiscard]] double wall_temperature(std::size_t edge, Complex s) const {
-    const Material own = problem_->material_at(edge);
-    return wall_temperature_within(edge, std::sqrt(own.diffusivity / std::abs(s + own.decay_rate)));
+    return wall_temperature_within(edge, diffusion_length(problem_->material_at(edge), s));
   }
 
   /// The same, once the heat has gone `reach` from it.
@@ -234,7 +233,7 @@ class Loads {
 
   std::shared_ptr<const Problem> problem_;
   std::size_t size_;
-  bool together_ = false;
+  bool superposed_ = false;
   std::vector<Source> sources_;
   std::vector<Production> productions_;
   std::vector<std::size_t> of_edge_;

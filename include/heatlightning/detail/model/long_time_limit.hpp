@@ -85,7 +85,7 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
   std::vector<Supply> all(problem.boundary.regions().size());
   for (const Forcing::EmitterLoad& emitter : forcing.emitters())
     all[problem.boundary.locate(emitter.position).region].add(emitter.rate * mix[emitter.load].real());
-  std::vector<double> densities(problem.materials.size());
+  std::vector<double> densities(problem.boundary.bodies().size());
   for (const auto& [body, density, load] : forcing.productions()) densities[body] = density * mix[load].real();
   for (const Edge& edge : problem.boundary.edges()) {
     if (edge.fill != none)

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "heatlightning/detail/domain/boundary.hpp"
+#include "heatlightning/detail/model/equation.hpp"
 #include "heatlightning/detail/util/callback.hpp"
 #include "heatlightning/detail/util/gauss.hpp"
-#include "heatlightning/problem/boundary_conditions.hpp"
 #include "heatlightning/problem/options.hpp"
 
 namespace heatlightning::detail {
@@ -30,26 +30,27 @@ struct Radiator {
   double gain = 1;  ///< by which its region, if little leaves it, magnifies an error in its heat
 };
 
-/// Up to so many bodies, each can have fits of its own for its tail.
-inline constexpr std::size_t few_bodies = 16;
-
 struct Problem {
   Boundary boundary;
-  Options options;
-  std::vector<Material> materials;     ///< one for each body, if any is filled
+  SolverOptions options;
+  std::vector<Material> materials;     ///< the medium and then, if any body is filled, one for each body
   std::vector<Wall> walls;             ///< one for each edge
   std::vector<double> data_size;       ///< the largest |data| on each edge
   std::vector<Feature> data_features;  ///< where the data varies faster than its edge is long
 
-  Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, Options options_,
+  Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, const Options& given,
           const std::optional<Lattice>& lattice = {})
-      : Problem(Boundary(outlines, filled(conditions), lattice), conditions, std::move(options_)) {}
+      : Problem(Boundary(outlines, filled(conditions), lattice), conditions, given) {}
 
   /// The boundary must know which bodies are filled.
-  Problem(Boundary boundary_, const BoundaryConditions& conditions, Options options_)
-      : boundary(std::move(boundary_)), options(std::move(options_)) {
-    validate(options);
-    options.progress = one_at_a_time(std::move(options.progress));
+  Problem(Boundary boundary_, const BoundaryConditions& conditions, const Options& given)
+      : boundary(std::move(boundary_)),
+        options{given.tolerance, given.threads,  given.max_unknowns, one_at_a_time(given.progress),
+                given.recipe,    given.relative, given.engine},
+        materials{{.diffusivity = given.diffusivity, .decay_rate = given.decay_rate}} {
+    require_positive(given.diffusivity, "the diffusivity");
+    require_positive(given.tolerance, "the tolerance");
+    require_not_negative(given.decay_rate, "the decay rate");
     if (boundary.lattice()) require_elements("the scene repeats", "that");
     set_materials(conditions);
     walls = walls_of(conditions);
@@ -60,16 +61,16 @@ struct Problem {
     }
   }
 
-  /// Of a filled body, or of the medium for `none`.
-  [[nodiscard]] Material material(std::size_t fill) const {
-    return fill == none ? Material{.diffusivity = options.diffusivity, .decay_rate = options.decay_rate}
-                        : materials[fill];
-  }
+  /// The material of a filled body, or the medium for `none`.
+  [[nodiscard]] const Material& material(std::size_t fill) const { return materials[fill + 1]; }
+  [[nodiscard]] const Material& medium() const { return material(none); }
+  /// The material on the side of an edge that the heat is on.
+  [[nodiscard]] const Material& material_at(std::size_t edge) const { return material(boundary.edges()[edge].fill); }
 
-  /// What an edge has on its side.
-  [[nodiscard]] Material material_at(std::size_t edge) const { return material(boundary.edges()[edge].fill); }
+  /// Both engines divide the equation by this conductivity, which is the medium's.
+  [[nodiscard]] double unit_conductivity() const { return stiffness_coefficient(medium()); }
 
-  /// Over the materials that have an area.
+  /// The least value of a property over the materials that have an area.
   template <std::invocable<Material> Property>
   [[nodiscard]] double least(const Property& property) const {
     double found = infinity;
@@ -82,7 +83,7 @@ struct Problem {
     return -least([&](const Material& own) { return -std::invoke(property, own); });
   }
 
-  /// Over the room or the lattice's cell, in which solids count as 0.
+  /// The mean of a property over the room or the lattice's cell, in which solids count as 0.
   template <std::invocable<Material> Property>
   [[nodiscard]] double mean(const Property& property) const {
     double sum = 0;
@@ -92,7 +93,12 @@ struct Problem {
   }
 
   [[nodiscard]] double least_conductivity() const { return least(&Material::conductivity); }
-  [[nodiscard]] double least_decay_rate() const { return least(&Material::decay_rate); }
+  /// The material whose heat decays most slowly. Its branch point, s = -k, is the rightmost of the transform.
+  [[nodiscard]] const Material& most_persistent() const {
+    return material(*std::min_element(
+        boundary.fills().begin(), boundary.fills().end(),
+        [&](std::size_t a, std::size_t b) { return material(a).decay_rate < material(b).decay_rate; }));
+  }
 
   /// About the longest that heat can take to cross the scene, through any material and membrane that lets it.
   [[nodiscard]] double crossing_time() const {
@@ -104,10 +110,10 @@ struct Problem {
 
   /// The heat that each filled body holds at a unit temperature: all of it, or its part in one region.
   [[nodiscard]] std::vector<double> heat_capacities(std::size_t region = none) const {
-    std::vector<double> all(materials.size());
+    std::vector<double> all(boundary.bodies().size());
     for (const Edge& edge : boundary.edges()) {
       if (edge.fill != none && (region == none || boundary.region(edge) == region))
-        all[edge.fill] += materials[edge.fill].capacity * boundary.area_by(edge);
+        all[edge.fill] += material(edge.fill).capacity * boundary.area_by(edge);
     }
     return all;
   }
@@ -115,14 +121,15 @@ struct Problem {
   /// What the filled bodies hold at a unit temperature, less what the medium would in their place.
   [[nodiscard]] double excess_capacity() const {
     double sum = 0;
-    for (std::size_t k = 0; k < materials.size(); ++k) sum += (materials[k].capacity - 1) * boundary.bodies()[k].area;
+    for (const std::size_t k : boundary.fills())
+      sum += k == none ? 0 : (material(k).capacity - medium().capacity) * boundary.bodies()[k].area;
     return sum;
   }
 
   /// Whether heat that gets to a body can end there.
   [[nodiscard]] bool absorbs(std::size_t body) const {
     const Body& own = boundary.bodies()[body];
-    if (boundary.shape(body).filled) return own.area > 0 && materials[body].decay_rate > 0;
+    if (boundary.shape(body).filled) return own.area > 0 && material(body).decay_rate > 0;
     return std::any_of(walls.data() + own.first, walls.data() + own.end(), std::mem_fn(&Wall::absorbs));
   }
 
@@ -146,7 +153,7 @@ struct Problem {
   [[nodiscard]] std::vector<bool> absorbs() const { return losses(false); }
 
   /// For each region, whether it loses heat in any way.
-  [[nodiscard]] std::vector<bool> drains() const { return losses(options.decay_rate > 0); }
+  [[nodiscard]] std::vector<bool> drains() const { return losses(medium().decay_rate > 0); }
 
   /// The problem in the `wanted` regions alone.
   static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
@@ -198,17 +205,14 @@ struct Problem {
     return cut;
   }
 
-  /// The problem to solve first. For a relative tolerance it has three more digits, which spare all but the true tails
-  /// their own fits. Among many bodies they would cost more than they spare.
-  [[nodiscard]] std::shared_ptr<const Problem> sharpened() const {
+  [[nodiscard]] std::shared_ptr<const Problem> with_tolerance(double tolerance) const {
     auto copy = std::make_shared<Problem>(*this);
-    if (options.relative && boundary.bodies().size() <= few_bodies)
-      copy->options.tolerance = std::min(options.tolerance, std::max(options.tolerance / 1000, 1e-11));
+    copy->options.tolerance = tolerance;
     return copy;
   }
 
   /// The problem as a particle sees it: with no wall data, and no production.
-  [[nodiscard]] std::shared_ptr<Problem> quiet() const {
+  [[nodiscard]] std::shared_ptr<Problem> homogeneous() const {
     auto copy = std::make_shared<Problem>(*this);
     for (Wall& wall : copy->walls) wall.data = nullptr;
     copy->data_size.assign(walls.size(), 0);
@@ -225,7 +229,7 @@ struct Problem {
   static constexpr double as_good_as_fixed = 1e20;
 
   [[nodiscard]] double biot_number(const Wall& wall, std::size_t edge) const {
-    return wall.fixed ? infinity : wall.reactivity * boundary.edges()[edge].length / material_at(edge).conductivity();
+    return wall_coefficient(wall) * boundary.edges()[edge].length / stiffness_coefficient(material_at(edge));
   }
 
   [[nodiscard]] std::vector<bool> losses(bool in_medium) const {
@@ -233,7 +237,7 @@ struct Problem {
     if (boundary.open()) regions[0] = in_medium;
     for (std::size_t i = 0; i < walls.size(); ++i) {
       const Edge& edge = boundary.edges()[i];
-      if (walls[i].absorbs() || (edge.fill == none ? in_medium : materials[edge.fill].decay_rate > 0))
+      if (walls[i].absorbs() || (edge.fill == none ? in_medium : material(edge.fill).decay_rate > 0))
         regions[boundary.region(edge)] = true;
     }
     return regions;
@@ -254,26 +258,26 @@ struct Problem {
 
   void set_materials(const BoundaryConditions& conditions) {
     if (conditions.materials_.empty()) return;
-    materials.resize(boundary.bodies().size());
+    materials.resize(1 + boundary.bodies().size());
     for (const auto& [body, own] : conditions.materials_) {
       if (!boundary.shape(body).filled) throw std::logic_error("the boundary has a filled body as a solid");
       if (boundary.buried(body))
         refuse(boundary.name(body),
                " is filled, but has no area of its own: solids cover all of it, or other filled bodies have the same "
                "area");
-      materials[body] = own;
+      materials[body + 1] = own;
       require_elements(boundary.name(body) + " is filled", "materials");
     }
-    const double conductivity = std::min(options.diffusivity, least_conductivity());
-    const double capacity = std::min(1.0, least(&Material::capacity));
+    const double conductivity = std::min(medium().conductivity(), least_conductivity());
+    const double capacity = std::min(medium().capacity, least(&Material::capacity));
     for (const auto& [body, own] : conditions.materials_) {
-      const auto require_within = [&, k = body](const char* name, double value, double lowest, double medium) {
-        if (!(value <= limits::contrast * lowest && medium <= limits::contrast * value))
+      const auto require_within = [&, k = body](const char* name, double value, double lowest, double of_medium) {
+        if (!(value <= limits::contrast * lowest && of_medium <= limits::contrast * value))
           refuse(boundary.name(k), ": the ", name, " is ", value, ", more than a factor of ", limits::contrast,
                  " from that of the medium or of another body");
       };
-      require_within("conductivity", own.conductivity(), conductivity, options.diffusivity);
-      require_within("capacity", own.capacity, capacity, 1);
+      require_within("conductivity", own.conductivity(), conductivity, medium().conductivity());
+      require_within("capacity", own.capacity, capacity, medium().capacity);
     }
   }
 
@@ -312,7 +316,7 @@ struct Problem {
       for (std::size_t i = parts.first; i < parts.end(); ++i) each[i] = wall;
     }
     // Where two outlines coincide, their resistances add.
-    const auto resistance = [&](const Edge& edge) { return edge.inner ? 0 : 1 / materials[edge.body].permeability; };
+    const auto resistance = [&](const Edge& edge) { return edge.inner ? 0 : 1 / material(edge.body).permeability; };
     for (std::size_t i = 0; i < each.size(); ++i) {
       const Edge& edge = boundary.edges()[i];
       if (edge.on_rim()) each[i] = {.fixed = false};

@@ -15,7 +15,7 @@ using Advance = FunctionRef<void(double share)>;
 class ProgressReporter {
  public:
   /// It must be made on the thread that asked for the solve.
-  ProgressReporter(const Options& options, std::size_t round, std::size_t total)
+  ProgressReporter(const SolverOptions& options, std::size_t round, std::size_t total)
       : callback_(inside_callback ? nullptr : options.progress), progress_{round, 0, total} {}
 
   /// Runs one fit. Several threads may at once.

@@ -72,9 +72,9 @@ inline void require_resolvable(const Problem& problem, TimeRange range) {
   const Box& box = problem.boundary.box();
   for (std::size_t k = 0; k < 2 * problem.boundary.fills().size(); ++k) {
     const std::size_t fill = problem.boundary.fills()[k / 2];
-    const Material own = problem.material(fill);
+    const Material& own = problem.material(fill);
     const double time = k % 2 == 0 ? range.first : range.last;
-    const double length = std::sqrt(own.diffusivity) / std::sqrt(1 / time + own.decay_rate);
+    const double length = std::sqrt(own.diffusivity) / std::sqrt(removal_rate(own, 1 / time));
     const double least = std::max(1 / limits::length, problem.walls.empty() ? 0 : 1e-10 * box.radius());
     if (length < least || length > limits::length || time < 1 / square(limits::length) ||
         time > square(limits::length)) {

@@ -88,7 +88,7 @@ struct Query {
   }
   /// Whether a load has a part in the answer.
   [[nodiscard]] bool acts(std::size_t load) const {
-    return transient || !loads->together() || stationary.mix[load] != 0.0;
+    return transient || !loads->superposed() || stationary.mix[load] != 0.0;
   }
   /// Where profiles break inside the range, only some of its times can be judged.
   [[nodiscard]] bool sampled() const {
@@ -195,7 +195,7 @@ class Response {
 };
 
 /// The decimal digits that costs go by.
-inline double digits_of(const Options& options) { return -std::log10(std::clamp(options.tolerance, 1e-13, 0.1)); }
+inline double digits_of(const SolverOptions& options) { return -std::log10(std::clamp(options.tolerance, 1e-13, 0.1)); }
 
 /// A way to answer queries.
 struct EngineInterface {

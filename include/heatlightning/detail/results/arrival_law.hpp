@@ -56,7 +56,7 @@ class SolvedLaw : public ArrivalLawImpl {
   }
 
  protected:
-  [[nodiscard]] virtual double decay() const { return problem->options.decay_rate; }
+  [[nodiscard]] virtual double decay() const { return problem->medium().decay_rate; }
   /// The density of decay in the medium.
   [[nodiscard]] virtual double decaying(double /*time*/) const { return 0; }
 

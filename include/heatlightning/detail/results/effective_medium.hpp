@@ -10,8 +10,8 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// plates.
 inline std::shared_ptr<const Loads> conducting(const Problem& whole, Point axis = 0) {
   if (whole.walls.empty()) refuse("nothing conducts: the solids fill the room");
-  const std::shared_ptr<Problem> own = whole.quiet();
-  own->options.decay_rate = 0;
+  const std::shared_ptr<Problem> own = whole.homogeneous();
+
   for (Material& material : own->materials) material.decay_rate = 0;
   for (std::size_t i = 0; i < own->walls.size(); ++i) {
     const Edge& edge = whole.boundary.edges()[i];

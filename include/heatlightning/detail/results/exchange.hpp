@@ -9,7 +9,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class ExchangeRows final : public ExchangeImpl {
  public:
   [[gnu::cold]] explicit ExchangeRows(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {
-    const Options& options = problem_->options;
+    const SolverOptions& options = problem_->options;
     const std::vector<Body>& bodies = problem_->boundary.bodies();
     rows_.resize(bodies.size());
     adopt(options, 0, report_);

@@ -65,7 +65,7 @@ class PassageFields final : public FirstPassageImpl {
     const auto scales = [crowd = only ? 1 : crowding(problem)](double time) {
       return ErrorScales{1 / time, 1 / crowd};
     };
-    return {Loads::arrivals(*problem.sharpened(), only, !only && shelters(problem)), Outputs::field,
+    return {Loads::arrivals(*with_spare_digits(problem), only, !only && shelters(problem)), Outputs::field,
             Transient{times, scales}};
   }
 
@@ -74,7 +74,7 @@ class PassageFields final : public FirstPassageImpl {
     const Boundary& boundary = problem_->boundary;
     return map_points(starts, threads, [&](Point start) -> std::shared_ptr<const ArrivalLawImpl> {
       boundary.require_in_fluid(start, "the start", true);
-      if (beside_a_junction(*problem_, start)) return laws_from(problem_->quiet(), range, {&start, 1})[0];
+      if (beside_a_junction(*problem_, start)) return laws_from(problem_->homogeneous(), range, {&start, 1})[0];
       const Place place = boundary.locate(start).place;
       const auto [first, end] = bodies_of(boundary, only);
       TransformedLaw::Rows transforms;
@@ -122,7 +122,7 @@ class PassageFields final : public FirstPassageImpl {
 class PassageOnDemand final : public FirstPassageImpl {
  public:
   PassageOnDemand(const Problem& problem, TimeRange times)
-      : problem_(problem.quiet()), all_(PassageFields::query(problem, times), [this] {
+      : problem_(problem.homogeneous()), all_(PassageFields::query(problem, times), [this] {
           return std::make_shared<PassageFields>(problem_, range, alone());
         }) {
     report_.fit_error = problem.options.tolerance;

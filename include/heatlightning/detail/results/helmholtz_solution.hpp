@@ -10,7 +10,7 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Fields> make_helmholtz_solution(const
                                                                            const InitialHeat& initial, Complex s) {
   const auto forcing = std::make_shared<Forcing>(setup.problem, initial);
   const double conductivity = setup.problem->least_conductivity();
-  const Complex shifted = s + setup.problem->least_decay_rate();
+  const Complex shifted = removal_rate(setup.problem->most_persistent(), s);
   if (!is_finite(s) || s == 0.0 || shifted == 0.0 || std::abs(std::arg(shifted)) > 0.95 * pi)
     refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
   require_resolvable(forcing->problem(), {1 / std::abs(s), 1 / std::abs(s)});

@@ -69,7 +69,7 @@ class InvertedInstant final : public SolutionImpl {
         return response_.flux(column, j, edges) / (cumulative ? response_.contour.nodes[j] : 1.0);
       });
     }
-    return boundary().shape(body).filled ? sum : forcing_.possible(sum, cumulative ? heat_scale : infinity);
+    return boundary().shape(body).filled ? sum : forcing_.clamp_to_physical(sum, cumulative ? heat_scale : infinity);
   }
 
   [[nodiscard]] double content(std::size_t body) const override {
@@ -80,7 +80,7 @@ class InvertedInstant final : public SolutionImpl {
                return response_.content_change(column, j, body);
              });
     }
-    return forcing_.possible(sum, heat_scale);
+    return forcing_.clamp_to_physical(sum, heat_scale);
   }
 
   [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const override {
@@ -145,7 +145,8 @@ inline std::shared_ptr<const HistoryImpl> time_series(const Setup& setup, const 
                                                       Outputs outputs) {
   const auto make = [&]() -> std::shared_ptr<const HistoryImpl> {
     const bool relative = setup.problem->options.relative;
-    const auto forcing = std::make_shared<Forcing>(relative ? setup.problem->sharpened() : setup.problem, initial);
+    const auto forcing =
+        std::make_shared<Forcing>(relative ? with_spare_digits(*setup.problem) : setup.problem, initial);
     auto plain = std::make_shared<InvertedTimeSeries>(forcing, range, outputs, *setup.team);
     if (!relative) return plain;
     return std::make_shared<RelativeTimeSeries>(std::move(plain),

@@ -14,7 +14,7 @@ inline std::shared_ptr<const Problem> absorbing_part(const Problem& problem) {
   const std::vector<bool> absorbs = problem.absorbs();
   if (std::count(absorbs.begin(), absorbs.end(), true) == 0)
     refuse("splitting probabilities need a wall that absorbs, and there is none");
-  return Problem::only(problem.quiet(), absorbs);
+  return Problem::only(problem.homogeneous(), absorbs);
 }
 
 /// What the bodies capture in the end from a source at a start. If that misses the tolerance, it asks for the `fields`,
@@ -57,7 +57,7 @@ class Splitting final : public StationaryFields {
   [[nodiscard]] std::vector<double> from(Point start) const override {
     problem().boundary.require_in_fluid(start, "the start", true);
     if (!beside_a_junction(problem(), start)) return StationaryFields::from(start);
-    return splitting_from(problem().quiet(), start, [] { return nullptr; });
+    return splitting_from(problem().homogeneous(), start, [] { return nullptr; });
   }
 
  private:
@@ -100,24 +100,24 @@ class SplittingOnDemand final : public Fields {
 
 /// It solves div(c D grad T) - c k T = -c.
 inline std::shared_ptr<const StationaryFields> mean_times(const Problem& whole) {
-  const Options& options = whole.options;
+  const Material& medium = whole.medium();
   std::vector<bool> finite = whole.drains();
-  if (whole.boundary.open() && options.decay_rate == 0) {
+  if (whole.boundary.open() && medium.decay_rate == 0) {
     if (finite.size() == 1)
       refuse("without decay, the mean first-passage time is infinite in the open plane; enclose the scene");
     finite[0] = false;
   }
   if (std::count(finite.begin(), finite.end(), true) == 0)
     refuse("a mean first-passage time needs decay or a wall that absorbs, and there is none");
-  const auto problem = Problem::only(whole.quiet(), finite);
-  const Box box = problem->walls.empty() ? Box::round(0, std::sqrt(options.diffusivity / options.decay_rate))
-                                         : problem->boundary.box();
+  const auto problem = Problem::only(whole.homogeneous(), finite);
+  const Box box = problem->walls.empty() ? Box::round(0, diffusion_length(medium, 0)) : problem->boundary.box();
   const double crossing = square(box.radius()) / problem->most(&Material::diffusivity);
-  const double size = problem->least_decay_rate() > 0 ? 1 / problem->least_decay_rate() : crossing;
+  const double decay_rate = problem->most_persistent().decay_rate;
+  const double size = decay_rate > 0 ? 1 / decay_rate : crossing;
   const auto scales = [&](const WallSizes& sizes) {
     return ErrorScales{.field = std::max(std::min(crossing, size), sizes.field)};
   };
-  const auto supply = std::make_shared<UniformSupplyPart>(box, size * options.diffusivity);
+  const auto supply = std::make_shared<UniformSupplyPart>(box, size * medium.diffusivity);
   return std::make_shared<StationaryFields>(Loads::of(problem, supply), Stationary{0, scales}, infinity);
 }
 
@@ -160,7 +160,7 @@ HEATLIGHTNING_INLINE std::pair<double, double> make_slowest_rate(const Setup& se
   const std::vector<bool> absorbs = problem.absorbs();
   if (std::count(absorbs.begin(), absorbs.end(), true) > 0)
     return slowest_rate(*absorbing_part(problem), problem.options.tolerance);
-  if (!problem.boundary.any_filled() || problem.options.decay_rate == 0) return {problem.options.decay_rate, 0};
+  if (!problem.boundary.any_filled() || problem.medium().decay_rate == 0) return {problem.medium().decay_rate, 0};
   const std::vector<bool> drains = problem.drains();
   if (std::count(drains.begin(), drains.end(), true) == 0) return {0, 0};
   return slowest_rate(*Problem::only(setup.problem, drains), problem.options.tolerance);
@@ -172,11 +172,11 @@ HEATLIGHTNING_INLINE double make_capacity(const Setup& setup) {
   if (whole.boundary.lattice()) refuse("a scene that repeats has no logarithmic capacity");
   if (whole.walls.empty() || whole.boundary.room() != none)
     refuse("a logarithmic capacity needs at least one body, and no room");
-  if (whole.options.decay_rate != 0) refuse("a logarithmic capacity has no decay rate");
+  if (whole.medium().decay_rate != 0) refuse("a logarithmic capacity has no decay rate");
   std::vector<bool> outside(whole.boundary.regions().size());
   outside[0] = true;
   const StationaryFields field(Loads::of(Problem::only(setup.problem, outside), nullptr),
-                               {0, unit_field, {}, 2 * pi * whole.options.diffusivity});
+                               {0, unit_field, {}, 2 * pi * whole.unit_conductivity()});
   require_converged(field, "the logarithmic capacity");
   const Box& box = field.problem().boundary.box();
   const auto value = [&](const Place& z) { return field.response().value(0, 0, z); };

@@ -119,7 +119,7 @@ class RelativeTimeSeries final : public HistoryImpl {
     report_.misses = first->diagnostics->misses;
     if (last != first)
       report_.misses.insert(report_.misses.end(), last->diagnostics->misses.begin(), last->diagnostics->misses.end());
-    const Options& options = source_->problem->options;
+    const SolverOptions& options = source_->problem->options;
     adopt(options, worse(worse(first->error, last->error), last != first ? options.tolerance : 0), report_);
   }
 

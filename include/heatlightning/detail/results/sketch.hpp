@@ -8,8 +8,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class RoughPicture final : public SketchImpl {
  public:
   RoughPicture(const Problem& problem, const InitialHeat& initial, double time, const Grid& grid, const Team& team) {
-    const auto loose = std::make_shared<Problem>(problem);
-    loose->options.tolerance = 1e-2;
+    const auto loose = problem.with_tolerance(1e-2);
     const auto forcing = std::make_shared<Forcing>(loose, initial);
     const std::vector<double> warm = map_points(grid, problem.options.threads, [&](Point z) {
       return evaluate_at(forcing->problem().boundary, z, [](const Place& /*place*/) { return 1.0; });

@@ -21,7 +21,7 @@ class StationaryFields : public Fields {
 
   [[nodiscard]] std::vector<double> from(Point start) const override {
     problem().boundary.require_in_fluid(start, "the start", true);
-    std::vector<double> values(loads_->together() ? 1 : loads_->size());
+    std::vector<double> values(loads_->superposed() ? 1 : loads_->size());
     for (std::size_t k = 0; k < values.size(); ++k) values[k] = value(start, k).real();
     return values;
   }

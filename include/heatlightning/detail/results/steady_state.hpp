@@ -49,7 +49,7 @@ class Settled final : public StationaryFields {
     double scale = std::max(std::abs(background), 1e-250), perimeter = 0, driven = 0;
     for (const Body& body : warm.boundary.bodies()) perimeter = std::max(perimeter, body.perimeter);
     const auto conductance = [&](const Material& own, double through) {
-      return 4 * pi * through + perimeter * std::sqrt(through * own.capacity * std::abs(s + own.decay_rate));
+      return 4 * pi * through + perimeter * std::sqrt(through * own.capacity * std::abs(removal_rate(own, s)));
     };
     forcing.for_each_rate([&](std::size_t load, double rate) {
       scale = std::max(scale, std::abs(rate * mix[load]) / (4 * pi * conductivity));
@@ -129,8 +129,7 @@ class Limit final : public Fields {
       driven[r] = !sealed[r] || supply[r].unsigned_sum > 0;
       if (sealed[r] && driven[r]) parts = 2;
     }
-    const auto tight = std::make_shared<Problem>(*problem);
-    tight->options.tolerance /= parts;
+    const auto tight = problem->with_tolerance(problem->options.tolerance / parts);
     const auto in = [&](const std::vector<bool>& regions) {
       auto forcing = std::make_shared<Forcing>(tight, heat);
       forcing->keep(regions);

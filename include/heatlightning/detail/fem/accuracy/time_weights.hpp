@@ -38,14 +38,13 @@ class Functionals : public FunctionalSet {
   };
 
   explicit Functionals(const Query& query) : query_(query) {
-    const Options& options = query.problem().options;
     if (!query.transient) {
       nodes = {query.stationary.s};
-      const double decay_rate = query.problem().least_decay_rate();
-      shift = std::abs(nodes[0] + decay_rate) - decay_rate;
+      const Material& persistent = query.problem().most_persistent();
+      shift = std::abs(removal_rate(persistent, nodes[0])) - removal_rate(persistent, 0.0);
       if (nodes[0].imag() == 0) shift = nodes[0].real();
       rate =
-          nodes[0] == 0.0 ? options.diffusivity / square(query.problem().boundary.box().radius()) : shift + decay_rate;
+          nodes[0] == 0.0 ? unit() / square(query.problem().boundary.box().radius()) : removal_rate(persistent, shift);
       return;
     }
     const TimeRange range = query.transient->range;
@@ -119,10 +118,10 @@ class Functionals : public FunctionalSet {
     const ErrorScales scales = query_.stationary.scales(sizes);
     fluxes = fields = {};
     proxies = {{shift, {}}};
-    LoadWeights parts(loads.together() ? loads.size() : 1, {1});
+    LoadWeights parts(loads.superposed() ? loads.size() : 1, {1});
     bool real = nodes[0].imag() == 0;
     for (std::size_t load = 0; load < loads.size(); ++load) {
-      if (loads.together()) parts[load][0] = query_.stationary.mix[load];
+      if (loads.superposed()) parts[load][0] = query_.stationary.mix[load];
       real = real && of_load(parts, load)[0].imag() == 0;
       proxies[0].factors.push_back(std::abs(of_load(parts, load)[0]) / scales.flux);
     }
@@ -130,20 +129,20 @@ class Functionals : public FunctionalSet {
     for (const Complex turn : {real ? Complex(1) : std::sqrt(2.0), Complex(0, real ? 0 : std::sqrt(2.0))}) {
       if (turn == 0.0) continue;
       if (query_.wants_fluxes()) add(parts, turn / scales.flux, false, fluxes);
-      if (query_.wants_field()) add(parts, turn / (diffusivity() * scales.field), false, fields);
+      if (query_.wants_field()) add(parts, turn / (unit() * scales.field), false, fields);
     }
     if (fluxes.empty()) proxies.clear();
   }
 
   [[nodiscard]] const std::vector<Complex>& of_load(const LoadWeights& weights, std::size_t load) const {
-    return weights[query_.loads->together() ? load : 0];
+    return weights[query_.loads->superposed() ? load : 0];
   }
 
   /// Those that invert the loads, with the rule's error.
   [[nodiscard]] Rule::Weights weights(double time) const {
     const Loads& loads = *query_.loads;
     const Rule::Weights sets = rule->at(time);
-    Rule::Weights own{LoadWeights(loads.together() ? loads.size() : 1), sets.error};
+    Rule::Weights own{LoadWeights(loads.superposed() ? loads.size() : 1), sets.error};
     for (std::size_t load = 0; load < own.loads.size(); ++load) {
       for (std::size_t j = 0; j < nodes.size(); ++j) {
         const auto [set, factor] = loads.inversion(load, nodes[j]);
@@ -165,14 +164,13 @@ class Functionals : public FunctionalSet {
       if (query_.wants_fluxes())
         add(weights.loads, 1 / (integral ? scales.flux_integral : scales.flux), integral, own.fluxes);
       if (query_.wants_field())
-        add(weights.loads, 1 / (diffusivity() * (integral ? scales.field_integral : scales.field)), integral,
-            own.fields);
+        add(weights.loads, 1 / (unit() * (integral ? scales.field_integral : scales.field)), integral, own.fields);
     }
     return own;
   }
 
  private:
-  [[nodiscard]] double diffusivity() const { return query_.problem().options.diffusivity; }
+  [[nodiscard]] double unit() const { return query_.problem().unit_conductivity(); }
 
   /// At a value that follows a profile.
   [[nodiscard]] bool holds_a_wall() const {
@@ -200,7 +198,7 @@ class Functionals : public FunctionalSet {
     for (const double time : {std::max(lag, range.first), range.last}) {
       const double heat = query_.transient->scales(time).flux_integral;
       for (std::size_t load = 0; load < loads.size(); ++load) {
-        const bool follows = loads.together() && load > 0;
+        const bool follows = loads.superposed() && load > 0;
         double amount = follows ? loads.signal(load).peak(time) * time : 1;
         // So soon after a break, only what the break changed is at work.
         if (2 * lag < rule->main_lag())

@@ -16,13 +16,13 @@ class FieldEstimate : public Estimate {
       : Estimate(assembly.space().elements().size()), query_(query), cores_(cores), assembly_(assembly) {
     pointwise = true;
     at_vertices.resize(3 * indicators.size());
-    const std::size_t apart = query.loads->together() ? 1 : query.loads->size();
+    const std::size_t apart = query.loads->superposed() ? 1 : query.loads->size();
     const std::size_t count = apart * judged.size();
     for (std::size_t first = 0; first < count; first += 2) {
       std::array fields{VectorPair(assembly.space().size(coarse)), VectorPair(assembly.size())};
       for (std::size_t k = first; k < std::min(count, first + 2); ++k) {
         for (std::size_t load = 0; load < query.loads->size(); ++load) {
-          if (!query.loads->together() && load != k % apart) continue;
+          if (!query.loads->superposed() && load != k % apart) continue;
           const std::vector<Complex>& weights = functionals.of_load(judged[k / apart], load);
           low.models[load].add_field(functionals.nodes, weights, fields[coarse], k - first);
           high.models[load].add_field(functionals.nodes, weights, fields[fine], k - first);
@@ -147,7 +147,7 @@ inline double size_on_walls(const Query& query, const Functionals& functionals, 
                             const ModelReduction& solved) {
   VectorPair field(assembly.size());
   for (std::size_t load = 0; load < query.loads->size(); ++load) {
-    const Complex factor = query.loads->together() ? query.stationary.mix[load] : load == 0 ? 1 : 0;
+    const Complex factor = query.loads->superposed() ? query.stationary.mix[load] : load == 0 ? 1 : 0;
     solved.models[load].add_field(functionals.nodes, {factor}, field, 0);
     solved.models[load].add_field(functionals.nodes, {imaginary * factor}, field, 1);
   }
@@ -160,7 +160,7 @@ inline double size_on_walls(const Query& query, const Functionals& functionals, 
   }
   double most = 0;
   for (const Pair mean : means) most = std::max(most, std::hypot(mean[0], mean[1]));
-  most /= query.problem().options.diffusivity;
+  most /= query.problem().unit_conductivity();
   const VectorPair contents = assembly.contents(field);
   const std::vector<double> capacities = query.problem().heat_capacities();
   for (std::size_t k = 0; k < contents.size(); ++k)

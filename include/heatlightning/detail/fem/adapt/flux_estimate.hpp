@@ -20,19 +20,20 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
     const auto now = [&](std::size_t load) {
       return std::accumulate(weights[load].begin(), weights[load].end(), Complex()).real();
     };
-    const Options& options = query.problem().options;
-    return !query.loads->together() || options.diffusivity * std::abs(query.loads->rise(edge, now)) > options.tolerance;
+    const Problem& problem = query.problem();
+    return !query.loads->superposed() ||
+           problem.unit_conductivity() * std::abs(query.loads->rise(edge, now)) > problem.options.tolerance;
   });
   double most = 0;
   for (std::size_t load = 0; load < a.size(); ++load) {
     for (std::size_t j = 0; j < a[load].size(); ++j) {
-      const Complex weight = weights[query.loads->together() ? load : 0][j];
+      const Complex weight = weights[query.loads->superposed() ? load : 0][j];
       for (std::size_t k = 0; k < differences.size(); ++k) {
         differences[k] += times(weight, a[load][j][k] - (b.empty() ? 0 : b[load][j][k])).real();
         sizes[k] += std::abs(times(weight, a[load][j][k]).real());
       }
     }
-    if (query.loads->together() && load + 1 < a.size()) continue;
+    if (query.loads->superposed() && load + 1 < a.size()) continue;
     // What crosses a jump in a cusp cancels in the sum, but for its rounding.
     for (std::size_t k = 0; k < sizes.size(); ++k)
       differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);

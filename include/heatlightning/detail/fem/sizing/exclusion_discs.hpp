@@ -87,7 +87,7 @@ class Cores {
     const Boundary& boundary = problem.boundary;
     const Point z = core.centre;
     const auto sectors = problem.sectors_at(z);
-    const Material own = problem.material(boundary.fill_at(z));
+    const Material& own = problem.material(boundary.fill_at(z));
     double length = lengths.in(own), conductance = sectors.empty() ? 2 * pi * own.conductivity() : 0;
     std::vector<std::size_t> touched;
     for (const auto& [i, angle] : sectors) {
@@ -105,7 +105,7 @@ class Cores {
       return std::min(edge.length, problem.material_at(i).conductivity() / problem.walls[i].reactivity) / 4;
     }));
     core.free = sectors.empty();
-    core.strength *= problem.options.diffusivity / conductance;
+    core.strength *= problem.unit_conductivity() / conductance;
     if (!core.free) core.inwards = boundary.edges()[touched[0]].tangent;
     const std::size_t corner = problem.corner_at(z);
     const double power = core.free ? 2 : std::min(0.9, corner == none ? 1 : leading_power(problem, corner));

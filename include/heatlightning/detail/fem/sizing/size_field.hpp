@@ -85,9 +85,7 @@ struct DiffusionLengths {
   double reach = 0;    ///< beyond this distance from the sources there are no elements
 
   /// The least that must be resolved at a source in a material.
-  [[nodiscard]] double in(const Material& material) const {
-    return std::min(longest, std::sqrt(material.diffusivity / std::abs(s + material.decay_rate)));
-  }
+  [[nodiscard]] double in(const Material& material) const { return std::min(longest, diffusion_length(material, s)); }
 
   static DiffusionLengths of(const Query& query, const Functionals& functionals) {
     const Problem& problem = query.problem();
@@ -111,7 +109,7 @@ struct DiffusionLengths {
       return std::min(std::sqrt(4 * diffusivity * query.transient->range.last * digits),
                       digits * std::sqrt(diffusivity / rate));
     }
-    const Complex alpha = std::sqrt((query.stationary.s + rate) / diffusivity);
+    const Complex alpha = helmholtz_parameter(material, query.stationary.s);
     if (alpha != 0.0) return std::min(square(limits::length), (2 + digits) / alpha.real());
     // All heat comes back from the open plane. A reflecting frame disturbs the fluxes by the square of the ratio of the
     // sizes, and its own temperature by the ratio.
@@ -129,7 +127,7 @@ class Origins {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
     longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
-    std::vector<bool> warm(edges.size()), produces(problem.materials.size() + 1);
+    std::vector<bool> warm(edges.size()), produces(problem.boundary.bodies().size() + 1);
     for (const Loads::Production& own : query.loads->productions()) {
       produces[own.body + 1] = produces[own.body + 1] || query.acts(own.load);
       if (query.acts(own.load)) supports_.push_back(problem.boundary.shape(own.body).box);

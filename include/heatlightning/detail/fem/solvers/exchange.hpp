@@ -89,16 +89,16 @@ class Uptakes {
         given += problem.data_size[i] * problem.boundary.edges()[i].length;
       }
       rows[k].push_back({k, -given});
-      takes_.push_back(even ? problem.walls[body.first].reactivity / problem.options.diffusivity /
+      takes_.push_back(even ? problem.walls[body.first].reactivity / problem.unit_conductivity() /
                                   problem.data_size[body.first]
                             : 0);
       takes_.push_back(even ? 0 : 1);
     }
     SparseColumns columns;
-    std::vector<double> factors(problem.materials.size());
+    std::vector<double> factors(problem.boundary.bodies().size());
     for (const auto& [body, density, load] : query.loads->productions()) {
-      factors[body] = density * problem.options.diffusivity / problem.materials[body].capacity;
-      takes_[2 * body] = problem.materials[body].decay_rate / factors[body];
+      factors[body] = density * problem.unit_conductivity() / problem.material(body).capacity;
+      takes_[2 * body] = problem.material(body).decay_rate / factors[body];
     }
     for (const auto& [body, unknown, weight] : assembly.content_terms())
       columns.entries.push_back({unknown, 2 * body, factors[body] * weight});

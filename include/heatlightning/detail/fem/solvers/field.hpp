@@ -9,9 +9,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class ElementField {
  public:
   ElementField(const Query& query, const Cores& cores, const ElementSolution& solution)
-      : cores_(cores), solution_(solution), diffusivity_(query.problem().options.diffusivity) {
+      : cores_(cores), solution_(solution), unit_(query.problem().unit_conductivity()) {
     const ElementList& elements = solution.space.elements();
-    if (!query.transient && query.stationary.s + query.problem().options.decay_rate == 0.0)
+    if (!query.transient && removal_rate(query.problem().medium(), query.stationary.s) == 0.0)
       far_ = {elements.farthest(query.problem().boundary.box().centre(), 0, elements.size()), {1, 0, 0}};
   }
 
@@ -26,7 +26,7 @@ class ElementField {
       if (point.element == none) point = far_;
       Jet<T> sum{point.element == none ? background : T()};
       solution_.space.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
-        sum += coefficients(i) / diffusivity_ * Jet<T>{f.value, f.dx, f.dy};
+        sum += coefficients(i) / unit_ * Jet<T>{f.value, f.dx, f.dy};
       });
       return sum;
     };
@@ -35,7 +35,7 @@ class ElementField {
     cores_.for_each_holding(z.point(), [&](const Cores::Core& own) {
       if (own.load == none) return;
       core = &own;
-      strength += factor(own.load) * own.strength / diffusivity_;
+      strength += factor(own.load) * own.strength / unit_;
     });
     if (core == nullptr) return plain(z, 0);
     const auto logarithm = [&](Point way) {
@@ -59,7 +59,7 @@ class ElementField {
  private:
   const Cores& cores_;
   const ElementSolution& solution_;
-  double diffusivity_;
+  double unit_;
   ElementPoint far_;  ///< what stands for all beyond the frame, if the heat has no end
 };
 
@@ -115,7 +115,7 @@ class ElementTemperature final : public Temperature {
     return field_.at<double>(
         z, [&](Unknown i) { return coefficients_[i]; },
         [&](std::size_t load) { return loads_.signal(load).value(time_); },
-        loads_.background() * std::exp(-loads_.problem().options.decay_rate * time_), fill);
+        loads_.background() * surviving_share(loads_.problem().medium(), time_), fill);
   }
 
   const Loads& loads_;

@@ -53,7 +53,7 @@ class SlowestMode final : public Response {
 
     Solution(const Problem& problem, const FluxOutputs& outputs, Refinement& refinement, Space space_, double shift)
         : MeshSolution(std::move(space_)) {
-      const Options& options = problem.options;
+      const SolverOptions& options = problem.options;
       const std::array<Assembly, 2> assemblies{{{problem, outputs, space, coarse}, {problem, outputs, space, fine}}};
       std::array<std::optional<ShiftedSolver>, 2> solvers;
       ProgressReporter& reporter = refinement.start_round(2);
@@ -64,7 +64,7 @@ class SlowestMode final : public Response {
       }
       refinement.clock(&StageTimes::factorisation);
 
-      const double unit = 1 / square(problem.boundary.box().radius()), speed = options.diffusivity * unit;
+      const double unit = 1 / square(problem.boundary.box().radius()), speed = problem.unit_conductivity() * unit;
       const auto mass = [&](const VectorPair& x, VectorPair& y) { assemblies[fine].multiply_by_mass(unit, x, y); };
       VectorPair low(space.size(coarse)), y(space.size(fine));
       const auto solve_both = [&](VectorPair& high) {

@@ -176,7 +176,7 @@ class SteadyConduction final : public Response {
     refinement.clock(&StageTimes::factorisation);
     const Correctors& high = solved.value();
     if (!percolation_) percolation_.emplace(assembly.value());
-    const double factor = problem.options.diffusivity / problem.boundary.enclosed_area();
+    const double factor = problem.unit_conductivity() / problem.boundary.enclosed_area();
     const Tensor k = now->conductivity = factor * percolation_->passed(high.energy),
                  upper = factor * percolation_->passed(coarse_energy);
     Estimate& estimate = now->estimates.emplace_back(now->space.elements().size());

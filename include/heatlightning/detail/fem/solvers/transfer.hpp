@@ -44,7 +44,7 @@ class ElementResponse final : public Response {
   }
 
   [[nodiscard]] Complex value(std::size_t column, std::size_t node, const Place& z) const override {
-    const Complex s = functionals_.nodes[node], rate = s + query_.problem().options.decay_rate;
+    const Complex s = functionals_.nodes[node], rate = removal_rate(query_.problem().medium(), s);
     Complex sum;
     for (auto [load, end] = loads_in(column); load < end; ++load) {
       const LoadModel& own = level(fine).models[load];
@@ -111,7 +111,7 @@ class ElementResponse final : public Response {
     return worse(fields, fluxes);
   }
 
-  [[nodiscard]] bool mixed() const { return !query_.transient && query_.loads->together(); }
+  [[nodiscard]] bool mixed() const { return !query_.transient && query_.loads->superposed(); }
   /// The first load of a column, and the end of its loads.
   [[nodiscard]] std::pair<std::size_t, std::size_t> loads_in(std::size_t column) const {
     return {column, mixed() ? query_.loads->size() : column + 1};

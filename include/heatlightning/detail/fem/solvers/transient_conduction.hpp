@@ -14,13 +14,13 @@ class HeldBack {
   HeldBack(const Assembly& assembly, const Functionals& functionals, std::span<const std::vector<Complex>> weights,
            const HeldBack* coarser, double wanted, Advance advance)
       : coarser_(coarser) {
-    const Options& options = assembly.problem().options;
+    const SolverOptions& options = assembly.problem().options;
     const ShiftedSolver solver(assembly, functionals.shift, options.threads, alone(),
                                [&](double share) { advance(share / 2); });
     const VectorPair loads = gradient_loads(assembly, solver.matrix.basis);
     VectorPair first = loads;
     solver.solve_in_basis(first);
-    const double mass_factor = functionals.rate / options.diffusivity;
+    const double mass_factor = functionals.rate / assembly.problem().unit_conductivity();
     Lanczos lanczos({[&](VectorPair& x) { solver.solve_in_basis(x); },
                      [&](const VectorPair& x, VectorPair& y) { solver.matrix.multiply_by_mass(mass_factor, x, y); }},
                     std::move(first));
@@ -145,7 +145,7 @@ class TransientConduction final : public Response {
  public:
   [[gnu::cold]] explicit TransientConduction(const Query& query)
       : mean_(query.problem().mean(&Material::conductivity)),
-        factor_(query.problem().options.diffusivity / query.problem().boundary.enclosed_area()) {
+        factor_(query.problem().unit_conductivity() / query.problem().boundary.enclosed_area()) {
     Functionals functionals(query);
     const Rule& rule = functionals.rule.value();
     // The outputs are smooth in the rates of the modes, so the middle of a long range serves all of it.

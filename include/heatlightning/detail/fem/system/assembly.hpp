@@ -28,7 +28,6 @@ class Assembly {
         space_(space),
         level_(level),
         penalty_(1e80 / problem.boundary.box().radius()) {
-    for (std::size_t k = 0; k <= problem.materials.size(); ++k) materials_.push_back(problem.material(k - 1));
     if (problem.boundary.any_filled()) weigh_contents();
     uptake_.reserve(8 * space.elements().walls().size());
     for (const WallSide& side : space.elements().walls()) {
@@ -49,25 +48,25 @@ class Assembly {
     return space_.kind(side.element).on_side[side.side][level_];
   }
 
-  [[nodiscard]] const Material& material(std::size_t e) const { return materials_[space_.elements()[e].fill + 1]; }
+  [[nodiscard]] const Material& material(std::size_t e) const { return problem_.material(space_.elements()[e].fill); }
 
   /// Those of an element's stiffness matrix, and of its mass matrix at s.
   [[nodiscard]] double stiffness_factor(std::size_t e) const {
-    return material(e).conductivity() / problem_.options.diffusivity;
+    return stiffness_coefficient(material(e)) / problem_.unit_conductivity();
   }
   [[nodiscard]] double mass_factor(std::size_t e, double s) const {
-    return material(e).capacity * (s + material(e).decay_rate) / problem_.options.diffusivity;
+    return mass_coefficient(material(e), s) / problem_.unit_conductivity();
   }
 
   /// What crosses a side of a membrane, over the mean jump.
   [[nodiscard]] double permeance(const WallSide& side) const {
-    return side.length * std::min(penalty_, problem_.walls[side.edge].permeability / problem_.options.diffusivity);
+    return side.length *
+           std::min(penalty_, membrane_coefficient(problem_.walls[side.edge]) / problem_.unit_conductivity());
   }
 
   /// What a side takes in, over its mean value.
   [[nodiscard]] double conductance(const WallSide& side) const {
-    const Wall& wall = problem_.walls[side.edge];
-    return side.length * (wall.fixed ? penalty_ : std::min(penalty_, wall.reactivity / problem_.options.diffusivity));
+    return side.length * std::min(penalty_, wall_coefficient(problem_.walls[side.edge]) / problem_.unit_conductivity());
   }
 
   /// An element's matrix at s without its walls, column after column. It writes up to a register past the end.
@@ -112,7 +111,7 @@ class Assembly {
       const ElementKind& kind = space_.kind(e);
       const std::span<const Unknown> at = unknowns(e);
       const Space::Terms terms = space_.terms(e);
-      const double scale = factor * material(e).capacity * terms.factors[3];
+      const double scale = factor * storage_coefficient(material(e)) * terms.factors[3];
       for (std::size_t j = 0; j < at.size(); ++j) own[j] = scale * x[at[j]];
       for (std::size_t i = 0; i < at.size(); i += lane_count) {
         Lanes first{}, second{};
@@ -176,7 +175,7 @@ class Assembly {
 
   /// The heat in each body, if any is filled.
   [[nodiscard]] VectorPair contents(const VectorPair& x) const {
-    VectorPair sums(problem_.boundary.any_filled() ? problem_.materials.size() : 0);
+    VectorPair sums(problem_.boundary.any_filled() ? problem_.boundary.bodies().size() : 0);
     for (const auto& [body, unknown, weight] : content_) sums[body] += weight * x[unknown];
     return sums;
   }
@@ -197,7 +196,7 @@ class Assembly {
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {
       const std::size_t body = space_.elements()[e].fill;
       if (body == none) continue;
-      const double factor = material(e).capacity / problem_.options.diffusivity;
+      const double factor = storage_coefficient(material(e)) / problem_.unit_conductivity();
       for_each_integral(e, [&](Unknown i, double integral) {
         content_[i] = {static_cast<Unknown>(body), i, content_[i].weight + factor * integral};
       });
@@ -209,8 +208,8 @@ class Assembly {
   const FluxOutputs& outputs_;
   const Space& space_;
   SpaceLevel level_;
-  double penalty_;                   ///< it is beyond rounding even on the shortest side of the best conductor
-  std::vector<Material> materials_;  ///< the medium, and then the bodies
+  double penalty_;  ///< it is beyond rounding even on the shortest side of the best conductor
+
   std::vector<Term> uptake_, content_;
 };
 

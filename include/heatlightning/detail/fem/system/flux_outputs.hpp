@@ -57,8 +57,8 @@ class FluxOutputs {
                     std::vector<double>& stored) const {
     stored.resize(size());
     for (std::size_t k = 0; k < contents.size(); ++k) {
-      values[k] += query_.problem().materials[k].decay_rate * contents[k][column];
-      if (query_.loads->together()) stored[k] = contents[k][column];
+      values[k] += query_.problem().material(k).decay_rate * contents[k][column];
+      if (query_.loads->superposed()) stored[k] = contents[k][column];
       if (content(k) == none) continue;
       values[content(k)] += rate_ * contents[k][column];
       stored[content(k)] = contents[k][column];
@@ -67,7 +67,7 @@ class FluxOutputs {
 
   /// Heat that a load puts into a body has not entered it.
   void add_heat_inside(std::size_t load, std::size_t body, double heat, std::vector<double>& values) const {
-    if (body == none || !query_.loads->together()) return;
+    if (body == none || !query_.loads->superposed()) return;
     values[body] -= heat;
     if (load == 0 && query_.transient) values[content(body)] -= heat;
   }
@@ -98,7 +98,7 @@ class FluxOutputs {
   /// The same for a filled body: the rate at which it tends to its value, at s, times that value.
   [[nodiscard]] double adjoint_inside(std::size_t body, double s) const {
     const double rate = content(body) == none ? 0 : std::abs(s) + rate_;
-    return (query_.problem().materials[body].decay_rate + rate) * adjoint_[body];
+    return (query_.problem().material(body).decay_rate + rate) * adjoint_[body];
   }
 
   void add(std::size_t edge, double flux, std::vector<double>& values) const {
@@ -142,7 +142,7 @@ class FluxOutputs {
   static bool has_contents(const Query& query) {
     const Problem& problem = query.problem();
     return problem.boundary.any_filled() &&
-           (query.loads->together() || (query.transient && problem.options.decay_rate > 0));
+           (query.loads->superposed() || (query.transient && problem.medium().decay_rate > 0));
   }
 
   const Query& query_;

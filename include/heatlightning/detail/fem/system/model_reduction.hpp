@@ -83,7 +83,7 @@ class ModelReduction {
   /// For one or two loads.
   void reduce(const Task& task, const Assembly& assembly, const ShiftedSolver& solver,
               std::span<const std::size_t> loads, Advance advance) {
-    const double mass_factor = task.functionals.rate / task.query.problem().options.diffusivity;
+    const double mass_factor = task.functionals.rate / task.query.problem().unit_conductivity();
     std::vector<LoadModel> pair(loads.size(), {{}, task.functionals.shift, task.functionals.rate});
     const ShiftedMatrix& matrix = solver.matrix;
     Lanczos lanczos({[&](VectorPair& x) { solver.solve_in_basis(x); },
@@ -106,8 +106,8 @@ class ModelReduction {
         of_fluxes += fluxes_change;
       }
     }
-    error = task.query.loads->together() ? error + change : worse(error, change);
-    flux_error_ = task.query.loads->together() ? flux_error_ + of_fluxes : worse(flux_error_, of_fluxes);
+    error = task.query.loads->superposed() ? error + change : worse(error, change);
+    flux_error_ = task.query.loads->superposed() ? flux_error_ + of_fluxes : worse(flux_error_, of_fluxes);
     const std::size_t common =
         shared_steps(coarser_ != nullptr && loads.back() != adjoint ? coarser_->models[loads.back()] : pair.back());
     for (VectorPair& vector : lanczos.basis) matrix.basis.to_nodal(vector);
@@ -182,7 +182,7 @@ class ModelReduction {
   /// and alike in both spaces. The solution for their absolute values bounds that.
   static double rounding_of_levels(const Task& task, const ShiftedSolver& solver) {
     const Assembly& assembly = solver.matrix.assembly();
-    if (task.query.transient || !task.query.loads->together()) return 0;
+    if (task.query.transient || !task.query.loads->superposed()) return 0;
     if (solver.matrix.basis.nodal() && !solver.matrix.thin.matter()) return 0;
     VectorPair gross(assembly.size());
     for (const std::size_t load : task.sides.loads()) {

@@ -55,7 +55,7 @@ class RightHandSides {
         conductance = std::max(conductance, assembly.conductance(side) / side.length *
                                                 loads_.problem().boundary.edges()[side.edge].length);
     }
-    return conductance > 10 * loads_.problem().least_conductivity() / loads_.problem().options.diffusivity;
+    return conductance > 10 * loads_.problem().least_conductivity() / loads_.problem().unit_conductivity();
   }
 
   /// Adds a load to one of two vectors. Returns what the walls and bodies give off, with the sign of a flux into them.
@@ -114,10 +114,10 @@ class RightHandSides {
     }
     for (const auto& [edge, own, heat] : given_.crossings) fluxes[outputs.finest(edge)] += own == load ? heat : 0;
     const Problem& problem = loads_.problem();
-    std::vector<double> factors(problem.materials.size());
+    std::vector<double> factors(problem.boundary.bodies().size());
     for (const auto& [body, density, own] : loads_.productions()) {
       if (own != load) continue;
-      factors[body] = density * problem.options.diffusivity / problem.materials[body].capacity;
+      factors[body] = density * problem.unit_conductivity() / problem.material(body).capacity;
       outputs.add_heat_inside(load, body, density * problem.boundary.bodies()[body].area, fluxes);
     }
     for (const auto& [body, unknown, weight] : assembly.content_terms())
@@ -132,7 +132,7 @@ class RightHandSides {
     const ElementKind& kind = space_.kind(side.element);
     factor *= !wall.absorbs()
                   ? side.length
-                  : assembly.conductance(side) * problem.options.diffusivity / (wall.fixed ? 1 : wall.reactivity);
+                  : assembly.conductance(side) * problem.unit_conductivity() / (wall.fixed ? 1 : wall.reactivity);
     SideValues moments{};
     if (wall.data->density.constant()) {
       factor *= problem.data(side.edge, space_.elements().point(side.element, 0));

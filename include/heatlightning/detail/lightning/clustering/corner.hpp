@@ -26,7 +26,7 @@ struct Wedge {
     const auto held = [&](std::size_t i) { return problem.biot_number(i) > 1e13; };
     for (const std::size_t i : {before, index}) {
       const Edge& edge = problem.boundary.edges()[i];
-      if (!held(i)) absorption = std::max(absorption, problem.walls[i].reactivity / problem.options.diffusivity);
+      if (!held(i)) absorption = std::max(absorption, problem.walls[i].reactivity / problem.unit_conductivity());
       curvature = std::max(
           curvature,
           edge.straight() ? 0 : std::max(std::abs(edge.curvature(i == index ? 0 : edge.length)), 1e-3 / edge.length));

@@ -28,7 +28,7 @@ class WallPointPlacer {
         if (const auto other = narrowness > 1 ? local_scales_.facing(point) : std::nullopt) {
           // Along walls that absorb, a leak does not get far.
           const Wall& facing = problem_.walls[other->edge];
-          const double absorption = (wall.reactivity + facing.reactivity) * point.scale / problem_.options.diffusivity;
+          const double absorption = (wall.reactivity + facing.reactivity) * point.scale / problem_.unit_conductivity();
           narrowness = facing.fixed ? 1 : std::min(narrowness, 1 + std::sqrt(narrowness / absorption));
         }
         point.scale *= 1 + 0.3 * square(folds) + 4 * narrowness * local_scales_.demand().field_share;

@@ -51,8 +51,7 @@ class Channels {
 
   /// The reactivity of a panel's wall, times its scale over D.
   [[nodiscard]] double absorption(const Panel& panel) const {
-    const Wall& wall = problem_.walls[middle(panel).edge];
-    return wall.fixed ? infinity : wall.reactivity * middle(panel).scale / problem_.options.diffusivity;
+    return wall_coefficient(problem_.walls[middle(panel).edge]) * middle(panel).scale / problem_.unit_conductivity();
   }
 
  private:

@@ -32,7 +32,7 @@ struct Sizes {
 /// grows.
 inline Complex flux_density(const Problem& problem, const WallPoint& point, const Jet<Complex>& u, Complex data) {
   const double weak = square(1 - Condition(problem, point).row.value);
-  return (1 - weak) * problem.options.diffusivity * u.along(point.normal) +
+  return (1 - weak) * problem.unit_conductivity() * u.along(point.normal) +
          weak * (problem.walls[point.edge].reactivity * u.value - data);
 }
 
@@ -119,7 +119,7 @@ class Check {
   }
 
   Sums sum_panels(std::size_t load, const Field& field) {
-    const double diffusivity = problem_.options.diffusivity;
+    const double conductivity = problem_.unit_conductivity();
     Sums all{std::vector<BodySums>(problem_.boundary.bodies().size()),
              std::vector<RegionSums>(problem_.boundary.regions().size())};
     std::vector<Complex> means(problem_.walls.size());
@@ -135,7 +135,7 @@ class Check {
       const double crossing =
           modulus(sums.offset) * std::min(panel.narrowness + 2 * layer, channels_.absorption(panel) + 1);
       const double miscounted =
-          diffusivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
+          conductivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
       RegionSums& region = all.regions[problem_.boundary.region(problem_.boundary.edges()[edge])];
       region.leak += sums.leak;
       region.squares += std::norm(sums.leak);
@@ -154,7 +154,7 @@ class Check {
     }
     for (const JumpEnd& jump : layout_.jumps) {
       const Complex rise =
-          diffusivity * (wall_data(equation_, load, jump.other) - wall_data(equation_, load, jump.own));
+          conductivity * (wall_data(equation_, load, jump.other) - wall_data(equation_, load, jump.own));
       if (equation_.wants_flux()) flux_[load][jump.own.edge] += jump.conductance * rise;
       all.bodies[problem_.boundary.edges()[jump.own.edge].body].squares += std::norm(jump.doubt * rise);
     }
@@ -189,7 +189,7 @@ class Check {
       // A leak drives off no more than itself, whatever warmth it builds up in a channel; and a weak wall takes in
       // little of any error.
       const double driven = std::sqrt(body.squares) +
-                            problem_.options.diffusivity * (at_walls + 1.5 * std::sqrt(all.beside_squares) + 2 * leak);
+                            problem_.unit_conductivity() * (at_walls + 1.5 * std::sqrt(all.beside_squares) + 2 * leak);
       estimate_.flux_error = worse(estimate_.flux_error,
                                    std::min(driven, 2 * body.uptake * error + body.quadrature) + unseen_ * body.size);
       sizes_[load].flux = worse(sizes_[load].flux, body.size);
@@ -210,7 +210,7 @@ class Check {
   }
 
   [[nodiscard]] double gap_conductance(const WallPoint& own, const WallPoint& other) const {
-    return equation_.demand.focus.weight(own.place) * problem_.options.diffusivity /
+    return equation_.demand.focus.weight(own.place) * problem_.unit_conductivity() /
            modulus(own.place.from(other.place));
   }
 
@@ -293,7 +293,7 @@ class Check {
     // Legendre coefficients fall geometrically. The tail is that of degree n - 2, and the rule's error that of 2n.
     // A tail no larger than the residual's slope is noise, which is counted apart.
     const double n = to_double(panel.count);
-    const double tail = rule.unresolved(integrand) - 2 * n * problem_.options.diffusivity * sums.residual;
+    const double tail = rule.unresolved(integrand) - 2 * n * problem_.unit_conductivity() * sums.residual;
     if (tail > 0) sums.quadrature += std::min(tail, peak * std::pow(tail / peak, 2 * n / (n - 2)));
     // The correction across a cusp divides two values' rounding by the gap. Beside what the jump drives, that is the
     // tail, in which it is some ten times larger than in the integral.

@@ -53,7 +53,7 @@ class ConstantModes {
         uptakes[region] += area;
         sizes[region] += std::abs(area);
         supplies[region] +=
-            point.weight * dot(d, d) / 4 * wall_data(equation, load, point) / equation.diffusivity -
+            point.weight * dot(d, d) / 4 * wall_data(equation, load, point) / equation.conductivity -
             area * (incident_at(equation, load, kernel, point.place).value + (fitted.empty() ? 0 : fitted[i].value));
         continue;
       }

@@ -53,12 +53,12 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
   // The flux sums noise from all round a body, which a long outline must make up for.
   std::size_t edges = 1;
   for (const Body& body : problem.boundary.bodies()) edges = std::max(edges, body.count);
-  const double noise = 3 * std::sqrt(to_double(edges)) * problem.options.diffusivity;
+  const double noise = 3 * std::sqrt(to_double(edges)) * problem.unit_conductivity();
   demand.field_share = std::min(1.0, equation.flux_target / noise / equation.target);
   const bool fixed =
       std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
   const double oscillation = demand.decay > 0 ? demand.wavenumber / demand.decay - 1 : 0;
-  const bool only_flux = equation.target > 1e3 * equation.flux_target / problem.options.diffusivity;
+  const bool only_flux = equation.target > 1e3 * equation.flux_target / problem.unit_conductivity();
   const double margin = (fixed       ? 0
                          : only_flux ? tuning::flux_derivative_margin
                                      : tuning::derivative_margin) +

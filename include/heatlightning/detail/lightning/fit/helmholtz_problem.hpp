@@ -16,7 +16,7 @@ inline constexpr double inner_share = 1e-3;
 struct Equation {
   Complex s{};
   Complex alpha{};
-  double diffusivity = 1;
+  double conductivity = 1;
   std::size_t loads = 1;  ///< right-hand sides; they share the layout and the factorisation
   /// The particular solution, to an absolute accuracy.
   std::function<Jet<Complex>(std::size_t load, const Kernel&, const Place&, double accuracy)> incident{};
@@ -36,7 +36,7 @@ struct Equation {
 
   [[nodiscard]] bool wants_flux() const { return flux_target < infinity; }
   [[nodiscard]] double inner_accuracy() const {
-    return inner_share * std::min(target * least_conductance, flux_target / diffusivity) *
+    return inner_share * std::min(target * least_conductance, flux_target / conductivity) *
            std::exp(-demand.focus.heaviest);
   }
 };
@@ -68,8 +68,8 @@ inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
 /// With a right-hand side for each mix of the loads; or, with no mixes, for each load. It refers to the loads.
 inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixes = {}) {
   const Problem& problem = loads.problem();
-  const double diffusivity = problem.options.diffusivity;
-  Equation equation{s, std::sqrt((s + problem.options.decay_rate) / diffusivity), diffusivity,
+  const double conductivity = problem.unit_conductivity();
+  Equation equation{s, helmholtz_parameter(problem.medium(), s), conductivity,
                     mixes.empty() ? loads.size() : mixes.size()};
   const double wavenumber = equation.alpha != 0.0   ? std::abs(equation.alpha)
                             : problem.walls.empty() ? 1
@@ -89,7 +89,7 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
   for (const auto& [part, load] : loads.sources()) {
     if (sizes[load] == 0) continue;
     Radiator radiator = part->radiator(wavenumber);
-    radiator.digits += std::log(sizes[load] / diffusivity);
+    radiator.digits += std::log(sizes[load] / conductivity);
     if (part->scatter < infinity && equation.least_conductance < closed_conductance)
       radiator.gain = gain(problem.boundary.locate(part->seed).region);
     demand.radiators.push_back(radiator);
@@ -115,21 +115,21 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
     const Complex factor = factor_of(side, loads.of_edge(edge));
     return factor == 0.0 ? 0 : factor * loads.problem().data(edge, z);
   };
-  equation.incident = [&loads, factor_of, diffusivity](std::size_t side, const Kernel& kernel, const Place& z,
-                                                       double accuracy) {
+  equation.incident = [&loads, factor_of, conductivity](std::size_t side, const Kernel& kernel, const Place& z,
+                                                        double accuracy) {
     Jet<Complex> sum;
     for (const auto& [part, load] : loads.sources()) {
-      const Complex factor = factor_of(side, load) / diffusivity;
+      const Complex factor = factor_of(side, load) / conductivity;
       if (factor != 0.0)
         sum += factor * part->transform(kernel, z, accuracy / modulus(factor) / to_double(loads.sources().size()));
     }
     return sum;
   };
-  equation.for_each_point = [&loads, factor_of, diffusivity](std::size_t side,
-                                                             FunctionRef<void(Point, Complex)> visit) {
+  equation.for_each_point = [&loads, factor_of, conductivity](std::size_t side,
+                                                              FunctionRef<void(Point, Complex)> visit) {
     for (const auto& [part, load] : loads.sources()) {
       if (const auto point = part->point())
-        visit(point->position, factor_of(side, load) * point->strength / diffusivity);
+        visit(point->position, factor_of(side, load) * point->strength / conductivity);
     }
   };
   return equation;
@@ -147,10 +147,10 @@ struct Condition {
   Condition(const Problem& problem, const WallPoint& point) : row{point.place} {
     const Wall& wall = problem.walls[point.edge];
     if (wall.fixed) return;
-    const double absorption = wall.reactivity / problem.options.diffusivity;
+    const double absorption = wall.reactivity / problem.unit_conductivity();
     weight = 1 / (1 / point.scale + absorption);
     row = {point.place, absorption * weight, -weight * point.normal};
-    data_factor = weight / problem.options.diffusivity;
+    data_factor = weight / problem.unit_conductivity();
   }
 };
 

@@ -14,11 +14,11 @@ class SlowestPole final : public Response {
  public:
   [[gnu::cold]] explicit SlowestPole(const Query& query) {
     const Problem& problem = query.problem();
-    const Options& options = problem.options;
+    const SolverOptions& options = problem.options;
     const double aim = std::clamp(options.tolerance, 1e-13, 1e-2);
     const std::vector<Place> probes = place_probes(problem.boundary);
     diagnostics.engine = Engine::poles;
-    Complex s(0, 0.1 * options.diffusivity / square(problem.boundary.box().radius()));
+    Complex s(0, 0.1 * problem.medium().diffusivity / square(problem.boundary.box().radius()));
     double size = 1 / s.imag();
     diagnostics.fit_error = infinity;
     for (int round = 0, stalls = 0; round < 80 && stalls < 2 && error() > options.tolerance; ++round) {

@@ -12,8 +12,8 @@ class StationaryFit final : public Response {
   explicit StationaryFit(const Query& query) : loads_(query.loads) {
     const Problem& problem = query.problem();
     const Stationary& at = query.stationary;
-    node_.equation = equation_of(*loads_, at.s, loads_->together() ? std::vector<Mix>{at.mix} : std::vector<Mix>());
-    if (!loads_->together() && query.outputs == Outputs::field) require_memory(problem, loads_->size());
+    node_.equation = equation_of(*loads_, at.s, loads_->superposed() ? std::vector<Mix>{at.mix} : std::vector<Mix>());
+    if (!loads_->superposed() && query.outputs == Outputs::field) require_memory(problem, loads_->size());
     const double guess = boundary_term(problem, node_.equation);
     if (node_.equation.alpha == 0.0 && problem.boundary.open() && problem.absorbs()[0])
       anchor(at.scales({0, guess}).field);
@@ -23,7 +23,7 @@ class StationaryFit final : public Response {
           fit_scales(query, at.scales({estimate.field_size, estimate.data_size > 0 ? estimate.data_size : guess}));
       double magnification = shares_.empty() ? 1 : 3;
       for (std::size_t k = 0; k < shares_.size() && node_.best.kernel; ++k) {
-        shares_[k] = (charge(k) + at.influx / (2 * pi * problem.options.diffusivity)) / charge(shares_.size());
+        shares_[k] = (charge(k) + at.influx / (2 * pi * problem.unit_conductivity())) / charge(shares_.size());
         magnification = std::max(magnification, (at.influx == 0 ? 2 : 1) * (1 + std::abs(shares_[k])));
       }
       const double aim = std::clamp(problem.options.tolerance, 1e-15, 0.1) / magnification;

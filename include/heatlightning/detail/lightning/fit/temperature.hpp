@@ -40,7 +40,7 @@ class FittedTemperature final : public Temperature {
 
   [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
     const Edge& part = problem().boundary.edges()[edge];
-    const double scale = std::min(part.length, std::sqrt(problem().options.diffusivity * time_)) / 4;
+    const double scale = std::min(part.length, std::sqrt(problem().medium().diffusivity * time_)) / 4;
     const WallPoint point{part.at(position), part.normal(position), edge, scale};
     const Jet<double> u = at(point.place, true);
     const double supply = loads_.wall_value(edge, point.place.point(), time_);
@@ -69,7 +69,7 @@ class FittedTemperature final : public Temperature {
     Jet<double> sum = loads_.free_space(z, time_, inner_share * problem().options.tolerance * scale_);
     for (const auto& [part, load] : loads_.sources()) {
       for (std::size_t j = 0; j < nodes_.size() && load > 0; ++j) {
-        const Complex factor = emitted_[j][load] / problem().options.diffusivity;
+        const Complex factor = emitted_[j][load] / problem().unit_conductivity();
         if (factor != 0.0) sum += real(factor * part->transform(*nodes_[j].best.kernel, {z}, 0));
       }
     }

@@ -20,10 +20,10 @@ class TransientFits final : public Response {
       : query_(query),
         transient_(transient),
         loads_(*query.loads),
-        error_floor_(transient.error_floor + (loads_.sources().empty() && !loads_.together()
+        error_floor_(transient.error_floor + (loads_.sources().empty() && !loads_.superposed()
                                                   ? 0
                                                   : inner_share * query.problem().options.tolerance)),
-        least_size_(query.wants_field() && loads_.together() ? 1 : flux_size) {
+        least_size_(query.wants_field() && loads_.superposed() ? 1 : flux_size) {
     const Problem& problem = query.problem();
     const TimeRange range = transient.range;
     // Sampled times stand less well for those between them if profiles break.
@@ -103,8 +103,8 @@ class TransientFits final : public Response {
 
   /// Loads that act together make one right-hand side for each of the rule's sets of weights, times its factor.
   [[nodiscard]] Equation equation_at(Complex s, std::span<const double> factors) const {
-    std::vector<Mix> mixes(loads_.together() ? factors.size() : 0, Mix(loads_.size()));
-    for (std::size_t load = 0; load < loads_.size() && loads_.together(); ++load) {
+    std::vector<Mix> mixes(loads_.superposed() ? factors.size() : 0, Mix(loads_.size()));
+    for (std::size_t load = 0; load < loads_.size() && loads_.superposed(); ++load) {
       const auto [set, factor] = loads_.inversion(load, s);
       mixes[set][load] = factors[set] * factor;
     }

@@ -59,7 +59,7 @@ class MoreDigits {
   [[nodiscard]] std::shared_ptr<const Solved> make(const Key& key) const try {
     const TimeRange range{std::pow(span, key.window - 1e-9), std::pow(span, key.window + 1 + 1e-9)};
     const auto query_at = [&](double tolerance) {
-      const std::shared_ptr<Problem> own = problem_->quiet();
+      const std::shared_ptr<Problem> own = problem_->homogeneous();
       own->options.tolerance = tolerance;
       Query query = query_from_starts(own, {&key.source, 1}, range);
       if (!key.total) query.outputs = Outputs::fluxes;
@@ -76,7 +76,7 @@ class MoreDigits {
   [[nodiscard]] double read(const Solved& solved, const TailQuestion& question, Quantity quantity) const {
     const Response& window = solved.timeline.at(question.time);
     const std::vector<Body>& bodies = solved.query.problem().boundary.bodies();
-    return invert(window.contour, window.contour.weights(question.time), question.time, problem_->options.decay_rate,
+    return invert(window.contour, window.contour.weights(question.time), question.time, problem_->medium().decay_rate,
                   quantity, [&](std::size_t j) {
                     Complex sum = quantity == Quantity::survival ? -spared(solved.query.problem(), window, 0, j) : 0;
                     for (std::size_t k = question.body.value_or(0); k <= question.body.value_or(bodies.size() - 1); ++k)

@@ -8,6 +8,17 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
+/// Up to so many bodies, each can have fits of its own for its tail.
+inline constexpr std::size_t few_bodies = 16;
+
+/// The problem to solve first. For a relative tolerance it has three more digits, which spare all but the true tails
+/// their own fits. Among many bodies the digits would cost more than they spare.
+inline std::shared_ptr<const Problem> with_spare_digits(const Problem& problem) {
+  const double tolerance = problem.options.tolerance;
+  const bool pays = problem.options.relative && problem.boundary.bodies().size() <= few_bodies;
+  return problem.with_tolerance(pays ? std::min(tolerance, std::max(tolerance / 1000, 1e-11)) : tolerance);
+}
+
 /// A value with its absolute error.
 struct Bounded {
   double value = 0, error = 0;
@@ -23,13 +34,15 @@ enum class Quantity { flux, cumulative_flux, survival };
 
 /// Whether a particle in a filled body is sheltered from a decay outside. What that spares it then counts against its
 /// arrivals, in its survival.
-inline bool shelters(const Problem& problem) { return problem.boundary.any_filled() && problem.options.decay_rate > 0; }
+inline bool shelters(const Problem& problem) {
+  return problem.boundary.any_filled() && problem.medium().decay_rate > 0;
+}
 
 /// The transform of that rate, from the response to a start.
 inline Complex spared(const Problem& problem, const Response& response, std::size_t column, std::size_t node) {
   Complex sum;
   for (const std::size_t k : problem.boundary.fills()) sum += k == none ? 0 : response.content_change(column, node, k);
-  return problem.options.decay_rate * sum;
+  return problem.medium().decay_rate * sum;
 }
 
 /// At a time, from the transformed flux at each node, and the contour's weights for that time.

@@ -38,7 +38,7 @@ class Tails {
     }
     const Forcing forcing(problem_, PointSource{question.source});
     const Problem& problem = forcing.problem();
-    const double t = question.time, decay = problem.options.decay_rate;
+    const double t = question.time, decay = problem.medium().decay_rate;
     Focus focus;
     double distance = infinity;
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
@@ -49,7 +49,7 @@ class Tails {
       focus.edges.push_back(&edge);
       distance = std::min(distance, edge.distance({question.source}));
     }
-    const double saddle = distance / (2 * std::sqrt(problem.options.diffusivity * t));
+    const double saddle = distance / (2 * std::sqrt(problem.medium().diffusivity * t));
     if (square(saddle) > 25 - std::log(negligible * tolerance_))
       return {quantity == Quantity::survival ? std::exp(-decay * t) : 0, 0};
     if (quantity != Quantity::survival) size = std::min(size, (1 + saddle) * std::exp(-square(saddle)));
@@ -108,14 +108,14 @@ class Tails {
 
   /// Weighted fits are dense.
   static std::shared_ptr<const Problem> limited(const Problem& problem) {
-    const std::shared_ptr<Problem> own = problem.quiet();
+    const std::shared_ptr<Problem> own = problem.homogeneous();
     own->options.max_unknowns = std::min<std::size_t>(own->options.max_unknowns, 4000);
     return own;
   }
 
   /// About the most that one of the edges takes of what reaches it, where an absorbing one takes all.
   static double share_taken(const Problem& problem, const Focus& focus, double t, const Parabola& parabola) {
-    const double speed = std::max(parabola.saddle, least_offset) * std::sqrt(problem.options.diffusivity / t);
+    const double speed = std::max(parabola.saddle, least_offset) * std::sqrt(problem.medium().diffusivity / t);
     double most = problem.boundary.open() || parabola.saddle > 2 ? 0 : 1;
     for (const Edge* edge : focus.edges) {
       const Wall& wall = problem.walls[static_cast<std::size_t>(edge - problem.boundary.edges().data())];
@@ -159,7 +159,7 @@ class Tails {
                                                                             double t, const Parabola& parabola,
                                                                             double size, double uptake) const {
     const Problem& problem = forcing.problem();
-    const double diffusivity = problem.options.diffusivity, decay = problem.options.decay_rate;
+    const double diffusivity = problem.medium().diffusivity, decay = problem.medium().decay_rate;
     const double digits = 4 - std::log(tolerance_ * std::min(1.0, 10 * size));
     double a = std::max(parabola.saddle, parabola.pole + least_offset);
     if (std::abs(a * a - (parabola.shift - decay) * t) < 0.5) a += 0.4;  // where alpha would vanish
@@ -182,7 +182,7 @@ class Tails {
       equation.flux_target =
           tolerance_ * size *
           std::exp(2 * (focus.heaviest - a * parabola.saddle) + y * y - square(a - parabola.saddle)) / 8;
-      equation.target = equation.flux_target / diffusivity / equation.least_conductance;
+      equation.target = equation.flux_target / equation.conductivity / equation.least_conductance;
       equation.flux_target *= uptake;
       nodes.push_back({std::move(equation)});
       weights.push_back((y == 0 ? 1 : 2) * step / (pi * t) * root * std::exp(s * t - 2 * focus.heaviest));
