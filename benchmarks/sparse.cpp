@@ -45,14 +45,11 @@ void run(const Path& /*name*/) {
     const auto problem =
         std::make_shared<Problem>(Boundary::of(scene), scenes::all_walls(scene, {0.01}), hl::Options());
     const Point start;
-    const Query query{Loads::starts(problem, {&start, 1}), Outputs::fluxes};
-    const Origins origins(query, {0, 5, 50});
-    const Cores cores(query, origins.lengths());
-    const GradedMesh mesh = first_mesh(query, origins, cores, {query, origins.lengths(), cores}, [] {});
-    const FluxOutputs outputs(query);
+    const StationaryQuery query(Loads::starts(problem, {&start, 1}), {}, {}, {});
+    const GradedMesh mesh = first_mesh(*problem, SizeField(query, {0, 5, 50}), {}, [] {});
     const std::vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
     const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()}, 1);
-    const Assembly assembly(*problem, outputs, space, fine);
+    const Assembly assembly(*problem, space, fine);
     const ElementalMatrix matrix{assembly.size(), space.elements().size(),
                                  [&](std::size_t e) { return assembly.unknowns(e); },
                                  [&](std::size_t e, double* entries) { assembly.matrix(e, 0.2, entries); }};

@@ -73,6 +73,38 @@ int count_failures(int rank) {
                                  {.tolerance = 1e-7, .engine = hl::Engine::elements});
   check(std::abs(weak.capture(hl::PointSource{{0.5, 0.5}}, 1e16).cumulative_flux(0, 1e16) - (1 - std::exp(-2))) < 1e-7,
         "a well-mixed room loses its heat at the rate of its walls");
+  // Every query of the elements can use the ranks.
+  hl::Scene pair = room;
+  pair.add(hl::Disk({0.5, 0.5}, 0.2));
+  pair.add(hl::Polygon({{1.2, 0.3}, {1.7, 0.3}, {1.5, 0.7}}));
+  const auto mixed = hl::BoundaryConditions()
+                         .set(0, hl::Reflecting{})
+                         .set(1, hl::Robin{2})
+                         .set(2, hl::Robin{1})
+                         .set(2, 0, hl::Absorbing{});
+  const hl::Options by_elements{.tolerance = 1e-5, .engine = hl::Engine::elements};
+  const hl::mpi::HeatSolver together(MPI_COMM_WORLD, pair, mixed, by_elements);
+  const hl::HeatSolver alone(pair, mixed, by_elements);
+  const auto agree = [](double a, double b) { return b > 0.01 && std::abs(a - b) < 1e-7 * b + 2e-6; };
+  const hl::Exchange heard = together.exchange(), heard_alone = alone.exchange();
+  check(agree(heard(1, 2), heard_alone(1, 2)) && agree(heard(2, 2), heard_alone(2, 2)) &&
+            agree(heard(0, 1), heard_alone(0, 1)),
+        "the exchange is the serial one");
+  check(agree(together.steady(hl::Emitter{{0.5, 1.5}}).flux(1), alone.steady(hl::Emitter{{0.5, 1.5}}).flux(1)),
+        "so is the steady state");
+  check(agree(hl::mpi::slowest_decay_rate(MPI_COMM_WORLD, pair, mixed, by_elements),
+              hl::slowest_decay_rate(pair, mixed, by_elements)),
+        "so is the slowest rate");
+  hl::Scene lattice;
+  lattice.add(hl::Disk(0, 0.3));
+  lattice.repeat(1, {0, 1});
+  check(agree(hl::mpi::effective_medium(MPI_COMM_WORLD, lattice, {}, by_elements).conductivity().xx,
+              hl::effective_medium(lattice, {}, by_elements).conductivity().xx),
+        "so is the effective medium");
+  check(agree(hl::mpi::apparent_diffusivity(MPI_COMM_WORLD, lattice, {0.1, 1}, {}, by_elements).at(0.3).xx,
+              hl::apparent_diffusivity(lattice, {0.1, 1}, {}, by_elements).at(0.3).xx),
+        "so is the apparent diffusivity");
+
   int reports = 0;
   const hl::Options impatient{.tolerance = 1e-4,
                               .progress = [&](const hl::Progress&) { return rank != 1 || ++reports < 2; }};

@@ -15,14 +15,14 @@ class EffectiveMedium : public detail::Estimated<detail::EffectiveMediumImpl> {
   using Estimated::Estimated;
 
   /// The mean flux over the mean gradient. It is 0 in a direction that is blocked.
-  [[nodiscard]] Tensor conductivity() const { return behind().conductivity; }
+  [[nodiscard]] Tensor conductivity() const { return impl().conductivity; }
   /// That, over the mean capacity, in which solids count as 0 and closed pockets count in full. The tortuosity is the
   /// medium's D over this.
-  [[nodiscard]] Tensor diffusivity() const { return 1 / behind().capacity * conductivity(); }
+  [[nodiscard]] Tensor diffusivity() const { return 1 / impl().capacity * conductivity(); }
   /// The share of the area that is in no body.
-  [[nodiscard]] double porosity() const { return behind().porosity; }
+  [[nodiscard]] double porosity() const { return impl().porosity; }
   /// The flux at z under a mean `gradient`, for pictures: the estimate does not cover it. NaN in a solid.
-  [[nodiscard]] Point flux(Point z, Point gradient) const { return behind().flow(z, gradient); }
+  [[nodiscard]] Point flux(Point z, Point gradient) const { return impl().flux(z, gradient); }
 };
 
 /// Of a scene that repeats, or of a sample in a room that is an upright rectangle. For xx, the sample's left and right
@@ -40,9 +40,9 @@ class ApparentDiffusivity : public detail::Estimated<detail::ApparentDiffusivity
  public:
   using Estimated::Estimated;
 
-  [[nodiscard]] TimeRange range() const { return behind().range; }
+  [[nodiscard]] TimeRange range() const { return impl().range; }
   /// The means of dx dx, dx dy and dy dy over twice the time, for particles that start in equilibrium.
-  [[nodiscard]] Tensor at(double time) const { return behind().at(time); }
+  [[nodiscard]] Tensor at(double time) const { return impl().at(time); }
 };
 
 /// Of a scene that repeats, with the `walls` as for `effective_medium`. At long times it tends to that diffusivity.

@@ -16,10 +16,10 @@ class Exchange : public detail::Estimated<detail::ExchangeImpl> {
 
   using Estimated::Estimated;
 
-  [[nodiscard]] std::size_t body_count() const { return behind().size(); }
-  [[nodiscard]] double operator()(std::size_t from, std::size_t to) const { return behind().share(from, to); }
+  [[nodiscard]] std::size_t body_count() const { return impl().size(); }
+  [[nodiscard]] double operator()(std::size_t from, std::size_t to) const { return impl().share(from, to); }
   /// The shares that are not 0, by body. Those far below the tolerance may be left out. It lives as long as this does.
-  [[nodiscard]] std::span<const Hearer> hearers(std::size_t from) const { return behind().row(from); }
+  [[nodiscard]] std::span<const Hearer> hearers(std::size_t from) const { return impl().row(from); }
 };
 
 }  // namespace heatlightning

@@ -59,31 +59,31 @@ class FirstPassage : public detail::Estimated<detail::FirstPassageImpl> {
  public:
   using Estimated::Estimated;
 
-  [[nodiscard]] TimeRange range() const { return behind().range; }
+  [[nodiscard]] TimeRange range() const { return impl().range; }
   /// For many times, quantiles or samples from one start. Throws if it is inside a body.
-  [[nodiscard]] ArrivalLaw from(Point start) const { return ArrivalLaw(behind().from({&start, 1}, {})[0]); }
+  [[nodiscard]] ArrivalLaw from(Point start) const { return ArrivalLaw(impl().from({&start, 1}, {})[0]); }
   /// Among many bodies, this is far faster than start by start.
   [[nodiscard]] std::vector<ArrivalLaw> from_each(std::span<const Point> starts) const {
-    const std::vector<std::shared_ptr<const detail::ArrivalLawImpl>> laws = behind().from(starts, {});
+    const std::vector<std::shared_ptr<const detail::ArrivalLawImpl>> laws = impl().from(starts, {});
     return {laws.begin(), laws.end()};
   }
 
   /// The density of arrival at `body`: the flux from a unit source at `start`.
   [[nodiscard]] double density(Point start, double time, std::size_t body) const {
-    return behind().from({&start, 1}, body)[0]->density(time, body);
+    return impl().from({&start, 1}, body)[0]->density(time, body);
   }
   /// The probability of having been absorbed by `body`: the cumulative flux.
   [[nodiscard]] double probability(Point start, double time, std::size_t body) const {
-    return behind().from({&start, 1}, body)[0]->probability(time, body);
+    return impl().from({&start, 1}, body)[0]->probability(time, body);
   }
   [[nodiscard]] double survival(Point start, double time) const { return from(start).survival(time); }
 
   /// A map of `probability` over starts, on threads. It is NaN inside a body.
   [[nodiscard]] std::vector<double> probabilities(std::span<const Point> starts, double time, std::size_t body) const {
-    return behind().map(starts, time, body);
+    return impl().map(starts, time, body);
   }
   [[nodiscard]] std::vector<double> probabilities(const Grid& starts, double time, std::size_t body) const {
-    return behind().map(starts, time, body);
+    return impl().map(starts, time, body);
   }
 };
 

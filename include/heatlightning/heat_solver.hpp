@@ -78,9 +78,7 @@ class HeatSolver {
   }
 
  protected:
-  HeatSolver(std::shared_ptr<const detail::Team> team, const G& geometry, const BoundaryConditions& walls,
-             const Options& options)
-      : setup_(detail::set_up(geometry, walls, options, std::move(team))) {}
+  explicit HeatSolver(std::shared_ptr<const detail::Setup> setup) : setup_(std::move(setup)) {}
 
  private:
   std::shared_ptr<const detail::Setup> setup_;

@@ -10,18 +10,18 @@
 namespace heatlightning {
 
 /// The Laplace transform of a solution at one s. Errors are relative to the largest boundary term, as in the paper.
-class HelmholtzSolution : public detail::Estimated<detail::Fields> {
+class HelmholtzSolution : public detail::Estimated<detail::SteadyStateImpl> {
  public:
   using Estimated::Estimated;
 
   /// NaN inside a body, and at a point source.
-  [[nodiscard]] Complex operator()(Point z) const { return behind().value(z, 0); }
+  [[nodiscard]] Complex operator()(Point z) const { return impl().value(z); }
   [[nodiscard]] std::vector<Complex> values(const Grid& grid) const {
-    return detail::map_points(grid, behind().threads, *this);
+    return detail::map_points(grid, impl().threads, *this);
   }
 
   /// The transform of the flux into a body. Its error is relative to 4 pi D times the largest boundary term.
-  [[nodiscard]] Complex flux(std::size_t body) const { return behind().flux(body, {}); }
+  [[nodiscard]] Complex flux(std::size_t body) const { return impl().flux(body, {}); }
 };
 
 /// Solves D (v_xx + v_yy) - (s + k) v = -u0, with the transformed wall data, for one complex s.

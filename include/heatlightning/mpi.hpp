@@ -2,7 +2,9 @@
 #pragma once
 
 #include "heatlightning/detail/mpi/ranks.hpp"
+#include "heatlightning/effective_medium.hpp"
 #include "heatlightning/heat_solver.hpp"
+#include "heatlightning/long_time.hpp"
 
 namespace heatlightning::mpi {
 
@@ -22,17 +24,31 @@ class HeatSolver : public heatlightning::HeatSolver<G> {
 
   template <class = void>  // so that `{}` alone means the options
   HeatSolver(MPI_Comm communicator, const G& geometry, const BoundaryConditions& walls, const Options& options = {})
-      : heatlightning::HeatSolver<G>(std::make_shared<detail::Ranks>(communicator), geometry, walls,
-                                     permitted(options)) {}
-
- private:
-  static Options permitted(Options options) {
-    if (!detail::Ranks::allows_threads()) options.threads = 1;
-    return options;
-  }
+      : heatlightning::HeatSolver<G>(detail::set_up(communicator, geometry, walls, options)) {}
 };
 
 template <Geometry G>
 HeatSolver(MPI_Comm, const G&, const Options&) -> HeatSolver<G>;
+
+/// These three are collective in the same way, and otherwise like the functions of the same names.
+template <Geometry G>
+[[nodiscard]] EffectiveMedium effective_medium(MPI_Comm communicator, const G& scene,
+                                               const BoundaryConditions& walls = {}, const Options& options = {}) {
+  return EffectiveMedium(detail::make_effective_medium(*detail::set_up(communicator, scene, walls, options)));
+}
+
+template <Geometry G>
+[[nodiscard]] ApparentDiffusivity apparent_diffusivity(MPI_Comm communicator, const G& scene, TimeRange range,
+                                                       const BoundaryConditions& walls = {},
+                                                       const Options& options = {}) {
+  return ApparentDiffusivity(
+      detail::make_apparent_diffusivity(*detail::set_up(communicator, scene, walls, options), range));
+}
+
+template <Geometry G>
+[[nodiscard]] DecayRate slowest_decay_rate(MPI_Comm communicator, const G& room, const BoundaryConditions& walls = {},
+                                           const Options& options = {}) {
+  return {detail::find_slowest_decay_rate(*detail::set_up(communicator, room, walls, options)), options.tolerance};
+}
 
 }  // namespace heatlightning::mpi

@@ -10,21 +10,21 @@ class Shares : public detail::Estimated<detail::SharesImpl> {
  public:
   using Estimated::Estimated;
 
-  [[nodiscard]] TimeRange range() const { return behind().range; }
+  [[nodiscard]] TimeRange range() const { return impl().range; }
 
   /// Per unit time, and since t = 0. They throw for a time outside the range.
-  [[nodiscard]] double flux(std::size_t body, double time) const { return behind().fluxes(time, body, false)[0]; }
+  [[nodiscard]] double flux(std::size_t body, double time) const { return impl().fluxes(time, body, false)[0]; }
   [[nodiscard]] double cumulative_flux(std::size_t body, double time) const {
-    return behind().fluxes(time, body, true)[0];
+    return impl().fluxes(time, body, true)[0];
   }
 
   /// For every body, and faster than one by one.
-  [[nodiscard]] std::vector<double> fluxes(double time) const { return behind().fluxes(time, {}, false); }
-  [[nodiscard]] std::vector<double> cumulative_fluxes(double time) const { return behind().fluxes(time, {}, true); }
+  [[nodiscard]] std::vector<double> fluxes(double time) const { return impl().fluxes(time, {}, false); }
+  [[nodiscard]] std::vector<double> cumulative_fluxes(double time) const { return impl().fluxes(time, {}, true); }
 
   /// The heat in a filled body's own area; and in every body, where a solid has 0.
-  [[nodiscard]] double content(std::size_t body, double time) const { return behind().contents(time, body)[0]; }
-  [[nodiscard]] std::vector<double> contents(double time) const { return behind().contents(time, {}); }
+  [[nodiscard]] double content(std::size_t body, double time) const { return impl().contents(time, body)[0]; }
+  [[nodiscard]] std::vector<double> contents(double time) const { return impl().contents(time, {}); }
 };
 
 }  // namespace heatlightning

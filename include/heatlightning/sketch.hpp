@@ -12,7 +12,7 @@ class Sketch : public detail::Estimated<detail::SketchImpl> {
   using Estimated::Estimated;
 
   /// In the grid's order; NaN inside a body.
-  [[nodiscard]] const std::vector<double>& values() const { return behind().values; }
+  [[nodiscard]] const std::vector<double>& values() const { return impl().values; }
 };
 
 }  // namespace heatlightning

@@ -6,19 +6,19 @@
 namespace heatlightning {
 
 /// The limit of long times.
-class SteadyState : public detail::Estimated<detail::Fields> {
+class SteadyState : public detail::Estimated<detail::SteadyStateImpl> {
  public:
   using Estimated::Estimated;
 
   /// The temperature; NaN inside a body.
-  [[nodiscard]] double operator()(Point z) const { return behind().value(z, 0).real(); }
-  [[nodiscard]] std::vector<double> values(const Grid& grid) const { return behind().real_values(grid, 0); }
+  [[nodiscard]] double operator()(Point z) const { return impl().value(z).real(); }
+  [[nodiscard]] std::vector<double> values(const Grid& grid) const { return impl().real_values(grid); }
   /// The heat that enters a body per unit time.
-  [[nodiscard]] double flux(std::size_t body) const { return behind().flux(body, {}).real(); }
+  [[nodiscard]] double flux(std::size_t body) const { return impl().flux(body, {}).real(); }
   /// The same for one edge, as in a `Solution`.
-  [[nodiscard]] double flux(std::size_t body, std::size_t edge) const { return behind().flux(body, edge).real(); }
+  [[nodiscard]] double flux(std::size_t body, std::size_t edge) const { return impl().flux(body, edge).real(); }
   /// The heat in a filled body's own area.
-  [[nodiscard]] double content(std::size_t body) const { return behind().content(body).real(); }
+  [[nodiscard]] double content(std::size_t body) const { return impl().content(body).real(); }
 };
 
 /// A quantity that goes like amplitude sin(omega t + phase).
@@ -27,20 +27,20 @@ struct Phasor {
 };
 
 /// The settled response to one frequency.
-class Harmonic : public detail::Estimated<detail::Fields> {
+class Harmonic : public detail::Estimated<detail::SteadyStateImpl> {
  public:
   using Estimated::Estimated;
 
   /// The temperature; NaN inside a body.
-  [[nodiscard]] Phasor operator()(Point z) const { return phasor(behind().value(z, 0)); }
+  [[nodiscard]] Phasor operator()(Point z) const { return phasor(impl().value(z)); }
   [[nodiscard]] std::vector<Phasor> values(const Grid& grid) const {
-    return detail::map_points(grid, behind().threads, *this);
+    return detail::map_points(grid, impl().threads, *this);
   }
   /// The heat that enters a body per unit time.
-  [[nodiscard]] Phasor flux(std::size_t body) const { return phasor(behind().flux(body, {})); }
-  [[nodiscard]] Phasor flux(std::size_t body, std::size_t edge) const { return phasor(behind().flux(body, edge)); }
+  [[nodiscard]] Phasor flux(std::size_t body) const { return phasor(impl().flux(body, {})); }
+  [[nodiscard]] Phasor flux(std::size_t body, std::size_t edge) const { return phasor(impl().flux(body, edge)); }
   /// The heat in a filled body's own area.
-  [[nodiscard]] Phasor content(std::size_t body) const { return phasor(behind().content(body)); }
+  [[nodiscard]] Phasor content(std::size_t body) const { return phasor(impl().content(body)); }
 
  private:
   static Phasor phasor(Complex z) { return {std::abs(z), std::arg(z)}; }

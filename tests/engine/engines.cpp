@@ -15,16 +15,6 @@ TEST_CASE("poles answer for one body and many digits, and elements for many bodi
             .engine == hl::Engine::elements);
 }
 
-TEST_CASE("the poles solve the paper's scenes, however loose the tolerance", "[engines]") {
-  const auto engine = [](const auto& scene) {
-    return hl::HeatSolver(scene, {.tolerance = 1e-2}).solve(hl::PointSource{{9, 9}}, 10.0).diagnostics().engine;
-  };
-  CHECK(engine(paper::square()) == hl::Engine::poles);
-  CHECK(engine(paper::l_shape()) == hl::Engine::poles);
-  CHECK(engine(paper::eight_small()) == hl::Engine::poles);
-  CHECK(engine(paper::three_large()) == hl::Engine::poles);
-}
-
 TEST_CASE("either engine can be asked for, and they agree over a range", "[engines]") {
   const auto solve = [](hl::Engine engine) {
     const hl::HeatSolver solver(two_bodies(), hl::BoundaryConditions().set(1, hl::Robin{2}),
@@ -77,7 +67,7 @@ TEST_CASE("among many cells first passage is solved start by start, whatever was
   const hl::Options options{.tolerance = 1e-2, .progress = [&](const hl::Progress&) { return ++reports > 0; }};
   const hl::FirstPassage passage = hl::HeatSolver(c.scene, c.walls, options).first_passage({1, 3});
   CHECK(reports == 0);
-  CHECK(passage.diagnostics().nodes.at(0).residual == 1e-2);
+  CHECK(passage.error_estimate() == 1e-2);
   const double first = passage.from(0).survival(3);
   // These are more than it keeps.
   for (int k = 1; k < 140; ++k) CHECK_NEAR(passage.from(1e-6 * k).survival(3), first, 2e-2);

@@ -1,60 +1,67 @@
-// Chooses the engine for a query, by what each can do and its predicted cost. Results solve only through here.
+// Chooses the engine for a query, by what each can do and by its predicted cost. Results solve only through here.
 #pragma once
 
 #include "heatlightning/detail/fem/engine.hpp"
 #include "heatlightning/detail/lightning/engine.hpp"
-#include "heatlightning/detail/query/timeline.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-struct Candidate {
-  const EngineInterface* engine;
-  double seconds;  ///< infinite if it cannot answer, or the options ask for the other
+/// An engine's door has these three functions for each query that it can answer.
+template <class Door, class Query>
+concept EngineFor = requires(const Query& query, const Team& team) {
+  /// What keeps the engine from answering, in words for the user; empty if nothing does.
+  { Door::why_unsupported(query) } -> std::same_as<std::string>;
+  /// The seconds that the answer is likely to take on one core. Only ratios count.
+  { Door::seconds(query) } -> std::same_as<double>;
+  /// Refines until the estimate meets the tolerance, or stops gaining. It throws `OverLimit` if even its first attempt
+  /// would be past a limit.
+  { Door::solve(query, team)->error() } -> std::same_as<double>;
 };
 
-/// Heat let go among a few absorbing bodies that stand apart, as in the paper. Programs read the poles' diagnostics
-/// for these, so they keep them even at a tolerance so loose that the elements would be faster.
-inline bool is_classical(const Query& query) {
-  const Problem& problem = query.problem();
-  const auto absorbing = [](const Wall& wall) { return wall.fixed && !wall.data; };
-  const auto is_point = [](const Loads::Source& source) { return source.part->point().has_value(); };
-  return query.outputs == Outputs::field && query.transient && query.loads->superposed() &&
-         problem.walls.size() <= 32 && std::all_of(problem.walls.begin(), problem.walls.end(), absorbing) &&
-         std::all_of(query.loads->sources().begin(), query.loads->sources().end(), is_point) &&
-         narrowness(problem.boundary).total < 32;
-}
+struct Candidate {
+  Engine engine;
+  double seconds;  ///< infinite if the engine cannot answer, or the options ask for the other
+};
 
-/// The cheaper comes first.
-inline std::array<Candidate, 2> candidates(const Query& query) {
+/// The two engines, in the order in which they are tried.
+template <class Query>
+std::array<Candidate, 2> candidates(const Query& query) {
   const Engine wanted = query.problem().options.engine;
-  std::array<Candidate, 2> both{{{&pole_engine, infinity}, {&element_engine, infinity}}};
-  for (auto& [engine, seconds] : both) {
-    if ((wanted == Engine::automatic || wanted == engine->name) && engine->obstacle(query).empty())
-      seconds = engine->cost(query);
-  }
-  if (wanted == both[1].engine->name || !query.problem().boundary.plain() ||
-      (both[1].seconds < both[0].seconds && !is_classical(query)))
-    std::swap(both[0], both[1]);
-  return both;
+  Candidate poles{Engine::poles, infinity}, elements{Engine::elements, infinity};
+  if (wanted != Engine::elements && PoleEngine::why_unsupported(query).empty())
+    poles.seconds = PoleEngine::seconds(query);
+  if (wanted != Engine::poles && ElementEngine::why_unsupported(query).empty())
+    elements.seconds = ElementEngine::seconds(query);
+  if (wanted == Engine::elements || !query.problem().boundary.plain() || elements.seconds < poles.seconds)
+    return {elements, poles};
+  return {poles, elements};
 }
 
-/// For a result that can be put as one query or another. Infinite if no engine can answer.
-inline double predicted_seconds(const Query& query) { return candidates(query)[0].seconds; }
+/// For a result that can be put as one query or another. It is infinite if no engine can answer.
+inline double predicted_seconds(const TransferQuery& query) { return candidates(query)[0].seconds; }
 
-/// If the first choice misses the tolerance or is past a limit, the other is tried, and the better answer is kept.
-inline Timeline respond(const Query& query, const Team& team = alone()) {
+/// If the first engine misses the tolerance or is past a limit, the other is tried, and the better answer is kept.
+template <class Query>
+requires EngineFor<PoleEngine, Query> && EngineFor<ElementEngine, Query>
+auto solve(const Query& query, const Team& team = alone()) {
+  const auto [first, second] = candidates(query);
+  if (first.seconds == infinity)
+    refuse(first.engine == Engine::poles ? PoleEngine::why_unsupported(query) : ElementEngine::why_unsupported(query));
+
   // A miss that is reported is better than hours of work. So a second try may take only so many times the first, or so
   // many seconds; fewer for a field, which the elements seldom get right at the many digits where the poles miss.
-  const auto [first, second] = candidates(query);
-  const double patience = 30, seconds = query.outputs == Outputs::field && first.engine == &pole_engine ? 1 : 30;
-  if (first.seconds == infinity) refuse(first.engine->obstacle(query));
+  double patience = 30, seconds = 30;
+  if constexpr (std::derived_from<Query, TransferQuery>) {
+    if (query.wants_whole_field() && first.engine == Engine::poles) seconds = 1;
+  }
   const bool second_try = second.seconds <= std::max(seconds, patience * first.seconds);
-  std::optional<Timeline> best;
+
+  decltype(PoleEngine::solve(query, team)) best;
   std::exception_ptr refusal;
-  for (const EngineInterface* engine : {first.engine, second.engine}) {
+  for (const Engine engine : {first.engine, second.engine}) {
     try {
-      Timeline answer(*engine, query, team);
-      if (!best || answer.error() < best->error()) best = std::move(answer);
+      auto answer = engine == Engine::poles ? PoleEngine::solve(query, team) : ElementEngine::solve(query, team);
+      if (!best || answer->error() < best->error()) best = std::move(answer);
     } catch (const OverLimit&) {
       // With several ranks, the others may be in the middle of the work, and must hear of it.
       if (team.size() > 1) throw;
@@ -63,7 +70,16 @@ inline Timeline respond(const Query& query, const Team& team = alone()) {
     if (!second_try || (best && best->error() <= query.problem().options.tolerance)) break;
   }
   if (!best) std::rethrow_exception(refusal);
-  return std::move(*best);
+  return best;
+}
+
+/// Only the elements give a conductivity.
+template <class Query>
+requires std::same_as<Query, ConductivityQuery> || std::same_as<Query, TransientConductivityQuery>
+auto solve(const Query& query, const Team& team) {
+  if (query.problem->options.engine == Engine::poles || query.problem->options.recipe)
+    refuse("the poles cannot give an effective medium; the elements can");
+  return ElementEngine::solve(query, team);
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -41,24 +41,23 @@ struct ResultImpl : Interface {
 };
 
 /// What every public result has.
-template <class Behind>
+template <class Impl>
 class Estimated {
  public:
-  explicit Estimated(std::shared_ptr<const Behind> behind) : behind_(std::move(behind)) {}
+  explicit Estimated(std::shared_ptr<const Impl> impl) : impl_(std::move(impl)) {}
 
   /// A bound on the errors of the result's quantities, in the units of the tolerance.
-  [[nodiscard]] double error_estimate() const { return behind_->error; }
-  [[nodiscard]] bool converged() const { return error_estimate() <= behind_->tolerance; }
-  [[nodiscard]] const auto& diagnostics() const { return *behind_->diagnostics; }
+  [[nodiscard]] double error_estimate() const { return impl_->error; }
+  [[nodiscard]] bool converged() const { return error_estimate() <= impl_->tolerance; }
+  [[nodiscard]] const auto& diagnostics() const { return *impl_->diagnostics; }
 
  protected:
-  [[nodiscard]] const Behind& behind() const { return *behind_; }
+  [[nodiscard]] const Impl& impl() const { return *impl_; }
 
  private:
-  std::shared_ptr<const Behind> behind_;
+  std::shared_ptr<const Impl> impl_;
 };
 
-/// Behind `Solution`.
 struct SolutionImpl : ResultImpl<Diagnostics> {
   double time = 0, temperature_scale = 0, heat_scale = 0, flux_scale = 0;
 
@@ -71,27 +70,23 @@ struct SolutionImpl : ResultImpl<Diagnostics> {
   [[nodiscard]] virtual double relative_wall_error() const = 0;
 };
 
-/// Behind `Shares`.
 struct SharesImpl : ResultImpl<Diagnostics> {
   TimeRange range;
 
-  /// Into one body, or into each.
+  /// The flux into one body, or into each.
   [[nodiscard]] virtual std::vector<double> fluxes(double time, std::optional<std::size_t> body,
                                                    bool cumulative) const = 0;
   [[nodiscard]] virtual std::vector<double> contents(double time, std::optional<std::size_t> body) const = 0;
 };
 
-/// Behind `History`.
 struct HistoryImpl : SharesImpl {
   [[nodiscard]] virtual std::shared_ptr<const SolutionImpl> at(double time) const = 0;
 };
 
-/// Behind `Sketch`.
 struct SketchImpl : ResultImpl<Diagnostics> {
   std::vector<double> values;
 };
 
-/// Behind `ArrivalLaw`.
 struct ArrivalLawImpl : Interface {
   struct Draw {
     double time;
@@ -108,7 +103,6 @@ struct ArrivalLawImpl : Interface {
   [[nodiscard]] virtual std::shared_ptr<const ArrivalLawImpl> fastest_of(double count) const = 0;
 };
 
-/// Behind `FirstPassage`.
 struct FirstPassageImpl : ResultImpl<Diagnostics> {
   TimeRange range;
 
@@ -119,23 +113,29 @@ struct FirstPassageImpl : ResultImpl<Diagnostics> {
   [[nodiscard]] virtual std::vector<double> map(const Grid& starts, double time, std::size_t body) const = 0;
 };
 
-/// Behind the results that have no time: one field, or one for each body.
-struct Fields : ResultImpl<FitDiagnostics> {
-  [[nodiscard]] virtual Complex value(Point z, std::size_t field) const = 0;
-  [[nodiscard]] virtual std::vector<double> real_values(const Grid& grid, std::size_t field) const {
-    return map_points(grid, threads, [&](Point z) { return value(z, field).real(); });
+/// Behind `MeanFirstPassageTime`.
+struct StationaryFieldImpl : ResultImpl<FitDiagnostics> {
+  [[nodiscard]] virtual Complex value(Point z) const = 0;
+
+  [[nodiscard]] std::vector<double> real_values(const Grid& grid) const {
+    return map_points(grid, threads, [&](Point z) { return value(z).real(); });
   }
-  /// Of every field, if there is one for each body. Throws inside a body.
-  [[nodiscard]] virtual std::vector<double> from(Point /*start*/) const { return {}; }
-  /// Of the first field, if heat flows in it: into a body, or one of its edges.
-  [[nodiscard]] virtual Complex flux(std::size_t /*body*/, std::optional<std::size_t> /*edge*/) const {
-    return not_a_number;
-  }
-  /// Likewise, in a filled body.
-  [[nodiscard]] virtual Complex content(std::size_t /*body*/) const { return not_a_number; }
 };
 
-/// Behind `Exchange`.
+/// Behind `SteadyState`, `Harmonic` and `HelmholtzSolution`.
+struct SteadyStateImpl : StationaryFieldImpl {
+  /// The flux into a body, or into one of its edges.
+  [[nodiscard]] virtual Complex flux(std::size_t body, std::optional<std::size_t> edge) const = 0;
+  [[nodiscard]] virtual Complex content(std::size_t body) const = 0;
+};
+
+struct SplittingFieldImpl : ResultImpl<FitDiagnostics> {
+  [[nodiscard]] virtual double probability(Point start, std::size_t body) const = 0;
+  [[nodiscard]] virtual std::vector<double> map(const Grid& starts, std::size_t body) const = 0;
+  /// One probability for each body. It throws if the start is inside one.
+  [[nodiscard]] virtual std::vector<double> from(Point start) const = 0;
+};
+
 struct ExchangeImpl : ResultImpl<FitDiagnostics> {
   struct Hearer {
     std::size_t body;
@@ -147,15 +147,13 @@ struct ExchangeImpl : ResultImpl<FitDiagnostics> {
   [[nodiscard]] virtual std::span<const Hearer> row(std::size_t from) const = 0;
 };
 
-/// Behind `EffectiveMedium`.
 struct EffectiveMediumImpl : ResultImpl<FitDiagnostics> {
   Tensor conductivity;
   double capacity = 0, porosity = 0;
 
-  [[nodiscard]] virtual Point flow(Point z, Point gradient) const = 0;
+  [[nodiscard]] virtual Point flux(Point z, Point gradient) const = 0;
 };
 
-/// Behind `ApparentDiffusivity`.
 struct ApparentDiffusivityImpl : ResultImpl<Diagnostics> {
   TimeRange range;
 
@@ -185,18 +183,19 @@ std::shared_ptr<const SharesImpl> make_shares(const Setup& setup, const InitialH
 std::shared_ptr<const SketchImpl> make_sketch(const Setup& setup, const InitialHeat& initial, double time,
                                               const Grid& grid);
 std::shared_ptr<const FirstPassageImpl> make_first_passage(const Setup& setup, TimeRange range);
-std::shared_ptr<const Fields> make_steady_state(const Setup& setup, const InitialHeat& heat);
-std::shared_ptr<const Fields> make_harmonic(const Setup& setup, const InitialHeat& heat, double omega);
+std::shared_ptr<const SteadyStateImpl> make_steady_state(const Setup& setup, const InitialHeat& heat);
+std::shared_ptr<const SteadyStateImpl> make_harmonic(const Setup& setup, const InitialHeat& heat, double omega);
 std::shared_ptr<const ExchangeImpl> make_exchange(const Setup& setup);
-std::shared_ptr<const Fields> make_helmholtz_solution(const Setup& setup, const InitialHeat& initial, Complex s);
-std::shared_ptr<const Fields> make_splitting(const Setup& setup);
-std::vector<double> make_splitting(const Setup& setup, Point start);
-std::shared_ptr<const Fields> make_mean_time(const Setup& setup);
-double make_mean_time(const Setup& setup, Point start);
-double make_capacity(const Setup& setup);
+std::shared_ptr<const SteadyStateImpl> make_helmholtz_solution(const Setup& setup, const InitialHeat& initial,
+                                                               Complex s);
+std::shared_ptr<const SplittingFieldImpl> make_splitting_field(const Setup& setup);
+std::vector<double> find_splitting_probabilities(const Setup& setup, Point start);
+std::shared_ptr<const StationaryFieldImpl> make_mean_first_passage_time(const Setup& setup);
+double find_mean_first_passage_time(const Setup& setup, Point start);
+double find_logarithmic_capacity(const Setup& setup);
 std::shared_ptr<const EffectiveMediumImpl> make_effective_medium(const Setup& setup);
 std::shared_ptr<const ApparentDiffusivityImpl> make_apparent_diffusivity(const Setup& setup, TimeRange range);
-/// With its relative error.
-std::pair<double, double> make_slowest_rate(const Setup& setup);
+/// Returns the rate and its relative error.
+std::pair<double, double> find_slowest_decay_rate(const Setup& setup);
 
 }  // namespace heatlightning::detail

@@ -7,7 +7,7 @@
 
 namespace heatlightning {
 
-/// Seconds in each stage, summed over fits and threads.
+/// The seconds that the poles spent in each stage, summed over fits and threads.
 struct StageTimes {
   double layout = 0, assembly = 0, factorisation = 0, check = 0;
 
@@ -26,7 +26,22 @@ struct WallPlace {
   std::size_t body = 0, edge = 0;
 };
 
-/// The best fit at one value of s.
+/// The seconds that the elements spent in each stage, summed over the rounds.
+struct ElementTimes {
+  double mesh = 0, factorisation = 0;
+  double solves = 0;  ///< with the factors: mostly Lanczos steps
+  double estimate = 0;
+};
+
+/// The discretisation that the elements answered with.
+struct ElementDiagnostics {
+  std::size_t elements = 0, unknowns = 0, highest_degree = 0;
+  std::size_t lanczos_steps = 0;  ///< the most that one load took; 0 if no recurrence was needed
+  std::size_t rounds = 0;         ///< of solving, estimating and refining
+  ElementTimes seconds{};
+};
+
+/// The solve at one value of s. The elements give only `s`, `unknowns`, `worst`, `engine` and `elements`.
 struct FitDiagnostics {
   Complex s{};
   std::size_t rows = 0, unknowns = 0;
@@ -37,6 +52,7 @@ struct FitDiagnostics {
   StageTimes seconds{};
   std::vector<Point> poles{}, runge_centres{}, collocation{}, check_points{};
   Engine engine = Engine::automatic;  ///< that answered; `automatic` where nothing is solved until it is asked for
+  std::optional<ElementDiagnostics> elements{};
 };
 
 /// A body whose flux or cumulative flux missed a relative tolerance.
@@ -52,6 +68,7 @@ struct Diagnostics {
   std::vector<FitDiagnostics> nodes{};
   std::vector<Miss> misses{};
   Engine engine = Engine::automatic;  ///< as for a node
+  std::optional<ElementDiagnostics> elements{};
 };
 
 }  // namespace heatlightning

@@ -15,8 +15,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 using Mix = std::vector<Complex>;
 
 /// Each load is a shape in space. Either they are `superposed`, the first at t = 0 and each other one following a
-/// signal; or each is a problem of its own, and acts at t = 0. The flux into a filled body is then only what decays in
-/// it, as when a particle arrives, and not all that enters.
+/// signal; or each is a problem of its own, and acts at t = 0.
 class Loads {
  public:
   struct Source {

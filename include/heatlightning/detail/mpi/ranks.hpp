@@ -3,6 +3,7 @@
 
 #include <mpi.h>
 
+#include "heatlightning/detail/interfaces.hpp"
 #include "heatlightning/detail/util/messages.hpp"
 #include "heatlightning/detail/util/team.hpp"
 
@@ -41,7 +42,7 @@ class Ranks final : public Team {
     require_permitted_thread();
     told_ = false;
     // Whichever way this ends, the ranks have just agreed, and are together.
-    const std::shared_ptr<void> release(nullptr, [this](void* /*nothing*/) { factors_ = nullptr; });
+    const std::shared_ptr<void> release(nullptr, [this](void* /*nothing*/) { factors_.clear(); });
     try {
       work();
     } catch (...) {
@@ -55,8 +56,9 @@ class Ranks final : public Team {
   [[nodiscard]] std::shared_ptr<const Factorisation> factorise(const ElementalMatrix& matrix) const override {
     if (size_ == 1) return {};
     agree(nullptr);
-    factors_ = nullptr;
-    return factors_ = std::make_shared<MumpsFactorisation>(matrix, communicator_, [this] { agree(nullptr); });
+    std::erase_if(factors_, [](const auto& factors) { return factors.use_count() == 1; });
+    return factors_.emplace_back(
+        std::make_shared<MumpsFactorisation>(matrix, communicator_, [this] { agree(nullptr); }));
   }
 #endif
 
@@ -135,9 +137,17 @@ class Ranks final : public Team {
 
   MPI_Comm communicator_ = MPI_COMM_NULL;
   int rank_ = 0, size_ = 1;
-  /// The last shared factorisation. All ranks must free it at once, so it outlives a solve that fails on one of them.
-  mutable std::shared_ptr<const Factorisation> factors_;
+  /// The shared factorisations. All ranks must free one at once, so it outlives a solve that fails on one of them.
+  mutable std::vector<std::shared_ptr<const Factorisation>> factors_;
   mutable bool told_ = false;  ///< every rank knows of the exception that is under way
 };
+
+template <Geometry G>
+std::shared_ptr<const Setup> set_up(MPI_Comm communicator, const G& geometry, const BoundaryConditions& walls,
+                                    Options options) {
+  const auto ranks = std::make_shared<Ranks>(communicator);
+  if (!Ranks::allows_threads()) options.threads = 1;
+  return set_up(geometry, walls, options, ranks);
+}
 
 }  // namespace heatlightning::detail

@@ -1,32 +1,32 @@
-// One engine's responses to a query: one for each window of its range of times.
+// The answer over a long range of times: one answer, on a contour of its own, for each window of the range.
 #pragma once
 
 #include "heatlightning/detail/query/transfer.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
+template <std::derived_from<Answer> Window>
 class Timeline {
  public:
-  Timeline(const EngineInterface& engine, Query query, const Team& team) {
-    range_ = query.transient ? query.transient->range : TimeRange{1, 1};
-    const std::size_t count = std::max<std::size_t>(1, round_up(query.decades() / engine.decades(query)));
+  /// No window spans more than so many `decades`. `solve(range, count)` gives one of the `count` windows.
+  Timeline(TimeRange range, double decades, FunctionRef<std::shared_ptr<const Window>(TimeRange, std::size_t)> solve)
+      : range_(range) {
+    const std::size_t count = std::max<std::size_t>(1, round_up(std::log10(range.last / range.first) / decades));
     const auto end = [&](std::size_t k) {
-      return k == count ? range_.last
-                        : range_.first * std::pow(range_.last / range_.first, to_double(k) / to_double(count));
+      return k == count ? range.last
+                        : range.first * std::pow(range.last / range.first, to_double(k) / to_double(count));
     };
     for (std::size_t k = 0; k < count; ++k) {
-      if (query.transient) query.transient->range = {end(k), end(k + 1)};
-      if (query.transient) query.transient->windows = count;
-      windows_.push_back(engine.respond(query, team));
+      windows_.push_back(solve({end(k), end(k + 1)}, count));
       if (!(windows_.back()->error() <= worst().error())) worst_ = k;
     }
   }
 
-  /// The window with the largest error. A stationary query has only this one.
-  [[nodiscard]] const Response& worst() const { return *windows_[worst_]; }
+  /// The window with the largest error.
+  [[nodiscard]] const Window& worst() const { return *windows_[worst_]; }
   [[nodiscard]] double error() const { return worst().error(); }
 
-  [[nodiscard]] const Response& at(double time) const {
+  [[nodiscard]] const Window& at(double time) const {
     require_within(range_, time);
     for (const auto& window : windows_) {
       if (time <= window->contour.range.last) return *window;
@@ -35,19 +35,19 @@ class Timeline {
   }
 
   /// Calls visit(window, node) for the nodes of all windows in turn.
-  template <std::invocable<const Response&, std::size_t> Visit>
+  template <std::invocable<const Window&, std::size_t> Visit>
   void for_each_node(const Visit& visit) const {
     for (const auto& window : windows_) {
       for (std::size_t j = 0; j < window->contour.nodes.size(); ++j) visit(*window, j);
     }
   }
 
-  /// With the nodes in that order. At any time, those of the other windows have no weight.
+  /// One contour with the nodes in that order. At any time, the nodes of the other windows have no weight.
   [[nodiscard]] Contour contour() const {
     Contour whole{range_};
     std::vector<Contour> parts;
     for (const auto& window : windows_) parts.push_back(window->contour);
-    for_each_node([&](const Response& window, std::size_t j) { whole.nodes.push_back(window.contour.nodes[j]); });
+    for_each_node([&](const Window& window, std::size_t j) { whole.nodes.push_back(window.contour.nodes[j]); });
     whole.rule = [parts, size = whole.nodes.size()](double time) {
       std::vector<Complex> weights;
       auto part = parts.begin();
@@ -62,9 +62,11 @@ class Timeline {
 
  private:
   TimeRange range_;
-  std::vector<std::shared_ptr<const Response>> windows_;
+  std::vector<std::shared_ptr<const Window>> windows_;
   std::size_t worst_ = 0;
 };
+
+using TransferTimeline = Timeline<TransientTransfer>;
 
 /// Kernels square their distances, so the diffusion length must be neither vast nor tiny beside the scene.
 inline void require_resolvable(const Problem& problem, TimeRange range) {
@@ -72,9 +74,9 @@ inline void require_resolvable(const Problem& problem, TimeRange range) {
   const Box& box = problem.boundary.box();
   for (std::size_t k = 0; k < 2 * problem.boundary.fills().size(); ++k) {
     const std::size_t fill = problem.boundary.fills()[k / 2];
-    const Material& own = problem.material(fill);
+    const Material& material = problem.material(fill);
     const double time = k % 2 == 0 ? range.first : range.last;
-    const double length = std::sqrt(own.diffusivity) / std::sqrt(removal_rate(own, 1 / time));
+    const double length = std::sqrt(material.diffusivity) / std::sqrt(removal_rate(material, 1 / time));
     const double least = std::max(1 / limits::length, problem.walls.empty() ? 0 : 1e-10 * box.radius());
     if (length < least || length > limits::length || time < 1 / square(limits::length) ||
         time > square(limits::length)) {

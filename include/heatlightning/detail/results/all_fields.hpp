@@ -7,20 +7,20 @@
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// The seconds that a solve for one start is likely to take, beside the query for the `fields`.
-inline double seconds_for_a_start(const Query& fields) {
+inline double seconds_for_a_start(const TransferQuery& fields) {
   const Problem& problem = fields.problem();
   // The fluxes from one body cost as much.
   for (std::size_t k = 0; k < problem.boundary.bodies().size(); ++k) {
     if (!problem.absorbs(k)) continue;
     const auto loads = Loads::arrivals(problem, k);
-    return predicted_seconds({loads, Outputs::fluxes, fields.transient, fields.stationary});
+    return predicted_seconds({loads, Outputs::of_bodies(problem.boundary), {}, fields.when});
   }
   return infinity;
 }
 
 /// Whether a result that is to serve every start makes its `fields` at once. Otherwise it solves each question by
 /// itself, for as long as it lives, so that no answer depends on what was asked before.
-inline bool worth_making(const Query& fields) {
+inline bool worth_making(const TransferQuery& fields) {
   constexpr double unnoticed_seconds = 0.3, expected_starts = 20;
   const double seconds = predicted_seconds(fields);
   return seconds < unnoticed_seconds || seconds < expected_starts * seconds_for_a_start(fields);
@@ -30,7 +30,7 @@ inline bool worth_making(const Query& fields) {
 template <class Fields>
 class AllFields {
  public:
-  AllFields(const Query& fields, std::function<std::shared_ptr<const Fields>()> make)
+  AllFields(const TransferQuery& fields, std::function<std::shared_ptr<const Fields>()> make)
       : cost_(predicted_seconds(fields) / seconds_for_a_start(fields)), make_(std::move(make)) {}
 
   /// For a question that would cost as much as so many single starts. Null if that is less than the fields cost, or if

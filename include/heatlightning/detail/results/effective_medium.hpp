@@ -8,7 +8,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// With solids that insulate, and nothing that decays or produces. Of a room, the sides that face along `axis` are
 /// plates.
-inline std::shared_ptr<const Loads> conducting(const Problem& whole, Point axis = 0) {
+inline std::shared_ptr<const Problem> conducting(const Problem& whole, Point axis = 0) {
   if (whole.walls.empty()) refuse("nothing conducts: the solids fill the room");
   const std::shared_ptr<Problem> own = whole.homogeneous();
 
@@ -18,7 +18,7 @@ inline std::shared_ptr<const Loads> conducting(const Problem& whole, Point axis 
     if (!edge.membrane())
       own->walls[i] = {.fixed = edge.body == whole.boundary.room() && std::abs(dot(edge.normal(), axis)) > 0.5};
   }
-  return Loads::gradients(own);
+  return own;
 }
 
 inline void require_upright_rectangle(const Boundary& boundary) {
@@ -37,79 +37,79 @@ inline void require_upright_rectangle(const Boundary& boundary) {
   }
 }
 
-class Conduction final : public EffectiveMediumImpl {
+class SolvedEffectiveMedium final : public EffectiveMediumImpl {
  public:
-  [[gnu::cold]] explicit Conduction(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {
+  [[gnu::cold]] SolvedEffectiveMedium(std::shared_ptr<const Problem> problem, const Team& team)
+      : problem_(std::move(problem)) {
     if (problem_->boundary.lattice()) {
-      solve(0, {1, 1});
+      add(0, {1, 1}, team);
     } else {
       require_upright_rectangle(problem_->boundary);
-      solve(1, {1, 0});
-      solve(imaginary, {0, 1});
+      add(1, 1, team);
+      add(imaginary, imaginary, team);
     }
     porosity = std::min(1.0, problem_->boundary.medium_area() / problem_->boundary.enclosed_area());
     capacity = problem_->mean(&Material::capacity);
   }
 
-  [[nodiscard]] Point flow(Point z, Point gradient) const override {
+  [[nodiscard]] Point flux(Point z, Point gradient) const override {
     require_point(gradient, "the gradient");
     require_point(z, "the point");
     Point sum;
-    for (const Timeline& own : solved_) sum += own.worst().flow(problem_->boundary.wrapped(z), gradient);
+    for (const auto& part : solved_) sum += part->flux(problem_->boundary.wrapped(z), gradient);
     return sum;
   }
 
  private:
-  /// Its tolerance is relative to the largest entry so far.
-  void solve(Point axis, Mix gradients) {
+  /// Adds the conductivity for some gradients, between plates that face along `axis`. The tolerance is relative to the
+  /// largest entry so far.
+  void add(Point axis, Point gradients, const Team& team) {
     const double before = conductivity.xx;
-    const auto scales = [before](const WallSizes& /*sizes*/) { return ErrorScales{.flux = before}; };
-    const Timeline& own = solved_.emplace_back(
-        respond({conducting(*problem_, axis), Outputs::conductivity, {}, {0, scales, std::move(gradients)}}));
-    const auto [xx, xy, yy] = own.worst().conductivity(0);
-    conductivity += {xx.real(), xy.real(), yy.real()};
+    const Conductivity& part =
+        *solved_.emplace_back(solve(ConductivityQuery{conducting(*problem_, axis), gradients, before}, team));
+    conductivity += part.tensor;
     if (conductivity.yy > before) error *= before / conductivity.yy;
-    if (!(own.error() < error)) adopt(problem_->options, own.error(), own.worst().diagnostics.nodes[0]);
+    if (!(part.error() < error)) adopt(problem_->options, part.error(), part.diagnostics.nodes[0]);
   }
 
   std::shared_ptr<const Problem> problem_;
-  std::vector<Timeline> solved_;
+  std::vector<std::shared_ptr<const Conductivity>> solved_;
 };
 
 /// Half the mean square displacement has the transform k(s) / (c s^2), for the mean capacity c.
-class Spreading final : public ApparentDiffusivityImpl {
+class SolvedApparentDiffusivity final : public ApparentDiffusivityImpl {
  public:
-  [[gnu::cold]] Spreading(const Problem& problem, TimeRange times)
-      : capacity_(problem.mean(&Material::capacity)), solved_(respond(query(problem, times))) {
+  [[gnu::cold]] SolvedApparentDiffusivity(const Problem& problem, TimeRange times, const Team& team)
+      : capacity_(problem.mean(&Material::capacity)), solved_(solve(query(problem, times), team)) {
     adopt(problem.options, solved_.error(), solved_.worst().diagnostics);
     range = times;
   }
 
   [[nodiscard]] Tensor at(double time) const override {
-    const Response& window = solved_.at(time);
+    const TransientConductivity& window = solved_.at(time);
     const std::vector<Complex> weights = window.contour.weights(time);
     Tensor sum;
     for (std::size_t j = 0; j < weights.size(); ++j) {
       const Complex s = window.contour.nodes[j], weight = weights[j] / (s * s * time * capacity_);
-      const auto [xx, xy, yy] = window.conductivity(j);
+      const auto [xx, xy, yy] = window.at_nodes[j];
       sum += {(weight * xx).real(), (weight * xy).real(), (weight * yy).real()};
     }
     return sum;
   }
 
  private:
-  [[nodiscard]] Query query(const Problem& problem, TimeRange times) const {
-    const auto loads = conducting(problem);
-    require_resolvable(loads->problem(), times);
+  [[nodiscard]] TransientConductivityQuery query(const Problem& problem, TimeRange times) const {
+    const auto insulated = conducting(problem);
+    require_resolvable(*insulated, times);
     // The rate at which it grows is no result, but keeps an error from hiding at the time when that changes its sign.
     const auto scales = [scale = capacity_ * problem.most(&Material::diffusivity)](double time) {
       return ErrorScales{.flux = 4 * scale, .flux_integral = scale * time};
     };
-    return {loads, Outputs::conductivity, Transient{times, scales}};
+    return {insulated, {times, scales}};
   }
 
   double capacity_;
-  Timeline solved_;
+  Timeline<TransientConductivity> solved_;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
@@ -117,14 +117,16 @@ class Spreading final : public ApparentDiffusivityImpl {
 namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const EffectiveMediumImpl> make_effective_medium(const Setup& setup) {
-  return std::make_shared<Conduction>(setup.problem);
+  return setup.answer("call for an effective medium",
+                      [&] { return std::make_shared<SolvedEffectiveMedium>(setup.problem, *setup.team); });
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const ApparentDiffusivityImpl> make_apparent_diffusivity(const Setup& setup,
                                                                                               TimeRange range) {
   if (!setup.problem->boundary.lattice())
     refuse("an apparent diffusivity needs a scene that repeats; see `Scene::repeat`");
-  return std::make_shared<Spreading>(*setup.problem, range);
+  const auto make = [&] { return std::make_shared<SolvedApparentDiffusivity>(*setup.problem, range, *setup.team); };
+  return setup.answer("range of the apparent diffusivity", make, range);
 }
 
 }  // namespace heatlightning::detail

@@ -6,9 +6,10 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-class ExchangeRows final : public ExchangeImpl {
+class SolvedExchange final : public ExchangeImpl {
  public:
-  [[gnu::cold]] explicit ExchangeRows(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {
+  [[gnu::cold]] SolvedExchange(std::shared_ptr<const Problem> problem, const Team& team)
+      : problem_(std::move(problem)) {
     const SolverOptions& options = problem_->options;
     const std::vector<Body>& bodies = problem_->boundary.bodies();
     rows_.resize(bodies.size());
@@ -17,15 +18,12 @@ class ExchangeRows final : public ExchangeImpl {
       refuse("the shares of an exchange have no relative tolerance; ask for a smaller absolute one");
     const std::vector<bool> absorbs = problem_->absorbs();
     if (std::count(absorbs.begin(), absorbs.end(), true) == 0) return;
-    const auto scales = [&](const WallSizes& sizes) {
-      return ErrorScales{.field = std::max(1 / problem_->least_conductivity(), sizes.field), .flux = 1};
-    };
-    const Query query{Loads::secretions(*problem_), Outputs::exchange, {}, {0, scales}};
+    const ExchangeQuery query{Loads::secretions(*problem_)};
     const Problem& warm = query.problem();
-    std::optional<Timeline> solved;
+    std::shared_ptr<const SparsePairs> solved;
     if (warm.boundary.any_filled() ||
         std::any_of(warm.data_size.begin(), warm.data_size.end(), [](double size) { return size > 0; })) {
-      report_ = solved.emplace(respond(query)).worst().diagnostics.nodes[0];
+      report_ = (solved = solve(query, team))->diagnostics.nodes[0];
       error = solved->error();
     }
     for (std::size_t from = 0; from < bodies.size(); ++from) {
@@ -35,9 +33,9 @@ class ExchangeRows final : public ExchangeImpl {
       for (std::size_t i = own.first; i < own.end(); ++i) given += warm.boundary.edges()[i].length;
       if (own.count > 0) given = own.count == bodies[from].count ? 1 : given / bodies[from].perimeter;
       if (warm.boundary.shape(from).filled) given = 0;
-      for (const std::size_t to : solved ? solved->worst().reached(from, bodies.size()) : std::vector{from}) {
-        const Body& body = warm.boundary.bodies()[to];
-        const double share = (solved ? solved->worst().flux(from, 0, body).real() : 0) + (to == from ? given : 0);
+      const std::vector<SparsePairs::Entry> itself{{from, 0}};
+      for (const auto& [to, flux] : solved ? solved->rows[from] : itself) {
+        const double share = flux + (to == from ? given : 0);
         if (!(share <= 0) && warm.absorbs(to)) rows_[from].push_back({to, std::min(share, 1.0)});
       }
     }
@@ -68,7 +66,7 @@ class ExchangeRows final : public ExchangeImpl {
 namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const ExchangeImpl> make_exchange(const Setup& setup) {
-  return setup.answer("exchange", [&] { return std::make_shared<ExchangeRows>(setup.problem); });
+  return setup.answer("exchange", [&] { return std::make_shared<SolvedExchange>(setup.problem, *setup.team); });
 }
 
 }  // namespace heatlightning::detail

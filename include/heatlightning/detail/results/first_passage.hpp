@@ -15,9 +15,10 @@ inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::s
   for (const Point start : starts) {
     if (absorbed_at_once(*problem, start) == none) free.push_back(start);
   }
-  const Query query = query_from_starts(problem, free, range);
-  std::optional<Timeline> solved;
-  if (free.size() == 1 || (free.size() > 1 && predicted_seconds(query) < infinity)) solved = respond(query);
+  // The sum over a thousand bodies needs a far finer solve, so only a start on its own has that covered.
+  const TransientQuery query = capture_from(problem, free, range, free.size() == 1);
+  std::shared_ptr<const TransferTimeline> solved;
+  if (free.size() == 1 || (free.size() > 1 && predicted_seconds(query) < infinity)) solved = solve(query);
   std::vector<std::shared_ptr<const TransformedLaw>> laws;
   if (free.size() > 1 && !(solved && solved->error() <= tolerance)) {
     for (const Point& start : starts) laws.push_back(laws_from(problem, range, {&start, 1})[0]);
@@ -33,9 +34,9 @@ inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::s
       for (std::vector<Complex>& row : transforms) row[body] = 1;
     } else if (solved) {
       auto row = transforms.begin();
-      solved->for_each_node([&](const Response& window, std::size_t j) {
-        for (std::size_t k = 0; k < bodies.size(); ++k) (*row)[k] = window.flux(column, j, bodies[k]);
-        (row++)->back() = spared(query.problem(), window, column, j);
+      solved->for_each_node([&](const TransientTransfer& window, std::size_t j) {
+        for (std::size_t k = 0; k < bodies.size(); ++k) (*row)[k] = window.output(column, j, BodyFlux{k});
+        (row++)->back() = spared(window, column, j);
       });
       ++column;
     }
@@ -47,26 +48,28 @@ inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::s
   return laws;
 }
 
-class PassageFields final : public FirstPassageImpl {
+class FirstPassageFields final : public FirstPassageImpl {
  public:
   /// With `only`, it has the maps of that body and nothing else.
-  PassageFields(std::shared_ptr<const Problem> problem, TimeRange times, const Team& team,
-                std::optional<std::size_t> only = {})
+  FirstPassageFields(std::shared_ptr<const Problem> problem, TimeRange times, const Team& team,
+                     std::optional<std::size_t> only = {})
       : problem_(std::move(problem)),
         only_(only),
-        solved_(respond(query(*problem_, times, only), team)),
-        common_(std::make_shared<TransformedLaw::Common>(problem_, solved_.contour(), solved_.error())) {
-    adopt(problem_->options, solved_.error(), solved_.worst().diagnostics);
+        solved_(solve(query(*problem_, times, only), team)),
+        common_(std::make_shared<TransformedLaw::Common>(problem_, solved_->contour(), solved_->error())) {
+    adopt(problem_->options, solved_->error(), solved_->worst().diagnostics);
     range = times;
   }
 
-  static Query query(const Problem& problem, TimeRange times, std::optional<std::size_t> only = {}) {
+  static TransientQuery query(const Problem& problem, TimeRange times, std::optional<std::size_t> only = {}) {
     // Survival sums the fields of all bodies.
     const auto scales = [crowd = only ? 1 : crowding(problem)](double time) {
       return ErrorScales{1 / time, 1 / crowd};
     };
-    return {Loads::arrivals(*with_spare_digits(problem), only, !only && shelters(problem)), Outputs::field,
-            Transient{times, scales}};
+    return {Loads::arrivals(*with_spare_digits(problem), only, !only && shelters(problem)),
+            {},
+            FieldRequest(),
+            {times, scales}};
   }
 
   [[nodiscard]] std::vector<std::shared_ptr<const ArrivalLawImpl>> from(
@@ -78,7 +81,7 @@ class PassageFields final : public FirstPassageImpl {
       const Place place = boundary.locate(start).place;
       const auto [first, end] = bodies_of(boundary, only);
       TransformedLaw::Rows transforms;
-      solved_.for_each_node([&, first = first, end = end](const Response& window, std::size_t j) {
+      solved_->for_each_node([&, first = first, end = end](const TransientTransfer& window, std::size_t j) {
         std::vector<Complex>& row = transforms.emplace_back(boundary.bodies().size() + 1);
         if (!only && shelters(*problem_)) row.back() = window.value(row.size() - 1, j, place);
         for (std::size_t k = first; k < end; ++k) row[k] = window.value(k, j, place);
@@ -97,7 +100,7 @@ class PassageFields final : public FirstPassageImpl {
  private:
   [[nodiscard]] std::function<double(Point)> probability(double time, std::size_t body) const {
     problem_->boundary.require_body(body);
-    const Response& window = solved_.at(time);
+    const TransientTransfer& window = solved_->at(time);
     return [this, &window, load = only_ ? 0 : body, weights = window.contour.weights(time)](Point z) {
       return evaluate_at(problem_->boundary, z, [&](const Place& place) {
         return weighted_sum(weights, [&](std::size_t j) {
@@ -114,20 +117,19 @@ class PassageFields final : public FirstPassageImpl {
 
   std::shared_ptr<const Problem> problem_;
   std::optional<std::size_t> only_;
-  Timeline solved_;
+  std::shared_ptr<const TransferTimeline> solved_;
   std::shared_ptr<const TransformedLaw::Common> common_;
 };
 
 /// A solve for each batch of starts, or for each map.
-class PassageOnDemand final : public FirstPassageImpl {
+class FirstPassageOnDemand final : public FirstPassageImpl {
  public:
-  PassageOnDemand(const Problem& problem, TimeRange times)
-      : problem_(problem.homogeneous()), all_(PassageFields::query(problem, times), [this] {
-          return std::make_shared<PassageFields>(problem_, range, alone());
+  FirstPassageOnDemand(const Problem& problem, TimeRange times)
+      : problem_(problem.homogeneous()), all_(FirstPassageFields::query(problem, times), [this] {
+          return std::make_shared<FirstPassageFields>(problem_, range, alone());
         }) {
     report_.fit_error = problem.options.tolerance;
-    for (const Complex s : choose_contour(times, report_.fit_error / 2, 1).contour.nodes)
-      report_.nodes.push_back({.s = s, .residual = report_.fit_error, .relative_residual = report_.fit_error});
+
     adopt(problem.options, report_.fit_error, report_);
     range = times;
   }
@@ -163,13 +165,13 @@ class PassageOnDemand final : public FirstPassageImpl {
   [[nodiscard]] std::shared_ptr<const FirstPassageImpl> towards(std::size_t body, double time) const {
     problem_->boundary.require_body(body);
     require_within(range, time);
-    auto fields = std::make_shared<PassageFields>(problem_, TimeRange{time, time}, alone(), body);
+    auto fields = std::make_shared<FirstPassageFields>(problem_, TimeRange{time, time}, alone(), body);
     require_converged(*fields, "the map of first passage");
     return fields;
   }
 
   std::shared_ptr<const Problem> problem_;
-  AllFields<PassageFields> all_;
+  AllFields<FirstPassageFields> all_;
   Diagnostics report_;
   Recent<Point, std::shared_ptr<const ArrivalLawImpl>> laws_{128};
 };
@@ -181,9 +183,9 @@ namespace heatlightning::detail {
 HEATLIGHTNING_INLINE std::shared_ptr<const FirstPassageImpl> make_first_passage(const Setup& setup, TimeRange range) {
   const auto make = [&]() -> std::shared_ptr<const FirstPassageImpl> {
     require_resolvable(*setup.problem, range);
-    if (!worth_making(PassageFields::query(*setup.problem, range)))
-      return std::make_shared<PassageOnDemand>(*setup.problem, range);
-    return std::make_shared<PassageFields>(setup.problem, range, *setup.team);
+    if (!worth_making(FirstPassageFields::query(*setup.problem, range)))
+      return std::make_shared<FirstPassageOnDemand>(*setup.problem, range);
+    return std::make_shared<FirstPassageFields>(setup.problem, range, *setup.team);
   };
   return setup.answer("range of first passage", make, range);
 }

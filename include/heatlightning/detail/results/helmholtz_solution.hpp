@@ -2,24 +2,34 @@
 #pragma once
 
 #include "heatlightning/detail/model/forcing.hpp"
-#include "heatlightning/detail/results/stationary.hpp"
+#include "heatlightning/detail/results/stationary_field.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+inline std::shared_ptr<const StationaryField> transform_at(const std::shared_ptr<const Forcing>& forcing,
+                                                           const Problem& problem, Complex s) {
+  const Complex rate = removal_rate(problem.most_persistent(), s);
+  if (!is_finite(s) || s == 0.0 || rate == 0.0 || std::abs(std::arg(rate)) > 0.95 * pi)
+    refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
+  require_resolvable(forcing->problem(), {1 / std::abs(s), 1 / std::abs(s)});
+  const auto scales = [conductivity = problem.least_conductivity()](const WallSizes& sizes) {
+    return ErrorScales{.field = sizes.data, .flux = 4 * pi * conductivity * sizes.data};
+  };
+  auto field =
+      std::make_shared<StationaryField>(query_for_everything(forcing, {s, scales, forcing->mix_at(s)}), alone());
+  // If nothing reaches the walls, the fit is exact, though its scale is 0.
+  if (field->diagnostics->engine == Engine::poles && field->diagnostics->residual == 0) field->error = 0;
+  return field;
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
 
 namespace heatlightning::detail {
 
-HEATLIGHTNING_INLINE std::shared_ptr<const Fields> make_helmholtz_solution(const Setup& setup,
-                                                                           const InitialHeat& initial, Complex s) {
-  const auto forcing = std::make_shared<Forcing>(setup.problem, initial);
-  const double conductivity = setup.problem->least_conductivity();
-  const Complex shifted = removal_rate(setup.problem->most_persistent(), s);
-  if (!is_finite(s) || s == 0.0 || shifted == 0.0 || std::abs(std::arg(shifted)) > 0.95 * pi)
-    refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
-  require_resolvable(forcing->problem(), {1 / std::abs(s), 1 / std::abs(s)});
-  const auto scales = [&](const WallSizes& sizes) {
-    return ErrorScales{.field = sizes.data, .flux = 4 * pi * conductivity * sizes.data};
-  };
-  const auto fields = std::make_shared<StationaryFields>(forcing, Stationary{s, scales, forcing->mix_at(s)});
-  if (fields->diagnostics->residual == 0) fields->error = 0;
-  return fields;
+HEATLIGHTNING_INLINE std::shared_ptr<const SteadyStateImpl> make_helmholtz_solution(const Setup& setup,
+                                                                                    const InitialHeat& initial,
+                                                                                    Complex s) {
+  return transform_at(std::make_shared<Forcing>(setup.problem, initial), *setup.problem, s);
 }
 
 }  // namespace heatlightning::detail

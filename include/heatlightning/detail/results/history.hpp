@@ -3,47 +3,44 @@
 
 #include "heatlightning/detail/dispatch.hpp"
 #include "heatlightning/detail/model/forcing.hpp"
-#include "heatlightning/detail/results/relative.hpp"
+#include "heatlightning/detail/results/relative_history.hpp"
 #include "heatlightning/detail/results/setup.hpp"
 #include "heatlightning/detail/util/recent.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// The transforms of a forcing.
-struct ForcedResponse {
+/// What a history is for.
+struct HistoryRequest {
   std::shared_ptr<const Forcing> forcing;
-  Outputs outputs;
-  Timeline timeline;
+  std::optional<FieldRequest> field;
 
-  ForcedResponse(std::shared_ptr<const Forcing> forcing_, TimeRange range, Outputs outputs_, const Team& team,
-                 std::span<const Point> points = {})
-      : forcing(std::move(forcing_)), outputs(outputs_), timeline(respond(query(range, points), team)) {}
-
- private:
-  [[nodiscard]] Query query(TimeRange range, std::span<const Point> points) const {
+  /// The whole field comes with every flux. A field at some points comes with none.
+  [[nodiscard]] TransientQuery over(TimeRange range) const {
+    const Boundary& boundary = forcing->problem().boundary;
     require_resolvable(forcing->problem(), range);
-    const auto scales = [own = forcing.get()](double time) {
-      const Scales all = own->scales(time);
+    const auto scales = [loads = forcing.get()](double time) {
+      const Scales all = loads->scales(time);
       return ErrorScales{all.temperature, infinity, all.flux, all.heat};
     };
     const double floor = std::max(forcing->error_floor(range.first), forcing->error_floor(range.last));
-    return {forcing, outputs, Transient{range, scales, floor}, {}, points};
+    Outputs outputs = !field           ? Outputs::of_bodies(boundary, boundary.any_filled())
+                      : field->only_at ? Outputs()
+                                       : Outputs::of_bodies_and_edges(boundary);
+    return {forcing, std::move(outputs), field, {range, scales, floor}};
   }
 };
 
-class InvertedInstant final : public SolutionImpl {
+class InvertedSolution final : public SolutionImpl {
  public:
-  InvertedInstant(std::shared_ptr<const ForcedResponse> solved, double at)
-      : solved_(std::move(solved)),
-        forcing_(*solved_->forcing),
-        response_(solved_->timeline.at(at)),
-        weights_(response_.weights(at)) {
-    adopt(forcing_.problem().options, weights_.error, response_.diagnostics);
+  /// The timeline must be the answer for the forcing.
+  InvertedSolution(const Forcing& forcing, std::shared_ptr<const TransferTimeline> solved, double at)
+      : solved_(std::move(solved)), forcing_(forcing), window_(solved_->at(at)), weights_(window_.weights(at)) {
+    adopt(forcing_.problem().options, weights_.error, window_.diagnostics);
     const Scales scales = forcing_.scales(time = at);
     temperature_scale = scales.temperature;
     heat_scale = scales.heat;
     flux_scale = scales.flux;
-    if (solved_->outputs != Outputs::fluxes) temperature_ = response_.temperature(time, weights_);
+    if (window_.query.field) temperature_ = window_.temperature(time, weights_);
   }
 
   [[nodiscard]] double value(Point z) const override {
@@ -66,7 +63,7 @@ class InvertedInstant final : public SolutionImpl {
     });
     for (std::size_t column = 0; column < weights_.loads.size(); ++column) {
       sum += weighted_sum(weights_.loads[column], [&](std::size_t j) {
-        return response_.flux(column, j, edges) / (cumulative ? response_.contour.nodes[j] : 1.0);
+        return window_.flux(column, j, edges) / (cumulative ? window_.contour.nodes[j] : 1.0);
       });
     }
     return boundary().shape(body).filled ? sum : forcing_.clamp_to_physical(sum, cumulative ? heat_scale : infinity);
@@ -76,8 +73,8 @@ class InvertedInstant final : public SolutionImpl {
     require_filled(boundary(), body);
     double sum = 0;
     for (std::size_t column = 0; column < weights_.loads.size(); ++column) {
-      sum += response_.initial_content(column, body) + weighted_sum(weights_.loads[column], [&](std::size_t j) {
-               return response_.content_change(column, j, body);
+      sum += window_.initial_value(column, {body}) + weighted_sum(weights_.loads[column], [&](std::size_t j) {
+               return window_.output(column, j, Content{body});
              });
     }
     return forcing_.clamp_to_physical(sum, heat_scale);
@@ -93,41 +90,40 @@ class InvertedInstant final : public SolutionImpl {
  private:
   [[nodiscard]] const Boundary& boundary() const { return forcing_.problem().boundary; }
 
-  std::shared_ptr<const ForcedResponse> solved_;
-  const Forcing& forcing_;
-  const Response& response_;
+  std::shared_ptr<const TransferTimeline> solved_;
+  const Forcing& forcing_;  ///< which the timeline keeps alive
+  const TransientTransfer& window_;
   Rule::Weights weights_;
   std::shared_ptr<const Temperature> temperature_;  ///< null behind `Shares`, which has no field
 };
 
-class InvertedTimeSeries final : public HistoryImpl {
+class InvertedHistory final : public HistoryImpl {
  public:
-  InvertedTimeSeries(std::shared_ptr<const Forcing> forcing, TimeRange times, Outputs outputs, const Team& team)
-      : solved_(std::make_shared<ForcedResponse>(std::move(forcing), times, outputs, team)) {
-    const Response& worst = solved_->timeline.worst();
-    adopt(solved_->forcing->problem().options, worst.error(), worst.diagnostics);
+  InvertedHistory(HistoryRequest request, TimeRange times, const Team& team)
+      : request_(std::move(request)), solved_(solve(request_.over(times), team)) {
+    const TransientTransfer& worst = solved_->worst();
+    adopt(request_.forcing->problem().options, worst.error(), worst.diagnostics);
     range = times;
     // With such profiles the estimate is from some times alone, and `at` keeps the promise for the rest.
-    if (!solved_->forcing->timing().signals.empty() && times.first < times.last)
+    if (!request_.forcing->timing().signals.empty() && times.first < times.last)
       error = error <= tolerance ? tolerance : 3 * error;
   }
 
   [[nodiscard]] std::shared_ptr<const SolutionImpl> at(double time) const override {
-    auto u = std::make_shared<InvertedInstant>(solved_, time);
+    auto u = std::make_shared<InvertedSolution>(*request_.forcing, solved_, time);
     if (!(u->error > error) || range.first == range.last) return u;
     return solved_afresh_.get(time, [&] {
-      return std::make_shared<InvertedInstant>(
-          std::make_shared<ForcedResponse>(solved_->forcing, TimeRange{time, time}, solved_->outputs, alone()), time);
+      return std::make_shared<InvertedSolution>(*request_.forcing, solve(request_.over({time, time})), time);
     });
   }
 
   [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,
                                            bool cumulative) const override {
-    return fluxes_of(*checked(time), solved_->forcing->problem().boundary, body, cumulative);
+    return fluxes_of(*checked(time), request_.forcing->problem().boundary, body, cumulative);
   }
 
   [[nodiscard]] std::vector<double> contents(double time, std::optional<std::size_t> body) const override {
-    return contents_of(*checked(time), solved_->forcing->problem().boundary, body);
+    return contents_of(*checked(time), request_.forcing->problem().boundary, body);
   }
 
  private:
@@ -137,23 +133,22 @@ class InvertedTimeSeries final : public HistoryImpl {
     return u;
   }
 
-  std::shared_ptr<const ForcedResponse> solved_;
+  HistoryRequest request_;
+  std::shared_ptr<const TransferTimeline> solved_;
   Recent<double, std::shared_ptr<const SolutionImpl>> solved_afresh_{2};
 };
 
-inline std::shared_ptr<const HistoryImpl> time_series(const Setup& setup, const InitialHeat& initial, TimeRange range,
-                                                      Outputs outputs) {
+inline std::shared_ptr<const HistoryImpl> history_of(const Setup& setup, const InitialHeat& initial, TimeRange range,
+                                                     const std::optional<FieldRequest>& field) {
   const auto make = [&]() -> std::shared_ptr<const HistoryImpl> {
     const bool relative = setup.problem->options.relative;
     const auto forcing =
         std::make_shared<Forcing>(relative ? with_spare_digits(*setup.problem) : setup.problem, initial);
-    auto plain = std::make_shared<InvertedTimeSeries>(forcing, range, outputs, *setup.team);
+    auto plain = std::make_shared<InvertedHistory>(HistoryRequest{forcing, field}, range, *setup.team);
     if (!relative) return plain;
-    return std::make_shared<RelativeTimeSeries>(std::move(plain),
-                                                std::make_shared<TailSource>(setup.problem, *forcing));
+    return std::make_shared<RelativeHistory>(std::move(plain), std::make_shared<TailSource>(setup.problem, *forcing));
   };
-  return setup.answer(outputs == Outputs::field ? "initial heat or time" : "capture's initial heat or time", make,
-                      initial, range);
+  return setup.answer(field ? "initial heat or time" : "capture's initial heat or time", make, initial, range);
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
@@ -162,12 +157,12 @@ namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const HistoryImpl> make_history(const Setup& setup, const InitialHeat& initial,
                                                                      TimeRange range) {
-  return time_series(setup, initial, range, Outputs::field);
+  return history_of(setup, initial, range, FieldRequest());
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const SharesImpl> make_shares(const Setup& setup, const InitialHeat& initial,
                                                                    TimeRange range) {
-  return time_series(setup, initial, range, Outputs::fluxes);
+  return history_of(setup, initial, range, std::nullopt);
 }
 
 }  // namespace heatlightning::detail

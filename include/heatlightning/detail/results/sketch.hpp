@@ -5,9 +5,9 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-class RoughPicture final : public SketchImpl {
+class SolvedSketch final : public SketchImpl {
  public:
-  RoughPicture(const Problem& problem, const InitialHeat& initial, double time, const Grid& grid, const Team& team) {
+  SolvedSketch(const Problem& problem, const InitialHeat& initial, double time, const Grid& grid, const Team& team) {
     const auto loose = problem.with_tolerance(1e-2);
     const auto forcing = std::make_shared<Forcing>(loose, initial);
     const std::vector<double> warm = map_points(grid, problem.options.threads, [&](Point z) {
@@ -17,8 +17,8 @@ class RoughPicture final : public SketchImpl {
     for (std::size_t i = 0; i < warm.size(); ++i) {
       if (warm[i] == 1) points.push_back(problem.boundary.wrapped(grid[i]));
     }
-    const InvertedInstant u(
-        std::make_shared<ForcedResponse>(forcing, TimeRange{time, time}, Outputs::points, team, points), time);
+    const InvertedSolution u(
+        *forcing, solve(HistoryRequest{forcing, FieldRequest{std::move(points)}}.over({time, time}), team), time);
     values = u.values(grid);
     report_ = *u.diagnostics;
     adopt(loose->options, report_.fit_error + report_.inversion_error, report_);
@@ -34,7 +34,7 @@ namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const SketchImpl> make_sketch(const Setup& setup, const InitialHeat& initial,
                                                                    double time, const Grid& grid) {
-  const auto make = [&] { return std::make_shared<RoughPicture>(*setup.problem, initial, time, grid, *setup.team); };
+  const auto make = [&] { return std::make_shared<SolvedSketch>(*setup.problem, initial, time, grid, *setup.team); };
   return setup.answer("sketch", make, initial, time, grid.low, grid.high, grid.columns, grid.rows);
 }
 

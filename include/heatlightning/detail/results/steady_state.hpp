@@ -2,36 +2,39 @@
 #pragma once
 
 #include "heatlightning/detail/model/long_time_limit.hpp"
-#include "heatlightning/detail/results/stationary.hpp"
+#include "heatlightning/detail/results/stationary_field.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// The response to loads that go like `mix` times exp(s t), for s = 0 or on the imaginary axis.
-class Settled final : public StationaryFields {
+class SettledResponse final : public StationaryField {
  public:
   /// `background` is the temperature far away, which counts only if nothing absorbs or decays. The temperature is
   /// judged against at least the `level` to which it will be added.
-  Settled(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, double background, double level = 0)
-      : StationaryFields(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background), level), mix}),
+  SettledResponse(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, const Team& team,
+                  double background = 0, double level = 0)
+      : StationaryField(
+            query_for_everything(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background), level), mix}),
+            team),
         forcing_(*forcing),
         mix_(mix),
         background_(lasting(*forcing, s, background)),
         outside_(problem().heat_capacities(0)) {}
 
-  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
+  [[nodiscard]] Complex value(Point z) const override {
     const bool outside = background_ != 0 && is_finite(z) && problem().boundary.locate(z).region == 0;
-    return StationaryFields::value(z, field) + (outside ? background_ : 0);
+    return StationaryField::value(z) + (outside ? background_ : 0);
   }
 
   [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
-    const Complex own = StationaryFields::flux(body, edge);
+    const Complex own = StationaryField::flux(body, edge);
     const EdgeRange edges = edges_of(problem().boundary, body, edge);
     return own + Complex(forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].real(); }),
                          forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].imag(); }));
   }
 
   [[nodiscard]] Complex content(std::size_t body) const override {
-    const Complex own = StationaryFields::content(body);
+    const Complex own = StationaryField::content(body);
     return own + background_ * outside_[body];
   }
 
@@ -75,10 +78,13 @@ class Settled final : public StationaryFields {
 
 /// The level of each sealed region is s times the transform of the heat that it keeps, at an s so small that any neck
 /// has let that through.
-class Levels final : public StationaryFields {
+class SealedLevels final : public StationaryField {
  public:
-  Levels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept)
-      : StationaryFields(forcing, late(*forcing, kept)) {
+  SealedLevels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept, const Team& team)
+      : StationaryField(
+            {forcing, Outputs::of_bodies(forcing->problem().boundary, forcing->problem().boundary.any_filled()),
+             FieldRequest(), late(*forcing, kept)},
+            team) {
     error += forcing->error_floor(1 / slow_rate(forcing->problem()));
   }
 
@@ -109,9 +115,9 @@ class Levels final : public StationaryFields {
 /// The sum of two parts. The loads that last are solved at s = 0. In a closed region where nothing absorbs or decays,
 /// they must cancel, and their solution holds no heat. Such a sealed region keeps all the heat that it has ever had,
 /// which sets its level.
-class Limit final : public Fields {
+class SolvedSteadyState final : public SteadyStateImpl {
  public:
-  Limit(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat) {
+  SolvedSteadyState(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, const Team& team) {
     const Forcing whole(problem, heat);
     Mix lasting{0};
     for (const Signal& signal : whole.signals()) lasting.emplace_back(final_value(signal.form()));
@@ -139,48 +145,51 @@ class Limit final : public Fields {
     if (std::count(sealed.begin(), sealed.end(), true) > 0) {
       if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0) {
         const auto forcing = in(sealed);
-        parts_.push_back(std::make_shared<Levels>(forcing, kept));
-        if (std::count(sealed.begin(), sealed.end(), false) == 0) level = Levels::scale(*forcing, kept);
+        parts_.push_back(std::make_shared<SealedLevels>(forcing, kept, team));
+        if (std::count(sealed.begin(), sealed.end(), false) == 0) level = SealedLevels::scale(*forcing, kept);
       }
     }
     if (parts_.empty() || std::count(driven.begin(), driven.end(), true) > 0)
-      parts_.push_back(std::make_shared<Settled>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven),
-                                                 lasting, 0, heat.background, level));
-    const Fields& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
+      parts_.push_back(
+          std::make_shared<SettledResponse>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven), lasting,
+                                            0, team, heat.background, level));
+    const SteadyStateImpl& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
     adopt(problem->options, parts * worst.error, *worst.diagnostics);
   }
 
-  [[nodiscard]] Complex value(Point z, std::size_t field) const override {
-    return sum([&](const Fields& part) { return part.value(z, field); });
+  [[nodiscard]] Complex value(Point z) const override {
+    return sum([&](const SteadyStateImpl& part) { return part.value(z); });
   }
   [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
-    return sum([&](const Fields& part) { return part.flux(body, edge); });
+    return sum([&](const SteadyStateImpl& part) { return part.flux(body, edge); });
   }
   [[nodiscard]] Complex content(std::size_t body) const override {
-    return sum([&](const Fields& part) { return part.content(body); });
+    return sum([&](const SteadyStateImpl& part) { return part.content(body); });
   }
 
  private:
-  [[nodiscard]] double sum(FunctionRef<Complex(const Fields&)> quantity) const {
+  [[nodiscard]] double sum(FunctionRef<Complex(const SteadyStateImpl&)> quantity) const {
     double all = 0;
     for (const auto& part : parts_) all += quantity(*part).real();
     return all;
   }
 
-  std::vector<std::shared_ptr<const Fields>> parts_;
+  std::vector<std::shared_ptr<const SteadyStateImpl>> parts_;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
 
 namespace heatlightning::detail {
 
-HEATLIGHTNING_INLINE std::shared_ptr<const Fields> make_steady_state(const Setup& setup, const InitialHeat& heat) {
+HEATLIGHTNING_INLINE std::shared_ptr<const SteadyStateImpl> make_steady_state(const Setup& setup,
+                                                                              const InitialHeat& heat) {
   return setup.answer(
-      "heat for the steady state", [&] { return std::make_shared<Limit>(setup.problem, heat); }, heat);
+      "heat for the steady state",
+      [&] { return std::make_shared<SolvedSteadyState>(setup.problem, heat, *setup.team); }, heat);
 }
 
-HEATLIGHTNING_INLINE std::shared_ptr<const Fields> make_harmonic(const Setup& setup, const InitialHeat& heat,
-                                                                 double omega) {
+HEATLIGHTNING_INLINE std::shared_ptr<const SteadyStateImpl> make_harmonic(const Setup& setup, const InitialHeat& heat,
+                                                                          double omega) {
   const auto make = [&] {
     require_positive(omega, "the angular frequency");
     const auto forcing = std::make_shared<Forcing>(setup.problem, heat);
@@ -189,7 +198,7 @@ HEATLIGHTNING_INLINE std::shared_ptr<const Fields> make_harmonic(const Setup& se
     for (const Signal& signal : forcing->signals()) mix.push_back(imaginary * oscillation(signal.form(), omega));
     if (std::all_of(mix.begin(), mix.end(), [](Complex c) { return c == 0.0; }))
       refuse("no emitter or wall has a lasting sine of angular frequency ", omega, " in its profile");
-    return std::make_shared<Settled>(forcing, mix, Complex(0, omega), 0);
+    return std::make_shared<SettledResponse>(forcing, mix, Complex(0, omega), *setup.team);
   };
   return setup.answer("heat or frequency", make, heat, omega);
 }

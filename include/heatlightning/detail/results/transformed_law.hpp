@@ -1,7 +1,7 @@
 // The law of one particle's arrival: from the transforms of its densities and, in the tails, from solves of their own.
 #pragma once
 
-#include "heatlightning/detail/results/fastest.hpp"
+#include "heatlightning/detail/results/fastest_law.hpp"
 #include "heatlightning/detail/results/tails/tail.hpp"
 #include "heatlightning/lightning/talbot.hpp"
 

@@ -24,8 +24,8 @@ class Team {
   virtual void together(FunctionRef<void()> work) const { work(); }
   /// Gives every member the bytes that `root` has.
   virtual void broadcast(std::span<std::byte> /*bytes*/, std::size_t /*root*/) const {}
-  /// A factorisation whose work and memory the members share; null if each is to make its own. It serves
-  /// until the next is made.
+  /// A factorisation whose work and memory the members share; null if each is to make its own. All members must
+  /// let go of it before the same later call.
   [[nodiscard]] virtual std::shared_ptr<const Factorisation> factorise(const ElementalMatrix& /*matrix*/) const {
     return {};
   }

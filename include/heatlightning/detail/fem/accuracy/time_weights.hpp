@@ -1,7 +1,7 @@
 // The sums over the nodes whose errors the tolerance bounds, and the real values of s that stand for them.
 #pragma once
 
-#include "heatlightning/detail/query/transfer.hpp"
+#include "heatlightning/detail/fem/accuracy/error_budget.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -9,26 +9,12 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 using LoadWeights = std::vector<std::vector<Complex>>;
 
 /// Real parts of sums, in the units of the tolerance. Those of the fields are for D times the transform.
-struct FunctionalSet {
+struct JudgedSums {
   std::vector<LoadWeights> fluxes, fields;
 };
 
-/// How the tolerance is shared out. The mesh has what these leave.
-struct ErrorBudget {
-  double whole;
-
-  /// Sampled times stand less well for those between them. Aiming below 1e-13 costs time and gains nothing.
-  explicit ErrorBudget(const Query& query)
-      : whole(std::clamp(query.problem().options.tolerance / (query.sampled() ? 2 : 1), 1e-13, 0.1)) {}
-
-  [[nodiscard]] double contour() const { return 0.03 * whole; }
-  [[nodiscard]] double lanczos() const { return 0.2 * whole; }
-  /// For the heat that passes beyond the elements.
-  [[nodiscard]] double truncation() const { return 0.01 * whole; }
-};
-
 /// It refers to the query.
-class Functionals : public FunctionalSet {
+class TimeWeights : public JudgedSums {
  public:
   /// f(t) is about s F(s) at s = 2.5 / t. There the fluxes' error indicators are taken, for the sum of the loads times
   /// `factors`.
@@ -37,9 +23,9 @@ class Functionals : public FunctionalSet {
     std::vector<double> factors;
   };
 
-  explicit Functionals(const Query& query) : query_(query) {
-    if (!query.transient) {
-      nodes = {query.stationary.s};
+  explicit TimeWeights(const TransferQuery& query) : query_(query) {
+    if (!query.transient()) {
+      nodes = {query.stationary()->s};
       const Material& persistent = query.problem().most_persistent();
       shift = std::abs(removal_rate(persistent, nodes[0])) - removal_rate(persistent, 0.0);
       if (nodes[0].imag() == 0) shift = nodes[0].real();
@@ -47,17 +33,17 @@ class Functionals : public FunctionalSet {
           nodes[0] == 0.0 ? unit() / square(query.problem().boundary.box().radius()) : removal_rate(persistent, shift);
       return;
     }
-    const TimeRange range = query.transient->range;
+    const TimeRange range = query.transient()->range;
     const double wanted = ErrorBudget(query).contour() / flux_size;
     // In a channel the temperature is far above its scale, and nodes cost next to nothing.
-    const double spare = query.wants_field() ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
+    const double spare = query.field ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
     rule.emplace(range, spare * wanted, query.loads->order(), query.loads->timing());
     nodes = rule->contour().nodes;
     const std::vector<double>& times = rule->times();
     // The field is costly to search, and its error changes slowly in time.
     const std::size_t stride = std::max<std::size_t>(3, times.size() / 8);
     for (std::size_t k = 0; k < times.size(); ++k) {
-      FunctionalSet own = at(times[k], weights(times[k]));
+      JudgedSums own = at(times[k], weights(times[k]));
       for (LoadWeights& flux : own.fluxes) fluxes.push_back(std::move(flux));
       if (k % stride != 1 && times[k] != range.first && times[k] != range.last) continue;
       for (LoadWeights& field : own.fields) fields.push_back(std::move(field));
@@ -65,7 +51,7 @@ class Functionals : public FunctionalSet {
     for (const double time : sample_times({rule->shortest_lag(), range.last}, 1)) add_proxy(time);
     // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
     // that is its middle; but not far below its end, for the brief responses to a profile's breaks are mostly small.
-    expected_steps = std::max(4.0, -std::log(wanted) - 3 + (query.wants_field() ? 4 : 0));
+    expected_steps = std::max(4.0, -std::log(wanted) - 3 + (query.field ? 4 : 0));
     rate = shift = expected_steps / 2 / range.last * std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
   }
 
@@ -84,15 +70,15 @@ class Functionals : public FunctionalSet {
 
   /// The flux into a wall whose value breaks has modes of every speed, and one shift would need hundreds of steps for
   /// them. So its nodes are shared among several, from the highest down. Otherwise this is empty.
-  [[nodiscard]] std::vector<std::shared_ptr<const Functionals>> bands() const {
+  [[nodiscard]] std::vector<std::shared_ptr<const TimeWeights>> bands() const {
     constexpr double width = 100;
-    std::vector<std::shared_ptr<const Functionals>> all;
-    if (!rule || query_.wants_field() || !holds_a_wall()) return all;
-    const double lowest = expected_steps / query_.transient->range.last;
+    std::vector<std::shared_ptr<const TimeWeights>> all;
+    if (!rule || query_.field || !holds_a_wall()) return all;
+    const double lowest = expected_steps / query_.transient()->range.last;
     const std::size_t count =
         1 + round_up(std::max(0.0, std::log(0.1 / (rule->shortest_lag() * lowest)) / std::log(width)));
     for (std::size_t b = count; count > 1 && b-- > 0;) {
-      const auto band = std::make_shared<Functionals>(*this);
+      const auto band = std::make_shared<TimeWeights>(*this);
       band->rate = band->shift = lowest * std::pow(width, to_double(b));
       band->band_ = {b == 0 ? 0 : band->shift / std::sqrt(width), all.empty() ? infinity : all.back()->band_.first};
       std::erase_if(band->proxies, [&](const Proxy& proxy) { return !band->covers(proxy.s); });
@@ -106,30 +92,29 @@ class Functionals : public FunctionalSet {
     return all;
   }
 
-  /// The error of the fluxes over their recent change. With no bands, that into such a wall settles only like 1 /
-  /// steps.
-  [[nodiscard]] double flux_caution(std::size_t steps) const {
-    return rule && query_.wants_field() && holds_a_wall() ? std::max(1.0, to_double(steps) / 2) : 1;
+  /// The error of the outputs over their Lanczos increment, if the nodes are not shared among `bands`.
+  [[nodiscard]] double increment_factor(std::size_t steps) const {
+    return rule && query_.field && holds_a_wall() ? element_safety::increment_at_held_wall(steps) : 1;
   }
 
   /// Makes those of a stationary query, whose scales may depend on its answer.
   void scale_by(const WallSizes& sizes) {
     const Loads& loads = *query_.loads;
-    const ErrorScales scales = query_.stationary.scales(sizes);
+    const ErrorScales scales = query_.stationary()->scales(sizes);
     fluxes = fields = {};
     proxies = {{shift, {}}};
     LoadWeights parts(loads.superposed() ? loads.size() : 1, {1});
     bool real = nodes[0].imag() == 0;
     for (std::size_t load = 0; load < loads.size(); ++load) {
-      if (loads.superposed()) parts[load][0] = query_.stationary.mix[load];
+      if (loads.superposed()) parts[load][0] = query_.stationary()->mix[load];
       real = real && of_load(parts, load)[0].imag() == 0;
       proxies[0].factors.push_back(std::abs(of_load(parts, load)[0]) / scales.flux);
     }
     // The error of a complex number is up to sqrt(2) times that of its larger part.
     for (const Complex turn : {real ? Complex(1) : std::sqrt(2.0), Complex(0, real ? 0 : std::sqrt(2.0))}) {
       if (turn == 0.0) continue;
-      if (query_.wants_fluxes()) add(parts, turn / scales.flux, false, fluxes);
-      if (query_.wants_field()) add(parts, turn / (unit() * scales.field), false, fields);
+      if (query_.judges_outputs()) add(parts, turn / scales.flux, false, fluxes);
+      if (query_.field) add(parts, turn / (unit() * scales.field), false, fields);
     }
     if (fluxes.empty()) proxies.clear();
   }
@@ -157,13 +142,13 @@ class Functionals : public FunctionalSet {
   }
 
   /// For each quantity that has a scale at that time.
-  [[nodiscard]] FunctionalSet at(double time, const Rule::Weights& weights) const {
-    const ErrorScales scales = query_.transient->scales(time);
-    FunctionalSet own;
+  [[nodiscard]] JudgedSums at(double time, const Rule::Weights& weights) const {
+    const ErrorScales scales = query_.transient()->scales(time);
+    JudgedSums own;
     for (const bool integral : {false, true}) {
-      if (query_.wants_fluxes())
+      if (query_.judges_outputs())
         add(weights.loads, 1 / (integral ? scales.flux_integral : scales.flux), integral, own.fluxes);
-      if (query_.wants_field())
+      if (query_.field)
         add(weights.loads, 1 / (unit() * (integral ? scales.field_integral : scales.field)), integral, own.fields);
     }
     return own;
@@ -194,9 +179,9 @@ class Functionals : public FunctionalSet {
     if (fluxes.empty()) return;
     const Loads& loads = *query_.loads;
     Proxy proxy{2.5 / lag, std::vector<double>(loads.size())};
-    const TimeRange range = query_.transient->range;
+    const TimeRange range = query_.transient()->range;
     for (const double time : {std::max(lag, range.first), range.last}) {
-      const double heat = query_.transient->scales(time).flux_integral;
+      const double heat = query_.transient()->scales(time).flux_integral;
       for (std::size_t load = 0; load < loads.size(); ++load) {
         const bool follows = loads.superposed() && load > 0;
         double amount = follows ? loads.signal(load).peak(time) * time : 1;
@@ -209,7 +194,7 @@ class Functionals : public FunctionalSet {
     proxies.push_back(std::move(proxy));
   }
 
-  const Query& query_;
+  const TransferQuery& query_;
   std::pair<double, double> band_{0, infinity};
 };
 

@@ -1,14 +1,16 @@
 // What an estimate holds, and the energies that its indicators are made from.
 #pragma once
 
-#include "heatlightning/detail/fem/system/model_reduction.hpp"
+#include "heatlightning/detail/fem/system/assembly.hpp"
+#include "heatlightning/detail/fem/system/output_functionals.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 struct Estimate {
   double error = 0;                ///< from the mesh, in the units of the tolerance
   double rounding = 0;             ///< which no refinement can lower
-  double cancelling = 0;           ///< the part of `error` that stands for what the difference can hide
+  double dual_weighted_bound = 0;  ///< the part of `error` that stands for what the difference can hide
+  OutputErrors of_outputs;         ///< the rest of `error` for each kind of output, if the estimate is of outputs
   std::vector<double> indicators;  ///< for each element; the error goes like their sum
   double explained = 1;            ///< ... or only this share of it does
   bool pointwise = false;          ///< it goes like the root of the largest instead

@@ -4,16 +4,17 @@
 
 #include "heatlightning/detail/fem/adapt/estimate.hpp"
 #include "heatlightning/detail/fem/sizing/exclusion_discs.hpp"
+#include "heatlightning/detail/fem/system/transfer_models.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// Pollution from elsewhere shifts the whole of an element, so an indicator is how much the difference varies in it.
 class FieldEstimate : public Estimate {
  public:
-  FieldEstimate(const Query& query, const Functionals& functionals, std::span<const LoadWeights> judged,
-                const Cores& cores, const Assembly& assembly, const ElementLocator& locator, const ModelReduction& low,
-                const ModelReduction& high)
-      : Estimate(assembly.space().elements().size()), query_(query), cores_(cores), assembly_(assembly) {
+  FieldEstimate(const TransferQuery& query, const TimeWeights& time_weights, std::span<const LoadWeights> judged,
+                const ExclusionDiscs& discs, const Assembly& assembly, const ElementLocator& locator,
+                const TransferModels& low, const TransferModels& high)
+      : Estimate(assembly.space().elements().size()), query_(query), discs_(discs), assembly_(assembly) {
     pointwise = true;
     at_vertices.resize(3 * indicators.size());
     const std::size_t apart = query.loads->superposed() ? 1 : query.loads->size();
@@ -23,24 +24,20 @@ class FieldEstimate : public Estimate {
       for (std::size_t k = first; k < std::min(count, first + 2); ++k) {
         for (std::size_t load = 0; load < query.loads->size(); ++load) {
           if (!query.loads->superposed() && load != k % apart) continue;
-          const std::vector<Complex>& weights = functionals.of_load(judged[k / apart], load);
-          low.models[load].add_field(functionals.nodes, weights, fields[coarse], k - first);
-          high.models[load].add_field(functionals.nodes, weights, fields[fine], k - first);
+          const std::vector<Complex>& weights = time_weights.of_load(judged[k / apart], load);
+          low.models[load].add_field(time_weights.nodes, weights, fields[coarse], k - first);
+          high.models[load].add_field(time_weights.nodes, weights, fields[fine], k - first);
         }
       }
       search_elements(fields[coarse], fields[fine]);
-      if (query.outputs == Outputs::points) search_points(locator, fields[coarse], fields[fine]);
+      if (query.field->only_at) search_points(locator, fields[coarse], fields[fine]);
     }
-    rounding = (256 * epsilon + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
+    rounding = (element_safety::field_rounding + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
   }
 
   double size = 0;  ///< of the field, over its scale
 
  private:
-  /// The error over the difference. At a corner that is left to the polynomials, the error at degree p goes like
-  /// 1 / p^2, and so is (p - 1) / 2 times the difference.
-  static constexpr double caution = 3.5;
-
   struct Extremes {
     double difference = 0, size = 0;
   };
@@ -49,8 +46,8 @@ class FieldEstimate : public Estimate {
     const std::size_t count = assembly_.space().elements().size();
     std::vector<Extremes> all(count);
     parallel_for_blocks(count, query_.problem().options.threads, [&](std::size_t e) { all[e] = search(e, low, high); });
-    for (std::size_t e = 0; e < count && query_.outputs != Outputs::points; ++e) {
-      error = worse(error, caution * all[e].difference);
+    for (std::size_t e = 0; e < count && query_.wants_whole_field(); ++e) {
+      error = worse(error, element_safety::field * all[e].difference);
       size = worse(size, all[e].size);
     }
   }
@@ -89,21 +86,21 @@ class FieldEstimate : public Estimate {
     return found;
   }
 
-  /// How much of an element's error shows outside the core that it is in; 1 if it is in none. Heat that comes from
+  /// How much of an element's error shows outside the disc that it is in; 1 if it is in none. Heat that comes from
   /// infinity is put in far away, and the field there is no part of the answer.
   [[nodiscard]] double share_felt(std::size_t e) const {
     const ElementList& elements = assembly_.space().elements();
     const Box& box = query_.problem().boundary.box();
     const double distance = modulus(elements.point(e, 0) - box.centre()) / box.radius();
-    if (query_.stationary.influx != 0 && distance > 3 * far_field) return 3 * far_field / distance;
-    const Cores::Core* core = cores_.holding(elements.point(e, 0));
-    if (core == nullptr) return 1;
+    if (query_.influx() != 0 && distance > 3 * far_field) return 3 * far_field / distance;
+    const ExclusionDisc* disc = discs_.holding(elements.point(e, 0));
+    if (disc == nullptr) return 1;
     double farthest = 0;
-    for (std::size_t i = 0; i < 3; ++i) farthest = std::max(farthest, modulus(elements.point(e, i) - core->centre));
-    const double share = farthest / core->radius;
-    if (core->cusp && share < 1) return 0;
+    for (std::size_t i = 0; i < 3; ++i) farthest = std::max(farthest, modulus(elements.point(e, i) - disc->centre));
+    const double share = farthest / disc->radius;
+    if (disc->cusp && share < 1) return 0;
     return std::min(1.0, std::max(std::pow(share, to_double(assembly_.space().kind(e).degree)),
-                                  core->spread * std::pow(share, core->power)));
+                                  disc->spread * std::pow(share, disc->power)));
   }
 
   /// The elements that hold no point count only by what they pass on.
@@ -112,14 +109,15 @@ class FieldEstimate : public Estimate {
       std::size_t element = none;
       double value = 0, difference = 0;
     };
-    std::vector<Sample> samples(query_.points.size());
+    const std::vector<Point>& points = *query_.field->only_at;
+    std::vector<Sample> samples(points.size());
     parallel_for_blocks(samples.size(), query_.problem().options.threads, [&](std::size_t k) {
-      Point z = query_.points[k];
-      if (const Cores::Core* core = cores_.holding(z)) z = core->on_circle({z}).point();
+      Point z = points[k];
+      if (const ExclusionDisc* disc = discs_.holding(z)) z = disc->on_circle({z}).point();
       const ElementPoint point = locator.find({z});
       Sample& sample = samples[k] = {point.element};
       assembly_.space().for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
-        sample.value += z == query_.points[k] ? f.value * high[i][0] : 0;
+        sample.value += z == points[k] ? f.value * high[i][0] : 0;
         sample.difference += f.value * (high[i][0] - (i < low.size() ? low[i][0] : 0));
       });
     });
@@ -131,25 +129,26 @@ class FieldEstimate : public Estimate {
     const double worst = *std::max_element(indicators.begin(), indicators.end());
     for (const Sample& sample : samples) {
       if (sample.element == none) continue;
-      const double own = caution * std::abs(sample.difference) / brightest;
-      indicators[sample.element] = std::max(indicators[sample.element], std::min(worst, square(own / caution)));
+      const double own = element_safety::field * std::abs(sample.difference) / brightest;
+      indicators[sample.element] =
+          std::max(indicators[sample.element], std::min(worst, square(own / element_safety::field)));
       error = worse(error, own);
     }
   }
 
-  const Query& query_;
-  const Cores& cores_;
+  const TransferQuery& query_;
+  const ExclusionDiscs& discs_;
   const Assembly& assembly_;
 };
 
 /// The largest mean, over an edge or a filled body, of the solution of a stationary query.
-inline double size_on_walls(const Query& query, const Functionals& functionals, const Assembly& assembly,
-                            const ModelReduction& solved) {
+inline double size_on_walls(const TransferQuery& query, const TimeWeights& time_weights, const Assembly& assembly,
+                            const TransferModels& solved) {
   VectorPair field(assembly.size());
   for (std::size_t load = 0; load < query.loads->size(); ++load) {
-    const Complex factor = query.loads->superposed() ? query.stationary.mix[load] : load == 0 ? 1 : 0;
-    solved.models[load].add_field(functionals.nodes, {factor}, field, 0);
-    solved.models[load].add_field(functionals.nodes, {imaginary * factor}, field, 1);
+    const Complex factor = query.loads->superposed() ? query.stationary()->mix[load] : load == 0 ? 1 : 0;
+    solved.models[load].add_field(time_weights.nodes, {factor}, field, 0);
+    solved.models[load].add_field(time_weights.nodes, {imaginary * factor}, field, 1);
   }
   const std::vector<Edge>& edges = query.problem().boundary.edges();
   VectorPair means(edges.size());

@@ -5,15 +5,15 @@
 #pragma once
 
 #include "heatlightning/detail/fem/adapt/estimate.hpp"
+#include "heatlightning/detail/fem/system/transfer_models.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// Of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0. If there is an
-/// entry in `of_edges` for each edge, their errors raise those instead.
-inline double implied_error(const Query& query, const FluxOutputs& outputs, const LoadWeights& weights,
-                            const FluxTransforms& a, const FluxTransforms& b, std::span<double> of_edges = {}) {
-  // At a membrane's end the error falls like the degree to the power -2, so a difference shows 2 / degree of it.
-  constexpr double at_membrane = most_degree / 2.0 + 1;
+/// The errors of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0. If there
+/// is an entry in `of_edges` for each edge, the edges' errors raise those instead.
+inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunctionals& outputs,
+                                   const LoadWeights& weights, const OutputTransforms& a, const OutputTransforms& b,
+                                   std::span<double> of_edges = {}) {
   std::vector<double> differences(outputs.size()), sizes(outputs.size());
   // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
   const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
@@ -24,7 +24,7 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
     return !query.loads->superposed() ||
            problem.unit_conductivity() * std::abs(query.loads->rise(edge, now)) > problem.options.tolerance;
   });
-  double most = 0;
+  OutputErrors most;
   for (std::size_t load = 0; load < a.size(); ++load) {
     for (std::size_t j = 0; j < a[load].size(); ++j) {
       const Complex weight = weights[query.loads->superposed() ? load : 0][j];
@@ -39,22 +39,25 @@ inline double implied_error(const Query& query, const FluxOutputs& outputs, cons
       differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);
     for (std::size_t i = 0; i < of_edges.size(); ++i) {
       const double own = std::abs(std::exchange(differences[outputs.finest(i)], 0));
-      if (!infinite[outputs.finest(i)]) of_edges[i] = worse(of_edges[i], at_membrane * own);
+      if (!infinite[outputs.finest(i)])
+        of_edges[i] = worse(of_edges[i], element_safety::membrane_flux(most_degree) * own);
     }
-    most = worse(most, outputs.implied_error(differences, infinite));
+    most.raise_to(outputs.implied_errors(differences, infinite));
     std::fill(differences.begin(), differences.end(), 0);
   }
   return most;
 }
 
 /// For each element, an output whose wall is few elements away.
-inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const FluxOutputs& outputs,
+inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const OutputFunctionals& outputs,
                                                const ElementList& elements) {
   const std::vector<MergeTree::Node>& nodes = elements.tree().nodes();
   std::vector<std::size_t> of_node(nodes.size(), none), nearby;
   for (const WallSide& side : elements.walls()) {
     const std::size_t opposite = problem.boundary.edges()[side.edge].opposite;
-    if (!problem.walls[side.edge].absorbs() && opposite == none) continue;
+    if ((!problem.walls[side.edge].absorbs() && opposite == none) ||
+        outputs.finest(std::min(side.edge, opposite)) == none)
+      continue;
     for (std::size_t k = elements.tree().leaf(side.element); k != none && of_node[k] == none; k = nodes[k].parent)
       of_node[k] = outputs.finest(std::min(side.edge, opposite));
   }
@@ -66,12 +69,13 @@ inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const Flu
 }
 
 /// Raises the indicators, the rounding and what can cancel to those of a solution and an adjoint at s, in both spaces.
-inline void add_indicators(const Problem& problem, const Assembly& assembly, double s, const VectorPair& low,
+inline void add_indicators(const OutputFunctionals& outputs, const Assembly& assembly, double s, const VectorPair& low,
                            const VectorPair& high, const SolverRounding& solver, Estimate& estimate) {
-  if (assembly.outputs().size() == 0) return;
+  if (outputs.size() == 0) return;
+  const Problem& problem = assembly.problem();
   const ElementList& elements = assembly.space().elements();
-  const std::vector<std::size_t> nearby = nearby_outputs(problem, assembly.outputs(), elements);
-  const std::vector<bool> infinite = assembly.outputs().infinite();
+  const std::vector<std::size_t> nearby = nearby_outputs(problem, outputs, elements);
+  const std::vector<bool> infinite = outputs.infinite();
   std::vector<double> own(elements.size()), in_channels(solver.channel_error ? elements.size() : 0);
   parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
     if (infinite[nearby[e]] && elements[e].aspect() > 100) return;  // a jump across a cusp
@@ -86,7 +90,7 @@ inline void add_indicators(const Problem& problem, const Assembly& assembly, dou
     estimate.roughness[e] = std::sqrt(std::abs(energies.roughness(0) * energies.roughness(1)));
   });
 
-  std::vector<double> bounds(assembly.outputs().size());
+  std::vector<double> bounds(outputs.size());
   double rounding = 0;
   for (std::size_t e = 0; e < elements.size(); ++e) {
     bounds[nearby[e]] += own[e];
@@ -96,9 +100,9 @@ inline void add_indicators(const Problem& problem, const Assembly& assembly, dou
     const Pair value = high[assembly.unknowns(e)[0]] - (exact ? high[solver.levels[e]] : Pair{});
     rounding += assembly.stiffness_factor(e) * aspect * std::abs(value[0] * value[1]);
   }
-  // Errors of opposite signs can hide in a difference, so this share of their bound is added to it.
-  constexpr double caution = 0.1;
-  for (const double bound : bounds) estimate.cancelling = worse(estimate.cancelling, caution * bound);
+
+  for (const double bound : bounds)
+    estimate.dual_weighted_bound = worse(estimate.dual_weighted_bound, element_safety::dual_weighted_share * bound);
   estimate.rounding =
       worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
 }
@@ -107,42 +111,43 @@ inline void add_indicators(const Problem& problem, const Assembly& assembly, dou
 /// size. No energy shows that. So what is far above the energies' bound is laid at the ends of its edge.
 inline void add_edge_errors(const Problem& problem, const ElementList& elements, std::span<const double> errors,
                             Estimate& estimate) {
-  constexpr double suspect = 10, certain = 30;
+  constexpr double suspect = element_safety::edge_error_suspect, certain = element_safety::edge_error_certain;
   const double largest = std::accumulate(errors.begin(), errors.end(), 0.0, worse);
-  const double explained = std::max(estimate.error, std::min(largest, certain * estimate.cancelling));
+  const double explained = std::max(estimate.error, std::min(largest, certain * estimate.dual_weighted_bound));
   estimate.error = worse(estimate.error, largest);
-  if (!(largest > suspect * estimate.cancelling)) return;
-  estimate.explained = (explained + estimate.cancelling) / (estimate.error + estimate.cancelling);
+  estimate.of_outputs.of(EdgeFlux()) = worse(estimate.of_outputs.of(EdgeFlux()), largest);
+  if (!(largest > suspect * estimate.dual_weighted_bound)) return;
+  estimate.explained = (explained + estimate.dual_weighted_bound) / (estimate.error + estimate.dual_weighted_bound);
   estimate.at_vertices.resize(3 * elements.size());
   for (const WallSide& side : elements.walls()) {
     const Edge& edge = problem.boundary.edges()[side.edge];
     const double own = errors[std::min(side.edge, edge.opposite)];
     for (const std::size_t i : side_ends[side.side]) {
       double& share = estimate.at_vertices[3 * side.element + i];
-      if (own > suspect * estimate.cancelling && edge.ends_at(elements.point(side.element, i)))
+      if (own > suspect * estimate.dual_weighted_bound && edge.ends_at(elements.point(side.element, i)))
         share = std::max(share, own / estimate.error);
     }
   }
 }
 
 /// With no `low`, it gives the size of the outputs, and the energies of the solutions themselves.
-inline Estimate estimate_fluxes(const Query& query, const Functionals& functionals, const Assembly& assembly,
-                                const ModelReduction* low, const ModelReduction& high) {
-  const ModelReduction nothing(functionals);
+inline Estimate estimate_outputs(const TransferQuery& query, const TimeWeights& time_weights,
+                                 const OutputFunctionals& outputs, const Assembly& assembly, const TransferModels* low,
+                                 const TransferModels& high) {
+  const TransferModels nothing(time_weights);
   if (low == nullptr) low = &nothing;
   Estimate estimate(assembly.space().elements().size());
-  for (std::size_t i = 0; i < functionals.proxies.size(); ++i) {
-    add_indicators(query.problem(), assembly, functionals.proxies[i].s, low->snapshots[i], high.snapshots[i],
-                   high.rounding, estimate);
+  for (std::size_t i = 0; i < time_weights.proxies.size(); ++i) {
+    add_indicators(outputs, assembly, time_weights.proxies[i].s, low->snapshots[i], high.snapshots[i], high.rounding,
+                   estimate);
   }
   const Problem& problem = query.problem();
-  std::vector<double> of_edges(problem.boundary.any_filled() && assembly.outputs().by_edge() ? problem.walls.size()
-                                                                                             : 0);
-  for (const LoadWeights& weights : functionals.fluxes)
-    estimate.error =
-        worse(estimate.error, implied_error(query, assembly.outputs(), weights, high.fluxes, low->fluxes, of_edges));
+  std::vector<double> of_edges(problem.boundary.any_filled() && outputs.by_edge() ? problem.walls.size() : 0);
+  for (const LoadWeights& weights : time_weights.fluxes)
+    estimate.of_outputs.raise_to(implied_errors(query, outputs, weights, high.outputs, low->outputs, of_edges));
+  estimate.error = estimate.of_outputs.largest();
   add_edge_errors(problem, assembly.space().elements(), of_edges, estimate);
-  estimate.error += estimate.cancelling;
+  estimate.error += estimate.dual_weighted_bound;
   return estimate;
 }
 

@@ -49,20 +49,21 @@ class HpMesh {
 
   [[nodiscard]] bool full() const { return mesh_.full(); }
 
-  /// Below the least exponent of the shape functions, each degree removes only a small share of a corner's error. The
-  /// error is then this much more than a difference implies.
-  [[nodiscard]] double caution() const { return caution_at(*std::min_element(powers_.begin(), powers_.end())); }
+  /// The safety factor for the strongest corner.
+  [[nodiscard]] double corner_factor() const {
+    return element_safety::strong_corner(*std::min_element(powers_.begin(), powers_.end()));
+  }
 
-  /// Raises an estimate by that: an energy only where such corners are.
-  void apply_caution(Estimate& estimate) const {
+  /// Multiplies an estimate by that factor, or an energy only at the corners that call for it.
+  void apply_corner_factor(Estimate& estimate) const {
     double before = 0, after = 0;
-    const double most = caution();
+    const double most = corner_factor();
     for (std::size_t e = 0; e < elements_->size() && estimate.energy && most > 1; ++e) {
       double power = infinity;
       for (const std::size_t v : (*elements_)[e].vertices)
         power = std::min(power, v < powers_.size() ? powers_[v] : infinity);
       before += estimate.indicators[e];
-      after += estimate.indicators[e] *= caution_at(power);
+      after += estimate.indicators[e] *= element_safety::strong_corner(power);
     }
     estimate.error *= before > 0 ? after / before : most;
   }
@@ -141,8 +142,6 @@ class HpMesh {
   /// A higher power of the distance is as good as smooth.
   static constexpr double corner_below = 2.5;
   static constexpr double nearly_flat_below = 1.2;
-
-  static double caution_at(double power) { return power < 0.249 ? 0.5 / power : 1; }
 
   [[nodiscard]] bool is_corner(std::size_t v) const {
     return v < powers_.size() && powers_[v] < corner_below && std::abs(powers_[v] - std::round(powers_[v])) >= 1e-3;

@@ -6,43 +6,43 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// The mesh is graded down to a small circle round each, and the estimate covers what is outside. Inside an emitter's,
-/// the field is its logarithm plus a part that hardly varies, and is known from the circle.
-class Cores {
+struct ExclusionDisc {
+  Point centre;
+  double radius = 0;
+  std::size_t load = none;  ///< of an emitter
+  double strength = 0;      ///< the medium's D times the field goes like minus this times log r
+  bool free = false;        ///< of walls
+  Point inwards = 1;        ///< into the heat
+  Box box{};
+  double size = 1.0 / 8;  ///< of the first elements at its centre, over its radius
+  /// An error at a distance r from its centre shows on its circle by at least `spread` (r / radius)^`power`.
+  double spread = 0, power = 1;
+  bool cusp = false;  ///< no error gets out of it
+
+  /// In the direction of z or, from the centre itself, `inwards`.
+  [[nodiscard]] Place on_circle(const Place& z) const {
+    const Point way = z.from(centre) != 0.0 ? z.from(centre) : inwards;
+    return {centre, radius / std::abs(way) * way};
+  }
+};
+
+/// The mesh is graded down to a small circle round each such point, and the estimate covers what is outside. Inside an
+/// emitter's, the field is its logarithm plus a part that hardly varies, and is known from the circle.
+class ExclusionDiscs {
  public:
-  struct Core {
-    Point centre;
-    double radius = 0;
-    std::size_t load = none;  ///< of an emitter
-    double strength = 0;      ///< the medium's D times the field goes like minus this times log r
-    bool free = false;        ///< of walls
-    Point inwards = 1;        ///< into the heat
-    Box box{};
-    double size = 1.0 / 8;  ///< of the first elements at its centre, over its radius
-    /// An error at a distance r from its centre shows on its circle by at least `spread` (r / radius)^`power`.
-    double spread = 0, power = 1;
-    bool cusp = false;  ///< no error gets out of it
-
-    /// In the direction of z or, from the centre itself, `inwards`.
-    [[nodiscard]] Place on_circle(const Place& z) const {
-      const Point way = z.from(centre) != 0.0 ? z.from(centre) : inwards;
-      return {centre, radius / std::abs(way) * way};
-    }
-  };
-
-  Cores(const Query& query, const DiffusionLengths& lengths) {
-    if (!query.wants_field()) return;
+  ExclusionDiscs(const TransferQuery& query, const DiffusionLengths& lengths) {
+    if (!query.field) return;
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
     const double tolerance = ErrorBudget(query).whole;
     for (const Loads::Source* source : acting_sources(query)) {
       const std::optional<PointSource> point = as_point(*source->part);
-      if (point && (source->load > 0 || !query.transient))
+      if (point && (source->load > 0 || !query.transient()))
         all_.push_back(
             {point->position, 0, source->load, point->strength, false, 1, {point->position, point->position}});
     }
     tree_ = BoxTree::of(all_);
-    for (Core& core : all_) size_emitter(core, problem, lengths, tolerance);
+    for (ExclusionDisc& disc : all_) size_emitter(disc, problem, lengths, tolerance);
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const Edge& edge = edges[i];
       const bool jumps = query.loads->jumps(i), loose = !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
@@ -60,20 +60,20 @@ class Cores {
                         .power = power});
       }
     }
-    for (Core& core : all_) core.box = Box::round(core.centre, core.radius);
+    for (ExclusionDisc& disc : all_) disc.box = Box::round(disc.centre, disc.radius);
     tree_ = BoxTree::of(all_);
   }
 
-  [[nodiscard]] const std::vector<Core>& all() const { return all_; }
+  [[nodiscard]] const std::vector<ExclusionDisc>& all() const { return all_; }
   /// One that holds z, or null.
-  [[nodiscard]] const Core* holding(Point z) const {
-    const Core* found = nullptr;
-    for_each_holding(z, [&](const Core& core) { found = &core; });
+  [[nodiscard]] const ExclusionDisc* holding(Point z) const {
+    const ExclusionDisc* found = nullptr;
+    for_each_holding(z, [&](const ExclusionDisc& disc) { found = &disc; });
     return found;
   }
 
   /// Several emitters can be at one point.
-  void for_each_holding(Point z, FunctionRef<void(const Core&)> visit) const {
+  void for_each_holding(Point z, FunctionRef<void(const ExclusionDisc&)> visit) const {
     tree_.for_each_near({z, z}, 0, [&](std::size_t k) {
       if (modulus(z - all_[k].centre) < all_[k].radius) visit(all_[k]);
     });
@@ -82,10 +82,10 @@ class Cores {
  private:
   static double least_radius(Point z) { return 1e4 * epsilon * modulus(z); }
 
-  /// Across a free core the smooth part is taken as linear, and at a wall as constant.
-  void size_emitter(Core& core, const Problem& problem, const DiffusionLengths& lengths, double tolerance) {
+  /// Across a free disc the smooth part is taken as linear, and at a wall as constant.
+  void size_emitter(ExclusionDisc& disc, const Problem& problem, const DiffusionLengths& lengths, double tolerance) {
     const Boundary& boundary = problem.boundary;
-    const Point z = core.centre;
+    const Point z = disc.centre;
     const auto sectors = problem.sectors_at(z);
     const Material& own = problem.material(boundary.fill_at(z));
     double length = lengths.in(own), conductance = sectors.empty() ? 2 * pi * own.conductivity() : 0;
@@ -104,24 +104,24 @@ class Cores {
       if (std::find(touched.begin(), touched.end(), i) == touched.end()) return edge.distance({z});
       return std::min(edge.length, problem.material_at(i).conductivity() / problem.walls[i].reactivity) / 4;
     }));
-    core.free = sectors.empty();
-    core.strength *= problem.unit_conductivity() / conductance;
-    if (!core.free) core.inwards = boundary.edges()[touched[0]].tangent;
+    disc.free = sectors.empty();
+    disc.strength *= problem.unit_conductivity() / conductance;
+    if (!disc.free) disc.inwards = boundary.edges()[touched[0]].tangent;
     const std::size_t corner = problem.corner_at(z);
-    const double power = core.free ? 2 : std::min(0.9, corner == none ? 1 : leading_power(problem, corner));
+    const double power = disc.free ? 2 : std::min(0.9, corner == none ? 1 : leading_power(problem, corner));
     constexpr double margin = 0.01;
-    core.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
+    disc.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
     boundary.tree().for_each_near({z, z}, 1e-6 * boundary.box().radius(), [&](std::size_t i) {
       // No mesh gets much closer to the tip of a cusp.
       const Edge& edge = boundary.edges()[i];
       if (const double tip = boundary.cusp_radius(edge) / 2; modulus(z - edge.start) < tip / 100)
-        core.radius = std::max(core.radius, tip);
+        disc.radius = std::max(disc.radius, tip);
     });
     // Rounding can keep it so large that a wall cuts it.
-    core.free = core.free && core.radius < length;
+    disc.free = disc.free && disc.radius < length;
   }
 
-  std::vector<Core> all_;
+  std::vector<ExclusionDisc> all_;
   BoxTree tree_;
 };
 

@@ -4,7 +4,8 @@
 #pragma once
 
 #include "heatlightning/detail/fem/mesh/graded_mesh.hpp"
-#include "heatlightning/detail/fem/sizing/point_loads.hpp"
+#include "heatlightning/detail/fem/sizing/corners.hpp"
+#include "heatlightning/detail/fem/sizing/size_field.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -21,39 +22,30 @@ inline double least_of_copies(const Lattice& lattice, const Triangle& triangle,
   return least;
 }
 
-/// It refers to the query and the origins, and calls `poll` now and then, whenever it is refined.
-inline GradedMesh first_mesh(const Query& query, const Origins& origins, const Cores& cores, const PointLoads& sources,
+/// The `seeds` ask for smaller elements at some points. The mesh refers to the problem, and calls `poll` now and then,
+/// whenever it is refined.
+inline GradedMesh first_mesh(const Problem& problem, SizeField sizes, std::vector<Grading::Seed> seeds,
                              std::function<void()> poll) {
-  const Problem& problem = query.problem();
   const Boundary& boundary = problem.boundary;
   Box frame = boundary.box();
-  if (origins.box().low.real() < infinity) frame.add(origins.box());
-  const double margin = boundary.open() ? std::max(origins.lengths().reach, frame.radius() / 8) : frame.radius();
+  if (sizes.box().low.real() < infinity) frame.add(sizes.box());
+  const double margin = boundary.open() ? std::max(sizes.lengths().reach, frame.radius() / 8) : frame.radius();
   frame.add(frame.low, margin);
   frame.add(frame.high, margin);
-  std::vector<Grading::Seed> points = sources.seeds;
-  for (const Cores::Core& core : cores.all()) {
-    if (core.size < infinity) points.push_back({core.centre, core.centre, core.size * core.radius});
-  }
+
   std::vector<double> sharpness;
   for (std::size_t i = 0; i < boundary.edges().size(); ++i) {
     const Edge& edge = boundary.edges()[i];
     const double angle = boundary.fluid_angle(edge);
     sharpness.push_back(wall_changes(problem, i) ? 1 : std::min(1.0, std::abs(angle - pi)));
     if (const double neck = neck_length(problem, i); neck < edge.length)
-      points.push_back({edge.start, edge.start, 4 * std::max(neck, cusp_size(problem, i))});
-    // Tangent walls have no length of their own, and an element that ends at their contact serves no source well.
-    for (std::size_t k = 0; angle < 0.01 && k < query.loads->sources().size(); ++k) {
-      const auto& part = *query.loads->sources()[k].part;
-      const double distance = std::max(modulus(part.seed - edge.start), boundary.cusp_radius(edge));
-      if (part.scatter < infinity && distance > 0 && distance < edge.length)
-        points.push_back({edge.start, edge.start, distance / 4});
-    }
+      seeds.push_back({edge.start, edge.start, 4 * std::max(neck, cusp_size(problem, i))});
   }
-  const auto sizing = [&origins, &boundary, finer = std::make_shared<Grading>(std::move(points), 1.2),
-                       poll = std::move(poll), calls = 0U](const Triangle& triangle) mutable {
+  const auto sizing = [&boundary, usual = std::make_shared<SizeField>(std::move(sizes)),
+                       finer = std::make_shared<Grading>(std::move(seeds), 1.2), poll = std::move(poll),
+                       calls = 0U](const Triangle& triangle) mutable {
     if (++calls % 4096 == 0) poll();
-    const auto size = [&](const Triangle& own) { return std::min(origins.size(own), (*finer)(own)); };
+    const auto size = [&](const Triangle& own) { return std::min(usual->size(own), (*finer)(own)); };
     const std::optional<Lattice>& lattice = boundary.lattice();
     return lattice ? least_of_copies(*lattice, triangle, size) : size(triangle);
   };

@@ -24,7 +24,7 @@ class PointLoads {
     double heat;
   };
 
-  PointLoads(const Query& query, const DiffusionLengths& lengths, const Cores& cores) {
+  PointLoads(const TransferQuery& query, const DiffusionLengths& lengths, const ExclusionDiscs& discs) {
     const Problem& problem = query.problem();
     const Boundary& boundary = problem.boundary;
     for (const Loads::Source* given : acting_sources(query)) {
@@ -32,19 +32,23 @@ class PointLoads {
       if (!point) continue;
       const Point z = point->position;
       const Source source{{z}, given->load, point->strength, boundary.fill_at(z)};
-      const std::size_t corner = query.wants_edge_fluxes() ? problem.corner_at(z) : none;
+      const std::size_t corner = query.outputs.has<EdgeFlux>() ? problem.corner_at(z) : none;
       if (corner != none && Fan(problem, corner).has_circle()) {
         const Fan fan(problem, corner);
-        const Cores::Core* core = cores.holding(z);
+        const ExclusionDisc* disc = discs.holding(z);
         const double radius =
-            std::min(fan.radius(lengths, ErrorBudget(query).whole), core != nullptr ? core->radius / 8 : infinity);
+            std::min(fan.radius(lengths, ErrorBudget(query).whole), disc != nullptr ? disc->radius / 8 : infinity);
         add_circle(source, fan, radius);
         add_crossings(source, fan);
         continue;
       }
       sources.push_back(source);
-      if (query.wants_fluxes()) resolve_corners(query, z);
+      if (query.judges_outputs()) resolve_corners(query, z);
     }
+    for (const ExclusionDisc& disc : discs.all()) {
+      if (disc.size < infinity) seeds.push_back({disc.centre, disc.centre, disc.size * disc.radius});
+    }
+    resolve_cusps(*query.loads);
   }
 
   std::vector<Source> sources;
@@ -92,8 +96,21 @@ class PointLoads {
     }
   };
 
-  /// Those of the nearest edge, where two fluxes meet.
-  void resolve_corners(const Query& query, Point z) {
+  /// Tangent walls have no length of their own, and an element that ends at their contact serves no source well.
+  void resolve_cusps(const Loads& loads) {
+    const Boundary& boundary = loads.problem().boundary;
+    for (const Edge& edge : boundary.edges()) {
+      if (!(boundary.fluid_angle(edge) < 0.01)) continue;
+      for (const Loads::Source& source : loads.sources()) {
+        const double distance = std::max(modulus(source.part->seed - edge.start), boundary.cusp_radius(edge));
+        if (source.part->scatter < infinity && distance > 0 && distance < edge.length)
+          seeds.push_back({edge.start, edge.start, distance / 4});
+      }
+    }
+  }
+
+  /// Resolves the distance from z to those corners of the nearest edge where two fluxes meet.
+  void resolve_corners(const TransferQuery& query, Point z) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
     if (problem.corner_at(z) != none) return;
@@ -101,7 +118,7 @@ class PointLoads {
     for (const std::size_t i : {nearest, edges[nearest].next}) {
       const Edge& edge = edges[i];
       const bool two_bodies = edges[edge.previous].body != edge.body && problem.walls[i].absorbs();
-      if (!edge.closed && !problem.boundary.starts_on_rim(i) && (query.wants_edge_fluxes() || two_bodies))
+      if (!edge.closed && !problem.boundary.starts_on_rim(i) && (query.outputs.has<EdgeFlux>() || two_bodies))
         seeds.push_back({z, z, std::max(modulus(edge.start - z), problem.boundary.cusp_radius(edge))});
     }
   }

@@ -6,7 +6,7 @@
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// Those that are not 0, or in a region that was left out.
-inline std::vector<const Loads::Source*> acting_sources(const Query& query) {
+inline std::vector<const Loads::Source*> acting_sources(const TransferQuery& query) {
   std::vector<const Loads::Source*> all;
   for (const Loads::Source& source : query.loads->sources()) {
     if (query.acts(source.load) &&
@@ -14,6 +14,17 @@ inline std::vector<const Loads::Source*> acting_sources(const Query& query) {
       all.push_back(&source);
   }
   return all;
+}
+
+/// The box round all the heat that is neither on a wall nor everywhere.
+inline Box source_box(const TransferQuery& query) {
+  Box box;
+  for (const Loads::Source* source : acting_sources(query)) {
+    if (source->part->background != 0) continue;
+    for (const Point shift : source->part->shifts(query.problem().boundary))
+      box.add(source->part->support().moved(shift));
+  }
+  return box;
 }
 
 /// A Gaussian that no mesh could resolve is as good as a point.
@@ -87,43 +98,41 @@ struct DiffusionLengths {
   /// The least that must be resolved at a source in a material.
   [[nodiscard]] double in(const Material& material) const { return std::min(longest, diffusion_length(material, s)); }
 
-  static DiffusionLengths of(const Query& query, const Functionals& functionals) {
+  static DiffusionLengths of(const TransferQuery& query, const TimeWeights& time_weights) {
     const Problem& problem = query.problem();
     Box box = problem.boundary.box();
     for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
     const auto reach_in = [&](const Material& own) { return DiffusionLengths::reach_in(query, own, box.radius()); };
     const double reach = std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
-    if (!query.transient) return {query.stationary.s, box.radius(), reach};
+    if (!query.transient()) return {query.stationary()->s, box.radius(), reach};
     // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
-    return {1 / (query.wants_field() ? functionals.rule->shortest_lag() : functionals.rule->main_lag()), infinity,
-            reach};
+    return {1 / (query.field ? time_weights.rule->shortest_lag() : time_weights.rule->main_lag()), infinity, reach};
   }
 
   /// Less than the budget for it gets farther. The scene and its sources have this `radius`.
-  static double reach_in(const Query& query, const Material& material, double radius) {
+  static double reach_in(const TransferQuery& query, const Material& material, double radius) {
     const double diffusivity = material.diffusivity, rate = material.decay_rate;
     const double negligible = ErrorBudget(query).truncation();
     // In a channel the temperature is far above its scale.
-    const double digits = -std::log(query.outputs == Outputs::field ? 1e-6 * negligible : negligible);
-    if (query.transient) {
-      return std::min(std::sqrt(4 * diffusivity * query.transient->range.last * digits),
+    const double digits = -std::log(query.wants_whole_field() ? 1e-6 * negligible : negligible);
+    if (query.transient()) {
+      return std::min(std::sqrt(4 * diffusivity * query.transient()->range.last * digits),
                       digits * std::sqrt(diffusivity / rate));
     }
-    const Complex alpha = helmholtz_parameter(material, query.stationary.s);
+    const Complex alpha = helmholtz_parameter(material, query.stationary()->s);
     if (alpha != 0.0) return std::min(square(limits::length), (2 + digits) / alpha.real());
     // All heat comes back from the open plane. A reflecting frame disturbs the fluxes by the square of the ratio of the
     // sizes, and its own temperature by the ratio.
-    return radius *
-           (query.wants_field() ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible));
+    return radius * (query.field ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible));
   }
 };
 
 /// The sources, the bodies that produce, the walls that have data, and those that the initial heat lies against.
-class Origins {
+class SizeField {
  public:
-  /// It refers to the query.
-  Origins(const Query& query, DiffusionLengths lengths)
-      : lengths_(lengths), everywhere_(query.problem().boundary.lattice() || query.outputs == Outputs::conductivity) {
+  /// For the loads of a query. It refers to the edges of the query's problem.
+  SizeField(const TransferQuery& query, DiffusionLengths lengths)
+      : lengths_(lengths), everywhere_(query.problem().boundary.lattice().has_value()), box_(source_box(query)) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
     longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
@@ -134,26 +143,30 @@ class Origins {
     }
     for (std::size_t i = 0; i < warm.size(); ++i) {
       warm[i] = produces[edges[i].fill + 1] ||
-                (query.loads->of_edge(i) != none ? query.acts(query.loads->of_edge(i)) : query.stationary.influx != 0);
+                (query.loads->of_edge(i) != none ? query.acts(query.loads->of_edge(i)) : query.influx() != 0);
     }
     for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
     // With no heat at all, the elements have to show that.
-    const bool gradient = query.outputs == Outputs::conductivity;
-    if (!gradient && seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
+    if (seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
     for (std::size_t i = 0; i < warm.size(); ++i) {
       const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
       if (!(warm[i] || warm[across]) || across < i || edges[i].on_rim()) continue;
       seeds_.push_back(along(
           edges[i], share * std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)))));
     }
-    if (!gradient || query.transient) find_layers(problem, gradient);
+    find_layers(problem, false);
     for (const Feature& feature : problem.data_features) add(feature.at, feature.at, feature.radius / 2);
     grading_ = Grading(std::move(seeds_), slope);
     tree_ = BoxTree(supports_);
   }
 
+  /// For a mean gradient, which acts everywhere. If it is switched on at t = 0, it makes a layer at every wall.
+  SizeField(const Problem& problem, DiffusionLengths lengths, bool switched_on) : lengths_(lengths), everywhere_(true) {
+    if (switched_on) find_layers(problem, true);
+  }
+
   [[nodiscard]] const DiffusionLengths& lengths() const { return lengths_; }
-  /// Of all that is not on a wall.
+  /// The `source_box`, if there are sources.
   [[nodiscard]] const Box& box() const { return box_; }
 
   /// The longest side that a triangle may have; 0 if no heat gets there.
@@ -220,7 +233,7 @@ class Origins {
   void add_copy(const Part& part, Point shift, const Problem& problem, std::vector<bool>& warm) {
     const Point seed = part.seed + shift;
     const Box support = part.support().moved(shift);
-    box_.add(support);
+
     if (as_point(part)) return add(seed, seed, length_at(part, support, problem));
     supports_.push_back(support);
     if (part.width > 0) {

@@ -3,26 +3,21 @@
 
 #include "heatlightning/detail/fem/adapt/flux_estimate.hpp"
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
+#include "heatlightning/detail/query/exchange.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// In one space: the uptakes that are not negligible.
 class Uptakes {
  public:
-  struct Entry {
-    std::size_t body;
-    double flux;
-  };
+  using Entry = SparsePairs::Entry;
 
   /// A pair loses less than `negligible` when it is dropped, and as much when either of its columns is.
-  Uptakes(const Query& query, const Assembly& assembly, double negligible, Advance advance, StageTimes& seconds)
-      : rows(query.loads->size()), snapshots(sketches, VectorPair(assembly.size())) {
-    Stopwatch watch;
-    const ShiftedSolver solver(assembly, 0, query.problem().options.threads, alone(),
-                               [&](double share) { advance(share / 2); });
-    seconds.factorisation += watch.lap();
+  Uptakes(const Loads& loads, const ShiftedSolver& solver, double negligible, Advance advance)
+      : rows(loads.size()), snapshots(sketches, VectorPair(solver.matrix.assembly().size())) {
+    const Assembly& assembly = solver.matrix.assembly();
     rounding.levels = solver.rounding().levels;
-    SparseColumns columns = body_columns(query, assembly);
+    SparseColumns columns = body_columns(loads, assembly);
     VectorPair all(assembly.size());
     for (const auto& [row, column, value] : columns.entries) {
       const Pair both = value * Pair{column % 2 == 0 ? 1.0 : 0.0, takes_[column]};
@@ -45,9 +40,8 @@ class Uptakes {
           keep(a, b, product);
           if (a != b) keep(b, a, product);
         },
-        [&](double share) { advance(share / 2); });
+        advance);
     for (std::vector<Entry>& row : rows) row = merged(row);
-    seconds.assembly += watch.lap();
   }
 
   std::vector<std::vector<Entry>>
@@ -78,8 +72,8 @@ class Uptakes {
   }
 
   /// Each body has one for its load, and the next for its uptake, unless that is a multiple of the first.
-  SparseColumns body_columns(const Query& query, const Assembly& assembly) {
-    const Problem& problem = query.problem();
+  SparseColumns body_columns(const Loads& loads, const Assembly& assembly) {
+    const Problem& problem = loads.problem();
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const Body& body = problem.boundary.bodies()[k];
       bool even = body.count > 0 && !problem.boundary.shape(k).filled;
@@ -96,14 +90,14 @@ class Uptakes {
     }
     SparseColumns columns;
     std::vector<double> factors(problem.boundary.bodies().size());
-    for (const auto& [body, density, load] : query.loads->productions()) {
+    for (const auto& [body, density, load] : loads.productions()) {
       factors[body] = density * problem.unit_conductivity() / problem.material(body).capacity;
       takes_[2 * body] = problem.material(body).decay_rate / factors[body];
     }
     for (const auto& [body, unknown, weight] : assembly.content_terms())
       columns.entries.push_back({unknown, 2 * body, factors[body] * weight});
     for (const WallSide& side : assembly.space().elements().walls()) {
-      const auto first = static_cast<Unknown>(2 * assembly.outputs().body(side.edge));
+      const auto first = static_cast<Unknown>(2 * problem.boundary.edges()[side.edge].body);
       const double gives = problem.data_size[side.edge] * side.length;
       const double takes = takes_[first + 1] * assembly.conductance(side);
       assembly.for_each_on(side, [&](Unknown i, double mean) {
@@ -117,64 +111,45 @@ class Uptakes {
   std::vector<double> takes_;  ///< for each column, the multiple of it that is its body's uptake
 };
 
-class ElementExchange final : public Response {
- public:
-  [[gnu::cold]] explicit ElementExchange(const Query& query) {
-    const DiffusionLengths lengths = DiffusionLengths::of(query, Functionals(query));
-    Refinement refinement(query, lengths, Cores(query, lengths));
-    const FluxOutputs outputs(query);
-    best_ = std::static_pointer_cast<const Solution>(refinement.run(
-        0, [&](Space space) { return std::make_shared<Solution>(query, outputs, refinement, std::move(space)); }));
-    diagnostics = refinement.report(*best_, {&query.stationary.s, 1});
-  }
+struct ExchangeSolution : MeshSolution {
+  std::vector<std::vector<SparsePairs::Entry>> rows;
 
-  [[nodiscard]] Complex flux(std::size_t column, std::size_t /*node*/, EdgeRange edges) const override {
-    const std::size_t body = edges.body;
-    const std::vector<Uptakes::Entry>& row = best_->rows[column];
-    const auto found = std::partition_point(row.begin(), row.end(), [&](const auto& own) { return own.body < body; });
-    return found != row.end() && found->body == body ? found->flux : 0;
-  }
-
-  [[nodiscard]] std::vector<std::size_t> reached(std::size_t column, std::size_t /*bodies*/) const override {
-    std::vector<std::size_t> all;
-    for (const Uptakes::Entry& own : best_->rows[column]) all.push_back(own.body);
-    return all;
-  }
-
- private:
-  struct Solution : MeshSolution {
-    std::vector<std::vector<Uptakes::Entry>> rows;
-
-    Solution(const Query& query, const FluxOutputs& outputs, Refinement& refinement, Space space_)
-        : MeshSolution(std::move(space_)) {
-      const Problem& problem = query.problem();
-      const std::array<Assembly, 2> assemblies{{{problem, outputs, space, coarse}, {problem, outputs, space, fine}}};
-      solver_error = refinement.budget.lanczos() / 2;
-      std::array<std::optional<Uptakes>, 2> levels;
-      ProgressReporter& reporter = refinement.start_round(2);
-      for (const SpaceLevel level : {coarse, fine}) {
-        reporter.count([&](Advance advance) {
-          levels[level].emplace(query, assemblies[level], solver_error / 3, advance, refinement.seconds);
+  ExchangeSolution(const Loads& loads, const OutputFunctionals& outputs, SolveContext& context, Space space_)
+      : MeshSolution(std::move(space_)) {
+    solver_error = context.budget.lanczos() / 2;
+    const NestedSpaces spaces(context, space);
+    auto [low, high] =
+        spaces.solve_in_both<Uptakes>(0, [&](const auto& solver, const Uptakes* /*coarser*/, Advance advance) {
+          return Uptakes(loads, *solver, solver_error / 3, advance);
         });
-      }
-      refinement.clock(nullptr);
-      Uptakes &low = levels[coarse].value(), &high = levels[fine].value();
-      Estimate& estimate = estimates.emplace_back(space.elements().size());
-      for (std::size_t i = 0; i < high.snapshots.size(); ++i)
-        add_indicators(problem, assemblies[fine], 0, low.snapshots[i], high.snapshots[i], high.rounding, estimate);
-      rows = std::move(high.rows);
-      std::vector<double> differences(rows.size());
-      for (std::size_t k = 0; k < rows.size(); ++k) {
-        for (const auto& [body, flux] : rows[k]) differences[body] = flux;
-        for (const auto& [body, flux] : low.rows[k]) differences[body] -= flux;
-        estimate.error = worse(estimate.error, outputs.implied_error(differences, outputs.infinite()));
-        std::fill(differences.begin(), differences.end(), 0);
-      }
-      estimate.error += estimate.cancelling;
+    Estimate& estimate = estimates.emplace_back(space.elements().size());
+    for (std::size_t i = 0; i < high.snapshots.size(); ++i)
+      add_indicators(outputs, spaces[fine], 0, low.snapshots[i], high.snapshots[i], high.rounding, estimate);
+    rows = std::move(high.rows);
+    const std::vector<bool> infinite = outputs.infinite();
+    std::vector<double> differences(rows.size());
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      for (const auto& [body, flux] : rows[k]) differences[body] = flux;
+      for (const auto& [body, flux] : low.rows[k]) differences[body] -= flux;
+      estimate.error = worse(estimate.error, outputs.implied_errors(differences, infinite).largest());
+      std::fill(differences.begin(), differences.end(), 0);
     }
-  };
-
-  std::shared_ptr<const Solution> best_;
+    estimate.error += estimate.dual_weighted_bound;
+  }
 };
+
+[[gnu::cold]] inline SparsePairs solve_exchange(const ExchangeQuery& query, const Team& team) {
+  // Factors that the ranks share take a solve for every two bodies. Past this many, each rank is faster with its own.
+  constexpr std::size_t most_shared_bodies = 64;
+  const StationaryQuery transfer = query.as_transfer();
+  SolveContext context(query.problem(), ErrorBudget(transfer),
+                       query.secretions->size() <= most_shared_bodies ? team : alone());
+  HpMesh mesh = first_hp_mesh(context, SizeField(transfer, DiffusionLengths::of(transfer, TimeWeights(transfer))));
+  const OutputFunctionals outputs(transfer);
+  const auto best = refine_until_converged<ExchangeSolution>(context, mesh, {}, [&](Space space) {
+    return std::make_shared<ExchangeSolution>(*query.secretions, outputs, context, std::move(space));
+  });
+  return {{report(context, *best, std::array{Complex()})}, best->rows};
+}
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

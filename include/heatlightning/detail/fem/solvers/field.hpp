@@ -1,17 +1,17 @@
 // The value and the gradient anywhere, from the coefficients of the fine space.
 #pragma once
 
-#include "heatlightning/detail/fem/solvers/adaptive_solve.hpp"
+#include "heatlightning/detail/fem/solvers/transfer_solution.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// It refers to the query, the cores and the solution.
+/// It refers to the query, the discs and the solution.
 class ElementField {
  public:
-  ElementField(const Query& query, const Cores& cores, const ElementSolution& solution)
-      : cores_(cores), solution_(solution), unit_(query.problem().unit_conductivity()) {
+  ElementField(const TransferQuery& query, const ExclusionDiscs& discs, const TransferSolution& solution)
+      : discs_(discs), solution_(solution), unit_(query.problem().unit_conductivity()) {
     const ElementList& elements = solution.space.elements();
-    if (!query.transient && removal_rate(query.problem().medium(), query.stationary.s) == 0.0)
+    if (!query.transient() && removal_rate(query.problem().medium(), query.stationary()->s) == 0.0)
       far_ = {elements.farthest(query.problem().boundary.box().centre(), 0, elements.size()), {1, 0, 0}};
   }
 
@@ -30,35 +30,35 @@ class ElementField {
       });
       return sum;
     };
-    const Cores::Core* core = nullptr;
+    const ExclusionDisc* disc = nullptr;
     T strength{};
-    cores_.for_each_holding(z.point(), [&](const Cores::Core& own) {
+    discs_.for_each_holding(z.point(), [&](const ExclusionDisc& own) {
       if (own.load == none) return;
-      core = &own;
+      disc = &own;
       strength += factor(own.load) * own.strength / unit_;
     });
-    if (core == nullptr) return plain(z, 0);
+    if (disc == nullptr) return plain(z, 0);
     const auto logarithm = [&](Point way) {
       const Point slope = -way / dot(way, way);
-      return strength * Jet<T>{-std::log(modulus(way) / core->radius), slope.real(), slope.imag()};
+      return strength * Jet<T>{-std::log(modulus(way) / disc->radius), slope.real(), slope.imag()};
     };
-    const Point rim = core->on_circle(z).offset, way = z.from(core->centre);
+    const Point rim = disc->on_circle(z).offset, way = z.from(disc->centre);
     // At the emitter itself it is as large as rounding lets it be next to it.
-    Jet<T> sum = logarithm(way != 0.0 ? way : rim * std::max(1e-30, epsilon * modulus(core->centre) / core->radius));
-    const double share = core->free ? (1 + modulus(way) / core->radius) / 2 : 1;
+    Jet<T> sum = logarithm(way != 0.0 ? way : rim * std::max(1e-30, epsilon * modulus(disc->centre) / disc->radius));
+    const double share = disc->free ? (1 + modulus(way) / disc->radius) / 2 : 1;
     for (const auto& [offset, weight] : {std::pair(rim, share), std::pair(-rim, 1 - share)}) {
       if (weight == 0) continue;
-      sum += T(weight) * plain({core->centre, offset}, 0.01 * core->radius);
+      sum += T(weight) * plain({disc->centre, offset}, 0.01 * disc->radius);
       sum += T(-weight) * logarithm(offset);
     }
     return sum;
   }
 
-  [[nodiscard]] bool in_core(Point z) const { return cores_.holding(z) != nullptr; }
+  [[nodiscard]] bool in_disc(Point z) const { return discs_.holding(z) != nullptr; }
 
  private:
-  const Cores& cores_;
-  const ElementSolution& solution_;
+  const ExclusionDiscs& discs_;
+  const TransferSolution& solution_;
   double unit_;
   ElementPoint far_;  ///< what stands for all beyond the frame, if the heat has no end
 };
@@ -102,7 +102,7 @@ class ElementTemperature final : public Temperature {
       Barycentric middle{0.5, 0.5, 0.5};
       middle[side.side] = 0;
       const Place z = elements_.map(side.element, middle).place;
-      if (field_.in_core(z.point())) continue;
+      if (field_.in_disc(z.point())) continue;
       const double f = loads_.wall_value(side.edge, z.point(), time_);
       most = worse(most, std::abs(at(z, false).value - f));
       size = std::max(size, std::abs(loads_.free_space(z.point(), time_, 1e-3 * std::abs(f)).value - f));

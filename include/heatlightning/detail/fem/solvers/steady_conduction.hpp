@@ -9,16 +9,17 @@
 
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
 #include "heatlightning/detail/fem/solvers/percolation.hpp"
+#include "heatlightning/detail/query/conductivity.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// The correctors in one space, for a gradient along x and along y. It refers to the assembly.
+/// The correctors in one space, for a gradient along x and along y. It refers to the solver.
 class Correctors {
  public:
   /// A gradient is 1 or 0.
-  Correctors(const Assembly& assembly, Pair gradients, Advance advance)
-      : assembly_(assembly), solver_(assembly, 0, assembly.problem().options.threads, alone(), advance) {
-    const DifferenceBasis& basis = solver_.matrix.basis;
+  Correctors(const ShiftedSolver& solver, Pair gradients) : assembly_(solver.matrix.assembly()), solver_(solver) {
+    const Assembly& assembly = assembly_;
+    const DifferenceBasis& basis = solver.matrix.basis;
     VectorPair x(assembly.size());
     nodal = x;
     for (std::size_t e = 0; e < assembly.space().elements().size(); ++e) {
@@ -75,7 +76,7 @@ class Correctors {
   }
 
   VectorPair nodal;
-  Tensor energy;                 ///< over the medium's D
+  Tensor energy;                 ///< over the unit conductivity
   std::vector<double> energies;  ///< of each element, for both gradients
 
  private:
@@ -109,27 +110,67 @@ class Correctors {
   }
 
   const Assembly& assembly_;
-  ShiftedSolver solver_;
+  const ShiftedSolver& solver_;
 };
 
-class SteadyConduction final : public Response {
+struct ConductivitySolution : MeshSolution {
+  Tensor conductivity;
+  VectorPair correctors;  ///< in the fine space
+
+  /// `percolation` is the same on every mesh, and is found if it is empty.
+  ConductivitySolution(const ConductivityQuery& query, SolveContext& context, Space space_,
+                       std::optional<Percolation>& percolation)
+      : MeshSolution(std::move(space_)) {
+    struct Level {
+      Tensor conductivity;
+      VectorPair correctors;
+    };
+    const NestedSpaces spaces(context, space);
+    if (!percolation) percolation.emplace(spaces[fine]);
+    const double factor = context.problem.unit_conductivity() / context.problem.boundary.enclosed_area();
+    Estimate& estimate = estimates.emplace_back(space.elements().size());
+    auto levels = spaces.solve_in_both<Level>(0, [&](const auto& solver, const Level* coarser, Advance /*advance*/) {
+      Correctors solved(*solver, Pair{query.gradients.real(), query.gradients.imag()});
+      const Tensor k = factor * percolation->passed(solved.energy);
+      if (coarser != nullptr && k.xx + k.yy != 0) {
+        parallel_for_blocks(estimate.indicators.size(), context.problem.options.threads, [&](std::size_t e) {
+          estimate.indicators[e] = solved.gain(e, coarser->correctors);
+          estimate.roughness[e] = solved.energies[e] > 0 ? estimate.indicators[e] / solved.energies[e] : 0;
+        });
+        const double sum = std::accumulate(estimate.indicators.begin(), estimate.indicators.end(), 1e-300);
+        const double most = *std::max_element(estimate.indicators.begin(), estimate.indicators.end());
+        const double scale = std::max({k.xx, k.yy, query.least_scale});
+        const double difference =
+            worse(std::abs(coarser->conductivity.xx - k.xx), std::abs(coarser->conductivity.yy - k.yy));
+        estimate.error = (element_safety::energy_among_many + element_safety::energy_in_one_element * most / sum) *
+                         difference / scale;
+        estimate.rounding = solved.rounding(scale / factor);
+        estimate.energy = true;
+      }
+      return Level{k, std::move(solved.nodal)};
+    });
+    conductivity = levels[fine].conductivity;
+    correctors = std::move(levels[fine].correctors);
+  }
+};
+
+class SteadyConduction final : public Conductivity {
  public:
-  [[gnu::cold]] explicit SteadyConduction(const Query& query)
-      : loads_(query.loads), gradients_{query.stationary.mix[0].real(), query.stationary.mix[1].real()} {
-    const DiffusionLengths lengths{0, query.problem().boundary.box().radius(), infinity};
-    Refinement refinement(query, lengths, Cores(query, lengths));
-    best_ = std::static_pointer_cast<const Solution>(
-        refinement.run(0, [&](Space space) { return solve(query, refinement, std::move(space)); }));
-    diagnostics = refinement.report(*best_, {&query.stationary.s, 1});
+  [[gnu::cold]] SteadyConduction(const ConductivityQuery& query, const Team& team)
+      : problem_(query.problem), gradients_{query.gradients.real(), query.gradients.imag()} {
+    SolveContext context(*problem_, ErrorBudget(problem_->options.tolerance), team);
+    HpMesh mesh = first_hp_mesh(context, SizeField(*problem_, {0, problem_->boundary.box().radius(), infinity}, false));
+    std::optional<Percolation> percolation;
+    best_ = refine_until_converged<ConductivitySolution>(context, mesh, {}, [&](Space space) {
+      return std::make_shared<ConductivitySolution>(query, context, std::move(space), percolation);
+    });
+    tensor = best_->conductivity;
+    diagnostics = report(context, *best_, std::array{Complex()});
   }
 
-  [[nodiscard]] std::array<Complex, 3> conductivity(std::size_t /*node*/) const override {
-    return {best_->conductivity.xx, best_->conductivity.xy, best_->conductivity.yy};
-  }
-
-  [[nodiscard]] Point flow(Point z, Point gradient) const override {
+  [[nodiscard]] Point flux(Point z, Point gradient) const override {
     if (gradients_[0] * gradient.real() == 0 && gradients_[1] * gradient.imag() == 0) return 0;
-    const Problem& problem = loads_->problem();
+    const Problem& problem = *problem_;
     const Space& space = best_->space;
     std::call_once(located_,
                    [&] { locator_.emplace(problem.boundary, space.elements(), [](const Box&) { return true; }); });
@@ -146,61 +187,9 @@ class SteadyConduction final : public Response {
   }
 
  private:
-  struct Solution : MeshSolution {
-    using MeshSolution::MeshSolution;
-
-    Tensor conductivity;
-    VectorPair correctors;
-  };
-
-  /// The error over the difference between the spaces: where that is spread over many elements, and more where one has
-  /// it all. The constants are from the survey.
-  static constexpr double among_many = 0.6, if_alone = 6;
-
-  [[nodiscard]] std::shared_ptr<MeshSolution> solve(const Query& query, Refinement& refinement, Space space) {
-    const Problem& problem = query.problem();
-    const auto now = std::make_shared<Solution>(std::move(space));
-    const FluxOutputs outputs(query);
-    ProgressReporter& reporter = refinement.start_round(2);
-    std::optional<Assembly> assembly;
-    std::optional<Correctors> solved;
-    Tensor coarse_energy;
-    VectorPair coarse_correctors;
-    for (const SpaceLevel level : {coarse, fine}) {
-      if (solved) coarse_energy = solved->energy;
-      if (solved) coarse_correctors = std::move(solved->nodal);
-      solved.reset();
-      assembly.emplace(problem, outputs, now->space, level);
-      reporter.count([&](Advance advance) { solved.emplace(*assembly, gradients_, advance); });
-    }
-    refinement.clock(&StageTimes::factorisation);
-    const Correctors& high = solved.value();
-    if (!percolation_) percolation_.emplace(assembly.value());
-    const double factor = problem.unit_conductivity() / problem.boundary.enclosed_area();
-    const Tensor k = now->conductivity = factor * percolation_->passed(high.energy),
-                 upper = factor * percolation_->passed(coarse_energy);
-    Estimate& estimate = now->estimates.emplace_back(now->space.elements().size());
-    if (k.xx + k.yy != 0) {
-      parallel_for_blocks(estimate.indicators.size(), problem.options.threads, [&](std::size_t e) {
-        estimate.indicators[e] = high.gain(e, coarse_correctors);
-        estimate.roughness[e] = high.energies[e] > 0 ? estimate.indicators[e] / high.energies[e] : 0;
-      });
-      const double sum = std::accumulate(estimate.indicators.begin(), estimate.indicators.end(), 1e-300);
-      const double most = *std::max_element(estimate.indicators.begin(), estimate.indicators.end());
-      const double scale = std::max({k.xx, k.yy, query.stationary.scales({}).flux});
-      estimate.error =
-          (among_many + if_alone * most / sum) * worse(std::abs(upper.xx - k.xx), std::abs(upper.yy - k.yy)) / scale;
-      estimate.rounding = high.rounding(scale / factor);
-      estimate.energy = true;
-    }
-    now->correctors = std::move(solved.value().nodal);
-    return now;
-  }
-
-  std::shared_ptr<const Loads> loads_;
+  std::shared_ptr<const Problem> problem_;
   Pair gradients_;
-  std::optional<Percolation> percolation_;
-  std::shared_ptr<const Solution> best_;
+  std::shared_ptr<const ConductivitySolution> best_;
   mutable std::once_flag located_;
   mutable std::optional<ElementLocator> locator_;
 };

@@ -3,235 +3,158 @@
 #pragma once
 
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
+#include "heatlightning/detail/fem/system/gradient_loads.hpp"
+#include "heatlightning/detail/fem/system/model_reduction.hpp"
+#include "heatlightning/detail/query/conductivity.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// What the walls hold back in one space, from a Lanczos basis for each of the two gradients.
-class HeldBack {
+/// b^T (K + s M)^-1 b in one space, for the loads of the two gradients. Each load is also an output of both.
+class CorrectorTransfer {
  public:
-  /// The `weights` make outputs of it, of which stopping the recurrences may cost `wanted`. What a finer space adds to
-  /// a `coarser` one needs few digits, and so few steps. It refers to that.
-  HeldBack(const Assembly& assembly, const Functionals& functionals, std::span<const std::vector<Complex>> weights,
-           const HeldBack* coarser, double wanted, Advance advance)
-      : coarser_(coarser) {
-    const SolverOptions& options = assembly.problem().options;
-    const ShiftedSolver solver(assembly, functionals.shift, options.threads, alone(),
-                               [&](double share) { advance(share / 2); });
-    const VectorPair loads = gradient_loads(assembly, solver.matrix.basis);
+  /// The `weights` make the sums over the nodes that are judged. Stopping the recurrences may cost those `wanted`.
+  CorrectorTransfer(const ShiftedSolver& solver, const TimeWeights& time_weights,
+                    std::span<const std::vector<Complex>> weights, const CorrectorTransfer* coarser, double wanted,
+                    Advance advance) {
+    const VectorPair loads = gradient_loads(solver.matrix.assembly(), solver.matrix.basis);
     VectorPair first = loads;
     solver.solve_in_basis(first);
-    const double mass_factor = functionals.rate / assembly.problem().unit_conductivity();
-    Lanczos lanczos({[&](VectorPair& x) { solver.solve_in_basis(x); },
-                     [&](const VectorPair& x, VectorPair& y) { solver.matrix.multiply_by_mass(mass_factor, x, y); }},
-                    std::move(first));
-    models_.fill({{}, functionals.shift, functionals.rate, {0, 0}});
-    while (lanczos.basis.size() < most_steps(assembly.size()) && !(error <= wanted)) {
-      lanczos.step();
+    models_.fill({{}, time_weights.shift, time_weights.rate, {0, 0}});
+    const auto record = [&](const VectorPair& latest) {
       std::array<Pair, 2> products{};
       for (std::size_t i = 0; i < loads.size(); ++i) {
-        for (std::size_t c = 0; c < 2; ++c) products[c] += lanczos.basis.back()[i][c] * loads[i];
+        for (std::size_t c = 0; c < 2; ++c) products[c] += latest[i][c] * loads[i];
       }
-      for (std::size_t c = 0; c < 2; ++c) {
-        models_[c].model = lanczos.models[c];
-        models_[c].uptakes.push_back({products[c][0], products[c][1]});
-      }
-      advance(0.02);
-      if (steps() >= (coarser ? coarser->shared_steps() : least_steps))
-        error = recent_change(functionals.nodes, weights);
+      for (std::size_t c = 0; c < 2; ++c) models_[c].uptakes.push_back({products[c][0], products[c][1]});
+    };
+    const auto increment = [&] {
+      const bool too_soon = steps() < (coarser != nullptr ? coarser->shared_steps() : least_steps);
+      return too_soon ? infinity : krylov_increment(time_weights.nodes, weights, coarser);
+    };
+    error = reduce(solver, std::move(first), models_, false, wanted, {record, increment}, advance);
+    for (const TimeWeights::Proxy& proxy : time_weights.proxies) {
+      VectorPair& snapshot = snapshots.emplace_back(loads.size());
+      for (std::size_t c = 0; c < 2; ++c)
+        models_[c].add_field(std::array{Complex(proxy.s)}, {1}, snapshot, c,
+                             (coarser != nullptr ? coarser : this)->shared_steps());
     }
-    const auto basis = std::make_shared<const std::vector<VectorPair>>(std::move(lanczos.basis));
-    for (const Functionals::Proxy& proxy : functionals.proxies) {
-      VectorPair& snapshot = snapshots.emplace_back(assembly.size());
-      for (std::size_t c = 0; c < 2; ++c) {
-        LoadModel own = models_[c];
-        own.basis = basis;
-        own.column = c;
-        own.add_field(std::array{Complex(proxy.s)}, {1}, snapshot, c, (coarser ? coarser : this)->shared_steps());
-      }
-      solver.matrix.basis.to_nodal(snapshot);
-    }
+    for (LoadModel& model : models_) model.basis = nullptr;
   }
 
-  /// xx, xy and yy, times the area over the medium's D.
-  [[nodiscard]] std::array<Complex, 3> at(Complex s) const {
-    const std::array columns{column(0, s, steps()), column(1, s, steps())};
+  /// The entries xx, xy and yy, times the area over the unit conductivity.
+  [[nodiscard]] std::array<Complex, 3> at(Complex s, const CorrectorTransfer* coarser = nullptr) const {
+    const std::array columns{column(0, s, steps(), coarser), column(1, s, steps(), coarser)};
     return {columns[0][0], (columns[0][1] + columns[1][0]) / 2.0, columns[1][1]};
   }
+
+  [[nodiscard]] std::size_t steps() const { return models_[0].steps(); }
 
   std::vector<VectorPair> snapshots;  ///< for each proxy
   double error = infinity;            ///< from stopping the recurrences
 
  private:
-  static constexpr std::size_t least_steps = 6;
+  static constexpr std::size_t least_steps = element_safety::least_steps + 1;
 
-  [[nodiscard]] std::size_t steps() const { return models_[0].steps(); }
-  /// The snapshots of both spaces are from so many, so that they differ only by the mesh.
+  /// The snapshots of both spaces are from so many steps, so that they differ only by the mesh.
   [[nodiscard]] std::size_t shared_steps() const { return std::max(least_steps, 2 * steps() / 5); }
 
-  /// After `count` steps.
-  [[nodiscard]] std::vector<Complex> column(std::size_t c, Complex s, std::size_t count) const {
-    std::vector<Complex> sums(2);
-    models_[c].add_fluxes(s, count, 1, sums);
-    if (coarser_ == nullptr || count >= coarser_->steps()) return sums;
-    coarser_->models_[c].add_fluxes(s, coarser_->steps(), 1, sums);
-    coarser_->models_[c].add_fluxes(s, count, -1, sums);
-    return sums;
+  [[nodiscard]] std::vector<Complex> column(std::size_t c, Complex s, std::size_t count,
+                                            const CorrectorTransfer* coarser) const {
+    return models_[c].outputs(s, count, coarser != nullptr ? &coarser->models_[c] : nullptr);
   }
 
-  /// What the last step, or the last few, did to any output. It is more than all further steps will do.
-  [[nodiscard]] double recent_change(std::span<const Complex> nodes,
-                                     std::span<const std::vector<Complex>> weights) const {
+  /// What the last step, or the last few, did to any judged sum. A load's product with its own solution converges twice
+  /// as fast as other outputs do, and from one side. So the terms may keep their signs here.
+  [[nodiscard]] double krylov_increment(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
+                                        const CorrectorTransfer* coarser) const {
     double most = 0;
     for (std::size_t k = 0; k < 4; ++k) {
-      std::vector<std::array<Complex, 2>> changes;
-      changes.reserve(nodes.size());
+      std::vector<Complex> changes;
       for (const Complex s : nodes) {
-        const auto now = column(k % 2, s, steps()), before = column(k % 2, s, steps() - (k < 2 ? 1 : 2 + steps() / 8));
-        changes.push_back({now[0] - before[0], now[1] - before[1]});
+        const auto now = column(k % 2, s, steps(), coarser),
+                   before = column(k % 2, s, steps() - (k < 2 ? 1 : 2 + steps() / 8), coarser);
+        changes.insert(changes.end(), {now[0] - before[0], now[1] - before[1]});
       }
       for (std::size_t i = 0; i < 2 * weights.size(); ++i)
-        most = worse(most, std::abs(weighted_sum(weights[i / 2], [&](std::size_t j) { return changes[j][i % 2]; })));
+        most =
+            worse(most, std::abs(weighted_sum(weights[i / 2], [&](std::size_t j) { return changes[2 * j + i % 2]; })));
     }
     return most;
   }
 
-  /// The integrals of the conductivity times the gradients of the `basis`. A function that is constant on an element
-  /// gets exactly nothing from it: at a small s, the rounding of a level's load would be divided by s.
-  static VectorPair gradient_loads(const Assembly& assembly, const DifferenceBasis& basis) {
-    VectorPair loads(assembly.size());
-    for (std::size_t e = 0; e < assembly.space().elements().size(); ++e) {
-      const std::span<const Unknown> at = assembly.unknowns(e);
-      const Unknown level = basis.level(at);
-      for (std::size_t side = 0; side < 3; ++side) {
-        for_each_normal_integral(assembly.space(), e, side, [&](std::size_t j, Point integral) {
-          if (j >= at.size()) return;
-          const Pair load = assembly.stiffness_factor(e) * Pair{integral.real(), integral.imag()};
-          basis.for_each_term(at[j], level, [&](Unknown i) { loads[i] += load; });
-        });
-      }
-    }
-    return loads;
-  }
-
-  /// Calls visit(function, term) for the terms of the integrals of an element's functions times the outward normal,
-  /// along one side. By the divergence theorem, those of all three sides sum to the integrals of their gradients.
-  static void for_each_normal_integral(const Space& space, std::size_t e, std::size_t side,
-                                       FunctionRef<void(std::size_t, Point)> visit) {
-    const ElementList& elements = space.elements();
-    const ElementKind& kind = space.kind(e);
-    const auto [a, b] = side_ends[side];
-    const Point chord = elements.point(e, b) - elements.point(e, a);
-    const Point turn(0, cross(chord, elements.point(e, side) - elements.point(e, a)) > 0 ? -1 : 1);
-    const std::span<const WallSide> walls = elements.walls(e);
-    if (std::none_of(walls.begin(), walls.end(),
-                     [&](const WallSide& wall) { return wall.side == side && wall.bulge != none; })) {
-      for (const std::size_t j : kind.on_side[side][fine]) visit(j, kind.side_mean(side, j) * turn * chord);
-      return;
-    }
-    for (const WeightedPoint& point : side_rule(kind.degree, side)) {
-      const ElementMap map = elements.map(e, point.at);
-      const std::array slopes{Point(), map.u, map.v};
-      const ShapeValues shapes(kind.degree, point.at);
-      for (const std::size_t j : kind.on_side[side][fine])
-        visit(j, point.weight * shapes(kind.function(j)).value * turn * (slopes[b] - slopes[a]));
-    }
-  }
-
-  const HeldBack* coarser_;
   std::array<LoadModel, 2> models_;
 };
 
-class TransientConduction final : public Response {
- public:
-  [[gnu::cold]] explicit TransientConduction(const Query& query)
-      : mean_(query.problem().mean(&Material::conductivity)),
-        factor_(query.problem().unit_conductivity() / query.problem().boundary.enclosed_area()) {
-    Functionals functionals(query);
-    const Rule& rule = functionals.rule.value();
-    // The outputs are smooth in the rates of the modes, so the middle of a long range serves all of it.
-    functionals.shift = functionals.rate =
-        4 / std::sqrt(rule.contour().range.first) / std::sqrt(rule.contour().range.last);
-    const DiffusionLengths lengths{1 / rule.shortest_lag(), infinity, infinity};
-    Refinement refinement(query, lengths, Cores(query, lengths));
-    best_ = std::static_pointer_cast<const Solution>(
-        refinement.run(1, [&](Space space) { return solve(query, functionals, refinement, std::move(space)); }));
-    contour = rule.contour();
-    diagnostics = refinement.report(*best_, functionals.nodes);
-    diagnostics.inversion_error += flux_size * rule.error();
-  }
+struct TransientConductivitySolution : MeshSolution {
+  std::vector<std::array<Complex, 3>> at_nodes;
 
-  [[nodiscard]] std::array<Complex, 3> conductivity(std::size_t node) const override {
-    const auto [xx, xy, yy] = best_->levels[fine].value().at(contour.nodes[node]);
-    return {mean_ - factor_ * xx, -factor_ * xy, mean_ - factor_ * yy};
-  }
-
- private:
-  struct Solution : MeshSolution {
-    using MeshSolution::MeshSolution;
-
-    std::array<std::optional<HeldBack>, 2> levels;
-  };
-
-  /// The error over the difference between the spaces, and over the energy of that, which cannot cancel. The constants
-  /// are from the survey.
-  static constexpr double caution = 1, of_energy = 0.3;
-
-  [[nodiscard]] std::shared_ptr<MeshSolution> solve(const Query& query, const Functionals& functionals,
-                                                    Refinement& refinement, Space space) const {
-    const std::vector<Complex>& nodes = functionals.nodes;
+  TransientConductivitySolution(const Transient& times, const TimeWeights& time_weights, SolveContext& context,
+                                Space space_)
+      : MeshSolution(std::move(space_)) {
+    const Problem& problem = context.problem;
+    const std::vector<Complex>& nodes = time_weights.nodes;
+    const double mean = problem.mean(&Material::conductivity),
+                 factor = problem.unit_conductivity() / problem.boundary.enclosed_area();
     std::vector<std::vector<Complex>> weights;
-    for (const LoadWeights& functional : functionals.fluxes) {
-      std::vector<Complex>& own = weights.emplace_back(functional[0]);
-      for (std::size_t j = 0; j < own.size(); ++j) own[j] *= factor_ / nodes[j];
+    for (const LoadWeights& sum : time_weights.fluxes) {
+      std::vector<Complex>& scaled = weights.emplace_back(sum[0]);
+      for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] *= factor / nodes[j];
     }
-    const auto now = std::make_shared<Solution>(std::move(space));
-    const FluxOutputs outputs(query);
-    const std::array<Assembly, 2> assemblies{
-        {{query.problem(), outputs, now->space, coarse}, {query.problem(), outputs, now->space, fine}}};
-    ProgressReporter& reporter = refinement.start_round(2);
-    for (const SpaceLevel level : {coarse, fine}) {
-      reporter.count([&](Advance advance) {
-        const HeldBack* coarser = level == fine ? &now->levels[coarse].value() : nullptr;
-        now->levels[level].emplace(assemblies[level], functionals, weights, coarser, 0.7 * refinement.solver_budget(),
-                                   advance);
-      });
-    }
-    refinement.clock(&StageTimes::factorisation);
-    HeldBack &low = now->levels[coarse].value(), &high = now->levels[fine].value();
-    now->solver_error = low.error + high.error;
-    Estimate& estimate = now->estimates.emplace_back(now->space.elements().size());
+    const NestedSpaces spaces(context, space);
+    const auto levels = spaces.solve_in_both<CorrectorTransfer>(
+        time_weights.shift, [&](const auto& solver, const CorrectorTransfer* coarser, Advance advance) {
+          return CorrectorTransfer(*solver, time_weights, weights, coarser, 0.7 * context.lanczos_budget(), advance);
+        });
+    const CorrectorTransfer &low = levels[coarse], &high = levels[fine];
+    solver_error = low.error + high.error;
+    lanczos_steps = std::max(low.steps(), high.steps());
+
+    Estimate& estimate = estimates.emplace_back(space.elements().size());
     std::vector<std::array<Complex, 3>> differences;
     for (const Complex s : nodes) {
-      const auto a = high.at(s), b = low.at(s);
+      const auto a = high.at(s, &low), b = low.at(s);
+      at_nodes.push_back({mean - factor * a[0], -factor * a[1], mean - factor * a[2]});
       differences.push_back({a[0] - b[0], a[1] - b[1], a[2] - b[2]});
     }
-    for (std::size_t k = 0; k < 3 * weights.size(); ++k) {
-      const double difference = weighted_sum(weights[k / 3], [&](std::size_t j) { return differences[j][k % 3]; });
-      estimate.error = worse(estimate.error, caution * std::abs(difference));
-    }
-    const double scale = query.transient.value().scales(1).flux_integral;
-    for (std::size_t i = 0; i < functionals.proxies.size(); ++i) {
-      const double s = functionals.proxies[i].s;
-      const auto a = high.at(s), b = low.at(s);
-      estimate.cancelling =
-          worse(estimate.cancelling, of_energy * factor_ / scale * worse(std::abs(a[0] - b[0]), std::abs(a[2] - b[2])));
-      parallel_for_blocks(estimate.indicators.size(), query.problem().options.threads, [&](std::size_t e) {
-        const ElementEnergies own(assemblies[fine], e, s, low.snapshots[i], high.snapshots[i]);
-        const double indicator = std::abs(own.difference[0] + own.difference[1]);
+    for (std::size_t k = 0; k < 3 * weights.size(); ++k)
+      estimate.error = worse(
+          estimate.error, std::abs(weighted_sum(weights[k / 3], [&](std::size_t j) { return differences[j][k % 3]; })));
+    const double share = element_safety::transient_energy_share * factor / times.scales(1).flux_integral;
+    for (std::size_t i = 0; i < time_weights.proxies.size(); ++i) {
+      const double s = time_weights.proxies[i].s;
+      const auto a = high.at(s, &low), b = low.at(s);
+      estimate.dual_weighted_bound =
+          worse(estimate.dual_weighted_bound, share * worse(std::abs(a[0] - b[0]), std::abs(a[2] - b[2])));
+      parallel_for_blocks(estimate.indicators.size(), problem.options.threads, [&](std::size_t e) {
+        const ElementEnergies energies(spaces[fine], e, s, low.snapshots[i], high.snapshots[i]);
+        const double indicator = std::abs(energies.difference[0] + energies.difference[1]);
         if (indicator <= estimate.indicators[e]) return;
         estimate.indicators[e] = indicator;
-        estimate.roughness[e] = indicator / std::max(indicator, own.whole[0] + own.whole[1]);
+        estimate.roughness[e] = indicator / std::max(indicator, energies.whole[0] + energies.whole[1]);
       });
     }
-    estimate.error += estimate.cancelling;
-    estimate.rounding = 1e3 * epsilon;
-    low.snapshots = high.snapshots = {};
-    return now;
+    estimate.error += estimate.dual_weighted_bound;
+    estimate.rounding = element_safety::transient_conductivity_rounding;
   }
-
-  double mean_;
-  double factor_;  ///< turns what is held back into a conductivity
-  std::shared_ptr<const Solution> best_;
 };
+
+/// Solves for one window of time.
+[[gnu::cold]] inline TransientConductivity solve_transient_conductivity(const TransientConductivityQuery& query,
+                                                                        const Team& team) {
+  const TransientQuery transfer(Loads::gradients(query.problem), {}, {}, query.times);
+  TimeWeights time_weights(transfer);
+  const Rule& rule = *time_weights.rule;
+  // The outputs are smooth in the rates of the modes, so the middle of a long range serves all of it.
+  time_weights.shift = time_weights.rate = 4 / std::sqrt(query.times.range.first) / std::sqrt(query.times.range.last);
+  SolveContext context(*query.problem, ErrorBudget(transfer), team);
+  HpMesh mesh = first_hp_mesh(context, SizeField(*query.problem, {1 / rule.shortest_lag(), infinity, infinity}, true));
+  const auto best =
+      refine_until_converged<TransientConductivitySolution>(context, mesh, {.bases = 1}, [&](Space space) {
+        return std::make_shared<TransientConductivitySolution>(query.times, time_weights, context, std::move(space));
+      });
+  TransientConductivity answer{{report(context, *best, time_weights.nodes)}, rule.contour(), best->at_nodes};
+  answer.diagnostics.inversion_error += flux_size * rule.error();
+  return answer;
+}
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,9 +1,9 @@
-// The Galerkin form of the transformed heat equation, divided by the medium's D: its matrices, loads and outputs.
+// The Galerkin form of the equation, term by term, divided by the problem's unit conductivity.
 #pragma once
 
 #include "heatlightning/detail/fem/space/space.hpp"
-#include "heatlightning/detail/fem/system/flux_outputs.hpp"
 #include "heatlightning/detail/linalg/lanczos.hpp"
+#include "heatlightning/detail/model/problem.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -15,31 +15,26 @@ struct MatrixParts {
   double stiffness = 1, mass = 1;
 };
 
-/// It refers to the problem, the outputs and the space. Its unknown is D times the transform of the temperature.
+/// An assembly refers to the problem and the space. Its unknown is the unit conductivity times the transform of the
+/// temperature.
 ///
 /// A wall held at 0 is a Robin wall whose reactivity is beyond rounding. Cholesky's method does not mind such a scale.
 /// The reactivity times the wall's tiny values is then the residual of its rows, which converges twice as fast as a
 /// gradient. In the same way, a perfect contact is a membrane whose permeability is beyond rounding.
 class Assembly {
  public:
-  Assembly(const Problem& problem, const FluxOutputs& outputs, const Space& space, SpaceLevel level)
+  Assembly(const Problem& problem, const Space& space, SpaceLevel level)
       : problem_(problem),
-        outputs_(outputs),
+
         space_(space),
         level_(level),
         penalty_(1e80 / problem.boundary.box().radius()) {
     if (problem.boundary.any_filled()) weigh_contents();
-    uptake_.reserve(8 * space.elements().walls().size());
-    for (const WallSide& side : space.elements().walls()) {
-      const auto output = static_cast<Unknown>(outputs.finest(side.edge));
-      const double factor = conductance(side);
-      if (factor > 0) for_each_on(side, [&](Unknown i, double mean) { uptake_.push_back({output, i, factor * mean}); });
-    }
   }
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Space& space() const { return space_; }
-  [[nodiscard]] const FluxOutputs& outputs() const { return outputs_; }
+  [[nodiscard]] SpaceLevel level() const { return level_; }
   [[nodiscard]] Point centre() const { return problem_.boundary.box().centre(); }
   [[nodiscard]] std::size_t size() const { return space_.size(level_); }
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const { return space_.unknowns(e, level_); }
@@ -155,22 +150,13 @@ class Assembly {
                              [&](Unknown i, const Jet<double>& f) { loads[i][column] += heat * f.value; });
   }
 
-  /// What the walls of each output take in of a field, before anything that they give off.
-  [[nodiscard]] VectorPair uptakes(const VectorPair& x) const {
-    VectorPair sums(outputs_.size());
-    for (const auto& [output, unknown, weight] : uptake_) sums[output] += weight * x[unknown];
-    for (std::size_t i = 0; i < problem_.walls.size() && outputs_.finest(i) != outputs_.body(i); ++i)
-      sums[outputs_.body(i)] += sums[outputs_.finest(i)];
-    return sums;
-  }
-
-  /// A term of an output, or of a body's content.
+  /// A term of a body's content.
   struct Term {
-    Unknown output, unknown;
+    Unknown body, unknown;
     double weight;
   };
 
-  /// One for each unknown in a filled body.
+  /// There is one term for each unknown in a filled body.
   [[nodiscard]] const std::vector<Term>& content_terms() const { return content_; }
 
   /// The heat in each body, if any is filled.
@@ -205,12 +191,12 @@ class Assembly {
   }
 
   const Problem& problem_;
-  const FluxOutputs& outputs_;
+
   const Space& space_;
   SpaceLevel level_;
   double penalty_;  ///< it is beyond rounding even on the shortest side of the best conductor
 
-  std::vector<Term> uptake_, content_;
+  std::vector<Term> content_;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

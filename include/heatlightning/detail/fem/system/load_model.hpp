@@ -51,15 +51,17 @@ struct LoadModel {
     return changes;
   }
 
-  /// Adds `factor` times the flux outputs at s, in the model of the first `count` steps.
-  void add_fluxes(Complex s, std::size_t count, double factor, std::vector<Complex>& sums) const {
-    const std::vector<Complex> y = coordinates(s, count);
-    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * given[i];
-    for (std::size_t k = 0; k < count; ++k) {
-      for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * uptakes[k][i] * y[k];
-      const Complex growth = factor * s * y[k];
-      for (std::size_t i = 0; i < sums.size() && !stored.empty(); ++i) sums[i] += stored[k][i] * growth;
-    }
+  /// The outputs at s, in the model of the first `count` steps.
+  ///
+  /// What a finer space adds to a `coarser` one is small, and settles in fewer steps than the outputs themselves. So if
+  /// the coarser model has more steps, what those further steps did to its outputs is added.
+  [[nodiscard]] std::vector<Complex> outputs(Complex s, std::size_t count, const LoadModel* coarser) const {
+    std::vector<Complex> sums(given.size());
+    const bool corrected = coarser != nullptr && coarser->steps() > count;
+    if (corrected) coarser->add_outputs(s, coarser->steps(), 1, sums);
+    add_outputs(s, count, 1, sums);
+    if (corrected) coarser->add_outputs(s, count, -1, sums);
+    return sums;
   }
 
   /// Adds the sum over the nodes of Re(weight solution) to one of two vectors, from at most `count` steps.
@@ -73,11 +75,10 @@ struct LoadModel {
     }
   }
 
-  /// The recent change in the fluxes, or with a `reference` in their difference to its fluxes after as many steps. The
-  /// terms are summed without their signs, so that no accident can make it small. Each run of `summed` outputs has its
-  /// sum judged too.
-  [[nodiscard]] double flux_change(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
-                                   std::size_t summed, const LoadModel* reference) const {
+  /// The Lanczos increment of the outputs or, with a `reference`, of their difference to its outputs after as many
+  /// steps. The terms are summed without their signs, so that no accident can make the increment small.
+  [[nodiscard]] double output_increment(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
+                                        const LoadModel* reference) const {
     std::vector<std::vector<Complex>> all(weights.begin(), weights.end());
     for (std::size_t i = 0; i < weights.size() && !stored.empty(); ++i) {
       all.push_back(weights[i]);
@@ -86,46 +87,49 @@ struct LoadModel {
     const auto own = recent_changes(nodes, all, steps());
     const auto other = reference != nullptr ? reference->recent_changes(nodes, all, steps()) : own;
     const auto whole = combined(nodes, all, steps());
-    const std::size_t outputs = uptakes[0].size(), totals = summed > 0 ? outputs / summed : 0;
+    const std::size_t count = given.size();
     double most = 0;
     for (std::size_t i = 0; i < weights.size(); ++i) {
-      std::vector<double> sums(outputs + totals), values(sums.size()), terms(sums.size());
+      std::vector<double> sums(count), values(sums.size()), terms(sums.size());
       const auto add = [&](const LoadModel& from, const auto& y, std::size_t k, double sign, std::vector<double>& to) {
-        add_multiple(to.data(), sign * y[i][k], from.uptakes[k].data(), outputs);
-        if (!stored.empty()) add_multiple(to.data(), sign * y[weights.size() + i][k], from.stored[k].data(), outputs);
+        add_multiple(to.data(), sign * y[i][k], from.uptakes[k].data(), count);
+        if (!stored.empty()) add_multiple(to.data(), sign * y[weights.size() + i][k], from.stored[k].data(), count);
       };
-      const auto add_totals = [&](std::vector<double>& to) {
-        for (std::size_t k = 0; k < totals; ++k)
-          to[outputs + k] = std::accumulate(&to[k * summed], &to[(k + 1) * summed], 0.0);
-      };
+
       for (std::size_t k = 0; k < steps(); ++k) {
         add(*this, own, k, 1, terms);
         if (reference != nullptr) add(*reference, other, k, -1, terms);
-        add_totals(terms);
+
         for (std::size_t output = 0; output < sums.size(); ++output)
           sums[output] += std::abs(std::exchange(terms[output], 0));
         add(*this, whole, k, 1, values);
       }
-      add_totals(values);
-      // Where the heat has hardly arrived, the model is mostly ripple, which dies slowly and can seem to stand still.
-      for (std::size_t k = 0; k < sums.size(); ++k) {
-        const double ripple = sums[k] > 0 ? std::min(1.0, 10 * sums[k] / std::abs(values[k])) : 0;
-        most = worse(most, (1 + 6 * ripple) * sums[k]);
-      }
+      for (std::size_t k = 0; k < count; ++k)
+        most = worse(most, element_safety::rippling_increment(sums[k], values[k]) * sums[k]);
     }
     return most;
   }
 
-  /// The same for the field anywhere. The vectors peak in different places, so half their sum is ample.
-  [[nodiscard]] double field_change(std::span<const Complex> nodes,
-                                    std::span<const std::vector<Complex>> weights) const {
+  /// The Lanczos increment of the field anywhere.
+  [[nodiscard]] double field_increment(std::span<const Complex> nodes,
+                                       std::span<const std::vector<Complex>> weights) const {
     double most = 0;
     for (const std::vector<double>& changes : recent_changes(nodes, weights, steps())) {
       double sum = 0;
       for (std::size_t k = 0; k < steps(); ++k) sum += std::abs(changes[k]) * peaks[k];
-      most = worse(most, sum / 2);
+      most = worse(most, element_safety::field_increment * sum);
     }
     return most;
+  }
+
+  void add_outputs(Complex s, std::size_t count, double factor, std::vector<Complex>& sums) const {
+    const std::vector<Complex> y = coordinates(s, count);
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * given[i];
+    for (std::size_t k = 0; k < count; ++k) {
+      for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * uptakes[k][i] * y[k];
+      const Complex growth = factor * s * y[k];
+      for (std::size_t i = 0; i < sums.size() && !stored.empty(); ++i) sums[i] += stored[k][i] * growth;
+    }
   }
 };
 

@@ -3,20 +3,27 @@
 
 #include "heatlightning/detail/fem/sizing/point_loads.hpp"
 #include "heatlightning/detail/fem/system/assembly.hpp"
+#include "heatlightning/detail/fem/system/output_functionals.hpp"
 #include "heatlightning/detail/fem/system/volume_load.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// It refers to the query, the points and the space.
+/// It refers to all that it is given.
 class RightHandSides {
  public:
-  RightHandSides(const Query& query, const PointLoads& points, const Space& space, const ElementLocator& locator)
-      : query_(query), loads_(*query.loads), given_(points), space_(space), volume_(query.problem(), space, locator) {
-    if (query.stationary.influx != 0) {
+  RightHandSides(const TransferQuery& query, const OutputFunctionals& outputs, const PointLoads& points,
+                 const Space& space, const ElementLocator& locator)
+      : query_(query),
+        loads_(*query.loads),
+        outputs_(outputs),
+        given_(points),
+        space_(space),
+        volume_(query.problem(), space, locator) {
+    if (query.influx() != 0) {
       // Nearly all of the area is as good as infinitely far.
       double area = 0;
       for (std::size_t e = 0; e < space.elements().size(); ++e) area += space.elements()[e].twice_area / 2;
-      volume_.add_uniform(query.stationary.influx / area);
+      volume_.add_uniform(query.influx() / area);
     }
     for (const Loads::Source* source : acting_sources(query)) {
       if (!as_point(*source->part)) volume_.add(*source->part);
@@ -94,8 +101,8 @@ class RightHandSides {
   std::vector<double> add_sources(std::size_t load, const Assembly& assembly, VectorPair& sides,
                                   std::size_t column) const {
     const ElementList& elements = space_.elements();
-    const FluxOutputs& outputs = assembly.outputs();
-    std::vector<double> fluxes(outputs.size());
+
+    std::vector<double> fluxes(outputs_.size());
     if (load == 0 && !volume_.entries().empty()) {
       for (std::size_t i = 0; i < sides.size(); ++i) sides[i][column] += volume_.entries()[i];
       std::vector<bool> counted(elements.node_count());
@@ -103,22 +110,24 @@ class RightHandSides {
         const Element& element = elements[k / 3];
         if (element.fill == none || counted[element.nodes[k % 3]]) continue;
         counted[element.nodes[k % 3]] = true;
-        outputs.add_heat_inside(load, element.fill, volume_.entries()[assembly.unknowns(k / 3)[k % 3]], fluxes);
+        outputs_.add_heat_inside(load, element.fill, volume_.entries()[assembly.unknowns(k / 3)[k % 3]], fluxes);
       }
     }
     for (std::size_t k = 0; k < points_.size(); ++k) {
       const PointLoads::Source& source = given_.sources[k];
       if (source.load != load) continue;
       assembly.add_point_load(points_[k], source.heat, sides, column);
-      outputs.add_heat_inside(load, source.fill, source.heat, fluxes);
+      outputs_.add_heat_inside(load, source.fill, source.heat, fluxes);
     }
-    for (const auto& [edge, own, heat] : given_.crossings) fluxes[outputs.finest(edge)] += own == load ? heat : 0;
+    for (const PointLoads::Crossing& crossing : given_.crossings) {
+      if (crossing.load == load) outputs_.add_crossing(crossing.edge, crossing.heat, fluxes);
+    }
     const Problem& problem = loads_.problem();
     std::vector<double> factors(problem.boundary.bodies().size());
     for (const auto& [body, density, own] : loads_.productions()) {
       if (own != load) continue;
       factors[body] = density * problem.unit_conductivity() / problem.material(body).capacity;
-      outputs.add_heat_inside(load, body, density * problem.boundary.bodies()[body].area, fluxes);
+      outputs_.add_heat_inside(load, body, density * problem.boundary.bodies()[body].area, fluxes);
     }
     for (const auto& [body, unknown, weight] : assembly.content_terms())
       sides[unknown][column] += factors[body] * weight;
@@ -149,14 +158,16 @@ class RightHandSides {
   }
 
   /// Takes what flows into a side out of a vector, and counts it in the fluxes.
-  static void subtract(const WallSide& side, const SideValues& taken, const Assembly& assembly, VectorPair& sides,
-                       std::size_t column, std::vector<double>& fluxes) {
+  void subtract(const WallSide& side, const SideValues& taken, const Assembly& assembly, VectorPair& sides,
+                std::size_t column, std::vector<double>& fluxes) const {
     for (const std::size_t i : assembly.on_side(side)) sides[assembly.unknowns(side.element)[i]][column] -= taken[i];
-    assembly.outputs().add(side.edge, taken[side_ends[side.side][0]] + taken[side_ends[side.side][1]], fluxes);
+    const double flux = taken[side_ends[side.side][0]] + taken[side_ends[side.side][1]];
+    outputs_.for_each_on_wall(side.edge, [&](std::size_t k) { fluxes[k] += flux; });
   }
 
-  const Query& query_;
+  const TransferQuery& query_;
   const Loads& loads_;
+  const OutputFunctionals& outputs_;
   const PointLoads& given_;
   const Space& space_;
   VolumeLoad volume_;  ///< of the first load

@@ -52,9 +52,8 @@ class ShiftedMatrix {
   }
 
   /// Calls visit(edge, unknown, weight) for the terms of what crosses the first edge of each membrane, towards its
-  /// body, if edges have outputs. Unless it is for the `whole`, the perfect contacts are left out.
+  /// body. Unless it is for the `whole`, the perfect contacts are left out.
   void for_each_crossing(bool whole, FunctionRef<void(std::size_t edge, Unknown, double weight)> visit) const {
-    if (!assembly_.outputs().by_edge()) return;
     for (const WallSide& side : elements().walls()) {
       if (!side.hosts || !(whole || assembly_.permeance(side) < beyond_rounding)) continue;
       const bool second = assembly_.problem().boundary.second(side.edge);

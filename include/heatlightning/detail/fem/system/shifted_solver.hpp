@@ -20,15 +20,14 @@ struct SolverRounding {
 class ShiftedSolver {
  public:
   /// It refers to the assembly.
-  ShiftedSolver(const Assembly& assembly, double shift, unsigned threads, const Team& team, Advance advance)
-      : matrix(assembly, shift) {
+  ShiftedSolver(const Assembly& assembly, double shift, const Team& team, Advance advance) : matrix(assembly, shift) {
     const ElementalMatrix parts = matrix.elemental();
     factors_ = team.factorise(parts);
     if (!factors_)
-      factors_ = own_ =
-          std::make_shared<Cholesky>(parts, AssemblyTree(parts, assembly.space().elements().tree()), threads, advance);
+      factors_ = local_ = std::make_shared<Cholesky>(parts, AssemblyTree(parts, assembly.space().elements().tree()),
+                                                     assembly.problem().options.threads, advance);
     if (matrix.thin.swamp_a_channel()) unseen_ = error_of_known_solution();
-    unsettled_ = 0;
+    iteration_error_ = 0;
   }
 
   const ShiftedMatrix matrix;
@@ -87,27 +86,49 @@ class ShiftedSolver {
       taken.push_back({std::move(move), std::move(change), norm});
     }
     for (std::size_t i = 0; i < x.size(); ++i) x[i] += step[i];
-    unsettled_ = worse(unsettled_, left);
+    iteration_error_ = worse(iteration_error_, left);
   }
 
-  /// Of each nodal column with the solution for each other. The team must be one process.
+  /// The products of each nodal column with the solution for each other.
   void products(SparseColumns columns, AddProduct add, Advance advance) const {
+    if (!local_) return products_by_solves(columns, add, advance);
     for (const SparseColumns::Entry& own : std::exchange(columns.entries, {})) {
       matrix.basis.for_each_term(own.row, no_unknown, [&](Unknown i) { columns.entries.emplace_back(own).row = i; });
     }
-    const InverseProducts done(*own_, columns, add, advance);
+    const InverseProducts done(*local_, columns, add, advance);
   }
 
   [[nodiscard]] SolverRounding rounding() const {
     const Assembly& assembly = matrix.assembly();
     SolverRounding own{std::vector<Unknown>(matrix.basis.nodal() ? 0 : assembly.space().elements().size())};
     for (std::size_t e = 0; e < own.levels.size(); ++e) own.levels[e] = matrix.basis.level(assembly.unknowns(e));
-    if (matrix.thin.matter()) own.channel_error = unsettled_ + matrix.thin.rounding() + unseen_;
+    if (matrix.thin.matter()) own.channel_error = iteration_error_ + matrix.thin.rounding() + unseen_;
     return own;
   }
 
  private:
   static constexpr std::size_t most_rounds = 40;
+
+  /// A factorisation that the ranks share can only solve, and so takes a solve for every two columns that are not 0.
+  void products_by_solves(const SparseColumns& columns, AddProduct add, Advance advance) const {
+    std::vector<Unknown> used;
+    for (const SparseColumns::Entry& entry : columns.entries) used.push_back(entry.column);
+    std::sort(used.begin(), used.end());
+    used.erase(std::unique(used.begin(), used.end()), used.end());
+    for (std::size_t first = 0; first < used.size(); first += 2) {
+      const std::span<const Unknown> two(&used[first], std::min<std::size_t>(2, used.size() - first));
+      VectorPair x(matrix.assembly().size()), sums(columns.negligible.size());
+      for (const auto& [row, column, value] : columns.entries) {
+        if (column == two.front() || column == two.back()) x[row][column == two.front() ? 0 : 1] += value;
+      }
+      solve(x);
+      for (const auto& [row, column, value] : columns.entries) sums[column] += value * x[row];
+      for (std::size_t c = 0; c < two.size(); ++c) {
+        for (std::size_t k = first + c; k < used.size(); ++k) add(used[k], two[c], sums[used[k]][c]);
+      }
+      advance(2 / to_double(used.size()));
+    }
+  }
 
   /// How far `solve` is from a known solution of size 1, which differs between any two ends of a channel. The iteration
   /// cannot see a slow mode that rounding has made far too stiff in the factors, nor the rounding of its own residuals.
@@ -127,10 +148,10 @@ class ShiftedSolver {
     return 4 * worse(errors[0], errors[1]);
   }
 
-  mutable double unsettled_ = 0;
+  mutable double iteration_error_ = 0;
   double unseen_ = 0;  ///< the `error_of_known_solution`
   std::shared_ptr<const Factorisation> factors_;
-  std::shared_ptr<const Cholesky> own_;  ///< the same, unless the team made them
+  std::shared_ptr<const Cholesky> local_;  ///< the same, unless the team made them
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

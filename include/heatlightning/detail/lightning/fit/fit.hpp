@@ -9,6 +9,7 @@
 #include "heatlightning/detail/lightning/fit/check.hpp"
 #include "heatlightning/detail/lightning/fit/recipe.hpp"
 #include "heatlightning/detail/lightning/fit/system.hpp"
+#include "heatlightning/detail/model/outputs.hpp"
 #include "heatlightning/detail/util/parallel.hpp"
 #include "heatlightning/problem/diagnostics.hpp"
 
@@ -24,9 +25,13 @@ struct Fit {
   FitDiagnostics diagnostics;
   std::vector<ExtraDigits> extra_digits;  ///< what the next layout should add, if this one is not good enough
 
-  [[nodiscard]] Complex flux_into(EdgeRange range, std::size_t load = 0) const {
-    const auto edges = std::span(flux[load]).subspan(range.first, range.count);
-    return std::accumulate(edges.begin(), edges.end(), Complex());
+  /// The transform of an output for one load. No body is filled, so the contents are 0.
+  [[nodiscard]] Complex output(const Boundary& boundary, std::size_t load, const Output& which) const {
+    EdgeRange edges;
+    if (const auto* body = std::get_if<BodyFlux>(&which)) edges = boundary.bodies()[body->body];
+    if (const auto* edge = std::get_if<EdgeFlux>(&which)) edges = {edge->edge, 1};
+    if (std::holds_alternative<TotalFlux>(which)) edges = {0, boundary.edges().size()};
+    return std::accumulate(flux[load].data() + edges.first, flux[load].data() + edges.end(), Complex());
   }
 
   /// The solution less the incident field.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/lightning/fit/adaptive_fit.hpp"
-#include "heatlightning/detail/query/transfer.hpp"
+#include "heatlightning/detail/query/slowest_rate.hpp"
 #include "heatlightning/geometry/grid.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -10,9 +10,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// Near the pole, 1 / v is a straight line in s, and one complex value gives it. From the right, where v is positive,
 /// the rate lies between the least and the largest of those lines' zeros over all places (Collatz and Wielandt). So an
 /// approach that keeps behind the least passes no pole, however close the next one is.
-class SlowestPole final : public Response {
+class SlowestPole : public Eigenvalue {
  public:
-  [[gnu::cold]] explicit SlowestPole(const Query& query) {
+  [[gnu::cold]] explicit SlowestPole(const SlowestRateQuery& query) {
     const Problem& problem = query.problem();
     const SolverOptions& options = problem.options;
     const double aim = std::clamp(options.tolerance, 1e-13, 1e-2);
@@ -22,7 +22,7 @@ class SlowestPole final : public Response {
     double size = 1 / s.imag();
     diagnostics.fit_error = infinity;
     for (int round = 0, stalls = 0; round < 80 && stalls < 2 && error() > options.tolerance; ++round) {
-      AdaptiveFit node{equation_of(*query.loads, s, {{1}})};
+      AdaptiveFit node{equation_of(*query.uniform_start, s, {{1}})};
       // The solution is far above the data, and the fit needs its digits.
       for (Radiator& radiator : node.equation.demand.radiators)
         radiator.digits += std::log(std::max(1.0, size * std::abs(s)));
@@ -39,7 +39,7 @@ class SlowestPole final : public Response {
       const double spread = too_high ? infinity : 5 * (seen.high - seen.low) / std::abs(seen.low);
       if (round == 0 || spread + noise < error()) {
         diagnostics.nodes = {node.best.diagnostics};
-        diagnostics.nodes[0].s = -seen.low;
+        rate = seen.low;
         diagnostics.fit_error = worse(spread + noise, 0);
       }
       if (!std::isfinite(distance)) return;

@@ -7,13 +7,14 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// In the open plane at s = 0 a fitted field grows like log r. One more right-hand side w, with all the walls that
 /// absorb at one level, cancels that: w less the level is a solution that no wall notices.
-class StationaryFit final : public Response {
+class StationaryFit final : public Transfer {
  public:
-  explicit StationaryFit(const Query& query) : loads_(query.loads) {
+  explicit StationaryFit(const StationaryQuery& asked) : Transfer(asked) {
     const Problem& problem = query.problem();
-    const Stationary& at = query.stationary;
-    node_.equation = equation_of(*loads_, at.s, loads_->superposed() ? std::vector<Mix>{at.mix} : std::vector<Mix>());
-    if (!loads_->superposed() && query.outputs == Outputs::field) require_memory(problem, loads_->size());
+    const Stationary& at = *query.stationary();
+    node_.equation =
+        equation_of(*query.loads, at.s, query.loads->superposed() ? std::vector<Mix>{at.mix} : std::vector<Mix>());
+    if (!query.loads->superposed() && query.wants_whole_field()) require_memory(problem, query.loads->size());
     const double guess = boundary_term(problem, node_.equation);
     if (node_.equation.alpha == 0.0 && problem.boundary.open() && problem.absorbs()[0])
       anchor(at.scales({0, guess}).field);
@@ -29,8 +30,9 @@ class StationaryFit final : public Response {
       const double aim = std::clamp(problem.options.tolerance, 1e-15, 0.1) / magnification;
       node_.equation.target = aim * scales.field;
       node_.equation.flux_target = aim * scales.flux;
-      diagnostics.fit_error = magnification * worse(estimate.error / scales.field,
-                                                    scales.flux < infinity ? estimate.flux_error / scales.flux : 0);
+      const double flux_error = scales.flux < infinity ? estimate.flux_error / scales.flux : 0;
+      diagnostics.fit_error = magnification * worse(estimate.error / scales.field, flux_error);
+      errors.assign(query.outputs.size(), scales.flux < infinity ? magnification * flux_error : infinity);
       return error() <= problem.options.tolerance;
     };
     judge();
@@ -41,17 +43,19 @@ class StationaryFit final : public Response {
     diagnostics.nodes.push_back(std::move(node_.best.diagnostics));
   }
 
-  [[nodiscard]] Complex flux(std::size_t column, std::size_t /*node*/, EdgeRange edges) const override {
-    const Complex own = node_.best.flux_into(edges, column);
-    return shares_.empty() ? own : own - shares_[column] * node_.best.flux_into(edges, shares_.size());
-  }
-
   [[nodiscard]] Complex value(std::size_t column, std::size_t /*node*/, const Place& z) const override {
     const Complex own = node_.value(column, z);
     return shares_.empty() ? own : own - shares_[column] * (node_.value(shares_.size(), z) - level_);
   }
 
  private:
+  [[nodiscard]] Complex listed_output(std::size_t column, std::size_t /*node*/, std::size_t index) const override {
+    const auto of_load = [&](std::size_t load) {
+      return node_.best.output(query.problem().boundary, load, query.outputs[index]);
+    };
+    return shares_.empty() ? of_load(column) : of_load(column) - shares_[column] * of_load(shares_.size());
+  }
+
   /// A guess at what the loads put on the walls, from the radiators' decay on their way there.
   static double boundary_term(const Problem& problem, const Equation& equation) {
     double most = 1e-250;
@@ -63,7 +67,7 @@ class StationaryFit final : public Response {
   }
 
   void anchor(double level) {
-    const Problem& problem = loads_->problem();
+    const Problem& problem = query.problem();
     Equation& equation = node_.equation;
     const std::size_t last = equation.loads++;
     shares_.resize(last);
@@ -83,12 +87,11 @@ class StationaryFit final : public Response {
 
   /// The total strength Q of a field's poles and sources: far away it is Q log(extent / r).
   [[nodiscard]] double charge(std::size_t load) const {
-    const Point centre = loads_->problem().boundary.box().centre();
+    const Point centre = query.problem().boundary.box().centre();
     const auto field = [&](const Place& z) { return node_.value(load, z); };
     return mean_on_circle(field, centre, 1e3 * node_.best.kernel->extent()) / std::log(1e-3);
   }
 
-  std::shared_ptr<const Loads> loads_;
   AdaptiveFit node_;
   double level_ = 0;
   std::vector<double> shares_;  ///< of w, for each column; empty if there is no w

@@ -6,26 +6,26 @@
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// A fit always judges its field. Where only the fluxes are wanted, that may have a million times the tolerance.
-inline ErrorScales fit_scales(const Query& query, ErrorScales scales) {
-  const bool total = query.outputs == Outputs::fluxes_and_total;
-  if (!query.wants_field()) scales.field *= 1e6;
+inline ErrorScales fit_scales(const TransferQuery& query, ErrorScales scales) {
+  const bool total = query.outputs.has<TotalFlux>();
+  if (!query.field) scales.field *= 1e6;
   if (!total) return scales;
   const double crowd = crowding(query.problem());
   return {scales.field / crowd, scales.field_integral / crowd, scales.flux / crowd, scales.flux_integral / crowd};
 }
 
-class TransientFits final : public Response {
+class TransientFits final : public TransientTransfer {
  public:
-  TransientFits(const Query& query, const Transient& transient, const Team& team)
-      : query_(query),
-        transient_(transient),
+  TransientFits(const TransientQuery& asked, const Team& team)
+      : TransientTransfer(asked),
+        transient_(*query.transient()),
         loads_(*query.loads),
-        error_floor_(transient.error_floor + (loads_.sources().empty() && !loads_.superposed()
-                                                  ? 0
-                                                  : inner_share * query.problem().options.tolerance)),
-        least_size_(query.wants_field() && loads_.superposed() ? 1 : flux_size) {
+        error_floor_(transient_.error_floor + (loads_.sources().empty() && !loads_.superposed()
+                                                   ? 0
+                                                   : inner_share * query.problem().options.tolerance)),
+        least_size_(query.field && loads_.superposed() ? 1 : flux_size) {
     const Problem& problem = query.problem();
-    const TimeRange range = transient.range;
+    const TimeRange range = transient_.range;
     // Sampled times stand less well for those between them if profiles break.
     const double tolerance = problem.options.tolerance / (query.sampled() ? 3 : 1);
     // Aiming below this costs time and gains nothing; the estimate then reports the miss.
@@ -40,7 +40,7 @@ class TransientFits final : public Response {
       rule_ = std::make_shared<Rule>(std::move(rule));
       contour = rule_->contour();
       set_targets((0.95 - std::min(0.5, rule_->error() * size_ / aim)) * aim);
-      require_memory(problem, transient.windows * nodes_.size() * nodes_[0].equation.loads);
+      require_memory(problem, transient_.windows * nodes_.size() * nodes_[0].equation.loads);
       const auto good_enough = [&] {
         return fit_error(samples_) <=
                tolerance - std::min(0.9 * tolerance, rule_->error() * transform_size() + error_floor_);
@@ -63,9 +63,7 @@ class TransientFits final : public Response {
     return weights;
   }
 
-  [[nodiscard]] Complex flux(std::size_t column, std::size_t node, EdgeRange edges) const override {
-    return nodes_[node].best.flux_into(edges, column);
-  }
+  [[nodiscard]] double initial_value(std::size_t /*column*/, const Content& /*content*/) const override { return 0; }
 
   [[nodiscard]] Complex value(std::size_t column, std::size_t node, const Place& z) const override {
     return nodes_[node].value(column, z);
@@ -99,7 +97,11 @@ class TransientFits final : public Response {
     double field, flux;
   };
 
-  [[nodiscard]] ErrorScales scales_at(double time) const { return fit_scales(query_, transient_.scales(time)); }
+  [[nodiscard]] Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const override {
+    return nodes_[node].best.output(query.problem().boundary, column, query.outputs[index]);
+  }
+
+  [[nodiscard]] ErrorScales scales_at(double time) const { return fit_scales(query, transient_.scales(time)); }
 
   /// Loads that act together make one right-hand side for each of the rule's sets of weights, times its factor.
   [[nodiscard]] Equation equation_at(Complex s, std::span<const double> factors) const {
@@ -121,15 +123,14 @@ class TransientFits final : public Response {
     return {sample.weights[j] * unit.field, sample.weights[j] * unit.flux};
   }
 
-  /// The largest over time of the sum over the nodes of gain times `errors(node)`.
-  template <class Errors>
-  [[nodiscard]] double total(std::span<const Sample> samples, const Errors& errors) const {
+  /// The largest over time of the sum over the nodes of gain times `error_of(node)`.
+  [[nodiscard]] double total(std::span<const Sample> samples, FunctionRef<Gain(const AdaptiveFit&)> error_of) const {
     double worst = 0;
     for (const Sample& sample : samples) {
       Gain sum{0, 0};
       for (std::size_t j = 0; j < nodes_.size(); ++j) {
         const Gain factor = gain(sample, j);
-        const Gain error = errors(nodes_[j]);
+        const Gain error = error_of(nodes_[j]);
         sum = {sum.field + factor.field * error.field, sum.flux + (factor.flux > 0 ? factor.flux * error.flux : 0)};
       }
       worst = worse(worst, worse(sum.field, sum.flux));
@@ -262,6 +263,11 @@ class TransientFits final : public Response {
 
   void report() {
     diagnostics.engine = Engine::poles;
+    const double flux_error = total(samples_, [](const AdaptiveFit& node) {
+      return Gain{0, node.best.estimate.flux_error};
+    });
+    errors.assign(query.outputs.size(),
+                  query.judges_outputs() ? flux_error + error_floor_ + diagnostics.inversion_error : infinity);
     double worst = -1;
     for (AdaptiveFit& node : nodes_) {
       if (node.best.excess(node.equation) > worst) {
@@ -273,8 +279,7 @@ class TransientFits final : public Response {
     }
   }
 
-  Query query_;
-  Transient transient_;
+  const Transient& transient_;
   const Loads& loads_;
   double error_floor_;  ///< from outside the fits and the inversion
   double least_size_;   ///< by which the rule's error is multiplied

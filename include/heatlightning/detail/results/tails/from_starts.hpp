@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/dispatch.hpp"
+#include "heatlightning/detail/results/tails/question.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -30,20 +31,22 @@ inline bool beside_a_junction(const Problem& problem, Point start) {
   });
 }
 
-/// For what the bodies capture from each of some starts: over a range of times, or in the end. The problem has no data.
-/// The sum over a thousand bodies needs a far finer solve, so only a start on its own has that covered.
-inline Query query_from_starts(const std::shared_ptr<const Problem>& problem, std::span<const Point> starts,
-                               std::optional<TimeRange> range) {
-  const double spread = 4 * pi * problem->least_conductivity();
-  if (!range) {
-    const auto scales = [spread](const WallSizes& sizes) {
-      return ErrorScales{.field = std::max(1 / spread, sizes.field), .flux = 1};
-    };
-    return {Loads::starts(problem, starts), Outputs::fluxes, {}, {0, scales}};
-  }
-  const auto scales = [spread](double time) { return ErrorScales{1 / (spread * time), infinity, 1 / time, 1}; };
-  return {Loads::starts(problem, starts), starts.size() == 1 ? Outputs::fluxes_and_total : Outputs::fluxes,
-          Transient{*range, scales}};
+/// Asks what each body captures in the end from a source at a start. The problem has no data.
+inline StationaryQuery final_capture_from(const std::shared_ptr<const Problem>& problem, Point start) {
+  const auto scales = [spread = 4 * pi * problem->least_conductivity()](const WallSizes& sizes) {
+    return ErrorScales{.field = std::max(1 / spread, sizes.field), .flux = 1};
+  };
+  return {Loads::starts(problem, {&start, 1}), Outputs::of_bodies(problem->boundary), {}, {0, scales}};
+}
+
+/// Asks the same over a range of times, for each of some starts; and perhaps for the sums over the bodies.
+inline TransientQuery capture_from(const std::shared_ptr<const Problem>& problem, std::span<const Point> starts,
+                                   TimeRange range, bool with_totals) {
+  const auto scales = [spread = 4 * pi * problem->least_conductivity()](double time) {
+    return ErrorScales{1 / (spread * time), infinity, 1 / time, 1};
+  };
+  const auto loads = Loads::starts(problem, starts);
+  return {loads, arrival_outputs(loads->problem(), with_totals), {}, {range, scales}};
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

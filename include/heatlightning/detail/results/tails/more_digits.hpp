@@ -30,10 +30,10 @@ class MoreDigits {
       if (wanted < tolerance_ * least) break;
       level = std::max(level + 1, std::ceil(std::log(wanted / deepest) / -std::log(step)) + levels);
       const Key key{question.source, std::floor(std::log(question.time) / std::log(span)), level, !question.body};
-      const std::shared_ptr<const Solved> solved =
+      const std::shared_ptr<const TransferTimeline> solved =
           level > levels ? nullptr : solved_.get(key, [&] { return make(key); });
       if (!solved) break;
-      const Bounded own{read(*solved, question, quantity), solved->timeline.error() * scale};
+      const Bounded own{read(*solved, question, quantity), solved->error() * scale};
       if (!(own.error < best.error)) break;
       best = own;
     }
@@ -51,43 +51,34 @@ class MoreDigits {
 
     bool operator==(const Key&) const = default;
   };
-  struct Solved {
-    Query query;
-    Timeline timeline;
-  };
 
-  [[nodiscard]] std::shared_ptr<const Solved> make(const Key& key) const try {
+  [[nodiscard]] std::shared_ptr<const TransferTimeline> make(const Key& key) const try {
     const TimeRange range{std::pow(span, key.window - 1e-9), std::pow(span, key.window + 1 + 1e-9)};
     const auto query_at = [&](double tolerance) {
-      const std::shared_ptr<Problem> own = problem_->homogeneous();
-      own->options.tolerance = tolerance;
-      Query query = query_from_starts(own, {&key.source, 1}, range);
-      if (!key.total) query.outputs = Outputs::fluxes;
-      return query;
+      return capture_from(problem_->with_tolerance(tolerance), {&key.source, 1}, range, key.total);
     };
-    const Query query = query_at(deepest * std::pow(step, levels - key.level));
+    const TransientQuery query = query_at(deepest * std::pow(step, levels - key.level));
     const double fits = to_double(problem_->boundary.bodies().size());
-    if (problem_->boundary.plain() && predicted_seconds(query) > fits * pole_cost(query_at(tolerance_))) return nullptr;
-    return std::make_shared<Solved>(Solved{query, respond(query)});
+    if (problem_->boundary.plain() && predicted_seconds(query) > fits * PoleEngine::seconds(query_at(tolerance_)))
+      return nullptr;
+    return detail::solve(query);
   } catch (const OverLimit&) {
     return nullptr;
   }
 
-  [[nodiscard]] double read(const Solved& solved, const TailQuestion& question, Quantity quantity) const {
-    const Response& window = solved.timeline.at(question.time);
-    const std::vector<Body>& bodies = solved.query.problem().boundary.bodies();
+  [[nodiscard]] double read(const TransferTimeline& solved, const TailQuestion& question, Quantity quantity) const {
+    const TransientTransfer& window = solved.at(question.time);
     return invert(window.contour, window.contour.weights(question.time), question.time, problem_->medium().decay_rate,
                   quantity, [&](std::size_t j) {
-                    Complex sum = quantity == Quantity::survival ? -spared(solved.query.problem(), window, 0, j) : 0;
-                    for (std::size_t k = question.body.value_or(0); k <= question.body.value_or(bodies.size() - 1); ++k)
-                      sum += window.flux(0, j, bodies[k]);
-                    return sum;
+                    const Complex flux =
+                        window.output(0, j, question.body ? Output(BodyFlux{*question.body}) : TotalFlux());
+                    return quantity == Quantity::survival ? flux - spared(window, 0, j) : flux;
                   });
   }
 
   std::shared_ptr<const Problem> problem_;
   double tolerance_;
-  Recent<Key, std::shared_ptr<const Solved>> solved_{24};
+  Recent<Key, std::shared_ptr<const TransferTimeline>> solved_{24};
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "heatlightning/detail/query/tail.hpp"
 #include "heatlightning/detail/query/transfer.hpp"
 #include "heatlightning/lightning/talbot.hpp"
 
@@ -19,29 +20,26 @@ inline std::shared_ptr<const Problem> with_spare_digits(const Problem& problem) 
   return problem.with_tolerance(pays ? std::min(tolerance, std::max(tolerance / 1000, 1e-11)) : tolerance);
 }
 
-/// A value with its absolute error.
-struct Bounded {
-  double value = 0, error = 0;
-
-  Bounded& operator+=(const Bounded& other) { return *this = {value + other.value, error + other.error}; }
-  /// `scale` is that of the absolute tolerance.
-  [[nodiscard]] double relative(double scale) const {
-    return worse(error / std::max(std::abs(value), limits::tail * scale), 0);
-  }
-};
-
-enum class Quantity { flux, cumulative_flux, survival };
-
 /// Whether a particle in a filled body is sheltered from a decay outside. What that spares it then counts against its
 /// arrivals, in its survival.
 inline bool shelters(const Problem& problem) {
   return problem.boundary.any_filled() && problem.medium().decay_rate > 0;
 }
 
-/// The transform of that rate, from the response to a start.
-inline Complex spared(const Problem& problem, const Response& response, std::size_t column, std::size_t node) {
+/// The outputs that a law of arrival is made of. Survival needs the contents only where they are sheltered.
+inline Outputs arrival_outputs(const Problem& problem, bool with_totals) {
+  Outputs outputs = Outputs::of_bodies(problem.boundary, shelters(problem));
+  if (with_totals) outputs.add(TotalFlux());
+  if (with_totals && shelters(problem)) outputs.add(TotalContent());
+  return outputs;
+}
+
+/// The transform of the rate of decay that a particle is spared, from a transfer with those outputs.
+inline Complex spared(const Transfer& transfer, std::size_t column, std::size_t node) {
+  const Problem& problem = transfer.query.problem();
   Complex sum;
-  for (const std::size_t k : problem.boundary.fills()) sum += k == none ? 0 : response.content_change(column, node, k);
+  for (const std::size_t k : problem.boundary.fills())
+    sum += k == none || !shelters(problem) ? 0 : transfer.output(column, node, Content{k});
   return problem.medium().decay_rate * sum;
 }
 

@@ -21,9 +21,9 @@ struct TailSource {
   }
 };
 
-class RelativeInstant final : public SolutionImpl {
+class RelativeSolution final : public SolutionImpl {
  public:
-  RelativeInstant(std::shared_ptr<const SolutionImpl> plain, std::shared_ptr<const TailSource> source)
+  RelativeSolution(std::shared_ptr<const SolutionImpl> plain, std::shared_ptr<const TailSource> source)
       : plain_(std::move(plain)), source_(std::move(source)), report_(*plain_->diagnostics) {
     time = plain_->time;
     temperature_scale = plain_->temperature_scale;
@@ -109,9 +109,9 @@ class RelativeInstant final : public SolutionImpl {
 };
 
 /// Its estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.
-class RelativeTimeSeries final : public HistoryImpl {
+class RelativeHistory final : public HistoryImpl {
  public:
-  [[gnu::cold]] RelativeTimeSeries(std::shared_ptr<const HistoryImpl> plain, std::shared_ptr<const TailSource> source)
+  [[gnu::cold]] RelativeHistory(std::shared_ptr<const HistoryImpl> plain, std::shared_ptr<const TailSource> source)
       : plain_(std::move(plain)), source_(std::move(source)) {
     range = plain_->range;
     const auto first = at(range.first), last = at(range.last);
@@ -124,7 +124,7 @@ class RelativeTimeSeries final : public HistoryImpl {
   }
 
   [[nodiscard]] std::shared_ptr<const SolutionImpl> at(double time) const final {
-    return instants_.get(time, [&] { return std::make_shared<RelativeInstant>(plain_->at(time), source_); });
+    return instants_.get(time, [&] { return std::make_shared<RelativeSolution>(plain_->at(time), source_); });
   }
 
   [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,

@@ -1,0 +1,94 @@
+// The constants that the elements' error estimate rests on.
+//
+// The estimate starts from the difference between the solutions in two nested spaces, and from the increment of the
+// last Lanczos steps. Neither is a bound. These factors turn them into one, and the surveys of docs/accuracy.md test
+// them.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "heatlightning/detail/util/numbers.hpp"
+
+namespace heatlightning::detail::element_safety {
+
+// The shares of the tolerance that the mesh may not use.
+
+inline constexpr double contour_share = 0.03, lanczos_share = 0.2;
+/// For the heat that passes beyond the elements.
+inline constexpr double truncation_share = 0.01;
+
+// Outputs, from their differences between the spaces.
+
+/// The fine space has a tenth of the coarse one's error, and seldom a third. So half the largest difference among many
+/// like outputs bounds their errors.
+inline constexpr double among_many_outputs = 0.5;
+/// One difference can be small by accident. So this is added, times the largest difference's share of them all.
+inline constexpr double lone_output = 1;
+/// The flux into an edge ends at two corners, where it converges more slowly than the flux into a body.
+inline constexpr double edge_flux = 3;
+/// At a membrane's end the error falls like the degree p to the power -2, so a difference shows 2 / p of it. This is
+/// p / 2 + 1 for the highest degree.
+constexpr double membrane_flux(std::size_t most_degree) { return static_cast<double>(most_degree) / 2 + 1; }
+/// Errors of opposite signs can hide in a difference, so this share of their dual-weighted bound is added to it.
+inline constexpr double dual_weighted_share = 0.1;
+/// An edge's error that is so many times that share comes from the ends of the edge, which no energy shows. The
+/// energies explain it only up to the second multiple.
+inline constexpr double edge_error_suspect = 10, edge_error_certain = 30;
+
+// The field.
+
+/// At a corner that is left to the polynomials, the error at degree p goes like 1 / p^2, and so is (p - 1) / 2 times
+/// the difference between the spaces.
+inline constexpr double field = 3.5;
+/// The rounding of a value, over the field's size: a sum over about a hundred functions and tens of Lanczos vectors.
+inline constexpr double field_rounding = 256 * epsilon;
+
+/// For a corner whose leading power of the distance is below the least exponent of the shape functions, 1/4. Each
+/// degree then removes only a small share of the corner's error, and the difference shows only that share.
+inline double strong_corner(double power) { return power < 0.249 ? 0.5 / power : 1; }
+
+// The Lanczos recurrences, from the increment of their last few steps.
+
+/// With fewer steps, a model may not yet have carried the heat to the bodies, and its increment means nothing.
+inline constexpr std::size_t least_steps = 5;
+/// For the same reason, the coarse space takes at least this share of the steps that its shift was chosen for.
+inline constexpr double least_share_of_steps = 0.6;
+/// For one time, two steps shrink the error fivefold, so what is left is well below the increment.
+inline constexpr double increment_at_one_time = 0.7;
+/// The first few steps gain less, where the heat has hardly reached a body.
+inline constexpr double early_increment = 1.5;
+/// Off the real axis, the error shrinks by tan(angle / 4) a step, where the angle is that of s as seen from the branch
+/// point. This sums the geometric series, twice over.
+inline double increment_at_one_s(double angle) { return 2 / (1 - std::tan(std::abs(angle) / 4)); }
+/// With Dirichlet data that vary in time and one shift, the flux converges like 1 / m in the number m of steps. So its
+/// error is about m / 2 increments.
+inline double increment_at_held_wall(std::size_t steps) { return std::max(1.0, to_double(steps) / 2); }
+/// Where the heat has hardly arrived, the model is mostly ripple, which dies slowly and can seem to stand still. An
+/// output is all ripple if its increment is a tenth of its value.
+inline double rippling_increment(double increment, double value) {
+  return 1 + 6 * (increment > 0 ? std::min(1.0, 10 * increment / std::abs(value)) : 0);
+}
+/// The basis vectors peak in different places, so this share of the sum of their increments bounds the field's.
+inline constexpr double field_increment = 0.5;
+
+// The slowest rate.
+
+/// What the fine space lacks of the inverse operator is at most this times what it adds to the coarse one. As for the
+/// outputs, that share is seldom above a half.
+inline constexpr double saturation = 1;
+/// A slower mode with a small part in the start hides until the residual is so many times smaller than its lead.
+inline constexpr double faintest_mode = 30;
+
+// The conductivity.
+
+/// The error of the steady energy over its difference between the spaces, if that is spread over many elements. The
+/// second is added, times the share of the difference that one element has.
+inline constexpr double energy_among_many = 0.6, energy_in_one_element = 6;
+/// In time, the difference can cancel between the nodes. So this share of the difference at a real s, which is an
+/// energy and cannot cancel, is added.
+inline constexpr double transient_energy_share = 0.3;
+/// The rounding of the transient conductivity, which is a difference of two terms of the size of the scale.
+inline constexpr double transient_conductivity_rounding = 1e3 * epsilon;
+
+}  // namespace heatlightning::detail::element_safety

@@ -1,0 +1,146 @@
+// A transfer on one mesh: the reduced models of its loads in both spaces, and the estimates from their difference.
+#pragma once
+
+#include "heatlightning/detail/fem/adapt/field_estimate.hpp"
+#include "heatlightning/detail/fem/adapt/flux_estimate.hpp"
+#include "heatlightning/detail/fem/adapt/refinement.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// What a transfer needs on every mesh. It refers to the query.
+struct TransferPlan {
+  const TransferQuery& query;
+  TimeWeights time_weights;
+  OutputFunctionals outputs;
+  DiffusionLengths lengths;
+  ExclusionDiscs discs;
+  PointLoads points;
+  Box sources;
+
+  explicit TransferPlan(const TransferQuery& query_)
+      : query(query_),
+        time_weights(query),
+        outputs(query),
+        lengths(DiffusionLengths::of(query, time_weights)),
+        discs(query, lengths),
+        points(query, lengths, discs),
+        sources(source_box(query)) {
+    if (query.stationary()) time_weights.scale_by({0, boundary_term()});
+  }
+
+  /// About the most that the loads of a stationary query put on the walls.
+  [[nodiscard]] double boundary_term() const {
+    return query.loads->boundary_term(query.stationary()->s, query.stationary()->mix);
+  }
+};
+
+struct TransferSolution : MeshSolution {
+  ElementLocator locator;
+  std::vector<TransferModels> levels;  ///< in the coarse space and in the fine one
+  OutputErrors output_errors;          ///< from the mesh
+  double hidden_error = 0;             ///< the part of `error` that the difference between the levels does not show
+  double size = flux_size;             ///< of the outputs and the field, over their scales
+
+  TransferSolution(const TransferPlan& plan, Space space_)
+      : MeshSolution(std::move(space_)), locator(plan.query.problem().boundary, space.elements(), [&](const Box& box) {
+          return plan.query.field || plan.sources.gap(box) <= 0;
+        }) {}
+};
+
+/// Solves in a space, with an estimate for the outputs and one for the field, as far as they are wanted.
+inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& plan, SolveContext& context,
+                                                           Space space) {
+  const TransferQuery& query = plan.query;
+  auto solution = std::make_shared<TransferSolution>(plan, std::move(space));
+  const RightHandSides sides(query, plan.outputs, plan.points, solution->space, solution->locator);
+  solution->sources = sides.points();
+  const auto bands = plan.time_weights.bands();
+  const std::size_t shifts = std::max<std::size_t>(1, bands.size());
+  const NestedSpaces spaces(context, solution->space, shifts);
+  for (std::size_t b = 0; b < shifts; ++b) {
+    const TimeWeights& band = bands.empty() ? plan.time_weights : *bands[b];
+    auto levels = spaces.solve_in_both<TransferModels>(
+        band.shift, [&](const auto& solver, const TransferModels* coarser, Advance advance) {
+          const double wanted = context.lanczos_budget() / to_double(shifts) / (coarser != nullptr ? 2 : 1);
+          return TransferModels({query, band, plan.outputs, sides, wanted}, *solver, coarser, advance);
+        });
+    for (const SpaceLevel level : {coarse, fine}) {
+      if (b == 0)
+        solution->levels.push_back(std::move(levels[level]));
+      else
+        solution->levels[level].join(levels[level], band);
+    }
+  }
+
+  TransferModels &low = solution->levels[coarse], &high = solution->levels[fine];
+  if (query.judges_outputs()) {
+    const Estimate& estimate = solution->estimates.emplace_back(
+        estimate_outputs(query, plan.time_weights, plan.outputs, spaces[fine], &low, high));
+    solution->output_errors = estimate.of_outputs;
+    for (double& error : solution->output_errors.by_kind)
+      error = worse((error + estimate.dual_weighted_bound) * context.corner_factor + estimate.rounding +
+                        context.budget.truncation(),
+                    0);
+  }
+  if (query.field) {
+    FieldEstimate field(query, plan.time_weights, plan.time_weights.fields, plan.discs, spaces[fine], solution->locator,
+                        low, high);
+    solution->size = std::max(solution->size, 2 * field.size);
+    solution->estimates.push_back(std::move(field));
+  }
+  for (const Estimate& estimate : solution->estimates)
+    solution->hidden_error =
+        worse(solution->hidden_error, estimate.dual_weighted_bound + estimate.rounding + context.budget.truncation());
+  solution->solver_error = high.error;
+  solution->lanczos_steps = std::max(low.steps, high.steps);
+  low.snapshots = high.snapshots = {};
+  if (!query.sampled()) low.models = {};
+  return solution;
+}
+
+/// Linear elements cost little, and show how large the solution is and where the heat goes. For a stationary field,
+/// that sets the plan's scales. For outputs it refines the mesh before the first solve, since the error of linear
+/// elements is about a fixed share of the outputs.
+inline void solve_linear_pilot(TransferPlan& plan, SolveContext& context, HpMesh& mesh) {
+  constexpr double linear_error = 0.025;  // that share, as it is in tissue
+  const TransferQuery& query = plan.query;
+  const TransferSolution first(plan, mesh.space());
+  const RightHandSides sides(query, plan.outputs, plan.points, first.space, first.locator);
+  const Assembly linear(query.problem(), first.space, coarse);
+  TransferModels pilot(plan.time_weights);
+  context.start_round(1);
+  context.factorise(linear, plan.time_weights.shift, [&](const auto& solver, Advance advance) {
+    pilot = TransferModels({query, plan.time_weights, plan.outputs, sides, infinity}, *solver, nullptr, advance);
+  });
+  if (query.field)
+    return plan.time_weights.scale_by({size_on_walls(query, plan.time_weights, linear, pilot), plan.boundary_term()});
+
+  for (const std::size_t load : sides.loads()) {
+    for (std::vector<Complex>& values : pilot.outputs[load])
+      plan.outputs.remove_heat_inside(pilot.models[load].given, values);
+  }
+  const Estimate sizes = estimate_outputs(query, plan.time_weights, plan.outputs, linear, nullptr, pilot);
+  context.clock(&ElementTimes::estimate);
+  const double error = linear_error * (sizes.error - sizes.dual_weighted_bound);
+  if (!(error > context.budget.whole)) return;
+  mesh.mark(sizes, refinement_margin * context.budget.whole / error);
+  if (!mesh.refine(sides.points()) && mesh.full())
+    throw OverLimit(
+        text("at this tolerance the mesh would have more than the limit of ", limits::elements, " elements"));
+}
+
+/// Adapts a mesh to the plan's query, and returns the solution on it.
+inline std::shared_ptr<const TransferSolution> adapt_to_transfer(TransferPlan& plan, SolveContext& context) {
+  const TransferQuery& query = plan.query;
+  // A field needs a high degree nearly everywhere, and low degrees tell little of where it needs more.
+  const std::size_t degree = !query.wants_whole_field() ? least_degree : context.budget.whole < 3e-3 ? 5 : 4;
+  HpMesh mesh = first_hp_mesh(context, SizeField(query, plan.lengths), plan.points.seeds, degree);
+  if (!query.field || query.stationary()) solve_linear_pilot(plan, context, mesh);
+  // A field keeps the bases of all loads, in both spaces, and for all windows of time.
+  const Footprint footprint{query.field && !plan.time_weights.at_shift() ? 1 + to_double(query.loads->size()) : 1,
+                            query.field && query.transient() ? to_double(query.transient()->windows) : 1};
+  return refine_until_converged<TransferSolution>(
+      context, mesh, footprint, [&](Space space) { return evaluate_transfer(plan, context, std::move(space)); });
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

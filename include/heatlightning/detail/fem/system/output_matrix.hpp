@@ -1,0 +1,79 @@
+// The outputs as sparse rows over the unknowns of one space, and the load of their adjoint.
+#pragma once
+
+#include "heatlightning/detail/fem/system/load_model.hpp"
+#include "heatlightning/detail/fem/system/output_functionals.hpp"
+#include "heatlightning/detail/fem/system/shifted_matrix.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// Vectors are in the basis of the matrix, unless they are called nodal. It refers to the outputs and the matrix.
+class OutputMatrix {
+ public:
+  OutputMatrix(const OutputFunctionals& outputs, const ShiftedMatrix& matrix)
+      : outputs_(outputs), matrix_(matrix), assembly_(matrix.assembly()) {
+    for (const WallSide& side : assembly_.space().elements().walls()) {
+      const double factor = assembly_.conductance(side);
+      if (factor == 0) continue;
+      outputs.for_each_on_wall(side.edge, [&](std::size_t k) {
+        assembly_.for_each_on(side, [&](Unknown i, double mean) {
+          terms_.push_back({static_cast<Unknown>(k), i, factor * mean});
+        });
+      });
+    }
+  }
+
+  /// What the walls and membranes of each output take in of x, before anything that they give off.
+  [[nodiscard]] VectorPair uptakes(const VectorPair& x, const VectorPair& nodal) const {
+    VectorPair sums(outputs_.size());
+    for (const auto& [output, unknown, weight] : terms_) sums[output] += weight * nodal[unknown];
+    if (outputs_.by_edge())
+      matrix_.for_each_crossing(
+          true, [&](std::size_t edge, Unknown i, double weight) { sums[outputs_.finest(edge)] += weight * x[i]; });
+    return sums;
+  }
+
+  /// Adds the outputs of the latest Lanczos vectors x to their models; and their peaks, if those are `with_field`.
+  void record(const VectorPair& x, bool with_field, std::span<LoadModel> pair) const {
+    const VectorPair changed = matrix_.basis.nodal() ? VectorPair() : matrix_.nodal(x);
+    const VectorPair& nodal = changed.empty() ? x : changed;
+    const VectorPair taken = uptakes(x, nodal), contents = assembly_.contents(nodal);
+    const Pair peaks = with_field ? assembly_.peaks(nodal) : Pair{};
+    for (std::size_t c = 0; c < pair.size(); ++c) {
+      pair[c].peaks.push_back(peaks[c]);
+      std::vector<double>& constant = pair[c].uptakes.emplace_back(taken.size());
+      // The fluxes of a lifted model's first vector are in what is `given`.
+      for (std::size_t k = 0; k < constant.size() && !(pair[c].model.lifted && pair[c].steps() == 1); ++k)
+        constant[k] = taken[k][c];
+      if (!contents.empty()) outputs_.add_contents(contents, c, constant, pair[c].stored.emplace_back());
+    }
+  }
+
+  /// Adds the adjoint's load in the walls and the bodies, at s, to the first of two nodal vectors.
+  void add_nodal_adjoint(double s, VectorPair& nodal) const {
+    assembly_.add_wall_load(
+        [&](const WallSide& side) { return assembly_.conductance(side) * outputs_.adjoint(side.edge); }, nodal, 0);
+    for (const auto& [body, unknown, weight] : assembly_.content_terms())
+      nodal[unknown][0] += weight * outputs_.adjoint_inside(body, s);
+  }
+
+  /// Adds the rest of that load, which is in the membranes. In the nodal basis it would be lost in rounding.
+  void add_membrane_adjoint(VectorPair& x) const {
+    if (outputs_.by_edge())
+      matrix_.for_each_crossing(
+          true, [&](std::size_t edge, Unknown i, double weight) { x[i][0] += weight * outputs_.adjoint(edge); });
+  }
+
+ private:
+  struct Term {
+    Unknown output, unknown;
+    double weight;
+  };
+
+  const OutputFunctionals& outputs_;
+  const ShiftedMatrix& matrix_;
+  const Assembly& assembly_;
+  std::vector<Term> terms_;  ///< on the nodal unknowns
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,225 @@
+// The reduced models of all the loads of a transfer, in one space.
+#pragma once
+
+#include "heatlightning/detail/fem/system/model_reduction.hpp"
+#include "heatlightning/detail/fem/system/output_matrix.hpp"
+#include "heatlightning/detail/fem/system/right_hand_sides.hpp"
+#include "heatlightning/detail/fem/system/sealed_regions.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// For each load and node, a value for each of the `OutputFunctionals`.
+using OutputTransforms = std::vector<std::vector<std::vector<Complex>>>;
+
+class TransferModels {
+ public:
+  struct Task {
+    const TransferQuery& query;
+    const TimeWeights& time_weights;
+    const OutputFunctionals& outputs;
+    const RightHandSides& sides;
+    double wanted;  ///< the error allowed in an output from stopping the recurrences; infinite for the linear pilot
+  };
+
+  /// The solution 0.
+  explicit TransferModels(const TimeWeights& time_weights) : snapshots(time_weights.proxies.size()) {}
+
+  /// In the fine space, the recurrences stop once the outputs' difference to the `coarser` ones has settled.
+  TransferModels(const Task& task, const ShiftedSolver& solver, const TransferModels* coarser, Advance advance)
+      : outputs(task.query.loads->size()),
+        models(outputs.size()),
+        snapshots(task.time_weights.proxies.size(), VectorPair(solver.matrix.assembly().size())),
+        coarser_(coarser) {
+    const OutputMatrix rows(task.outputs, solver.matrix);
+    std::vector<std::size_t> columns = task.sides.loads();
+    if (!snapshots.empty()) columns.insert(columns.begin(), adjoint);
+    for (std::size_t first = 0; first < columns.size(); first += 2) {
+      add_pair(task, solver, rows, {&columns[first], std::min<std::size_t>(2, columns.size() - first)},
+               [&](double share) { advance(2 * share / to_double(columns.size())); });
+    }
+    // The outputs rest on those of the coarser space, but the field does not.
+    if (coarser_ != nullptr) error = worse(error, output_error_ + coarser_->output_error_);
+    rounding = solver.rounding();
+    if (coarser_ != nullptr && task.query.field) level_rounding = rounding_of_levels(task, solver);
+    coarser_ = nullptr;
+  }
+
+  /// Takes over what another, in the same space, has for the next `band` of the nodes.
+  void join(const TransferModels& other, const TimeWeights& band) {
+    for (std::size_t load = 0; load < outputs.size(); ++load) {
+      for (std::size_t j = 0; j < outputs[load].size(); ++j) {
+        if (band.covers(band.nodes[j])) outputs[load][j] = other.outputs[load][j];
+      }
+    }
+    for (const VectorPair& snapshot : other.snapshots) snapshots.push_back(snapshot);
+    error += other.error;
+    steps = std::max(steps, other.steps);
+  }
+
+  OutputTransforms outputs;       ///< empty for a load that is 0
+  std::vector<LoadModel> models;  ///< of each load
+  /// For each proxy, the solution and an adjoint, in which each output's walls are held at a value of their own.
+  std::vector<VectorPair> snapshots;
+  SolverRounding rounding;
+  double level_rounding = 0;  ///< in the field, over its scale
+  double error = 0;           ///< from stopping the recurrences
+
+  std::size_t steps = 0;  ///< the most that one load took
+
+ private:
+  static constexpr std::size_t adjoint = none;  ///< it stands in the place of a load
+
+  /// Reduces one or two loads.
+  void add_pair(const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
+                std::span<const std::size_t> loads, Advance advance) {
+    std::vector<LoadModel> pair(loads.size(), {{}, task.time_weights.shift, task.time_weights.rate});
+    double of_outputs = 0;
+    const auto record = [&](const VectorPair& latest) { rows.record(latest, task.query.field.has_value(), pair); };
+    const auto increment_of_pair = [&] {
+      double sum = of_outputs = 0;
+      for (std::size_t c = 0; c < loads.size(); ++c) {
+        const auto [in_outputs, in_field] = krylov_increment(task, loads[c], pair[c]);
+        sum += worse(in_outputs, in_field);
+        of_outputs += in_outputs;
+      }
+      return sum;
+    };
+    const double increment = reduce(solver, first_solutions(task, solver, rows, loads, pair), pair,
+                                    task.time_weights.at_shift(), task.wanted, {record, increment_of_pair}, advance);
+    error = task.query.loads->superposed() ? error + increment : worse(error, increment);
+    output_error_ = task.query.loads->superposed() ? output_error_ + of_outputs : worse(output_error_, of_outputs);
+    if (!task.time_weights.at_shift()) steps = std::max(steps, pair[0].steps());
+
+    const std::size_t common =
+        shared_steps(coarser_ != nullptr && loads.back() != adjoint ? coarser_->models[loads.back()] : pair.back());
+    for (std::size_t c = 0; c < loads.size(); ++c) {
+      add_to_snapshots(task, loads[c], pair[c], std::min(common, pair[c].steps()));
+      if (!task.query.field) pair[c].basis = nullptr;
+      if (loads[c] == adjoint) continue;
+      for (const Complex s : task.time_weights.nodes)
+        outputs[loads[c]].push_back(pair[c].outputs(s, pair[c].steps(), reference(loads[c], pair[c])));
+      models[loads[c]] = std::move(pair[c]);
+    }
+  }
+
+  /// The solutions at the shift. It sets what is `given` in their models, and whether they are lifted.
+  static VectorPair first_solutions(const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
+                                    std::span<const std::size_t> loads, std::vector<LoadModel>& pair) {
+    const ShiftedMatrix& matrix = solver.matrix;
+    const Assembly& assembly = matrix.assembly();
+    VectorPair x(assembly.size());
+    if (loads[0] == adjoint) rows.add_nodal_adjoint(task.time_weights.proxies.back().s, x);
+    for (std::size_t c = loads[0] == adjoint ? 1 : 0; c < loads.size(); ++c) {
+      pair[c].given = task.sides.add(loads[c], assembly, x, c);
+      pair[c].model.lifted = task.sides.holds_wall(loads[c], assembly);
+    }
+    matrix.basis.from_nodal(x);
+    if (loads[0] == adjoint) rows.add_membrane_adjoint(x);
+    solve_holding_no_heat(solver, x);
+    if (task.outputs.size() > 0 && (pair.front().model.lifted || pair.back().model.lifted))
+      lift(task, solver, rows, loads, x, pair);
+    return x;
+  }
+
+  /// Where sources and sinks cancel in a cluster that little leaves, the rounding of their sum sets its steady level,
+  /// and alike in both spaces. The solution for their absolute values bounds that.
+  static double rounding_of_levels(const Task& task, const ShiftedSolver& solver) {
+    const Assembly& assembly = solver.matrix.assembly();
+    if (task.query.transient() || !task.query.loads->superposed()) return 0;
+    if (solver.matrix.basis.nodal() && !solver.matrix.thin.matter()) return 0;
+    VectorPair gross(assembly.size());
+    for (const std::size_t load : task.sides.loads()) {
+      VectorPair own(gross.size());
+      task.sides.add(load, assembly, own, 0);
+      const double weight = std::abs(task.time_weights.of_load(task.time_weights.fields[0], load)[0]);
+      for (std::size_t i = 0; i < own.size(); ++i) gross[i][0] += weight * std::abs(own[i][0]);
+    }
+    solver.matrix.basis.from_nodal(gross);
+    solve_holding_no_heat(solver, gross);
+    return 4 * epsilon * assembly.peaks(solver.matrix.nodal(gross))[0];
+  }
+
+  /// In the basis of the matrix. Of the solutions in a sealed region, it takes the one that holds no heat.
+  static void solve_holding_no_heat(const ShiftedSolver& solver, VectorPair& x) {
+    const SealedRegions sealed(solver.matrix.assembly(), solver.matrix.basis);
+    sealed.balance(x);
+    solver.solve_in_basis(x);
+    sealed.centre(x);
+  }
+
+  /// Sets what is `given` in the lifted models to the fluxes of their first solutions x, by way of the residuals.
+  static void lift(const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
+                   std::span<const std::size_t> loads, const VectorPair& x, std::vector<LoadModel>& pair) {
+    const ShiftedMatrix& matrix = solver.matrix;
+    const Assembly& assembly = matrix.assembly();
+    const VectorPair nodal = matrix.nodal(x);
+    VectorPair residuals(x.size());
+    for (std::size_t c = 0; c < loads.size(); ++c) {
+      if (!pair[c].model.lifted) continue;
+      pair[c].given = task.sides.add_less_walls(loads[c], assembly, nodal, residuals, c);
+      if (!task.outputs.by_edge()) continue;
+      matrix.for_each_crossing(false, [&](std::size_t edge, Unknown i, double weight) {
+        task.outputs.add_crossing(edge, weight * x[i][c], pair[c].given);
+      });
+    }
+    matrix.basis.from_nodal(residuals);
+    matrix.subtract_product(x, residuals, false);
+    solver.solve_in_basis(residuals);
+    const VectorPair taken = rows.uptakes(residuals, matrix.nodal(residuals));
+    for (std::size_t c = 0; c < loads.size(); ++c) {
+      for (std::size_t k = 0; k < taken.size() && pair[c].model.lifted; ++k) pair[c].given[k] += taken[k][c];
+    }
+  }
+
+  /// The coarser model of a load, if it is there and has as many steps.
+  [[nodiscard]] const LoadModel* reference(std::size_t load, const LoadModel& own) const {
+    return coarser_ != nullptr && coarser_->models[load].steps() >= own.steps() ? &coarser_->models[load] : nullptr;
+  }
+
+  /// Both spaces take at least this many steps, and their snapshots are from so many, so that they differ only by the
+  /// mesh.
+  static std::size_t shared_steps(const LoadModel& coarser) {
+    return std::min(coarser.steps(),
+                    std::max(element_safety::least_steps, round_up(0.55 * to_double(coarser.steps()))));
+  }
+
+  /// The error from stopping a model now: in the outputs, and in the field.
+  [[nodiscard]] std::array<double, 2> krylov_increment(const Task& task, std::size_t load, const LoadModel& own) const {
+    const TimeWeights& time_weights = task.time_weights;
+    if (time_weights.at_shift()) return {};
+    if (own.steps() < element_safety::least_steps) return {infinity, infinity};
+    if (load == adjoint || task.wanted == infinity) return {};
+    const std::size_t fewest =
+        round_up(element_safety::least_share_of_steps * time_weights.expected_steps * (1 + 0.4 * task.query.decades()));
+    if (own.steps() < (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : fewest))
+      return {infinity, infinity};
+    const auto weights_of = [&](const std::vector<LoadWeights>& all) {
+      std::vector<std::vector<Complex>> weights;
+      weights.reserve(all.size());
+      for (const LoadWeights& functional : all) weights.push_back(time_weights.of_load(functional, load));
+      return weights;
+    };
+    const double factor =
+        !time_weights.rule ? element_safety::increment_at_one_s(std::arg(time_weights.nodes[0] - own.shift + own.rate))
+        : own.steps() <= element_safety::least_steps + 3 ? element_safety::early_increment
+        : time_weights.rule->shortest_lag() >= task.query.transient()->range.last
+            ? element_safety::increment_at_one_time
+            : 1;
+    return {factor * time_weights.increment_factor(own.steps()) *
+                own.output_increment(time_weights.nodes, weights_of(time_weights.fluxes), reference(load, own)),
+            factor * own.field_increment(time_weights.nodes, weights_of(time_weights.fields))};
+  }
+
+  void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t count) {
+    for (std::size_t i = 0; i < snapshots.size(); ++i) {
+      const TimeWeights::Proxy& proxy = task.time_weights.proxies[i];
+      const Complex s = proxy.s, weight = load == adjoint ? 1 : proxy.factors[load] * scattered_factor(load);
+      own.add_field({&s, 1}, {weight}, snapshots[i], load == adjoint ? 1 : 0, count);
+    }
+  }
+
+  double output_error_ = 0;                  ///< the outputs' part of `error`
+  const TransferModels* coarser_ = nullptr;  ///< while this is made
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,50 @@
+// The temperature at one time, as an engine gives it, and how a field is read at a point of the user's.
+#pragma once
+
+#include <concepts>
+#include <vector>
+
+#include "heatlightning/detail/domain/boundary.hpp"
+#include "heatlightning/geometry/grid.hpp"
+
+namespace heatlightning::detail {
+
+/// Calls `f` at z, or on the wall if z is within rounding of one. The result is NaN in a solid, and `elsewhere` in a
+/// region that the problem leaves out.
+template <std::invocable<Place> F, class Value = std::invoke_result_t<F, Place>>
+Value evaluate_at(const Boundary& boundary, Point z, const F& f, std::type_identity_t<Value> elsewhere = 0) {
+  require_point(z, "the point");
+  const Location where = boundary.locate(z);
+  if (where.region != none) return f(where.place);
+  if constexpr (std::same_as<Value, Complex>)
+    return where.solid == none ? elsewhere : Complex(not_a_number, not_a_number);
+  return where.solid == none ? elsewhere : not_a_number;
+}
+
+/// The mean, on a circle, of the real part of a harmonic field whose sources are all well within a thousandth of the
+/// radius. From that far, a few points give the mean exactly.
+template <std::invocable<Place> F>
+double mean_on_circle(const F& field, Point centre, double radius) {
+  constexpr int points = 12;
+  double sum = 0;
+  for (int k = 0; k < points; ++k) sum += field(Place{centre, std::polar(radius, 2 * pi * k / points)}).real();
+  return sum / points;
+}
+
+class Temperature {
+ public:
+  Temperature() = default;
+  Temperature(const Temperature&) = delete;
+  Temperature& operator=(const Temperature&) = delete;
+  virtual ~Temperature() = default;
+
+  [[nodiscard]] virtual Jet<double> at(const Place& z, bool with_gradient) const = 0;
+  /// The values are NaN in a solid.
+  [[nodiscard]] virtual std::vector<double> values(const Grid& grid) const = 0;
+  /// The heat that enters an edge per unit length and time, at a position along it.
+  [[nodiscard]] virtual double flux_density(std::size_t edge, double position) const = 0;
+  /// The largest error on the walls whose value is fixed, over what it would be with no walls.
+  [[nodiscard]] virtual double relative_wall_error() const = 0;
+};
+
+}  // namespace heatlightning::detail

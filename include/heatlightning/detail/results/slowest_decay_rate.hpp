@@ -1,0 +1,39 @@
+// The slowest rate at which heat leaves closed regions.
+#pragma once
+
+#include "heatlightning/detail/dispatch.hpp"
+#include "heatlightning/detail/results/setup.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// Returns the rate and its relative error. Every region of the problem must be closed, and lose heat.
+inline std::pair<double, double> slowest_rate(const Problem& problem, double tolerance, const Team& team = alone()) {
+  const std::shared_ptr<Problem> reduced = problem.homogeneous();
+  reduced->options.tolerance = tolerance;
+  // A decay that is the same everywhere only adds to the rate.
+  const double even = problem.boundary.any_filled() ? 0 : problem.medium().decay_rate;
+  reduced->materials[0].decay_rate -= even;
+  const auto found = solve(SlowestRateQuery(reduced), team);
+  const double whole = found->rate + even;
+  return {whole, found->error() * std::abs(found->rate / whole) + epsilon};
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
+
+namespace heatlightning::detail {
+
+HEATLIGHTNING_INLINE std::pair<double, double> find_slowest_decay_rate(const Setup& setup) {
+  return setup.answer("call for the slowest rate", [&]() -> std::pair<double, double> {
+    const Problem& problem = *setup.problem;
+    if (problem.boundary.open()) refuse("in the open plane survival ends in no exponential; enclose the scene");
+    std::vector<bool> regions = problem.absorbs();
+    if (std::count(regions.begin(), regions.end(), true) == 0) {
+      if (!problem.boundary.any_filled() || problem.medium().decay_rate == 0) return {problem.medium().decay_rate, 0};
+      regions = problem.drains();
+    }
+    if (std::count(regions.begin(), regions.end(), true) == 0) return {0, 0};
+    return slowest_rate(*Problem::only(setup.problem, regions), problem.options.tolerance, *setup.team);
+  });
+}
+
+}  // namespace heatlightning::detail
