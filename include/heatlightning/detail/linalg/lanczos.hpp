@@ -8,13 +8,12 @@
 
 #include <functional>
 
-#include "heatlightning/detail/util/recycling.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// Two vectors, interleaved. A sparse product costs hardly more for two than for one.
-using VectorPair = LargeVector<Pair>;
+using VectorPair = std::vector<Pair>;
 
 struct ReducedModel {
   std::vector<double> diagonal;

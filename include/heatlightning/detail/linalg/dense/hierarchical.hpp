@@ -153,8 +153,8 @@ class HierarchicalSolver {
     const std::array<State*, 2> children{&states_[tree_[node].lower], &states_[tree_[node].upper]};
     const Eigen::Index equations = children[0]->own.rows() + children[1]->own.rows();
     for (std::size_t k = 0; k < 2; ++k) state.coupling[k] = entries(state.child_rows[k], state.child_columns[1 - k]);
-    state.own = zeros(equations, children[0]->own.cols() + children[1]->own.cols());
-    state.outer = zeros(equations, children[0]->outer.cols() + children[1]->outer.cols());
+    state.own = Matrix::Zero(equations, children[0]->own.cols() + children[1]->own.cols());
+    state.outer = Matrix::Zero(equations, children[0]->outer.cols() + children[1]->outer.cols());
     state.rhs = Matrix(equations, children[0]->rhs.cols());
     for (std::size_t k = 0; k < 2; ++k) {
       State& child = *children[k];
@@ -232,7 +232,7 @@ class HierarchicalSolver {
     const Eigen::Index seen = to_index(rows.rank);
     state.column_weights = transposed(columns.weights);
 
-    Matrix system = zeros(state.own.rows(), all + seen);
+    Matrix system = Matrix::Zero(state.own.rows(), all + seen);
     gather(system.leftCols(dropped), state.own, columns.order, columns.rank);
     gather(system.middleCols(dropped, kept), state.own, columns.order, 0);
     add_product(system.leftCols(dropped), -1, system.middleCols(dropped, kept), state.column_weights);
@@ -287,7 +287,7 @@ class HierarchicalSolver {
     set_rows(x, state.dropped, dropped);
     if (tree_[node].lower == none) return;
 
-    Matrix ordered = zeros(to_index(state.of_rows.order.size()), x.cols());
+    Matrix ordered = Matrix::Zero(to_index(state.of_rows.order.size()), x.cols());
     copy(state.incoming, ordered.topRows(state.incoming.rows()));
     add_product(ordered.bottomRows(state.of_rows.weights.rows()), 1, state.of_rows.weights, state.incoming);
     Matrix all(ordered.rows(), x.cols());

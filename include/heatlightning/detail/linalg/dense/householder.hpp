@@ -40,7 +40,7 @@ class Tiles {
 
  private:
   std::size_t rows_, count_;
-  std::vector<TileRow, Recycling<TileRow>> data_;
+  std::vector<TileRow> data_;
 };
 
 /// The reflectors I - tau v v* that clear one tile, where v is `head` in the triangle over a column of the tile.
@@ -141,7 +141,7 @@ inline Matrix triangularise(
     }
   }
   a = Matrix();  // so that the result can reuse its memory
-  Matrix r = zeros(to_index(n), to_index(columns));
+  Matrix r = Matrix::Zero(to_index(n), to_index(columns));
   for (std::size_t i = 0; i < n; ++i) {
     const std::size_t left = i - i % lane_count;
     for (std::size_t j = i; j < columns; ++j) {

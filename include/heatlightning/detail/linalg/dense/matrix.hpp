@@ -2,15 +2,15 @@
 #pragma once
 
 #include "heatlightning/detail/util/eigen.hpp"
-#include "heatlightning/detail/util/recycling.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-using Dense = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
+/// Eigen's aligned allocator differs with -march, and the linker keeps one copy of it for the whole program. So a host
+/// with files under other flags could free an aligned matrix wrongly. An unaligned one comes from plain malloc.
+using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
 
-/// Any block of a matrix, as BLAS takes it. Each new type of Eigen's expressions costs a header-only program a tenth of
-/// a second or more to compile, so the solvers work on these.
+/// Any block of a matrix, as BLAS takes it.
 template <class Entry>
 struct Strided {
   Entry* data;
@@ -33,42 +33,6 @@ using ConstBlock = Strided<const Complex>;
   for (std::size_t i = 0; i < to.rows; ++i) std::copy_n(from.row(i), to.columns, to.row(i));
 }
 
-/// Eigen's view of memory that it does not allocate. Its allocator differs with -march, and the linker keeps one copy
-/// for the whole program, so a host with files under other flags would free our matrices wrongly, or we its.
-class Matrix : public Eigen::Map<Dense> {
- public:
-  explicit Matrix(Eigen::Index rows = 0, Eigen::Index columns = 0)
-      : Map(Recycling<Complex>().allocate(to_size(rows * columns)), rows, columns) {}
-  template <class Other>
-  Matrix(const Eigen::MatrixBase<Other>& other) : Matrix(other.rows(), other.cols()) {
-    if constexpr (Other::IsRowMajor && (Other::Flags & Eigen::DirectAccessBit) != 0) {
-      copy(other.derived(), *this);
-    } else {
-      Map::operator=(other);
-    }
-  }
-  Matrix(const Matrix& other) : Matrix(other.rows(), other.cols()) { std::copy_n(other.data(), size(), data()); }
-  Matrix(Matrix&& other) noexcept : Map(nullptr, 0, 0) { exchange(other); }
-  Matrix& operator=(Matrix other) noexcept {
-    exchange(other);
-    return *this;
-  }
-  ~Matrix() { Recycling<Complex>().deallocate(data(), to_size(size())); }
-
- private:
-  void exchange(Matrix& other) noexcept {
-    const Map own = *this;
-    new (static_cast<Map*>(this)) Map(other);
-    new (static_cast<Map*>(&other)) Map(own);
-  }
-};
-
-inline Matrix zeros(Eigen::Index rows, Eigen::Index columns) {
-  Matrix a(rows, columns);
-  std::fill_n(a.data(), a.size(), 0);
-  return a;
-}
-
 inline Matrix transposed(const Matrix& a) {
   Matrix b(a.cols(), a.rows());
   for (Eigen::Index i = 0; i < b.rows(); ++i) {
@@ -77,9 +41,13 @@ inline Matrix transposed(const Matrix& a) {
   return b;
 }
 
-/// y += a x, for `count` entries.
+/// y += a x, for `count` entries. It works in runs of a fixed length, for Eigen would round the ends of any other run
+/// according to where that lies in memory.
 inline void add_multiple(Complex* y, Complex a, const Complex* x, Eigen::Index count) {
-  Eigen::Map<Eigen::VectorXcd>(y, count) += a * Eigen::Map<const Eigen::VectorXcd>(x, count);
+  using Run = Eigen::Matrix<Complex, 4, 1>;
+  Eigen::Index i = 0;
+  for (; i + 4 <= count; i += 4) Eigen::Map<Run>(y + i) += a * Eigen::Map<const Run>(x + i);
+  for (; i < count; ++i) y[i] += times(a, x[i]);
 }
 
 /// Overwrites x with the solution of T x = x, where T is the leading triangle of r. Its diagonal is real.

@@ -28,7 +28,7 @@ inline Matrix sketch(Matrix x) {
   std::minstd_rand engine;
   std::vector<std::pair<std::size_t, double>> targets(copies * to_size(x.cols()));
   for (auto& target : targets) target = {engine() % width, engine() % 64 < 32 ? 0.5 : -0.5};
-  Matrix sums = zeros(x.rows(), to_index(width));
+  Matrix sums = Matrix::Zero(x.rows(), to_index(width));
   for (Eigen::Index i = 0; i < x.rows(); ++i) {
     const Complex* in = &x(i, 0);
     Complex* out = &sums(i, 0);
@@ -42,7 +42,9 @@ inline Matrix sketch(Matrix x) {
 class RowPivoting {
  public:
   RowPivoting(Matrix x, double tolerance)
-      : x_(sketch(std::move(x))), lower_(zeros(x_.rows(), std::min(x_.rows(), x_.cols()))), order_(to_size(x_.rows())) {
+      : x_(sketch(std::move(x))),
+        lower_(Matrix::Zero(x_.rows(), std::min(x_.rows(), x_.cols()))),
+        order_(to_size(x_.rows())) {
     std::iota(order_.begin(), order_.end(), 0);
     while (rank_ < lower_.cols() && take_block(square(tolerance))) {
     }

@@ -9,7 +9,6 @@
 #include "heatlightning/detail/linalg/sparse/frontal_matrix.hpp"
 #include "heatlightning/detail/util/messages.hpp"
 #include "heatlightning/detail/util/parallel.hpp"
-#include "heatlightning/detail/util/recycling.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -21,7 +20,7 @@ class Cholesky final : public Factorisation {
   Cholesky(const ElementalMatrix& matrix, AssemblyTree tree, unsigned threads, FunctionRef<void(double)> advance)
       : tree_(std::move(tree)),
         threads_(tree_.entries < threaded_entries ? 1 : threads),
-        factor_(tree_.entries),
+        factor_(new double[tree_.entries]),
         work_(matrix.size) {
     std::vector<FrontalMatrix> updates(tree_.fronts.size());
     std::map<std::size_t, double> lost;  // pivots, by their positions
@@ -65,7 +64,7 @@ class Cholesky final : public Factorisation {
   [[nodiscard]] const AssemblyTree& tree() const { return tree_; }
   /// Of the factor, to be indexed by the front's rows from j on. The diagonal is inverted.
   [[nodiscard]] const double* column(const AssemblyTree::Front& front, std::size_t j) const {
-    return factor_.data() + front.first_entry + j * (2 * front.rows - j - 1) / 2;
+    return factor_.get() + front.first_entry + j * (2 * front.rows - j - 1) / 2;
   }
 
  private:
@@ -137,7 +136,7 @@ class Cholesky final : public Factorisation {
       }
     }
     std::vector<LostPivot> lost = dense.eliminate(front.pivots);
-    double* kept = factor_.data() + front.first_entry;
+    double* kept = factor_.get() + front.first_entry;
     for (std::size_t j = 0; j < front.pivots; ++j) kept = std::copy_n(dense.column(j) + j, front.rows - j, kept);
     if (front.parent != none) updates[f] = std::move(dense);
     return lost;
@@ -232,9 +231,9 @@ class Cholesky final : public Factorisation {
 
   AssemblyTree tree_;
   unsigned threads_;
-  Uninitialised<double> factor_;  ///< each front's columns, from the diagonal down
+  std::unique_ptr<double[]> factor_;  ///< each front's columns, from the diagonal down
   std::size_t widest_ = 0;
-  mutable LargeVector<Pair> work_;  ///< in the order of elimination
+  mutable std::vector<Pair> work_;  ///< in the order of elimination
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,7 +1,6 @@
 // The dense step of a multifrontal Cholesky factorisation: eliminate some unknowns, and leave their Schur complement.
 #pragma once
 
-#include "heatlightning/detail/util/recycling.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -17,10 +16,12 @@ class FrontalMatrix {
  public:
   FrontalMatrix() = default;
   explicit FrontalMatrix(std::size_t size)
-      : size_(size), stride_(padded(size, tile_rows)), entries_(stride_ * padded(size, tile_columns)) {}
+      : size_(size), stride_(padded(size, tile_rows)), entries_(stride_ / lane_count * padded(size, tile_columns)) {}
 
-  [[nodiscard]] double* column(std::size_t j) { return entries_.data() + j * stride_; }
-  [[nodiscard]] const double* column(std::size_t j) const { return entries_.data() + j * stride_; }
+  [[nodiscard]] double* column(std::size_t j) { return reinterpret_cast<double*>(entries_.data()) + j * stride_; }
+  [[nodiscard]] const double* column(std::size_t j) const {
+    return reinterpret_cast<const double*>(entries_.data()) + j * stride_;
+  }
 
   [[nodiscard]] std::size_t stride() const { return stride_; }
 
@@ -99,11 +100,12 @@ class FrontalMatrix {
     // Processors with eight lanes have registers for a wider tile.
     constexpr std::size_t band = 512, wide = std::max(tile_columns, lane_count);
     const std::size_t count = last - first, top = start - start % tile_rows;
-    const Uninitialised<double> copy(stride_ * count);
-    const Panel panel{copy.data(), count, tile_rows, tile_rows * count};
+    const std::unique_ptr<Lanes[]> registers(new Lanes[stride_ / lane_count * count]);
+    auto* const copy = reinterpret_cast<double*>(registers.get());
+    const Panel panel{copy, count, tile_rows, tile_rows * count};
     for (std::size_t k = 0; k < count; ++k) {
       for (std::size_t i = top; i < size_; i += tile_rows)
-        std::memcpy(copy.data() + i * count + k * tile_rows, column(first + k) + i, tile_rows * sizeof(double));
+        std::memcpy(copy + i * count + k * tile_rows, column(first + k) + i, tile_rows * sizeof(double));
     }
     for (std::size_t i = top; i < size_; i += band) {
       const std::size_t bottom = std::min(size_, i + band);
@@ -139,7 +141,7 @@ class FrontalMatrix {
   }
 
   std::size_t size_ = 0, stride_ = 0;
-  LargeVector<double> entries_;
+  std::vector<Lanes> entries_;  ///< in whole registers, so that no load straddles two lines of the cache
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
