@@ -18,7 +18,10 @@ unity = for source in $(2); do \
   printf '\#define main main_%s\n\#include "%s"\n\#undef main\n' "$$(echo $$source | tr /. __)" $$source; done >$(1)
 
 # What follows the tests. The longest go first.
-rest: address types plain fuzz consume examples thread libcxx mixed manual mingw bare half-present fast-math
+rest: layers address types plain fuzz consume examples thread libcxx mixed manual mingw bare half-present fast-math
+
+layers:
+	.ci/layers
 
 format:
 	clang-format --dry-run -Werror $(headers) $(programs) cmake/*.cpp $(shell find tests examples benchmarks -name '*.hpp')
@@ -39,15 +42,18 @@ plain:
 	g++ $(flags) -O1 -DHEATLIGHTNING_COMPILED $(out)/$@_library.o $(out)/$@.cpp $(catch) -o $(out)/$@
 	$(out)/$@
 
-# The slowest tests are left out.
+# The slowest tests are left out. The standard library's assertions are on, like the library's own.
 address:
-	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp clustering/layout.cpp \
-	  least_squares/least_squares.cpp fit/adaptive_fit.cpp first_passage.cpp steady.cpp shares.cpp geometry/curves.cpp elements/elements.cpp settled.cpp))
-	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(out)/$@.cpp $(catch) -o $(out)/$@
+	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp geometry/curves.cpp \
+	  linalg/least_squares.cpp lightning/layout.cpp lightning/adaptive_fit.cpp fem/elements.cpp query/transfer.cpp \
+	  first_passage.cpp long_time.cpp shares.cpp steady_state.cpp problem/materials.cpp geometry/repeating.cpp \
+	  exchange.cpp effective_medium.cpp results/tails.cpp))
+	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS \
+	  $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '~[slow]'
 
 thread:
-	$(call unity,$(out)/$@.cpp,tests/fit/adaptive_fit.cpp tests/krylov/cholesky.cpp tests/shares.cpp tests/threads.cpp)
+	$(call unity,$(out)/$@.cpp,tests/lightning/adaptive_fit.cpp tests/linalg/cholesky.cpp tests/shares.cpp tests/util/threads.cpp)
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=thread $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '[threads]'
 
@@ -68,10 +74,12 @@ examples:
 	MAKEFLAGS= MAKELEVEL= cmake/run.sh gallery triangle narrow_escape
 
 # Files for different processors in one program. The linker keeps the first copy of what they share, so try both orders.
+# With -flto, GCC compares the definitions of each type.
 mixed:
-	clang++ $(flags) -march=native -c tests/package/wide.cpp -o $(out)/wide.o
-	clang++ $(flags) -c tests/package/narrow.cpp -o $(out)/narrow.o
-	cd $(out) && for pair in 'wide.o narrow.o' 'narrow.o wide.o'; do clang++ -pthread $$pair -o $@ && ./$@ || exit; done
+	g++ $(flags) -flto -march=native -c tests/package/wide.cpp -o $(out)/wide.o
+	g++ $(flags) -flto -c tests/package/narrow.cpp -o $(out)/narrow.o
+	cd $(out) && for pair in 'wide.o narrow.o' 'narrow.o wide.o'; do \
+	  g++ -pthread -flto -Werror=odr -Werror=lto-type-mismatch $$pair -o $@ && ./$@ || exit; done
 
 # The standard library of every Mac.
 libcxx:
@@ -114,4 +122,4 @@ fast-math:
 	for compiler in $(compilers); do \
 	  $$compiler $(flags) -ffast-math -E include/heatlightning/solution.hpp 2>&1 >/dev/null | grep -q 'without -ffast-math' || exit; done
 
-.PHONY: rest format lint types plain address thread fuzz examples mixed libcxx mingw bare manual consume half-present fast-math
+.PHONY: rest layers format lint types plain address thread fuzz examples mixed libcxx mingw bare manual consume half-present fast-math

@@ -38,6 +38,7 @@ case $job in
   demo)
     build demo
     build/bin/l_shape
+    build/bin/stages
     mkdir -p results
     build/bin/make_tissue results/tissue.png
     build/bin/capture results/tissue.png --pixel-size 0.5 --unit µm,s --simplify 0.4 --source 60,45 --diffusivity 10 \

@@ -1,5 +1,6 @@
 heatlightning_program(l_shape l_shape.cpp)
-add_custom_target(demo DEPENDS l_shape)
+heatlightning_program(stages stages.cpp)
+add_custom_target(demo DEPENDS l_shape stages)
 
 find_path(HEATLIGHTNING_CLI11_INCLUDE CLI/CLI.hpp)
 if(HEATLIGHTNING_CLI11_INCLUDE)

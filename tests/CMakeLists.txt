@@ -30,16 +30,18 @@ function(heatlightning_tests name)
 endfunction()
 
 heatlightning_tests(solver_tests
-  support/host.cpp geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp
-  geometry/membranes.cpp geometry/lattice.cpp problem/material.cpp
-  problem/bad_input.cpp problem/walls.cpp problem/jumps.cpp clustering/layout.cpp clustering/recipe.cpp basis/bessel.cpp
-  least_squares/least_squares.cpp inversion/contour.cpp initial/initial_conditions.cpp initial/sources.cpp
-  fit/adaptive_fit.cpp fit/large_scenes.cpp fit/properties.cpp mesh/graded_mesh.cpp krylov/cholesky.cpp krylov/lanczos.cpp
-  elements/reference_element.cpp elements/elements.cpp elements/slowest_mode.cpp
-  engine/engines.cpp tails/tails.cpp heat_solver.cpp shares.cpp
-  settled.cpp exchange.cpp materials.cpp repeating.cpp effective.cpp
-  helmholtz_solver.cpp first_passage.cpp steady.cpp threads.cpp reference/rivals.cpp
-  survey/survey.cpp)
+  util/host.cpp util/threads.cpp
+  geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp geometry/membranes.cpp geometry/lattice.cpp
+  geometry/repeating.cpp
+  problem/bad_input.cpp problem/walls.cpp problem/jumps.cpp problem/material.cpp problem/materials.cpp
+  problem/initial_conditions.cpp problem/sources.cpp
+  linalg/least_squares.cpp linalg/cholesky.cpp linalg/lanczos.cpp
+  lightning/bessel.cpp lightning/talbot.cpp lightning/stages.cpp lightning/layout.cpp lightning/recipe.cpp
+  lightning/adaptive_fit.cpp lightning/large_scenes.cpp lightning/properties.cpp
+  fem/graded_mesh.cpp fem/reference_element.cpp fem/convergence.cpp fem/elements.cpp fem/slowest_mode.cpp
+  query/transfer.cpp dispatch.cpp results/tails.cpp
+  heat_solver.cpp shares.cpp steady_state.cpp exchange.cpp effective_medium.cpp helmholtz_solver.cpp first_passage.cpp
+  long_time.cpp reference/rivals.cpp survey/survey.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/cell_table.cpp io/images.cpp io/image_files.cpp
   io/json.cpp io/tidy.cpp io/write.cpp)
 target_link_libraries(io_tests PRIVATE heatlightning::io)

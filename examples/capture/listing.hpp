@@ -13,22 +13,22 @@ namespace examples::capture {
 inline void summarise(const Bodies& bodies) {
   std::vector<double> widths;
   std::size_t touching = 0, vertices = 0;
-  hl::detail::Box box;
-  std::optional<hl::detail::Boundary> joined;
+  hl::Box box;
+  std::optional<hl::Arrangement> joined;
   try {
-    joined = hl::detail::Boundary::of(bodies.scene);
+    joined.emplace(bodies.scene);
   } catch (const hl::InvalidInput& error) {
     std::cout << "As they are, these outlines cannot be solved: " << error.what() << '\n';
   }
   for (std::size_t k = 0; k < bodies.outlines.size(); ++k) {
-    const hl::detail::BodyWall wall(bodies.scene.outline(k), "");
-    vertices += hl::detail::count_vertices(bodies.outlines[k]);
+    const hl::Dimensions wall = hl::dimensions_of(bodies.scene.outline(k));
+    vertices += bodies.outlines[k].vertices.size();
+    for (const std::vector<Point>& ring : bodies.outlines[k].rings) vertices += ring.size();
     box.add(wall.box);
     if (k == bodies.room) continue;
-    widths.push_back(std::sqrt(4 * wall.area / hl::detail::pi));
-    double perimeter = 0;
-    for (const hl::detail::Edge& edge : wall.edges) perimeter += edge.length;
-    touching += joined && joined->bodies()[k].perimeter < (1 - 1e-9) * perimeter ? 1U : 0U;
+    widths.push_back(std::sqrt(4 * wall.area / std::numbers::pi));
+
+    touching += joined && joined->exposed_length(k) < (1 - 1e-9) * wall.perimeter ? 1U : 0U;
   }
   std::sort(widths.begin(), widths.end());
   std::cout << text(widths.size(), widths.size() == 1 ? " body" : " bodies", bodies.room ? " in a room" : "", ", with ",

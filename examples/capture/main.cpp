@@ -50,10 +50,9 @@ class Answer {
 
   /// Well before the first of so many particles can have come to an outline, or decayed in a body where they start.
   [[nodiscard]] double before_any(double count) const {
-    const std::size_t home =
-        hl::detail::Boundary(hl::detail::outlines_of(bodies_.scene), bodies_.filled).fill_at(sources_[0]);
+    const auto home = hl::Arrangement(bodies_.scene, bodies_.filled).filled_body_at(sources_[0]);
     const hl::Material medium{request_.options.diffusivity};
-    const hl::Material own = home == hl::detail::none ? medium : bodies_.kinds[home].material.value_or(medium);
+    const hl::Material own = !home ? medium : bodies_.kinds[*home].material.value_or(medium);
     return std::min(std::pow(bodies_.clearance(sources_[0]), 2) / (4 * own.diffusivity * (std::log(count) + 30)),
                     1e-3 / (count * std::abs(own.decay_rate)));
   }
@@ -156,7 +155,7 @@ Status run(const Request& request) {
   const Outputs outputs = request.plan_outputs();
   const Bodies bodies = metered("reading", [&] {
     const Path& file = request.files[0];
-    const std::string bytes = naming(file.string(), [&] { return hl::detail::read_file(file); });
+    const std::string bytes = naming(file.string(), [&] { return hl::io::read_file(file); });
     return Bodies(request, {file, bytes, request.reading.plane}, request.rate.value_or(hl::TimeProfile()));
   });
   if (request.list) list(bodies);

@@ -1,4 +1,4 @@
-// The readers and the repairs are compiled here, once for all programs.
+// The optional readers and the repairs are compiled here, once for all programs.
 #include "bodies.hpp"
 
 #include <heatlightning/io/formats.hpp>
@@ -25,7 +25,11 @@ void Bodies::save(const Path& file) const {
 void Bodies::require_few() const {
   if (outlines.size() <= hl::limits::bodies) return;
   const auto count = std::count_if(outlines.begin(), outlines.end(), [](const hl::io::TracedOutline& outline) {
-    return hl::detail::signed_area(hl::detail::ring_edges(outline.vertices)) != 0;
+    const std::vector<Point>& ring = outline.vertices;
+    double twice_area = 0;
+    for (std::size_t i = 2; i < ring.size(); ++i)
+      twice_area += (std::conj(ring[i - 1] - ring[0]) * (ring[i] - ring[0])).imag();
+    return twice_area != 0;
   });
   if (std::cmp_greater(count, hl::limits::bodies))
     refuse("the file has ", count, " bodies, and a scene holds at most ", hl::limits::bodies, "; crop it");

@@ -1,6 +1,8 @@
 // From the outline file to a scene with its walls and materials.
 #pragma once
 
+#include <heatlightning/geometry/arrangement.hpp>
+
 #include "../support/look.hpp"
 #include "kinds.hpp"
 
@@ -43,13 +45,13 @@ struct Bodies {
   /// refused only if there is no heat without it.
   void require_exposed_secretion(bool other_sources) const {
     if (!secrete()) return;
-    const hl::detail::Boundary boundary(hl::detail::outlines_of(scene), filled);
-    hl::detail::Tally enclosed, covered, outside;
+    const hl::Arrangement parts(scene, filled);
+    hl::io::Tally enclosed, covered, outside;
     bool heat = other_sources;
     for (std::size_t k = 0; k < kinds.size(); ++k) {
       if (!kinds[k].gives_off()) continue;
-      const bool acts = kinds[k].material ? boundary.bodies()[k].area > 0 : boundary.bodies()[k].count > 0;
-      if (!acts) (!boundary.buried(k) ? outside : kinds[k].material ? covered : enclosed).add(outlines[k].label);
+      const bool acts = (kinds[k].material ? parts.filled_area(k) : parts.exposed_length(k)) > 0;
+      if (!acts) (!parts.covered(k) ? outside : kinds[k].material ? covered : enclosed).add(outlines[k].label);
       heat = heat || acts;
     }
     const auto stop = [](const std::string& cause) { refuse(cause); };

@@ -29,9 +29,9 @@ struct Roster {
 
   /// In a file of one outline, 0 names it too.
   [[nodiscard]] std::optional<std::size_t> look_up(Text id, std::span<const hl::io::Format> formats) const {
-    const std::string wanted = hl::detail::normal_form(id, formats);
+    const std::string wanted = hl::io::normal_form(id, formats);
     for (std::size_t k = 0; k < ids.size(); ++k) {
-      if (hl::detail::normal_form(ids[k], formats) == wanted) return k;
+      if (hl::io::normal_form(ids[k], formats) == wanted) return k;
     }
     return ids.size() == 1 && id == "0" && !phases ? std::optional<std::size_t>(0) : std::nullopt;
   }
@@ -91,10 +91,10 @@ class Kinds {
   }
 
   void read_properties() {
-    const hl::detail::PropertyTable table(request_.property_bytes, roster_.ids, reading_);
+    const hl::io::PropertyTable table = hl::io::parse_properties(request_.property_bytes, roster_.ids, reading_);
     columns_ = table.material_columns;
     for (std::size_t k = 0; k < given_.size(); ++k) {
-      const hl::detail::BodyProperties& row = table.bodies[k];
+      const hl::io::BodyProperties& row = table.bodies[k];
       if (row.line == 0 && k != roster_.room) unlisted_.add(roster_.ids[k]);
       const bool walled = !row.wall.empty() || row.reactivity || row.secretion.value_or(0) != 0;
       const bool filled = row.material != MaterialNumbers{};
@@ -133,9 +133,9 @@ class Kinds {
   /// plainly 0 when they are left out.
   void require_no_gaps() const {
     for (std::size_t n = 0; n < columns_.size(); ++n) {
-      const auto [name, member] = hl::detail::material_numbers[n];
+      const auto [name, member] = hl::io::material_numbers[n];
       if (!columns_[n] || member == &hl::Material::decay_rate || member == &hl::Material::production) continue;
-      hl::detail::Tally lacking;
+      hl::io::Tally lacking;
       for (std::size_t k = 0; k < given_.size(); ++k) {
         if (given_[k].by_row && !given_[k].insulates() && !given_[k].numbers.value_or(MaterialNumbers())[n])
           lacking.add(roster_.ids[k]);
@@ -144,7 +144,7 @@ class Kinds {
         refuse("these have no ", name, ": ", lacking.list(), "; fill it in, or give one for such bodies with --fill ",
                name, ":N");
     }
-    hl::detail::Tally bare;
+    hl::io::Tally bare;
     for (std::size_t k = 0; k < given_.size() && request_.solids_have_walls; ++k) {
       if (!given_[k].wall && !given_[k].numbers) bare.add(roster_.ids[k]);
     }
@@ -160,16 +160,16 @@ class Kinds {
     if (!numbers) return {wall.value_or(Wall())};
     hl::Material material{request_.options.diffusivity};
     for (std::size_t n = 0; n < numbers->size(); ++n) {
-      double& number = material.*hl::detail::material_numbers[n].second;
+      double& number = material.*hl::io::material_numbers[n].second;
       number = (*numbers)[n].value_or(number);
     }
     if (material.diffusivity == 0 && material.production == 0) return {Wall{0}};
-    hl::detail::validate(material, "outline " + quote(roster_.ids[k]));
+    hl::validate(material, "outline " + quote(roster_.ids[k]));
     return {{}, material};
   }
 
   void require_all_used() const {
-    hl::detail::Tally solids;
+    hl::io::Tally solids;
     bool any_filled = false, takes_common = false;
     for (std::size_t k = 0; k < given_.size(); ++k) {
       any_filled = any_filled || given_[k].numbers;
@@ -191,8 +191,8 @@ class Kinds {
   const Roster& roster_;
   std::vector<Given> given_;
   std::optional<Wall> common_;
-  hl::detail::MaterialColumns columns_{};
-  hl::detail::Tally unlisted_;
+  hl::io::MaterialColumns columns_{};
+  hl::io::Tally unlisted_;
 };
 
 }  // namespace examples::command

@@ -113,7 +113,7 @@ class Outputs {
   void find_earlier(const Path& folder, const std::vector<std::string>& planned, const std::regex& results,
                     const std::vector<NamedFile>& named) {
     namespace fs = std::filesystem;
-    hl::detail::Tally stale;
+    hl::io::Tally stale;
     std::error_code absent;
     for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
       const std::string name = entry.path().filename().string();

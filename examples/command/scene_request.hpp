@@ -57,7 +57,7 @@ struct SceneRequest {
         "--properties", "CELLS.csv",
         "a table with a row for each id, and any of the columns wall (a KIND), reactivity and secretion (a Q), or "
         "the names of --fill",
-        [this](Text v) { property_bytes = naming(v, [&] { return hl::detail::read_file(properties.emplace(v)); }); });
+        [this](Text v) { property_bytes = naming(v, [&] { return hl::io::read_file(properties.emplace(v)); }); });
   }
 
   void describe_solver(CommandLine& line, const char* tolerance) {

@@ -5,11 +5,11 @@
 
 namespace examples::command {
 
-using hl::detail::MaterialNumbers;
+using hl::io::MaterialNumbers;
 
 /// From NAME:NUMBER,NAME:NUMBER. A number with no name is the diffusivity.
 inline MaterialNumbers named_numbers(const std::string& list) {
-  const auto& known = hl::detail::material_numbers;
+  const auto& known = hl::io::material_numbers;
   MaterialNumbers all;
   for (const std::string& item : words(list, ',')) {
     const std::size_t colon = item.find(':');
@@ -19,8 +19,7 @@ inline MaterialNumbers named_numbers(const std::string& list) {
     if (own == known.end()) refuse(quote(name), " is not diffusivity, capacity, decay, production or permeability");
     std::optional<double>& place = all[static_cast<std::size_t>(own - known.begin())];
     if (place) refuse("the ", name, " is given twice in ", quote(list));
-    place =
-        hl::detail::names_infinity(value) ? hl::detail::infinity : naming("the " + name, [&] { return number(value); });
+    place = hl::io::names_infinity(value) ? infinity : naming("the " + name, [&] { return number(value); });
   }
   return all;
 }

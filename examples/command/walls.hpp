@@ -1,7 +1,7 @@
 // The wall of a solid body, from --wall or a row of properties.
 #pragma once
 
-#include <heatlightning/detail/io/text/properties.hpp>
+#include <heatlightning/io/properties.hpp>
 #include <heatlightning/problem/boundary_conditions.hpp>
 
 #include "command_line.hpp"
@@ -9,7 +9,7 @@
 namespace examples::command {
 
 struct Wall {
-  double reactivity = hl::detail::infinity;
+  double reactivity = infinity;
   std::optional<double> secretion{};  ///< per unit length and time
 
   static Wall named(const std::string& kind) {
@@ -29,7 +29,7 @@ struct Wall {
   [[nodiscard]] bool gives_off() const { return secretion.value_or(0) != 0; }
 
   /// With what a row of properties sets. If that is only a secretion, a wall that would take it all back reflects.
-  [[nodiscard]] Wall updated(const hl::detail::BodyProperties& row) const {
+  [[nodiscard]] Wall updated(const hl::io::BodyProperties& row) const {
     if (row.wall == "robin" && !row.reactivity) refuse("the wall is robin, but its reactivity is missing");
     Wall wall = row.wall.empty() ? *this : row.wall == "robin" ? Wall() : named(row.wall);
     if (row.reactivity && !row.wall.empty() && row.wall != "robin" && *row.reactivity != wall.reactivity)

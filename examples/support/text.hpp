@@ -10,6 +10,7 @@ namespace hl = heatlightning;
 using hl::Complex;
 using hl::Point;
 
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 inline double to_double(std::size_t count) { return static_cast<double>(count); }

@@ -52,7 +52,7 @@ class Batch {
  private:
   /// The planes of one file share its bytes.
   Source source(const Path& file, std::size_t plane) {
-    if (file != loaded_) bytes_ = naming(file.string(), [&] { return hl::detail::read_file(file); });
+    if (file != loaded_) bytes_ = naming(file.string(), [&] { return hl::io::read_file(file); });
     loaded_ = file;
     return {file, bytes_, plane};
   }
@@ -114,7 +114,7 @@ class Batch {
   std::string bytes_;
   ResultTable table_;
   std::set<std::string> never_seen_;  ///< of the ids that --fill names
-  hl::detail::Tally values_;          ///< of the first sample that has several
+  hl::io::Tally values_;              ///< of the first sample that has several
   bool any_pores_ = false;
   Status status_ = done;
 };

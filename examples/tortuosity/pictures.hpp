@@ -5,6 +5,20 @@
 
 namespace examples::tortuosity {
 
+inline double dot(Point a, Point b) { return (std::conj(a) * b).real(); }
+inline bool is_finite(Point z) { return std::isfinite(std::norm(z)); }
+
+/// The multiples of a period's sides that move some of a box into it.
+inline std::vector<Point> shifts_into(const hl::Box& period, const hl::Box& box) {
+  const Point size = period.high - period.low, least = period.low - box.high, most = period.high - box.low;
+  std::vector<Point> shifts;
+  for (double i = std::ceil(least.real() / size.real()); i * size.real() <= most.real(); ++i) {
+    for (double j = std::ceil(least.imag() / size.imag()); j * size.imag() <= most.imag(); ++j)
+      shifts.emplace_back(i * size.real(), j * size.imag());
+  }
+  return shifts;
+}
+
 inline constexpr std::size_t most_phases = 6;
 
 /// For heat that flows along an axis, which is 1 or i. It refers to all that it is given.
@@ -13,12 +27,12 @@ class Streamlines {
   /// Each carries the same share of the flux.
   Streamlines(const Sample& sample, const Solved& medium, Point axis)
       : sample_(sample), medium_(medium), axis_(axis), size_(sample.box.high - sample.box.low) {
-    const Point along = axis * hl::detail::dot(size_, axis);
+    const Point along = axis * dot(size_, axis);
     std::vector<Point> starts;
     std::vector<double> passed{0};
     for (std::size_t k = 0; k < probes; ++k) {
       starts.push_back(sample.box.low + 1e-7 * along + (to_double(k) + 0.5) / probes * (size_ - along));
-      const double own = hl::detail::dot(medium.flux(starts.back(), -axis), axis);
+      const double own = dot(medium.flux(starts.back(), -axis), axis);
       passed.push_back(passed.back() + (own > 0 ? own : 0));
     }
     for (std::size_t k = 0; k < count && passed.back() > 0; ++k) {
@@ -50,17 +64,17 @@ class Streamlines {
     std::vector<Point> stroke{z};
     Point way = direction(z);
     double step = longest;
-    for (std::size_t k = 0; k < most_steps && hl::detail::dot(sample_.box.high - z, axis_) > longest / 10; ++k) {
+    for (std::size_t k = 0; k < most_steps && dot(sample_.box.high - z, axis_) > longest / 10; ++k) {
       Point next = z + step * direction(z + step / 2 * way);
-      Point onward = hl::detail::is_finite(next) ? direction(next) : next;
-      if (hl::detail::is_finite(onward) ? std::abs(onward - way) > 0.2 && step > longest / 3 : step > shortest) {
+      Point onward = is_finite(next) ? direction(next) : next;
+      if (is_finite(onward) ? std::abs(onward - way) > 0.2 && step > longest / 3 : step > shortest) {
         step /= 2;
         continue;
       }
       // The elements let a little flux into a wall, and a path that has run into one is led off it.
-      for (int turn = 2; turn < 10 && !hl::detail::is_finite(onward); ++turn)
+      for (int turn = 2; turn < 10 && !is_finite(onward); ++turn)
         onward = direction(next = z + longest / 20 * way * std::polar(1.0, (turn % 2 == 0 ? 0.25 : -0.25) * turn));
-      if (!hl::detail::is_finite(onward)) break;
+      if (!is_finite(onward)) break;
       if (std::abs(in_sample(next) - stroke.back()) > 3 * longest) paths.stroke(std::exchange(stroke, {}));
       if (stroke.empty() || std::abs(in_sample(next) - stroke.back()) > longest / 2) stroke.push_back(in_sample(next));
       z = next;
@@ -94,16 +108,13 @@ inline Panel plan_of(const Sample& sample) {
   for (std::size_t k = 0; k < sample.outlines.size(); ++k) names.insert(phase_name(sample, k, true));
   std::map<std::string, Phase> phases;
   for (std::size_t k = 0; k < sample.outlines.size(); ++k) {
-    const hl::detail::Box box = Sample::box_of(sample.outlines[k]);
-    const Point size = high - low;
-    for (const Point shift : sample.repeats
-                                 ? hl::detail::Lattice(size.real(), {0, size.imag()}).at(low).shifts(box, "a body")
-                                 : std::vector<Point>(1)) {
+    const hl::Box box = Sample::box_of(sample.outlines[k]);
+    for (const Point shift : sample.repeats ? shifts_into(sample.box, box) : std::vector<Point>(1)) {
       if (sample.box.gap(box.moved(shift)) >= 0) continue;
-      hl::detail::TracedBody copy(sample.outlines[k]);
-      copy.wall.centre += shift;
-      for (Point& z : copy.wall.vertices) z += shift;
-      for (std::vector<Point>& ring : copy.wall.rings) {
+      hl::Outline copy = sample.outlines[k].wall();
+      copy.centre += shift;
+      for (Point& z : copy.vertices) z += shift;
+      for (std::vector<Point>& ring : copy.rings) {
         for (Point& z : ring) z += shift;
       }
       const std::string name = phase_name(sample, k, names.size() <= most_phases);

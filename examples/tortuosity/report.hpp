@@ -62,7 +62,7 @@ struct Report {
   }
 
   [[nodiscard]] std::pair<double, double> tortuosities(const hl::Tensor& d) const {
-    const auto of = [&](double own) { return own > 0 ? request.options.diffusivity / own : hl::detail::infinity; };
+    const auto of = [&](double own) { return own > 0 ? request.options.diffusivity / own : infinity; };
     return {of(d.xx), of(d.yy)};
   }
 
@@ -111,7 +111,7 @@ class ResultTable {
     };
     for (const double t : report.request.times)
       add_row(t, not_a_number * hl::Tensor(), solved.apparent(t), solved.error_in_time);
-    add_row(hl::detail::infinity, solved.conductivity, solved.diffusivity, solved.error);
+    add_row(infinity, solved.conductivity, solved.diffusivity, solved.error);
   }
 
   void write(const Path& file) const { hl::io::write_csv(file, columns_); }

@@ -8,7 +8,7 @@ namespace examples::tortuosity {
 using namespace command;
 
 struct Request : SceneRequest {
-  std::optional<hl::detail::Box> sample;
+  std::optional<hl::Box> sample;
   std::vector<double> times;  ///< ascending
 
   Request(int argc, const char* const* argv) {

@@ -10,14 +10,14 @@ struct Composite {
   hl::Scene scene;
   hl::BoundaryConditions walls;
 
-  void add(const hl::detail::TracedBody& body, const std::optional<hl::Material>& material) {
+  void add(const hl::Outline& body, const std::optional<hl::Material>& material) {
     const std::size_t number = scene.add(body);
     if (material) walls.fill(number, *material);
   }
 };
 
 struct Sample {
-  hl::detail::Box box;
+  hl::Box box;
   bool of_phases, repeats;
   bool has_pores = true;  ///< false for an image that has none
   Look look;
@@ -38,10 +38,10 @@ struct Sample {
       outlines.push_back(read.outlines[k]);
       ids.insert(outlines.back().label);
       materials.push_back(read.kinds[k].material);
-      hl::detail::TracedBody body(outlines.back());
-      body.wall.joins_copies = framed;
+      hl::Outline body = outlines.back().wall();
+      body.joins_copies = framed;
       posed.add(body, materials.back());
-      if (of_phases && framed) area += hl::detail::BodyWall(body.wall, "").area;
+      if (of_phases && framed) area += hl::dimensions_of(body).area;
     }
     if (of_phases && framed) {
       const Point frame = read.outlines[*read.room].vertices[2];
@@ -65,10 +65,10 @@ struct Sample {
   [[nodiscard]] Composite mirrored() const {
     Composite all;
     for (std::size_t k = 0; k < outlines.size(); ++k) {
-      const hl::detail::Box own = box_of(outlines[k]);
+      const hl::Box own = box_of(outlines[k]);
       const Point before = own.low - box.low, after = box.high - own.high;
       const double margin = std::min({before.real(), before.imag(), after.real(), after.imag()});
-      const bool ellipse = outlines[k].curved && margin > 0 && hl::detail::ellipse_through(outlines[k].vertices);
+      const bool ellipse = outlines[k].curved && margin > 0 && hl::io::ellipse_through(outlines[k].vertices);
       if (margin < 0 || (outlines[k].curved && !ellipse))
         refuse("--times mirrors the sample unless it is one period, but ", quote(outlines[k].label),
                margin < 0 ? " reaches beyond it; crop the outlines" : " is curved; keep it a polygon",
@@ -76,16 +76,17 @@ struct Sample {
       // A body at a side is one with its image.
       hl::io::TracedOutline images{.label = outlines[k].label};
       for (int turn = 0; turn < 4; ++turn) {
-        for (hl::detail::Ring ring : hl::detail::rings_of(outlines[k])) {
+        for (std::size_t r = 0; r <= outlines[k].rings.size(); ++r) {
+          std::vector<Point>& ring = images.vertices.empty() ? images.vertices : images.rings.emplace_back();
+          ring = r == 0 ? outlines[k].vertices : outlines[k].rings[r - 1];
           for (Point& z : ring)
             z = {turn % 2 == 0 ? z.real() - box.low.real() : box.low.real() - z.real(),
                  turn < 2 ? z.imag() - box.low.imag() : box.low.imag() - z.imag()};
-          hl::detail::add_ring(images, std::move(ring));
         }
         if (margin == 0 && turn < 3) continue;
-        if (ellipse) images.curved = hl::detail::ellipse_through(images.vertices);
-        hl::detail::TracedBody body(std::exchange(images, {.label = outlines[k].label}));
-        body.wall.joins_copies = true;
+        if (ellipse) images.curved = hl::io::ellipse_through(images.vertices);
+        hl::Outline body = std::exchange(images, {.label = outlines[k].label}).wall();
+        body.joins_copies = true;
         all.add(body, materials[k]);
       }
     }
@@ -93,14 +94,12 @@ struct Sample {
     return all;
   }
 
-  static hl::detail::Box box_of(const hl::io::TracedOutline& outline) {
-    return hl::detail::BodyWall(hl::detail::TracedBody(outline).wall, "").box;
-  }
+  static hl::Box box_of(const hl::io::TracedOutline& outline) { return hl::dimensions_of(outline.wall()).box; }
 
  private:
   void choose_box(const Request& request, const Bodies& read, bool framed) {
     if (read.room) {
-      const hl::detail::BodyWall room(read.scene.outline(*read.room), "the room");
+      const hl::Dimensions room = hl::dimensions_of(read.scene.outline(*read.room));
       box = room.box;
       origin = framed ? "the frame" : "the room";
       if (room.area < (1 - 1e-12) * (box.high - box.low).real() * (box.high - box.low).imag())

@@ -1,4 +1,4 @@
-// Everything but the opt-in headers: io/, reference/, and mpi.hpp.
+// Everything but the opt-in headers: lightning.hpp, io/, reference/ and mpi.hpp.
 #pragma once
 
 #include "heatlightning/effective_medium.hpp"

@@ -51,7 +51,7 @@ TEST_CASE("a triangulation covers its polygon", "[boundary]") {
 }
 
 TEST_CASE("a tree of boxes finds the strongest as a full scan does, from a few of them", "[boundary]") {
-  using hl::detail::Box;
+  using hl::Box;
   std::vector<Point> points(5000);
   std::vector<double> weights(points.size());
   for (std::size_t k = 0; k < points.size(); ++k) {
@@ -59,14 +59,14 @@ TEST_CASE("a tree of boxes finds the strongest as a full scan does, from a few o
     weights[k] = std::sin(static_cast<double>(k * k));
   }
   const auto tree = hl::detail::BoxTree::of(
-      points, [](Point z) { return Box::round(z); }, weights);
+      points, [](Point z) { return hl::Box::round(z); }, weights);
   for (const double decay : {0.0, 0.01, 3.0}) {
     const Point z(20.3, -41);
     const auto strength = [&](std::size_t k) { return weights[k] - decay * std::abs(points[k] - z); };
     double scanned = -hl::detail::infinity, found = scanned;
     for (std::size_t k = 0; k < points.size(); ++k) scanned = std::max(scanned, strength(k));
     int visits = 0;
-    tree.search([&](const Box& box, double weight) { return weight - decay * std::max(0.0, box.gap(z)); }, found,
+    tree.search([&](const hl::Box& box, double weight) { return weight - decay * std::max(0.0, box.gap(z)); }, found,
                 [&](std::size_t k) {
                   found = std::max(found, strength(k));
                   ++visits;

@@ -1,4 +1,4 @@
-#include <heatlightning/detail/io/text/properties.hpp>
+#include <heatlightning/io/properties.hpp>
 
 #include "support.hpp"
 
@@ -6,11 +6,10 @@ namespace {
 
 struct Cells {
   std::string said;
-  std::vector<hl::detail::BodyProperties> of;
+  std::vector<hl::io::BodyProperties> of;
 
   explicit Cells(std::string_view bytes, const std::vector<std::string>& labels = {"7", "T cell"})
-      : of(hl::detail::PropertyTable(bytes, labels,
-                                     {.notify = [this](const std::string& line) { said += line + '\n'; }})
+      : of(hl::io::parse_properties(bytes, labels, {.notify = [this](const std::string& line) { said += line + '\n'; }})
                .bodies) {}
 };
 
@@ -46,7 +45,7 @@ TEST_CASE("a table of properties may have gaps, and columns of other things", "[
 TEST_CASE("the ids of properties match in any encoding and normal form", "[cell_table]") {
   const std::array<std::string, 1> decomposed{"Zelle_a\xcc\x88"};
   for (const char* table : {"id,reactivity\nZelle_\xe4,2\n", "id,reactivity\nZelle_\xc3\xa4,2\n"})
-    CHECK(hl::detail::PropertyTable(table, decomposed, {.formats = {hl::io::icu}}).bodies[0].reactivity == 2);
+    CHECK(hl::io::parse_properties(table, decomposed, {.formats = {hl::io::icu}}).bodies[0].reactivity == 2);
 }
 #endif
 
@@ -55,8 +54,8 @@ TEST_CASE("a table of properties gives the numbers of materials", "[cell_table]"
       "Cell;Wall permeability (um/s);decay_rate;Diffusivity;production;heatCapacity\n"
       "7;Inf;0,1;2,5;-1;4\nT cell;0;;;;\n");
   CHECK(cells.said.empty());
-  CHECK(cells.of[0].material == hl::detail::MaterialNumbers{2.5, 4, 0.1, -1, hl::detail::infinity});
-  CHECK(cells.of[1].material == hl::detail::MaterialNumbers{{{}, {}, {}, {}, 0}});
+  CHECK(cells.of[0].material == hl::io::MaterialNumbers{2.5, 4, 0.1, -1, hl::detail::infinity});
+  CHECK(cells.of[1].material == hl::io::MaterialNumbers{{{}, {}, {}, {}, 0}});
 }
 
 TEST_CASE("a table of properties that could be misread is refused", "[cell_table]") {

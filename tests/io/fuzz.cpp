@@ -1,9 +1,9 @@
 // A libFuzzer target: any bytes give outlines of finite points, or InvalidInput.
 #include <cstdint>
 #include <cstdlib>
-#include <heatlightning/detail/io/text/properties.hpp>
 #include <heatlightning/io/formats.hpp>
 #include <heatlightning/io/profile.hpp>
+#include <heatlightning/io/properties.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   namespace hl = heatlightning;
@@ -13,7 +13,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const hl::InvalidInput&) {
   }
   try {
-    static_cast<void>(hl::detail::PropertyTable(bytes, std::array<std::string, 2>{"1", "a"}, {.notify = {}}));
+    static_cast<void>(hl::io::parse_properties(bytes, std::array<std::string, 2>{"1", "a"}, {.notify = {}}));
   } catch (const hl::InvalidInput&) {
   }
   try {

@@ -29,9 +29,7 @@ struct Read {
   [[nodiscard]] bool says(const char* words) const { return said.find(words) != std::string::npos; }
 };
 
-inline hl::detail::BodyWall wall_of(const hl::io::TracedOutline& outline) {
-  return {hl::detail::TracedBody(outline).wall, outline.label};
-}
+inline hl::detail::BodyWall wall_of(const hl::io::TracedOutline& outline) { return {outline.wall(), outline.label}; }
 
 /// Each body's id and area, as "a:1 b:2.5".
 inline std::string areas(const Outlines& outlines) {

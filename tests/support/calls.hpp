@@ -65,8 +65,8 @@ class Subject {
   hl::Scene closed;  ///< in a reflecting room, if it had none
   hl::BoundaryConditions closed_walls;
   Vertices points;
-  hl::detail::Box box;  ///< before it was posed, like the next
-  double clearance;     ///< of the source
+  hl::Box box;       ///< before it was posed, like the next
+  double clearance;  ///< of the source
 
   [[nodiscard]] std::size_t bodies() const { return c.scene.body_count(); }
   [[nodiscard]] hl::HeatSolver<hl::Scene> solver(const hl::Options& options) const {

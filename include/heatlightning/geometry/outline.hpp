@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "heatlightning/geometry/box.hpp"
 #include "heatlightning/point.hpp"
 
 namespace heatlightning {
@@ -34,6 +35,12 @@ struct Outline {
   bool slit = false;  ///< its two vertices are the ends of a wall with no thickness
   /// It was cut off at the rim of one period. So where it touches its own copies it goes on, with no membrane.
   bool joins_copies = false;
+};
+
+/// The size and the place of one outline.
+struct Dimensions {
+  Box box;
+  double area = 0, perimeter = 0;
 };
 
 /// Anything that lists its walls. `Polygon`, `MultiPolygon`, `Disk` and `Scene` do, and so can a type of your own.

@@ -8,7 +8,7 @@
 #include "heatlightning/detail/domain/outlines.hpp"
 
 #ifndef HEATLIGHTNING_COMPILED
-#include "heatlightning/detail/domain/checked_area.hpp"
+#include "heatlightning/detail/domain/dimensions.hpp"
 #endif
 
 namespace heatlightning {
@@ -19,7 +19,7 @@ namespace detail {
 class SingleBody {
  public:
   SingleBody(Outline outline, const char* subject)
-      : outline_(std::move(outline)), area_(detail::checked_area(outline_, subject)) {}
+      : outline_(std::move(outline)), area_(detail::checked_dimensions(outline_, subject).area) {}
 
   [[nodiscard]] static std::size_t body_count() { return 1; }
   [[nodiscard]] const Outline& outline(std::size_t body = 0) const {
@@ -34,6 +34,11 @@ class SingleBody {
 };
 
 }  // namespace detail
+
+/// It throws if the outline is not valid.
+[[nodiscard]] inline Dimensions dimensions_of(const Outline& outline) {
+  return detail::checked_dimensions(outline, "outline");
+}
 
 /// A simple polygon, convex or not, in either orientation. Repeated consecutive vertices are accepted.
 class Polygon : public detail::SingleBody {
@@ -103,6 +108,13 @@ class Scene : public detail::Repeating {
     if (count > limits::bodies - first) detail::refuse("a scene holds at most ", limits::bodies, " bodies");
     for (std::size_t k = 0; k < count; ++k) outlines_.push_back(shape.outline(k));
     return first;
+  }
+
+  /// Adds one body, and returns its number. The solver validates it.
+  std::size_t add(Outline outline) {
+    if (outlines_.size() == limits::bodies) detail::refuse("a scene holds at most ", limits::bodies, " bodies");
+    outlines_.push_back(std::move(outline));
+    return outlines_.size() - 1;
   }
 
   /// Closes the scene with an outer wall, and returns its body number.

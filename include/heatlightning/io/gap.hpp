@@ -59,7 +59,7 @@ namespace io {
     return geos(GEOSUnaryUnion_r, geos.collection(std::move(parts)));
   };
   const Scene scene = to_scene(outlines);
-  std::vector<detail::Box> boxes;
+  std::vector<Box> boxes;
   std::vector<Geos::Shape> given, left(outlines.size());
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     boxes.push_back(detail::BodyWall(scene.outline(k), "").box);
@@ -100,7 +100,7 @@ namespace io {
     }
   }
   std::vector<TracedOutline> result;
-  detail::Tally moved, lost;
+  io::Tally moved, lost;
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     if (!left[k]) {
       result.push_back(outlines[k]);

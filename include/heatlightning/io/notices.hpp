@@ -17,6 +17,31 @@ using Notify = std::function<void(const std::string&)>;
 /// The default, so that nothing is changed in silence.
 inline void to_standard_error(const std::string& notice) { std::fprintf(stderr, "%s\n", notice.c_str()); }
 
+/// Gathers any number of cases into one notice, which has their count and the first few by name.
+class Tally {
+ public:
+  void add(std::string_view name) {
+    if (count_++ < shown) names_ += detail::text(names_.empty() ? "" : ", ", detail::excerpt(name));
+  }
+
+  [[nodiscard]] bool empty() const { return count_ == 0; }
+  [[nodiscard]] std::string list() const {
+    return names_ + (count_ > shown ? detail::text(" and ", count_ - shown, " more") : "");
+  }
+
+  void report(const Notify& notify, std::string_view what) const {
+    if (!empty() && notify) notify(detail::text(what, ": ", list()));
+  }
+  void require_none(std::string_view cause) const {
+    if (!empty()) detail::refuse(cause, ": ", list());
+  }
+
+ private:
+  static constexpr std::size_t shown = 5;
+  std::size_t count_ = 0;
+  std::string names_;
+};
+
 }  // namespace io
 
 namespace detail {
@@ -25,31 +50,6 @@ template <class... Parts>
 void tell(const io::Notify& notify, const Parts&... parts) {
   if (notify) notify(text(parts...));
 }
-
-/// One line for any number of cases: their count, and the first few by name.
-class Tally {
- public:
-  void add(std::string_view name) {
-    if (count_++ < shown) names_ += text(names_.empty() ? "" : ", ", excerpt(name));
-  }
-
-  [[nodiscard]] bool empty() const { return count_ == 0; }
-  [[nodiscard]] std::string list() const {
-    return names_ + (count_ > shown ? text(" and ", count_ - shown, " more") : "");
-  }
-
-  void report(const io::Notify& notify, std::string_view what) const {
-    if (!empty()) tell(notify, what, ": ", list());
-  }
-  void require_none(std::string_view cause) const {
-    if (!empty()) refuse(cause, ": ", list());
-  }
-
- private:
-  static constexpr std::size_t shown = 5;
-  std::size_t count_ = 0;
-  std::string names_;
-};
 
 }  // namespace detail
 }  // namespace heatlightning

@@ -2,109 +2,29 @@
 #pragma once
 
 #include <filesystem>
-#include <fstream>
 
-#include "heatlightning/detail/io/images/imagej.hpp"
-#include "heatlightning/detail/io/images/npy.hpp"
-#include "heatlightning/detail/io/support/degrees.hpp"
-#include "heatlightning/detail/io/support/signature.hpp"
-#include "heatlightning/detail/io/text/cellpose.hpp"
-#include "heatlightning/detail/io/text/table.hpp"
-#include "heatlightning/detail/io/text/wkt_table.hpp"
+#include "heatlightning/io/read_options.hpp"
 
-namespace heatlightning {
+#ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/io/read.hpp"
+#endif
 
-namespace detail {
+namespace heatlightning::io {
 
-inline void require_size(std::uintmax_t bytes, std::size_t limit) {
-  if (bytes > limit) refuse("the file is larger than the limit of ", limit >> 20U, " MiB");
-}
-
-inline std::vector<io::TracedOutline> parse_text(std::string_view content, const io::ReadOptions& options) {
-  if (const Signature* signature = text_signature(content)) return read_as(*signature, content, options);
-  if (std::count(content.begin(), content.end(), '\n') > static_cast<std::ptrdiff_t>(limits::file_lines))
-    refuse("the file has more than the limit of ", limits::file_lines, " lines");
-  if (WktReader::recognises(content)) return WktReader(content).outlines(options);
-  if (WktTable::recognises(content, options)) return WktTable(content, options).outlines();
-  return CellposeText(content, options).or_else([&] { return TableReader(content, options).outlines(); });
-}
-
-/// The outlines just as the file has them.
-inline std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io::ReadOptions& options) {
-  if (const Signature* signature = binary_signature(bytes)) return read_as(*signature, bytes, options);
-  if (NumpyArray::recognises(bytes)) return NumpyArray(bytes).outlines(options);
-  require_size(bytes.size(), limits::file_bytes);
-  if (ImageJSelection::recognises(bytes)) return ImageJSelection(bytes).outlines(options);
-  const std::string content = decode(bytes, options.formats);
-  std::vector<io::TracedOutline> outlines = parse_text(content, options);
-  // What `write_geojson` saved is in the lengths that were solved.
-  const bool geojson = text_signature(content) == &json_signature &&
-                       !content.starts_with(text(saved_geojson_start, "\n{\"geometry\":{"));
-  if (!outlines.empty() && !options.pixel_size) require_lengths(content, outlines, geojson);
-  return outlines;
-}
-
-inline std::string read_file(const std::filesystem::path& path) {
-  std::error_code unknown;
-  const std::uintmax_t size = std::filesystem::file_size(path, unknown);
-  std::ifstream file(path, std::ios::binary);
-  std::string bytes;
-  for (std::array<char, 65536> buffer{}; file;) {
-    file.read(buffer.data(), buffer.size());
-    bytes.append(buffer.data(), static_cast<std::size_t>(file.gcount()));
-    const bool image = binary_signature(bytes) != nullptr || NumpyArray::recognises(bytes);
-    require_size(unknown ? bytes.size() : size, image ? limits::image_bytes : limits::file_bytes);
-    if (!unknown) bytes.reserve(size);
-  }
-  if (!file.is_open() || file.bad()) refuse("cannot read the file");
-  return bytes;
-}
-
-}  // namespace detail
-
-namespace io {
+/// The bytes of a file. It throws InvalidInput if they cannot be read, or are past the limit for their kind.
+std::string read_file(const std::filesystem::path& path);
 
 /// Throws InvalidInput, with the line and the cause, for anything broken or ambiguous. What it leaves out, it
 /// tells to `options.notify`.
-[[nodiscard]] inline std::vector<TracedOutline> parse_outlines(std::string_view bytes,
-                                                               const ReadOptions& options = {}) {
-  const PixelSize scale = options.pixel_size.value_or(1);
-  for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
-  detail::require_size(bytes.size(), limits::image_bytes);
-  const std::vector<TracedOutline> all = detail::parse_any(bytes, options);
-  std::vector<TracedOutline> outlines;
-  detail::Tally specks, trimmed;
-  for (const TracedOutline& outline : all) {
-    std::vector<detail::Ring> rings = detail::rings_of(outline);
-    for (detail::Ring& ring : rings) {
-      if (ring.size() > 1 && ring.front() == ring.back()) ring.pop_back();
-      for (Point& z : ring) {
-        z = scale(z);
-        if (!detail::is_finite(z)) detail::refuse(detail::name_of(outline), ": a vertex is not finite");
-      }
-    }
-    if (std::erase_if(rings, [](const detail::Ring& ring) { return ring.size() < 3; }) > 0)
-      (rings.empty() ? specks : trimmed).add(outline.label);
-    if (rings.empty()) continue;
-    outlines.push_back(detail::with_rings(outline, std::move(rings)));
-    if (outline.curved) outlines.back().curved = detail::ellipse_through(outlines.back().vertices);
-  }
-  if (all.empty()) detail::refuse("the file holds no outline that encloses an area");
-  if (outlines.empty())
-    detail::refuse(detail::name_of(all[0]), ": a polygon needs three points, and no outline has them");
-  specks.report(options.notify, "dropped outlines of fewer than three points");
-  trimmed.report(options.notify, "dropped parts of fewer than three points from");
-  return outlines;
-}
+std::vector<TracedOutline> parse_outlines(std::string_view bytes, const ReadOptions& options = {});
 
 [[nodiscard]] inline std::vector<TracedOutline> read_outlines(const std::filesystem::path& path,
                                                               const ReadOptions& options = {}) try {
-  return parse_outlines(detail::read_file(path), options);
+  return parse_outlines(read_file(path), options);
 } catch (const SeveralPlanes& error) {
   throw SeveralPlanes(detail::text(path.string(), ": ", error.what()), error.planes);
 } catch (const InvalidInput& error) {
   detail::refuse(path.string(), ": ", error.what());
 }
 
-}  // namespace io
-}  // namespace heatlightning
+}  // namespace heatlightning::io

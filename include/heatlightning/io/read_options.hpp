@@ -104,7 +104,14 @@ inline const io::Format* find_format(std::span<const io::Format> formats, std::s
   return found != formats.end() ? &*found : nullptr;
 }
 
-/// Of what a reader has found so far.
+/// The outlines just as a file has them, in any format.
+std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io::ReadOptions& options);
+
+inline void require_size(std::uintmax_t bytes, std::size_t limit) {
+  if (bytes > limit) refuse("the file is larger than the limit of ", limit >> 20U, " MiB");
+}
+
+/// Refuses if what a reader has found so far is past a limit.
 inline void require_counts(std::size_t vertices, std::size_t rings) {
   if (vertices > limits::file_vertices)
     refuse("the file has more than the limit of ", limits::file_vertices, " vertices");
@@ -132,4 +139,15 @@ inline void add_frame(std::vector<io::TracedOutline>& outlines, Point size, cons
 }
 
 }  // namespace detail
+
+namespace io {
+
+/// Two ids are the same if their normal forms are. With ICU among the `formats`, that joins the two ways in which
+/// Unicode can spell an accent.
+[[nodiscard]] inline std::string normal_form(std::string_view id, std::span<const Format> formats) {
+  const Format* icu = detail::find_format(formats, "icu");
+  return icu != nullptr ? icu->normal_form(id) : std::string(id);
+}
+
+}  // namespace io
 }  // namespace heatlightning

@@ -149,7 +149,7 @@ namespace io {
   detail::require_not_negative(distance, "the distance to repair by");
   const detail::Geos geos;
   std::vector<TracedOutline> mended;
-  detail::Tally specks, loops, spurs;
+  io::Tally specks, loops, spurs;
   for (const TracedOutline& outline : outlines) {
     mended.push_back(outline);
     // One that is too long for the solver may yet be simplified.

@@ -70,7 +70,7 @@ inline std::vector<io::TracedOutline> read_roi_set(std::string_view bytes, const
   ZipArchive archive(bytes);
   FoundBodies found(options, 1);
   std::set<std::string> labels;
-  Tally lines, others;
+  io::Tally lines, others;
   std::size_t selections = 0, vertices = 0, all_rings = 0;
   for (std::size_t k = 0; k < archive.size(); ++k) {
     const std::string path = archive.name(k);

@@ -163,10 +163,9 @@ namespace io {
   detail::require_positive(distance, "the distance to smooth by");
   std::vector<detail::BodyWall> walls;
   walls.reserve(outlines.size());
-  for (const TracedOutline& outline : outlines)
-    walls.emplace_back(detail::TracedBody(outline).wall, detail::name_of(outline));
+  for (const TracedOutline& outline : outlines) walls.emplace_back(outline.wall(), detail::name_of(outline));
   const detail::BoxTree tree = detail::BoxTree::of(walls);
-  detail::Tally left;
+  io::Tally left;
   for (std::size_t k = 0; k < outlines.size(); ++k) {
     std::vector<std::size_t> others = tree.near_to(walls[k].box, 2 * distance);
     std::erase(others, k);

@@ -23,7 +23,33 @@ struct TracedOutline {
   std::optional<Outline> curved{};
   bool of_pixels = false;  ///< it comes from an image
   bool y_down = false;     ///< it comes from an image, or was drawn on one
+
+  /// The wall as the solver takes it, which is not yet validated.
+  [[nodiscard]] Outline wall() const {
+    Outline found = curved.value_or(Outline{.vertices = vertices, .rings = rings});
+    found.label = printable(label);
+    return found;
+  }
 };
+
+/// The ellipse that has these points at equal steps of its parameter, if they lie on one and it is no needle.
+[[nodiscard]] inline std::optional<Outline> ellipse_through(const std::vector<Point>& v) {
+  using detail::pi, detail::to_double;
+  const auto turn = [&](std::size_t k) { return std::polar(1.0, 2 * pi * to_double(k) / to_double(v.size())); };
+  Point centre, forward, backward;
+  for (std::size_t k = 0; k < v.size(); ++k) {
+    centre += v[k] / to_double(v.size());
+    forward += (v[k] - v[0]) * std::conj(turn(k)) / to_double(v.size());
+    backward += (v[k] - v[0]) * turn(k) / to_double(v.size());
+  }
+  const double a = std::abs(forward) + std::abs(backward), b = std::abs(std::abs(forward) - std::abs(backward));
+  if (v.size() < 16 || !(b > 1e-2 * a && b > 1e-9 * std::abs(centre) && b > 1e-20 && a < 1e20)) return std::nullopt;
+  for (std::size_t k = 0; k < v.size(); ++k) {
+    if (std::abs(centre + forward * turn(k) + backward * std::conj(turn(k)) - v[k]) > 1e-3 * b) return std::nullopt;
+  }
+  return a - b < 1e-12 * a ? Disk(centre, a).outline()
+                           : Ellipse(centre, a, b, (std::arg(forward) + std::arg(backward)) / 2).outline();
+}
 
 }  // namespace io
 
@@ -80,45 +106,15 @@ inline Ring circle_ring(Point centre, Point radius) {
   return ring;
 }
 
-/// The ellipse that has these points at equal steps of its parameter, if they lie on one and it is no needle.
-inline std::optional<Outline> ellipse_through(const Ring& v) {
-  const auto turn = [&](std::size_t k) { return std::polar(1.0, 2 * pi * to_double(k) / to_double(v.size())); };
-  Point centre, forward, backward;
-  for (std::size_t k = 0; k < v.size(); ++k) {
-    centre += v[k] / to_double(v.size());
-    forward += (v[k] - v[0]) * std::conj(turn(k)) / to_double(v.size());
-    backward += (v[k] - v[0]) * turn(k) / to_double(v.size());
-  }
-  const double a = std::abs(forward) + std::abs(backward), b = std::abs(std::abs(forward) - std::abs(backward));
-  if (v.size() < 16 || !(b > 1e-2 * a && b > 1e-9 * std::abs(centre) && b > 1e-20 && a < 1e20)) return std::nullopt;
-  for (std::size_t k = 0; k < v.size(); ++k) {
-    if (std::abs(centre + forward * turn(k) + backward * std::conj(turn(k)) - v[k]) > 1e-3 * b) return std::nullopt;
-  }
-  return a - b < 1e-12 * a ? Disk(centre, a).outline()
-                           : Ellipse(centre, a, b, (std::arg(forward) + std::arg(backward)) / 2).outline();
-}
-
 /// How a message begins.
 inline std::string name_of(const io::TracedOutline& outline) {
   return text(outline.line > 0 ? text("line ", outline.line, ", ") : "", "outline ", printable(outline.label));
 }
 
-/// A `Geometry`.
-struct TracedBody {
-  Outline wall;
-
-  explicit TracedBody(const io::TracedOutline& outline)
-      : wall(outline.curved.value_or(Outline{.vertices = outline.vertices, .rings = outline.rings})) {
-    wall.label = printable(outline.label);
-  }
-  [[nodiscard]] static std::size_t body_count() { return 1; }
-  [[nodiscard]] const Outline& outline(std::size_t /*body*/) const { return wall; }
-};
-
 /// Why the solver would not take an outline; empty if it would.
 inline std::string fault_of(const io::TracedOutline& outline) {
   try {
-    const BodyWall wall(TracedBody(outline).wall, "polygon");
+    checked_dimensions(outline.wall(), "polygon");
   } catch (const InvalidInput& error) {
     return error.what();
   }
@@ -178,7 +174,7 @@ namespace io {
   for (const TracedOutline& outline : outlines) {
     if (const std::string fault = detail::fault_of(outline); !fault.empty())
       detail::refuse(detail::name_of(outline), ": ", fault);
-    scene.add(detail::TracedBody(outline));
+    scene.add(outline.wall());
   }
   return scene;
 }

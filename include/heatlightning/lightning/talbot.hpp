@@ -1,4 +1,5 @@
-// Quadrature rules for the Bromwich integral of a real function whose transform is analytic off the negative axis.
+// The last stage of the lightning method: quadrature rules for the Bromwich integral of a real function, or of a vector
+// of them, whose transform is analytic off the negative real axis.
 #pragma once
 
 #include <algorithm>
@@ -31,6 +32,17 @@ inline std::vector<double> sample_times(TimeRange range, double per_decade) {
 
 }  // namespace detail
 
+/// A Laplace transform: a function of s that gives a number, or an Eigen vector or matrix of one size. It must not give
+/// an expression that refers to its own variables.
+template <class F>
+concept ScalarTransform = std::is_invocable_r_v<Complex, const F&, Complex> && !requires(const F& f, Complex s) {
+  f(s).eval();
+};
+template <class F>
+concept VectorTransform = requires(const F& f, Complex s) {
+  f(s).eval().real().eval();
+};
+
 /// f(t) = the sum over the nodes s of Re(weight F(s)), for t in `range`.
 struct Contour {
   TimeRange range{};
@@ -43,9 +55,23 @@ struct Contour {
     return rule(time);
   }
 
-  template <std::invocable<Complex> Transform>
+  template <ScalarTransform Transform>
   [[nodiscard]] double invert(const Transform& transform, double time) const {
     return detail::weighted_sum(weights(time), [&](std::size_t j) { return transform(nodes[j]); });
+  }
+
+  /// The result has the transform's shape, and is real.
+  template <VectorTransform Transform>
+  [[nodiscard]] auto invert(const Transform& transform, double time) const {
+    const std::vector<Complex> factors = weights(time);
+    auto sum = (factors.at(0) * transform(nodes[0]).eval()).real().eval();
+    for (std::size_t j = 1; j < factors.size(); ++j) {
+      const auto values = transform(nodes[j]).eval();
+      if (values.rows() != sum.rows() || values.cols() != sum.cols())
+        detail::refuse("the transform changes its size at s = ", nodes[j]);
+      sum += (factors[j] * values).real();
+    }
+    return sum;
   }
 };
 
@@ -119,7 +145,7 @@ struct SuitedRule {
 /// f(time) from its Laplace transform, to about thirteen digits of the function's own scale, or by the rule with so
 /// many `nodes`. It throws if the transform grows to the left, as that of a delay beyond `time` does, or has a
 /// singularity that no rule goes round, as that of a fast oscillation does.
-template <std::invocable<Complex> Transform>
+template <ScalarTransform Transform>
 [[nodiscard]] double talbot_invert(const Transform& transform, double time, std::optional<std::size_t> nodes = {}) {
   const auto f = [&](Complex s) -> Complex { return transform(s); };
   const detail::SuitedRule rule(f, time);
@@ -134,6 +160,13 @@ template <std::invocable<Complex> Transform>
                    ": it is singular far from the negative real axis, like that of an oscillation or of growth");
   }
   return nodes ? talbot_contour(time, *nodes).invert(transform, time) : rule.value;
+}
+
+/// The same for a transform that gives a vector or a matrix. Each call may be a whole solve, so it is called only at
+/// the `nodes`, and is not tested. Twelve nodes give about thirteen digits.
+template <VectorTransform Transform>
+[[nodiscard]] auto talbot_invert(const Transform& transform, double time, std::size_t nodes = 12) {
+  return talbot_contour(time, nodes).invert(transform, time);
 }
 
 }  // namespace heatlightning

@@ -143,7 +143,7 @@ class BoundaryConditions {
   /// The body is then no solid, and has no kind of wall. Where bodies overlap, a solid has the area; among filled ones,
   /// the lower number has it. But one that lies wholly inside others has its area, whatever its number.
   BoundaryConditions& fill(std::size_t body, const Material& material) {
-    detail::validate(material, detail::text("body ", body));
+    validate(material, detail::text("body ", body));
     materials_[body] = material;
     return *this;
   }

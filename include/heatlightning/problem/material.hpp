@@ -21,16 +21,14 @@ struct Material {
   [[nodiscard]] double conductivity() const { return capacity * diffusivity; }
 };
 
-namespace detail {
-
+/// Throws InvalidInput if a number is out of its range. `where` begins the message.
 inline void validate(const Material& material, const std::string& where) {
-  require_positive(material.diffusivity, (where + ": the diffusivity").c_str());
-  require_positive(material.capacity, (where + ": the capacity").c_str());
-  require_not_negative(material.decay_rate, (where + ": the decay rate").c_str());
-  require_finite(material.production, (where + ": the production").c_str());
+  detail::require_positive(material.diffusivity, (where + ": the diffusivity").c_str());
+  detail::require_positive(material.capacity, (where + ": the capacity").c_str());
+  detail::require_not_negative(material.decay_rate, (where + ": the decay rate").c_str());
+  detail::require_finite(material.production, (where + ": the production").c_str());
   if (!(material.permeability >= 0))
-    refuse(where, ": the permeability must be 0 or more, but is ", material.permeability);
+    detail::refuse(where, ": the permeability must be 0 or more, but is ", material.permeability);
 }
 
-}  // namespace detail
 }  // namespace heatlightning

@@ -10,7 +10,7 @@
 namespace heatlightning::detail {
 
 /// Throws if the outline is not valid. `subject` begins the message.
-double checked_area(const Outline& outline, const char* subject);
+Dimensions checked_dimensions(const Outline& outline, const char* subject);
 
 class Repeating {
  public:

@@ -121,7 +121,7 @@ struct ConductivitySolution : MeshSolution {
   ConductivitySolution(const ConductivityQuery& query, SolveContext& context, Space space_,
                        std::optional<Percolation>& percolation)
       : MeshSolution(std::move(space_)) {
-    struct Level {
+    struct InOneSpace {
       Tensor conductivity;
       VectorPair correctors;
     };
@@ -129,26 +129,27 @@ struct ConductivitySolution : MeshSolution {
     if (!percolation) percolation.emplace(spaces[fine]);
     const double factor = context.problem.unit_conductivity() / context.problem.boundary.enclosed_area();
     Estimate& estimate = estimates.emplace_back(space.elements().size());
-    auto levels = spaces.solve_in_both<Level>(0, [&](const auto& solver, const Level* coarser, Advance /*advance*/) {
-      Correctors solved(*solver, Pair{query.gradients.real(), query.gradients.imag()});
-      const Tensor k = factor * percolation->passed(solved.energy);
-      if (coarser != nullptr && k.xx + k.yy != 0) {
-        parallel_for_blocks(estimate.indicators.size(), context.problem.options.threads, [&](std::size_t e) {
-          estimate.indicators[e] = solved.gain(e, coarser->correctors);
-          estimate.roughness[e] = solved.energies[e] > 0 ? estimate.indicators[e] / solved.energies[e] : 0;
+    auto levels =
+        spaces.solve_in_both<InOneSpace>(0, [&](const auto& solver, const InOneSpace* coarser, Advance /*advance*/) {
+          Correctors solved(*solver, Pair{query.gradients.real(), query.gradients.imag()});
+          const Tensor k = factor * percolation->passed(solved.energy);
+          if (coarser != nullptr && k.xx + k.yy != 0) {
+            parallel_for_blocks(estimate.indicators.size(), context.problem.options.threads, [&](std::size_t e) {
+              estimate.indicators[e] = solved.gain(e, coarser->correctors);
+              estimate.roughness[e] = solved.energies[e] > 0 ? estimate.indicators[e] / solved.energies[e] : 0;
+            });
+            const double sum = std::accumulate(estimate.indicators.begin(), estimate.indicators.end(), 1e-300);
+            const double most = *std::max_element(estimate.indicators.begin(), estimate.indicators.end());
+            const double scale = std::max({k.xx, k.yy, query.least_scale});
+            const double difference =
+                worse(std::abs(coarser->conductivity.xx - k.xx), std::abs(coarser->conductivity.yy - k.yy));
+            estimate.error = (element_safety::energy_among_many + element_safety::energy_in_one_element * most / sum) *
+                             difference / scale;
+            estimate.rounding = solved.rounding(scale / factor);
+            estimate.energy = true;
+          }
+          return InOneSpace{k, std::move(solved.nodal)};
         });
-        const double sum = std::accumulate(estimate.indicators.begin(), estimate.indicators.end(), 1e-300);
-        const double most = *std::max_element(estimate.indicators.begin(), estimate.indicators.end());
-        const double scale = std::max({k.xx, k.yy, query.least_scale});
-        const double difference =
-            worse(std::abs(coarser->conductivity.xx - k.xx), std::abs(coarser->conductivity.yy - k.yy));
-        estimate.error = (element_safety::energy_among_many + element_safety::energy_in_one_element * most / sum) *
-                         difference / scale;
-        estimate.rounding = solved.rounding(scale / factor);
-        estimate.energy = true;
-      }
-      return Level{k, std::move(solved.nodal)};
-    });
     conductivity = levels[fine].conductivity;
     correctors = std::move(levels[fine].correctors);
   }

@@ -75,7 +75,7 @@ class ImageJSelection {
   [[nodiscard]] io::TracedOutline outline(const std::string& label) const {
     io::TracedOutline result = with_rings({.label = label, .y_down = true}, rings());
     if (whole(36, 4) == 0 && (whole(6, 1) == oval || whole(48, 2) == slanted_ellipse))
-      result.curved = ellipse_through(result.vertices);
+      result.curved = io::ellipse_through(result.vertices);
     return result;
   }
 

@@ -137,7 +137,7 @@ class LabelImage {
 
   /// Specks beside a cell are no sign that its value is a class of cells.
   void tell_classes() const {
-    Tally repeated;
+    io::Tally repeated;
     for (Label label = 1; label < labels_.size(); ++label) {
       double largest = 0;
       for (const std::size_t k : regions_[label]) largest = std::max(largest, tracing_.regions[k].area);

@@ -33,7 +33,7 @@ inline Ring labelme_ring(const std::string& type, const Ring& points) {
 /// A label is a class. Shapes with one label and one group are one body, and any other is a body of its own.
 inline std::vector<io::TracedOutline> read_labelme(const Json& document, const io::ReadOptions& options) {
   FoundBodies found(options);
-  Tally lines;
+  io::Tally lines;
   std::vector<std::string> classes;  // of the bodies
   std::size_t place = 0;
   for (const Json& shape : document["shapes"].items()) {
@@ -55,7 +55,7 @@ inline std::vector<io::TracedOutline> read_labelme(const Json& document, const i
     }
     const std::size_t body = found.index({group.empty() ? text(place) : text(label, '\0', group)});
     found.bodies[body].outline.curved =
-        type == "circle" && body == classes.size() ? ellipse_through(ring) : std::nullopt;
+        type == "circle" && body == classes.size() ? io::ellipse_through(ring) : std::nullopt;
     if (body == classes.size()) classes.push_back(label);
     found.add_part(body, {std::move(ring)});
   }
@@ -86,7 +86,7 @@ inline std::vector<io::TracedOutline> read_coco(std::span<const Json> images, st
   io::ReadOptions one_plane = options;
   one_plane.plane = 0;
   FoundBodies found(one_plane);
-  Tally masks, boxes;
+  io::Tally masks, boxes;
   for (std::size_t k = 0; k < annotations.size(); ++k) {
     const Json &own = annotations[k], &polygons = own["segmentation"];
     if (planes[own["image_id"].word()] != plane) continue;

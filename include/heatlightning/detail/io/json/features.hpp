@@ -16,12 +16,12 @@ class GeoJsonFeatures {
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) && {
     const bool cells = std::any_of(features_.begin(), features_.end(),
                                    [](const Feature& own) { return own.kind == cell && !own.parts.empty(); });
-    Tally regions, parents, lines, repeated;
+    io::Tally regions, parents, lines, repeated;
     std::erase_if(features_, [&](const Feature& own) {
-      Tally* left_out = own.parts.empty()             ? &lines
-                        : cells && own.kind == region ? &regions
-                        : own.parent                  ? &parents
-                                                      : nullptr;
+      io::Tally* left_out = own.parts.empty()             ? &lines
+                            : cells && own.kind == region ? &regions
+                            : own.parent                  ? &parents
+                                                          : nullptr;
       if (left_out != nullptr) left_out->add(own.label);
       return left_out != nullptr;
     });
@@ -214,7 +214,7 @@ class GeoJsonFeatures {
 
   std::vector<Feature> features_;
   std::vector<std::string_view> fields_, frames_;  ///< the properties that name them
-  Tally organelles_;
+  io::Tally organelles_;
   bool planes_ = false;  ///< some have QuPath's
 };
 

@@ -55,7 +55,7 @@ class FoundBodies {
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines() && {
     known_ = {};
-    Tally doubled;
+    io::Tally doubled;
     for (Body& body : bodies) {
       if (add_parts(body)) doubled.add(body.outline.label);
     }

@@ -171,7 +171,7 @@ template <class IsData>
 void settle_comments(CellTable& table, const IsData& is_data, const io::Notify& notify) {
   const auto plain = [&](const TableRow& row) { return !row.comment && is_data(row); };
   const bool only = std::none_of(table.rows.begin(), table.rows.end(), plain);
-  Tally skipped;
+  io::Tally skipped;
   std::string before;
   for (TableRow& row : table.rows) {
     if (!row.tagged || !is_data(row)) continue;

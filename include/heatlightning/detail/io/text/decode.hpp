@@ -29,9 +29,5 @@ inline std::string decode(std::string_view bytes, std::span<const io::Format> fo
 }
 
 /// Two ids are the same if this is. Each keeps the spelling that its file has.
-inline std::string normal_form(std::string_view id, std::span<const io::Format> formats) {
-  const io::Format* icu = find_format(formats, "icu");
-  return icu != nullptr ? icu->normal_form(id) : std::string(id);
-}
 
 }  // namespace heatlightning::detail

@@ -1,48 +1,22 @@
-// A table with a row for each body, and a column for each number that differs between bodies.
+// Reads a table of properties. The compiled target holds all of this.
 #pragma once
 
 #include <map>
 #include <set>
 
 #include "heatlightning/detail/io/text/property_names.hpp"
-#include "heatlightning/io/read.hpp"
-#include "heatlightning/problem/material.hpp"
+#include "heatlightning/detail/io/text/table.hpp"
+#include "heatlightning/io/property_table.hpp"
 
 namespace heatlightning::detail {
 
-/// The numbers of a material, as tables and command lines name them.
-inline constexpr std::array<std::pair<std::string_view, double Material::*>, 5> material_numbers{
-    {{"diffusivity", &Material::diffusivity},
-     {"capacity", &Material::capacity},
-     {"decay", &Material::decay_rate},
-     {"production", &Material::production},
-     {"permeability", &Material::permeability}}};
-
-/// Some of them.
-using MaterialNumbers = std::array<std::optional<double>, material_numbers.size()>;
-/// Which of them a table has.
-using MaterialColumns = std::array<bool, material_numbers.size()>;
-
-inline bool names_infinity(const std::string& word) {
-  return lower_case(word) == "inf" || lower_case(word) == "infinity";
-}
-
-/// What is not set is left to the caller.
-struct BodyProperties {
-  std::size_t line = 0;  ///< 0 if the body has no row
-  std::string wall{};    ///< a kind of wall, in lower case
-  std::optional<double> reactivity{}, secretion{};
-  MaterialNumbers material{};
-};
-
-class PropertyTable {
+class PropertyReader : public io::PropertyTable {
  public:
-  /// For the bodies with these labels.
-  PropertyTable(std::string_view bytes, std::span<const std::string> labels, const io::ReadOptions& options)
-      : bodies(labels.size()), formats_(options.formats) {
+  PropertyReader(std::string_view bytes, std::span<const std::string> labels, const io::ReadOptions& options)
+      : PropertyTable{std::vector<io::BodyProperties>(labels.size())}, formats_(options.formats) {
     require_size(bytes.size(), limits::file_bytes);
     for (std::size_t k = 0; k < labels.size(); ++k) {
-      exact_.emplace(normal_form(labels[k], formats_), k);
+      exact_.emplace(io::normal_form(labels[k], formats_), k);
       if (const auto number = parse_number(labels[k])) numeric_.emplace(*number, k);
     }
     content_ = decode(bytes, formats_);
@@ -52,13 +26,9 @@ class PropertyTable {
     for (std::size_t k = 0; k < material_columns.size(); ++k) material_columns[k] = columns_[k] != none;
   }
 
-  std::vector<BodyProperties> bodies;
-  MaterialColumns material_columns{};
-  Tally strangers;  ///< the ids that match no body
-
  private:
   /// The numbers of a material come first.
-  enum Role : std::size_t { reactivity = material_numbers.size(), secretion, wall, id, unknown };
+  enum Role : std::size_t { reactivity = io::material_numbers.size(), secretion, wall, id, unknown };
 
   static constexpr const char* known =
       "wall, reactivity, secretion, diffusivity, capacity, decay, production and permeability";
@@ -68,8 +38,8 @@ class PropertyTable {
                                                                   "capacity",   "decay",  "production", "permeability"};
 
   static Role role_of_word(std::string_view word) {
-    for (std::size_t k = 0; k < material_numbers.size(); ++k) {
-      if (word == material_numbers[k].first) return static_cast<Role>(k);
+    for (std::size_t k = 0; k < io::material_numbers.size(); ++k) {
+      if (word == io::material_numbers[k].first) return static_cast<Role>(k);
     }
     return word == "wall" ? wall : word == "secretion" ? secretion : reactivity;
   }
@@ -116,7 +86,7 @@ class PropertyTable {
 
   /// A number such as 7.0 is also the label "7".
   [[nodiscard]] std::size_t body_of(const std::string& label) const {
-    if (const auto found = exact_.find(normal_form(label, formats_)); found != exact_.end()) return found->second;
+    if (const auto found = exact_.find(io::normal_form(label, formats_)); found != exact_.end()) return found->second;
     const std::optional<double> number = loose_number(label);
     return number && numeric_.count(*number) == 1 ? numeric_.find(*number)->second : none;
   }
@@ -144,7 +114,7 @@ class PropertyTable {
     }
     if (columns_[id] == none && titles[0].empty()) columns_[id] = 0;
     if (columns_[id] == none) refuse("line ", header_.line, ": no column is named as the id");
-    Tally ignored;
+    io::Tally ignored;
     for (std::size_t c = 0; c < titles.size(); ++c) {
       if (const std::string_view word = resembled(titles[c]); !word.empty() && columns_[role_of_word(word)] == none)
         refuse("line ", header_.line, ": the column ", excerpt(titles[c]), " is not known, but looks like the ", word,
@@ -170,7 +140,7 @@ class PropertyTable {
     const Notation notation(rows, std::span(columns_).first(wall), table_.delimiter, options.decimal_mark);
     for (const TableRow* row : rows) {
       const std::string label = row->cell(columns_[id]);
-      BodyProperties& own = bodies[body_of(label)];
+      io::BodyProperties& own = bodies[body_of(label)];
       if (own.line != 0)
         refuse("line ", row->line, ": the id ", excerpt(label), " has a row already, in line ", own.line);
       own.line = row->line;
@@ -180,7 +150,7 @@ class PropertyTable {
         return !value.empty() && !missing;
       };
       const auto number = [&](Role which, std::string_view name, bool unbounded) -> std::optional<double> {
-        if (unbounded && names_infinity(row->cell(columns_[which]))) return infinity;
+        if (unbounded && io::names_infinity(row->cell(columns_[which]))) return infinity;
         if (!given(which)) return {};
         return notation.number(*row, columns_[which], text("the ", name));
       };
@@ -188,8 +158,8 @@ class PropertyTable {
       if (own.reactivity.value_or(0) < 0)
         refuse("line ", row->line, ": the reactivity ", row->cell(columns_[reactivity]), " is negative");
       own.secretion = number(secretion, "secretion", false);
-      for (std::size_t k = 0; k < material_numbers.size(); ++k) {
-        const auto [name, member] = material_numbers[k];
+      for (std::size_t k = 0; k < io::material_numbers.size(); ++k) {
+        const auto [name, member] = io::material_numbers[k];
         own.material[k] = number(static_cast<Role>(k), name, member == &Material::permeability);
       }
       if (given(wall)) own.wall = lower_case(row->cell(columns_[wall]));
@@ -207,3 +177,12 @@ class PropertyTable {
 };
 
 }  // namespace heatlightning::detail
+
+namespace heatlightning::io {
+
+HEATLIGHTNING_INLINE PropertyTable parse_properties(std::string_view bytes, std::span<const std::string> labels,
+                                                    const ReadOptions& options) {
+  return static_cast<PropertyTable>(detail::PropertyReader(bytes, labels, options));
+}
+
+}  // namespace heatlightning::io

@@ -48,7 +48,7 @@ class TableReader {
       if (body < k)
         refuse("line ", row.line, ": the id ", excerpt(circle.label), " has a circle already, in line ", circle.line);
       circle.vertices = circle_ring(point(row), diameter ? size / 2 : size);
-      circle.curved = ellipse_through(circle.vertices);
+      circle.curved = io::ellipse_through(circle.vertices);
       require_counts((k + 1) * circle.vertices.size(), 0);
     }
   }

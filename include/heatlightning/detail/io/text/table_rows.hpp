@@ -151,7 +151,7 @@ class TableRows {
   /// Returns the row after the last vertex. A last row that was cut short must not pass for a note.
   Iterator find_notes(Iterator first, const io::Notify& notify) {
     auto end = table_.rows.end();
-    Tally notes;
+    io::Tally notes;
     for (; end - 1 != first; --end) {
       const TableRow& row = end[-1];
       if (row.comment || row.empty()) continue;

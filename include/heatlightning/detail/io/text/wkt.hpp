@@ -1,14 +1,11 @@
 // Reads POLYGON, MULTIPOLYGON and GEOMETRYCOLLECTION in well-known text (OGC Simple Features), one geometry after
 // another.
-//
-// Boost.Geometry parses the structure. Its numbers depend on the global locale and it takes a missing coordinate
-// for 0, so each point is checked and converted here, and Boost sees its index in its place.
+
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include "heatlightning/detail/io/support/boost_geometry.hpp"
 #include "heatlightning/detail/io/support/found.hpp"
 
 namespace heatlightning::detail {
@@ -78,31 +75,46 @@ class WktReader {
     return found;
   }
 
+  /// Takes the text before a bracket or a comma, and that mark.
   void take(std::string_view run, char mark) {
-    std::vector<std::string> found = words(run);
+    const std::vector<std::string> found = words(run);
     if (depth_ == 0) {
-      if (!open_geometry(std::move(found), run, mark)) return;
-    } else if (structure_.empty()) {  // within a line or a point
-      depth_ += mark == '(' ? 1 : mark == ')' ? -1 : 0;
-      return;
-    } else if (!found.empty() || (mark != '(' && structure_.back() != ')')) {
-      const bool raised =
-          in_table_ && (found.size() == 3 || found.size() == 4) && parse_number(found[2]) && parse_number(found.back());
-      if (raised) found.resize(2);
-      had_heights = had_heights || raised;
-      const auto x = found.size() == 2 ? parse_number(found[0]) : std::nullopt;
-      const auto y = found.size() == 2 ? parse_number(found[1]) : std::nullopt;
-      if (!x || !y) refuse("line ", line_, ": a point must be two finite numbers, but is ", excerpt(trim(run)));
-      structure_ += std::to_string(points_.size()) + " 0";
-      points_.emplace_back(Point(*x, *y), line_);
+      if (!open_geometry(found, run, mark)) return;
+    } else if (ring_depth_ > 0 && (!found.empty() || (mark != '(' && last_mark_ != ')'))) {
+      const Point z = point_of(found, run);
+      if (depth_ != ring_depth_) refuse_brackets();
+      if (polygons.back().rings.size() == 1 && polygons.back().rings[0].empty()) polygons.back().line = line_;
+      polygons.back().rings.back().push_back(z);
     }
-    if (mark == ')' && structure_.back() != ')') require_counts(0, ++rings_);
-    structure_ += mark;
+    last_mark_ = mark;
     depth_ += mark == '(' ? 1 : mark == ')' ? -1 : 0;
-    if (depth_ == 0) finish();
+    if (mark != '(' || ring_depth_ == 0) return;
+    if (depth_ > ring_depth_) refuse_brackets();
+    if (depth_ == ring_depth_ - 1) {
+      had_several_ = had_several_ || (collections_ == 0 && polygons.size() > first_polygon_);
+      polygons.push_back({{}, first_line_, collections_ == 0 ? bodies_++ : bodies_});
+    } else if (depth_ == ring_depth_) {
+      require_counts(0, ++rings_);
+      polygons.back().rings.emplace_back();
+    }
   }
 
-  /// False unless a polygon starts here.
+  Point point_of(const std::vector<std::string>& numbers, std::string_view run) {
+    const bool raised = in_table_ && (numbers.size() == 3 || numbers.size() == 4) && parse_number(numbers[2]) &&
+                        parse_number(numbers.back());
+    had_heights = had_heights || raised;
+    const auto x = raised || numbers.size() == 2 ? parse_number(numbers[0]) : std::nullopt;
+    const auto y = x ? parse_number(numbers[1]) : std::nullopt;
+    if (!y) refuse("line ", line_, ": a point must be two finite numbers, but is ", excerpt(trim(run)));
+    return {*x, *y};
+  }
+
+  [[noreturn]] void refuse_brackets() const {
+    refuse("line ", first_line_, ": the brackets and commas are not those of a ",
+           ring_depth_ == 3 ? "MULTIPOLYGON" : "POLYGON");
+  }
+
+  /// Takes what stands outside all geometries. Returns whether a polygon starts here.
   bool open_geometry(std::vector<std::string> found, std::string_view run, char mark) {
     const bool nothing = found.empty() || (collections_ > 0 && lower_case(found.back()) == "empty");
     if (nothing && mark == ',') return false;
@@ -119,50 +131,26 @@ class WktReader {
     }
     if (collections_ > 0 && (kind.ends_with("point") || kind.ends_with("linestring"))) {
       had_lines = true;
+      ring_depth_ = 0;
       depth_ = 1;
       return false;
     }
     if (kind != "polygon" && kind != "multipolygon")
       refuse("line ", line_, ": expected a two-dimensional POLYGON or MULTIPOLYGON, but found ", excerpt(run));
-    several_ = kind == "multipolygon";
-    structure_ = kind;
+    ring_depth_ = kind == "multipolygon" ? 3 : 2;
+    first_polygon_ = polygons.size();
     first_line_ = line_;
     return true;
   }
 
-  void finish() {
-    using IndexPolygon =
-        boost::geometry::model::polygon<boost::geometry::model::point<long, 2, boost::geometry::cs::cartesian>>;
-    boost::geometry::model::multi_polygon<IndexPolygon> parsed;
-    try {
-      if (several_) boost::geometry::read_wkt(structure_, parsed);
-      if (!several_) boost::geometry::read_wkt(structure_, parsed.emplace_back());
-    } catch (const boost::geometry::exception&) {
-      refuse("line ", first_line_, ": the brackets and commas are not those of a ",
-             several_ ? "MULTIPOLYGON" : "POLYGON");
-    }
-    const auto point = [&](const auto& index) { return points_.at(static_cast<std::size_t>(index.template get<0>())); };
-    for (const IndexPolygon& polygon : parsed) {
-      Polygon& own = polygons.emplace_back(
-          Polygon{PolygonRings(1), polygon.outer().empty() ? first_line_ : point(polygon.outer()[0]).second, bodies_});
-      for (const auto& index : polygon.outer()) own.rings[0].push_back(point(index).first);
-      for (const auto& hole : polygon.inners()) {
-        Ring& ring = own.rings.emplace_back();
-        for (const auto& index : hole) ring.push_back(point(index).first);
-      }
-      if (collections_ == 0) ++bodies_;
-    }
-    had_several_ = had_several_ || (collections_ == 0 && parsed.size() > 1);
-    structure_.clear();
-    points_.clear();
-  }
-
-  std::string structure_;
   std::string_view rest_;
-  std::vector<std::pair<Point, std::size_t>> points_;  ///< with their lines
-  std::size_t line_, first_line_ = 1, bodies_ = 0, rings_ = 0;
-  int depth_ = 0, collections_ = 0;  ///< the brackets that are open: of one geometry, and round it
-  bool in_table_, several_ = false, had_several_ = false;
+
+  std::size_t line_, bodies_ = 0, rings_ = 0;
+  std::size_t first_line_ = 1, first_polygon_ = 0;  ///< of the latest geometry
+  int depth_ = 0, collections_ = 0;                 ///< the brackets that are open: of one geometry, and round it
+  int ring_depth_ = 0;  ///< the depth at which that geometry has its points; 0 if it is a line or a point
+  char last_mark_ = 0;
+  bool in_table_, had_several_ = false;
 };
 
 }  // namespace heatlightning::detail

@@ -54,7 +54,7 @@ class WktTable {
     const KeyColumns columns(header_ != nullptr ? header_->cells() : std::vector<std::string>(), id,
                              [&](std::size_t c) { return c != id && c != column_; });
     FoundBodies found(options_);
-    Tally empty, raised, lines;
+    io::Tally empty, raised, lines;
     bool joined = false;
     for (std::size_t k = 0; k < rows_.size(); ++k) {
       const TableRow& row = *rows_[k];

@@ -7,6 +7,7 @@
 
 #include "heatlightning/detail/lightning/basis/runge.hpp"
 #include "heatlightning/detail/lightning/basis/slit_panel.hpp"
+#include "heatlightning/detail/linalg/dense/matrix.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -144,6 +145,7 @@ class Basis {
       centres_.emplace_back(centre, kernel);
       starts_.push_back(starts_.back() + centre.columns());
     }
+    for (std::size_t group = 0; group < groups(); ++group) group_of_.resize(starts_[group + 1], group);
   }
 
   [[nodiscard]] const Kernel& kernel() const { return kernel_; }
@@ -157,12 +159,30 @@ class Basis {
     return group < clusters_.size() ? clusters_[group].solid : centres_[group - clusters_.size()].centre().solid;
   }
 
-  void fill(Assembler& assembler, std::size_t group, const Row& row, Complex* out) const {
-    if (group < clusters_.size()) {
-      assembler.fill(clusters_[group], row, out);
-    } else {
-      assembler.fill(centres_[group - clusters_.size()], row, out);
+  [[nodiscard]] std::size_t group_of(std::size_t column) const { return group_of_[column]; }
+
+  /// The entries of some of `all` the rows, in some of the columns.
+  [[nodiscard]] Matrix entries(std::span<const Row> all, const Indices& rows, const Indices& columns) const {
+    Matrix a(to_index(rows.size()), to_index(columns.size()));
+    Indices order = first_indices(columns.size());
+    sort_by(order, [&](std::size_t i) { return to_double(columns[i]); });
+    std::vector<Complex> buffer;
+    Assembler assembler(kernel_);
+    for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
+      const std::size_t group = group_of_[columns[order[first]]];
+      while (last < order.size() && group_of_[columns[order[last]]] == group) ++last;
+      const std::size_t start = starts_[group];
+      buffer.resize(starts_[group + 1] - start);
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        if (group < clusters_.size())
+          assembler.fill(clusters_[group], all[rows[i]], buffer.data());
+        else
+          assembler.fill(centres_[group - clusters_.size()], all[rows[i]], buffer.data());
+        for (std::size_t k = first; k < last; ++k)
+          a(to_index(i), to_index(order[k])) = buffer[columns[order[k]] - start];
+      }
     }
+    return a;
   }
 
   /// A box round the group's poles.
@@ -181,7 +201,7 @@ class Basis {
   std::span<const Cluster> clusters_;
   const Kernel& kernel_;
   std::vector<RungeBasis> centres_;
-  std::vector<std::size_t> starts_{0};
+  std::vector<std::size_t> starts_{0}, group_of_;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

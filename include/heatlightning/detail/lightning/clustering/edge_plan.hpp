@@ -27,8 +27,12 @@ struct EdgePlan {
   /// The point at x + step, with the scale by which a derivative is weighted there.
   [[nodiscard]] WallPoint point(std::size_t index, double x, double step = 0) const {
     const Place y = local_scales.at(x, step);
-    const double scale = std::min(local_scales.feature(y) / 4, 1 / local_scales.demand().wavenumber);
-    return {y, local_scales.edge().normal(x + step), index, scale};
+    return {y, local_scales.edge().normal(x + step), index, derivative_scale(y)};
+  }
+
+  /// The length that turns the residual of a derivative at y into that of a value.
+  [[nodiscard]] double derivative_scale(const Place& y) const {
+    return std::min(local_scales.feature(y) / 4, 1 / local_scales.demand().wavenumber);
   }
 };
 

@@ -8,6 +8,7 @@
 #include "heatlightning/detail/lightning/fit/constant_modes.hpp"
 #include "heatlightning/detail/linalg/dense/hierarchical.hpp"
 #include "heatlightning/detail/util/parallel.hpp"
+#include "heatlightning/lightning/least_squares.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -23,17 +24,21 @@ class System final : public BlockSource {
     }
     for (std::size_t group = 0; group < basis.groups(); ++group) {
       boxes_.push_back(basis.box(group));
-      group_of_.resize(basis.start(group + 1), group);
     }
   }
 
-  /// `digits` are those of the strongest data. With `dense`, the tree is one node however large the problem, and only
-  /// rounding bounds the coefficients.
+  /// Returns a row of coefficients for each load. `digits` are those of the strongest data. With `dense`, nothing is
+  /// compressed however large the problem, and only rounding bounds the coefficients.
   [[nodiscard]] Matrix solve(double digits, bool dense, unsigned threads = 1) {
-    grow_tree(dense);
+    if (dense) {
+      const Indices rows = first_indices(layout_.collocation.size());
+      return transposed(lightning::least_squares(entries(rows, first_indices(layout_.columns())),
+                                                 right_hand_sides(rows), [this] { advance(0); }));
+    }
+    grow_tree();
     // The coefficients of unit columns, which magnify the compression's error, run to tens of times the data.
-    const double accuracy = dense ? 0 : std::max(1e-15, 0.05 * std::exp(-digits));
-    return HierarchicalSolver(*this, tree_, group_of_.size(), accuracy, threads).solve();
+    return HierarchicalSolver(*this, tree_, layout_.columns(), std::max(1e-15, 0.05 * std::exp(-digits)), threads)
+        .solve();
   }
 
   /// Summed over the threads.
@@ -41,23 +46,7 @@ class System final : public BlockSource {
 
   [[nodiscard]] Matrix entries(const Indices& rows, const Indices& columns) override {
     Stopwatch watch;
-    Matrix a(to_index(rows.size()), to_index(columns.size()));
-    Indices order(columns.size());
-    std::iota(order.begin(), order.end(), 0);
-    sort_by(order, [&](std::size_t i) { return to_double(columns[i]); });
-    std::vector<Complex> buffer;
-    Assembler assembler(basis_.kernel());
-    for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
-      const std::size_t group = group_of_[columns[order[first]]];
-      while (last < order.size() && group_of_[columns[order[last]]] == group) ++last;
-      const std::size_t start = basis_.start(group);
-      buffer.resize(basis_.start(group + 1) - start);
-      for (std::size_t i = 0; i < rows.size(); ++i) {
-        basis_.fill(assembler, group, rows_[rows[i]], buffer.data());
-        for (std::size_t k = first; k < last; ++k)
-          a(to_index(i), to_index(order[k])) = buffer[columns[order[k]] - start];
-      }
-    }
+    Matrix a = basis_.entries(rows_, rows, columns);
     clock(watch);
     return a;
   }
@@ -88,7 +77,7 @@ class System final : public BlockSource {
   }
 
   [[nodiscard]] bool column_is_near(std::size_t node, std::size_t column) const override {
-    return regions_[node].box.gap(boxes_[group_of_[column]]) < regions_[node].margin;
+    return regions_[node].box.gap(boxes_[basis_.group_of(column)]) < regions_[node].margin;
   }
 
   [[nodiscard]] Indices proxy_rows(std::size_t node) const override { return regions_[node].proxies; }
@@ -152,10 +141,8 @@ class System final : public BlockSource {
     return halves;
   }
 
-  void grow_tree(bool dense) {
-    Task root{{}, Indices(basis_.groups()), Indices(layout_.collocation.size())};
-    std::iota(root.groups.begin(), root.groups.end(), 0);
-    std::iota(root.rows.begin(), root.rows.end(), 0);
+  void grow_tree() {
+    Task root{{}, first_indices(basis_.groups()), first_indices(layout_.collocation.size())};
     std::vector<Box> solid_boxes;
     for (const Solid& solid : problem_.boundary.solids()) {
       root.solids.push_back(solid_boxes.size());
@@ -178,7 +165,7 @@ class System final : public BlockSource {
       const std::size_t most = task.solids.size() > 1 ? (tree_.empty() ? dense_solids : leaf_solids)
                                : task.whole           ? dense_wall
                                                       : leaf_wall;
-      if (!dense && node.columns.size() > most && task.groups.size() > 1) {
+      if (node.columns.size() > most && task.groups.size() > 1) {
         node = {{}, {}, tasks.size(), tasks.size() + 1, node.complete};
         for (Task& half : split(task, solid_boxes, sides)) tasks.push_back(std::move(half));
       }
@@ -234,7 +221,7 @@ class System final : public BlockSource {
   Advance advance_;
   std::vector<Row> rows_;  ///< the collocation points', then the proxies'
   std::vector<Box> boxes_;
-  Indices group_of_;
+
   BlockTree tree_;
   std::vector<Region> regions_;
   std::mutex guard_;

@@ -43,17 +43,13 @@ class HierarchicalSolver {
     eliminate_root();
     Matrix x(to_index(scales_.size()), states_[0].rhs.cols());
     for (std::size_t node = 0; node < tree_.size(); ++node) substitute(node, x);
-    Indices all(scales_.size());
-    std::iota(all.begin(), all.end(), 0);
+
     x = transposed(x);
-    scale(x, all);
+    scale(x, first_indices(scales_.size()));
     return x;
   }
 
  private:
-  /// The weight is at the level of the matrix's own error: rounding, or the compression's.
-  static constexpr double least_tikhonov = 2e-16;
-
   /// The residual of a node's equations is own x[columns] + outer A(rows, outside) x[outside] - rhs.
   struct State {
     Indices rows, columns;
@@ -101,16 +97,10 @@ class HierarchicalSolver {
     state.own = source_.entries(state.rows, state.columns);
     state.rhs = source_.right_hand_sides(state.rows);
     std::vector<double> sums(state.columns.size());
-    const auto add = [&](const Matrix& a) {
-      for (Eigen::Index i = 0; i < a.rows(); ++i) {
-        for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += std::norm(a(i, to_index(j)));
-      }
-    };
-    add(state.own);
+    add_squared_norms(state.own, sums);
     // A column of a part of a wall may be largest on the next part.
-    if (!tree_[node].complete) add(source_.entries(outside_rows(node), state.columns));
-    for (std::size_t j = 0; j < sums.size(); ++j)
-      scales_[state.columns[j]] = sums[j] > 1e-280 ? 1 / std::sqrt(sums[j]) : 0;
+    if (!tree_[node].complete) add_squared_norms(source_.entries(outside_rows(node), state.columns), sums);
+    for (std::size_t j = 0; j < sums.size(); ++j) scales_[state.columns[j]] = column_scale(sums[j]);
     scale(state.own, state.columns);
   }
 
@@ -212,8 +202,8 @@ class HierarchicalSolver {
     merge_children(0);
     State& state = states_[0];
     state.dropped = std::move(state.columns);
-    state.of_rows = {Indices(state.rows.size()), 0, Matrix(to_index(state.rows.size()), 0)};
-    std::iota(state.of_rows.order.begin(), state.of_rows.order.end(), 0);
+    state.of_rows = {first_indices(state.rows.size()), 0, Matrix(to_index(state.rows.size()), 0)};
+
     state.column_weights = Matrix(0, state.own.cols());
     state.triangle =
         triangularise(std::move(state.own), state.rhs, std::vector<double>(state.dropped.size(), tikhonov_),

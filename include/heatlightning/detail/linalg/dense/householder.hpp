@@ -111,6 +111,18 @@ class TileReflectors {
   bool active_ = false;
 };
 
+/// The least weight of a Tikhonov term on unit columns. It is at the level of the matrix's rounding.
+inline constexpr double least_tikhonov = 2e-16;
+
+inline void add_squared_norms(const Matrix& a, std::vector<double>& of_columns) {
+  for (Eigen::Index i = 0; i < a.rows(); ++i) {
+    for (std::size_t j = 0; j < of_columns.size(); ++j) of_columns[j] += std::norm(a(i, to_index(j)));
+  }
+}
+
+/// The factor that gives a column the norm 1. A column that has underflowed is left out.
+inline double column_scale(double squared_norm) { return squared_norm > 1e-280 ? 1 / std::sqrt(squared_norm) : 0; }
+
 /// The first `diagonal.size()` rows of R in [diag(diagonal), 0, 0; a, b] = QR. Later columns are right-hand sides.
 /// `pause` is called now and then.
 inline Matrix triangularise(

@@ -1,6 +1,8 @@
 // The matrix type of the solvers, and the few products that they are made of.
 #pragma once
 
+#include <numeric>
+
 #include "heatlightning/detail/util/eigen.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 
@@ -9,6 +11,16 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// Eigen's aligned allocator differs with -march, and the linker keeps one copy of it for the whole program. So a host
 /// with files under other flags could free an aligned matrix wrongly. An unaligned one comes from plain malloc.
 using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
+
+/// A choice of rows or columns.
+using Indices = std::vector<std::size_t>;
+
+/// 0, 1, ..., count - 1
+inline Indices first_indices(std::size_t count) {
+  Indices all(count);
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
 
 /// Any block of a matrix, as BLAS takes it.
 template <class Entry>

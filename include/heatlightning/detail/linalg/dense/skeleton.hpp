@@ -10,8 +10,6 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-using Indices = std::vector<std::size_t>;
-
 /// Row order[rank + i] is, to the tolerance, row i of `weights` times the rows order[0 ... rank).
 struct Skeleton {
   Indices order;

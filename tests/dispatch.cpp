@@ -2,7 +2,7 @@
 #include "tests/support/calls.hpp"
 #include "tests/support/shapes.hpp"
 
-TEST_CASE("poles answer for one body and many digits, and elements for many bodies", "[engines]") {
+TEST_CASE("poles answer for one body and many digits, and elements for many bodies", "[dispatch]") {
   const auto engine = [](const auto& scene, Point source, double tolerance) {
     return hl::HeatSolver(scene, {.tolerance = tolerance}).capture(hl::PointSource{source}, 0.1).diagnostics().engine;
   };
@@ -15,7 +15,7 @@ TEST_CASE("poles answer for one body and many digits, and elements for many bodi
             .engine == hl::Engine::elements);
 }
 
-TEST_CASE("either engine can be asked for, and they agree over a range", "[engines]") {
+TEST_CASE("either engine can be asked for, and they agree over a range", "[dispatch]") {
   const auto solve = [](hl::Engine engine) {
     const hl::HeatSolver solver(two_bodies(), hl::BoundaryConditions().set(1, hl::Robin{2}),
                                 {.tolerance = 1e-6, .engine = engine});
@@ -34,14 +34,14 @@ TEST_CASE("either engine can be asked for, and they agree over a range", "[engin
   }
 }
 
-TEST_CASE("an engine that is asked for and cannot answer says why", "[engines]") {
+TEST_CASE("an engine that is asked for and cannot answer says why", "[dispatch]") {
   hl::Options options{.tolerance = 1e-3, .engine = hl::Engine::elements};
   CHECK_REFUSED(hl::HeatSolver(hl::Scene(), options).solve(hl::PointSource{2}, 1.0), "no walls");
   options.recipe = hl::PaperRecipe();
   CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), options).solve(hl::PointSource{2}, 1.0), "recipe");
 }
 
-TEST_CASE("if the first choice is past its budget or misses, the other engine answers", "[engines]") {
+TEST_CASE("if the first choice is past its budget or misses, the other engine answers", "[dispatch]") {
   const hl::Polygon square = rectangle({-1, -1}, {1, 1});
   const double right = hl::HeatSolver(square).capture(hl::PointSource{2}, 0.1).cumulative_flux(0, 0.1);
   const hl::Shares shares =
@@ -61,7 +61,7 @@ TEST_CASE("if the first choice is past its budget or misses, the other engine an
   CHECK_NEAR(along.cumulative_flux(0, 0.01), std::erfc(0.5), 1e-7);
 }
 
-TEST_CASE("among many cells first passage is solved start by start, whatever was asked before", "[engines]") {
+TEST_CASE("among many cells first passage is solved start by start, whatever was asked before", "[dispatch]") {
   const scenes::Case c = scenes::packed_case(30);
   std::size_t reports = 0;
   const hl::Options options{.tolerance = 1e-2, .progress = [&](const hl::Progress&) { return ++reports > 0; }};
@@ -74,7 +74,7 @@ TEST_CASE("among many cells first passage is solved start by start, whatever was
   CHECK(passage.from(0).survival(3) == first);
 }
 
-TEST_CASE("every call gives the same by either engine, to within their estimates", "[engines]") {
+TEST_CASE("every call gives the same by either engine, to within their estimates", "[dispatch]") {
   scenes::Case c{"mixed", two_bodies(), hl::BoundaryConditions().set(1, hl::Robin{2}), false, {0, 0.2}, 0.3};
   c.walls.set(c.scene.add(hl::Disk({0, 3}, 0.7)), hl::Reflecting{});
   const scenes::Subject subject(c, 20);
@@ -87,7 +87,7 @@ TEST_CASE("every call gives the same by either engine, to within their estimates
   }
 }
 
-TEST_CASE("the elements follow a wall's profile, soon after its breaks too", "[engines]") {
+TEST_CASE("the elements follow a wall's profile, soon after its breaks too", "[dispatch]") {
   const hl::TimeProfile profile =
       hl::TimeProfile::table({0, 0.4, 0.5, 0.9}, {0, 1, -0.5, 0.3}) + hl::TimeProfile::step().delayed(0.7);
   for (const hl::BoundaryConditions& walls : {hl::BoundaryConditions().set(0, hl::Dirichlet{1.0, profile}),
@@ -103,7 +103,7 @@ TEST_CASE("the elements follow a wall's profile, soon after its breaks too", "[e
   }
 }
 
-TEST_CASE("a patch far smaller or thinner than any element keeps all its heat", "[engines]") {
+TEST_CASE("a patch far smaller or thinner than any element keeps all its heat", "[dispatch]") {
   const hl::HeatSolver solver(room_of(rectangle(0, {1, 1})), {.tolerance = 1e-3, .engine = hl::Engine::elements});
   for (const Point size : {Point(1e-4, 1e-4), Point(1e-10, 1e-10), Point(0.3, 1e-9)}) {
     const Point low(0.375, 0.25), high = low + size;
@@ -112,7 +112,7 @@ TEST_CASE("a patch far smaller or thinner than any element keeps all its heat", 
   }
 }
 
-TEST_CASE("the elements refine for the survival, whichever body absorbs", "[engines]") {
+TEST_CASE("the elements refine for the survival, whichever body absorbs", "[dispatch]") {
   for (std::size_t body = 0; body < 2; ++body) {
     const auto survival = [&](hl::Engine engine) {
       hl::Scene scene = two_bodies();
@@ -127,7 +127,7 @@ TEST_CASE("the elements refine for the survival, whichever body absorbs", "[engi
   }
 }
 
-TEST_CASE("first passage by elements is that of the poles' fields, from walls too", "[engines]") {
+TEST_CASE("first passage by elements is that of the poles' fields, from walls too", "[dispatch]") {
   const auto walls = hl::BoundaryConditions().set(1, hl::Robin{2});
   const auto passage = [&](hl::Engine engine) {
     return hl::HeatSolver(two_bodies(), walls, {.tolerance = 1e-4, .engine = engine}).first_passage({0.05, 5});

@@ -2,7 +2,7 @@
 
 #include "tests/support/shapes.hpp"
 
-TEST_CASE("Talbot inversion recovers known functions", "[contour]") {
+TEST_CASE("Talbot inversion recovers known functions", "[talbot]") {
   for (const double t : {1e-3, 1.0, 50.0}) {
     CHECK_NEAR(hl::talbot_invert([](Complex s) { return 1.0 / (s + 2.0); }, t), std::exp(-2 * t), 1e-13);
     CHECK_NEAR(hl::talbot_invert([](Complex s) { return std::exp(-std::sqrt(s)) / s; }, t),
@@ -13,7 +13,7 @@ TEST_CASE("Talbot inversion recovers known functions", "[contour]") {
   CHECK_REFUSED(hl::talbot_contour(1, 0), "from 1 to 64 nodes");
 }
 
-TEST_CASE("Talbot inversion is right, or says that its assumption fails", "[contour]") {
+TEST_CASE("Talbot inversion is right, or says that its assumption fails", "[talbot]") {
   const auto delayed = [](Complex s) { return std::exp(-2.0 * s) / s; };
   for (const double t : {0.1, 1.0, 1.99, 2.01}) CHECK_REFUSED(hl::talbot_invert(delayed, t), "cannot be inverted");
   CHECK_NEAR(hl::talbot_invert(delayed, 4), 1, 1e-10);
@@ -27,7 +27,7 @@ TEST_CASE("Talbot inversion is right, or says that its assumption fails", "[cont
   CHECK_NEAR(hl::talbot_invert([](Complex s) { return 1.0 / s - std::exp(-std::log(s)); }, 1), 0, 1e-13);
 }
 
-TEST_CASE("a chosen contour meets its error bound at every time of its range", "[contour]") {
+TEST_CASE("a chosen contour meets its error bound at every time of its range", "[talbot]") {
   for (const hl::TimeRange range : {hl::TimeRange{3, 3}, {1, 10}, {1e-6, 1e6}}) {
     for (const double wanted : {1e-3, 1e-7, 1e-11}) {
       const auto [contour, error] = hl::detail::choose_contour(range, wanted, 1);
@@ -42,7 +42,7 @@ TEST_CASE("a chosen contour meets its error bound at every time of its range", "
   }
 }
 
-TEST_CASE("a contour's error covers the slow modes, and those of a solution that grows", "[contour]") {
+TEST_CASE("a contour's error covers the slow modes, and those of a solution that grows", "[talbot]") {
   for (const double last : {1.6, 7.0, 22.0}) {
     for (const double wanted : {1e-3, 1e-10}) {
       const auto [plain, error] = hl::detail::choose_contour({1, last}, wanted, 1);

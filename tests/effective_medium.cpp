@@ -42,7 +42,7 @@ void check_tensor(const hl::Tensor& got, const hl::Tensor& want, double share) {
 
 }  // namespace
 
-TEST_CASE("arrays of disks and squares have their published conductivities", "[effective]") {
+TEST_CASE("arrays of disks and squares have their published conductivities", "[effective_medium]") {
   // Perrins, McKenzie and McPhedran, at an area fraction of 0.7.
   const double radius = std::sqrt(0.7 / pi);
   const hl::Tensor disks = Composite().fill(hl::Disk(0, radius), {10}).medium({.tolerance = 1e-9}).conductivity();
@@ -54,7 +54,7 @@ TEST_CASE("arrays of disks and squares have their published conductivities", "[e
   CHECK_NEAR(squares.porosity(), 0.75, 1e-14);
 }
 
-TEST_CASE("swapping two phases turns the tensor as Keller found, within Wiener's bounds", "[effective]") {
+TEST_CASE("swapping two phases turns the tensor as Keller found, within Wiener's bounds", "[effective_medium]") {
   const hl::EffectiveMedium medium = lopsided({6}).medium({.tolerance = 1e-6}, 1, {0.3, 0.9});
   const hl::Tensor k = medium.conductivity();
   const hl::Tensor swapped = lopsided({1}).medium({.diffusivity = 6, .tolerance = 1e-6}, 1, {0.3, 0.9}).conductivity();
@@ -65,7 +65,7 @@ TEST_CASE("swapping two phases turns the tensor as Keller found, within Wiener's
   CHECK(mean + spread < share + (1 - share) * 6);
 }
 
-TEST_CASE("the medium is the same for a shifted cell, a doubled one and another basis", "[effective]") {
+TEST_CASE("the medium is the same for a shifted cell, a doubled one and another basis", "[effective_medium]") {
   const hl::Material material{.diffusivity = 4, .capacity = 0.5, .permeability = 3};
   const hl::Options options{.tolerance = 1e-6};
   const Point b(0.3, 0.9);
@@ -78,7 +78,7 @@ TEST_CASE("the medium is the same for a shifted cell, a doubled one and another 
   }
 }
 
-TEST_CASE("a direction that is blocked gives 0, and pockets only hold heat", "[effective]") {
+TEST_CASE("a direction that is blocked gives 0, and pockets only hold heat", "[effective_medium]") {
   Composite layer;
   layer.scene.add(
       hl::MultiPolygon({rectangle({0, 0.2}, {1, 0.6}).vertices(), rectangle({0.1, 0.3}, {0.6, 0.5}).vertices()}));
@@ -97,7 +97,7 @@ TEST_CASE("a direction that is blocked gives 0, and pockets only hold heat", "[e
   CHECK((nothing.xx == 0 && nothing.xy == 0 && nothing.yy == 0));
 }
 
-TEST_CASE("between plates, layers are in series and in parallel at any contrast", "[effective]") {
+TEST_CASE("between plates, layers are in series and in parallel at any contrast", "[effective_medium]") {
   Composite sample;
   sample.fill(rectangle({-1, -1}, {1, 9}),
               {.diffusivity = 1e7, .decay_rate = 5, .production = 1, .permeability = 1e-9});
@@ -112,7 +112,7 @@ TEST_CASE("between plates, layers are in series and in parallel at any contrast"
 }
 
 TEST_CASE("the apparent diffusivity falls by the surface over the volume, and ends at the effective one",
-          "[effective]") {
+          "[effective_medium]") {
   hl::Scene scene;
   scene.add(hl::Disk(0, 0.3));
   scene.repeat(1, {0, 1});
@@ -127,7 +127,7 @@ TEST_CASE("the apparent diffusivity falls by the surface over the volume, and en
   CHECK_REFUSED(spread.at(1e-5), "outside the solved range");
 }
 
-TEST_CASE("what has no effective medium is refused", "[effective]") {
+TEST_CASE("what has no effective medium is refused", "[effective_medium]") {
   const hl::Scene box = room_of(rectangle(0, {2, 1}));
   CHECK_REFUSED(hl::effective_medium(two_bodies()), "this has neither");
   CHECK_REFUSED(hl::effective_medium(room_of(hl::Disk(0, 1))), "an upright rectangle");
@@ -140,7 +140,7 @@ TEST_CASE("what has no effective medium is refused", "[effective]") {
 }
 
 TEST_CASE("good conductors that nearly touch, or do, have McPhedran's conductivity at a loose tolerance",
-          "[effective]") {
+          "[effective_medium]") {
   // Proc. R. Soc. A 415, 1988. His formula is good to about 2.
   for (const auto [gap, conductivity, right] :
        {std::array{1e-8, 1e6, 14473.3}, {1e-7, 1e6, 4851.2}, {1e-6, 1e5, 1476.0}, {0, 1e6, 118655.3}}) {
@@ -150,7 +150,7 @@ TEST_CASE("good conductors that nearly touch, or do, have McPhedran's conductivi
   }
 }
 
-TEST_CASE("an ellipse that reaches through a wall by very little loses just its cap", "[effective]") {
+TEST_CASE("an ellipse that reaches through a wall by very little loses just its cap", "[effective_medium]") {
   for (const double depth : {1e-2, 1e-4, 1e-6, 1e-10, 0.0}) {
     const double a = 0.4, b = 0.25, x = 1 - depth / b;
     hl::Scene scene = room_of(rectangle(0, {1, 1}));
@@ -160,14 +160,14 @@ TEST_CASE("an ellipse that reaches through a wall by very little loses just its 
   }
 }
 
-TEST_CASE("a disk that overlaps hundreds of its copies is a stripe", "[effective]") {
+TEST_CASE("a disk that overlaps hundreds of its copies is a stripe", "[effective_medium]") {
   const hl::Tensor k =
       Composite().fill(hl::Disk(0, 0.3), {2}).medium({.tolerance = 1e-4}, 1, {0, 0.002}).conductivity();
   CHECK_NEAR(k.xx, 1 / (0.6 / 2 + 0.4), 2e-4);
   CHECK_NEAR(k.yy, 0.6 * 2 + 0.4, 2e-4);
 }
 
-TEST_CASE("the apparent diffusivity stays at the effective one for ever", "[effective]") {
+TEST_CASE("the apparent diffusivity stays at the effective one for ever", "[effective_medium]") {
   hl::Scene scene;
   scene.add(hl::Disk(0, 0.3));
   scene.repeat(1, {0, 1});

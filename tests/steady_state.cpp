@@ -1,7 +1,7 @@
 #include "tests/support/shapes.hpp"
 #include "tests/support/traced_scenes.hpp"
 
-TEST_CASE("an emitter beside a disk settles to its images", "[settled]") {
+TEST_CASE("an emitter beside a disk settles to its images", "[steady_state]") {
   const hl::HeatSolver solver(hl::Disk(0, 1), hl::BoundaryConditions().set(0, hl::Dirichlet{2.0}), {.diffusivity = 3});
   const hl::SteadyState v =
       solver.steady(hl::Emitter{2, 5, hl::TimeProfile::table({0, 1}, {7, 1})} + hl::PointSource{3} + hl::Uniform{9});
@@ -12,7 +12,7 @@ TEST_CASE("an emitter beside a disk settles to its images", "[settled]") {
   CHECK(std::isnan(v(0)));
 }
 
-TEST_CASE("NAFEMS T4, a plate that loses heat to the air, is at 18.25", "[settled]") {
+TEST_CASE("NAFEMS T4, a plate that loses heat to the air, is at 18.25", "[steady_state]") {
   hl::BoundaryConditions walls;
   walls.set(0, hl::Robin{750.0 / 52, 20}).set(0, 0, hl::Dirichlet{120.0}).set(0, 3, hl::Reflecting{});
   const hl::SteadyState v = hl::HeatSolver(room_of(rectangle(0, {0.6, 1})), walls, {.tolerance = 1e-8}).steady();
@@ -21,7 +21,8 @@ TEST_CASE("NAFEMS T4, a plate that loses heat to the air, is at 18.25", "[settle
   CHECK_NEAR(v.flux(0), 0, 1e-8 * 4 * pi * 120);
 }
 
-TEST_CASE("NAFEMS T3, a bar with a sine at one end, is at 36.60 after 32 s, and settles to its wave", "[settled]") {
+TEST_CASE("NAFEMS T3, a bar with a sine at one end, is at 36.60 after 32 s, and settles to its wave",
+          "[steady_state]") {
   const double diffusivity = 35 / (7200 * 440.5), omega = pi / 40;
   hl::BoundaryConditions walls;
   walls.set(0, hl::Reflecting{})
@@ -42,7 +43,7 @@ TEST_CASE("NAFEMS T3, a bar with a sine at one end, is at 36.60 after 32 s, and 
   CHECK_REFUSED(solver.harmonic({}, 1), "no emitter or wall has a lasting sine");
 }
 
-TEST_CASE("a sealed room keeps its heat, and has no limit if it only gains", "[settled]") {
+TEST_CASE("a sealed room keeps its heat, and has no limit if it only gains", "[steady_state]") {
   hl::BoundaryConditions walls;
   walls.set(0, hl::Reflecting{}).set(0, 1, hl::HeatFlux{1.0}).set(0, 3, hl::HeatFlux{-1.0});
   const hl::HeatSolver solver(room_of(rectangle(0, {2, 1})), walls, {.tolerance = 1e-7});
@@ -57,7 +58,7 @@ TEST_CASE("a sealed room keeps its heat, and has no limit if it only gains", "[s
   CHECK_NEAR(open.steady(hl::Uniform{3} + hl::PointSource{2})(5), 3, 1e-10);
 }
 
-TEST_CASE("steady heat leaves a bar by its two ends, in the inverse ratio of their distances", "[settled]") {
+TEST_CASE("steady heat leaves a bar by its two ends, in the inverse ratio of their distances", "[steady_state]") {
   const auto walls = hl::BoundaryConditions().set(0, 0, hl::Reflecting{}).set(0, 2, hl::Reflecting{});
   for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
     const hl::SteadyState u =
@@ -70,7 +71,7 @@ TEST_CASE("steady heat leaves a bar by its two ends, in the inverse ratio of the
   }
 }
 
-TEST_CASE("a sealed room ends with the heat of a profile that ends, if only to within rounding", "[settled]") {
+TEST_CASE("a sealed room ends with the heat of a profile that ends, if only to within rounding", "[steady_state]") {
   const hl::TimeProfile ramp = hl::TimeProfile::ramp(), step = hl::TimeProfile::step();
   const std::vector<std::pair<hl::TimeProfile, double>> profiles{
       {hl::TimeProfile([](Complex s) { return 1.0 / (s + 1e-6); }), 1e6},
@@ -89,7 +90,7 @@ TEST_CASE("a sealed room ends with the heat of a profile that ends, if only to w
   }
 }
 
-TEST_CASE("the steady state waits for the heat to pass a neck", "[settled]") {
+TEST_CASE("the steady state waits for the heat to pass a neck", "[steady_state]") {
   const hl::HeatSolver solver(room_of(scenes::dumbbell(1e-6)), hl::BoundaryConditions().set(0, hl::Reflecting{}),
                               {.tolerance = 1e-3});
   const hl::SteadyState u = solver.steady(hl::PointSource{1});
@@ -107,7 +108,7 @@ hl::Scene two_chambers(double width) {
 
 }  // namespace
 
-TEST_CASE("behind any neck, emitters that cancel leave the level that the heat gives", "[settled]") {
+TEST_CASE("behind any neck, emitters that cancel leave the level that the heat gives", "[steady_state]") {
   const auto heat = hl::PointSource{{0.5, 0.5}} + hl::Emitter{{0.3, 0.3}, 1e-3} + hl::Emitter{{0.3, 0.7}, -1e-3};
   for (const double width : {1e-3, 1e-8}) {
     const hl::HeatSolver solver(two_chambers(width), hl::BoundaryConditions().set(0, hl::Reflecting{}),
@@ -119,7 +120,7 @@ TEST_CASE("behind any neck, emitters that cancel leave the level that the heat g
 }
 
 TEST_CASE("the estimate covers what a slender neck or a weak wall makes of rounding, where emitters cancel",
-          "[settled]") {
+          "[steady_state]") {
   // The solution is odd about y = 0.5.
   const auto check = [](const hl::Scene& room, const hl::BoundaryConditions& walls, hl::Engine engine, Point z,
                         bool reachable) {

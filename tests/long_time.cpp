@@ -1,6 +1,6 @@
 #include "tests/support/shapes.hpp"
 
-TEST_CASE("capacities match their closed forms", "[steady]") {
+TEST_CASE("capacities match their closed forms", "[long_time]") {
   const double quarter = std::tgamma(0.25);
   CHECK_NEAR(hl::logarithmic_capacity(paper::square()), 2 * quarter * quarter / (4 * std::pow(pi, 1.5)), 1e-10);
   CHECK_NEAR(hl::logarithmic_capacity(hl::Polygon({0, 1, std::polar(1.0, pi / 3)})),
@@ -11,7 +11,7 @@ TEST_CASE("capacities match their closed forms", "[steady]") {
   CHECK_THROWS_AS(hl::logarithmic_capacity(paper::square(), {.tolerance = 1e-17}), std::runtime_error);
 }
 
-TEST_CASE("splitting between two disks follows bipolar coordinates, however close they are", "[steady]") {
+TEST_CASE("splitting between two disks follows bipolar coordinates, however close they are", "[long_time]") {
   for (const double centre : {2.0, 1.0005}) {
     hl::Scene scene;
     scene.add(hl::Disk(-centre, 1));
@@ -25,7 +25,7 @@ TEST_CASE("splitting between two disks follows bipolar coordinates, however clos
   }
 }
 
-TEST_CASE("cumulative fluxes tend to the splitting probabilities", "[steady]") {
+TEST_CASE("cumulative fluxes tend to the splitting probabilities", "[long_time]") {
   hl::Scene scene = two_bodies();
   const std::vector<double> open = hl::splitting_probabilities(scene, 0);
   const hl::HeatSolver solver(scene, {.tolerance = 1e-7});
@@ -39,7 +39,7 @@ TEST_CASE("cumulative fluxes tend to the splitting probabilities", "[steady]") {
   CHECK_NEAR(late.cumulative_flux(0), hl::splitting_probabilities(scene, 0, walls)[0], 1e-8);
 }
 
-TEST_CASE("the mean time in an annulus matches its closed form", "[steady]") {
+TEST_CASE("the mean time in an annulus matches its closed form", "[long_time]") {
   hl::Scene scene = room_of(hl::Disk(0, 2));
   scene.add(hl::Disk(0, 0.3));
   const hl::BoundaryConditions walls = hl::BoundaryConditions().set(0, hl::Reflecting{});
@@ -47,7 +47,7 @@ TEST_CASE("the mean time in an annulus matches its closed form", "[steady]") {
              ((0.09 - 2.25) / 4 + 2 * std::log(5.0)) / 2, 4e-10);
 }
 
-TEST_CASE("narrow escape grows like the logarithm of the window", "[steady]") {
+TEST_CASE("narrow escape grows like the logarithm of the window", "[long_time]") {
   const auto mean_time = [](double half) {
     const hl::Polygon room{{-1, -1}, {1, -1}, {1, -half}, {1, half}, {1, 1}, {-1, 1}};
     return hl::mean_first_passage_time(room_of(room), 0,
@@ -61,7 +61,7 @@ TEST_CASE("narrow escape grows like the logarithm of the window", "[steady]") {
   CHECK(std::abs(mean_time(0.001) - mean_time(0.01) - law) < wide / 50);
 }
 
-TEST_CASE("the slowest rate is not the second, however close that is and however small its room", "[steady]") {
+TEST_CASE("the slowest rate is not the second, however close that is and however small its room", "[long_time]") {
   // A bar parts an absorbing unit square, of rate 2 pi^2, from a strip with one Robin side.
   for (const auto& [ratio, width] : {std::pair(0.995, 0.1), {0.9999, 1e-3}, {1.0001, 0.1}}) {
     const double q = std::sqrt(2 * ratio) * pi;
@@ -80,7 +80,7 @@ TEST_CASE("the slowest rate is not the second, however close that is and however
   }
 }
 
-TEST_CASE("a splitting field gives one answer to one question, whatever was asked before", "[steady]") {
+TEST_CASE("a splitting field gives one answer to one question, whatever was asked before", "[long_time]") {
   hl::Scene scene;
   hl::BoundaryConditions walls;
   for (const double x : {0, 1, 2}) {
@@ -96,7 +96,7 @@ TEST_CASE("a splitting field gives one answer to one question, whatever was aske
   CHECK(field(start) == before);
 }
 
-TEST_CASE("very close to where two absorbing bodies meet, the angle gives their shares", "[steady]") {
+TEST_CASE("very close to where two absorbing bodies meet, the angle gives their shares", "[long_time]") {
   hl::Scene scene;
   scene.add(rectangle({0, -1}, 1));
   scene.add(rectangle(-1, {0, 1}));
@@ -108,7 +108,7 @@ TEST_CASE("very close to where two absorbing bodies meet, the angle gives their 
   }
 }
 
-TEST_CASE("with decay alone, the mean time is one over its rate", "[steady]") {
+TEST_CASE("with decay alone, the mean time is one over its rate", "[long_time]") {
   const auto reflecting = hl::BoundaryConditions().set(0, hl::Reflecting{});
   for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
     const hl::Options options{.tolerance = 1e-4, .decay_rate = 2, .engine = engine};

@@ -1,0 +1,15 @@
+// Validates an outline, and measures it. The compiled target holds this definition.
+#pragma once
+
+#include "heatlightning/detail/domain/body_wall.hpp"
+
+namespace heatlightning::detail {
+
+HEATLIGHTNING_INLINE Dimensions checked_dimensions(const Outline& outline, const char* subject) {
+  const BodyWall wall(outline, subject);
+  Dimensions found{wall.box, wall.area};
+  for (const Edge& edge : wall.edges) found.perimeter += edge.length;
+  return found;
+}
+
+}  // namespace heatlightning::detail

@@ -1,0 +1,18 @@
+// Reads the walls and materials of bodies from a table. docs/files.md describes it.
+#pragma once
+
+#include "heatlightning/io/property_table.hpp"
+#include "heatlightning/io/read.hpp"
+
+#ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/io/text/properties.hpp"
+#endif
+
+namespace heatlightning::io {
+
+/// The properties of the bodies that have these labels. It throws InvalidInput, with the line and the cause, for
+/// anything broken or ambiguous.
+PropertyTable parse_properties(std::string_view bytes, std::span<const std::string> labels,
+                               const ReadOptions& options = {});
+
+}  // namespace heatlightning::io

@@ -1,0 +1,43 @@
+// A table with a row for each body, and a column for each number that differs between bodies.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "heatlightning/io/notices.hpp"
+#include "heatlightning/problem/material.hpp"
+
+namespace heatlightning::io {
+
+/// The numbers of a material, as tables and command lines name them.
+inline constexpr std::array<std::pair<std::string_view, double Material::*>, 5> material_numbers{
+    {{"diffusivity", &Material::diffusivity},
+     {"capacity", &Material::capacity},
+     {"decay", &Material::decay_rate},
+     {"production", &Material::production},
+     {"permeability", &Material::permeability}}};
+
+/// Some of those numbers.
+using MaterialNumbers = std::array<std::optional<double>, material_numbers.size()>;
+/// Which of those numbers a table has columns for.
+using MaterialColumns = std::array<bool, material_numbers.size()>;
+
+inline bool names_infinity(const std::string& word) {
+  return detail::lower_case(word) == "inf" || detail::lower_case(word) == "infinity";
+}
+
+/// One row. What it does not set is left to the caller.
+struct BodyProperties {
+  std::size_t line = 0;  ///< 0 if the body has no row
+  std::string wall{};    ///< a kind of wall, in lower case
+  std::optional<double> reactivity{}, secretion{};
+  MaterialNumbers material{};
+};
+
+struct PropertyTable {
+  std::vector<BodyProperties> bodies;  ///< in the order of their labels
+  MaterialColumns material_columns{};
+  Tally strangers{};  ///< the ids that match no body
+};
+
+}  // namespace heatlightning::io
