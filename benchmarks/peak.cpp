@@ -45,7 +45,7 @@ void run(const Path& /*name*/) {
   for (const Timed& scene : {timed_square(), timed_l(), Timed("three_large", paper::three_large(), {1, -1.5}, 0.5)}) {
     const auto problem = std::make_shared<Problem>(Boundary::of(scene.scene), hl::BoundaryConditions(), hl::Options());
     const Forcing forcing(problem, hl::PointSource{scene.source});
-    Equation equation = equation_of(forcing, hl::talbot_contour(scene.time, 10).nodes[0], {{1}});
+    HelmholtzProblem equation = helmholtz_problem_of(forcing, hl::talbot_contour(scene.time, 10).nodes[0], {{1}});
     equation.flux_target = 10 * (equation.target = 1e-13);
     const Layout layout = automatic_layout(*problem, demand_of(*problem, equation, {}));
     double tying = 0;

@@ -8,7 +8,7 @@ install(EXPORT heatlightningTargets NAMESPACE heatlightning:: DESTINATION ${pack
 # A program written for one release works with every later one.
 write_basic_package_version_file(heatlightningConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES cmake/heatlightningConfig.cmake cmake/dependencies.cmake cmake/optional.cmake cmake/compiled.cmake
-              cmake/compiled.cpp cmake/mumps.cmake
+              cmake/compiled.cpp cmake/compiled_io.cpp cmake/mumps.cmake
               ${PROJECT_BINARY_DIR}/heatlightningConfigVersion.cmake DESTINATION ${package_dir})
 
 if(PROJECT_IS_TOP_LEVEL)

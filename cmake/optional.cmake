@@ -47,4 +47,12 @@ if(NOT TARGET heatlightning::io)
   heatlightning_optional(JSON nlohmann/json.hpp "sizeof(nlohmann::json)")
   heatlightning_optional(GEOS geos_c.h "GEOSCoordSeq_copyFromBuffer_r(0, 0, 0, 0, 0)" geos_c)
   heatlightning_optional(ICU unicode/ucsdet.h "ucsdet_open(0)" icui18n|icuin icuuc)
+
+  # The compiled target with these formats compiled too. Like that, it is built only if something links it.
+  add_library(heatlightning_compiled_io STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/compiled_io.cpp)
+  add_library(heatlightning::compiled_io ALIAS heatlightning_compiled_io)
+  target_link_libraries(heatlightning_compiled_io PUBLIC heatlightning::compiled heatlightning::io)
+  target_compile_definitions(heatlightning_compiled_io PUBLIC HEATLIGHTNING_COMPILED_IO)
+  target_compile_options(heatlightning_compiled_io PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O2>)
+  set_target_properties(heatlightning_compiled_io PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endif()

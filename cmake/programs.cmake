@@ -42,6 +42,7 @@ function(heatlightning_flags name)
   endif()
 endfunction()
 heatlightning_flags(heatlightning_compiled)
+heatlightning_flags(heatlightning_compiled_io)
 
 # Each program is one translation unit, so that it parses the headers once.
 function(heatlightning_program name)

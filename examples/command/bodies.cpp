@@ -1,4 +1,4 @@
-// The optional readers and the repairs are compiled here, once for all programs.
+// The repairs are compiled here, once for all programs.
 #include "bodies.hpp"
 
 #include <heatlightning/io/formats.hpp>
@@ -7,6 +7,9 @@
 
 #ifdef HEATLIGHTNING_WITH_GEOS
 #include <heatlightning/io/gap.hpp>
+#endif
+#ifdef HEATLIGHTNING_WITH_JSON
+#include <heatlightning/io/geojson.hpp>
 #endif
 
 namespace examples::command {

@@ -52,7 +52,7 @@ TEST_CASE("refinement mends a first layout that misses", "[adaptive_fit]") {
   const auto problem = std::make_shared<hl::detail::Problem>(hl::detail::Boundary::of(paper::l_shape()),
                                                              hl::BoundaryConditions(), hl::Options());
   const hl::detail::Forcing forcing(problem, hl::PointSource{{1.5, 1.5}});
-  hl::detail::AdaptiveFit node{equation_of(forcing, {3, 2}, {{1}})};
+  hl::detail::AdaptiveFit node{helmholtz_problem_of(forcing, {3, 2}, {{1}})};
   node.equation.target = 1e-11;
   for (auto& radiator : node.equation.demand.radiators) radiator.digits -= 12;
   hl::detail::converge(*problem, {&node, 1}, [&] { return node.best.estimate.error <= 1e-11; });

@@ -19,7 +19,7 @@ TEST_CASE("the hierarchical fit agrees with the dense one", "[large_scenes]") {
     using namespace hl::detail;
     const auto problem = std::make_shared<Problem>(Boundary::of(scene), walls, hl::Options());
     const Forcing forcing(problem, hl::PointSource{{2, 0}});
-    Equation equation = equation_of(forcing, {2, 3}, {{1}});
+    HelmholtzProblem equation = helmholtz_problem_of(forcing, {2, 3}, {{1}});
     equation.target = 1e-9;
     const Demand demand = demand_of(*problem, equation, {});
     const Layout layout = automatic_layout(*problem, demand);
@@ -27,8 +27,8 @@ TEST_CASE("the hierarchical fit agrees with the dense one", "[large_scenes]") {
     const auto kernel = make_kernel(*problem, equation, demand);
     const Basis basis(layout, *kernel);
     const auto field = [&](bool dense) {
-      const Matrix x =
-          System(*problem, equation, layout, basis, ConstantModes(), [](double) {}).solve(demand.most_digits(), dense);
+      const Matrix x = System(*problem, equation, layout, basis, ConstantModes(), [](double) {
+                       }).solve(demand.most_log_accuracy(), dense);
       return Field(basis, kernel, {x.data(), layout.columns()}, 1e-13);
     };
     const Field fast = field(false);

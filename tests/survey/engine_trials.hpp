@@ -9,13 +9,14 @@
 namespace scenes {
 
 /// `least` is the size of the scene's smallest feature, or 0 if it cannot be posed.
-inline void compare_engines(Case c, double least, double most_digits, const Call& call, Dice& dice, Trial& trial) {
+inline void compare_engines(Case c, double least, double most_log_accuracy, const Call& call, Dice& dice,
+                            Trial& trial) {
   const bool sketch = call.name == std::string_view("sketch");
   // Where every wall is at work, the cost goes with their length over that of the diffusion.
   for (const std::string_view word : {"passage", "held", "uniform", "pulses", "gaussian", "exchange"}) {
     if (std::string_view(call.name).find(word) != std::string_view::npos) c.time = std::max(c.time, 3e-3);
   }
-  const double loose = dice.decades(-most_digits, -2);
+  const double loose = dice.decades(-most_log_accuracy, -2);
   const std::size_t tight = dice.index(2), moved = dice.index(2);
   const Subject plain(c, 40);
   // Rounding must change the feature, and the source's distance from the wall, by far less than the tolerance.

@@ -1,7 +1,20 @@
-// Every optional reader that the build has. The CMake target heatlightning::io defines these macros.
+// Every optional reader that the build has. The CMake target heatlightning::io defines these macros, and with
+// heatlightning::compiled_io the readers are compiled once.
 #pragma once
 
 #include "heatlightning/io/read.hpp"
+
+#ifdef HEATLIGHTNING_COMPILED_IO
+
+namespace heatlightning::detail {
+std::vector<io::Format> compiled_formats();
+}
+
+namespace heatlightning::io {
+[[maybe_unused]] static std::vector<Format> available_formats() { return detail::compiled_formats(); }
+}  // namespace heatlightning::io
+
+#else
 
 #ifdef HEATLIGHTNING_WITH_TIFF
 #include "heatlightning/io/tiff.hpp"
@@ -49,3 +62,5 @@ namespace heatlightning::io {
 }
 
 }  // namespace heatlightning::io
+
+#endif

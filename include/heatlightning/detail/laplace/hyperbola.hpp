@@ -122,10 +122,10 @@ struct Hyperbola {
   double damping;  ///< for the weights
   std::vector<Complex> nodes;
 
-  Hyperbola(TimeRange range, double digits)
-      : step(6.9 / std::min(digits + 1, 0.75 * digits + 5.5)),
-        reach(2.4 * (digits + 1)),
-        damping(std::max(std::exp(-digits - 5.5), 1e-16)) {
+  Hyperbola(TimeRange range, double log_accuracy)
+      : step(6.9 / std::min(log_accuracy + 1, 0.75 * log_accuracy + 5.5)),
+        reach(2.4 * (log_accuracy + 1)),
+        damping(std::max(std::exp(-log_accuracy - 5.5), 1e-16)) {
     // From a search for the fewest nodes whose weights magnify the fits' errors no more than tenfold.
     constexpr double angle = 0.3, scale = 2.5;
     for (double k = 0.5; nodes.empty() || std::abs(nodes.back()) * range.first < reach; ++k)
@@ -134,8 +134,8 @@ struct Hyperbola {
 };
 
 /// `order` is that of the transforms' pole at s = 0.
-inline Contour hyperbolic_contour(TimeRange range, double digits, int order) {
-  const auto [step, reach, damping, nodes] = Hyperbola(range, digits);
+inline Contour hyperbolic_contour(TimeRange range, double log_accuracy, int order) {
+  const auto [step, reach, damping, nodes] = Hyperbola(range, log_accuracy);
   Contour contour{range, nodes};
   const std::size_t count = std::max<std::size_t>(1, round_up(2 * std::log10(range.last / range.first)));
   const double ratio = std::pow(range.last / range.first, 1 / to_double(count));

@@ -126,15 +126,15 @@ class Rule {
     return shortest;
   }
 
-  void fit(TimeRange range, double digits, int order) {
-    Hyperbola hyperbola({lag_, range.last}, digits);
+  void fit(TimeRange range, double log_accuracy, int order) {
+    Hyperbola hyperbola({lag_, range.last}, log_accuracy);
     for (const Signal& signal : timing_->signals) {
       for (const Waveform::Term& term : signal.form().terms) {
         const bool known = std::count(hyperbola.nodes.begin(), hyperbola.nodes.end(), term.rate) > 0;
         if (term.rate.imag() * (range.last - term.time) > 1 && !known) hyperbola.nodes.push_back(term.rate);
       }
     }
-    const Contour plain = hyperbolic_contour(range, digits, order);
+    const Contour plain = hyperbolic_contour(range, log_accuracy, order);
     error_ = plain_error_ = inversion_error(plain, order);
     contour_ = {range, hyperbola.nodes, [rule = plain.rule, size = hyperbola.nodes.size()](double time) {
                   std::vector<Complex> weights = rule(time);

@@ -32,11 +32,11 @@ struct Inversion {
 
 /// The shortest rule whose `inversion_error` is within `wanted`, or the best that rounding allows.
 inline Inversion choose_contour(TimeRange range, double wanted, int order) {
-  const double digits = std::clamp(-std::log(wanted), 3.0, 33.0);
+  const double log_accuracy = std::clamp(-std::log(wanted), 3.0, 33.0);
   Inversion best;
   for (std::size_t extra = 0; extra < 10 && best.error > wanted; ++extra) {
-    Contour contour = range.first == range.last ? talbot_contour(range.first, round_up(digits / 2.72) + extra)
-                                                : hyperbolic_contour(range, digits + to_double(extra), order);
+    Contour contour = range.first == range.last ? talbot_contour(range.first, round_up(log_accuracy / 2.72) + extra)
+                                                : hyperbolic_contour(range, log_accuracy + to_double(extra), order);
     const double error = inversion_error(contour, order);
     if (error > best.error && error < 1e-11) break;
     if (error < best.error) best = {std::move(contour), error};

@@ -10,7 +10,7 @@ struct KernelShape {
   double wavenumber = 0;  ///< it varies no faster than exp(wavenumber r)
   double range = 0;       ///< it is negligible beyond
   bool singular = false;  ///< like log r, with gradient 1/r
-  double digits = 0;
+  double log_accuracy = 0;
 };
 
 /// Triangles are given relative to the target. `integrand(offset, weight)` is called for each quadrature point.
@@ -32,8 +32,8 @@ class Convolution {
     } else if (close) {
       for (const auto& [from, to] : t.sides()) add_fan(nearest, from, to);
     } else {
-      const double digits = shape_.digits * (1 - square(distance / shape_.range));
-      const GaussRule& rule = rule_for(size, shape_.singular ? distance + size / 2 : infinity, digits);
+      const double log_accuracy = shape_.log_accuracy * (1 - square(distance / shape_.range));
+      const GaussRule& rule = rule_for(size, shape_.singular ? distance + size / 2 : infinity, log_accuracy);
       for (std::size_t i = 0; i < rule.size(); ++i) {
         for (std::size_t j = 0; j < rule.size(); ++j) {
           integrand_(t.at(rule.nodes[i], rule.nodes[j]),
@@ -44,11 +44,11 @@ class Convolution {
   }
 
  private:
-  [[nodiscard]] const GaussRule& rule_for(double length, double distance, double digits) const {
+  [[nodiscard]] const GaussRule& rule_for(double length, double distance, double log_accuracy) const {
     // The ellipse is cautious: a singularity beside a panel is as far as one this much nearer in line with it.
     const double in_line = std::hypot(distance - length / 2, length / 2);
-    return gauss(
-        round_up((polynomial_degree(length, in_line, digits, shape_.wavenumber, digits) + density_degree_) / 2 + 2));
+    return gauss(round_up(
+        (polynomial_degree(length, in_line, log_accuracy, shape_.wavenumber, log_accuracy) + density_degree_) / 2 + 2));
   }
 
   /// Polar coordinates about `apex`, the triangle's nearest point to the target. The far side is parametrised by
@@ -61,7 +61,7 @@ class Convolution {
     const double first = std::asinh(dot(from - apex, along) / height);
     const double span = std::asinh(dot(to - apex, along) / height) - first;
     const double panels = std::ceil(span / 1.5);
-    const GaussRule& rule = gauss(round_up(shape_.digits / 2.4 + density_degree_ / 4 + 2));
+    const GaussRule& rule = gauss(round_up(shape_.log_accuracy / 2.4 + density_degree_ / 4 + 2));
     for (std::size_t panel = 0; panel < round_up(panels); ++panel) {
       for (std::size_t i = 0; i < rule.size(); ++i) {
         const double v = first + span * (to_double(panel) + rule.nodes[i]) / panels;
@@ -75,11 +75,11 @@ class Convolution {
   void add_ray(Point apex, Point ray, double weight) {
     const double gap = modulus(apex) / modulus(ray);
     // At the apex itself the gradient's integrand is bounded and r log r is all that is rough.
-    const double power = gap < std::exp(-shape_.digits) ? 2 : 1;
+    const double power = gap < std::exp(-shape_.log_accuracy) ? 2 : 1;
     for (double outer = 1; outer > 0;) {
-      const double digits = shape_.digits + power * std::log(outer);
-      const double inner = outer < gap || digits < 4 ? 0 : outer / 5;
-      const GaussRule& rule = gauss(round_up(digits / 1.9 + outer * (density_degree_ / 2 + 2) + 1));
+      const double log_accuracy = shape_.log_accuracy + power * std::log(outer);
+      const double inner = outer < gap || log_accuracy < 4 ? 0 : outer / 5;
+      const GaussRule& rule = gauss(round_up(log_accuracy / 1.9 + outer * (density_degree_ / 2 + 2) + 1));
       for (std::size_t i = 0; i < rule.size(); ++i) {
         const double u = inner + (outer - inner) * rule.nodes[i];
         integrand_(apex + u * ray, weight * u * (outer - inner) * rule.weights[i]);

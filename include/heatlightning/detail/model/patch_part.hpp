@@ -31,15 +31,16 @@ class PatchPart final : public Part {
   }
 
   [[nodiscard]] Jet<double> at(Point z, double spread, double accuracy) const override {
-    const double digits = digits_for(scales(spread).temperature, accuracy);
+    const double log_accuracy = log_accuracy_for(scales(spread).temperature, accuracy);
     // A Gaussian needs the same degree as a wave of this number, out to where it is negligible.
-    const KernelShape shape{std::sqrt(digits / spread) / 2, std::sqrt(4 * spread * digits), false, digits};
+    const KernelShape shape{std::sqrt(log_accuracy / spread) / 2, std::sqrt(4 * spread * log_accuracy), false,
+                            log_accuracy};
     return convolve<double>({z}, shape, [&](Point d) { return heat_kernel(d, spread); });
   }
 
   [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double accuracy) const override {
-    const double digits = digits_for(std::exp(radiator(std::abs(kernel.alpha())).digits), accuracy);
-    const KernelShape shape{std::abs(kernel.alpha()), (digits + 3) / kernel.alpha().real(), true, digits};
+    const double log_accuracy = log_accuracy_for(std::exp(radiator(std::abs(kernel.alpha())).log_accuracy), accuracy);
+    const KernelShape shape{std::abs(kernel.alpha()), (log_accuracy + 3) / kernel.alpha().real(), true, log_accuracy};
     return convolve<Complex>(z, shape, [&](Point d) { return d == 0.0 ? Jet<Complex>() : green(kernel, d); });
   }
 
@@ -70,7 +71,9 @@ class PatchPart final : public Part {
     double peak = 0, heat = 0, unresolved = 0;
   };
 
-  static double digits_for(double size, double accuracy) { return std::clamp(std::log(size / accuracy), 6.0, 35.0); }
+  static double log_accuracy_for(double size, double accuracy) {
+    return std::clamp(std::log(size / accuracy), 6.0, 35.0);
+  }
 
   template <class T, class Radial>
   [[nodiscard]] Jet<T> convolve(const Place& z, const KernelShape& shape, const Radial& radial) const {

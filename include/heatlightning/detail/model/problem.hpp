@@ -23,10 +23,10 @@ struct Feature {
   double span = 0;
 };
 
-/// A disk that heat comes from. `digits` is log(amplitude / error allowed); like all digits here, in base e.
+/// A disk that heat comes from. `log_accuracy` is log(amplitude / error allowed); like all digits here, in base e.
 struct Radiator {
   Point centre{};
-  double radius = 0, digits = 0;
+  double radius = 0, log_accuracy = 0;
   double gain = 1;  ///< by which its region, if little leaves it, magnifies an error in its heat
 };
 

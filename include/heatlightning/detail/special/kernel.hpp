@@ -35,7 +35,7 @@ class Kernel {
     root_ = std::sqrt(pi / 2 / direction_);
     make_series();
 
-    range_ = (spare_digits - std::log(accuracy)) / alpha.real();
+    range_ = (spare_log_accuracy - std::log(accuracy)) / alpha.real();
     const double last = scale_ * square(std::min(extent, range_));
     pieces_.reserve(round_up(8 * std::log2(std::min(last, 1e6) / table_start) + 2));
     while (table_end_ < last && add_piece()) {
@@ -49,7 +49,7 @@ class Kernel {
   /// Beyond this distance the kernel counts as 0.
   [[nodiscard]] double range() const { return range_; }
   /// About what it is there.
-  [[nodiscard]] double cut_off() const { return range_ < infinity ? accuracy_ * std::exp(-spare_digits) : 0; }
+  [[nodiscard]] double cut_off() const { return range_ < infinity ? accuracy_ * std::exp(-spare_log_accuracy) : 0; }
 
   [[gnu::always_inline]] Quad operator()(double squared_distance) const {
     const double y = squared_distance * scale_;
@@ -69,7 +69,7 @@ class Kernel {
 
  private:
   /// Poles lie a few decay lengths deep, so their columns are scaled up by as much as the exponential of this.
-  static constexpr double spare_digits = 8;
+  static constexpr double spare_log_accuracy = 8;
   /// Eight pieces an octave. Each is within 1/16 of its middle, so Chebyshev terms fall by 32, and 32^-11 is below
   /// rounding.
   static constexpr int dropped_bits = 49;

@@ -81,15 +81,16 @@ struct GaussRule {
   }
 };
 
-/// The degree of polynomial that gives `digits` on a panel of `length`, for a function that is singular at
-/// `distance` from its middle and holds a wave of `wave_digits`. It takes the best Bernstein ellipse.
-inline double polynomial_degree(double length, double distance, double digits, double wavenumber, double wave_digits) {
+/// The degree of polynomial that gives `log_accuracy` on a panel of `length`, for a function that is singular at
+/// `distance` from its middle and holds a wave of `wave_log_accuracy`. It takes the best Bernstein ellipse.
+inline double polynomial_degree(double length, double distance, double log_accuracy, double wavenumber,
+                                double wave_log_accuracy) {
   const double a = std::min(2 * distance / length, 1e3);
   double best = infinity;
   for (double rho = a > 1 ? a + std::sqrt(a * a - 1) : 0; rho > 1.2; rho /= 1.3) {
-    const double wave = wave_digits > 0 ? wave_digits + wavenumber * length * rho / 4 : 0;
-    best = std::min(best, std::max(digits, wave) / std::log(rho));
-    if (wave <= digits) break;
+    const double wave = wave_log_accuracy > 0 ? wave_log_accuracy + wavenumber * length * rho / 4 : 0;
+    best = std::min(best, std::max(log_accuracy, wave) / std::log(rho));
+    if (wave <= log_accuracy) break;
   }
   return best;
 }

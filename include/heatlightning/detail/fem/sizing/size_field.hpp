@@ -114,13 +114,13 @@ struct DiffusionLengths {
     const double diffusivity = material.diffusivity, rate = material.decay_rate;
     const double negligible = ErrorBudget(query).truncation();
     // In a channel the temperature is far above its scale.
-    const double digits = -std::log(query.wants_whole_field() ? 1e-6 * negligible : negligible);
+    const double log_accuracy = -std::log(query.wants_whole_field() ? 1e-6 * negligible : negligible);
     if (query.transient()) {
-      return std::min(std::sqrt(4 * diffusivity * query.transient()->range.last * digits),
-                      digits * std::sqrt(diffusivity / rate));
+      return std::min(std::sqrt(4 * diffusivity * query.transient()->range.last * log_accuracy),
+                      log_accuracy * std::sqrt(diffusivity / rate));
     }
     const Complex alpha = helmholtz_parameter(material, query.stationary()->s);
-    if (alpha != 0.0) return std::min(square(limits::length), (2 + digits) / alpha.real());
+    if (alpha != 0.0) return std::min(square(limits::length), (2 + log_accuracy) / alpha.real());
     // All heat comes back from the open plane. A reflecting frame disturbs the fluxes by the square of the ratio of the
     // sizes, and its own temperature by the ratio.
     return radius * (query.field ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible));

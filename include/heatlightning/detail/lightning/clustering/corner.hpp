@@ -76,7 +76,7 @@ class Corner {
                         tuning::corner_waves / demand.wavenumber});
     ratio_ = std::max(length_ / convergence, 0.1);
     wave_ = demand.wavenumber * length_;
-    digits_ = local_scales.digits(vertex, length_);
+    log_accuracy_ = local_scales.log_accuracy(vertex, length_);
   }
 
   /// It is the end of a slit, so its poles lie on the wall.
@@ -86,12 +86,12 @@ class Corner {
   [[nodiscard]] Place tip() const { return {edge_->start, length_ * along_}; }
   /// Depth below the walls, for each unit along the bisector.
   [[nodiscard]] double slope() const { return half_ < pi / 2 ? std::sin(half_) : 1; }
-  [[nodiscard]] double digits() const { return digits_; }
+  [[nodiscard]] double log_accuracy() const { return log_accuracy_; }
   /// The flux near the corner falls off like this power of the distance.
   [[nodiscard]] double leading_power() const { return std::min(exponent_, 1.0); }
   /// log(length / r) for the r within which the walls hold nothing that counts.
   [[nodiscard]] double depth() const {
-    return std::max(2.0, across_cusp_ ? std::log(length_ / cusp_radius()) : (digits_ + 3) / leading_power());
+    return std::max(2.0, across_cusp_ ? std::log(length_ / cusp_radius()) : (log_accuracy_ + 3) / leading_power());
   }
   /// The value jumps across a cusp, on every side of the vertex.
   [[nodiscard]] bool across_cusp() const { return across_cusp_; }
@@ -101,7 +101,7 @@ class Corner {
 
   /// There are none if the heat does not arrive, or the corner is not singular.
   void place_poles(double wavenumber, Layout& layout, Budget& budget) {
-    if (digits_ <= 0) return;
+    if (log_accuracy_ <= 0) return;
     collocation_ = {length_ * std::exp(-depth())};
     const std::array<std::vector<Power>, 2> powers = significant_powers();
     if (powers[0].empty() && powers[1].empty()) return place_collocation(0);
@@ -129,7 +129,7 @@ class Corner {
   [[nodiscard]] bool pinched() const { return wedges_.size() > 1; }
 
   [[nodiscard]] double threshold() const {
-    return std::max(std::exp(-digits_ + (bare() ? 0 : tuning::corner_relief)), 1e-16);
+    return std::max(std::exp(-log_accuracy_ + (bare() ? 0 : tuning::corner_relief)), 1e-16);
   }
 
   /// The powers in the jump of the derivative (monopoles) and of the value (dipoles), with their likely sizes.
@@ -169,7 +169,7 @@ class Corner {
   /// an error exp(-2 pi half / h). The steps widen as the jump fades. At x = 0 they shrink geometrically, which
   /// hides the end from the rule, and the crowd of nodes there is merged into a few. Returns the weights.
   std::vector<double> quadrature(TiedLine& line, Budget& budget) const {
-    const double wanted = digits_ + tuning::corner_margin - std::log(slope());
+    const double wanted = log_accuracy_ + tuning::corner_margin - std::log(slope());
     const double strip = 2 * pi * std::min(0.95 * half_, 1.4);  // past a right angle the kernel grows
     const double step = strip / wanted;
     // The map log(1 + exp(k / bend)) is singular pi bends off the axis, which must be beyond the walls.
@@ -181,26 +181,26 @@ class Corner {
     const GaussRule& merged = gauss(round_up(wanted / std::log(4 * half_ / step) + 2));
     std::vector<double> x, weights(merged.size());
     for (const double node : merged.nodes) x.push_back(step * node);
-    line.digits.assign(merged.size(), wanted);
+    line.log_accuracy.assign(merged.size(), wanted);
     std::array<double, GaussRule::largest> basis{};
     for (double k = -std::ceil(wanted * bend);; ++k) {
       const double rise = std::exp(-std::abs(k) / bend);
       const double u = std::max(k, 0.0) + bend * std::log1p(rise);
       if (u >= count) break;
-      const double digits = std::sqrt(square(wanted) - 2 * fading * strip * u);
-      const double at = 2 * strip * u / (wanted + digits);
-      const double weight = strip / digits * (k < 0 ? rise : 1) / (1 + rise);
+      const double log_accuracy = std::sqrt(square(wanted) - 2 * fading * strip * u);
+      const double at = 2 * strip * u / (wanted + log_accuracy);
+      const double weight = strip / log_accuracy * (k < 0 ? rise : 1) / (1 + rise);
       if (at < step) {
         merged.interpolate(at / step, basis);
         for (std::size_t i = 0; i < merged.size(); ++i) weights[i] += weight * basis[i];
       } else {
         x.push_back(at);
-        line.digits.push_back(digits);
+        line.log_accuracy.push_back(log_accuracy);
         weights.push_back(weight);
       }
     }
     for (const double at : x) line.t.push_back(length_ * std::exp(-at));
-    for (std::vector<double>* list : {&line.t, &line.digits, &weights}) std::reverse(list->begin(), list->end());
+    for (std::vector<double>* list : {&line.t, &line.log_accuracy, &weights}) std::reverse(list->begin(), list->end());
     return weights;
   }
 
@@ -208,7 +208,7 @@ class Corner {
   std::vector<double> graded_panels(TiedLine& line, Budget& budget) const {
     // No wall point comes close to their ends in any regular way, for that would magnify their rounding.
     constexpr double ratio = 1.9437;
-    const double wanted = digits_ + tuning::corner_margin;
+    const double wanted = log_accuracy_ + tuning::corner_margin;
     const double count = std::ceil((depth() + (jumps_ ? wanted : 6)) / std::log(ratio));
     const GaussRule& rule = gauss(SlitPanel::nodes);
     budget.spend_poles(count * SlitPanel::nodes);
@@ -219,7 +219,7 @@ class Corner {
       const double from = line.panels.back(), to = line.panels.emplace_back(length_ * std::pow(ratio, -k));
       for (std::size_t i = 0; i < rule.size(); ++i) {
         line.t.push_back(from + (to - from) * rule.nodes[i]);
-        line.digits.push_back(wanted);
+        line.log_accuracy.push_back(wanted);
         weights.push_back((to - from) * rule.weights[i] / line.t.back());
       }
     }
@@ -235,7 +235,7 @@ class Corner {
                                         : logarithms ? 0.55
                                                      : 0.42) *
                                            std::min(caution_, 2.0) * columns +
-                                       (fixed_ ? 0.11 : 0.15) * digits_);
+                                       (fixed_ ? 0.11 : 0.15) * log_accuracy_);
     const double grading = (logarithms ? 5.5 : 3) / leading_power();
     const double last = bare() ? pi / 2 : std::atan(1 / std::sqrt(slope()));
     for (std::size_t j = 0; j < count; ++j) {
@@ -247,7 +247,7 @@ class Corner {
   const Edge* edge_;
   Point along_;
   std::vector<Wedge> wedges_;
-  double half_ = 0, exponent_ = infinity, length_ = 0, ratio_ = 0, wave_ = 0, digits_ = 0, caution_ = 1;
+  double half_ = 0, exponent_ = infinity, length_ = 0, ratio_ = 0, wave_ = 0, log_accuracy_ = 0, caution_ = 1;
   bool fixed_ = true;     ///< every wall here is
   bool coupled_ = false;  ///< the powers are not the wedges' alone
   bool jumps_ = false;    ///< the value may differ between the two sides, at the vertex itself

@@ -61,15 +61,15 @@ class FreePolePlacer {
   }
 
   [[nodiscard]] double density(const Place& y, double depth) const {
-    const double digits = local_scales_.digits(y);
-    if (digits <= 0) return 0;
+    const double log_accuracy = local_scales_.log_accuracy(y);
+    if (log_accuracy <= 0) return 0;
     const double resolved = std::min(depth, tuning::free_resolution * local_scales_.smooth(y));
     if (!local_scales_.demand().focus.edges.empty()) {
       // The wavenumber along the wall that has faded by so many digits on its way up.
-      const double fading = (digits + tuning::beam_margin) / resolved;
+      const double fading = (log_accuracy + tuning::beam_margin) / resolved;
       return 1.25 * std::sqrt(fading * (fading + 2 * local_scales_.demand().wavenumber)) / (2 * pi);
     }
-    return ((digits + (ring() ? tuning::ring_margin : tuning::free_margin)) / resolved +
+    return ((log_accuracy + (ring() ? tuning::ring_margin : tuning::free_margin)) / resolved +
             local_scales_.demand().wavenumber + tuning::decay_margin * local_scales_.demand().decay) /
            (2 * pi);
   }
@@ -84,7 +84,7 @@ class FreePolePlacer {
   /// The density of detail that distant free poles put on a served stretch.
   [[nodiscard]] Spacing::Sample seen_from_afar(double x) const {
     const Place y = local_scales_.at(x);
-    return {std::max(0.0, local_scales_.digits(y)) / (tuning::served_spacing * local_scales_.smooth(y)),
+    return {std::max(0.0, local_scales_.log_accuracy(y)) / (tuning::served_spacing * local_scales_.smooth(y)),
             local_scales_.smooth(y)};
   }
 
@@ -94,7 +94,7 @@ class FreePolePlacer {
       const double d = depth(y, -edge_.normal(x));
       // Close to its centre, and far from any feature, a disk is its Runge centre's business.
       const bool central = edge_.closed && edge_.radius > 0 &&
-                           (d > central_depth * edge_.radius || local_scales_.wave_digits(y, 0) <= 0);
+                           (d > central_depth * edge_.radius || local_scales_.wave_log_accuracy(y, 0) <= 0);
       return Spacing::Sample{central ? 0 : density(y, d), steady_over(y), d};
     });
     budget_.spend_columns(spacing.count());
@@ -151,15 +151,15 @@ class FreePolePlacer {
 
   /// It resolves what lies within 0.55 radii of the centre; shallower images get free poles.
   void add_disk_centre() {
-    const double digits = local_scales_.digits({edge_.centre}, edge_.radius);
-    if (digits <= 0) return;
+    const double log_accuracy = local_scales_.log_accuracy({edge_.centre}, edge_.radius);
+    if (log_accuracy <= 0) return;
     const Demand& demand = local_scales_.demand();
     const double waves = demand.wavenumber * edge_.radius;
     // A beam from afar is left to it too. That lands as a Gaussian in the angle, whose harmonics are a Gaussian as
     // well.
     const bool beam = !demand.focus.edges.empty() && wave_depth(demand) > central_depth * edge_.radius;
-    const double harmonics = beam ? std::sqrt(3 * digits * waves * demand.wavenumber / demand.decay) : 0;
-    const std::size_t order = round_up(std::max(digits / 0.7, harmonics) + std::min(waves, 12.0) / 2);
+    const double harmonics = beam ? std::sqrt(3 * log_accuracy * waves * demand.wavenumber / demand.decay) : 0;
+    const std::size_t order = round_up(std::max(log_accuracy / 0.7, harmonics) + std::min(waves, 12.0) / 2);
     layout_.centres.push_back({edge_.centre, edge_.radius, order, edge_.solid});
     budget_.spend_columns(to_double(2 * order + 1));
     const std::size_t rows = 3 * order + 2;

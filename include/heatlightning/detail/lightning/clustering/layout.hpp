@@ -9,20 +9,20 @@
 namespace heatlightning::detail {
 
 /// Extra digits within `radius` of a place where a check found error.
-struct ExtraDigits {
+struct AccuracyBoost {
   Point centre{};
-  double radius = 0, digits = 0;
+  double radius = 0, log_accuracy = 0;
 
   [[nodiscard]] Box box() const { return Box::round(centre, 2 * radius); }
   /// Its effect within `margin` of y, which fades to nothing at twice the radius.
   [[nodiscard]] double at(const Place& y, double margin = 0) const {
-    return digits * std::min(1.0, 2 - (modulus(y.from(centre)) - margin) / radius);
+    return log_accuracy * std::min(1.0, 2 - (modulus(y.from(centre)) - margin) / radius);
   }
 };
 
-inline double most_of(const std::vector<ExtraDigits>& boosts) {
+inline double most_of(const std::vector<AccuracyBoost>& boosts) {
   double most = 0;
-  for (const ExtraDigits& boost : boosts) most = std::max(most, boost.digits);
+  for (const AccuracyBoost& boost : boosts) most = std::max(most, boost.log_accuracy);
   return most;
 }
 
@@ -50,7 +50,7 @@ struct Focus {
 };
 
 /// Digits past these only add columns that rounding drowns.
-inline constexpr double most_digits = 34;
+inline constexpr double most_log_accuracy = 34;
 
 struct Demand {
   double wavenumber = 0;  ///< |alpha|
@@ -58,16 +58,16 @@ struct Demand {
   std::vector<Radiator> radiators{};
   std::vector<Feature> features{};
   std::vector<Drive> drives{};  ///< one for each edge
-  std::vector<ExtraDigits> extra_digits{};
+  std::vector<AccuracyBoost> boosts{};
   Focus focus{};
   double channel = 1;      ///< about how many times longer than wide the narrowest is
   double field_share = 1;  ///< of the accuracy that the fit has, the share that its field needs
 
-  [[nodiscard]] double most_extra() const { return most_of(extra_digits); }
+  [[nodiscard]] double most_extra() const { return most_of(boosts); }
 
-  [[nodiscard]] double most_digits() const {
+  [[nodiscard]] double most_log_accuracy() const {
     double most = 0;
-    for (const Radiator& radiator : radiators) most = std::max(most, radiator.digits);
+    for (const Radiator& radiator : radiators) most = std::max(most, radiator.log_accuracy);
     return most + most_extra() + focus.heaviest;
   }
 };

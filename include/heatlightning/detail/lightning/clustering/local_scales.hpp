@@ -20,16 +20,17 @@ struct Contact {
 /// Lets each edge find its own few of a demand's many parts.
 struct DemandIndex {
   const Demand& demand;
-  double most_digits = demand.most_digits(), peak_digits = -infinity;
+  double most_log_accuracy = demand.most_log_accuracy(), peak_log_accuracy = -infinity;
   BoxTree features = BoxTree::of(demand.features, [](const Feature& own) { return Box::round(own.at); });
-  BoxTree extra_digits = BoxTree::of(demand.extra_digits, std::mem_fn(&ExtraDigits::box));
+  BoxTree boosts = BoxTree::of(demand.boosts, std::mem_fn(&AccuracyBoost::box));
   BoxTree radiators;  ///< weighted by their digits
 
   explicit DemandIndex(const Demand& demand_) : demand(demand_) {
-    std::vector<double> digits;
-    for (const Radiator& own : demand.radiators) peak_digits = std::max(peak_digits, digits.emplace_back(own.digits));
+    std::vector<double> log_accuracy;
+    for (const Radiator& own : demand.radiators)
+      peak_log_accuracy = std::max(peak_log_accuracy, log_accuracy.emplace_back(own.log_accuracy));
     radiators = BoxTree::of(
-        demand.radiators, [](const Radiator& own) { return Box::round(own.centre, own.radius); }, digits);
+        demand.radiators, [](const Radiator& own) { return Box::round(own.centre, own.radius); }, log_accuracy);
   }
 };
 
@@ -39,7 +40,7 @@ class LocalScales {
       : edges_(&boundary.edges()),
         edge_(&boundary.edges()[index]),
         demand_(&wanted.demand),
-        peak_digits_(wanted.peak_digits) {
+        peak_digits_(wanted.peak_log_accuracy) {
     // No scale on an edge exceeds its length, so nothing farther than twice that matters.
     horizon_ = 2 * (edge_->closed ? edge_->length / (2 * pi) : edge_->length);
     neighbours_ = boundary.tree().near_to(edge_->box, horizon_);
@@ -55,13 +56,13 @@ class LocalScales {
       const double bend = boundary.cusp_bend((*edges_)[corner]);
       if (bend == 0) continue;
       // In a cusp the solution settles like exp(-pi / (bend x)).
-      features_.push_back({(*edges_)[corner].start,
-                           pi / (bend * std::clamp(wanted.most_digits, 5.0, 2 * most_digits) + 1 / edge_->length)});
+      features_.push_back(
+          {(*edges_)[corner].start,
+           pi / (bend * std::clamp(wanted.most_log_accuracy, 5.0, 2 * most_log_accuracy) + 1 / edge_->length)});
       cusps_[end] = other;
     }
     for (const std::size_t k : wanted.features.near_to(edge_->box, horizon_)) add_feature(demand_->features[k]);
-    wanted.extra_digits.for_each_near(edge_->box, 0,
-                                      [&](std::size_t k) { boosts_.push_back(demand_->extra_digits[k]); });
+    wanted.boosts.for_each_near(edge_->box, 0, [&](std::size_t k) { boosts_.push_back(demand_->boosts[k]); });
     keep_radiators(wanted.radiators);
     place_pivots();
   }
@@ -113,13 +114,13 @@ class LocalScales {
   }
 
   /// The digits needed anywhere within `margin` of y. Not positive where the heat does not arrive.
-  [[nodiscard]] double digits(const Place& y, double margin = 0) const {
+  [[nodiscard]] double log_accuracy(const Place& y, double margin = 0) const {
     double most = -infinity;
     for (const Radiator& radiator : radiators_) {
       const double distance = modulus(y.from(radiator.centre)) - radiator.radius - margin;
-      most = std::max(most, radiator.digits - demand_->decay * std::max(0.0, distance));
+      most = std::max(most, radiator.log_accuracy - demand_->decay * std::max(0.0, distance));
     }
-    if (!demand_->focus.edges.empty()) most = std::min(most + demand_->focus.logarithm(y, margin), most_digits);
+    if (!demand_->focus.edges.empty()) most = std::min(most + demand_->focus.logarithm(y, margin), most_log_accuracy);
     const double extra = boost(y, margin);
     // A boost wakes a wall that had no need of poles, but not one far outside a focus.
     const double woken = demand_->focus.edges.empty() ? 0 : std::min(0.0, most + extra);
@@ -128,21 +129,21 @@ class LocalScales {
   }
 
   /// The digits of the part that oscillates like exp(-alpha r), which only a feature can launch.
-  [[nodiscard]] double wave_digits(const Place& y, double margin) const {
+  [[nodiscard]] double wave_log_accuracy(const Place& y, double margin) const {
     const double launched =
         peak_digits_ + demand_->focus.heaviest + boost(y, margin) - demand_->decay * std::max(0.0, feature(y) - margin);
-    return std::min(digits(y, margin), launched);
+    return std::min(log_accuracy(y, margin), launched);
   }
 
   /// The degree that resolves the solution on a panel of `length` round y.
-  [[nodiscard]] double degree(const Place& y, double length, double extra_digits = 0) const {
-    return polynomial_degree(length, feature(y), std::max(1.0, digits(y, length / 2) + extra_digits),
-                             demand_->wavenumber, wave_digits(y, length / 2) + extra_digits);
+  [[nodiscard]] double degree(const Place& y, double length, double boosts = 0) const {
+    return polynomial_degree(length, feature(y), std::max(1.0, log_accuracy(y, length / 2) + boosts),
+                             demand_->wavenumber, wave_log_accuracy(y, length / 2) + boosts);
   }
 
   [[nodiscard]] double boost(const Place& y, double margin = 0) const {
     double most = 0;
-    for (const ExtraDigits& boost : boosts_) most = std::max(most, boost.at(y, margin));
+    for (const AccuracyBoost& boost : boosts_) most = std::max(most, boost.at(y, margin));
     return most;
   }
 
@@ -202,14 +203,17 @@ class LocalScales {
   /// Keeps the radiators that can be the strongest somewhere on this edge.
   void keep_radiators(const BoxTree& tree) {
     const Point centre = edge_->box.centre();
-    const auto left = [&](double digits, double distance) { return digits - demand_->decay * std::max(0.0, distance); };
+    const auto left = [&](double log_accuracy, double distance) {
+      return log_accuracy - demand_->decay * std::max(0.0, distance);
+    };
     const auto strength = [&](std::size_t k, double margin) {
       const Radiator& radiator = demand_->radiators[k];
-      return left(radiator.digits, std::abs(radiator.centre - centre) - radiator.radius + margin);
+      return left(radiator.log_accuracy, std::abs(radiator.centre - centre) - radiator.radius + margin);
     };
     double floor = -infinity;
     const auto search = [&](double margin, const auto& visit) {
-      tree.search([&](const Box& box, double digits) { return left(digits, box.gap(centre) + margin); }, floor,
+      tree.search([&](const Box& box, double log_accuracy) { return left(log_accuracy, box.gap(centre) + margin); },
+                  floor,
                   [&](std::size_t k) {
                     if (strength(k, margin) > floor) visit(k);
                   });
@@ -277,7 +281,7 @@ class LocalScales {
   std::vector<Feature> features_;
   std::vector<Place> tips_;
   std::vector<Radiator> radiators_;
-  std::vector<ExtraDigits> boosts_;
+  std::vector<AccuracyBoost> boosts_;
   std::vector<Pivot> pivots_;
 };
 

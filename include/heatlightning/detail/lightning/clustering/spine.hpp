@@ -62,7 +62,7 @@ class SpinePlacer {
     const double layer = wave_depth(local_scales.demand());
     // The factor keeps the layers under two facing edges apart.
     const Local local = contact.reach < 1.3 * layer ? Local{contact.edge, contact.reach} : Local{index, layer};
-    const bool thin = local.depth < tuning::thin_ratio * local_scales.feature(y) && local_scales.digits(y) > 0;
+    const bool thin = local.depth < tuning::thin_ratio * local_scales.feature(y) && local_scales.log_accuracy(y) > 0;
     return {thin && local.kind != none && plans_[local.kind].local_scales.edge().straight() ? local.kind : none,
             local.depth};
   }
@@ -108,14 +108,14 @@ class SpinePlacer {
     const double length = modulus(to.from(from));
     const Place middle = from + to.from(from) / 2.0;
     double degree = 0;
-    double digits = 1;
+    double log_accuracy = 1;
     for (const std::size_t side : sides) {
       const LocalScales& local_scales = plans_[side].local_scales;
       const Place y = local_scales.at(local_scales.edge().foot(middle));
       degree = std::max(degree, local_scales.degree(y, length, local_scales.edge().bare ? 2 : -tuning::spine_relief));
-      digits = std::max(digits, local_scales.digits(y, length / 2));
+      log_accuracy = std::max(log_accuracy, local_scales.log_accuracy(y, length / 2));
     }
-    if (degree > std::max(10.0, 0.9 * digits)) {
+    if (degree > std::max(10.0, 0.9 * log_accuracy)) {
       // Split where the scales of the two halves balance.
       const LocalScales& local_scales = plans_[sides[0]].local_scales;
       const double a = std::sqrt(local_scales.feature(local_scales.at(run.from)));
@@ -137,7 +137,7 @@ class SpinePlacer {
       for (std::size_t k = 0; k <= count; ++k)
         line.panels.push_back(length * (to_double(k) + (k % count == 0 ? 0 : 0.0619)) / to_double(count));
     }
-    fill(line, length, {probe(sides[0], run.from).depth, probe(sides[0], run.to).depth}, terms, digits);
+    fill(line, length, {probe(sides[0], run.from).depth, probe(sides[0], run.to).depth}, terms, log_accuracy);
     if (sides.size() == 2) line.dipole = line.monopole;
     layout_.clusters.push_back(ProxyTree(line, plans_[sides[0]].local_scales.demand().wavenumber).take());
     for (const std::size_t side : sides) {
@@ -153,9 +153,9 @@ class SpinePlacer {
   }
 
   /// Gauss pieces a few depths long, and Chebyshev densities on them.
-  void fill(TiedLine& line, double length, std::array<double, 2> depth, std::size_t terms, double digits) {
+  void fill(TiedLine& line, double length, std::array<double, 2> depth, std::size_t terms, double log_accuracy) {
     const double shallowest = line.panels.empty() ? std::min(depth[0], depth[1]) : length;
-    const double wanted = digits + tuning::spine_margin + std::log1p(length / shallowest);
+    const double wanted = log_accuracy + tuning::spine_margin + std::log1p(length / shallowest);
     const double pieces =
         line.panels.empty() ? std::ceil(length / (4 * shallowest)) : to_double(line.panels.size() - 1);
     const GaussRule& rule = gauss(!line.panels.empty() ? SlitPanel::nodes
@@ -170,7 +170,7 @@ class SpinePlacer {
       const double width = line.panels.empty() ? 1 / pieces : line.panels[piece + 1] / length - from;
       const double share = from + width * rule.nodes[node];
       line.t.push_back(share * length);
-      line.digits.push_back(wanted);
+      line.log_accuracy.push_back(wanted);
       double term = rule.weights[node] * width * pieces;
       double before = term * (2 * share - 1);
       for (std::vector<double>& density : line.monopole) {

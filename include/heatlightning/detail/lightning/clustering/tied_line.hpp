@@ -15,15 +15,15 @@ struct TiedLine {
   Point along{};
   std::size_t solid = 0;
   std::vector<double> t{};                                ///< ascending
-  std::vector<double> digits{};                           ///< that each pole's part of the layer needs
+  std::vector<double> log_accuracy{};                     ///< that each pole's part of the layer needs
   std::vector<std::vector<double>> monopole{}, dipole{};  ///< each density, at each pole
   std::vector<double> panels{};  ///< on a slit, the ends of the panels that the poles are the nodes of
   Place end{};                   ///< ... and the last of them
 };
 
-/// The Gauss nodes that give `digits` on a piece of line, seen from `depth` beside it.
-inline std::size_t quadrature_order(double length, double depth, double digits) {
-  return round_up(digits / (2 * std::asinh(2 * depth / length)));
+/// The Gauss nodes that give `log_accuracy` on a piece of line, seen from `depth` beside it.
+inline std::size_t quadrature_order(double length, double depth, double log_accuracy) {
+  return round_up(log_accuracy / (2 * std::asinh(2 * depth / length)));
 }
 
 class ProxyTree {
@@ -95,8 +95,8 @@ class ProxyTree {
     poles.insert(poles.end(), upper.begin(), upper.end());
     cluster_.branches[index].after = cluster_.branches.size();
 
-    const double digits = std::max({1.0, line_.digits[first], line_.digits[last - 1]});
-    const double order = 1 + polynomial_degree(b - a, far_ratio * (b - a), digits, wavenumber_, digits);
+    const double log_accuracy = std::max({1.0, line_.log_accuracy[first], line_.log_accuracy[last - 1]});
+    const double order = 1 + polynomial_degree(b - a, far_ratio * (b - a), log_accuracy, wavenumber_, log_accuracy);
     // Proxies must halve the work to be worth their memory; the root's serve most rows, so any gain will do.
     if (order > GaussRule::largest || order * (index == 0 ? 1.1 : 2) > to_double(poles.size())) return poles;
     return condense(cluster_.branches[index], poles, a, b, gauss(round_up(order)));

@@ -97,7 +97,7 @@ class WallPointPlacer {
   void add_corner(const Corner& corner, double x, double sense) {
     rows_ = corner.collocation();
     for (const double at : plan_.collocation) rows_.push_back(std::abs(at - x));
-    const double digits = corner.digits() + flux_margin;
+    const double log_accuracy = corner.log_accuracy() + flux_margin;
     const double depth = std::max(1.0, corner.depth() - (corner.across_cusp() ? std::numbers::ln2 : 0));
     const bool jumps = local_scales_.demand().drives[x == 0 ? index_ : local_scales_.edge().next].jumps;
     if (jumps) add_jump(corner, x == 0, zone(corner) * std::exp(-depth));
@@ -106,7 +106,7 @@ class WallPointPlacer {
       double width = std::min(1.5 * (from + 1), depth - from);
       const auto nodes = [&] {
         const double left =
-            std::max(1.0, digits + (corner.across_cusp() ? from + width + 3 : -corner.leading_power() * from));
+            std::max(1.0, log_accuracy + (corner.across_cusp() ? from + width + 3 : -corner.leading_power() * from));
         const double degree = polynomial_degree(width, from + 1 + width / 2, left, corner.leading_power(), left);
         return nodes_needed(degree, zone(corner) * std::exp(-from - width), zone(corner) * std::exp(-from));
       };

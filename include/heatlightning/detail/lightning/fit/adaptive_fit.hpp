@@ -10,9 +10,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// One equation, its best fit so far, and whether another is worth trying.
 struct AdaptiveFit {
-  Equation equation;
+  HelmholtzProblem equation;
   Fit best{};
-  std::vector<ExtraDigits> extra_digits{};
+  std::vector<AccuracyBoost> boosts{};
   int stalls = 0;
   bool exhausted = false;
 
@@ -21,16 +21,15 @@ struct AdaptiveFit {
     const std::size_t fits = best.diagnostics.fits;
     StageTimes seconds = best.diagnostics.seconds;
     try {
-      Fit next = fit(problem, equation, extra_digits, advance, threads);
+      Fit next = fit(problem, equation, boosts, advance, threads);
       seconds += next.diagnostics.seconds;
-      extra_digits = std::move(next.extra_digits);
+      boosts = std::move(next.boosts);
       const double gain = fits == 0 ? infinity : best.excess(equation) / next.excess(equation);
       if (fits == 0 || gain > 1) best = std::move(next);
       stalls = gain > 1.5 ? 0 : stalls + 1;
       // A fit that cannot get the heat through a neck leaves its residual elsewhere, so digits there gain little.
       if (gain < 3 && !problem.walls.empty())
-        extra_digits.push_back(
-            {problem.boundary.box().centre(), problem.boundary.box().radius(), most_of(extra_digits) + 1});
+        boosts.push_back({problem.boundary.box().centre(), problem.boundary.box().radius(), most_of(boosts) + 1});
     } catch (const OverBudget&) {
       if (fits == 0) {
         throw OverLimit(
@@ -59,7 +58,7 @@ struct AdaptiveFit {
     const bool sending = from.root == from.team.rank();
     double extent = sending ? best.kernel->extent() : 0;
     double accuracy = sending ? best.kernel->accuracy() : 0;
-    from(extra_digits, stalls, exhausted, best.sizes, best.estimate, extent, accuracy);
+    from(boosts, stalls, exhausted, best.sizes, best.estimate, extent, accuracy);
     from(d.s, d.rows, d.unknowns, d.fits, d.residual, d.relative_residual, d.worst, d.seconds, d.poles, d.runge_centres,
          d.collocation, d.check_points, d.engine);
     if (!sending) {
@@ -84,8 +83,8 @@ inline std::pair<unsigned, unsigned> share_threads(const Problem& problem, std::
 
 /// A result keeps `fields` fitted fields, each with every pole: about 16 KiB an edge at a tolerance of 1e-8.
 inline double result_gibibytes(const Problem& problem, std::size_t fields) {
-  const double digits = -std::log(std::clamp(problem.options.tolerance, 1e-13, 0.1));
-  return to_double(fields * problem.walls.size()) * square((digits + 10) / 28) / 65536;
+  const double log_accuracy = -std::log(std::clamp(problem.options.tolerance, 1e-13, 0.1));
+  return to_double(fields * problem.walls.size()) * square((log_accuracy + 10) / 28) / 65536;
 }
 
 inline void require_memory(const Problem& problem, std::size_t fields) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "heatlightning/detail/lightning/clustering/layout.hpp"
+#include "heatlightning/detail/lightning/fit/safety_factors.hpp"
 
 namespace heatlightning::detail {
 
@@ -33,7 +34,8 @@ class Channels {
         done[i] = true;
         sort_by(panels[i], [&](std::size_t p) { return edges[i].foot(middle(layout.panels[p]).place); });
         for (const std::size_t p : panels[i])
-          resistances_[p] = dead_end * std::max({narrowest[i], narrowest[edges[i].previous], narrowest[edges[i].next]});
+          resistances_[p] =
+              pole_safety::dead_end * std::max({narrowest[i], narrowest[edges[i].previous], narrowest[edges[i].next]});
         loop.insert(loop.end(), panels[i].begin(), panels[i].end());
       }
       walk(loop, wavenumber);
@@ -55,10 +57,6 @@ class Channels {
   }
 
  private:
-  /// A channel with one way out has this times the narrowness of its panels, whose scale is a sixteenth of its length
-  /// or more.
-  static constexpr double dead_end = 16;
-
   [[nodiscard]] const WallPoint& middle(const Panel& panel) const {
     return layout_.checks[panel.first + panel.count / 2];
   }

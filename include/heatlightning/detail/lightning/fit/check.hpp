@@ -41,15 +41,15 @@ inline Complex flux_density(const Problem& problem, const WallPoint& point, cons
 /// into a narrow place; and flux that a value's residual drives across a narrow gap.
 class Check {
  public:
-  /// It corrects the levels of the modes. The check points integrate the data to so many `digits`.
-  Check(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel,
-        ConstantModes& modes, double digits)
+  /// It corrects the levels of the modes. The check points integrate the data to so many `log_accuracy`.
+  Check(const Problem& problem, const HelmholtzProblem& equation, const Layout& layout, const Kernel& kernel,
+        ConstantModes& modes, double log_accuracy)
       : problem_(problem),
         equation_(equation),
         layout_(layout),
         kernel_(kernel),
         modes_(modes),
-        unseen_(modes.levels.empty() ? 0 : std::exp(-digits - 1)),
+        unseen_(modes.levels.empty() ? 0 : std::exp(-log_accuracy - 1)),
         sizes_(equation.loads),
         panel_errors_(layout.panels.size()),
         channels_(problem, layout, std::abs(equation.alpha)),
@@ -69,14 +69,6 @@ class Check {
   }
 
  private:
-  /// The largest residual on the walls over the largest at a check point, with room for the interior to exceed it.
-  static constexpr double between_points = 2;
-  /// A residual r on a panel puts about this times D r into the panel's integral of the normal derivative.
-  static constexpr double flux_noise = 5;
-
-  /// About the resistance of a door that is 1e-8 of its room.
-  static constexpr double neck = 12;
-
   struct PanelSums {
     double residual = 0, quadrature = 0;
     double worst_leak = 0;  ///< the largest partial sum of `leak`
@@ -135,7 +127,7 @@ class Check {
       const double crossing =
           modulus(sums.offset) * std::min(panel.narrowness + 2 * layer, channels_.absorption(panel) + 1);
       const double miscounted =
-          conductivity * (flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
+          conductivity * (pole_safety::flux_noise * sums.residual + crossing + modulus(sums.leak)) + sums.quadrature;
       RegionSums& region = all.regions[problem_.boundary.region(problem_.boundary.edges()[edge])];
       region.leak += sums.leak;
       region.squares += std::norm(sums.leak);
@@ -149,8 +141,9 @@ class Check {
       if (equation_.wants_flux()) flux_[load][edge] += sums.flux;
       // A panel is one of many in a sum of squares, hence the factors.
       panel_errors_[p] =
-          worse(panel_errors_[p], worse(worse(between_points * sums.residual, 3 * leaked) / equation_.target,
-                                        3 * miscounted / equation_.flux_target));
+          worse(panel_errors_[p],
+                worse(worse(pole_safety::between_check_points * sums.residual, 3 * leaked) / equation_.target,
+                      3 * miscounted / equation_.flux_target));
     }
     for (const JumpEnd& jump : layout_.jumps) {
       const Complex rise =
@@ -171,27 +164,32 @@ class Check {
   }
 
   void judge(std::size_t load, const Sums& all) {
-    const double at_walls = between_points * estimate_.residual + equation_.inner_accuracy();
-    const double varying = at_walls + 1.5 * std::sqrt(all.channel_squares);
+    const double at_walls = pole_safety::between_check_points * estimate_.residual + equation_.inner_accuracy();
+    const double varying = at_walls + pole_safety::leaks_added * std::sqrt(all.channel_squares);
     double leak = 0, error = 0;
     for (std::size_t k = 0; k < all.regions.size(); ++k) {
-      // The check points integrate a residual only roughly.
-      const double net = 2 * modulus(all.regions[k].leak) + 0.5 * std::sqrt(all.regions[k].squares);
+      const double net = pole_safety::net_leak * modulus(all.regions[k].leak) +
+                         pole_safety::unresolved_leak * std::sqrt(all.regions[k].squares);
       // The net leak raises the temperature everywhere, in a tight room by a lot, unless its level is set afterwards.
-      error = worse(error, modes_.gain(k) < infinity
-                               ? (1 + modes_.gain(k)) * (varying + net * (neck + channels_.most_resistance())) +
-                                     unseen_ * modulus(modes_.level(load, k)) + modes_.rounding(k)
-                               : varying + net / equation_.conductances[k]);
+      error =
+          worse(error, modes_.gain(k) < infinity
+                           ? (1 + modes_.gain(k)) *
+                                     (varying + net * (pole_safety::neck_resistance + channels_.most_resistance())) +
+                                 unseen_ * modulus(modes_.level(load, k)) + modes_.rounding(k)
+                           : varying + net / equation_.conductances[k]);
       leak = worse(leak, equation_.conductances[k] < closed_conductance ? net : modulus(all.regions[k].leak));
     }
     estimate_.error = worse(estimate_.error, error);
     for (const BodySums& body : all.bodies) {
       // A leak drives off no more than itself, whatever warmth it builds up in a channel; and a weak wall takes in
       // little of any error.
-      const double driven = std::sqrt(body.squares) +
-                            problem_.unit_conductivity() * (at_walls + 1.5 * std::sqrt(all.beside_squares) + 2 * leak);
-      estimate_.flux_error = worse(estimate_.flux_error,
-                                   std::min(driven, 2 * body.uptake * error + body.quadrature) + unseen_ * body.size);
+      const double driven =
+          std::sqrt(body.squares) +
+          problem_.unit_conductivity() * (at_walls + pole_safety::leaks_added * std::sqrt(all.beside_squares) +
+                                          pole_safety::flux_from_leak * leak);
+      estimate_.flux_error =
+          worse(estimate_.flux_error,
+                std::min(driven, pole_safety::weak_wall * body.uptake * error + body.quadrature) + unseen_ * body.size);
       sizes_[load].flux = worse(sizes_[load].flux, body.size);
     }
   }
@@ -283,7 +281,8 @@ class Check {
         }
       }
       sums.flux += point.weight * density;
-      if (k + 1 == panel.count) sums.quadrature = 1.5 * panel.beyond * point.weight * modulus(density);
+      if (k + 1 == panel.count)
+        sums.quadrature = pole_safety::beyond_last_point * panel.beyond * point.weight * modulus(density);
       sums.offset += point.weight / point.scale * offset;
       sums.worst_net = worse(sums.worst_net, modulus(net += point.weight / point.scale * leak));
       sums.worst_leak = worse(sums.worst_leak, modulus(sums.leak));
@@ -295,14 +294,12 @@ class Check {
     const double n = to_double(panel.count);
     const double tail = rule.unresolved(integrand) - 2 * n * problem_.unit_conductivity() * sums.residual;
     if (tail > 0) sums.quadrature += std::min(tail, peak * std::pow(tail / peak, 2 * n / (n - 2)));
-    // The correction across a cusp divides two values' rounding by the gap. Beside what the jump drives, that is the
-    // tail, in which it is some ten times larger than in the integral.
-    if (panel.jumps) sums.quadrature += 0.3 * rule.unresolved(rest);
+    if (panel.jumps) sums.quadrature += pole_safety::cusp_rounding * rule.unresolved(rest);
     return sums;
   }
 
   const Problem& problem_;
-  const Equation& equation_;
+  const HelmholtzProblem& equation_;
   const Layout& layout_;
   const Kernel& kernel_;
   ConstantModes& modes_;

@@ -15,7 +15,7 @@ class ConstantModes {
   ConstantModes() = default;
 
   /// All its levels are 0. It refers to the problem.
-  ConstantModes(const Problem& problem, const Equation& equation)
+  ConstantModes(const Problem& problem, const HelmholtzProblem& equation)
       : boundary_(&problem.boundary), alpha_squared_(equation.alpha * equation.alpha) {
     if (equation.alpha == 0.0) {
       sealed_ = problem.drains();
@@ -37,7 +37,7 @@ class ConstantModes {
 
   /// Sets the levels of a load by Green's identity with the mode, given its fitted field at the check points, or 0.
   /// That needs the field's values alone. Its gradient is off by little, but a weak region would magnify that.
-  void balance(const Problem& problem, const Equation& equation, const Layout& layout, const Kernel& kernel,
+  void balance(const Problem& problem, const HelmholtzProblem& equation, const Layout& layout, const Kernel& kernel,
                std::size_t load, std::span<const Jet<Complex>> fitted = {}) {
     if (levels.empty()) return;
     std::vector<Complex> supplies(closed_.size()), uptakes(closed_.size());
@@ -82,7 +82,7 @@ class ConstantModes {
       if (uptakes[k] == 0.0) continue;
       levels[load * closed_.size() + k] = supplies[k] / uptakes[k];
       gains_[k] = sizes[k] / modulus(uptakes[k]);
-      roundings_[k] = 32 * epsilon * gross[k] / modulus(uptakes[k]);
+      roundings_[k] = pole_safety::level_rounding * gross[k] / modulus(uptakes[k]);
     }
   }
 

@@ -23,7 +23,7 @@ struct Fit {
   std::vector<Sizes> sizes;
   FitEstimate estimate;
   FitDiagnostics diagnostics;
-  std::vector<ExtraDigits> extra_digits;  ///< what the next layout should add, if this one is not good enough
+  std::vector<AccuracyBoost> boosts;  ///< what the next layout should add, if this one is not good enough
 
   /// The transform of an output for one load. No body is filled, so the contents are 0.
   [[nodiscard]] Complex output(const Boundary& boundary, std::size_t load, const Output& which) const {
@@ -40,7 +40,7 @@ struct Fit {
   }
 
   /// The error as a multiple of what is allowed.
-  [[nodiscard]] double excess(const Equation& equation) const {
+  [[nodiscard]] double excess(const HelmholtzProblem& equation) const {
     return worse(estimate.error / equation.target, estimate.flux_error / equation.flux_target);
   }
 };
@@ -50,11 +50,11 @@ inline Narrowness channels_of(const Problem& problem) {
   return narrowness(problem.boundary, [&](std::size_t i) { return problem.biot_number(i) < 1; });
 }
 
-inline Demand demand_of(const Problem& problem, const Equation& equation, std::vector<ExtraDigits> extra_digits) {
+inline Demand demand_of(const Problem& problem, const HelmholtzProblem& equation, std::vector<AccuracyBoost> boosts) {
   Demand demand = equation.demand;
   demand.wavenumber = std::abs(equation.alpha);
   demand.decay = equation.alpha.real();
-  demand.extra_digits = std::move(extra_digits);
+  demand.boosts = std::move(boosts);
   // The flux sums noise from all round a body, which a long outline must make up for.
   std::size_t edges = 1;
   for (const Body& body : problem.boundary.bodies()) edges = std::max(edges, body.count);
@@ -72,35 +72,35 @@ inline Demand demand_of(const Problem& problem, const Equation& equation, std::v
   demand.channel = fixed ? 1 : channels_of(problem).most;
   for (Radiator& radiator : demand.radiators) {
     const double target = std::min(equation.target / radiator.gain, equation.flux_target / noise);
-    radiator.digits =
-        std::min(demand.focus.edges.empty() ? most_digits : infinity, radiator.digits - std::log(target) + margin);
+    radiator.log_accuracy = std::min(demand.focus.edges.empty() ? most_log_accuracy : infinity,
+                                     radiator.log_accuracy - std::log(target) + margin);
   }
   return demand;
 }
 
 /// More digits round each panel that missed its target. A fit spreads a local failure thinly over all the
 /// walls, so only the panels near the worst are believed.
-inline std::vector<ExtraDigits> refine(const Layout& layout, const std::vector<double>& errors,
-                                       std::vector<ExtraDigits> extra_digits, double excess) {
+inline std::vector<AccuracyBoost> refine(const Layout& layout, const std::vector<double>& errors,
+                                         std::vector<AccuracyBoost> boosts, double excess) {
   constexpr double believed = 1e-2, overshoot = 2;  // the extra digits that spare a third fit
   const double worst = errors.empty() ? 0 : *std::max_element(errors.begin(), errors.end());
   const double allowed = std::min(1.0, worst / excess);
-  const std::size_t earlier = extra_digits.size();
-  const BoxTree tree = BoxTree::of(extra_digits, std::mem_fn(&ExtraDigits::box));
+  const std::size_t earlier = boosts.size();
+  const BoxTree tree = BoxTree::of(boosts, std::mem_fn(&AccuracyBoost::box));
   for (std::size_t p = 0; p < errors.size(); ++p) {
     if (!(errors[p] >= std::max(allowed / 2, worst * believed))) continue;
     const Panel& panel = layout.panels[p];
-    double digits = 0;
+    double log_accuracy = 0;
     tree.for_each_near(Box::round(panel.centre), 0,
-                       [&](std::size_t k) { digits = std::max(digits, extra_digits[k].at({panel.centre})); });
-    digits += std::min(std::log(errors[p] / allowed), 8.0) + overshoot;
-    if (extra_digits.size() > earlier && extra_digits.back().centre == panel.centre) {
-      extra_digits.back().digits = std::max(extra_digits.back().digits, digits);
+                       [&](std::size_t k) { log_accuracy = std::max(log_accuracy, boosts[k].at({panel.centre})); });
+    log_accuracy += std::min(std::log(errors[p] / allowed), 8.0) + overshoot;
+    if (boosts.size() > earlier && boosts.back().centre == panel.centre) {
+      boosts.back().log_accuracy = std::max(boosts.back().log_accuracy, log_accuracy);
     } else {
-      extra_digits.push_back({panel.centre, panel.radius, digits});
+      boosts.push_back({panel.centre, panel.radius, log_accuracy});
     }
   }
-  return extra_digits;
+  return boosts;
 }
 
 inline void describe(const Problem& problem, const Layout& layout, const FitEstimate& estimate, FitDiagnostics& out) {
@@ -122,24 +122,25 @@ inline void describe(const Problem& problem, const Layout& layout, const FitEsti
   out.worst = {out.check_points[estimate.worst], edge.body, edge.number};
 }
 
-inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const Equation& equation,
+inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const HelmholtzProblem& equation,
                                                  const Demand& demand) {
   Box box = equation.sources;
   if (!problem.walls.empty()) box.add(problem.boundary.box());
   // The Laplace kernel vanishes at the extent, which must therefore be well clear of every pole and wall.
   const double extent = box.low.real() > box.high.real() ? 1 : 16 * box.radius();
-  return std::make_shared<Kernel>(
-      equation.alpha, equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
-      std::max(demand.focus.edges.empty() ? 1e-17 : 1e-290, 1e-2 * inner_share * std::exp(-demand.most_digits())));
+  return std::make_shared<Kernel>(equation.alpha,
+                                  equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
+                                  std::max(demand.focus.edges.empty() ? 1e-17 : 1e-290,
+                                           1e-2 * pole_safety::inner_share * std::exp(-demand.most_log_accuracy())));
 }
 
 /// Throws OverBudget if the layout would be too large.
-inline Fit fit(const Problem& problem, const Equation& equation, const std::vector<ExtraDigits>& extra_digits,
+inline Fit fit(const Problem& problem, const HelmholtzProblem& equation, const std::vector<AccuracyBoost>& boosts,
                Advance advance, unsigned threads) {
   Stopwatch watch;
   Fit result;
   StageTimes& seconds = result.diagnostics.seconds;
-  const Demand demand = demand_of(problem, equation, extra_digits);
+  const Demand demand = demand_of(problem, equation, boosts);
   const Layout layout = problem.options.recipe ? recipe_layout(problem, demand) : automatic_layout(problem, demand);
   seconds.layout = watch.lap();
 
@@ -151,14 +152,16 @@ inline Fit fit(const Problem& problem, const Equation& equation, const std::vect
   System system(problem, equation, layout, basis, result.modes, advance);
   seconds.assembly = watch.lap();
   const Matrix coefficients =
-      system.solve(demand.most_digits(), problem.options.recipe || !demand.focus.edges.empty(), threads);
+      system.solve(demand.most_log_accuracy(), problem.options.recipe || !demand.focus.edges.empty(), threads);
   seconds.assembly += system.assembly_seconds() / threads;
   seconds.factorisation = watch.lap() - system.assembly_seconds() / threads;
 
   // Whatever magnifies a residual, and so has called for more digits, magnifies the errors of the series too.
-  const double accuracy = std::min(equation.inner_accuracy(), inner_share * equation.target / demand.channel) *
-                          std::exp(-demand.most_extra());
-  Check check(problem, equation, layout, *result.kernel, result.modes, demand.most_digits() - demand.most_extra());
+  const double accuracy =
+      std::min(equation.inner_accuracy(), pole_safety::inner_share * equation.target / demand.channel) *
+      std::exp(-demand.most_extra());
+  Check check(problem, equation, layout, *result.kernel, result.modes,
+              demand.most_log_accuracy() - demand.most_extra());
   for (std::size_t load = 0; load < equation.loads; ++load) {
     const std::span<const Complex> x(coefficients.data() + load * layout.columns(), layout.columns());
     result.fields.emplace_back(basis, result.kernel, x, accuracy);
@@ -167,11 +170,12 @@ inline Fit fit(const Problem& problem, const Equation& equation, const std::vect
   result.flux = check.flux();
   result.sizes = check.sizes();
   result.estimate = check.estimate();
-  // Large coefficients that cancel on the walls do not where the kernel's range ends.
+
   for (const Complex x : std::span(coefficients.data(), demand.focus.edges.empty() ? to_size(coefficients.size()) : 0))
     result.estimate.error =
-        worse(result.estimate.error, check.estimate().error + 4 * modulus(x) * result.kernel->cut_off());
-  result.extra_digits = refine(layout, check.panel_errors(), extra_digits, result.excess(equation));
+        worse(result.estimate.error,
+              check.estimate().error + pole_safety::cut_off_columns * modulus(x) * result.kernel->cut_off());
+  result.boosts = refine(layout, check.panel_errors(), boosts, result.excess(equation));
   result.diagnostics.s = equation.s;
   result.diagnostics.engine = Engine::poles;
   describe(problem, layout, result.estimate, result.diagnostics);

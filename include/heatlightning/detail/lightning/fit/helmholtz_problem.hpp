@@ -4,16 +4,14 @@
 #include <functional>
 
 #include "heatlightning/detail/lightning/basis/assembly.hpp"
+#include "heatlightning/detail/lightning/fit/safety_factors.hpp"
 #include "heatlightning/detail/model/loads.hpp"
 #include "heatlightning/detail/model/progress_reporter.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// Series, quadratures and cut-offs get this share of the error allowed.
-inline constexpr double inner_share = 1e-3;
-
 /// Find fields v with (Laplacian - alpha^2) v = 0 such that incident + v meets the wall conditions.
-struct Equation {
+struct HelmholtzProblem {
   Complex s{};
   Complex alpha{};
   double conductivity = 1;
@@ -36,7 +34,7 @@ struct Equation {
 
   [[nodiscard]] bool wants_flux() const { return flux_target < infinity; }
   [[nodiscard]] double inner_accuracy() const {
-    return inner_share * std::min(target * least_conductance, flux_target / conductivity) *
+    return pole_safety::inner_share * std::min(target * least_conductance, flux_target / conductivity) *
            std::exp(-demand.focus.heaviest);
   }
 };
@@ -66,11 +64,11 @@ inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
 }
 
 /// With a right-hand side for each mix of the loads; or, with no mixes, for each load. It refers to the loads.
-inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixes = {}) {
+inline HelmholtzProblem helmholtz_problem_of(const Loads& loads, Complex s, std::vector<Mix> mixes = {}) {
   const Problem& problem = loads.problem();
   const double conductivity = problem.unit_conductivity();
-  Equation equation{s, helmholtz_parameter(problem.medium(), s), conductivity,
-                    mixes.empty() ? loads.size() : mixes.size()};
+  HelmholtzProblem equation{s, helmholtz_parameter(problem.medium(), s), conductivity,
+                            mixes.empty() ? loads.size() : mixes.size()};
   const double wavenumber = equation.alpha != 0.0   ? std::abs(equation.alpha)
                             : problem.walls.empty() ? 1
                                                     : 0.01 / problem.boundary.box().radius();
@@ -89,7 +87,7 @@ inline Equation equation_of(const Loads& loads, Complex s, std::vector<Mix> mixe
   for (const auto& [part, load] : loads.sources()) {
     if (sizes[load] == 0) continue;
     Radiator radiator = part->radiator(wavenumber);
-    radiator.digits += std::log(sizes[load] / conductivity);
+    radiator.log_accuracy += std::log(sizes[load] / conductivity);
     if (part->scatter < infinity && equation.least_conductance < closed_conductance)
       radiator.gain = gain(problem.boundary.locate(part->seed).region);
     demand.radiators.push_back(radiator);
@@ -154,11 +152,12 @@ struct Condition {
   }
 };
 
-inline Complex wall_data(const Equation& equation, std::size_t load, const WallPoint& point) {
+inline Complex wall_data(const HelmholtzProblem& equation, std::size_t load, const WallPoint& point) {
   return equation.demand.drives[point.edge].driven ? equation.data(load, point.edge, point.place.point()) : 0;
 }
 
-inline Jet<Complex> incident_at(const Equation& equation, std::size_t load, const Kernel& kernel, const Place& place) {
+inline Jet<Complex> incident_at(const HelmholtzProblem& equation, std::size_t load, const Kernel& kernel,
+                                const Place& place) {
   return equation.incident(load, kernel, place, equation.inner_accuracy());
 }
 

@@ -22,10 +22,10 @@ class SlowestPole : public Eigenvalue {
     double size = 1 / s.imag();
     diagnostics.fit_error = infinity;
     for (int round = 0, stalls = 0; round < 80 && stalls < 2 && error() > options.tolerance; ++round) {
-      AdaptiveFit node{equation_of(*query.uniform_start, s, {{1}})};
+      AdaptiveFit node{helmholtz_problem_of(*query.uniform_start, s, {{1}})};
       // The solution is far above the data, and the fit needs its digits.
       for (Radiator& radiator : node.equation.demand.radiators)
-        radiator.digits += std::log(std::max(1.0, size * std::abs(s)));
+        radiator.log_accuracy += std::log(std::max(1.0, size * std::abs(s)));
       const double gap = std::min(1.0, 1 / (size * std::abs(s.real())));
       node.equation.target = size * std::min(1e-5, std::max(aim / 10, 0.01 * square(gap)));
       converge(problem, {&node, 1}, [&] { return node.best.excess(node.equation) <= 1; });
@@ -33,10 +33,12 @@ class SlowestPole : public Eigenvalue {
       // The line's slope is known only from the imaginary part.
       const double distance = seen.low + s.real(),
                    lever = std::max(1.0, square(distance) / std::abs(s.imag() * seen.low));
-      const double noise = 64 * epsilon + 5 * lever * node.best.estimate.error / std::abs(seen.largest);
+      const double noise =
+          64 * epsilon + pole_safety::slowest_rate * lever * node.best.estimate.error / std::abs(seen.largest);
       // The bounds hold only close to the real axis.
       const bool too_high = !(distance > 2 * s.imag()) && s.real() == 0;
-      const double spread = too_high ? infinity : 5 * (seen.high - seen.low) / std::abs(seen.low);
+      const double spread =
+          too_high ? infinity : pole_safety::slowest_rate * (seen.high - seen.low) / std::abs(seen.low);
       if (round == 0 || spread + noise < error()) {
         diagnostics.nodes = {node.best.diagnostics};
         rate = seen.low;

@@ -12,8 +12,8 @@ class StationaryFit final : public Transfer {
   explicit StationaryFit(const StationaryQuery& asked) : Transfer(asked) {
     const Problem& problem = query.problem();
     const Stationary& at = *query.stationary();
-    node_.equation =
-        equation_of(*query.loads, at.s, query.loads->superposed() ? std::vector<Mix>{at.mix} : std::vector<Mix>());
+    node_.equation = helmholtz_problem_of(*query.loads, at.s,
+                                          query.loads->superposed() ? std::vector<Mix>{at.mix} : std::vector<Mix>());
     if (!query.loads->superposed() && query.wants_whole_field()) require_memory(problem, query.loads->size());
     const double guess = boundary_term(problem, node_.equation);
     if (node_.equation.alpha == 0.0 && problem.boundary.open() && problem.absorbs()[0])
@@ -57,18 +57,18 @@ class StationaryFit final : public Transfer {
   }
 
   /// A guess at what the loads put on the walls, from the radiators' decay on their way there.
-  static double boundary_term(const Problem& problem, const Equation& equation) {
+  static double boundary_term(const Problem& problem, const HelmholtzProblem& equation) {
     double most = 1e-250;
     for (const Radiator& radiator : equation.demand.radiators) {
       const double distance = std::max(0.0, problem.boundary.distance(radiator.centre) - radiator.radius);
-      most = std::max(most, std::exp(radiator.digits - std::min(25.0, equation.alpha.real() * distance)) / 2);
+      most = std::max(most, std::exp(radiator.log_accuracy - std::min(25.0, equation.alpha.real() * distance)) / 2);
     }
     return most;
   }
 
   void anchor(double level) {
     const Problem& problem = query.problem();
-    Equation& equation = node_.equation;
+    HelmholtzProblem& equation = node_.equation;
     const std::size_t last = equation.loads++;
     shares_.resize(last);
     level_ = level;

@@ -14,7 +14,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 class System final : public BlockSource {
  public:
-  System(const Problem& problem, const Equation& equation, const Layout& layout, const Basis& basis,
+  System(const Problem& problem, const HelmholtzProblem& equation, const Layout& layout, const Basis& basis,
          const ConstantModes& modes, Advance advance)
       : problem_(problem), equation_(equation), layout_(layout), basis_(basis), modes_(modes), advance_(advance) {
     for (const WallPoint& point : layout.collocation) {
@@ -27,9 +27,9 @@ class System final : public BlockSource {
     }
   }
 
-  /// Returns a row of coefficients for each load. `digits` are those of the strongest data. With `dense`, nothing is
-  /// compressed however large the problem, and only rounding bounds the coefficients.
-  [[nodiscard]] Matrix solve(double digits, bool dense, unsigned threads = 1) {
+  /// Returns a row of coefficients for each load. `log_accuracy` are those of the strongest data. With `dense`, nothing
+  /// is compressed however large the problem, and only rounding bounds the coefficients.
+  [[nodiscard]] Matrix solve(double log_accuracy, bool dense, unsigned threads = 1) {
     if (dense) {
       const Indices rows = first_indices(layout_.collocation.size());
       return transposed(lightning::least_squares(entries(rows, first_indices(layout_.columns())),
@@ -37,7 +37,7 @@ class System final : public BlockSource {
     }
     grow_tree();
     // The coefficients of unit columns, which magnify the compression's error, run to tens of times the data.
-    return HierarchicalSolver(*this, tree_, layout_.columns(), std::max(1e-15, 0.05 * std::exp(-digits)), threads)
+    return HierarchicalSolver(*this, tree_, layout_.columns(), std::max(1e-15, 0.05 * std::exp(-log_accuracy)), threads)
         .solve();
   }
 
@@ -214,7 +214,7 @@ class System final : public BlockSource {
   }
 
   const Problem& problem_;
-  const Equation& equation_;
+  const HelmholtzProblem& equation_;
   const Layout& layout_;
   const Basis& basis_;
   const ConstantModes& modes_;

@@ -69,12 +69,13 @@ class TailFits {
     const Problem& problem = query_.source.problem();
     const double t = query_.time;
     const double diffusivity = problem.medium().diffusivity, decay = problem.medium().decay_rate;
-    const double digits = 4 - std::log(query_.tolerance * std::min(1.0, 10 * size));
+    const double log_accuracy = 4 - std::log(query_.tolerance * std::min(1.0, 10 * size));
     double a = std::max(parabola.saddle, parabola.pole + least_offset);
     if (std::abs(a * a - (parabola.shift - decay) * t) < 0.5) a += 0.4;  // where alpha would vanish
-    const double strip = std::min(a - parabola.pole, std::sqrt(digits / 2));
+    const double strip = std::min(a - parabola.pole, std::sqrt(log_accuracy / 2));
     const double step =
-        2 * pi * strip / (digits + square(strip) + 2 * strip * (a - parabola.saddle) + (strip < 2 ? 0 : square(strip)));
+        2 * pi * strip /
+        (log_accuracy + square(strip) + 2 * strip * (a - parabola.saddle) + (strip < 2 ? 0 : square(strip)));
     // Close to a pole of the region, an error on the walls is magnified.
     const double resonance = 1 + 2 * (parabola.shift - decay) * t / (a * a);
     // The source and the weights each take half of exp(alpha d), so that no square overflows.
@@ -82,9 +83,9 @@ class TailFits {
         parabola.saddle < 2 ? Focus() : Focus{query_.targets, a * parabola.saddle, a / std::sqrt(diffusivity * t)};
     std::vector<AdaptiveFit> nodes;
     std::vector<Complex> weights;
-    for (double y = 0; y * y < digits + 2; y += step) {
+    for (double y = 0; y * y < log_accuracy + 2; y += step) {
       const Complex root(a, y), s = root * root / t - parabola.shift;
-      Equation equation = equation_of(query_.source, s, {{std::exp(focus.heaviest)}});
+      HelmholtzProblem equation = helmholtz_problem_of(query_.source, s, {{std::exp(focus.heaviest)}});
       equation.demand.focus = focus;
       equation.flux_target =
           query_.tolerance * size *
@@ -121,7 +122,7 @@ class TailFits {
         sum += term.real();
         coarse += j % 2 == 0 ? 2 * term.real() : 0;
         total += last = std::abs(term);
-        error += std::abs(weight) * resonance * 2 * nodes[j].best.estimate.flux_error;
+        error += std::abs(weight) * resonance * pole_safety::weighted_fit * nodes[j].best.estimate.flux_error;
       }
       // The trapezoid rule's error is at most the square of that with every other node.
       const double halved = total > 0 ? std::abs(sum - coarse) / total : 0;

@@ -66,7 +66,7 @@ class FittedTemperature final : public Temperature {
   [[nodiscard]] const Problem& problem() const { return loads_.problem(); }
 
   [[nodiscard]] Jet<double> free_space(Point z) const {
-    Jet<double> sum = loads_.free_space(z, time_, inner_share * problem().options.tolerance * scale_);
+    Jet<double> sum = loads_.free_space(z, time_, pole_safety::inner_share * problem().options.tolerance * scale_);
     for (const auto& [part, load] : loads_.sources()) {
       for (std::size_t j = 0; j < nodes_.size() && load > 0; ++j) {
         const Complex factor = emitted_[j][load] / problem().unit_conductivity();

@@ -22,7 +22,7 @@ class TransientFits final : public TransientTransfer {
         loads_(*query.loads),
         error_floor_(transient_.error_floor + (loads_.sources().empty() && !loads_.superposed()
                                                    ? 0
-                                                   : inner_share * query.problem().options.tolerance)),
+                                                   : pole_safety::inner_share * query.problem().options.tolerance)),
         least_size_(query.field && loads_.superposed() ? 1 : flux_size) {
     const Problem& problem = query.problem();
     const TimeRange range = transient_.range;
@@ -104,13 +104,13 @@ class TransientFits final : public TransientTransfer {
   [[nodiscard]] ErrorScales scales_at(double time) const { return fit_scales(query, transient_.scales(time)); }
 
   /// Loads that act together make one right-hand side for each of the rule's sets of weights, times its factor.
-  [[nodiscard]] Equation equation_at(Complex s, std::span<const double> factors) const {
+  [[nodiscard]] HelmholtzProblem equation_at(Complex s, std::span<const double> factors) const {
     std::vector<Mix> mixes(loads_.superposed() ? factors.size() : 0, Mix(loads_.size()));
     for (std::size_t load = 0; load < loads_.size() && loads_.superposed(); ++load) {
       const auto [set, factor] = loads_.inversion(load, s);
       mixes[set][load] = factors[set] * factor;
     }
-    return equation_of(loads_, s, std::move(mixes));
+    return helmholtz_problem_of(loads_, s, std::move(mixes));
   }
 
   static Gain unit_gain(const ErrorScales& scales, double s) {
@@ -253,7 +253,7 @@ class TransientFits final : public TransientTransfer {
     for (const double time : sample_times(range, 0.5)) {
       double amplitude = 0;
       for (const Radiator& radiator : equation_at(1 / time, plain).demand.radiators)
-        amplitude = std::max(amplitude, std::exp(radiator.digits));
+        amplitude = std::max(amplitude, std::exp(radiator.log_accuracy));
       for (const Sample& sample : samples) {
         if (sample.time <= time) most = worse(most, relative_size(sample, 1 / time, {amplitude, 0}));
       }
