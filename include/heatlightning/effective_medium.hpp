@@ -16,8 +16,8 @@ class EffectiveMedium : public detail::Estimated<detail::EffectiveMediumImpl> {
 
   /// The mean flux over the mean gradient. It is 0 in a direction that is blocked.
   [[nodiscard]] Tensor conductivity() const { return impl().conductivity; }
-  /// That, over the mean capacity, in which solids count as 0 and closed pockets count in full. The tortuosity is the
-  /// medium's D over this.
+  /// The conductivity over the mean capacity, in which solids count as 0 and closed pockets count in full. The
+  /// tortuosity is the medium's D over this.
   [[nodiscard]] Tensor diffusivity() const { return 1 / impl().capacity * conductivity(); }
   /// The share of the area that is in no body.
   [[nodiscard]] double porosity() const { return impl().porosity; }
@@ -25,8 +25,8 @@ class EffectiveMedium : public detail::Estimated<detail::EffectiveMediumImpl> {
   [[nodiscard]] Point flux(Point z, Point gradient) const { return impl().flux(z, gradient); }
 };
 
-/// Of a scene that repeats, or of a sample in a room that is an upright rectangle. For xx, the sample's left and right
-/// sides are held at two values and the others insulate; likewise for yy; and xy is 0.
+/// The effective medium of a scene that repeats, or of a sample in a room that is an upright rectangle. For xx, the
+/// sample's left and right sides are held at two values and the others insulate; likewise for yy; and xy is 0.
 ///
 /// Solids insulate. Of the `walls`, only the materials count, without their decay and production.
 template <Geometry G>
@@ -45,7 +45,8 @@ class ApparentDiffusivity : public detail::Estimated<detail::ApparentDiffusivity
   [[nodiscard]] Tensor at(double time) const { return impl().at(time); }
 };
 
-/// Of a scene that repeats, with the `walls` as for `effective_medium`. At long times it tends to that diffusivity.
+/// The apparent diffusivity of a scene that repeats, with the `walls` as for `effective_medium`. At long times it tends
+/// to the effective diffusivity.
 template <Geometry G>
 [[nodiscard]] ApparentDiffusivity apparent_diffusivity(const G& scene, TimeRange range,
                                                        const BoundaryConditions& walls = {},

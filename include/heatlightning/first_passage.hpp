@@ -10,9 +10,10 @@ namespace heatlightning {
 /// The fate of one particle.
 struct Arrival {
   double time = 0;
-  /// Empty if it is still free at the end of the range, which is then `time`, or if it decayed at `time`.
+  /// The body that absorbed the particle. It is empty if the particle is still free at the end of the range, which is
+  /// then `time`, or if it decayed at `time`.
   std::optional<std::size_t> body{};
-  /// It ended before the range begins. `time` is then the start of the range, an upper bound.
+  /// Whether the particle ended before the range begins. `time` is then the start of the range, an upper bound.
   bool early = false;
 };
 
@@ -60,9 +61,9 @@ class FirstPassage : public detail::Estimated<detail::FirstPassageImpl> {
   using Estimated::Estimated;
 
   [[nodiscard]] TimeRange range() const { return impl().range; }
-  /// For many times, quantiles or samples from one start. Throws if it is inside a body.
+  /// The law from one start, for many times, quantiles or samples. It throws if the start is inside a body.
   [[nodiscard]] ArrivalLaw from(Point start) const { return ArrivalLaw(impl().from({&start, 1}, {})[0]); }
-  /// Among many bodies, this is far faster than start by start.
+  /// The law from each start. Among many bodies, this is far faster than start by start.
   [[nodiscard]] std::vector<ArrivalLaw> from_each(std::span<const Point> starts) const {
     const std::vector<std::shared_ptr<const detail::ArrivalLawImpl>> laws = impl().from(starts, {});
     return {laws.begin(), laws.end()};

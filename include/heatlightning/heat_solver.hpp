@@ -43,12 +43,12 @@ class HeatSolver {
     return solve(initial, TimeRange{time, time}).at(time);
   }
 
-  /// One set of fits for every time in the range.
+  /// Solves once for every time in the range.
   [[nodiscard]] History solve(const InitialHeat& initial, TimeRange range) const {
     return History(detail::make_history(*setup_, initial, range));
   }
 
-  /// Only the bodies' fluxes. Among many bodies or vertices that is far cheaper than `solve`.
+  /// Solves only for the bodies' fluxes and contents. Among many bodies or vertices that is far cheaper than `solve`.
   [[nodiscard]] Shares capture(const InitialHeat& initial, TimeRange range) const {
     return Shares(detail::make_shares(*setup_, initial, range));
   }
@@ -64,7 +64,7 @@ class HeatSolver {
     return SteadyState(detail::make_steady_state(*setup_, heat));
   }
 
-  /// What the sines of this frequency, in the profiles of emitters and walls, settle to.
+  /// The oscillation that the sines of this frequency, in the profiles of emitters and walls, settle to.
   [[nodiscard]] Harmonic harmonic(const InitialHeat& heat, double omega) const {
     return Harmonic(detail::make_harmonic(*setup_, heat, omega));
   }
@@ -72,7 +72,7 @@ class HeatSolver {
   /// Who hears whom: of what each body gives off, the share that each takes in.
   [[nodiscard]] Exchange exchange() const { return Exchange(detail::make_exchange(*setup_)); }
 
-  /// For every start, body and time in the range.
+  /// The law of first passage for every start, body and time in the range.
   [[nodiscard]] FirstPassage first_passage(TimeRange range) const {
     return FirstPassage(detail::make_first_passage(*setup_, range));
   }

@@ -14,7 +14,7 @@ class HelmholtzSolution : public detail::Estimated<detail::SteadyStateImpl> {
  public:
   using Estimated::Estimated;
 
-  /// NaN inside a body, and at a point source.
+  /// The transform at z. It is NaN inside a body, and at a point source.
   [[nodiscard]] Complex operator()(Point z) const { return impl().value(z); }
   [[nodiscard]] std::vector<Complex> values(const Grid& grid) const {
     return detail::map_points(grid, impl().threads, *this);

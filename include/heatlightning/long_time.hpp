@@ -22,7 +22,7 @@ class SplittingField : public detail::Estimated<detail::SplittingFieldImpl> {
 
   /// One probability for each body. Throws if the start is inside one.
   [[nodiscard]] std::vector<double> operator()(Point start) const { return impl().from(start); }
-  /// NaN inside a body.
+  /// The probability of one body. It is NaN if the start is inside a body.
   [[nodiscard]] double operator()(Point start, std::size_t body) const { return impl().probability(start, body); }
   [[nodiscard]] std::vector<double> values(const Grid& starts, std::size_t body) const {
     return impl().map(starts, body);
@@ -37,7 +37,8 @@ class MeanFirstPassageTime : public detail::Estimated<detail::StationaryFieldImp
   explicit MeanFirstPassageTime(const G& geometry, const BoundaryConditions& walls = {}, const Options& options = {})
       : Estimated(detail::make_mean_first_passage_time(*detail::set_up(geometry, walls, options))) {}
 
-  /// NaN inside a body or outside the room. Without decay, infinite in the open and in a pocket where nothing absorbs.
+  /// The mean time. It is NaN inside a body or outside the room. Without decay, it is infinite in the open and in a
+  /// pocket where nothing absorbs.
   [[nodiscard]] double operator()(Point start) const { return impl().value(start).real(); }
   [[nodiscard]] std::vector<double> values(const Grid& starts) const { return impl().real_values(starts); }
 };

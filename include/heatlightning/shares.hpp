@@ -12,13 +12,13 @@ class Shares : public detail::Estimated<detail::SharesImpl> {
 
   [[nodiscard]] TimeRange range() const { return impl().range; }
 
-  /// Per unit time, and since t = 0. They throw for a time outside the range.
+  /// The heat that enters a body per unit time, and since t = 0. Both throw for a time outside the range.
   [[nodiscard]] double flux(std::size_t body, double time) const { return impl().fluxes(time, body, false)[0]; }
   [[nodiscard]] double cumulative_flux(std::size_t body, double time) const {
     return impl().fluxes(time, body, true)[0];
   }
 
-  /// For every body, and faster than one by one.
+  /// The same for every body, and faster than one by one.
   [[nodiscard]] std::vector<double> fluxes(double time) const { return impl().fluxes(time, {}, false); }
   [[nodiscard]] std::vector<double> cumulative_fluxes(double time) const { return impl().fluxes(time, {}, true); }
 

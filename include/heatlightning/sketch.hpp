@@ -5,13 +5,13 @@
 
 namespace heatlightning {
 
-/// Its error estimate is relative to the larger of the brightest value and `Solution::temperature_scale()`, and its
-/// tolerance is a hundredth.
+/// A sketch's error estimate is relative to the larger of the brightest value and `Solution::temperature_scale()`, and
+/// its tolerance is a hundredth.
 class Sketch : public detail::Estimated<detail::SketchImpl> {
  public:
   using Estimated::Estimated;
 
-  /// In the grid's order; NaN inside a body.
+  /// The temperatures, in the grid's order. They are NaN inside a body.
   [[nodiscard]] const std::vector<double>& values() const { return impl().values; }
 };
 

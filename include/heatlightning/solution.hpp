@@ -24,7 +24,7 @@ class Solution : public detail::Estimated<detail::SolutionImpl> {
   [[nodiscard]] std::vector<double> values(std::span<const Point> points) const {
     return detail::map_points(points, impl().threads, *this);
   }
-  /// Far faster than point by point if the grid is fine, and as accurate.
+  /// The temperatures on a grid. If the grid is fine, this is far faster than point by point, and as accurate.
   [[nodiscard]] std::vector<double> values(const Grid& grid) const { return impl().values(grid); }
 
   /// du/dx + i du/dy. Its error is about that of the temperature over the distance to the nearest corner or source.

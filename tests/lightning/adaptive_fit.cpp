@@ -54,7 +54,7 @@ TEST_CASE("refinement mends a first layout that misses", "[adaptive_fit]") {
   const hl::detail::Forcing forcing(problem, hl::PointSource{{1.5, 1.5}});
   hl::detail::AdaptiveFit node{helmholtz_problem_of(forcing, {3, 2}, {{1}})};
   node.equation.target = 1e-11;
-  for (auto& radiator : node.equation.demand.radiators) radiator.digits -= 12;
+  for (auto& radiator : node.equation.demand.radiators) radiator.log_accuracy -= 12;
   hl::detail::converge(*problem, {&node, 1}, [&] { return node.best.estimate.error <= 1e-11; });
   CHECK(node.best.diagnostics.fits > 1);
   CHECK(node.best.estimate.error <= 1e-11);

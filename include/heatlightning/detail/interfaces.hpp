@@ -98,7 +98,7 @@ struct ArrivalLawImpl : Interface {
   [[nodiscard]] virtual double probability(double time, std::size_t body) const = 0;
   [[nodiscard]] virtual double survival(double time) const = 0;
   [[nodiscard]] virtual double quantile(double probability, std::optional<std::size_t> body) const = 0;
-  /// From two numbers that are uniform in [0, 1).
+  /// Draws an arrival from two numbers that are uniform in [0, 1).
   [[nodiscard]] virtual Draw draw(double level, double choice) const = 0;
   [[nodiscard]] virtual std::shared_ptr<const ArrivalLawImpl> fastest_of(double count) const = 0;
 };
@@ -106,7 +106,7 @@ struct ArrivalLawImpl : Interface {
 struct FirstPassageImpl : ResultImpl<Diagnostics> {
   TimeRange range;
 
-  /// With `only`, a law need be right for that body alone.
+  /// The law from each start. With `only`, a law need be right for that body alone.
   [[nodiscard]] virtual std::vector<std::shared_ptr<const ArrivalLawImpl>> from(
       std::span<const Point> starts, std::optional<std::size_t> only) const = 0;
   [[nodiscard]] virtual std::vector<double> map(std::span<const Point> starts, double time, std::size_t body) const = 0;

@@ -5,7 +5,7 @@
 
 namespace heatlightning {
 
-/// It is empty until a point is added.
+/// A box is empty until a point is added.
 struct Box {
   Point low{detail::infinity, detail::infinity}, high{-detail::infinity, -detail::infinity};
 
@@ -22,7 +22,7 @@ struct Box {
   }
   [[nodiscard]] Box moved(Point way) const { return {low + way, high + way}; }
   [[nodiscard]] Point centre() const { return (low + high) / 2.0; }
-  /// Half its diagonal.
+  /// Half the box's diagonal.
   [[nodiscard]] double radius() const { return detail::modulus(high - low) / 2; }
   /// A lower bound on the distance between the two boxes; negative where they overlap.
   [[nodiscard]] double gap(const Box& other) const {

@@ -30,8 +30,8 @@ class ArcPolygon : public detail::SingleBody {
   }
 };
 
-/// With semi-axes a, which lies along `angle`, and b. Its wall is one edge, which starts at the end of a and runs
-/// anticlockwise.
+/// An ellipse with the semi-axes a, which lies along `angle`, and b. Its wall is one edge, which starts at the end of a
+/// and runs anticlockwise.
 class Ellipse : public detail::SingleBody {
  public:
   Ellipse(Point centre, double a, double b, double angle = 0)

@@ -33,7 +33,8 @@ struct Outline {
   /// `centre`.
   std::vector<std::shared_ptr<const detail::ArcLengthCurve>> tracks{};
   bool slit = false;  ///< its two vertices are the ends of a wall with no thickness
-  /// It was cut off at the rim of one period. So where it touches its own copies it goes on, with no membrane.
+  /// Whether the body was cut off at the rim of one period. So where it touches its own copies it goes on, with no
+  /// membrane.
   bool joins_copies = false;
 };
 

@@ -35,7 +35,7 @@ class SingleBody {
 
 }  // namespace detail
 
-/// It throws if the outline is not valid.
+/// The box, the area and the perimeter of an outline. It throws if the outline is not valid.
 [[nodiscard]] inline Dimensions dimensions_of(const Outline& outline) {
   return detail::checked_dimensions(outline, "outline");
 }

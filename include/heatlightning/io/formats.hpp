@@ -37,7 +37,8 @@ namespace heatlightning::io {
 
 namespace heatlightning::io {
 
-/// For `ReadOptions::formats`. It is static because files of one program may define different macros.
+/// The formats for `ReadOptions::formats`. The function is static because files of one program may define different
+/// macros.
 [[maybe_unused]] static std::vector<Format> available_formats() {
   std::vector<Format> formats;
 #ifdef HEATLIGHTNING_WITH_TIFF

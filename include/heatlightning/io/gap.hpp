@@ -94,9 +94,9 @@ namespace io {
         continue;
       std::array pair{geos(GEOSGeom_clone_r, given[k]), geos(GEOSGeom_clone_r, given[j])};
       detail::draw_apart(geos, pair, width);
-      for (const auto& [body, own] : {std::pair(k, &pair[0]), std::pair(j, &pair[1])})
+      for (const auto& [body, shrunk] : {std::pair(k, &pair[0]), std::pair(j, &pair[1])})
         left[body] =
-            left[body] ? geos(GEOSBuffer_r, geos(GEOSIntersection_r, left[body], *own), 0.0, 1) : std::move(*own);
+            left[body] ? geos(GEOSBuffer_r, geos(GEOSIntersection_r, left[body], *shrunk), 0.0, 1) : std::move(*shrunk);
     }
   }
   std::vector<TracedOutline> result;

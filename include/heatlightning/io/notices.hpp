@@ -11,7 +11,7 @@ namespace heatlightning {
 
 namespace io {
 
-/// Is told one line at a time. An empty one is told nothing.
+/// A function that is told one notice at a time. An empty one is told nothing.
 using Notify = std::function<void(const std::string&)>;
 
 /// The default, so that nothing is changed in silence.

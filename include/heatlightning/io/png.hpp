@@ -34,8 +34,8 @@ class PngImage {
   PngImage& operator=(const PngImage&) = delete;
   ~PngImage() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
-  /// All but how to read it. An indexed image's samples are its indices. Where some values are transparent, there is
-  /// one more channel.
+  /// Describes the image, without a way to read it. An indexed image's samples are its indices. Where some values are
+  /// transparent, there is one more channel.
   [[nodiscard]] Raster describe() {
     if (info_ == nullptr) throw std::bad_alloc();
     guarded([&] {
@@ -64,7 +64,7 @@ class PngImage {
     return raster;
   }
 
-  /// Only once, and in place of `describe`.
+  /// Reads the pixels. It may be called only once, and in place of `describe`.
   void read(std::size_t first, std::size_t count, Raster::Visit visit) {
     const Raster raster = describe();
     int passes = 1;
@@ -93,7 +93,7 @@ class PngImage {
   }
 
  private:
-  /// From the transparency of each index, or from the one value that is clear.
+  /// Fills the alpha channel from the transparency of each index, or from the one value that is clear.
   void fill_alpha(bool indexed, Raster::Row& row) const {
     png_bytep alphas = nullptr;
     int count = 0;

@@ -39,7 +39,7 @@ struct PixelValue {
   }
 };
 
-/// None, one or several.
+/// No pixel value, one or several.
 struct PixelValues : std::vector<PixelValue> {
   PixelValues() = default;
   PixelValues(double value) : PixelValues(PixelValue(value)) {}
@@ -131,7 +131,7 @@ inline void require_plane(std::size_t wanted, std::size_t count) {
   if (wanted > count) refuse("there is no --plane ", wanted, ": the file has ", count == 1 ? "only one" : text(count));
 }
 
-/// Of a region that was split off; `k` counts from 0.
+/// The id of a region that was split off; `k` counts from 0.
 inline std::string part_name(std::string_view label, std::size_t k) { return text(label, '_', k + 1); }
 
 inline void add_frame(std::vector<io::TracedOutline>& outlines, Point size, const io::ReadOptions& options) {

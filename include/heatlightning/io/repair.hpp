@@ -19,7 +19,7 @@ inline int winding(const IndexedEdges& ring, Point z) {
 
 class Repair {
  public:
-  /// Of an outline that has a fault. Vertices are rounded to `grid`, unless that is 0.
+  /// Repairs an outline that has a fault. Vertices are rounded to `grid`, unless that is 0.
   Repair(const Geos& geos, const io::TracedOutline& outline, double distance, double grid)
       : geos_(geos), distance_(distance), grid_(grid) {
     const std::vector<Ring> given = rings_of(outline);
@@ -73,7 +73,7 @@ class Repair {
     if (!nested && geos_.thickness(common) > distance_) crossing(geos_.polygons(common)[0][0][0]);
   }
 
-  /// What an odd number of them cover, by halves.
+  /// The area that an odd number of the shapes cover, found by halves.
   [[nodiscard]] Geos::Shape odd_cover(std::span<Geos::Shape> shapes) const {
     if (shapes.size() == 1) return std::move(shapes[0]);
     const std::size_t half = shapes.size() / 2;

@@ -70,12 +70,12 @@ class Simplifier {
     for (const Point z : ring) require_point(z, "a vertex");
     if (edges.size() + ring.size() > 2 * limits::vertices)
       refuse("more than ", 2 * limits::vertices, " vertices are to be simplified at once; crop the scene");
-    const std::vector<Edge> own = ring_edges(ring);
-    for (Edge edge : own) {
+    const std::vector<Edge> of_ring = ring_edges(ring);
+    for (Edge edge : of_ring) {
       edge.loop = rings_.size();
       edges.push_back(edge);
     }
-    rings_.push_back({body, std::abs(signed_area(own))});
+    rings_.push_back({body, std::abs(signed_area(of_ring))});
   }
 
   /// Keeps each vertex with more than two neighbours, and a true corner of each ring that has none.
@@ -87,9 +87,9 @@ class Simplifier {
       for (std::size_t& vertex : ring.vertices) vertex = same[vertex];
       const Cut all{&ring, 0, ring.vertices.size()};
       for (std::size_t k = 1; k <= all.count; ++k) {
-        const std::pair own(std::min(all[k - 1], all[k + 1]), std::max(all[k - 1], all[k + 1]));
-        if (neighbours[all[k]].first == none) neighbours[all[k]] = own;
-        if (neighbours[all[k]] != own) kept_[all[k]] = true;
+        const std::pair beside(std::min(all[k - 1], all[k + 1]), std::max(all[k - 1], all[k + 1]));
+        if (neighbours[all[k]].first == none) neighbours[all[k]] = beside;
+        if (neighbours[all[k]] != beside) kept_[all[k]] = true;
       }
     }
     const auto lexical = [&](std::size_t a, std::size_t b) {
@@ -114,7 +114,7 @@ class Simplifier {
       visit(Cut{&ring, kept[k], (k + 1 < kept.size() ? kept[k + 1] : kept[0] + ring.vertices.size()) - kept[k]});
   }
 
-  /// What is kept, but for the added vertices that change nothing.
+  /// The vertices that are kept, without the added ones that change nothing.
   [[nodiscard]] Ring path(const Chain& ring) const {
     std::vector<Cut> cuts;
     for_each_cut(ring, [&](const Cut& cut) { cuts.push_back(cut); });
@@ -256,7 +256,7 @@ namespace io {
   return thinned;
 }
 
-/// The same for one outline, heedless of any other. Throws if it is no wider than `distance`.
+/// Simplifies one outline, heedless of any other. It throws if it is no wider than `distance`.
 [[nodiscard]] inline TracedOutline simplify(const TracedOutline& outline, double distance) {
   TracedOutline thinned = simplify(std::vector{outline}, distance, {})[0];
   const std::vector<Point>& v = thinned.vertices;

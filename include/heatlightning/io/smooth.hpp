@@ -52,10 +52,10 @@ class SmoothFit {
     Ring points;
     double done = 0;
     for (std::size_t i = 1; i < chain.size(); ++i) {
-      const double own = modulus(chain[i] - chain[i - 1]);
-      for (double x; points.size() < count && (x = length * to_double(points.size()) / to_double(count) - done) < own;)
-        points.push_back(chain[i - 1] + x / own * (chain[i] - chain[i - 1]));
-      done += own;
+      const double step = modulus(chain[i] - chain[i - 1]);
+      for (double x; points.size() < count && (x = length * to_double(points.size()) / to_double(count) - done) < step;)
+        points.push_back(chain[i - 1] + x / step * (chain[i] - chain[i - 1]));
+      done += step;
     }
     points.resize(count + 1, chain.back());
     return points;
@@ -142,10 +142,10 @@ inline Outline smooth_wall(const Ring& v, const std::vector<std::size_t>& corner
 
 /// Whether two walls meet; and if not, whether each holds the other.
 inline std::array<bool, 3> relation(const BodyWall& a, const BodyWall& b) {
-  for (const Edge& own : a.edges) {
+  for (const Edge& edge : a.edges) {
     for (const Edge& other : b.edges) {
-      const double slack = 16 * (own.slack() + other.slack());
-      if (own.box.gap(other.box) <= slack && closest_approach(own, other).distance <= slack)
+      const double slack = 16 * (edge.slack() + other.slack());
+      if (edge.box.gap(other.box) <= slack && closest_approach(edge, other).distance <= slack)
         return {true, false, false};
     }
   }

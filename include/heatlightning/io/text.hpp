@@ -15,7 +15,7 @@
 
 namespace heatlightning::detail {
 
-/// Without the bytes that are not UTF-8, as a file's name may have them.
+/// The text without the bytes that are not UTF-8, as a file's name may have them.
 inline std::string only_utf8(std::string_view s) {
   return boost::locale::conv::utf_to_utf<char>(s.data(), s.data() + s.size());
 }

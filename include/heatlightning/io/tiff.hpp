@@ -59,7 +59,7 @@ class TiffImage {
   }
 
  private:
-  /// A directory.
+  /// A page is one directory of the file.
   struct Page {
     std::uint64_t offset;
     double width, height;
@@ -132,7 +132,8 @@ class TiffImage {
     return (field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0;
   }
 
-  /// All that are not marked as a thumbnail or a pyramid's level. Under a thumbnail, the image may be a subdirectory.
+  /// All pages that are not marked as a thumbnail or a pyramid's level. Under a thumbnail, the image may be a
+  /// subdirectory.
   std::vector<Page> full_pages() {
     std::vector<Page> pages, marked;
     std::vector<std::uint64_t> under;
@@ -217,7 +218,7 @@ class TiffImage {
     return RecordedSize::of_resolution(across / metres, down / metres);
   }
 
-  /// Of the planes that one directory holds. In strips, they follow each other in the file.
+  /// Selects one of the planes that one directory holds. In strips, they follow each other in the file.
   void select_layer(const Raster& raster, std::size_t layer) {
     if (TIFFIsTiled(tiff_.get()) != 0 && layer < field<std::uint32_t>(TIFFTAG_IMAGEDEPTH)) {
       // libtiff gives only the first layer of a tile.

@@ -69,7 +69,7 @@ inline std::size_t count_vertices(const io::TracedOutline& outline) {
   return count;
 }
 
-/// Each has its ring's number as its `loop`.
+/// The edges of some rings. Each has its ring's number as its `loop`.
 inline std::vector<Edge> edges_of(std::span<const Ring> rings) {
   std::vector<Edge> edges;
   for (std::size_t r = 0; r < rings.size(); ++r) {
@@ -85,7 +85,7 @@ inline void add_ring(io::TracedOutline& outline, Ring ring) {
   (outline.vertices.empty() ? outline.vertices : outline.rings.emplace_back()) = std::move(ring);
 }
 
-/// The same id, with other rings.
+/// An outline with the same id, and other rings.
 inline io::TracedOutline with_rings(const io::TracedOutline& outline, std::vector<Ring> rings) {
   io::TracedOutline result{
       .label = outline.label, .line = outline.line, .of_pixels = outline.of_pixels, .y_down = outline.y_down};
@@ -106,7 +106,7 @@ inline Ring circle_ring(Point centre, Point radius) {
   return ring;
 }
 
-/// How a message begins.
+/// The words with which a message about an outline begins.
 inline std::string name_of(const io::TracedOutline& outline) {
   return text(outline.line > 0 ? text("line ", outline.line, ", ") : "", "outline ", printable(outline.label));
 }

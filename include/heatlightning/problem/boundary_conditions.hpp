@@ -34,7 +34,7 @@ class Density {
   bool constant_ = false;
 };
 
-/// u = 0
+/// The wall is held at u = 0.
 struct Absorbing {};
 
 /// No heat passes.

@@ -7,8 +7,8 @@ struct Tensor {
   double xx = 0, xy = 0, yy = 0;
 
   Tensor& operator+=(const Tensor& other) { return *this = {xx + other.xx, xy + other.xy, yy + other.yy}; }
-  friend Tensor operator*(double factor, const Tensor& own) {
-    return {factor * own.xx, factor * own.xy, factor * own.yy};
+  friend Tensor operator*(double factor, const Tensor& tensor) {
+    return {factor * tensor.xx, factor * tensor.xy, factor * tensor.yy};
   }
 };
 

@@ -19,14 +19,14 @@ class TimeProfile {
       : TimeProfile(detail::Waveform{{}, {{0, 1, 0, checked(std::move(transform))}}}) {}
 
   static TimeProfile step() { return {}; }
-  /// t
+  /// The profile t.
   static TimeProfile ramp() { return TimeProfile(detail::Waveform{{{0, 0, 1}}}); }
-  /// exp(-rate t)
+  /// The profile exp(-rate t).
   static TimeProfile exponential_decay(double rate) {
     detail::require_not_negative(rate, "the rate of an exponential decay");
     return rate == 0 ? step() : TimeProfile(detail::Waveform{{}, {{0, 1, -rate}}});
   }
-  /// sin(omega t + phase)
+  /// The profile sin(omega t + phase).
   static TimeProfile sine(double omega, double phase = 0) {
     detail::require_positive(omega, "the angular frequency of a sine");
     detail::require_finite(phase, "the phase of a sine");
@@ -35,7 +35,7 @@ class TimeProfile {
 
   /// 1 between these times.
   static TimeProfile pulse(double from, double to) { return pulses(from, to, to - from, 1); }
-  /// That pulse, `count` times in all, one `period` after another.
+  /// A `pulse`, `count` times in all, one `period` after another.
   static TimeProfile pulses(double from, double to, double period, std::size_t count) {
     detail::require_not_negative(from, "the start of a pulse");
     detail::require_positive(to - from, "the length of a pulse");
@@ -69,7 +69,7 @@ class TimeProfile {
     return TimeProfile(form);
   }
 
-  /// The same, so much later.
+  /// The same profile, so much later.
   [[nodiscard]] TimeProfile delayed(double delay) const {
     detail::require_not_negative(delay, "the delay");
     detail::Waveform form = *form_;
@@ -111,7 +111,8 @@ class TimeProfile {
     return value;
   }
 
-  /// It looks for singularities at the rates from 1e-15 to 1e15. A high power of t may overflow at the far end of that.
+  /// Refuses a transform that cannot be inverted. It looks for singularities at the rates from 1e-15 to 1e15. A high
+  /// power of t may overflow at the far end of that.
   static std::shared_ptr<const std::function<Complex(Complex)>> checked(std::function<Complex(Complex)> transform) {
     if (!transform) detail::refuse("the time profile has no transform");
     const auto sampled = [&](Complex s) -> Complex {
@@ -128,7 +129,7 @@ class TimeProfile {
       }
     }
     return std::make_shared<std::function<Complex(Complex)>>(
-        [own = std::move(transform)](Complex s) { return finite(own(s), s); });
+        [given = std::move(transform)](Complex s) { return finite(given(s), s); });
   }
 
   std::shared_ptr<const detail::Waveform> form_;

@@ -47,7 +47,10 @@ class BoundaryMesh {
   };
 
   BoundaryMesh(const Boundary& boundary, Point source, double wavenumber, std::size_t digits)
-      : boundary_(boundary), source_(source), wavenumber_(wavenumber), digits_(to_double(digits) * std::log(10.0)) {
+      : boundary_(boundary),
+        source_(source),
+        wavenumber_(wavenumber),
+        log_accuracy_(to_double(digits) * std::log(10.0)) {
     for (const Edge& edge : boundary.edges()) {
       if (edge.bare && edge.number == 1) continue;  // one layer serves both sides of a slit
       const double half = edge.length / 2;
@@ -109,8 +112,8 @@ class BoundaryMesh {
     const Point middle = panel.at(0.5).point();
     double clear = modulus(middle - source_);
     if (panel.edge->radius != 0) clear = std::min(clear, std::abs(panel.edge->radius));
-    for (const ArcLengthCurve::Scale& own : panel.edge->scales())
-      clear = std::min(clear, std::hypot(modulus(middle - panel.edge->start - own.at), own.radius));
+    for (const ArcLengthCurve::Scale& scale : panel.edge->scales())
+      clear = std::min(clear, std::hypot(modulus(middle - panel.edge->start - scale.at), scale.radius));
     for (const Edge& other : boundary_.edges()) {
       const bool adjoins = panel.edge->ends_at(other.start) || panel.edge->ends_at(other.end);
       const Point vertex = other.straight() || adjoins ? other.start : other.at(other.foot({middle})).point();
@@ -120,7 +123,7 @@ class BoundaryMesh {
     // Away from the corner, the error from a panel at distance r from it falls like r^(2 exponent).
     const double scale = std::min({clear, panel.edge->length / 2, 4 / wavenumber_});
     const double digits =
-        digits_ +
+        log_accuracy_ +
         (exponent > 0 ? 2 * std::min(exponent, 1.0) * std::log(std::min(1.0, std::abs(panel.to) / scale)) : 0);
     const bool coarse = panel.length() > clear || panel.length() * wavenumber_ > 6;
     if (coarse || (panel.from == 0 && exponent > 0 && digits > 3)) {
@@ -147,21 +150,21 @@ class BoundaryMesh {
       integrate_logarithm(panel, z, (a + b) / 2, b, moments);
       return;
     }
-    const GaussRule& own = gauss(panel.order);
+    const GaussRule& rule = gauss(panel.order);
     const GaussRule& fine = gauss(panel.order / 2 + 9);
     std::array<double, GaussRule::largest> basis{};
     for (std::size_t i = 0; i < fine.size(); ++i) {
       const double x = a + (b - a) * fine.nodes[i];
       const double weight =
           fine.weights[i] * length * std::log(std::norm(z.from(panel.at(x))) + square(epsilon * length)) / 2;
-      own.interpolate(x, basis);
+      rule.interpolate(x, basis);
       for (std::size_t k = 0; k < panel.order; ++k) moments[k] += weight * basis[k];
     }
   }
 
   const Boundary& boundary_;
   Point source_;
-  double wavenumber_, digits_;
+  double wavenumber_, log_accuracy_;
   std::vector<Panel> panels_;
   std::vector<Node> nodes_;
 };

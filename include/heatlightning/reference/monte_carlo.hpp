@@ -36,7 +36,7 @@ class RandomStream {
  public:
   RandomStream(std::uint64_t seed, std::uint64_t stream) : state_(mix(mix(seed) + stream)) {}
 
-  /// In (0, 1).
+  /// A uniform number in (0, 1).
   double uniform() { return (static_cast<double>(mix(state_ += 0x9e3779b97f4a7c15ULL) >> 12U) + 0.5) * 0x1p-52; }
 
   /// Two independent standard normal numbers.
@@ -204,7 +204,7 @@ class MonteCarlo {
     for (std::vector<double>& times : times_) std::sort(times.begin(), times.end());
   }
 
-  /// In ascending order.
+  /// The times of the arrivals at a body, in ascending order.
   [[nodiscard]] const std::vector<double>& arrival_times(std::size_t body) const {
     boundary_.require_body(body);
     return times_[body];

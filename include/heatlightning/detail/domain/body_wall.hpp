@@ -39,7 +39,7 @@ class BodyWall {
   double area = 0;
   Box box;
 
-  /// For a room, the solid is its outside.
+  /// Whether z is in the solid. For a room, the solid is its outside.
   [[nodiscard]] bool holds(const Place& z) const { return surrounds(edges, z) != encloses; }
 
   [[nodiscard]] Point centroid() const {
@@ -101,9 +101,9 @@ class BodyWall {
           refuse(name, ": rings ", r, " and ", outer, " coincide");
       }
       const bool hole = outers[r].size() % 2 == 1;
-      const double own = signed_area(rings[r]);
-      area += hole ? -std::abs(own) : std::abs(own);
-      const bool turn = (own < 0) != (hole != encloses);
+      const double ring_area = signed_area(rings[r]);
+      area += hole ? -std::abs(ring_area) : std::abs(ring_area);
+      const bool turn = (ring_area < 0) != (hole != encloses);
       if (turn) std::reverse(rings[r].begin(), rings[r].end());
       for (Edge& edge : rings[r]) {
         if (turn) edge.turn();
@@ -124,15 +124,16 @@ class BodyWall {
       const Edge& a = edges[i];
       for (const std::size_t j : tree.near_to(a.box, 2 * a.slack())) {
         const Edge& b = edges[j];
-        const bool own = a.loop == b.loop;
-        if (j <= i || (own && (j == i + 1 || (opens_ring(i) && opens_ring(j + 1))))) continue;
+        const bool same_ring = a.loop == b.loop;
+        if (j <= i || (same_ring && (j == i + 1 || (opens_ring(i) && opens_ring(j + 1))))) continue;
         const double slack = std::max(a.slack(), b.slack());
         const Approach contact = closest_approach(a, b);
         const bool by_an_end = std::min({a.distance({b.start}), a.distance({b.end}), b.distance({a.start}),
                                          b.distance({a.end})}) <= 16 * slack;
-        if (contact.distance > slack || (!own && by_an_end)) continue;
+        if (contact.distance > slack || (!same_ring && by_an_end)) continue;
         refuse(name, ": edges ", std::min(a.number, b.number), " and ", std::max(a.number, b.number),
-               own ? " cross or touch near " : " cross near ", contact.place, "; a polygon must not cross itself");
+               same_ring ? " cross or touch near " : " cross near ", contact.place,
+               "; a polygon must not cross itself");
       }
     }
   }

@@ -25,7 +25,7 @@ struct Body : EdgeRange {
   double area = 0;       ///< that is its own, if it is filled
 };
 
-/// Bodies in contact.
+/// A solid is a group of bodies in contact.
 struct Solid {
   std::vector<std::size_t> edges;
   Box box;
@@ -78,7 +78,7 @@ class Boundary {
     adopt(lattice ? cut_cell(*lattice) : expose(), room_ == none && !lattice);
   }
 
-  /// For the methods that know only solids in the plane.
+  /// The boundary of a geometry, for the methods that know only solids in the plane.
   template <Geometry G>
   static Boundary of(const G& geometry) {
     if (lattice_of(geometry)) refuse("this method cannot take a scene that repeats; `HeatSolver` can");
@@ -133,7 +133,7 @@ class Boundary {
   [[nodiscard]] bool plain() const { return !any_filled() && !lattice_; }
   /// The copy of z that the edges are about.
   [[nodiscard]] Point wrapped(Point z) const { return lattice_ ? lattice_->wrapped(z) : z; }
-  /// What moves each copy of something in this box to where the edges are. `name` is for a message.
+  /// The lattice vectors that move each copy of something in this box to where the edges are. `name` is for a message.
   [[nodiscard]] std::vector<Point> shifts(const Box& box, const std::string& name) const {
     return lattice_ ? lattice_->shifts(box, name) : std::vector<Point>(1);
   }
@@ -146,7 +146,7 @@ class Boundary {
   }
   /// A body as it was given, covered parts and all.
   [[nodiscard]] const BodyWall& shape(std::size_t body) const { return shapes_->walls[body]; }
-  /// For messages.
+  /// The name by which messages call a body.
   [[nodiscard]] const std::string& name(std::size_t body) const { return shapes_->names[body]; }
   /// The body that encloses the heat, or `none`.
   [[nodiscard]] std::size_t room() const { return room_; }
@@ -174,7 +174,7 @@ class Boundary {
     return true;
   }
 
-  /// What is exposed of the edge that the caller knows by `number`.
+  /// The exposed parts of the edge that the caller knows by `number`.
   [[nodiscard]] EdgeRange find_edge(std::size_t body, std::size_t number) const {
     require_body(body);
     if (number >= shape(body).numbers)
@@ -226,10 +226,10 @@ class Boundary {
     return edge.on_rim() || edges_[edge.previous].on_rim();
   }
 
-  /// What an edge adds to the area of the body on its right.
+  /// The term that an edge adds to the area of the body on its right.
   [[nodiscard]] double area_by(const Edge& edge) const { return -edge.swept(shape(edge.fill).box.centre()) / 2; }
 
-  /// Of the room or the lattice's cell, bodies and all; and what of that is in no body.
+  /// The area of the room or of the lattice's cell, bodies and all; and the part of that which is in no body.
   [[nodiscard]] double enclosed_area() const { return lattice_ ? lattice_->area() : shape(room_).area; }
   [[nodiscard]] double medium_area() const {
     double sum = 0;
@@ -244,13 +244,14 @@ class Boundary {
                                                          : 2 * pi - angle_between(edges_[edge.solid_previous], edge);
   }
 
-  /// How fast an edge bends away from the one before, if they are tangent and enclose no heat. 0 at any other corner.
+  /// The curvature by which an edge bends away from the one before, if they are tangent and enclose no heat. 0 at any
+  /// other corner.
   [[nodiscard]] double cusp_bend(const Edge& edge) const {
     const Edge& before = edges_[edge.previous];
     if (edge.closed || fluid_angle(edge) > 0) return 0;
     return std::max(std::abs(edge.curvature(0) + before.curvature(before.length)), 1e-9 / edge.length);
   }
-  /// Within this distance of a cusp's tip, rounding blurs the gap. 0 at any other corner.
+  /// The distance from a cusp's tip within which rounding blurs the gap. It is 0 at any other corner.
   [[nodiscard]] double cusp_radius(const Edge& edge) const {
     const Edge& before = edges_[edge.previous];
     if (cusp_bend(edge) == 0) return 0;
@@ -260,11 +261,11 @@ class Boundary {
 
   /// Whether z, however close to a corner, is in one of the `solids`.
   [[nodiscard]] bool in_solid(std::size_t solid, const Place& z) const {
-    const Solid& own = solids_[solid];
+    const Solid& found = solids_[solid];
     bool odd = false;
-    for_each_on_ray(edges_, tree_, z, (own.infinite ? box_ : own.box).low.real(), slack_,
-                    [&](const Edge& edge) { odd = odd != (own.infinite || edge.solid == solid); });
-    return odd != own.infinite;
+    for_each_on_ray(edges_, tree_, z, (found.infinite ? box_ : found.box).low.real(), slack_,
+                    [&](const Edge& edge) { odd = odd != (found.infinite || edge.solid == solid); });
+    return odd != found.infinite;
   }
 
   [[nodiscard]] Location locate(Point z) const {
@@ -315,7 +316,7 @@ class Boundary {
     }
   }
 
-  /// To the nearest edge, which may be of the rim.
+  /// The distance to the nearest edge, which may be one of the rim.
   [[nodiscard]] double distance(Point z) const {
     z = wrapped(z);
     return tree_.least(z, [&](std::size_t i) { return edges_[i].distance({z}); });
@@ -358,7 +359,7 @@ class Boundary {
     refuse("the walls do not match across the cell of the lattice: some of them all but coincide");
   }
 
-  /// Of the edges that these refer to.
+  /// Renumbers the edges that some edges refer to.
   static void renumber(std::vector<Edge>& edges, FunctionRef<std::size_t(std::size_t)> number) {
     for (Edge& edge : edges) {
       if (edge.membrane()) edge.opposite = number(edge.opposite);
@@ -368,7 +369,7 @@ class Boundary {
 
   [[nodiscard]] double rounding_at(Point z) const { return 4 * epsilon * modulus(z) + copies_->rounding(); }
 
-  /// For a message: a little way off the nearest wall, with few digits. Empty if none is found.
+  /// A free point for a message: a little way off the nearest wall, with few digits. It is empty if none is found.
   [[nodiscard]] std::string free_point_near(Point z) const {
     if (edges_.empty()) return "";
     const Point shift = z - wrapped(z);
@@ -385,7 +386,7 @@ class Boundary {
     return "";
   }
 
-  /// On the right of two edges that follow each other. Walls that are tangent there enclose no heat; but a
+  /// The angle on the right of two edges that follow each other. Walls that are tangent there enclose no heat; but a
   /// filled body can lie all round such a cusp.
   static double angle_between(const Edge& before, const Edge& after) {
     if (before.bare && before.body == after.body && before.number != after.number) return 2 * pi;
@@ -394,7 +395,7 @@ class Boundary {
     return after.inner && before.inner && before.curvature(before.length) + after.curvature(0) < 0 ? 2 * pi : 0;
   }
 
-  /// The edges are linked.
+  /// Takes over edges that are linked already, and finds their bodies, loops and regions.
   void adopt(std::vector<Edge> edges, bool open) {
     edges_ = std::move(edges);
     open_ = open;
@@ -475,7 +476,7 @@ class Boundary {
     for (const Edge& edge : edges_) regions_[region(edge)].box.add(edge.box);
   }
 
-  /// Across the rim.
+  /// Joins the regions that meet across the rim.
   void join_regions() {
     Partition joined(regions_.size());
     for (const Edge& edge : edges_) {

@@ -67,7 +67,7 @@ class Contacts {
       const std::size_t i = stretches[k].edge;
       for (; k < stretches.size() && stretches[k].edge == i; ++k)
         tree.for_each_near(stretches[k].box, tolerance(i),
-                           [&](std::size_t own) { others.push_back(stretches[own].edge); });
+                           [&](std::size_t stretch) { others.push_back(stretches[stretch].edge); });
       std::sort(others.begin(), others.end());
       others.erase(std::unique(others.begin(), others.end()), others.end());
       for (const std::size_t j : others) {
@@ -79,7 +79,7 @@ class Contacts {
 
   /// Whether any edges meet.
   [[nodiscard]] bool any() const { return !pairs_.empty(); }
-  /// The edges that do.
+  /// The pairs of edges that touch or cross.
   [[nodiscard]] const std::vector<std::pair<std::size_t, std::size_t>>& pairs() const { return pairs_; }
 
   /// The parts of every edge, in order. What is shorter than the tolerance shrinks to a point, and is left out.
@@ -155,8 +155,8 @@ class Contacts {
     const double close = tolerance(i);
     const std::size_t before = cuts_[i].size() + cuts_[j].size();
     bool by_an_end = false;
-    for (const auto& [own, other] : {std::pair(i, j), std::pair(j, i)}) {
-      for (std::size_t end = 2 * own; end < 2 * own + 2 && !edges_[own].closed; ++end) {
+    for (const auto& [ending, other] : {std::pair(i, j), std::pair(j, i)}) {
+      for (std::size_t end = 2 * ending; end < 2 * ending + 2 && !edges_[ending].closed; ++end) {
         const Place z{points_[end]};
         if (edges_[other].distance(z) > close) continue;
         by_an_end = true;

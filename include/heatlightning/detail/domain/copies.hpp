@@ -22,19 +22,22 @@ class Copies {
       : bodies_(bodies), lattice_(cell), promoted_(bodies.size()) {
     if (cell) cell_.emplace(Outline{.vertices = cell->corners(), .encloses = true}, "the lattice's cell");
     for (std::size_t k = 0; k < size(); ++k) {
-      const BodyWall& own = wall(k);
-      if (own.encloses) room_ = all_.size();
-      for (const Point shift : cell && !own.encloses ? cell->shifts(own.box, names[k]) : std::vector<Point>(1))
-        all_.push_back({k, shift, own.box.moved(shift)});
+      const BodyWall& body_wall = wall(k);
+      if (body_wall.encloses) room_ = all_.size();
+      for (const Point shift :
+           cell && !body_wall.encloses ? cell->shifts(body_wall.box, names[k]) : std::vector<Point>(1))
+        all_.push_back({k, shift, body_wall.box.moved(shift)});
       if (all_.size() > 4 * limits::bodies)
         refuse("the bodies have more than ", 4 * limits::bodies, " copies in a cell");
-      if (cell) rounding_ = std::max(rounding_, 4 * epsilon * (modulus(own.box.centre()) + own.box.radius()));
-      indices_.push_back(own.edges.size() > many_edges ? std::make_shared<IndexedEdges>(own.edges) : nullptr);
+      if (cell)
+        rounding_ = std::max(rounding_, 4 * epsilon * (modulus(body_wall.box.centre()) + body_wall.box.radius()));
+      indices_.push_back(body_wall.edges.size() > many_edges ? std::make_shared<IndexedEdges>(body_wall.edges)
+                                                             : nullptr);
     }
     rank();
   }
 
-  /// Of the bodies and the cell.
+  /// The number of bodies, with the cell as one more.
   [[nodiscard]] std::size_t size() const { return bodies_.size() + (cell_ ? 1 : 0); }
   [[nodiscard]] const BodyWall& wall(std::size_t body) const { return body < bodies_.size() ? bodies_[body] : *cell_; }
   /// How far a shift can have moved a point by rounding.
@@ -73,9 +76,9 @@ class Copies {
   }
 
   [[nodiscard]] bool holds(const Copy& copy, const Place& z) const {
-    const Place own{z.anchor - copy.shift, z.offset};
-    return indices_[copy.body] ? indices_[copy.body]->surround(own) != wall(copy.body).encloses
-                               : wall(copy.body).holds(own);
+    const Place unshifted{z.anchor - copy.shift, z.offset};
+    return indices_[copy.body] ? indices_[copy.body]->surround(unshifted) != wall(copy.body).encloses
+                               : wall(copy.body).holds(unshifted);
   }
 
   /// The lowest body that holds a point of the solid, or has it on a covered wall, to within `margin`.
@@ -95,7 +98,8 @@ class Copies {
     return nearest.second;
   }
 
-  /// Those that can meet the cell, with the copies of each together. Each ring of each copy is a `loop`.
+  /// The edges of the copies that can meet the cell, with the copies of each together. Each ring of each copy is a
+  /// `loop`.
   [[nodiscard]] std::vector<Edge> edges() const {
     std::vector<Edge> edges;
     for (std::size_t first = 0, end = 0, loops = 0; first < all_.size(); first = end) {
@@ -106,10 +110,10 @@ class Copies {
         for (std::size_t k = first; k < end; ++k) {
           const Point shift = all_[k].shift;
           if (cell_ && cell_->box.gap(edge.box.moved(shift)) > 1e5 * rounding_) continue;
-          Edge& own = edges.emplace_back(edge);
-          if (shift != 0.0) own.move(shift);
-          own.body = all_[k].body;
-          own.loop += loops + (k - first) * rings;
+          Edge& moved = edges.emplace_back(edge);
+          if (shift != 0.0) moved.move(shift);
+          moved.body = all_[k].body;
+          moved.loop += loops + (k - first) * rings;
         }
         if (edges.size() > 2 * limits::vertices)
           refuse("the bodies' copies have more than ", 2 * limits::vertices, " vertices in a cell");

@@ -79,7 +79,8 @@ class Surroundings {
   Junctions junctions_;
 };
 
-/// Those of all pieces. A filled body that others would leave no area at all, as a cell would its nucleus, is promoted.
+/// What lies on either side of every piece. A filled body that others would leave no area at all, as a cell would its
+/// nucleus, is promoted.
 inline std::vector<Surroundings::Sides> sides_of(std::span<const Edge> pieces, Copies& bodies, double rounding) {
   const Surroundings surroundings(pieces, bodies, rounding);
   std::vector<Surroundings::Sides> sides(pieces.size());

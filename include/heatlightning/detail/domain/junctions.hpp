@@ -22,7 +22,7 @@ class Junctions {
     }
   }
 
-  /// The same for all items at one vertex, and one of them.
+  /// The number of an item's vertex: it is the same for all items at that vertex, and is one of them.
   [[nodiscard]] std::size_t vertex(std::size_t item) const { return first_[item]; }
 
   [[nodiscard]] std::vector<std::size_t> at(std::size_t item) const {

@@ -30,7 +30,7 @@ class Lattice {
   [[nodiscard]] Point a() const { return a_; }
   [[nodiscard]] Point b() const { return b_; }
   [[nodiscard]] double area() const { return cross(a_, b_); }
-  /// Anticlockwise.
+  /// The cell's corners, anticlockwise.
   [[nodiscard]] std::vector<Point> corners() const { return {origin_, origin_ + a_, origin_ + a_ + b_, origin_ + b_}; }
 
   [[nodiscard]] Box box() const {
@@ -45,8 +45,9 @@ class Lattice {
 
   /// A lower bound on the distance from z to the cell; negative inside.
   [[nodiscard]] double gap(Point z) const {
-    const Point own = multiples(z - origin_) - Point(0.5, 0.5);
-    return area() * std::max((std::abs(own.real()) - 0.5) / modulus(b_), (std::abs(own.imag()) - 0.5) / modulus(a_));
+    const Point coordinates = multiples(z - origin_) - Point(0.5, 0.5);
+    return area() * std::max((std::abs(coordinates.real()) - 0.5) / modulus(b_),
+                             (std::abs(coordinates.imag()) - 0.5) / modulus(a_));
   }
   /// The vectors to the eight cells round one.
   [[nodiscard]] std::array<Point, 8> neighbours() const {
@@ -64,7 +65,8 @@ class Lattice {
   [[nodiscard]] Point wrapped(Point z) const {
     // From very far away, rounding leaves it outside at first.
     for (int round = 0; round < 4; ++round) {
-      const Point own = multiples(z - origin_), whole(std::floor(own.real()), std::floor(own.imag()));
+      const Point coordinates = multiples(z - origin_),
+                  whole(std::floor(coordinates.real()), std::floor(coordinates.imag()));
       if (whole == 0.0) break;
       z -= vector(whole);
     }

@@ -6,10 +6,10 @@
 
 namespace heatlightning::detail {
 
-/// From a few dozen points on the walls. A gap wider than its edge is long does not count.
+/// The narrowness is measured at a few dozen points on the walls. A gap wider than its edge is long does not count.
 struct Narrowness {
-  /// About the integral along all walls of one over the width of the heat beside them. A gap below a hundredth of its
-  /// edge counts as that.
+  /// An estimate of the integral along all walls of one over the width of the heat beside them. A gap below a hundredth
+  /// of its edge counts as that.
   double total = 0;
   double most = 1;  ///< the largest length of an edge over the width beside it, among those that are `insulated`
 };

@@ -30,7 +30,7 @@ std::vector<Outline> outlines_of(const G& geometry) {
   return outlines;
 }
 
-/// Only a `Scene` can have one.
+/// The lattice on which a geometry repeats. Only a `Scene` can have one.
 template <Geometry G>
 std::optional<Lattice> lattice_of(const G& geometry) {
   if constexpr (std::derived_from<G, Repeating>)

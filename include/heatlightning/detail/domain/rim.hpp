@@ -55,13 +55,13 @@ inline bool pair_rim(std::span<Edge> edges, std::size_t cell, const Lattice& lat
     if (edges[i].body == cell) sides[edges[i].number].push_back(i);
   }
   for (std::size_t k = 0; k < 4; ++k) {
-    const std::vector<std::size_t>&own = sides[k], &other = sides[(k + 2) % 4];
-    if (own.size() != other.size()) return false;
+    const std::vector<std::size_t>&near_side = sides[k], &other = sides[(k + 2) % 4];
+    if (near_side.size() != other.size()) return false;
     const Point way = std::array{lattice.b(), -lattice.a(), -lattice.b(), lattice.a()}[k];
-    for (std::size_t n = 0; n < own.size(); ++n) {
-      Edge& edge = edges[own[n]];
+    for (std::size_t n = 0; n < near_side.size(); ++n) {
+      Edge& edge = edges[near_side[n]];
       edge.body = none;
-      edge.image = other[own.size() - 1 - n];
+      edge.image = other[near_side.size() - 1 - n];
       const Edge& image = edges[edge.image];
       // A wall that meets the rim at a small angle fixes the point less well.
       const double allowed = std::min(1e6 * rounding, edge.length / 4);

@@ -67,7 +67,7 @@ class IndexedEdges {
     for_each_on_ray(edges_, tree_, z, left_, margin_, visit);
   }
 
-  /// To within rounding.
+  /// Whether an edge passes through z, to within rounding.
   [[nodiscard]] bool touch(const Place& z) const {
     bool found = false;
     for_each_near({z.point(), z.point()},
@@ -86,7 +86,8 @@ class IndexedEdges {
   double left_ = infinity, margin_ = 0;
 };
 
-/// For each of some rings that do not cross, those that it lies inside. It lies inside one that it coincides with.
+/// For each of some rings that do not cross, the rings that it lies inside. A ring lies inside one that it coincides
+/// with.
 inline std::vector<std::vector<std::size_t>> nesting(std::span<const std::vector<Edge>> rings) {
   std::vector<Box> boxes(rings.size());
   for (std::size_t r = 0; r < rings.size(); ++r) {

@@ -98,12 +98,12 @@ class FittedWeights {
 #pragma GCC unroll 4
       for (std::size_t k = 0; k < Count; ++k) sums[k] += load_lanes(q[k] + i) * load_lanes(column + i);
     }
-    std::array<double, Count> own{};
-    for (std::size_t k = 0; k < Count; ++k) parts[k] = own[k] = total(sums[k]);
+    std::array<double, Count> projections{};
+    for (std::size_t k = 0; k < Count; ++k) parts[k] = projections[k] = total(sums[k]);
     for (std::size_t i = 0; i < rows; i += lane_count) {
       Lanes rest = load_lanes(column + i);
 #pragma GCC unroll 4
-      for (std::size_t k = 0; k < Count; ++k) rest -= own[k] * load_lanes(q[k] + i);
+      for (std::size_t k = 0; k < Count; ++k) rest -= projections[k] * load_lanes(q[k] + i);
       store_lanes(column + i, rest);
     }
   }
@@ -115,7 +115,7 @@ class FittedWeights {
   std::vector<std::vector<double>> basis_, triangle_;  ///< the columns of Q and of R
 };
 
-/// Nodes that serve the times of a range to about exp(-digits), in base e.
+/// Nodes that serve the times of a range to about exp(-`log_accuracy`).
 struct Hyperbola {
   double step;
   double reach;    ///< a node with a larger |s| t has no say
@@ -143,13 +143,14 @@ inline Contour hyperbolic_contour(TimeRange range, double log_accuracy, int orde
   for (double first = range.last / ratio; spans->size() < count; first /= ratio) {
     std::size_t used = 1;
     while (used < contour.nodes.size() && std::abs(contour.nodes[used - 1]) * first < reach) ++used;
-    const std::span<const Complex> own(contour.nodes.data(), used);
+    const std::span<const Complex> used_nodes(contour.nodes.data(), used);
     const double last = first * ratio;
-    spans->emplace_back(first, FittedWeights(own, last, modes_of(sample_rates(own, step, last), order), damping));
+    spans->emplace_back(
+        first, FittedWeights(used_nodes, last, modes_of(sample_rates(used_nodes, step, last), order), damping));
   }
   contour.rule = [spans, size = contour.nodes.size()](double time) {
-    const auto span =
-        std::find_if(spans->begin(), spans->end() - 1, [time](const auto& own) { return time >= own.first; });
+    const auto span = std::find_if(spans->begin(), spans->end() - 1,
+                                   [time](const auto& candidate) { return time >= candidate.first; });
     std::vector<Complex> weights = span->second.at(time);
     weights.resize(size);
     return weights;

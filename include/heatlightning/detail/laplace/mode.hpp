@@ -27,8 +27,8 @@ struct Mode {
   }
 };
 
-/// From 0 to past `highest`, a factor of about exp(`step`) apart. Below `lowest` they crowd towards 0, as Chebyshev
-/// points do, or an error would peak between the first two.
+/// Rates from 0 to past `highest`, a factor of about exp(`step`) apart. Below `lowest` they crowd towards 0, as
+/// Chebyshev points do, or an error would peak between the first two.
 inline std::vector<double> spaced_rates(double lowest, double highest, double step) {
   std::vector<double> rates{0};
   for (double v = step; rates.back() < highest; v += step) rates.push_back(lowest * (std::cosh(v) - 1));

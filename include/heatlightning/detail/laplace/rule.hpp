@@ -41,7 +41,7 @@ class Rule {
     if (best.error_ < infinity) *this = std::move(best);
   }
 
-  /// With a contour of the caller's choice, and no profile.
+  /// A rule with a contour of the caller's choice, and no profile.
   Rule(Contour contour, int order, const Timing& timing)
       : timing_(&timing),
         times_(sample_times(contour.range, 12)),
@@ -56,7 +56,7 @@ class Rule {
   /// The shortest time since the start, or since a break in a profile, that the nodes serve.
   [[nodiscard]] double shortest_lag() const { return lag_; }
 
-  /// The same, but for the times after breaks within the range: of those it has only ten of their spacings.
+  /// The `shortest_lag`, except that after breaks within the range it goes down only to ten of their spacings.
   [[nodiscard]] double main_lag() const { return std::min(contour_.range.first, main_lag_); }
 
   [[nodiscard]] Weights at(double time) const {

@@ -34,17 +34,18 @@ class Signal {
     for (const Waveform::Term& term : form().terms)
       breaks_.push_back({term.time, term.transform ? 0 : std::abs(term.factor.real()),
                          term.transform ? infinity : std::abs(term.factor * term.rate)});
-    std::erase_if(breaks_, [](const Break& own) { return own.jump == 0 && own.kink == 0; });
+    std::erase_if(breaks_, [](const Break& candidate) { return candidate.jump == 0 && candidate.kink == 0; });
     breaks_ = sorted_by(breaks_, &Break::time);
   }
 
   [[nodiscard]] const TimeProfile& profile() const { return profile_; }
   [[nodiscard]] const Waveform& form() const { return profile_.waveform(); }
 
-  /// Those that have taken effect by a time.
+  /// The breaks that have taken effect by a time.
   [[nodiscard]] std::span<const Break> breaks(double t) const {
-    return {breaks_.begin(), std::partition_point(breaks_.begin(), breaks_.end(),
-                                                  [t](const Break& own) { return Waveform::past(own.time, t); })};
+    return {breaks_.begin(), std::partition_point(breaks_.begin(), breaks_.end(), [t](const Break& candidate) {
+              return Waveform::past(candidate.time, t);
+            })};
   }
 
   [[nodiscard]] double value(double t) const {
@@ -52,7 +53,7 @@ class Signal {
     return (count > 0 ? form().knots[count - 1].at(t) : 0) + of_terms(t, false);
   }
 
-  /// From 0 to t.
+  /// The integral of the profile from 0 to t.
   [[nodiscard]] double integral(double t) const {
     const std::size_t count = form().knots_before(t);
     if (count == 0) return of_terms(t, true);
@@ -60,7 +61,7 @@ class Signal {
     return areas_[count - 1] + (last.value + last.at(t)) / 2 * (t - last.time) + of_terms(t, true);
   }
 
-  /// Of the straight part.
+  /// The integral of the profile's straight part, up to its last knot.
   [[nodiscard]] double area_to_last_knot() const { return areas_.empty() ? 0 : areas_.back(); }
 
   /// The largest |value| up to t, or a little less. What was over within a thousandth of its age counts by the heat
@@ -88,17 +89,17 @@ class Signal {
   [[nodiscard]] double steepness(double t) const {
     const std::span<const Break> past = breaks(t);
     double most = 0;
-    for (const Break& own : past.last(std::min<std::size_t>(past.size(), 64)))
-      most = std::max(most, own.jump * std::sqrt(t / (t - own.time)));
+    for (const Break& recent : past.last(std::min<std::size_t>(past.size(), 64)))
+      most = std::max(most, recent.jump * std::sqrt(t / (t - recent.time)));
     const double size = most > 0 && !form().plain() ? peak(t) : 0;
     return size > 0 ? std::max(1.0, most / size) : 1;
   }
 
-  /// About the most by which it strays from a straight line within a `lag`, in a range of times.
+  /// An estimate of the most by which the profile strays from a straight line within a `lag`, in a range of times.
   [[nodiscard]] double roughness(double first, double last, double lag) const {
     double most = 0;
-    for (const Break& own : breaks(last))
-      most = std::max(most, (own.time + 10 * lag > first ? own.jump : 0) + own.kink * lag);
+    for (const Break& one_break : breaks(last))
+      most = std::max(most, (one_break.time + 10 * lag > first ? one_break.jump : 0) + one_break.kink * lag);
     return most;
   }
 
@@ -134,7 +135,8 @@ class ModeResponses {
     }
   }
 
-  /// For each rate. `error` grows by what the inversion of a term's transform may be off.
+  /// The response at time t of the mode with each rate. `error` grows by what the inversion of a term's transform may
+  /// be off.
   [[nodiscard]] std::vector<double> at(double t, double& error) const {
     std::vector<double> state(rates_.size());
     if (const std::size_t count = form_->knots_before(t); count > 0) {
@@ -161,10 +163,10 @@ class ModeResponses {
     }
   }
 
-  /// From just after the knot before to just after knot k.
+  /// Advances the modes from just after the knot before to just after knot k.
   void pass(std::size_t k, std::vector<double>& state) const {
     if (k > 0) advance(form_->knots[k - 1], form_->knots[k].time, state);
-    for (double& own : state) own += form_->jump(k);
+    for (double& value : state) value += form_->jump(k);
   }
 
   void add_exponential(const Waveform::Term& term, double age, std::vector<double>& state) const {

@@ -24,7 +24,7 @@ struct ReducedModel {
 
   [[nodiscard]] std::size_t size() const { return diagonal.size(); }
 
-  /// Of the solution at s = shift + `offset`, in the first `steps` vectors of the basis.
+  /// The coordinates of the solution at s = shift + `offset`, in the first `steps` vectors of the basis.
   [[nodiscard]] std::vector<Complex> coordinates(Complex offset, std::size_t steps) const {
     std::vector<Complex> y(steps);
     // From the last row up, y[k] is the ratio of each coordinate to the one before.
@@ -53,11 +53,11 @@ struct ReducedModel {
     return high * (1 + 8 * epsilon);
   }
 
-  /// How far T has an eigenvalue at most from that `value` of all steps but the last.
+  /// A bound on the distance from `value`, a Ritz value of all steps but the last, to an eigenvalue of T.
   [[nodiscard]] double residual(double value) const {
     const std::vector<Complex> y = coordinates(-1 / value, size() - 1);
     double sum = 0;
-    for (const Complex own : y) sum += square(own.real() / y[0].real());
+    for (const Complex coordinate : y) sum += square(coordinate.real() / y[0].real());
     return norms.back() * std::abs(y.back().real() / y[0].real()) / std::sqrt(sum);
   }
 };
@@ -71,7 +71,7 @@ class Lanczos {
     std::function<void(const VectorPair&, VectorPair&)> mass;
   };
 
-  /// From the solutions at the shift.
+  /// The recurrences start from the solutions at the shift.
   Lanczos(Pencil pencil, VectorPair first) : pencil_(std::move(pencil)), next_(std::move(first)) {
     // The square of a tiny or a vast solution is no double. A power of 2 changes none of its digits.
     Pair most{};

@@ -41,7 +41,7 @@ S mass_coefficient(const Material& material, S s) {
 /// The part of the mass coefficient that goes with s, and so the coefficient of M in the pencil.
 inline double storage_coefficient(const Material& material) { return material.capacity; }
 
-/// Infinite if the wall's value is fixed.
+/// The coefficient is infinite if the wall's value is fixed.
 inline double wall_coefficient(const Wall& wall) { return wall.fixed ? infinity : wall.reactivity; }
 
 inline double membrane_coefficient(const Wall& wall) { return wall.permeability; }

@@ -70,16 +70,16 @@ class Forcing : public Loads {
     return whole;
   }
 
-  /// See docs/accuracy.md.
+  /// The sizes that errors are divided by at a time. docs/accuracy.md has their table.
   [[nodiscard]] Scales scales(double time) const {
     const Boundary& boundary = problem_->boundary;
     const double conductivity = problem_->least_conductivity(), spread = conductivity * time;
     Scales total;
     double held = 0;  // the heat that a reflecting room would keep, beyond any background
     for (const auto& part : parts_) {
-      Scales own = part->scales(spread);
-      if (part->background != 0 && boundary.any_filled()) own.heat = own.temperature * released_heat(time);
-      total = {std::max(total.temperature, own.temperature), total.heat + own.heat};
+      Scales of_part = part->scales(spread);
+      if (part->background != 0 && boundary.any_filled()) of_part.heat = of_part.temperature * released_heat(time);
+      total = {std::max(total.temperature, of_part.temperature), total.heat + of_part.heat};
       held += part->amount();
     }
     std::vector<double> peaks{0}, steepness{0};
@@ -167,19 +167,21 @@ class Forcing : public Loads {
     }
   }
 
-  /// About the most that a uniform unit temperature can give up by some time, where there are filled bodies.
+  /// An estimate of the most heat that a uniform unit temperature can give up by some time, where there are filled
+  /// bodies.
   [[nodiscard]] double released_heat(double time) const {
     const Boundary& boundary = problem_->boundary;
     std::vector<double> perimeters(boundary.bodies().size() + 1);
     for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.on_rim() ? 0 : edge.length;
     double sum = 0;
     for (const std::size_t k : boundary.fills()) {
-      const Material& own = problem_->material(k);
-      const double layer = exchanged_heat(perimeters[k + 1], own.diffusivity * time);
+      const Material& material = problem_->material(k);
+      const double layer = exchanged_heat(perimeters[k + 1], material.diffusivity * time);
       const double area = k == none ? 0 : boundary.bodies()[k].area;
-      sum += k == none ? layer
-                       : own.capacity *
-                             std::min(area, layer + area * time * (own.decay_rate + problem_->medium().decay_rate));
+      sum += k == none
+                 ? layer
+                 : material.capacity *
+                       std::min(area, layer + area * time * (material.decay_rate + problem_->medium().decay_rate));
     }
     return sum;
   }

@@ -119,7 +119,8 @@ class Loads {
   /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
   [[nodiscard]] bool jumps(std::size_t edge) const { return jumps_[edge]; }
   [[nodiscard]] bool any_jump() const { return std::find(jumps_.begin(), jumps_.end(), true) != jumps_.end(); }
-  /// By how much the value on the edge is the higher, with a factor for each load. 0 if that is rounding.
+  /// The amount by which the value at the start of an edge exceeds that on the edge before, with a factor for each
+  /// load. It is 0 if that is rounding.
   [[nodiscard]] double rise(std::size_t index, FunctionRef<double(std::size_t load)> factor) const {
     const Edge& edge = problem_->boundary.edges()[index];
     const auto value = [&](std::size_t k) {
@@ -129,7 +130,7 @@ class Loads {
     return std::abs(after - before) > 64 * epsilon * std::abs(after) ? after - before : 0;
   }
 
-  /// What a load follows, if the loads act together and it is not the first.
+  /// The profile that a load follows. The loads must be superposed, and it must not be the first.
   [[nodiscard]] const Signal& signal(std::size_t load) const { return signals_[load - 1]; }
   [[nodiscard]] const std::vector<Signal>& signals() const { return signals_; }
   [[nodiscard]] const Timing& timing() const { return timing_; }
@@ -168,8 +169,8 @@ class Loads {
     return sum;
   }
 
-  /// About the most that the loads would put on a wall at s, each times its factor in the `mix`, if there were no
-  /// walls.
+  /// An estimate of the most that the loads would put on a wall at s, each times its factor in the `mix`, if there were
+  /// no walls.
   [[nodiscard]] double boundary_term(Complex s, const Mix& mix) const {
     const Boundary& boundary = problem_->boundary;
     const Material& local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
@@ -180,10 +181,10 @@ class Loads {
       if (of_edge(i) != none) most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, s));
     }
     for (const auto& [body, density, load] : productions_) {
-      const Material& own = problem_->material(body);
-      most = std::max(most,
-                      std::abs(mix[load] * density) / own.capacity /
-                          (std::abs(removal_rate(own, s)) + 4 * pi * own.diffusivity / boundary.bodies()[body].area));
+      const Material& filling = problem_->material(body);
+      most = std::max(
+          most, std::abs(mix[load] * density) / filling.capacity /
+                    (std::abs(removal_rate(filling, s)) + 4 * pi * filling.diffusivity / boundary.bodies()[body].area));
     }
     const Kernel kernel(alpha, 30 / alpha.real(), 1e-17);
     for (std::size_t k = 0; k < sources_.size(); k += 1 + sources_.size() / 16) {
@@ -197,7 +198,7 @@ class Loads {
     return most;
   }
 
-  /// The data of an edge at a place and time, if the loads act together.
+  /// The data of an edge at a place and time, if the loads are superposed.
   [[nodiscard]] double wall_value(std::size_t edge, Point z, double time) const {
     return of_edge(edge) == none ? 0 : problem_->data(edge, z) * signal(of_edge(edge)).value(time);
   }
@@ -207,7 +208,7 @@ class Loads {
     return wall_temperature_within(edge, diffusion_length(problem_->material_at(edge), s));
   }
 
-  /// The same, once the heat has gone `reach` from it.
+  /// The temperature that an edge's data makes, once the heat has gone `reach` from the edge.
   [[nodiscard]] double wall_temperature_within(std::size_t edge, double reach) const {
     const Wall& wall = problem_->walls[edge];
     if (wall.fixed) return problem_->data_size[edge];
@@ -217,12 +218,12 @@ class Loads {
            std::max(wall.reactivity, problem_->material_at(edge).conductivity() / std::min(reach, perimeter));
   }
 
-  /// That through which an edge's data drives heat. A weak wall hides a good conductor behind it.
+  /// The conductivity through which an edge's data drives heat. A weak wall hides a good conductor behind it.
   [[nodiscard]] double wall_conductivity(std::size_t edge) const {
     const Wall& wall = problem_->walls[edge];
-    const double own = problem_->material_at(edge).conductivity();
-    if (wall.fixed || wall.data->supplied) return own;
-    return std::min(own,
+    const double beside = problem_->material_at(edge).conductivity();
+    if (wall.fixed || wall.data->supplied) return beside;
+    return std::min(beside,
                     wall.reactivity * problem_->boundary.bodies()[problem_->boundary.edges()[edge].body].perimeter);
   }
 

@@ -35,7 +35,7 @@ inline double settling_integral(const Waveform::Term& term) {
   return limit_at_zero([&](Complex s) { return Complex((*term.transform)(s).real()); });
 }
 
-/// What only rounding leaves of it counts as 0. Throws if it has no limit.
+/// The limit of a profile at long times. What only rounding leaves of it counts as 0. It throws if there is no limit.
 inline double final_value(const Waveform& form) {
   constexpr double rounding = 16 * epsilon;
   double sum = form.knots.empty() ? 0 : form.knots.back().value, gross = form.gross_value;
@@ -44,9 +44,9 @@ inline double final_value(const Waveform& form) {
     if (term.rate.imag() > 0 && oscillation(form, term.rate.imag()) != 0.0)
       refuse("there is no steady state: a profile oscillates for ever; `harmonic` gives the response to that");
     if (!term.transform || term.factor == 0.0) continue;
-    const double own = term.factor.real() * final_value(term);
-    sum += own;
-    gross += std::abs(own);
+    const double limit = term.factor.real() * final_value(term);
+    sum += limit;
+    gross += std::abs(limit);
   }
   if (!std::isfinite(sum)) refuse("there is no steady state: a profile grows for ever");
   return std::abs(sum) > rounding * gross ? sum : 0;
@@ -61,8 +61,8 @@ inline double settling_integral(const Signal& signal) {
     // Sines that cancel in the end leave what they gave until then.
     if (!term.transform) sum -= (term.factor / term.rate).real();
     if (!term.transform || term.factor == 0.0) continue;
-    const double own = settling_integral(term);
-    sum += term.factor.real() * ((own < infinity ? own : 0) - final_value(term) * term.time);
+    const double integral = settling_integral(term);
+    sum += term.factor.real() * ((integral < infinity ? integral : 0) - final_value(term) * term.time);
   }
   return sum;
 }

@@ -36,22 +36,22 @@ class Part {
   [[nodiscard]] virtual double amount() const { return scales(1).heat; }
   /// The error that `at` and the inverted `transform` cannot get below, relative to the scales.
   [[nodiscard]] virtual double error_floor(double /*spread*/) const { return 0; }
-  /// Where `transform` is large, with log(amplitude) for digits.
+  /// The disk in which `transform` is large. Its `log_accuracy` is the logarithm of the amplitude alone.
   [[nodiscard]] virtual Radiator radiator(double wavenumber) const = 0;
   /// The heat that it puts at one point, if that is all that it is.
   [[nodiscard]] virtual std::optional<PointSource> point() const { return {}; }
   /// The heat per unit area of a Gaussian with all its copies, or the initial temperature in one of the `cells`.
   [[nodiscard]] virtual double density(const Place& /*z*/) const { return 0; }
 
-  /// Where it is, but for the `background`.
+  /// A box round the part, apart from its `background`.
   [[nodiscard]] Box support() const {
     Box box = Box::round(seed, width > 0 ? scatter : 0);
     for (const Point z : rim) box.add(z);
     return box;
   }
 
-  /// What moves each of its copies to where the edges are. Of a Gaussian's, which have one `density` together, it gives
-  /// only those that are the nearest to some point there.
+  /// The lattice vectors that move the part's copies to where the edges are. A Gaussian's copies have one `density`
+  /// together, so for them it gives only those that are the nearest to some point there.
   [[nodiscard]] std::vector<Point> shifts(const Boundary& boundary) const {
     const std::optional<Lattice>& lattice = boundary.lattice();
     if (!lattice || width == 0) return boundary.shifts(support(), "the initial heat");
@@ -73,7 +73,7 @@ class Part {
   int pole_order = 1;  ///< at s = 0, in the transform of the cumulative flux
 };
 
-/// About the largest K0(alpha r) / (2 pi) for r >= distance, leaving out its exponential decay.
+/// An estimate of the largest K0(alpha r) / (2 pi) for r >= distance, leaving out its exponential decay.
 inline double green_size(double wavenumber, double distance) {
   return (0.7 + std::log1p(1 / (wavenumber * distance))) / (2 * pi);
 }

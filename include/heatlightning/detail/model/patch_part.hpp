@@ -166,7 +166,7 @@ class PatchPart final : public Part {
     }
   }
 
-  /// It must meet no wall, and lie in no solid.
+  /// Refuses a triangle of the support that meets a wall, or lies in a solid.
   static void require_clear(const Triangle& t, const Boundary& boundary) {
     boundary.require_in_fluid((t.a + t.b + t.c) / 3.0, "a part of the initial heat's support", true);
     for_each_met(t, boundary, [&](const Edge& edge) {
@@ -176,7 +176,7 @@ class PatchPart final : public Part {
     });
   }
 
-  /// The largest.
+  /// The largest capacity of the materials under a triangle.
   static double capacity_under(const Triangle& t, const Problem& problem) {
     double most = problem.material(problem.boundary.fill_at((t.a + t.b + t.c) / 3.0)).capacity;
     for_each_met(t, problem.boundary,

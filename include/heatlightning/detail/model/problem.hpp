@@ -19,11 +19,13 @@ namespace heatlightning::detail {
 struct Feature {
   Point at{};
   double radius = 0;
-  /// The singularity is no stronger than (distance / span)^2, so it needs fewer digits close up. 0: full strength.
+  /// The singularity is no stronger than (distance / span)^2, and so needs less accuracy close up. With 0 it has its
+  /// full strength.
   double span = 0;
 };
 
-/// A disk that heat comes from. `log_accuracy` is log(amplitude / error allowed); like all digits here, in base e.
+/// A disk that heat comes from. Like every `log_accuracy`, its own is the natural logarithm of an amplitude over the
+/// error allowed.
 struct Radiator {
   Point centre{};
   double radius = 0, log_accuracy = 0;
@@ -80,7 +82,7 @@ struct Problem {
 
   template <std::invocable<Material> Property>
   [[nodiscard]] double most(const Property& property) const {
-    return -least([&](const Material& own) { return -std::invoke(property, own); });
+    return -least([&](const Material& material) { return -std::invoke(property, material); });
   }
 
   /// The mean of a property over the room or the lattice's cell, in which solids count as 0.
@@ -100,7 +102,8 @@ struct Problem {
         [&](std::size_t a, std::size_t b) { return material(a).decay_rate < material(b).decay_rate; }));
   }
 
-  /// About the longest that heat can take to cross the scene, through any material and membrane that lets it.
+  /// An estimate of the longest time that heat can take to cross the scene, through any material and membrane that lets
+  /// it.
   [[nodiscard]] double crossing_time() const {
     const double radius = boundary.box().radius();
     double resistance = radius / least_conductivity();
@@ -118,7 +121,7 @@ struct Problem {
     return all;
   }
 
-  /// What the filled bodies hold at a unit temperature, less what the medium would in their place.
+  /// The heat that the filled bodies hold at a unit temperature, less what the medium would in their place.
   [[nodiscard]] double excess_capacity() const {
     double sum = 0;
     for (const std::size_t k : boundary.fills())
@@ -128,9 +131,9 @@ struct Problem {
 
   /// Whether heat that gets to a body can end there.
   [[nodiscard]] bool absorbs(std::size_t body) const {
-    const Body& own = boundary.bodies()[body];
-    if (boundary.shape(body).filled) return own.area > 0 && material(body).decay_rate > 0;
-    return std::any_of(walls.data() + own.first, walls.data() + own.end(), std::mem_fn(&Wall::absorbs));
+    const Body& found = boundary.bodies()[body];
+    if (boundary.shape(body).filled) return found.area > 0 && material(body).decay_rate > 0;
+    return std::any_of(walls.data() + found.first, walls.data() + found.end(), std::mem_fn(&Wall::absorbs));
   }
 
   /// The wall data's factor in space.
@@ -149,7 +152,7 @@ struct Problem {
   /// Infinite if it is fixed.
   [[nodiscard]] double biot_number(std::size_t edge) const { return biot_number(walls[edge], edge); }
 
-  /// For each region, whether one of its walls or filled bodies does.
+  /// For each region, whether one of its walls or filled bodies takes in heat.
   [[nodiscard]] std::vector<bool> absorbs() const { return losses(false); }
 
   /// For each region, whether it loses heat in any way.
@@ -217,7 +220,7 @@ struct Problem {
     for (Wall& wall : copy->walls) wall.data = nullptr;
     copy->data_size.assign(walls.size(), 0);
     copy->data_features.clear();
-    for (Material& own : copy->materials) own.production = 0;
+    for (Material& filling : copy->materials) filling.production = 0;
     return copy;
   }
 
@@ -259,25 +262,25 @@ struct Problem {
   void set_materials(const BoundaryConditions& conditions) {
     if (conditions.materials_.empty()) return;
     materials.resize(1 + boundary.bodies().size());
-    for (const auto& [body, own] : conditions.materials_) {
+    for (const auto& [body, filling] : conditions.materials_) {
       if (!boundary.shape(body).filled) throw std::logic_error("the boundary has a filled body as a solid");
       if (boundary.buried(body))
         refuse(boundary.name(body),
                " is filled, but has no area of its own: solids cover all of it, or other filled bodies have the same "
                "area");
-      materials[body + 1] = own;
+      materials[body + 1] = filling;
       require_elements(boundary.name(body) + " is filled", "materials");
     }
     const double conductivity = std::min(medium().conductivity(), least_conductivity());
     const double capacity = std::min(medium().capacity, least(&Material::capacity));
-    for (const auto& [body, own] : conditions.materials_) {
+    for (const auto& [body, filling] : conditions.materials_) {
       const auto require_within = [&, k = body](const char* name, double value, double lowest, double of_medium) {
         if (!(value <= limits::contrast * lowest && of_medium <= limits::contrast * value))
           refuse(boundary.name(k), ": the ", name, " is ", value, ", more than a factor of ", limits::contrast,
                  " from that of the medium or of another body");
       };
-      require_within("conductivity", own.conductivity(), conductivity, medium().conductivity());
-      require_within("capacity", own.capacity, capacity, medium().capacity);
+      require_within("conductivity", filling.conductivity(), conductivity, medium().conductivity());
+      require_within("capacity", filling.capacity, capacity, medium().capacity);
     }
   }
 
@@ -287,8 +290,8 @@ struct Problem {
       refuse(boundary.name(body), " is filled, so it has no kind of wall; its material has the permeability");
   }
 
-  /// Of the setting of an edge that is not exposed. A loop over the vertices of a closed ring sets an edge of no length
-  /// together with its neighbours, and that loses nothing.
+  /// Refuses the setting of an edge that is not exposed, if a user would miss it. A loop over the vertices of a closed
+  /// ring sets an edge of no length together with its neighbours, and that loses nothing.
   void require_effect(const BoundaryConditions& conditions, std::size_t body, std::size_t number) const {
     if (boundary.buried(body))
       refuse(boundary.name(body), ": other bodies cover all its wall, so the setting of edge ", number,

@@ -14,7 +14,7 @@ using Advance = FunctionRef<void(double share)>;
 
 class ProgressReporter {
  public:
-  /// It must be made on the thread that asked for the solve.
+  /// A reporter must be made on the thread that asked for the solve.
   ProgressReporter(const SolverOptions& options, std::size_t round, std::size_t total)
       : callback_(inside_callback ? nullptr : options.progress), progress_{round, 0, total} {}
 
@@ -25,7 +25,7 @@ class ProgressReporter {
     report(1, 1, left);
   }
 
-  /// For long work between fits.
+  /// Lets the callback cancel long work between fits.
   void poll() {
     double left = 0;
     report(0, 0, left);

@@ -16,9 +16,9 @@ class PointPart final : public Part {
     const auto sectors = problem.sectors_at(source.position);
     double angle = 0;
     bool loose = true;
-    for (const auto& [i, own] : sectors) {
+    for (const auto& [i, sector_angle] : sectors) {
       const Edge& edge = boundary.edges()[i];
-      angle += own;
+      angle += sector_angle;
       loose = loose && !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
       if (edge.membrane() && problem.walls[i].permeability < infinity)
         refuse(name, " at ", source.position, " is on the membrane of ", boundary.name(edge.body),

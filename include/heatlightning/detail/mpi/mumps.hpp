@@ -43,7 +43,7 @@ class MumpsFactorisation final : public Factorisation {
     }
   }
 
-  /// This too is collective.
+  /// The destructor is collective too.
   ~MumpsFactorisation() override { run(finish); }
 
   void solve(double* columns) const override {
@@ -76,13 +76,13 @@ class MumpsFactorisation final : public Factorisation {
     dmumps_c(&solver_);
   }
 
-  /// One triangle of each element's matrix. MUMPS sums the entries that coincide.
+  /// Lists one triangle of each element's matrix. MUMPS sums the entries that coincide.
   void assemble(const ElementalMatrix& matrix) {
     int rank = 0, ranks = 1;
     MPI_Comm_rank(communicator_, &rank);
     MPI_Comm_size(communicator_, &ranks);
-    const auto first = [&](int own) {
-      return matrix.elements * static_cast<std::size_t>(own) / static_cast<std::size_t>(ranks);
+    const auto first = [&](int member) {
+      return matrix.elements * static_cast<std::size_t>(member) / static_cast<std::size_t>(ranks);
     };
     std::vector<double> entries;
     for (std::size_t e = first(rank); e < first(rank + 1); ++e) {

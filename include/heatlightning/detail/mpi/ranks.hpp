@@ -17,7 +17,7 @@ namespace heatlightning::detail {
 /// agreement, so whichever call the others are in, they hear of it.
 class Ranks final : public Team {
  public:
-  /// It works on a duplicate, so that its messages never meet the caller's.
+  /// The ranks work on a duplicate of the communicator, so that its messages never meet the caller's.
   explicit Ranks(MPI_Comm communicator) {
     if (!running()) refuse("an mpi::HeatSolver is made between MPI_Init and MPI_Finalize");
     if (communicator == MPI_COMM_NULL) refuse("the communicator is MPI_COMM_NULL");

@@ -7,7 +7,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// In the steady state.
+/// Asks for the conductivity in the steady state.
 struct ConductivityQuery {
   std::shared_ptr<const Problem> problem;
   Point gradients;         ///< its x and its y are each 1 if a mean gradient acts along that axis, and otherwise 0
@@ -27,7 +27,7 @@ class Conductivity : public Answer {
   [[nodiscard]] virtual Point flux(Point z, Point gradient) const = 0;
 };
 
-/// For gradients that act from t = 0 on, in a scene that repeats.
+/// Asks for the conductivity for gradients that act from t = 0 on, in a scene that repeats.
 struct TransientConductivityQuery {
   std::shared_ptr<const Problem> problem;
   Transient times;  ///< its scales for the flux are those of the function whose transform is the conductivity over s

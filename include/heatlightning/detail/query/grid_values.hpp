@@ -56,7 +56,7 @@ class GridValues {
     }
   }
 
-  /// False if the block is near a wall, or its samples are not resolved.
+  /// Fills a block from a few samples. Returns false if the block is near a wall, or its samples are not resolved.
   bool interpolate(Run x, Run y) {
     const Point low = grid_[y.first * grid_.columns + x.first];
     const Point span = grid_[(y.first + y.count - 1) * grid_.columns + x.first + x.count - 1] - low;

@@ -27,7 +27,7 @@ struct SlowestRateQuery {
   }
 };
 
-/// Its error is relative to the rate.
+/// The error is relative to the rate.
 struct Eigenvalue : Answer {
   double rate = 0;
 };

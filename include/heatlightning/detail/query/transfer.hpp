@@ -151,7 +151,7 @@ class TransientTransfer : public Transfer {
  public:
   using Transfer::Transfer;
 
-  /// Its own weights invert the column of a load that is not superposed.
+  /// The contour's own weights invert the column of a load that is not superposed.
   Contour contour;
 
   /// The weights of each column of superposed loads at a time, and the estimate at that time.

@@ -33,8 +33,8 @@ class AllFields {
   AllFields(const TransferQuery& fields, std::function<std::shared_ptr<const Fields>()> make)
       : cost_(predicted_seconds(fields) / seconds_for_a_start(fields)), make_(std::move(make)) {}
 
-  /// For a question that would cost as much as so many single starts. Null if that is less than the fields cost, or if
-  /// they miss the tolerance.
+  /// The fields, for a question that would cost as much as so many single starts. The result is null if that is less
+  /// than the fields cost, or if they miss the tolerance.
   [[nodiscard]] std::shared_ptr<const Fields> instead_of(double starts) const {
     if (!(cost_ < starts)) return nullptr;
     return made_.get(0, [&]() -> std::shared_ptr<const Fields> {

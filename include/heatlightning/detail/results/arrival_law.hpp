@@ -17,7 +17,8 @@ class SolvedLaw : public ArrivalLawImpl {
   std::shared_ptr<const Problem> problem;
   TimeRange range;
 
-  /// By one body, or by any. A relative error is over the larger of itself and `beside`.
+  /// The probability of having been absorbed by one body, or by any. A relative error is over the larger of the value
+  /// and `beside`.
   [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body, double beside) const = 0;
   /// For each body, its density or, if `cumulative`, its probability.
   [[nodiscard]] virtual std::vector<double> each(double time, bool cumulative) const {
@@ -61,7 +62,8 @@ class SolvedLaw : public ArrivalLawImpl {
   [[nodiscard]] virtual double decaying(double /*time*/) const { return 0; }
 
  private:
-  /// In the logarithms of the time and of the probability, in which even a tail is nearly straight.
+  /// The time at which a probability reaches a level. The search is in the logarithms of the time and of the
+  /// probability, in which even a tail is nearly straight.
   [[nodiscard]] double time_when(FunctionRef<double(double)> cumulative, double level) const {
     if (range.first == range.last) return range.first;
     const auto time = [&](double x) {

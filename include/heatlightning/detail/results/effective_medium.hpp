@@ -6,19 +6,19 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// With solids that insulate, and nothing that decays or produces. Of a room, the sides that face along `axis` are
-/// plates.
+/// The problem with solids that insulate, and nothing that decays or produces. The sides of a room that face along
+/// `axis` are plates.
 inline std::shared_ptr<const Problem> conducting(const Problem& whole, Point axis = 0) {
   if (whole.walls.empty()) refuse("nothing conducts: the solids fill the room");
-  const std::shared_ptr<Problem> own = whole.homogeneous();
+  const std::shared_ptr<Problem> insulated = whole.homogeneous();
 
-  for (Material& material : own->materials) material.decay_rate = 0;
-  for (std::size_t i = 0; i < own->walls.size(); ++i) {
+  for (Material& material : insulated->materials) material.decay_rate = 0;
+  for (std::size_t i = 0; i < insulated->walls.size(); ++i) {
     const Edge& edge = whole.boundary.edges()[i];
     if (!edge.membrane())
-      own->walls[i] = {.fixed = edge.body == whole.boundary.room() && std::abs(dot(edge.normal(), axis)) > 0.5};
+      insulated->walls[i] = {.fixed = edge.body == whole.boundary.room() && std::abs(dot(edge.normal(), axis)) > 0.5};
   }
-  return own;
+  return insulated;
 }
 
 inline void require_upright_rectangle(const Boundary& boundary) {

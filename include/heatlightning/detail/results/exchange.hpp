@@ -29,9 +29,9 @@ class SolvedExchange final : public ExchangeImpl {
     for (std::size_t from = 0; from < bodies.size(); ++from) {
       // The flux into a solid is what comes in less what is given off.
       double given = 0;
-      const Body& own = warm.boundary.bodies()[from];
-      for (std::size_t i = own.first; i < own.end(); ++i) given += warm.boundary.edges()[i].length;
-      if (own.count > 0) given = own.count == bodies[from].count ? 1 : given / bodies[from].perimeter;
+      const Body& giver = warm.boundary.bodies()[from];
+      for (std::size_t i = giver.first; i < giver.end(); ++i) given += warm.boundary.edges()[i].length;
+      if (giver.count > 0) given = giver.count == bodies[from].count ? 1 : given / bodies[from].perimeter;
       if (warm.boundary.shape(from).filled) given = 0;
       const std::vector<SparsePairs::Entry> itself{{from, 0}};
       for (const auto& [to, flux] : solved ? solved->rows[from] : itself) {
@@ -51,7 +51,8 @@ class SolvedExchange final : public ExchangeImpl {
   [[nodiscard]] double share(std::size_t from, std::size_t to) const override {
     const std::span<const Hearer> all = row(from);
     problem_->boundary.require_body(to);
-    const auto found = std::partition_point(all.begin(), all.end(), [&](const Hearer& own) { return own.body < to; });
+    const auto found =
+        std::partition_point(all.begin(), all.end(), [&](const Hearer& hearer) { return hearer.body < to; });
     return found != all.end() && found->body == to ? found->share : 0;
   }
 

@@ -8,7 +8,7 @@
 
 namespace heatlightning::detail {
 
-/// Its survival is the chance that none has arrived.
+/// The survival of this law is the chance that no particle has arrived.
 class FastestLaw final : public SolvedLaw {
  public:
   /// `one` must be right to its own size.
@@ -35,7 +35,7 @@ class FastestLaw final : public SolvedLaw {
  private:
   [[nodiscard]] double decay() const override { return 0; }
 
-  /// Of the chance that one particle has not arrived.
+  /// The logarithm of the chance that one particle has not arrived.
   [[nodiscard]] double log_free(double time, double beside = 0) const {
     const double arrived = one_->absorbed(time, {}, beside);
     return arrived < 0.5 || problem->medium().decay_rate > 0 ? std::log1p(-arrived) : std::log(one_->survival(time));
@@ -44,7 +44,8 @@ class FastestLaw final : public SolvedLaw {
     return count_ == 1 ? 1 : count_ * std::exp((count_ - 1) * log_free(time));
   }
 
-  /// Each body's chance. The integral of its density starts where a second arrival is too unlikely to matter.
+  /// Each body's chance of getting the first particle by a time. The integral of its density starts where a second
+  /// arrival is too unlikely to matter.
   [[nodiscard]] std::vector<double> integrate(double time) const {
     const double tolerance = std::clamp(problem->options.tolerance, 1e-12, 1e-2), all = absorbed(time, {}, 0);
     std::vector<double> shares = one_->each(time, true);
@@ -64,7 +65,7 @@ class FastestLaw final : public SolvedLaw {
     return shares;
   }
 
-  /// From a to b in the logarithm of the time.
+  /// Adds the integrals of the densities from a to b, in the logarithm of the time.
   void add_panels(double a, double b, double allowed, int depth, std::vector<double>& shares) const {
     const GaussRule& rule = gauss(16);
     std::vector<std::vector<double>> samples(shares.size(), std::vector<double>(rule.size()));
@@ -74,8 +75,8 @@ class FastestLaw final : public SolvedLaw {
       for (std::size_t k = 0; k < shares.size(); ++k) samples[k][i] = weight * densities[k];
     }
     // The rule's error is about the square of what the interpolant leaves.
-    const auto rough = [&](const std::vector<double>& own) {
-      return square(rule.unresolved(own)) > 0.1 * allowed * *std::max_element(own.begin(), own.end());
+    const auto rough = [&](const std::vector<double>& of_body) {
+      return square(rule.unresolved(of_body)) > 0.1 * allowed * *std::max_element(of_body.begin(), of_body.end());
     };
     if (depth < 8 && std::any_of(samples.begin(), samples.end(), rough)) {
       add_panels(a, (a + b) / 2, allowed, depth + 1, shares);

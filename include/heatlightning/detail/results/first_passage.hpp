@@ -7,7 +7,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// From what the bodies capture from a source at each. It throws if that misses the tolerance.
+/// The law from each start, by what the bodies capture from a source there. It throws if that misses the tolerance.
 inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::shared_ptr<const Problem>& problem,
                                                                     TimeRange range, std::span<const Point> starts) {
   const double tolerance = problem->options.tolerance;

@@ -33,10 +33,10 @@ class RelativeSolution final : public SolutionImpl {
     bodies_.resize(source_->problem->boundary.bodies().size());
     for (const std::size_t body : farthest_first()) {
       const auto& [rate, sum] = bodies_[body] = {solve(body, {}, false), solve(body, {}, true)};
-      const double own = worse(rate.relative(flux_scale), sum.relative(heat_scale));
-      if (own > tolerance) report_.misses.push_back({body, time, own});
-      if (own > error) report_.worst = {source_->problem->boundary.shape(body).edges[0].start, body, 0};
-      error = worse(error, own);
+      const double body_error = worse(rate.relative(flux_scale), sum.relative(heat_scale));
+      if (body_error > tolerance) report_.misses.push_back({body, time, body_error});
+      if (body_error > error) report_.worst = {source_->problem->boundary.shape(body).edges[0].start, body, 0};
+      error = worse(error, body_error);
     }
     std::sort(report_.misses.begin(), report_.misses.end(),
               [](const Miss& a, const Miss& b) { return a.body < b.body; });
@@ -46,11 +46,11 @@ class RelativeSolution final : public SolutionImpl {
   [[nodiscard]] double flux(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const override {
     source_->problem->boundary.require_body(body);
     if (!edge) return bodies_[body][cumulative ? 1 : 0].value;
-    const Bounded own = solve(body, edge, cumulative);
-    if (own.relative(cumulative ? heat_scale : flux_scale) <= std::max(error, tolerance)) return own.value;
+    const Bounded of_edge = solve(body, edge, cumulative);
+    if (of_edge.relative(cumulative ? heat_scale : flux_scale) <= std::max(error, tolerance)) return of_edge.value;
     throw std::runtime_error(text("the flux into edge ", *edge, " of ", source_->problem->boundary.name(body),
-                                  " at time ", time, " missed the relative tolerance: it is ", own.value,
-                                  ", give or take ", own.error));
+                                  " at time ", time, " missed the relative tolerance: it is ", of_edge.value,
+                                  ", give or take ", of_edge.error));
   }
 
   [[nodiscard]] double content(std::size_t body) const override { return plain_->content(body); }
@@ -90,14 +90,14 @@ class RelativeSolution final : public SolutionImpl {
     const double size = source_->points.size() == 1 ? (std::abs(plain.value) + plain.error) / scale : 1;
     Bounded sum;
     for (const PointSource& point : source_->points) {
-      const Bounded own = source_->tails.solve({point.position, time, body, edge},
-                                               cumulative ? Quantity::cumulative_flux : Quantity::flux, size);
-      if (own.error == infinity && bodies_.size() > few_bodies && problem.boundary.plain()) {
+      const Bounded of_point = source_->tails.solve({point.position, time, body, edge},
+                                                    cumulative ? Quantity::cumulative_flux : Quantity::flux, size);
+      if (of_point.error == infinity && bodies_.size() > few_bodies && problem.boundary.plain()) {
         refuse("a relative tolerance cannot be met for ", problem.boundary.name(body), " at time ", time,
                ": so small a share needs a fit of all the walls on the way to it, and they are too many. ",
                "Ask for a later time, or for an absolute tolerance");
       }
-      sum += {point.strength * own.value, std::abs(point.strength) * own.error};
+      sum += {point.strength * of_point.value, std::abs(point.strength) * of_point.error};
     }
     return sum.error < plain.error ? sum : plain;
   }
@@ -108,7 +108,7 @@ class RelativeSolution final : public SolutionImpl {
   std::vector<std::array<Bounded, 2>> bodies_;
 };
 
-/// Its estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.
+/// The estimate is from the two ends of the range, where the tails are deepest. Each time between has its own.
 class RelativeHistory final : public HistoryImpl {
  public:
   [[gnu::cold]] RelativeHistory(std::shared_ptr<const HistoryImpl> plain, std::shared_ptr<const TailSource> source)

@@ -54,7 +54,7 @@ void require_converged(const ResultImpl<Report>& result, const char* what) {
   require_converged(result.error, result.tolerance, result.diagnostics->worst, what);
 }
 
-/// One body, or all of them.
+/// The first and the end of a range of bodies: one body, or all of them.
 inline std::pair<std::size_t, std::size_t> bodies_of(const Boundary& boundary, std::optional<std::size_t> body) {
   if (body) boundary.require_body(*body);
   return {body.value_or(0), body ? *body + 1 : boundary.bodies().size()};
@@ -71,7 +71,7 @@ inline void require_filled(const Boundary& boundary, std::size_t body) {
   if (!boundary.shape(body).filled) refuse(boundary.name(body), " is not filled, so it has no content");
 }
 
-/// Among all bodies, a solid has 0.
+/// The content of one body or of each. In a list of all bodies, a solid has 0.
 inline std::vector<double> contents_of(const SolutionImpl& u, const Boundary& boundary,
                                        std::optional<std::size_t> body) {
   std::vector<double> values;

@@ -27,15 +27,16 @@ class SettledResponse final : public StationaryField {
   }
 
   [[nodiscard]] Complex flux(std::size_t body, std::optional<std::size_t> edge) const override {
-    const Complex own = StationaryField::flux(body, edge);
+    const Complex finite_part = StationaryField::flux(body, edge);
     const EdgeRange edges = edges_of(problem().boundary, body, edge);
-    return own + Complex(forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].real(); }),
-                         forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].imag(); }));
+    return finite_part +
+           Complex(forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].real(); }),
+                   forcing_.flux_across_jumps(edges, [&](std::size_t load) { return mix_[load].imag(); }));
   }
 
   [[nodiscard]] Complex content(std::size_t body) const override {
-    const Complex own = StationaryField::content(body);
-    return own + background_ * outside_[body];
+    const Complex change = StationaryField::content(body);
+    return change + background_ * outside_[body];
   }
 
  private:
@@ -44,26 +45,28 @@ class SettledResponse final : public StationaryField {
     return s == 0.0 && warm.boundary.open() && !warm.drains()[0] ? background : 0;
   }
 
-  /// See docs/accuracy.md.
+  /// The sizes that errors are divided by. docs/accuracy.md describes them.
   static std::function<ErrorScales(const WallSizes&)> scales(const Forcing& forcing, const Mix& mix, Complex s,
                                                              double background, double level) {
     const Problem& warm = forcing.problem();
     const double conductivity = warm.least_conductivity();
     double scale = std::max(std::abs(background), 1e-250), perimeter = 0, driven = 0;
     for (const Body& body : warm.boundary.bodies()) perimeter = std::max(perimeter, body.perimeter);
-    const auto conductance = [&](const Material& own, double through) {
-      return 4 * pi * through + perimeter * std::sqrt(through * own.capacity * std::abs(removal_rate(own, s)));
+    const auto conductance = [&](const Material& material, double through) {
+      return 4 * pi * through +
+             perimeter * std::sqrt(through * material.capacity * std::abs(removal_rate(material, s)));
     };
     forcing.for_each_rate([&](std::size_t load, double rate) {
       scale = std::max(scale, std::abs(rate * mix[load]) / (4 * pi * conductivity));
     });
     for (std::size_t i = 0; i < warm.walls.size(); ++i) {
       if (forcing.of_edge(i) == none) continue;
-      const double own = std::abs(mix[forcing.of_edge(i)]) * forcing.wall_temperature(i, s);
-      scale = std::max(scale, own);
-      driven = std::max(driven, own * conductance(warm.material_at(i), forcing.wall_conductivity(i)));
+      const double temperature = std::abs(mix[forcing.of_edge(i)]) * forcing.wall_temperature(i, s);
+      scale = std::max(scale, temperature);
+      driven = std::max(driven, temperature * conductance(warm.material_at(i), forcing.wall_conductivity(i)));
     }
-    const double least = warm.least([&](const Material& own) { return conductance(own, own.conductivity()); });
+    const double least =
+        warm.least([&](const Material& material) { return conductance(material, material.conductivity()); });
     return [scale, level, driven, least](const WallSizes& sizes) {
       const double size = std::max(scale, sizes.field);
       return ErrorScales{.field = std::max(size, level), .flux = std::max(driven, size * least)};
@@ -107,7 +110,7 @@ class SealedLevels final : public StationaryField {
   static Stationary late(const Forcing& forcing, const KeptHeat& kept) {
     const double s = slow_rate(forcing.problem()), least = scale(forcing, kept);
     Mix mix = kept.amounts;
-    for (Complex& own : mix) own *= s;
+    for (Complex& factor : mix) factor *= s;
     return {s, [least](const WallSizes& sizes) { return ErrorScales{.field = std::max(least, sizes.field)}; }, mix};
   }
 };

@@ -48,7 +48,7 @@ class Kernel {
   [[nodiscard]] double accuracy() const { return accuracy_; }
   /// Beyond this distance the kernel counts as 0.
   [[nodiscard]] double range() const { return range_; }
-  /// About what it is there.
+  /// An estimate of the kernel at the end of its range.
   [[nodiscard]] double cut_off() const { return range_ < infinity ? accuracy_ * std::exp(-spare_log_accuracy) : 0; }
 
   [[gnu::always_inline]] Quad operator()(double squared_distance) const {

@@ -16,8 +16,8 @@ class FunctionRef<Result(Arguments...)> {
   template <class Callable>
   requires std::is_class_v<Callable> && std::is_invocable_r_v<Result, const Callable&, Arguments...> FunctionRef(
       const Callable& callable)
-      : callable_(&callable), call_([](const void* own, Arguments... arguments) -> Result {
-          return (*static_cast<const Callable*>(own))(static_cast<Arguments&&>(arguments)...);
+      : callable_(&callable), call_([](const void* stored, Arguments... arguments) -> Result {
+          return (*static_cast<const Callable*>(stored))(static_cast<Arguments&&>(arguments)...);
         }) {}
 
   Result operator()(Arguments... arguments) const { return call_(callable_, static_cast<Arguments&&>(arguments)...); }

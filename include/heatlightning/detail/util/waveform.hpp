@@ -9,7 +9,7 @@
 
 namespace heatlightning::detail {
 
-/// It is 0 until it starts. At a jump it still has the earlier value.
+/// A waveform is 0 until it starts. At a jump it still has the earlier value.
 struct Waveform {
   /// From `time` to the next knot, the straight part is value + slope (t - time).
   struct Knot {
@@ -95,18 +95,18 @@ struct Waveform {
 
   Waveform& operator+=(const Waveform& other) {
     std::vector<Knot> merged;
-    Knot own{0, 0, 0}, theirs = own;
+    Knot mine{0, 0, 0}, theirs = mine;
     for (std::size_t i = 0, j = 0; i < knots.size() || j < other.knots.size();) {
       const double time = std::min(i < knots.size() ? knots[i].time : infinity,
                                    j < other.knots.size() ? other.knots[j].time : infinity);
-      while (i < knots.size() && knots[i].time == time) own = knots[i++];
+      while (i < knots.size() && knots[i].time == time) mine = knots[i++];
       while (j < other.knots.size() && other.knots[j].time == time) theirs = other.knots[j++];
-      merged.push_back({time, own.at(time) + theirs.at(time), own.slope + theirs.slope});
+      merged.push_back({time, mine.at(time) + theirs.at(time), mine.slope + theirs.slope});
     }
     knots = std::move(merged);
-    gross_value += other.gross_value + std::abs(own.value) + std::abs(theirs.value);
-    gross_slope += other.gross_slope + std::abs(own.slope) + std::abs(theirs.slope);
-    if (!knots.empty()) gross_value += (std::abs(own.slope) + std::abs(theirs.slope)) * knots.back().time;
+    gross_value += other.gross_value + std::abs(mine.value) + std::abs(theirs.value);
+    gross_slope += other.gross_slope + std::abs(mine.slope) + std::abs(theirs.slope);
+    if (!knots.empty()) gross_value += (std::abs(mine.slope) + std::abs(theirs.slope)) * knots.back().time;
     terms.insert(terms.end(), other.terms.begin(), other.terms.end());
     return *this;
   }

@@ -69,7 +69,8 @@ class HeightProfile {
     }
   }
 
-  /// Where the height is 0. A stretch on which it stays within `slack` gives one point, where a is most nearly tangent.
+  /// The points where the height is 0. A stretch on which it stays within `slack` gives one point, where a is most
+  /// nearly tangent.
   [[nodiscard]] std::vector<Point> zeros(double slack) const {
     const auto touches = [&](std::size_t i) { return i < samples_.size() && std::abs(samples_[i].height[0]) <= slack; };
     std::vector<Point> points;
@@ -98,18 +99,18 @@ class HeightProfile {
   [[nodiscard]] Sample at(double x) const {
     const Place z = a_.at(x);
     const double y = b_.foot(z);
-    const Point up = b_.normal(y), own = a_.normal(x);
+    const Point up = b_.normal(y), a_normal = a_.normal(x);
     const double bend = b_.closed || (y > 0 && y < b_.length) ? b_.curvature(y) : 0;
-    return {x, {dot(z.from(b_.at(y)), up), dot(up, imaginary * own), bend - dot(own, up) * a_.curvature(x)}};
+    return {x, {dot(z.from(b_.at(y)), up), dot(up, imaginary * a_normal), bend - dot(a_normal, up) * a_.curvature(x)}};
   }
 
-  /// So that no contact is at the seam of a closed curve.
+  /// Starts the samples far from the other edge, so that no contact is at the seam of a closed curve.
   void start_far_away() {
     const auto farthest = std::max_element(samples_.begin(), samples_.end(), [](const Sample& p, const Sample& q) {
       return std::abs(p.height[0]) < std::abs(q.height[0]);
     });
     const Sample first = *farthest;
-    for (auto own = samples_.begin(); own != farthest; ++own) own->x += a_.length;
+    for (auto sample = samples_.begin(); sample != farthest; ++sample) sample->x += a_.length;
     std::rotate(samples_.begin(), farthest, samples_.end());
     samples_.push_back({first.x + a_.length, first.height});
   }
@@ -132,7 +133,7 @@ class HeightProfile {
   std::vector<Sample> samples_;
 };
 
-/// Where two edges cross. A curve that comes within `slack` of being tangent gives the one point.
+/// The points where two edges cross. A curve that comes within `slack` of being tangent gives the one point.
 inline std::vector<Point> crossings(const Edge& a, const Edge& b, double slack) {
   if (a.straight() && b.straight()) {
     if (!crosses(a, {b.start}, {b.end})) return {};
@@ -172,9 +173,9 @@ inline Approach closest_approach(const Edge& a, const Edge& b) {
   for (const double x : a.track || b.track ? approaches(a, b) : std::vector<double>()) {
     if (const double distance = b.distance(a.at(x)); distance < best.distance) best = {distance, a.at(x).point()};
   }
-  for (const auto& [own, other] : {std::pair(&b, &a), std::pair(&a, &b)}) {
-    const Point facing = other->straight() ? own->start : own->at(own->foot({other->centre})).point();
-    for (const Point z : {own->start, own->end, facing}) {
+  for (const auto& [tested, other] : {std::pair(&b, &a), std::pair(&a, &b)}) {
+    const Point facing = other->straight() ? tested->start : tested->at(tested->foot({other->centre})).point();
+    for (const Point z : {tested->start, tested->end, facing}) {
       if (const double distance = other->distance({z}); distance < best.distance) best = {distance, z};
     }
   }

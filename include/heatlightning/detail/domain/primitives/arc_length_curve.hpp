@@ -15,7 +15,7 @@ struct Motion {
   Point at, velocity;
 };
 
-/// Its points are offsets from its start. Copies share the polynomials.
+/// The curve's points are offsets from its start. Copies share the polynomials.
 class ArcLengthCurve {
  public:
   /// A point with its position. The curve turns little between neighbours.
@@ -31,7 +31,8 @@ class ArcLengthCurve {
     double radius;
   };
 
-  /// From parameter `from` to `to`. `name` begins each message, and `shown` is the parameter as it gives it.
+  /// The curve from the parameter `from` to `to`. `name` begins each message, and `shown` turns the parameter into the
+  /// one that messages give.
   ArcLengthCurve(FunctionRef<Motion(double)> curve, double from, double to, bool closed, const std::string& name,
                  FunctionRef<double(double)> shown = std::identity()) {
     const auto pieces = std::make_shared<std::vector<Piece>>();
@@ -44,7 +45,7 @@ class ArcLengthCurve {
     survey();
   }
 
-  /// From position a to position b, which may run backwards, and past the start if it is closed.
+  /// The part from position a to position b, which may run backwards, and past the start if it is closed.
   [[nodiscard]] ArcLengthCurve part(double a, double b) const {
     ArcLengthCurve result = *this;
     result.origin_ = origin_ + sense_ * a;
@@ -116,7 +117,7 @@ class ArcLengthCurve {
   static constexpr std::size_t terms = 16;
   using Samples = std::array<Point, terms>;
 
-  /// Its polynomials are in y, which runs from -1 to 1.
+  /// A piece's polynomials are in y, which runs from -1 to 1.
   struct Piece {
     double from, length;
     double first_parameter, last_parameter;
@@ -169,15 +170,15 @@ class ArcLengthCurve {
         const Point velocity = std::isnan(v) ? 0 : curve((a + b + (b - a) * v) / 2).velocity;
         tangents[k] = velocity / modulus(velocity);
       }
-      const double own = rule.unresolved(tangents);
-      const double ellipse = std::pow(std::max(own, 1e-14), -1 / to_double(terms - 2));
+      const double left = rule.unresolved(tangents);
+      const double ellipse = std::pow(std::max(left, 1e-14), -1 / to_double(terms - 2));
       const double implied = length * (ellipse + 1 / ellipse) / 4;
-      reach = own > 1e-13 || reach == infinity ? implied : std::max(reach - length / 2, implied);
+      reach = left > 1e-13 || reach == infinity ? implied : std::max(reach - length / 2, implied);
       const Samples tangent = through(tangents);
       const double from = pieces.empty() ? 0 : pieces.back().from + pieces.back().length;
       // At a cusp the tangent turns over between two pieces, each of which is smooth.
       const bool joins = pieces.empty() || modulus(horner(tangent, -1) - horner(pieces.back().tangent, 1)) < 1e-6;
-      tail = worse(tail, own);
+      tail = worse(tail, left);
       if (joins && (tail < 1e-13 || (tail < 1e-11 && tail > before / 8))) {
         pieces.push_back({from, length, shown(a), shown(b), reach, {}, tangent, means(tangent)});
         pieces.back().middle = curve(a).at - start + length / 2 * horner(pieces.back().mean, -1);
@@ -194,8 +195,9 @@ class ArcLengthCurve {
   [[nodiscard, gnu::noinline]] std::pair<const Piece*, double> find(double x) const {
     double s = origin_ + sense_ * x;
     if (period_ > 0 && (s < 0 || s > period_)) s -= period_ * std::floor(s / period_);
-    const auto piece =
-        std::partition_point(pieces_->begin() + 1, pieces_->end(), [s](const Piece& own) { return own.from <= s; }) - 1;
+    const auto piece = std::partition_point(pieces_->begin() + 1, pieces_->end(),
+                                            [s](const Piece& other) { return other.from <= s; }) -
+                       1;
     return {&*piece, 2 * (s - piece->from) / piece->length - 1};
   }
 

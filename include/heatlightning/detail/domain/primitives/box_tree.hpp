@@ -29,7 +29,7 @@ class BoxTree {
     for (const auto& item : items) boxes.push_back(box_of(item));
     return BoxTree(boxes, weights);
   }
-  /// Of anything that has a `box`.
+  /// The tree of anything that has a `box`.
   template <class Items>
   static BoxTree of(const Items& items) {
     return of(items, [](const auto& item) { return item.box; });
@@ -45,7 +45,7 @@ class BoxTree {
     }
   }
 
-  /// In ascending order.
+  /// The items near a box, in ascending order.
   [[nodiscard]] std::vector<std::size_t> near_to(const Box& box, double margin) const {
     std::vector<std::size_t> found;
     found.reserve(8);

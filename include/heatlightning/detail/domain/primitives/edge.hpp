@@ -213,7 +213,7 @@ struct Edge {
     return by_chord != (power(z) < 0 && (start == end || (side > 0) != (radius > 0)));
   }
 
-  /// From position a to position b, with its ends moved by rounding to `from` and `to`.
+  /// The part from position a to position b, with its ends moved by rounding to `from` and `to`.
   [[nodiscard]] Edge part(double a, double b, Point from, Point to) const {
     Edge edge = *this;
     if (track) {

@@ -45,7 +45,7 @@ inline std::vector<Point> circle_limit_points(const Edge& circle, const Edge& ot
   return {circle.centre + towards * (outer / d), circle.centre + towards * (square(circle.radius) / (outer * d))};
 }
 
-/// The same for any two edges, at each place where they come close.
+/// The limit points of any two edges, at each place where they come close.
 inline std::vector<Point> limit_points(const Edge& a, const Edge& b) {
   std::vector<Point> all;
   for (const double x : a.track || b.track ? approaches(a, b) : std::vector{0.0}) {

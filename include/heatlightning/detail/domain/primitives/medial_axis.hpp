@@ -45,19 +45,20 @@ struct GrowingBall {
   }
 
  private:
-  /// It meets the stations in closed form. If it is no larger than their spacing, it then shrinks onto the curve.
+  /// The radius at which the ball meets a curve. It meets the stations in closed form. If it is no larger than their
+  /// spacing, it then shrinks onto the curve.
   [[nodiscard]] double meets_track(const Edge& edge) const {
     const std::vector<ArcLengthCurve::Station>& stations = edge.track->stations();
     const GrowingBall moved{{from.from(edge.start)}, ray, slope};
     double first = infinity, spacing = 0;
     for (std::size_t i = 0; i < stations.size(); ++i) {
       const Point d = stations[i].at - moved.from.anchor;
-      const double own = i > 0 ? stations[i].x - stations[i - 1].x : stations[1].x;
+      const double step = i > 0 ? stations[i].x - stations[i - 1].x : stations[1].x;
       // Its own wall is never met at its start; rounding must not say otherwise.
-      if (dot(d, d) > 4 * square(first) || dot(d, d) < square(1e-4 * own)) continue;
+      if (dot(d, d) > 4 * square(first) || dot(d, d) < square(1e-4 * step)) continue;
       if (const double m = moved.meets_point(stations[i].at); m < first) {
         first = m;
-        spacing = own;
+        spacing = step;
       }
     }
     for (int step = 0; step < 30 && first < infinity; ++step) {

@@ -26,7 +26,7 @@ struct FourierCurve {
   Point mean;
   std::vector<std::array<Point, 2>> modes;  ///< the factors of exp(i k u) and exp(-i k u), from k = 1
 
-  /// Through a power of two of samples at equal steps.
+  /// The series through samples at equal steps, whose number is a power of two.
   explicit FourierCurve(const std::vector<Point>& samples) {
     std::vector<Point> offsets = samples;
     for (Point& z : offsets) z = (z - samples[0]) / to_double(samples.size());
@@ -35,7 +35,7 @@ struct FourierCurve {
     for (std::size_t k = 1; 2 * k < c.size(); ++k) modes.push_back({c[k], c[c.size() - k]});
   }
 
-  /// As an offset from the mean.
+  /// The point at the parameter u, as an offset from the mean.
   Motion operator()(double u) const {
     const Point turn = std::polar(1.0, u), back = std::conj(turn);
     Motion forward{}, backward{};
@@ -106,10 +106,10 @@ class CubicSpline {
     pass_through(points);
   }
 
-  /// Of each point, and then the period.
+  /// The parameter of each point, and then the period.
   [[nodiscard]] const std::vector<double>& knots() const { return knots_; }
 
-  /// At the same knots.
+  /// Makes the spline pass through other points, at the same knots.
   void pass_through(const std::vector<Point>& v) {
     const std::size_t n = v.size();
     values_ = v;
@@ -122,7 +122,7 @@ class CubicSpline {
     }
   }
 
-  /// At a `share` of the way from point i to the next.
+  /// The point at a `share` of the way from point i to the next.
   [[nodiscard]] Motion at(std::size_t i, double share) const {
     const double b = share, a = 1 - b, h = step(i);
     const Point p = bends_[i], q = bends_[(i + 1) % bends_.size()],
@@ -131,7 +131,7 @@ class CubicSpline {
             span / h + h / 6 * ((1 - 3 * a * a) * p + (3 * b * b - 1) * q)};
   }
 
-  /// The same with each joint's |x|^3 turned into x^3 erf(x / width), which makes the curve analytic.
+  /// The spline with each joint's |x|^3 turned into x^3 erf(x / width), which makes the curve analytic.
   [[nodiscard]] Motion blurred(double u) const {
     const std::size_t n = values_.size();
     const auto i =

@@ -9,7 +9,7 @@
 
 namespace heatlightning::detail {
 
-/// Counter-clockwise.
+/// The vertices run anticlockwise.
 struct Triangle {
   Point a, b, c;
 

@@ -15,7 +15,7 @@ namespace heatlightning::detail::element_safety {
 // The shares of the tolerance that the mesh may not use.
 
 inline constexpr double contour_share = 0.03, lanczos_share = 0.2;
-/// For the heat that passes beyond the elements.
+/// This share is for the heat that passes beyond the elements.
 inline constexpr double truncation_share = 0.01;
 
 // Outputs, from their differences between the spaces.
@@ -44,8 +44,8 @@ inline constexpr double field = 3.5;
 /// The rounding of a value, over the field's size: a sum over about a hundred functions and tens of Lanczos vectors.
 inline constexpr double field_rounding = 256 * epsilon;
 
-/// For a corner whose leading power of the distance is below the least exponent of the shape functions, 1/4. Each
-/// degree then removes only a small share of the corner's error, and the difference shows only that share.
+/// The factor for a corner whose leading power of the distance is below the least exponent of the shape functions, 1/4.
+/// Each degree then removes only a small share of the corner's error, and the difference shows only that share.
 inline double strong_corner(double power) { return power < 0.249 ? 0.5 / power : 1; }
 
 // The Lanczos recurrences, from the increment of their last few steps.

@@ -5,7 +5,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// For each load, or for all alike if they are apart: a weight for each node.
+/// A weight for each node: one list for each load if the loads are superposed, and otherwise one list for all.
 using LoadWeights = std::vector<std::vector<Complex>>;
 
 /// Real parts of sums, in the units of the tolerance. Those of the fields are for D times the transform.
@@ -13,7 +13,8 @@ struct JudgedSums {
   std::vector<LoadWeights> fluxes, fields;
 };
 
-/// It refers to the query.
+/// The contour's nodes, the shift of the factorisation, and the sums over the nodes that are judged. It refers to the
+/// query.
 class TimeWeights : public JudgedSums {
  public:
   /// f(t) is about s F(s) at s = 2.5 / t. There the fluxes' error indicators are taken, for the sum of the loads times
@@ -43,10 +44,10 @@ class TimeWeights : public JudgedSums {
     // The field is costly to search, and its error changes slowly in time.
     const std::size_t stride = std::max<std::size_t>(3, times.size() / 8);
     for (std::size_t k = 0; k < times.size(); ++k) {
-      JudgedSums own = at(times[k], weights(times[k]));
-      for (LoadWeights& flux : own.fluxes) fluxes.push_back(std::move(flux));
+      JudgedSums at_time = at(times[k], weights(times[k]));
+      for (LoadWeights& flux : at_time.fluxes) fluxes.push_back(std::move(flux));
       if (k % stride != 1 && times[k] != range.first && times[k] != range.last) continue;
-      for (LoadWeights& field : own.fields) fields.push_back(std::move(field));
+      for (LoadWeights& field : at_time.fields) fields.push_back(std::move(field));
     }
     for (const double time : sample_times({rule->shortest_lag(), range.last}, 1)) add_proxy(time);
     // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
@@ -123,41 +124,42 @@ class TimeWeights : public JudgedSums {
     return weights[query_.loads->superposed() ? load : 0];
   }
 
-  /// Those that invert the loads, with the rule's error.
+  /// The weights that invert each load at a time, with the rule's error.
   [[nodiscard]] Rule::Weights weights(double time) const {
     const Loads& loads = *query_.loads;
     const Rule::Weights sets = rule->at(time);
-    Rule::Weights own{LoadWeights(loads.superposed() ? loads.size() : 1), sets.error};
-    for (std::size_t load = 0; load < own.loads.size(); ++load) {
+    Rule::Weights inverting{LoadWeights(loads.superposed() ? loads.size() : 1), sets.error};
+    for (std::size_t load = 0; load < inverting.loads.size(); ++load) {
       for (std::size_t j = 0; j < nodes.size(); ++j) {
         const auto [set, factor] = loads.inversion(load, nodes[j]);
-        own.loads[load].push_back(sets.loads[set][j] * factor);
+        inverting.loads[load].push_back(sets.loads[set][j] * factor);
       }
       // What flows across a jump is the same at every s, and in a cusp so large that the weights must be exact for it.
       if (loads.inversion(load, 1).first > 0 && loads.any_jump())
-        own.loads[load][0] += loads.signal(load).value(time) -
-                              std::accumulate(own.loads[load].begin(), own.loads[load].end(), Complex()).real();
+        inverting.loads[load][0] +=
+            loads.signal(load).value(time) -
+            std::accumulate(inverting.loads[load].begin(), inverting.loads[load].end(), Complex()).real();
     }
-    return own;
+    return inverting;
   }
 
-  /// For each quantity that has a scale at that time.
+  /// The judged sums at a time: one for each quantity that has a scale then.
   [[nodiscard]] JudgedSums at(double time, const Rule::Weights& weights) const {
     const ErrorScales scales = query_.transient()->scales(time);
-    JudgedSums own;
+    JudgedSums sums;
     for (const bool integral : {false, true}) {
       if (query_.judges_outputs())
-        add(weights.loads, 1 / (integral ? scales.flux_integral : scales.flux), integral, own.fluxes);
+        add(weights.loads, 1 / (integral ? scales.flux_integral : scales.flux), integral, sums.fluxes);
       if (query_.field)
-        add(weights.loads, 1 / (unit() * (integral ? scales.field_integral : scales.field)), integral, own.fields);
+        add(weights.loads, 1 / (unit() * (integral ? scales.field_integral : scales.field)), integral, sums.fields);
     }
-    return own;
+    return sums;
   }
 
  private:
   [[nodiscard]] double unit() const { return query_.problem().unit_conductivity(); }
 
-  /// At a value that follows a profile.
+  /// Whether some wall is held at a value that follows a profile with breaks.
   [[nodiscard]] bool holds_a_wall() const {
     const Loads& loads = *query_.loads;
     for (std::size_t i = 0; i < query_.problem().walls.size() && loads.timing().at_walls; ++i) {

@@ -15,10 +15,11 @@ struct Estimate {
   double explained = 1;            ///< ... or only this share of it does
   bool pointwise = false;          ///< it goes like the root of the largest instead
   bool energy = false;             ///< it is their sum, so that each corner's part of it is known
-  /// For each vertex of each element, an indicator of what is only close to that. Unless `pointwise` it may be empty,
-  /// and is a share of the `error`.
+  /// For each vertex of each element, an indicator of the error that is only close to that vertex. Unless the estimate
+  /// is `pointwise`, this may be empty, and each entry is a share of the `error`.
   std::vector<double> at_vertices;
-  /// For each element, how much of the energy of the solution, or of the adjoint, is in their difference.
+  /// For each element, the share of the energy of the solution, or of the adjoint, that is in its difference between
+  /// the spaces.
   std::vector<double> roughness;
 
   explicit Estimate(std::size_t elements) : indicators(elements), roughness(elements) {}
@@ -34,18 +35,18 @@ struct ElementEnergies {
     const std::span<const Unknown> at = assembly.unknowns(e);
     const std::size_t n = at.size();
     std::array<double, most_functions * most_functions + lane_count> matrix;
-    std::array<Pair, most_functions> own, gap;
+    std::array<Pair, most_functions> solution, gap;
     assembly.inner_matrix(e, s, matrix.data());
     for (std::size_t i = 0; i < n; ++i) {
-      own[i] = high[at[i]];
-      gap[i] = at[i] < low.size() ? own[i] - low[at[i]] : own[i];
-      if (i < 3) own[i] -= level;
-      Pair own_sum = matrix[i * n + i] / 2 * own[i], gap_sum = matrix[i * n + i] / 2 * gap[i];
+      solution[i] = high[at[i]];
+      gap[i] = at[i] < low.size() ? solution[i] - low[at[i]] : solution[i];
+      if (i < 3) solution[i] -= level;
+      Pair solution_sum = matrix[i * n + i] / 2 * solution[i], gap_sum = matrix[i * n + i] / 2 * gap[i];
       for (std::size_t j = 0; j < i; ++j) {
-        own_sum += matrix[i * n + j] * own[j];
+        solution_sum += matrix[i * n + j] * solution[j];
         gap_sum += matrix[i * n + j] * gap[j];
       }
-      whole += 2 * own_sum * own[i];
+      whole += 2 * solution_sum * solution[i];
       difference += 2 * gap_sum * gap[i];
     }
   }

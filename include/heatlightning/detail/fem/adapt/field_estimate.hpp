@@ -73,8 +73,8 @@ class FieldEstimate : public Estimate {
           least = std::min(least, gaps[q]);
           most = std::max(most, gaps[q]);
         } else {
-          double& own = at_vertices[3 * e + (q - inner) % 3];
-          own = std::max(own, square(felt * std::max({0.0, gaps[q] - most, least - gaps[q]})));
+          double& indicator = at_vertices[3 * e + (q - inner) % 3];
+          indicator = std::max(indicator, square(felt * std::max({0.0, gaps[q] - most, least - gaps[q]})));
         }
       }
       if (felt == 1) found = {worse(found.difference, largest), std::max(found.size, std::abs(high[at[0]][column]))};
@@ -86,8 +86,8 @@ class FieldEstimate : public Estimate {
     return found;
   }
 
-  /// How much of an element's error shows outside the disc that it is in; 1 if it is in none. Heat that comes from
-  /// infinity is put in far away, and the field there is no part of the answer.
+  /// The share of an element's error that shows outside the disc that it is in; 1 if it is in none. Heat that comes
+  /// from infinity is put in far away, and the field there is no part of the answer.
   [[nodiscard]] double share_felt(std::size_t e) const {
     const ElementList& elements = assembly_.space().elements();
     const Box& box = query_.problem().boundary.box();
@@ -129,10 +129,10 @@ class FieldEstimate : public Estimate {
     const double worst = *std::max_element(indicators.begin(), indicators.end());
     for (const Sample& sample : samples) {
       if (sample.element == none) continue;
-      const double own = element_safety::field * std::abs(sample.difference) / brightest;
+      const double point_error = element_safety::field * std::abs(sample.difference) / brightest;
       indicators[sample.element] =
-          std::max(indicators[sample.element], std::min(worst, square(own / element_safety::field)));
-      error = worse(error, own);
+          std::max(indicators[sample.element], std::min(worst, square(point_error / element_safety::field)));
+      error = worse(error, point_error);
     }
   }
 

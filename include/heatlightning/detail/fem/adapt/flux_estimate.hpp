@@ -38,9 +38,9 @@ inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunct
     for (std::size_t k = 0; k < sizes.size(); ++k)
       differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);
     for (std::size_t i = 0; i < of_edges.size(); ++i) {
-      const double own = std::abs(std::exchange(differences[outputs.finest(i)], 0));
+      const double edge_error = std::abs(std::exchange(differences[outputs.finest(i)], 0));
       if (!infinite[outputs.finest(i)])
-        of_edges[i] = worse(of_edges[i], element_safety::membrane_flux(most_degree) * own);
+        of_edges[i] = worse(of_edges[i], element_safety::membrane_flux(most_degree) * edge_error);
     }
     most.raise_to(outputs.implied_errors(differences, infinite));
     std::fill(differences.begin(), differences.end(), 0);
@@ -76,24 +76,24 @@ inline void add_indicators(const OutputFunctionals& outputs, const Assembly& ass
   const ElementList& elements = assembly.space().elements();
   const std::vector<std::size_t> nearby = nearby_outputs(problem, outputs, elements);
   const std::vector<bool> infinite = outputs.infinite();
-  std::vector<double> own(elements.size()), in_channels(solver.channel_error ? elements.size() : 0);
+  std::vector<double> local_bounds(elements.size()), in_channels(solver.channel_error ? elements.size() : 0);
   parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
     if (infinite[nearby[e]] && elements[e].aspect() > 100) return;  // a jump across a cusp
     const ElementEnergies energies(assembly, e, s, low, high);
-    own[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
+    local_bounds[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
     if (solver.channel_error && elements[e].aspect() > ThinElements::thin_above) {
       const Pair varying = ElementEnergies(assembly, e, s, low, high, high[assembly.unknowns(e)[0]]).whole;
       in_channels[e] = *solver.channel_error * std::sqrt(std::abs(varying[0])) * std::sqrt(std::abs(varying[1]));
     }
-    if (own[e] <= estimate.indicators[e]) return;
-    estimate.indicators[e] = own[e];
+    if (local_bounds[e] <= estimate.indicators[e]) return;
+    estimate.indicators[e] = local_bounds[e];
     estimate.roughness[e] = std::sqrt(std::abs(energies.roughness(0) * energies.roughness(1)));
   });
 
   std::vector<double> bounds(outputs.size());
   double rounding = 0;
   for (std::size_t e = 0; e < elements.size(); ++e) {
-    bounds[nearby[e]] += own[e];
+    bounds[nearby[e]] += local_bounds[e];
     // The stiffness of a constant is 0 only to within rounding.
     const double aspect = std::min(elements[e].aspect(), solver.channel_error ? ThinElements::thin_above : infinity);
     const bool exact = !solver.levels.empty() && solver.levels[e] != no_unknown;
@@ -121,16 +121,17 @@ inline void add_edge_errors(const Problem& problem, const ElementList& elements,
   estimate.at_vertices.resize(3 * elements.size());
   for (const WallSide& side : elements.walls()) {
     const Edge& edge = problem.boundary.edges()[side.edge];
-    const double own = errors[std::min(side.edge, edge.opposite)];
+    const double edge_error = errors[std::min(side.edge, edge.opposite)];
     for (const std::size_t i : side_ends[side.side]) {
       double& share = estimate.at_vertices[3 * side.element + i];
-      if (own > suspect * estimate.dual_weighted_bound && edge.ends_at(elements.point(side.element, i)))
-        share = std::max(share, own / estimate.error);
+      if (edge_error > suspect * estimate.dual_weighted_bound && edge.ends_at(elements.point(side.element, i)))
+        share = std::max(share, edge_error / estimate.error);
     }
   }
 }
 
-/// With no `low`, it gives the size of the outputs, and the energies of the solutions themselves.
+/// The estimate of the outputs at all judged times. With no `low`, it gives the size of the outputs, and the energies
+/// of the solutions themselves.
 inline Estimate estimate_outputs(const TransferQuery& query, const TimeWeights& time_weights,
                                  const OutputFunctionals& outputs, const Assembly& assembly, const TransferModels* low,
                                  const TransferModels& high) {

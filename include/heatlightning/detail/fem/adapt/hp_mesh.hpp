@@ -29,11 +29,12 @@ class HpMesh {
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     elements_ = std::make_shared<ElementList>(mesh_);
     // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
-    for (VertexDegree& own : degrees_)
-      own.degree = std::max(degree, elements_->size() < few_elements ? least_degree + 1 : least_degree);
+    for (VertexDegree& vertex : degrees_)
+      vertex.degree = std::max(degree, elements_->size() < few_elements ? least_degree + 1 : least_degree);
   }
 
-  /// At a high degree, one more gains too little at a corner that is left to the polynomials to show its error.
+  /// The spaces of the present mesh. A nearly flat corner gets singular functions once its degree is high, for one more
+  /// degree would gain too little there to show the error.
   [[nodiscard]] Space space() const {
     std::vector<VertexDegree> all = degrees_;
     for (std::size_t v = 0; v < powers_.size(); ++v) {
@@ -98,7 +99,7 @@ class HpMesh {
     }
   }
 
-  /// False if nothing could be refined, or if the mesh would be past its limit.
+  /// Carries out what was marked. Returns false if nothing could be refined, or if the mesh would be past its limit.
   bool refine(std::span<const ElementPoint> sources) {
     const ElementList& elements = *elements_;
     const std::vector<std::size_t> wanted = std::exchange(wanted_, {}), steps = std::exchange(steps_, {});
@@ -128,13 +129,13 @@ class HpMesh {
 
  private:
   // These set only the cost. They come from minimising the time over tissues and single bodies.
-  /// What the step from the least degree does to an indicator, and what each further one does.
+  /// The factors by which an indicator falls: in the step from the least degree, and in each further step.
   static constexpr double first_gain = 0.03, step_gain = 0.1;
   /// An element is rough if each degree has left more than this of its energy unresolved.
   static constexpr double rough_base = 0.3;
   /// An element that still has a large indicator gets a degree above this only together with a smaller size.
   static constexpr std::size_t size_from = 5;
-  /// For each step: of the error at a corner, and of the size elsewhere and at a source.
+  /// The factors for each step: of the error at a corner, of the size elsewhere, and of the size at a source.
   static constexpr double shrink_corner = 0.15, shrink_plain = 0.55, source_shrink = 0.75;
   /// Rounding stops the grading sooner than at this share of the scene's size, except at the origin.
   static constexpr double deepest = 1e-36;
@@ -147,18 +148,18 @@ class HpMesh {
     return v < powers_.size() && powers_[v] < corner_below && std::abs(powers_[v] - std::round(powers_[v])) >= 1e-3;
   }
 
-  /// Of an estimate: what would be left at the corners between materials if they were graded as far as they can be. It
-  /// is no use to refine the rest far below that.
+  /// The share of an estimate that would be left at the corners between materials if they were graded as far as they
+  /// can be. It is no use to refine the rest far below that.
   [[nodiscard]] double irreducible_share(const Estimate& estimate) const {
     double left = 0, all = 0;
     for (std::size_t k = 0; k < 3 * elements_->size() && any_filled_; ++k) {
       const std::size_t e = k / 3, v = (*elements_)[e].vertices[k % 3];
-      const double own =
+      const double indicator =
           estimate.pointwise ? std::max(estimate.indicators[e], estimate.at_vertices[k]) : estimate.indicators[e];
-      all = estimate.pointwise ? std::max(all, own) : all + own / 3;
+      all = estimate.pointwise ? std::max(all, indicator) : all + indicator / 3;
       if (!is_corner(v) || powers_[v] > 0.49) continue;
       const double kept =
-          own * std::pow(std::min(1.0, mesh_.least_size(v) / elements_->triangle(e).diameter()), 2 * powers_[v]);
+          indicator * std::pow(std::min(1.0, mesh_.least_size(v) / elements_->triangle(e).diameter()), 2 * powers_[v]);
       left = estimate.pointwise ? std::max(left, kept) : left + kept;
     }
     return left == 0 ? 0 : estimate.pointwise ? std::sqrt(left / all) : left / all;
@@ -176,11 +177,11 @@ class HpMesh {
       bool shrunk = false;
       for (std::size_t i = 0; i < 3; ++i) {
         const std::size_t v = (*elements_)[e].vertices[i];
-        const double own = estimate.at_vertices[3 * e + i] / level;
+        const double excess_at_vertex = estimate.at_vertices[3 * e + i] / level;
         if (!is_corner(v) || degrees[e] < size_from) {
-          excess = std::max(excess, own);
-        } else if (own > 1) {
-          mesh_.limit_size(v, diameter * std::clamp(std::pow(own, -0.5 / powers_[v]), 1e-6, 0.5));
+          excess = std::max(excess, excess_at_vertex);
+        } else if (excess_at_vertex > 1) {
+          mesh_.limit_size(v, diameter * std::clamp(std::pow(excess_at_vertex, -0.5 / powers_[v]), 1e-6, 0.5));
           shrunk = true;
         }
       }
@@ -194,7 +195,8 @@ class HpMesh {
     }
   }
 
-  /// Towards its corners, if it has any. The error at one goes like the size to twice the leading power.
+  /// Shrinks an element towards its corners, if it has any. The error at a corner goes like the size to twice the
+  /// leading power.
   void shrink(std::size_t e, double steps) {
     const double diameter = elements_->triangle(e).diameter();
     bool at_corner = false;
@@ -217,10 +219,10 @@ class HpMesh {
     const auto left_at = [&](double level) {
       double left = 0;
       for (std::size_t e = 0; e < steps.size(); ++e) {
-        double own = indicators[e];
-        for (steps[e] = 0; own > level; ++steps[e])
-          own *= degrees[e] + steps[e] == least_degree ? first_gain : step_gain;
-        left += own;
+        double indicator = indicators[e];
+        for (steps[e] = 0; indicator > level; ++steps[e])
+          indicator *= degrees[e] + steps[e] == least_degree ? first_gain : step_gain;
+        left += indicator;
       }
       return left;
     };

@@ -5,11 +5,11 @@
 
 namespace heatlightning::detail {
 
-/// At a share t of its arc length, the piece is t (1 - t) phi(2 t - 1) from that point of the chord. This is phi, as a
-/// polynomial.
+/// At a share t of its arc length, the piece is t (1 - t) phi(2 t - 1) from that point of the chord. A bulge is phi, as
+/// a polynomial.
 class Bulge {
  public:
-  /// Between two positions on the edge, in either order.
+  /// The bulge of the piece between two positions on the edge, in either order.
   Bulge(const Edge& edge, double from, double to) {
     const GaussRule& rule = gauss(terms);
     const Point chord = edge.chord(from, to - from);
@@ -22,15 +22,15 @@ class Bulge {
     rule.to_monomials(coefficients_);
   }
 
-  /// Its value and its derivative.
+  /// The value and the derivative of phi at x in [-1, 1].
   [[nodiscard]] Motion operator()(double x) const {
     Motion sum{};
     for (std::size_t k = terms; k-- > 0;) sum = {sum.at * x + coefficients_[k], sum.velocity * x + sum.at};
     return sum;
   }
-  /// About the largest distance from the chord.
+  /// An estimate of the piece's largest distance from its chord.
   [[nodiscard]] double sagitta() const { return sagitta_; }
-  /// About how far the polynomial is from the wall.
+  /// An estimate of how far the polynomial is from the wall.
   [[nodiscard]] double unresolved() const { return unresolved_; }
 
  private:

@@ -6,7 +6,7 @@
 
 namespace heatlightning::detail {
 
-/// Between two positions on an edge.
+/// The straight line between two positions on an edge.
 struct Chord {
   std::size_t edge = 0;
   double from = 0, to = 0;
@@ -42,20 +42,20 @@ class Chords {
     [[nodiscard]] double deviation() const { return std::abs(std::arg(tangent * std::conj(chord))); }
   };
 
-  [[nodiscard]] End end_of(const Chord& own, bool last) const {
-    const Point tangent = imaginary * edges_[own.edge].normal(last ? own.to : own.from);
-    const double curvature = edges_[own.edge].curvature(last ? own.to : own.from);
-    return last ? End{own.end, -tangent, own.start - own.end, -curvature}
-                : End{own.start, tangent, own.end - own.start, curvature};
+  [[nodiscard]] End end_of(const Chord& chord, bool last) const {
+    const Point tangent = imaginary * edges_[chord.edge].normal(last ? chord.to : chord.from);
+    const double curvature = edges_[chord.edge].curvature(last ? chord.to : chord.from);
+    return last ? End{chord.end, -tangent, chord.start - chord.end, -curvature}
+                : End{chord.start, tangent, chord.end - chord.start, curvature};
   }
 
   /// Whether a piece's curvature changes by much of that which parts it from another at the tip of their cusp. The
   /// element between them would fold over.
-  [[nodiscard]] bool bends_unevenly(const Chord& own, const End& tip, const End& other) const {
-    const Edge& edge = edges_[own.edge];
-    if (!edge.track || own.to - own.from < 1e-4 * edge.length) return false;
-    const auto [least, most] =
-        std::minmax({edge.curvature(own.from), edge.curvature((own.from + own.to) / 2), edge.curvature(own.to)});
+  [[nodiscard]] bool bends_unevenly(const Chord& chord, const End& tip, const End& other) const {
+    const Edge& edge = edges_[chord.edge];
+    if (!edge.track || chord.to - chord.from < 1e-4 * edge.length) return false;
+    const auto [least, most] = std::minmax(
+        {edge.curvature(chord.from), edge.curvature((chord.from + chord.to) / 2), edge.curvature(chord.to)});
     return 2 * (most - least) > std::abs(tip.curvature - other.curvature);
   }
 
@@ -69,47 +69,48 @@ class Chords {
     return sum + modulus(edge.track->tangent(to) - before);
   }
 
-  /// In as many pieces as its shape needs.
+  /// Adds chords for a stretch of an edge, in as many pieces as its shape needs.
   void add(std::size_t index, double from, double to, double accuracy) {
     const Edge& edge = edges_[index];
     if (from > 0 && to - from < 256 * edge.slack())
       throw OverLimit(text("the walls near ", edge.at(from).point(), " are too fine for double precision"));
     const auto point = [&](double x) { return x == 0 ? edge.start : x == edge.length ? edge.end : edge.at(x).point(); };
-    Chord own{index, from, to, point(from), point(to)};
+    Chord piece{index, from, to, point(from), point(to)};
     if (!edge.straight()) {
       const Bulge bulge(edge, from, to);
-      own.sagitta = bulge.sagitta();
+      piece.sagitta = bulge.sagitta();
       if (turn(edge, from, to) > most_turn || bulge.unresolved() > accuracy * (to - from) + 100 * edge.slack()) {
         add(index, from, (from + to) / 2, accuracy);
         return add(index, (from + to) / 2, to, accuracy);
       }
     }
-    for (const Point z : {own.start, own.end}) own.box.add(z, clearance * own.sagitta);
-    all_.push_back(own);
+    for (const Point z : {piece.start, piece.end}) piece.box.add(z, clearance * piece.sagitta);
+    all_.push_back(piece);
   }
 
-  /// Where to cut a chord for the sake of another; 0 if it can stay. Where two walls are tangent, no length is short
-  /// enough, and the two chords get the same.
-  [[nodiscard]] double cut_for(const Chord& own, const Chord& other) const {
-    const double middle = (own.from + own.to) / 2, length = other.to - other.from;
+  /// The position at which to cut a chord for the sake of another; 0 if it can stay. Where two walls are tangent, no
+  /// length is short enough, and the two chords get the same.
+  [[nodiscard]] double cut_for(const Chord& chord, const Chord& other) const {
+    const double middle = (chord.from + chord.to) / 2, length = other.to - other.from;
     bool joined = false;
     for (std::size_t k = 0; k < 4; ++k) {
-      if ((k < 2 ? own.start : own.end) != (k % 2 == 0 ? other.start : other.end)) continue;
+      if ((k < 2 ? chord.start : chord.end) != (k % 2 == 0 ? other.start : other.end)) continue;
       joined = true;
-      const End a = end_of(own, k >= 2), b = end_of(other, k % 2 != 0);
+      const End a = end_of(chord, k >= 2), b = end_of(other, k % 2 != 0);
       const double angle = std::abs(std::arg(a.tangent * std::conj(b.tangent)));
-      if (angle < 1e-7 && own.to - own.from > 1.001 * length) return k < 2 ? own.from + length : own.to - length;
-      if (angle < 1e-7 && bends_unevenly(own, a, b)) return middle;
+      if (angle < 1e-7 && chord.to - chord.from > 1.001 * length)
+        return k < 2 ? chord.from + length : chord.to - length;
+      if (angle < 1e-7 && bends_unevenly(chord, a, b)) return middle;
       if (angle >= 1e-7 && 4 * a.deviation() > angle) return middle;
     }
-    if (joined || own.sagitta == 0) return 0;
-    const Edge &edge = edges_[own.edge], &next = edges_[other.edge];
-    const bool at_contact =
-        own.edge != other.edge && ((own.from == 0 && next.ends_at(edge.start) && is_cusp(edge, next, edge.start)) ||
-                                   (own.to == edge.length && next.ends_at(edge.end) && is_cusp(edge, next, edge.end)));
+    if (joined || chord.sagitta == 0) return 0;
+    const Edge &edge = edges_[chord.edge], &next = edges_[other.edge];
+    const bool at_contact = chord.edge != other.edge &&
+                            ((chord.from == 0 && next.ends_at(edge.start) && is_cusp(edge, next, edge.start)) ||
+                             (chord.to == edge.length && next.ends_at(edge.end) && is_cusp(edge, next, edge.end)));
     const double distance =
-        closest_approach(Edge::segment(own.start, own.end), Edge::segment(other.start, other.end)).distance;
-    return !at_contact && distance < clearance * own.sagitta ? middle : 0;
+        closest_approach(Edge::segment(chord.start, chord.end), Edge::segment(other.start, other.end)).distance;
+    return !at_contact && distance < clearance * chord.sagitta ? middle : 0;
   }
 
   static bool is_cusp(const Edge& a, const Edge& b, Point z) {
@@ -122,21 +123,22 @@ class Chords {
     return false;
   }
 
-  /// False if none was cut.
+  /// Cuts the chords that come too close to others. Returns whether any was cut.
   bool part_crowded() {
     const std::vector<Chord> before = std::move(all_);
     const BoxTree tree = BoxTree::of(before);
-    for (const Chord& own : before) {
+    for (const Chord& earlier : before) {
       double cut = 0;
-      tree.for_each_near(own.box, 0, [&](std::size_t k) {
-        if (cut == 0 && &before[k] != &own && own.sagitta + before[k].sagitta > 0) cut = cut_for(own, before[k]);
+      tree.for_each_near(earlier.box, 0, [&](std::size_t k) {
+        if (cut == 0 && &before[k] != &earlier && earlier.sagitta + before[k].sagitta > 0)
+          cut = cut_for(earlier, before[k]);
       });
       if (cut == 0) {
-        all_.push_back(own);
+        all_.push_back(earlier);
         continue;
       }
-      add(own.edge, own.from, cut, infinity);
-      add(own.edge, cut, own.to, infinity);
+      add(earlier.edge, earlier.from, cut, infinity);
+      add(earlier.edge, cut, earlier.to, infinity);
     }
     if (all_.size() > limits::elements)
       throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));

@@ -84,7 +84,7 @@ class Delaunay {
     return found;
   }
 
-  /// For each vertex, the lowest that is the same point of a scene that repeats.
+  /// For each vertex, the lowest vertex that is the same point of a scene that repeats.
   [[nodiscard]] std::vector<std::size_t> originals() const {
     std::vector<std::size_t> all(points_.size());
     std::iota(all.begin(), all.end(), 0);
@@ -101,7 +101,7 @@ class Delaunay {
   [[nodiscard]] const Edge* curve(std::size_t h) const {
     return sides_[h].wall == none || edges_[sides_[h].wall].straight() ? nullptr : &edges_[sides_[h].wall];
   }
-  /// Of the two ends of a side on a wall, along its edge. It runs against that.
+  /// The positions of a wall side's two ends along its edge. The side runs against the edge.
   [[nodiscard]] std::array<double, 2> positions(std::size_t h) const {
     if (on_second(h)) {
       const auto [first, last] = positions(sides_[h].twin);
@@ -120,8 +120,8 @@ class Delaunay {
         const std::size_t t = due.back();
         due.pop_back();
         if (fill == none || std::exchange(all[t], fill) == fill) continue;
-        for (std::size_t own = 3 * t; own < 3 * t + 3; ++own) {
-          if (!bounding(own)) due.push_back(sides_[own].twin / 3);
+        for (std::size_t half_edge = 3 * t; half_edge < 3 * t + 3; ++half_edge) {
+          if (!bounding(half_edge)) due.push_back(sides_[half_edge].twin / 3);
         }
       }
     }
@@ -158,7 +158,7 @@ class Delaunay {
     if (!fits(h, point_on(h, fraction)) || !fits(g, point_on(g, 1 - fraction))) return false;
     split_alone(g, 1 - fraction);
     // That may have moved the side, and given it another apex; but it stays in sight of that.
-    for_each_leaving(first, [&](std::size_t own) { h = on_rim(own) ? own : h; });
+    for_each_leaving(first, [&](std::size_t leaving) { h = on_rim(leaving) ? leaving : h; });
     if (!split_alone(h, fraction))
       throw OverLimit(text("the walls near ", start(h), " are too fine for double precision"));
     images_.resize(points_.size());
@@ -174,9 +174,9 @@ class Delaunay {
 
   /// Whether z is in sight of the apices on both sides of a side.
   [[nodiscard]] bool fits(std::size_t h, Point z) const {
-    const auto in_sight = [&](std::size_t own) {
-      const Point apex = start(previous(own));
-      return orientation(start(own), z, apex) > 0 && orientation(z, start(next(own)), apex) > 0;
+    const auto in_sight = [&](std::size_t candidate) {
+      const Point apex = start(previous(candidate));
+      return orientation(start(candidate), z, apex) > 0 && orientation(z, start(next(candidate)), apex) > 0;
     };
     return in_sight(h) && (sides_[h].twin == none || in_sight(sides_[h].twin));
   }
@@ -193,7 +193,7 @@ class Delaunay {
     return true;
   }
 
-  /// Each edge of the rim is still one side.
+  /// Pairs each side on the rim with its image. Each edge of the rim must still be one side.
   void pair_rim() {
     std::vector<std::size_t> starts(edges_.size());
     for (const Side& side : sides_) {
@@ -240,12 +240,12 @@ class Delaunay {
     if (insert(z, h / 3) != vertex) return false;
     // The triangle between z and the chord goes over to the other side.
     std::size_t g = none;
-    for_each_leaving(vertex, [&](std::size_t own) {
-      if (sides_[next(own)].from == old.from && sides_[previous(own)].from == last) g = own;
+    for_each_leaving(vertex, [&](std::size_t leaving) {
+      if (sides_[next(leaving)].from == old.from && sides_[previous(leaving)].from == last) g = leaving;
     });
     if (g == none) throw OverLimit(text("the curved walls near ", z, " are too close for the mesh to follow"));
     if (old.twin != none) {
-      for (const std::size_t own : {g, previous(g)}) mark(sides_[own].twin, old.wall);
+      for (const std::size_t half_edge : {g, previous(g)}) mark(sides_[half_edge].twin, old.wall);
       sides_[next(g)].wall = sides_[sides_[next(g)].twin].wall = none;
       due_.push_back(next(g));
       legalise(true);
@@ -283,7 +283,7 @@ class Delaunay {
     }
   }
 
-  /// It walks there from triangle t. `none` if a wall is in the way.
+  /// Inserts a vertex at z, to which it walks from the triangle t. Returns `none` if a wall is in the way.
   std::size_t insert(Point z, std::size_t t) {
     std::array<double, 3> turn{};
     for (std::size_t steps = 0, k = 0; k < 3;) {
@@ -451,14 +451,15 @@ class Delaunay {
     sides_ = std::move(kept);
   }
 
-  /// Each wedge starts at one side that is on a wall or the frame. The other vertices so far are on membranes alone.
+  /// Gives each wedge round a vertex a vertex of its own. Each wedge starts at one side that is on a wall or the frame.
+  /// The other vertices so far are on membranes alone.
   void separate_wedges() {
     leaving_.assign(points_.size(), none);
     for (std::size_t h = 0; h < sides_.size(); ++h) {
       if (sides_[h].twin != none) continue;
       const std::size_t vertex = leaving_[sides_[h].from] == none ? sides_[h].from : add_point(start(h));
       leaving_[vertex] = h;
-      for_each_leaving(vertex, [&](std::size_t own) { sides_[own].from = vertex; });
+      for_each_leaving(vertex, [&](std::size_t leaving) { sides_[leaving].from = vertex; });
     }
     for (std::size_t h = 0; h < sides_.size(); ++h) {
       if (leaving_[sides_[h].from] == none) leaving_[sides_[h].from] = h;

@@ -28,8 +28,9 @@ class GradedMesh {
       // A side runs against its edge, so it ends at the edge's start.
       const std::size_t wall = triangles_.side(h).wall;
       if (wall == none || triangles_.positions(h)[1] != 0 || boundary.starts_on_rim(wall)) continue;
-      Vertex& own = vertices_[vertex(Delaunay::next(h))];
-      if (own.corner == none || sharpness[wall] > sharpness[own.corner]) own = {infinity, wall, sharpness[wall] > 0.5};
+      Vertex& corner_vertex = vertices_[vertex(Delaunay::next(h))];
+      if (corner_vertex.corner == none || sharpness[wall] > sharpness[corner_vertex.corner])
+        corner_vertex = {infinity, wall, sharpness[wall] > 0.5};
     }
     const auto curved = [](const Edge& edge) { return !edge.straight(); };
     // Once no triangle is obtuse, the nearest wall to a vertex is about as far as its nearest neighbour.
@@ -37,18 +38,19 @@ class GradedMesh {
     improve(Stage::angles);
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       for (const std::size_t end : {h, Delaunay::next(h)}) {
-        Vertex& own = vertices_[vertex(end)];
-        if (own.corner != none)
-          own.size = std::min(own.size, corner_size * triangles_.length(h) / sharpness[own.corner]);
+        Vertex& end_vertex = vertices_[vertex(end)];
+        if (end_vertex.corner != none)
+          end_vertex.size =
+              std::min(end_vertex.size, corner_size * triangles_.length(h) / sharpness[end_vertex.corner]);
         // From afar, a bend is a corner.
         if (const Edge* curve = triangles_.curve(h)) {
           const auto [from, to] = triangles_.positions(h);
-          own.size =
-              std::min(own.size, corner_size * triangles_.length(h) / modulus(curve->normal(from) - curve->normal(to)));
+          end_vertex.size = std::min(
+              end_vertex.size, corner_size * triangles_.length(h) / modulus(curve->normal(from) - curve->normal(to)));
           // Heat that crosses a neck, or leaks round it, spreads in the body behind as it would from a point. The
           // chords there are about as long as the neck is wide.
           if (boundary.any_filled() && 4 * triangles_.triangle(h / 3).area() < squared_length(h))
-            own.size = std::min(own.size, neck_size * triangles_.length(h));
+            end_vertex.size = std::min(end_vertex.size, neck_size * triangles_.length(h));
         }
       }
     }
@@ -110,7 +112,7 @@ class GradedMesh {
     std::array<std::size_t, 2> parents{none, none};
     double least = 0;
   };
-  /// What a triangle must meet, together with all that comes before.
+  /// The criteria that a triangle must meet. Each stage includes those before it.
   enum class Stage { curves, angles, sizes };
 
   /// A point of a side, by the fraction of the way along it.
@@ -184,8 +186,8 @@ class GradedMesh {
     }
   }
 
-  /// Where to cut if a curve would distort a triangle's element: if it changes an angle by more than half, or opens one
-  /// until it is nearly flat. A small angle between two walls is left as it is.
+  /// The cut that is needed if a curve would distort a triangle's element: if it changes an angle by more than half, or
+  /// opens one until it is nearly flat. A small angle between two walls is left as it is.
   [[nodiscard]] Cut straightening(std::size_t t) const {
     for (std::size_t k = 0; k < 6; ++k) {
       const std::size_t h = 3 * t + k / 2, beside = k % 2 == 0 ? Delaunay::previous(h) : Delaunay::next(h);
@@ -207,7 +209,7 @@ class GradedMesh {
     return {};
   }
 
-  /// Where to cut for a triangle's sake; no side if it is good.
+  /// The cut that would improve a triangle. It has no side if the triangle is good.
   [[nodiscard]] Cut remedy(std::size_t t, Stage stage) const {
     const std::size_t longest = longest_side(t);
     const double allowed = sizing_(triangles_.triangle(t));
@@ -227,8 +229,8 @@ class GradedMesh {
     return {};
   }
 
-  /// As far from the nearer end, on the other wall that ends there. In a cusp that bends, the outer wall's chord hides
-  /// the inner wall until it is cut.
+  /// The cut that is as far from the nearer end, on the other wall that ends there. In a cusp that bends, the outer
+  /// wall's chord hides the inner wall until it is cut.
   [[nodiscard]] Cut on_other_wall(const Cut& cut) const {
     if (cut.side == none) return {};
     const bool first = cut.fraction <= 0.5;
@@ -281,8 +283,8 @@ class GradedMesh {
           due.push_back(h / 3);
           const std::size_t opposite = Delaunay::next(h);
           const bool flat = triangles_.bounding(opposite) && is_obtuse(opposite, start(h), obtuse);
-          const Cut own = flat ? foot(opposite, start(h)) : straightening(h / 3);
-          if (own.side != none && (count++ == 0 || flat)) across = own;
+          const Cut proposed = flat ? foot(opposite, start(h)) : straightening(h / 3);
+          if (proposed.side != none && (count++ == 0 || flat)) across = proposed;
         });
         if (count <= 1) fresh_.pop_back();
         if (count > 0 && !insert(across) && count > 1) fresh_.pop_back();

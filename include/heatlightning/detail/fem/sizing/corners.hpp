@@ -10,14 +10,14 @@ namespace heatlightning::detail {
 /// straight.
 inline bool wall_changes(const Problem& problem, std::size_t index) {
   const Edge& edge = problem.boundary.edges()[index];
-  const Wall &own = problem.walls[index], &before = problem.walls[edge.previous];
+  const Wall &wall = problem.walls[index], &before = problem.walls[edge.previous];
   const Edge& other = problem.boundary.edges()[edge.previous];
   if (edge.membrane() || other.membrane()) {
     return !edge.membrane() || problem.boundary.edges()[edge.opposite].next != other.opposite ||
-           own.permeability != before.permeability;
+           wall.permeability != before.permeability;
   }
-  return own.fixed != before.fixed || own.reactivity != before.reactivity || own.data != before.data ||
-         (own.absorbs() && problem.boundary.edges()[edge.previous].body != edge.body);
+  return wall.fixed != before.fixed || wall.reactivity != before.reactivity || wall.data != before.data ||
+         (wall.absorbs() && problem.boundary.edges()[edge.previous].body != edge.body);
 }
 
 /// A wall that takes in far more than diffuses along it is as good as fixed.
@@ -36,7 +36,7 @@ inline bool acts_perfect(const Problem& problem, std::size_t index) {
 /// corners.
 inline double neck_length(const Problem& problem, std::size_t index) {
   const std::vector<Edge>& edges = problem.boundary.edges();
-  const double bend = problem.boundary.cusp_bend(edges[index]), own = problem.material_at(index).conductivity();
+  const double bend = problem.boundary.cusp_bend(edges[index]), between = problem.material_at(index).conductivity();
   if (bend == 0) return infinity;
   const auto beyond = [&](std::size_t i) {
     return acts_perfect(problem, i) ? problem.material_at(edges[i].opposite).conductivity()
@@ -44,7 +44,7 @@ inline double neck_length(const Problem& problem, std::size_t index) {
                                     : 0;
   };
   const double first = beyond(index), second = beyond(edges[index].previous);
-  const double contrast = std::max(std::min(first, second) / own, own / std::max(first, second));
+  const double contrast = std::max(std::min(first, second) / between, between / std::max(first, second));
   return contrast > 1 && contrast < infinity ? 1 / (bend * contrast) : infinity;
 }
 
@@ -64,14 +64,15 @@ class Sectors {
  public:
   void add(double angle, double conductivity) { all_.push_back({angle, conductivity}); }
 
-  /// Between two walls, each of which is fixed or not.
+  /// The leading power between two walls, each of which is fixed or not.
   [[nodiscard]] double power_between(bool first_fixed, bool last_fixed) const {
     const double start = first_fixed ? 0 : pi / 2, turn = first_fixed == last_fixed ? pi : pi / 2;
     if (all_.size() == 1) return turn / all_[0].angle;
     return least_power([&](double power) { return phase(start, power) >= start + turn; });
   }
 
-  /// All the way round. By Floquet's theory, it is where the trace of the transfer matrix comes back up to 2.
+  /// The leading power if the sectors go all the way round. By Floquet's theory, it is where the trace of the transfer
+  /// matrix comes back up to 2.
   [[nodiscard]] double periodic_power() const {
     return least_power([&](double power) {
       const double turn = phase(pi / 2, power) - pi / 2;
@@ -92,16 +93,18 @@ class Sectors {
 
   /// Pruefer's: the value goes like its sine, and it grows with the power.
   [[nodiscard]] double phase(double start, double power) const {
-    double own = start;
+    double angle_so_far = start;
     for (std::size_t k = 0; k < all_.size(); ++k) {
-      const double whole = pi * std::round(own / pi);
-      if (k > 0) own = whole + std::atan(all_[k].conductivity / all_[k - 1].conductivity * std::tan(own - whole));
-      own += power * all_[k].angle;
+      const double whole = pi * std::round(angle_so_far / pi);
+      if (k > 0)
+        angle_so_far =
+            whole + std::atan(all_[k].conductivity / all_[k - 1].conductivity * std::tan(angle_so_far - whole));
+      angle_so_far += power * all_[k].angle;
     }
-    return own;
+    return angle_so_far;
   }
 
-  /// Of a value and a flux.
+  /// Carries a value and a flux through all the sectors.
   [[nodiscard]] std::array<double, 2> transfer(std::array<double, 2> state, double power) const {
     for (const auto& [angle, conductivity] : all_) {
       const double cosine = std::cos(power * angle), sine = std::sin(power * angle);

@@ -19,7 +19,7 @@ struct ExclusionDisc {
   double spread = 0, power = 1;
   bool cusp = false;  ///< no error gets out of it
 
-  /// In the direction of z or, from the centre itself, `inwards`.
+  /// The point of the circle in the direction of z or, from the centre itself, in the direction `inwards`.
   [[nodiscard]] Place on_circle(const Place& z) const {
     const Point way = z.from(centre) != 0.0 ? z.from(centre) : inwards;
     return {centre, radius / std::abs(way) * way};
@@ -65,7 +65,7 @@ class ExclusionDiscs {
   }
 
   [[nodiscard]] const std::vector<ExclusionDisc>& all() const { return all_; }
-  /// One that holds z, or null.
+  /// A disc that holds z, or null.
   [[nodiscard]] const ExclusionDisc* holding(Point z) const {
     const ExclusionDisc* found = nullptr;
     for_each_holding(z, [&](const ExclusionDisc& disc) { found = &disc; });
@@ -87,8 +87,8 @@ class ExclusionDiscs {
     const Boundary& boundary = problem.boundary;
     const Point z = disc.centre;
     const auto sectors = problem.sectors_at(z);
-    const Material& own = problem.material(boundary.fill_at(z));
-    double length = lengths.in(own), conductance = sectors.empty() ? 2 * pi * own.conductivity() : 0;
+    const Material& local = problem.material(boundary.fill_at(z));
+    double length = lengths.in(local), conductance = sectors.empty() ? 2 * pi * local.conductivity() : 0;
     std::vector<std::size_t> touched;
     for (const auto& [i, angle] : sectors) {
       length = std::min(length, lengths.in(problem.material_at(i)));

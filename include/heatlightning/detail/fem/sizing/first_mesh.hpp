@@ -45,7 +45,7 @@ inline GradedMesh first_mesh(const Problem& problem, SizeField sizes, std::vecto
                        finer = std::make_shared<Grading>(std::move(seeds), 1.2), poll = std::move(poll),
                        calls = 0U](const Triangle& triangle) mutable {
     if (++calls % 4096 == 0) poll();
-    const auto size = [&](const Triangle& own) { return std::min(usual->size(own), (*finer)(own)); };
+    const auto size = [&](const Triangle& copy) { return std::min(usual->size(copy), (*finer)(copy)); };
     const std::optional<Lattice>& lattice = boundary.lattice();
     return lattice ? least_of_copies(*lattice, triangle, size) : size(triangle);
   };

@@ -73,14 +73,15 @@ class PointLoads {
     [[nodiscard]] double conductivity(std::size_t k) const { return problem.material_at(edges[k]).conductivity(); }
     [[nodiscard]] double share(std::size_t k) const { return angle(k) * conductivity(k) / conductance; }
 
-    /// Where a wall ends the fan, the heat has only one way into each sector. In a cusp, no mesh can follow a circle.
+    /// Whether a source at the centre is put on a circle. Where a wall ends the fan, the heat has only one way into
+    /// each sector. In a cusp, no mesh can follow a circle.
     [[nodiscard]] bool has_circle() const {
       return edge(0).membrane() && std::none_of(edges.begin(), edges.end(), [&](std::size_t i) {
                return problem.boundary.cusp_radius(problem.boundary.edges()[i]) > 0;
              });
     }
 
-    /// Of a circle that stands for the centre to well within the tolerance.
+    /// The radius of a circle that stands for the centre to well within the tolerance.
     [[nodiscard]] double radius(const DiffusionLengths& lengths, double tolerance) const {
       const double error = 0.01 * tolerance;
       const std::vector<Edge>& all = problem.boundary.edges();
@@ -123,7 +124,7 @@ class PointLoads {
     }
   }
 
-  /// By a Gauss rule on each quarter turn.
+  /// Spreads a source over a circle, by a Gauss rule on each quarter turn.
   void add_circle(const Source& source, const Fan& fan, double radius) {
     const GaussRule& rule = gauss(8);
     for (std::size_t k = 0; k < fan.edges.size(); ++k) {
@@ -140,7 +141,8 @@ class PointLoads {
     seeds.push_back({fan.centre, fan.centre, radius / 2});
   }
 
-  /// From the sector that it is released in, as much heat goes round the corner one way as the other.
+  /// Adds the heat that crosses membranes on its way to the circle. From the sector that it is released in, as much
+  /// heat goes round the corner one way as the other.
   void add_crossings(const Source& source, const Fan& fan) {
     const std::size_t count = fan.edges.size();
     std::size_t home = 0;

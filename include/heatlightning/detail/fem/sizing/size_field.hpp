@@ -5,7 +5,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// Those that are not 0, or in a region that was left out.
+/// The sources that have a part in the answer: they are not 0, and not in a region that was left out.
 inline std::vector<const Loads::Source*> acting_sources(const TransferQuery& query) {
   std::vector<const Loads::Source*> all;
   for (const Loads::Source& source : query.loads->sources()) {
@@ -58,10 +58,10 @@ class Grading {
   [[nodiscard]] double operator()(const Triangle& triangle) const {
     const auto size = [&](std::size_t k) { return seeds_[k].size + slope_ * distance(seeds_[k], triangle); };
     if (seeds_.size() <= 1) return seeds_.empty() ? infinity : size(0);
-    const Box own = triangle.box();
+    const Box triangle_box = triangle.box();
     double floor = -infinity;
-    tree_.search([&](const Box& box, double weight) { return weight - slope_ * std::max(0.0, box.gap(own)); }, floor,
-                 [&](std::size_t k) { floor = std::max(floor, -size(k)); });
+    tree_.search([&](const Box& box, double weight) { return weight - slope_ * std::max(0.0, box.gap(triangle_box)); },
+                 floor, [&](std::size_t k) { floor = std::max(floor, -size(k)); });
     return -floor;
   }
 
@@ -102,14 +102,17 @@ struct DiffusionLengths {
     const Problem& problem = query.problem();
     Box box = problem.boundary.box();
     for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
-    const auto reach_in = [&](const Material& own) { return DiffusionLengths::reach_in(query, own, box.radius()); };
+    const auto reach_in = [&](const Material& material) {
+      return DiffusionLengths::reach_in(query, material, box.radius());
+    };
     const double reach = std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
     if (!query.transient()) return {query.stationary()->s, box.radius(), reach};
     // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
     return {1 / (query.field ? time_weights.rule->shortest_lag() : time_weights.rule->main_lag()), infinity, reach};
   }
 
-  /// Less than the budget for it gets farther. The scene and its sources have this `radius`.
+  /// The distance in a material beyond which less heat gets than the budget allows. The scene and its sources have this
+  /// `radius`.
   static double reach_in(const TransferQuery& query, const Material& material, double radius) {
     const double diffusivity = material.diffusivity, rate = material.decay_rate;
     const double negligible = ErrorBudget(query).truncation();
@@ -130,16 +133,16 @@ struct DiffusionLengths {
 /// The sources, the bodies that produce, the walls that have data, and those that the initial heat lies against.
 class SizeField {
  public:
-  /// For the loads of a query. It refers to the edges of the query's problem.
+  /// The sizes for the loads of a query. It refers to the edges of the query's problem.
   SizeField(const TransferQuery& query, DiffusionLengths lengths)
       : lengths_(lengths), everywhere_(query.problem().boundary.lattice().has_value()), box_(source_box(query)) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
-    longest_ = problem.most([&](const Material& own) { return lengths.in(own); });
+    longest_ = problem.most([&](const Material& material) { return lengths.in(material); });
     std::vector<bool> warm(edges.size()), produces(problem.boundary.bodies().size() + 1);
-    for (const Loads::Production& own : query.loads->productions()) {
-      produces[own.body + 1] = produces[own.body + 1] || query.acts(own.load);
-      if (query.acts(own.load)) supports_.push_back(problem.boundary.shape(own.body).box);
+    for (const Loads::Production& production : query.loads->productions()) {
+      produces[production.body + 1] = produces[production.body + 1] || query.acts(production.load);
+      if (query.acts(production.load)) supports_.push_back(problem.boundary.shape(production.body).box);
     }
     for (std::size_t i = 0; i < warm.size(); ++i) {
       warm[i] = produces[edges[i].fill + 1] ||
@@ -160,7 +163,8 @@ class SizeField {
     tree_ = BoxTree(supports_);
   }
 
-  /// For a mean gradient, which acts everywhere. If it is switched on at t = 0, it makes a layer at every wall.
+  /// The sizes for a mean gradient, which acts everywhere. If it is switched on at t = 0, it makes a layer at every
+  /// wall.
   SizeField(const Problem& problem, DiffusionLengths lengths, bool switched_on) : lengths_(lengths), everywhere_(true) {
     if (switched_on) find_layers(problem, true);
   }

@@ -7,7 +7,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// In one space: the uptakes that are not negligible.
+/// What each body takes in of each body's load, in one space, as far as that is not negligible.
 class Uptakes {
  public:
   using Entry = SparsePairs::Entry;
@@ -50,7 +50,7 @@ class Uptakes {
   std::vector<VectorPair> snapshots;
   SolverRounding rounding;
 
-  /// With one entry for each body.
+  /// Sums the parts of a row, so that it has one entry for each body.
   static std::vector<Entry> merged(const std::vector<Entry>& parts) {
     std::vector<Entry> sums;
     sums.reserve(parts.size());
@@ -62,16 +62,17 @@ class Uptakes {
   }
 
  private:
-  /// Two neighbours can have the same error, which one sum then hides too often.
+  /// The number of random sums. Two neighbours can have the same error, which one sum would hide too often.
   static constexpr std::size_t sketches = 4;
 
-  /// From -1 to 1, with no pattern.
+  /// A number from -1 to 1, with no pattern in the keys.
   static double factor(std::uint64_t key) {
     for (int round = 0; round < 3; ++round) key = (key ^ key >> 29U) * 0xbf58476d1ce4e5b9U + 0x9e3779b97f4a7c15U;
     return to_double(key >> 44U) * 0x1p-19 - 1;
   }
 
-  /// Each body has one for its load, and the next for its uptake, unless that is a multiple of the first.
+  /// The columns of B. Each body has one for its load, and the next for its uptake, unless that is a multiple of the
+  /// first.
   SparseColumns body_columns(const Loads& loads, const Assembly& assembly) {
     const Problem& problem = loads.problem();
     for (std::size_t k = 0; k < rows.size(); ++k) {

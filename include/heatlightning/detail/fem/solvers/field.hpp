@@ -5,7 +5,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// It refers to the query, the discs and the solution.
+/// Evaluates fields in the fine space. It refers to the query, the discs and the solution.
 class ElementField {
  public:
   ElementField(const TransferQuery& query, const ExclusionDiscs& discs, const TransferSolution& solution)
@@ -15,8 +15,8 @@ class ElementField {
       far_ = {elements.farthest(query.problem().boundary.box().centre(), 0, elements.size()), {1, 0, 0}};
   }
 
-  /// Of D times the field that has these `coefficients`, whose emitters act with the `factor` of their load. Where no
-  /// heat has come from the walls, it is the `background`. On a membrane, a `fill` chooses the side.
+  /// The field at z, whose unknowns have these `coefficients` and whose emitters act with the `factor` of their load.
+  /// Where no heat has come from the walls, it is the `background`. On a membrane, a `fill` chooses the side.
   template <class T>
   requires std::same_as<T, double> || std::same_as<T, Complex>
   [[nodiscard]] Jet<T> at(const Place& z, FunctionRef<T(Unknown)> coefficients, FunctionRef<T(std::size_t load)> factor,
@@ -32,10 +32,10 @@ class ElementField {
     };
     const ExclusionDisc* disc = nullptr;
     T strength{};
-    discs_.for_each_holding(z.point(), [&](const ExclusionDisc& own) {
-      if (own.load == none) return;
-      disc = &own;
-      strength += factor(own.load) * own.strength / unit_;
+    discs_.for_each_holding(z.point(), [&](const ExclusionDisc& candidate) {
+      if (candidate.load == none) return;
+      disc = &candidate;
+      strength += factor(candidate.load) * candidate.strength / unit_;
     });
     if (disc == nullptr) return plain(z, 0);
     const auto logarithm = [&](Point way) {
@@ -80,21 +80,21 @@ class ElementTemperature final : public Temperature {
 
   [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
     const Problem& problem = loads_.problem();
-    const Edge& own = problem.boundary.edges()[edge];
-    const Jet<double> u = in(own.fill, own.at(position));
+    const Edge& part = problem.boundary.edges()[edge];
+    const Jet<double> u = in(part.fill, part.at(position));
     const double conductivity = problem.material_at(edge).conductivity();
-    if (own.membrane()) {
-      const Jet<double> across = in(problem.boundary.edges()[own.opposite].fill, own.at(position));
+    if (part.membrane()) {
+      const Jet<double> across = in(problem.boundary.edges()[part.opposite].fill, part.at(position));
       if (!acts_perfect(problem, edge)) return problem.walls[edge].permeability * (u.value - across.value);
       // The poorer conductor has the steeper gradient, which has more digits.
-      const double other = problem.material_at(own.opposite).conductivity();
-      return std::min(conductivity, other) * (conductivity < other ? u : across).along(own.normal(position));
+      const double other = problem.material_at(part.opposite).conductivity();
+      return std::min(conductivity, other) * (conductivity < other ? u : across).along(part.normal(position));
     }
-    if (acts_fixed(problem, edge)) return conductivity * u.along(own.normal(position));
-    return problem.walls[edge].reactivity * u.value - loads_.wall_value(edge, own.at(position).point(), time_);
+    if (acts_fixed(problem, edge)) return conductivity * u.along(part.normal(position));
+    return problem.walls[edge].reactivity * u.value - loads_.wall_value(edge, part.at(position).point(), time_);
   }
 
-  /// On a wall that is held at 0, the elements are 0.
+  /// Only walls with data count, for on a wall that is held at 0 the elements are 0.
   [[nodiscard]] double relative_wall_error() const override {
     double most = 0, size = 0;
     for (const WallSide& side : elements_.walls()) {

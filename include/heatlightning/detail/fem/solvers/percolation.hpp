@@ -26,7 +26,9 @@ class Percolation {
         join(elements[e].nodes[0], elements[e].nodes[i], elements.point(e, i) - elements.point(e, 0));
     }
     for (const WallSide& side : elements.walls()) {
-      const auto end = [&](const WallSide& own) { return elements[own.element].nodes[side_ends[own.side][0]]; };
+      const auto end = [&](const WallSide& wall_side) {
+        return elements[wall_side.element].nodes[side_ends[wall_side.side][0]];
+      };
       if (side.hosts && assembly.permeance(side) > 0) join(end(side), end(elements.walls()[side.facing]), 0);
     }
     for (const WallSide& side : elements.walls()) {
@@ -36,7 +38,7 @@ class Percolation {
     }
   }
 
-  /// Without what only rounding has left in a direction that is blocked.
+  /// The tensor without what only rounding has left in a direction that is blocked.
   [[nodiscard]] Tensor passed(const Tensor& k) const {
     if (both_) return k;
     const double x = way_.real(), y = way_.imag();
@@ -49,7 +51,7 @@ class Percolation {
     Point way{};  ///< from there
   };
 
-  /// With the way from it to the node.
+  /// The root of a node's tree, and the way from that root to the node.
   std::pair<std::size_t, Point> root(std::size_t i) {
     Point way;
     for (; nodes_[i].parent != none; i = nodes_[i].parent) {
@@ -60,7 +62,8 @@ class Percolation {
     return {i, way};
   }
 
-  /// Between plates, only the part of a winding along their `normal` counts.
+  /// Joins two nodes that are a `way` apart, and notes any winding that this closes. Between plates, only the part of a
+  /// winding along their `normal` counts.
   void join(std::size_t from, std::size_t to, Point way, Point normal = 0) {
     const auto [a, to_first] = root(from);
     const auto [b, to_second] = root(to);

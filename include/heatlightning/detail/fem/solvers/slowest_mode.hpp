@@ -55,17 +55,17 @@ struct SlowestModeSolution : MeshSolution {
     mass(x, y);
     Pair energy{};
     for (std::size_t i = 0; i < x.size(); ++i) energy += least * x[i] * y[i];
-    VectorPair own = y;
-    solve_both(own);
+    VectorPair solved = y;
+    solve_both(solved);
     double kept = 0;
     for (std::size_t i = 0; i < low.size(); ++i) kept += low[i][0] * y[i][0] / energy[0];
     coarse_excess = worse((rate - shift) * (1 / kept - 1), 0);
 
-    for (VectorPair* pair : {&low, &own}) {
+    for (VectorPair* pair : {&low, &solved}) {
       for (Pair& entry : *pair) entry = Pair{} + entry[1] * std::sqrt((1 - shift / rate) / energy[1]);
     }
     Estimate& estimate = estimates.emplace_back(space.elements().size());
-    add_indicators(outputs, spaces[fine], 0, low, own, solvers[fine]->rounding(), estimate);
+    add_indicators(outputs, spaces[fine], 0, low, solved, solvers[fine]->rounding(), estimate);
     estimate.error = gap / least * (1 - shift / rate);
   }
 
@@ -82,7 +82,7 @@ struct SlowestModeSolution : MeshSolution {
     return x;
   }
 
-  /// Of each basis: the solution of (value - T) x = its first vector, but for a factor.
+  /// For each of the two bases, a multiple of the solution of (value - T) x = its first vector.
   static VectorPair combination(const Lanczos& lanczos, std::array<double, 2> values) {
     VectorPair x(lanczos.basis[0].size());
     for (std::size_t c = 0; c < 2; ++c) {

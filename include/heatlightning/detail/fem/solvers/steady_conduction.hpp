@@ -16,7 +16,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// The correctors in one space, for a gradient along x and along y. It refers to the solver.
 class Correctors {
  public:
-  /// A gradient is 1 or 0.
+  /// Each of the two `gradients` is 1 or 0.
   Correctors(const ShiftedSolver& solver, Pair gradients) : assembly_(solver.matrix.assembly()), solver_(solver) {
     const Assembly& assembly = assembly_;
     const DifferenceBasis& basis = solver.matrix.basis;
@@ -36,36 +36,36 @@ class Correctors {
     nodal = solver_.matrix.nodal(std::move(x));
     energies.reserve(assembly.space().elements().size());
     for (std::size_t e = 0; e < assembly.space().elements().size(); ++e) {
-      const Tensor own = energy_of(e, temperature(assembly.space(), e, nodal, gradients));
-      energy += own;
-      energies.push_back(own.xx + own.yy);
+      const Tensor element_energy = energy_of(e, temperature(assembly.space(), e, nodal, gradients));
+      energy += element_energy;
+      energies.push_back(element_energy.xx + element_energy.yy);
     }
   }
 
   using Values = std::array<Pair, most_functions>;  ///< for each function of an element
 
-  /// Less that at the element's first vertex, which would only add rounding.
+  /// The temperature's coefficients on an element, less its value at the first vertex, which would only add rounding.
   static Values temperature(const Space& space, std::size_t e, const VectorPair& correctors, Pair gradients) {
     const std::span<const Unknown> at = space.unknowns(e, fine);
-    Values own;
-    for (std::size_t j = 0; j < at.size(); ++j) own[j] = at[j] < correctors.size() ? correctors[at[j]] : Pair{};
+    Values values;
+    for (std::size_t j = 0; j < at.size(); ++j) values[j] = at[j] < correctors.size() ? correctors[at[j]] : Pair{};
     for (std::size_t j = 3; j-- > 0;) {
       const Point way = space.elements().point(e, j) - space.elements().point(e, 0);
-      own[j] = (own[j] - own[0]) + gradients * Pair{way.real(), way.imag()};
+      values[j] = (values[j] - values[0]) + gradients * Pair{way.real(), way.imag()};
     }
-    return own;
+    return values;
   }
 
-  /// Of the difference to `coarser` ones.
+  /// The energy on an element of the difference to `coarser` correctors.
   [[nodiscard]] double gain(std::size_t e, const VectorPair& coarser) const {
     Values gap = temperature(assembly_.space(), e, nodal, Pair{});
     const Values low = temperature(assembly_.space(), e, coarser, Pair{});
     for (std::size_t j = 0; j < assembly_.unknowns(e).size(); ++j) gap[j] -= low[j];
-    const Tensor own = energy_of(e, gap);
-    return std::abs(own.xx + own.yy);
+    const Tensor difference_energy = energy_of(e, gap);
+    return std::abs(difference_energy.xx + difference_energy.yy);
   }
 
-  /// Of an energy of this `size`, over that. The last bits of the temperature have an energy of their own.
+  /// The relative rounding of an energy of this `size`. The last bits of the temperature have an energy of their own.
   [[nodiscard]] double rounding(double size) const {
     const ElementList& elements = assembly_.space().elements();
     double stiffness = 0;
@@ -177,9 +177,9 @@ class SteadyConduction final : public Conductivity {
                    [&] { locator_.emplace(problem.boundary, space.elements(), [](const Box&) { return true; }); });
     const ElementPoint point = locator_.value().find({z});
     if (point.element == none) return {not_a_number, not_a_number};
-    const Correctors::Values own = Correctors::temperature(space, point.element, best_->correctors, gradients_);
+    const Correctors::Values values = Correctors::temperature(space, point.element, best_->correctors, gradients_);
     Point slope;
-    const Pair* next = own.data();
+    const Pair* next = values.data();
     space.for_each_function(point, fine, [&](Unknown /*i*/, const Jet<double>& f) {
       slope += dot(gradient, {(*next)[0], (*next)[1]}) * Point(f.dx, f.dy);
       ++next;

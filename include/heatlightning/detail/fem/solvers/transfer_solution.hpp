@@ -28,7 +28,7 @@ struct TransferPlan {
     if (query.stationary()) time_weights.scale_by({0, boundary_term()});
   }
 
-  /// About the most that the loads of a stationary query put on the walls.
+  /// An estimate of the most that the loads of a stationary query put on the walls.
   [[nodiscard]] double boundary_term() const {
     return query.loads->boundary_term(query.stationary()->s, query.stationary()->mix);
   }

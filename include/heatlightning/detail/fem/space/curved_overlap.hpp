@@ -17,7 +17,7 @@ class CurvedOverlap {
         origin_(elements.point(e, 0)),
         cover_{cover.a - origin_, cover.b - origin_, cover.c - origin_} {}
 
-  /// With so many Gauss points each way.
+  /// Calls visit(place, area) for each point of a rule with so many Gauss points each way.
   void for_each_point(std::size_t order, Visit visit) const {
     std::array<bool, 3> curved{};
     for (const WallSide& side : elements_.walls(e_)) curved[side.side] = side.bulge != none;
@@ -45,7 +45,7 @@ class CurvedOverlap {
     return ends;
   }
 
-  /// Where an end of the line crosses a side of the cover, or the line passes one of its corners.
+  /// The parameters at which an end of the line crosses a side of the cover, or the line passes one of its corners.
   [[nodiscard]] std::vector<double> breaks(const Rails& rails) const {
     constexpr std::size_t samples = 32;
     std::vector<double> all{0, 0.5, 1};

@@ -8,7 +8,7 @@
 namespace heatlightning::detail {
 
 struct Element {
-  /// Their originals ascend, so that both triangles of a side run along it the same way.
+  /// The vertices' originals ascend, so that both triangles of a side run along it the same way.
   std::array<std::size_t, 3> vertices{};
   std::array<std::size_t, 3> nodes{};  ///< a vertex on membranes has one for each sector between them
   std::array<std::size_t, 3> sides{};  ///< a number that both its triangles share, unless it is on a membrane
@@ -16,7 +16,7 @@ struct Element {
   double twice_area = 0;
   std::size_t fill = none;  ///< the body that it is in
 
-  /// About its length over its height.
+  /// An estimate of the element's length over its height.
   [[nodiscard]] double aspect() const { return std::max({cotangents[0], cotangents[1], cotangents[2]}); }
 };
 
@@ -54,7 +54,7 @@ class ElementList {
   [[nodiscard]] std::size_t side_count() const { return side_count_; }
   [[nodiscard]] Point point(std::size_t e, std::size_t i) const { return points_[elements_[e].vertices[i]]; }
 
-  /// In the order of their elements.
+  /// The sides that are on walls or membranes, in the order of their elements.
   [[nodiscard]] const std::vector<WallSide>& walls() const { return walls_; }
   [[nodiscard]] std::span<const WallSide> walls(std::size_t e) const {
     return {walls_.data() + first_wall_[e], walls_.data() + first_wall_[e + 1]};
@@ -84,10 +84,10 @@ class ElementList {
 
   [[nodiscard]] bool any_curved() const { return !bulges_.empty(); }
   [[nodiscard]] bool curved(std::size_t e) const {
-    const std::span<const WallSide> own = walls(e);
-    return std::any_of(own.begin(), own.end(), [](const WallSide& side) { return side.bulge != none; });
+    const std::span<const WallSide> sides = walls(e);
+    return std::any_of(sides.begin(), sides.end(), [](const WallSide& side) { return side.bulge != none; });
   }
-  /// More than the distance between a side and its chord.
+  /// An upper bound on the distance between a side and its chord.
   [[nodiscard]] double margin(const WallSide& side) const {
     return side.bulge == none ? 0 : 1.2 * bulges_[side.bulge].sagitta();
   }

@@ -5,10 +5,10 @@
 
 namespace heatlightning::detail {
 
-/// It refers to the boundary and the list.
+/// A locator refers to the boundary and the list.
 class ElementLocator {
  public:
-  /// It knows only the elements whose boxes are `wanted`.
+  /// The locator knows only the elements whose boxes are `wanted`.
   ElementLocator(const Boundary& boundary, const ElementList& elements, FunctionRef<bool(const Box&)> wanted)
       : boundary_(&boundary),
         elements_(&elements),
@@ -27,7 +27,8 @@ class ElementLocator {
     tree_ = BoxTree(boxes);
   }
 
-  /// No element if z is beyond them all, by more than rounding and `slack`. On a membrane, a `fill` chooses the side.
+  /// The point of an element that is at z. It has no element if z is beyond them all, by more than rounding and
+  /// `slack`. On a membrane, a `fill` chooses the side.
   [[nodiscard]] ElementPoint find(const Place& z, double slack = 0, std::optional<std::size_t> fill = {}) const {
     ElementPoint found;
     double least = infinity;
@@ -50,19 +51,19 @@ class ElementLocator {
     // The elements follow a membrane only so closely, and the outline decides.
     const bool at_rim = found.element != none && std::min({found.at[0], found.at[1], found.at[2]}) < 1e-4;
     if (at_rim && !fill && boundary_->any_filled()) {
-      const std::size_t own = boundary_->fill_at(point);
-      const ElementPoint across = own == (*elements_)[found.element].fill ? found : find(z, slack, own);
+      const std::size_t true_fill = boundary_->fill_at(point);
+      const ElementPoint across = true_fill == (*elements_)[found.element].fill ? found : find(z, slack, true_fill);
       if (across.element != none) return across;
     }
     return found;
   }
 
-  /// Of the point of an element that is at z, or close to it.
+  /// The reference coordinates of the point of an element that is at z, or close to it.
   [[nodiscard]] Barycentric inverse(std::size_t e, const Place& z) const {
     Barycentric at = coordinates(e, z);
     for (int step = 0; step < 12 && elements_->curved(e); ++step) {
       // A little inside, for the map is singular at a point of contact.
-      for (double& own : at) own += step == 0 ? 1e-3 * (1 - 3 * own) : 0;
+      for (double& coordinate : at) coordinate += step == 0 ? 1e-3 * (1 - 3 * coordinate) : 0;
       const ElementMap map = elements_->map(e, at);
       const Point miss = z.from(map.place);
       const double du = cross(miss, map.v) / map.jacobian(), dv = cross(map.u, miss) / map.jacobian();
@@ -75,12 +76,12 @@ class ElementLocator {
 
  private:
   static Barycentric clamped(Barycentric at) {
-    for (double& own : at) own = std::max(own, 0.0);
+    for (double& coordinate : at) coordinate = std::max(coordinate, 0.0);
     const double sum = at[0] + at[1] + at[2];
     return {at[0] / sum, at[1] / sum, at[2] / sum};
   }
 
-  /// In the triangle of an element's vertices.
+  /// The coordinates of z in the straight triangle of an element's vertices.
   [[nodiscard]] Barycentric coordinates(std::size_t e, const Place& z) const {
     const std::array ways{z.from(elements_->point(e, 0)), z.from(elements_->point(e, 1)),
                           z.from(elements_->point(e, 2))};

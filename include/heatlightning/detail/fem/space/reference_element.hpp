@@ -9,9 +9,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// Each matrix is square, with a row for every shape function of one degree.
 struct ReferenceElement {
   std::vector<ShapeFunction> functions;
-  /// For the derivatives along each side, and then for the values. On any triangle, the stiffness matrix is the sum of
-  /// the first three, each times the cotangent of the angle opposite; the mass matrix is the last, times twice the
-  /// area.
+  /// The integrals of the products of the derivatives along each side, and then of the values. On any triangle, the
+  /// stiffness matrix is the sum of the first three, each times the cotangent of the angle opposite; the mass matrix is
+  /// the last, times twice the area.
   std::array<std::vector<double>, 4> area;
   std::array<std::vector<double>, 3> side;  ///< for the values on each side, taken as of length 1
 
@@ -30,7 +30,7 @@ struct ReferenceElement {
     constexpr std::size_t batch = 24;
     const std::size_t stride = sums[0].stride();
     std::array<std::vector<double>, 4> values;
-    for (std::vector<double>& own : values) own.resize(batch * stride);
+    for (std::vector<double>& batch_values : values) batch_values.resize(batch * stride);
     for (std::size_t part = 0; part < 4; ++part) {
       const std::vector<WeightedPoint> rule = part == 0 ? graded_rule(degree) : side_rule(degree, part - 1);
       for (std::size_t q = 0; q < rule.size(); ++q) {
@@ -97,7 +97,7 @@ class ElementKind {
     }
   }
 
-  /// Among the `shape_functions` of its degree.
+  /// The place of the element's function i among the `shape_functions` of its degree.
   [[nodiscard]] std::size_t index(std::size_t i) const { return chosen_[i]; }
   [[nodiscard]] const ShapeFunction& function(std::size_t i) const { return reference_->functions[chosen_[i]]; }
   /// The mean over a side of the product of two functions, and of one.
@@ -126,19 +126,21 @@ class ElementKind {
   /// The first level that has a function; `none` if neither does.
   [[nodiscard]] std::size_t level_of(const ShapeFunction& f, const std::array<std::size_t, 3>& degrees,
                                      const std::array<Singularity, 3>& kinds) const {
-    const auto by = [](std::size_t own, std::size_t most) { return own < most ? coarse : own == most ? fine : none; };
+    const auto by = [](std::size_t order, std::size_t most) {
+      return order < most ? coarse : order == most ? fine : none;
+    };
     if (f.singular_at == none) {
       const auto [a, b] = side_ends[f.of];
       return by(f.degree + f.lift, f.degree == 1 || f.lift > 0 ? degree : std::max(degrees[a], degrees[b]));
     }
     if (kinds[f.singular_at] == Singularity::smooth) return none;
-    const std::size_t own = degrees[f.singular_at];
+    const std::size_t vertex_degree = degrees[f.singular_at];
     const std::array list = exponents(kinds[f.singular_at]);
     const std::size_t rank = f.quarters == list[0] ? 0 : f.quarters == list[1] ? 1 : f.quarters == list[2] ? 2 : 3;
     // The first exponent leaves so little of a weak singularity that the least cubic space needs no second to show it.
-    const bool in_both = rank == 0 && own > least_degree;
-    return std::max(in_both ? coarse : by(rank + 1, exponent_count(own, kinds[f.singular_at])),
-                    f.degree == 1 ? coarse : by(f.degree, angular_degree(own, rank)));
+    const bool in_both = rank == 0 && vertex_degree > least_degree;
+    return std::max(in_both ? coarse : by(rank + 1, exponent_count(vertex_degree, kinds[f.singular_at])),
+                    f.degree == 1 ? coarse : by(f.degree, angular_degree(vertex_degree, rank)));
   }
 
   const ReferenceElement* reference_;

@@ -40,17 +40,19 @@ inline std::size_t angular_degree(std::size_t degree, std::size_t rank) {
 }
 
 struct ShapeFunction {
-  /// What it is shared through: 0 to 2 are the vertices, 3 to 5 the sides, and 6 the inside.
+  /// The mesh entity through which a function is shared: 0 to 2 are the vertices, 3 to 5 the sides, and 6 the inside.
   static constexpr std::size_t first_side = 3, inside = 6, entities = 7;
   std::size_t entity = 0;
-  /// Its polynomial is a vertex's coordinate if `degree` is 1, and otherwise a side's function; `of` says which.
+  /// The function's polynomial is a vertex's coordinate if `degree` is 1, and otherwise a side's function; `of` says
+  /// which.
   std::size_t of = 0, degree = 1;
   std::size_t lift = 0;            ///< the degree of a further factor, which makes it vanish on that side too
   std::size_t singular_at = none;  ///< a vertex
   std::size_t quarters = 0;        ///< of its exponent
 };
 
-/// All that an element of this degree can have. Those of a side come in the same order from both its triangles.
+/// All the shape functions that an element of this degree can have. Those of a side come in the same order from both
+/// its triangles.
 inline std::vector<ShapeFunction> shape_functions(std::size_t degree) {
   std::vector<ShapeFunction> all;
   for (std::size_t i = 0; i < 3; ++i) all.push_back({i, i});
@@ -66,8 +68,8 @@ inline std::vector<ShapeFunction> shape_functions(std::size_t degree) {
       if (k / 2 >= exponent_count(degree, kind) || std::exchange(listed[quarters], true)) continue;
       for (const std::size_t towards : side_ends[at])
         all.push_back({ShapeFunction::first_side + 3 - at - towards, towards, 1, 0, at, quarters});
-      for (std::size_t own = 2; own <= angular_degree(degree, k / 2); ++own)
-        all.push_back({ShapeFunction::inside, at, own, 0, at, quarters});
+      for (std::size_t angular = 2; angular <= angular_degree(degree, k / 2); ++angular)
+        all.push_back({ShapeFunction::inside, at, angular, 0, at, quarters});
     }
   }
   return all;

@@ -31,8 +31,8 @@ inline void add_graded_ray(std::size_t degree, std::array<std::size_t, 2> vertic
   }
 }
 
-/// For products of any functions of a degree. The triangle is cut into six, each with one vertex and half a side. Like
-/// the next, its weights sum to 1/2.
+/// A rule for products of any shape functions of a degree. The triangle is cut into six, each with one vertex and half
+/// a side. The weights sum to 1/2.
 inline std::vector<WeightedPoint> graded_rule(std::size_t degree) {
   const GaussRule& angular = gauss(7 + degree / 2);
   std::vector<WeightedPoint> rule;
@@ -44,7 +44,7 @@ inline std::vector<WeightedPoint> graded_rule(std::size_t degree) {
   return rule;
 }
 
-/// For products of polynomials, with degrees to spare for a smooth factor.
+/// A rule for products of polynomials, with degrees to spare for a smooth factor. The weights sum to 1/2.
 inline std::vector<WeightedPoint> smooth_rule(std::size_t degree) {
   const GaussRule& line = gauss(std::max<std::size_t>(8, degree + 4));
   std::vector<WeightedPoint> rule;
@@ -56,7 +56,7 @@ inline std::vector<WeightedPoint> smooth_rule(std::size_t degree) {
   return rule;
 }
 
-/// For the mean over a side.
+/// A rule for the mean over a side.
 inline std::vector<WeightedPoint> side_rule(std::size_t degree, std::size_t side) {
   const auto [a, b] = side_ends[side];
   std::vector<WeightedPoint> rule;
@@ -65,12 +65,12 @@ inline std::vector<WeightedPoint> side_rule(std::size_t degree, std::size_t side
   return rule;
 }
 
-/// At every scale from each vertex, and so many in all.
+/// The number of probes that lie at every scale from the three vertices, and the most probes in all.
 inline constexpr std::size_t corner_probes = 54,
                              most_probes = (most_degree + 4) * (most_degree + 5) / 2 + corner_probes;
 
-/// For the largest value of a function: a lattice that is denser towards the sides, then the vertices, and then the
-/// `corner_probes`, which take the vertices in turn too.
+/// The points at which to look for the largest value of a function: a lattice that is denser towards the sides, then
+/// the vertices, and then the `corner_probes`, which take the vertices in turn too.
 inline std::vector<WeightedPoint> probes(std::size_t degree) {
   const std::size_t order = degree + 3;
   const auto spread = [order](std::size_t k) { return std::pow(to_double(k) / to_double(order), 1.4); };
@@ -116,16 +116,16 @@ class ShapeTable {
     for (std::size_t q = 0; q < points.size(); ++q) {
       const ShapeValues shapes(degree, points[q].at);
       for (std::size_t f = 0; f < functions.size(); ++f) {
-        const Jet<double> own = shapes(functions[f]);
+        const Jet<double> jet = shapes(functions[f]);
         double* entry = &entries_[3 * f * points.size() + q];
-        entry[0] = own.value;
-        entry[points.size()] = own.dx;
-        entry[2 * points.size()] = own.dy;
+        entry[0] = jet.value;
+        entry[points.size()] = jet.dx;
+        entry[2 * points.size()] = jet.dy;
       }
     }
   }
 
-  /// Of one of the degree's `shape_functions`, at all the points.
+  /// The values of one of the degree's `shape_functions` at all the points.
   [[nodiscard]] const double* values(std::size_t f) const { return &entries_[3 * f * points.size()]; }
   [[nodiscard]] const double* dx(std::size_t f) const { return values(f) + points.size(); }
   [[nodiscard]] const double* dy(std::size_t f) const { return dx(f) + points.size(); }

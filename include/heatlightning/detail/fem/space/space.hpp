@@ -19,7 +19,7 @@ class Space {
   Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees, unsigned threads)
       : list_(std::move(list)) {
     choose_kinds(degrees);
-    for (const VertexDegree& own : degrees) held_.push_back(own.held);
+    for (const VertexDegree& vertex : degrees) held_.push_back(vertex.held);
     unknowns_.resize(first_.back());
     for (const SpaceLevel level : {coarse, fine}) number(level);
     if (list_->any_curved()) integrate_curved(threads);
@@ -45,13 +45,15 @@ class Space {
   };
 
   [[nodiscard]] Terms terms(std::size_t e) const {
-    const ElementKind& own = kind(e);
+    const ElementKind& element_kind = kind(e);
     if (!curved_.empty() && first_curved_[e + 1] > first_curved_[e]) {
       const double* stiffness = &curved_[first_curved_[e]];
-      return {{stiffness, stiffness, stiffness, stiffness + own.stride * own.sizes[fine]}, {1, 0, 0, 1}};
+      return {{stiffness, stiffness, stiffness, stiffness + element_kind.stride * element_kind.sizes[fine]},
+              {1, 0, 0, 1}};
     }
     const auto [a, b, c] = (*list_)[e].cotangents;
-    return {{own.area[0].data(), own.area[1].data(), own.area[2].data(), own.area[3].data()},
+    return {{element_kind.area[0].data(), element_kind.area[1].data(), element_kind.area[2].data(),
+             element_kind.area[3].data()},
             {a, b, c, (*list_)[e].twice_area}};
   }
 
@@ -59,18 +61,18 @@ class Space {
   /// matrix has those.
   template <std::invocable<Unknown, double> Visit>
   void for_each_integral(std::size_t e, SpaceLevel level, const Visit& visit) const {
-    const Terms own = terms(e);
+    const Terms element_terms = terms(e);
     const std::span<const Unknown> at = unknowns(e, level);
     const std::size_t stride = kind(e).stride;
-    const double* mass = own.matrices[3];
+    const double* mass = element_terms.matrices[3];
     for (std::size_t i = 0; i < at.size(); ++i)
-      visit(at[i], own.factors[3] * (mass[i] + mass[stride + i] + mass[2 * stride + i]));
+      visit(at[i], element_terms.factors[3] * (mass[i] + mass[stride + i] + mass[2 * stride + i]));
   }
 
-  /// About what a solve takes, with so many `bases` of 20 vectors: for each element, and for each unknown.
+  /// An estimate of the memory of a solve that keeps so many `bases` of 20 vectors.
   [[nodiscard]] double gibibytes(double bases) const {
     double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(curved_.size());
-    for (const ElementKind* own : kind_of_) bytes += 800 + 7 * square(to_double(own->sizes[fine]));
+    for (const ElementKind* element_kind : kind_of_) bytes += 800 + 7 * square(to_double(element_kind->sizes[fine]));
     return bytes / (1U << 30U);
   }
 
@@ -82,11 +84,11 @@ class Space {
     const auto [place, u, v] = list_->map(e, point.at);
     const double inverse = cross(u, v) != 0 ? 1 / cross(u, v) : 0;
     const ShapeValues values(kind(e).degree, point.at);
-    const std::span<const Unknown> own = unknowns(e, level);
-    for (std::size_t i = 0; i < own.size(); ++i) {
+    const std::span<const Unknown> indices = unknowns(e, level);
+    for (std::size_t i = 0; i < indices.size(); ++i) {
       const Jet<double> f = values(kind(e).function(i));
-      visit(own[i], Jet<double>{f.value, (f.dx * v.imag() - f.dy * u.imag()) * inverse,
-                                (f.dy * u.real() - f.dx * v.real()) * inverse});
+      visit(indices[i], Jet<double>{f.value, (f.dx * v.imag() - f.dy * u.imag()) * inverse,
+                                    (f.dy * u.real() - f.dx * v.real()) * inverse});
     }
   }
 
@@ -98,15 +100,15 @@ class Space {
     first_.reserve(list_->size() + 1);
     first_.push_back(0);
     for (std::size_t e = 0; e < list_->size(); ++e) {
-      std::array<std::size_t, 3> own{};
+      std::array<std::size_t, 3> vertex_degrees{};
       std::array<Singularity, 3> singular{};
       std::size_t key = 0;
       for (std::size_t i = 0; i < 3; ++i) {
-        own[i] = degrees[(*list_)[e].vertices[i]].degree;
+        vertex_degrees[i] = degrees[(*list_)[e].vertices[i]].degree;
         singular[i] = degrees[(*list_)[e].vertices[i]].singularity;
-        key = key * choices + 3 * (own[i] - least_degree) + static_cast<std::size_t>(singular[i]);
+        key = key * choices + 3 * (vertex_degrees[i] - least_degree) + static_cast<std::size_t>(singular[i]);
       }
-      if (!kinds_[key]) kinds_[key] = std::make_shared<ElementKind>(own, singular);
+      if (!kinds_[key]) kinds_[key] = std::make_shared<ElementKind>(vertex_degrees, singular);
       kind_of_.push_back(kinds_[key].get());
       first_.push_back(first_.back() + kinds_[key]->sizes[fine]);
     }
@@ -125,24 +127,25 @@ class Space {
     });
   }
 
-  /// In the order in which the elements meet them.
+  /// Numbers the unknowns that a level adds, in the order in which the elements meet them.
   void number(SpaceLevel level) {
     constexpr Unknown unseen = ~Unknown{0};
     std::vector<Unknown> of_node(list_->node_count(), unseen), of_side(list_->side_count(), unseen);
     std::size_t count = level == coarse ? 0 : sizes_[coarse];
     for (std::size_t e = 0; e < list_->size(); ++e) {
-      const ElementKind& own = kind(e);
+      const ElementKind& element_kind = kind(e);
       std::array<Unknown, ShapeFunction::entities> starts{};
       for (std::size_t k = 0; k < starts.size(); ++k) {
         Unknown inside = unseen;
         Unknown& start = k < ShapeFunction::first_side ? of_node[(*list_)[e].nodes[k]]
                          : k < ShapeFunction::inside   ? of_side[(*list_)[e].sides[k - ShapeFunction::first_side]]
                                                        : inside;
-        if (start == unseen) start = static_cast<Unknown>(std::exchange(count, count + own.counts[k][level]));
+        if (start == unseen) start = static_cast<Unknown>(std::exchange(count, count + element_kind.counts[k][level]));
         starts[k] = start;
       }
-      for (std::size_t i = level == coarse ? 0 : own.sizes[coarse]; i < own.sizes[level]; ++i)
-        unknowns_[first_[e] + i] = starts[own.slots[i].entity] + static_cast<Unknown>(own.slots[i].rank);
+      for (std::size_t i = level == coarse ? 0 : element_kind.sizes[coarse]; i < element_kind.sizes[level]; ++i)
+        unknowns_[first_[e] + i] =
+            starts[element_kind.slots[i].entity] + static_cast<Unknown>(element_kind.slots[i].rank);
     }
     sizes_[level] = count;
   }

@@ -45,7 +45,7 @@ class Assembly {
 
   [[nodiscard]] const Material& material(std::size_t e) const { return problem_.material(space_.elements()[e].fill); }
 
-  /// Those of an element's stiffness matrix, and of its mass matrix at s.
+  /// The factors of an element's stiffness matrix, and of its mass matrix at s.
   [[nodiscard]] double stiffness_factor(std::size_t e) const {
     return stiffness_coefficient(material(e)) / problem_.unit_conductivity();
   }
@@ -53,13 +53,13 @@ class Assembly {
     return mass_coefficient(material(e), s) / problem_.unit_conductivity();
   }
 
-  /// What crosses a side of a membrane, over the mean jump.
+  /// The heat that crosses a side of a membrane, over the mean jump.
   [[nodiscard]] double permeance(const WallSide& side) const {
     return side.length *
            std::min(penalty_, membrane_coefficient(problem_.walls[side.edge]) / problem_.unit_conductivity());
   }
 
-  /// What a side takes in, over its mean value.
+  /// The heat that a side of a wall takes in, over its mean value.
   [[nodiscard]] double conductance(const WallSide& side) const {
     return side.length * std::min(penalty_, wall_coefficient(problem_.walls[side.edge]) / problem_.unit_conductivity());
   }
@@ -101,19 +101,19 @@ class Assembly {
   /// y = `factor` M x, where M has the capacities.
   void multiply_by_mass(double factor, const VectorPair& x, VectorPair& y) const {
     std::fill(y.begin(), y.end(), Pair{});
-    std::array<Pair, most_functions> own;
+    std::array<Pair, most_functions> scaled;
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {
       const ElementKind& kind = space_.kind(e);
       const std::span<const Unknown> at = unknowns(e);
       const Space::Terms terms = space_.terms(e);
       const double scale = factor * storage_coefficient(material(e)) * terms.factors[3];
-      for (std::size_t j = 0; j < at.size(); ++j) own[j] = scale * x[at[j]];
+      for (std::size_t j = 0; j < at.size(); ++j) scaled[j] = scale * x[at[j]];
       for (std::size_t i = 0; i < at.size(); i += lane_count) {
         Lanes first{}, second{};
         const double* column = terms.matrices[3] + i;
         for (std::size_t j = 0; j < at.size(); ++j, column += kind.stride) {
-          first += load_lanes(column) * own[j][0];
-          second += load_lanes(column) * own[j][1];
+          first += load_lanes(column) * scaled[j][0];
+          second += load_lanes(column) * scaled[j][1];
         }
 #pragma GCC unroll 8
         for (std::size_t k = 0; k < lane_count; ++k) {
@@ -140,8 +140,8 @@ class Assembly {
   /// Adds to one of two right-hand sides what the walls give off: for each side, `heat(side)` spread evenly.
   void add_wall_load(FunctionRef<double(const WallSide&)> heat, VectorPair& loads, std::size_t column) const {
     for (const WallSide& side : space_.elements().walls()) {
-      const double own = heat(side);
-      if (own != 0) for_each_on(side, [&](Unknown i, double mean) { loads[i][column] += own * mean; });
+      const double supplied = heat(side);
+      if (supplied != 0) for_each_on(side, [&](Unknown i, double mean) { loads[i][column] += supplied * mean; });
     }
   }
 
@@ -166,7 +166,7 @@ class Assembly {
     return sums;
   }
 
-  /// About the largest values of two fields: twice those at the vertices.
+  /// An estimate of the largest values of two fields: twice the largest at a vertex.
   [[nodiscard]] Pair peaks(const VectorPair& x) const {
     Pair most{};
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {

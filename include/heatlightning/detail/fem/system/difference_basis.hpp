@@ -20,7 +20,7 @@ class NodeClusters {
   /// With less than this going out of a cluster, over what joins it, rounding would cost digits.
   static constexpr double loose = 1e-2;
 
-  /// For the matrix at s.
+  /// The links are those for the matrix at s.
   NodeClusters(const Assembly& assembly, double s)
       : sets_(assembly.space().elements().node_count()),
         grounds_(assembly.space().elements().node_count()),
@@ -32,16 +32,16 @@ class NodeClusters {
       grounds_[a] += elements[e].twice_area / 2 * assembly.mass_factor(e, s);
     }
     for (const WallSide& side : elements.walls()) {
-      const auto ends = [&](const WallSide& own) {
-        return std::array{elements[own.element].nodes[side_ends[own.side][0]],
-                          elements[own.element].nodes[side_ends[own.side][1]]};
+      const auto ends = [&](const WallSide& wall_side) {
+        return std::array{elements[wall_side.element].nodes[side_ends[wall_side.side][0]],
+                          elements[wall_side.element].nodes[side_ends[wall_side.side][1]]};
       };
-      const std::array own = ends(side);
-      for (const std::size_t node : own) grounds_[node] += assembly.conductance(side) / 2;
+      const std::array nodes = ends(side);
+      for (const std::size_t node : nodes) grounds_[node] += assembly.conductance(side) / 2;
       if (!side.hosts) continue;
       const std::array other = ends(elements.walls()[side.facing]);
       if (assembly.permeance(side) > 0)
-        add_links({{{own[0], other[0]}, {own[1], other[1]}}}, assembly.permeance(side) / 2);
+        add_links({{{nodes[0], other[0]}, {nodes[1], other[1]}}}, assembly.permeance(side) / 2);
     }
   }
 
@@ -68,12 +68,12 @@ class NodeClusters {
 
   /// A cluster is known by its lowest node.
   std::size_t find(std::size_t node) { return sets_.find(node); }
-  /// What leaves one at a unit level.
+  /// The heat that leaves a cluster at a unit level.
   [[nodiscard]] double leak(std::size_t cluster) const { return leaks_[cluster]; }
   [[nodiscard]] bool needs_level(std::size_t cluster) const {
     return std::abs(leaks_[cluster]) < loose * joints_[cluster];
   }
-  /// What joins it then has no part in the clusters that it will be in.
+  /// Notes that a cluster has a level. Its inner links then have no part in the clusters that it will be in.
   void set_level(std::size_t cluster) { joints_[cluster] = 0; }
 
  private:
@@ -97,7 +97,7 @@ class NodeClusters {
 /// A nodal coefficient is the sum of those of an unknown and its ancestors.
 class DifferenceBasis {
  public:
-  /// For the matrix at s.
+  /// The basis for the matrix at s.
   DifferenceBasis(const Assembly& assembly, double s) : parents_(assembly.size(), no_unknown) {
     const ElementList& elements = assembly.space().elements();
     std::vector<Root> roots;
@@ -121,12 +121,12 @@ class DifferenceBasis {
   [[nodiscard]] const std::vector<Unknown>& floating() const { return floating_; }
   [[nodiscard]] bool floats(Unknown i) const { return std::binary_search(floating_.begin(), floating_.end(), i); }
 
-  /// From coefficients in this basis to nodal ones.
+  /// Converts from coefficients in this basis to nodal ones.
   void to_nodal(VectorPair& x) const {
     for (std::size_t k = children_.size(); k-- > 0;) x[children_[k]] += x[parents_[children_[k]]];
   }
 
-  /// From the integrals against the nodal functions to those against this basis.
+  /// Converts from the integrals against the nodal functions to those against this basis.
   void from_nodal(VectorPair& loads) const {
     for (const Unknown i : children_) loads[parents_[i]] += loads[i];
   }
@@ -181,7 +181,8 @@ class DifferenceBasis {
     std::erase_if(roots, [&](const Root& root) { return parents_[root.unknown] != no_unknown; });
   }
 
-  /// Those of a side, but for its vertices', with the same ones across a membrane.
+  /// Across a very permeable membrane, makes the unknowns of a side's higher functions differences to those of the
+  /// other side.
   void pair_functions(const Assembly& assembly, const WallSide& side, const WallSide& other) {
     const double stiffness =
         std::max(assembly.stiffness_factor(side.element), assembly.stiffness_factor(other.element));

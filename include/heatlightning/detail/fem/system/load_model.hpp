@@ -8,7 +8,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// With no steps it is that of a load that is 0.
+/// A model with no steps is that of a load that is 0.
 struct LoadModel {
   ReducedModel model;
   double shift = 0, rate = 1;                  ///< the mass matrix was multiplied by `rate`
@@ -21,7 +21,7 @@ struct LoadModel {
 
   [[nodiscard]] std::size_t steps() const { return model.size(); }
 
-  /// In the model of the first `count` steps.
+  /// The coordinates of the solution at s, in the model of the first `count` steps.
   [[nodiscard]] std::vector<Complex> coordinates(Complex s, std::size_t count) const {
     return model.coordinates((s - shift) / rate, count);
   }
@@ -41,7 +41,8 @@ struct LoadModel {
     return sums;
   }
 
-  /// What the last two or three of `count` steps did to those. It is more than all further steps will do.
+  /// What the last two or three of `count` steps did to the `combined` coordinates. That is more than all further steps
+  /// will do.
   [[nodiscard]] std::vector<std::vector<double>> recent_changes(std::span<const Complex> nodes,
                                                                 std::span<const std::vector<Complex>> weights,
                                                                 std::size_t count) const {
@@ -84,8 +85,8 @@ struct LoadModel {
       all.push_back(weights[i]);
       for (std::size_t j = 0; j < nodes.size(); ++j) all.back()[j] *= nodes[j];
     }
-    const auto own = recent_changes(nodes, all, steps());
-    const auto other = reference != nullptr ? reference->recent_changes(nodes, all, steps()) : own;
+    const auto increments = recent_changes(nodes, all, steps());
+    const auto other = reference != nullptr ? reference->recent_changes(nodes, all, steps()) : increments;
     const auto whole = combined(nodes, all, steps());
     const std::size_t count = given.size();
     double most = 0;
@@ -97,7 +98,7 @@ struct LoadModel {
       };
 
       for (std::size_t k = 0; k < steps(); ++k) {
-        add(*this, own, k, 1, terms);
+        add(*this, increments, k, 1, terms);
         if (reference != nullptr) add(*reference, other, k, -1, terms);
 
         for (std::size_t output = 0; output < sums.size(); ++output)

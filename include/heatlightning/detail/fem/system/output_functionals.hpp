@@ -56,7 +56,7 @@ class OutputFunctionals {
     const std::size_t of_edge = outputs_.index_of(EdgeFlux{edge});
     return of_edge != none ? of_edge : outputs_.index_of(BodyFlux{edges_[edge].body});
   }
-  /// It is 0 unless s is.
+  /// The rate is 0 unless s is 0.
   [[nodiscard]] double content_rate() const { return rate_; }
 
   /// Calls visit(output) for each output in which the heat that enters the wall of an edge counts.

@@ -8,7 +8,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// It refers to all that it is given.
+/// The right-hand sides refer to all that they are given.
 class RightHandSides {
  public:
   RightHandSides(const TransferQuery& query, const OutputFunctionals& outputs, const PointLoads& points,
@@ -35,15 +35,16 @@ class RightHandSides {
     }
   }
 
-  /// Of the point sources.
+  /// Where the point sources are.
   [[nodiscard]] const std::vector<ElementPoint>& points() const { return points_; }
 
-  /// Those that are not 0.
+  /// The loads that are not 0.
   [[nodiscard]] std::vector<std::size_t> loads() const {
     std::vector<bool> used(loads_.size());
     if (!volume_.entries().empty()) used[0] = true;
-    for (const PointLoads::Source& own : given_.sources) used[own.load] = true;
-    for (const Loads::Production& own : loads_.productions()) used[own.load] = used[own.load] || query_.acts(own.load);
+    for (const PointLoads::Source& source : given_.sources) used[source.load] = true;
+    for (const Loads::Production& production : loads_.productions())
+      used[production.load] = used[production.load] || query_.acts(production.load);
     for (const WallSide& side : space_.elements().walls()) {
       if (const std::size_t load = loads_.of_edge(side.edge); load != none && query_.acts(load)) used[load] = true;
     }
@@ -124,8 +125,8 @@ class RightHandSides {
     }
     const Problem& problem = loads_.problem();
     std::vector<double> factors(problem.boundary.bodies().size());
-    for (const auto& [body, density, own] : loads_.productions()) {
-      if (own != load) continue;
+    for (const auto& [body, density, its_load] : loads_.productions()) {
+      if (its_load != load) continue;
       factors[body] = density * problem.unit_conductivity() / problem.material(body).capacity;
       outputs_.add_heat_inside(load, body, density * problem.boundary.bodies()[body].area, fluxes);
     }

@@ -6,7 +6,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// Its vectors are in the difference basis, where one unknown is the level of each such region.
+/// All vectors here are in the difference basis, where one unknown is the level of each sealed region.
 class SealedRegions {
  public:
   SealedRegions(const Assembly& assembly, const DifferenceBasis& basis) {

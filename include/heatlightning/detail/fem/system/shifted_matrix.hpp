@@ -23,7 +23,7 @@ class ShiftedMatrix {
 
   [[nodiscard]] const Assembly& assembly() const { return assembly_; }
 
-  /// It refers to this.
+  /// The matrix as a factorisation takes it. The result refers to this matrix.
   [[nodiscard]] ElementalMatrix elemental() const {
     return {assembly_.size(), elements().size(), [this](std::size_t e) { return unknowns(e); },
             [this](std::size_t e, double* entries) { write(e, entries); }};
@@ -79,7 +79,7 @@ class ShiftedMatrix {
     }
   }
 
-  /// For a value at each of an element's unknowns.
+  /// Multiplies a value at each of an element's unknowns by its stiffness matrix.
   void multiply_by_stiffness(std::size_t e, const Pair* x, Pair* product) const {
     if (slender(e)) {
       thin.multiply_by_stiffness(e, x, product);
@@ -116,8 +116,8 @@ class ShiftedMatrix {
   }
 
   void extend(std::size_t e) {
-    const std::span<const Unknown> own = assembly_.unknowns(e);
-    unknowns_.insert(unknowns_.end(), own.begin(), own.end());
+    const std::span<const Unknown> nodal_unknowns = assembly_.unknowns(e);
+    unknowns_.insert(unknowns_.end(), nodal_unknowns.begin(), nodal_unknowns.end());
     bool changed = false;
     const auto add = [&](Unknown i) {
       changed = true;
@@ -125,7 +125,7 @@ class ShiftedMatrix {
           unknowns_.data() + unknowns_.size())
         unknowns_.push_back(i);
     };
-    for (const Unknown i : own) {
+    for (const Unknown i : nodal_unknowns) {
       basis.for_each_term(i, no_unknown, [&](Unknown term) {
         if (term != i) add(term);
       });
@@ -134,7 +134,7 @@ class ShiftedMatrix {
       if (side.hosts) for_each_in_jump(side, [&](std::size_t /*function*/, Unknown i, double /*sign*/) { add(i); });
     }
     if (!changed) unknowns_.resize(first_[e]);
-    for (const Unknown i : own.first(3)) {
+    for (const Unknown i : nodal_unknowns.first(3)) {
       if (grounded_.size() < basis.floating().size() && changed && basis.floats(i) && !grounded_.contains(i))
         grounded_.emplace(i, e);
     }
@@ -164,7 +164,7 @@ class ShiftedMatrix {
 
   void write(std::size_t e, double* entries) const {
     if (!extended(e)) return assembly_.matrix(e, s_, entries);
-    const std::span<const Unknown> own = assembly_.unknowns(e), all = unknowns(e);
+    const std::span<const Unknown> nodal_unknowns = assembly_.unknowns(e), all = unknowns(e);
     const auto place = [&](Unknown i) {
       return static_cast<Unknown>(std::find(all.begin(), all.end(), i) - all.begin());
     };
@@ -174,12 +174,12 @@ class ShiftedMatrix {
     };
     std::vector<Term> terms;
     terms.reserve(2 * all.size());
-    const Unknown level = basis.level(own);
-    for (std::size_t j = 0; j < own.size(); ++j) {
+    const Unknown level = basis.level(nodal_unknowns);
+    for (std::size_t j = 0; j < nodal_unknowns.size(); ++j) {
       double varies = 1;
-      basis.for_each_term(own[j], no_unknown, [&](Unknown i) {
+      basis.for_each_term(nodal_unknowns[j], no_unknown, [&](Unknown i) {
         varies = i == level ? 0 : varies;
-        terms.push_back({j, i == own[j] ? j : place(i), varies});
+        terms.push_back({j, i == nodal_unknowns[j] ? j : place(i), varies});
       });
     }
     LocalMatrix stiffness, rest;
@@ -189,7 +189,7 @@ class ShiftedMatrix {
     std::fill_n(entries, all.size() * all.size(), 0.0);
     for (const Term& a : terms) {
       double* column = entries + a.place * all.size();
-      const std::size_t first = a.function * own.size();
+      const std::size_t first = a.function * nodal_unknowns.size();
       for (const Term& b : terms)
         column[b.place] += rest[first + b.function] + a.varies * b.varies * stiffness[first + b.function];
     }
@@ -200,7 +200,7 @@ class ShiftedMatrix {
     }
     // Nothing decides a floating level, and this keeps it at 0.
     for (std::size_t j = 0; j < 3; ++j) {
-      if (const auto found = grounded_.find(own[j]); found != grounded_.end() && found->second == e)
+      if (const auto found = grounded_.find(nodal_unknowns[j]); found != grounded_.end() && found->second == e)
         entries[j * all.size() + j] += 1;
     }
   }
@@ -209,12 +209,12 @@ class ShiftedMatrix {
     const std::span<const Unknown> at = assembly_.unknowns(e);
     const Unknown level = basis.level(at);
     const auto subtract = [&](Unknown end, FunctionRef<void(const Pair*, Pair*)> apply) {
-      std::array<Pair, most_functions> own{}, product;
+      std::array<Pair, most_functions> local{}, product;
       for (std::size_t j = 0; j < at.size(); ++j) {
-        own[j] = Pair{};
-        basis.for_each_term(at[j], end, [&](Unknown i) { own[j] += x[i]; });
+        local[j] = Pair{};
+        basis.for_each_term(at[j], end, [&](Unknown i) { local[j] += x[i]; });
       }
-      apply(own.data(), product.data());
+      apply(local.data(), product.data());
       for (std::size_t j = 0; j < at.size(); ++j)
         basis.for_each_term(at[j], end, [&](Unknown i) { y[i] -= product[j]; });
     };
@@ -222,8 +222,8 @@ class ShiftedMatrix {
     const bool apart = thin.matter() || level != no_unknown;
     assembly_.inner_matrix(e, s_, entries.data(), {.stiffness = apart ? 0.0 : 1.0});
     if (with_walls) assembly_.add_walls(e, entries.data());
-    subtract(no_unknown, [&](const Pair* own, Pair* product) { multiply(entries, at.size(), own, product); });
-    if (apart) subtract(level, [&](const Pair* own, Pair* product) { multiply_by_stiffness(e, own, product); });
+    subtract(no_unknown, [&](const Pair* local, Pair* product) { multiply(entries, at.size(), local, product); });
+    if (apart) subtract(level, [&](const Pair* local, Pair* product) { multiply_by_stiffness(e, local, product); });
   }
 
   const Assembly& assembly_;

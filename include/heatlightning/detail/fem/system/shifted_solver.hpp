@@ -19,7 +19,7 @@ struct SolverRounding {
 
 class ShiftedSolver {
  public:
-  /// It refers to the assembly.
+  /// Factorises the matrix at the shift. The solver refers to the assembly.
   ShiftedSolver(const Assembly& assembly, double shift, const Team& team, Advance advance) : matrix(assembly, shift) {
     const ElementalMatrix parts = matrix.elemental();
     factors_ = team.factorise(parts);
@@ -32,16 +32,17 @@ class ShiftedSolver {
 
   const ShiftedMatrix matrix;
 
-  /// In the nodal basis.
+  /// Replaces two right-hand sides by their solutions, in the nodal basis.
   void solve(VectorPair& x) const {
     matrix.basis.from_nodal(x);
     solve_in_basis(x);
     matrix.basis.to_nodal(x);
   }
 
-  /// In that of the matrix. Where thin elements matter, the factors only precondition conjugate residuals.
+  /// Does the same in the basis of the matrix. Where thin elements matter, the factors only precondition conjugate
+  /// residuals.
   void solve_in_basis(VectorPair& x) const {
-    const auto precondition = [&](VectorPair& own) { factors_->solve(reinterpret_cast<double*>(own.data())); };
+    const auto precondition = [&](VectorPair& vector) { factors_->solve(reinterpret_cast<double*>(vector.data())); };
     if (!matrix.thin.matter()) return precondition(x);
     const Assembly& assembly = matrix.assembly();
     VectorPair step = x;
@@ -57,8 +58,8 @@ class ShiftedSolver {
       for (std::size_t i = 0; i < a.size(); ++i) sum += (a[i] / size) * (b[i] / size);
       return sum;
     };
-    const auto add = [](VectorPair& to, Pair factor, const VectorPair& own) {
-      for (std::size_t i = 0; i < to.size(); ++i) to[i] += factor * own[i];
+    const auto add = [](VectorPair& to, Pair factor, const VectorPair& addend) {
+      for (std::size_t i = 0; i < to.size(); ++i) to[i] += factor * addend[i];
     };
     struct Direction {
       VectorPair move, change;  ///< of x, and of the step
@@ -92,18 +93,20 @@ class ShiftedSolver {
   /// The products of each nodal column with the solution for each other.
   void products(SparseColumns columns, AddProduct add, Advance advance) const {
     if (!local_) return products_by_solves(columns, add, advance);
-    for (const SparseColumns::Entry& own : std::exchange(columns.entries, {})) {
-      matrix.basis.for_each_term(own.row, no_unknown, [&](Unknown i) { columns.entries.emplace_back(own).row = i; });
+    for (const SparseColumns::Entry& entry : std::exchange(columns.entries, {})) {
+      matrix.basis.for_each_term(entry.row, no_unknown,
+                                 [&](Unknown i) { columns.entries.emplace_back(entry).row = i; });
     }
     const InverseProducts done(*local_, columns, add, advance);
   }
 
   [[nodiscard]] SolverRounding rounding() const {
     const Assembly& assembly = matrix.assembly();
-    SolverRounding own{std::vector<Unknown>(matrix.basis.nodal() ? 0 : assembly.space().elements().size())};
-    for (std::size_t e = 0; e < own.levels.size(); ++e) own.levels[e] = matrix.basis.level(assembly.unknowns(e));
-    if (matrix.thin.matter()) own.channel_error = iteration_error_ + matrix.thin.rounding() + unseen_;
-    return own;
+    SolverRounding summary{std::vector<Unknown>(matrix.basis.nodal() ? 0 : assembly.space().elements().size())};
+    for (std::size_t e = 0; e < summary.levels.size(); ++e)
+      summary.levels[e] = matrix.basis.level(assembly.unknowns(e));
+    if (matrix.thin.matter()) summary.channel_error = iteration_error_ + matrix.thin.rounding() + unseen_;
+    return summary;
   }
 
  private:

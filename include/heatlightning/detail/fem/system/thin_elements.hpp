@@ -31,10 +31,10 @@ class ThinElements {
   [[nodiscard]] bool matter() const { return matter_; }
   /// Whether that rounding is as large as all that a channel conducts.
   [[nodiscard]] bool swamp_a_channel() const { return matter_ && epsilon * square(longest_) > 0.01; }
-  /// What it leaves in a solution all the same, over its size.
+  /// The rounding that is left in a solution all the same, over its size.
   [[nodiscard]] double rounding() const { return epsilon * longest_; }
 
-  /// For a value at each of the element's unknowns.
+  /// Multiplies a value at each of an element's unknowns by its stiffness matrix.
   void multiply_by_stiffness(std::size_t e, const Pair* x, Pair* product) const {
     const ElementList& elements = assembly_.space().elements();
     const ElementKind& kind = assembly_.space().kind(e);

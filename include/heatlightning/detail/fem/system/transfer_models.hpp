@@ -21,7 +21,7 @@ class TransferModels {
     double wanted;  ///< the error allowed in an output from stopping the recurrences; infinite for the linear pilot
   };
 
-  /// The solution 0.
+  /// The models of the solution 0.
   explicit TransferModels(const TimeWeights& time_weights) : snapshots(time_weights.proxies.size()) {}
 
   /// In the fine space, the recurrences stop once the outputs' difference to the `coarser` ones has settled.
@@ -121,25 +121,26 @@ class TransferModels {
     return x;
   }
 
-  /// Where sources and sinks cancel in a cluster that little leaves, the rounding of their sum sets its steady level,
-  /// and alike in both spaces. The solution for their absolute values bounds that.
+  /// Bounds the rounding of the field's level. Where sources and sinks cancel in a cluster that little leaves, the
+  /// rounding of their sum sets its steady level, and alike in both spaces. The solution for their absolute values
+  /// bounds that.
   static double rounding_of_levels(const Task& task, const ShiftedSolver& solver) {
     const Assembly& assembly = solver.matrix.assembly();
     if (task.query.transient() || !task.query.loads->superposed()) return 0;
     if (solver.matrix.basis.nodal() && !solver.matrix.thin.matter()) return 0;
     VectorPair gross(assembly.size());
     for (const std::size_t load : task.sides.loads()) {
-      VectorPair own(gross.size());
-      task.sides.add(load, assembly, own, 0);
+      VectorPair of_load(gross.size());
+      task.sides.add(load, assembly, of_load, 0);
       const double weight = std::abs(task.time_weights.of_load(task.time_weights.fields[0], load)[0]);
-      for (std::size_t i = 0; i < own.size(); ++i) gross[i][0] += weight * std::abs(own[i][0]);
+      for (std::size_t i = 0; i < of_load.size(); ++i) gross[i][0] += weight * std::abs(of_load[i][0]);
     }
     solver.matrix.basis.from_nodal(gross);
     solve_holding_no_heat(solver, gross);
     return 4 * epsilon * assembly.peaks(solver.matrix.nodal(gross))[0];
   }
 
-  /// In the basis of the matrix. Of the solutions in a sealed region, it takes the one that holds no heat.
+  /// Solves in the basis of the matrix. Of all the solutions in a sealed region, it takes the one that holds no heat.
   static void solve_holding_no_heat(const ShiftedSolver& solver, VectorPair& x) {
     const SealedRegions sealed(solver.matrix.assembly(), solver.matrix.basis);
     sealed.balance(x);
@@ -172,8 +173,8 @@ class TransferModels {
   }
 
   /// The coarser model of a load, if it is there and has as many steps.
-  [[nodiscard]] const LoadModel* reference(std::size_t load, const LoadModel& own) const {
-    return coarser_ != nullptr && coarser_->models[load].steps() >= own.steps() ? &coarser_->models[load] : nullptr;
+  [[nodiscard]] const LoadModel* reference(std::size_t load, const LoadModel& reduced) const {
+    return coarser_ != nullptr && coarser_->models[load].steps() >= reduced.steps() ? &coarser_->models[load] : nullptr;
   }
 
   /// Both spaces take at least this many steps, and their snapshots are from so many, so that they differ only by the
@@ -184,14 +185,15 @@ class TransferModels {
   }
 
   /// The error from stopping a model now: in the outputs, and in the field.
-  [[nodiscard]] std::array<double, 2> krylov_increment(const Task& task, std::size_t load, const LoadModel& own) const {
+  [[nodiscard]] std::array<double, 2> krylov_increment(const Task& task, std::size_t load,
+                                                       const LoadModel& reduced) const {
     const TimeWeights& time_weights = task.time_weights;
     if (time_weights.at_shift()) return {};
-    if (own.steps() < element_safety::least_steps) return {infinity, infinity};
+    if (reduced.steps() < element_safety::least_steps) return {infinity, infinity};
     if (load == adjoint || task.wanted == infinity) return {};
     const std::size_t fewest =
         round_up(element_safety::least_share_of_steps * time_weights.expected_steps * (1 + 0.4 * task.query.decades()));
-    if (own.steps() < (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : fewest))
+    if (reduced.steps() < (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : fewest))
       return {infinity, infinity};
     const auto weights_of = [&](const std::vector<LoadWeights>& all) {
       std::vector<std::vector<Complex>> weights;
@@ -200,21 +202,22 @@ class TransferModels {
       return weights;
     };
     const double factor =
-        !time_weights.rule ? element_safety::increment_at_one_s(std::arg(time_weights.nodes[0] - own.shift + own.rate))
-        : own.steps() <= element_safety::least_steps + 3 ? element_safety::early_increment
+        !time_weights.rule
+            ? element_safety::increment_at_one_s(std::arg(time_weights.nodes[0] - reduced.shift + reduced.rate))
+        : reduced.steps() <= element_safety::least_steps + 3 ? element_safety::early_increment
         : time_weights.rule->shortest_lag() >= task.query.transient()->range.last
             ? element_safety::increment_at_one_time
             : 1;
-    return {factor * time_weights.increment_factor(own.steps()) *
-                own.output_increment(time_weights.nodes, weights_of(time_weights.fluxes), reference(load, own)),
-            factor * own.field_increment(time_weights.nodes, weights_of(time_weights.fields))};
+    return {factor * time_weights.increment_factor(reduced.steps()) *
+                reduced.output_increment(time_weights.nodes, weights_of(time_weights.fluxes), reference(load, reduced)),
+            factor * reduced.field_increment(time_weights.nodes, weights_of(time_weights.fields))};
   }
 
-  void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& own, std::size_t count) {
+  void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& reduced, std::size_t count) {
     for (std::size_t i = 0; i < snapshots.size(); ++i) {
       const TimeWeights::Proxy& proxy = task.time_weights.proxies[i];
       const Complex s = proxy.s, weight = load == adjoint ? 1 : proxy.factors[load] * scattered_factor(load);
-      own.add_field({&s, 1}, {weight}, snapshots[i], load == adjoint ? 1 : 0, count);
+      reduced.add_field({&s, 1}, {weight}, snapshots[i], load == adjoint ? 1 : 0, count);
     }
   }
 

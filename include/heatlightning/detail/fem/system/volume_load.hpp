@@ -18,7 +18,7 @@ class VolumeLoad {
         locator_(locator),
         tolerance_(problem.options.tolerance) {}
 
-  /// For the fine space; empty if nothing was added.
+  /// The load vector in the fine space; empty if nothing was added.
   [[nodiscard]] const std::vector<double>& entries() const { return entries_; }
 
   void add(const Part& part) {
@@ -113,7 +113,7 @@ class VolumeLoad {
       add_piece(part, {polygon[0], polygon[k - 1], polygon[k]}, e, negligible);
   }
 
-  /// It is halved towards the vertices of a singular element.
+  /// Integrates over a piece of an element. The piece is halved towards the vertices of a singular element.
   void add_piece(const Copy& part, const Triangle& piece, std::size_t e, double negligible) {
     if (!(piece.area() > negligible)) return;
     const bool large = square(piece.diameter()) > 30 * std::sqrt(tolerance_);

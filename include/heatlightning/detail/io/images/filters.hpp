@@ -6,7 +6,7 @@
 
 namespace heatlightning::detail {
 
-/// As it is shown, for TIFF's `orientation` from 2 to 8. It is held in memory while it is read.
+/// An image as it is shown, for TIFF's `orientation` from 2 to 8. It is held in memory while it is read.
 inline Raster turned_upright(const Raster& stored, unsigned orientation) {
   const bool transposed = orientation >= 5, from_right = orientation % 4 >= 2,
              from_bottom = orientation % 4 == 3 || orientation % 4 == 0;

@@ -20,7 +20,7 @@ class ImageJSelection {
     require(0, header_size);
   }
 
-  /// Empty if it has none.
+  /// The selection's name; empty if it has none.
   [[nodiscard]] std::string name() const {
     if (second_header() == 0) return "";
     const std::size_t start = whole(second_header() + 16, 4);
@@ -31,7 +31,7 @@ class ImageJSelection {
     return boost::locale::conv::utf_to_utf<char>(units);
   }
 
-  /// None for lines, angles, points and text.
+  /// The selection's rings. Lines, angles, points and text have none.
   [[nodiscard]] std::vector<Ring> rings() const {
     const std::size_t type = whole(6, 1);
     const std::size_t subtype = whole(48, 2);
@@ -43,7 +43,8 @@ class ImageJSelection {
     return {(whole(50, 2) & spline_fit) != 0 ? spline(vertices()) : vertices()};
   }
 
-  /// Its time, slice and channel, or its place in a plain stack. The ROI manager starts a name with that place.
+  /// The selection's time, slice and channel, or its place in a plain stack. The ROI manager starts a name with that
+  /// place.
   [[nodiscard]] Frame frame(std::string_view label) const {
     const auto place = [&](std::size_t at) {
       return whole(at, 4) > 0 ? std::optional(to_double(whole(at, 4))) : std::nullopt;
@@ -61,7 +62,7 @@ class ImageJSelection {
     return found;
   }
 
-  /// As a file of its own.
+  /// Reads the selection as a file of its own.
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) const {
     if (rings().empty()) refuse("the ImageJ selection is a line, an angle, points or text, and encloses no area");
     const std::string label = name().empty() ? "0" : name();
@@ -71,7 +72,7 @@ class ImageJSelection {
     return traced_if_chains(std::move(found).outlines(), options);
   }
 
-  /// With no vertices if it encloses nothing.
+  /// The selection's outline, which has no vertices if it encloses nothing.
   [[nodiscard]] io::TracedOutline outline(const std::string& label) const {
     io::TracedOutline result = with_rings({.label = label, .y_down = true}, rings());
     if (whole(36, 4) == 0 && (whole(6, 1) == oval || whole(48, 2) == slanted_ellipse))
@@ -99,7 +100,7 @@ class ImageJSelection {
     return value;
   }
 
-  /// Where it starts, or 0.
+  /// The offset of the second header, or 0 if there is none.
   [[nodiscard]] std::size_t second_header() const { return whole(4, 2) >= 218 ? whole(60, 4) : 0; }
 
   /// Sixteen bits, of which only the top 5,000 values are negative, so that large images fit.

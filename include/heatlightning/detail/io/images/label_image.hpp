@@ -6,7 +6,7 @@
 
 namespace heatlightning::detail {
 
-/// It refers to all that it is given.
+/// A label image refers to all that it is given.
 class LabelImage {
  public:
   LabelImage(const Raster& raster, std::size_t channel, const io::ReadOptions& options)
@@ -39,7 +39,7 @@ class LabelImage {
   }
   [[nodiscard]] const PixelLabels& labels() const { return labels_; }
 
-  /// One for each label, in their order. In a mask of one value, or on request, one for each region.
+  /// One outline for each label, in their order. In a mask of one value, or on request, there is one for each region.
   [[nodiscard]] std::vector<io::TracedOutline> outlines() && {
     if (!options_.labels) require_no_picture();
     if (options_.background.empty()) options_.phases ? require_known_pores() : require_known_background();
@@ -69,17 +69,17 @@ class LabelImage {
     const bool numbered =
         mask() && (regions.size() > 1 || labels_.coloured() || labels_.value(1) == 255 || labels_.value(1) == 65535);
     for (const Label label : order_) {
-      const std::vector<std::size_t>& own = regions_[label];
-      const bool apart = own.size() > 1 && (mask() || options_.split);
-      for (std::size_t k = 0; k < own.size(); ++k) {
+      const std::vector<std::size_t>& pieces = regions_[label];
+      const bool apart = pieces.size() > 1 && (mask() || options_.split);
+      for (std::size_t k = 0; k < pieces.size(); ++k) {
         if (k == 0 || apart)
           ids_.push_back(numbered ? text(k) : apart ? part_name(labels_.name(label), k) : labels_.name(label));
-        body_of_[own[k]] = ids_.size() - 1;
+        body_of_[pieces[k]] = ids_.size() - 1;
       }
     }
   }
 
-  /// Of all the regions of a label.
+  /// The sum of a measure over all the regions of a label.
   [[nodiscard]] double total(Label label, double TracedRegion::*measure) const {
     double sum = 0;
     for (const std::size_t k : regions_[label]) sum += tracing_.regions[k].*measure;
@@ -92,7 +92,8 @@ class LabelImage {
              labels_.as_option(label), " if it is the background, or --background 0 if it is a body");
   }
 
-  /// Among three values or more, the pores are a black 0, as in a label image. Programs differ on a mask of two.
+  /// Refuses an image whose pores are in doubt. Among three values or more, the pores are a black 0, as in a label
+  /// image. Programs differ on a mask of two.
   void require_known_pores() const {
     const double pixels = to_double(raster_.width) * to_double(raster_.height);
     double zeros = pixels;
@@ -113,8 +114,8 @@ class LabelImage {
            order_.size() > 6 ? "; and so on" : "");
   }
 
-  /// In a photograph, and along a soft edge, most values lie in specks and lines that touch others. In a smooth one
-  /// they lie in long bands, each beside the next value.
+  /// Refuses a grey picture. In a photograph, and along a soft edge, most values lie in specks and lines that touch
+  /// others. In a smooth one they lie in long bands, each beside the next value.
   void require_no_picture() const {
     std::size_t thin_values = 0, thin_regions = 0, bands = 0;
     for (const Label label : order_) {

@@ -9,10 +9,10 @@
 
 namespace heatlightning::detail {
 
-/// It refers to the raster.
+/// The labels refer to the raster.
 class PixelLabels {
  public:
-  /// Of one `channel`, or with `none` of all together.
+  /// Labels the values of one `channel` or, with `none`, of all together.
   PixelLabels(const Raster& raster, std::size_t channel, const io::ReadOptions& options)
       : raster_(raster),
         first_(channel == none ? 0 : channel),
@@ -38,12 +38,13 @@ class PixelLabels {
     raster_.read(first_, clear_up_to_ ? raster_.channels : used(), [&](const Raster::Row& row) {
       for (std::size_t x = 0; x < labels.size(); ++x) {
         const bool clear = clear_up_to_ && row.back()[x] <= *clear_up_to_;
-        const Sample own = clear ? 0 : pixel(row, x);
+        const Sample sample = clear ? 0 : pixel(row, x);
         if (clear && !phases_) {
           labels[x] = 0;
           continue;
         }
-        if (last == none || own != last_pixel) std::tie(last_pixel, last) = std::pair(own, label_of(own, x, y));
+        if (last == none || sample != last_pixel)
+          std::tie(last_pixel, last) = std::pair(sample, label_of(sample, x, y));
         labels[x] = static_cast<Label>(last);
       }
       tracer.add_row(labels);
@@ -51,13 +52,13 @@ class PixelLabels {
     });
   }
 
-  /// Of labels, with the background.
+  /// The number of labels, with the background.
   [[nodiscard]] std::size_t size() const { return values_.size(); }
   [[nodiscard]] bool coloured() const { return coloured_; }
-  /// By which labels are ordered. In a grey image it is the pixel's value.
+  /// The value by which labels are ordered. In a grey image it is the pixel's value.
   [[nodiscard]] Sample value(Label label) const { return colour_ && !coloured_ ? part(label, 0) : values_[label]; }
 
-  /// As an id.
+  /// A label as the id of its body.
   [[nodiscard]] std::string name(Label label) const {
     if (!coloured_) return std::to_string(value(label));
     std::string hex = "0x";
@@ -65,7 +66,7 @@ class PixelLabels {
       hex += "0123456789abcdef"[(values_[label] >> (shift - 4)) & 15U];
     return hex;
   }
-  /// As it is given for a background.
+  /// A label as the user would give it for a background.
   [[nodiscard]] std::string as_option(Label label) const {
     return coloured_ ? text(part(label, 2), ',', part(label, 1), ',', part(label, 0)) : name(label);
   }
@@ -75,7 +76,7 @@ class PixelLabels {
   [[nodiscard]] Sample pixel(const Raster::Row& row, std::size_t x) const {
     return colour_ ? (((row[0][x] << raster_.type.bits) | row[1][x]) << raster_.type.bits) | row[2][x] : row[0][x];
   }
-  /// Blue, green or red.
+  /// The blue, green or red part of a pixel, for k = 0, 1 or 2.
   [[nodiscard]] Sample part_of(Sample pixel, std::size_t k) const {
     return (pixel >> (k * raster_.type.bits)) & raster_.type.brightest();
   }
@@ -140,11 +141,11 @@ class PixelLabels {
       for (std::size_t x = 0; x < raster_.width && raster_.alpha != Raster::no_alpha; ++x) {
         most_alpha = std::max(most_alpha, row.back()[x]);
         bool& found = row.back()[x] == 0 ? hides_body : shows_body;
-        const Sample own = pixel(row, x);
-        found = found || (phases_ ? own != 0 : !is_background(own));
-        shows_black = shows_black || (own == 0 && row.back()[x] != 0);
-        first_varies = first_varies || own != first_pixel.value_or(own);
-        first_pixel = own;
+        const Sample sample = pixel(row, x);
+        found = found || (phases_ ? sample != 0 : !is_background(sample));
+        shows_black = shows_black || (sample == 0 && row.back()[x] != 0);
+        first_varies = first_varies || sample != first_pixel.value_or(sample);
+        first_pixel = sample;
       }
     });
     const bool alpha =

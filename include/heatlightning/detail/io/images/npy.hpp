@@ -5,7 +5,7 @@
 
 namespace heatlightning::detail {
 
-/// It refers to the bytes.
+/// An array refers to its bytes.
 class NumpyArray {
  public:
   static bool recognises(std::string_view bytes) { return bytes.starts_with("\x93NUMPY"); }

@@ -27,9 +27,9 @@ class PixelChains {
         rows_.insert(rows_.end(), {z.imag(), z.imag() + 1});
       }
     }
-    for (std::vector<double>* own : {&columns_, &rows_}) {
-      std::sort(own->begin(), own->end());
-      own->erase(std::unique(own->begin(), own->end()), own->end());
+    for (std::vector<double>* cuts : {&columns_, &rows_}) {
+      std::sort(cuts->begin(), cuts->end());
+      cuts->erase(std::unique(cuts->begin(), cuts->end()), cuts->end());
     }
     Raster{columns_.size(), rows_.size()}.require_within_limits();
     // A cell in a hole of another is inside that one's chain too, so the smaller is painted later.
@@ -42,7 +42,7 @@ class PixelChains {
     for (const auto& [size, k] : order) paint(chains[k].vertices, k + 1);
   }
 
-  /// With the same ids, in the same order.
+  /// The traced outlines, with the same ids and in the same order as the chains.
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) const {
     LabelTracer tracer(columns_.size(), rows_.size(), {});
     std::vector<Label> row(columns_.size());
@@ -104,8 +104,8 @@ class PixelChains {
 /// ImageJ's own selections run along the sides of pixels, and so have no diagonal step.
 inline std::vector<io::TracedOutline> traced_if_chains(std::vector<io::TracedOutline> selections,
                                                        const io::ReadOptions& options) {
-  const auto has_diagonal = [](const io::TracedOutline& own) {
-    const std::vector<Edge> edges = ring_edges(own.vertices);
+  const auto has_diagonal = [](const io::TracedOutline& chain) {
+    const std::vector<Edge> edges = ring_edges(chain.vertices);
     return edges.size() > 4 &&
            std::any_of(edges.begin(), edges.end(), [](const Edge& edge) { return edge.length > 1.2; });
   };

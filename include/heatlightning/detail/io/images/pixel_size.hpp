@@ -25,7 +25,8 @@ struct RecordedSize {
   double width = 1, height = 1;
   std::string unit{};  ///< empty if the file records only the pixel's shape
 
-  /// From pixels per metre. The resolutions of screens and printers are only what programs write by default.
+  /// The pixel size from pixels per metre. The resolutions of screens and printers are only what programs write by
+  /// default.
   static RecordedSize of_resolution(double across, double down) {
     for (const double usual : {1.0, 2.54, 72.0, 90.0, 96.0, 100.0, 120.0, 144.0, 150.0, 192.0, 200.0, 220.0, 240.0,
                                300.0, 330.0, 400.0, 600.0, 1200.0}) {

@@ -60,7 +60,7 @@ struct SampleType {
 };
 
 struct Raster {
-  /// For each channel that was asked for.
+  /// One row of samples for each channel that was asked for.
   using Row = std::vector<std::vector<Sample>>;
   using Visit = FunctionRef<void(const Row&)>;
   /// What the last channel is. A `doubtful` one is transparency only if each pixel is wholly opaque or wholly clear.

@@ -9,7 +9,7 @@
 
 namespace heatlightning::detail {
 
-/// 0 is the background.
+/// The label 0 is the background.
 using Label = std::uint32_t;
 
 /// A point of the lattice where four walls meet, and two opposite pixels have one label. The pixels round it count
@@ -19,8 +19,8 @@ struct Saddle {
 
   std::uint32_t x, y;
   std::array<Label, 4> labels;
-  /// Of each diagonal: how many of its pixels' four outer neighbours have another label. A slanted line has 2 to 4, and
-  /// two large squares have 0.
+  /// For each diagonal, how many of its pixels' four outer neighbours have another label. A slanted line has 2 to 4,
+  /// and two large squares have 0.
   std::array<int, 2> thinness;
 
   /// The diagonal that is a film, and so parts the other; or `neither`. Where all four pixels conduct it is the thinner
@@ -70,8 +70,8 @@ class SaddleFinder {
       if (above[i] == above[i - 1] || below[i] == below[i - 1] || above[i] == below[i] ||
           above[i - 1] == below[i - 1] || (below[i] != above[i - 1] && below[i - 1] != above[i]))
         continue;
-      const auto strangers = [](const Row& own, const Row& outer, std::size_t at, std::size_t beside) {
-        return (own[beside] != own[at] ? 1 : 0) + (outer[at] != own[at] ? 1 : 0);
+      const auto strangers = [](const Row& middle, const Row& outer, std::size_t at, std::size_t beside) {
+        return (middle[beside] != middle[at] ? 1 : 0) + (outer[at] != middle[at] ? 1 : 0);
       };
       saddles_.push_back({static_cast<std::uint32_t>(i - 2),
                           static_cast<std::uint32_t>(y_ % height_),

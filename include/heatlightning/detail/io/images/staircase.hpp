@@ -10,7 +10,7 @@ namespace heatlightning::detail {
 
 /// A straight run of the staircase, with its region on the left.
 struct StairRun {
-  /// What is at its start.
+  /// What is at the start of a run.
   enum Start {
     turn,
     branch,    ///< of walls, where the outline keeps its vertex
@@ -35,8 +35,8 @@ inline double cap_inset(double length, double next) {
   return std::min(length * std::clamp(1 - 4 * height / 3, 0.25, 0.5), 2.5);
 }
 
-/// Each rule looks only as far as the next branch, and the same way in both directions. So two regions get exactly the
-/// same vertices along the wall that they share.
+/// Turns a staircase into a smooth ring. Each rule looks only as far as the next branch, and the same way in both
+/// directions. So two regions get exactly the same vertices along the wall that they share.
 inline Ring smoothed_staircase(const std::vector<StairRun>& runs) {
   const std::size_t n = runs.size();
   const auto run = [&](std::size_t i) -> const StairRun& { return runs[i % n]; };
@@ -46,8 +46,8 @@ inline Ring smoothed_staircase(const std::vector<StairRun>& runs) {
   const auto ends_line = [&](std::size_t i) {
     return turns_back(i) && std::min(run(i - 1).length, run(i + 1).length) > 1;
   };
-  const bool box =
-      n == 4 && std::all_of(runs.begin(), runs.end(), [](const StairRun& own) { return own.start == StairRun::turn; });
+  const bool box = n == 4 && std::all_of(runs.begin(), runs.end(),
+                                         [](const StairRun& other) { return other.start == StairRun::turn; });
   const auto corner = [&](std::size_t i) {
     const auto sharp = [&](std::size_t k) {
       return run(k).length > 1 || (ends_line(k) && run(i).start != StairRun::film);

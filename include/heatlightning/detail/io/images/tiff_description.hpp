@@ -22,7 +22,8 @@ class TiffDescription {
     return count >= 1 && count < 1e9 ? static_cast<std::size_t>(std::llround(count)) : 0;
   }
 
-  /// With the pixels in a unit of length, as the TIFF tags have them. None if the description names no unit.
+  /// The size of a pixel, from the pixels in a unit of length as the TIFF tags have them. There is none if the
+  /// description names no unit.
   [[nodiscard]] std::optional<RecordedSize> pixel_size(double across, double down) const {
     if (const auto width = parse_number(after("PhysicalSizeX=\"", '"'))) {
       const std::string unit = unit_in(after("PhysicalSizeXUnit=\"", '"'), "um");
@@ -54,7 +55,7 @@ class TiffDescription {
     return size;
   }
 
-  /// Empty if there is no such `key`.
+  /// The text between a `key` and the next `end`; empty if there is no such key.
   [[nodiscard]] std::string_view after(std::string_view key, char end) const {
     const std::size_t at = words_.find(key);
     const std::string_view rest = at == std::string::npos ? "" : std::string_view(words_).substr(at + key.size());

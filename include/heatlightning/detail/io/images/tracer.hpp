@@ -54,7 +54,7 @@ class LabelTracer {
     if (y_ == 1) first_row_ = above_;
   }
 
-  /// After the last row. Returns the regions, with only their labels.
+  /// Ends the image after its last row. Returns the regions, with only their labels.
   [[nodiscard]] const std::vector<TracedRegion>& close() {
     const std::size_t width = open_.size() - 1;
     for (std::size_t x = 0; x < width && repeats_; ++x) {
@@ -69,14 +69,14 @@ class LabelTracer {
       numbers[k] = same_.find(k) == k ? static_cast<std::uint32_t>(tracing_.regions.size()) : numbers[same_.find(k)];
     }
     for (Node& node : nodes_) {
-      for (std::uint32_t& own : node.quadrant) own = numbers[own];
+      for (std::uint32_t& quadrant : node.quadrant) quadrant = numbers[quadrant];
     }
     return tracing_.regions;
   }
 
-  /// After `close`. `contact` hears each length of wall between two labels, once from each side.
+  /// Traces the regions, after `close`. `contact` hears each length of wall between two labels, once from each side.
   [[nodiscard]] Tracing trace(FunctionRef<bool(std::size_t region)> filled,
-                              FunctionRef<void(Label own, Label other, double length)> contact) && {
+                              FunctionRef<void(Label inside, Label other, double length)> contact) && {
     for (const Saddle& saddle : std::move(saddles_).finish()) settle(saddle, filled);
     for (std::size_t n = 0; n < nodes_.size(); ++n) {
       for (unsigned d = 0; d < 4; ++d) {
@@ -131,7 +131,7 @@ class LabelTracer {
     return node.branches() || (framed_ && on_frame) ? StairRun::branch : StairRun::turn;
   }
 
-  /// Null if no wall turns there.
+  /// The node at z; null if no wall turns there.
   Node* node_at(Point z) {
     const auto x = static_cast<std::uint32_t>(z.real()), y = static_cast<std::uint32_t>(z.imag());
     const auto found = std::partition_point(
@@ -181,12 +181,12 @@ class LabelTracer {
 
   void find_corners() {
     for (std::uint32_t x = 0; x < open_.size(); ++x) {
-      Pixel& own = below_[x + 1];
-      own.seed = own.label == below_[x].label       ? below_[x].seed
-                 : own.label == above_[x + 1].label ? above_[x + 1].seed
-                 : own.label == 0                   ? 0
-                                                    : new_seed(own.label);
-      const std::array<Pixel, 4> round{own, below_[x], above_[x], above_[x + 1]};
+      Pixel& current = below_[x + 1];
+      current.seed = current.label == below_[x].label       ? below_[x].seed
+                     : current.label == above_[x + 1].label ? above_[x + 1].seed
+                     : current.label == 0                   ? 0
+                                                            : new_seed(current.label);
+      const std::array<Pixel, 4> round{current, below_[x], above_[x], above_[x + 1]};
       const auto wall = [&](std::size_t d) { return round[d].label != round[(d + 3) % 4].label; };
       if ((wall(0) || wall(2)) && (wall(1) || wall(3))) add_node(x, round);
     }
@@ -212,14 +212,14 @@ class LabelTracer {
       }
     }
     if (round[2].label != 0 && alike(2, 1) == alike(2, 3)) euler_number_ += alike(2, 1) ? -1 : 1;
-    const auto own = static_cast<std::uint32_t>(nodes_.size());
-    if (!alike(2, 1)) nodes_[node.neighbour[2] = own - 1].neighbour[0] = own;
-    if (!alike(3, 2)) nodes_[node.neighbour[3] = open_[x]].neighbour[1] = own;
-    open_[x] = own;
+    const auto index = static_cast<std::uint32_t>(nodes_.size());
+    if (!alike(2, 1)) nodes_[node.neighbour[2] = index - 1].neighbour[0] = index;
+    if (!alike(3, 2)) nodes_[node.neighbour[3] = open_[x]].neighbour[1] = index;
+    open_[x] = index;
     nodes_.push_back(node);
   }
 
-  /// Round a region, with it on the left.
+  /// Follows a wall round a region, with the region on the left.
   std::vector<StairRun> follow(std::size_t n, unsigned d) {
     constexpr std::array<Point, 4> directions{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
     const auto position = [&](std::size_t k) { return Point(nodes_[k].x, nodes_[k].y); };

@@ -17,7 +17,7 @@ inline void add_frame(std::vector<io::TracedOutline>& outlines, const Json& widt
   if (size.real() > 0 && size.imag() > 0) add_frame(outlines, size, options);
 }
 
-/// None for lines and points. A circle is its centre and a point on it.
+/// The ring of a LabelMe shape. Lines and points have none. A circle is its centre and a point on it.
 inline Ring labelme_ring(const std::string& type, const Ring& points) {
   if (type.empty() || type == "polygon" || type == "oriented_rectangle" || (type == "rectangle" && points.size() == 4))
     return points;
@@ -78,7 +78,7 @@ inline std::vector<io::TracedOutline> read_coco(std::span<const Json> images, st
                                                 const io::ReadOptions& options) {
   std::map<std::string, std::size_t> planes;
   for (const Json& image : images) planes.emplace(image["id"].word(), planes.size());
-  for (const Json& own : annotations) planes.emplace(own["image_id"].word(), planes.size());
+  for (const Json& annotation : annotations) planes.emplace(annotation["image_id"].word(), planes.size());
   if (planes.size() > 1 && options.plane == 0)
     refuse_planes(text("the COCO file has ", planes.size(), " images"), planes.size());
   require_plane(options.plane, std::max<std::size_t>(1, planes.size()));
@@ -88,9 +88,9 @@ inline std::vector<io::TracedOutline> read_coco(std::span<const Json> images, st
   FoundBodies found(one_plane);
   io::Tally masks, boxes;
   for (std::size_t k = 0; k < annotations.size(); ++k) {
-    const Json &own = annotations[k], &polygons = own["segmentation"];
-    if (planes[own["image_id"].word()] != plane) continue;
-    std::string id = own["id"].word().empty() ? text(k) : own["id"].word();
+    const Json &annotation = annotations[k], &polygons = annotation["segmentation"];
+    if (planes[annotation["image_id"].word()] != plane) continue;
+    std::string id = annotation["id"].word().empty() ? text(k) : annotation["id"].word();
     const bool mask = polygons.as<Json::Object>() != nullptr, flat = polygons.as<Json::Numbers>() != nullptr;
     if (!flat && polygons.items().empty()) {
       (mask ? masks : boxes).add(id);

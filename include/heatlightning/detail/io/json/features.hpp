@@ -8,21 +8,22 @@
 
 namespace heatlightning::detail {
 
-/// It refers to the documents.
+/// The features refer to the documents.
 class GeoJsonFeatures {
  public:
   explicit GeoJsonFeatures(const Json& documents) { add_any(documents); }
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) && {
-    const bool cells = std::any_of(features_.begin(), features_.end(),
-                                   [](const Feature& own) { return own.kind == cell && !own.parts.empty(); });
+    const bool cells = std::any_of(features_.begin(), features_.end(), [](const Feature& feature) {
+      return feature.kind == cell && !feature.parts.empty();
+    });
     io::Tally regions, parents, lines, repeated;
-    std::erase_if(features_, [&](const Feature& own) {
-      io::Tally* left_out = own.parts.empty()             ? &lines
-                            : cells && own.kind == region ? &regions
-                            : own.parent                  ? &parents
-                                                          : nullptr;
-      if (left_out != nullptr) left_out->add(own.label);
+    std::erase_if(features_, [&](const Feature& feature) {
+      io::Tally* left_out = feature.parts.empty()             ? &lines
+                            : cells && feature.kind == region ? &regions
+                            : feature.parent                  ? &parents
+                                                              : nullptr;
+      if (left_out != nullptr) left_out->add(feature.label);
       return left_out != nullptr;
     });
     fields_ = keys(names_a_field);
@@ -40,8 +41,8 @@ class GeoJsonFeatures {
     lines.report(options.notify, "left out features that enclose no area");
     repeated.report(options.notify, "features with the same id were read as parts of one body");
     std::vector<io::TracedOutline> outlines = std::move(found).outlines();
-    const bool qupath =
-        std::any_of(features_.begin(), features_.end(), [](const Feature& own) { return own.kind != plain_shape; });
+    const bool qupath = std::any_of(features_.begin(), features_.end(),
+                                    [](const Feature& feature) { return feature.kind != plain_shape; });
     return qupath ? drawn_on_an_image(std::move(outlines)) : std::move(outlines);
   }
 
@@ -102,24 +103,24 @@ class GeoJsonFeatures {
     }
     kind = lower_case(kind);
     if (label.empty()) label = properties["id"].word();
-    const std::size_t own = features_.size();
-    require_counts(0, own + 1);
-    features_.push_back({&feature, &geometry, label.empty() ? std::to_string(own) : label, !label.empty(),
+    const std::size_t index = features_.size();
+    require_counts(0, index + 1);
+    features_.push_back({&feature, &geometry, label.empty() ? std::to_string(index) : label, !label.empty(),
                          kind == "cell" || kind == "detection"                               ? cell
                          : kind == "annotation" || kind == "tile" || kind.starts_with("tma") ? region
                                                                                              : plain_shape});
     planes_ = planes_ || geometry["plane"].as<Json::Object>() != nullptr;
     add_geometry(geometry);
     for (const std::string_view key : {"childObjects", "children"}) {
-      for (const Json& child : features_[own].property(key).items()) {
+      for (const Json& child : features_[index].property(key).items()) {
         if (child["type"].word() != "Feature") continue;
-        if (features_[own].kind == cell) {
-          organelles_.add(features_[own].label);
+        if (features_[index].kind == cell) {
+          organelles_.add(features_[index].label);
           break;
         }
         const std::size_t first = features_.size();
         add(child, child["geometry"]);
-        features_[own].parent = features_[own].parent || !features_[first].parts.empty();
+        features_[index].parent = features_[index].parent || !features_[first].parts.empty();
       }
     }
   }
@@ -182,7 +183,7 @@ class GeoJsonFeatures {
   /// Where no feature has an id, a property is one if all have it, and it tells apart those of each field and frame. A
   /// measurement such as "Cell: Area" is none.
   void name_by_property(const io::Notify& notify) {
-    if (std::any_of(features_.begin(), features_.end(), [](const Feature& own) { return own.named; })) return;
+    if (std::any_of(features_.begin(), features_.end(), [](const Feature& feature) { return feature.named; })) return;
     std::vector<std::string_view> candidates = keys(names_own_id);
     const auto rank = [](std::string_view key) {
       const std::string word = lower_case(key);
@@ -207,8 +208,8 @@ class GeoJsonFeatures {
   [[nodiscard]] bool tells_apart(std::string_view key) const {
     std::map<std::string, const Feature*> seen;
     return std::all_of(features_.begin(), features_.end(), [&](const Feature& feature) {
-      const BodyKey own = key_of(feature, feature.property(key).word());
-      return !own.id.empty() && seen.emplace(own.whole(), &feature).first->second->parts == feature.parts;
+      const BodyKey candidate = key_of(feature, feature.property(key).word());
+      return !candidate.id.empty() && seen.emplace(candidate.whole(), &feature).first->second->parts == feature.parts;
     });
   }
 

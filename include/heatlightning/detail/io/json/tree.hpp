@@ -27,7 +27,7 @@ struct Json {
     return std::get_if<T>(&value);
   }
   [[nodiscard]] bool null() const { return value.index() == 0; }
-  /// Each of these is empty for a value of another kind.
+  /// Each of these views is empty for a value of another kind.
   [[nodiscard]] std::span<const Json> members() const {
     return as<Object>() != nullptr ? as<Object>()->members : std::span<const Json>();
   }
@@ -40,7 +40,7 @@ struct Json {
   [[nodiscard]] const Json& operator[](std::string_view name) const {
     static const Json nothing;
     const auto found =
-        std::find_if(members().rbegin(), members().rend(), [&](const Json& own) { return own.key == name; });
+        std::find_if(members().rbegin(), members().rend(), [&](const Json& member) { return member.key == name; });
     return found != members().rend() ? *found : nothing;
   }
 };
@@ -55,7 +55,7 @@ class JsonDocuments final : nlohmann::json_sax<nlohmann::json> {
   JsonDocuments(const JsonDocuments&) = delete;
   JsonDocuments& operator=(const JsonDocuments&) = delete;
 
-  /// An array of them.
+  /// An array of the documents.
   [[nodiscard]] const Json& all() const { return open_[0].items()[0]; }
 
  private:

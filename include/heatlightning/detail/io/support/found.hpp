@@ -17,7 +17,7 @@ struct BodyKey {
 
   bool operator==(const BodyKey&) const = default;
 
-  /// To look it up by.
+  /// The whole key as one string, to look a body up by.
   [[nodiscard]] std::string whole() const {
     std::string all = id + '\0' + field;
     for (const std::optional<double>& place : frame) all += '\0' + (place ? format_number(*place) : "");
@@ -25,7 +25,7 @@ struct BodyKey {
   }
 };
 
-/// It refers to the options.
+/// The bodies that a reader has found so far. They refer to the options.
 class FoundBodies {
  public:
   struct Body {
@@ -38,7 +38,7 @@ class FoundBodies {
   explicit FoundBodies(const io::ReadOptions& options, std::optional<double> first_place = {})
       : options_(options), first_place_(first_place) {}
 
-  /// Of the body, which is added if it is new.
+  /// The index of the body with this key, which is added if it is new.
   std::size_t index(const BodyKey& key, std::size_t line = 0) {
     const auto [entry, fresh] = known_.try_emplace(normal_form(key.whole(), options_.formats), bodies.size());
     if (!fresh) return entry->second;
@@ -79,7 +79,7 @@ class FoundBodies {
   bool local = false;  ///< the file says that its coordinates start again in each field of view
 
  private:
-  /// True if any is left out.
+  /// Makes a body's outline from its parts. Returns whether any part is left out.
   static bool add_parts(Body& body) try {
     std::vector<PolygonRings> parts = std::move(body.parts);
     const std::vector<bool> covered = parts.size() > 1 ? CoveredParts(parts).covered : std::vector<bool>(parts.size());

@@ -69,7 +69,7 @@ class Geos {
     return (*this)(GEOSPolygonize_r, &all, 1U);
   }
 
-  /// Each an outer ring and then its holes. Lines and points are left out.
+  /// The polygons of a shape, each an outer ring and then its holes. Lines and points are left out.
   [[nodiscard]] std::vector<std::vector<Ring>> polygons(const Shape& shape) const {
     std::vector<std::vector<Ring>> result;
     for (int k = 0; k < GEOSGetNumGeometries_r(context_, shape.get()); ++k) {

@@ -7,7 +7,8 @@
 
 namespace heatlightning::detail {
 
-/// In lower case, with a space before and after each: "X (px)" gives " x px ", and "PosX" gives " pos x ".
+/// A name's words in lower case, with a space before and after each: "X (px)" gives " x px ", and "PosX" gives " pos x
+/// ".
 inline std::string spaced_words(std::string_view name) {
   std::string spaced = " ";
   for (std::size_t i = 0; i <= name.size(); ++i) {
@@ -36,7 +37,7 @@ inline bool names_an_id(std::string_view name) {
                       "group", "cellid", "objectid"});
 }
 
-/// A field of view.
+/// Whether a title names a field of view.
 inline bool names_a_field(std::string_view name) {
   return names(name, {"fov", "field", "tile", "image", "file", "filename", "well", "site", "slide", "sample"}) &&
          !names(name, {"x", "y", "cell", "type", "class"});

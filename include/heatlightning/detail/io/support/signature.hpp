@@ -55,7 +55,7 @@ inline const Signature* binary_signature(std::string_view bytes) {
   return nullptr;
 }
 
-/// As C or a shell has them.
+/// The text after any comments at its start, as C or a shell writes them.
 inline std::string_view after_comments(std::string_view rest) {
   while (rest.starts_with("//") || rest.starts_with("/*") || rest.starts_with('#')) {
     const std::string_view end = rest.starts_with("/*") ? "*/" : "\n";

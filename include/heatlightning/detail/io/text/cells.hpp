@@ -32,8 +32,8 @@ inline std::string_view take_cell(std::string_view& rest, char delimiter, std::s
   return cell;
 }
 
-/// It refers to the text, and finds a cell when it is asked for: a string for each would take 16 times the file's size.
-/// Cells are trimmed, and those that are empty at the end do not count.
+/// A row refers to the text, and finds a cell when it is asked for: a string for each would take 16 times the file's
+/// size. Cells are trimmed, and those that are empty at the end do not count.
 class TableRow {
  public:
   TableRow() = default;
@@ -60,7 +60,7 @@ class TableRow {
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] std::string_view text() const { return text_; }
 
-  /// Empty past the last.
+  /// A cell's text; empty past the last cell.
   [[nodiscard]] std::string cell(std::size_t column) const {
     if (column >= size_) return {};
     std::size_t at = 0;
@@ -71,7 +71,7 @@ class TableRow {
     return std::string(take_cell(rest, delimiter_, unquoted));
   }
 
-  /// Of the first `count`. The visitor may lower that as it goes.
+  /// Visits the first `count` cells. The visitor may lower that as it goes.
   template <std::invocable<std::size_t, std::string_view> Visit>
   void for_each_cell(const std::size_t& count, const Visit& visit) const {
     std::string_view rest = text_;
@@ -81,7 +81,7 @@ class TableRow {
 
   [[nodiscard]] std::vector<std::string> cells() const {
     std::vector<std::string> all;
-    for_each_cell(size(), [&](std::size_t /*column*/, std::string_view own) { all.emplace_back(own); });
+    for_each_cell(size(), [&](std::size_t /*column*/, std::string_view cell_text) { all.emplace_back(cell_text); });
     return all;
   }
 
@@ -98,7 +98,7 @@ class TableRow {
   std::string_view text_;
 };
 
-/// It refers to the text.
+/// A table refers to the text.
 struct CellTable {
   char delimiter = ',';  ///< ' ' for any run of spaces and tabs
   std::vector<TableRow> rows;
@@ -127,13 +127,13 @@ inline std::optional<double> loose_number(std::string_view words) {
   return parse_number(cell);
 }
 
-/// What programs write where they have no finite number.
+/// Whether a cell holds what programs write where they have no finite number.
 inline bool is_missing(const std::string& cell) {
   static const std::set<std::string> missing{"nan", "inf", "-inf", "na", "n/a", "null", "none"};
   return missing.contains(lower_case(cell));
 }
 
-/// It stops at `enough`.
+/// Counts the cells that are numbers, and stops at `enough`.
 inline std::size_t count_numbers(const TableRow& row, std::size_t enough = none) {
   std::size_t count = 0, columns = row.size();
   row.for_each_cell(columns, [&](std::size_t /*column*/, std::string_view cell) {
@@ -157,9 +157,9 @@ inline bool is_comment(std::string_view line) {
 inline CellTable split_cells(std::string_view rest, char delimiter, std::size_t most_rows) {
   CellTable table{delimiter, {}};
   for (std::size_t line = 1; !rest.empty() && table.rows.size() < most_rows; ++line) {
-    const std::string_view own =
+    const std::string_view row_text =
         table.rows.emplace_back(rest, delimiter, line, is_comment(trim(rest.substr(0, rest.find('\n'))))).text();
-    line += static_cast<std::size_t>(std::count(own.begin(), own.end(), '\n'));
+    line += static_cast<std::size_t>(std::count(row_text.begin(), row_text.end(), '\n'));
     if (!rest.empty()) rest.remove_prefix(1);
   }
   return table;
@@ -182,7 +182,7 @@ void settle_comments(CellTable& table, const IsData& is_data, const io::Notify& 
   skipped.report(notify, "skipped rows that begin with # as comments (put such ids in double quotes to keep them)");
 }
 
-/// In the order in which a tie is settled.
+/// The delimiters, in the order in which a tie is settled.
 inline constexpr std::array delimiters{';', '\t', '|', ',', ' '};
 
 /// Uses the delimiter that gives the most rows with two numbers, and among those the fewest cells without one. With no

@@ -28,6 +28,4 @@ inline std::string decode(std::string_view bytes, std::span<const io::Format> fo
   return out;
 }
 
-/// Two ids are the same if this is. Each keeps the spelling that its file has.
-
 }  // namespace heatlightning::detail

@@ -13,14 +13,14 @@ class KeyColumns {
       : id(id_) {
     for (std::size_t c = 0; c < titles.size(); ++c) {
       const bool frame = names_a_frame(titles[c]);
-      std::vector<std::size_t>& own = frame ? frames_ : fields_;
-      if ((frame || names_a_field(titles[c])) && own.size() < field_axis && free(c)) own.push_back(c);
+      std::vector<std::size_t>& of_kind = frame ? frames_ : fields_;
+      if ((frame || names_a_field(titles[c])) && of_kind.size() < field_axis && free(c)) of_kind.push_back(c);
     }
   }
 
   std::size_t id;  ///< or `none`
 
-  /// With `unnamed` as the id if no column has one.
+  /// The key of a row's body, with `unnamed` as the id if no column has one.
   [[nodiscard]] BodyKey key(const TableRow& row, std::string unnamed) const {
     BodyKey found{id == none ? std::move(unnamed) : row.cell(id)};
     if (found.id.empty()) refuse("line ", row.line, ": the id is missing; every row needs one");

@@ -59,7 +59,8 @@ class PropertyReader : public io::PropertyTable {
     return names(title, {word}) && plainly_names(title, word) ? role_of_word(word) : unknown;
   }
 
-  /// With the first delimiter that parts both a header and a row under it. Titles may stand above the header.
+  /// Splits the table by the first delimiter that parts both a header and a row under it. Titles may stand above the
+  /// header.
   void split(std::string_view content, const io::Notify& notify) {
     const auto is_property = [](const std::string& name) { return !resembled(name).empty(); };
     const auto is_header = [&](const TableRow& row) {
@@ -91,7 +92,8 @@ class PropertyReader : public io::PropertyTable {
     return number && numeric_.count(*number) == 1 ? numeric_.find(*number)->second : none;
   }
 
-  /// Of several names for an id, such as "cell type" and "cell id", it is the one that matches the most bodies.
+  /// Gives each column its role. Of several names for an id, such as "cell type" and "cell id", it is the one that
+  /// matches the most bodies.
   void find_columns(const io::Notify& notify) {
     std::vector<std::string> titles = header_.cells();
     if (table_.delimiter == ' ')
@@ -101,12 +103,12 @@ class PropertyReader : public io::PropertyTable {
     width_ = titles.size();
     std::pair<std::size_t, bool> best{0, false};
     for (std::size_t c = 0; c < titles.size(); ++c) {
-      const Role own = role(titles[c]);
-      if (own < id && columns_[own] != none)
-        refuse("line ", header_.line, ": the columns ", excerpt(titles[columns_[own]]), " and ", excerpt(titles[c]),
-               " name the same thing");
-      if (own < id) columns_[own] = c;
-      if (own != id) continue;
+      const Role found_role = role(titles[c]);
+      if (found_role < id && columns_[found_role] != none)
+        refuse("line ", header_.line, ": the columns ", excerpt(titles[columns_[found_role]]), " and ",
+               excerpt(titles[c]), " name the same thing");
+      if (found_role < id) columns_[found_role] = c;
+      if (found_role != id) continue;
       std::set<std::size_t> matched{none};
       for (const TableRow& row : table_.rows) matched.insert(body_of(row.cell(c)));
       const std::pair score(matched.size(), names(titles[c], {"id", "label"}));
@@ -140,10 +142,10 @@ class PropertyReader : public io::PropertyTable {
     const Notation notation(rows, std::span(columns_).first(wall), table_.delimiter, options.decimal_mark);
     for (const TableRow* row : rows) {
       const std::string label = row->cell(columns_[id]);
-      io::BodyProperties& own = bodies[body_of(label)];
-      if (own.line != 0)
-        refuse("line ", row->line, ": the id ", excerpt(label), " has a row already, in line ", own.line);
-      own.line = row->line;
+      io::BodyProperties& properties = bodies[body_of(label)];
+      if (properties.line != 0)
+        refuse("line ", row->line, ": the id ", excerpt(label), " has a row already, in line ", properties.line);
+      properties.line = row->line;
       const auto given = [&](Role which) {
         const std::string value = row->cell(columns_[which]);
         const bool missing = is_missing(value) && !lower_case(value).ends_with("inf");
@@ -154,15 +156,15 @@ class PropertyReader : public io::PropertyTable {
         if (!given(which)) return {};
         return notation.number(*row, columns_[which], text("the ", name));
       };
-      own.reactivity = number(reactivity, "reactivity", true);
-      if (own.reactivity.value_or(0) < 0)
+      properties.reactivity = number(reactivity, "reactivity", true);
+      if (properties.reactivity.value_or(0) < 0)
         refuse("line ", row->line, ": the reactivity ", row->cell(columns_[reactivity]), " is negative");
-      own.secretion = number(secretion, "secretion", false);
+      properties.secretion = number(secretion, "secretion", false);
       for (std::size_t k = 0; k < io::material_numbers.size(); ++k) {
         const auto [name, member] = io::material_numbers[k];
-        own.material[k] = number(static_cast<Role>(k), name, member == &Material::permeability);
+        properties.material[k] = number(static_cast<Role>(k), name, member == &Material::permeability);
       }
-      if (given(wall)) own.wall = lower_case(row->cell(columns_[wall]));
+      if (given(wall)) properties.wall = lower_case(row->cell(columns_[wall]));
     }
   }
 

@@ -12,7 +12,7 @@
 
 namespace heatlightning::detail {
 
-/// It refers to the content and the options.
+/// A reader refers to the content and the options.
 class TableReader {
  public:
   TableReader(std::string_view content, const io::ReadOptions& options)
@@ -77,9 +77,9 @@ class TableReader {
     if (open_end_) require_whole_last_row(data_, found.bodies);
     for (std::size_t k = 0; k < found.bodies.size(); ++k) {
       io::TracedOutline& outline = found.bodies[k].outline;
-      const auto own = parts.find(k);
-      outline =
-          with_rings(outline, rings_in(outline, own != parts.end() ? own->second : std::map<std::string, Ring>()));
+      const auto its_parts = parts.find(k);
+      outline = with_rings(
+          outline, rings_in(outline, its_parts != parts.end() ? its_parts->second : std::map<std::string, Ring>()));
     }
   }
 

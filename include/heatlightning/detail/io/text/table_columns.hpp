@@ -6,7 +6,7 @@
 
 namespace heatlightning::detail {
 
-/// It refers to the rows.
+/// The roles of a table's columns. They refer to the rows.
 class TableColumns {
  public:
   /// The roles are found unless they are `given`.

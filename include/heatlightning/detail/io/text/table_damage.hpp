@@ -12,7 +12,8 @@ struct RowRun {
   std::size_t first, count = 0;  ///< among the body's vertices
 };
 
-/// Each body's rows stand together; or each of its runs is a closed ring; or the bodies take turns throughout.
+/// Refuses scattered ids. Either each body's rows stand together; or each of its runs is a closed ring; or the bodies
+/// take turns throughout.
 inline void require_rows_together(std::span<const RowRun> runs, std::span<const FoundBodies::Body> bodies) {
   const auto single = [](const RowRun& run) { return run.count == 1; };
   const auto polygon = [](const FoundBodies::Body& body) { return body.outline.vertices.size() >= 3; };
@@ -55,15 +56,15 @@ inline void require_no_stray_vertex(std::span<const RowRun> runs, std::span<cons
          "that line with a line break");
 }
 
-/// For a file whose last line has no end. Many whole files have none, so that alone is no sign.
+/// Refuses a last line that has no end and seems cut off. Many whole files have none, so that alone is no sign.
 inline void require_whole_last_row(std::span<const TableRow* const> rows, std::span<const FoundBodies::Body> bodies) {
   const TableRow& last = *rows.back();
   if (rows.size() < 4) return;
   const auto others = rows.first(rows.size() - 1).last(std::min<std::size_t>(rows.size() - 1, 20));
   const auto all = [&](const auto& holds) { return std::all_of(others.begin(), others.end(), holds); };
   const std::string cell = last.cell(last.size() - 1);
-  const auto decimals = [](const std::string& own) {
-    return own.size() - std::min(own.size(), own.find_first_of(".,"));
+  const auto decimals = [](const std::string& number) {
+    return number.size() - std::min(number.size(), number.find_first_of(".,"));
   };
   const std::size_t usual = decimals(others[0]->cell(last.size() - 1));
   const auto closed = [](const FoundBodies::Body& body) {

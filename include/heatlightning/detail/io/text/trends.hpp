@@ -7,7 +7,7 @@ namespace heatlightning::detail {
 
 class Trend {
  public:
-  /// Of each column, in one pass.
+  /// The trend of each column, in one pass.
   static std::vector<Trend> of(std::span<const TableRow* const> rows, std::size_t width) {
     std::vector<Trend> trends(width);
     for (const TableRow* row : rows) {

@@ -42,11 +42,11 @@ class WktReader {
     if (!words(rest_).empty()) refuse("line ", line_, ": unexpected ", excerpt(rest_), " after the last polygon");
   }
 
-  /// One for each polygon, with its holes; and one for all those of a collection.
+  /// One outline for each polygon, with its holes; and one for all the polygons of a collection.
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) && {
     FoundBodies found(options);
-    for (Polygon& own : polygons)
-      found.add_part(found.index({std::to_string(own.body)}, own.line), std::move(own.rings));
+    for (Polygon& polygon : polygons)
+      found.add_part(found.index({std::to_string(polygon.body)}, polygon.line), std::move(polygon.rings));
     if (had_lines) tell(options.notify, "left out the lines and points of a GEOMETRYCOLLECTION");
     if (had_several_)
       tell(options.notify, "each polygon of a MULTIPOLYGON was read as a body; in a table, beside an id, they are one");

@@ -25,7 +25,7 @@ class Charges {
     for (std::vector<double>& part : parts_) part.resize(poles + lane_count);  // loads run past the last pole
   }
 
-  /// From the coefficients of a cluster's columns.
+  /// Sets the strengths of a cluster's poles from the coefficients of its columns.
   void set(std::size_t index, const Cluster& cluster, std::span<const Complex> coefficients) {
     for (std::size_t j = 0; j < cluster.poles.size(); ++j) {
       Complex monopole, dipole;
@@ -61,7 +61,7 @@ class Charges {
   }
 
  private:
-  /// Where in `parts_` each quantity has its real parts; its imaginary parts are next.
+  /// The places in `parts_` where each quantity has its real parts. Its imaginary parts come next.
   static constexpr std::size_t offsets = 0, monopoles = 2, dipoles = 4;
 
   struct Line {
@@ -116,12 +116,12 @@ class Charges {
     const auto flush = [&] {
       batch.evaluate(kernel);
       for (std::size_t v = 0; v < batch.size; ++v) {
-        const auto own = [&](const auto& part) { return load_lanes(&part[v * lane_count]); };
+        const auto lanes_of = [&](const auto& part) { return load_lanes(&part[v * lane_count]); };
         const ComplexLanes d = from(batch.first[v]), monopole = load(monopoles, batch.first[v]);
-        const ComplexLanes k0{own(batch.k0_re), own(batch.k0_im)};
+        const ComplexLanes k0{lanes_of(batch.k0_re), lanes_of(batch.k0_im)};
         // The floor keeps the unused lanes finite.
-        const Lanes inverse = 1 / (own(batch.q) + 1e-290);
-        const ComplexLanes f = ComplexLanes{own(batch.f_re), own(batch.f_im)} * inverse;
+        const Lanes inverse = 1 / (lanes_of(batch.q) + 1e-290);
+        const ComplexLanes f = ComplexLanes{lanes_of(batch.f_re), lanes_of(batch.f_im)} * inverse;
         value += k0 * monopole;
         ComplexLanes radial = Gradient ? f * monopole : ComplexLanes();
         if constexpr (Dipoles) {

@@ -31,7 +31,7 @@ class Field {
   [[nodiscard]] Complex value(const Place& z) const { return sum<false>(z, 0, nodes_.size()).value; }
   [[nodiscard]] Jet<Complex> jet(const Place& z) const { return sum<true>(z, 0, nodes_.size()); }
 
-  /// At many points of one edge. What comes from far off is smooth along a straight one, and is interpolated:
+  /// The field at many points of one edge. What comes from far off is smooth along a straight one, and is interpolated:
   /// over the whole edge or, for the crowd of points at each corner, over a short stretch there.
   [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points,
                                                 bool gradient) const {

@@ -79,7 +79,7 @@ class Corner {
     log_accuracy_ = local_scales.log_accuracy(vertex, length_);
   }
 
-  /// It is the end of a slit, so its poles lie on the wall.
+  /// Whether the corner is the end of a slit, whose poles lie on the wall.
   [[nodiscard]] bool bare() const { return half_ == 0; }
   [[nodiscard]] double length() const { return length_; }
   [[nodiscard]] double half_angle() const { return half_; }  ///< of the solid
@@ -204,7 +204,7 @@ class Corner {
     return weights;
   }
 
-  /// The same for a line that is seen from no distance at all.
+  /// The panels of a line that is seen from no distance at all.
   std::vector<double> graded_panels(TiedLine& line, Budget& budget) const {
     // No wall point comes close to their ends in any regular way, for that would magnify their rounding.
     constexpr double ratio = 1.9437;

@@ -62,7 +62,7 @@ class Spacing {
 
   [[nodiscard]] double count() const { return count_.back(); }
 
-  /// Between those of the samples.
+  /// The depth at x, interpolated between the samples.
   [[nodiscard]] double depth(double x) const {
     const auto i = static_cast<std::size_t>(std::upper_bound(x_.begin() + 1, x_.end() - 1, x) - x_.begin());
     return depths_[i - 1] + (depths_[i] - depths_[i - 1]) * (x - x_[i - 1]) / (x_[i] - x_[i - 1]);

@@ -45,10 +45,10 @@ class FreePolePlacer {
   /// Poles that would lie deeper in a disk than this share of its radius are left to its Runge centre.
   static constexpr double central_depth = 0.45;
 
-  /// They go all the way round a wall that has no Runge centre.
+  /// Whether the poles go all the way round the wall, which then has no Runge centre.
   [[nodiscard]] bool ring() const { return edge_.closed && edge_.track; }
 
-  /// How much of the edge next to a corner is left to its tied line.
+  /// The length of the edge next to a corner that is left to the corner's tied line.
   static double own_stretch(const Corner& corner) {
     const double foot = corner.length() * std::cos(corner.half_angle());
     return std::max({0.0, tuning::corner_stretch * foot, foot - tuning::overlap * corner.length() * corner.slope()});
@@ -149,7 +149,8 @@ class FreePolePlacer {
     }
   }
 
-  /// It resolves what lies within 0.55 radii of the centre; shallower images get free poles.
+  /// Adds a Runge centre to a disk. It resolves what lies within 0.55 radii of the centre; shallower images get free
+  /// poles.
   void add_disk_centre() {
     const double log_accuracy = local_scales_.log_accuracy({edge_.centre}, edge_.radius);
     if (log_accuracy <= 0) return;

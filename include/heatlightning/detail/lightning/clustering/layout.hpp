@@ -8,13 +8,13 @@
 
 namespace heatlightning::detail {
 
-/// Extra digits within `radius` of a place where a check found error.
+/// More `log_accuracy` within `radius` of a place where a check found error.
 struct AccuracyBoost {
   Point centre{};
   double radius = 0, log_accuracy = 0;
 
   [[nodiscard]] Box box() const { return Box::round(centre, 2 * radius); }
-  /// Its effect within `margin` of y, which fades to nothing at twice the radius.
+  /// The boost within `margin` of y. It fades to nothing at twice the radius.
   [[nodiscard]] double at(const Place& y, double margin = 0) const {
     return log_accuracy * std::min(1.0, 2 - (modulus(y.from(centre)) - margin) / radius);
   }
@@ -38,7 +38,7 @@ struct Focus {
   double heaviest = 0;               ///< the logarithm of the weight on them
   double decay = 0;
 
-  /// Of the largest weight within `margin` of y.
+  /// The logarithm of the largest weight within `margin` of y.
   [[nodiscard]] double logarithm(const Place& y, double margin = 0) const {
     double distance = edges.empty() ? 0 : infinity;
     for (const Edge* edge : edges) {
@@ -145,7 +145,7 @@ struct Panel {
 /// Where the fixed value jumps at the end of an edge, the flux into that is infinite, and a profile can switch it off.
 /// What is left is right only if every fit leaves out the same part, however close to the vertex its check points go.
 struct JumpEnd {
-  WallPoint own, other;    ///< at the vertex, on the two edges
+  WallPoint here, other;   ///< at the vertex, on the two edges
   double conductance = 0;  ///< over D, of what the check points take in of that part, with its sign changed
   double doubt = 0;        ///< in that
 };

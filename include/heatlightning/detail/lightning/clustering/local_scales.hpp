@@ -21,16 +21,17 @@ struct Contact {
 struct DemandIndex {
   const Demand& demand;
   double most_log_accuracy = demand.most_log_accuracy(), peak_log_accuracy = -infinity;
-  BoxTree features = BoxTree::of(demand.features, [](const Feature& own) { return Box::round(own.at); });
+  BoxTree features = BoxTree::of(demand.features, [](const Feature& feature) { return Box::round(feature.at); });
   BoxTree boosts = BoxTree::of(demand.boosts, std::mem_fn(&AccuracyBoost::box));
   BoxTree radiators;  ///< weighted by their digits
 
   explicit DemandIndex(const Demand& demand_) : demand(demand_) {
     std::vector<double> log_accuracy;
-    for (const Radiator& own : demand.radiators)
-      peak_log_accuracy = std::max(peak_log_accuracy, log_accuracy.emplace_back(own.log_accuracy));
+    for (const Radiator& radiator : demand.radiators)
+      peak_log_accuracy = std::max(peak_log_accuracy, log_accuracy.emplace_back(radiator.log_accuracy));
     radiators = BoxTree::of(
-        demand.radiators, [](const Radiator& own) { return Box::round(own.centre, own.radius); }, log_accuracy);
+        demand.radiators, [](const Radiator& radiator) { return Box::round(radiator.centre, radiator.radius); },
+        log_accuracy);
   }
 };
 
@@ -40,7 +41,7 @@ class LocalScales {
       : edges_(&boundary.edges()),
         edge_(&boundary.edges()[index]),
         demand_(&wanted.demand),
-        peak_digits_(wanted.peak_log_accuracy) {
+        peak_log_accuracy_(wanted.peak_log_accuracy) {
     // No scale on an edge exceeds its length, so nothing farther than twice that matters.
     horizon_ = 2 * (edge_->closed ? edge_->length / (2 * pi) : edge_->length);
     neighbours_ = boundary.tree().near_to(edge_->box, horizon_);
@@ -87,7 +88,8 @@ class LocalScales {
     return std::sqrt(nearest);
   }
 
-  /// How far the wall itself continues from y. A solution is singular there, but the wall's own coordinates undo that.
+  /// The distance to which the wall itself continues from y. A solution is singular there, but the wall's own
+  /// coordinates undo that.
   [[nodiscard]] double shape(const Place& y) const {
     double nearest = infinity;
     for (const ArcLengthCurve::Scale& scale : edge_->scales())
@@ -113,7 +115,8 @@ class LocalScales {
     tree.for_each_near(edge_->box, horizon_, [&](std::size_t k) { tips_.push_back(tips[k]); });
   }
 
-  /// The digits needed anywhere within `margin` of y. Not positive where the heat does not arrive.
+  /// The `log_accuracy` that is needed anywhere within `margin` of y. It is not positive where the heat does not
+  /// arrive.
   [[nodiscard]] double log_accuracy(const Place& y, double margin = 0) const {
     double most = -infinity;
     for (const Radiator& radiator : radiators_) {
@@ -128,10 +131,10 @@ class LocalScales {
     return needed - relief(y, margin, needed);
   }
 
-  /// The digits of the part that oscillates like exp(-alpha r), which only a feature can launch.
+  /// The `log_accuracy` of the part that oscillates like exp(-alpha r), which only a feature can launch.
   [[nodiscard]] double wave_log_accuracy(const Place& y, double margin) const {
-    const double launched =
-        peak_digits_ + demand_->focus.heaviest + boost(y, margin) - demand_->decay * std::max(0.0, feature(y) - margin);
+    const double launched = peak_log_accuracy_ + demand_->focus.heaviest + boost(y, margin) -
+                            demand_->decay * std::max(0.0, feature(y) - margin);
     return std::min(log_accuracy(y, margin), launched);
   }
 
@@ -160,22 +163,22 @@ class LocalScales {
   [[nodiscard]] std::size_t cusp(bool at_start) const { return cusps_[at_start ? 0 : 1]; }
 
   /// The point of that edge which is as far from the tip. It faces the own, where rounding leaves no ball room to grow.
-  [[nodiscard]] WallPoint across_cusp(bool at_start, const WallPoint& own) const {
+  [[nodiscard]] WallPoint across_cusp(bool at_start, const WallPoint& here) const {
     const Edge& other = (*edges_)[cusp(at_start)];
     const Point tip = at_start ? edge_->start : edge_->end;
-    const double x = at_start ? other.length : 0, step = (at_start ? -1 : 1) * modulus(own.place.from(tip));
-    return {{tip, other.chord(x, step)}, other.normal(x + step), cusp(at_start), own.scale};
+    const double x = at_start ? other.length : 0, step = (at_start ? -1 : 1) * modulus(here.place.from(tip));
+    return {{tip, other.chord(x, step)}, other.normal(x + step), cusp(at_start), here.scale};
   }
 
   /// The point of another edge that faces one of this, with its scale. None if that is a vertex.
-  [[nodiscard]] std::optional<WallPoint> facing(const WallPoint& own) const {
-    const Contact contact = grow({own.place, own.normal}, false);
+  [[nodiscard]] std::optional<WallPoint> facing(const WallPoint& here) const {
+    const Contact contact = grow({here.place, here.normal}, false);
     if (contact.edge == none) return std::nullopt;
     const Edge& other = (*edges_)[contact.edge];
-    const Place centre = own.place + contact.reach * own.normal;
+    const Place centre = here.place + contact.reach * here.normal;
     const double x = other.foot(centre);
     const Point normal = other.normal(x);
-    return WallPoint{centre + -dot(centre.from(other.at(x)), normal) * normal, normal, contact.edge, own.scale};
+    return WallPoint{centre + -dot(centre.from(other.at(x)), normal) * normal, normal, contact.edge, here.scale};
   }
 
   /// The distance from the edge's start to the nearest wall that does not end there.
@@ -245,7 +248,7 @@ class LocalScales {
     if (pivots_.empty()) pivots_ = {{0, edge_->at(0)}};
   }
 
-  /// The digits saved where the nearest feature is a weak one.
+  /// The `log_accuracy` that is saved where the nearest feature is a weak one.
   [[nodiscard]] double relief(const Place& y, double margin, double needed) const {
     double saved = 0;
     for (const Feature& weak : features_) {
@@ -275,7 +278,7 @@ class LocalScales {
   const std::vector<Edge>* edges_;
   const Edge* edge_;
   const Demand* demand_;
-  double peak_digits_, horizon_ = 0;
+  double peak_log_accuracy_, horizon_ = 0;
   std::vector<std::size_t> neighbours_;
   std::array<std::size_t, 2> cusps_{none, none};  ///< the edges that are tangent to it at its ends
   std::vector<Feature> features_;

@@ -1,5 +1,6 @@
 // The constants of the automatic layout. They set the cost alone: the check judges every fit, whatever its layout.
 // They come from minimising the expected time, refinements included, over the scenes of the survey and the paper.
+// Accuracies are counted in e-folds, as a `log_accuracy` is.
 #pragma once
 
 namespace heatlightning::detail::tuning {
@@ -12,19 +13,19 @@ inline constexpr double corner_share = 0.68;
 inline constexpr double corner_reach = 0.9;
 /// ... and this many times 1/|alpha|.
 inline constexpr double corner_waves = 6;
-/// The digits that a corner's columns can spare, since the free poles take up their smooth remainder.
+/// The e-folds that a corner's columns can spare, since the free poles take up their smooth remainder.
 inline constexpr double corner_relief = 4;
-/// Tied poles are a quadrature, whose error is noise that no fit removes. They cost no unknowns, so get more digits.
+/// Tied poles are a quadrature, whose error is noise that no fit removes. They cost no unknowns, so get more e-folds.
 inline constexpr double corner_margin = 5.5, spine_margin = 4;
 /// Free poles lie at most this share of the way to the nearest singularity, or to the medial axis,
 inline constexpr double free_depth = 0.9;
 /// ... and this many times 1/|alpha| deep; from deeper they cannot follow a fast decay along the wall.
 inline constexpr double wave_depth = 6;
-/// ... or, in an early tail, this share of the way from the source, with this margin of digits.
+/// ... or, in an early tail, this share of the way from the source, with this margin of e-folds.
 inline constexpr double beam_depth = 0.2, beam_margin = 8;
 /// Depth beyond this share of that way does not widen their spacing: the data sets it.
 inline constexpr double free_resolution = 0.52;
-/// The digits that pay for the curve's kinks and ends,
+/// The e-folds that pay for the curve's kinks and ends,
 inline constexpr double free_margin = 4;
 /// ... and for the field's growth into the body, for each decay length of depth.
 inline constexpr double decay_margin = 1.7;
@@ -41,21 +42,22 @@ inline constexpr double fan_density = 0.6;
 inline constexpr double thin_ratio = 0.3;
 /// ... over at least this many depths.
 inline constexpr double shortest_spine = 4;
-/// The digits that a spine's polynomials can spare: the ellipse bound is cautious.
+/// The e-folds that a spine's polynomials can spare: the ellipse bound is cautious.
 inline constexpr double spine_relief = 2;
 /// Collocation points for each free pole.
 inline constexpr double oversampling = 1.45;
-/// Where no free poles lie, one more collocation point each this many times scale / digits.
+/// Where no free poles lie, the collocation points are this many times the local scale over the `log_accuracy` apart.
 inline constexpr double served_spacing = 5.5;
-/// The residual of a derivative condition is magnified on its way into the solution; these digits pay for that.
+/// The residual of a derivative condition is magnified on its way into the solution; these e-folds pay for that.
 inline constexpr double derivative_margin = 7;
-/// It is not magnified on its way into a flux, so these do where the field hardly counts.
+/// That residual is not magnified on its way into a flux, so these e-folds do where the field hardly counts.
 inline constexpr double flux_derivative_margin = 2;
-/// A field that oscillates faster than it decays gets this times |alpha| / Re alpha - 1 more digits,
+/// A field that oscillates faster than it decays gets this times |alpha| / Re alpha - 1 more e-folds,
 inline constexpr double oscillation_rate = 1.5;
 /// ... up to these.
 inline constexpr double oscillation_margin = 4;
-/// The worst of many edges is worse than the worst of few: by this many digits for each e-fold past `typical_edges`.
+/// The worst of many edges is worse than the worst of few: by this many e-folds of accuracy for each e-fold past
+/// `typical_edges`.
 inline constexpr double crowd_margin = 0.55;
 inline constexpr double typical_edges = 45;
 

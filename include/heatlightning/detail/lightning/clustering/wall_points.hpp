@@ -66,7 +66,7 @@ class WallPointPlacer {
  private:
   static constexpr std::size_t fewest_nodes = 4, most_nodes = 24;
   static constexpr double checks_per_row = 1.3;
-  /// The flux sums many panels, so each is integrated this many digits beyond the fit.
+  /// The flux sums many panels, so each is integrated this many e-folds beyond the fit.
   static constexpr double flux_margin = 3;
 
   /// Within this distance of a corner, panels are in the logarithm of the distance.
@@ -122,8 +122,8 @@ class WallPointPlacer {
       panel.jumps = corner.across_cusp();
       if (local_scales_.cusp(x == 0) != none && zone(corner) * std::exp(-from) < 1e-3 * length_) {
         panel.facing = layout_.facing.size();
-        for (const WallPoint& own : std::span(layout_.checks).last(panel.count))
-          layout_.facing.push_back(local_scales_.across_cusp(x == 0, own));
+        for (const WallPoint& checked : std::span(layout_.checks).last(panel.count))
+          layout_.facing.push_back(local_scales_.across_cusp(x == 0, checked));
       }
       from += width;
       if (from >= depth && !jumps)
@@ -131,13 +131,13 @@ class WallPointPlacer {
     }
   }
 
-  /// At an end where the value jumps. The check points stop at a distance `innermost` from it.
+  /// Adds a `JumpEnd` at an end where the value jumps. The check points stop at a distance `innermost` from it.
   void add_jump(const Corner& corner, bool at_start, double innermost) {
     const std::vector<Edge>& edges = problem_.boundary.edges();
     const std::size_t after = at_start ? index_ : edges[index_].next, before = edges[after].previous;
 
     JumpEnd& jump = layout_.jumps.emplace_back();
-    jump.own = {{edges[after].start}, 0, index_};
+    jump.here = {{edges[after].start}, 0, index_};
     jump.other = {{edges[after].start}, 0, at_start ? before : after};
     if (const double slope = problem_.boundary.cusp_bend(edges[after]) * innermost; slope > 0) {
       jump.conductance = -2 / slope;
@@ -163,8 +163,8 @@ class WallPointPlacer {
     Panel& panel = layout_.panels.back();
     if (panel.narrowness < 1) return;
     std::vector<WallPoint> facing;
-    for (const WallPoint& own : std::span(layout_.checks).last(panel.count)) {
-      if (const std::optional<WallPoint> point = local_scales_.facing(own)) facing.push_back(*point);
+    for (const WallPoint& checked : std::span(layout_.checks).last(panel.count)) {
+      if (const std::optional<WallPoint> point = local_scales_.facing(checked)) facing.push_back(*point);
     }
     if (facing.size() < panel.count) return;
     panel.facing = layout_.facing.size();

@@ -47,7 +47,7 @@ struct AdaptiveFit {
         exhausted || at_rounding || stalls >= patience || fits + 1 >= most_fits || problem.options.recipe.has_value();
   }
 
-  /// Of the whole solution for a right-hand side.
+  /// The value of the whole solution for one right-hand side.
   [[nodiscard]] Complex value(std::size_t load, const Place& z) const {
     return incident_at(equation, load, *best.kernel, z).value + best.scattered(load, z, false).value;
   }
@@ -110,13 +110,13 @@ inline void converge(const Problem& problem, std::span<AdaptiveFit> nodes, Funct
     }
     if (due.empty()) return;
     ProgressReporter reporter(problem.options, round, due.size());
-    std::vector<AdaptiveFit*> own;
+    std::vector<AdaptiveFit*> mine;
     for (std::size_t i = 0; i < due.size(); ++i) {
-      if (owner(i) == team.rank()) own.push_back(due[i]);
+      if (owner(i) == team.rank()) mine.push_back(due[i]);
     }
-    const auto [at_once, each] = share_threads(problem, own.size());
-    parallel_for(own.size(), at_once, [&, each = each](std::size_t i) {
-      reporter.count([&](Advance advance) { own[i]->step(problem, advance, each); });
+    const auto [at_once, each] = share_threads(problem, mine.size());
+    parallel_for(mine.size(), at_once, [&, each = each](std::size_t i) {
+      reporter.count([&](Advance advance) { mine[i]->step(problem, advance, each); });
     });
     for (std::size_t i = 0; i < due.size() && team.size() > 1; ++i) due[i]->share(problem, {team, owner(i)});
     reporter.finish();

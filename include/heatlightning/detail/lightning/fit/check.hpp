@@ -20,7 +20,7 @@ struct FitEstimate {
   std::size_t worst = 0;  ///< the check point with the largest residual
 };
 
-/// Of one load: its largest scattered field, and flux into a body.
+/// The largest scattered field of one load, and its largest flux into a body.
 struct Sizes {
   double field = 0, flux = 0;
 };
@@ -41,7 +41,7 @@ inline Complex flux_density(const Problem& problem, const WallPoint& point, cons
 /// into a narrow place; and flux that a value's residual drives across a narrow gap.
 class Check {
  public:
-  /// It corrects the levels of the modes. The check points integrate the data to so many `log_accuracy`.
+  /// A check corrects the levels of the `modes`. Its points integrate the data to exp(-`log_accuracy`).
   Check(const Problem& problem, const HelmholtzProblem& equation, const Layout& layout, const Kernel& kernel,
         ConstantModes& modes, double log_accuracy)
       : problem_(problem),
@@ -59,7 +59,7 @@ class Check {
   [[nodiscard]] const std::vector<Sizes>& sizes() const { return sizes_; }
   /// Each panel's error, as a multiple of the target.
   [[nodiscard]] const std::vector<double>& panel_errors() const { return panel_errors_; }
-  /// For each load, into each edge; empty if no flux is wanted.
+  /// For each load, the flux into each edge; empty if no flux is wanted.
   [[nodiscard]] const std::vector<std::vector<Complex>>& flux() const { return flux_; }
 
   void examine(std::size_t load, const Field& field, Advance advance, unsigned threads) {
@@ -147,9 +147,9 @@ class Check {
     }
     for (const JumpEnd& jump : layout_.jumps) {
       const Complex rise =
-          conductivity * (wall_data(equation_, load, jump.other) - wall_data(equation_, load, jump.own));
-      if (equation_.wants_flux()) flux_[load][jump.own.edge] += jump.conductance * rise;
-      all.bodies[problem_.boundary.edges()[jump.own.edge].body].squares += std::norm(jump.doubt * rise);
+          conductivity * (wall_data(equation_, load, jump.other) - wall_data(equation_, load, jump.here));
+      if (equation_.wants_flux()) flux_[load][jump.here.edge] += jump.conductance * rise;
+      all.bodies[problem_.boundary.edges()[jump.here.edge].body].squares += std::norm(jump.doubt * rise);
     }
     for (const Complex mean : means) estimate_.field_size = worse(estimate_.field_size, modulus(mean));
     // Check points outside every panel only add to the residual.
@@ -202,30 +202,30 @@ class Check {
       const WallPoint& point = layout_.checks[panel.first + k];
       if (point.scale < 5 * modulus(point.place.from(layout_.facing[panel.facing + k].place))) return false;
     }
-    const std::size_t own = layout_.checks[panel.first].edge, other = layout_.facing[panel.facing].edge;
-    return (problem_.walls[own].fixed || problem_.walls[other].fixed) && !equation_.demand.drives[own].driven &&
-           !equation_.demand.drives[other].driven;
+    const std::size_t this_edge = layout_.checks[panel.first].edge, other = layout_.facing[panel.facing].edge;
+    return (problem_.walls[this_edge].fixed || problem_.walls[other].fixed) &&
+           !equation_.demand.drives[this_edge].driven && !equation_.demand.drives[other].driven;
   }
 
-  [[nodiscard]] double gap_conductance(const WallPoint& own, const WallPoint& other) const {
-    return equation_.demand.focus.weight(own.place) * problem_.unit_conductivity() /
-           modulus(own.place.from(other.place));
+  [[nodiscard]] double gap_conductance(const WallPoint& here, const WallPoint& other) const {
+    return equation_.demand.focus.weight(here.place) * problem_.unit_conductivity() /
+           modulus(here.place.from(other.place));
   }
 
   /// The flux density, less what two residuals drive across a narrow gap between fixed walls. Towards the tip of a cusp
   /// rounding does that too, and only the walls' own values count.
-  [[nodiscard]] Complex across_gap(std::size_t load, const Field& field, const WallPoint& own, const WallPoint& other,
+  [[nodiscard]] Complex across_gap(std::size_t load, const Field& field, const WallPoint& here, const WallPoint& other,
                                    Complex density, bool jumps) const {
-    const double gap = modulus(own.place.from(other.place)), length = problem_.boundary.edges()[own.edge].length;
-    if (!problem_.walls[own.edge].fixed || !problem_.walls[other.edge].fixed || own.scale < 12 * gap) return density;
-    const bool tip = !jumps && gap < 1e-3 * own.scale && gap * own.scale < 1e-12 * square(length);
-    if (tip && own.scale < 1e-9 * length) return 0;
+    const double gap = modulus(here.place.from(other.place)), length = problem_.boundary.edges()[here.edge].length;
+    if (!problem_.walls[here.edge].fixed || !problem_.walls[other.edge].fixed || here.scale < 12 * gap) return density;
+    const bool tip = !jumps && gap < 1e-3 * here.scale && gap * here.scale < 1e-12 * square(length);
+    if (tip && here.scale < 1e-9 * length) return 0;
     const auto residual = [&](const WallPoint& point) {
       const Complex fitted =
           tip ? 0 : field.value(point.place) + incident_at(equation_, load, kernel_, point.place).value;
       return fitted - wall_data(equation_, load, point);
     };
-    return (tip ? 0 : density) + gap_conductance(own, other) * (residual(own) - residual(other));
+    return (tip ? 0 : density) + gap_conductance(here, other) * (residual(here) - residual(other));
   }
 
   Sample examine_point(std::size_t load, std::size_t index) {

@@ -14,7 +14,7 @@ class ConstantModes {
  public:
   ConstantModes() = default;
 
-  /// All its levels are 0. It refers to the problem.
+  /// The levels start at 0. The modes refer to the problem.
   ConstantModes(const Problem& problem, const HelmholtzProblem& equation)
       : boundary_(&problem.boundary), alpha_squared_(equation.alpha * equation.alpha) {
     if (equation.alpha == 0.0) {
@@ -23,10 +23,10 @@ class ConstantModes {
     }
     for (std::size_t region = 0; region < boundary_->regions().size() && equation.demand.focus.edges.empty();
          ++region) {
-      const Region& own = boundary_->regions()[region];
+      const Region& extent = boundary_->regions()[region];
       const bool weak =
-          equation.conductances[region] < closed_conductance && std::abs(equation.alpha) * own.box.radius() <= 1;
-      if (!weak && !(sealed(region) && own.area < infinity)) continue;
+          equation.conductances[region] < closed_conductance && std::abs(equation.alpha) * extent.box.radius() <= 1;
+      if (!weak && !(sealed(region) && extent.area < infinity)) continue;
       closed_.resize(boundary_->regions().size());
       closed_[region] = true;
     }
@@ -58,12 +58,12 @@ class ConstantModes {
         continue;
       }
       const Condition condition(problem, point);
-      const Jet<Complex> own = mode(region, point.place);
+      const Jet<Complex> mode_value = mode(region, point.place);
       const double weight = point.weight / condition.weight;
-      const Complex taken = weight * condition.row.apply(own);
-      uptakes[region] += own.value * taken;
+      const Complex taken = weight * condition.row.apply(mode_value);
+      uptakes[region] += mode_value.value * taken;
       sizes[region] += modulus(taken);
-      const Complex given = weight * own.value *
+      const Complex given = weight * mode_value.value *
                             (condition.data_factor * wall_data(equation, load, point) -
                              condition.row.apply(incident_at(equation, load, kernel, point.place)));
       supplies[region] += given - (fitted.empty() ? 0 : fitted[i].value * taken);

@@ -78,8 +78,8 @@ inline Demand demand_of(const Problem& problem, const HelmholtzProblem& equation
   return demand;
 }
 
-/// More digits round each panel that missed its target. A fit spreads a local failure thinly over all the
-/// walls, so only the panels near the worst are believed.
+/// Adds a boost round each panel that missed its target. A fit spreads a local failure thinly over all the walls, so
+/// only the panels near the worst are believed.
 inline std::vector<AccuracyBoost> refine(const Layout& layout, const std::vector<double>& errors,
                                          std::vector<AccuracyBoost> boosts, double excess) {
   constexpr double believed = 1e-2, overshoot = 2;  // the extra digits that spare a third fit

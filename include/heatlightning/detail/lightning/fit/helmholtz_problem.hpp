@@ -49,7 +49,7 @@ inline void drive_edge(const Problem& problem, std::size_t edge, double size, De
   demand.radiators.push_back({box.centre(), box.radius(), std::log(size), gain});
 }
 
-/// They are small only in a tight room or pocket.
+/// The conductance of each region, as a `HelmholtzProblem` has it. It is small only in a tight room or pocket.
 inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
   const Boundary& boundary = problem.boundary;
   std::vector<double> sums;
@@ -63,7 +63,8 @@ inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
   return sums;
 }
 
-/// With a right-hand side for each mix of the loads; or, with no mixes, for each load. It refers to the loads.
+/// The problem at s, with a right-hand side for each mix of the loads or, with no mixes, for each load. It refers to
+/// the loads.
 inline HelmholtzProblem helmholtz_problem_of(const Loads& loads, Complex s, std::vector<Mix> mixes = {}) {
   const Problem& problem = loads.problem();
   const double conductivity = problem.unit_conductivity();
@@ -77,7 +78,8 @@ inline HelmholtzProblem helmholtz_problem_of(const Loads& loads, Complex s, std:
     for (std::size_t load = 0; load < sizes.size(); ++load) sizes[load] = std::max(sizes[load], std::abs(mix[load]));
   }
   equation.conductances = conductances(problem, equation.alpha);
-  for (const double own : equation.conductances) equation.least_conductance = std::min(equation.least_conductance, own);
+  for (const double conductance : equation.conductances)
+    equation.least_conductance = std::min(equation.least_conductance, conductance);
   const auto gain = [&](std::size_t region) {
     return region == none ? 1 : std::max(1.0, closed_conductance / equation.conductances[region]);
   };
@@ -99,11 +101,11 @@ inline HelmholtzProblem helmholtz_problem_of(const Loads& loads, Complex s, std:
     demand.drives[i].jumps = loads.jumps(i);
     if (loads.of_edge(i) == none) continue;
     // An ambient value is the level, and has the gain in it already.
-    const double own = gain(problem.boundary.region(problem.boundary.edges()[i]));
+    const double edge_gain = gain(problem.boundary.region(problem.boundary.edges()[i]));
     const bool level = problem.walls[i].absorbs() && !problem.walls[i].data->supplied;
     drive_edge(problem, i,
-               sizes[loads.of_edge(i)] * loads.wall_temperature_within(i, 1 / wavenumber) / (level ? own : 1), demand,
-               own);
+               sizes[loads.of_edge(i)] * loads.wall_temperature_within(i, 1 / wavenumber) / (level ? edge_gain : 1),
+               demand, edge_gain);
   }
   const auto factor_of = [all = std::make_shared<const std::vector<Mix>>(std::move(mixes))](std::size_t side,
                                                                                             std::size_t load) {

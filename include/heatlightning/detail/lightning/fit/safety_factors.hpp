@@ -34,7 +34,7 @@ inline constexpr double dead_end = 16;
 
 /// A wall of a small reactivity takes in at most this times what the field's error would give it.
 inline constexpr double weak_wall = 2;
-/// For the flux that is closer to a vertex than any check point, which is extrapolated from the last one.
+/// The factor for the flux that is closer to a vertex than any check point, which is extrapolated from the last one.
 inline constexpr double beyond_last_point = 1.5;
 /// Across a cusp, the rounding of two values is divided by the gap. That is about ten times larger in the tail of a
 /// panel's Legendre series than in its integral, so this share of the tail is ample.

@@ -66,7 +66,7 @@ class SlowestPole : public Eigenvalue {
   /// The rate of a mode that has this transform at s.
   static double zero_of(Complex v, Complex s) { return -v.real() / v.imag() * s.imag() - s.real(); }
 
-  /// Where the slowest mode peaks, v is not far below its largest.
+  /// The bounds on the rate that the probes give. Where the slowest mode peaks, v is not far below its largest.
   static Bounds look(const AdaptiveFit& node, const std::vector<Place>& probes) {
     std::vector<Complex> values;
     Bounds seen;

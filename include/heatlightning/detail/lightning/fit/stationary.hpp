@@ -44,8 +44,8 @@ class StationaryFit final : public Transfer {
   }
 
   [[nodiscard]] Complex value(std::size_t column, std::size_t /*node*/, const Place& z) const override {
-    const Complex own = node_.value(column, z);
-    return shares_.empty() ? own : own - shares_[column] * (node_.value(shares_.size(), z) - level_);
+    const Complex fitted = node_.value(column, z);
+    return shares_.empty() ? fitted : fitted - shares_[column] * (node_.value(shares_.size(), z) - level_);
   }
 
  private:

@@ -12,8 +12,8 @@ class TailFits {
  public:
   explicit TailFits(const TailQuery& query) : query_(query) {}
 
-  /// In a shadow the way is longer than the distance, and the value smaller than guessed. The first fits show by how
-  /// much.
+  /// Fits and inverts, in a few rounds. In a shadow the way is longer than the distance, and the value smaller than
+  /// guessed. The first fits show by how much.
   [[nodiscard]] std::array<Bounded, 3> refine() const {
     Parabola parabola = query_.parabola;
     const double t = query_.time;
@@ -48,7 +48,7 @@ class TailFits {
   /// The line keeps this far from the singularities.
   static constexpr double least_offset = 1.5;
 
-  /// About the most that one of the edges takes of what reaches it, where an absorbing one takes all.
+  /// An estimate of the largest share that a target takes of what reaches it. An absorbing one takes all.
   [[nodiscard]] double share_taken() const {
     const Problem& problem = query_.source.problem();
     const Parabola& parabola = query_.parabola;

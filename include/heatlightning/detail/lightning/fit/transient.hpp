@@ -103,7 +103,7 @@ class TransientFits final : public TransientTransfer {
 
   [[nodiscard]] ErrorScales scales_at(double time) const { return fit_scales(query, transient_.scales(time)); }
 
-  /// Loads that act together make one right-hand side for each of the rule's sets of weights, times its factor.
+  /// Loads that are superposed make one right-hand side for each of the rule's sets of weights, times its factor.
   [[nodiscard]] HelmholtzProblem equation_at(Complex s, std::span<const double> factors) const {
     std::vector<Mix> mixes(loads_.superposed() ? factors.size() : 0, Mix(loads_.size()));
     for (std::size_t load = 0; load < loads_.size() && loads_.superposed(); ++load) {
@@ -242,7 +242,7 @@ class TransientFits final : public TransientTransfer {
     return most;
   }
 
-  /// The same, guessed from the data before any fit.
+  /// The `transform_size`, guessed from the data before any fit.
   [[nodiscard]] double expected_size(TimeRange range) const {
     // What grows is some times its early scale by the end. A node more costs less than a second attempt.
     double most = loads_.order() > 1 && range.last > 3 * range.first ? 6 : least_size_;

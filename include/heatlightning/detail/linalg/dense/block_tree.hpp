@@ -10,7 +10,8 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 struct BlockNode {
   Indices rows{}, columns{};  ///< a leaf's own
   std::size_t lower = none, upper = none;
-  /// Its columns alone can match any data on its rows, so only the equations in their span need be kept.
+  /// Whether the node's columns alone can match any data on its rows, so that only the equations in their span need be
+  /// kept.
   bool complete = false;
 };
 
@@ -42,7 +43,7 @@ struct Level {
   std::size_t first, last;
 };
 
-/// From the root down.
+/// The levels of a tree, from the root down.
 inline std::vector<Level> levels_of(const BlockTree& tree) {
   std::vector<Level> levels{{0, 1}};
   while (levels.back().last < tree.size()) {

@@ -50,10 +50,10 @@ class HierarchicalSolver {
   }
 
  private:
-  /// The residual of a node's equations is own x[columns] + outer A(rows, outside) x[outside] - rhs.
+  /// The residual of a node's equations is local x[columns] + outer A(rows, outside) x[outside] - rhs.
   struct State {
     Indices rows, columns;
-    Matrix own, outer, rhs;  ///< at a leaf, `outer` is the identity and is not stored
+    Matrix local, outer, rhs;  ///< at a leaf, `outer` is the identity and is not stored
     // What undoes the elimination.
     Indices kept, dropped;
     Skeleton of_columns, of_rows;
@@ -94,14 +94,14 @@ class HierarchicalSolver {
 
   void start_leaf(std::size_t node) {
     State& state = states_[node];
-    state.own = source_.entries(state.rows, state.columns);
+    state.local = source_.entries(state.rows, state.columns);
     state.rhs = source_.right_hand_sides(state.rows);
     std::vector<double> sums(state.columns.size());
-    add_squared_norms(state.own, sums);
+    add_squared_norms(state.local, sums);
     // A column of a part of a wall may be largest on the next part.
     if (!tree_[node].complete) add_squared_norms(source_.entries(outside_rows(node), state.columns), sums);
     for (std::size_t j = 0; j < sums.size(); ++j) scales_[state.columns[j]] = column_scale(sums[j]);
-    scale(state.own, state.columns);
+    scale(state.local, state.columns);
   }
 
   /// A node's skeleton is chosen against its neighbours' rows and columns, so those must stand still meanwhile. The
@@ -141,23 +141,23 @@ class HierarchicalSolver {
     if (tree_[node].lower == none) return;
     State& state = states_[node];
     const std::array<State*, 2> children{&states_[tree_[node].lower], &states_[tree_[node].upper]};
-    const Eigen::Index equations = children[0]->own.rows() + children[1]->own.rows();
+    const Eigen::Index equations = children[0]->local.rows() + children[1]->local.rows();
     for (std::size_t k = 0; k < 2; ++k) state.coupling[k] = entries(state.child_rows[k], state.child_columns[1 - k]);
-    state.own = Matrix::Zero(equations, children[0]->own.cols() + children[1]->own.cols());
+    state.local = Matrix::Zero(equations, children[0]->local.cols() + children[1]->local.cols());
     state.outer = Matrix::Zero(equations, children[0]->outer.cols() + children[1]->outer.cols());
     state.rhs = Matrix(equations, children[0]->rhs.cols());
     for (std::size_t k = 0; k < 2; ++k) {
       State& child = *children[k];
-      const Eigen::Index height = child.own.rows();
+      const Eigen::Index height = child.local.rows();
       const Eigen::Index top = k == 0 ? 0 : equations - height;
-      const Eigen::Index width = child.own.cols();
-      copy(child.own, state.own.block(top, k == 0 ? 0 : state.own.cols() - width, height, width));
-      add_product(state.own.block(top, k == 0 ? width : 0, height, state.own.cols() - width), 1, child.outer,
+      const Eigen::Index width = child.local.cols();
+      copy(child.local, state.local.block(top, k == 0 ? 0 : state.local.cols() - width, height, width));
+      add_product(state.local.block(top, k == 0 ? width : 0, height, state.local.cols() - width), 1, child.outer,
                   state.coupling[k]);
       copy(child.outer,
            state.outer.block(top, k == 0 ? 0 : state.outer.cols() - child.outer.cols(), height, child.outer.cols()));
       copy(child.rhs, state.rhs.middleRows(top, height));
-      child.own = child.outer = child.rhs = Matrix();
+      child.local = child.outer = child.rhs = Matrix();
     }
   }
 
@@ -204,9 +204,9 @@ class HierarchicalSolver {
     state.dropped = std::move(state.columns);
     state.of_rows = {first_indices(state.rows.size()), 0, Matrix(to_index(state.rows.size()), 0)};
 
-    state.column_weights = Matrix(0, state.own.cols());
+    state.column_weights = Matrix(0, state.local.cols());
     state.triangle =
-        triangularise(std::move(state.own), state.rhs, std::vector<double>(state.dropped.size(), tikhonov_),
+        triangularise(std::move(state.local), state.rhs, std::vector<double>(state.dropped.size(), tikhonov_),
                       [this] { source_.advance(0); });
   }
 
@@ -216,15 +216,15 @@ class HierarchicalSolver {
     State& state = states_[node];
     const Skeleton columns = std::move(state.of_columns);
     const Skeleton& rows = state.of_rows;
-    const Eigen::Index all = state.own.cols();
+    const Eigen::Index all = state.local.cols();
     const Eigen::Index kept = to_index(columns.rank);
     const Eigen::Index dropped = all - kept;
     const Eigen::Index seen = to_index(rows.rank);
     state.column_weights = transposed(columns.weights);
 
-    Matrix system = Matrix::Zero(state.own.rows(), all + seen);
-    gather(system.leftCols(dropped), state.own, columns.order, columns.rank);
-    gather(system.middleCols(dropped, kept), state.own, columns.order, 0);
+    Matrix system = Matrix::Zero(state.local.rows(), all + seen);
+    gather(system.leftCols(dropped), state.local, columns.order, columns.rank);
+    gather(system.middleCols(dropped, kept), state.local, columns.order, 0);
     add_product(system.leftCols(dropped), -1, system.middleCols(dropped, kept), state.column_weights);
     if (tree_[node].lower == none) {
       for (Eigen::Index k = 0; k < system.rows() && seen > 0; ++k) {
@@ -238,12 +238,12 @@ class HierarchicalSolver {
       gather(rest, state.outer, rows.order, rows.rank);
       add_product(system.middleCols(all, seen), 1, rest, rows.weights);
     }
-    state.own = Matrix();
+    state.local = Matrix();
 
     std::vector<double> diagonal(to_size(tree_[node].complete ? all : all + seen));
     std::fill_n(diagonal.begin(), all, tikhonov_);
     Matrix r = triangularise(std::move(system), state.rhs, diagonal, [this] { source_.advance(0); });
-    state.own = r.block(dropped, dropped, r.rows() - dropped, kept);
+    state.local = r.block(dropped, dropped, r.rows() - dropped, kept);
     state.outer = r.block(dropped, all, r.rows() - dropped, seen);
     state.rhs = r.bottomRightCorner(r.rows() - dropped, r.cols() - all - seen);
     state.triangle = r.topRows(dropped);
@@ -283,10 +283,10 @@ class HierarchicalSolver {
     Matrix all(ordered.rows(), x.cols());
     set_rows(all, state.of_rows.order, ordered);
     for (std::size_t k = 0; k < 2; ++k) {
-      Indices own(to_size(state.coupling[k].rows()));
-      std::iota(own.begin(), own.end(), k == 0 ? 0 : state.of_rows.order.size() - own.size());
+      Indices child_rows(to_size(state.coupling[k].rows()));
+      std::iota(child_rows.begin(), child_rows.end(), k == 0 ? 0 : state.of_rows.order.size() - child_rows.size());
       Matrix& incoming = states_[k == 0 ? tree_[node].lower : tree_[node].upper].incoming;
-      incoming = rows_of(all, own);
+      incoming = rows_of(all, child_rows);
       add_product(incoming, 1, state.coupling[k], rows_of(x, state.child_columns[1 - k]));
     }
   }

@@ -15,7 +15,7 @@ using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::Row
 /// A choice of rows or columns.
 using Indices = std::vector<std::size_t>;
 
-/// 0, 1, ..., count - 1
+/// The indices 0, 1, ..., count - 1.
 inline Indices first_indices(std::size_t count) {
   Indices all(count);
   std::iota(all.begin(), all.end(), 0);

@@ -6,7 +6,7 @@
 
 namespace heatlightning::detail {
 
-/// In an ascending list that has it: a binary search with no branch to mispredict.
+/// The place of a row in an ascending list that has it, by a binary search with no branch to mispredict.
 inline std::size_t place_of(Unknown row, std::span<const Unknown> rows) {
   std::size_t first = 0;
   for (std::size_t count = rows.size(); count > 1; count -= count / 2)
@@ -94,9 +94,9 @@ struct AssemblyTree {
     for (std::size_t e = matrix.elements; e-- > 0;)
       next_element[e] = std::exchange(fronts[front_of[tree.leaf(e)]].last_element, e);
     position = std::move(homes);
-    for (Unknown& own : position) {
-      Front& front = fronts[front_of[own]];
-      own = static_cast<Unknown>(front.first_pivot + front.pivots++);
+    for (Unknown& place : position) {
+      Front& front = fronts[front_of[place]];
+      place = static_cast<Unknown>(front.first_pivot + front.pivots++);
     }
   }
 
@@ -125,7 +125,8 @@ struct AssemblyTree {
     }
   }
 
-  /// They depend on the matrix alone, so that no result depends on the number of threads.
+  /// Groups the fronts into levels for the threads. The levels depend on the matrix alone, so that no result depends on
+  /// the number of threads.
   void find_levels() {
     const std::size_t largest = std::max<std::size_t>(entries / 24, 30'000);
     std::vector<std::size_t> first(fronts.size()), level(fronts.size());

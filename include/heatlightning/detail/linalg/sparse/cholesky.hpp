@@ -12,7 +12,7 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// It solves one system at a time.
+/// A factorisation solves one system at a time.
 class Cholesky final : public Factorisation {
  public:
   /// `advance` is told of each share of the work, from any thread. An unknown that depends on the earlier ones to
@@ -62,7 +62,7 @@ class Cholesky final : public Factorisation {
   }
 
   [[nodiscard]] const AssemblyTree& tree() const { return tree_; }
-  /// Of the factor, to be indexed by the front's rows from j on. The diagonal is inverted.
+  /// Column j of a front's part of the factor, to be indexed by the front's rows from j on. The diagonal is inverted.
   [[nodiscard]] const double* column(const AssemblyTree::Front& front, std::size_t j) const {
     return factor_.get() + front.first_entry + j * (2 * front.rows - j - 1) / 2;
   }
@@ -209,10 +209,10 @@ class Cholesky final : public Factorisation {
   template <std::size_t Count>
   [[gnu::always_inline]] void backward_columns(const Front& front, std::size_t j, Pair* x) const {
     const std::array a = columns<Count>(front, j);
-    Pair* const own = &work_[front.first_pivot + j];
+    Pair* const pivots = &work_[front.first_pivot + j];
     std::array<Pair, Count> y{};
 #pragma GCC unroll 4
-    for (std::size_t c = 0; c < Count; ++c) y[c] = own[c];
+    for (std::size_t c = 0; c < Count; ++c) y[c] = pivots[c];
     // From the far end, so that the sums start before the last results are in.
     for (std::size_t i = front.rows - 1; i >= j + Count; --i) {
       y[0] -= a[0][i] * x[i];
@@ -223,7 +223,7 @@ class Cholesky final : public Factorisation {
 #pragma GCC unroll 4
     for (std::size_t back = 1; back <= Count; ++back) {
       const std::size_t c = Count - back;
-      own[c] = x[j + c] = y[c] *= a[c][j + c];
+      pivots[c] = x[j + c] = y[c] *= a[c][j + c];
 #pragma GCC unroll 4
       for (std::size_t k = 0; k < c; ++k) y[k] -= a[k][j + c] * y[c];
     }

@@ -69,8 +69,8 @@ class Dissection {
     }
     lay_strips(best, elements);
     const auto first = [&](std::uint32_t k) { return strips_[k] <= last_strip; };
-    const auto both_first = [&](const PatchLink& own) { return first(own.a) && first(own.b); };
-    const auto uncut = [&](const PatchLink& own) { return first(own.a) == first(own.b); };
+    const auto both_first = [&](const PatchLink& link) { return first(link.a) && first(link.b); };
+    const auto uncut = [&](const PatchLink& link) { return first(link.a) == first(link.b); };
     const auto second = std::stable_partition(elements.begin(), elements.end(), first);
     const auto middle = std::partition(links.begin(), links.end(), both_first),
                end = std::partition(middle, links.end(), uncut);

@@ -75,10 +75,10 @@ class FrontalMatrix {
     const double* const factors = panel.row(j);
     const std::size_t step = panel.column_step, end = panel.count * step;
     for (std::size_t i = top - top % tile_rows; i < bottom; i += tile_rows) {
-      const double* const own = panel.row(i);
+      const double* const tile = panel.row(i);
       std::array<Lanes, Columns> upper{}, lower{};
       for (std::size_t k = 0; k != end; k += step) {
-        const Lanes a = load_lanes(own + k), b = load_lanes(own + k + lane_count);
+        const Lanes a = load_lanes(tile + k), b = load_lanes(tile + k + lane_count);
 #pragma GCC unroll 8
         for (std::size_t c = 0; c < Columns; ++c) {
           upper[c] += a * factors[k + c];
@@ -94,8 +94,8 @@ class FrontalMatrix {
     }
   }
 
-  /// The same for all columns from `start` on, with those from `first` up to `last` copied tile by tile, and in bands
-  /// of rows that fit the cache (Goto and van de Geijn, ACM Trans. Math. Softw. 34, 2008).
+  /// Does an `update` of all columns from `start` on, with those from `first` up to `last` copied tile by tile, and in
+  /// bands of rows that fit the cache (Goto and van de Geijn, ACM Trans. Math. Softw. 34, 2008).
   void update_from_copy(std::size_t start, std::size_t first, std::size_t last) {
     // Processors with eight lanes have registers for a wider tile.
     constexpr std::size_t band = 512, wide = std::max(tile_columns, lane_count);
@@ -127,17 +127,18 @@ class FrontalMatrix {
 
   /// Finishes column k, and takes it out of the columns up to `end`.
   void pivot(std::size_t k, std::size_t end) {
-    double* own = column(k);
-    const double value = own[k], inverse = value > 0 ? 1 / std::sqrt(value) : 0;
+    double* pivot_column = column(k);
+    const double value = pivot_column[k], inverse = value > 0 ? 1 / std::sqrt(value) : 0;
     const std::size_t top = k - k % lane_count;
-    for (std::size_t i = top; i < size_; i += lane_count) store_lanes(own + i, inverse * load_lanes(own + i));
+    for (std::size_t i = top; i < size_; i += lane_count)
+      store_lanes(pivot_column + i, inverse * load_lanes(pivot_column + i));
     for (std::size_t j = k + 1; j < end; ++j) {
       double* target = column(j);
-      const double factor = own[j];
+      const double factor = pivot_column[j];
       for (std::size_t i = top; i < size_; i += lane_count)
-        store_lanes(target + i, load_lanes(target + i) - factor * load_lanes(own + i));
+        store_lanes(target + i, load_lanes(target + i) - factor * load_lanes(pivot_column + i));
     }
-    own[k] = value > 0 ? inverse : inverse_for_lost(k, value);
+    pivot_column[k] = value > 0 ? inverse : inverse_for_lost(k, value);
   }
 
   std::size_t size_ = 0, stride_ = 0;

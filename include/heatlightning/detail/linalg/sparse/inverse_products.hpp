@@ -20,7 +20,7 @@ struct SparseColumns {
   std::vector<double> negligible;  ///< for each column: the sum of sizes below which what is left of it is dropped
 };
 
-/// Is told a part of the product of two columns, for each pair in one order only. The parts add up.
+/// A function that is told a part of the product of two columns, for each pair in one order only. The parts add up.
 using AddProduct = FunctionRef<void(std::size_t a, std::size_t b, double part)>;
 
 class InverseProducts {
@@ -56,7 +56,7 @@ class InverseProducts {
  private:
   using Front = AssemblyTree::Front;
 
-  /// Of the rows of a column's entries.
+  /// The first and the last row of a column's entries.
   struct Extent {
     std::size_t first = none, last = 0;
   };
@@ -72,7 +72,7 @@ class InverseProducts {
     [[nodiscard]] double* row(std::size_t i) { return values.data() + i * products.stride(); }
   };
 
-  /// From its own entries and its children.
+  /// Makes a front's block from its own entries and from its children's blocks.
   Block gather(const Front& front, std::span<const SparseColumns::Entry> entries) {
     std::vector<Unknown> columns;
     for (const SparseColumns::Entry& entry : entries) columns.push_back(entry.column);
@@ -113,10 +113,10 @@ class InverseProducts {
     for (std::size_t first = 0; first < front.pivots; first += panel) {
       const std::size_t end = std::min(front.pivots, first + panel);
       for (std::size_t i = first; i < front.rows; ++i) {
-        double* own = block.row(i);
+        double* target = block.row(i);
         for (std::size_t j = first; j < std::min(i, end); ++j)
-          add_multiple(own, -factors.column(front, j)[i], block.row(j), count);
-        for (std::size_t k = 0; i < end && k < count; ++k) own[k] *= factors.column(front, i)[i];
+          add_multiple(target, -factors.column(front, j)[i], block.row(j), count);
+        for (std::size_t k = 0; i < end && k < count; ++k) target[k] *= factors.column(front, i)[i];
       }
       block.products.subtract_products({block.row(first), block.row(end)});
     }

@@ -43,7 +43,7 @@ class MergeTree {
 
   /// The caller's number of each element, in the new order.
   [[nodiscard]] const std::vector<std::size_t>& order() const { return order_; }
-  /// In postorder. Each connected part of the mesh has a root.
+  /// The nodes in postorder. Each connected part of the mesh has a root.
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   /// The node of one element, by its place in the new order.
   [[nodiscard]] std::size_t leaf(std::size_t element) const { return leaves_[element]; }
@@ -112,7 +112,7 @@ class MergeTree {
       return true;
     }
 
-    /// Those between the same two patches become one.
+    /// Renames the patches at the ends of the links. Links between the same two patches become one.
     void rename_links(const std::vector<std::uint32_t>& renamed) {
       for (Link& link : links) {
         const std::uint32_t a = renamed[link.a], b = renamed[link.b];

@@ -33,9 +33,9 @@ class MoreDigits {
       const std::shared_ptr<const TransferTimeline> solved =
           level > levels ? nullptr : solved_.get(key, [&] { return make(key); });
       if (!solved) break;
-      const Bounded own{read(*solved, question, quantity), solved->error() * scale};
-      if (!(own.error < best.error)) break;
-      best = own;
+      const Bounded found{read(*solved, question, quantity), solved->error() * scale};
+      if (!(found.error < best.error)) break;
+      best = found;
     }
     return best;
   }

@@ -43,7 +43,7 @@ inline Complex spared(const Transfer& transfer, std::size_t column, std::size_t 
   return problem.medium().decay_rate * sum;
 }
 
-/// At a time, from the transformed flux at each node, and the contour's weights for that time.
+/// A quantity at a time, from the transformed flux at each node, and the contour's weights for that time.
 template <std::invocable<std::size_t> Transform>
 double invert(const Contour& contour, const std::vector<Complex>& weights, double time, double decay, Quantity quantity,
               const Transform& transform) {
@@ -55,14 +55,14 @@ double invert(const Contour& contour, const std::vector<Complex>& weights, doubl
                     quantity == Quantity::flux ? infinity : 1);
 }
 
-/// Of a unit source: into a body, one of its edges, or all bodies.
+/// A question about what a unit source gives to a body, to one of its edges, or to all bodies.
 struct TailQuestion {
   Point source;
   double time;
   std::optional<std::size_t> body{}, edge{};
 
   bool operator==(const TailQuestion&) const = default;
-  /// That of the absolute tolerance.
+  /// The scale of the absolute tolerance.
   [[nodiscard]] double scale(Quantity quantity) const { return quantity == Quantity::flux ? 1 / time : 1; }
 };
 

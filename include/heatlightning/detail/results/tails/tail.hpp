@@ -19,12 +19,13 @@ class Tails {
                                 double beside = 0) const {
     const double scale = question.scale(quantity);
     if (plain.relative(scale) <= tolerance_) return plain;
-    const Bounded own = solve(question, quantity, (std::abs(plain.value) + plain.error) / scale,
-                              std::max(tolerance_ * beside / scale, limits::tail));
-    return own.error < plain.error ? own : plain;
+    const Bounded improved = solve(question, quantity, (std::abs(plain.value) + plain.error) / scale,
+                                   std::max(tolerance_ * beside / scale, limits::tail));
+    return improved.error < plain.error ? improved : plain;
   }
 
-  /// For a value of at most `size` times its scale. The error is infinite if the fits would be past their budget.
+  /// Solves for a value of at most `size` times its scale. The error is infinite if the fits would be past their
+  /// budget.
   [[nodiscard, gnu::cold]] Bounded solve(const TailQuestion& question, Quantity quantity, double size = 1,
                                          double negligible = limits::tail) const {
     // The fits cannot take materials or a lattice.
@@ -75,7 +76,7 @@ class Tails {
   }
 
  private:
-  /// Of the closed region that holds a point.
+  /// The slowest rate of the closed region that holds a point.
   [[nodiscard]] double slowest_rate_at(Point z) const {
     const std::size_t region = problem_->boundary.locate(z).region;
     return rates_.get(region, [&] {
@@ -92,9 +93,9 @@ class Tails {
 
   /// Weighted fits are dense.
   static std::shared_ptr<const Problem> limited(const Problem& problem) {
-    const std::shared_ptr<Problem> own = problem.homogeneous();
-    own->options.max_unknowns = std::min<std::size_t>(own->options.max_unknowns, 4000);
-    return own;
+    const std::shared_ptr<Problem> limited_problem = problem.homogeneous();
+    limited_problem->options.max_unknowns = std::min<std::size_t>(limited_problem->options.max_unknowns, 4000);
+    return limited_problem;
   }
 
   std::shared_ptr<const Problem> problem_;
