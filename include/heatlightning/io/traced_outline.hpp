@@ -21,8 +21,8 @@ struct TracedOutline {
   std::vector<std::vector<Point>> rings{};  ///< its holes and further parts, as in `MultiPolygon`
   /// The smooth wall that `vertices` only sample, if there is one. Whatever moves the vertices drops it.
   std::optional<Outline> curved{};
-  bool of_pixels = false;  ///< it comes from an image
-  bool y_down = false;     ///< it comes from an image, or was drawn on one
+  bool of_pixels = false;  ///< whether it comes from an image
+  bool y_down = false;     ///< whether it comes from an image, or was drawn on one
 
   /// The wall as the solver takes it, which is not yet validated.
   [[nodiscard]] Outline wall() const {

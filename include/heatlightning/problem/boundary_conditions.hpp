@@ -65,7 +65,7 @@ namespace detail {
 struct WallData {
   Density density;
   TimeProfile profile;
-  bool supplied = false;  ///< it is a rate of heat, and stands for no temperature
+  bool supplied = false;  ///< whether it is a rate of heat, and stands for no temperature
 };
 
 /// Every kind of wall: u = data if `fixed`, otherwise the wall takes in reactivity u - data.

@@ -47,7 +47,7 @@ struct FitDiagnostics {
   std::size_t rows = 0, unknowns = 0;
   std::size_t fits = 0;          ///< 1, and 1 more for each refinement
   double residual = 0;           ///< the largest at a check point
-  double relative_residual = 0;  ///< ... over the largest boundary term: the paper's error measure
+  double relative_residual = 0;  ///< that residual over the largest boundary term: the paper's error measure
   WallPlace worst{};             ///< where that is
   StageTimes seconds{};
   std::vector<Point> poles{}, runge_centres{}, collocation{}, check_points{};

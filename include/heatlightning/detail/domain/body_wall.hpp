@@ -34,7 +34,7 @@ class BodyWall {
 
   std::vector<Edge> edges;  ///< `loop` tells its rings apart
   bool encloses = false, joins_copies = false;
-  bool filled = false;      ///< it is no solid: heat can be in it
+  bool filled = false;      ///< whether it is no solid: heat can be in it
   std::size_t numbers = 0;  ///< the caller's edges, counting those between repeated vertices, which have no length
   double area = 0;
   Box box;

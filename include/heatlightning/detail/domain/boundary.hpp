@@ -21,16 +21,16 @@ struct EdgeRange {
 };
 
 struct Body : EdgeRange {
-  double perimeter = 0;  ///< of what is exposed
-  double area = 0;       ///< that is its own, if it is filled
+  double perimeter = 0;  ///< the length of its exposed edges
+  double area = 0;       ///< the area that it has for itself, if it is filled
 };
 
 /// A solid is a group of bodies in contact.
 struct Solid {
   std::vector<std::size_t> edges;
   Box box;
-  bool closes = false;    ///< it has a pocket, or is a room
-  bool infinite = false;  ///< it reaches to infinity
+  bool closes = false;    ///< whether it has a pocket, or is a room
+  bool infinite = false;  ///< whether it reaches to infinity
 };
 
 /// A connected part of the space that heat can be in. Membranes do not part it.

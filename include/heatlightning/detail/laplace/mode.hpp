@@ -9,7 +9,7 @@ namespace heatlightning::detail {
 struct Mode {
   double rate = 0;
   int integrals = 0;
-  double weight = 1;  ///< of its error in that of a solution of size 1
+  double weight = 1;  ///< the weight of its error in the error of a solution of size 1
 
   [[nodiscard]] Complex transform(Complex s) const {
     Complex product = s + rate;
@@ -30,6 +30,7 @@ struct Mode {
 /// Rates from 0 to past `highest`, a factor of about exp(`step`) apart. Below `lowest` they crowd towards 0, as
 /// Chebyshev points do, or an error would peak between the first two.
 inline std::vector<double> spaced_rates(double lowest, double highest, double step) {
+  assert(lowest > 0 && step > 0);
   std::vector<double> rates{0};
   for (double v = step; rates.back() < highest; v += step) rates.push_back(lowest * (std::cosh(v) - 1));
   return rates;

@@ -19,7 +19,7 @@ struct Timing {
 class Rule {
  public:
   struct Weights {
-    std::vector<std::vector<Complex>> loads;  ///< for each, a weight for each node
+    std::vector<std::vector<Complex>> loads;  ///< for each load, a weight for each node
     double error = 0;                         ///< for a function of size 1
   };
 
@@ -162,7 +162,7 @@ class Rule {
   Contour contour_;
   double error_ = infinity, plain_error_ = infinity;
   std::vector<std::pair<double, FittedWeights>> spans_;  ///< by their last times
-  std::vector<double> rates_;                            ///< of the modes that they are fitted to
+  std::vector<double> rates_;                            ///< the rates of the modes that the weights are fitted to
   std::vector<ModeResponses> responses_;
 };
 

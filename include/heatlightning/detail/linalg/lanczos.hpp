@@ -26,6 +26,7 @@ struct ReducedModel {
 
   /// The coordinates of the solution at s = shift + `offset`, in the first `steps` vectors of the basis.
   [[nodiscard]] std::vector<Complex> coordinates(Complex offset, std::size_t steps) const {
+    assert(steps <= size());
     std::vector<Complex> y(steps);
     // From the last row up, y[k] is the ratio of each coordinate to the one before.
     Complex below;
@@ -40,6 +41,7 @@ struct ReducedModel {
 
   /// The largest eigenvalue of T in the first `steps` vectors, or a few roundings more. It is not lifted.
   [[nodiscard]] double largest_ritz_value(std::size_t steps) const {
+    assert(!lifted && steps <= size());
     const auto above_all = [&](double x) {
       double pivot = infinity;
       for (std::size_t k = 0; k < steps && pivot > 0; ++k) pivot = x - diagonal[k] - square(norms[k]) / pivot;

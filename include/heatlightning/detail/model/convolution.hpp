@@ -7,8 +7,8 @@
 namespace heatlightning::detail {
 
 struct KernelShape {
-  double wavenumber = 0;  ///< it varies no faster than exp(wavenumber r)
-  double range = 0;       ///< it is negligible beyond
+  double wavenumber = 0;  ///< the kernel varies no faster than exp(wavenumber r)
+  double range = 0;       ///< the distance beyond which the kernel is negligible
   bool singular = false;  ///< like log r, with gradient 1/r
   double log_accuracy = 0;
 };

@@ -231,7 +231,7 @@ class Forcing : public Loads {
   Parts parts_;
   TimeProfile step_;  ///< which production follows
   std::vector<EmitterLoad> emitters_;
-  bool release_ = false;  ///< it is only particles that start at points
+  bool release_ = false;  ///< whether all the heat is particles that start at points
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -84,6 +84,7 @@ class Loads {
 
   /// A unit of heat at each start. The problem has no data.
   static std::shared_ptr<Loads> starts(std::shared_ptr<const Problem> problem, std::span<const Point> points) {
+    assert(std::all_of(problem->data_size.begin(), problem->data_size.end(), [](double size) { return size == 0; }));
     std::vector<bool> warm(problem->boundary.regions().size());
     for (const Point start : points) {
       problem = Problem::with_corner(problem, start);
@@ -131,7 +132,10 @@ class Loads {
   }
 
   /// The profile that a load follows. The loads must be superposed, and it must not be the first.
-  [[nodiscard]] const Signal& signal(std::size_t load) const { return signals_[load - 1]; }
+  [[nodiscard]] const Signal& signal(std::size_t load) const {
+    assert(superposed_ && load > 0);
+    return signals_[load - 1];
+  }
   [[nodiscard]] const std::vector<Signal>& signals() const { return signals_; }
   [[nodiscard]] const Timing& timing() const { return timing_; }
   /// The order of the pole at s = 0 in the transform of the cumulative flux.
@@ -239,7 +243,7 @@ class Loads {
   std::vector<std::size_t> of_edge_;
   std::vector<bool> jumps_;
   std::vector<Signal> signals_;
-  std::vector<std::size_t> weight_sets_;  ///< of each signal
+  std::vector<std::size_t> weight_sets_;  ///< for each signal, the set of a rule's weights that inverts it
   Timing timing_;
   int order_ = 1;
 };

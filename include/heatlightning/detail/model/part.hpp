@@ -64,11 +64,11 @@ class Part {
 
   std::vector<Feature> features;
   Point seed;               ///< a point that it warms
-  double scatter = 0;       ///< ... and how far from there it also warms regions behind walls
+  double scatter = 0;       ///< how far from the seed it also warms regions behind walls
   double background = 0;    ///< its value everywhere, if it is uniform
   double width = 0;         ///< if it is a Gaussian about the seed
   std::vector<Point> rim;   ///< if it is a patch
-  std::vector<Cell> cells;  ///< ... of which these are the parts that are not 0
+  std::vector<Cell> cells;  ///< the triangles of a patch on which it is not 0
   bool reaches_walls = false;
   int pole_order = 1;  ///< at s = 0, in the transform of the cumulative flux
 };

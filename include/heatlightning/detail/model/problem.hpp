@@ -64,7 +64,10 @@ struct Problem {
   }
 
   /// The material of a filled body, or the medium for `none`.
-  [[nodiscard]] const Material& material(std::size_t fill) const { return materials[fill + 1]; }
+  [[nodiscard]] const Material& material(std::size_t fill) const {
+    assert(fill == none || boundary.shape(fill).filled);
+    return materials[fill + 1];
+  }
   [[nodiscard]] const Material& medium() const { return material(none); }
   /// The material on the side of an edge that the heat is on.
   [[nodiscard]] const Material& material_at(std::size_t edge) const { return material(boundary.edges()[edge].fill); }
@@ -138,6 +141,7 @@ struct Problem {
 
   /// The wall data's factor in space.
   [[nodiscard]] double data(std::size_t edge, Point z) const {
+    assert(walls[edge].data);
     const Edge& e = boundary.edges()[edge];
     z -= e.shift;
     const double value = walls[edge].data->density(z);
@@ -160,6 +164,7 @@ struct Problem {
 
   /// The problem in the `wanted` regions alone.
   static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
+    assert(wanted.size() == whole->boundary.regions().size());
     if (wanted.size() < 2 || std::count(wanted.begin(), wanted.end(), false) == 0) return whole;
     const auto part = std::make_shared<Problem>(*whole);
     part->boundary = whole->boundary.only(wanted);
@@ -263,7 +268,7 @@ struct Problem {
     if (conditions.materials_.empty()) return;
     materials.resize(1 + boundary.bodies().size());
     for (const auto& [body, filling] : conditions.materials_) {
-      if (!boundary.shape(body).filled) throw std::logic_error("the boundary has a filled body as a solid");
+      assert(boundary.shape(body).filled);
       if (boundary.buried(body))
         refuse(boundary.name(body),
                " is filled, but has no area of its own: solids cover all of it, or other filled bodies have the same "

@@ -2,7 +2,6 @@
 // The tolerance and the other options are those of the loads' problem.
 #pragma once
 
-#include <cassert>
 #include <variant>
 
 #include "heatlightning/detail/model/loads.hpp"

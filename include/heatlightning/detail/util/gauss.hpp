@@ -49,6 +49,7 @@ struct GaussRule {
 
   /// The Lagrange basis of the nodes at x.
   void interpolate(double x, std::span<double> basis) const {
+    assert(basis.size() >= size());
     double sum = 0;
     for (std::size_t i = 0; i < size(); ++i) {
       // At a node the floor makes one term swamp the rest, which is the right answer.

@@ -17,7 +17,7 @@ struct Edge {
   double length = 0;
   Point centre{};
   double radius = 0;    ///< of an arc, or 0; negative if it curves round the heat
-  bool closed = false;  ///< it is a whole ring, with no corner
+  bool closed = false;  ///< whether it is a whole ring, with no corner
   Box box{};
   std::shared_ptr<const ArcLengthCurve> track{};  ///< if it is neither straight nor an arc
   /// A side of a slit. Its points are lifted off the line by a few roundings, which tells them from the other side's.
@@ -25,7 +25,7 @@ struct Edge {
 
   std::size_t body = 0;
   std::size_t number = 0;  ///< as the caller counts it
-  bool reversed = false;   ///< it runs against the caller's direction
+  bool reversed = false;   ///< whether it runs against the caller's direction
   double offset = 0;       ///< of `start` along the caller's edge, of which contacts may leave only a part
 
   /// The edges before and after it along the heat, and round the solid. They differ only where solids meet in a point.
@@ -36,7 +36,7 @@ struct Edge {
   std::size_t fill = none;  ///< the filled body that has the area on its right; `none` for the medium
   /// A membrane has heat on both sides, and is two edges that run against each other. This is the other one.
   std::size_t opposite = none;
-  bool inner = false;  ///< it is the inside of its body's membrane, which no other body has an outline on
+  bool inner = false;  ///< whether it is the inside of its body's membrane, which no other body has an outline on
 
   Point shift{};  ///< from the body as it was given to the copy that it is part of, in a scene that repeats
   /// There, the rim of the cell has edges too, of no body. This is the one across the cell, where the heat goes on.

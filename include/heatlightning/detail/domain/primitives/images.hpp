@@ -16,7 +16,7 @@ inline Edge osculating(const Edge& edge, double x) {
 
 struct Image {
   Point at;
-  double shrink;  ///< of lengths
+  double shrink;  ///< the factor by which the mirror shrinks lengths
 };
 
 /// Those images of z that lie closer under the wall than they would under a straight one.

@@ -100,6 +100,7 @@ class TimeWeights : public JudgedSums {
 
   /// Makes those of a stationary query, whose scales may depend on its answer.
   void scale_by(const WallSizes& sizes) {
+    assert(query_.stationary());
     const Loads& loads = *query_.loads;
     const ErrorScales scales = query_.stationary()->scales(sizes);
     fluxes = fields = {};
@@ -126,6 +127,7 @@ class TimeWeights : public JudgedSums {
 
   /// The weights that invert each load at a time, with the rule's error.
   [[nodiscard]] Rule::Weights weights(double time) const {
+    assert(rule);
     const Loads& loads = *query_.loads;
     const Rule::Weights sets = rule->at(time);
     Rule::Weights inverting{LoadWeights(loads.superposed() ? loads.size() : 1), sets.error};

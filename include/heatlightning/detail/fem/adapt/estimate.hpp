@@ -12,9 +12,9 @@ struct Estimate {
   double dual_weighted_bound = 0;  ///< the part of `error` that stands for what the difference can hide
   OutputErrors of_outputs;         ///< the rest of `error` for each kind of output, if the estimate is of outputs
   std::vector<double> indicators;  ///< for each element; the error goes like their sum
-  double explained = 1;            ///< ... or only this share of it does
-  bool pointwise = false;          ///< it goes like the root of the largest instead
-  bool energy = false;             ///< it is their sum, so that each corner's part of it is known
+  double explained = 1;            ///< the share of the error that goes like that sum
+  bool pointwise = false;          ///< whether the error goes like the root of the largest indicator instead
+  bool energy = false;             ///< whether the error is that sum, so that each corner's part is known
   /// For each vertex of each element, an indicator of the error that is only close to that vertex. Unless the estimate
   /// is `pointwise`, this may be empty, and each entry is a share of the `error`.
   std::vector<double> at_vertices;

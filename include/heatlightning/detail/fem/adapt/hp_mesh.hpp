@@ -71,6 +71,7 @@ class HpMesh {
 
   /// Asks that the next `refine` shrink an estimate by `factor`.
   void mark(const Estimate& estimate, double factor) {
+    assert(estimate.indicators.size() == elements_->size());
     std::vector<std::size_t> degrees(elements_->size(), most_degree);
     for (std::size_t e = 0; e < degrees.size(); ++e) {
       for (const std::size_t v : (*elements_)[e].vertices) degrees[e] = std::min(degrees[e], degrees_[v].degree);
@@ -239,8 +240,9 @@ class HpMesh {
   std::vector<VertexDegree> degrees_;
   unsigned threads_;
   bool any_filled_;
-  std::vector<std::size_t> wanted_, steps_;  ///< for each element: its degree, and how many of them the fluxes ask for
-  std::vector<double> powers_;               ///< the leading one at each vertex of the first mesh
+  std::vector<std::size_t> wanted_,
+      steps_;                   ///< for each element: its new degree, and the steps that the outputs ask for
+  std::vector<double> powers_;  ///< the leading one at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;
 };
 

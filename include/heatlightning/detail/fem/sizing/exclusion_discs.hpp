@@ -9,9 +9,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 struct ExclusionDisc {
   Point centre;
   double radius = 0;
-  std::size_t load = none;  ///< of an emitter
+  std::size_t load = none;  ///< the load of the emitter at its centre, if there is one
   double strength = 0;      ///< the medium's D times the field goes like minus this times log r
-  bool free = false;        ///< of walls
+  bool free = false;        ///< whether it touches no wall
   Point inwards = 1;        ///< into the heat
   Box box{};
   double size = 1.0 / 8;  ///< of the first elements at its centre, over its radius

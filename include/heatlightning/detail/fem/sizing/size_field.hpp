@@ -262,7 +262,7 @@ class SizeField {
   std::vector<Grading::Seed> seeds_;  ///< while this is made
   std::vector<Box> supports_;
   Box box_;
-  double longest_ = 0;  ///< of the materials' lengths
+  double longest_ = 0;  ///< the longest diffusion length of any material
   Grading grading_, layers_;
   BoxTree tree_;
 };

@@ -48,7 +48,7 @@ class Percolation {
  private:
   struct Node {
     std::size_t parent = none;
-    Point way{};  ///< from there
+    Point way{};  ///< the way from the parent to the node
   };
 
   /// The root of a node's tree, and the way from that root to the node.
@@ -83,7 +83,7 @@ class Percolation {
 
   std::vector<Node> nodes_;
   double least_ = 0;
-  Point way_;  ///< of the first winding
+  Point way_;  ///< the direction of the first winding
   bool both_ = false;
 };
 

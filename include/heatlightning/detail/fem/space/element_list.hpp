@@ -26,7 +26,7 @@ struct WallSide {
   double length;
   std::size_t bulge = none;   ///< among those of the list, if it is curved
   std::size_t facing = none;  ///< the wall side across a membrane, if heat reaches that
-  bool hosts = false;         ///< of those two, it is the one that stands for both
+  bool hosts = false;         ///< whether it is the one of those two sides that stands for both
 };
 
 /// A point of an element.

@@ -17,6 +17,7 @@ struct ReferenceElement {
 
   /// Made when first needed.
   static const ReferenceElement& of_degree(std::size_t degree) {
+    assert(degree <= most_degree);
     static std::array<std::shared_ptr<const ReferenceElement>, most_degree + 1> all;
     static std::array<std::once_flag, most_degree + 1> made;
     std::call_once(made[degree], [degree] { all[degree] = std::make_shared<ReferenceElement>(degree); });

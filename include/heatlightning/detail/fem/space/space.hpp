@@ -10,7 +10,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 struct VertexDegree {
   std::size_t degree = least_degree;  ///< in the fine space
   Singularity singularity = Singularity::smooth;
-  bool held = false;  ///< it is a corner between two walls that act as fixed
+  bool held = false;  ///< whether it is a corner between two walls that act as fixed
 };
 
 /// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short.
@@ -107,6 +107,7 @@ class Space {
         vertex_degrees[i] = degrees[(*list_)[e].vertices[i]].degree;
         singular[i] = degrees[(*list_)[e].vertices[i]].singularity;
         key = key * choices + 3 * (vertex_degrees[i] - least_degree) + static_cast<std::size_t>(singular[i]);
+        assert(vertex_degrees[i] >= least_degree && vertex_degrees[i] <= most_degree);
       }
       if (!kinds_[key]) kinds_[key] = std::make_shared<ElementKind>(vertex_degrees, singular);
       kind_of_.push_back(kinds_[key].get());

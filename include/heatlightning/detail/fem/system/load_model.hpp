@@ -13,11 +13,11 @@ struct LoadModel {
   ReducedModel model;
   double shift = 0, rate = 1;                  ///< the mass matrix was multiplied by `rate`
   std::vector<double> given{};                 ///< the part of each flux output that is the same at every s
-  std::vector<std::vector<double>> uptakes{};  ///< of each basis vector, in each of them
-  std::vector<std::vector<double>> stored{};   ///< ... and the same for a part that goes with s, if bodies are filled
-  std::vector<double> peaks{};                 ///< of each basis vector, if the field is wanted
+  std::vector<std::vector<double>> uptakes{};  ///< each basis vector's part in each output
+  std::vector<std::vector<double>> stored{};   ///< the same for the part that is multiplied by s, if bodies are filled
+  std::vector<double> peaks{};                 ///< the largest value of each basis vector, if the field is wanted
   std::shared_ptr<const std::vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
-  std::size_t column = 0;                                  ///< of the basis
+  std::size_t column = 0;                                  ///< which of the basis's two columns is this model's
 
   [[nodiscard]] std::size_t steps() const { return model.size(); }
 
@@ -69,6 +69,7 @@ struct LoadModel {
   void add_field(std::span<const Complex> nodes, const std::vector<Complex>& weights, VectorPair& sums,
                  std::size_t target, std::size_t count = none) const {
     count = std::min(count, steps());
+    assert(count == 0 || basis);
     const std::vector<double> y = combined(nodes, {&weights, 1}, count)[0];
     for (std::size_t k = 0; k < count; ++k) {
       const VectorPair& q = (*basis)[k];
@@ -80,6 +81,7 @@ struct LoadModel {
   /// steps. The terms are summed without their signs, so that no accident can make the increment small.
   [[nodiscard]] double output_increment(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
                                         const LoadModel* reference) const {
+    assert(steps() > 2 && (reference == nullptr || reference->steps() >= steps()));
     std::vector<std::vector<Complex>> all(weights.begin(), weights.end());
     for (std::size_t i = 0; i < weights.size() && !stored.empty(); ++i) {
       all.push_back(weights[i]);

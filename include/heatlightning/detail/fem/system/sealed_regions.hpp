@@ -53,7 +53,7 @@ class SealedRegions {
 
  private:
   std::vector<Unknown> levels_;  ///< of the region of each unknown, if that is sealed
-  VectorPair heat_;              ///< that each function of the basis holds, twice over
+  VectorPair heat_;              ///< the heat that each function of the basis holds, in both columns
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

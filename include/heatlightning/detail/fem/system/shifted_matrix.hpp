@@ -68,6 +68,7 @@ class ShiftedMatrix {
   /// Calls visit(function, unknown, sign) for the terms of the value on a side, less that across its membrane.
   template <std::invocable<std::size_t, Unknown, double> Visit>
   void for_each_in_jump(const WallSide& side, const Visit& visit) const {
+    assert(side.facing != none);
     const WallSide& other = elements().walls()[side.facing];
     const std::vector<std::size_t>&functions = assembly_.on_side(side), &across = assembly_.on_side(other);
     for (std::size_t k = 0; k < functions.size(); ++k) {

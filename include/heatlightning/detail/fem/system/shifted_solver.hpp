@@ -42,6 +42,7 @@ class ShiftedSolver {
   /// Does the same in the basis of the matrix. Where thin elements matter, the factors only precondition conjugate
   /// residuals.
   void solve_in_basis(VectorPair& x) const {
+    assert(x.size() == matrix.assembly().size());
     const auto precondition = [&](VectorPair& vector) { factors_->solve(reinterpret_cast<double*>(vector.data())); };
     if (!matrix.thin.matter()) return precondition(x);
     const Assembly& assembly = matrix.assembly();
@@ -154,7 +155,7 @@ class ShiftedSolver {
   mutable double iteration_error_ = 0;
   double unseen_ = 0;  ///< the `error_of_known_solution`
   std::shared_ptr<const Factorisation> factors_;
-  std::shared_ptr<const Cholesky> local_;  ///< the same, unless the team made them
+  std::shared_ptr<const Cholesky> local_;  ///< the same factors, unless the team made them
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

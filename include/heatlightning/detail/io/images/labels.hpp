@@ -172,7 +172,7 @@ class PixelLabels {
 
   const Raster& raster_;
   std::size_t first_;
-  bool colour_, coloured_ = false;  ///< it has three channels; and they differ in some body
+  bool colour_, coloured_ = false;  ///< whether there are three channels; and whether they differ in some body
   bool phases_;                     ///< a transparent pixel has the value 0, whether that is background or not
   io::PixelValues background_;
   std::optional<Sample> clear_up_to_;  ///< the most alpha that a pixel of the background has

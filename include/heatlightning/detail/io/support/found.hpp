@@ -12,7 +12,7 @@ namespace heatlightning::detail {
 /// What tells a body from the others in its file.
 struct BodyKey {
   std::string id;
-  std::string field{};  ///< of view, in each of which the ids may start again
+  std::string field{};  ///< the field of view; in each, the ids may start again
   Frame frame{};
 
   bool operator==(const BodyKey&) const = default;

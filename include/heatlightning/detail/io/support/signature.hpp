@@ -10,7 +10,7 @@ namespace heatlightning::detail {
 struct Signature {
   std::string_view start;
   std::string_view name;
-  std::string_view header;  ///< that reads it; empty if none does
+  std::string_view header;  ///< the name of the header that reads it; empty if none does
   std::string_view advice;  ///< the library that the header needs, or else how to convert the file
 };
 

@@ -89,7 +89,7 @@ class Field {
     Point centre;
     double radius = 0;
     double unseen = 0;  ///< the squared distance from which it adds nothing
-    double beyond = 0;  ///< ... and from which `series` serves
+    double beyond = 0;  ///< the squared distance from which `series` serves
     std::size_t series = none, cluster = none, after = 0;
   };
   struct Source {

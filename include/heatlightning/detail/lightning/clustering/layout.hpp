@@ -28,7 +28,7 @@ inline double most_of(const std::vector<AccuracyBoost>& boosts) {
 
 /// How the data behaves on one edge.
 struct Drive {
-  bool driven = false;  ///< it is not 0
+  bool driven = false;  ///< whether the data is not 0
   bool jumps = false;   ///< the fixed value jumps at the edge's start
 };
 
@@ -139,7 +139,7 @@ struct Panel {
   double depth = 1;           ///< in a corner, the e-folds of distance over which a leak here builds up a temperature
   std::size_t facing = none;  ///< in a narrow gap, the first of the layout's points that face its own
   double beyond = 0;          ///< next to a vertex: the flux that is closer still, over that of its last point
-  bool jumps = false;         ///< it is in a cusp, and the facing wall has another value
+  bool jumps = false;         ///< whether it is in a cusp, and the facing wall has another value
 };
 
 /// Where the fixed value jumps at the end of an edge, the flux into that is infinite, and a profile can switch it off.
@@ -147,7 +147,7 @@ struct Panel {
 struct JumpEnd {
   WallPoint here, other;   ///< at the vertex, on the two edges
   double conductance = 0;  ///< over D, of what the check points take in of that part, with its sign changed
-  double doubt = 0;        ///< in that
+  double doubt = 0;        ///< the error in that conductance
 };
 
 struct Layout {

@@ -13,9 +13,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 struct FitEstimate {
   double error = 0;       ///< estimated, in any field anywhere
-  double flux_error = 0;  ///< ... and in the flux into any body or edge
+  double flux_error = 0;  ///< estimated, in the flux into any body or edge
   double residual = 0;    ///< the largest seen
-  double data_size = 0;   ///< of the boundary term
+  double data_size = 0;   ///< the largest boundary term
   double field_size = 0;  ///< the largest mean of the solution over an edge
   std::size_t worst = 0;  ///< the check point with the largest residual
 };
@@ -72,9 +72,9 @@ class Check {
   struct PanelSums {
     double residual = 0, quadrature = 0;
     double worst_leak = 0;  ///< the largest partial sum of `leak`
-    double worst_net = 0;   ///< ... and of what the facing wall does not take back
+    double worst_net = 0;   ///< the same, of what the facing wall does not take back
     Complex value, flux, leak;
-    Complex offset;  ///< of the value, less that on the facing wall
+    Complex offset;  ///< the integral of the value's residual, less that on the facing wall
   };
   struct BodySums {
     double squares = 0, quadrature = 0, size = 0;

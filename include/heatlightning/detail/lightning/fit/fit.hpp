@@ -27,6 +27,7 @@ struct Fit {
 
   /// The transform of an output for one load. No body is filled, so the contents are 0.
   [[nodiscard]] Complex output(const Boundary& boundary, std::size_t load, const Output& which) const {
+    assert(load < flux.size());
     EdgeRange edges;
     if (const auto* body = std::get_if<BodyFlux>(&which)) edges = boundary.bodies()[body->body];
     if (const auto* edge = std::get_if<EdgeFlux>(&which)) edges = {edge->edge, 1};
@@ -137,6 +138,7 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const H
 /// Throws OverBudget if the layout would be too large.
 inline Fit fit(const Problem& problem, const HelmholtzProblem& equation, const std::vector<AccuracyBoost>& boosts,
                Advance advance, unsigned threads) {
+  assert(problem.boundary.plain());
   Stopwatch watch;
   Fit result;
   StageTimes& seconds = result.diagnostics.seconds;

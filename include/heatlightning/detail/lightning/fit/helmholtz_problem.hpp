@@ -26,7 +26,7 @@ struct HelmholtzProblem {
   Demand demand{};
   Box sources{};                  ///< where the incident field comes from
   double target = 0;              ///< the error allowed in a field
-  double flux_target = infinity;  ///< ... and in a body's flux; infinite if no flux is wanted
+  double flux_target = infinity;  ///< the error allowed in a body's flux; infinite if no flux is wanted
 
   /// The heat, over D, that a unit rise of temperature all over each region drives off, or 1 if that is less.
   std::vector<double> conductances{};

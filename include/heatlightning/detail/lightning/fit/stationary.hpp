@@ -94,7 +94,7 @@ class StationaryFit final : public Transfer {
 
   AdaptiveFit node_;
   double level_ = 0;
-  std::vector<double> shares_;  ///< of w, for each column; empty if there is no w
+  std::vector<double> shares_;  ///< the multiple of w for each column; empty if there is no w
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -114,7 +114,7 @@ class System final : public BlockSource {
 
   struct Task {
     Indices solids, groups, rows;
-    bool whole = true;  ///< it holds all of each of its solids
+    bool whole = true;  ///< whether it holds all of each of its solids
   };
 
   [[nodiscard]] std::size_t solid_of_row(std::size_t row) const {

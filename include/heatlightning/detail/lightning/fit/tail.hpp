@@ -15,6 +15,7 @@ class TailFits {
   /// Fits and inverts, in a few rounds. In a shadow the way is longer than the distance, and the value smaller than
   /// guessed. The first fits show by how much.
   [[nodiscard]] std::array<Bounded, 3> refine() const {
+    assert(!query_.targets.empty() || query_.parabola.aim == Quantity::survival);
     Parabola parabola = query_.parabola;
     const double t = query_.time;
     const auto aim = static_cast<std::size_t>(parabola.aim);

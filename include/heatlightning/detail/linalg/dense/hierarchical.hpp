@@ -296,7 +296,7 @@ class HierarchicalSolver {
   std::vector<State> states_;
   std::vector<double> scales_;
   unsigned threads_;
-  std::size_t first_in_play_ = none;  ///< of the level in hand; at the start only the leaves are
+  std::size_t first_in_play_ = none;  ///< the first node of the level in hand; at the start only leaves are in play
   double accuracy_, tikhonov_;
 };
 

@@ -127,6 +127,7 @@ inline double column_scale(double squared_norm) { return squared_norm > 1e-280 ?
 /// `pause` is called now and then.
 inline Matrix triangularise(
     Matrix a, const Matrix& b, const std::vector<double>& diagonal, FunctionRef<void()> pause = [] {}) {
+  assert(a.rows() == b.rows() && diagonal.size() <= to_size(a.cols() + b.cols()));
   // Two tiles of this many rows fit in a 32 KiB first-level cache.
   constexpr std::size_t most_rows = 768 / lane_count;
   const std::size_t m = to_size(a.rows());
@@ -165,6 +166,7 @@ inline Matrix triangularise(
 
 /// c += sign a b, on the same tiles. Eigen's product is no faster here, and would double the time to compile.
 inline void add_product(Block c, double sign, const ConstBlock& a, const ConstBlock& b) {
+  assert(a.columns == b.rows && c.rows == a.rows && c.columns == b.columns);
   constexpr std::size_t most_depth = 768 / lane_count, band = 4;
   const std::size_t rows = c.rows;
   const std::size_t columns = c.columns;

@@ -42,6 +42,7 @@ using Block = Strided<Complex>;
 using ConstBlock = Strided<const Complex>;
 
 [[gnu::noinline]] inline void copy(ConstBlock from, Block to) {
+  assert(from.rows == to.rows && from.columns == to.columns);
   for (std::size_t i = 0; i < to.rows; ++i) std::copy_n(from.row(i), to.columns, to.row(i));
 }
 
@@ -64,6 +65,7 @@ inline void add_multiple(Complex* y, Complex a, const Complex* x, Eigen::Index c
 
 /// Overwrites x with the solution of T x = x, where T is the leading triangle of r. Its diagonal is real.
 inline void back_substitute(const Matrix& r, Matrix& x) {
+  assert(r.rows() >= x.rows() && r.cols() >= x.rows());
   for (Eigen::Index i = x.rows() - 1; i >= 0; --i) {
     for (Eigen::Index k = 0; k < x.cols(); ++k) {
       Complex sum = x(i, k);

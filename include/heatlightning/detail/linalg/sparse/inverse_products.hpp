@@ -16,7 +16,7 @@ struct SparseColumns {
     double value;
   };
 
-  std::vector<Entry> entries;      ///< those in one place add up
+  std::vector<Entry> entries;      ///< entries in one place add up
   std::vector<double> negligible;  ///< for each column: the sum of sizes below which what is left of it is dropped
 };
 

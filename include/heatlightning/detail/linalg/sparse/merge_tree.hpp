@@ -56,7 +56,7 @@ class MergeTree {
   using Link = PatchLink;
   struct Patch {
     std::size_t node;
-    std::uint32_t part;  ///< it merges only with those of the same
+    std::uint32_t part;  ///< a patch merges only with patches of the same part
   };
   static constexpr std::uint32_t unmatched = ~std::uint32_t{0};
   static constexpr std::size_t in_a_part = 500;  ///< about so many elements are not cut further
