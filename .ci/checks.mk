@@ -37,7 +37,8 @@ types-%:
 
 # As most users build: without -march=native, and so with no fused multiply-add.
 plain:
-	$(call unity,$(out)/$@.cpp,$(addprefix tests/,geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp survey/survey.cpp))
+	$(call unity,$(out)/$@.cpp,$(addprefix tests/,geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp survey/survey.cpp \
+	  survey/regressions.cpp))
 	g++ $(flags) -O2 -c cmake/compiled.cpp -o $(out)/$@_library.o
 	g++ $(flags) -O1 -DHEATLIGHTNING_COMPILED $(out)/$@_library.o $(out)/$@.cpp $(catch) -o $(out)/$@
 	$(out)/$@

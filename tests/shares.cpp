@@ -37,15 +37,6 @@ TEST_CASE("the estimate of the shares is above their error, and not far above", 
   CHECK(ratios[ratios.size() / 2] < 20);
 }
 
-TEST_CASE("the estimate of the shares holds where errors cancel in it, and where the inversion's is the largest",
-          "[shares][slow]") {
-  for (const auto& [seed, tolerance] : {std::pair(325U, 1e-4), {698U, 1e-5}}) {
-    const scenes::Case c = scenes::with_elements(scenes::share_case(seed));
-    const hl::Shares shares = c.capture(tolerance);
-    CHECK(scenes::measured_error(c, shares, c.solve(tolerance / 30)) <= converged_estimate(shares));
-  }
-}
-
 TEST_CASE("shares do not depend on the threads, report progress, and can be cancelled", "[shares][threads]") {
   const hl::Scene scene = scenes::tissue(16, 0.1);
   const auto solve = [&](unsigned threads, const std::function<bool(const hl::Progress&)>& progress) {

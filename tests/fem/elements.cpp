@@ -87,14 +87,6 @@ TEST_CASE("at curved walls and slits the elements agree with the poles, to withi
   }
 }
 
-TEST_CASE("the estimate covers a short Krylov model where the heat has hardly passed a neck", "[elements][slow]") {
-  scenes::Case c = scenes::narrow_case(1170);
-  c.engine = hl::Engine::elements;
-  const hl::Shares shares = c.capture(1e-3, 1);
-  const hl::Solution u = c.solve(1e-6);
-  CHECK(scenes::measured_error(c, shares, u) + converged_estimate(u) <= converged_estimate(shares));
-}
-
 TEST_CASE("splitting probabilities from a start are those of the poles' fields, with and without decay", "[elements]") {
   const auto walls = hl::BoundaryConditions().set(0, hl::Robin{2});
   for (const double decay : {0.0, 0.3}) {

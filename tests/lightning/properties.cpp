@@ -17,10 +17,6 @@ TEST_CASE("the true error never exceeds the estimate", "[properties]") {
   for (const unsigned seed : {9U, 12U, 13U, 18U, 20U, 27U}) check_estimate(scenes::random_case(seed, true), 1e-4);
 }
 
-TEST_CASE("the estimate counts the heat that leaks into a reflecting notch or slot", "[properties]") {
-  for (const unsigned seed : {4U, 14U, 61U}) check_estimate(scenes::random_case(seed, true), 1e-8);
-}
-
 TEST_CASE("the solution is symmetric in source and target, and between 0 and the free-space one", "[properties]") {
   for (const unsigned seed : {0U, 1U, 3U, 4U, 9U}) {
     scenes::Case c = scenes::random_case(seed);

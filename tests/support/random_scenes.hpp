@@ -122,7 +122,7 @@ inline Vertices uneven(Dice& dice) {
 }
 
 struct Case {
-  std::string family;
+  std::string family{};
   hl::Scene scene{};
   hl::BoundaryConditions walls{};
   bool absorbing = true;  ///< every wall does

@@ -8,6 +8,22 @@
 
 namespace scenes {
 
+/// What has crossed the positive x axis by time t, from a source above it in the free plane. It is an integral over the
+/// directions in which that ray lies from the source.
+inline double heat_through_x_axis(Point source, double t) {
+  double sum = 0;
+  const hl::detail::GaussRule& rule = hl::detail::gauss(16);
+  const double span = pi - std::arg(source);
+  for (int panel = 0; panel < 60; ++panel) {
+    const double low = panel == 59 ? 0 : span * std::pow(0.7, panel + 1), high = span * std::pow(0.7, panel);
+    for (std::size_t j = 0; j < rule.size(); ++j) {
+      const double distance = source.imag() / std::sin(std::lerp(low, high, rule.nodes[j]));
+      sum += (high - low) * rule.weights[j] * std::exp(-distance * distance / (4 * t)) / (2 * pi);
+    }
+  }
+  return sum;
+}
+
 class ContactTrial : ExactTrial {
  public:
   static void near_contact(unsigned seed, Trial& trial) {
@@ -196,18 +212,9 @@ class ContactTrial : ExactTrial {
       compare(u(pose(z)) * pose.length * pose.length, right(z, t), 1 / (4 * pi * t * least), u.error_estimate(),
               "u at ", z);
     }
-    // What has left through the first ray is an integral over the directions in which that lies from the source.
-    double left = 0;
-    const hl::detail::GaussRule& rule = hl::detail::gauss(16);
-    const double span = pi - std::arg(source);
-    for (int panel = 0; panel < 60 && beside; ++panel) {
-      const double low = panel == 59 ? 0 : span * std::pow(0.7, panel + 1), high = span * std::pow(0.7, panel);
-      for (std::size_t j = 0; j < rule.size(); ++j) {
-        const double distance = source.imag() / std::sin(std::lerp(low, high, rule.nodes[j]));
-        left += (high - low) * rule.weights[j] * std::exp(-distance * distance / (4 * t)) / (2 * pi);
-      }
-    }
-    if (beside) return compare(u.cumulative_flux(0, 0), -left, 1, u.error_estimate(), "the heat through the first ray");
+    if (beside)
+      return compare(u.cumulative_flux(0, 0), -heat_through_x_axis(source, t), 1, u.error_estimate(),
+                     "the heat through the first ray");
     for (std::size_t k = 0; k + 1 < count; ++k) {
       compare(u.content(k), capacities[k] * (rays[k + 1] - rays[k]) / sum, 1, u.error_estimate(), "content ", k);
       compare(u.flux(k, 0), 0, u.flux_scale(), u.error_estimate(), "the flux through ray ", k);

@@ -8,27 +8,27 @@
 
 namespace scenes {
 
-/// `least` is the size of the scene's smallest feature, or 0 if it cannot be posed.
-inline void compare_engines(Case c, double least, double most_log_accuracy, const Call& call, Dice& dice,
-                            Trial& trial) {
+/// A call by the poles and by the elements.
+struct Comparison {
+  struct Side {
+    double tolerance = 0;
+    std::optional<Pose> pose{};
+  };
+
+  Case c;
+  Call call;
+  Side poles, elements;
+};
+
+inline void compare_engines(const Comparison& comparison, Trial& trial) {
+  const auto& [c, call, poles, elements] = comparison;
   const bool sketch = call.name == std::string_view("sketch");
-  // Where every wall is at work, the cost goes with their length over that of the diffusion.
-  for (const std::string_view word : {"passage", "held", "uniform", "pulses", "gaussian", "exchange"}) {
-    if (std::string_view(call.name).find(word) != std::string_view::npos) c.time = std::max(c.time, 3e-3);
-  }
-  const double loose = dice.decades(-most_log_accuracy, -2);
-  const std::size_t tight = dice.index(2), moved = dice.index(2);
-  const Subject plain(c, 40);
-  // Rounding must change the feature, and the source's distance from the wall, by far less than the tolerance.
-  const Pose pose = Pose::random(dice, 1e3);
-  const bool posed = !sketch && 1e3 * pose.blur() < loose * std::min({least, plain.clearance, 1e-6});
-  trial.family =
-      hl::detail::text(c.family, ", ", call.name, " at ", loose, tight == 0 ? ", tight poles" : ", tight elements");
+  trial.family = hl::detail::text(c.family, ", ", call.name, " at ", poles.tolerance, " and ", elements.tolerance);
   std::vector<Reply> replies;
   for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
-    const double tolerance = replies.size() == tight ? loose / 10 : loose;
-    const Subject subject = posed && replies.size() == moved ? Subject(c, 40, pose) : plain;
-    trial.family += subject.pose.length == 1 ? "" : hl::detail::text(", posed ", name_of(engine));
+    const auto& [tolerance, pose] = engine == hl::Engine::poles ? poles : elements;
+    const Subject subject(c, 40, pose);
+    trial.family += pose ? hl::detail::text(", posed ", name_of(engine)) : "";
     try {
       replies.push_back(
           call.make(subject, {.tolerance = tolerance, .threads = 1, .progress = time_limit(), .engine = engine}));
@@ -55,6 +55,24 @@ inline void compare_engines(Case c, double least, double most_log_accuracy, cons
     trial.judge(a == b || (std::isnan(a) && std::isnan(b)) ? 0 : std::abs(a - b), estimate, "value ", i, " of ",
                 replies[0].values.size(), ": ", a, " +- ", replies[0].estimate, " and ", b);
   }
+}
+
+/// Draws the tolerances and the pose. `least` is the size of the scene's smallest feature, or 0 if it cannot be posed.
+inline void compare_engines(Case c, double least, double most_digits, const Call& call, Dice& dice, Trial& trial) {
+  // Where every wall is at work, the cost goes with their length over that of the diffusion.
+  for (const std::string_view word : {"passage", "held", "uniform", "pulses", "gaussian", "exchange"}) {
+    if (std::string_view(call.name).find(word) != std::string_view::npos) c.time = std::max(c.time, 3e-3);
+  }
+  const double loose = dice.decades(-most_digits, -2);
+  std::array<Comparison::Side, 2> sides{{{loose}, {loose}}};
+  sides[dice.index(2)].tolerance /= 10;
+  const std::size_t moved = dice.index(2);
+  const Pose pose = Pose::random(dice, 1e3);
+  // Rounding must change the feature, and the source's distance from the wall, by far less than the tolerance.
+  if (call.name != std::string_view("sketch") &&
+      1e3 * pose.blur() < loose * std::min({least, Subject(c, 40).clearance, 1e-6}))
+    sides[moved].pose = pose;
+  compare_engines({std::move(c), call, sides[0], sides[1]}, trial);
 }
 
 inline void narrow_trial(unsigned seed, Trial& trial) {
@@ -86,18 +104,20 @@ inline Reply after_pulse(const Subject& s, const hl::Options& options, bool fiel
   return reply;
 }
 
+inline constexpr std::array<Call, 2> switched_calls{
+    {{"solve after pulses", [](const Subject& s, const hl::Options& o) { return after_pulse(s, o, true); }},
+     {"capture after pulses", [](const Subject& s, const hl::Options& o) { return after_pulse(s, o, false); }}}};
+
 /// Where walls in contact had different values, the flux was infinite, and is finite again.
 inline void switched_trial(unsigned seed, Trial& trial) {
   Dice dice(seed);
   const auto own = static_cast<unsigned>(dice.index(100'000));
-  constexpr std::array<Call, 2> both{
-      {{"solve after pulses", [](const Subject& s, const hl::Options& o) { return after_pulse(s, o, true); }},
-       {"capture after pulses", [](const Subject& s, const hl::Options& o) { return after_pulse(s, o, false); }}}};
+
   const std::size_t kind = seed / 2 % 4;
   compare_engines(kind < 2    ? touching_case(own)
                   : kind == 2 ? curved_case(10 * own + std::array{2U, 3U, 7U, 9U}[dice.index(4)])
                               : traced_case(own),
-                  kind == 3 ? 1e-6 : 0, 4.5, both[seed % 2], dice, trial);
+                  kind == 3 ? 1e-6 : 0, 4.5, switched_calls[seed % 2], dice, trial);
 }
 
 }  // namespace scenes

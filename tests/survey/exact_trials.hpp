@@ -23,9 +23,9 @@ class ExactTrial {
 
   /// Draws the tolerance. The elements get fewer digits, above all in the field, for those are what they are used for.
   template <class... Words>
-  void begin(bool field, double most_log_accuracy, const Words&... name) {
-    if (options.engine == hl::Engine::elements) most_log_accuracy = std::min(most_log_accuracy, field ? 5.5 : 7.5);
-    options.tolerance = dice.decades(-most_log_accuracy, -2);
+  void begin(bool field, double most_digits, const Words&... name) {
+    if (options.engine == hl::Engine::elements) most_digits = std::min(most_digits, field ? 5.5 : 7.5);
+    options.tolerance = dice.decades(-most_digits, -2);
     trial_.family = hl::detail::text(name..., ", ", name_of(options.engine), " at ", options.tolerance);
   }
 
