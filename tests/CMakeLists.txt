@@ -59,8 +59,9 @@ function(heatlightning_mpi_test name)
   target_link_libraries(${name}_test PRIVATE MPI::MPI_CXX ${ARGN})
   add_dependencies(tests ${name}_test)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:${name}_test>)
-  # Open MPI's settings for three ranks in shared memory, on any number of cores, in a container.
-  set_tests_properties(${name} PROPERTIES TIMEOUT 300 ENVIRONMENT
+  # Open MPI's settings for three ranks in shared memory, on any number of cores, in a container. Ranks spin while they
+  # wait, so beside another test they take many times longer.
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 RUN_SERIAL ON ENVIRONMENT
     "OPENBLAS_NUM_THREADS=1;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe;OMPI_MCA_btl=self,vader;OMPI_MCA_btl_vader_single_copy_mechanism=none;OMPI_MCA_oob_tcp_if_include=lo")
 endfunction()
 
