@@ -4,27 +4,15 @@
 // flags, and with HEATLIGHTNING_COMPILED a program need not compile the machinery at all.
 #pragma once
 
-#include <memory>
-#include <optional>
-#include <span>
-
 #include "heatlightning/detail/util/parallel.hpp"
 #include "heatlightning/detail/util/team.hpp"
 #include "heatlightning/geometry/curves.hpp"
 #include "heatlightning/geometry/grid.hpp"
 #include "heatlightning/problem/diagnostics.hpp"
 #include "heatlightning/problem/initial_conditions.hpp"
-#include "heatlightning/problem/options.hpp"
 #include "heatlightning/problem/tensor.hpp"
 
 namespace heatlightning::detail {
-
-struct Interface {
-  Interface() = default;
-  Interface(const Interface&) = delete;
-  Interface& operator=(const Interface&) = delete;
-  virtual ~Interface() = default;
-};
 
 template <class Report>
 struct ResultImpl : Interface {
@@ -163,8 +151,7 @@ struct ApparentDiffusivityImpl : ResultImpl<Diagnostics> {
 /// A validated problem, and who solves it.
 struct Setup;
 
-/// A scene that repeats has two `periods`.
-std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines, std::span<const Point> periods,
+std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines, const std::optional<Lattice>& lattice,
                                     const BoundaryConditions& walls, const Options& options,
                                     std::shared_ptr<const Team> team);
 
@@ -172,10 +159,7 @@ template <Geometry G>
 std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
                                     std::shared_ptr<const Team> team = std::make_shared<Team>()) {
   const auto outlines = [&] { return outlines_of(geometry); };
-  const std::optional<Lattice> lattice = lattice_of(geometry);
-  return set_up(FunctionRef<std::vector<Outline>()>(outlines),
-                lattice ? std::vector{lattice->a(), lattice->b()} : std::vector<Point>(), walls, options,
-                std::move(team));
+  return set_up(FunctionRef<std::vector<Outline>()>(outlines), lattice_of(geometry), walls, options, std::move(team));
 }
 
 std::shared_ptr<const HistoryImpl> make_history(const Setup& setup, const InitialHeat& initial, TimeRange range);

@@ -16,9 +16,8 @@ struct Grid {
   [[nodiscard]] std::size_t size() const {
     detail::require_point(low, "the grid's low corner");
     detail::require_point(high, "the grid's high corner");
-    if (columns == 0 || rows == 0 || columns > limits::grid_points / rows) {
+    if (columns == 0 || rows == 0 || columns > limits::grid_points / rows)
       detail::refuse("the grid has ", columns, " x ", rows, " points; it needs from 1 to ", limits::grid_points);
-    }
     if (high.real() < low.real() || high.imag() < low.imag())
       detail::refuse("the grid's high corner ", high, " is below or left of ", low);
     return columns * rows;

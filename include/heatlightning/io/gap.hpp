@@ -53,9 +53,9 @@ namespace io {
   if (width == 0) return outlines;
   const Geos geos;
   const auto shape_of = [&](const TracedOutline& outline, bool with_holes = true) {
-    std::vector<Geos::Shape> parts;
-    for (const auto& polygon : parts_of(outline))
-      parts.push_back(geos.polygon(with_holes ? polygon : std::vector(1, polygon[0])));
+    std::vector<Geos::Shape> parts = detail::mapped(parts_of(outline), [&](const auto& polygon) {
+      return geos.polygon(with_holes ? polygon : std::vector(1, polygon[0]));
+    });
     return geos(GEOSUnaryUnion_r, geos.collection(std::move(parts)));
   };
   const Scene scene = to_scene(outlines);

@@ -12,7 +12,7 @@ namespace heatlightning {
 
 namespace detail {
 
-class PngImage {
+class PngImage : Pinned {
  public:
   explicit PngImage(std::string_view bytes) : rest_(bytes) {
     const auto fail = [](png_structp png, png_const_charp message) {
@@ -30,8 +30,6 @@ class PngImage {
       rest.remove_prefix(count);
     });
   }
-  PngImage(const PngImage&) = delete;
-  PngImage& operator=(const PngImage&) = delete;
   ~PngImage() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
   /// Describes the image, without a way to read it. An indexed image's samples are its indices. Where some values are

@@ -4,10 +4,6 @@
 #include "heatlightning/io/read.hpp"
 #include "heatlightning/problem/time_profile.hpp"
 
-#ifndef HEATLIGHTNING_COMPILED
-#include "heatlightning/detail/io/text/profile.hpp"
-#endif
-
 namespace heatlightning::io {
 
 /// `TimeProfile::table` from columns of times and values, under any titles. It takes the delimiters, numbers, encodings
@@ -22,3 +18,7 @@ TimeProfile parse_profile(std::string_view bytes, char decimal_mark = 0, std::sp
 }
 
 }  // namespace heatlightning::io
+
+#ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/io/text/profile.hpp"
+#endif

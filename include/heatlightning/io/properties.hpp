@@ -4,10 +4,6 @@
 #include "heatlightning/io/property_table.hpp"
 #include "heatlightning/io/read.hpp"
 
-#ifndef HEATLIGHTNING_COMPILED
-#include "heatlightning/detail/io/text/properties.hpp"
-#endif
-
 namespace heatlightning::io {
 
 /// The properties of the bodies that have these labels. It throws InvalidInput, with the line and the cause, for
@@ -16,3 +12,7 @@ PropertyTable parse_properties(std::string_view bytes, std::span<const std::stri
                                const ReadOptions& options = {});
 
 }  // namespace heatlightning::io
+
+#ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/io/text/properties.hpp"
+#endif

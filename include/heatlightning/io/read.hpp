@@ -5,10 +5,6 @@
 
 #include "heatlightning/io/read_options.hpp"
 
-#ifndef HEATLIGHTNING_COMPILED
-#include "heatlightning/detail/io/read.hpp"
-#endif
-
 namespace heatlightning::io {
 
 /// The bytes of a file. It throws InvalidInput if they cannot be read, or are past the limit for their kind.
@@ -28,3 +24,7 @@ std::vector<TracedOutline> parse_outlines(std::string_view bytes, const ReadOpti
 }
 
 }  // namespace heatlightning::io
+
+#ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/io/read.hpp"
+#endif

@@ -13,7 +13,7 @@ namespace heatlightning {
 
 namespace detail {
 
-class TiffImage {
+class TiffImage : Pinned {
  public:
   explicit TiffImage(std::string_view bytes) : bytes_(bytes) {
     const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
@@ -29,8 +29,6 @@ class TiffImage {
         options.get()));
     require(tiff_ != nullptr);
   }
-  TiffImage(const TiffImage&) = delete;
-  TiffImage& operator=(const TiffImage&) = delete;
 
   [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) {
     const TiffDescription description(string(TIFFTAG_IMAGEDESCRIPTION));

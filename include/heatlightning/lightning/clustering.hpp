@@ -173,8 +173,7 @@ template <detail::Obstacles G>
 [[nodiscard]] Collocation cluster_collocation(const G& geometry, const PaperRecipe& recipe = {}) {
   const detail::Boundary& boundary = detail::boundary_of(geometry);
   detail::validate(recipe, boundary);
-  double perimeter = 0;
-  for (const detail::Edge& edge : boundary.edges()) perimeter += edge.length;
+  const double perimeter = sum_of(boundary.edges(), &detail::Edge::length);
   const double density = recipe.oversampling * detail::recipe_unknowns(boundary, recipe) / perimeter;
   const auto count_on_half = [&](const detail::Edge& edge) {
     return std::max<std::size_t>(2, detail::round_up(density * edge.length / 2));

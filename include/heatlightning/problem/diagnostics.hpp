@@ -51,7 +51,7 @@ struct FitDiagnostics {
   WallPlace worst{};             ///< where that is
   StageTimes seconds{};
   std::vector<Point> poles{}, runge_centres{}, collocation{}, check_points{};
-  Engine engine = Engine::automatic;  ///< that answered; `automatic` where nothing is solved until it is asked for
+  Engine engine = Engine::automatic;  ///< the one that answered; `automatic` if solves wait for the questions
   std::optional<ElementDiagnostics> elements{};
 };
 

@@ -76,16 +76,14 @@ inline void validate(const TimeRange& range) {
   require_positive(range.first, "the time");
   require_positive(range.last, "the time");
   if (range.last < range.first) refuse("the time range runs backwards, from ", range.first, " to ", range.last);
-  if (range.last / range.first > limits::time_ratio) {
+  if (range.last / range.first > limits::time_ratio)
     refuse("the time range spans a factor of ", range.last / range.first, "; the limit is ", limits::time_ratio);
-  }
 }
 
 /// The ends count to within rounding, so that a loop over first * (last / first)^x stays inside.
 inline void require_within(const TimeRange& range, double time) {
-  if (!(time >= range.first * (1 - 64 * epsilon) && time <= range.last * (1 + 64 * epsilon))) {
+  if (!(time >= range.first * (1 - 64 * epsilon) && time <= range.last * (1 + 64 * epsilon)))
     refuse("the time ", time, " is outside the solved range, ", range.first, " to ", range.last);
-  }
 }
 
 }  // namespace detail

@@ -31,7 +31,7 @@ struct BoundaryIntegralOptions {
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-class BoundaryMesh {
+class BoundaryMesh : Pinned {
  public:
   static constexpr std::size_t most_unknowns = 8000;  // a matrix of 1 GiB
 
@@ -58,8 +58,6 @@ class BoundaryMesh {
       split({&edge, edge.length, 0, -half}, edge.closed ? 0 : pi / boundary.fluid_angle(boundary.edges()[edge.next]));
     }
   }
-  BoundaryMesh(const BoundaryMesh&) = delete;
-  BoundaryMesh& operator=(const BoundaryMesh&) = delete;
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
 

@@ -1,10 +1,6 @@
 // The wall of one body on its own: validated, and turned so that the solid is on the left.
 #pragma once
 
-#include <span>
-#include <string>
-#include <vector>
-
 #include "heatlightning/detail/domain/rings.hpp"
 
 namespace heatlightning::detail {

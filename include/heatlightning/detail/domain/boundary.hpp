@@ -1,12 +1,6 @@
 // All the walls and membranes that the heat can touch, the regions that they part it into, and where a point lies.
 #pragma once
 
-#include <algorithm>
-#include <memory>
-#include <span>
-#include <string>
-#include <vector>
-
 #include "heatlightning/detail/domain/exposure.hpp"
 #include "heatlightning/detail/domain/rim.hpp"
 

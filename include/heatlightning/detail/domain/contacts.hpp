@@ -1,11 +1,6 @@
 // Cuts edges where they touch or cross, so that they meet only at their ends, and there in exactly the same point.
 #pragma once
 
-#include <numeric>
-#include <optional>
-#include <span>
-#include <vector>
-
 #include "heatlightning/detail/domain/lattice.hpp"
 #include "heatlightning/detail/domain/primitives/approach.hpp"
 #include "heatlightning/detail/domain/primitives/box_tree.hpp"
@@ -15,7 +10,7 @@ namespace heatlightning::detail {
 /// Sets that can be merged. Each is known by its lowest member.
 class Partition {
  public:
-  explicit Partition(std::size_t count) : parent_(count) { std::iota(parent_.begin(), parent_.end(), 0); }
+  explicit Partition(std::size_t count) : parent_(first_indices(count)) {}
 
   /// A new member, in a set of its own.
   std::size_t add() { return parent_.emplace_back(parent_.size()); }
@@ -36,8 +31,7 @@ class Partition {
 
 /// Numbers the distinct points: each gets the index of the first that equals it.
 inline std::vector<std::size_t> first_equal(std::span<const Point> points) {
-  std::vector<std::size_t> order(points.size()), first(points.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<std::size_t> order = first_indices(points.size()), first(points.size());
   sort_by(order, [&](std::size_t i) { return points[i].real(); });
   for (std::size_t from = 0, to = 0; from < order.size(); from = to) {
     while (to < order.size() && points[order[to]].real() == points[order[from]].real()) ++to;
@@ -68,8 +62,7 @@ class Contacts {
       for (; k < stretches.size() && stretches[k].edge == i; ++k)
         tree.for_each_near(stretches[k].box, tolerance(i),
                            [&](std::size_t stretch) { others.push_back(stretches[stretch].edge); });
-      std::sort(others.begin(), others.end());
-      others.erase(std::unique(others.begin(), others.end()), others.end());
+      sort_unique(others);
       for (const std::size_t j : others) {
         const bool first = std::pair(tolerance(i), j) > std::pair(tolerance(j), i);  // so that each pair comes once
         if (first && edges[i].loop != edges[j].loop) meet(i, j);
@@ -178,12 +171,9 @@ class Contacts {
 
   /// Sorts an edge's cuts, and adds its ends. A circle that is cut starts at its first cut, and ends there.
   void order_cuts(std::size_t i) {
-    std::vector<std::size_t> order(cuts_[i].size());
-    std::iota(order.begin(), order.end(), 0);
-    sort_by(order, [&](std::size_t k) { return cuts_[i][k].x; });
     std::vector<Cut> sorted;
     if (!edges_[i].closed) sorted.push_back({0, 2 * i, 0});
-    for (const std::size_t k : order) sorted.push_back(cuts_[i][k]);
+    for (const Cut& cut : sorted_by(cuts_[i], &Cut::x)) sorted.push_back(cut);
     if (!edges_[i].closed) sorted.push_back({edges_[i].length, 2 * i + 1, 0});
     if (edges_[i].closed && !sorted.empty()) sorted.push_back({sorted[0].x + edges_[i].length, sorted[0].point, 0});
     cuts_[i] = std::move(sorted);

@@ -1,10 +1,7 @@
 // The bodies where they stand: each once or, in a scene that repeats, as often as it meets the cell.
 #pragma once
 
-#include <optional>
-
 #include "heatlightning/detail/domain/body_wall.hpp"
-#include "heatlightning/detail/domain/lattice.hpp"
 
 namespace heatlightning::detail {
 
@@ -83,8 +80,7 @@ class Copies {
 
   /// The lowest body that holds a point of the solid, or has it on a covered wall, to within `margin`.
   [[nodiscard]] std::size_t solid_at(Point z, double margin) const {
-    std::vector<const Copy*> close;
-    for (const std::size_t k : tree_.near_to({z, z}, margin)) close.push_back(&all_[k]);
+    std::vector<const Copy*> close = mapped(tree_.near_to({z, z}, margin), [&](std::size_t k) { return &all_[k]; });
     if (room_ != none && all_[room_].box.gap(z) > margin) close.push_back(&all_[room_]);
     std::erase_if(close, [&](const Copy* copy) { return copy->body == bodies_.size() || wall(copy->body).filled; });
     for (const Copy* copy : close) {
@@ -127,8 +123,7 @@ class Copies {
   static constexpr std::size_t many_edges = 200;
 
   void rank() {
-    std::vector<std::size_t> order(bodies_.size());
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<std::size_t> order = first_indices(bodies_.size());
     const auto key = [&](std::size_t k) { return promoted_[k] ? bodies_[k].area : infinity; };
     sort_by(order, key);
     // Between areas that differ only by rounding, the numbers decide.
@@ -140,8 +135,7 @@ class Copies {
     for (std::size_t k = 0; k < order.size(); ++k) {
       if (bodies_[order[k]].filled) claims_[order[k]] = to_double(size() - k);
     }
-    std::vector<double> weights;
-    for (const Copy& copy : all_) weights.push_back(claims_[copy.body]);
+    std::vector<double> weights = mapped(all_, [&](const Copy& copy) { return claims_[copy.body]; });
     tree_ = BoxTree::of(all_, std::mem_fn(&Copy::box), weights);
   }
 

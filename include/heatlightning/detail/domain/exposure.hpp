@@ -2,11 +2,6 @@
 // membranes: the parts of the outlines of filled bodies that bound their own areas.
 #pragma once
 
-#include <optional>
-#include <span>
-#include <utility>
-#include <vector>
-
 #include "heatlightning/detail/domain/copies.hpp"
 #include "heatlightning/detail/domain/junctions.hpp"
 

@@ -1,11 +1,6 @@
 // The vertices where edges meet, and the order of the edges round each.
 #pragma once
 
-#include <optional>
-#include <span>
-#include <utility>
-#include <vector>
-
 #include "heatlightning/detail/domain/contacts.hpp"
 
 namespace heatlightning::detail {

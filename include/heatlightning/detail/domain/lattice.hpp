@@ -1,8 +1,6 @@
 // The lattice on which a scene repeats, and one cell of it.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/place.hpp"
 #include "heatlightning/detail/util/messages.hpp"
 

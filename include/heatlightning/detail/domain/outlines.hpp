@@ -1,8 +1,6 @@
 // Reads any geometry: its outlines, and the lattice on which it repeats.
 #pragma once
 
-#include <optional>
-
 #include "heatlightning/detail/domain/lattice.hpp"
 #include "heatlightning/detail/domain/primitives/arc_length_curve.hpp"
 #include "heatlightning/geometry/outline.hpp"
@@ -24,10 +22,7 @@ template <Geometry G>
 std::vector<Outline> outlines_of(const G& geometry) {
   const std::size_t count = geometry.body_count();
   if (count > limits::bodies) refuse("the scene has ", count, " bodies; the limit is ", limits::bodies);
-  std::vector<Outline> outlines;
-  outlines.reserve(count);
-  for (std::size_t k = 0; k < count; ++k) outlines.push_back(geometry.outline(k));
-  return outlines;
+  return tabulated(count, [&](std::size_t k) { return geometry.outline(k); });
 }
 
 /// The lattice on which a geometry repeats. Only a `Scene` can have one.

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "heatlightning/detail/domain/body_wall.hpp"
-#include "heatlightning/detail/domain/lattice.hpp"
 
 namespace heatlightning::detail {
 

@@ -1,11 +1,6 @@
 // Closed chains of edges: how an outline makes them, what it must not ask for, and how they nest.
 #pragma once
 
-#include <memory>
-#include <span>
-#include <string>
-#include <vector>
-
 #include "heatlightning/detail/domain/outlines.hpp"
 #include "heatlightning/detail/domain/primitives/approach.hpp"
 #include "heatlightning/detail/domain/primitives/box_tree.hpp"
@@ -28,8 +23,7 @@ inline std::vector<Edge> ring_edges(std::span<const Point> v, std::size_t first 
 
 /// Positive if the chain runs anticlockwise.
 inline double signed_area(std::span<const Edge> ring) {
-  double twice = 0;
-  for (const Edge& edge : ring) twice += edge.swept(ring[0].start);
+  const double twice = sum_of(ring, [&](const Edge& edge) { return edge.swept(ring[0].start); });
   return twice / 2;
 }
 

@@ -37,9 +37,8 @@ class FittedWeights {
       const Complex s = node * last;
       const double size = std::abs(s);
       for (const Complex unit : {Complex(size, 0), Complex(0, size)}) {
-        std::vector<double> column;
-        column.reserve(rows_);
-        for (const Mode& mode : modes_) column.push_back(mode.weight * times(unit, mode.transform(s)).real());
+        std::vector<double> column =
+            mapped(modes_, [&](const Mode& mode) { return mode.weight * times(unit, mode.transform(s)).real(); });
         column.resize(rows_);
         column[rows_ - 2 * nodes.size() + basis_.size()] = damping * std::pow(1 + size, growth);
         // Twice, since the columns are nearly dependent.
@@ -55,9 +54,7 @@ class FittedWeights {
 
   /// The weights that invert at a time.
   [[nodiscard]] std::vector<Complex> at(double time) const {
-    std::vector<double> wanted;
-    wanted.reserve(rows_);
-    for (const Mode& mode : modes_) wanted.push_back(mode.at(time / last_));
+    std::vector<double> wanted = mapped(modes_, [&](const Mode& mode) { return mode.at(time / last_); });
     return giving(wanted);
   }
 
@@ -72,9 +69,7 @@ class FittedWeights {
       x[k] /= triangle_[k][k];
       add_multiple(x.data(), -x[k], triangle_[k].data(), k);
     }
-    std::vector<Complex> weights(sizes_.size());
-    for (std::size_t j = 0; j < weights.size(); ++j) weights[j] = sizes_[j] * Complex(x[2 * j], x[2 * j + 1]);
-    return weights;
+    return tabulated(sizes_.size(), [&](std::size_t j) { return sizes_[j] * Complex(x[2 * j], x[2 * j + 1]); });
   }
 
  private:

@@ -113,8 +113,7 @@ class Rule {
         }
       }
     }
-    std::sort(times_.begin(), times_.end());
-    times_.erase(std::unique(times_.begin(), times_.end()), times_.end());
+    sort_unique(times_);
     shortest = std::min(shortest, main_lag_);
     // A time that stands for one break can fall into the sliver after another.
     for (const Signal& signal : timing_->signals) {

@@ -88,19 +88,17 @@ class Signal {
   /// step to the peak at t = 0.
   [[nodiscard]] double steepness(double t) const {
     const std::span<const Break> past = breaks(t);
-    double most = 0;
-    for (const Break& recent : past.last(std::min<std::size_t>(past.size(), 64)))
-      most = std::max(most, recent.jump * std::sqrt(t / (t - recent.time)));
+    double most = largest_of(past.last(std::min<std::size_t>(past.size(), 64)),
+                             [&](const Break& recent) { return recent.jump * std::sqrt(t / (t - recent.time)); });
     const double size = most > 0 && !form().plain() ? peak(t) : 0;
     return size > 0 ? std::max(1.0, most / size) : 1;
   }
 
   /// An estimate of the most by which the profile strays from a straight line within a `lag`, in a range of times.
   [[nodiscard]] double roughness(double first, double last, double lag) const {
-    double most = 0;
-    for (const Break& one_break : breaks(last))
-      most = std::max(most, (one_break.time + 10 * lag > first ? one_break.jump : 0) + one_break.kink * lag);
-    return most;
+    return largest_of(breaks(last), [&](const Break& one_break) {
+      return (one_break.time + 10 * lag > first ? one_break.jump : 0) + one_break.kink * lag;
+    });
   }
 
  private:

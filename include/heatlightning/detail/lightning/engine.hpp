@@ -2,7 +2,6 @@
 // It takes no filled body and no lattice, and gives no effective medium.
 #pragma once
 
-#include "heatlightning/detail/domain/narrowness.hpp"
 #include "heatlightning/detail/lightning/fit/slowest.hpp"
 #include "heatlightning/detail/lightning/fit/stationary.hpp"
 #include "heatlightning/detail/lightning/fit/tail.hpp"

@@ -6,8 +6,6 @@
 // when the basis loses its orthogonality (Druskin, Greenbaum and Knizhnerman, SIAM J. Sci. Comput. 19, 1998).
 #pragma once
 
-#include <functional>
-
 #include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -58,8 +56,7 @@ struct ReducedModel {
   /// A bound on the distance from `value`, a Ritz value of all steps but the last, to an eigenvalue of T.
   [[nodiscard]] double residual(double value) const {
     const std::vector<Complex> y = coordinates(-1 / value, size() - 1);
-    double sum = 0;
-    for (const Complex coordinate : y) sum += square(coordinate.real() / y[0].real());
+    const double sum = sum_of(y, [&](Complex coordinate) { return square(coordinate.real() / y[0].real()); });
     return norms.back() * std::abs(y.back().real() / y[0].real()) / std::sqrt(sum);
   }
 };

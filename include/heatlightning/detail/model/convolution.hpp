@@ -2,7 +2,6 @@
 #pragma once
 
 #include "heatlightning/detail/domain/primitives/triangle.hpp"
-#include "heatlightning/detail/util/gauss.hpp"
 
 namespace heatlightning::detail {
 

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <bit>
-#include <cstdint>
-#include <string_view>
 
 #include "heatlightning/detail/domain/primitives/triangle.hpp"
 #include "heatlightning/detail/model/problem.hpp"
@@ -38,8 +36,7 @@ class Digest {
   void mix(const PointSource& point) { add(point.position, point.strength); }
   void mix(const Gaussian& gaussian) { add(gaussian.centre, gaussian.width, gaussian.strength); }
   void mix(const Patch& patch) {
-    std::vector<Point> rim;
-    for (const Edge& edge : BodyWall(patch.support.outline(), "the support").edges) rim.push_back(edge.start);
+    std::vector<Point> rim = mapped(BodyWall(patch.support.outline(), "the support").edges, &Edge::start);
     mix(rim);
     for (const Triangle& triangle : triangulate(rim)) {
       for (const double x : {0.23, 0.57, 0.91}) mix(patch.value(triangle.at(x, 1 - x)));

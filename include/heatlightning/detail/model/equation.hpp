@@ -15,8 +15,6 @@
 // K + s M, and the poles see the modified Helmholtz equation (Laplacian - alpha^2) U = 0 in the one material.
 #pragma once
 
-#include <array>
-
 #include "heatlightning/problem/boundary_conditions.hpp"
 
 namespace heatlightning::detail {

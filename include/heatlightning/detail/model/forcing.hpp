@@ -114,8 +114,7 @@ class Forcing : public Loads {
     }
     const double exchanged = exchanged_heat(perimeter * std::sqrt(capacity), driven * time);
     total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged)};
-    double area = 0;
-    for (const Region& region : boundary.regions()) area += region.area;
+    double area = sum_of(boundary.regions(), &Region::area);
     if (boundary.room() != none || boundary.lattice()) area = boundary.enclosed_area();
     area += problem_->excess_capacity();
     if (area > 0) total.temperature = std::max(total.temperature, held / area + std::min(balance, supplied / area));
@@ -126,9 +125,7 @@ class Forcing : public Loads {
   }
 
   [[nodiscard]] double error_floor(double time) const {
-    double sum = 0;
-    for (const auto& part : parts_) sum += part->error_floor(problem_->least_conductivity() * time);
-    return sum;
+    return sum_of(parts_, [&](const auto& part) { return part->error_floor(problem_->least_conductivity() * time); });
   }
 
   /// The infinite part of the flux into some edges, or 0. Where the fixed value jumps between one of them and another

@@ -2,10 +2,6 @@
 // walls.
 #pragma once
 
-#include <memory>
-#include <optional>
-#include <vector>
-
 #include "heatlightning/detail/laplace/rule.hpp"
 #include "heatlightning/detail/model/simple_parts.hpp"
 
@@ -63,9 +59,9 @@ class Loads {
   /// A filled body gives off from its area.
   static std::shared_ptr<Loads> secretions(const Problem& whole) {
     const std::shared_ptr<Problem> giving = whole.homogeneous();
-    std::vector<std::shared_ptr<const WallData>> data;
-    for (const Body& body : whole.boundary.bodies())
-      data.push_back(std::make_shared<WallData>(WallData{1 / body.perimeter, {}}));
+    std::vector<std::shared_ptr<const WallData>> data = mapped(whole.boundary.bodies(), [&](const Body& body) {
+      return std::make_shared<const WallData>(WallData{1 / body.perimeter, {}});
+    });
     for (std::size_t i = 0; i < whole.walls.size(); ++i) {
       const Edge& edge = whole.boundary.edges()[i];
       if (whole.walls[i].fixed || edge.membrane() || edge.on_rim()) continue;
@@ -168,9 +164,7 @@ class Loads {
 
   /// The first load's value far from everything.
   [[nodiscard]] double background() const {
-    double sum = 0;
-    for (const Source& source : sources_) sum += source.part->background;
-    return sum;
+    return sum_of(sources_, [&](const Source& source) { return source.part->background; });
   }
 
   /// An estimate of the most that the loads would put on a wall at s, each times its factor in the `mix`, if there were

@@ -1,9 +1,7 @@
 // What a solve is asked for beside the field: a list of linear functionals of the temperature.
 #pragma once
 
-#include <array>
 #include <variant>
-#include <vector>
 
 #include "heatlightning/detail/domain/boundary.hpp"
 

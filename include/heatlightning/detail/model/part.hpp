@@ -15,18 +15,13 @@ struct Scales {
 };
 
 /// Time enters as `spread` = D t, and transforms are with respect to it, so no part needs D.
-class Part {
+class Part : public Interface {
  public:
   /// A triangle on which the density is about a polynomial of some degree.
   struct Cell {
     Triangle triangle;
     double degree = 0;
   };
-
-  Part() = default;
-  Part(const Part&) = delete;
-  Part& operator=(const Part&) = delete;
-  virtual ~Part() = default;
 
   [[nodiscard]] virtual Jet<double> at(Point z, double spread, double accuracy) const = 0;
   /// The solution v of (alpha^2 - Laplacian) v = the initial temperature.

@@ -1,8 +1,6 @@
 // The parts of an initial condition.
 #pragma once
 
-#include <memory>
-
 #include "heatlightning/detail/model/patch_part.hpp"
 #include "heatlightning/detail/model/simple_parts.hpp"
 

@@ -1,11 +1,8 @@
 // A function on a polygon, convolved with the heat kernel or its transform by quadrature.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/model/convolution.hpp"
 #include "heatlightning/detail/model/part.hpp"
-#include "heatlightning/problem/initial_conditions.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 

@@ -1,16 +1,11 @@
 // A geometry, its walls, its materials and the options, validated together: all that a solver holds.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <functional>
 #include <stdexcept>
-#include <vector>
 
 #include "heatlightning/detail/domain/boundary.hpp"
 #include "heatlightning/detail/model/equation.hpp"
 #include "heatlightning/detail/util/callback.hpp"
-#include "heatlightning/detail/util/gauss.hpp"
 #include "heatlightning/problem/options.hpp"
 
 namespace heatlightning::detail {
@@ -91,9 +86,9 @@ struct Problem {
   /// The mean of a property over the room or the lattice's cell, in which solids count as 0.
   template <std::invocable<Material> Property>
   [[nodiscard]] double mean(const Property& property) const {
-    double sum = 0;
-    for (const std::size_t k : boundary.fills())
-      sum += (k == none ? boundary.medium_area() : boundary.bodies()[k].area) * std::invoke(property, material(k));
+    double sum = sum_of(boundary.fills(), [&](std::size_t k) {
+      return (k == none ? boundary.medium_area() : boundary.bodies()[k].area) * std::invoke(property, material(k));
+    });
     return sum / boundary.enclosed_area();
   }
 
@@ -126,10 +121,9 @@ struct Problem {
 
   /// The heat that the filled bodies hold at a unit temperature, less what the medium would in their place.
   [[nodiscard]] double excess_capacity() const {
-    double sum = 0;
-    for (const std::size_t k : boundary.fills())
-      sum += k == none ? 0 : (material(k).capacity - medium().capacity) * boundary.bodies()[k].area;
-    return sum;
+    return sum_of(boundary.fills(), [&](std::size_t k) {
+      return k == none ? 0 : (material(k).capacity - medium().capacity) * boundary.bodies()[k].area;
+    });
   }
 
   /// Whether heat that gets to a body can end there.
@@ -252,10 +246,7 @@ struct Problem {
   }
 
   static std::vector<std::size_t> filled(const BoundaryConditions& conditions) {
-    std::vector<std::size_t> bodies;
-    bodies.reserve(conditions.materials_.size());
-    for (const auto& [body, material] : conditions.materials_) bodies.push_back(body);
-    return bodies;
+    return mapped(conditions.materials_, [](const auto& entry) { return entry.first; });
   }
 
   void require_elements(const std::string& cause, const char* what) const {
@@ -348,9 +339,8 @@ struct Problem {
 
   [[nodiscard]] double sample(std::size_t edge) const {
     double largest = 0;
-    for (std::size_t k = 0; k <= probes; ++k) {
+    for (std::size_t k = 0; k <= probes; ++k)
       largest = std::max(largest, std::abs(data_at(edge, boundary.edges()[edge].length * to_double(k) / probes)));
-    }
     return largest;
   }
 

@@ -4,8 +4,6 @@
 #include <mpi.h>
 
 #include "heatlightning/detail/interfaces.hpp"
-#include "heatlightning/detail/util/messages.hpp"
-#include "heatlightning/detail/util/team.hpp"
 
 #ifdef HEATLIGHTNING_WITH_MUMPS
 #include "heatlightning/detail/mpi/mumps.hpp"

@@ -14,13 +14,8 @@ struct ConductivityQuery {
   double least_scale = 0;  ///< errors are relative to the largest of this and the entries
 };
 
-class Conductivity : public Answer {
+class Conductivity : public Answer, public Interface {
  public:
-  Conductivity() = default;
-  Conductivity(const Conductivity&) = delete;
-  Conductivity& operator=(const Conductivity&) = delete;
-  virtual ~Conductivity() = default;
-
   Tensor tensor;
 
   /// The flux at a point under a mean gradient. It is NaN in a solid.

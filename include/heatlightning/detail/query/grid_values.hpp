@@ -2,7 +2,6 @@
 #pragma once
 
 #include "heatlightning/detail/domain/boundary.hpp"
-#include "heatlightning/detail/util/gauss.hpp"
 #include "heatlightning/detail/util/parallel.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 #include "heatlightning/geometry/grid.hpp"

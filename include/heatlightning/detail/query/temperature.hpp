@@ -1,9 +1,6 @@
 // The temperature at one time, as an engine gives it, and how a field is read at a point of the user's.
 #pragma once
 
-#include <concepts>
-#include <vector>
-
 #include "heatlightning/detail/domain/boundary.hpp"
 #include "heatlightning/geometry/grid.hpp"
 
@@ -31,13 +28,8 @@ double mean_on_circle(const F& field, Point centre, double radius) {
   return sum / points;
 }
 
-class Temperature {
+class Temperature : public Interface {
  public:
-  Temperature() = default;
-  Temperature(const Temperature&) = delete;
-  Temperature& operator=(const Temperature&) = delete;
-  virtual ~Temperature() = default;
-
   [[nodiscard]] virtual Jet<double> at(const Place& z, bool with_gradient) const = 0;
   /// The values are NaN in a solid.
   [[nodiscard]] virtual std::vector<double> values(const Grid& grid) const = 0;

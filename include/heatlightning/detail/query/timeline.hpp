@@ -45,8 +45,7 @@ class Timeline {
   /// One contour with the nodes in that order. At any time, the nodes of the other windows have no weight.
   [[nodiscard]] Contour contour() const {
     Contour whole{range_};
-    std::vector<Contour> parts;
-    for (const auto& window : windows_) parts.push_back(window->contour);
+    std::vector<Contour> parts = mapped(windows_, [&](const auto& window) { return window->contour; });
     for_each_node([&](const Window& window, std::size_t j) { whole.nodes.push_back(window.contour.nodes[j]); });
     whole.rule = [parts, size = whole.nodes.size()](double time) {
       std::vector<Complex> weights;

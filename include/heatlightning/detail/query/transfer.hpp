@@ -112,12 +112,9 @@ struct StationaryQuery : TransferQuery {
 ///
 /// Loads that are not superposed have a column each. Superposed loads have one column in a stationary query, and in a
 /// transient one as many as the engine likes.
-class Transfer : public Answer {
+class Transfer : public Answer, public Interface {
  public:
   explicit Transfer(TransferQuery asked) : query(std::move(asked)) {}
-  Transfer(const Transfer&) = delete;
-  Transfer& operator=(const Transfer&) = delete;
-  virtual ~Transfer() = default;
 
   const TransferQuery query;
   /// The error of each output, in the units of the tolerance; infinite if the query does not judge it. An engine gives

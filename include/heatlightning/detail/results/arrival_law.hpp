@@ -2,7 +2,6 @@
 #pragma once
 
 #include <boost/math/tools/toms748_solve.hpp>
-#include <cstdint>
 
 #include "heatlightning/detail/results/setup.hpp"
 
@@ -22,9 +21,8 @@ class SolvedLaw : public ArrivalLawImpl {
   [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body, double beside) const = 0;
   /// For each body, its density or, if `cumulative`, its probability.
   [[nodiscard]] virtual std::vector<double> each(double time, bool cumulative) const {
-    std::vector<double> all(problem->boundary.bodies().size());
-    for (std::size_t k = 0; k < all.size(); ++k) all[k] = cumulative ? absorbed(time, k, 0) : density(time, k);
-    return all;
+    return tabulated(problem->boundary.bodies().size(),
+                     [&](std::size_t k) { return cumulative ? absorbed(time, k, 0) : density(time, k); });
   }
 
   [[nodiscard]] double probability(double time, std::size_t body) const final { return absorbed(time, body, 0); }

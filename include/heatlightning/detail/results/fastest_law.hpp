@@ -1,9 +1,7 @@
 // The law of the first of many arrivals.
 #pragma once
 
-#include <numeric>
 #include "heatlightning/detail/results/arrival_law.hpp"
-#include "heatlightning/detail/util/gauss.hpp"
 #include "heatlightning/detail/util/recent.hpp"
 
 namespace heatlightning::detail {

@@ -1,7 +1,6 @@
 // First passage: from a field for each body or, where those cost too much, start by start.
 #pragma once
 
-#include "heatlightning/detail/query/grid_values.hpp"
 #include "heatlightning/detail/results/all_fields.hpp"
 #include "heatlightning/detail/results/transformed_law.hpp"
 

@@ -1,7 +1,6 @@
 // The Laplace transform of a solution at one s.
 #pragma once
 
-#include "heatlightning/detail/model/forcing.hpp"
 #include "heatlightning/detail/results/stationary_field.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {

@@ -1,11 +1,7 @@
 // The solution of a forcing over a range of times: all of it, or only what the bodies capture.
 #pragma once
 
-#include "heatlightning/detail/dispatch.hpp"
-#include "heatlightning/detail/model/forcing.hpp"
 #include "heatlightning/detail/results/relative_history.hpp"
-#include "heatlightning/detail/results/setup.hpp"
-#include "heatlightning/detail/util/recent.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 

@@ -1,7 +1,6 @@
 // A solution whose fluxes are each right to their own size.
 #pragma once
 
-#include "heatlightning/detail/results/setup.hpp"
 #include "heatlightning/detail/results/tails/tail.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -65,8 +64,7 @@ class RelativeSolution final : public SolutionImpl {
  private:
   /// If any is out of reach, it is that one; and so that is known at once.
   [[nodiscard]] std::vector<std::size_t> farthest_first() const {
-    std::vector<std::size_t> order(bodies_.size());
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<std::size_t> order = first_indices(bodies_.size());
     if (source_->points.empty()) return order;
     const auto distance = [&](std::size_t body) {
       return modulus(source_->problem->boundary.shape(body).edges[0].start - source_->points[0].position);

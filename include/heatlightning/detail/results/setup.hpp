@@ -29,13 +29,11 @@ struct Setup {
 };
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines,
-                                                         std::span<const Point> periods,
+                                                         const std::optional<Lattice>& lattice,
                                                          const BoundaryConditions& walls, const Options& options,
                                                          std::shared_ptr<const Team> team) {
   const auto setup = std::make_shared<Setup>(Setup{nullptr, std::move(team)});
   setup->team->together([&] {
-    std::optional<Lattice> lattice;
-    if (!periods.empty()) lattice.emplace(periods[0], periods[1]);
     setup->problem = std::make_shared<Problem>(outlines(), walls, options, lattice);
     if (setup->team->size() > 1) setup->require_same(Digest().add(*setup->problem), "geometry, wall or option");
   });

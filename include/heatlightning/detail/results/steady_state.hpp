@@ -172,9 +172,7 @@ class SolvedSteadyState final : public SteadyStateImpl {
 
  private:
   [[nodiscard]] double sum(FunctionRef<Complex(const SteadyStateImpl&)> quantity) const {
-    double all = 0;
-    for (const auto& part : parts_) all += quantity(*part).real();
-    return all;
+    return sum_of(parts_, [&](const auto& part) { return quantity(*part).real(); });
   }
 
   std::vector<std::shared_ptr<const SteadyStateImpl>> parts_;

@@ -3,7 +3,6 @@
 
 #include "heatlightning/detail/results/fastest_law.hpp"
 #include "heatlightning/detail/results/tails/tail.hpp"
-#include "heatlightning/lightning/talbot.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -51,9 +50,9 @@ class TransformedLaw final : public SolvedLaw {
 
   [[nodiscard]] std::vector<double> each(double time, bool cumulative) const override {
     const std::vector<Complex> weights = common_->contour.weights(time);
-    std::vector<double> all(transforms_[0].size() - 1);
-    for (std::size_t k = 0; k < all.size(); ++k)
-      all[k] = plain(weights, time, k, cumulative ? Quantity::cumulative_flux : Quantity::flux);
+    std::vector<double> all = tabulated(transforms_[0].size() - 1, [&](std::size_t k) {
+      return plain(weights, time, k, cumulative ? Quantity::cumulative_flux : Quantity::flux);
+    });
     if (!relative_) return all;
     // Each needs only the digits of their sum.
     const double sum = value(weights, time, {}, cumulative ? Quantity::cumulative_flux : Quantity::flux);

@@ -1,9 +1,6 @@
 // The modified Bessel functions K0 and K1 of a complex argument, by series and by recurrence.
 #pragma once
 
-#include <numbers>
-#include <vector>
-
 #include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning::detail {

@@ -1,10 +1,7 @@
 // The Green's function at one contour node, as a fast function of the squared distance.
 #pragma once
 
-#include <array>
 #include <bit>
-#include <cstdint>
-#include <vector>
 
 #include "heatlightning/detail/special/bessel.hpp"
 #include "heatlightning/detail/util/simd.hpp"

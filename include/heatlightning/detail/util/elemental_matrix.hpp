@@ -19,13 +19,8 @@ struct ElementalMatrix {
   std::function<void(std::size_t element, double* entries)> entries;
 };
 
-class Factorisation {
+class Factorisation : public Interface {
  public:
-  Factorisation() = default;
-  Factorisation(const Factorisation&) = delete;
-  Factorisation& operator=(const Factorisation&) = delete;
-  virtual ~Factorisation() = default;
-
   /// Replaces two right-hand sides, interleaved, by their solutions.
   virtual void solve(double* columns) const = 0;
 };

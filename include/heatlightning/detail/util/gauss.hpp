@@ -1,11 +1,7 @@
 // Gauss-Legendre rules on [0, 1], and interpolation through their nodes.
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <mutex>
-#include <span>
-#include <vector>
 
 #include "heatlightning/detail/util/numbers.hpp"
 

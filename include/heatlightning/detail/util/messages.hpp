@@ -1,13 +1,8 @@
 // The messages of errors, and the checks of numbers that users give.
 #pragma once
 
-#include <array>
 #include <charconv>
-#include <concepts>
 #include <locale>
-
-#include <string>
-#include <string_view>
 
 #include "heatlightning/detail/util/numbers.hpp"
 #include "heatlightning/errors.hpp"

@@ -1,14 +1,12 @@
 // A parallel loop whose results and errors do not depend on the number of threads.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <exception>
 #include <mutex>
 #include <system_error>
 #include <thread>
-#include <vector>
 
 #include "heatlightning/detail/util/cores.hpp"
 

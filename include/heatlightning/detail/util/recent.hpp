@@ -2,9 +2,7 @@
 #pragma once
 
 #include <deque>
-#include <memory>
 #include <mutex>
-#include <optional>
 
 #include "heatlightning/detail/util/callback.hpp"
 #include "heatlightning/detail/util/numbers.hpp"

@@ -1,7 +1,6 @@
 // Short vectors of doubles, as wide as the compiler's flags allow (GCC and Clang vector extensions).
 #pragma once
 
-#include <array>
 #include <cstring>
 
 #include "heatlightning/detail/util/numbers.hpp"
@@ -65,9 +64,7 @@ inline double inner_product(const double* a, const double* b, std::size_t count)
 /// y += a x
 inline void add_multiple(double* y, double a, const double* x, std::size_t count) {
   std::size_t i = 0;
-  for (; i < count - count % lane_count; i += lane_count) {
-    store_lanes(y + i, load_lanes(y + i) + a * load_lanes(x + i));
-  }
+  for (; i < count - count % lane_count; i += lane_count) store_lanes(y + i, load_lanes(y + i) + a * load_lanes(x + i));
   for (; i < count; ++i) y[i] += a * x[i];
 }
 

@@ -1,22 +1,14 @@
 // Who shares a solve: this process alone, or the ranks that mpi.hpp brings in.
 #pragma once
 
-#include <memory>
-#include <span>
-
 #include "heatlightning/detail/util/elemental_matrix.hpp"
 #include "heatlightning/detail/util/numbers.hpp"
 
 namespace heatlightning::detail {
 
 /// Every call is made by all its members, in the same order.
-class Team {
+class Team : public Interface {
  public:
-  Team() = default;
-  Team(const Team&) = delete;
-  Team& operator=(const Team&) = delete;
-  virtual ~Team() = default;
-
   [[nodiscard]] virtual std::size_t rank() const { return 0; }
   [[nodiscard]] virtual std::size_t size() const { return 1; }
   /// Runs `work`, which holds all the other calls. If it throws for any member, it throws for all, and none is left

@@ -1,10 +1,6 @@
 // A function of time as a sum: straight pieces, exponentials, and functions that are known by their transforms.
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <vector>
-
 #include "heatlightning/detail/util/numbers.hpp"
 
 namespace heatlightning::detail {

@@ -1,8 +1,6 @@
 // Where two edges cross, and where they come close.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/edge.hpp"
 
 namespace heatlightning::detail {

@@ -1,10 +1,6 @@
 // A smooth curve by its arc length, to rounding: polynomials on pieces that are as short as it needs.
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <vector>
-
 #include "heatlightning/detail/util/gauss.hpp"
 #include "heatlightning/detail/util/messages.hpp"
 

@@ -1,9 +1,6 @@
 // Splits items in the plane into a binary tree of compact groups.
 #pragma once
 
-#include <algorithm>
-#include <span>
-
 #include "heatlightning/detail/domain/primitives/edge.hpp"
 
 namespace heatlightning::detail {

@@ -1,11 +1,6 @@
 // Finds the few of many boxes that are near a place.
 #pragma once
 
-#include <array>
-#include <numeric>
-#include <span>
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/place.hpp"
 
 namespace heatlightning::detail {
@@ -24,9 +19,7 @@ class BoxTree {
 
   template <class Items, class BoxOf>
   static BoxTree of(const Items& items, const BoxOf& box_of, std::span<const double> weights = {}) {
-    std::vector<Box> boxes;
-    boxes.reserve(items.size());
-    for (const auto& item : items) boxes.push_back(box_of(item));
+    std::vector<Box> boxes = mapped(items, [&](const auto& item) { return box_of(item); });
     return BoxTree(boxes, weights);
   }
   /// The tree of anything that has a `box`.

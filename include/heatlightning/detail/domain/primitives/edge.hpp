@@ -1,9 +1,6 @@
 // One smooth piece of wall.
 #pragma once
 
-#include <algorithm>
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/arc_length_curve.hpp"
 #include "heatlightning/detail/domain/primitives/place.hpp"
 
@@ -108,10 +105,9 @@ struct Edge {
   /// Positions from end to end, between which it turns little.
   [[nodiscard]] std::vector<double> stations() const {
     const std::size_t steps = radius == 0 ? 1 : round_up(length / std::abs(radius) / 0.12);
-    std::vector<double> all(track ? track->stations().size() : steps + 1);
-    for (std::size_t k = 0; k < all.size(); ++k)
-      all[k] = track ? track->stations()[k].x : length * to_double(k) / to_double(steps);
-    return all;
+    return tabulated(track ? track->stations().size() : steps + 1, [&](std::size_t k) {
+      return track ? track->stations()[k].x : length * to_double(k) / to_double(steps);
+    });
   }
 
   /// Whether z is a corner at one of its ends.

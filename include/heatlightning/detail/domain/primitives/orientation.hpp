@@ -1,8 +1,6 @@
 // Which way three points turn, exactly.
 #pragma once
 
-#include <array>
-
 #include "heatlightning/detail/util/numbers.hpp"
 
 namespace heatlightning::detail {

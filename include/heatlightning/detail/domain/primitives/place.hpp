@@ -1,9 +1,6 @@
 // Positions that keep their precision close to a wall.
 #pragma once
 
-#include <algorithm>
-
-#include "heatlightning/detail/util/numbers.hpp"
 #include "heatlightning/geometry/box.hpp"
 
 namespace heatlightning::detail {

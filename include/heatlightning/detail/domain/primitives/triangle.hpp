@@ -1,10 +1,6 @@
 // Triangles, and the triangulation of a polygon.
 #pragma once
 
-#include <array>
-#include <span>
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/edge.hpp"
 
 namespace heatlightning::detail {

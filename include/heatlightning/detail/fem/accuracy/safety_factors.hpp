@@ -5,9 +5,6 @@
 // them.
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
-
 #include "heatlightning/detail/util/numbers.hpp"
 
 namespace heatlightning::detail::element_safety {

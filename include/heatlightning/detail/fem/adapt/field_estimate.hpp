@@ -3,7 +3,6 @@
 #pragma once
 
 #include "heatlightning/detail/fem/adapt/estimate.hpp"
-#include "heatlightning/detail/fem/sizing/exclusion_discs.hpp"
 #include "heatlightning/detail/fem/system/transfer_models.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -157,8 +156,7 @@ inline double size_on_walls(const TransferQuery& query, const TimeWeights& time_
       means[side.edge] += side.length / edges[side.edge].length * mean * field[i];
     });
   }
-  double most = 0;
-  for (const Pair mean : means) most = std::max(most, std::hypot(mean[0], mean[1]));
+  double most = largest_of(means, [&](Pair mean) { return std::hypot(mean[0], mean[1]); });
   most /= query.problem().unit_conductivity();
   const VectorPair contents = assembly.contents(field);
   const std::vector<double> capacities = query.problem().heat_capacities();

@@ -1,8 +1,6 @@
 // The constrained Delaunay triangulation of the space between the walls' chords, and the insertion of further vertices.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/orientation.hpp"
 #include "heatlightning/detail/domain/primitives/triangle.hpp"
 #include "heatlightning/detail/fem/mesh/chords.hpp"
@@ -86,8 +84,7 @@ class Delaunay {
 
   /// For each vertex, the lowest vertex that is the same point of a scene that repeats.
   [[nodiscard]] std::vector<std::size_t> originals() const {
-    std::vector<std::size_t> all(points_.size());
-    std::iota(all.begin(), all.end(), 0);
+    std::vector<std::size_t> all = first_indices(points_.size());
     if (images_.empty()) return all;
     Partition same(points_.size());
     for (std::size_t h = 0; h < sides_.size(); ++h) {
@@ -131,8 +128,7 @@ class Delaunay {
   /// For each side, a number for its first vertex. Membranes part a vertex into sectors with numbers of their own, and
   /// the rim joins them.
   [[nodiscard]] std::vector<std::size_t> sectors() const {
-    std::vector<std::size_t> all(sides_.size());
-    for (std::size_t h = 0; h < sides_.size(); ++h) all[h] = sides_[h].from;
+    std::vector<std::size_t> all = tabulated(sides_.size(), [&](std::size_t h) { return sides_[h].from; });
     std::size_t count = points_.size();
     for (std::size_t first = 0; first < sides_.size(); ++first) {
       if (sides_[first].wall == none || sides_[first].twin == none) continue;

@@ -5,8 +5,6 @@
 // across, from wall to wall, and puts no vertex in the middle of one.
 #pragma once
 
-#include <functional>
-
 #include "heatlightning/detail/fem/mesh/delaunay.hpp"
 
 namespace heatlightning::detail {
@@ -266,8 +264,7 @@ class GradedMesh {
   }
 
   void improve(Stage stage) {
-    std::vector<std::size_t> due(triangles_.size());
-    std::iota(due.begin(), due.end(), 0);
+    std::vector<std::size_t> due = first_indices(triangles_.size());
     for (std::size_t i = 0; i < due.size() && !full(); ++i) {
       const std::size_t t = due[i];
       const Cut cut = remedy(t, stage);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "heatlightning/detail/fem/sizing/exclusion_discs.hpp"
-#include "heatlightning/detail/util/gauss.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 

@@ -109,8 +109,7 @@ class TransientElementTransfer final : public ElementTransfer<TransientTransfer>
     VectorPair sums(solution_->space.size(fine));
     for (std::size_t load = 0; load < weights.loads.size(); ++load)
       solution_->levels[fine].models[load].add_field(plan_.time_weights.nodes, weights.loads[load], sums, 0);
-    std::vector<double> coefficients;
-    for (const Pair sum : sums) coefficients.push_back(sum[0]);
+    std::vector<double> coefficients = mapped(sums, [&](Pair sum) { return sum[0]; });
     return std::make_shared<ElementTemperature>(*query.loads, *field_, solution_->space.elements(), time,
                                                 std::move(coefficients));
   }

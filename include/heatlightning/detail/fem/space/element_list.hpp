@@ -66,10 +66,9 @@ class ElementList {
   }
 
   [[nodiscard]] Box box(std::size_t e) const {
-    double margin = 0;
-    for (const WallSide& side : walls(e)) margin += this->margin(side);
+    const double bulge = margin(e);
     Box all;
-    for (std::size_t i = 0; i < 3; ++i) all.add(point(e, i), margin);
+    for (std::size_t i = 0; i < 3; ++i) all.add(point(e, i), bulge);
     return all;
   }
 
@@ -90,6 +89,10 @@ class ElementList {
   /// An upper bound on the distance between a side and its chord.
   [[nodiscard]] double margin(const WallSide& side) const {
     return side.bulge == none ? 0 : 1.2 * bulges_[side.bulge].sagitta();
+  }
+
+  [[nodiscard]] double margin(std::size_t e) const {
+    return sum_of(walls(e), [&](const WallSide& side) { return margin(side); });
   }
 
   /// A curved side is blended in, so that it is followed at a steady speed (Szabo and Babuska, Finite Element Analysis,
@@ -142,10 +145,9 @@ class ElementList {
         }
       }
     }
-    std::vector<Point> centres;
-    centres.reserve(triangles.size());
-    for (const std::size_t t : triangles)
-      centres.push_back((mesh.start(3 * t) + mesh.start(3 * t + 1) + mesh.start(3 * t + 2)) / 3.0);
+    std::vector<Point> centres = mapped(triangles, [&](std::size_t t) {
+      return (mesh.start(3 * t) + mesh.start(3 * t + 1) + mesh.start(3 * t + 2)) / 3.0;
+    });
     return {centres, neighbours};
   }
 

@@ -8,8 +8,6 @@
 // walls, and all matrices can be integrated once, on the reference triangle.
 #pragma once
 
-#include <array>
-
 #include "heatlightning/detail/util/numbers.hpp"
 
 namespace heatlightning::detail {

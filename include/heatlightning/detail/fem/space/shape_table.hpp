@@ -1,7 +1,6 @@
 // The shape functions at fixed points of the reference triangle: those of a quadrature rule, or probes for a maximum.
 #pragma once
 
-#include <memory>
 #include <mutex>
 
 #include "heatlightning/detail/fem/space/shape_functions.hpp"

@@ -34,7 +34,7 @@ class Assembly {
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Space& space() const { return space_; }
-  [[nodiscard]] SpaceLevel level() const { return level_; }
+
   [[nodiscard]] Point centre() const { return problem_.boundary.box().centre(); }
   [[nodiscard]] std::size_t size() const { return space_.size(level_); }
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const { return space_.unknowns(e, level_); }

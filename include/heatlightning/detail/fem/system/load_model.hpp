@@ -1,8 +1,6 @@
 // The reduced model of one load: its solution and its outputs at every s, and how far from settled they are.
 #pragma once
 
-#include <numeric>
-
 #include "heatlightning/detail/fem/accuracy/time_weights.hpp"
 #include "heatlightning/detail/linalg/lanczos.hpp"
 

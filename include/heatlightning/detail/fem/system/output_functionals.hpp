@@ -26,8 +26,9 @@ struct OutputErrors {
   }
 };
 
-/// The elements keep a `Content` times s + `content_rate()`, so that it has the units and the scale of a flux. Each of
-/// their values of an output is thus a constant part plus s times a stored part. This class refers to the query.
+/// The elements keep a `Content` times s, or at s = 0 times a rate of the scene, so that it has the units and the scale
+/// of a flux. Each of their values of an output is thus a constant part plus s times a stored part. This class refers
+/// to the query.
 class OutputFunctionals {
  public:
   explicit OutputFunctionals(const TransferQuery& query)
@@ -56,8 +57,6 @@ class OutputFunctionals {
     const std::size_t of_edge = outputs_.index_of(EdgeFlux{edge});
     return of_edge != none ? of_edge : outputs_.index_of(BodyFlux{edges_[edge].body});
   }
-  /// The rate is 0 unless s is 0.
-  [[nodiscard]] double content_rate() const { return rate_; }
 
   /// Calls visit(output) for each output in which the heat that enters the wall of an edge counts.
   template <std::invocable<std::size_t> Visit>

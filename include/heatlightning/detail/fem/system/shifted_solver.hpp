@@ -115,10 +115,8 @@ class ShiftedSolver {
 
   /// A factorisation that the ranks share can only solve, and so takes a solve for every two columns that are not 0.
   void products_by_solves(const SparseColumns& columns, AddProduct add, Advance advance) const {
-    std::vector<Unknown> used;
-    for (const SparseColumns::Entry& entry : columns.entries) used.push_back(entry.column);
-    std::sort(used.begin(), used.end());
-    used.erase(std::unique(used.begin(), used.end()), used.end());
+    std::vector<Unknown> used = mapped(columns.entries, &SparseColumns::Entry::column);
+    sort_unique(used);
     for (std::size_t first = 0; first < used.size(); first += 2) {
       const std::span<const Unknown> two(&used[first], std::min<std::size_t>(2, used.size() - first));
       VectorPair x(matrix.assembly().size()), sums(columns.negligible.size());

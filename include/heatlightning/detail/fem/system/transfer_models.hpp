@@ -196,10 +196,7 @@ class TransferModels {
     if (reduced.steps() < (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : fewest))
       return {infinity, infinity};
     const auto weights_of = [&](const std::vector<LoadWeights>& all) {
-      std::vector<std::vector<Complex>> weights;
-      weights.reserve(all.size());
-      for (const LoadWeights& functional : all) weights.push_back(time_weights.of_load(functional, load));
-      return weights;
+      return mapped(all, [&](const LoadWeights& functional) { return time_weights.of_load(functional, load); });
     };
     const double factor =
         !time_weights.rule

@@ -81,8 +81,7 @@ class VolumeLoad {
 
   void add_overlap(const Copy& part, const Triangle& cell, std::size_t e) {
     const Point origin = elements_.point(e, 0), u = elements_.point(e, 1) - origin, v = elements_.point(e, 2) - origin;
-    double margin = 0;
-    for (const WallSide& side : elements_.walls(e)) margin += elements_.margin(side);
+    const double margin = elements_.margin(e);
     bool whole = true;
     for (const auto& [from, to] : cell.sides()) {
       for (const Point z : {origin, origin + u, origin + v})

@@ -81,9 +81,7 @@ class LabelImage {
 
   /// The sum of a measure over all the regions of a label.
   [[nodiscard]] double total(Label label, double TracedRegion::*measure) const {
-    double sum = 0;
-    for (const std::size_t k : regions_[label]) sum += tracing_.regions[k].*measure;
-    return sum;
+    return sum_of(regions_[label], [&](std::size_t k) { return tracing_.regions[k].*measure; });
   }
 
   void require_known_background() const {
@@ -140,8 +138,7 @@ class LabelImage {
   void tell_classes() const {
     io::Tally repeated;
     for (Label label = 1; label < labels_.size(); ++label) {
-      double largest = 0;
-      for (const std::size_t k : regions_[label]) largest = std::max(largest, tracing_.regions[k].area);
+      const double largest = largest_of(regions_[label], [&](std::size_t k) { return tracing_.regions[k].area; });
       if (total(label, &TracedRegion::area) > 1.1 * largest) repeated.add(labels_.name(label));
     }
     repeated.report(options_.notify,

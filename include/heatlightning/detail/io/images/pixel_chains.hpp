@@ -28,8 +28,7 @@ class PixelChains {
       }
     }
     for (std::vector<double>* cuts : {&columns_, &rows_}) {
-      std::sort(cuts->begin(), cuts->end());
-      cuts->erase(std::unique(cuts->begin(), cuts->end()), cuts->end());
+      sort_unique(*cuts);
     }
     Raster{columns_.size(), rows_.size()}.require_within_limits();
     // A cell in a hole of another is inside that one's chain too, so the smaller is painted later.

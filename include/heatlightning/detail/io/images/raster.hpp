@@ -2,7 +2,6 @@
 #pragma once
 
 #include <bit>
-#include <cstdint>
 
 #include "heatlightning/detail/io/images/pixel_size.hpp"
 

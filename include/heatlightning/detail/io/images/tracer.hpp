@@ -4,8 +4,6 @@
 // along the wall that they share; and so do a label and the frame, if that is a wall.
 #pragma once
 
-#include <array>
-#include <cstdint>
 #include <deque>
 
 #include "heatlightning/detail/io/images/saddles.hpp"
@@ -207,9 +205,7 @@ class LabelTracer {
     Node node{x, y_, {}};
     for (std::size_t a = 0; a < 4; ++a) {
       node.quadrant[a] = round[a].seed;
-      for (std::size_t b = 0; b < a; ++b) {
-        join(round[a], round[b]);
-      }
+      for (std::size_t b = 0; b < a; ++b) join(round[a], round[b]);
     }
     if (round[2].label != 0 && alike(2, 1) == alike(2, 3)) euler_number_ += alike(2, 1) ? -1 : 1;
     const auto index = static_cast<std::uint32_t>(nodes_.size());

@@ -46,14 +46,12 @@ struct Json {
 };
 
 /// One document, or several in a row. Members that no reader looks at are dropped as they come.
-class JsonDocuments final : nlohmann::json_sax<nlohmann::json> {
+class JsonDocuments final : nlohmann::json_sax<nlohmann::json>, Pinned {
  public:
   explicit JsonDocuments(std::string_view content) {
     open_.push_back({.value = Json::Items()});
     nlohmann::json::sax_parse(as_one_array(content), static_cast<json_sax*>(this));
   }
-  JsonDocuments(const JsonDocuments&) = delete;
-  JsonDocuments& operator=(const JsonDocuments&) = delete;
 
   /// An array of the documents.
   [[nodiscard]] const Json& all() const { return open_[0].items()[0]; }

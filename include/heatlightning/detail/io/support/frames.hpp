@@ -1,7 +1,6 @@
 // Outlines that belong to several frames, slices or channels, and how `ReadOptions::plane` picks among them.
 #pragma once
 
-#include <array>
 #include <set>
 
 #include "heatlightning/io/read_options.hpp"

@@ -3,14 +3,12 @@
 
 #include <geos_c.h>
 
-#include <memory>
-
 #include "heatlightning/io/notices.hpp"
 #include "heatlightning/io/traced_outline.hpp"
 
 namespace heatlightning::detail {
 
-class Geos {
+class Geos : Pinned {
  public:
   struct Destroy {
     GEOSContextHandle_t context;
@@ -22,8 +20,6 @@ class Geos {
     const auto note = [](const char* message, void* cause) { *static_cast<std::string*>(cause) = message; };
     GEOSContext_setErrorMessageHandler_r(context_, note, &cause_);
   }
-  Geos(const Geos&) = delete;
-  Geos& operator=(const Geos&) = delete;
   ~Geos() { GEOS_finish_r(context_); }
 
   /// Calls a function of GEOS that makes a shape.

@@ -1,8 +1,6 @@
 // Tells a file's format by its content.
 #pragma once
 
-#include <array>
-
 #include "heatlightning/io/read_options.hpp"
 
 namespace heatlightning::detail {

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <set>
-#include <string>
-#include <vector>
 
 #include "heatlightning/detail/io/support/names.hpp"
 #include "heatlightning/io/read_options.hpp"

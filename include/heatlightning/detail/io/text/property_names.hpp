@@ -1,7 +1,6 @@
 // The names of the columns in a table of properties, and those that only look like them.
 #pragma once
 
-#include <numeric>
 #include <set>
 
 #include "heatlightning/detail/io/support/names.hpp"
@@ -9,8 +8,7 @@
 namespace heatlightning::detail {
 
 inline std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
+  std::vector<std::size_t> row = first_indices(b.size() + 1);
   for (const char letter : a) {
     std::size_t diagonal = row[0]++;
     for (std::size_t k = 0; k < b.size(); ++k)

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <map>
-#include <string>
-#include <vector>
 
 #include "heatlightning/detail/io/text/key_columns.hpp"
 #include "heatlightning/detail/io/text/notation.hpp"

@@ -8,7 +8,7 @@
 
 namespace heatlightning::detail {
 
-class TableRows {
+class TableRows : Pinned {
  public:
   TableRows(std::string_view content, const io::ReadOptions& options) : table_(read_cells(content)) {
     settle_comments(table_, has_numbers, options.notify);
@@ -34,8 +34,6 @@ class TableRows {
     }
     if (header == nullptr) settle_numbered_header(options.notify);
   }
-  TableRows(const TableRows&) = delete;
-  TableRows& operator=(const TableRows&) = delete;
 
   [[nodiscard]] char delimiter() const { return table_.delimiter; }
 

@@ -3,9 +3,6 @@
 
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "heatlightning/detail/io/support/found.hpp"
 
 namespace heatlightning::detail {

@@ -1,10 +1,6 @@
 // The entries of the least-squares matrix: what each column contributes to each wall condition.
 #pragma once
 
-#include <array>
-#include <span>
-#include <vector>
-
 #include "heatlightning/detail/lightning/basis/runge.hpp"
 #include "heatlightning/detail/lightning/basis/slit_panel.hpp"
 #include "heatlightning/detail/linalg/dense/matrix.hpp"

@@ -1,9 +1,6 @@
 // The poles of a fit with their strengths, summed a SIMD register at a time.
 #pragma once
 
-#include <array>
-#include <vector>
-
 #include "heatlightning/detail/lightning/basis/assembly.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {

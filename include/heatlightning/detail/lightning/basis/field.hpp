@@ -1,10 +1,6 @@
 // A fitted sum of poles and Runge series, ready to be evaluated anywhere.
 #pragma once
 
-#include <memory>
-#include <numeric>
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/bisection.hpp"
 #include "heatlightning/detail/lightning/basis/charges.hpp"
 #include "heatlightning/detail/lightning/basis/stretch.hpp"
@@ -20,10 +16,8 @@ class Field {
   Field(const Basis& basis, std::shared_ptr<const Kernel> kernel, std::span<const Complex> coefficients,
         double accuracy)
       : kernel_(std::move(kernel)), charges_(basis.clusters()) {
-    std::vector<Box> boxes;
-    for (std::size_t group = 0; group < basis.groups(); ++group) boxes.push_back(basis.box(group));
-    std::vector<std::size_t> groups(boxes.size());
-    std::iota(groups.begin(), groups.end(), 0);
+    std::vector<Box> boxes = tabulated(basis.groups(), [&](std::size_t group) { return basis.box(group); });
+    std::vector<std::size_t> groups = first_indices(boxes.size());
     if (std::any_of(coefficients.begin(), coefficients.end(), [](Complex c) { return c != 0.0; }))
       grow({basis, coefficients, boxes, accuracy}, groups);
   }
@@ -56,9 +50,8 @@ class Field {
       std::vector<bool> done(points.size());
       for (Stretch& stretch : stretches) {
         if (!stretch.serves(node.centre, node.radius)) continue;
-        for (std::size_t k = 0; k < stretch.rule->size(); ++k) {
+        for (std::size_t k = 0; k < stretch.rule->size(); ++k)
           stretch.samples[k] += at({stretch.from, stretch.rule->nodes[k] * stretch.span}, i);
-        }
         for (const auto& member : stretch.members) done[member.first] = true;
         if (&stretch == stretches.data()) break;  // the whole edge holds the other two
       }

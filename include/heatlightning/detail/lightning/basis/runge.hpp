@@ -1,9 +1,6 @@
 // The functions of a Runge centre, by a recurrence on scaled values that neither overflows nor needs alpha != 0.
 #pragma once
 
-#include <utility>
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/layout.hpp"
 #include "heatlightning/detail/special/kernel.hpp"
 

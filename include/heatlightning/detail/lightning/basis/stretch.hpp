@@ -1,8 +1,6 @@
 // Interpolates a field from distant poles along a straight piece of wall.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/layout.hpp"
 #include "heatlightning/detail/special/kernel.hpp"
 
@@ -39,9 +37,8 @@ struct Stretch {
     for (const auto& [k, x] : members) {
       rule->interpolate(x, basis);
       Jet<Complex> sum;
-      for (std::size_t j = 0; j < samples.size(); ++j) {
+      for (std::size_t j = 0; j < samples.size(); ++j)
         sum += {basis[j] * samples[j].value, basis[j] * samples[j].dx, basis[j] * samples[j].dy};
-      }
       values[k] += sum;
     }
   }

@@ -1,8 +1,6 @@
 // The default layout: geometry and length scales in; poles, Runge centres and wall points out.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/free_poles.hpp"
 #include "heatlightning/detail/lightning/clustering/spine.hpp"
 #include "heatlightning/detail/lightning/clustering/wall_points.hpp"
@@ -10,7 +8,7 @@
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// The local scales and corners of every edge, before any pole is placed.
-struct WallPlan {
+struct WallPlan : Pinned {
   std::vector<EdgePlan> edges;
   std::vector<std::optional<Corner>> corners;  ///< at the start of each edge
 
@@ -26,8 +24,6 @@ struct WallPlan {
       edges[problem.boundary.edges()[i].solid_previous].end = &*corners[i];
     }
   }
-  WallPlan(const WallPlan&) = delete;
-  WallPlan& operator=(const WallPlan&) = delete;
 };
 
 /// The depth of a free pole is judged from samples of a curved wall, and one of them is no loss.

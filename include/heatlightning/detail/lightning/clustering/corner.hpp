@@ -5,8 +5,6 @@
 // orthonormal basis for the powers that matter, so their number does not depend on how deep the poles go.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/powers.hpp"
 #include "heatlightning/detail/lightning/clustering/tied_line.hpp"
 
@@ -107,8 +105,7 @@ class Corner {
     if (powers[0].empty() && powers[1].empty()) return place_collocation(0);
     TiedLine line{{edge_->start}, along_, edge_->solid};
     std::vector<double> weights = bare() ? graded_panels(line, budget) : quadrature(line, budget);
-    std::vector<double> x(weights.size());
-    for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::log(length_ / line.t[i]);
+    std::vector<double> x = tabulated(weights.size(), [&](std::size_t i) { return std::log(length_ / line.t[i]); });
     line.monopole = orthonormal_powers(powers[0], threshold(), x, weights);
     // The strength of such a line grows without bound towards the vertex, where one more pole takes it back.
     if (turns_) line.monopole.emplace_back(x.size())[0] = 1;

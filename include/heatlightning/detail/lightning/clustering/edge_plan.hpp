@@ -1,8 +1,6 @@
 // What the placement rules have settled so far about one edge.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/corner.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {

@@ -4,9 +4,6 @@
 // and the images of sources and facing corners. Poles at depth d and spacing h leave an error exp(-2 pi d / h).
 #pragma once
 
-#include <numeric>
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/edge_plan.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {

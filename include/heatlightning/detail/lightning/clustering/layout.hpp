@@ -1,9 +1,6 @@
 // What the clustering is asked for, and what it gives: the columns and rows of one fit, and its check points.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "heatlightning/detail/model/problem.hpp"
 
 namespace heatlightning::detail {
@@ -21,9 +18,7 @@ struct AccuracyBoost {
 };
 
 inline double most_of(const std::vector<AccuracyBoost>& boosts) {
-  double most = 0;
-  for (const AccuracyBoost& boost : boosts) most = std::max(most, boost.log_accuracy);
-  return most;
+  return largest_of(boosts, &AccuracyBoost::log_accuracy);
 }
 
 /// How the data behaves on one edge.
@@ -66,8 +61,7 @@ struct Demand {
   [[nodiscard]] double most_extra() const { return most_of(boosts); }
 
   [[nodiscard]] double most_log_accuracy() const {
-    double most = 0;
-    for (const Radiator& radiator : radiators) most = std::max(most, radiator.log_accuracy);
+    const double most = largest_of(radiators, &Radiator::log_accuracy);
     return most + most_extra() + focus.heaviest;
   }
 };

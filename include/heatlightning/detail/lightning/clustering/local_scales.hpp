@@ -1,10 +1,6 @@
 // The length scales and the accuracy needed along one edge. Every placement rule reads them from here.
 #pragma once
 
-#include <algorithm>
-#include <functional>
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/images.hpp"
 #include "heatlightning/detail/domain/primitives/medial_axis.hpp"
 #include "heatlightning/detail/lightning/clustering/layout.hpp"
@@ -145,9 +141,7 @@ class LocalScales {
   }
 
   [[nodiscard]] double boost(const Place& y, double margin = 0) const {
-    double most = 0;
-    for (const AccuracyBoost& boost : boosts_) most = std::max(most, boost.at(y, margin));
-    return most;
+    return largest_of(boosts_, [&](const AccuracyBoost& boost) { return boost.at(y, margin); });
   }
 
   /// Where a ball that grows into the solid stops. One from a corner leaves out the edges that meet there.

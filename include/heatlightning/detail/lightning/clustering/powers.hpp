@@ -1,8 +1,6 @@
 // A small, well-conditioned basis for a family of powers.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/util/eigen.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 

@@ -5,8 +5,6 @@
 // under one edge at the depth that the wavenumber allows (monopoles). Its densities are polynomials on panels.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/edge_plan.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -146,9 +144,8 @@ class SpinePlacer {
         (share == 0 || share == 1 ? plans_[side].joints : plans_[side].collocation)
             .push_back(plans_[side].local_scales.edge().foot(from + share * to.from(from)));
       }
-      for (const double node : gauss(round_up(1.5 * to_double(terms))).nodes) {
+      for (const double node : gauss(round_up(1.5 * to_double(terms))).nodes)
         plans_[side].collocation.push_back(plans_[side].local_scales.edge().foot(from + node * to.from(from)));
-      }
     }
   }
 

@@ -1,9 +1,6 @@
 // A line of poles that share a few columns, and the tree of proxies that makes it cheap from afar.
 #pragma once
 
-#include <array>
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/local_scales.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 

@@ -2,8 +2,6 @@
 // evaluations that measure the residual integrate the flux, corners included.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/edge_plan.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {

@@ -1,8 +1,6 @@
 // Fits a set of equations in rounds, until the error of what they make together is within the tolerance.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/fit/fit.hpp"
 #include "heatlightning/detail/util/team.hpp"
 

@@ -1,9 +1,6 @@
 // How far a leak of heat through a wall can raise the temperature, where the way out is narrow.
 #pragma once
 
-#include <numeric>
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/layout.hpp"
 #include "heatlightning/detail/lightning/fit/safety_factors.hpp"
 
@@ -47,9 +44,7 @@ class Channels {
   /// The rise, times D, for a unit leak through a panel: the length over the width of the channel that it must pass.
   [[nodiscard]] double resistance(std::size_t panel) const { return resistances_[panel]; }
 
-  [[nodiscard]] double most_resistance() const {
-    return resistances_.empty() ? 0 : *std::max_element(resistances_.begin(), resistances_.end());
-  }
+  [[nodiscard]] double most_resistance() const { return largest_of(resistances_); }
 
   /// The reactivity of a panel's wall, times its scale over D.
   [[nodiscard]] double absorption(const Panel& panel) const {

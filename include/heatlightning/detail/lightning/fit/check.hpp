@@ -1,9 +1,6 @@
 // Judges fitted fields at points that the fit did not see, and integrates their flux there.
 #pragma once
 
-#include <array>
-#include <vector>
-
 #include "heatlightning/detail/lightning/basis/field.hpp"
 #include "heatlightning/detail/lightning/fit/channels.hpp"
 #include "heatlightning/detail/lightning/fit/constant_modes.hpp"

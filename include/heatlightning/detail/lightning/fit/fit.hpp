@@ -1,16 +1,11 @@
 // One fit: lay out, assemble, solve, check. All that the poles answer comes through here.
 #pragma once
 
-#include <memory>
-#include <vector>
-
 #include "heatlightning/detail/domain/narrowness.hpp"
-#include "heatlightning/detail/lightning/clustering/automatic.hpp"
 #include "heatlightning/detail/lightning/fit/check.hpp"
 #include "heatlightning/detail/lightning/fit/recipe.hpp"
 #include "heatlightning/detail/lightning/fit/system.hpp"
 #include "heatlightning/detail/model/outputs.hpp"
-#include "heatlightning/detail/util/parallel.hpp"
 #include "heatlightning/problem/diagnostics.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -84,7 +79,7 @@ inline Demand demand_of(const Problem& problem, const HelmholtzProblem& equation
 inline std::vector<AccuracyBoost> refine(const Layout& layout, const std::vector<double>& errors,
                                          std::vector<AccuracyBoost> boosts, double excess) {
   constexpr double believed = 1e-2, overshoot = 2;  // the extra digits that spare a third fit
-  const double worst = errors.empty() ? 0 : *std::max_element(errors.begin(), errors.end());
+  const double worst = largest_of(errors);
   const double allowed = std::min(1.0, worst / excess);
   const std::size_t earlier = boosts.size();
   const BoxTree tree = BoxTree::of(boosts, std::mem_fn(&AccuracyBoost::box));

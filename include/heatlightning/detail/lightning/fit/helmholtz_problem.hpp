@@ -1,8 +1,6 @@
 // One modified Helmholtz problem, as the fit sees it.
 #pragma once
 
-#include <functional>
-
 #include "heatlightning/detail/lightning/basis/assembly.hpp"
 #include "heatlightning/detail/lightning/fit/safety_factors.hpp"
 #include "heatlightning/detail/model/loads.hpp"
@@ -52,12 +50,11 @@ inline void drive_edge(const Problem& problem, std::size_t edge, double size, De
 /// The conductance of each region, as a `HelmholtzProblem` has it. It is small only in a tight room or pocket.
 inline std::vector<double> conductances(const Problem& problem, Complex alpha) {
   const Boundary& boundary = problem.boundary;
-  std::vector<double> sums;
-  for (const Region& region : boundary.regions())
-    sums.push_back(region.area < infinity ? std::norm(alpha) * region.area : 1);
-  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+  std::vector<double> sums = mapped(boundary.regions(), [&](const Region& region) {
+    return region.area < infinity ? std::norm(alpha) * region.area : 1;
+  });
+  for (std::size_t i = 0; i < problem.walls.size(); ++i)
     sums[boundary.region(boundary.edges()[i])] += problem.walls[i].fixed ? 0.3 : problem.biot_number(i);
-  }
   // Where nothing leaves at s = 0, a leak does not set the level: the heat that the region holds does.
   for (double& sum : sums) sum = sum > 0 ? std::min(sum, 1.0) : 1;
   return sums;

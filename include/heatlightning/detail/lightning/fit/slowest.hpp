@@ -3,7 +3,6 @@
 
 #include "heatlightning/detail/lightning/fit/adaptive_fit.hpp"
 #include "heatlightning/detail/query/slowest_rate.hpp"
-#include "heatlightning/geometry/grid.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 

@@ -1,13 +1,9 @@
 // A layout's least-squares problem, arranged in a tree for the solver.
 #pragma once
 
-#include <numeric>
-#include <vector>
-
 #include "heatlightning/detail/domain/primitives/bisection.hpp"
 #include "heatlightning/detail/lightning/fit/constant_modes.hpp"
 #include "heatlightning/detail/linalg/dense/hierarchical.hpp"
-#include "heatlightning/detail/util/parallel.hpp"
 #include "heatlightning/lightning/least_squares.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -22,9 +18,7 @@ class System final : public BlockSource {
       const double weight = equation.demand.focus.weight(point.place);
       rows_.push_back({row.place, weight * row.value, weight * row.derivative});
     }
-    for (std::size_t group = 0; group < basis.groups(); ++group) {
-      boxes_.push_back(basis.box(group));
-    }
+    for (std::size_t group = 0; group < basis.groups(); ++group) boxes_.push_back(basis.box(group));
   }
 
   /// Returns a row of coefficients for each load. `log_accuracy` are those of the strongest data. With `dense`, nothing

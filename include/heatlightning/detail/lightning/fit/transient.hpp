@@ -168,8 +168,7 @@ class TransientFits final : public TransientTransfer {
   }
 
   void take_samples() {
-    std::vector<Rule::Weights> weights;
-    for (const double time : rule_->times()) weights.push_back(rule_at(time));
+    std::vector<Rule::Weights> weights = mapped(rule_->times(), [&](double time) { return rule_at(time); });
     const std::size_t loads = weights[0].loads.size();
     factors_.assign(contour.nodes.size(), std::vector<double>(loads, loads == 1 ? 1 : 0));
     for (std::size_t i = 0; i < weights.size() && loads > 1; ++i) {
@@ -251,9 +250,8 @@ class TransientFits final : public TransientTransfer {
     std::vector<Sample> samples;
     for (const double time : sample_times(range, 12)) samples.push_back({time, scales_at(time), {}});
     for (const double time : sample_times(range, 0.5)) {
-      double amplitude = 0;
-      for (const Radiator& radiator : equation_at(1 / time, plain).demand.radiators)
-        amplitude = std::max(amplitude, std::exp(radiator.log_accuracy));
+      const double amplitude = largest_of(equation_at(1 / time, plain).demand.radiators,
+                                          [&](const Radiator& radiator) { return std::exp(radiator.log_accuracy); });
       for (const Sample& sample : samples) {
         if (sample.time <= time) most = worse(most, relative_size(sample, 1 / time, {amplitude, 0}));
       }

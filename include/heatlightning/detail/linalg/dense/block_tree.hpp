@@ -1,8 +1,6 @@
 // The tree over a matrix's rows and columns, and the matrix as its nodes ask for it.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/linalg/dense/skeleton.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -16,13 +14,8 @@ struct BlockNode {
 };
 
 /// The matrix, on demand, from several threads at once.
-class BlockSource {
+class BlockSource : public Interface {
  public:
-  BlockSource() = default;
-  BlockSource(const BlockSource&) = delete;
-  BlockSource& operator=(const BlockSource&) = delete;
-  virtual ~BlockSource() = default;
-
   [[nodiscard]] virtual Matrix entries(const Indices& rows, const Indices& columns) = 0;
   [[nodiscard]] virtual Matrix right_hand_sides(const Indices& rows) = 0;
   /// What is near a node's child is near the node.

@@ -5,8 +5,6 @@
 // other unknowns by QR, and hands its parent a small system. A tree of one node is the plain dense solve.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/linalg/dense/block_tree.hpp"
 #include "heatlightning/detail/util/parallel.hpp"
 

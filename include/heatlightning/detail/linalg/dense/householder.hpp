@@ -5,12 +5,7 @@
 // Eigen's HouseholderQR must treat the block as dense; the benchmarks compare the two.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <vector>
-
 #include "heatlightning/detail/linalg/dense/matrix.hpp"
-#include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -31,9 +26,8 @@ class Tiles {
     for (std::size_t j = 0; j < a.columns; j += lane_count) {
       for (std::size_t i = 0; i < rows; ++i) {
         const Complex* row = a.row(first_row + i);
-        for (std::size_t k = j; k < std::min(j + lane_count, a.columns); ++k) {
+        for (std::size_t k = j; k < std::min(j + lane_count, a.columns); ++k)
           row_holding(i, first_column + k).set((first_column + k) % lane_count, row[k]);
-        }
       }
     }
   }
@@ -157,9 +151,8 @@ inline Matrix triangularise(
   Matrix r = Matrix::Zero(to_index(n), to_index(columns));
   for (std::size_t i = 0; i < n; ++i) {
     const std::size_t left = i - i % lane_count;
-    for (std::size_t j = i; j < columns; ++j) {
+    for (std::size_t j = i; j < columns; ++j)
       r(to_index(i), to_index(j)) = bands[i / lane_count].row_holding(i % lane_count, j - left).get(j % lane_count);
-    }
   }
   return r;
 }

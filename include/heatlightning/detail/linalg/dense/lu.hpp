@@ -1,4 +1,4 @@
-// The square solve of the reference methods. Eigen's LU allocates for itself, which least_squares/matrix.hpp rules out.
+// The square solve of the reference methods. Eigen's LU makes aligned allocations, which matrix.hpp rules out.
 #pragma once
 
 #include "heatlightning/detail/linalg/dense/householder.hpp"

@@ -1,8 +1,6 @@
 // The matrix type of the solvers, and the few products that they are made of.
 #pragma once
 
-#include <numeric>
-
 #include "heatlightning/detail/util/eigen.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 
@@ -14,13 +12,6 @@ using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::Row
 
 /// A choice of rows or columns.
 using Indices = std::vector<std::size_t>;
-
-/// The indices 0, 1, ..., count - 1.
-inline Indices first_indices(std::size_t count) {
-  Indices all(count);
-  std::iota(all.begin(), all.end(), 0);
-  return all;
-}
 
 /// Any block of a matrix, as BLAS takes it.
 template <class Entry>

@@ -1,10 +1,7 @@
 // The interpolative decomposition: a few rows of a matrix, from which all the others follow.
 #pragma once
 
-#include <algorithm>
-#include <numeric>
 #include <random>
-#include <vector>
 
 #include "heatlightning/detail/linalg/dense/householder.hpp"
 
@@ -42,8 +39,7 @@ class RowPivoting {
   RowPivoting(Matrix x, double tolerance)
       : x_(sketch(std::move(x))),
         lower_(Matrix::Zero(x_.rows(), std::min(x_.rows(), x_.cols()))),
-        order_(to_size(x_.rows())) {
-    std::iota(order_.begin(), order_.end(), 0);
+        order_(first_indices(to_size(x_.rows()))) {
     while (rank_ < lower_.cols() && take_block(square(tolerance))) {
     }
   }

@@ -1,9 +1,6 @@
 // Nested dissection by straight cuts (George, SIAM J. Numer. Anal. 10, 1973): the top of an order of elimination.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cstdint>
 #include <tuple>
 
 #include "heatlightning/detail/util/numbers.hpp"

@@ -74,13 +74,11 @@ class InverseProducts {
 
   /// Makes a front's block from its own entries and from its children's blocks.
   Block gather(const Front& front, std::span<const SparseColumns::Entry> entries) {
-    std::vector<Unknown> columns;
-    for (const SparseColumns::Entry& entry : entries) columns.push_back(entry.column);
+    std::vector<Unknown> columns = mapped(entries, &SparseColumns::Entry::column);
     for (std::size_t c = front.last_child; c != none; c = tree_.fronts[c].sibling) {
       for (const Unknown k : blocks_[c].live) columns.push_back(blocks_[c].columns[k]);
     }
-    std::sort(columns.data(), columns.data() + columns.size());
-    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+    sort_unique(columns);
     Block block{columns, FrontalMatrix(columns.size()), {}, front.first_pivot, {}};
     block.values.resize(front.rows * block.products.stride());
     for (const auto& [row, column, value] : entries)
@@ -88,9 +86,8 @@ class InverseProducts {
     for (std::size_t c = front.last_child; c != none; c = tree_.fronts[c].sibling) {
       Block child = std::move(blocks_[c]);
       block.first = std::min(block.first, child.first);
-      std::vector<std::size_t> places;
-      places.reserve(child.live.size());
-      for (const Unknown k : child.live) places.push_back(place_of(child.columns[k], columns));
+      std::vector<std::size_t> places =
+          mapped(child.live, [&](Unknown k) { return place_of(child.columns[k], columns); });
       const std::span<const Unknown> rim = tree_.rim_of(tree_.fronts[c]);
       for (std::size_t i = 0; i < rim.size() && !places.empty(); ++i) {
         const double* source = child.row(tree_.fronts[c].pivots + i);

@@ -7,10 +7,7 @@
 // only when they have filled its two sides.
 #pragma once
 
-#include <array>
 #include <bit>
-#include <cstdint>
-#include <numeric>
 
 #include "heatlightning/detail/linalg/sparse/dissection.hpp"
 
@@ -47,10 +44,6 @@ class MergeTree {
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   /// The node of one element, by its place in the new order.
   [[nodiscard]] std::size_t leaf(std::size_t element) const { return leaves_[element]; }
-  /// Whether an element is the first of a connected part.
-  [[nodiscard]] bool starts_part(std::size_t element) const {
-    return element == 0 || nodes_[leaves_[element] - 1].parent == none;
-  }
 
  private:
   using Link = PatchLink;

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "heatlightning/detail/results/tails/from_starts.hpp"
-#include "heatlightning/detail/results/tails/question.hpp"
 #include "heatlightning/detail/util/recent.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {

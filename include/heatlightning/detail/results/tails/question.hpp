@@ -1,11 +1,8 @@
 // What is asked about a tail, and the answer.
 #pragma once
 
-#include <optional>
-
 #include "heatlightning/detail/query/tail.hpp"
 #include "heatlightning/detail/query/transfer.hpp"
-#include "heatlightning/lightning/talbot.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
