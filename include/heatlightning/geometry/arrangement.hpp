@@ -1,9 +1,6 @@
 // What is left of each body where bodies touch, overlap or lie outside the room.
 #pragma once
 
-#include <memory>
-#include <optional>
-
 #include "heatlightning/detail/domain/boundary.hpp"
 #include "heatlightning/geometry/shapes.hpp"
 

@@ -1,8 +1,6 @@
 // A rectangular lattice of points, for pictures and files.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning {

@@ -1,12 +1,6 @@
 // What the solvers need to know of a shape.
 #pragma once
 
-#include <concepts>
-#include <memory>
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "heatlightning/geometry/box.hpp"
 #include "heatlightning/point.hpp"
 

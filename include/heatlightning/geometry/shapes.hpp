@@ -2,8 +2,6 @@
 #pragma once
 
 #include <initializer_list>
-#include <utility>
-#include <vector>
 
 #include "heatlightning/detail/domain/outlines.hpp"
 
@@ -97,7 +95,7 @@ class Disk : public detail::SingleBody {
 ///
 /// They may touch or overlap, each other or the room. The solid is their union, and each keeps the part of its wall
 /// that is left exposed. Where walls coincide, the lower number has the wall.
-class Scene : public detail::Repeating {
+class Scene {
  public:
   /// Adds every body of `shape`, and returns the number of the first.
   template <Geometry Shape>
@@ -135,6 +133,7 @@ class Scene : public detail::Repeating {
     lattice_ = detail::Lattice(a, b);
   }
 
+  [[nodiscard]] const std::optional<detail::Lattice>& lattice() const { return lattice_; }
   [[nodiscard]] std::size_t body_count() const { return outlines_.size(); }
   [[nodiscard]] const Outline& outline(std::size_t body) const {
     if (body >= body_count()) detail::refuse("body ", body, " does not exist; the number of bodies is ", body_count());
@@ -149,6 +148,7 @@ class Scene : public detail::Repeating {
   }
 
   std::vector<Outline> outlines_;
+  std::optional<detail::Lattice> lattice_;
 };
 
 }  // namespace heatlightning

@@ -3,8 +3,6 @@
 
 #include <zlib.h>
 
-#include <memory>
-
 #include "heatlightning/io/read.hpp"
 
 namespace heatlightning {

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <cstdio>
-#include <functional>
-#include <string>
 
 #include "heatlightning/io/text.hpp"
 

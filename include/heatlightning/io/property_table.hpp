@@ -1,9 +1,6 @@
 // A table with a row for each body, and a column for each number that differs between bodies.
 #pragma once
 
-#include <array>
-#include <optional>
-
 #include "heatlightning/io/notices.hpp"
 #include "heatlightning/problem/material.hpp"
 

@@ -1,12 +1,7 @@
 // What a reader may be told, and the limits past which it refuses.
 #pragma once
 
-#include <cstdint>
-#include <numeric>
-#include <optional>
 #include <set>
-#include <string>
-#include <vector>
 
 #include "heatlightning/io/notices.hpp"
 #include "heatlightning/io/traced_outline.hpp"

@@ -3,7 +3,6 @@
 
 #include <zip.h>
 
-#include <memory>
 #include <set>
 
 #include "heatlightning/detail/io/images/imagej.hpp"

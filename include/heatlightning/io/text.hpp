@@ -1,15 +1,9 @@
 // Text in UTF-8 for messages and labels, and numbers from it, whatever the locale.
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <boost/locale/encoding_utf.hpp>
 #include <charconv>
-#include <optional>
 #include <sstream>
-#include <string>
-#include <string_view>
-#include <vector>
 
 #include "heatlightning/detail/util/messages.hpp"
 

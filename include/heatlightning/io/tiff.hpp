@@ -4,7 +4,6 @@
 #include <tiffio.h>
 
 #include <cstring>
-#include <memory>
 
 #include "heatlightning/detail/io/images/label_image.hpp"
 #include "heatlightning/detail/io/images/tiff_description.hpp"

@@ -1,10 +1,6 @@
 // Outlines as a file gives them, before they are checked as polygons.
 #pragma once
 
-#include <optional>
-#include <span>
-#include <string>
-#include <vector>
 #include "heatlightning/detail/domain/boundary.hpp"
 
 #include "heatlightning/geometry/curves.hpp"

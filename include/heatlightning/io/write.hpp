@@ -3,13 +3,9 @@
 #pragma once
 
 #include <bit>
-#include <cstdint>
 #include <filesystem>
 #include <fstream>
-#include <functional>
 #include <random>
-#include <string>
-#include <vector>
 
 #include "heatlightning/geometry/grid.hpp"
 #include "heatlightning/io/traced_outline.hpp"

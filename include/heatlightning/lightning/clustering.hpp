@@ -3,8 +3,6 @@
 // sections 2.2, 2.3 and 4), and is for polygonal obstacles that stand apart.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/detail/lightning/clustering/layout.hpp"
 #include "heatlightning/lightning/types.hpp"
 

@@ -2,9 +2,6 @@
 // of them, whose transform is analytic off the negative real axis.
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-#include <vector>
 #include "heatlightning/detail/util/cauchy.hpp"
 
 #include "heatlightning/problem/options.hpp"

@@ -1,13 +1,8 @@
 // What happens at each wall, and what is in the bodies that are filled.
 #pragma once
 
-#include <concepts>
-#include <functional>
 #include <map>
-#include <memory>
 #include <type_traits>
-#include <utility>
-#include <vector>
 
 #include "heatlightning/problem/material.hpp"
 #include "heatlightning/problem/time_profile.hpp"

@@ -1,8 +1,6 @@
 // What a solve reports about itself.
 #pragma once
 
-#include <vector>
-
 #include "heatlightning/problem/options.hpp"
 
 namespace heatlightning {
@@ -12,11 +10,8 @@ struct StageTimes {
   double layout = 0, assembly = 0, factorisation = 0, check = 0;
 
   StageTimes& operator+=(const StageTimes& other) {
-    layout += other.layout;
-    assembly += other.assembly;
-    factorisation += other.factorisation;
-    check += other.check;
-    return *this;
+    return *this = {layout + other.layout, assembly + other.assembly, factorisation + other.factorisation,
+                    check + other.check};
   }
 };
 

@@ -1,9 +1,6 @@
 // The heat that is there at t = 0, and the points that go on giving it off.
 #pragma once
 
-#include <concepts>
-#include <vector>
-
 #include "heatlightning/geometry/shapes.hpp"
 #include "heatlightning/problem/boundary_conditions.hpp"
 

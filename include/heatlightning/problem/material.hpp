@@ -1,9 +1,6 @@
 // What a body can be filled with.
 #pragma once
 
-#include <limits>
-#include <string>
-
 #include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning {

@@ -1,10 +1,6 @@
 // The knobs of a solve, and the times that it is for.
 #pragma once
 
-#include <functional>
-#include <optional>
-#include <vector>
-
 #include "heatlightning/detail/util/messages.hpp"
 
 namespace heatlightning {

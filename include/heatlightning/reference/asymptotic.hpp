@@ -4,7 +4,6 @@
 // paper has its leading logarithm, which puts a spurious pole on the positive real axis of s.
 #pragma once
 
-#include <vector>
 #include "heatlightning/detail/model/part.hpp"
 
 #include "heatlightning/detail/linalg/dense/lu.hpp"
@@ -47,15 +46,13 @@ class Asymptotic {
   [[nodiscard]] double operator()(Point z, double time) const {
     detail::require_point(z, "the point");
     if (boundary_.locate(z).solid != detail::none) return detail::not_a_number;
-    const double absorbed = talbot_contour(time, nodes)
-                                .invert(
-                                    [&](Complex s) {
-                                      const std::vector<Complex> fluxes = sinks(s);
-                                      Complex sum;
-                                      for (std::size_t k = 0; k < fluxes.size(); ++k) sum += felt(s, z, k) * fluxes[k];
-                                      return sum;
-                                    },
-                                    time);
+    const auto transform = [&](Complex s) {
+      const std::vector<Complex> fluxes = sinks(s);
+      Complex sum;
+      for (std::size_t k = 0; k < fluxes.size(); ++k) sum += felt(s, z, k) * fluxes[k];
+      return sum;
+    };
+    const double absorbed = talbot_contour(time, nodes).invert(transform, time);
     return detail::heat_kernel(z - source_, diffusivity_ * time).value - absorbed / (2 * detail::pi * diffusivity_);
   }
 

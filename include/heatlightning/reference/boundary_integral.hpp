@@ -7,10 +7,6 @@
 // function, so near a panel the rule is corrected by product weights for log r, which do not depend on s.
 #pragma once
 
-#include <memory>
-#include <numeric>
-#include <vector>
-
 #include "heatlightning/detail/domain/boundary.hpp"
 #include "heatlightning/detail/linalg/dense/lu.hpp"
 #include "heatlightning/detail/special/kernel.hpp"

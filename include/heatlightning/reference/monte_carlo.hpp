@@ -5,11 +5,6 @@
 // wall absorbs exactly; a circle absorbs within 1e-9 of its radius.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <utility>
-#include <vector>
-
 #include "heatlightning/detail/domain/boundary.hpp"
 #include "heatlightning/detail/util/parallel.hpp"
 #include "heatlightning/problem/options.hpp"

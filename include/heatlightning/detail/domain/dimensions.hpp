@@ -7,9 +7,7 @@ namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE Dimensions checked_dimensions(const Outline& outline, const char* subject) {
   const BodyWall wall(outline, subject);
-  Dimensions found{wall.box, wall.area};
-  for (const Edge& edge : wall.edges) found.perimeter += edge.length;
-  return found;
+  return {wall.box, wall.area, sum_of(wall.edges, &Edge::length)};
 }
 
 }  // namespace heatlightning::detail

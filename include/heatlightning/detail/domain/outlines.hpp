@@ -10,14 +10,6 @@ namespace heatlightning::detail {
 /// Throws if the outline is not valid. `subject` begins the message.
 Dimensions checked_dimensions(const Outline& outline, const char* subject);
 
-class Repeating {
- public:
-  [[nodiscard]] const std::optional<Lattice>& lattice() const { return lattice_; }
-
- protected:
-  std::optional<Lattice> lattice_;
-};
-
 template <Geometry G>
 std::vector<Outline> outlines_of(const G& geometry) {
   const std::size_t count = geometry.body_count();
@@ -28,10 +20,8 @@ std::vector<Outline> outlines_of(const G& geometry) {
 /// The lattice on which a geometry repeats. Only a `Scene` can have one.
 template <Geometry G>
 std::optional<Lattice> lattice_of(const G& geometry) {
-  if constexpr (std::derived_from<G, Repeating>)
-    return static_cast<const Repeating&>(geometry).lattice();
-  else
-    return std::nullopt;
+  if constexpr (requires { std::optional<Lattice>(geometry.lattice()); }) return geometry.lattice();
+  return std::nullopt;
 }
 
 }  // namespace heatlightning::detail

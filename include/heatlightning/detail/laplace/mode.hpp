@@ -44,9 +44,7 @@ inline std::vector<double> spaced_rates(double lowest, double highest, double st
 /// and of powers of t. Those of a slow one are not, but for terms that cancel, and so they count apart.
 inline std::vector<Mode> modes_of(std::span<const double> rates, int order) {
   constexpr double fast = 3;
-  std::vector<Mode> modes;
-  modes.reserve(rates.size());
-  for (const double rate : rates) modes.push_back({rate, 0, 1 + rate});
+  std::vector<Mode> modes = mapped(rates, [](double rate) { return Mode{rate, 0, 1 + rate}; });
   for (int integrals = 1, factorial = 1; order > 1 && integrals <= order; factorial *= integrals++) {
     for (const double rate : rates) {
       if (rate < fast && (rate > 0 || integrals < order))

@@ -144,9 +144,8 @@ class Rule {
     rates_ = sample_rates(hyperbola.nodes, hyperbola.step, 1);
     const double growth = timing_->at_walls ? 0.5 : 0;
     for (double last = range.last; spans_.empty() || last > range.first; last /= 6.5) {
-      std::vector<Mode> modes;
-      modes.reserve(rates_.size() + 1);
-      for (const double rate : rates_) modes.push_back({rate * last, 0, std::pow(1 + rate * last, growth)});
+      const auto mode = [&](double rate) { return Mode{rate * last, 0, std::pow(1 + rate * last, growth)}; };
+      std::vector<Mode> modes = mapped(rates_, mode);
       modes.push_back({0, 1});
       spans_.insert(spans_.begin(), {last, {hyperbola.nodes, last, std::move(modes), hyperbola.damping, growth}});
     }

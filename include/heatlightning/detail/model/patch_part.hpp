@@ -15,11 +15,8 @@ class PatchPart final : public Part {
     box_ = support.box;
     for (const Edge& edge : support.edges) rim.push_back(edge.start);
     const std::vector<Triangle> triangles = triangulate(rim);
-    double area = 0;
-    for (const Triangle& triangle : triangles) {
-      area += triangle.area();
-      require_clear(triangle, boundary);
-    }
+    for (const Triangle& triangle : triangles) require_clear(triangle, boundary);
+    const double area = sum_of(triangles, &Triangle::area);
     if (std::abs(area / patch.support.area() - 1) > 1e-9) refuse("the support is too nearly degenerate to triangulate");
     seed = (triangles[0].a + triangles[0].b + triangles[0].c) / 3.0;
     for (const Triangle& triangle : triangles) capacity_ = std::max(capacity_, capacity_under(triangle, problem));

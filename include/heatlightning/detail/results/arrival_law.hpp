@@ -21,8 +21,8 @@ class SolvedLaw : public ArrivalLawImpl {
   [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body, double beside) const = 0;
   /// For each body, its density or, if `cumulative`, its probability.
   [[nodiscard]] virtual std::vector<double> each(double time, bool cumulative) const {
-    return tabulated(problem->boundary.bodies().size(),
-                     [&](std::size_t k) { return cumulative ? absorbed(time, k, 0) : density(time, k); });
+    const auto of_body = [&](std::size_t k) { return cumulative ? absorbed(time, k, 0) : density(time, k); };
+    return tabulated(problem->boundary.bodies().size(), of_body);
   }
 
   [[nodiscard]] double probability(double time, std::size_t body) const final { return absorbed(time, body, 0); }

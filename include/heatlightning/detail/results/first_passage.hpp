@@ -10,10 +10,8 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::shared_ptr<const Problem>& problem,
                                                                     TimeRange range, std::span<const Point> starts) {
   const double tolerance = problem->options.tolerance;
-  std::vector<Point> free;
-  for (const Point start : starts) {
-    if (absorbed_at_once(*problem, start) == none) free.push_back(start);
-  }
+  std::vector<Point> free(starts.begin(), starts.end());
+  std::erase_if(free, [&](Point start) { return absorbed_at_once(*problem, start) != none; });
   // The sum over a thousand bodies needs a far finer solve, so only a start on its own has that covered.
   const TransientQuery query = capture_from(problem, free, range, free.size() == 1);
   std::shared_ptr<const TransferTimeline> solved;

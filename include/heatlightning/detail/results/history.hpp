@@ -115,14 +115,18 @@ class InvertedHistory final : public HistoryImpl {
 
   [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,
                                            bool cumulative) const override {
-    return fluxes_of(*checked(time), request_.forcing->problem().boundary, body, cumulative);
+    return for_bodies(boundary(), body, [&, u = checked(time)](std::size_t k) { return u->flux(k, {}, cumulative); });
   }
 
   [[nodiscard]] std::vector<double> contents(double time, std::optional<std::size_t> body) const override {
-    return contents_of(*checked(time), request_.forcing->problem().boundary, body);
+    const std::shared_ptr<const SolutionImpl> u = checked(time);
+    const auto content = [&](std::size_t k) { return body || boundary().shape(k).filled ? u->content(k) : 0; };
+    return for_bodies(boundary(), body, content);
   }
 
  private:
+  [[nodiscard]] const Boundary& boundary() const { return request_.forcing->problem().boundary; }
+
   [[nodiscard]] std::shared_ptr<const SolutionImpl> checked(double time) const {
     std::shared_ptr<const SolutionImpl> u = at(time);
     if (error <= tolerance) require_converged(*u, "a share just after a profile's break");

@@ -129,7 +129,7 @@ class RelativeHistory final : public HistoryImpl {
                                            bool cumulative) const override {
     const std::shared_ptr<const SolutionImpl> u = at(time);
     if (error <= tolerance) require_converged(*u, text("a share at time ", time).c_str());
-    return fluxes_of(*u, source_->problem->boundary, body, cumulative);
+    return for_bodies(source_->problem->boundary, body, [&](std::size_t k) { return u->flux(k, {}, cumulative); });
   }
 
   [[nodiscard]] std::vector<double> contents(double time, std::optional<std::size_t> body) const override {

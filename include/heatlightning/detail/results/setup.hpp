@@ -58,6 +58,13 @@ inline std::pair<std::size_t, std::size_t> bodies_of(const Boundary& boundary, s
   return {body.value_or(0), body ? *body + 1 : boundary.bodies().size()};
 }
 
+/// The value of one body, or of each.
+inline std::vector<double> for_bodies(const Boundary& boundary, std::optional<std::size_t> body,
+                                      FunctionRef<double(std::size_t)> value) {
+  const auto [first, end] = bodies_of(boundary, body);
+  return tabulated(end - first, [&, first = first](std::size_t k) { return value(first + k); });
+}
+
 /// One edge of a body, or all of them.
 inline EdgeRange edges_of(const Boundary& boundary, std::size_t body, std::optional<std::size_t> edge) {
   boundary.require_body(body);
@@ -67,22 +74,6 @@ inline EdgeRange edges_of(const Boundary& boundary, std::size_t body, std::optio
 inline void require_filled(const Boundary& boundary, std::size_t body) {
   boundary.require_body(body);
   if (!boundary.shape(body).filled) refuse(boundary.name(body), " is not filled, so it has no content");
-}
-
-/// The content of one body or of each. In a list of all bodies, a solid has 0.
-inline std::vector<double> contents_of(const SolutionImpl& u, const Boundary& boundary,
-                                       std::optional<std::size_t> body) {
-  std::vector<double> values;
-  for (auto [k, end] = bodies_of(boundary, body); k < end; ++k)
-    values.push_back(body || boundary.shape(k).filled ? u.content(k) : 0);
-  return values;
-}
-
-inline std::vector<double> fluxes_of(const SolutionImpl& u, const Boundary& boundary, std::optional<std::size_t> body,
-                                     bool cumulative) {
-  std::vector<double> values;
-  for (auto [k, end] = bodies_of(boundary, body); k < end; ++k) values.push_back(u.flux(k, {}, cumulative));
-  return values;
 }
 
 }  // namespace heatlightning::detail

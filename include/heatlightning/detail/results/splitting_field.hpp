@@ -61,9 +61,7 @@ class SplittingFields final : public SplittingFieldImpl {
     problem().boundary.require_in_fluid(start, "the start", true);
     if (beside_a_junction(problem(), start))
       return splitting_from(problem().homogeneous(), start, [] { return nullptr; });
-    std::vector<double> all(problem().boundary.bodies().size());
-    for (std::size_t body = 0; body < all.size(); ++body) all[body] = probability(start, body);
-    return all;
+    return for_bodies(problem().boundary, {}, [&](std::size_t body) { return probability(start, body); });
   }
 
  private:

@@ -22,9 +22,9 @@ class TransformedLaw final : public SolvedLaw {
         : problem(std::move(problem_)), contour(std::move(contour_)), error(error_), tails(*problem) {}
   };
 
-  /// `transforms` has a row for each node, with a value for each body, and then the rate that is `spared`.
-  /// If their estimate does not cover their sum over
-  /// the bodies, `for_sums` gives a law whose estimate does, when that is first needed.
+  /// `transforms` has a row for each node, with a value for each body, and then the rate that is `spared`. If their
+  /// estimate does not cover their sum over the bodies, `for_sums` gives a law whose estimate does, when that is first
+  /// needed.
   TransformedLaw(std::shared_ptr<const Common> common, Point start, Rows transforms, bool relative, Maker for_sums = {})
       : SolvedLaw(common->problem, common->contour.range, relative ? common->problem->options.tolerance / 10 : 0),
         common_(std::move(common)),
@@ -50,15 +50,10 @@ class TransformedLaw final : public SolvedLaw {
 
   [[nodiscard]] std::vector<double> each(double time, bool cumulative) const override {
     const std::vector<Complex> weights = common_->contour.weights(time);
-    std::vector<double> all = tabulated(transforms_[0].size() - 1, [&](std::size_t k) {
-      return plain(weights, time, k, cumulative ? Quantity::cumulative_flux : Quantity::flux);
-    });
-    if (!relative_) return all;
-    // Each needs only the digits of their sum.
-    const double sum = value(weights, time, {}, cumulative ? Quantity::cumulative_flux : Quantity::flux);
-    for (std::size_t k = 0; k < all.size(); ++k)
-      all[k] = value(weights, time, k, cumulative ? Quantity::cumulative_flux : Quantity::flux, sum);
-    return all;
+    const Quantity quantity = cumulative ? Quantity::cumulative_flux : Quantity::flux;
+    // Each body needs only the digits of the sum over all.
+    const double sum = relative_ ? value(weights, time, {}, quantity) : 0;
+    return for_bodies(problem->boundary, {}, [&](std::size_t k) { return value(weights, time, k, quantity, sum); });
   }
 
   [[nodiscard]] std::shared_ptr<const ArrivalLawImpl> fastest_of(double count) const override {

@@ -5,6 +5,8 @@
 #include <functional>
 #include <span>
 
+#include "heatlightning/detail/util/interface.hpp"
+
 namespace heatlightning::detail {
 
 /// The number of a row or column. Half a word saves much of the traffic to memory.

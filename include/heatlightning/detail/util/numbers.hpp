@@ -1,4 +1,4 @@
-// The number types and the few operations of plane geometry that every layer uses. The headers in detail/ have the
+// The number types and the few operations of plane geometry that every layer uses. The other headers have the
 // common standard headers from here.
 #pragma once
 
@@ -65,12 +65,7 @@ template <class T>
 struct Jet {
   T value{}, dx{}, dy{};
 
-  Jet& operator+=(const Jet& other) {
-    value += other.value;
-    dx += other.dx;
-    dy += other.dy;
-    return *this;
-  }
+  Jet& operator+=(const Jet& other) { return *this = {value + other.value, dx + other.dx, dy + other.dy}; }
   friend Jet operator*(T factor, const Jet& jet) { return {factor * jet.value, factor * jet.dx, factor * jet.dy}; }
   [[nodiscard]] T along(Point direction) const { return dx * direction.real() + dy * direction.imag(); }
 };

@@ -71,8 +71,7 @@ class Stopwatch {
  public:
   /// Seconds since construction or the last lap.
   double lap() {
-    const auto before = last_;
-    last_ = std::chrono::steady_clock::now();
+    const auto before = std::exchange(last_, std::chrono::steady_clock::now());
     return std::chrono::duration<double>(last_ - before).count();
   }
 

@@ -156,8 +156,7 @@ inline double size_on_walls(const TransferQuery& query, const TimeWeights& time_
       means[side.edge] += side.length / edges[side.edge].length * mean * field[i];
     });
   }
-  double most = largest_of(means, [&](Pair mean) { return std::hypot(mean[0], mean[1]); });
-  most /= query.problem().unit_conductivity();
+  double most = largest_of(means, [](Pair x) { return std::hypot(x[0], x[1]); }) / query.problem().unit_conductivity();
   const VectorPair contents = assembly.contents(field);
   const std::vector<double> capacities = query.problem().heat_capacities();
   for (std::size_t k = 0; k < contents.size(); ++k)

@@ -240,8 +240,8 @@ class HpMesh {
   std::vector<VertexDegree> degrees_;
   unsigned threads_;
   bool any_filled_;
-  std::vector<std::size_t> wanted_,
-      steps_;                   ///< for each element: its new degree, and the steps that the outputs ask for
+  /// For each element: its new degree, and the steps that the outputs ask for.
+  std::vector<std::size_t> wanted_, steps_;
   std::vector<double> powers_;  ///< the leading one at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;
 };

@@ -44,8 +44,8 @@ class Uptakes {
     for (std::vector<Entry>& row : rows) row = merged(row);
   }
 
-  std::vector<std::vector<Entry>>
-      rows;  ///< for each load, by the body; with what its own walls give off as a negative flux
+  /// For each load, by the body. What a load's own walls give off counts as a negative flux.
+  std::vector<std::vector<Entry>> rows;
   /// Random sums of the solutions, and of the adjoints, that stand for all.
   std::vector<VectorPair> snapshots;
   SolverRounding rounding;

@@ -18,9 +18,8 @@ class Percolation {
     const Box& box = problem.boundary.box();
     const Point size = box.high - box.low;
     // Rounding leaves far less of a path that does not wind.
-    least_ = (problem.boundary.lattice() ? modulus(problem.boundary.lattice().value().a())
-                                         : std::min(size.real(), size.imag())) /
-             2;
+    const std::optional<Lattice>& lattice = problem.boundary.lattice();
+    least_ = (lattice ? modulus(lattice->a()) : std::min(size.real(), size.imag())) / 2;
     for (std::size_t e = 0; e < elements.size(); ++e) {
       for (const std::size_t i : {1U, 2U})
         join(elements[e].nodes[0], elements[e].nodes[i], elements.point(e, i) - elements.point(e, 0));

@@ -115,10 +115,8 @@ class ElementList {
 
  private:
   static std::vector<std::size_t> of_interest(const GradedMesh& mesh) {
-    std::vector<std::size_t> triangles;
-    for (std::size_t t = 0; t < mesh.triangles().size(); ++t) {
-      if (mesh.of_interest(t)) triangles.push_back(t);
-    }
+    std::vector<std::size_t> triangles = first_indices(mesh.triangles().size());
+    std::erase_if(triangles, [&](std::size_t t) { return !mesh.of_interest(t); });
     return triangles;
   }
 

@@ -52,8 +52,7 @@ struct ShapeFunction {
 /// All the shape functions that an element of this degree can have. Those of a side come in the same order from both
 /// its triangles.
 inline std::vector<ShapeFunction> shape_functions(std::size_t degree) {
-  std::vector<ShapeFunction> all;
-  for (std::size_t i = 0; i < 3; ++i) all.push_back({i, i});
+  std::vector<ShapeFunction> all{{0, 0}, {1, 1}, {2, 2}};
   for (std::size_t k = 2; k <= degree; ++k) {
     for (std::size_t i = 0; i < 3; ++i) all.push_back({ShapeFunction::first_side + i, i, k});
     for (std::size_t lift = 1; k + lift <= degree; ++lift) all.push_back({ShapeFunction::inside, 2, k, lift});

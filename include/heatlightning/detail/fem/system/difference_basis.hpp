@@ -91,8 +91,8 @@ class NodeClusters {
   std::map<double, std::vector<Link>> ranks_;
   std::vector<Link>* last_ = nullptr;
   double last_weight_ = 0;
-  std::vector<double> grounds_, joints_,
-      leaks_;  ///< for each cluster: its own losses, its strongest link, all that leaves it
+  /// For each cluster: its own losses, its strongest link, and all that leaves it.
+  std::vector<double> grounds_, joints_, leaks_;
 };
 
 /// A nodal coefficient is the sum of those of an unknown and its ancestors.

@@ -48,10 +48,8 @@ class RightHandSides {
     for (const WallSide& side : space_.elements().walls()) {
       if (const std::size_t load = loads_.of_edge(side.edge); load != none && query_.acts(load)) used[load] = true;
     }
-    std::vector<std::size_t> all;
-    for (std::size_t load = 0; load < used.size(); ++load) {
-      if (used[load]) all.push_back(load);
-    }
+    std::vector<std::size_t> all = first_indices(used.size());
+    std::erase_if(all, [&](std::size_t load) { return !used[load]; });
     return all;
   }
 

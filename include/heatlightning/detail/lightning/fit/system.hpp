@@ -26,8 +26,8 @@ class System final : public BlockSource {
   [[nodiscard]] Matrix solve(double log_accuracy, bool dense, unsigned threads = 1) {
     if (dense) {
       const Indices rows = first_indices(layout_.collocation.size());
-      return transposed(lightning::least_squares(entries(rows, first_indices(layout_.columns())),
-                                                 right_hand_sides(rows), [this] { advance(0); }));
+      Matrix a = entries(rows, first_indices(layout_.columns()));
+      return lightning::least_squares(std::move(a), right_hand_sides(rows), [this] { advance(0); }).transpose();
     }
     grow_tree();
     // The coefficients of unit columns, which magnify the compression's error, run to tens of times the data.
@@ -143,8 +143,7 @@ class System final : public BlockSource {
       solid_boxes.push_back(solid.box);
     }
     Indices sides(solid_boxes.size());
-    std::vector<Task> tasks;
-    tasks.push_back(std::move(root));
+    std::vector<Task> tasks{std::move(root)};
     while (tree_.size() < tasks.size()) {
       const Task task = std::move(tasks[tree_.size()]);
       BlockNode node{task.rows};

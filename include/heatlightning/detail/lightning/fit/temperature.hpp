@@ -48,8 +48,7 @@ class FittedTemperature final : public Temperature {
   }
 
   [[nodiscard]] double relative_wall_error() const override {
-    double most = 0;
-    double size = 0;
+    double most = 0, size = 0;
     for (const Point z : check_points_) {
       const Location where = problem().boundary.locate(z);
       if (where.edge == none || !problem().walls[where.edge].fixed) continue;

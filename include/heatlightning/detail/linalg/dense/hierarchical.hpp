@@ -42,7 +42,7 @@ class HierarchicalSolver {
     Matrix x(to_index(scales_.size()), states_[0].rhs.cols());
     for (std::size_t node = 0; node < tree_.size(); ++node) substitute(node, x);
 
-    x = transposed(x);
+    x = Matrix(x.transpose());
     scale(x, first_indices(scales_.size()));
     return x;
   }
@@ -149,20 +149,18 @@ class HierarchicalSolver {
       const Eigen::Index height = child.local.rows();
       const Eigen::Index top = k == 0 ? 0 : equations - height;
       const Eigen::Index width = child.local.cols();
-      copy(child.local, state.local.block(top, k == 0 ? 0 : state.local.cols() - width, height, width));
+      state.local.block(top, k == 0 ? 0 : state.local.cols() - width, height, width) = child.local;
       add_product(state.local.block(top, k == 0 ? width : 0, height, state.local.cols() - width), 1, child.outer,
                   state.coupling[k]);
-      copy(child.outer,
-           state.outer.block(top, k == 0 ? 0 : state.outer.cols() - child.outer.cols(), height, child.outer.cols()));
-      copy(child.rhs, state.rhs.middleRows(top, height));
+      state.outer.block(top, k == 0 ? 0 : state.outer.cols() - child.outer.cols(), height, child.outer.cols()) =
+          child.outer;
+      state.rhs.block(top, 0, height, child.rhs.cols()) = child.rhs;
       child.local = child.outer = child.rhs = Matrix();
     }
   }
 
   static Indices pick(const Indices& from, const Indices& order, std::size_t first, std::size_t last) {
-    Indices result;
-    for (std::size_t k = first; k < last; ++k) result.push_back(from[order[k]]);
-    return result;
+    return tabulated(last - first, [&](std::size_t k) { return from[order[first + k]]; });
   }
 
   /// Copies the columns order[first ...] of `from` into all those of `to`.
@@ -181,7 +179,7 @@ class HierarchicalSolver {
   }
 
   Skeleton column_skeleton(std::size_t node) {
-    return RowPivoting(transposed(entries(outside_rows(node), states_[node].columns)), accuracy_).skeleton();
+    return RowPivoting(entries(outside_rows(node), states_[node].columns).transpose(), accuracy_).skeleton();
   }
 
   Skeleton row_skeleton(std::size_t node) {
@@ -189,8 +187,7 @@ class HierarchicalSolver {
     const Matrix close = entries(rows, nearby(node, false));
     const Matrix distant = source_.proxy_columns(node, rows);
     Matrix both(close.rows(), close.cols() + distant.cols());
-    copy(close, both.leftCols(close.cols()));
-    copy(distant, both.rightCols(distant.cols()));
+    both << close, distant;
     return RowPivoting(std::move(both), accuracy_).skeleton();
   }
 
@@ -218,7 +215,7 @@ class HierarchicalSolver {
     const Eigen::Index kept = to_index(columns.rank);
     const Eigen::Index dropped = all - kept;
     const Eigen::Index seen = to_index(rows.rank);
-    state.column_weights = transposed(columns.weights);
+    state.column_weights = columns.weights.transpose();
 
     Matrix system = Matrix::Zero(state.local.rows(), all + seen);
     gather(system.leftCols(dropped), state.local, columns.order, columns.rank);
@@ -228,7 +225,7 @@ class HierarchicalSolver {
       for (Eigen::Index k = 0; k < system.rows() && seen > 0; ++k) {
         const Eigen::Index i = to_index(rows.order[to_size(k)]);
         if (k < seen) system(i, all + k) = 1;
-        if (k >= seen) copy(rows.weights.middleRows(k - seen, 1), system.block(i, all, 1, seen));
+        if (k >= seen) std::copy_n(&rows.weights(k - seen, 0), seen, &system(i, all));
       }
     } else if (seen > 0) {
       Matrix rest(system.rows(), rows.weights.rows());
@@ -248,44 +245,32 @@ class HierarchicalSolver {
     if (tree_[node].lower == none) state.of_rows = Skeleton();
   }
 
-  static Matrix rows_of(const Matrix& x, const Indices& rows) {
-    Matrix part(to_index(rows.size()), x.cols());
-    for (Eigen::Index i = 0; i < part.size(); ++i)
-      part(i / x.cols(), i % x.cols()) = x(to_index(rows[to_size(i / x.cols())]), i % x.cols());
-    return part;
-  }
-
-  static void set_rows(Matrix& x, const Indices& rows, const Matrix& part) {
-    for (Eigen::Index i = 0; i < part.size(); ++i)
-      x(to_index(rows[to_size(i / x.cols())]), i % x.cols()) = part(i / x.cols(), i % x.cols());
-  }
-
   /// Recovers a node's unknowns from its skeleton's, and passes the field from outside on to its children.
   void substitute(std::size_t node, Matrix& x) {
     State state = std::move(states_[node]);
     if (node == 0) state.incoming = Matrix(0, x.cols());
-    Matrix kept = rows_of(x, state.kept);
+    using Eigen::indexing::all;
+    Matrix kept = x(state.kept, all);
     Matrix dropped = state.triangle.rightCols(x.cols());
     add_product(dropped, -1, state.triangle.middleCols(dropped.rows(), kept.rows()), kept);
     add_product(dropped, -1, state.triangle.middleCols(dropped.rows() + kept.rows(), state.incoming.rows()),
                 state.incoming);
     back_substitute(state.triangle, dropped);
     add_product(kept, -1, state.column_weights, dropped);
-    set_rows(x, state.kept, kept);
-    set_rows(x, state.dropped, dropped);
+    x(state.kept, all) = kept;
+    x(state.dropped, all) = dropped;
     if (tree_[node].lower == none) return;
 
     Matrix ordered = Matrix::Zero(to_index(state.of_rows.order.size()), x.cols());
-    copy(state.incoming, ordered.topRows(state.incoming.rows()));
+    ordered.block(0, 0, state.incoming.rows(), x.cols()) = state.incoming;
     add_product(ordered.bottomRows(state.of_rows.weights.rows()), 1, state.of_rows.weights, state.incoming);
-    Matrix all(ordered.rows(), x.cols());
-    set_rows(all, state.of_rows.order, ordered);
+    Matrix field(ordered.rows(), x.cols());
+    field(state.of_rows.order, all) = ordered;
     for (std::size_t k = 0; k < 2; ++k) {
-      Indices child_rows(to_size(state.coupling[k].rows()));
-      std::iota(child_rows.begin(), child_rows.end(), k == 0 ? 0 : state.of_rows.order.size() - child_rows.size());
+      const Eigen::Index height = state.coupling[k].rows();
       Matrix& incoming = states_[k == 0 ? tree_[node].lower : tree_[node].upper].incoming;
-      incoming = rows_of(all, child_rows);
-      add_product(incoming, 1, state.coupling[k], rows_of(x, state.child_columns[1 - k]));
+      incoming = field.block(k == 0 ? 0 : field.rows() - height, 0, height, x.cols());
+      add_product(incoming, 1, state.coupling[k], Matrix(x(state.child_columns[1 - k], all)));
     }
   }
 

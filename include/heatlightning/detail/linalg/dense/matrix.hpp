@@ -32,19 +32,6 @@ struct Strided {
 using Block = Strided<Complex>;
 using ConstBlock = Strided<const Complex>;
 
-[[gnu::noinline]] inline void copy(ConstBlock from, Block to) {
-  assert(from.rows == to.rows && from.columns == to.columns);
-  for (std::size_t i = 0; i < to.rows; ++i) std::copy_n(from.row(i), to.columns, to.row(i));
-}
-
-inline Matrix transposed(const Matrix& a) {
-  Matrix b(a.cols(), a.rows());
-  for (Eigen::Index i = 0; i < b.rows(); ++i) {
-    for (Eigen::Index j = 0; j < b.cols(); ++j) b(i, j) = a(j, i);
-  }
-  return b;
-}
-
 /// y += a x, for `count` entries. It works in runs of a fixed length, for Eigen would round the ends of any other run
 /// according to where that lies in memory.
 inline void add_multiple(Complex* y, Complex a, const Complex* x, Eigen::Index count) {

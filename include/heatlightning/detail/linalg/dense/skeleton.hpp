@@ -95,8 +95,7 @@ class RowPivoting {
     }
     if (rank_ == first) return false;
     const Matrix basis = x_.middleRows(first, rank_ - first);
-    Matrix adjoint = transposed(basis);
-    for (Eigen::Index k = 0; k < adjoint.size(); ++k) adjoint.data()[k] = std::conj(adjoint.data()[k]);
+    const Matrix adjoint = basis.adjoint();
     auto parts = lower_.block(last, first, x_.rows() - last, rank_ - first);
     add_product(parts, 1, x_.bottomRows(x_.rows() - last), adjoint);
     add_product(x_.bottomRows(x_.rows() - last), -1, parts, basis);
