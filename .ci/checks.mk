@@ -103,11 +103,13 @@ bare:
 	printf '\211PNG\r\n\032\n' >$(out)/image.png
 	$(out)/$@ $(out)/image.png --list 2>&1 | grep -q libpng
 
-# The README's program as it stands; and the code of the other pages, in order, as the body of one more.
+# The README's program as it stands; and the code of the other pages, in order, as the body of a program.
+body = awk '/^```$$/ {on = 0} on && /^\#include/ {print; next} on {body = body $$0 "\n"} /^```cpp/ {on = 1} \
+  END {print "int main() {\n" body "}"}' $(1)
 manual:
 	awk '/^```$$/ {on = 0} on; /^```cpp/ {on = 1}' README.md >$(out)/readme.cpp
-	awk '/^```$$/ {on = 0} on && /^#include/ {print; next} on {body = body $$0 "\n"} /^```cpp/ {on = 1} \
-	  END {print "int main() {\n" body "}"}' docs/guide.md docs/files.md >$(out)/manual.cpp
+	$(call body,docs/guide.md docs/files.md) >$(out)/manual.cpp
+	$(call body,docs/stages.md) | g++ $(flags) -DHEATLIGHTNING_COMPILED -Wall -Wno-unused -Werror -fsyntax-only -xc++ -
 	for name in readme manual; do \
 	  g++ $(flags) -DHEATLIGHTNING_COMPILED -Wall -Wno-unused -Werror $(out)/$$name.cpp $(compiled) -o $(out)/$$name || exit; done
 	cp examples/data/cells.csv $(out)
