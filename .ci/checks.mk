@@ -77,10 +77,10 @@ examples:
 # Files for different processors in one program. The linker keeps the first copy of what they share, so try both orders.
 # With -flto, GCC compares the definitions of each type.
 mixed:
-	g++ $(flags) -flto -march=native -c tests/package/wide.cpp -o $(out)/wide.o
-	g++ $(flags) -flto -c tests/package/narrow.cpp -o $(out)/narrow.o
-	cd $(out) && for pair in 'wide.o narrow.o' 'narrow.o wide.o'; do \
-	  g++ -pthread -flto -Werror=odr -Werror=lto-type-mismatch $$pair -o $@ && ./$@ || exit; done
+	g++ $(flags) -flto -ffat-lto-objects -march=native -c tests/package/wide.cpp -o $(out)/wide.o
+	g++ $(flags) -flto -ffat-lto-objects -c tests/package/narrow.cpp -o $(out)/narrow.o
+	cd $(out) && g++ -r -flto -Werror=odr -Werror=lto-type-mismatch wide.o narrow.o -o both.o
+	cd $(out) && for pair in 'wide.o narrow.o' 'narrow.o wide.o'; do g++ -pthread -fno-lto $$pair -o $@ && ./$@ || exit; done
 
 # The standard library of every Mac.
 libcxx:

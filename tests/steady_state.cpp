@@ -120,7 +120,7 @@ TEST_CASE("behind any neck, emitters that cancel leave the level that the heat g
 }
 
 TEST_CASE("the estimate covers what a slender neck or a weak wall makes of rounding, where emitters cancel",
-          "[steady_state]") {
+          "[steady_state][slow]") {
   // The solution is odd about y = 0.5.
   const auto check = [](const hl::Scene& room, const hl::BoundaryConditions& walls, hl::Engine engine, Point z,
                         bool reachable) {

@@ -91,7 +91,7 @@ TEST_CASE("a curve that is open, rough or crossed is refused with its parameter"
                 "not smooth near the parameter 0.99");
   CHECK_REFUSED(hl::Curve([](double t) { return Point(std::cos(t), std::sin(2 * t)); }),
                 "crosses or touches itself near the parameters 1.5");
-  CHECK_REFUSED(hl::Curve([](double t) { return std::polar(t > 3 ? std::nan("") : 1, t); }),
+  CHECK_REFUSED(hl::Curve([](double t) { return (t > 3 ? std::nan("") : 1) * std::polar(1.0, t); }),
                 "the point at the parameter 3.0");
   CHECK_REFUSED(hl::Disk(0, 1, {1, 0.5}), "the angles must rise");
   CHECK_REFUSED(hl::ArcPolygon({0, 1, {0.9, 0.3}}, {-2, 0, 0}), "cross or touch");

@@ -77,7 +77,7 @@ TEST_CASE("among materials a source and a probe can change places", "[materials]
   }
 }
 
-TEST_CASE("a body that is filled with the medium changes nothing", "[materials]") {
+TEST_CASE("a body that is filled with the medium changes nothing", "[materials][slow]") {
   hl::Scene plain;
   plain.add(rectangle({-1, -0.5}, {0, 0.5}));
   plain.enclose(hl::Disk(0, 2));
@@ -116,7 +116,7 @@ TEST_CASE("a body that is filled with the medium changes nothing", "[materials]"
 }
 
 TEST_CASE("from outside, a tight membrane is a reflecting wall, and one round a strong sink a Robin wall",
-          "[materials]") {
+          "[materials][slow]") {
   const auto beside = [](const hl::BoundaryConditions& walls) {
     const hl::Shares found =
         hl::HeatSolver(two_bodies(), walls, {.tolerance = 1e-8}).capture(hl::PointSource{{0, 0.2}}, 2.0);
