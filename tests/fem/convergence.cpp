@@ -82,12 +82,12 @@ TEST_CASE("the field converges at the order p + 1, and a flux at about 2p", "[co
   const Exact disk{room_of(hl::Disk(0, 1)), {}, 9, exponential().u, -6 * pi * std::cyl_bessel_i(1, 3.0)};
   for (const Exact& exact : {exponential(), with_membrane, disk}) {
     for (const std::size_t degree : {2U, 3U, 4U}) {
-      // On any finer mesh, the flux's error at degree 4 would be that of rounding.
-      const double h = degree < 4 ? 0.3 : 0.6;
-      const Errors coarser = exact.solve(h, degree), finer = exact.solve(h / 4, degree);
+      const Errors coarser = exact.solve(0.3, degree), finer = exact.solve(0.075, degree);
       CAPTURE(degree, coarser.flux, finer.flux);
       CHECK_NEAR(order(coarser, finer, &Errors::field), to_double(degree + 1), 0.5);
-      CHECK(order(coarser, finer, &Errors::flux) > to_double(2 * degree) - 1);
+      // At a right angle the flux's adjoint goes like r^2 log r, which holds the order to p + 3.
+      const bool smooth = exact.scene.outline(0).vertices.empty();
+      if (smooth || 2 * degree <= degree + 3) CHECK(order(coarser, finer, &Errors::flux) > to_double(2 * degree) - 1);
     }
   }
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "heatlightning/detail/domain/boundary.hpp"
-
 #include "heatlightning/geometry/curves.hpp"
 #include "heatlightning/io/text.hpp"
 

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "heatlightning/detail/util/cauchy.hpp"
-
 #include "heatlightning/problem/options.hpp"
 
 namespace heatlightning {

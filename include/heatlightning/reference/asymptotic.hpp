@@ -4,9 +4,9 @@
 // paper has its leading logarithm, which puts a spurious pole on the positive real axis of s.
 #pragma once
 
-#include "heatlightning/detail/model/part.hpp"
-
 #include "heatlightning/detail/linalg/dense/lu.hpp"
+#include "heatlightning/detail/model/part.hpp"
+#include "heatlightning/lightning/bessel.hpp"
 #include "heatlightning/long_time.hpp"
 
 namespace heatlightning::reference::inline HEATLIGHTNING_SIMD {

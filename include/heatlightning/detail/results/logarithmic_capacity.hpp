@@ -3,14 +3,9 @@
 
 #include "heatlightning/detail/results/stationary_field.hpp"
 
-namespace heatlightning::detail {
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-HEATLIGHTNING_INLINE double find_logarithmic_capacity(const Setup& setup) {
-  const std::shared_ptr<const Problem>& whole = setup.problem;
-  if (whole->boundary.lattice()) refuse("a scene that repeats has no logarithmic capacity");
-  if (whole->walls.empty() || whole->boundary.room() != none)
-    refuse("a logarithmic capacity needs at least one body, and no room");
-  if (whole->medium().decay_rate != 0) refuse("a logarithmic capacity has no decay rate");
+inline double solve_for_capacity(const std::shared_ptr<const Problem>& whole) {
   std::vector<bool> outside(whole->boundary.regions().size());
   outside[0] = true;
   const auto field = solve(StationaryQuery(Loads::of(Problem::only(whole, outside), nullptr), {}, FieldRequest(),
@@ -20,6 +15,19 @@ HEATLIGHTNING_INLINE double find_logarithmic_capacity(const Setup& setup) {
   const double radius = far_field * box.radius();
   return radius *
          std::exp(-mean_on_circle([&](const Place& z) { return field->value(0, 0, z); }, box.centre(), radius));
+}
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
+
+namespace heatlightning::detail {
+
+HEATLIGHTNING_INLINE double find_logarithmic_capacity(const Setup& setup) {
+  const Problem& whole = *setup.problem;
+  if (whole.boundary.lattice()) refuse("a scene that repeats has no logarithmic capacity");
+  if (whole.walls.empty() || whole.boundary.room() != none)
+    refuse("a logarithmic capacity needs at least one body, and no room");
+  if (whole.medium().decay_rate != 0) refuse("a logarithmic capacity has no decay rate");
+  return solve_for_capacity(setup.problem);
 }
 
 }  // namespace heatlightning::detail

@@ -9,6 +9,7 @@
 
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
 #include "heatlightning/detail/fem/solvers/percolation.hpp"
+#include "heatlightning/detail/fem/space/element_locator.hpp"
 #include "heatlightning/detail/query/conductivity.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
