@@ -44,6 +44,10 @@ endfunction()
 heatlightning_flags(heatlightning_compiled)
 heatlightning_flags(heatlightning_compiled_io)
 
+# A static library need not wait for the one that it links, and the solver takes long to compile.
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
+set_target_properties(heatlightning_compiled_io PROPERTIES OPTIMIZE_DEPENDENCIES ON)
+
 # Each program is one translation unit, so that it parses the headers once.
 function(heatlightning_program name)
   add_executable(${name} ${ARGN})
