@@ -122,7 +122,7 @@ TEST_CASE("tangent disks have the capacity pi / 2, and hold no heat back if they
   CHECK_NEAR(both.cumulative_flux(1), one.cumulative_flux(1), 3e-8);
 }
 
-TEST_CASE("walls that nearly touch converge, to about what they give in contact", "[contacts]") {
+TEST_CASE("walls that nearly touch converge, to about what they give in contact", "[contacts][slow]") {
   const auto solve = [](double gap, const auto& kind) {
     hl::Scene scene;
     scene.add(rectangle({-1, -0.5}, {0, 0.5}));

@@ -456,7 +456,8 @@ TEST_CASE("the estimate of the shares holds where errors cancel in it, and where
   }
 }
 
-TEST_CASE("the poles' estimate counts the heat that leaks into a reflecting notch, slot or star", "[regressions]") {
+TEST_CASE("the poles' estimate counts the heat that leaks into a reflecting notch, slot or star",
+          "[regressions][slow]") {
   const auto check = [](const Case& c) {
     const hl::Solution u = c.solve(1e-8);
     CHECK(measured_error(c, u, c.solve(1e-8 / 300), 60) <= converged_estimate(u));
