@@ -35,13 +35,14 @@ types: $(compilers:%=types-%)
 types-%:
 	.ci/alone $(out)/$@ $* $(flags) $(WARNINGS)
 
-# As most users build: without -march=native, and so with no fused multiply-add. The slowest tests are left out.
+# As most users build: without -march=native, and so with no fused multiply-add. Of the slow tests only those of curves run,
+# which take seconds without the sanitizers.
 plain:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp survey/survey.cpp \
 	  survey/regressions.cpp))
 	g++ $(flags) -O2 -c cmake/compiled.cpp -o $(out)/$@_library.o
 	g++ $(flags) -O1 -DHEATLIGHTNING_COMPILED $(out)/$@_library.o $(out)/$@.cpp $(catch) -o $(out)/$@
-	$(out)/$@ '~[slow]'
+	$(out)/$@ '~[slow],[curves]'
 
 # The slowest tests are left out. The standard library's assertions are on, like the library's own.
 address:
