@@ -34,7 +34,7 @@ heatlightning_tests(solver_tests
   geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp geometry/membranes.cpp geometry/lattice.cpp
   geometry/repeating.cpp
   problem/bad_input.cpp problem/walls.cpp problem/jumps.cpp problem/material.cpp problem/materials.cpp
-  problem/initial_conditions.cpp problem/sources.cpp
+  problem/binding.cpp problem/initial_conditions.cpp problem/sources.cpp
   linalg/least_squares.cpp linalg/cholesky.cpp linalg/lanczos.cpp
   lightning/bessel.cpp lightning/talbot.cpp lightning/stages.cpp lightning/layout.cpp lightning/recipe.cpp
   lightning/adaptive_fit.cpp lightning/large_scenes.cpp lightning/properties.cpp

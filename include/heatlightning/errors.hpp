@@ -37,7 +37,7 @@ inline constexpr double strength = 1e150;
 inline constexpr std::size_t copies = 10'000;  ///< of one body or patch that meet one cell of a lattice
 inline constexpr double time_ratio = 1e14;     ///< last / first
 inline constexpr double tail = 1e-100;         ///< a value counts as at least this share of its scale
-inline constexpr double contrast = 1e15;       ///< between two conductivities or capacities in one scene
+inline constexpr double contrast = 1e15;       ///< between two conductivities or capacities, or a site's two rates
 
 // Files.
 inline constexpr std::size_t file_bytes = 512U << 20U;  ///< of text, or of what an archive inflates to

@@ -13,7 +13,7 @@ TEST_CASE("one Lanczos basis gives the decay of every mode of a diagonal pencil,
   VectorPair loads(200, Pair{1, 0});
   loads[7][1] = 1;
   for (std::size_t i = 0; i < loads.size(); ++i) loads[i] /= mass(i) * (rate(i) + shift);
-  Lanczos lanczos({[&](VectorPair& x) {
+  Lanczos lanczos({[&](const VectorPair& /*before*/, VectorPair& x) {
                      for (std::size_t i = 0; i < x.size(); ++i) x[i] /= mass(i) * (rate(i) + shift);
                    },
                    [&](const VectorPair& x, VectorPair& y) {

@@ -63,8 +63,10 @@ struct Pose {
   }
 
   hl::Material operator()(const hl::Material& own) const {
-    return {own.diffusivity * diffusivity, own.capacity, own.decay_rate / time(), own.production / time(),
-            own.permeability * reactivity()};
+    hl::Material posed{own.diffusivity * diffusivity, own.capacity, own.decay_rate / time(), own.production / time(),
+                       own.permeability * reactivity()};
+    for (const hl::Binding& site : own.binding) posed.binding.push_back({site.on / time(), site.off / time()});
+    return posed;
   }
 
   hl::Options operator()(hl::Options options) const {

@@ -18,6 +18,18 @@ inline hl::Material random_material(Dice& dice, double least_diffusivity = 1e-2)
   return own;
 }
 
+/// One or two kinds of site, with rates near the scene's own or anywhere in twelve decades.
+inline std::vector<hl::Binding> random_sites(Dice& dice) {
+  std::vector<hl::Binding> sites;
+  for (int count = dice.integer(1, 2); count > 0; --count) {
+    const bool extreme = dice.integer(0, 2) == 0;
+    const double on = extreme ? dice.decades(-6, 6) : dice.decades(-1, 1.5);
+    // Heat that hardly moves makes layers that are too thin for a survey's time.
+    sites.push_back({on, std::max(extreme ? dice.decades(-6, 6) : dice.decades(-1.5, 1.5), on > 100 ? on / 100 : 0)});
+  }
+  return sites;
+}
+
 class LayerTrial : ExactTrial {
  public:
   static void attempt(unsigned seed, Trial& trial) {
@@ -43,6 +55,7 @@ class LayerTrial : ExactTrial {
     if (x > 0 || !round) layers_.first = end();
     if (!open) layers_.last = end();
     if (x > 0) inner_ = scene_.add(hl::Disk(0, x));
+    const bool rich = dice.integer(0, 1) == 0;  // with sites, and a medium that is any material
     const int count = dice.integer(2, 4), medium = open ? count - 1 : dice.integer(round ? count - 1 : 0, count);
     // A ring has the outline of its outer side alone, and so has a slab that reaches under the one before it.
     for (int k = 0; k < count; ++k) {
@@ -50,7 +63,9 @@ class LayerTrial : ExactTrial {
       x += dice.integer(0, 5) == 0 && from > 0 ? dice.decades(round ? -2.5 : -5, -1) : dice.uniform(0.2, 0.8);
       hl::Material own =
           k == medium ? hl::Material{.diffusivity = 1, .decay_rate = options.decay_rate} : random_material(dice);
-      if (k != medium && dice.integer(0, 4) == 0) own.production = dice.uniform(-1, 2);
+      if (k == medium && rich) own = {1, dice.decades(-1, 1), options.decay_rate};
+      if (rich && dice.integer(0, 2) > 0) own.binding = random_sites(dice);
+      if ((k != medium || rich) && dice.integer(0, 4) == 0) own.production = dice.uniform(-1, 2);
       const bool under = round || (k > 0 && k - 1 != medium && k != medium && dice.integer(0, 1) == 0);
       if (k > 0 && !under) layers_.all.back().resistance += 1 / own.permeability;
       const double start = under && k > 0 ? (layers_.all.back().from + from) / 2 : from;
@@ -83,7 +98,8 @@ class LayerTrial : ExactTrial {
     hl::BoundaryConditions walls;
     for (std::size_t k = 0; k < bodies_.size(); ++k) {
       if (quiet) layers_.all[k].material.production = 0;
-      if (bodies_[k] != none) walls.fill(bodies_[k], pose(layers_.all[k].material));
+      bodies_[k] != none ? walls.fill(bodies_[k], pose(layers_.all[k].material))
+                         : walls.fill_medium(pose(layers_.all[k].material));
     }
     const auto set = [&](Layers::End& end, auto... where) {
       if (quiet || end.reactivity == 0) end.value = 0;
@@ -98,7 +114,15 @@ class LayerTrial : ExactTrial {
       set(layers_.last, outer_, 1U);
     }
     walls_ = walls;
-    return {pose(scene_), walls, pose(options)};
+    return {pose(scene_), walls, posed_options()};
+  }
+
+  /// A medium that has a layer is given with the walls.
+  [[nodiscard]] hl::Options posed_options() const {
+    if (std::find(bodies_.begin(), bodies_.end(), none) == bodies_.end()) return pose(options);
+    hl::Options plain = options;
+    plain.decay_rate = 0;
+    return plain;
   }
 
   /// The mode that does not vary along the layers, for heat in all of them.
@@ -136,7 +160,7 @@ class LayerTrial : ExactTrial {
     if (!field) shares.emplace(noted(own.capture(heat, posed(range))));
     const double estimate = field ? history->error_estimate() : shares->error_estimate(),
                  unit = pose.length * pose.length;
-    const hl::detail::Forcing sizes = forcing(pose(scene_), walls_, pose(options), heat);
+    const hl::detail::Forcing sizes = forcing(pose(scene_), walls_, posed_options(), heat);
     for (const double t : {range.first, std::sqrt(range.first * range.last), range.last}) {
       const Bromwich rule = Bromwich::at(t);
       std::vector<Mode> modes;
@@ -182,10 +206,14 @@ class LayerTrial : ExactTrial {
   void check_field(const hl::Solution& u, double t, std::size_t k, const Mode::Load& load,
                    const std::function<double(double)>& mean_at) {
     const double span = std::min(layers_.all[k].to, width_) - layers_.all[k].from;
+    // Sites keep a source's field from becoming smooth, and so no short sum over the modes gives it.
+    const auto binds = [](const Layers::Layer& own) { return !own.material.binding.empty(); };
+    if (load.heat != 0 && std::any_of(layers_.all.begin(), layers_.all.end(), binds)) return;
     for (int probe = 0; probe < 3; ++probe) {
       const double x = layers_.all[k].from + place_in(span, 1e-10 + 1e-8 * span), across = dice.uniform(0, depth());
       double got = u(point(x, across)), right = mean_at(x), slowest = infinity;
-      for (const Layers::Layer& own : layers_.all) slowest = std::min(slowest, own.material.diffusivity);
+      for (const Layers::Layer& own : layers_.all)
+        slowest = std::min(slowest, hl::detail::apparent(own.material, t).diffusivity);
       if (layers_.round && load.heat != 0) {
         const int count = 40 + static_cast<int>(10 * width_ / std::sqrt(slowest * t));
         got = 0;
@@ -205,22 +233,26 @@ class LayerTrial : ExactTrial {
   void settled() {
     begin(true, 8, layers_.round ? "rings" : "slabs", ", steady");
     options.decay_rate = std::max(options.decay_rate, 0.01);
-    double least = infinity, most = 0, rate = 0,
+    double least = infinity, most = 0, rate = 0, level = 0,
            perimeter = layers_.round ? 2 * pi * width_ : 2 * (width_ + height_ + 0.2);
     for (std::size_t k = 0; k < bodies_.size(); ++k) {
       hl::Material& own = layers_.all[k].material;
       own.decay_rate = bodies_[k] == none ? options.decay_rate : std::max(own.decay_rate, dice.decades(-4, -1));
       if (bodies_[k] != none && rate == 0) own.production = 1;
       const auto [from, to, material, resistance] = layers_.all[k];
-      if (own.production != 0)
-        rate = std::max(rate, std::abs(own.production) * (to - from) * (layers_.round ? pi * (from + to) : height_));
+      if (own.production != 0) {
+        const double area = (to - from) * (layers_.round ? pi * (from + to) : height_);
+        bodies_[k] != none ? rate = std::max(rate, std::abs(own.production) * area)
+                           : level = std::abs(own.production) / (own.capacity * own.decay_rate);
+      }
       least = std::min(least, own.conductivity());
       most = std::max(
           most, 4 * pi * own.conductivity() + perimeter * own.capacity * std::sqrt(own.diffusivity * own.decay_rate));
     }
     const hl::SteadyState u = noted(solver().steady());
     const Mode mode = mean(0, {.lasting = 1});
-    double scale = std::max({rate / (4 * pi * least), std::abs(layers_.first.value), std::abs(layers_.last.value)});
+    double scale =
+        std::max({rate / (4 * pi * least), level, std::abs(layers_.first.value), std::abs(layers_.last.value)});
     for (std::size_t k = 0; k < bodies_.size(); ++k) {
       for (const double x : {layers_.all[k].from, (layers_.all[k].from + std::min(layers_.all[k].to, width_)) / 2})
         scale = std::max(scale, std::abs(mode.value(x, k)));
@@ -232,9 +264,10 @@ class LayerTrial : ExactTrial {
       if (bodies_[k] == none) continue;
       compare(u.flux(bodies_[k]) / pose.diffusivity, entering(mode, k), scale * most, u.error_estimate(), "flux into ",
               bodies_[k]);
-      compare(u.content(bodies_[k]) / (pose.length * pose.length), depth() * mode.content(k),
-              scale * own.capacity * (to - from) * (layers_.round ? pi * (from + to) : height_), u.error_estimate(),
-              "content of ", bodies_[k]);
+      compare(
+          u.content(bodies_[k]) / (pose.length * pose.length), depth() * mode.content(k),
+          scale * hl::detail::equilibrium_capacity(own) * (to - from) * (layers_.round ? pi * (from + to) : height_),
+          u.error_estimate(), "content of ", bodies_[k]);
     }
   }
 
@@ -256,7 +289,8 @@ class LayerTrial : ExactTrial {
       }
       for (std::size_t k = 0; k < bodies_.size(); ++k) {
         if (bodies_[k] != none)
-          check(bodies_[k], [&](const Mode& m) { return layers_.all[k].material.decay_rate * depth() * m.content(k); });
+          check(bodies_[k],
+                [&](const Mode& m) { return layers_.all[k].material.decay_rate * depth() * m.free_content(k); });
       }
       const double left = Bromwich::at(t)([&](Complex s) {
         const Mode mode = mean(s, {source_, 1});

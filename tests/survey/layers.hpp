@@ -60,7 +60,16 @@ struct Layers {
     Mode(const Layers& layers, Complex s, double wavenumber, const Load& load) : round_(layers.round) {
       for (std::size_t k = 0; k < layers.all.size(); ++k) {
         const auto& [from, to, own, resistance] = layers.all[k];
-        const Complex rate = s + own.decay_rate, supply = load.uniform + load.lasting * own.production / own.capacity;
+        // Each kind of site holds (on U + its start) / (s + off).
+        Complex held = 1, unreleased = 0, supply = load.uniform + load.lasting * own.production / own.capacity;
+        for (const auto [on, off] : own.binding) {
+          held += on / (s + off);
+          unreleased += on / off * load.uniform / (s + off);
+          supply += on * load.uniform / (s + off);
+        }
+        const Complex rate = s * held + own.decay_rate;
+        sites_.push_back(
+            {held, own.capacity * unreleased * (to < infinity ? (to - from) * measure((from + to) / 2) : 0)});
         Piece piece{k, from, to, own, std::sqrt(rate / own.diffusivity + wavenumber * wavenumber), supply / rate};
         if (load.place > from && load.place < to) {
           pieces_.push_back(piece);
@@ -77,8 +86,13 @@ struct Layers {
     /// Towards larger x.
     [[nodiscard]] Complex flow(double x, std::size_t layer) const { return -measure(x) * at(x, layer)[1]; }
 
-    /// By quadrature where the layer is so thin, beside its diffusion length, that the balance of heat would cancel.
+    /// With what is bound.
     [[nodiscard]] Complex content(std::size_t layer) const {
+      return sites_[layer][0] * free_content(layer) + sites_[layer][1];
+    }
+
+    /// By quadrature where the layer is so thin, beside its diffusion length, that the balance of heat would cancel.
+    [[nodiscard]] Complex free_content(std::size_t layer) const {
       Complex sum;
       for (std::size_t p = 0; p < pieces_.size(); ++p) {
         const Piece& own = pieces_[p];
@@ -200,6 +214,7 @@ struct Layers {
 
     bool round_;
     std::vector<Piece> pieces_;
+    std::vector<std::array<Complex, 2>> sites_;  ///< a layer's content is the first times its free one, plus the second
     std::vector<Wide> factors_;
   };
 };

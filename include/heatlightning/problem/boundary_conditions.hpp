@@ -1,4 +1,4 @@
-// What happens at each wall, and what is in the bodies that are filled.
+// What happens at each wall, and what is in the bodies that are filled and between them.
 #pragma once
 
 #include <map>
@@ -143,6 +143,16 @@ class BoundaryConditions {
     return *this;
   }
 
+  /// The material between the bodies. `Options::diffusivity` and `decay_rate` are the short way to give it, and must
+  /// then be left as they are.
+  BoundaryConditions& fill_medium(const Material& material) {
+    validate(material, "the medium");
+    if (material.permeability < detail::infinity)
+      detail::refuse("the medium has no outline, and so no permeability; that belongs to a filled body");
+    medium_ = material;
+    return *this;
+  }
+
  private:
   friend struct detail::Problem;
 
@@ -159,6 +169,7 @@ class BoundaryConditions {
   std::map<std::size_t, detail::Wall> bodies_;
   std::map<std::pair<std::size_t, std::size_t>, detail::Wall> edges_;
   std::map<std::size_t, Material> materials_;
+  std::optional<Material> medium_;
 };
 
 }  // namespace heatlightning

@@ -220,15 +220,18 @@ class Boundary {
     return edge.on_rim() || edges_[edge.previous].on_rim();
   }
 
-  /// The term that an edge adds to the area of the body on its right.
-  [[nodiscard]] double area_by(const Edge& edge) const { return -edge.swept(shape(edge.fill).box.centre()) / 2; }
+  /// The term that an edge adds to the area of the body, or of the medium, on its right.
+  [[nodiscard]] double area_by(const Edge& edge) const {
+    return -edge.swept((edge.fill == none ? box_ : shape(edge.fill).box).centre()) / 2;
+  }
 
-  /// The area of the room or of the lattice's cell, bodies and all; and the part of that which is in no body.
+  /// The area of the room or of the lattice's cell, bodies and all.
   [[nodiscard]] double enclosed_area() const { return lattice_ ? lattice_->area() : shape(room_).area; }
-  [[nodiscard]] double medium_area() const {
-    double sum = 0;
-    for (const Edge& edge : edges_) sum -= edge.fill == none ? edge.swept(box_.centre()) / 2 : 0;
-    return sum;
+
+  /// The area that a filled body has for itself, or that of the medium for `none`.
+  [[nodiscard]] double area_of(std::size_t fill) const {
+    if (fill != none) return bodies_[fill].area;
+    return open_ ? infinity : sum_of(edges_, [&](const Edge& edge) { return edge.fill == none ? area_by(edge) : 0; });
   }
 
   /// The angle that the heat occupies at the start of an edge, and that which the solid does.

@@ -13,6 +13,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 struct PoleEngine {
   static std::string why_unsupported(const TransferQuery& query) {
     if (!query.problem().boundary.plain()) return "the poles cannot take materials, or a scene that repeats";
+    if (!query.loads->productions().empty()) return "the poles cannot take a medium that produces";
     // Each load has a field with every pole at each node, so for a load on each body the memory grows like the square.
     const std::size_t loads = query.loads->superposed() ? 1 : query.loads->size();
     const std::size_t nodes =

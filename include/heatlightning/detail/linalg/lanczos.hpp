@@ -64,9 +64,9 @@ struct ReducedModel {
 /// Two independent recurrences, side by side.
 class Lanczos {
  public:
-  /// `solve` applies A^-1 in place. `mass` writes M x to its second argument.
+  /// `mass` writes M x to its second argument, and `solve` then applies A^-1 to that in place.
   struct Pencil {
-    std::function<void(VectorPair&)> solve;
+    std::function<void(const VectorPair& x, VectorPair&)> solve;
     std::function<void(const VectorPair&, VectorPair&)> mass;
   };
 
@@ -94,7 +94,7 @@ class Lanczos {
       inverse[c] = norm[c] > 0 ? 1 / norm[c] : 0;
     }
     next_ = weighted_;
-    if (!only) pencil_.solve(next_);
+    if (!only) pencil_.solve(q, next_);
     const Pair plain{models[0].lifted ? 0.0 : 1.0, models[1].lifted ? 0.0 : 1.0};
     const Pair diagonal = product(next_, weighted_) * inverse * inverse * (basis.size() > 1 ? Pair{1, 1} : plain);
     // The first vector has none before it.

@@ -55,9 +55,7 @@ class Digest {
         problem.boundary.bodies().size());
     if (const auto& lattice = problem.boundary.lattice()) add(lattice->a(), lattice->b());
     if (options.recipe) mix(*options.recipe);
-    for (const Material& material : problem.materials) {
-      for (const double parameter : parameters_of(material)) mix(parameter);
-    }
+    for (const Material& material : problem.materials) mix(parameters_of(material));
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];
       const Point middle = edge.at(edge.length / 2).point();

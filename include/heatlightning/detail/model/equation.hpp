@@ -1,20 +1,23 @@
 // The equation, as a sum of terms. Everything else takes its coefficients from here.
 //
-// In each material, c u_t = div(c D grad u) - c k u + q. The medium is a material like those of the filled bodies. The
-// Laplace transform U of the temperature satisfies a(U, v; s) = b(v; s) for every test function v, where
+// In each material, c (u + sum b)_t = div(c D grad u) - c k u + q, and each kind of site has b_t = on u - off b. The
+// medium is a material like those of the filled bodies. The Laplace transform U of the temperature satisfies
+// a(U, v; s) = b(v; s) for every test function v, where
 //
 //   a(U, v; s) =   the integral over the materials of  c D grad U . grad v    (stiffness)
-//                + the integral over the materials of  c (s + k) U v          (mass)
+//                + the integral over the materials of  c (s R(s) + k) U v     (mass)
 //                + the integral along the walls of     reactivity U v         (wall)
 //                + the integral along the membranes of permeability [U] [v]   (membrane)
 //
-// and [U] is the jump across a membrane. A fixed value is the limit of a large reactivity, and a perfect contact that
-// of a large permeability. The right-hand side b is a sum of `Loads`.
+// R(s) is the `retardation`, and [U] is the jump across a membrane. A fixed value is the limit of a large reactivity,
+// and a perfect contact that of a large permeability. The right-hand side b is a sum of `Loads`.
 //
-// Each term is a coefficient times a symmetric form, and only the mass depends on s. So the elements see the pencil
-// K + s M, and the poles see the modified Helmholtz equation (Laplacian - alpha^2) U = 0 in the one material.
+// Each term is a coefficient times a symmetric form, and only the mass depends on s. So the elements see a pencil
+// K + s M, whose unknowns include what is bound; and the poles see the modified Helmholtz equation
+// (Laplacian - alpha^2) U = 0 in the one material.
 #pragma once
 
+#include "heatlightning/detail/util/sequences.hpp"
 #include "heatlightning/problem/boundary_conditions.hpp"
 
 namespace heatlightning::detail {
@@ -23,10 +26,18 @@ namespace heatlightning::detail {
 template <class S>
 concept LaplaceVariable = std::same_as<S, double> || std::same_as<S, Complex>;
 
+/// R(s) = 1 + sum on / (s + off): the transform of all the heat over that of the free heat, if it starts free.
+template <LaplaceVariable S>
+S retardation(const Material& material, S s) {
+  S sum = 1;
+  for (const Binding& site : material.binding) sum += site.on / (s + site.off);
+  return sum;
+}
+
 /// The mass coefficient over the capacity: the rate at which a material takes up the transform at s.
 template <LaplaceVariable S>
 S removal_rate(const Material& material, S s) {
-  return s + material.decay_rate;
+  return s * retardation(material, s) + material.decay_rate;
 }
 
 inline double stiffness_coefficient(const Material& material) { return material.conductivity(); }
@@ -36,8 +47,23 @@ S mass_coefficient(const Material& material, S s) {
   return material.capacity * removal_rate(material, s);
 }
 
-/// The part of the mass coefficient that goes with s, and so the coefficient of M in the pencil.
+/// The coefficient of the free heat in the pencil's M.
 inline double storage_coefficient(const Material& material) { return material.capacity; }
+
+/// The load of a unit initial temperature, whose sites start in equilibrium with it.
+template <LaplaceVariable S>
+S start_coefficient(const Material& material, S s) {
+  return material.capacity * retardation(material, s);
+}
+
+/// The heat in a unit area at a unit temperature, once its sites have filled.
+inline double equilibrium_capacity(const Material& material) { return start_coefficient(material, 0.0); }
+
+/// The material without sites that acts most like this one over some time. It has the same conductivity.
+inline Material apparent(const Material& material, double time) {
+  const double factor = retardation(material, 1 / time);
+  return {material.diffusivity / factor, material.capacity * factor, material.decay_rate / factor, material.production};
+}
 
 /// The coefficient is infinite if the wall's value is fixed.
 inline double wall_coefficient(const Wall& wall) { return wall.fixed ? infinity : wall.reactivity; }
@@ -54,12 +80,41 @@ inline double diffusion_length(const Material& material, Complex s) {
   return std::sqrt(material.diffusivity / std::abs(removal_rate(material, s)));
 }
 
-/// The share of a uniform temperature that has not decayed by some time, far from all walls.
-inline double surviving_share(const Material& material, double time) { return std::exp(-material.decay_rate * time); }
+/// The rates at which a uniform temperature can decay, from the slowest: the zeros of the removal rate at s = -rate.
+/// The rates at which the sites release lie between them.
+inline std::vector<double> decay_rates(const Material& material) {
+  if (material.binding.empty() || material.decay_rate == 0) return {material.decay_rate};
+  std::vector<double> ends = mapped(material.binding, &Binding::off);
+  sort_unique(ends);
+  ends.push_back(2 * (ends.back() + material.decay_rate + sum_of(material.binding, &Binding::on)));
+  return tabulated(ends.size(), [&](std::size_t k) {
+    double low = k == 0 ? 0 : ends[k - 1], high = ends[k];
+    for (double middle = (low + high) / 2; middle > low && middle < high; middle = (low + high) / 2)
+      (removal_rate(material, -middle) > 0 ? low : high) = middle;
+    return low;
+  });
+}
+
+/// The transform has its rightmost branch point at minus this.
+inline double slowest_decay(const Material& material) { return decay_rates(material)[0]; }
+
+/// The share of a uniform temperature that has not decayed by some time, far from all walls. It is also a particle's
+/// chance of survival there. Its transform is R(s) over the removal rate, and this is the sum of the residues.
+inline double surviving_share(const Material& material, double time) {
+  if (material.decay_rate == 0) return 1;
+  return sum_of(decay_rates(material), [&](double rate) {
+    const double slope =
+        1 + sum_of(material.binding, [&](const Binding& site) { return site.on * site.off / square(site.off - rate); });
+    return material.decay_rate / rate / slope * std::exp(-rate * time);
+  });
+}
 
 /// Every number that tells one material from another.
-inline std::array<double, 5> parameters_of(const Material& material) {
-  return {material.diffusivity, material.capacity, material.decay_rate, material.production, material.permeability};
+inline std::vector<double> parameters_of(const Material& material) {
+  std::vector all{material.diffusivity, material.capacity, material.decay_rate, material.production,
+                  material.permeability};
+  for (const Binding& site : material.binding) all.insert(all.end(), {site.on, site.off});
+  return all;
 }
 
 }  // namespace heatlightning::detail

@@ -56,11 +56,18 @@ class Forcing : public Loads {
   };
   [[nodiscard]] const std::vector<EmitterLoad>& emitters() const { return emitters_; }
 
-  /// Calls visit(load, rate) for each emitter, and for each body that produces.
+  /// Calls visit(load, rate) for each emitter, and for each filled body that produces.
   void for_each_rate(FunctionRef<void(std::size_t load, double rate)> visit) const {
     for (const EmitterLoad& emitter : emitters_) visit(emitter.load, emitter.rate);
-    for (const auto& [body, density, load] : productions_)
-      visit(load, density * problem_->boundary.bodies()[body].area);
+    for (const auto& [body, density, load] : productions_) {
+      if (body != none) visit(load, density * problem_->boundary.area_of(body));
+    }
+  }
+
+  /// About the temperature that the medium's production brings about by some time, far from all walls.
+  [[nodiscard]] double produced_level(double time) const {
+    if (productions_.empty() || productions_.back().body != none) return 0;
+    return std::abs(productions_.back().density) / mass_coefficient(problem_->medium(), 1 / time);
   }
 
   /// The loads as they are in the transform of the solution at s.
@@ -74,13 +81,19 @@ class Forcing : public Loads {
   [[nodiscard]] Scales scales(double time) const {
     const Boundary& boundary = problem_->boundary;
     const double conductivity = problem_->least_conductivity(), spread = conductivity * time;
-    Scales total;
+    // The heat that raises a closed scene by a unit of temperature.
+    const bool enclosed = boundary.room() != none || boundary.lattice();
+    const double room =
+        problem_->capacity_of(enclosed ? boundary.enclosed_area() : sum_of(boundary.regions(), &Region::area), time);
+    Scales total{produced_level(time)};
+    if (const double uniform = total.temperature + std::abs(background()); uniform > 0)
+      total.heat = uniform * released_heat(time);
     double held = 0;  // the heat that a reflecting room would keep, beyond any background
     for (const auto& part : parts_) {
-      Scales of_part = part->scales(spread);
-      if (part->background != 0 && boundary.any_filled()) of_part.heat = of_part.temperature * released_heat(time);
+      const Scales of_part = part->scales(spread);
       total = {std::max(total.temperature, of_part.temperature), total.heat + of_part.heat};
-      held += part->amount();
+      held +=
+          part->is_temperature && part->amount() > 0 ? std::min(part->amount(), part->peak() * room) : part->amount();
     }
     std::vector<double> peaks{0}, steepness{0};
     for (const Signal& signal : signals_) {
@@ -97,7 +110,7 @@ class Forcing : public Loads {
     double supplied = 0, balance = 0;  // the heat from walls, and the temperature at which they take it all back
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (of_edge(i) == none) continue;
-      const Material& beside = problem_->material_at(i);
+      const Material beside = apparent(problem_->material_at(i), time);
       const double temperature = peaks[of_edge(i)] * wall_temperature_within(i, std::sqrt(beside.diffusivity * time));
       driven = std::max(driven, wall_conductivity(i));
       capacity = std::max(capacity, beside.capacity);
@@ -114,10 +127,7 @@ class Forcing : public Loads {
     }
     const double exchanged = exchanged_heat(perimeter * std::sqrt(capacity), driven * time);
     total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged)};
-    double area = sum_of(boundary.regions(), &Region::area);
-    if (boundary.room() != none || boundary.lattice()) area = boundary.enclosed_area();
-    area += problem_->excess_capacity();
-    if (area > 0) total.temperature = std::max(total.temperature, held / area + std::min(balance, supplied / area));
+    if (room > 0) total.temperature = std::max(total.temperature, held / room + std::min(balance, supplied / room));
     // With nothing to drive it the solution is exactly 0, and any scale will do.
     if (!(total.temperature > 0 && total.heat > 0)) total = {std::max(total.temperature, 1.0), 1};
     total.flux = std::max(total.heat, steepest * exchanged) / time;
@@ -152,7 +162,7 @@ class Forcing : public Loads {
 
  private:
   void require_representable() const {
-    double most = 0;
+    double most = std::abs(problem_->medium().production);
     for (const auto& part : parts_) most = std::max({most, part->amount(), std::abs(part->background)});
     for_each_rate([&](std::size_t /*load*/, double rate) { most = std::max(most, std::abs(rate)); });
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
@@ -164,21 +174,18 @@ class Forcing : public Loads {
     }
   }
 
-  /// An estimate of the most heat that a uniform unit temperature can give up by some time, where there are filled
-  /// bodies.
+  /// An estimate of the most heat that a uniform unit temperature can give up by some time.
   [[nodiscard]] double released_heat(double time) const {
     const Boundary& boundary = problem_->boundary;
     std::vector<double> perimeters(boundary.bodies().size() + 1);
     for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.on_rim() ? 0 : edge.length;
     double sum = 0;
     for (const std::size_t k : boundary.fills()) {
-      const Material& material = problem_->material(k);
+      const Material material = apparent(problem_->material(k), time);
       const double layer = exchanged_heat(perimeters[k + 1], material.diffusivity * time);
-      const double area = k == none ? 0 : boundary.bodies()[k].area;
-      sum += k == none
-                 ? layer
-                 : material.capacity *
-                       std::min(area, layer + area * time * (material.decay_rate + problem_->medium().decay_rate));
+      const double area = k == none ? infinity : boundary.area_of(k);
+      const double decay = material.decay_rate + apparent(problem_->medium(), time).decay_rate;
+      sum += material.capacity * (k == none ? layer : std::min(area, layer + area * time * decay));
     }
     return sum;
   }
@@ -186,6 +193,7 @@ class Forcing : public Loads {
   [[nodiscard]] std::vector<bool> warm_regions() const {
     const Boundary& boundary = problem_->boundary;
     std::vector<bool> warm(boundary.regions().size());
+    if (boundary.open() && problem_->medium().production != 0) warm[0] = true;
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (problem_->data_size[i] > 0 || problem_->material_at(i).production != 0)
         warm[boundary.region(boundary.edges()[i])] = true;

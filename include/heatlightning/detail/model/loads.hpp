@@ -19,10 +19,17 @@ class Loads {
     std::size_t load;
   };
 
-  /// Heat that all of a filled body's area gives off.
+  /// Heat that all of a filled body's area gives off, or for `none` all of the medium's.
   struct Production {
     std::size_t body;
     double density;
+    std::size_t load;
+  };
+
+  /// A temperature that all of a filled body starts with.
+  struct Start {
+    std::size_t body;
+    double temperature;
     std::size_t load;
   };
 
@@ -39,7 +46,7 @@ class Loads {
       if (k == none || k != only.value_or(k)) continue;
       const Material& filling = whole.material(k);
       if (filling.decay_rate > 0) loads->productions_.push_back({k, mass_coefficient(filling, 0.0), only ? 0 : k});
-      if (with_sheltered) loads->productions_.push_back({k, filling.capacity * whole.medium().decay_rate, bodies});
+      if (with_sheltered) loads->body_starts_.push_back({k, whole.medium().decay_rate, bodies});
     }
     for (std::size_t i = 0; i < held->walls.size(); ++i) {
       const Edge& edge = held->boundary.edges()[i];
@@ -111,6 +118,8 @@ class Loads {
   [[nodiscard]] bool superposed() const { return superposed_; }
   [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
   [[nodiscard]] const std::vector<Production>& productions() const { return productions_; }
+  [[nodiscard]] const std::vector<Start>& body_starts() const { return body_starts_; }
+
   /// The load that has an edge's data, or `none`.
   [[nodiscard]] std::size_t of_edge(std::size_t edge) const { return of_edge_[edge]; }
   /// Whether the fixed values on an edge and the one before can ever differ at their common vertex.
@@ -152,19 +161,30 @@ class Loads {
            signals_.size() > timing_.signals.size();
   }
 
-  /// The first load after time t, without walls.
+  /// The first load after time t, without walls. If the medium binds, it is only roughly that.
   [[nodiscard]] Jet<double> free_space(Point z, double time, double accuracy) const {
+    const Material medium = apparent(problem_->medium(), time);
     Jet<double> sum;
-    for (const Source& source : sources_) {
-      if (source.load == 0)
-        sum += source.part->at(z, problem_->medium().diffusivity * time, accuracy / to_double(sources_.size()));
+    for (const auto& [part, load] : sources_) {
+      const double factor = part->is_temperature ? 1 : 1 / medium.capacity;
+      if (load == 0)
+        sum += factor * part->at(z, medium.diffusivity * time, accuracy / factor / to_double(sources_.size()));
     }
     return surviving_share(problem_->medium(), time) * sum;
   }
 
-  /// The first load's value far from everything.
+  /// The uniform part of the start.
   [[nodiscard]] double background() const {
     return sum_of(sources_, [&](const Source& source) { return source.part->background; });
+  }
+
+  /// The transform of one load's temperature far from everything; 0 if nothing there takes heat up at s.
+  [[nodiscard]] Complex far_value(std::size_t load, Complex s) const {
+    const Material& medium = problem_->medium();
+    Complex given = load == 0 ? background() * start_coefficient(medium, s) : 0;
+    if (!productions_.empty() && productions_.back().body == none && productions_.back().load == load)
+      given += productions_.back().density;
+    return removal_rate(medium, s) == 0.0 ? 0 : given / mass_coefficient(medium, s);
   }
 
   /// An estimate of the most that the loads would put on a wall at s, each times its factor in the `mix`, if there were
@@ -180,9 +200,9 @@ class Loads {
     }
     for (const auto& [body, density, load] : productions_) {
       const Material& filling = problem_->material(body);
-      most = std::max(
-          most, std::abs(mix[load] * density) / filling.capacity /
-                    (std::abs(removal_rate(filling, s)) + 4 * pi * filling.diffusivity / boundary.bodies()[body].area));
+      most = std::max(most,
+                      std::abs(mix[load] * density) / filling.capacity /
+                          (std::abs(removal_rate(filling, s)) + 4 * pi * filling.diffusivity / boundary.area_of(body)));
     }
     const Kernel kernel(alpha, 30 / alpha.real(), 1e-17);
     for (std::size_t k = 0; k < sources_.size(); k += 1 + sources_.size() / 16) {
@@ -190,7 +210,8 @@ class Loads {
       Place z = edge.at(edge.foot({sources_[k].part->seed}));
       if (z.point() == sources_[k].part->seed) z = edge.at(edge.length / 2);
       Complex sum;
-      for (const Source& source : sources_) sum += mix[source.load] * source.part->transform(kernel, z, 0).value;
+      for (const auto& [part, load] : sources_)
+        sum += mix[load] * part->weight(local, s) * part->transform(kernel, z, 0).value;
       if (is_finite(sum)) most = std::max(most, std::abs(sum) / local.conductivity());
     }
     return most;
@@ -234,6 +255,7 @@ class Loads {
   bool superposed_ = false;
   std::vector<Source> sources_;
   std::vector<Production> productions_;
+  std::vector<Start> body_starts_;
   std::vector<std::size_t> of_edge_;
   std::vector<bool> jumps_;
   std::vector<Signal> signals_;

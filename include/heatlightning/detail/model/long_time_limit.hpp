@@ -85,12 +85,11 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
   std::vector<Supply> all(problem.boundary.regions().size());
   for (const Forcing::EmitterLoad& emitter : forcing.emitters())
     all[problem.boundary.locate(emitter.position).region].add(emitter.rate * mix[emitter.load].real());
-  std::vector<double> densities(problem.boundary.bodies().size());
-  for (const auto& [body, density, load] : forcing.productions()) densities[body] = density * mix[load].real();
+  std::vector<double> densities(problem.boundary.bodies().size() + 1);
+  for (const auto& [body, density, load] : forcing.productions()) densities[body + 1] = density * mix[load].real();
   for (const Edge& edge : problem.boundary.edges()) {
-    if (edge.fill != none)
-      all[problem.boundary.region(edge)].add(densities[edge.fill] * problem.boundary.area_by(edge),
-                                             edge.slack() / edge.length);
+    all[problem.boundary.region(edge)].add(densities[edge.fill + 1] * problem.boundary.area_by(edge),
+                                           edge.slack() / edge.length);
   }
   constexpr std::size_t panels = 32;
   const GaussRule& rule = gauss(16);

@@ -27,8 +27,16 @@ class Part : public Interface {
   /// The solution v of (alpha^2 - Laplacian) v = the initial temperature.
   [[nodiscard]] virtual Jet<Complex> transform(const Kernel& kernel, const Place& z, double accuracy) const = 0;
   [[nodiscard]] virtual Scales scales(double spread) const = 0;
-  /// The integral of |initial temperature|; 0 for the background, where it is infinite.
+  /// The heat that it has, whatever its signs; 0 for the background, where it is infinite.
   [[nodiscard]] virtual double amount() const { return scales(1).heat; }
+  /// The largest |initial temperature|, if it `is_temperature`.
+  [[nodiscard]] double peak() const { return scales(std::numeric_limits<double>::min()).temperature; }
+
+  /// The heat that goes with a unit of it, in the transform at s.
+  [[nodiscard]] Complex weight(const Material& material, Complex s) const {
+    return is_temperature ? start_coefficient(material, s) : 1;
+  }
+
   /// The error that `at` and the inverted `transform` cannot get below, relative to the scales.
   [[nodiscard]] virtual double error_floor(double /*spread*/) const { return 0; }
   /// The disk in which `transform` is large. Its `log_accuracy` is the logarithm of the amplitude alone.
@@ -64,6 +72,8 @@ class Part : public Interface {
   double width = 0;         ///< if it is a Gaussian about the seed
   std::vector<Point> rim;   ///< if it is a patch
   std::vector<Cell> cells;  ///< the triangles of a patch on which it is not 0
+  /// Whether it gives the temperature, with which the sites then start in equilibrium. Otherwise it gives free heat.
+  bool is_temperature = false;
   bool reaches_walls = false;
   int pole_order = 1;  ///< at s = 0, in the transform of the cumulative flux
 };

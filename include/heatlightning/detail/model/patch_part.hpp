@@ -13,6 +13,7 @@ class PatchPart final : public Part {
     const double tolerance = problem.options.tolerance;
     const BodyWall support(patch.support.outline(), "the support");
     box_ = support.box;
+    is_temperature = true;
     for (const Edge& edge : support.edges) rim.push_back(edge.start);
     const std::vector<Triangle> triangles = triangulate(rim);
     for (const Triangle& triangle : triangles) require_clear(triangle, boundary);
@@ -172,9 +173,9 @@ class PatchPart final : public Part {
 
   /// The largest capacity of the materials under a triangle.
   static double capacity_under(const Triangle& t, const Problem& problem) {
-    double most = problem.material(problem.boundary.fill_at((t.a + t.b + t.c) / 3.0)).capacity;
+    double most = equilibrium_capacity(problem.material(problem.boundary.fill_at((t.a + t.b + t.c) / 3.0)));
     for_each_met(t, problem.boundary,
-                 [&](const Edge& edge) { most = std::max(most, problem.material(edge.fill).capacity); });
+                 [&](const Edge& edge) { most = std::max(most, equilibrium_capacity(problem.material(edge.fill))); });
     return most;
   }
 

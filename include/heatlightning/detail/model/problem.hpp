@@ -48,6 +48,7 @@ struct Problem {
     require_positive(given.diffusivity, "the diffusivity");
     require_positive(given.tolerance, "the tolerance");
     require_not_negative(given.decay_rate, "the decay rate");
+    if (conditions.medium_) set_medium(*conditions.medium_);
     if (boundary.lattice()) require_elements("the scene repeats", "that");
     set_materials(conditions);
     walls = walls_of(conditions);
@@ -86,18 +87,18 @@ struct Problem {
   /// The mean of a property over the room or the lattice's cell, in which solids count as 0.
   template <std::invocable<Material> Property>
   [[nodiscard]] double mean(const Property& property) const {
-    double sum = sum_of(boundary.fills(), [&](std::size_t k) {
-      return (k == none ? boundary.medium_area() : boundary.bodies()[k].area) * std::invoke(property, material(k));
-    });
+    const double sum = sum_of(boundary.fills(),
+                              [&](std::size_t k) { return boundary.area_of(k) * std::invoke(property, material(k)); });
     return sum / boundary.enclosed_area();
   }
 
   [[nodiscard]] double least_conductivity() const { return least(&Material::conductivity); }
-  /// The material whose heat decays most slowly. Its branch point, s = -k, is the rightmost of the transform.
-  [[nodiscard]] const Material& most_persistent() const {
-    return material(*std::min_element(
-        boundary.fills().begin(), boundary.fills().end(),
-        [&](std::size_t a, std::size_t b) { return material(a).decay_rate < material(b).decay_rate; }));
+  /// The least `slowest_decay` of the materials. The transform has no singularity to the right of minus this.
+  [[nodiscard]] double slowest_decay() const { return least(detail::slowest_decay); }
+
+  /// The most kinds of site that any material has.
+  [[nodiscard]] std::size_t site_count() const {
+    return round_up(most([](const Material& material) { return to_double(material.binding.size()); }));
   }
 
   /// An estimate of the longest time that heat can take to cross the scene, through any material and membrane that lets
@@ -106,24 +107,25 @@ struct Problem {
     const double radius = boundary.box().radius();
     double resistance = radius / least_conductivity();
     for (const Wall& wall : walls) resistance = std::max(resistance, wall.permeability > 0 ? 1 / wall.permeability : 0);
-    return radius * resistance * most(&Material::capacity);
+    return radius * resistance * most(equilibrium_capacity);
   }
 
-  /// The heat that each filled body holds at a unit temperature: all of it, or its part in one region.
+  /// The heat that each filled body holds in equilibrium at a unit temperature: all of it, or its part in one region.
   [[nodiscard]] std::vector<double> heat_capacities(std::size_t region = none) const {
     std::vector<double> all(boundary.bodies().size());
     for (const Edge& edge : boundary.edges()) {
       if (edge.fill != none && (region == none || boundary.region(edge) == region))
-        all[edge.fill] += material(edge.fill).capacity * boundary.area_by(edge);
+        all[edge.fill] += equilibrium_capacity(material(edge.fill)) * boundary.area_by(edge);
     }
     return all;
   }
 
-  /// The heat that the filled bodies hold at a unit temperature, less what the medium would in their place.
-  [[nodiscard]] double excess_capacity() const {
-    return sum_of(boundary.fills(), [&](std::size_t k) {
-      return k == none ? 0 : (material(k).capacity - medium().capacity) * boundary.bodies()[k].area;
-    });
+  /// The heat that an area, which has all the filled bodies in it, takes up in some time at a unit temperature.
+  [[nodiscard]] double capacity_of(double area, double time = infinity) const {
+    const auto capacity = [&](std::size_t k) { return apparent(material(k), time).capacity; };
+    return area * capacity(none) + sum_of(boundary.fills(), [&](std::size_t k) {
+             return k == none ? 0 : (capacity(k) - capacity(none)) * boundary.area_of(k);
+           });
   }
 
   /// Whether heat that gets to a body can end there.
@@ -255,6 +257,13 @@ struct Problem {
              "; the elements can");
   }
 
+  void set_medium(const Material& given) {
+    if (medium().diffusivity != Options().diffusivity || medium().decay_rate != 0)
+      refuse("the medium is given twice: by `fill_medium`, and by the options' diffusivity or decay rate");
+    materials[0] = given;
+    if (given.production != 0) require_elements("the medium produces", "that");
+  }
+
   void set_materials(const BoundaryConditions& conditions) {
     if (conditions.materials_.empty()) return;
     materials.resize(1 + boundary.bodies().size());
@@ -268,7 +277,7 @@ struct Problem {
       require_elements(boundary.name(body) + " is filled", "materials");
     }
     const double conductivity = std::min(medium().conductivity(), least_conductivity());
-    const double capacity = std::min(medium().capacity, least(&Material::capacity));
+    const double capacity = std::min(equilibrium_capacity(medium()), least(equilibrium_capacity));
     for (const auto& [body, filling] : conditions.materials_) {
       const auto require_within = [&, k = body](const char* name, double value, double lowest, double of_medium) {
         if (!(value <= limits::contrast * lowest && of_medium <= limits::contrast * value))
@@ -276,7 +285,7 @@ struct Problem {
                  " from that of the medium or of another body");
       };
       require_within("conductivity", filling.conductivity(), conductivity, medium().conductivity());
-      require_within("capacity", filling.capacity, capacity, medium().capacity);
+      require_within("capacity", equilibrium_capacity(filling), capacity, equilibrium_capacity(medium()));
     }
   }
 

@@ -154,11 +154,11 @@ class UniformPart final : public Part {
  public:
   UniformPart(double value, const Boundary& boundary) : box_(boundary.box()) {
     require_finite(value, "the uniform background");
-    for (const Body& body : boundary.bodies()) perimeter_ += body.perimeter;
+
     if (boundary.edges().empty()) box_.add(0);
     background = value;
     scatter = infinity;
-    reaches_walls = true;
+    is_temperature = reaches_walls = true;
     pole_order = 2;
   }
 
@@ -168,20 +168,17 @@ class UniformPart final : public Part {
   [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& /*z*/, double /*accuracy*/) const override {
     return {background / kernel.alpha_squared()};
   }
-  [[nodiscard]] Scales scales(double spread) const override {
-    return {std::abs(background), std::abs(background) * exchanged_heat(perimeter_, spread)};
-  }
-  [[nodiscard]] double amount() const override { return 0; }
+  /// The heat that it gives up depends on the walls, and is left to the `Forcing`.
+  [[nodiscard]] Scales scales(double /*spread*/) const override { return {std::abs(background), 0}; }
   [[nodiscard]] Radiator radiator(double wavenumber) const override {
     return {box_.centre(), box_.radius(), std::log(std::abs(background) / square(wavenumber))};
   }
 
  private:
-  double perimeter_ = 0;
   Box box_;
 };
 
-/// A unit of heat for each unit of area, at s = 0 alone: the load of the mean first-passage time.
+/// A unit temperature everywhere, at s = 0 alone: the load of the mean first-passage time.
 class UniformSupplyPart final : public Part {
  public:
   /// `size` is about that of the transform in the box.
@@ -189,7 +186,7 @@ class UniformSupplyPart final : public Part {
     seed = box.centre();
     background = 1;
     scatter = infinity;
-    reaches_walls = true;
+    is_temperature = reaches_walls = true;
   }
 
   [[nodiscard]] Jet<double> at(Point /*z*/, double /*spread*/, double /*accuracy*/) const override { return {1}; }

@@ -7,7 +7,7 @@
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 struct SlowestRateQuery {
-  /// Every region of the problem must be closed and lose heat. Nothing may decay, unless bodies are filled.
+  /// Every region of the problem must be closed and lose heat. Nothing may decay or bind, unless bodies are filled.
   explicit SlowestRateQuery(std::shared_ptr<const Problem> homogeneous)
       : uniform_start(std::make_shared<Forcing>(std::move(homogeneous), Uniform{1})) {
     assert(!problem().boundary.open());

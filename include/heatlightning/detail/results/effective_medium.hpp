@@ -48,8 +48,8 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
       add(1, 1, team);
       add(imaginary, imaginary, team);
     }
-    porosity = std::min(1.0, problem_->boundary.medium_area() / problem_->boundary.enclosed_area());
-    capacity = problem_->mean(&Material::capacity);
+    porosity = std::min(1.0, problem_->boundary.area_of(none) / problem_->boundary.enclosed_area());
+    capacity = problem_->mean(equilibrium_capacity);
   }
 
   [[nodiscard]] Point flux(Point z, Point gradient) const override {
@@ -80,7 +80,7 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
 class SolvedApparentDiffusivity final : public ApparentDiffusivityImpl {
  public:
   [[gnu::cold]] SolvedApparentDiffusivity(const Problem& problem, TimeRange times, const Team& team)
-      : capacity_(problem.mean(&Material::capacity)), solved_(solve(query(problem, times), team)) {
+      : capacity_(problem.mean(equilibrium_capacity)), solved_(solve(query(problem, times), team)) {
     adopt(problem.options, solved_.error(), solved_.worst().diagnostics);
     range = times;
   }
@@ -101,8 +101,9 @@ class SolvedApparentDiffusivity final : public ApparentDiffusivityImpl {
   [[nodiscard]] TransientConductivityQuery query(const Problem& problem, TimeRange times) const {
     const auto insulated = conducting(problem);
     require_resolvable(*insulated, times);
+    const auto mobility = [](const Material& material) { return apparent(material, infinity).diffusivity; };
     // The rate at which it grows is no result, but keeps an error from hiding at the time when that changes its sign.
-    const auto scales = [scale = capacity_ * problem.most(&Material::diffusivity)](double time) {
+    const auto scales = [scale = capacity_ * problem.most(mobility)](double time) {
       return ErrorScales{.flux = 4 * scale, .flux_integral = scale * time};
     };
     return {insulated, {times, scales}};

@@ -80,7 +80,9 @@ class FirstPassageFields final : public FirstPassageImpl {
       TransformedLaw::Rows transforms;
       solved_->for_each_node([&, first = first, end = end](const TransientTransfer& window, std::size_t j) {
         std::vector<Complex>& row = transforms.emplace_back(boundary.bodies().size() + 1);
-        if (!only && shelters(*problem_)) row.back() = window.value(row.size() - 1, j, place);
+        if (!only && shelters(*problem_))
+          row.back() =
+              window.value(row.size() - 1, j, place) / retardation(problem_->medium(), window.contour.nodes[j]);
         for (std::size_t k = first; k < end; ++k) row[k] = window.value(k, j, place);
       });
       return std::make_shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);

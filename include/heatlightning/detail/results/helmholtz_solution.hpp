@@ -7,7 +7,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 inline std::shared_ptr<const StationaryField> transform_at(const std::shared_ptr<const Forcing>& forcing,
                                                            const Problem& problem, Complex s) {
-  const Complex rate = removal_rate(problem.most_persistent(), s);
+  const Complex rate = s + problem.slowest_decay();
   if (!is_finite(s) || s == 0.0 || rate == 0.0 || std::abs(std::arg(rate)) > 0.95 * pi)
     refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
   require_resolvable(forcing->problem(), {1 / std::abs(s), 1 / std::abs(s)});

@@ -1,4 +1,4 @@
-// The mean time T until a particle is absorbed or decays. It solves the equation at s = 0 with the load c.
+// The mean time T until a particle is absorbed or decays. It solves the equation at s = 0 with the load c R(0).
 #pragma once
 
 #include "heatlightning/detail/results/stationary_field.hpp"
@@ -17,13 +17,15 @@ inline std::shared_ptr<const StationaryField> mean_times(const Problem& whole) {
     refuse("a mean first-passage time needs decay or a wall that absorbs, and there is none");
   const auto problem = Problem::only(whole.homogeneous(), finite);
   const Box box = problem->walls.empty() ? Box::round(0, diffusion_length(medium, 0)) : problem->boundary.box();
-  const double crossing = square(box.radius()) / problem->most(&Material::diffusivity);
-  const double decay_rate = problem->most_persistent().decay_rate;
+  const auto settled = [](const Material& material) { return apparent(material, infinity); };
+  const double crossing =
+      square(box.radius()) / problem->most([&](const Material& material) { return settled(material).diffusivity; });
+  const double decay_rate = problem->least([&](const Material& material) { return settled(material).decay_rate; });
   const double size = decay_rate > 0 ? 1 / decay_rate : crossing;
   const auto scales = [crossing, size](const WallSizes& sizes) {
     return ErrorScales{.field = std::max(std::min(crossing, size), sizes.field)};
   };
-  const auto supply = std::make_shared<UniformSupplyPart>(box, size * medium.diffusivity);
+  const auto supply = std::make_shared<UniformSupplyPart>(box, size * settled(medium).diffusivity);
   return std::make_shared<StationaryField>(StationaryQuery(Loads::of(problem, supply), {}, FieldRequest(), {0, scales}),
                                            alone(), infinity);
 }

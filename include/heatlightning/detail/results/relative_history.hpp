@@ -90,7 +90,7 @@ class RelativeSolution final : public SolutionImpl {
     for (const PointSource& point : source_->points) {
       const Bounded of_point = source_->tails.solve({point.position, time, body, edge},
                                                     cumulative ? Quantity::cumulative_flux : Quantity::flux, size);
-      if (of_point.error == infinity && bodies_.size() > few_bodies && problem.boundary.plain()) {
+      if (of_point.error == infinity && bodies_.size() > few_bodies && fits_tails(problem)) {
         refuse("a relative tolerance cannot be met for ", problem.boundary.name(body), " at time ", time,
                ": so small a share needs a fit of all the walls on the way to it, and they are too many. ",
                "Ask for a later time, or for an absolute tolerance");

@@ -10,12 +10,16 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 inline std::pair<double, double> slowest_rate(const Problem& problem, double tolerance, const Team& team = alone()) {
   const std::shared_ptr<Problem> reduced = problem.homogeneous();
   reduced->options.tolerance = tolerance;
-  // A decay that is the same everywhere only adds to the rate.
-  const double even = problem.boundary.any_filled() ? 0 : problem.medium().decay_rate;
-  reduced->materials[0].decay_rate -= even;
+  if (problem.boundary.any_filled()) {
+    const auto found = solve(SlowestRateQuery(reduced), team);
+    return {found->rate, found->error() + epsilon};
+  }
+  // In one material the shape of the mode is that of plain diffusion, and what the walls take acts as a further decay.
+  Material medium = problem.medium();
+  reduced->materials[0] = {medium.diffusivity, medium.capacity};
   const auto found = solve(SlowestRateQuery(reduced), team);
-  const double whole = found->rate + even;
-  return {whole, found->error() * std::abs(found->rate / whole) + epsilon};
+  medium.decay_rate += found->rate;
+  return {slowest_decay(medium), found->error() * std::abs(found->rate / medium.decay_rate) + epsilon};
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
@@ -28,7 +32,8 @@ HEATLIGHTNING_INLINE std::pair<double, double> find_slowest_decay_rate(const Set
     if (problem.boundary.open()) refuse("in the open plane survival ends in no exponential; enclose the scene");
     std::vector<bool> regions = problem.absorbs();
     if (std::count(regions.begin(), regions.end(), true) == 0) {
-      if (!problem.boundary.any_filled() || problem.medium().decay_rate == 0) return {problem.medium().decay_rate, 0};
+      if (!problem.boundary.any_filled() || problem.medium().decay_rate == 0)
+        return {slowest_decay(problem.medium()), 0};
       regions = problem.drains();
     }
     if (std::count(regions.begin(), regions.end(), true) == 0) return {0, 0};

@@ -56,6 +56,9 @@ class SettledResponse final : public StationaryField {
       return 4 * pi * through +
              perimeter * std::sqrt(through * material.capacity * std::abs(removal_rate(material, s)));
     };
+    if (const double production = std::abs(warm.medium().production); production > 0 && s == 0.0)
+      scale = std::max(scale, std::min(forcing.produced_level(infinity),
+                                       production * warm.boundary.area_of(none) / (4 * pi * conductivity)));
     forcing.for_each_rate([&](std::size_t load, double rate) {
       scale = std::max(scale, std::abs(rate * mix[load]) / (4 * pi * conductivity));
     });
@@ -99,13 +102,17 @@ class SealedLevels final : public StationaryField {
 
   /// The level that all the heat would give, whatever its signs.
   static double scale(const Forcing& forcing, const KeptHeat& kept) {
-    double capacity = forcing.problem().excess_capacity();
-    for (const Region& region : forcing.problem().boundary.regions()) capacity += region.area;
+    const double capacity = forcing.problem().capacity_of(sum_of(forcing.problem().boundary.regions(), &Region::area));
     return std::max(kept.gross / capacity, std::abs(forcing.background()));
   }
 
  private:
-  static double slow_rate(const Problem& problem) { return 1e-26 / problem.crossing_time(); }
+  static double slow_rate(const Problem& problem) {
+    const double stay = problem.most([](const Material& material) {
+      return largest_of(material.binding, [](const Binding& site) { return 1 / site.off; });
+    });
+    return 1e-26 / (problem.crossing_time() + stay);
+  }
 
   static Stationary late(const Forcing& forcing, const KeptHeat& kept) {
     const double s = slow_rate(forcing.problem()), least = scale(forcing, kept);
@@ -127,6 +134,8 @@ class SolvedSteadyState final : public SteadyStateImpl {
     const std::vector<Supply> supply = supplies(whole, lasting);
     const std::vector<bool> drains = whole.problem().drains();
     std::vector<bool> sealed(drains.size()), driven(drains.size());
+    if (whole.problem().boundary.open() && whole.produced_level(infinity) == infinity)
+      refuse("there is no steady state: the medium produces all over the open plane, and does not decay");
     double parts = 1;  // of the solution in one region, which share the tolerance
     for (std::size_t r = 0; r < drains.size(); ++r) {
       const bool closed = r > 0 || !whole.problem().boundary.open();

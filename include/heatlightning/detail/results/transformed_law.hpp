@@ -63,8 +63,10 @@ class TransformedLaw final : public SolvedLaw {
 
  private:
   [[nodiscard]] double decaying(double time) const override {
-    const auto spared = [&](std::size_t j) { return transforms_[j].back(); };
-    return decay() * survival(time) - weighted_sum(common_->contour.weights(time), spared);
+    return weighted_sum(common_->contour.weights(time), [&](std::size_t j) {
+      const Complex s = common_->contour.nodes[j], rate = overall_decay(problem->medium(), s);
+      return (rate * (1.0 - totals_[j]) - s * transforms_[j].back()) / (s + rate);
+    });
   }
 
   [[nodiscard]] double plain(const std::vector<Complex>& weights, double time, std::optional<std::size_t> body,
@@ -74,7 +76,7 @@ class TransformedLaw final : public SolvedLaw {
       const auto other = for_sums_.get(0, make_for_sums_);
       return other->plain(other->common_->contour.weights(time), time, {}, quantity);
     }
-    return invert(common_->contour, weights, time, decay(), quantity, [&](std::size_t j) {
+    return invert(common_->contour, weights, time, problem->medium(), quantity, [&](std::size_t j) {
       return body ? transforms_[j][*body] : totals_[j] - (quantity == Quantity::survival ? transforms_[j].back() : 0);
     });
   }

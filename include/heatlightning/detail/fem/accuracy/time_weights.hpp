@@ -27,11 +27,10 @@ class TimeWeights : public JudgedSums {
   explicit TimeWeights(const TransferQuery& query) : query_(query) {
     if (!query.transient()) {
       nodes = {query.stationary()->s};
-      const Material& persistent = query.problem().most_persistent();
-      shift = std::abs(removal_rate(persistent, nodes[0])) - removal_rate(persistent, 0.0);
-      if (nodes[0].imag() == 0) shift = nodes[0].real();
-      rate =
-          nodes[0] == 0.0 ? unit() / square(query.problem().boundary.box().radius()) : removal_rate(persistent, shift);
+      const double slowest = query.problem().slowest_decay();
+      shift = nodes[0].imag() == 0 ? nodes[0].real() : std::abs(nodes[0] + slowest) - slowest;
+      rate = nodes[0] == 0.0 ? query.problem().medium().diffusivity / square(query.problem().boundary.box().radius())
+                             : shift + slowest;
       return;
     }
     const TimeRange range = query.transient()->range;

@@ -158,9 +158,11 @@ inline double size_on_walls(const TransferQuery& query, const TimeWeights& time_
   }
   double most = largest_of(means, [](Pair x) { return std::hypot(x[0], x[1]); }) / query.problem().unit_conductivity();
   const VectorPair contents = assembly.contents(field);
-  const std::vector<double> capacities = query.problem().heat_capacities();
-  for (std::size_t k = 0; k < contents.size(); ++k)
-    most = std::max(most, capacities[k] > 0 ? std::hypot(contents[k][0], contents[k][1]) / capacities[k] : 0);
+  for (const std::size_t k : query.problem().boundary.fills()) {
+    if (k == none) continue;
+    const double capacity = query.problem().material(k).capacity * query.problem().boundary.area_of(k);
+    most = std::max(most, std::hypot(contents[k][0], contents[k][1]) / capacity);
+  }
   return most;
 }
 

@@ -114,13 +114,13 @@ struct DiffusionLengths {
   /// The distance in a material beyond which less heat gets than the budget allows. The scene and its sources have this
   /// `radius`.
   static double reach_in(const TransferQuery& query, const Material& material, double radius) {
-    const double diffusivity = material.diffusivity, rate = material.decay_rate;
     const double negligible = ErrorBudget(query).truncation();
     // In a channel the temperature is far above its scale.
     const double log_accuracy = -std::log(query.wants_whole_field() ? 1e-6 * negligible : negligible);
     if (query.transient()) {
-      return std::min(std::sqrt(4 * diffusivity * query.transient()->range.last * log_accuracy),
-                      log_accuracy * std::sqrt(diffusivity / rate));
+      // By Chernoff's bound, at most exp(s t - alpha(s) r) of it has got so far, for any s.
+      const double s = log_accuracy / query.transient()->range.last;
+      return log_accuracy * std::min(2 * diffusion_length(material, s), diffusion_length(material, 0));
     }
     const Complex alpha = helmholtz_parameter(material, query.stationary()->s);
     if (alpha != 0.0) return std::min(square(limits::length), (2 + log_accuracy) / alpha.real());
@@ -142,7 +142,16 @@ class SizeField {
     std::vector<bool> warm(edges.size()), produces(problem.boundary.bodies().size() + 1);
     for (const Loads::Production& production : query.loads->productions()) {
       produces[production.body + 1] = produces[production.body + 1] || query.acts(production.load);
-      if (query.acts(production.load)) supports_.push_back(problem.boundary.shape(production.body).box);
+      if (query.acts(production.load) && production.body != none)
+        supports_.push_back(problem.boundary.shape(production.body).box);
+    }
+    for (const Loads::Start& start : query.loads->body_starts()) {
+      produces[start.body + 1] = true;
+      supports_.push_back(problem.boundary.shape(start.body).box);
+    }
+    // What the medium produces lies against every body.
+    for (const std::size_t k : problem.boundary.fills()) {
+      if (produces[0] && k != none) supports_.push_back(problem.boundary.shape(k).box);
     }
     for (std::size_t i = 0; i < warm.size(); ++i) {
       warm[i] = produces[edges[i].fill + 1] ||
@@ -218,12 +227,14 @@ class SizeField {
   void add(const Part& part, const Problem& problem, std::vector<bool>& warm) {
     const std::vector<Edge>& edges = problem.boundary.edges();
     if (part.background != 0) {
-      // A wall that reflects leaves it as it is, and so does a membrane between equal rates of decay.
+      // A wall that reflects leaves it as it is, and so does a membrane between materials in which it decays alike.
       const bool any =
           std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.absorbs(); });
       for (std::size_t i = 0; i < warm.size(); ++i) {
-        const bool uneven = edges[i].membrane() &&
-                            problem.material_at(i).decay_rate != problem.material_at(edges[i].opposite).decay_rate;
+        const Material &inside = problem.material_at(i),
+                       &across = problem.material_at(edges[i].membrane() ? edges[i].opposite : i);
+        const bool uneven =
+            inside.decay_rate != across.decay_rate || (inside.decay_rate > 0 && inside.binding != across.binding);
         warm[i] = warm[i] || problem.walls[i].absorbs() || uneven || (!any && !edges[i].membrane());
       }
       for (const std::size_t k : problem.boundary.fills()) {

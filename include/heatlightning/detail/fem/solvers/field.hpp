@@ -65,10 +65,15 @@ class ElementField {
 
 class ElementTemperature final : public Temperature {
  public:
-  /// It refers to the loads, the field and the elements.
+  /// The `background` is the temperature far from everything. It refers to the loads, the field and the elements.
   ElementTemperature(const Loads& loads, const ElementField& field, const ElementList& elements, double time,
-                     std::vector<double> coefficients)
-      : loads_(loads), field_(field), elements_(elements), time_(time), coefficients_(std::move(coefficients)) {}
+                     double background, std::vector<double> coefficients)
+      : loads_(loads),
+        field_(field),
+        elements_(elements),
+        time_(time),
+        background_(background),
+        coefficients_(std::move(coefficients)) {}
 
   [[nodiscard]] Jet<double> at(const Place& z, bool /*with_gradient*/) const override { return in({}, z); }
 
@@ -114,14 +119,13 @@ class ElementTemperature final : public Temperature {
   [[nodiscard]] Jet<double> in(std::optional<std::size_t> fill, const Place& z) const {
     return field_.at<double>(
         z, [&](Unknown i) { return coefficients_[i]; },
-        [&](std::size_t load) { return loads_.signal(load).value(time_); },
-        loads_.background() * surviving_share(loads_.problem().medium(), time_), fill);
+        [&](std::size_t load) { return loads_.signal(load).value(time_); }, background_, fill);
   }
 
   const Loads& loads_;
   const ElementField& field_;
   const ElementList& elements_;
-  double time_;
+  double time_, background_;
   std::vector<double> coefficients_;
 };
 

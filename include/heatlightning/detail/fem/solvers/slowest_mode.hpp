@@ -28,21 +28,29 @@ struct SlowestModeSolution : MeshSolution {
         -shift, [](const auto& solver, const auto* /*coarser*/, Advance /*advance*/) { return solver; });
 
     const double unit = 1 / square(problem.boundary.box().radius()), speed = problem.unit_conductivity() * unit;
-    const auto mass = [&](const VectorPair& x, VectorPair& y) { spaces[fine].multiply_by_mass(unit, x, y); };
-    VectorPair low(space.size(coarse)), y(space.size(fine));
+    const BoundSpecies species(spaces[fine], -shift, speed);
+    const auto mass = [&](const VectorPair& x, VectorPair& y) {
+      spaces[fine].multiply_by_mass(unit, x, {y.data(), space.size(fine)});
+      species.multiply_by_mass(x, y);
+    };
+    VectorPair low(space.size(coarse)), y(species.size());
     const auto solve_both = [&](VectorPair& high) {
+      species.eliminate(high, [](VectorPair& /*nodal*/) {});
       std::copy_n(high.begin(), low.size(), low.begin());
       solvers[coarse]->solve(low);
       solvers[fine]->solve(high);
     };
-    const auto solve = [&](VectorPair& high) {
+    const auto solve = [&](const VectorPair& x, VectorPair& high) {
       solve_both(high);
       for (std::size_t i = 0; i < high.size(); ++i)
         high[i][1] += element_safety::saturation * (high[i][1] - (i < low.size() ? low[i][1] : 0));
+      species.substitute(x, high, high);
       context.poll();
     };
-    mass(start(unit), y);
-    solve(y);
+    VectorPair first = start(unit);
+    species.substitute(species.start(), first, first);
+    mass(first, y);
+    solve(first, y);
     Lanczos lanczos({solve, mass}, y);
     const auto [least, most] = settle(lanczos, context.budget.lanczos(), shift / speed);
     rate = shift + speed / least;
@@ -57,8 +65,11 @@ struct SlowestModeSolution : MeshSolution {
     for (std::size_t i = 0; i < x.size(); ++i) energy += least * x[i] * y[i];
     VectorPair solved = y;
     solve_both(solved);
+    VectorPair in_coarse = low;
+    in_coarse.resize(solved.size());
+    species.substitute(x, in_coarse, in_coarse);
     double kept = 0;
-    for (std::size_t i = 0; i < low.size(); ++i) kept += low[i][0] * y[i][0] / energy[0];
+    for (std::size_t i = 0; i < y.size(); ++i) kept += in_coarse[i][0] * y[i][0] / energy[0];
     coarse_excess = worse((rate - shift) * (1 / kept - 1), 0);
 
     for (VectorPair* pair : {&low, &solved}) {

@@ -26,7 +26,7 @@ class ElementTransfer : public Interface {
 
   [[nodiscard]] Complex value(std::size_t column, std::size_t node, const Place& z) const override {
     assert(field_);
-    const Complex s = plan_.time_weights.nodes[node], rate = removal_rate(plan_.query.problem().medium(), s);
+    const Complex s = plan_.time_weights.nodes[node];
     Complex sum;
     for (auto [load, end] = loads_in(column); load < end; ++load) {
       const LoadModel& model = solution_->levels[fine].models[load];
@@ -38,8 +38,8 @@ class ElementTransfer : public Interface {
         return all;
       };
       const auto acts = [load = load](std::size_t other) { return Complex(other == load ? 1 : 0); };
-      const Complex background = load == 0 && rate != 0.0 ? plan_.query.loads->background() / rate : 0;
-      sum += factor(load) * field_->template at<Complex>(z, coefficient, acts, background).value;
+      sum += factor(load) *
+             field_->template at<Complex>(z, coefficient, acts, plan_.query.loads->far_value(load, s)).value;
     }
     const ExclusionDisc* disc = plan_.discs.holding(z.point());
     const bool at_emitter = disc != nullptr && disc->load != none && z.from(disc->centre) == 0.0;
@@ -54,11 +54,12 @@ class ElementTransfer : public Interface {
 
  private:
   [[nodiscard]] Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const override {
-    Complex sum;
+    const Complex s = plan_.time_weights.nodes[node];
+    Complex sum =
+        column == 0 ? factor(0) * plan_.outputs.still_bound(plan_.query.outputs[index], solution_->started, s) : 0;
     for (auto [load, end] = loads_in(column); load < end; ++load) {
       const auto& values = solution_->levels[fine].outputs[load];
-      if (!values.empty())
-        sum += factor(load) * plan_.outputs.transform(values[node], index, plan_.time_weights.nodes[node]);
+      if (!values.empty()) sum += factor(load) * plan_.outputs.transform(values[node], index, s);
     }
     return sum;
   }
@@ -81,7 +82,9 @@ class TransientElementTransfer final : public ElementTransfer<TransientTransfer>
   [[nodiscard]] double initial_value(std::size_t column, const Content& content) const override {
     assert(query.outputs.index_of(content) != none);
     const std::vector<double>& given = solution_->levels[fine].models[column].given;
-    return given.empty() ? 0 : -given[query.outputs.index_of(content)];
+    const double started = column > 0 || solution_->started.empty() ? 0 : solution_->started[content.body];
+    const double bound = started == 0 ? 0 : started * (retardation(query.problem().material(content.body), 0.0) - 1);
+    return given.empty() ? 0 : bound - given[query.outputs.index_of(content)];
   }
 
   [[nodiscard]] Rule::Weights weights(double time) const override {
@@ -110,7 +113,11 @@ class TransientElementTransfer final : public ElementTransfer<TransientTransfer>
     for (std::size_t load = 0; load < weights.loads.size(); ++load)
       solution_->levels[fine].models[load].add_field(plan_.time_weights.nodes, weights.loads[load], sums, 0);
     std::vector<double> coefficients = mapped(sums, [&](Pair sum) { return sum[0]; });
-    return std::make_shared<ElementTemperature>(*query.loads, *field_, solution_->space.elements(), time,
+    double background = query.loads->background() * surviving_share(query.problem().medium(), time);
+    for (std::size_t load = 1; load < weights.loads.size(); ++load)
+      background += weighted_sum(weights.loads[load],
+                                 [&](std::size_t j) { return query.loads->far_value(load, contour.nodes[j]); });
+    return std::make_shared<ElementTemperature>(*query.loads, *field_, solution_->space.elements(), time, background,
                                                 std::move(coefficients));
   }
 

@@ -37,6 +37,7 @@ struct TransferPlan {
 struct TransferSolution : MeshSolution {
   ElementLocator locator;
   std::vector<TransferModels> levels;  ///< in the coarse space and in the fine one
+  std::vector<double> started;         ///< the free heat of the initial temperature in each filled body, if it has any
   OutputErrors output_errors;          ///< from the mesh
   double hidden_error = 0;             ///< the part of `error` that the difference between the levels does not show
   double size = flux_size;             ///< of the outputs and the field, over their scales
@@ -54,6 +55,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   auto solution = std::make_shared<TransferSolution>(plan, std::move(space));
   const RightHandSides sides(query, plan.outputs, plan.points, solution->space, solution->locator);
   solution->sources = sides.points();
+  if (query.loads->superposed()) solution->started = sides.started();
   const auto bands = plan.time_weights.bands();
   const std::size_t shifts = std::max<std::size_t>(1, bands.size());
   const NestedSpaces spaces(context, solution->space, shifts);

@@ -31,7 +31,8 @@ class CorrectorTransfer {
       const bool too_soon = steps() < (coarser != nullptr ? coarser->shared_steps() : least_steps);
       return too_soon ? infinity : krylov_increment(time_weights.nodes, weights, coarser);
     };
-    error = reduce(solver, std::move(first), models_, false, wanted, {record, increment}, advance);
+    const BoundSpecies species(solver.matrix.assembly(), time_weights.shift, time_weights.rate);
+    error = reduce(solver, species, std::move(first), models_, false, wanted, {record, increment}, advance);
     for (const TimeWeights::Proxy& proxy : time_weights.proxies) {
       VectorPair& snapshot = snapshots.emplace_back(loads.size());
       for (std::size_t c = 0; c < 2; ++c)

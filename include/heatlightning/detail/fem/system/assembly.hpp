@@ -99,7 +99,7 @@ class Assembly {
   }
 
   /// y = `factor` M x, where M has the capacities.
-  void multiply_by_mass(double factor, const VectorPair& x, VectorPair& y) const {
+  void multiply_by_mass(double factor, std::span<const Pair> x, std::span<Pair> y) const {
     std::fill(y.begin(), y.end(), Pair{});
     std::array<Pair, most_functions> scaled;
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {
@@ -159,7 +159,7 @@ class Assembly {
   /// There is one term for each unknown in a filled body.
   [[nodiscard]] const std::vector<Term>& content_terms() const { return content_; }
 
-  /// The heat in each body, if any is filled.
+  /// The heat in each body at the temperatures x, if any body is filled.
   [[nodiscard]] VectorPair contents(const VectorPair& x) const {
     VectorPair sums(problem_.boundary.any_filled() ? problem_.boundary.bodies().size() : 0);
     for (const auto& [body, unknown, weight] : content_) sums[body] += weight * x[unknown];

@@ -69,15 +69,15 @@ class OutputFunctionals {
     for_each_of({EdgeFlux{edge}}, [&](std::size_t k) { values[k] += flux; });
   }
 
-  /// Adds what one column of the bodies' `contents` comes to.
-  void add_contents(const VectorPair& contents, std::size_t column, std::vector<double>& constant,
-                    std::vector<double>& stored) const {
+  /// Adds what one column of the bodies' `contents` comes to, of which some is `free`.
+  void add_contents(const VectorPair& free, const VectorPair& contents, std::size_t column,
+                    std::vector<double>& constant, std::vector<double>& stored) const {
     stored.resize(size());
     for (const std::size_t body : query_.problem().boundary.fills()) {
       if (body == none) continue;
       const double content = contents[body][column];
       for_each_of({BodyFlux{body}, TotalFlux()}, [&](std::size_t k) {
-        constant[k] += query_.problem().material(body).decay_rate * content;
+        constant[k] += query_.problem().material(body).decay_rate * free[body][column];
         if (query_.loads->superposed()) stored[k] += content;
       });
       for_each_of({Content{body}, TotalContent()}, [&](std::size_t k) {
@@ -93,6 +93,17 @@ class OutputFunctionals {
     const auto subtract = [&](std::size_t k) { values[k] -= heat; };
     for_each_of({BodyFlux{body}, TotalFlux()}, subtract);
     if (load == 0 && query_.transient()) for_each_of({Content{body}, TotalContent()}, subtract);
+  }
+
+  /// The part of an output's transform that the models leave out: that of the heat which was bound at t = 0, and has
+  /// not yet been released. `started` has for each body the free heat that this was in equilibrium with.
+  [[nodiscard]] Complex still_bound(const Output& output, std::span<const double> started, Complex s) const {
+    const auto* flux = std::get_if<BodyFlux>(&output);
+    const auto* content = std::get_if<Content>(&output);
+    const std::size_t body = flux != nullptr ? flux->body : content != nullptr ? content->body : none;
+    if (body == none || started.empty() || started[body] == 0) return 0;
+    const Complex released = started[body] * (retardation(query_.problem().material(body), s) - 1.0);
+    return flux != nullptr ? -released : query_.transient() ? -released / s : 0;
   }
 
   /// Takes that heat out of some `values` again. It is known exactly, and so tells nothing of their error.
@@ -123,8 +134,10 @@ class OutputFunctionals {
   /// That adjoint's source in a filled body: the rate at which it tends to the body's value, at s, times that value.
   [[nodiscard]] double adjoint_inside(std::size_t body, double s) const {
     const std::size_t k = outputs_.index_of(BodyFlux{body});
-    const double rate = outputs_.index_of(Content{body}) == none ? 0 : std::abs(s) + rate_;
-    return k == none ? 0 : removal_rate(query_.problem().material(body), rate) * adjoint_[k];
+    if (k == none) return 0;
+    const Material& material = query_.problem().material(body);
+    const double rate = outputs_.index_of(Content{body}) == none ? 0 : std::abs(s);
+    return (removal_rate(material, rate) + rate_ * retardation(material, 0.0)) * adjoint_[k];
   }
 
   /// The transform of an output at s, from the elements' `values` of all of them.

@@ -1,6 +1,7 @@
 // The outputs as sparse rows over the unknowns of one space, and the load of their adjoint.
 #pragma once
 
+#include "heatlightning/detail/fem/system/bound_species.hpp"
 #include "heatlightning/detail/fem/system/load_model.hpp"
 #include "heatlightning/detail/fem/system/output_functionals.hpp"
 #include "heatlightning/detail/fem/system/shifted_matrix.hpp"
@@ -34,10 +35,13 @@ class OutputMatrix {
   }
 
   /// Adds the outputs of the latest Lanczos vectors x to their models; and their peaks, if those are `with_field`.
-  void record(const VectorPair& x, bool with_field, std::span<LoadModel> pair) const {
+  void record(const VectorPair& x, const BoundSpecies& species, bool with_field, std::span<LoadModel> pair) const {
     const VectorPair changed = matrix_.basis.nodal() ? VectorPair() : matrix_.nodal(x);
     const VectorPair& nodal = changed.empty() ? x : changed;
-    const VectorPair taken = uptakes(x, nodal), contents = assembly_.contents(nodal);
+    VectorPair with_bound = species.empty() ? VectorPair() : VectorPair(nodal.data(), nodal.data() + assembly_.size());
+    species.add_bound(x, with_bound);
+    const VectorPair taken = uptakes(x, nodal), free = assembly_.contents(nodal),
+                     contents = species.empty() ? free : assembly_.contents(with_bound);
     const Pair peaks = with_field ? assembly_.peaks(nodal) : Pair{};
     for (std::size_t c = 0; c < pair.size(); ++c) {
       pair[c].peaks.push_back(peaks[c]);
@@ -45,7 +49,7 @@ class OutputMatrix {
       // The fluxes of a lifted model's first vector are in what is `given`.
       for (std::size_t k = 0; k < constant.size() && !(pair[c].model.lifted && pair[c].steps() == 1); ++k)
         constant[k] = taken[k][c];
-      if (!contents.empty()) outputs_.add_contents(contents, c, constant, pair[c].stored.emplace_back());
+      if (!contents.empty()) outputs_.add_contents(free, contents, c, constant, pair[c].stored.emplace_back());
     }
   }
 

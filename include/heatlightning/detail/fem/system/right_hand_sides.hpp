@@ -3,6 +3,7 @@
 
 #include "heatlightning/detail/fem/sizing/point_loads.hpp"
 #include "heatlightning/detail/fem/system/assembly.hpp"
+#include "heatlightning/detail/fem/system/bound_species.hpp"
 #include "heatlightning/detail/fem/system/output_functionals.hpp"
 #include "heatlightning/detail/fem/system/volume_load.hpp"
 
@@ -18,16 +19,27 @@ class RightHandSides {
         outputs_(outputs),
         given_(points),
         space_(space),
-        volume_(query.problem(), space, locator) {
+        heat_(query.problem(), space, locator),
+        temperature_(heat_) {
     if (query.influx() != 0) {
       // Nearly all of the area is as good as infinitely far.
       double area = 0;
       for (std::size_t e = 0; e < space.elements().size(); ++e) area += space.elements()[e].twice_area / 2;
-      volume_.add_uniform(query.influx() / area);
+      heat_.add_uniform([&](std::size_t /*fill*/) { return query.influx() / area; });
     }
     for (const Loads::Source* source : acting_sources(query)) {
-      if (!as_point(*source->part)) volume_.add(*source->part);
+      const Part& part = *source->part;
+      if (!as_point(part)) (part.is_temperature ? temperature_ : heat_).add(part);
+      if (part.is_temperature) peak_ += part.peak();
     }
+    // No query has a start by body together with another, so one load has all the temperatures.
+    std::vector<double> densities(query.problem().materials.size());
+    for (const auto& [body, temperature, load] : loads_.body_starts()) {
+      densities[body + 1] = temperature * query.problem().material(body).capacity;
+      peak_ = std::max(peak_, std::abs(temperature));
+      started_load_ = load;
+    }
+    if (!loads_.body_starts().empty()) temperature_.add_uniform([&](std::size_t fill) { return densities[fill + 1]; });
     for (const PointLoads::Source& source : points.sources) {
       points_.push_back(locator.find(source.place));
       if (points_.back().element == none)
@@ -38,10 +50,20 @@ class RightHandSides {
   /// Where the point sources are.
   [[nodiscard]] const std::vector<ElementPoint>& points() const { return points_; }
 
+  /// The temperature that a load's sites start in equilibrium with, if there are any.
+  [[nodiscard]] StartTemperature start_of_sites(std::size_t load) const {
+    if (load != started_load_ || loads_.problem().site_count() == 0) return {};
+    return {temperature_.entries(), peak_};
+  }
+
+  /// The free heat in each body at that temperature.
+  [[nodiscard]] std::vector<double> started() const { return by_body(temperature_); }
+
   /// The loads that are not 0.
   [[nodiscard]] std::vector<std::size_t> loads() const {
     std::vector<bool> used(loads_.size());
-    if (!volume_.entries().empty()) used[0] = true;
+    if (!heat_.entries().empty()) used[0] = true;
+    if (!temperature_.entries().empty()) used[started_load_] = true;
     for (const PointLoads::Source& source : given_.sources) used[source.load] = true;
     for (const Loads::Production& production : loads_.productions())
       used[production.load] = used[production.load] || query_.acts(production.load);
@@ -64,9 +86,11 @@ class RightHandSides {
     return conductance > 10 * loads_.problem().least_conductivity() / loads_.problem().unit_conductivity();
   }
 
-  /// Adds a load to one of two vectors. Returns what the walls and bodies give off, with the sign of a flux into them.
-  std::vector<double> add(std::size_t load, const Assembly& assembly, VectorPair& sides, std::size_t column) const {
-    std::vector<double> fluxes = add_sources(load, assembly, sides, column);
+  /// Adds a load at s to one of two vectors. Returns what the walls and bodies give off, with the sign of a flux into
+  /// them.
+  std::vector<double> add(std::size_t load, const Assembly& assembly, double s, VectorPair& sides,
+                          std::size_t column) const {
+    std::vector<double> fluxes = add_sources(load, assembly, s, sides, column);
     for (const WallSide& side : space_.elements().walls()) {
       if (loads_.of_edge(side.edge) == load)
         subtract(side, supply(side, assembly, -1), assembly, sides, column, fluxes);
@@ -77,9 +101,9 @@ class RightHandSides {
   /// Adds a load less what the walls take in of its solution x, and returns the fluxes of x. Both leave out a wall
   /// whose value is fixed, where rounding is all that is left of them. Its flux is that of the solution for the
   /// residual.
-  std::vector<double> add_less_walls(std::size_t load, const Assembly& assembly, const VectorPair& x,
+  std::vector<double> add_less_walls(std::size_t load, const Assembly& assembly, double s, const VectorPair& x,
                                      VectorPair& residuals, std::size_t column) const {
-    std::vector<double> fluxes = add_sources(load, assembly, residuals, column);
+    std::vector<double> fluxes = add_sources(load, assembly, s, residuals, column);
     for (const WallSide& side : space_.elements().walls()) {
       const double conductance = assembly.conductance(side);
       if (loads_.problem().walls[side.edge].fixed || conductance > beyond_rounding) continue;
@@ -97,20 +121,35 @@ class RightHandSides {
  private:
   using SideValues = std::array<double, most_functions>;  ///< for each function of the side's element
 
-  std::vector<double> add_sources(std::size_t load, const Assembly& assembly, VectorPair& sides,
+  /// The heat that a load has in each filled body: the sum of its entries for the vertices.
+  [[nodiscard]] std::vector<double> by_body(const VolumeLoad& volume) const {
+    const ElementList& elements = space_.elements();
+    if (volume.entries().empty() || !loads_.problem().boundary.any_filled()) return {};
+    std::vector<double> sums(loads_.problem().boundary.bodies().size());
+    std::vector<bool> counted(elements.node_count());
+    for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
+      const Element& element = elements[k / 3];
+      if (element.fill == none || counted[element.nodes[k % 3]]) continue;
+      counted[element.nodes[k % 3]] = true;
+      sums[element.fill] += volume.entries()[space_.unknowns(k / 3, coarse)[k % 3]];
+    }
+    return sums;
+  }
+
+  std::vector<double> add_sources(std::size_t load, const Assembly& assembly, double s, VectorPair& sides,
                                   std::size_t column) const {
     const ElementList& elements = space_.elements();
-
     std::vector<double> fluxes(outputs_.size());
-    if (load == 0 && !volume_.entries().empty()) {
-      for (std::size_t i = 0; i < sides.size(); ++i) sides[i][column] += volume_.entries()[i];
-      std::vector<bool> counted(elements.node_count());
-      for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
-        const Element& element = elements[k / 3];
-        if (element.fill == none || counted[element.nodes[k % 3]]) continue;
-        counted[element.nodes[k % 3]] = true;
-        outputs_.add_heat_inside(load, element.fill, volume_.entries()[assembly.unknowns(k / 3)[k % 3]], fluxes);
+    for (const VolumeLoad* volume : {&heat_, &temperature_}) {
+      if (volume->entries().empty() || load != (volume == &heat_ ? 0 : started_load_)) continue;
+      std::vector<double> factors(sides.size(), 1);
+      for (std::size_t e = 0; e < elements.size() && volume == &temperature_; ++e) {
+        const double factor = retardation(assembly.material(e), s);
+        for (const Unknown i : assembly.unknowns(e)) factors[i] = factor;
       }
+      for (std::size_t i = 0; i < sides.size(); ++i) sides[i][column] += factors[i] * volume->entries()[i];
+      for (std::size_t body = 0; const double heat : by_body(*volume))
+        outputs_.add_heat_inside(load, body++, heat, fluxes);
     }
     for (std::size_t k = 0; k < points_.size(); ++k) {
       const PointLoads::Source& source = given_.sources[k];
@@ -121,15 +160,17 @@ class RightHandSides {
     for (const PointLoads::Crossing& crossing : given_.crossings) {
       if (crossing.load == load) outputs_.add_crossing(crossing.edge, crossing.heat, fluxes);
     }
-    const Problem& problem = loads_.problem();
-    std::vector<double> factors(problem.boundary.bodies().size());
+    std::vector<double> densities;
     for (const auto& [body, density, its_load] : loads_.productions()) {
       if (its_load != load) continue;
-      factors[body] = density * problem.unit_conductivity() / problem.material(body).capacity;
-      outputs_.add_heat_inside(load, body, density * problem.boundary.bodies()[body].area, fluxes);
+      densities.resize(loads_.problem().materials.size());
+      densities[body + 1] = density;
+      if (body != none) outputs_.add_heat_inside(load, body, density * loads_.problem().boundary.area_of(body), fluxes);
     }
-    for (const auto& [body, unknown, weight] : assembly.content_terms())
-      sides[unknown][column] += factors[body] * weight;
+    for (std::size_t e = 0; e < elements.size() && !densities.empty(); ++e) {
+      if (const double density = densities[elements[e].fill + 1]; density != 0)
+        assembly.for_each_integral(e, [&](Unknown i, double integral) { sides[i][column] += density * integral; });
+    }
     return fluxes;
   }
 
@@ -169,7 +210,10 @@ class RightHandSides {
   const OutputFunctionals& outputs_;
   const PointLoads& given_;
   const Space& space_;
-  VolumeLoad volume_;  ///< of the first load
+  VolumeLoad heat_;         ///< the free heat of the first load
+  VolumeLoad temperature_;  ///< the initial temperature of the `started_load_`
+  std::size_t started_load_ = 0;
+  double peak_ = 0;  ///< a bound on that temperature
   std::vector<ElementPoint> points_;
 };
 

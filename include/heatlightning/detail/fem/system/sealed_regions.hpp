@@ -29,7 +29,7 @@ class SealedRegions {
       if (level == outside || !basis.floats(level)) continue;
       assembly.for_each_integral(e, [&](Unknown i, double integral) {
         levels_[i] = level;
-        heat_[i] += assembly.material(e).capacity * integral;
+        heat_[i] += equilibrium_capacity(assembly.material(e)) * integral;
       });
     }
     basis.from_nodal(heat_);

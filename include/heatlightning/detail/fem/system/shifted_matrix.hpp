@@ -29,10 +29,11 @@ class ShiftedMatrix {
             [this](std::size_t e, double* entries) { write(e, entries); }};
   }
 
-  /// y = `factor` M x
+  /// y = `factor` M x, in the entries for the temperature.
   void multiply_by_mass(double factor, const VectorPair& x, VectorPair& y) const {
-    if (basis.nodal()) return assembly_.multiply_by_mass(factor, x, y);
-    assembly_.multiply_by_mass(factor, nodal(x), y);
+    const std::span<Pair> free(y.data(), assembly_.size());
+    if (basis.nodal()) return assembly_.multiply_by_mass(factor, x, free);
+    assembly_.multiply_by_mass(factor, nodal(x), free);
     basis.from_nodal(y);
   }
 

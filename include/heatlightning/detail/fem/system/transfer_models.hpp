@@ -74,7 +74,12 @@ class TransferModels {
                 std::span<const std::size_t> loads, Advance advance) {
     std::vector<LoadModel> pair(loads.size(), {{}, task.time_weights.shift, task.time_weights.rate});
     double of_outputs = 0;
-    const auto record = [&](const VectorPair& latest) { rows.record(latest, task.query.field.has_value(), pair); };
+    const std::vector<StartTemperature> starts =
+        mapped(loads, [&](std::size_t load) { return task.sides.start_of_sites(load); });
+    const BoundSpecies species(solver.matrix.assembly(), task.time_weights.shift, task.time_weights.rate, starts);
+    const auto record = [&](const VectorPair& latest) {
+      rows.record(latest, species, task.query.field.has_value(), pair);
+    };
     const auto increment_of_pair = [&] {
       double sum = of_outputs = 0;
       for (std::size_t c = 0; c < loads.size(); ++c) {
@@ -84,7 +89,7 @@ class TransferModels {
       }
       return sum;
     };
-    const double increment = reduce(solver, first_solutions(task, solver, rows, loads, pair), pair,
+    const double increment = reduce(solver, species, first_solutions(task, solver, rows, loads, pair), pair,
                                     task.time_weights.at_shift(), task.wanted, {record, increment_of_pair}, advance);
     error = task.query.loads->superposed() ? error + increment : worse(error, increment);
     output_error_ = task.query.loads->superposed() ? output_error_ + of_outputs : worse(output_error_, of_outputs);
@@ -110,7 +115,7 @@ class TransferModels {
     VectorPair x(assembly.size());
     if (loads[0] == adjoint) rows.add_nodal_adjoint(task.time_weights.proxies.back().s, x);
     for (std::size_t c = loads[0] == adjoint ? 1 : 0; c < loads.size(); ++c) {
-      pair[c].given = task.sides.add(loads[c], assembly, x, c);
+      pair[c].given = task.sides.add(loads[c], assembly, task.time_weights.shift, x, c);
       pair[c].model.lifted = task.sides.holds_wall(loads[c], assembly);
     }
     matrix.basis.from_nodal(x);
@@ -131,7 +136,7 @@ class TransferModels {
     VectorPair gross(assembly.size());
     for (const std::size_t load : task.sides.loads()) {
       VectorPair of_load(gross.size());
-      task.sides.add(load, assembly, of_load, 0);
+      task.sides.add(load, assembly, task.time_weights.shift, of_load, 0);
       const double weight = std::abs(task.time_weights.of_load(task.time_weights.fields[0], load)[0]);
       for (std::size_t i = 0; i < of_load.size(); ++i) gross[i][0] += weight * std::abs(of_load[i][0]);
     }
@@ -157,7 +162,7 @@ class TransferModels {
     VectorPair residuals(x.size());
     for (std::size_t c = 0; c < loads.size(); ++c) {
       if (!pair[c].model.lifted) continue;
-      pair[c].given = task.sides.add_less_walls(loads[c], assembly, nodal, residuals, c);
+      pair[c].given = task.sides.add_less_walls(loads[c], assembly, task.time_weights.shift, nodal, residuals, c);
       if (!task.outputs.by_edge()) continue;
       matrix.for_each_crossing(false, [&](std::size_t edge, Unknown i, double weight) {
         task.outputs.add_crossing(edge, weight * x[i][c], pair[c].given);

@@ -18,11 +18,12 @@ class VolumeLoad {
         locator_(locator),
         tolerance_(problem.options.tolerance) {}
 
-  /// The load vector in the fine space; empty if nothing was added.
+  /// The integrals in the fine space; empty if nothing was added. Those of a temperature have the capacity in them.
   [[nodiscard]] const std::vector<double>& entries() const { return entries_; }
 
   void add(const Part& part) {
-    if (part.background != 0) return add_uniform(part.background);
+    if (part.background != 0)
+      return add_uniform([&](std::size_t fill) { return part.background * problem_.material(fill).capacity; });
     entries_.resize(space_.size(fine));
     const std::vector<Point> shifts = part.shifts(problem_.boundary);
     const BoxTree cells = BoxTree::of(part.cells, [](const Part::Cell& cell) { return cell.triangle.box(); });
@@ -38,10 +39,12 @@ class VolumeLoad {
     }
   }
 
-  void add_uniform(double temperature) {
+  /// Adds heat whose density depends only on the material.
+  void add_uniform(FunctionRef<double(std::size_t fill)> density_in) {
     entries_.resize(space_.size(fine));
     for (std::size_t e = 0; e < elements_.size(); ++e) {
-      const double density = temperature * capacity(e);
+      const double density = density_in(elements_[e].fill);
+      if (density == 0) continue;
       space_.for_each_integral(e, fine, [&](Unknown i, double integral) { entries_[i] += density * integral; });
     }
   }
@@ -59,7 +62,7 @@ class VolumeLoad {
 
   /// The heat per unit area.
   [[nodiscard]] double density(const Copy& part, std::size_t e, const Place& z) const {
-    return (part.original.width > 0 ? 1 : capacity(e)) * part.original.density({z.anchor - part.shift, z.offset});
+    return (part.original.is_temperature ? capacity(e) : 1) * part.original.density({z.anchor - part.shift, z.offset});
   }
 
   void add_whole(const Copy& part, std::size_t e) {

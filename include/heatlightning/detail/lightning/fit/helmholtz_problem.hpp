@@ -86,7 +86,7 @@ inline HelmholtzProblem helmholtz_problem_of(const Loads& loads, Complex s, std:
   for (const auto& [part, load] : loads.sources()) {
     if (sizes[load] == 0) continue;
     Radiator radiator = part->radiator(wavenumber);
-    radiator.log_accuracy += std::log(sizes[load] / conductivity);
+    radiator.log_accuracy += std::log(sizes[load] * std::abs(part->weight(problem.medium(), s)) / conductivity);
     if (part->scatter < infinity && equation.least_conductance < closed_conductance)
       radiator.gain = gain(problem.boundary.locate(part->seed).region);
     demand.radiators.push_back(radiator);
@@ -112,11 +112,11 @@ inline HelmholtzProblem helmholtz_problem_of(const Loads& loads, Complex s, std:
     const Complex factor = factor_of(side, loads.of_edge(edge));
     return factor == 0.0 ? 0 : factor * loads.problem().data(edge, z);
   };
-  equation.incident = [&loads, factor_of, conductivity](std::size_t side, const Kernel& kernel, const Place& z,
-                                                        double accuracy) {
+  equation.incident = [&loads, factor_of, conductivity, s](std::size_t side, const Kernel& kernel, const Place& z,
+                                                           double accuracy) {
     Jet<Complex> sum;
     for (const auto& [part, load] : loads.sources()) {
-      const Complex factor = factor_of(side, load) / conductivity;
+      const Complex factor = factor_of(side, load) * part->weight(loads.problem().medium(), s) / conductivity;
       if (factor != 0.0)
         sum += factor * part->transform(kernel, z, accuracy / modulus(factor) / to_double(loads.sources().size()));
     }

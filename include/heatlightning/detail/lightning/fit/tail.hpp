@@ -53,8 +53,8 @@ class TailFits {
   [[nodiscard]] double share_taken() const {
     const Problem& problem = query_.source.problem();
     const Parabola& parabola = query_.parabola;
-    const double speed =
-        std::max(parabola.saddle, least_offset) * std::sqrt(problem.medium().diffusivity / query_.time);
+    const double speed = std::max(parabola.saddle, least_offset) * problem.medium().capacity *
+                         std::sqrt(problem.medium().diffusivity / query_.time);
     double most = problem.boundary.open() || parabola.saddle > 2 ? 0 : 1;
     for (const Edge* edge : query_.targets) {
       const Wall& wall = problem.walls[static_cast<std::size_t>(edge - problem.boundary.edges().data())];

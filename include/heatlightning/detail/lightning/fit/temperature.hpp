@@ -1,5 +1,5 @@
-// The temperature at one time from the fits of a contour: the exact free-space part plus the inverted scattered part,
-// so that the sum is finite at a source.
+// The temperature at one time from the fits of a contour: the free-space part plus the inverted scattered part, so
+// that the sum is finite at a source. The start's free-space part is exact, unless the medium binds.
 #pragma once
 
 #include "heatlightning/detail/lightning/fit/adaptive_fit.hpp"
@@ -40,7 +40,7 @@ class FittedTemperature final : public Temperature {
 
   [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
     const Edge& part = problem().boundary.edges()[edge];
-    const double scale = std::min(part.length, std::sqrt(problem().medium().diffusivity * time_)) / 4;
+    const double scale = std::min(part.length, diffusion_length(problem().medium(), 1 / time_)) / 4;
     const WallPoint point{part.at(position), part.normal(position), edge, scale};
     const Jet<double> u = at(point.place, true);
     const double supply = loads_.wall_value(edge, point.place.point(), time_);
@@ -65,12 +65,32 @@ class FittedTemperature final : public Temperature {
   [[nodiscard]] const Problem& problem() const { return loads_.problem(); }
 
   [[nodiscard]] Jet<double> free_space(Point z) const {
-    Jet<double> sum = loads_.free_space(z, time_, pole_safety::inner_share * problem().options.tolerance * scale_);
+    const double accuracy = pole_safety::inner_share * problem().options.tolerance * scale_;
+    const bool exact = problem().medium().binding.empty();
+    Jet<double> sum = exact ? loads_.free_space(z, time_, accuracy) : Jet<double>();
     for (const auto& [part, load] : loads_.sources()) {
-      for (std::size_t j = 0; j < nodes_.size() && load > 0; ++j) {
-        const Complex factor = emitted_[j][load] / problem().unit_conductivity();
-        if (factor != 0.0) sum += real(factor * part->transform(*nodes_[j].best.kernel, {z}, 0));
-      }
+      if (load > 0 || !exact) sum += inverted(*part, load, {z}, accuracy / to_double(loads_.sources().size()));
+    }
+    return sum;
+  }
+
+  /// At a point source of the start, the transform has a logarithm that is the same at every s. That stands for the
+  /// instant t = 0, and is taken out.
+  [[nodiscard]] Jet<double> inverted(const Part& part, std::size_t load, Place z, double accuracy) const {
+    Jet<Complex> common;
+    if (load == 0 && part.point()) {
+      const double least = 1e-8 * diffusion_length(problem().medium(), 1 / time_);
+      if (modulus(z.from(part.seed)) < least) z = {part.seed, least};
+      const Jet<double> first = real(part.transform(*nodes_[0].best.kernel, z, 0));
+      common = {-first.value, -first.dx, -first.dy};
+    }
+    Jet<double> sum;
+    for (std::size_t j = 0; j < nodes_.size(); ++j) {
+      const Complex factor =
+          emitted_[j][load] * part.weight(problem().medium(), nodes_[j].equation.s) / problem().unit_conductivity();
+      if (factor == 0.0) continue;
+      const double allowed = accuracy / modulus(factor) / to_double(nodes_.size());
+      sum += real(factor * (part.transform(*nodes_[j].best.kernel, z, allowed) += common));
     }
     return sum;
   }

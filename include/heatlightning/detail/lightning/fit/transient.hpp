@@ -73,7 +73,7 @@ class TransientFits final : public TransientTransfer {
                                                                const Rule::Weights& weights) const override {
     std::vector<Mix> emitted(nodes_.size(), Mix(loads_.size()));
     for (std::size_t j = 0; j < nodes_.size(); ++j) {
-      for (std::size_t load = 1; load < loads_.size(); ++load) {
+      for (std::size_t load = 0; load < loads_.size(); ++load) {
         const auto [set, factor] = loads_.inversion(load, contour.nodes[j]);
         emitted[j][load] = weights.loads[set][j] * factors_[j][set] * factor;
       }

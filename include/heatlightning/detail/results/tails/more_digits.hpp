@@ -58,7 +58,7 @@ class MoreDigits {
     };
     const TransientQuery query = query_at(deepest * std::pow(step, levels - key.level));
     const double fits = to_double(problem_->boundary.bodies().size());
-    if (problem_->boundary.plain() && predicted_seconds(query) > fits * PoleEngine::seconds(query_at(tolerance_)))
+    if (fits_tails(*problem_) && predicted_seconds(query) > fits * PoleEngine::seconds(query_at(tolerance_)))
       return nullptr;
     return detail::solve(query);
   } catch (const OverLimit&) {
@@ -67,8 +67,8 @@ class MoreDigits {
 
   [[nodiscard]] double read(const TransferTimeline& solved, const TailQuestion& question, Quantity quantity) const {
     const TransientTransfer& window = solved.at(question.time);
-    return invert(window.contour, window.contour.weights(question.time), question.time, problem_->medium().decay_rate,
-                  quantity, [&](std::size_t j) {
+    return invert(window.contour, window.contour.weights(question.time), question.time, problem_->medium(), quantity,
+                  [&](std::size_t j) {
                     const Complex flux =
                         window.output(0, j, question.body ? Output(BodyFlux{*question.body}) : TotalFlux());
                     return quantity == Quantity::survival ? flux - spared(window, 0, j) : flux;

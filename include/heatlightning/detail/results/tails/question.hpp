@@ -17,6 +17,9 @@ inline std::shared_ptr<const Problem> with_spare_digits(const Problem& problem) 
   return problem.with_tolerance(pays ? std::min(tolerance, std::max(tolerance / 1000, 1e-11)) : tolerance);
 }
 
+/// Whether a tail can have fits of its own. They take no materials, lattice or binding.
+inline bool fits_tails(const Problem& problem) { return problem.boundary.plain() && problem.site_count() == 0; }
+
 /// Whether a particle in a filled body is sheltered from a decay outside. What that spares it then counts against its
 /// arrivals, in its survival.
 inline bool shelters(const Problem& problem) {
@@ -31,24 +34,28 @@ inline Outputs arrival_outputs(const Problem& problem, bool with_totals) {
   return outputs;
 }
 
+/// The rate at which all the heat in the medium, bound or free, decays in the transform at s.
+inline Complex overall_decay(const Material& medium, Complex s) { return medium.decay_rate / retardation(medium, s); }
+
 /// The transform of the rate of decay that a particle is spared, from a transfer with those outputs.
-inline Complex spared(const Transfer& transfer, std::size_t column, std::size_t node) {
+inline Complex spared(const TransientTransfer& transfer, std::size_t column, std::size_t node) {
   const Problem& problem = transfer.query.problem();
   Complex sum;
   for (const std::size_t k : problem.boundary.fills())
     sum += k == none || !shelters(problem) ? 0 : transfer.output(column, node, Content{k});
-  return problem.medium().decay_rate * sum;
+  return overall_decay(problem.medium(), transfer.contour.nodes[node]) * sum;
 }
 
 /// A quantity at a time, from the transformed flux at each node, and the contour's weights for that time.
 template <std::invocable<std::size_t> Transform>
-double invert(const Contour& contour, const std::vector<Complex>& weights, double time, double decay, Quantity quantity,
-              const Transform& transform) {
+double invert(const Contour& contour, const std::vector<Complex>& weights, double time, const Material& medium,
+              Quantity quantity, const Transform& transform) {
   const double sum = weighted_sum(weights, [&](std::size_t j) {
-    const Complex s = quantity == Quantity::flux ? 1 : contour.nodes[j] + (quantity == Quantity::survival ? decay : 0);
+    Complex s = quantity == Quantity::flux ? 1 : contour.nodes[j];
+    if (quantity == Quantity::survival) s += overall_decay(medium, s);
     return times(transform(j), std::conj(s) / std::norm(s));
   });
-  return std::clamp(quantity == Quantity::survival ? std::exp(-decay * time) - sum : sum, 0.0,
+  return std::clamp(quantity == Quantity::survival ? surviving_share(medium, time) - sum : sum, 0.0,
                     quantity == Quantity::flux ? infinity : 1);
 }
 

@@ -28,8 +28,7 @@ class Tails {
   /// budget.
   [[nodiscard, gnu::cold]] Bounded solve(const TailQuestion& question, Quantity quantity, double size = 1,
                                          double negligible = limits::tail) const {
-    // The fits cannot take materials or a lattice.
-    if (!problem_->boundary.plain()) {
+    if (!fits_tails(*problem_)) {
       if (question.body && !problem_->absorbs(*question.body)) return {};
       return more_digits_.solve(question, quantity, size, negligible, 0);
     }
