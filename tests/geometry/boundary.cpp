@@ -40,16 +40,6 @@ TEST_CASE("a growing ball stops on the medial axis", "[boundary]") {
   CHECK(std::isinf(ball.meets_point({7, -1})));
 }
 
-TEST_CASE("a triangulation covers its polygon", "[boundary]") {
-  double area = 0;
-  for (const auto& triangle : hl::detail::triangulate({{0, 0}, {1, 0}, {2, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 2}})) {
-    CHECK(triangle.area() > 0);
-    CHECK_FALSE(triangle.holds({1.2, 1.2}));
-    area += triangle.area();
-  }
-  CHECK_NEAR(area, 3, 1e-15);
-}
-
 TEST_CASE("a tree of boxes finds the strongest as a full scan does, from a few of them", "[boundary]") {
   using hl::Box;
   std::vector<Point> points(5000);

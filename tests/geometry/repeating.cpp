@@ -123,7 +123,7 @@ TEST_CASE("what cannot repeat is refused", "[repeating]") {
   CHECK_REFUSED(hl::logarithmic_capacity(scene), "repeats has no logarithmic capacity");
   CHECK_REFUSED(hl::reference::MonteCarlo(scene, 0, 1), "cannot take a scene that repeats");
   CHECK_REFUSED(hl::HeatSolver(scene).solve(hl::PointSource{{8.5, 3}}, 1.0), "(8.5, 3) is inside body 0");
-  CHECK_REFUSED(hl::HeatSolver(scene).solve(hl::Patch{rectangle({3, 3}, {4, 9})}, 1.0), "body 0");
+  CHECK_REFUSED(hl::HeatSolver(scene).solve(hl::Patch{hl::Disk({8.5, 3}, 1e-3)}, 1.0), "inside body 0");
   CHECK_REFUSED(hl::HeatSolver(repeated({}, 1, {0, 1})).steady(hl::Emitter{0, 1}), "no steady state");
 }
 

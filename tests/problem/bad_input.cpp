@@ -24,7 +24,13 @@ TEST_CASE("a bad request is refused with its cause and place", "[bad_input]") {
   CHECK_REFUSED(solver.solve(source, hl::TimeRange{2, 1}), "backwards");
   CHECK_REFUSED(solver.solve(source, hl::TimeRange{1e-8, 1e8}), "the limit is");
   CHECK_REFUSED(solver.solve(source, hl::TimeRange{1, 2}).at(3), "outside the solved range");
-  CHECK_REFUSED(solver.solve(hl::Patch{rectangle({0.9, 0}, {3, 1})}, 1.0), "overlaps edge");
+  CHECK_REFUSED(solver.solve(hl::Patch{rectangle(0, {1, 1})}, 1.0),
+                "the patch holds nothing that conducts: it is inside body 0");
+  CHECK_REFUSED(hl::Patch{hl::Slit(0, 1)}, "a slit has no inside");
+  CHECK_REFUSED(hl::Patch{two_bodies()}, "one outline, not 2");
+  CHECK_REFUSED(solver.solve(hl::Image{{2, {3, 1}, 2, 2}, {1, 2, 3}}, 1.0), "has 3 values, but its grid has 2 x 2");
+  CHECK_REFUSED(solver.solve(hl::Image{{2, {3, 1}, 2, 2}, {1, 2, NAN, 3}}, 1.0), "NaN in column 0 of row 1");
+  CHECK_REFUSED(solver.solve(hl::Image{{2, {3, 1}, 1, 2}, {1, 2}}, 1.0), "the image has no area");
   CHECK_REFUSED(solver.solve(hl::Gaussian{{2, 0}, -1}, 1.0), "width must be positive");
   CHECK_REFUSED(hl::HeatSolver(paper::square(), {.diffusivity = 0}), "diffusivity must be positive");
   CHECK_REFUSED(hl::HeatSolver(paper::square(), {.tolerance = NAN}), "tolerance must be positive");

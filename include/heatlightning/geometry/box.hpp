@@ -20,6 +20,12 @@ struct Box {
     add(other.low);
     add(other.high);
   }
+  /// Where the boxes do not meet, its low corner is not below and left of its high one.
+  [[nodiscard]] Box intersection(const Box& other) const {
+    return {{std::max(low.real(), other.low.real()), std::max(low.imag(), other.low.imag())},
+            {std::min(high.real(), other.high.real()), std::min(high.imag(), other.high.imag())}};
+  }
+
   [[nodiscard]] Box moved(Point way) const { return {low + way, high + way}; }
   [[nodiscard]] Point centre() const { return (low + high) / 2.0; }
   /// Half the box's diagonal.

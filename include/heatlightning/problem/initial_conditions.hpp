@@ -1,7 +1,8 @@
 // The heat that is there at t = 0, and the points that go on giving it off.
 #pragma once
 
-#include "heatlightning/geometry/shapes.hpp"
+#include "heatlightning/geometry/closed_shape.hpp"
+#include "heatlightning/geometry/grid.hpp"
 #include "heatlightning/problem/boundary_conditions.hpp"
 
 namespace heatlightning {
@@ -20,10 +21,18 @@ struct Gaussian {
   double strength = 1;
 };
 
-/// The temperature `value(z)` on a polygon, and 0 elsewhere: by default its indicator. It may touch a wall.
+/// The temperature `value(z)` on a shape, and 0 elsewhere: by default its indicator. What is in a solid, or outside the
+/// room, is left out.
 struct Patch {
-  Polygon support;
+  ClosedShape support;
   Density value = 1.0;
+};
+
+/// The temperature at each point of a grid, with x varying fastest. It is bilinear between them and 0 outside the grid,
+/// and is cut off as a patch is.
+struct Image {
+  Grid grid;
+  std::vector<double> values;
 };
 
 /// The same temperature everywhere.
@@ -45,11 +54,13 @@ struct InitialHeat {
   std::vector<Patch> patches;
   double background = 0;
   std::vector<Emitter> emitters;
+  std::vector<Image> images;
 
   InitialHeat() = default;  ///< cold everywhere
   InitialHeat(const PointSource& point) : points{point} {}
   InitialHeat(const Gaussian& gaussian) : gaussians{gaussian} {}
   InitialHeat(const Patch& patch) : patches{patch} {}
+  InitialHeat(Image image) { images.push_back(std::move(image)); }
   InitialHeat(const Emitter& emitter) : emitters{emitter} {}
   InitialHeat(const Uniform& uniform) : background(uniform.value) {}
   template <std::convertible_to<InitialHeat> Part>
@@ -61,6 +72,7 @@ struct InitialHeat {
     points.insert(points.end(), other.points.begin(), other.points.end());
     gaussians.insert(gaussians.end(), other.gaussians.begin(), other.gaussians.end());
     for (Patch& patch : other.patches) patches.push_back(std::move(patch));
+    for (Image& image : other.images) images.push_back(std::move(image));
     emitters.insert(emitters.end(), other.emitters.begin(), other.emitters.end());
     background += other.background;
     return *this;

@@ -14,6 +14,9 @@ struct PoleEngine {
   static std::string why_unsupported(const TransferQuery& query) {
     if (!query.problem().boundary.plain()) return "the poles cannot take materials, or a scene that repeats";
     if (!query.loads->productions().empty()) return "the poles cannot take a medium that produces";
+    for (const Loads::Source& source : query.loads->sources()) {
+      if (source.part->pixelated && query.acts(source.load)) return "the poles cannot take an image; the elements can";
+    }
     // Each load has a field with every pole at each node, so for a load on each body the memory grows like the square.
     const std::size_t loads = query.loads->superposed() ? 1 : query.loads->size();
     const std::size_t nodes =
@@ -50,10 +53,14 @@ struct PoleEngine {
                  (300 * epsilon * narrow.most > problem.options.tolerance ? 30 : 1);
 
     if (!query.transient()) return seconds * (problem.boundary.open() ? 1 : 2.5);
-    // A patch costs a quadrature at each wall point, and one that lies along walls needs poles all along them.
+    // A patch costs a quadrature at each wall point, and one that lies along walls needs poles all along them. Curves
+    // need more points.
     double patches = 1;
     for (const Loads::Source& source : query.loads->sources()) {
-      if (!source.part->rim.empty()) patches = std::max(patches, source.part->reaches_walls ? 20.0 : 2.0);
+      const Part& part = *source.part;
+      const auto curved = [](const Part::Cell& cell) { return cell.trapezoid.curved(); };
+      const double factor = std::any_of(part.cells.begin(), part.cells.end(), curved) ? 5 : 1;
+      if (part.figure) patches = std::max(patches, factor * (part.reaches_walls ? 20 : 2));
     }
     return seconds * patches * 0.9 * (digits + 2) * (1 + query.decades() / 2) * (query.sampled() ? 2 : 1);
   }

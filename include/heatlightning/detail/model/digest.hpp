@@ -3,7 +3,7 @@
 
 #include <bit>
 
-#include "heatlightning/detail/domain/primitives/triangle.hpp"
+#include "heatlightning/detail/domain/figure.hpp"
 #include "heatlightning/detail/model/problem.hpp"
 #include "heatlightning/problem/initial_conditions.hpp"
 
@@ -35,14 +35,21 @@ class Digest {
   }
   void mix(const PointSource& point) { add(point.position, point.strength); }
   void mix(const Gaussian& gaussian) { add(gaussian.centre, gaussian.width, gaussian.strength); }
+  void mix(const Edge& edge) { add(edge.start, edge.at(edge.length / 2).point(), edge.length); }
+  void mix(const ClosedShape& shape) { mix(BodyWall(shape.outline(), "the shape").edges); }
   void mix(const Patch& patch) {
-    std::vector<Point> rim = mapped(BodyWall(patch.support.outline(), "the support").edges, &Edge::start);
-    mix(rim);
-    for (const Triangle& triangle : triangulate(rim)) {
-      for (const double x : {0.23, 0.57, 0.91}) mix(patch.value(triangle.at(x, 1 - x)));
-    }
+    mix(patch.support);
+    const Figure figure(patch.support.outline(), "the patch");
+    for_each_conducting(Boundary({}), {{figure}}, false, [&](const Trapezoid& cell, const Location& /*where*/) {
+      // The function need not have a value in a solid.
+      cell.for_each_point({2, 2},
+                          [&](const Place& z, double /*weight*/) { mix(std::fmax(patch.value(z.point()), -1e300)); });
+    });
   }
-  void mix(const InitialHeat& heat) { add(heat.points, heat.gaussians, heat.patches, heat.background, heat.emitters); }
+  void mix(const Image& image) { add(image.grid.low, image.grid.high, image.grid.columns, image.values); }
+  void mix(const InitialHeat& heat) {
+    add(heat.points, heat.gaussians, heat.patches, heat.images, heat.background, heat.emitters);
+  }
   void mix(const Emitter& emitter) { add(emitter.position, emitter.rate, emitter.profile); }
   void mix(const PaperRecipe& r) {
     add(r.poles, r.tapered, r.sigma, r.reach, r.runge_centres, r.runge_order, r.collocation_rate, r.oversampling,
@@ -59,7 +66,7 @@ class Digest {
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];
       const Point middle = edge.at(edge.length / 2).point();
-      add(edge.start, middle, edge.length, edge.body, problem.walls[i].fixed, problem.walls[i].reactivity);
+      add(edge, edge.body, problem.walls[i].fixed, problem.walls[i].reactivity);
       if (const auto& data = problem.walls[i].data)
         add(problem.data_size[i], problem.data(i, middle), data->profile, data->supplied);
     }

@@ -201,6 +201,7 @@ class Forcing : public Loads {
     for (const EmitterLoad& emitter : emitters_) warm[boundary.locate(emitter.position).region] = true;
     for (const auto& part : parts_) {
       if (part->scatter < infinity) warm[boundary.locate(part->seed).region] = true;
+      for (const Point z : part->further_seeds) warm[boundary.locate(z).region] = true;
       for (const std::size_t i : boundary.tree().near_to({part->seed, part->seed}, part->scatter)) {
         if (boundary.edges()[i].distance({part->seed}) < part->scatter)
           warm[boundary.region(boundary.edges()[i])] = true;

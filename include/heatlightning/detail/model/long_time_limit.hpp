@@ -140,7 +140,7 @@ struct KeptHeat {
     const std::vector<Supply> supply = supplies(forcing, amounts);
     for (std::size_t r = 0; r < supply.size(); ++r) gross += regions[r] ? supply[r].unsigned_sum : 0;
     for (const auto& [part, load] : forcing.sources()) {
-      if (load == 0 && (part->scatter > 0 || regions[forcing.problem().boundary.locate(part->seed).region]))
+      if (load == 0 && part->lies_in(forcing.problem().boundary, [&](std::size_t region) { return regions[region]; }))
         gross += part->amount();
     }
   }

@@ -1,7 +1,7 @@
 // One part of the initial heat, spreading in the plane as if there were no walls.
 #pragma once
 
-#include "heatlightning/detail/domain/primitives/triangle.hpp"
+#include "heatlightning/detail/domain/figure.hpp"
 #include "heatlightning/detail/model/problem.hpp"
 #include "heatlightning/detail/special/kernel.hpp"
 #include "heatlightning/problem/initial_conditions.hpp"
@@ -17,9 +17,9 @@ struct Scales {
 /// Time enters as `spread` = D t, and transforms are with respect to it, so no part needs D.
 class Part : public Interface {
  public:
-  /// A triangle on which the density is about a polynomial of some degree.
+  /// An area on which the density is about a polynomial of some degree.
   struct Cell {
-    Triangle triangle;
+    Trapezoid trapezoid;
     double degree = 0;
   };
 
@@ -46,11 +46,22 @@ class Part : public Interface {
   /// The heat per unit area of a Gaussian with all its copies, or the initial temperature in one of the `cells`.
   [[nodiscard]] virtual double density(const Place& /*z*/) const { return 0; }
 
+  /// Calls visit(place, weight) for a rule that integrates the `density` times a function over a trapezoid. Gauss rules
+  /// of these orders must be enough for the function alone.
+  virtual void for_each_point(const Trapezoid& cell, std::array<std::size_t, 2> orders,
+                              FunctionRef<void(const Place&, double)> visit) const {
+    for (std::size_t& order : orders) order += constant ? 0 : spare_order;
+    cell.for_each_point(orders, [&](const Place& z, double weight) { visit(z, weight * density(z)); });
+  }
+
   /// A box round the part, apart from its `background`.
-  [[nodiscard]] Box support() const {
-    Box box = Box::round(seed, width > 0 ? scatter : 0);
-    for (const Point z : rim) box.add(z);
-    return box;
+  [[nodiscard]] Box support() const { return figure ? covered : Box::round(seed, width > 0 ? scatter : 0); }
+
+  /// Whether the part is in a region for which `wanted` holds, if only by its scatter. That region is `none` if the
+  /// boundary leaves it out.
+  [[nodiscard]] bool lies_in(const Boundary& boundary, FunctionRef<bool(std::size_t region)> wanted) const {
+    const auto in_wanted = [&](Point z) { return wanted(boundary.locate(z).region); };
+    return scatter > 0 || in_wanted(seed) || std::any_of(further_seeds.begin(), further_seeds.end(), in_wanted);
   }
 
   /// The lattice vectors that move the part's copies to where the edges are. A Gaussian's copies have one `density`
@@ -66,12 +77,17 @@ class Part : public Interface {
   }
 
   std::vector<Feature> features;
-  Point seed;               ///< a point that it warms
-  double scatter = 0;       ///< how far from the seed it also warms regions behind walls
-  double background = 0;    ///< its value everywhere, if it is uniform
-  double width = 0;         ///< if it is a Gaussian about the seed
-  std::vector<Point> rim;   ///< if it is a patch
-  std::vector<Cell> cells;  ///< the triangles of a patch on which it is not 0
+  Point seed;                            ///< a point that it warms
+  std::vector<Point> further_seeds;      ///< one in each other region that a patch covers
+  double scatter = 0;                    ///< how far from the seed it also warms regions behind walls
+  double background = 0;                 ///< its value everywhere, if it is uniform
+  double width = 0;                      ///< if it is a Gaussian about the seed
+  std::shared_ptr<const Figure> figure;  ///< if it is a patch or an image
+  Box covered;                           ///< round what of the figure conducts
+  std::vector<Cell> cells;               ///< those parts of a patch that conduct, and on which it is not 0
+  bool constant = false;                 ///< whether it has one value all over its figure
+  bool pixelated = false;                ///< whether it is an image, whose trapezoids must be upright
+  std::size_t spare_order = 0;           ///< the further Gauss nodes that its density needs on an element
   /// Whether it gives the temperature, with which the sites then start in equilibrium. Otherwise it gives free heat.
   bool is_temperature = false;
   bool reaches_walls = false;

@@ -1,6 +1,7 @@
 // The parts of an initial condition.
 #pragma once
 
+#include "heatlightning/detail/model/image_part.hpp"
 #include "heatlightning/detail/model/patch_part.hpp"
 #include "heatlightning/detail/model/simple_parts.hpp"
 
@@ -15,6 +16,7 @@ inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
   for (const Gaussian& gaussian : initial.gaussians)
     parts.push_back(std::make_shared<GaussianPart>(gaussian, boundary));
   for (const Patch& patch : initial.patches) parts.push_back(std::make_shared<PatchPart>(patch, problem));
+  for (const Image& image : initial.images) parts.push_back(std::make_shared<ImagePart>(image, problem));
   if (initial.background != 0) parts.push_back(std::make_shared<UniformPart>(initial.background, boundary));
   return parts;
 }

@@ -1,32 +1,27 @@
-// A function on a polygon, convolved with the heat kernel or its transform by quadrature.
+// A function on a shape, convolved with the heat kernel or its transform by quadrature.
 #pragma once
 
 #include "heatlightning/detail/model/convolution.hpp"
-#include "heatlightning/detail/model/part.hpp"
+#include "heatlightning/detail/model/figure_part.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-class PatchPart final : public Part {
+class PatchPart final : public FigurePart {
  public:
   PatchPart(const Patch& patch, const Problem& problem) : value_(patch.value) {
-    const Boundary& boundary = problem.boundary;
     const double tolerance = problem.options.tolerance;
-    const BodyWall support(patch.support.outline(), "the support");
-    box_ = support.box;
-    is_temperature = true;
-    for (const Edge& edge : support.edges) rim.push_back(edge.start);
-    const std::vector<Triangle> triangles = triangulate(rim);
-    for (const Triangle& triangle : triangles) require_clear(triangle, boundary);
-    const double area = sum_of(triangles, &Triangle::area);
-    if (std::abs(area / patch.support.area() - 1) > 1e-9) refuse("the support is too nearly degenerate to triangulate");
-    seed = (triangles[0].a + triangles[0].b + triangles[0].c) / 3.0;
-    for (const Triangle& triangle : triangles) capacity_ = std::max(capacity_, capacity_under(triangle, problem));
-    resolve(triangles, std::max(tolerance / 1000, 1e-13));
-    find_features(support, boundary, tolerance);
+    constant = value_.constant();
+    spare_order = tolerance < 1e-7 ? 8 : 4;
+    std::vector<Sampled> queue;
+    cut_off(patch.support.outline(), "the patch", problem, [&](const Trapezoid& cell, double capacity) {
+      queue.push_back({{cell}, capacity});
+    });
+    resolve(std::move(queue), std::max(tolerance / 1000, 1e-13));
+    if (problem.boundary.plain()) find_features(problem.boundary, tolerance);
   }
 
   [[nodiscard]] Jet<double> at(Point z, double spread, double accuracy) const override {
-    const double log_accuracy = log_accuracy_for(scales(spread).temperature, accuracy);
+    const double log_accuracy = log_accuracy_for(std::min(peak_, integral_ / (4 * pi * spread)), accuracy);
     // A Gaussian needs the same degree as a wave of this number, out to where it is negligible.
     const KernelShape shape{std::sqrt(log_accuracy / spread) / 2, std::sqrt(4 * spread * log_accuracy), false,
                             log_accuracy};
@@ -39,19 +34,10 @@ class PatchPart final : public Part {
     return convolve<Complex>(z, shape, [&](Point d) { return d == 0.0 ? Jet<Complex>() : green(kernel, d); });
   }
 
-  [[nodiscard]] Scales scales(double spread) const override {
-    return {std::min(peak_, capacity_ * heat_ / (4 * pi * spread)), capacity_ * heat_};
-  }
-
   [[nodiscard]] double error_floor(double spread) const override {
     if (heat_ == 0) return 0;
     return std::max(std::min(unresolved_peak_, unresolved_heat_ / (4 * pi * spread)) / scales(spread).temperature,
                     unresolved_heat_ / heat_);
-  }
-
-  [[nodiscard]] Radiator radiator(double wavenumber) const override {
-    return {box_.centre(), box_.radius(),
-            std::log(std::min(peak_ / square(wavenumber), 2 * heat_ * green_size(wavenumber, box_.radius())))};
   }
 
   [[nodiscard]] double density(const Place& z) const override {
@@ -63,7 +49,7 @@ class PatchPart final : public Part {
 
  private:
   struct Sampled : Cell {
-    double peak = 0, heat = 0, unresolved = 0;
+    double capacity = 0, peak = 0, integral = 0, unresolved = 0;
   };
 
   static double log_accuracy_for(double size, double accuracy) {
@@ -79,131 +65,108 @@ class PatchPart final : public Part {
       const double w = weight * density({origin, offset});
       sum += {w * k.value, w * k.dx, w * k.dy};
     };
-    for (const Cell& cell : cells) {
-      const Triangle& t = cell.triangle;
-      Convolution(shape, cell.degree, integrand).add({-z.from(t.a), -z.from(t.b), -z.from(t.c)});
-    }
+    for (const Cell& cell : cells) Convolution(shape, cell, z, integrand).add(cell.trapezoid);
     return sum;
   }
 
   /// Samples the density on an order-by-order rule, and reads its last Legendre coefficients in both directions.
-  [[nodiscard]] Sampled measure(const Triangle& triangle, std::size_t order) const {
+  [[nodiscard]] Sampled measure(const Sampled& area, std::size_t order) const {
+    Sampled cell{{area.trapezoid, to_double(order - 3)}, area.capacity};
+    std::vector<double> values(2 * order * order);  // by lines of one v, then by lines of one u
+    std::size_t k = 0;
+    area.trapezoid.for_each_point({order, order}, [&](const Place& z, double weight) {
+      const double value = values[k % order * order + k / order] = values[order * order + k] = density(z);
+      cell.peak = std::max(cell.peak, std::abs(value));
+      cell.integral += weight * std::abs(value);
+      ++k;
+    });
     const GaussRule& rule = gauss(order);
-    std::vector<double> values(2 * order * order);  // by rows, then by columns
-    Sampled cell{{triangle, to_double(order - 3)}};
-    for (std::size_t i = 0; i < order; ++i) {
-      for (std::size_t j = 0; j < order; ++j) {
-        const double value = density({triangle.at(rule.nodes[i], rule.nodes[j])});
-        values[i * order + j] = values[(order + j) * order + i] = value;
-        cell.peak = std::max(cell.peak, std::abs(value));
-        cell.heat += 2 * triangle.area() * rule.nodes[i] * rule.weights[i] * rule.weights[j] * std::abs(value);
-      }
-    }
-    for (std::size_t i = 0; i < 2 * order; ++i)
+    for (std::size_t i = 0; i < 2 * order && !constant; ++i)
       cell.unresolved = std::max(cell.unresolved, rule.unresolved(&values[i * order]));
+    // A jump can hide between the last nodes and a side, and would then do so all along it.
+    std::vector<double> basis(order);
+    for (std::size_t side = 0; side < 4 && !constant; ++side) {
+      const double end = side % 2 == 0 ? 1e-9 : 1 - 1e-9, middle = rule.nodes[order / 2];
+      const Place z = area.trapezoid.place(area.trapezoid.section(side < 2 ? end : middle).at(side < 2 ? middle : end));
+      rule.interpolate(end, basis);
+      const double expected = inner_product(basis.data(), &values[(side / 2 * order + order / 2) * order], order);
+      cell.unresolved = std::fmax(cell.unresolved, std::abs(value_(z.point()) - expected) / 8);
+    }
     return cell;
   }
 
-  /// Halves triangles, largest first, until the density is a polynomial on each. A jump or kink exhausts the
-  /// budget instead, and what is left unresolved goes into the error estimate.
-  void resolve(const std::vector<Triangle>& triangles, double relative) {
-    constexpr std::size_t order = 24, most_splits = 200;
-    std::vector<Sampled> queue;
-    const auto enqueue = [&](const Triangle& triangle) {
-      queue.push_back(measure(triangle, order));
-      peak_ = std::max(peak_, queue.back().peak);
+  /// Halves the cells, largest first, until the density is a polynomial on each. A jump or kink exhausts the budget
+  /// instead, and what is left unresolved goes into the error estimate.
+  void resolve(std::vector<Sampled> queue, double relative) {
+    constexpr std::size_t most_splits = 200;
+    const std::size_t order = constant ? 3 : 24;
+    const auto sample = [&](Sampled& cell) {
+      cell = measure(cell, order);
+      peak_ = std::max(peak_, cell.peak);
     };
-    for (const Triangle& triangle : triangles) enqueue(triangle);
+
+    for (Sampled& cell : queue) sample(cell);
     for (std::size_t splits = 0, next = 0; next < queue.size(); ++next) {
       Sampled cell = queue[next];
       const bool resolved = cell.unresolved <= relative * peak_;
       if (!resolved && splits++ < most_splits) {
-        for (const Triangle& half : cell.triangle.halves()) enqueue(half);
+        for (const Trapezoid& half : cell.trapezoid.halves())
+          sample(queue.emplace_back(Sampled{{half}, cell.capacity}));
         continue;
       }
       for (std::size_t lower = 3; resolved && lower < order; lower *= 2) {
-        const Sampled cheaper = measure(cell.triangle, lower);
-        if (cheaper.unresolved > relative * peak_ || std::abs(cheaper.heat - cell.heat) > 1e-2 * cell.heat) continue;
+        const Sampled cheaper = measure(cell, lower);
+        if (cheaper.unresolved > relative * peak_ || std::abs(cheaper.integral - cell.integral) > 1e-2 * cell.integral)
+          continue;
         cell.degree = cheaper.degree;
         break;
       }
-      heat_ += cell.heat;
+      if (constant) cell.integral = cell.peak * cell.trapezoid.area();
+      integral_ += cell.integral;
+      heat_ += cell.capacity * cell.integral;
       unresolved_peak_ = std::max(unresolved_peak_, resolved ? 0 : 4 * cell.unresolved);
-      unresolved_heat_ += resolved ? 0 : 4 * cell.unresolved * cell.triangle.area();
-      if (cell.peak > 0) cells.push_back({cell.triangle, cell.degree});
+      unresolved_heat_ += resolved ? 0 : 4 * cell.unresolved * cell.capacity * cell.trapezoid.area();
+      if (cell.peak > 0) cells.push_back({cell.trapezoid, cell.degree});
     }
   }
 
-  /// Shrunk by a hair, so that it does not meet what it only touches, even if they have moved by the `way`.
-  static Triangle core_of(const Triangle& t, double way) {
-    const Point centre = (t.a + t.b + t.c) / 3.0;
-    const double shrink =
-        1 - std::min(0.5, 256 * epsilon * (modulus(centre) + way + t.diameter()) * t.diameter() / t.area());
-    return {centre + shrink * (t.a - centre), centre + shrink * (t.b - centre), centre + shrink * (t.c - centre)};
-  }
-
-  static bool meets(const Triangle& t, const Edge& edge) {
-    if (edge.box.gap(t.box()) > 0) return false;
-    bool overlaps = t.holds(edge.start);
-    for (const auto& [from, to] : t.sides())
-      overlaps = overlaps || closest_approach(edge, Edge::segment(from, to)).distance == 0;
-    return overlaps;
-  }
-
-  /// The walls and membranes that pass through a triangle, or through a copy of it.
-  static void for_each_met(const Triangle& t, const Boundary& boundary, FunctionRef<void(const Edge&)> visit) {
-    for (const Point shift : boundary.shifts(t.box(), "the initial heat")) {
-      const Triangle core =
-          core_of(t.moved(shift), boundary.lattice() ? modulus(shift) + modulus(boundary.lattice()->b()) : 0);
-      for (const Edge& edge : boundary.edges()) {
-        if (!edge.on_rim() && meets(core, edge)) visit(edge);
-      }
-    }
-  }
-
-  /// Refuses a triangle of the support that meets a wall, or lies in a solid.
-  static void require_clear(const Triangle& t, const Boundary& boundary) {
-    boundary.require_in_fluid((t.a + t.b + t.c) / 3.0, "a part of the initial heat's support", true);
-    for_each_met(t, boundary, [&](const Edge& edge) {
-      if (!edge.membrane())
-        refuse("the initial heat's support overlaps edge ", edge.number, " of ", boundary.name(edge.body),
-               "; it may only touch a wall");
-    });
-  }
-
-  /// The largest capacity of the materials under a triangle.
-  static double capacity_under(const Triangle& t, const Problem& problem) {
-    double most = equilibrium_capacity(problem.material(problem.boundary.fill_at((t.a + t.b + t.c) / 3.0)));
-    for_each_met(t, problem.boundary,
-                 [&](const Edge& edge) { most = std::max(most, equilibrium_capacity(problem.material(edge.fill))); });
-    return most;
-  }
-
-  /// The transform is singular like r^2 log r at the support's vertices, and where its sides graze a wall.
-  void find_features(const BodyWall& support, const Boundary& boundary, double tolerance) {
+  /// The transform is singular like r^2 log r at the support's vertices, and where its sides graze or cross a wall.
+  void find_features(const Boundary& boundary, double tolerance) {
+    const double size = covered.radius();
     // Closer than this to such a point, a term in r^2 is below the tolerance.
-    const double floor = 1e-3 * std::sqrt(std::max(tolerance, 1e-14)) * box_.radius();
-    for (const Edge& side : support.edges) {
-      features.push_back({side.start, floor, box_.radius()});
-      for (const Edge& edge : boundary.edges()) {
-        if (edge.box.gap(side.box) > side.length) continue;
+    const double floor = 1e-3 * std::sqrt(std::max(tolerance, 1e-14)) * size;
+    const std::vector<Edge>& sides = figure->wall.edges;
+    for (const Edge& side : sides) {
+      if (side.box.gap(covered) > floor) continue;
+      if (!side.closed) features.push_back({side.start, floor, size});
+      for (const std::size_t i : boundary.tree().near_to(side.box, side.length)) {
+        const Edge& edge = boundary.edges()[i];
         const Approach approach = closest_approach(side, edge);
         reaches_walls = reaches_walls || approach.distance < floor;
-        const Point wall = edge.closed ? approach.place : edge.start;
-        if (side.distance({wall}) < side.length)
-          features.push_back({side.at(side.foot({wall})).point(), floor, box_.radius()});
+        const Point wall = edge.closed || !side.straight() ? approach.place : edge.start;
+        const double distance = side.distance({wall});
+        // A curve's field goes on smoothly as far as its centre.
+        if (distance < side.length && side.straight())
+          features.push_back({side.at(side.foot({wall})).point(), floor, size});
+        if (distance < side.length && !side.straight()) features.push_back({wall, distance + size / 4, size});
       }
     }
+    const BoxTree rim = BoxTree::of(sides);
     for (const Cell& cell : cells) {
-      const Triangle& t = cell.triangle;
-      if (cell.degree > 8) features.push_back({(t.a + t.b + t.c) / 3.0, t.diameter()});
+      const Box box = cell.trapezoid.box();
+      if (cell.degree > 8) features.push_back({box.centre(), 2 * box.radius()});
+      for (const Point corner : cell.trapezoid.corners()) {
+        const Point z = cell.trapezoid.place(corner).point();
+        if (!(boundary.distance(z) < floor)) continue;
+        reaches_walls = true;
+        if (rim.least(z, [&](std::size_t k) { return sides[k].distance({z}); }) < floor)
+          features.push_back({z, floor, size});
+      }
     }
   }
 
   Density value_;
-  Box box_;
-  double capacity_ = 0;  ///< the largest under it
-  double peak_ = 0, heat_ = 0, unresolved_peak_ = 0, unresolved_heat_ = 0;
+  double unresolved_peak_ = 0, unresolved_heat_ = 0;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -14,14 +14,14 @@ inline Edge osculating(const Edge& edge, double x) {
   return Edge::circle(z - edge.normal(x) / curvature, 1 / curvature);
 }
 
-struct Image {
+struct Reflection {
   Point at;
   double shrink;  ///< the factor by which the mirror shrinks lengths
 };
 
 /// Those images of z that lie closer under the wall than they would under a straight one.
-inline std::vector<Image> images(const Edge& edge, Point z) {
-  std::vector<Image> all;
+inline std::vector<Reflection> images(const Edge& edge, Point z) {
+  std::vector<Reflection> all;
   for (const double x : edge.straight() ? std::vector<double>() : edge.feet({z}, 3)) {
     const Edge circle = osculating(edge, x);
     const Point d = z - circle.centre;

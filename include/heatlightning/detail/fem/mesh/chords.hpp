@@ -2,7 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/domain/boundary.hpp"
-#include "heatlightning/detail/fem/mesh/bulge.hpp"
+#include "heatlightning/detail/domain/primitives/bulge.hpp"
 
 namespace heatlightning::detail {
 

@@ -1,6 +1,7 @@
 // Where the heat comes from and how far it spreads, as sizes for the elements.
 #pragma once
 
+#include "heatlightning/detail/domain/primitives/triangle.hpp"
 #include "heatlightning/detail/fem/accuracy/time_weights.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -10,7 +11,7 @@ inline std::vector<const Loads::Source*> acting_sources(const TransferQuery& que
   std::vector<const Loads::Source*> all;
   for (const Loads::Source& source : query.loads->sources()) {
     if (query.acts(source.load) &&
-        (source.part->scatter > 0 || query.problem().boundary.locate(source.part->seed).region != none))
+        source.part->lies_in(query.problem().boundary, [](std::size_t region) { return region != none; }))
       all.push_back(&source);
   }
   return all;
@@ -135,7 +136,10 @@ class SizeField {
  public:
   /// The sizes for the loads of a query. It refers to the edges of the query's problem.
   SizeField(const TransferQuery& query, DiffusionLengths lengths)
-      : lengths_(lengths), everywhere_(query.problem().boundary.lattice().has_value()), box_(source_box(query)) {
+      : lengths_(lengths),
+        everywhere_(query.problem().boundary.lattice().has_value()),
+        with_field_(query.field.has_value()),
+        box_(source_box(query)) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
     longest_ = problem.most([&](const Material& material) { return lengths.in(material); });
@@ -184,7 +188,9 @@ class SizeField {
 
   /// The longest side that a triangle may have; 0 if no heat gets there.
   [[nodiscard]] double size(const Triangle& triangle) const {
-    const double allowed = grading_(triangle);
+    double allowed = grading_(triangle);
+    for (const auto& [box, within] : images_)
+      allowed = std::min(allowed, within + slope * std::max(0.0, box.gap(triangle.box())));
     bool reached = everywhere_ || allowed < share * longest_ + slope * lengths_.reach;
     if (!reached) tree_.for_each_near(triangle.box(), lengths_.reach, [&](std::size_t /*support*/) { reached = true; });
     return reached ? std::min(allowed, layers_(triangle)) : 0;
@@ -219,24 +225,37 @@ class SizeField {
     const Boundary& boundary = problem.boundary;
     double length = lengths_.in(problem.material(boundary.fill_at(part.seed)));
     boundary.tree().for_each_near(support, 0, [&](std::size_t i) {
-      if (!part.rim.empty()) length = std::min(length, lengths_.in(problem.material_at(i)));
+      if (part.figure) length = std::min(length, lengths_.in(problem.material_at(i)));
     });
     return length;
+  }
+
+  /// Whether an edge changes a uniform temperature. A wall that reflects does not, and nor does a membrane between
+  /// materials in which it decays alike.
+  static bool disturbs(const Problem& problem, std::size_t i) {
+    const Edge& edge = problem.boundary.edges()[i];
+    const Material &inside = problem.material_at(i), &across = problem.material_at(edge.membrane() ? edge.opposite : i);
+    return problem.walls[i].absorbs() || inside.decay_rate != across.decay_rate ||
+           (inside.decay_rate > 0 && inside.binding != across.binding);
+  }
+
+  /// Resolves a length along what of a piece is in a box.
+  void add(const Piece& whole, const Box& box, double length) {
+    const std::optional<Piece> piece = whole.within(box);
+    if (!piece) return;
+    if (piece->sagitta() < length / 2) return add(piece->start(), piece->end(), length);
+    const double middle = (piece->first + piece->last) / 2;
+    add(piece->part(piece->first, middle), box, length);
+    add(piece->part(middle, piece->last), box, length);
   }
 
   void add(const Part& part, const Problem& problem, std::vector<bool>& warm) {
     const std::vector<Edge>& edges = problem.boundary.edges();
     if (part.background != 0) {
-      // A wall that reflects leaves it as it is, and so does a membrane between materials in which it decays alike.
       const bool any =
           std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.absorbs(); });
-      for (std::size_t i = 0; i < warm.size(); ++i) {
-        const Material &inside = problem.material_at(i),
-                       &across = problem.material_at(edges[i].membrane() ? edges[i].opposite : i);
-        const bool uneven =
-            inside.decay_rate != across.decay_rate || (inside.decay_rate > 0 && inside.binding != across.binding);
-        warm[i] = warm[i] || problem.walls[i].absorbs() || uneven || (!any && !edges[i].membrane());
-      }
+      for (std::size_t i = 0; i < warm.size(); ++i)
+        warm[i] = warm[i] || disturbs(problem, i) || (!any && !edges[i].membrane());
       for (const std::size_t k : problem.boundary.fills()) {
         if (k != none) supports_.push_back(problem.boundary.shape(k).box);
       }
@@ -257,20 +276,40 @@ class SizeField {
         warm[i] = warm[i] || problem.boundary.edges()[i].distance({seed}) < part.scatter;
       });
     }
+    if (!part.figure) return;
     // A patch is cut out of each element in the element's coordinates, where it must not be lost in rounding.
     const double length = std::min(length_at(part, support, problem), 100 * support.radius());
-    for (std::size_t k = 0; k < part.rim.size(); ++k)
-      add(part.rim[k] + shift, part.rim[(k + 1) % part.rim.size()] + shift, length);
+    const Box near = Box::round(support.centre(), support.radius());
+    std::vector<Piece> rim;
+    part.figure->add_pieces(shift, near, rim);
+    for (const std::size_t i : problem.boundary.tree().near_to(support, 0)) {
+      const Edge& edge = problem.boundary.edges()[i];
+      if (edge.on_rim() || !(disturbs(problem, i) || (with_field_ && !part.constant))) continue;
+      for_each_piece(edge, 0, edge.length, support, [&](const Piece& piece) {
+        const Box box = piece.box();
+        std::vector<Piece> crossing;
+        part.figure->add_pieces(shift, box, crossing);
+        if (!crossing.empty() || part.figure->holds(piece.from - shift)) rim.push_back(piece);
+      });
+    }
+    for (const Piece& piece : rim) add(piece, near, length);
+    if (seeds_.empty()) add(seed, seed, std::max(length, support.radius()));
+    if (part.pixelated && with_field_) images_.emplace_back(support, 2 * share * length);
     for (const Part::Cell& cell : part.cells) {
       if (cell.degree <= 4) continue;
-      for (const auto& [from, to] : cell.triangle.sides())
-        add(from + shift, to + shift, cell.triangle.diameter() * 4 / cell.degree);
+      const std::array corners = cell.trapezoid.corners();
+      const auto corner = [&](std::size_t k) { return cell.trapezoid.place(corners[k % 4]).point() + shift; };
+      for (std::size_t k = 0; k < 4; ++k)
+        add(corner(k), corner(k + 1), cell.trapezoid.box().radius() * 8 / cell.degree);
     }
   }
 
   DiffusionLengths lengths_;
-  bool everywhere_;                   ///< all is of interest, however far it is
+  bool everywhere_;  ///< all is of interest, however far it is
+  bool with_field_ = false;
   std::vector<Grading::Seed> seeds_;  ///< while this is made
+  /// The field of an image varies all over it. Outputs need only their adjoints resolved.
+  std::vector<std::pair<Box, double>> images_;
   std::vector<Box> supports_;
   Box box_;
   double longest_ = 0;  ///< the longest diffusion length of any material

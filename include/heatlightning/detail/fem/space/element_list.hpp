@@ -1,6 +1,7 @@
 // The triangles that heat reaches, with what assembly needs of their shapes, in the order of their elimination.
 #pragma once
 
+#include "heatlightning/detail/domain/primitives/piece.hpp"
 #include "heatlightning/detail/fem/mesh/graded_mesh.hpp"
 #include "heatlightning/detail/fem/space/shape_functions.hpp"
 #include "heatlightning/detail/linalg/sparse/merge_tree.hpp"
@@ -63,6 +64,15 @@ class ElementList {
   [[nodiscard]] Triangle triangle(std::size_t e) const {
     const Point a = point(e, 0), b = point(e, 1), c = point(e, 2);
     return cross(b - a, c - a) > 0 ? Triangle{a, b, c} : Triangle{a, c, b};
+  }
+
+  [[nodiscard]] std::array<Piece, 3> sides(std::size_t e) const {
+    std::array<Piece, 3> all;
+    for (std::size_t i = 0; i < 3; ++i) all[i] = {point(e, side_ends[i][0]), point(e, side_ends[i][1])};
+    for (const WallSide& side : walls(e)) {
+      if (side.bulge != none) all[side.side].bulge = std::make_shared<Bulge>(bulges_[side.bulge]);
+    }
+    return all;
   }
 
   [[nodiscard]] Box box(std::size_t e) const {

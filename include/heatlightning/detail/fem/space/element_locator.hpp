@@ -58,6 +58,11 @@ class ElementLocator {
     return found;
   }
 
+  /// The elements that may meet a box, in order.
+  [[nodiscard]] std::vector<std::size_t> near_to(const Box& box) const {
+    return mapped(tree_.near_to(box, 0), [&](std::size_t k) { return known_[k]; });
+  }
+
   /// The reference coordinates of the point of an element that is at z, or close to it.
   [[nodiscard]] Barycentric inverse(std::size_t e, const Place& z) const {
     Barycentric at = coordinates(e, z);

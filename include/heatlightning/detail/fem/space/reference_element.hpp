@@ -78,7 +78,7 @@ class ElementKind {
       for (std::size_t k = 0; k < reference_->functions.size(); ++k) {
         const ShapeFunction& f = reference_->functions[k];
         if (level_of(f, degrees, kinds) != level) continue;
-        singular = singular || f.singular_at != none;
+        if (f.singular_at != none) singular = singular_at[f.singular_at] = true;
         for (std::size_t side = 0; side < 3; ++side) {
           if (f.entity == ShapeFunction::first_side + side || (f.entity < 3 && f.entity != side))
             on_side[side][level].push_back(slots.size());
@@ -111,6 +111,7 @@ class ElementKind {
 
   std::size_t degree;
   bool singular = false;               ///< some of its functions are
+  std::array<bool, 3> singular_at{};   ///< each vertex
   std::array<std::size_t, 2> sizes{};  ///< of each level. The vertices' functions come first, and the coarse ones next
   std::vector<Slot> slots;
   std::array<std::array<std::size_t, 2>, ShapeFunction::entities> counts{};

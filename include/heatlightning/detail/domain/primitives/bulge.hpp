@@ -20,6 +20,7 @@ class Bulge {
     }
     unresolved_ = rule.unresolved(coefficients_) / 4;
     rule.to_monomials(coefficients_);
+    for (std::size_t k = 0; k < terms; ++k) bend_ += to_double(2 + 6 * k) * modulus(coefficients_[k]);
   }
 
   /// The value and the derivative of phi at x in [-1, 1].
@@ -30,6 +31,9 @@ class Bulge {
   }
   /// An estimate of the piece's largest distance from its chord.
   [[nodiscard]] double sagitta() const { return sagitta_; }
+  /// A bound on the piece's second derivative by t.
+  [[nodiscard]] double bend() const { return bend_; }
+
   /// An estimate of how far the polynomial is from the wall.
   [[nodiscard]] double unresolved() const { return unresolved_; }
 
@@ -37,7 +41,7 @@ class Bulge {
   static constexpr std::size_t terms = 12;
 
   std::array<Point, terms> coefficients_{};
-  double sagitta_ = 0, unresolved_ = 0;
+  double sagitta_ = 0, bend_ = 0, unresolved_ = 0;
 };
 
 }  // namespace heatlightning::detail

@@ -1,0 +1,110 @@
+// The integrals of an element's shape functions over the part of it that a figure covers, or against a part's density.
+#pragma once
+
+#include "heatlightning/detail/fem/space/element_locator.hpp"
+#include "heatlightning/detail/fem/space/overlap.hpp"
+#include "heatlightning/detail/fem/space/space.hpp"
+#include "heatlightning/detail/model/part.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+/// The mesh must resolve a smooth density, but need not follow a figure's outline or an image's pixels. It refers to
+/// the space and the locator.
+class AreaIntegrals {
+ public:
+  /// Is called with an element and the integrals of its functions in the fine space.
+  using Visit = FunctionRef<void(std::size_t e, std::span<const double> integrals)>;
+
+  AreaIntegrals(const Space& space, const ElementLocator& locator, double tolerance)
+      : space_(space), elements_(space.elements()), locator_(locator), tolerance_(std::clamp(tolerance, 1e-13, 0.1)) {}
+
+  /// Integrates over a copy of a figure, with the density of a `part` on it, or with 1 if that is null.
+  void over(const FigureCopy& copy, const Part* part, Visit visit) const {
+    const bool pixelated = part != nullptr && part->pixelated;
+    for (const std::size_t e : locator_.near_to(copy.box())) {
+      const Overlap overlap(elements_, e, copy, pixelated);
+      if (!overlap.whole && overlap.cells.empty()) continue;
+      Sums sums{};
+      if (overlap.whole && !pixelated) {
+        add_whole(part, copy.shift, e, sums);
+      } else {
+        for (const Trapezoid& cell : overlap.cells) add_cell(part, copy.shift, cell, e, sums);
+      }
+      visit(e, std::span(sums).first(space_.kind(e).sizes[fine]));
+    }
+  }
+
+  /// Integrates the density of a part that has no figure over one element.
+  void over(std::size_t e, const Part& part, Visit visit) const {
+    Sums sums{};
+    add_whole(&part, 0, e, sums);
+    visit(e, std::span(sums).first(space_.kind(e).sizes[fine]));
+  }
+
+ private:
+  using Sums = std::array<double, most_functions>;
+
+  /// Below this tolerance, the rule for polynomials has too few degrees to spare.
+  static constexpr double smooth_until = 1e-7;
+
+  void add_whole(const Part* part, Point shift, std::size_t e, Sums& sums) const {
+    if (part == nullptr || part->constant) {
+      const double density = part != nullptr ? part->density({part->seed}) : 1;
+      double* sum = sums.data();
+      return space_.for_each_integral(e, fine, [&](Unknown /*i*/, double integral) { *sum++ = density * integral; });
+    }
+    const ElementKind& kind = space_.kind(e);
+    const ShapeTable& table =
+        tolerance_ < smooth_until ? ShapeTable::of(kind.degree, PointSet::graded) : table_for(elements_, e, kind);
+    const std::vector<double> heat = mapped(table.points, [&](const WeightedPoint& point) {
+      const ElementMap map = elements_.map(e, point.at);
+      return point.weight * std::abs(map.jacobian()) * part->density({map.place.anchor - shift, map.place.offset});
+    });
+    for (std::size_t i = 0; i < kind.sizes[fine]; ++i)
+      sums[i] = inner_product(heat.data(), table.values(kind.index(i)), heat.size());
+  }
+
+  /// A trapezoid is halved towards the singular vertices.
+  void add_cell(const Part* part, Point shift, const Trapezoid& cell, std::size_t e, Sums& sums) const {
+    const ElementKind& kind = space_.kind(e);
+    if (const std::optional<bool> in_u = kind.singular ? halving(cell, e) : std::nullopt) {
+      for (const Trapezoid& half : cell.halves(*in_u)) add_cell(part, shift, half, e, sums);
+      return;
+    }
+    const double log_accuracy = 2 - std::log(tolerance_);
+    const std::size_t spare = kind.singular || elements_.curved(e) ? round_up(log_accuracy / 4) : 0;
+    const std::array orders{(kind.degree + 3) / 2 + std::max(spare, cell.extra_order(log_accuracy)),
+                            (kind.degree + 2) / 2 + spare};
+    const auto add = [&](const Place& z, double weight) {
+      const ShapeValues values(kind.degree, locator_.inverse(e, {cell.origin, z.offset}));
+      for (std::size_t i = 0; i < kind.sizes[fine]; ++i) sums[i] += weight * values(kind.function(i)).value;
+    };
+    if (part == nullptr) return cell.for_each_point(orders, add);
+    Trapezoid original = cell;
+    original.origin -= shift;
+    part->for_each_point(original, orders, add);
+  }
+
+  /// A singular function goes with a power of rho, which is 1 less its vertex's coordinate. Returns whether to halve a
+  /// trapezoid in u or in v, so that rho varies less over it; or nothing if it varies little, or is small all over.
+  [[nodiscard]] std::optional<bool> halving(const Trapezoid& cell, std::size_t e) const {
+    const ElementKind& kind = space_.kind(e);
+    const std::vector<Barycentric> corners =
+        mapped(cell.corners(), [&](Point corner) { return locator_.inverse(e, cell.place(corner)); });
+    for (std::size_t vertex = 0; vertex < 3; ++vertex) {
+      const auto rho = [&](std::size_t k) { return 1 - corners[k][vertex]; };
+      const auto [least, most] = std::minmax({rho(0), rho(1), rho(2), rho(3)});
+      if (!kind.singular_at[vertex] || most <= 3 * least || square(most) < 3 * std::sqrt(tolerance_)) continue;
+      return std::max(std::abs(rho(1) - rho(0)), std::abs(rho(2) - rho(3))) >=
+             std::max(std::abs(rho(3) - rho(0)), std::abs(rho(2) - rho(1)));
+    }
+    return {};
+  }
+
+  const Space& space_;
+  const ElementList& elements_;
+  const ElementLocator& locator_;
+  double tolerance_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,44 @@
+// What a patch and an image have in common: a temperature on what conducts of a figure.
+#pragma once
+
+#include "heatlightning/detail/model/part.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+class FigurePart : public Part {
+ public:
+  [[nodiscard]] Scales scales(double spread) const final { return {std::min(peak_, heat_ / (4 * pi * spread)), heat_}; }
+
+  [[nodiscard]] Radiator radiator(double wavenumber) const final {
+    return {covered.centre(), covered.radius(),
+            std::log(std::min(peak_ / square(wavenumber), 2 * integral_ * green_size(wavenumber, covered.radius())))};
+  }
+
+ protected:
+  /// Sets the figure, and calls visit(trapezoid, capacity) for the parts of it that conduct. In a scene that repeats,
+  /// they are where the figure is.
+  void cut_off(const Outline& outline, const char* name, const Problem& problem,
+               FunctionRef<void(const Trapezoid&, double capacity)> visit) {
+    const Boundary& boundary = problem.boundary;
+    figure = std::make_shared<Figure>(outline, name);
+    is_temperature = true;
+    std::vector<bool> seeded(boundary.regions().size());
+    for (const Point shift : boundary.shifts(figure->wall.box, name)) {
+      for_each_conducting(boundary, {{*figure, shift}}, pixelated, [&](Trapezoid cell, const Location& where) {
+        if (!seeded[where.region]) further_seeds.push_back(where.place.from(shift));
+        seeded[where.region] = true;
+        cell.origin -= shift;
+        covered.add(cell.box());
+        visit(cell, equilibrium_capacity(problem.material(boundary.fill_at(where.place.point()))));
+      });
+    }
+    if (further_seeds.empty()) figure->refuse_as_empty(boundary);
+    seed = further_seeds.back();
+    further_seeds.pop_back();
+  }
+
+  double peak_ = 0;
+  double integral_ = 0, heat_ = 0;  ///< of |temperature|, and of that times the capacity
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,0 +1,63 @@
+// An image as the initial temperature. Only the elements take it.
+#pragma once
+
+#include "heatlightning/detail/model/figure_part.hpp"
+#include "heatlightning/detail/model/pixels.hpp"
+
+namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
+
+class ImagePart final : public FigurePart {
+ public:
+  ImagePart(const Image& image, const Problem& problem)
+      : pixels_(checked(image), 3 - std::log(std::clamp(problem.options.tolerance, 1e-13, 0.1))) {
+    pixelated = true;
+    std::optional<Pixels> sizes;
+    if (std::any_of(image.values.begin(), image.values.end(), [](double value) { return value < 0; }))
+      sizes.emplace(Image{image.grid, mapped(image.values, [](double value) { return std::abs(value); })}, 5);
+    const Point low = image.grid.low, high = image.grid.high;
+    const Outline frame{{low, {high.real(), low.imag()}, high, {low.real(), high.imag()}}};
+    cut_off(frame, "the image", problem, [&](const Trapezoid& cell, double capacity) {
+      peak_ = std::max(peak_, pixels_.peak(cell.box()));
+      (sizes ? *sizes : pixels_).for_each_point(cell, {2, 2}, [&](const Place& /*z*/, double weight) {
+        integral_ += weight;
+        heat_ += capacity * weight;
+      });
+    });
+  }
+
+  /// The elements ask these two only for a size, and so they give no more than that.
+  [[nodiscard]] Jet<double> at(Point /*z*/, double spread, double /*accuracy*/) const override {
+    return {std::min(peak_, integral_ / (4 * pi * spread))};
+  }
+  [[nodiscard]] Jet<Complex> transform(const Kernel& kernel, const Place& z, double /*accuracy*/) const override {
+    const double distance = std::max(0.0, covered.gap(z.point()));
+    return {std::exp(radiator(std::abs(kernel.alpha())).log_accuracy - kernel.alpha().real() * distance) / 2};
+  }
+
+  /// To interpolate a function takes twice the order that integrates it.
+  void for_each_point(const Trapezoid& cell, std::array<std::size_t, 2> orders,
+                      FunctionRef<void(const Place&, double)> visit) const override {
+    pixels_.for_each_point(cell, {2 * orders[0] - 1, 2 * orders[1]}, visit);
+  }
+
+ private:
+  static const Image& checked(const Image& image) {
+    const Grid& grid = image.grid;
+    if (grid.size() != image.values.size())
+      refuse("the image has ", image.values.size(), " values, but its grid has ", grid.columns, " x ", grid.rows,
+             " points");
+    if (!(grid.spacing().real() > 0 && grid.spacing().imag() > 0))
+      refuse("the image has no area: its grid has ", grid.columns, " x ", grid.rows, " points from ", grid.low, " to ",
+             grid.high);
+    for (std::size_t i = 0; i < image.values.size(); ++i) {
+      if (!std::isfinite(image.values[i]))
+        refuse("the image is ", std::isnan(image.values[i]) ? "NaN" : "infinite", " in column ", i % grid.columns,
+               " of row ", i / grid.columns, ", at ", grid[i]);
+    }
+    return image;
+  }
+
+  Pixels pixels_;
+};
+
+}  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
