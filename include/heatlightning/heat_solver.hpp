@@ -3,6 +3,7 @@
 
 #include "heatlightning/exchange.hpp"
 #include "heatlightning/first_passage.hpp"
+#include "heatlightning/readings.hpp"
 #include "heatlightning/shares.hpp"
 #include "heatlightning/sketch.hpp"
 #include "heatlightning/solution.hpp"
@@ -12,6 +13,8 @@
 #include "heatlightning/detail/results/exchange.hpp"
 #include "heatlightning/detail/results/first_passage.hpp"
 #include "heatlightning/detail/results/history.hpp"
+#include "heatlightning/detail/results/probes/curves.hpp"
+#include "heatlightning/detail/results/probes/readings.hpp"
 #include "heatlightning/detail/results/sketch.hpp"
 #include "heatlightning/detail/results/steady_state.hpp"
 #endif
@@ -53,6 +56,19 @@ class HeatSolver {
     return Shares(detail::make_shares(*setup_, initial, range));
   }
   [[nodiscard]] Shares capture(const InitialHeat& initial, double time) const { return capture(initial, {time, time}); }
+
+  /// Solves only for what some probes read, which costs about as much as `capture`.
+  [[nodiscard]] Curves measure(const InitialHeat& initial, const std::vector<Probe>& probes, TimeRange range) const {
+    return Curves(detail::make_curves(*setup_, initial, probes, range));
+  }
+  [[nodiscard]] Curves measure(const InitialHeat& initial, const std::vector<Probe>& probes, double time) const {
+    return measure(initial, probes, {time, time});
+  }
+
+  /// What they read in the steady state. Throws, with the reason, if there is none.
+  [[nodiscard]] Readings measure(const InitialHeat& heat, const std::vector<Probe>& probes) const {
+    return Readings(detail::make_readings(*setup_, heat, probes));
+  }
 
   /// The temperature for a picture, whatever the tolerance.
   [[nodiscard]] Sketch sketch(const InitialHeat& initial, double time, const Grid& grid) const {

@@ -10,6 +10,7 @@
 #include "heatlightning/geometry/grid.hpp"
 #include "heatlightning/problem/diagnostics.hpp"
 #include "heatlightning/problem/initial_conditions.hpp"
+#include "heatlightning/problem/probes.hpp"
 #include "heatlightning/problem/tensor.hpp"
 
 namespace heatlightning::detail {
@@ -69,6 +70,19 @@ struct SharesImpl : ResultImpl<Diagnostics> {
 
 struct HistoryImpl : SharesImpl {
   [[nodiscard]] virtual std::shared_ptr<const SolutionImpl> at(double time) const = 0;
+};
+
+struct CurvesImpl : ResultImpl<Diagnostics> {
+  TimeRange range;
+  std::size_t size = 0;
+  [[nodiscard]] virtual double reading(std::size_t probe, double time) const = 0;
+  [[nodiscard]] virtual double scale(std::size_t probe, double time) const = 0;
+};
+
+struct ReadingsImpl : ResultImpl<FitDiagnostics> {
+  std::size_t size = 0;
+  [[nodiscard]] virtual double reading(std::size_t probe) const = 0;
+  [[nodiscard]] virtual double scale(std::size_t probe) const = 0;
 };
 
 struct SketchImpl : ResultImpl<Diagnostics> {
@@ -164,6 +178,10 @@ std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions&
 
 std::shared_ptr<const HistoryImpl> make_history(const Setup& setup, const InitialHeat& initial, TimeRange range);
 std::shared_ptr<const SharesImpl> make_shares(const Setup& setup, const InitialHeat& initial, TimeRange range);
+std::shared_ptr<const CurvesImpl> make_curves(const Setup& setup, const InitialHeat& initial,
+                                              const std::vector<Probe>& probes, TimeRange range);
+std::shared_ptr<const ReadingsImpl> make_readings(const Setup& setup, const InitialHeat& heat,
+                                                  const std::vector<Probe>& probes);
 std::shared_ptr<const SketchImpl> make_sketch(const Setup& setup, const InitialHeat& initial, double time,
                                               const Grid& grid);
 std::shared_ptr<const FirstPassageImpl> make_first_passage(const Setup& setup, TimeRange range);

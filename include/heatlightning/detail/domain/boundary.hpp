@@ -96,6 +96,14 @@ class Boundary {
     return part;
   }
 
+  /// A boundary with no edges, which has this box for its size and place.
+  [[nodiscard]] Boundary with_box(const Box& box) const {
+    assert(edges_.empty());
+    Boundary placed = *this;
+    placed.box_ = box;
+    return placed;
+  }
+
   /// The same walls with a vertex at z, which is on the wall with this index. A circle stays one edge.
   [[nodiscard]] Boundary cut(std::size_t index, Point z) const {
     std::vector<Edge> edges = edges_;
@@ -319,7 +327,7 @@ class Boundary {
     return tree_.least(z, [&](std::size_t i) { return edges_[i].distance({z}); });
   }
 
-  /// The edge that is nearest to z: of the rim only if there is no other. There must be one.
+  /// The edge that is nearest to z: of the rim only if there is no other, and `none` if there is no edge.
   [[nodiscard]] std::size_t nearest(Point z) const {
     std::pair found(infinity, none);
     static_cast<void>(tree_.least(z, [&](std::size_t i) {

@@ -17,7 +17,7 @@ struct ElementEngine {
     const Problem& problem = query.problem();
     const auto cannot = [](const char* what) { return text("the elements cannot take ", what, "; the poles can"); };
     if (problem.options.recipe) return cannot("the paper's recipe");
-    if (problem.walls.empty()) return cannot("a scene with no walls");
+    if (problem.walls.empty() && !problem.boundary.open()) return cannot("a scene in which nothing conducts");
     constexpr std::size_t most_fields = 32;  // each has a Lanczos basis of its own
     if (query.field && !query.loads->superposed() && query.loads->size() > most_fields)
       return text("the elements cannot keep a field for each of ", query.loads->size(), " bodies");
@@ -31,7 +31,8 @@ struct ElementEngine {
         return text(problem.boundary.name(edge.body),
                     " has a permeability of 0; in the long run it needs a positive one, however small");
     }
-    bool driven = !problem.boundary.plain() || !acting_sources(query).empty() || query.influx() != 0;
+    bool driven = !problem.boundary.plain() || !acting_sources(query).empty() || query.influx() != 0 ||
+                  !query.loads->productions().empty();
     for (std::size_t i = 0; i < problem.walls.size(); ++i)
       driven = driven || (query.loads->of_edge(i) != none && query.acts(query.loads->of_edge(i)));
     return driven ? "" : cannot("a problem with no heat");
@@ -50,12 +51,12 @@ struct ElementEngine {
   /// steps.
   static std::shared_ptr<const TransferTimeline> solve(const TransientQuery& query, const Team& team) {
     return std::make_shared<TransferTimeline>(query.transient()->range, 1.25, [&](TimeRange range, std::size_t count) {
-      return std::make_shared<TransientElementTransfer>(query.window(range, count), team);
+      return std::make_shared<TransientElementTransfer>(placed(query.window(range, count)), team);
     });
   }
 
   static std::shared_ptr<const Transfer> solve(const StationaryQuery& query, const Team& team) {
-    return std::make_shared<ElementTransfer<Transfer>>(query, team);
+    return std::make_shared<ElementTransfer<Transfer>>(placed(query), team);
   }
 
   static std::shared_ptr<const SparsePairs> solve(const ExchangeQuery& query, const Team& team) {
@@ -76,6 +77,20 @@ struct ElementEngine {
               return std::make_shared<TransientConductivity>(
                   solve_transient_conductivity({query.problem, {range, query.times.scales}}, team));
             }};
+  }
+
+ private:
+  /// The elements take their lengths from the walls' box. Where there is none, it is that of the sources with a margin.
+  template <std::derived_from<TransferQuery> Query>
+  static Query placed(Query query) {
+    if (!query.problem().walls.empty()) return query;
+    Box box = source_box(query);
+    if (box.gap(box) > 0) box = query.has_means() ? mean_box(query) : Box::round(0);
+    double margin = diffusion_length(query.problem().medium(),
+                                     query.transient() ? 1 / query.transient()->range.last : query.stationary()->s);
+    if (margin == infinity) margin = box.radius() > 0 ? box.radius() : 1;
+    query.loads = Loads::with_box(query.loads, Box::round(box.centre(), box.radius() + margin));
+    return query;
   }
 };
 

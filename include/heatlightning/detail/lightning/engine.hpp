@@ -15,7 +15,14 @@ struct PoleEngine {
     if (!query.problem().boundary.plain()) return "the poles cannot take materials, or a scene that repeats";
     if (!query.loads->productions().empty()) return "the poles cannot take a medium that produces";
     for (const Loads::Source& source : query.loads->sources()) {
-      if (source.part->pixelated && query.acts(source.load)) return "the poles cannot take an image; the elements can";
+      const Part& part = *source.part;
+      if (!query.acts(source.load)) continue;
+      if (part.pixelated) return "the poles cannot take an image; the elements can";
+      if (part.figure && query.outputs.has<AreaMean>())
+        return "the poles cannot take a probe's shape together with a patch; the elements can";
+      if (!part.point() && query.stationary() && query.loads->superposed() &&
+          removal_rate(query.problem().medium(), query.stationary()->s) == 0.0)
+        return "the poles cannot take what is captured in the end of heat that starts spread out; the elements can";
     }
     // Each load has a field with every pole at each node, so for a load on each body the memory grows like the square.
     const std::size_t loads = query.loads->superposed() ? 1 : query.loads->size();
@@ -46,9 +53,17 @@ struct PoleEngine {
     // Large fits are split into trees.
     double seconds = 1.4e-5 * std::pow(size, 1.15) * std::pow(std::min(size, 300.0), 0.18) * std::pow(digits + 2, 1.7);
     if (!query.loads->superposed()) seconds *= 1 + 0.18 * (to_double(query.loads->size()) - 1);
-    if (query.wants_whole_field()) seconds *= 1.3;
+    if (query.wants_whole_field() || query.has_means()) seconds *= 1.3;
+    // Each mean takes so many values of the field.
+    for (const std::size_t k : query.outputs.means()) {
+      const auto* wall = std::get_if<WallMean>(&query.outputs[k]);
+      const double values = std::holds_alternative<AreaMean>(query.outputs[k]) ? 200 * square(digits)
+                            : wall != nullptr ? 30 * digits * to_double(problem.boundary.bodies()[wall->body].count)
+                                              : 1;
+      seconds += values * 2e-8 * (2 + std::min(size, 30.0) * digits);
+    }
     // A channel magnifies the residuals on its walls, and at last their rounding.
-    if (query.field)
+    if (query.wants_temperature())
       seconds *= std::pow(std::max(1.0, narrow.most / 1e3), 0.3) *
                  (300 * epsilon * narrow.most > problem.options.tolerance ? 30 : 1);
 

@@ -6,6 +6,7 @@
 #include "heatlightning/detail/domain/figure.hpp"
 #include "heatlightning/detail/model/problem.hpp"
 #include "heatlightning/problem/initial_conditions.hpp"
+#include "heatlightning/problem/probes.hpp"
 
 namespace heatlightning::detail {
 
@@ -49,6 +50,18 @@ class Digest {
   void mix(const Image& image) { add(image.grid.low, image.grid.high, image.grid.columns, image.values); }
   void mix(const InitialHeat& heat) {
     add(heat.points, heat.gaussians, heat.patches, heat.images, heat.background, heat.emitters);
+  }
+
+  void mix(const Probe& probe) {
+    add(probe.kind.index(), probe.scale, probe.offset);
+    std::visit(
+        [&]<class Kind>(const Kind& kind) {
+          if constexpr (std::same_as<Kind, ValueAt>) mix(kind.position);
+          if constexpr (requires { kind.shape; }) mix(kind.shape);
+          if constexpr (requires { kind.body; }) mix(kind.body);
+          if constexpr (requires { kind.edge; }) mix(kind.edge.value_or(none));
+        },
+        probe.kind);
   }
   void mix(const Emitter& emitter) { add(emitter.position, emitter.rate, emitter.profile); }
   void mix(const PaperRecipe& r) {

@@ -113,6 +113,16 @@ class Loads {
     return loads;
   }
 
+  /// The same loads, in a scene with no walls that has been given a box. They keep the original alive.
+  static std::shared_ptr<Loads> with_box(const std::shared_ptr<const Loads>& loads, const Box& box) {
+    const auto problem = std::make_shared<Problem>(loads->problem());
+    problem->boundary = problem->boundary.with_box(box);
+    const auto placed = std::make_shared<Loads>(*loads);
+    placed->problem_ = problem;
+    placed->original_ = loads;
+    return placed;
+  }
+
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool superposed() const { return superposed_; }
@@ -194,7 +204,7 @@ class Loads {
     const Material& local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
     const Complex alpha = helmholtz_parameter(local, s);
     double most = 1e-250;
-    if (s == 0.0 || !superposed_) return most;
+    if (s == 0.0 || !superposed_ || of_edge_.empty()) return most;
     for (std::size_t i = 0; i < of_edge_.size(); ++i) {
       if (of_edge(i) != none) most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, s));
     }
@@ -251,6 +261,7 @@ class Loads {
       : problem_(std::move(problem)), size_(size), of_edge_(problem_->walls.size(), none), jumps_(of_edge_.size()) {}
 
   std::shared_ptr<const Problem> problem_;
+  std::shared_ptr<const Loads> original_;
   std::size_t size_;
   bool superposed_ = false;
   std::vector<Source> sources_;

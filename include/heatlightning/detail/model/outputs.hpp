@@ -3,7 +3,7 @@
 
 #include <variant>
 
-#include "heatlightning/detail/domain/boundary.hpp"
+#include "heatlightning/detail/domain/figure.hpp"
 
 namespace heatlightning::detail {
 
@@ -28,9 +28,51 @@ struct Content {
 struct TotalFlux {};
 struct TotalContent {};
 
-using Output = std::variant<BodyFlux, Content, EdgeFlux, TotalFlux, TotalContent>;
+// The other outputs are means of the temperature, and have its scale.
 
-/// The outputs of a query, in order. No output is listed twice.
+/// The place is where the edges are, and in a region of the problem.
+struct PointValue {
+  Place place;
+};
+
+/// Along the edges that the problem has of a body, on the side away from the body.
+struct WallMean {
+  std::size_t body;
+};
+
+/// Over what the problem has of a figure and its copies or, if that is null, of a filled body.
+struct AreaMean {
+  std::shared_ptr<const Figure> figure;
+  std::size_t body = none;
+  /// Whether it is the heat there, over what the area holds in equilibrium at a unit temperature. The heat includes
+  /// what is bound, but for what has been so since t = 0.
+  bool of_heat = false;
+  double size = 0;  ///< the area or, if it is `of_heat`, what that holds
+};
+
+using Output = std::variant<BodyFlux, Content, EdgeFlux, TotalFlux, TotalContent, PointValue, WallMean, AreaMean>;
+
+inline bool is_mean(const Output& output) {
+  return std::holds_alternative<PointValue>(output) || std::holds_alternative<WallMean>(output) ||
+         std::holds_alternative<AreaMean>(output);
+}
+
+/// The heat that an output stands for at the value 1; 0 unless it is a mean of heat.
+inline double capacity_of(const Output& output) {
+  const auto* mean = std::get_if<AreaMean>(&output);
+  return mean != nullptr && mean->of_heat ? mean->size : 0;
+}
+
+/// A box round where a mean is taken, apart from its copies.
+inline Box box_of(const Output& mean, const Boundary& boundary) {
+  if (const auto* value = std::get_if<PointValue>(&mean)) return Box::round(value->place.point());
+  if (const auto* wall = std::get_if<WallMean>(&mean)) return boundary.shape(wall->body).box;
+  const auto& area = std::get<AreaMean>(mean);
+  return area.figure ? area.figure->wall.box : boundary.shape(area.body).box;
+}
+
+/// The outputs of a query, in order. A mean is known by its place in the list. Any other output is listed once, and can
+/// be looked up.
 class Outputs {
  public:
   /// The flux into each body and, `with_contents`, then each body's content.
@@ -48,19 +90,26 @@ class Outputs {
     return outputs;
   }
 
-  void add(const Output& output) {
-    assert(index_of(output) == none);
+  /// Returns the output's place in the list.
+  std::size_t add(const Output& output) {
+    if (!is_mean(output) && index_of(output) != none) return index_of(output);
     std::vector<std::size_t>& indices = indices_[output.index()];
-    if (indices.size() <= key_of(output)) indices.resize(key_of(output) + 1, none);
-    indices[key_of(output)] = list_.size();
+    const std::size_t key = is_mean(output) ? indices.size() : key_of(output);
+    if (indices.size() <= key) indices.resize(key + 1, none);
+    if (is_mean(output)) means_.push_back(list_.size());
     list_.push_back(output);
+    return indices[key] = list_.size() - 1;
   }
+
+  /// The places of the means.
+  [[nodiscard]] const std::vector<std::size_t>& means() const { return means_; }
 
   [[nodiscard]] std::size_t size() const { return list_.size(); }
   [[nodiscard]] const Output& operator[](std::size_t index) const { return list_[index]; }
 
   /// The place of an output in the list, or `none`.
   [[nodiscard]] std::size_t index_of(const Output& output) const {
+    assert(!is_mean(output));
     const std::vector<std::size_t>& indices = indices_[output.index()];
     return key_of(output) < indices.size() ? indices[key_of(output)] : none;
   }
@@ -81,6 +130,7 @@ class Outputs {
   }
 
   std::vector<Output> list_;
+  std::vector<std::size_t> means_;
   std::array<std::vector<std::size_t>, std::variant_size_v<Output>> indices_;  ///< by kind, and then by key
 };
 

@@ -54,6 +54,13 @@ class Part : public Interface {
     cell.for_each_point(orders, [&](const Place& z, double weight) { visit(z, weight * density(z)); });
   }
 
+  /// The integral of the `density` over a trapezoid in its figure.
+  [[nodiscard]] virtual double integral(const Trapezoid& cell) const {
+    double sum = 0;
+    for_each_point(cell, {2 + cell.extra_order(30), 2}, [&](const Place& /*z*/, double weight) { sum += weight; });
+    return sum;
+  }
+
   /// A box round the part, apart from its `background`.
   [[nodiscard]] Box support() const { return figure ? covered : Box::round(seed, width > 0 ? scatter : 0); }
 

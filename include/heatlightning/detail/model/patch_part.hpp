@@ -47,10 +47,28 @@ class PatchPart final : public FigurePart {
     return value;
   }
 
+  [[nodiscard]] double integral(const Trapezoid& cell) const override {
+    return constant ? Part::integral(cell) : refined_integral(cell, plain_integral(cell), 0);
+  }
+
  private:
   struct Sampled : Cell {
     double capacity = 0, peak = 0, integral = 0, unresolved = 0;
   };
+
+  [[nodiscard]] double plain_integral(const Trapezoid& cell) const {
+    double sum = 0;
+    cell.for_each_point({24, 24}, [&](const Place& z, double weight) { sum += weight * density(z); });
+    return sum;
+  }
+
+  /// It goes no deeper than `resolve` can have gone all over.
+  [[nodiscard]] double refined_integral(const Trapezoid& cell, double whole, int depth) const {
+    const auto [first, second] = cell.halves();
+    const double a = plain_integral(first), b = plain_integral(second);
+    if (depth == 12 || std::abs(a + b - whole) <= 1e-13 * peak_ * cell.area()) return a + b;
+    return refined_integral(first, a, depth + 1) + refined_integral(second, b, depth + 1);
+  }
 
   static double log_accuracy_for(double size, double accuracy) {
     return std::clamp(std::log(size / accuracy), 6.0, 35.0);

@@ -11,10 +11,11 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// What errors are divided by: those of the field and those of the outputs, each as it is and integrated in time. An
-/// infinite scale leaves those errors out of the estimate.
+/// What errors are divided by: those of the field and its means, and those of the other outputs, each as it is and
+/// integrated in time. An infinite scale leaves those errors out of the estimate.
 struct ErrorScales {
   double field = infinity, field_integral = infinity, flux = infinity, flux_integral = infinity;
+  double amount = infinity;  ///< a second scale for each mean of heat, times its capacity
 };
 
 /// The error of a sum over the bodies, over that of one term. Errors add up, but each is large only near its own body.
@@ -70,6 +71,9 @@ struct TransferQuery {
   [[nodiscard]] const Stationary* stationary() const { return std::get_if<Stationary>(&when); }
 
   [[nodiscard]] bool wants_whole_field() const { return field && !field->only_at; }
+  [[nodiscard]] bool has_means() const { return !outputs.means().empty(); }
+  [[nodiscard]] bool wants_temperature() const { return field || has_means(); }
+
   /// Whether the estimate covers the outputs.
   [[nodiscard]] bool judges_outputs() const {
     if (field && outputs.size() == 0) return false;
@@ -121,6 +125,9 @@ class Transfer : public Answer, public Interface {
   /// outputs of one kind their common bound if it cannot trust the estimate of each alone.
   std::vector<double> errors;
 
+  /// The scales that the answer to a stationary query was judged by.
+  ErrorScales stationary_scales;
+
   /// The transform of an output, which must be in the query's list.
   [[nodiscard]] Complex output(std::size_t column, std::size_t node, const Output& which) const {
     assert(query.outputs.index_of(which) != none);
@@ -135,11 +142,11 @@ class Transfer : public Answer, public Interface {
     return sum;
   }
 
+  /// The transform of the output with this place in the list.
+  [[nodiscard]] virtual Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const = 0;
+
   /// The transform of the temperature. The query must ask for the field.
   [[nodiscard]] virtual Complex value(std::size_t column, std::size_t node, const Place& z) const = 0;
-
- private:
-  [[nodiscard]] virtual Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const = 0;
 };
 
 /// The transforms at the nodes of a contour. A solution at some time is the sum over the nodes of Re(weight transform).

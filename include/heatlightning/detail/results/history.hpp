@@ -5,21 +5,27 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
+inline ErrorScales error_scales(const Forcing& forcing, double time) {
+  const Scales all = forcing.scales(time);
+  // Unless heat is everywhere, no amount is far above the heat scale.
+  const bool everywhere = forcing.background() != 0 || forcing.problem().medium().production != 0;
+  return {all.temperature, infinity, all.flux, all.heat, everywhere ? infinity : all.heat};
+}
+
 /// What a history is for.
 struct HistoryRequest {
   std::shared_ptr<const Forcing> forcing;
   std::optional<FieldRequest> field;
+  std::optional<Outputs> chosen{};  ///< in place of the usual outputs
 
   /// The whole field comes with every flux. A field at some points comes with none.
   [[nodiscard]] TransientQuery over(TimeRange range) const {
     const Boundary& boundary = forcing->problem().boundary;
     require_resolvable(forcing->problem(), range);
-    const auto scales = [loads = forcing.get()](double time) {
-      const Scales all = loads->scales(time);
-      return ErrorScales{all.temperature, infinity, all.flux, all.heat};
-    };
+    const auto scales = [loads = forcing.get()](double time) { return error_scales(*loads, time); };
     const double floor = std::max(forcing->error_floor(range.first), forcing->error_floor(range.last));
-    Outputs outputs = !field           ? Outputs::of_bodies(boundary, boundary.any_filled())
+    Outputs outputs = chosen           ? *chosen
+                      : !field         ? Outputs::of_bodies(boundary, boundary.any_filled())
                       : field->only_at ? Outputs()
                                        : Outputs::of_bodies_and_edges(boundary);
     return {forcing, std::move(outputs), field, {range, scales, floor}};
@@ -76,6 +82,15 @@ class InvertedSolution final : public SolutionImpl {
     return forcing_.clamp_to_physical(sum, heat_scale);
   }
 
+  /// The mean with this place among the outputs.
+  [[nodiscard]] double mean(std::size_t index) const {
+    double sum = 0;
+    for (std::size_t column = 0; column < weights_.loads.size(); ++column)
+      sum +=
+          weighted_sum(weights_.loads[column], [&](std::size_t j) { return window_.listed_output(column, j, index); });
+    return sum;
+  }
+
   [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const override {
     const auto [index, position] = boundary().find_position(body, edge, fraction);
     return index == none ? 0 : temperature_->flux_density(index, position);
@@ -105,12 +120,13 @@ class InvertedHistory final : public HistoryImpl {
       error = error <= tolerance ? tolerance : 3 * error;
   }
 
-  [[nodiscard]] std::shared_ptr<const SolutionImpl> at(double time) const override {
-    auto u = std::make_shared<InvertedSolution>(*request_.forcing, solved_, time);
-    if (!(u->error > error) || range.first == range.last) return u;
-    return solved_afresh_.get(time, [&] {
-      return std::make_shared<InvertedSolution>(*request_.forcing, solve(request_.over({time, time})), time);
-    });
+  [[nodiscard]] std::shared_ptr<const SolutionImpl> at(double time) const override { return inverted(time); }
+
+  /// It throws if the time alone misses a tolerance that the range has met.
+  [[nodiscard]] std::shared_ptr<const InvertedSolution> checked(double time) const {
+    std::shared_ptr<const InvertedSolution> u = inverted(time);
+    if (error <= tolerance) require_converged(*u, "a value just after a profile's break");
+    return u;
   }
 
   [[nodiscard]] std::vector<double> fluxes(double time, std::optional<std::size_t> body,
@@ -127,15 +143,17 @@ class InvertedHistory final : public HistoryImpl {
  private:
   [[nodiscard]] const Boundary& boundary() const { return request_.forcing->problem().boundary; }
 
-  [[nodiscard]] std::shared_ptr<const SolutionImpl> checked(double time) const {
-    std::shared_ptr<const SolutionImpl> u = at(time);
-    if (error <= tolerance) require_converged(*u, "a share just after a profile's break");
-    return u;
+  [[nodiscard]] std::shared_ptr<const InvertedSolution> inverted(double time) const {
+    auto u = std::make_shared<InvertedSolution>(*request_.forcing, solved_, time);
+    if (!(u->error > error) || range.first == range.last) return u;
+    return solved_afresh_.get(time, [&] {
+      return std::make_shared<InvertedSolution>(*request_.forcing, solve(request_.over({time, time})), time);
+    });
   }
 
   HistoryRequest request_;
   std::shared_ptr<const TransferTimeline> solved_;
-  Recent<double, std::shared_ptr<const SolutionImpl>> solved_afresh_{2};
+  Recent<double, std::shared_ptr<const InvertedSolution>> solved_afresh_{2};
 };
 
 inline std::shared_ptr<const HistoryImpl> history_of(const Setup& setup, const InitialHeat& initial, TimeRange range,

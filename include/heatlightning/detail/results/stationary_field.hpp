@@ -42,6 +42,7 @@ class StationaryField : public SteadyStateImpl {
   }
 
   [[nodiscard]] const Problem& problem() const { return solved_->query.problem(); }
+  [[nodiscard]] const Transfer& transfer() const { return *solved_; }
 
  private:
   std::shared_ptr<const Transfer> solved_;

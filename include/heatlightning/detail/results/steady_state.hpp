@@ -6,16 +6,25 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
+/// Puts the query for one part of a settled solution.
+using SettledQuery = FunctionRef<StationaryQuery(const std::shared_ptr<const Forcing>&, Stationary)>;
+
+/// Asks for the field, and for all else that has a scale.
+inline constexpr auto whole_query = [](const std::shared_ptr<const Forcing>& forcing, Stationary at) {
+  if (at.scales({}).flux < infinity) return query_for_everything(forcing, std::move(at));
+  const Boundary& boundary = forcing->problem().boundary;
+  return StationaryQuery(forcing, Outputs::of_bodies(boundary, boundary.any_filled()), FieldRequest(), std::move(at));
+};
+
 /// The response to loads that go like `mix` times exp(s t), for s = 0 or on the imaginary axis.
 class SettledResponse final : public StationaryField {
  public:
   /// `background` is the temperature far away, which counts only if nothing absorbs or decays. The temperature is
   /// judged against at least the `level` to which it will be added.
-  SettledResponse(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, const Team& team,
-                  double background = 0, double level = 0)
-      : StationaryField(
-            query_for_everything(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background), level), mix}),
-            team),
+  SettledResponse(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, SettledQuery ask,
+                  const Team& team, double background = 0, double level = 0)
+      : StationaryField(ask(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background), level), mix}),
+                        team),
         forcing_(*forcing),
         mix_(mix),
         background_(lasting(*forcing, s, background)),
@@ -39,12 +48,13 @@ class SettledResponse final : public StationaryField {
     return change + background_ * outside_[body];
   }
 
- private:
+  /// What stays of a background, in the region that reaches to infinity.
   static double lasting(const Forcing& forcing, Complex s, double background) {
     const Problem& warm = forcing.problem();
     return s == 0.0 && warm.boundary.open() && !warm.drains()[0] ? background : 0;
   }
 
+ private:
   /// The sizes that errors are divided by. docs/accuracy.md describes them.
   static std::function<ErrorScales(const WallSizes&)> scales(const Forcing& forcing, const Mix& mix, Complex s,
                                                              double background, double level) {
@@ -86,11 +96,8 @@ class SettledResponse final : public StationaryField {
 /// has let that through.
 class SealedLevels final : public StationaryField {
  public:
-  SealedLevels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept, const Team& team)
-      : StationaryField(
-            {forcing, Outputs::of_bodies(forcing->problem().boundary, forcing->problem().boundary.any_filled()),
-             FieldRequest(), late(*forcing, kept)},
-            team) {
+  SealedLevels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept, SettledQuery ask, const Team& team)
+      : StationaryField(ask(forcing, late(*forcing, kept)), team) {
     error += forcing->error_floor(1 / slow_rate(forcing->problem()));
   }
 
@@ -127,7 +134,8 @@ class SealedLevels final : public StationaryField {
 /// which sets its level.
 class SolvedSteadyState final : public SteadyStateImpl {
  public:
-  SolvedSteadyState(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, const Team& team) {
+  SolvedSteadyState(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, SettledQuery ask,
+                    const Team& team) {
     const Forcing whole(problem, heat);
     Mix lasting{0};
     for (const Signal& signal : whole.signals()) lasting.emplace_back(final_value(signal.form()));
@@ -157,14 +165,14 @@ class SolvedSteadyState final : public SteadyStateImpl {
     if (std::count(sealed.begin(), sealed.end(), true) > 0) {
       if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0) {
         const auto forcing = in(sealed);
-        parts_.push_back(std::make_shared<SealedLevels>(forcing, kept, team));
+        parts_.push_back(std::make_shared<SealedLevels>(forcing, kept, ask, team));
         if (std::count(sealed.begin(), sealed.end(), false) == 0) level = SealedLevels::scale(*forcing, kept);
       }
     }
     if (parts_.empty() || std::count(driven.begin(), driven.end(), true) > 0)
       parts_.push_back(
           std::make_shared<SettledResponse>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven), lasting,
-                                            0, team, heat.background, level));
+                                            0, ask, team, heat.background, level));
     const SteadyStateImpl& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
     adopt(problem->options, parts * worst.error, *worst.diagnostics);
   }
@@ -179,12 +187,15 @@ class SolvedSteadyState final : public SteadyStateImpl {
     return sum([&](const SteadyStateImpl& part) { return part.content(body); });
   }
 
+  /// In the order in which they were asked for.
+  [[nodiscard]] const std::vector<std::shared_ptr<const StationaryField>>& parts() const { return parts_; }
+
  private:
   [[nodiscard]] double sum(FunctionRef<Complex(const SteadyStateImpl&)> quantity) const {
     return sum_of(parts_, [&](const auto& part) { return quantity(*part).real(); });
   }
 
-  std::vector<std::shared_ptr<const SteadyStateImpl>> parts_;
+  std::vector<std::shared_ptr<const StationaryField>> parts_;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
@@ -195,7 +206,7 @@ HEATLIGHTNING_INLINE std::shared_ptr<const SteadyStateImpl> make_steady_state(co
                                                                               const InitialHeat& heat) {
   return setup.answer(
       "heat for the steady state",
-      [&] { return std::make_shared<SolvedSteadyState>(setup.problem, heat, *setup.team); }, heat);
+      [&] { return std::make_shared<SolvedSteadyState>(setup.problem, heat, whole_query, *setup.team); }, heat);
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const SteadyStateImpl> make_harmonic(const Setup& setup, const InitialHeat& heat,
@@ -208,7 +219,7 @@ HEATLIGHTNING_INLINE std::shared_ptr<const SteadyStateImpl> make_harmonic(const 
     for (const Signal& signal : forcing->signals()) mix.push_back(imaginary * oscillation(signal.form(), omega));
     if (std::all_of(mix.begin(), mix.end(), [](Complex c) { return c == 0.0; }))
       refuse("no emitter or wall has a lasting sine of angular frequency ", omega, " in its profile");
-    return std::make_shared<SettledResponse>(forcing, mix, Complex(0, omega), *setup.team);
+    return std::make_shared<SettledResponse>(forcing, mix, Complex(0, omega), whole_query, *setup.team);
   };
   return setup.answer("heat or frequency", make, heat, omega);
 }

@@ -33,6 +33,17 @@ inline constexpr double dual_weighted_share = 0.1;
 /// energies explain it only up to the second multiple.
 inline constexpr double edge_error_suspect = 10, edge_error_certain = 30;
 
+// Means of the temperature.
+
+/// A value at a point converges only as fast as the field does, and a mean over a small area is like one.
+inline constexpr double mean = 2;
+
+/// For the same reason nothing cancels in its error, and so it has this larger share of its dual-weighted bound.
+inline constexpr double mean_dual_weighted_share = 0.5;
+
+/// At a point source the transform has a large constant, which the contour inverts as if it were a mode of this size.
+inline constexpr double value_at_source = 20;
+
 // The field.
 
 /// At a corner that is left to the polynomials, the error at degree p goes like 1 / p^2, and so is (p - 1) / 2 times

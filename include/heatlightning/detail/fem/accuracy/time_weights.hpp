@@ -8,9 +8,18 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// A weight for each node: one list for each load if the loads are superposed, and otherwise one list for all.
 using LoadWeights = std::vector<std::vector<Complex>>;
 
+/// Which of the `ErrorScales` a sum of outputs is divided by, and so which outputs it is for.
+enum class Unit { flux, temperature, amount };
+
+struct OutputSum {
+  LoadWeights weights;
+  Unit unit;
+};
+
 /// Real parts of sums, in the units of the tolerance. Those of the fields are for D times the transform.
 struct JudgedSums {
-  std::vector<LoadWeights> fluxes, fields;
+  std::vector<OutputSum> outputs;
+  std::vector<LoadWeights> fields;
 };
 
 /// The contour's nodes, the shift of the factorisation, and the sums over the nodes that are judged. It refers to the
@@ -22,6 +31,7 @@ class TimeWeights : public JudgedSums {
   struct Proxy {
     double s;
     std::vector<double> factors;
+    double mean_factor = 0;  ///< of the means' adjoint, which turns the scale of the fluxes into theirs
   };
 
   explicit TimeWeights(const TransferQuery& query) : query_(query) {
@@ -36,7 +46,7 @@ class TimeWeights : public JudgedSums {
     const TimeRange range = query.transient()->range;
     const double wanted = ErrorBudget(query).contour() / flux_size;
     // In a channel the temperature is far above its scale, and nodes cost next to nothing.
-    const double spare = query.field ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
+    const double spare = query.wants_temperature() ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
     rule.emplace(range, spare * wanted, query.loads->order(), query.loads->timing());
     nodes = rule->contour().nodes;
     const std::vector<double>& times = rule->times();
@@ -44,7 +54,7 @@ class TimeWeights : public JudgedSums {
     const std::size_t stride = std::max<std::size_t>(3, times.size() / 8);
     for (std::size_t k = 0; k < times.size(); ++k) {
       JudgedSums at_time = at(times[k], weights(times[k]));
-      for (LoadWeights& flux : at_time.fluxes) fluxes.push_back(std::move(flux));
+      for (OutputSum& sum : at_time.outputs) outputs.push_back(std::move(sum));
       if (k % stride != 1 && times[k] != range.first && times[k] != range.last) continue;
       for (LoadWeights& field : at_time.fields) fields.push_back(std::move(field));
     }
@@ -58,6 +68,7 @@ class TimeWeights : public JudgedSums {
   std::optional<Rule> rule;
   std::vector<Complex> nodes;
   std::vector<Proxy> proxies;
+  ErrorScales stationary_scales;
   double expected_steps = 1;  ///< of Lanczos, for one time
   double shift = 0;           ///< the value of s at which the matrix is factorised
   double rate = 1;            ///< by which the mass matrix is multiplied, so that its products have no unit
@@ -82,8 +93,8 @@ class TimeWeights : public JudgedSums {
       band->rate = band->shift = lowest * std::pow(width, to_double(b));
       band->band_ = {b == 0 ? 0 : band->shift / std::sqrt(width), all.empty() ? infinity : all.back()->band_.first};
       std::erase_if(band->proxies, [&](const Proxy& proxy) { return !band->covers(proxy.s); });
-      for (LoadWeights& functional : band->fluxes) {
-        for (std::vector<Complex>& load : functional) {
+      for (OutputSum& sum : band->outputs) {
+        for (std::vector<Complex>& load : sum.weights) {
           for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= band->covers(nodes[j]) ? 1 : 0;
         }
       }
@@ -101,9 +112,9 @@ class TimeWeights : public JudgedSums {
   void scale_by(const WallSizes& sizes) {
     assert(query_.stationary());
     const Loads& loads = *query_.loads;
-    const ErrorScales scales = query_.stationary()->scales(sizes);
-    fluxes = fields = {};
-    proxies = {{shift, {}}};
+    const ErrorScales& scales = stationary_scales = query_.stationary()->scales(sizes);
+    static_cast<JudgedSums&>(*this) = {};
+    proxies = {{shift, {}, scales.flux / scales.field}};
     LoadWeights parts(loads.superposed() ? loads.size() : 1, {1});
     bool real = nodes[0].imag() == 0;
     for (std::size_t load = 0; load < loads.size(); ++load) {
@@ -114,10 +125,9 @@ class TimeWeights : public JudgedSums {
     // The error of a complex number is up to sqrt(2) times that of its larger part.
     for (const Complex turn : {real ? Complex(1) : std::sqrt(2.0), Complex(0, real ? 0 : std::sqrt(2.0))}) {
       if (turn == 0.0) continue;
-      if (query_.judges_outputs()) add(parts, turn / scales.flux, false, fluxes);
-      if (query_.field) add(parts, turn / (unit() * scales.field), false, fields);
+      add(parts, turn, scales, false, *this);
     }
-    if (fluxes.empty()) proxies.clear();
+    if (outputs.empty()) proxies.clear();
   }
 
   [[nodiscard]] const std::vector<Complex>& of_load(const LoadWeights& weights, std::size_t load) const {
@@ -148,12 +158,7 @@ class TimeWeights : public JudgedSums {
   [[nodiscard]] JudgedSums at(double time, const Rule::Weights& weights) const {
     const ErrorScales scales = query_.transient()->scales(time);
     JudgedSums sums;
-    for (const bool integral : {false, true}) {
-      if (query_.judges_outputs())
-        add(weights.loads, 1 / (integral ? scales.flux_integral : scales.flux), integral, sums.fluxes);
-      if (query_.field)
-        add(weights.loads, 1 / (unit() * (integral ? scales.field_integral : scales.field)), integral, sums.fields);
-    }
+    for (const bool integral : {false, true}) add(weights.loads, 1, scales, integral, sums);
     return sums;
   }
 
@@ -170,21 +175,36 @@ class TimeWeights : public JudgedSums {
     return false;
   }
 
-  void add(LoadWeights weights, Complex factor, bool integral, std::vector<LoadWeights>& all) const {
-    if (factor == 0.0) return;
-    for (std::vector<Complex>& load : weights) {
-      for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= integral ? factor / nodes[j] : factor;
-    }
-    all.push_back(std::move(weights));
+  /// Adds the sums for each quantity that has a scale: as it is, or as its integral in time.
+  void add(const LoadWeights& weights, Complex turn, const ErrorScales& scales, bool integral, JudgedSums& sums) const {
+    const auto over = [&](double scale) {
+      LoadWeights scaled = weights;
+      for (std::vector<Complex>& load : scaled) {
+        for (std::size_t j = 0; j < nodes.size(); ++j) load[j] *= integral ? turn / scale / nodes[j] : turn / scale;
+      }
+      return scaled;
+    };
+    const double flux = integral ? scales.flux_integral : scales.flux,
+                 field = integral ? scales.field_integral : scales.field;
+    const Outputs& listed = query_.outputs;
+    if (query_.field && field < infinity) sums.fields.push_back(over(unit() * field));
+    if (!query_.judges_outputs()) return;
+    if (flux < infinity && (!query_.has_means() || listed.size() > listed.means().size()))
+      sums.outputs.push_back({over(flux), Unit::flux});
+    if (integral || !query_.has_means()) return;
+    sums.outputs.push_back({over(field), Unit::temperature});
+    if (most_capacity_ * field > scales.amount) sums.outputs.push_back({over(scales.amount), Unit::amount});
   }
 
   void add_proxy(double lag) {
-    if (fluxes.empty()) return;
+    if (outputs.empty()) return;
     const Loads& loads = *query_.loads;
     Proxy proxy{2.5 / lag, std::vector<double>(loads.size())};
     const TimeRange range = query_.transient()->range;
     for (const double time : {std::max(lag, range.first), range.last}) {
-      const double heat = query_.transient()->scales(time).flux_integral;
+      const ErrorScales scales = query_.transient()->scales(time);
+      const double heat = scales.flux_integral;
+      if (proxy.mean_factor == 0) proxy.mean_factor = 2.5 * heat / (scales.field * time);
       for (std::size_t load = 0; load < loads.size(); ++load) {
         const bool follows = loads.superposed() && load > 0;
         double amount = follows ? loads.signal(load).peak(time) * time : 1;
@@ -198,6 +218,8 @@ class TimeWeights : public JudgedSums {
   }
 
   const TransferQuery& query_;
+  double most_capacity_ =
+      largest_of(query_.outputs.means(), [&](std::size_t k) { return capacity_of(query_.outputs[k]); });
   std::pair<double, double> band_{0, infinity};
 };
 

@@ -1,4 +1,4 @@
-// The error of the fine fluxes, from their difference to the coarse ones; and the elements that it comes from.
+// The error of the fine outputs, from their difference to the coarse ones; and the elements that it comes from.
 //
 // A flux's error is the energy product of two errors: the solution's, and that of the adjoint in which its body is held
 // at 1 (Becker and Rannacher, Acta Numerica 10, 2001). The product of their norms on an element is its error indicator.
@@ -11,9 +11,12 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// The errors of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0. If there
 /// is an entry in `of_edges` for each edge, the edges' errors raise those instead.
-inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunctionals& outputs,
-                                   const LoadWeights& weights, const OutputTransforms& a, const OutputTransforms& b,
+inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunctionals& outputs, const OutputSum& sum,
+                                   const OutputTransforms& a, const OutputTransforms& b,
                                    std::span<double> of_edges = {}) {
+  const LoadWeights& weights = sum.weights;
+  const std::span<const double> gains = outputs.gains(sum.unit);
+  if (sum.unit != Unit::flux) of_edges = {};
   std::vector<double> differences(outputs.size()), sizes(outputs.size());
   // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
   const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
@@ -36,7 +39,7 @@ inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunct
     if (query.loads->superposed() && load + 1 < a.size()) continue;
     // What crosses a jump in a cusp cancels in the sum, but for its rounding.
     for (std::size_t k = 0; k < sizes.size(); ++k)
-      differences[k] += std::copysign(2 * epsilon * std::exchange(sizes[k], 0), differences[k]);
+      differences[k] = gains[k] * (std::abs(differences[k]) + 2 * epsilon * std::exchange(sizes[k], 0));
     for (std::size_t i = 0; i < of_edges.size(); ++i) {
       const double edge_error = std::abs(std::exchange(differences[outputs.finest(i)], 0));
       if (!infinite[outputs.finest(i)])
@@ -48,49 +51,74 @@ inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunct
   return most;
 }
 
-/// For each element, an output whose wall is few elements away.
-inline std::vector<std::size_t> nearby_outputs(const Problem& problem, const OutputFunctionals& outputs,
-                                               const ElementList& elements) {
-  const std::vector<MergeTree::Node>& nodes = elements.tree().nodes();
-  std::vector<std::size_t> of_node(nodes.size(), none), nearby;
-  for (const WallSide& side : elements.walls()) {
-    const std::size_t opposite = problem.boundary.edges()[side.edge].opposite;
-    if ((!problem.walls[side.edge].absorbs() && opposite == none) ||
-        outputs.finest(std::min(side.edge, opposite)) == none)
-      continue;
-    for (std::size_t k = elements.tree().leaf(side.element); k != none && of_node[k] == none; k = nodes[k].parent)
-      of_node[k] = outputs.finest(std::min(side.edge, opposite));
+/// Which output each element's part of a dual-weighted bound is laid to: one that is few elements away.
+struct Attribution {
+  std::vector<std::size_t> nearby;
+  std::vector<bool> infinite;  ///< for each output
+  double share;                ///< of the bound that counts
+
+  static Attribution to_fluxes(const OutputFunctionals& outputs, const Assembly& assembly) {
+    const Problem& problem = assembly.problem();
+    std::vector<Home> homes;
+    for (const WallSide& side : assembly.space().elements().walls()) {
+      const std::size_t opposite = problem.boundary.edges()[side.edge].opposite;
+      const std::size_t output = outputs.finest(std::min(side.edge, opposite));
+      if ((problem.walls[side.edge].absorbs() || opposite != none) && output != none)
+        homes.push_back({side.element, output});
+    }
+    return {spread(homes, assembly.space().elements()), outputs.infinite(), element_safety::dual_weighted_share};
   }
-  for (std::size_t k = nodes.size(); k-- > 0;) {
-    if (of_node[k] == none) of_node[k] = nodes[k].parent == none ? 0 : of_node[nodes[k].parent];
+
+  static Attribution to_means(const OutputFunctionals& outputs, const MeanRows& means, const ElementList& elements) {
+    std::vector<Home> homes;
+    for (const MeanRows::Row& row : means.rows()) {
+      for (const std::size_t e : row.elements) homes.push_back({e, row.output});
+    }
+    return {spread(homes, elements), std::vector<bool>(outputs.size()), element_safety::mean_dual_weighted_share};
   }
-  for (std::size_t e = 0; e < elements.size(); ++e) nearby.push_back(of_node[elements.tree().leaf(e)]);
-  return nearby;
-}
+
+ private:
+  struct Home {
+    std::size_t element, output;
+  };
+
+  static std::vector<std::size_t> spread(std::span<const Home> homes, const ElementList& elements) {
+    const std::vector<MergeTree::Node>& nodes = elements.tree().nodes();
+    std::vector<std::size_t> of_node(nodes.size(), none);
+    for (const auto [element, output] : homes) {
+      for (std::size_t k = elements.tree().leaf(element); k != none && of_node[k] == none; k = nodes[k].parent)
+        of_node[k] = output;
+    }
+    for (std::size_t k = nodes.size(); k-- > 0;) {
+      if (of_node[k] == none) of_node[k] = nodes[k].parent == none ? 0 : of_node[nodes[k].parent];
+    }
+    return tabulated(elements.size(), [&](std::size_t e) { return of_node[elements.tree().leaf(e)]; });
+  }
+};
 
 /// Raises the indicators, the rounding and what can cancel to those of a solution and an adjoint at s, in both spaces.
-inline void add_indicators(const OutputFunctionals& outputs, const Assembly& assembly, double s, const VectorPair& low,
+inline void add_indicators(const Attribution& attribution, const Assembly& assembly, double s, const VectorPair& low,
                            const VectorPair& high, const SolverRounding& solver, Estimate& estimate) {
-  if (outputs.size() == 0) return;
+  const auto& [nearby, infinite, share] = attribution;
+  if (infinite.empty()) return;
   const Problem& problem = assembly.problem();
   const ElementList& elements = assembly.space().elements();
-  const std::vector<std::size_t> nearby = nearby_outputs(problem, outputs, elements);
-  const std::vector<bool> infinite = outputs.infinite();
+  const double weight = share / element_safety::dual_weighted_share;
   std::vector<double> local_bounds(elements.size()), in_channels(solver.channel_error ? elements.size() : 0);
   parallel_for_blocks(elements.size(), problem.options.threads, [&](std::size_t e) {
-    if (infinite[nearby[e]] && elements[e].aspect() > 100) return;  // a jump across a cusp
+    if (attribution.infinite[attribution.nearby[e]] && elements[e].aspect() > 100) return;  // a jump across a cusp
     const ElementEnergies energies(assembly, e, s, low, high);
     local_bounds[e] = std::sqrt(std::abs(energies.difference[0])) * std::sqrt(std::abs(energies.difference[1]));
     if (solver.channel_error && elements[e].aspect() > ThinElements::thin_above) {
       const Pair varying = ElementEnergies(assembly, e, s, low, high, high[assembly.unknowns(e)[0]]).whole;
       in_channels[e] = *solver.channel_error * std::sqrt(std::abs(varying[0])) * std::sqrt(std::abs(varying[1]));
     }
-    if (local_bounds[e] <= estimate.indicators[e]) return;
-    estimate.indicators[e] = local_bounds[e];
+    if (weight * local_bounds[e] <= estimate.indicators[e]) return;
+    estimate.indicators[e] = weight * local_bounds[e];
     estimate.roughness[e] = std::sqrt(std::abs(energies.roughness(0) * energies.roughness(1)));
   });
 
-  std::vector<double> bounds(outputs.size());
+  std::vector<double> bounds(infinite.size());
   double rounding = 0;
   for (std::size_t e = 0; e < elements.size(); ++e) {
     bounds[nearby[e]] += local_bounds[e];
@@ -101,8 +129,7 @@ inline void add_indicators(const OutputFunctionals& outputs, const Assembly& ass
     rounding += assembly.stiffness_factor(e) * aspect * std::abs(value[0] * value[1]);
   }
 
-  for (const double bound : bounds)
-    estimate.dual_weighted_bound = worse(estimate.dual_weighted_bound, element_safety::dual_weighted_share * bound);
+  for (const double bound : bounds) estimate.dual_weighted_bound = worse(estimate.dual_weighted_bound, share * bound);
   estimate.rounding =
       worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
 }
@@ -133,19 +160,27 @@ inline void add_edge_errors(const Problem& problem, const ElementList& elements,
 /// The estimate of the outputs at all judged times. With no `low`, it gives the size of the outputs, and the energies
 /// of the solutions themselves.
 inline Estimate estimate_outputs(const TransferQuery& query, const TimeWeights& time_weights,
-                                 const OutputFunctionals& outputs, const Assembly& assembly, const TransferModels* low,
-                                 const TransferModels& high) {
-  const TransferModels nothing(time_weights);
+                                 const OutputFunctionals& outputs, const MeanRows& means, const Assembly& assembly,
+                                 const TransferModels* low, const TransferModels& high) {
+  const TransferModels nothing;
+  const VectorPair zero;
   if (low == nullptr) low = &nothing;
   Estimate estimate(assembly.space().elements().size());
-  for (std::size_t i = 0; i < time_weights.proxies.size(); ++i) {
-    add_indicators(outputs, assembly, time_weights.proxies[i].s, low->snapshots[i], high.snapshots[i], high.rounding,
-                   estimate);
+  std::array<std::optional<Attribution>, 2> attributions;
+  for (std::size_t i = 0; i < high.snapshots.size(); ++i) {
+    const Snapshot& snapshot = high.snapshots[i];
+    const bool fluxes = snapshot.kind == Snapshot::fluxes;
+    std::optional<Attribution>& attribution = attributions[fluxes ? 0 : 1];
+    if (!attribution)
+      attribution = fluxes ? Attribution::to_fluxes(outputs, assembly)
+                           : Attribution::to_means(outputs, means, assembly.space().elements());
+    add_indicators(*attribution, assembly, snapshot.s, low == &nothing ? zero : low->snapshots[i].pair, snapshot.pair,
+                   high.rounding, estimate);
   }
   const Problem& problem = query.problem();
   std::vector<double> of_edges(problem.boundary.any_filled() && outputs.by_edge() ? problem.walls.size() : 0);
-  for (const LoadWeights& weights : time_weights.fluxes)
-    estimate.of_outputs.raise_to(implied_errors(query, outputs, weights, high.outputs, low->outputs, of_edges));
+  for (const OutputSum& sum : time_weights.outputs)
+    estimate.of_outputs.raise_to(implied_errors(query, outputs, sum, high.outputs, low->outputs, of_edges));
   estimate.error = estimate.of_outputs.largest();
   add_edge_errors(problem, assembly.space().elements(), of_edges, estimate);
   estimate.error += estimate.dual_weighted_bound;

@@ -113,10 +113,14 @@ inline Diagnostics report(const SolveContext& context, const MeshSolution& solut
   for (std::size_t e = 0; e < elements.elements; ++e)
     elements.highest_degree = std::max(elements.highest_degree, space.kind(e).degree);
   const Point z = space.elements().point(solution.worst, 0);
-  const Edge& edge = boundary.edges()[boundary.nearest(z)];
+  WallPlace worst{z};
+  if (const std::size_t nearest = boundary.nearest(z); nearest != none) {
+    const Edge& edge = boundary.edges()[nearest];
+    worst = {edge.at(edge.foot({z})).point(), edge.on_rim() ? 0 : edge.body, edge.number};
+  }
   Diagnostics all{.fit_error = solution.error,
                   .inversion_error = solution.solver_error,
-                  .worst = {edge.at(edge.foot({z})).point(), edge.on_rim() ? 0 : edge.body, edge.number},
+                  .worst = worst,
                   .engine = Engine::elements,
                   .elements = elements};
   for (const Complex s : nodes)

@@ -47,7 +47,13 @@ class PointLoads {
     for (const ExclusionDisc& disc : discs.all()) {
       if (disc.size < infinity) seeds.push_back({disc.centre, disc.centre, disc.size * disc.radius});
     }
-    resolve_cusps(*query.loads);
+    std::vector<Point> places;
+    for (const Loads::Source& source : query.loads->sources()) {
+      if (source.part->scatter < infinity) places.push_back(source.part->seed);
+    }
+    for (const std::size_t k : query.outputs.means()) places.push_back(box_of(query.outputs[k], boundary).centre());
+    resolve_cusps(boundary, places);
+    resolve_singularities(query);
   }
 
   std::vector<Source> sources;
@@ -96,16 +102,37 @@ class PointLoads {
     }
   };
 
-  /// Tangent walls have no length of their own, and an element that ends at their contact serves no source well.
-  void resolve_cusps(const Loads& loads) {
-    const Boundary& boundary = loads.problem().boundary;
+  /// Tangent walls have no length of their own, and an element that ends at their contact serves no source or probe
+  /// well.
+  void resolve_cusps(const Boundary& boundary, std::span<const Point> places) {
     for (const Edge& edge : boundary.edges()) {
       if (!(boundary.fluid_angle(edge) < 0.01)) continue;
-      for (const Loads::Source& source : loads.sources()) {
-        const double distance = std::max(modulus(source.part->seed - edge.start), boundary.cusp_radius(edge));
-        if (source.part->scatter < infinity && distance > 0 && distance < edge.length)
-          seeds.push_back({edge.start, edge.start, distance / 4});
+      double least = edge.length;
+      for (const Point z : places) {
+        const double distance = std::max(modulus(z - edge.start), boundary.cusp_radius(edge));
+        if (distance > 0) least = std::min(least, distance);
       }
+      if (least < edge.length) seeds.push_back({edge.start, edge.start, least / 4});
+    }
+  }
+
+  /// At an emitter, and where the value of a wall jumps, the temperature varies on every scale. So the mesh must
+  /// resolve the distance from there to each mean, or the size of that mean.
+  void resolve_singularities(const TransferQuery& query) {
+    if (!query.has_means()) return;
+    const Boundary& boundary = query.problem().boundary;
+    const std::vector<Box> boxes =
+        mapped(query.outputs.means(), [&](std::size_t k) { return box_of(query.outputs[k], boundary); });
+    const BoxTree tree(boxes);
+    const auto resolve = [&](Point z) {
+      const double length = tree.least(z, [&](std::size_t k) { return std::max(boxes[k].gap(z), boxes[k].radius()); });
+      seeds.push_back({z, z, std::max(length / 2, 1e4 * epsilon * modulus(z))});
+    };
+    for (const Source& source : sources) {
+      if (source.load > 0 || query.stationary()) resolve(source.place.point());
+    }
+    for (std::size_t i = 0; i < boundary.edges().size(); ++i) {
+      if (query.loads->jumps(i)) resolve(boundary.edges()[i].start);
     }
   }
 
@@ -113,7 +140,7 @@ class PointLoads {
   void resolve_corners(const TransferQuery& query, Point z) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
-    if (problem.corner_at(z) != none) return;
+    if (edges.empty() || problem.corner_at(z) != none) return;
     const std::size_t nearest = problem.boundary.nearest(z);
     for (const std::size_t i : {nearest, edges[nearest].next}) {
       const Edge& edge = edges[i];

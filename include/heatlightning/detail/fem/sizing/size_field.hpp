@@ -28,6 +28,16 @@ inline Box source_box(const TransferQuery& query) {
   return box;
 }
 
+/// The box round all the means, as far as the heat can be there.
+inline Box mean_box(const TransferQuery& query) {
+  const Boundary& boundary = query.problem().boundary;
+  Box box = boundary.box();
+  for (const std::size_t k : query.outputs.means()) {
+    if (boundary.open()) box.add(box_of(query.outputs[k], boundary));
+  }
+  return box;
+}
+
 /// A Gaussian that no mesh could resolve is as good as a point.
 inline std::optional<PointSource> as_point(const Part& part) {
   if (part.width > 0 && part.width < 1e4 * epsilon * modulus(part.seed))
@@ -103,13 +113,16 @@ struct DiffusionLengths {
     const Problem& problem = query.problem();
     Box box = problem.boundary.box();
     for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
+    Box with_means = mean_box(query);
+    with_means.add(box);
     const auto reach_in = [&](const Material& material) {
-      return DiffusionLengths::reach_in(query, material, box.radius());
+      return DiffusionLengths::reach_in(query, material, with_means.radius());
     };
     const double reach = std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
     if (!query.transient()) return {query.stationary()->s, box.radius(), reach};
     // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
-    return {1 / (query.field ? time_weights.rule->shortest_lag() : time_weights.rule->main_lag()), infinity, reach};
+    return {1 / (query.wants_temperature() ? time_weights.rule->shortest_lag() : time_weights.rule->main_lag()),
+            infinity, reach};
   }
 
   /// The distance in a material beyond which less heat gets than the budget allows. The scene and its sources have this
@@ -117,7 +130,8 @@ struct DiffusionLengths {
   static double reach_in(const TransferQuery& query, const Material& material, double radius) {
     const double negligible = ErrorBudget(query).truncation();
     // In a channel the temperature is far above its scale.
-    const double log_accuracy = -std::log(query.wants_whole_field() ? 1e-6 * negligible : negligible);
+    const double log_accuracy =
+        -std::log(query.wants_whole_field() || query.has_means() ? 1e-6 * negligible : negligible);
     if (query.transient()) {
       // By Chernoff's bound, at most exp(s t - alpha(s) r) of it has got so far, for any s.
       const double s = log_accuracy / query.transient()->range.last;
@@ -127,7 +141,8 @@ struct DiffusionLengths {
     if (alpha != 0.0) return std::min(square(limits::length), (2 + log_accuracy) / alpha.real());
     // All heat comes back from the open plane. A reflecting frame disturbs the fluxes by the square of the ratio of the
     // sizes, and its own temperature by the ratio.
-    return radius * (query.field ? std::max(1 / negligible, 1e3 / std::sqrt(negligible)) : 4 / std::sqrt(negligible));
+    return radius * (query.wants_temperature() ? std::max(1 / negligible, 1e3 / std::sqrt(negligible))
+                                               : 4 / std::sqrt(negligible));
   }
 };
 
@@ -164,6 +179,9 @@ class SizeField {
     for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
     // With no heat at all, the elements have to show that.
     if (seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
+    if (const Box& box = problem.boundary.box(); seeds_.empty() && edges.empty())
+      add(box.centre(), box.centre(), box.radius());
+    if (rough_ && !with_field_) resolve_means(query);
     for (std::size_t i = 0; i < warm.size(); ++i) {
       const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
       if (!(warm[i] || warm[across]) || across < i || edges[i].on_rim()) continue;
@@ -249,13 +267,33 @@ class SizeField {
     add(piece->part(middle, piece->last), box, length);
   }
 
+  /// No mesh follows an image, so it must follow the adjoints.
+  void resolve_means(const TransferQuery& query) {
+    const Boundary& boundary = query.problem().boundary;
+    const double length = query.problem().least([&](const Material& material) { return lengths_.in(material); });
+    const Box near = Box::round(box_.centre(), box_.radius() + lengths_.reach);
+    for (const std::size_t k : query.outputs.means()) {
+      const Output& output = query.outputs[k];
+      std::vector<Piece> rim;
+      const auto* area = std::get_if<AreaMean>(&output);
+      if (const auto* value = std::get_if<PointValue>(&output)) {
+        rim.push_back({value->place.point(), value->place.point()});
+      } else if (area != nullptr && area->figure) {
+        for (const Point shift : boundary.shifts(area->figure->wall.box, area->figure->name))
+          area->figure->add_pieces(shift, near, rim);
+      } else {
+        const Body& body = boundary.bodies()[area != nullptr ? area->body : std::get<WallMean>(output).body];
+        for (const Edge& edge : std::span(boundary.edges()).subspan(body.first, body.count))
+          for_each_piece(edge, 0, edge.length, near, [&](const Piece& piece) { rim.push_back(piece); });
+      }
+      for (const Piece& piece : rim) add(piece, near, length);
+    }
+  }
+
   void add(const Part& part, const Problem& problem, std::vector<bool>& warm) {
-    const std::vector<Edge>& edges = problem.boundary.edges();
+    rough_ = rough_ || part.pixelated;
     if (part.background != 0) {
-      const bool any =
-          std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.absorbs(); });
-      for (std::size_t i = 0; i < warm.size(); ++i)
-        warm[i] = warm[i] || disturbs(problem, i) || (!any && !edges[i].membrane());
+      for (std::size_t i = 0; i < warm.size(); ++i) warm[i] = warm[i] || disturbs(problem, i);
       for (const std::size_t k : problem.boundary.fills()) {
         if (k != none) supports_.push_back(problem.boundary.shape(k).box);
       }
@@ -305,9 +343,9 @@ class SizeField {
   }
 
   DiffusionLengths lengths_;
-  bool everywhere_;  ///< all is of interest, however far it is
-  bool with_field_ = false;
-  std::vector<Grading::Seed> seeds_;  ///< while this is made
+  bool everywhere_;                          ///< all is of interest, however far it is
+  bool with_field_ = false, rough_ = false;  ///< the second, if the start has an image
+  std::vector<Grading::Seed> seeds_;         ///< while this is made
   /// The field of an image varies all over it. Outputs need only their adjoints resolved.
   std::vector<std::pair<Box, double>> images_;
   std::vector<Box> supports_;

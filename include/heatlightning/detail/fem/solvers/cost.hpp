@@ -41,7 +41,8 @@ inline double element_seconds(const TransferQuery& query, double loads, bool sma
   const Problem& problem = query.problem();
   const bool field = query.wants_whole_field();
   double digits = decimal_digits(problem.options), size = 40 + arrival_layers(query), curved = 0, fixed = 0;
-  if (small_shares) digits -= std::log10(std::max(1.0, to_double(problem.boundary.bodies().size()) / 4));
+  if (small_shares && !query.has_means())
+    digits -= std::log10(std::max(1.0, to_double(problem.boundary.bodies().size()) / 4));
   digits = std::max(2.0, digits);
   for (const Edge& edge : problem.boundary.edges()) {
     size += edge.straight() ? 1 : 1.7;

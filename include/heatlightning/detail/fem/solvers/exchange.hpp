@@ -124,8 +124,9 @@ struct ExchangeSolution : MeshSolution {
           return Uptakes(loads, *solver, solver_error / 3, advance);
         });
     Estimate& estimate = estimates.emplace_back(space.elements().size());
+    const Attribution attribution = Attribution::to_fluxes(outputs, spaces[fine]);
     for (std::size_t i = 0; i < high.snapshots.size(); ++i)
-      add_indicators(outputs, spaces[fine], 0, low.snapshots[i], high.snapshots[i], high.rounding, estimate);
+      add_indicators(attribution, spaces[fine], 0, low.snapshots[i], high.snapshots[i], high.rounding, estimate);
     rows = std::move(high.rows);
     const std::vector<bool> infinite = outputs.infinite();
     std::vector<double> differences(rows.size());

@@ -76,7 +76,8 @@ struct SlowestModeSolution : MeshSolution {
       for (Pair& entry : *pair) entry = Pair{} + entry[1] * std::sqrt((1 - shift / rate) / energy[1]);
     }
     Estimate& estimate = estimates.emplace_back(space.elements().size());
-    add_indicators(outputs, spaces[fine], 0, low, solved, solvers[fine]->rounding(), estimate);
+    add_indicators(Attribution::to_fluxes(outputs, spaces[fine]), spaces[fine], 0, low, solved,
+                   solvers[fine]->rounding(), estimate);
     estimate.error = gap / least * (1 - shift / rate);
   }
 

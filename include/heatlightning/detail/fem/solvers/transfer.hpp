@@ -13,6 +13,7 @@ class ElementTransfer : public Interface {
     SolveContext context(asked.problem(), ErrorBudget(asked), team);
     solution_ = adapt_to_transfer(plan_, context);
     corner_factor_ = context.corner_factor;
+    this->stationary_scales = plan_.time_weights.stationary_scales;
     if (asked.field) field_.emplace(this->query, plan_.discs, *solution_);
 
     Diagnostics& all = this->diagnostics = report(context, *solution_, plan_.time_weights.nodes);
@@ -46,13 +47,6 @@ class ElementTransfer : public Interface {
     return at_emitter ? Complex(not_a_number, not_a_number) : sum;
   }
 
- protected:
-  TransferPlan plan_;
-  std::shared_ptr<const TransferSolution> solution_;
-  double corner_factor_;
-  std::optional<ElementField> field_;
-
- private:
   [[nodiscard]] Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const override {
     const Complex s = plan_.time_weights.nodes[node];
     Complex sum =
@@ -60,10 +54,23 @@ class ElementTransfer : public Interface {
     for (auto [load, end] = loads_in(column); load < end; ++load) {
       const auto& values = solution_->levels[fine].outputs[load];
       if (!values.empty()) sum += factor(load) * plan_.outputs.transform(values[node], index, s);
+      if (const double share = solution_->uncovered[index]; share != 0) {
+        const Material& medium = plan_.query.problem().medium();
+        const Complex held =
+            capacity_of(plan_.query.outputs[index]) > 0 ? retardation(medium, s) / retardation(medium, 0.0) : 1;
+        sum += factor(load) * share * held * plan_.query.loads->far_value(load, s);
+      }
     }
     return sum;
   }
 
+ protected:
+  TransferPlan plan_;
+  std::shared_ptr<const TransferSolution> solution_;
+  double corner_factor_;
+  std::optional<ElementField> field_;
+
+ private:
   /// Whether the one column is the mix of all loads.
   [[nodiscard]] bool mixed() const { return plan_.query.stationary() && plan_.query.loads->superposed(); }
   /// The first load of a column, and the end of its loads.
@@ -93,7 +100,7 @@ class TransientElementTransfer final : public ElementTransfer<TransientTransfer>
     const JudgedSums sums = plan_.time_weights.at(time, found);
     const TransferModels &low = solution_->levels[coarse], &high = solution_->levels[fine];
     double difference = 0;
-    for (const LoadWeights& sum : sums.fluxes)
+    for (const OutputSum& sum : sums.outputs)
       difference = worse(difference, implied_errors(query, plan_.outputs, sum, high.outputs, low.outputs).largest());
     if (!sums.fields.empty()) {
       const Assembly assembly(query.problem(), solution_->space, fine);
@@ -132,9 +139,11 @@ class TransientElementTransfer final : public ElementTransfer<TransientTransfer>
       if (high.steps() == 0) continue;
       if (!sums.fields.empty()) in_field += high.field_increment(nodes, {&sums.fields[0][load], 1});
       const LoadModel& longer = low.steps() > high.steps() ? low : high;
-      if (!sums.fluxes.empty() && !banded_)
-        in_outputs += plan_.time_weights.increment_factor(longer.steps()) *
-                      longer.output_increment(nodes, {&sums.fluxes[0][load], 1}, nullptr);
+      if (sums.outputs.empty() || banded_) continue;
+      const auto weights = mapped(sums.outputs, [&](const OutputSum& sum) { return sum.weights[load]; });
+      const auto gains = mapped(sums.outputs, [&](const OutputSum& sum) { return plan_.outputs.gains(sum.unit); });
+      in_outputs +=
+          plan_.time_weights.increment_factor(longer.steps()) * longer.output_increment(nodes, weights, gains, nullptr);
     }
     return worse(in_field, in_outputs);
   }

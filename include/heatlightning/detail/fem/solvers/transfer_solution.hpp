@@ -38,15 +38,39 @@ struct TransferSolution : MeshSolution {
   ElementLocator locator;
   std::vector<TransferModels> levels;  ///< in the coarse space and in the fine one
   std::vector<double> started;         ///< the free heat of the initial temperature in each filled body, if it has any
+  std::vector<double> uncovered;       ///< the share of each output that is a mean beyond the elements
   OutputErrors output_errors;          ///< from the mesh
   double hidden_error = 0;             ///< the part of `error` that the difference between the levels does not show
   double size = flux_size;             ///< of the outputs and the field, over their scales
 
   TransferSolution(const TransferPlan& plan, Space space_)
       : MeshSolution(std::move(space_)), locator(plan.query.problem().boundary, space.elements(), [&](const Box& box) {
-          return plan.query.field || plan.sources.gap(box) <= 0;
+          return plan.query.wants_temperature() || plan.sources.gap(box) <= 0;
         }) {}
 };
+
+/// The points at which the solution or an adjoint has a load.
+inline std::vector<ElementPoint> point_loads(const RightHandSides& sides, const MeanRows& means) {
+  std::vector<ElementPoint> points = sides.points();
+  for (const MeanRows::Row& row : means.rows()) {
+    if (row.point.element != none) points.push_back(row.point);
+  }
+  return points;
+}
+
+/// Raises a solution's size, and its last estimate's rounding, to those of its means.
+inline void add_rounding_of_means(const TransferPlan& plan, const TransferModels& high, TransferSolution& solution) {
+  double size = 0;
+  for (const OutputSum& sum : plan.time_weights.outputs) {
+    if (sum.unit != Unit::flux)
+      size = worse(size, implied_errors(plan.query, plan.outputs, sum, high.outputs, {}).largest());
+  }
+  size /= element_safety::mean;
+  solution.size =
+      std::max(solution.size, 2 * size + (plan.points.sources.empty() ? 0 : element_safety::value_at_source));
+  solution.estimates.back().rounding +=
+      (element_safety::field_rounding + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
+}
 
 /// Solves in a space, with an estimate for the outputs and one for the field, as far as they are wanted.
 inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& plan, SolveContext& context,
@@ -54,7 +78,10 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   const TransferQuery& query = plan.query;
   auto solution = std::make_shared<TransferSolution>(plan, std::move(space));
   const RightHandSides sides(query, plan.outputs, plan.points, solution->space, solution->locator);
-  solution->sources = sides.points();
+  const MeanRows means(query, plan.outputs, solution->space, solution->locator);
+  solution->sources = point_loads(sides, means);
+  solution->uncovered.resize(query.outputs.size());
+  for (const MeanRows::Row& row : means.rows()) solution->uncovered[row.output] = row.uncovered;
   if (query.loads->superposed()) solution->started = sides.started();
   const auto bands = plan.time_weights.bands();
   const std::size_t shifts = std::max<std::size_t>(1, bands.size());
@@ -64,7 +91,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
     auto levels = spaces.solve_in_both<TransferModels>(
         band.shift, [&](const auto& solver, const TransferModels* coarser, Advance advance) {
           const double wanted = context.lanczos_budget() / to_double(shifts) / (coarser != nullptr ? 2 : 1);
-          return TransferModels({query, band, plan.outputs, sides, wanted}, *solver, coarser, advance);
+          return TransferModels({query, band, plan.outputs, sides, means, wanted}, *solver, coarser, advance);
         });
     for (const SpaceLevel level : {coarse, fine}) {
       if (b == 0)
@@ -77,7 +104,8 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   TransferModels &low = solution->levels[coarse], &high = solution->levels[fine];
   if (query.judges_outputs()) {
     const Estimate& estimate = solution->estimates.emplace_back(
-        estimate_outputs(query, plan.time_weights, plan.outputs, spaces[fine], &low, high));
+        estimate_outputs(query, plan.time_weights, plan.outputs, means, spaces[fine], &low, high));
+    if (query.has_means()) add_rounding_of_means(plan, high, *solution);
     solution->output_errors = estimate.of_outputs;
     for (double& error : solution->output_errors.by_kind)
       error = worse((error + estimate.dual_weighted_bound) * context.corner_factor + estimate.rounding +
@@ -100,33 +128,34 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   return solution;
 }
 
-/// Linear elements cost little, and show how large the solution is and where the heat goes. For a stationary field,
-/// that sets the plan's scales. For outputs it refines the mesh before the first solve, since the error of linear
-/// elements is about a fixed share of the outputs.
+/// Linear elements cost little, and show how large the solution is and where the heat goes. For a stationary
+/// temperature, that sets the plan's scales. For outputs it refines the mesh before the first solve, since the error of
+/// linear elements is about a fixed share of the outputs.
 inline void solve_linear_pilot(TransferPlan& plan, SolveContext& context, HpMesh& mesh) {
   constexpr double linear_error = 0.025;  // that share, as it is in tissue
   const TransferQuery& query = plan.query;
   const TransferSolution first(plan, mesh.space());
   const RightHandSides sides(query, plan.outputs, plan.points, first.space, first.locator);
+  const MeanRows means(query, plan.outputs, first.space, first.locator);
   const Assembly linear(query.problem(), first.space, coarse);
-  TransferModels pilot(plan.time_weights);
+  TransferModels pilot;
   context.start_round(1);
   context.factorise(linear, plan.time_weights.shift, [&](const auto& solver, Advance advance) {
-    pilot = TransferModels({query, plan.time_weights, plan.outputs, sides, infinity}, *solver, nullptr, advance);
+    pilot = TransferModels({query, plan.time_weights, plan.outputs, sides, means, infinity}, *solver, nullptr, advance);
   });
-  if (query.field)
+  if (query.stationary() && query.wants_temperature())
     return plan.time_weights.scale_by({size_on_walls(query, plan.time_weights, linear, pilot), plan.boundary_term()});
 
   for (const std::size_t load : sides.loads()) {
     for (std::vector<Complex>& values : pilot.outputs[load])
       plan.outputs.remove_heat_inside(pilot.models[load].given, values);
   }
-  const Estimate sizes = estimate_outputs(query, plan.time_weights, plan.outputs, linear, nullptr, pilot);
+  const Estimate sizes = estimate_outputs(query, plan.time_weights, plan.outputs, means, linear, nullptr, pilot);
   context.clock(&ElementTimes::estimate);
   const double error = linear_error * (sizes.error - sizes.dual_weighted_bound);
   if (!(error > context.budget.whole)) return;
   mesh.mark(sizes, refinement_margin * context.budget.whole / error);
-  if (!mesh.refine(sides.points()) && mesh.full())
+  if (!mesh.refine(point_loads(sides, means)) && mesh.full())
     throw OverLimit(
         text("at this tolerance the mesh would have more than the limit of ", limits::elements, " elements"));
 }

@@ -97,8 +97,8 @@ struct TransientConductivitySolution : MeshSolution {
     const double mean = problem.mean(&Material::conductivity),
                  factor = problem.unit_conductivity() / problem.boundary.enclosed_area();
     std::vector<std::vector<Complex>> weights;
-    for (const LoadWeights& sum : time_weights.fluxes) {
-      std::vector<Complex>& scaled = weights.emplace_back(sum[0]);
+    for (const OutputSum& sum : time_weights.outputs) {
+      std::vector<Complex>& scaled = weights.emplace_back(sum.weights[0]);
       for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] *= factor / nodes[j];
     }
     const NestedSpaces spaces(context, space);

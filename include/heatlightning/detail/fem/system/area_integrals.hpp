@@ -34,10 +34,10 @@ class AreaIntegrals {
     }
   }
 
-  /// Integrates the density of a part that has no figure over one element.
-  void over(std::size_t e, const Part& part, Visit visit) const {
+  /// Integrates over the whole of one element.
+  void over(std::size_t e, const Part* part, Visit visit) const {
     Sums sums{};
-    add_whole(&part, 0, e, sums);
+    add_whole(part, 0, e, sums);
     visit(e, std::span(sums).first(space_.kind(e).sizes[fine]));
   }
 

@@ -53,6 +53,16 @@ class Assembly {
     return mass_coefficient(material(e), s) / problem_.unit_conductivity();
   }
 
+  /// The retardation at s of each unknown's material.
+  [[nodiscard]] std::vector<double> retardations(double s) const {
+    std::vector<double> all(size(), 1);
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
+      if (material(e).binding.empty()) continue;
+      for (const double factor = retardation(material(e), s); const Unknown i : unknowns(e)) all[i] = factor;
+    }
+    return all;
+  }
+
   /// The heat that crosses a side of a membrane, over the mean jump.
   [[nodiscard]] double permeance(const WallSide& side) const {
     return side.length *

@@ -68,16 +68,44 @@ struct LoadModel {
                  std::size_t target, std::size_t count = none) const {
     count = std::min(count, steps());
     assert(count == 0 || basis);
-    const std::vector<double> y = combined(nodes, {&weights, 1}, count)[0];
-    for (std::size_t k = 0; k < count; ++k) {
+    std::vector<double> y = combined(nodes, {&weights, 1}, count)[0];
+    y.resize(count);
+    add_combination(y, sums, target);
+  }
+
+  void add_combination(std::span<const double> y, VectorPair& sums, std::size_t target) const {
+    for (std::size_t k = 0; k < y.size(); ++k) {
       const VectorPair& q = (*basis)[k];
       for (std::size_t i = 0; i < q.size() && y[k] != 0; ++i) sums[i][target] += y[k] * q[i][column];
     }
   }
 
+  /// Adds a smooth counterpart of the solution at s to one of two vectors, from `count` steps. The solution at a real s
+  /// has all the roughness of its load, and that at a later time has none. With T = shift A^-1 M, this is T^3 times the
+  /// start of the series for the solution in powers of T. So it is the same polynomial in every space.
+  void add_smoothed(double s, double weight, VectorPair& sums, std::size_t target, std::size_t count) const {
+    assert(!model.lifted && rate == shift && count <= steps());
+    std::vector<double> power(count + 1), y(count);
+    power[0] = model.norms[0];
+    for (std::size_t j = 1; j < count && weight != 0; ++j) {
+      double before = 0;
+      for (std::size_t k = 0; k <= j; ++k) {
+        const double next =
+            model.norms[k] * before + model.diagonal[k] * power[k] + (k < j ? model.norms[k + 1] * power[k + 1] : 0);
+        before = std::exchange(power[k], next);
+      }
+      if (j < 3) continue;
+      add_multiple(y.data(), weight, power.data(), count);
+      weight *= std::max(0.0, 1 - s / shift);
+    }
+    add_combination(y, sums, target);
+  }
+
   /// The Lanczos increment of the outputs or, with a `reference`, of their difference to its outputs after as many
-  /// steps. The terms are summed without their signs, so that no accident can make the increment small.
+  /// steps. The terms are summed without their signs, so that no accident can make the increment small. Each set of
+  /// weights has its `gains`, one for each output.
   [[nodiscard]] double output_increment(std::span<const Complex> nodes, std::span<const std::vector<Complex>> weights,
+                                        std::span<const std::span<const double>> gains,
                                         const LoadModel* reference) const {
     assert(steps() > 2 && (reference == nullptr || reference->steps() >= steps()));
     std::vector<std::vector<Complex>> all(weights.begin(), weights.end());
@@ -106,7 +134,7 @@ struct LoadModel {
         add(*this, whole, k, 1, values);
       }
       for (std::size_t k = 0; k < count; ++k)
-        most = worse(most, element_safety::rippling_increment(sums[k], values[k]) * sums[k]);
+        most = worse(most, gains[i][k] * element_safety::rippling_increment(sums[k], values[k]) * sums[k]);
     }
     return most;
   }

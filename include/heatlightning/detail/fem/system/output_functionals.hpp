@@ -4,7 +4,7 @@
 // by the balance of heat, and so converges as fast as an integral.
 #pragma once
 
-#include "heatlightning/detail/fem/accuracy/error_budget.hpp"
+#include "heatlightning/detail/fem/accuracy/time_weights.hpp"
 #include "heatlightning/detail/linalg/lanczos.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -13,6 +13,12 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 inline double scattered_factor(std::size_t k) {
   const std::uint64_t pair = k / 2, bits = (pair * 0x9e3779b97f4a7c15U ^ pair * pair * 0xbf58476d1ce4e5b9U) >> 53U;
   return ((bits + k) % 2 == 0 ? 1 : -1) * (1 - to_double(bits) / 8192);
+}
+
+/// The factor of one of so many means in their adjoint. A few have one sign, so that none can cancel another. Many have
+/// both, so that they add up to little more than one.
+inline double mean_factor(std::size_t k, std::size_t count) {
+  return count <= 8 ? 1 : scattered_factor(2 * k) * (0.7 + 0.8 * std::fmod(to_double(k) * std::numbers::phi, 1));
 }
 
 /// A bound on the errors of the outputs of each kind, in the order of `Output`'s alternatives.
@@ -47,10 +53,29 @@ class OutputFunctionals {
     for (std::size_t k = 0; k < size(); ++k) {
       const double factor = scattered_factor(alike.find(k));
       adjoint_.push_back(total ? 1.3 + 0.7 * factor : factor);
+      gains_[0].push_back(is_mean(outputs_[k]) ? 0 : 1);
+      gains_[1].push_back(is_mean(outputs_[k]) ? 1 : 0);
+      gains_[2].push_back(capacity_of(outputs_[k]));
     }
+    if (!query.has_means()) return;
+    double amount = infinity;  // the least scale of an amount, over that of the temperature
+    for (const double time : query.transient() ? sample_times(query.transient()->range, 1) : std::vector<double>()) {
+      const ErrorScales scales = query.transient()->scales(time);
+      amount = std::min(amount, scales.amount / scales.field);
+    }
+    for (std::size_t j = 0; const std::size_t k : outputs_.means())
+      adjoint_[k] = mean_factor(j++, outputs_.means().size()) * std::max(1.0, gains_[2][k] / amount);
   }
 
   [[nodiscard]] std::size_t size() const { return outputs_.size(); }
+  [[nodiscard]] bool any_flux() const { return size() > outputs_.means().size(); }
+
+  /// The factor of each output's error in a judged sum. It is 0 for those that have another unit.
+  [[nodiscard]] std::span<const double> gains(Unit unit) const { return gains_[static_cast<std::size_t>(unit)]; }
+
+  /// The factor of a mean in one adjoint that stands for those of all means.
+  [[nodiscard]] double mean_adjoint(std::size_t output) const { return adjoint_[output]; }
+
   [[nodiscard]] bool by_edge() const { return outputs_.has<EdgeFlux>(); }
   /// The output of an edge's own flux, or else that of its body's; or `none`.
   [[nodiscard]] std::size_t finest(std::size_t edge) const {
@@ -129,7 +154,7 @@ class OutputFunctionals {
     return found;
   }
 
-  /// The value at which an edge is held in one adjoint that stands for those of all outputs.
+  /// The value at which an edge is held in one adjoint that stands for those of all fluxes and contents.
   [[nodiscard]] double adjoint(std::size_t edge) const { return finest(edge) == none ? 0 : adjoint_[finest(edge)]; }
   /// That adjoint's source in a filled body: the rate at which it tends to the body's value, at s, times that value.
   [[nodiscard]] double adjoint_inside(std::size_t body, double s) const {
@@ -166,6 +191,8 @@ class OutputFunctionals {
             worse(most * (element_safety::among_many_outputs + element_safety::lone_output * most / sums.of(kind)), 0);
     }
     largest.of(EdgeFlux()) *= element_safety::edge_flux;
+    for (const Output& kind : {Output(PointValue()), Output(WallMean()), Output(AreaMean())})
+      largest.of(kind) *= element_safety::mean;
     return largest;
   }
 
@@ -182,8 +209,9 @@ class OutputFunctionals {
   const Outputs& outputs_;
   const std::vector<Edge>& edges_;
   double rate_ = 0;
-  std::vector<std::size_t> jumps_;  ///< the edges at whose starts a wall's value can jump
-  std::vector<double> adjoint_;     ///< for each output
+  std::vector<std::size_t> jumps_;            ///< the edges at whose starts a wall's value can jump
+  std::array<std::vector<double>, 3> gains_;  ///< by unit
+  std::vector<double> adjoint_;               ///< for each output
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

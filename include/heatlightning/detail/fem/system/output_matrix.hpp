@@ -1,18 +1,17 @@
 // The outputs as sparse rows over the unknowns of one space, and the load of their adjoint.
 #pragma once
 
-#include "heatlightning/detail/fem/system/bound_species.hpp"
 #include "heatlightning/detail/fem/system/load_model.hpp"
-#include "heatlightning/detail/fem/system/output_functionals.hpp"
+#include "heatlightning/detail/fem/system/mean_rows.hpp"
 #include "heatlightning/detail/fem/system/shifted_matrix.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// Vectors are in the basis of the matrix, unless they are called nodal. It refers to the outputs and the matrix.
+/// Vectors are in the basis of the matrix, unless they are called nodal. It refers to all that it is given.
 class OutputMatrix {
  public:
-  OutputMatrix(const OutputFunctionals& outputs, const ShiftedMatrix& matrix)
-      : outputs_(outputs), matrix_(matrix), assembly_(matrix.assembly()) {
+  OutputMatrix(const OutputFunctionals& outputs, const MeanRows& means, const ShiftedMatrix& matrix)
+      : outputs_(outputs), means_(means), matrix_(matrix), assembly_(matrix.assembly()) {
     for (const WallSide& side : assembly_.space().elements().walls()) {
       const double factor = assembly_.conductance(side);
       if (factor == 0) continue;
@@ -40,32 +39,35 @@ class OutputMatrix {
     const VectorPair& nodal = changed.empty() ? x : changed;
     VectorPair with_bound = species.empty() ? VectorPair() : VectorPair(nodal.data(), nodal.data() + assembly_.size());
     species.add_bound(x, with_bound);
-    const VectorPair taken = uptakes(x, nodal), free = assembly_.contents(nodal),
+    const VectorPair free = assembly_.contents(nodal),
                      contents = species.empty() ? free : assembly_.contents(with_bound);
+    VectorPair taken = uptakes(x, nodal), means(taken.size());
+    const std::span<const Pair> temperature(nodal.data(), assembly_.size());
+    means_.add_values(temperature, species.empty() ? temperature : with_bound, means);
     const Pair peaks = with_field ? assembly_.peaks(nodal) : Pair{};
     for (std::size_t c = 0; c < pair.size(); ++c) {
       pair[c].peaks.push_back(peaks[c]);
       std::vector<double>& constant = pair[c].uptakes.emplace_back(taken.size());
       // The fluxes of a lifted model's first vector are in what is `given`.
-      for (std::size_t k = 0; k < constant.size() && !(pair[c].model.lifted && pair[c].steps() == 1); ++k)
-        constant[k] = taken[k][c];
+      const bool lifted = pair[c].model.lifted && pair[c].steps() == 1;
+      for (std::size_t k = 0; k < constant.size(); ++k) constant[k] = means[k][c] + (lifted ? 0 : taken[k][c]);
       if (!contents.empty()) outputs_.add_contents(free, contents, c, constant, pair[c].stored.emplace_back());
     }
   }
 
-  /// Adds the adjoint's load in the walls and the bodies, at s, to the first of two nodal vectors.
-  void add_nodal_adjoint(double s, VectorPair& nodal) const {
+  /// Adds the load of the fluxes' adjoint in the walls and the bodies, at s, to one of two nodal vectors.
+  void add_nodal_adjoint(double s, VectorPair& nodal, std::size_t column) const {
     assembly_.add_wall_load(
-        [&](const WallSide& side) { return assembly_.conductance(side) * outputs_.adjoint(side.edge); }, nodal, 0);
+        [&](const WallSide& side) { return assembly_.conductance(side) * outputs_.adjoint(side.edge); }, nodal, column);
     for (const auto& [body, unknown, weight] : assembly_.content_terms())
-      nodal[unknown][0] += weight * outputs_.adjoint_inside(body, s);
+      nodal[unknown][column] += weight * outputs_.adjoint_inside(body, s);
   }
 
   /// Adds the rest of that load, which is in the membranes. In the nodal basis it would be lost in rounding.
-  void add_membrane_adjoint(VectorPair& x) const {
+  void add_membrane_adjoint(VectorPair& x, std::size_t column) const {
     if (outputs_.by_edge())
       matrix_.for_each_crossing(
-          true, [&](std::size_t edge, Unknown i, double weight) { x[i][0] += weight * outputs_.adjoint(edge); });
+          true, [&](std::size_t edge, Unknown i, double weight) { x[i][column] += weight * outputs_.adjoint(edge); });
   }
 
  private:
@@ -75,6 +77,7 @@ class OutputMatrix {
   };
 
   const OutputFunctionals& outputs_;
+  const MeanRows& means_;
   const ShiftedMatrix& matrix_;
   const Assembly& assembly_;
   std::vector<Term> terms_;  ///< on the nodal unknowns

@@ -142,11 +142,8 @@ class RightHandSides {
     std::vector<double> fluxes(outputs_.size());
     for (const VolumeLoad* volume : {&heat_, &temperature_}) {
       if (volume->entries().empty() || load != (volume == &heat_ ? 0 : started_load_)) continue;
-      std::vector<double> factors(sides.size(), 1);
-      for (std::size_t e = 0; e < elements.size() && volume == &temperature_; ++e) {
-        const double factor = retardation(assembly.material(e), s);
-        for (const Unknown i : assembly.unknowns(e)) factors[i] = factor;
-      }
+      const std::vector<double> factors =
+          volume == &heat_ ? std::vector<double>(sides.size(), 1) : assembly.retardations(s);
       for (std::size_t i = 0; i < sides.size(); ++i) sides[i][column] += factors[i] * volume->entries()[i];
       for (std::size_t body = 0; const double heat : by_body(*volume))
         outputs_.add_heat_inside(load, body++, heat, fluxes);

@@ -11,6 +11,23 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// For each load and node, a value for each of the `OutputFunctionals`.
 using OutputTransforms = std::vector<std::vector<std::vector<Complex>>>;
 
+/// A solution and an adjoint at a real s, the product of whose errors stands for that of some outputs.
+///
+/// The error of an output at time t sums such products over all ways to part t between the two. At least one of them
+/// has then had time to become smooth. That matters for a mean, whose adjoint can be rough just where the start is.
+struct Snapshot {
+  enum Kind {
+    fluxes,            ///< in the adjoint, each output's walls are held at a value of their own
+    means,             ///< the start's part in the solution is smoothed, if the query is transient
+    means_from_start,  ///< only the start's part, with the adjoint smoothed
+  };
+
+  Kind kind;
+  std::size_t proxy;
+  double s;
+  VectorPair pair;
+};
+
 class TransferModels {
  public:
   struct Task {
@@ -18,21 +35,36 @@ class TransferModels {
     const TimeWeights& time_weights;
     const OutputFunctionals& outputs;
     const RightHandSides& sides;
+    const MeanRows& means;
     double wanted;  ///< the error allowed in an output from stopping the recurrences; infinite for the linear pilot
   };
 
   /// The models of the solution 0.
-  explicit TransferModels(const TimeWeights& time_weights) : snapshots(time_weights.proxies.size()) {}
+  TransferModels() = default;
 
   /// In the fine space, the recurrences stop once the outputs' difference to the `coarser` ones has settled.
   TransferModels(const Task& task, const ShiftedSolver& solver, const TransferModels* coarser, Advance advance)
       : outputs(task.query.loads->size()),
         models(outputs.size()),
-        snapshots(task.time_weights.proxies.size(), VectorPair(solver.matrix.assembly().size())),
+
         coarser_(coarser) {
-    const OutputMatrix rows(task.outputs, solver.matrix);
+    const OutputMatrix rows(task.outputs, task.means, solver.matrix);
     std::vector<std::size_t> columns = task.sides.loads();
-    if (!snapshots.empty()) columns.insert(columns.begin(), adjoint);
+    const bool started = task.query.transient() && !columns.empty() && columns[0] == 0;
+    const auto add_snapshots = [&](Snapshot::Kind kind) {
+      for (std::size_t i = 0; i < task.time_weights.proxies.size(); ++i)
+        snapshots.push_back({kind, i, task.time_weights.proxies[i].s, VectorPair(solver.matrix.assembly().size())});
+    };
+    // An adjoint goes with a load if it can, and so gets as many steps.
+    if (task.outputs.any_flux() && !task.time_weights.proxies.empty()) {
+      add_snapshots(Snapshot::fluxes);
+      columns.insert(columns.begin() + (task.query.has_means() && !columns.empty() ? 1 : 0), flux_adjoint);
+    }
+    if (task.query.has_means() && !task.time_weights.proxies.empty()) {
+      add_snapshots(Snapshot::means);
+      if (started) add_snapshots(Snapshot::means_from_start);
+      columns.insert(columns.begin(), mean_adjoint);
+    }
     for (std::size_t first = 0; first < columns.size(); first += 2) {
       add_pair(task, solver, rows, {&columns[first], std::min<std::size_t>(2, columns.size() - first)},
                [&](double share) { advance(2 * share / to_double(columns.size())); });
@@ -40,7 +72,7 @@ class TransferModels {
     // The outputs rest on those of the coarser space, but the field does not.
     if (coarser_ != nullptr) error = worse(error, output_error_ + coarser_->output_error_);
     rounding = solver.rounding();
-    if (coarser_ != nullptr && task.query.field) level_rounding = rounding_of_levels(task, solver);
+    if (coarser_ != nullptr && task.query.wants_temperature()) level_rounding = rounding_of_levels(task, solver);
     coarser_ = nullptr;
   }
 
@@ -51,15 +83,14 @@ class TransferModels {
         if (band.covers(band.nodes[j])) outputs[load][j] = other.outputs[load][j];
       }
     }
-    for (const VectorPair& snapshot : other.snapshots) snapshots.push_back(snapshot);
+    for (const Snapshot& snapshot : other.snapshots) snapshots.push_back(snapshot);
     error += other.error;
     steps = std::max(steps, other.steps);
   }
 
   OutputTransforms outputs;       ///< empty for a load that is 0
   std::vector<LoadModel> models;  ///< of each load
-  /// For each proxy, the solution and an adjoint, in which each output's walls are held at a value of their own.
-  std::vector<VectorPair> snapshots;
+  std::vector<Snapshot> snapshots;
   SolverRounding rounding;
   double level_rounding = 0;  ///< in the field, over its scale
   double error = 0;           ///< from stopping the recurrences
@@ -67,15 +98,19 @@ class TransferModels {
   std::size_t steps = 0;  ///< the most that one load took
 
  private:
-  static constexpr std::size_t adjoint = none;  ///< it stands in the place of a load
+  /// These stand in the place of a load.
+  static constexpr std::size_t flux_adjoint = none, mean_adjoint = none - 1;
+
+  static bool is_adjoint(std::size_t load) { return load >= mean_adjoint; }
 
   /// Reduces one or two loads.
   void add_pair(const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
                 std::span<const std::size_t> loads, Advance advance) {
     std::vector<LoadModel> pair(loads.size(), {{}, task.time_weights.shift, task.time_weights.rate});
     double of_outputs = 0;
-    const std::vector<StartTemperature> starts =
-        mapped(loads, [&](std::size_t load) { return task.sides.start_of_sites(load); });
+    const std::vector<StartTemperature> starts = mapped(loads, [&](std::size_t load) {
+      return load == mean_adjoint ? task.means.adjoint_start() : task.sides.start_of_sites(load);
+    });
     const BoundSpecies species(solver.matrix.assembly(), task.time_weights.shift, task.time_weights.rate, starts);
     const auto record = [&](const VectorPair& latest) {
       rows.record(latest, species, task.query.field.has_value(), pair);
@@ -96,11 +131,11 @@ class TransferModels {
     if (!task.time_weights.at_shift()) steps = std::max(steps, pair[0].steps());
 
     const std::size_t common =
-        shared_steps(coarser_ != nullptr && loads.back() != adjoint ? coarser_->models[loads.back()] : pair.back());
+        shared_steps(coarser_ != nullptr && !is_adjoint(loads.back()) ? coarser_->models[loads.back()] : pair.back());
     for (std::size_t c = 0; c < loads.size(); ++c) {
       add_to_snapshots(task, loads[c], pair[c], std::min(common, pair[c].steps()));
-      if (!task.query.field) pair[c].basis = nullptr;
-      if (loads[c] == adjoint) continue;
+      if (!task.query.field && !(task.query.has_means() && task.query.stationary())) pair[c].basis = nullptr;
+      if (is_adjoint(loads[c])) continue;
       for (const Complex s : task.time_weights.nodes)
         outputs[loads[c]].push_back(pair[c].outputs(s, pair[c].steps(), reference(loads[c], pair[c])));
       models[loads[c]] = std::move(pair[c]);
@@ -113,15 +148,19 @@ class TransferModels {
     const ShiftedMatrix& matrix = solver.matrix;
     const Assembly& assembly = matrix.assembly();
     VectorPair x(assembly.size());
-    if (loads[0] == adjoint) rows.add_nodal_adjoint(task.time_weights.proxies.back().s, x);
-    for (std::size_t c = loads[0] == adjoint ? 1 : 0; c < loads.size(); ++c) {
+    for (std::size_t c = 0; c < loads.size(); ++c) {
+      if (loads[c] == flux_adjoint) rows.add_nodal_adjoint(task.time_weights.proxies.back().s, x, c);
+      if (loads[c] == mean_adjoint) task.means.add_adjoint(assembly, task.time_weights.shift, x, c);
+      if (is_adjoint(loads[c])) continue;
       pair[c].given = task.sides.add(loads[c], assembly, task.time_weights.shift, x, c);
       pair[c].model.lifted = task.sides.holds_wall(loads[c], assembly);
     }
     matrix.basis.from_nodal(x);
-    if (loads[0] == adjoint) rows.add_membrane_adjoint(x);
+    for (std::size_t c = 0; c < loads.size(); ++c) {
+      if (loads[c] == flux_adjoint) rows.add_membrane_adjoint(x, c);
+    }
     solve_holding_no_heat(solver, x);
-    if (task.outputs.size() > 0 && (pair.front().model.lifted || pair.back().model.lifted))
+    if (task.outputs.any_flux() && (pair.front().model.lifted || pair.back().model.lifted))
       lift(task, solver, rows, loads, x, pair);
     return x;
   }
@@ -137,7 +176,8 @@ class TransferModels {
     for (const std::size_t load : task.sides.loads()) {
       VectorPair of_load(gross.size());
       task.sides.add(load, assembly, task.time_weights.shift, of_load, 0);
-      const double weight = std::abs(task.time_weights.of_load(task.time_weights.fields[0], load)[0]);
+      const double weight = std::abs(task.query.stationary()->mix[load]) /
+                            (assembly.problem().unit_conductivity() * task.time_weights.stationary_scales.field);
       for (std::size_t i = 0; i < of_load.size(); ++i) gross[i][0] += weight * std::abs(of_load[i][0]);
     }
     solver.matrix.basis.from_nodal(gross);
@@ -195,14 +235,16 @@ class TransferModels {
     const TimeWeights& time_weights = task.time_weights;
     if (time_weights.at_shift()) return {};
     if (reduced.steps() < element_safety::least_steps) return {infinity, infinity};
-    if (load == adjoint || task.wanted == infinity) return {};
+    if (is_adjoint(load) || task.wanted == infinity) return {};
     const std::size_t fewest =
         round_up(element_safety::least_share_of_steps * time_weights.expected_steps * (1 + 0.4 * task.query.decades()));
     if (reduced.steps() < (coarser_ != nullptr ? shared_steps(coarser_->models[load]) : fewest))
       return {infinity, infinity};
-    const auto weights_of = [&](const std::vector<LoadWeights>& all) {
-      return mapped(all, [&](const LoadWeights& functional) { return time_weights.of_load(functional, load); });
-    };
+    const auto of_outputs =
+        mapped(time_weights.outputs, [&](const OutputSum& sum) { return time_weights.of_load(sum.weights, load); });
+    const auto gains = mapped(time_weights.outputs, [&](const OutputSum& sum) { return task.outputs.gains(sum.unit); });
+    const auto of_fields =
+        mapped(time_weights.fields, [&](const LoadWeights& sum) { return time_weights.of_load(sum, load); });
     const double factor =
         !time_weights.rule
             ? element_safety::increment_at_one_s(std::arg(time_weights.nodes[0] - reduced.shift + reduced.rate))
@@ -211,15 +253,23 @@ class TransferModels {
             ? element_safety::increment_at_one_time
             : 1;
     return {factor * time_weights.increment_factor(reduced.steps()) *
-                reduced.output_increment(time_weights.nodes, weights_of(time_weights.fluxes), reference(load, reduced)),
-            factor * reduced.field_increment(time_weights.nodes, weights_of(time_weights.fields))};
+                reduced.output_increment(time_weights.nodes, of_outputs, gains, reference(load, reduced)),
+            factor * reduced.field_increment(time_weights.nodes, of_fields)};
   }
 
   void add_to_snapshots(const Task& task, std::size_t load, const LoadModel& reduced, std::size_t count) {
-    for (std::size_t i = 0; i < snapshots.size(); ++i) {
-      const TimeWeights::Proxy& proxy = task.time_weights.proxies[i];
-      const Complex s = proxy.s, weight = load == adjoint ? 1 : proxy.factors[load] * scattered_factor(load);
-      reduced.add_field({&s, 1}, {weight}, snapshots[i], load == adjoint ? 1 : 0, count);
+    for (auto& [kind, index, s, pair] : snapshots) {
+      const TimeWeights::Proxy& proxy = task.time_weights.proxies[index];
+      const bool of_means = kind != Snapshot::fluxes, from_start = kind == Snapshot::means_from_start;
+      if (is_adjoint(load) ? of_means != (load == mean_adjoint) : from_start && load > 0) continue;
+      const double weight = load == flux_adjoint   ? 1
+                            : load == mean_adjoint ? proxy.mean_factor
+                                                   : proxy.factors[load] * scattered_factor(load);
+      const std::size_t column = is_adjoint(load) ? 1 : 0;
+      if (of_means && task.query.transient() && load == (from_start ? mean_adjoint : 0))
+        reduced.add_smoothed(s, weight, pair, column, count);
+      else
+        reduced.add_field(std::array{Complex(s)}, {weight}, pair, column, count);
     }
   }
 

@@ -30,7 +30,7 @@ class VolumeLoad {
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {
       const Box box = space_.elements().box(e);
       const auto reaches = [&](Point shift) { return box.gap(part.seed + shift) < part.scatter; };
-      if (std::any_of(shifts.begin(), shifts.end(), reaches)) integrals_.over(e, part, add_element);
+      if (std::any_of(shifts.begin(), shifts.end(), reaches)) integrals_.over(e, &part, add_element);
     }
   }
 

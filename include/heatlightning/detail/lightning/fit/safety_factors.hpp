@@ -42,6 +42,9 @@ inline constexpr double cusp_rounding = 0.3;
 
 // The parts of a fit that no residual shows.
 
+/// At a point source the transform has a large constant, which the contour inverts as if it were a mode of this size.
+inline constexpr double value_at_source = 150;
+
 /// Series, quadratures and cut-offs get this share of the error allowed.
 inline constexpr double inner_share = 1e-3;
 /// Large coefficients that cancel on the walls do not where the kernel's range ends. A few such columns can meet there.

@@ -20,8 +20,8 @@ class StationaryFit final : public Transfer {
       anchor(at.scales({0, guess}).field);
     const auto judge = [&] {
       const FitEstimate& estimate = node_.best.estimate;
-      const ErrorScales scales =
-          fit_scales(query, at.scales({estimate.field_size, estimate.data_size > 0 ? estimate.data_size : guess}));
+      stationary_scales = at.scales({estimate.field_size, estimate.data_size > 0 ? estimate.data_size : guess});
+      const ErrorScales scales = fit_scales(query, stationary_scales, infinity);
       double magnification = shares_.empty() ? 1 : 3;
       for (std::size_t k = 0; k < shares_.size() && node_.best.kernel; ++k) {
         shares_[k] = (charge(k) + at.influx / (2 * pi * problem.unit_conductivity())) / charge(shares_.size());
@@ -37,6 +37,13 @@ class StationaryFit final : public Transfer {
     };
     judge();
     converge(problem, {&node_, 1}, judge);
+    means_.resize(query.outputs.size());
+    parallel_for(query.outputs.means().size(), problem.options.threads, [&](std::size_t k) {
+      const std::size_t index = query.outputs.means()[k];
+      const auto field = [&](const Place& z) { return StationaryFit::value(0, 0, z); };
+      means_[index] = FittedMeans(*query.loads, node_.equation, field)(query.outputs[index]);
+      errors[index] = error();
+    });
     diagnostics.worst = node_.best.diagnostics.worst;
     diagnostics.seconds = node_.best.diagnostics.seconds;
     diagnostics.engine = Engine::poles;
@@ -50,6 +57,7 @@ class StationaryFit final : public Transfer {
 
  private:
   [[nodiscard]] Complex listed_output(std::size_t column, std::size_t /*node*/, std::size_t index) const override {
+    if (is_mean(query.outputs[index])) return means_[index];
     const auto of_load = [&](std::size_t load) {
       return node_.best.output(query.problem().boundary, load, query.outputs[index]);
     };
@@ -93,6 +101,7 @@ class StationaryFit final : public Transfer {
   }
 
   AdaptiveFit node_;
+  std::vector<Complex> means_;  ///< of the one column, by output
   double level_ = 0;
   std::vector<double> shares_;  ///< the multiple of w for each column; empty if there is no w
 };

@@ -1,14 +1,22 @@
 // The fits on one contour, which serve every time in its range, and the estimate of their joint error.
 #pragma once
 
+#include "heatlightning/detail/lightning/fit/means.hpp"
 #include "heatlightning/detail/lightning/fit/temperature.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 /// A fit always judges its field. Where only the fluxes are wanted, that may have a million times the tolerance.
-inline ErrorScales fit_scales(const TransferQuery& query, ErrorScales scales) {
+/// Heat gets about as far as the `reach`.
+inline ErrorScales fit_scales(const TransferQuery& query, ErrorScales scales, double reach) {
   const bool total = query.outputs.has<TotalFlux>();
-  if (!query.field) scales.field *= 1e6;
+  if (!query.wants_temperature()) scales.field *= 1e6;
+  if (scales.amount < infinity) {
+    const double most = largest_of(query.outputs.means(), [&](std::size_t k) { return capacity_of(query.outputs[k]); });
+    const double felt =
+        equilibrium_capacity(query.problem().medium()) * (square(reach) + area_by_walls(query.problem(), reach));
+    scales.field = std::min(scales.field, scales.amount / std::min(most, felt));
+  }
   if (!total) return scales;
   const double crowd = crowding(query.problem());
   return {scales.field / crowd, scales.field_integral / crowd, scales.flux / crowd, scales.flux_integral / crowd};
@@ -23,7 +31,9 @@ class TransientFits final : public TransientTransfer {
         error_floor_(transient_.error_floor + (loads_.sources().empty() && !loads_.superposed()
                                                    ? 0
                                                    : pole_safety::inner_share * query.problem().options.tolerance)),
-        least_size_(query.field && loads_.superposed() ? 1 : flux_size) {
+        least_size_(query.has_means()                    ? pole_safety::value_at_source
+                    : query.field && loads_.superposed() ? 1
+                                                         : flux_size) {
     const Problem& problem = query.problem();
     const TimeRange range = transient_.range;
     // Sampled times stand less well for those between them if profiles break.
@@ -51,6 +61,7 @@ class TransientFits final : public TransientTransfer {
       diagnostics.inversion_error = rule_->error() * size_;
       if (error() <= tolerance || diagnostics.inversion_error < tolerance / 2 || !std::isfinite(size_)) break;
     }
+    take_means();
     report();
   }
 
@@ -98,10 +109,28 @@ class TransientFits final : public TransientTransfer {
   };
 
   [[nodiscard]] Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const override {
+    if (is_mean(query.outputs[index])) return means_[column * nodes_.size() + node][index];
     return nodes_[node].best.output(query.problem().boundary, column, query.outputs[index]);
   }
 
-  [[nodiscard]] ErrorScales scales_at(double time) const { return fit_scales(query, transient_.scales(time)); }
+  [[nodiscard]] ErrorScales scales_at(double time) const {
+    return fit_scales(query, transient_.scales(time), 4 * diffusion_length(query.problem().medium(), 1 / time));
+  }
+
+  void take_means() {
+    if (!query.has_means()) return;
+    means_.assign(nodes_[0].equation.loads * nodes_.size(), std::vector<Complex>(query.outputs.size()));
+    ProgressReporter reporter(query.problem().options, 0, 1);
+    parallel_for(means_.size(), query.problem().options.threads, [&](std::size_t k) {
+      const AdaptiveFit& node = nodes_[k % nodes_.size()];
+      const auto field = [&](const Place& z) { return node.value(k / nodes_.size(), z); };
+      const FittedMeans mean(loads_, node.equation, field);
+      for (const std::size_t index : query.outputs.means()) {
+        means_[k][index] = mean(query.outputs[index]);
+        reporter.poll();
+      }
+    });
+  }
 
   /// Loads that are superposed make one right-hand side for each of the rule's sets of weights, times its factor.
   [[nodiscard]] HelmholtzProblem equation_at(Complex s, std::span<const double> factors) const {
@@ -266,6 +295,7 @@ class TransientFits final : public TransientTransfer {
     });
     errors.assign(query.outputs.size(),
                   query.judges_outputs() ? flux_error + error_floor_ + diagnostics.inversion_error : infinity);
+    for (const std::size_t k : query.outputs.means()) errors[k] = error();
     double worst = -1;
     for (AdaptiveFit& node : nodes_) {
       if (node.best.excess(node.equation) > worst) {
@@ -287,6 +317,7 @@ class TransientFits final : public TransientTransfer {
   std::vector<std::vector<double>> factors_;
   double size_ = 1;
   std::vector<AdaptiveFit> nodes_;
+  std::vector<std::vector<Complex>> means_;  ///< for each column and node, by output
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
