@@ -12,7 +12,24 @@ class SteadyState : public detail::Estimated<detail::SteadyStateImpl> {
 
   /// The temperature; NaN inside a body.
   [[nodiscard]] double operator()(Point z) const { return impl().value(z).real(); }
+  [[nodiscard]] std::vector<double> values(std::span<const Point> points) const {
+    return detail::map_points(points, impl().threads, *this);
+  }
   [[nodiscard]] std::vector<double> values(const Grid& grid) const { return impl().real_values(grid); }
+
+  /// du/dx + i du/dy. As in a `Solution`, the estimate covers neither this nor the flux density.
+  [[nodiscard]] Point gradient(Point z) const { return impl().gradient(z); }
+  [[nodiscard]] std::vector<Point> gradients(std::span<const Point> points) const {
+    return detail::map_points(points, impl().threads, [this](Point z) { return gradient(z); });
+  }
+  [[nodiscard]] std::vector<Point> gradients(const Grid& grid) const {
+    return detail::map_points(grid, impl().threads, [this](Point z) { return gradient(z); });
+  }
+
+  /// The heat that enters the wall per unit length and time, at a `fraction` of the way along an edge.
+  [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const {
+    return impl().flux_density(body, edge, fraction);
+  }
   /// The heat that enters a body per unit time.
   [[nodiscard]] double flux(std::size_t body) const { return impl().flux(body, {}).real(); }
   /// The same for one edge, as in a `Solution`.
@@ -33,6 +50,9 @@ class Harmonic : public detail::Estimated<detail::SteadyStateImpl> {
 
   /// The temperature; NaN inside a body.
   [[nodiscard]] Phasor operator()(Point z) const { return phasor(impl().value(z)); }
+  [[nodiscard]] std::vector<Phasor> values(std::span<const Point> points) const {
+    return detail::map_points(points, impl().threads, *this);
+  }
   [[nodiscard]] std::vector<Phasor> values(const Grid& grid) const {
     return detail::map_points(grid, impl().threads, *this);
   }

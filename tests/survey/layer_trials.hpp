@@ -30,7 +30,7 @@ inline std::vector<hl::Binding> random_sites(Dice& dice) {
   return sites;
 }
 
-class LayerTrial : ExactTrial {
+class LayerTrial : protected ExactTrial {
  public:
   static void attempt(unsigned seed, Trial& trial) {
     LayerTrial own(seed, trial);
@@ -40,7 +40,7 @@ class LayerTrial : ExactTrial {
     kind < 2 ? own.in_time(kind == 0) : kind == 2 ? own.settled() : own.passage();
   }
 
- private:
+ protected:
   using ExactTrial::ExactTrial;
   using Mode = Layers::Mode;
   static constexpr std::size_t none = hl::detail::none;

@@ -55,6 +55,7 @@ struct Layers {
       double place = -1, heat = 0;  ///< a source, spread along the layers
       double uniform = 0;           ///< the initial temperature
       Complex lasting = 0;          ///< the factor of production and of the ends' values
+      double below = 0;  ///< a further initial temperature, up to the `place`; the contents leave out its sites
     };
 
     Mode(const Layers& layers, Complex s, double wavenumber, const Load& load) : round_(layers.round) {
@@ -71,8 +72,11 @@ struct Layers {
         sites_.push_back(
             {held, own.capacity * unreleased * (to < infinity ? (to - from) * measure((from + to) / 2) : 0)});
         Piece piece{k, from, to, own, std::sqrt(rate / own.diffusivity + wavenumber * wavenumber), supply / rate};
+        const Complex extra = load.below * held / rate;
+        if (load.place >= to) piece.level += extra;
         if (load.place > from && load.place < to) {
           pieces_.push_back(piece);
+          pieces_.back().level += extra;
           pieces_.back().to = piece.from = load.place;
           pieces_.back().heat = load.heat;
         }

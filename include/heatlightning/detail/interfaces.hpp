@@ -89,6 +89,11 @@ struct SketchImpl : ResultImpl<Diagnostics> {
   std::vector<double> values;
 };
 
+struct ArrivalMomentsImpl : ResultImpl<FitDiagnostics> {
+  /// For each power from 0 on, the mean of that power of the time over the particles that arrive, times their share.
+  [[nodiscard]] virtual std::span<const double> weighted(std::optional<std::size_t> body) const = 0;
+};
+
 struct ArrivalLawImpl : Interface {
   struct Draw {
     double time;
@@ -96,10 +101,16 @@ struct ArrivalLawImpl : Interface {
     bool early = false;
   };
 
-  [[nodiscard]] virtual double density(double time, std::size_t body) const = 0;
-  [[nodiscard]] virtual double probability(double time, std::size_t body) const = 0;
+  /// Where a particle arrives: at any body, at one, or at one of its edges.
+  struct Target {
+    std::optional<std::size_t> body{}, edge{};
+  };
+
+  [[nodiscard]] virtual double density(double time, Target target) const = 0;
+  [[nodiscard]] virtual double probability(double time, Target target) const = 0;
   [[nodiscard]] virtual double survival(double time) const = 0;
-  [[nodiscard]] virtual double quantile(double probability, std::optional<std::size_t> body) const = 0;
+  [[nodiscard]] virtual double quantile(double probability, Target target) const = 0;
+  [[nodiscard]] virtual std::shared_ptr<const ArrivalMomentsImpl> moments(std::size_t order) const = 0;
   /// Draws an arrival from two numbers that are uniform in [0, 1).
   [[nodiscard]] virtual Draw draw(double level, double choice) const = 0;
   [[nodiscard]] virtual std::shared_ptr<const ArrivalLawImpl> fastest_of(double count) const = 0;
@@ -129,6 +140,9 @@ struct SteadyStateImpl : StationaryFieldImpl {
   /// The flux into a body, or into one of its edges.
   [[nodiscard]] virtual Complex flux(std::size_t body, std::optional<std::size_t> edge) const = 0;
   [[nodiscard]] virtual Complex content(std::size_t body) const = 0;
+  /// These two are of the real part.
+  [[nodiscard]] virtual Point gradient(Point z) const = 0;
+  [[nodiscard]] virtual double flux_density(std::size_t body, std::size_t edge, double fraction) const = 0;
 };
 
 struct SplittingFieldImpl : ResultImpl<FitDiagnostics> {

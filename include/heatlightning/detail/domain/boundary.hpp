@@ -96,12 +96,33 @@ class Boundary {
     return part;
   }
 
-  /// A boundary with no edges, which has this box for its size and place.
-  [[nodiscard]] Boundary with_box(const Box& box) const {
+  /// Gives a boundary with no edges a size and a place.
+  void set_box(const Box& box) {
     assert(edges_.empty());
-    Boundary placed = *this;
-    placed.box_ = box;
-    return placed;
+    box_ = box;
+  }
+
+  /// Adds one ring as a seam, after all other edges. It must lie where heat can be, and touch no edge.
+  void add_seam(std::vector<Edge> ring) {
+    const std::size_t first = edges_.size(), count = ring.size(), fill = fill_at(ring[0].start);
+    const std::size_t loop = regions_.size() > 1 ? innermost_loop({ring[0].start}, none) : none;
+    for (std::size_t k = 0; k < 2 * count; ++k) {
+      Edge& edge = edges_.emplace_back(ring[k % count]);
+      const std::size_t side = k < count ? first : first + count;
+      edge.previous = side + (k + count - 1) % count;
+      edge.next = side + (k + 1) % count;
+      if (k >= count) {
+        edge.turn();
+        std::swap(edge.previous, edge.next);
+      }
+      edge.opposite = first + (k + count) % (2 * count);
+      edge.body = bodies_.size();
+      edge.fill = fill;
+      edge.loop = loop;
+      edge.inner = edge.seam = true;
+      box_.add(edge.box);
+    }
+    tree_ = BoxTree::of(edges_);
   }
 
   /// The same walls with a vertex at z, which is on the wall with this index. A circle stays one edge.

@@ -2,6 +2,7 @@
 // its headers.
 #pragma once
 
+#include "heatlightning/detail/fem/sizing/meshed_problem.hpp"
 #include "heatlightning/detail/fem/solvers/cost.hpp"
 #include "heatlightning/detail/fem/solvers/exchange.hpp"
 #include "heatlightning/detail/fem/solvers/slowest_mode.hpp"
@@ -51,12 +52,12 @@ struct ElementEngine {
   /// steps.
   static std::shared_ptr<const TransferTimeline> solve(const TransientQuery& query, const Team& team) {
     return std::make_shared<TransferTimeline>(query.transient()->range, 1.25, [&](TimeRange range, std::size_t count) {
-      return std::make_shared<TransientElementTransfer>(placed(query.window(range, count)), team);
+      return std::make_shared<TransientElementTransfer>(for_meshing(query.window(range, count)), team);
     });
   }
 
   static std::shared_ptr<const Transfer> solve(const StationaryQuery& query, const Team& team) {
-    return std::make_shared<ElementTransfer<Transfer>>(placed(query), team);
+    return std::make_shared<ElementTransfer<Transfer>>(for_meshing(query), team);
   }
 
   static std::shared_ptr<const SparsePairs> solve(const ExchangeQuery& query, const Team& team) {
@@ -77,20 +78,6 @@ struct ElementEngine {
               return std::make_shared<TransientConductivity>(
                   solve_transient_conductivity({query.problem, {range, query.times.scales}}, team));
             }};
-  }
-
- private:
-  /// The elements take their lengths from the walls' box. Where there is none, it is that of the sources with a margin.
-  template <std::derived_from<TransferQuery> Query>
-  static Query placed(Query query) {
-    if (!query.problem().walls.empty()) return query;
-    Box box = source_box(query);
-    if (box.gap(box) > 0) box = query.has_means() ? mean_box(query) : Box::round(0);
-    double margin = diffusion_length(query.problem().medium(),
-                                     query.transient() ? 1 / query.transient()->range.last : query.stationary()->s);
-    if (margin == infinity) margin = box.radius() > 0 ? box.radius() : 1;
-    query.loads = Loads::with_box(query.loads, Box::round(box.centre(), box.radius() + margin));
-    return query;
   }
 };
 

@@ -113,14 +113,14 @@ class Loads {
     return loads;
   }
 
-  /// The same loads, in a scene with no walls that has been given a box. They keep the original alive.
-  static std::shared_ptr<Loads> with_box(const std::shared_ptr<const Loads>& loads, const Box& box) {
-    const auto problem = std::make_shared<Problem>(loads->problem());
-    problem->boundary = problem->boundary.with_box(box);
-    const auto placed = std::make_shared<Loads>(*loads);
-    placed->problem_ = problem;
-    placed->original_ = loads;
-    return placed;
+  /// The same loads in another problem, which may have further edges after the same ones. They keep the original alive.
+  static std::shared_ptr<Loads> in(std::shared_ptr<const Problem> problem, const std::shared_ptr<const Loads>& loads) {
+    const auto moved = std::make_shared<Loads>(*loads);
+    moved->of_edge_.resize(problem->walls.size(), none);
+    moved->jumps_.resize(problem->walls.size());
+    moved->problem_ = std::move(problem);
+    moved->original_ = loads;
+    return moved;
   }
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }

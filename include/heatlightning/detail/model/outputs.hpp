@@ -101,6 +101,20 @@ class Outputs {
     return indices[key] = list_.size() - 1;
   }
 
+  /// Adds what the flux into one body is judged with, and perhaps those into its edges. Where membranes meet, the
+  /// fluxes into all edges are judged together.
+  void add_flux(const Boundary& boundary, std::size_t body, bool by_edge) {
+    add(BodyFlux{body});
+    if (boundary.shape(body).filled) add(Content{body});
+    if (by_edge && boundary.any_filled() && !has<EdgeFlux>()) add_all(of_bodies_and_edges(boundary));
+    for (std::size_t i = boundary.bodies()[body].first; i < boundary.bodies()[body].end() && by_edge; ++i)
+      add(EdgeFlux{i});
+  }
+
+  void add_all(const Outputs& others) {
+    for (const Output& output : others.list_) add(output);
+  }
+
   /// The places of the means.
   [[nodiscard]] const std::vector<std::size_t>& means() const { return means_; }
 

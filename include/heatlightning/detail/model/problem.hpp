@@ -96,6 +96,13 @@ struct Problem {
   /// The least `slowest_decay` of the materials. The transform has no singularity to the right of minus this.
   [[nodiscard]] double slowest_decay() const { return least(detail::slowest_decay); }
 
+  /// The longest mean time for which any site holds heat.
+  [[nodiscard]] double longest_stay() const {
+    return most([](const Material& material) {
+      return largest_of(material.binding, [](const Binding& site) { return 1 / site.off; });
+    });
+  }
+
   /// The most kinds of site that any material has.
   [[nodiscard]] std::size_t site_count() const {
     return round_up(most([](const Material& material) { return to_double(material.binding.size()); }));
@@ -378,5 +385,16 @@ struct Problem {
     }
   }
 };
+
+/// A wall that takes in far more than diffuses along it is as good as fixed.
+inline bool acts_fixed(const Problem& problem, std::size_t index) { return problem.biot_number(index) > 30; }
+
+/// A membrane that passes far more than diffuses along it is as good as a perfect contact.
+inline bool acts_perfect(const Problem& problem, std::size_t index) {
+  const Edge& edge = problem.boundary.edges()[index];
+  return edge.membrane() && problem.walls[index].permeability * edge.length >
+                                30 * std::min(problem.material_at(index).conductivity(),
+                                              problem.material_at(edge.opposite).conductivity());
+}
 
 }  // namespace heatlightning::detail

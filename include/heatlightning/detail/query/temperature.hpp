@@ -1,7 +1,7 @@
 // The temperature at one time, as an engine gives it, and how a field is read at a point of the user's.
 #pragma once
 
-#include "heatlightning/detail/domain/boundary.hpp"
+#include "heatlightning/detail/model/problem.hpp"
 #include "heatlightning/geometry/grid.hpp"
 
 namespace heatlightning::detail {
@@ -26,6 +26,24 @@ double mean_on_circle(const F& field, Point centre, double radius) {
   double sum = 0;
   for (int k = 0; k < points; ++k) sum += field(Place{centre, std::polar(radius, 2 * pi * k / points)}).real();
   return sum / points;
+}
+
+/// The heat that enters an edge per unit length and time, at a position along it. `on_side(fill)` gives the temperature
+/// there in one material, and `data` is the wall's.
+inline double flux_density_from(const Problem& problem, std::size_t edge, double position,
+                                FunctionRef<Jet<double>(std::size_t fill)> on_side, double data) {
+  const Edge& part = problem.boundary.edges()[edge];
+  const Jet<double> u = on_side(part.fill);
+  const double conductivity = problem.material_at(edge).conductivity();
+  if (part.membrane()) {
+    const Jet<double> across = on_side(problem.boundary.edges()[part.opposite].fill);
+    if (!acts_perfect(problem, edge)) return problem.walls[edge].permeability * (u.value - across.value);
+    // The poorer conductor has the steeper gradient, which has more digits.
+    const double other = problem.material_at(part.opposite).conductivity();
+    return std::min(conductivity, other) * (conductivity < other ? u : across).along(part.normal(position));
+  }
+  if (acts_fixed(problem, edge)) return conductivity * u.along(part.normal(position));
+  return problem.walls[edge].reactivity * u.value - data;
 }
 
 class Temperature : public Interface {

@@ -145,8 +145,14 @@ class Transfer : public Answer, public Interface {
   /// The transform of the output with this place in the list.
   [[nodiscard]] virtual Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const = 0;
 
-  /// The transform of the temperature. The query must ask for the field.
-  [[nodiscard]] virtual Complex value(std::size_t column, std::size_t node, const Place& z) const = 0;
+  /// The transform of the temperature, perhaps with its gradient. The query must ask for the field. On a membrane, a
+  /// `fill` chooses the side.
+  [[nodiscard]] virtual Jet<Complex> jet(std::size_t column, std::size_t node, const Place& z, bool with_gradient,
+                                         std::optional<std::size_t> fill) const = 0;
+
+  [[nodiscard]] Complex value(std::size_t column, std::size_t node, const Place& z) const {
+    return jet(column, node, z, false, {}).value;
+  }
 };
 
 /// The transforms at the nodes of a contour. A solution at some time is the sum over the nodes of Re(weight transform).

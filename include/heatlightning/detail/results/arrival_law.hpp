@@ -16,19 +16,18 @@ class SolvedLaw : public ArrivalLawImpl {
   std::shared_ptr<const Problem> problem;
   TimeRange range;
 
-  /// The probability of having been absorbed by one body, or by any. A relative error is over the larger of the value
-  /// and `beside`.
-  [[nodiscard]] virtual double absorbed(double time, std::optional<std::size_t> body, double beside) const = 0;
+  /// The probability of having been absorbed. A relative error is over the larger of the value and `beside`.
+  [[nodiscard]] virtual double absorbed(double time, Target target, double beside) const = 0;
   /// For each body, its density or, if `cumulative`, its probability.
   [[nodiscard]] virtual std::vector<double> each(double time, bool cumulative) const {
-    const auto of_body = [&](std::size_t k) { return cumulative ? absorbed(time, k, 0) : density(time, k); };
+    const auto of_body = [&](std::size_t k) { return cumulative ? absorbed(time, {k}, 0) : density(time, {k}); };
     return tabulated(problem->boundary.bodies().size(), of_body);
   }
 
-  [[nodiscard]] double probability(double time, std::size_t body) const final { return absorbed(time, body, 0); }
+  [[nodiscard]] double probability(double time, Target target) const final { return absorbed(time, target, 0); }
 
-  [[nodiscard]] double quantile(double probability, std::optional<std::size_t> body) const override {
-    const auto cumulative = [&](double time) { return absorbed(time, body, probability); };
+  [[nodiscard]] double quantile(double probability, Target target) const override {
+    const auto cumulative = [&](double time) { return absorbed(time, target, probability); };
     const double first = cumulative(range.first), last = cumulative(range.last);
     if (!(probability > 0 && probability >= first && probability <= last))
       refuse("the quantile ", probability, " is outside the solved range, over which the probability goes from ", first,

@@ -11,7 +11,7 @@ inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::s
                                                                     TimeRange range, std::span<const Point> starts) {
   const double tolerance = problem->options.tolerance;
   std::vector<Point> free(starts.begin(), starts.end());
-  std::erase_if(free, [&](Point start) { return absorbed_at_once(*problem, start) != none; });
+  std::erase_if(free, [&](Point start) { return absorbed_at_once(*problem, start) != nullptr; });
   // The sum over a thousand bodies needs a far finer solve, so only a start on its own has that covered.
   const TransientQuery query = capture_from(problem, free, range, free.size() == 1);
   std::shared_ptr<const TransferTimeline> solved;
@@ -27,8 +27,8 @@ inline std::vector<std::shared_ptr<const TransformedLaw>> laws_from(const std::s
   const std::vector<Body>& bodies = query.problem().boundary.bodies();
   for (std::size_t column = 0; const Point start : starts) {
     TransformedLaw::Rows transforms(common->contour.nodes.size(), std::vector<Complex>(bodies.size() + 1));
-    if (const std::size_t body = absorbed_at_once(*problem, start); body != none) {
-      for (std::vector<Complex>& row : transforms) row[body] = 1;
+    if (const Edge* edge = absorbed_at_once(*problem, start)) {
+      for (std::vector<Complex>& row : transforms) row[edge->body] = 1;
     } else if (solved) {
       auto row = transforms.begin();
       solved->for_each_node([&](const TransientTransfer& window, std::size_t j) {

@@ -22,8 +22,8 @@ inline std::vector<double> splitting_from(const std::shared_ptr<const Problem>& 
   absorbing->boundary.require_in_fluid(start, "the start", true);
   std::vector<double> shares(absorbing->boundary.bodies().size());
   if (absorbing->boundary.locate(start).region == none) return shares;
-  if (const std::size_t body = absorbed_at_once(*absorbing, start); body != none) {
-    shares[body] = 1;
+  if (const Edge* edge = absorbed_at_once(*absorbing, start)) {
+    shares[edge->body] = 1;
     return shares;
   }
   const auto solved = solve(final_capture_from(absorbing, start));

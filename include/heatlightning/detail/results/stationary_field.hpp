@@ -41,6 +41,24 @@ class StationaryField : public SteadyStateImpl {
     return solved_->output(0, 0, Content{body});
   }
 
+  [[nodiscard]] Point gradient(Point z) const override {
+    return evaluate_at(problem().boundary, z, [&](const Place& place) {
+      const Jet<double> u = real_part(solved_->jet(0, 0, place, true, {}));
+      return Point(u.dx, u.dy);
+    });
+  }
+
+  [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const override {
+    const auto [index, position] = problem().boundary.find_position(body, edge, fraction);
+    if (index == none) return 0;
+    const Place z = problem().boundary.edges()[index].at(position);
+    const std::size_t load = solved_->query.loads->of_edge(index);
+    const double data =
+        load == none ? 0 : problem().data(index, z.point()) * solved_->query.stationary()->mix[load].real();
+    const auto on_side = [&](std::size_t fill) { return real_part(solved_->jet(0, 0, z, true, fill)); };
+    return flux_density_from(problem(), index, position, on_side, data);
+  }
+
   [[nodiscard]] const Problem& problem() const { return solved_->query.problem(); }
   [[nodiscard]] const Transfer& transfer() const { return *solved_; }
 

@@ -114,12 +114,7 @@ class SealedLevels final : public StationaryField {
   }
 
  private:
-  static double slow_rate(const Problem& problem) {
-    const double stay = problem.most([](const Material& material) {
-      return largest_of(material.binding, [](const Binding& site) { return 1 / site.off; });
-    });
-    return 1e-26 / (problem.crossing_time() + stay);
-  }
+  static double slow_rate(const Problem& problem) { return 1e-26 / (problem.crossing_time() + problem.longest_stay()); }
 
   static Stationary late(const Forcing& forcing, const KeptHeat& kept) {
     const double s = slow_rate(forcing.problem()), least = scale(forcing, kept);
@@ -185,6 +180,13 @@ class SolvedSteadyState final : public SteadyStateImpl {
   }
   [[nodiscard]] Complex content(std::size_t body) const override {
     return sum([&](const SteadyStateImpl& part) { return part.content(body); });
+  }
+
+  [[nodiscard]] Point gradient(Point z) const override {
+    return parts_.front()->gradient(z) + (parts_.size() > 1 ? parts_.back()->gradient(z) : 0);
+  }
+  [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const override {
+    return sum([&](const SteadyStateImpl& part) { return part.flux_density(body, edge, fraction); });
   }
 
   /// In the order in which they were asked for.

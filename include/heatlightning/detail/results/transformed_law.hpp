@@ -1,6 +1,7 @@
 // The law of one particle's arrival: from the transforms of its densities and, in the tails, from solves of their own.
 #pragma once
 
+#include "heatlightning/detail/results/arrival_moments.hpp"
 #include "heatlightning/detail/results/fastest_law.hpp"
 #include "heatlightning/detail/results/tails/tail.hpp"
 
@@ -38,11 +39,11 @@ class TransformedLaw final : public SolvedLaw {
     relative_ = relative && (edge == none || !problem->walls[edge].fixed);
   }
 
-  [[nodiscard]] double density(double time, std::size_t body) const override {
-    return value(common_->contour.weights(time), time, body, Quantity::flux);
+  [[nodiscard]] double density(double time, Target target) const override {
+    return value(common_->contour.weights(time), time, target, Quantity::flux);
   }
-  [[nodiscard]] double absorbed(double time, std::optional<std::size_t> body, double beside) const override {
-    return value(common_->contour.weights(time), time, body, Quantity::cumulative_flux, beside);
+  [[nodiscard]] double absorbed(double time, Target target, double beside) const override {
+    return value(common_->contour.weights(time), time, target, Quantity::cumulative_flux, beside);
   }
   [[nodiscard]] double survival(double time) const override {
     return value(common_->contour.weights(time), time, {}, Quantity::survival);
@@ -53,12 +54,16 @@ class TransformedLaw final : public SolvedLaw {
     const Quantity quantity = cumulative ? Quantity::cumulative_flux : Quantity::flux;
     // Each body needs only the digits of the sum over all.
     const double sum = relative_ ? value(weights, time, {}, quantity) : 0;
-    return for_bodies(problem->boundary, {}, [&](std::size_t k) { return value(weights, time, k, quantity, sum); });
+    return for_bodies(problem->boundary, {}, [&](std::size_t k) { return value(weights, time, {k}, quantity, sum); });
   }
 
   [[nodiscard]] std::shared_ptr<const ArrivalLawImpl> fastest_of(double count) const override {
     return std::make_shared<FastestLaw>(
         std::make_shared<TransformedLaw>(common_, start_, transforms_, true, make_for_sums_), count);
+  }
+
+  [[nodiscard]] std::shared_ptr<const ArrivalMomentsImpl> moments(std::size_t order) const override {
+    return std::make_shared<SolvedMoments>(*problem, start_, order);
   }
 
  private:
@@ -81,13 +86,40 @@ class TransformedLaw final : public SolvedLaw {
     });
   }
 
+  /// From a solve for the edges of that body.
+  [[nodiscard]] Bounded at_edge(double time, std::size_t body, std::size_t edge, Quantity quantity) const {
+    const Boundary& boundary = problem->boundary;
+    static_cast<void>(edges_of(boundary, body, edge));
+    if (boundary.shape(body).filled)
+      refuse(boundary.name(body), " is filled, so a particle ends inside it and at no edge");
+    if (const Edge* taker = absorbed_at_once(*problem, start_))
+      return {quantity != Quantity::flux && taker->body == body && taker->number == edge ? 1.0 : 0};
+    const auto solved = by_edge_.get(body, [&] {
+      TransientQuery query = capture_from(with_spare_digits(*problem->homogeneous()), {&start_, 1}, range, false);
+      const Boundary& warm = query.problem().boundary;
+      query.outputs = {};
+      query.outputs.add_flux(warm, body, true);
+      const auto found = solve(query);
+      require_converged(found->error(), problem->options.tolerance, found->worst().diagnostics.worst,
+                        "first passage to an edge");
+      return found;
+    });
+    const TransientTransfer& window = solved->at(time);
+    const EdgeRange edges = edges_of(window.query.problem().boundary, body, edge);
+    return {invert(window.contour, window.contour.weights(time), time, problem->medium(), quantity,
+                   [&](std::size_t j) { return window.flux(0, j, edges); }),
+            solved->error() * (quantity == Quantity::flux ? 1 / time : 1)};
+  }
+
   /// Its error is relative to the larger of itself and `beside`.
-  [[nodiscard]] double value(const std::vector<Complex>& weights, double time, std::optional<std::size_t> body,
-                             Quantity quantity, double beside = 0) const {
+  [[nodiscard]] double value(const std::vector<Complex>& weights, double time, Target target, Quantity quantity,
+                             double beside = 0) const {
+    const auto [body, edge] = target;
     const double scale = quantity == Quantity::flux ? 1 / time : 1, tolerance = problem->options.tolerance;
-    Bounded found{plain(weights, time, body, quantity), common_->error * scale};
+    Bounded found = edge ? at_edge(time, *body, *edge, quantity)
+                         : Bounded{plain(weights, time, body, quantity), common_->error * scale};
     if (!relative_ || found.error <= tolerance * beside) return found.value;
-    found = common_->tails.improve(found, {start_, time, body}, quantity, beside);
+    found = common_->tails.improve(found, {start_, time, body, edge}, quantity, beside);
     if (found.relative(scale) > tolerance && found.error > tolerance * beside) {
       throw std::runtime_error(text(quantity == Quantity::survival ? "the survival"
                                     : body                         ? "the arrival at " + problem->boundary.name(*body)
@@ -105,6 +137,7 @@ class TransformedLaw final : public SolvedLaw {
   std::vector<Complex> totals_;  ///< over the bodies
   Maker make_for_sums_;
   Recent<int, std::shared_ptr<const TransformedLaw>> for_sums_{1};
+  Recent<std::size_t, std::shared_ptr<const TransferTimeline>> by_edge_{8};
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -70,4 +70,6 @@ struct Jet {
   [[nodiscard]] T along(Point direction) const { return dx * direction.real() + dy * direction.imag(); }
 };
 
+inline Jet<double> real_part(const Jet<Complex>& z) { return {z.value.real(), z.dx.real(), z.dy.real()}; }
+
 }  // namespace heatlightning::detail

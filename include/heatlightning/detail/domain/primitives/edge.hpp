@@ -35,6 +35,10 @@ struct Edge {
   std::size_t opposite = none;
   bool inner = false;  ///< whether it is the inside of its body's membrane, which no other body has an outline on
 
+  /// Whether it is no part of the scene, but only a line for the mesh to follow. It is then like an `inner` membrane in
+  /// perfect contact, of no body.
+  bool seam = false;
+
   Point shift{};  ///< from the body as it was given to the copy that it is part of, in a scene that repeats
   /// There, the rim of the cell has edges too, of no body. This is the one across the cell, where the heat goes on.
   std::size_t image = none;

@@ -38,6 +38,10 @@ inline constexpr double edge_error_suspect = 10, edge_error_certain = 30;
 /// A value at a point converges only as fast as the field does, and a mean over a small area is like one.
 inline constexpr double mean = 2;
 
+/// With sites, the solution and the adjoint keep kinks along the rims of patches and shapes. Across those, one more
+/// degree gains only a third.
+inline constexpr double mean_with_sites = 4;
+
 /// For the same reason nothing cancels in its error, and so it has this larger share of its dual-weighted bound.
 inline constexpr double mean_dual_weighted_share = 0.5;
 

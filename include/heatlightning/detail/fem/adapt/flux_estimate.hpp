@@ -40,7 +40,7 @@ inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunct
     // What crosses a jump in a cusp cancels in the sum, but for its rounding.
     for (std::size_t k = 0; k < sizes.size(); ++k)
       differences[k] = gains[k] * (std::abs(differences[k]) + 2 * epsilon * std::exchange(sizes[k], 0));
-    for (std::size_t i = 0; i < of_edges.size(); ++i) {
+    for (std::size_t i = 0; i < of_edges.size() && outputs.finest(i) != none; ++i) {
       const double edge_error = std::abs(std::exchange(differences[outputs.finest(i)], 0));
       if (!infinite[outputs.finest(i)])
         of_edges[i] = worse(of_edges[i], element_safety::membrane_flux(most_degree) * edge_error);

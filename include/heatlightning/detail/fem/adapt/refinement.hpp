@@ -116,7 +116,7 @@ inline Diagnostics report(const SolveContext& context, const MeshSolution& solut
   WallPlace worst{z};
   if (const std::size_t nearest = boundary.nearest(z); nearest != none) {
     const Edge& edge = boundary.edges()[nearest];
-    worst = {edge.at(edge.foot({z})).point(), edge.on_rim() ? 0 : edge.body, edge.number};
+    worst = {edge.at(edge.foot({z})).point(), edge.on_rim() || edge.seam ? 0 : edge.body, edge.number};
   }
   Diagnostics all{.fit_error = solution.error,
                   .inversion_error = solution.solver_error,

@@ -54,6 +54,7 @@ class Delaunay {
   [[nodiscard]] const Side& side(std::size_t h) const { return sides_[h]; }
   /// Whether it is on a wall, a membrane or the frame.
   [[nodiscard]] bool bounding(std::size_t h) const { return sides_[h].wall != none || sides_[h].twin == none; }
+  [[nodiscard]] bool on_seam(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].seam; }
   [[nodiscard]] static std::size_t next(std::size_t h) { return h % 3 == 2 ? h - 2 : h + 1; }
   [[nodiscard]] static std::size_t previous(std::size_t h) { return h % 3 == 0 ? h + 2 : h - 1; }
   [[nodiscard]] Point start(std::size_t h) const { return points_[sides_[h].from]; }
@@ -131,7 +132,7 @@ class Delaunay {
     std::vector<std::size_t> all = tabulated(sides_.size(), [&](std::size_t h) { return sides_[h].from; });
     std::size_t count = points_.size();
     for (std::size_t first = 0; first < sides_.size(); ++first) {
-      if (sides_[first].wall == none || sides_[first].twin == none) continue;
+      if (sides_[first].wall == none || sides_[first].twin == none || on_seam(first)) continue;
       for (std::size_t h = first; h != none; h = bounding(previous(h)) ? none : sides_[previous(h)].twin)
         all[h] = count;
       ++count;

@@ -20,17 +20,6 @@ inline bool wall_changes(const Problem& problem, std::size_t index) {
          (wall.absorbs() && problem.boundary.edges()[edge.previous].body != edge.body);
 }
 
-/// A wall that takes in far more than diffuses along it is as good as fixed.
-inline bool acts_fixed(const Problem& problem, std::size_t index) { return problem.biot_number(index) > 30; }
-
-/// A membrane that passes far more than diffuses along it is as good as a perfect contact.
-inline bool acts_perfect(const Problem& problem, std::size_t index) {
-  const Edge& edge = problem.boundary.edges()[index];
-  return edge.membrane() && problem.walls[index].permeability * edge.length >
-                                30 * std::min(problem.material_at(index).conductivity(),
-                                              problem.material_at(edge.opposite).conductivity());
-}
-
 /// A cusp between two far better conductors, or two far poorer ones, is a neck: the heat gets across it, or out of it,
 /// about this far from its tip. A fixed wall is the best conductor, and any other the poorest. Infinite at other
 /// corners.

@@ -231,7 +231,7 @@ class SizeField {
     std::vector<Grading::Seed> seeds;
     for (const Edge& edge : problem.boundary.edges()) {
       const double length = lengths_.in(problem.material(edge.fill));
-      if (gradient ? edge.on_rim() : !edge.membrane() || 2 * length > longest_) continue;
+      if (gradient ? edge.on_rim() : !edge.membrane() || edge.seam || 2 * length > longest_) continue;
       if (thickness * length < 2 * problem.boundary.shape(edge.fill == none ? edge.body : edge.fill).box.radius())
         seeds.push_back(along(edge, thickness * length));
     }
@@ -315,8 +315,8 @@ class SizeField {
       });
     }
     if (!part.figure) return;
-    // A patch is cut out of each element in the element's coordinates, where it must not be lost in rounding.
-    const double length = std::min(length_at(part, support, problem), 100 * support.radius());
+    // A patch must not be lost in the rounding of an element. The layer at its rim is twice the diffusion length wide.
+    const double length = std::min((with_field_ ? 1 : 2) * length_at(part, support, problem), 100 * support.radius());
     const Box near = Box::round(support.centre(), support.radius());
     std::vector<Piece> rim;
     part.figure->add_pieces(shift, near, rim);

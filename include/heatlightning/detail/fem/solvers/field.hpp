@@ -84,19 +84,10 @@ class ElementTemperature final : public Temperature {
   }
 
   [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
-    const Problem& problem = loads_.problem();
-    const Edge& part = problem.boundary.edges()[edge];
-    const Jet<double> u = in(part.fill, part.at(position));
-    const double conductivity = problem.material_at(edge).conductivity();
-    if (part.membrane()) {
-      const Jet<double> across = in(problem.boundary.edges()[part.opposite].fill, part.at(position));
-      if (!acts_perfect(problem, edge)) return problem.walls[edge].permeability * (u.value - across.value);
-      // The poorer conductor has the steeper gradient, which has more digits.
-      const double other = problem.material_at(part.opposite).conductivity();
-      return std::min(conductivity, other) * (conductivity < other ? u : across).along(part.normal(position));
-    }
-    if (acts_fixed(problem, edge)) return conductivity * u.along(part.normal(position));
-    return problem.walls[edge].reactivity * u.value - loads_.wall_value(edge, part.at(position).point(), time_);
+    const Place z = loads_.problem().boundary.edges()[edge].at(position);
+    return flux_density_from(
+        loads_.problem(), edge, position, [&](std::size_t fill) { return in(fill, z); },
+        loads_.wall_value(edge, z.point(), time_));
   }
 
   /// Only walls with data count, for on a wall that is held at 0 the elements are 0.

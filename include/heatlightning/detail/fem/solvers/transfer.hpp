@@ -25,10 +25,11 @@ class ElementTransfer : public Interface {
       this->errors[k] = solution_->output_errors.by_kind[asked.outputs[k].index()] + floor + all.inversion_error;
   }
 
-  [[nodiscard]] Complex value(std::size_t column, std::size_t node, const Place& z) const override {
+  [[nodiscard]] Jet<Complex> jet(std::size_t column, std::size_t node, const Place& z, bool /*with_gradient*/,
+                                 std::optional<std::size_t> fill) const override {
     assert(field_);
     const Complex s = plan_.time_weights.nodes[node];
-    Complex sum;
+    Jet<Complex> sum;
     for (auto [load, end] = loads_in(column); load < end; ++load) {
       const LoadModel& model = solution_->levels[fine].models[load];
       if (model.steps() == 0) continue;
@@ -40,11 +41,11 @@ class ElementTransfer : public Interface {
       };
       const auto acts = [load = load](std::size_t other) { return Complex(other == load ? 1 : 0); };
       sum += factor(load) *
-             field_->template at<Complex>(z, coefficient, acts, plan_.query.loads->far_value(load, s)).value;
+             field_->template at<Complex>(z, coefficient, acts, plan_.query.loads->far_value(load, s), fill);
     }
     const ExclusionDisc* disc = plan_.discs.holding(z.point());
     const bool at_emitter = disc != nullptr && disc->load != none && z.from(disc->centre) == 0.0;
-    return at_emitter ? Complex(not_a_number, not_a_number) : sum;
+    return at_emitter ? Complex(not_a_number, not_a_number) * sum : sum;
   }
 
   [[nodiscard]] Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const override {

@@ -164,9 +164,12 @@ inline void solve_linear_pilot(TransferPlan& plan, SolveContext& context, HpMesh
 inline std::shared_ptr<const TransferSolution> adapt_to_transfer(TransferPlan& plan, SolveContext& context) {
   const TransferQuery& query = plan.query;
   // A field needs a high degree nearly everywhere, and low degrees tell little of where it needs more.
-  const std::size_t degree = !query.wants_whole_field() ? least_degree : context.budget.whole < 3e-3 ? 5 : 4;
+  std::size_t degree = !query.wants_whole_field() ? least_degree : context.budget.whole < 3e-3 ? 5 : 4;
+  // Means are as hard in a smooth scene as fluxes are at corners, so linear elements tell little of them too.
+  if (query.has_means())
+    degree = std::clamp<std::size_t>(round_up(decimal_digits(query.problem().options) / 2 + 0.2), 3, 5);
   HpMesh mesh = first_hp_mesh(context, SizeField(query, plan.lengths), plan.points.seeds, degree);
-  if (!query.field || query.stationary()) solve_linear_pilot(plan, context, mesh);
+  if (!query.wants_temperature() || query.stationary()) solve_linear_pilot(plan, context, mesh);
   // A field keeps the bases of all loads, in both spaces, and for all windows of time.
   const Footprint footprint{query.field && !plan.time_weights.at_shift() ? 1 + to_double(query.loads->size()) : 1,
                             query.field && query.transient() ? to_double(query.transient()->windows) : 1};

@@ -183,12 +183,12 @@ class ElementList {
         element.cotangents[i] =
             dot(mesh.start(opposite) - at, mesh.start(Delaunay::next(opposite)) - at) / element.twice_area;
         const std::size_t twin = mesh.across(opposite), edge = mesh.on_rim(opposite) ? none : mesh.side(opposite).wall;
-        std::size_t& number = numbers[edge != none ? opposite : std::min(opposite, twin)];
+        std::size_t& number = numbers[edge != none && !mesh.on_seam(opposite) ? opposite : std::min(opposite, twin)];
         element.sides[i] = number = number == none ? side_count_++ : number;
         if (edge == none) continue;
         wall_sides[opposite] = walls_.size();
         walls_.push_back({elements_.size() - 1, i, edge, mesh.length(opposite)});
-        if (twin != none && wall_sides[twin] != none) {
+        if (twin != none && wall_sides[twin] != none && !mesh.on_seam(opposite)) {
           walls_.back().facing = wall_sides[twin];
           walls_[wall_sides[twin]].facing = wall_sides[opposite];
           walls_[wall_sides[twin]].hosts = true;

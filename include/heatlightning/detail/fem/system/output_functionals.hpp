@@ -192,7 +192,7 @@ class OutputFunctionals {
     }
     largest.of(EdgeFlux()) *= element_safety::edge_flux;
     for (const Output& kind : {Output(PointValue()), Output(WallMean()), Output(AreaMean())})
-      largest.of(kind) *= element_safety::mean;
+      largest.of(kind) *= mean_safety_;
     return largest;
   }
 
@@ -209,6 +209,7 @@ class OutputFunctionals {
   const Outputs& outputs_;
   const std::vector<Edge>& edges_;
   double rate_ = 0;
+  double mean_safety_ = query_.problem().site_count() > 0 ? element_safety::mean_with_sites : element_safety::mean;
   std::vector<std::size_t> jumps_;            ///< the edges at whose starts a wall's value can jump
   std::array<std::vector<double>, 3> gains_;  ///< by unit
   std::vector<double> adjoint_;               ///< for each output

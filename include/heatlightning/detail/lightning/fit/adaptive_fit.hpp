@@ -45,10 +45,11 @@ struct AdaptiveFit {
         exhausted || at_rounding || stalls >= patience || fits + 1 >= most_fits || problem.options.recipe.has_value();
   }
 
-  /// The value of the whole solution for one right-hand side.
-  [[nodiscard]] Complex value(std::size_t load, const Place& z) const {
-    return incident_at(equation, load, *best.kernel, z).value + best.scattered(load, z, false).value;
+  /// The whole solution for one right-hand side.
+  [[nodiscard]] Jet<Complex> jet(std::size_t load, const Place& z, bool with_gradient) const {
+    return incident_at(equation, load, *best.kernel, z) += best.scattered(load, z, with_gradient);
   }
+  [[nodiscard]] Complex value(std::size_t load, const Place& z) const { return jet(load, z, false).value; }
 
   /// Copies it from the member of a team that made the last step to the others.
   [[gnu::cold]] void share(const Problem& problem, const Team::From& from) {

@@ -16,12 +16,14 @@ class FittedMeans {
  public:
   using Field = FunctionRef<Complex(const Place&)>;
 
-  FittedMeans(const Loads& loads, const HelmholtzProblem& equation, Field field)
+  /// The `shortest` length of the problem must be the same at every s.
+  FittedMeans(const Loads& loads, const HelmholtzProblem& equation, Field field, double shortest)
       : loads_(loads),
         boundary_(loads.problem().boundary),
         equation_(equation),
         field_(field),
-        length_(1 / std::abs(equation.alpha)) {}
+        length_(1 / std::abs(equation.alpha)),
+        shortest_(shortest) {}
 
   [[nodiscard]] Complex operator()(const Output& output) const {
     if (const auto* value = std::get_if<PointValue>(&output)) return at(value->place);
@@ -54,15 +56,14 @@ class FittedMeans {
   /// What each panel's interpolant may leave unresolved, times its size. Its rule is far better than that.
   [[nodiscard]] double allowed(double size) const { return 10 * pole_safety::inner_share * equation_.target * size; }
 
-  /// Next to a point source, the transform changes by a constant, which belongs to t = 0.
+  /// Next to a point source of the start, the transform changes only by a constant, which belongs to t = 0.
   [[nodiscard]] Complex at(Place z) const {
+    const double least = 1e-15 * shortest_;
     for (const auto& [part, load] : loads_.sources()) {
-      if (!part->point() || load > 0 || !(length_ < infinity) || modulus(z.from(part->seed)) >= 1e-8 * length_)
-        continue;
-      const std::size_t edge = boundary_.locate(part->seed).edge;
-      if (edge == none && z.from(part->seed) != 0.0) continue;
-      z = {part->seed,
-           1e-30 * length_ * (edge == none ? 1 : boundary_.edges()[edge].normal(boundary_.edges()[edge].foot(z)))};
+      if (!part->point() || load > 0 || modulus(z.from(part->seed)) >= least) continue;
+      const std::size_t index = boundary_.locate(part->seed).edge;
+      const Edge* edge = index == none ? nullptr : &boundary_.edges()[index];
+      z = {part->seed, least * (edge == nullptr ? 1 : edge->normal(edge->foot(z)))};
     }
     return field_(z);
   }
@@ -127,6 +128,7 @@ class FittedMeans {
   const HelmholtzProblem& equation_;
   Field field_;
   double length_;  ///< over which the transform varies
+  double shortest_;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -43,7 +43,7 @@ inline constexpr double cusp_rounding = 0.3;
 // The parts of a fit that no residual shows.
 
 /// At a point source the transform has a large constant, which the contour inverts as if it were a mode of this size.
-inline constexpr double value_at_source = 150;
+inline constexpr double value_at_source = 80;
 
 /// Series, quadratures and cut-offs get this share of the error allowed.
 inline constexpr double inner_share = 1e-3;

@@ -38,10 +38,11 @@ class StationaryFit final : public Transfer {
     judge();
     converge(problem, {&node_, 1}, judge);
     means_.resize(query.outputs.size());
+    const double shortest = problem.walls.empty() ? 0 : problem.boundary.box().radius();
     parallel_for(query.outputs.means().size(), problem.options.threads, [&](std::size_t k) {
       const std::size_t index = query.outputs.means()[k];
-      const auto field = [&](const Place& z) { return StationaryFit::value(0, 0, z); };
-      means_[index] = FittedMeans(*query.loads, node_.equation, field)(query.outputs[index]);
+      const auto field = [&](const Place& z) { return StationaryFit::jet(0, 0, z, false, {}).value; };
+      means_[index] = FittedMeans(*query.loads, node_.equation, field, shortest)(query.outputs[index]);
       errors[index] = error();
     });
     diagnostics.worst = node_.best.diagnostics.worst;
@@ -50,9 +51,11 @@ class StationaryFit final : public Transfer {
     diagnostics.nodes.push_back(std::move(node_.best.diagnostics));
   }
 
-  [[nodiscard]] Complex value(std::size_t column, std::size_t /*node*/, const Place& z) const override {
-    const Complex fitted = node_.value(column, z);
-    return shares_.empty() ? fitted : fitted - shares_[column] * (node_.value(shares_.size(), z) - level_);
+  [[nodiscard]] Jet<Complex> jet(std::size_t column, std::size_t /*node*/, const Place& z, bool with_gradient,
+                                 std::optional<std::size_t> /*fill*/) const override {
+    Jet<Complex> fitted = node_.jet(column, z, with_gradient);
+    if (shares_.empty()) return fitted;
+    return fitted += Complex(-shares_[column]) * (node_.jet(shares_.size(), z, with_gradient) += {-level_});
   }
 
  private:

@@ -60,8 +60,6 @@ class FittedTemperature final : public Temperature {
   }
 
  private:
-  static Jet<double> real(const Jet<Complex>& z) { return {z.value.real(), z.dx.real(), z.dy.real()}; }
-
   [[nodiscard]] const Problem& problem() const { return loads_.problem(); }
 
   [[nodiscard]] Jet<double> free_space(Point z) const {
@@ -81,7 +79,7 @@ class FittedTemperature final : public Temperature {
     if (load == 0 && part.point()) {
       const double least = 1e-8 * diffusion_length(problem().medium(), 1 / time_);
       if (modulus(z.from(part.seed)) < least) z = {part.seed, least};
-      const Jet<double> first = real(part.transform(*nodes_[0].best.kernel, z, 0));
+      const Jet<double> first = real_part(part.transform(*nodes_[0].best.kernel, z, 0));
       common = {-first.value, -first.dx, -first.dy};
     }
     Jet<double> sum;
@@ -90,7 +88,7 @@ class FittedTemperature final : public Temperature {
           emitted_[j][load] * part.weight(problem().medium(), nodes_[j].equation.s) / problem().unit_conductivity();
       if (factor == 0.0) continue;
       const double allowed = accuracy / modulus(factor) / to_double(nodes_.size());
-      sum += real(factor * (part.transform(*nodes_[j].best.kernel, z, allowed) += common));
+      sum += real_part(factor * (part.transform(*nodes_[j].best.kernel, z, allowed) += common));
     }
     return sum;
   }
@@ -100,7 +98,7 @@ class FittedTemperature final : public Temperature {
     for (std::size_t load = 0; load < weights_.loads.size(); ++load) {
       for (std::size_t j = 0; j < weights_.loads[load].size(); ++j) {
         const Complex weight = weights_.loads[load][j];
-        if (weight != 0.0) sum += real(weight * nodes_[j].best.scattered(load, z, with_gradient));
+        if (weight != 0.0) sum += real_part(weight * nodes_[j].best.scattered(load, z, with_gradient));
       }
     }
     return sum;

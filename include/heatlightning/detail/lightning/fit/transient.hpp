@@ -76,8 +76,9 @@ class TransientFits final : public TransientTransfer {
 
   [[nodiscard]] double initial_value(std::size_t /*column*/, const Content& /*content*/) const override { return 0; }
 
-  [[nodiscard]] Complex value(std::size_t column, std::size_t node, const Place& z) const override {
-    return nodes_[node].value(column, z);
+  [[nodiscard]] Jet<Complex> jet(std::size_t column, std::size_t node, const Place& z, bool with_gradient,
+                                 std::optional<std::size_t> /*fill*/) const override {
+    return nodes_[node].jet(column, z, with_gradient);
   }
 
   [[nodiscard]] std::shared_ptr<const Temperature> temperature(double time,
@@ -124,7 +125,8 @@ class TransientFits final : public TransientTransfer {
     parallel_for(means_.size(), query.problem().options.threads, [&](std::size_t k) {
       const AdaptiveFit& node = nodes_[k % nodes_.size()];
       const auto field = [&](const Place& z) { return node.value(k / nodes_.size(), z); };
-      const FittedMeans mean(loads_, node.equation, field);
+      const FittedMeans mean(loads_, node.equation, field,
+                             diffusion_length(query.problem().medium(), 1 / transient_.range.first));
       for (const std::size_t index : query.outputs.means()) {
         means_[k][index] = mean(query.outputs[index]);
         reporter.poll();

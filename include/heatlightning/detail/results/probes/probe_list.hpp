@@ -145,21 +145,13 @@ class ProbeList {
   /// Lists the fluxes of the probes for which `wanted` holds.
   void add_fluxes(const Forcing& forcing, FunctionRef<bool(const CheckedProbe&)> wanted, Outputs& outputs) const {
     const Boundary& boundary = forcing.problem().boundary;
-    bool any = false, any_edge = false;
     for (const CheckedProbe& probe : all_) {
-      if (probe.mean || !wanted(probe)) continue;
-      any = true;
-      any_edge = any_edge || probe.edge;
-      outputs.add(BodyFlux{probe.body});
-      if (boundary.shape(probe.body).filled) outputs.add(Content{probe.body});
-      const EdgeRange edges = edges_of(boundary, probe.body, probe.edge);
-      for (std::size_t i = edges.first; i < edges.end() && probe.edge; ++i) outputs.add(EdgeFlux{i});
+      if (!probe.mean && wanted(probe)) outputs.add_flux(boundary, probe.body, probe.edge.has_value());
     }
-    // The fluxes on the two sides of a jump, and those through membranes that meet, are judged together.
-    if (!(any && forcing.any_jump()) && !(any_edge && boundary.any_filled())) return;
-    const Outputs all =
-        any_edge ? Outputs::of_bodies_and_edges(boundary) : Outputs::of_bodies(boundary, boundary.any_filled());
-    for (std::size_t k = 0; k < all.size(); ++k) outputs.add(all[k]);
+    // The fluxes on the two sides of a jump are judged together.
+    if (!outputs.has<BodyFlux>() || !forcing.any_jump()) return;
+    outputs.add_all(outputs.has<EdgeFlux>() ? Outputs::of_bodies_and_edges(boundary)
+                                            : Outputs::of_bodies(boundary, boundary.any_filled()));
   }
 
  private:

@@ -6,15 +6,15 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// The body that takes a particle at once, because it starts on one of its absorbing walls; or `none`.
-inline std::size_t absorbed_at_once(const Problem& problem, Point start) {
+/// The edge that takes a particle at once, because it starts on that absorbing wall; or null.
+inline const Edge* absorbed_at_once(const Problem& problem, Point start) {
   const std::vector<Edge>& edges = problem.boundary.edges();
   const std::size_t corner = problem.corner_at(start);
   for (const std::size_t i :
        {problem.boundary.locate(start).edge, corner, corner == none ? none : edges[corner].previous}) {
-    if (i != none && problem.walls[i].fixed) return edges[i].body;
+    if (i != none && problem.walls[i].fixed) return &edges[i];
   }
-  return none;
+  return nullptr;
 }
 
 /// Whether a start is so close to where two absorbing bodies meet that their fields, which jump there, do not cover it.
@@ -31,12 +31,13 @@ inline bool beside_a_junction(const Problem& problem, Point start) {
   });
 }
 
-/// Asks what each body captures in the end from a source at a start. The problem has no data.
-inline StationaryQuery final_capture_from(const std::shared_ptr<const Problem>& problem, Point start) {
+/// Asks what each body captures in the end from a source at a start, or for the transform of that flux at another s.
+/// The problem has no data.
+inline StationaryQuery final_capture_from(const std::shared_ptr<const Problem>& problem, Point start, Complex s = 0) {
   const auto scales = [spread = 4 * pi * problem->least_conductivity()](const WallSizes& sizes) {
     return ErrorScales{.field = std::max(1 / spread, sizes.field), .flux = 1};
   };
-  return {Loads::starts(problem, {&start, 1}), Outputs::of_bodies(problem->boundary), {}, {0, scales}};
+  return {Loads::starts(problem, {&start, 1}), Outputs::of_bodies(problem->boundary), {}, {s, scales}};
 }
 
 /// Asks the same over a range of times, for each of some starts; and perhaps for the sums over the bodies.
