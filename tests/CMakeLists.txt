@@ -39,8 +39,8 @@ heatlightning_tests(solver_tests
   lightning/bessel.cpp lightning/talbot.cpp lightning/stages.cpp lightning/layout.cpp lightning/recipe.cpp
   lightning/adaptive_fit.cpp lightning/large_scenes.cpp lightning/properties.cpp
   fem/graded_mesh.cpp fem/reference_element.cpp fem/convergence.cpp fem/elements.cpp fem/slowest_mode.cpp
-  query/transfer.cpp dispatch.cpp results/tails.cpp
-  heat_solver.cpp shares.cpp steady_state.cpp exchange.cpp effective_medium.cpp helmholtz_solver.cpp first_passage.cpp
+  query/transfer.cpp dispatch.cpp results/tails.cpp results/arrival_moments.cpp
+  heat_solver.cpp shares.cpp readings.cpp steady_state.cpp exchange.cpp effective_medium.cpp helmholtz_solver.cpp first_passage.cpp
   long_time.cpp reference/rivals.cpp survey/survey.cpp survey/regressions.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/cell_table.cpp io/images.cpp io/image_files.cpp
   io/json.cpp io/tidy.cpp io/write.cpp)

@@ -34,6 +34,47 @@ expect 0 'id,time,captured,rate' pair.csv --source 1,2 --times 1 --tolerance 1e-
 expect 0 'id "b": (2, 0) (4, 0)' saved.csv --list
 expect 2 '(id "b")' pair.csv --source 1.5,0.5 --times 1
 
+# The table's last columns. A disk in a room that is held at 2 settles at the mean of that and its ambient value.
+printf 'id,x,y,r\ncore,5,7,1\nring,5,7,2.718281828459045\n' >ring.csv
+"$program" ring.csv --room ring --wall ring=held:2 --wall core=robin:1:4 --steady --tolerance 1e-8 --table t.csv >log
+# near FILE ROW COLUMN VALUE
+near() { awk -F, "NR == $2 { d = \$$3 - ($4); ok = d * d < 1e-10 } END { exit !ok }" "$1" || { echo "$*:"; cat "$1"; exit 1; }; }
+grep -q '^id,time,captured,rate,x,y,area,perimeter,wall_mean' t.csv
+near t.csv 2 5 5; near t.csv 2 6 7; near t.csv 2 7 3.14159265; near t.csv 2 8 6.2831853; near t.csv 2 9 3; near t.csv 3 9 2
+
+# Probes: points, a table of them, and outlines. Between the held sides of a frame the steady density is linear.
+mask strip.npy 00000000 00010000 00000000
+printf 'well;x;y\nA;2,0;1,0\nB;6,0;0,5\nC;7,0;3,0\n' >wells.csv
+sides='strip.npy --room frame --fill 1 --wall left=held:8 --wall right=absorbing --steady --tolerance 1e-7 --curves c.csv'
+expect 0 'Readings of the probes' $sides --probe 1,1 --probes wells.csv
+grep -q '^time,"value at (1, 1)",value at A,value at B,value at C' c.csv
+near c.csv 2 2 7; near c.csv 2 3 6; near c.csv 2 5 1
+printf 'x,y\n2,1\n6,1\n6,9\n' >three.csv
+expect 2 'the probe for the value at 2: the point at (6, 9) is outside the room' $sides --probes three.csv
+printf '2,9\n2,1\n' >>three.csv
+expect 0 'mean over 0' $sides --probes three.csv
+near c.csv 2 2 4; near c.csv 2 3 32
+expect 2 'is a side of the frame' strip.npy --wall left=held:1 --steady
+expect 2 '--curves needs a --probe' strip.npy --source 0,0 --times 1 --curves c.csv
+
+# Starts and binding. A closed frame keeps all: 24 pixels that hold twice their value, and a cell of two with its own.
+mask cell.npy 00000000 00011000 00000000
+mask grey.npy 90000000 00000000 00000003
+printf 'POLYGON ((-1 -1, 9 -1, 9 9, -1 9, -1 -1))\n' >all.wkt
+closed='cell.npy --room frame --times 0.5,2 --probes all.wkt --curves c.csv --tolerance 1e-7'
+expect 0 'Amount held' $closed --fill on:1,off:1 --binding 3,3 --start 1 --start-image grey.npy
+near c.csv 3 3 72
+printf 'id,k_on (1/s),k_off (1/s),start value\n1,3,1,5\n' >sites.csv
+expect 0 'Amount held' $closed --properties sites.csv --table t.csv
+near c.csv 2 3 "20 * $(awk -F, 'NR == 2 { print $8 }' t.csv)"
+expect 2 'has a start, but is solid' $closed --start 1=2
+expect 2 'the off rate: it must be positive' $closed --start 1 --binding 1,0
+mask small.npy 12 34
+expect 2 'small.npy: it is 2 by 2, but the frame is 8 by 3' $closed --start-image small.npy
+expect 2 'wells.csv: the file is no image' $closed --start-image wells.csv
+expect 0 'files are in' strip.npy --source 1,1 --times 1,2 --tolerance 1e-3 --probe 2,2 --window 0,0,4,2 --resolution 5 --output view
+[ "$(wc -l <view/field.csv)" = 16 ] && [ "$(wc -l <view/probes.csv)" = 3 ]
+
 # A sheet of nine cells, and a tenth apart, as NumPy saves them. The frame can be the room, which then takes in the rest.
 printf '\223NUMPY\1\0\66\0%s' "{'descr':'|u1','fortran_order':False,'shape':(5,7)}   " >sheet.npy
 printf '%s' ....... .123.:. .456... .789... ....... | tr '.1-:' '\0\1-\12' >>sheet.npy

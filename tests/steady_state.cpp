@@ -139,3 +139,21 @@ TEST_CASE("the estimate covers what a slender neck or a weak wall makes of round
             reactivity > 1e-10);
   }
 }
+
+TEST_CASE("the steady gradient and flux density between two circles are those of the logarithm", "[steady_state]") {
+  hl::Scene ring = room_of(hl::Disk(0, 2));
+  const std::size_t core = ring.add(hl::Disk(0, 1));
+  // With the ambient value 3 and a reactivity of 2, u = a log(2 / r), and D a = 2 (3 - a log 2).
+  const double a = 6 / (1.5 + 2 * std::log(2.0));
+  for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
+    const hl::SteadyState u = hl::HeatSolver(ring, hl::BoundaryConditions().set(core, hl::Robin{2, 3}),
+                                             {.diffusivity = 1.5, .tolerance = 1e-7, .engine = engine})
+                                  .steady();
+    const std::vector<Point> points{{0.9, 1.2}, {0, 0}};
+    CHECK_NEAR(u.values(points)[0], a * std::log(2 / 1.5), 3 * converged_estimate(u));
+    CHECK(std::abs(u.gradients(points)[0] + a / std::conj(points[0])) < 1e-5);
+    CHECK(std::isnan(u.gradients(points)[1].real()));
+    CHECK_NEAR(u.flux_density(core, 0, 0.3), -1.5 * a, 1e-5);
+    CHECK_NEAR(u.flux_density(0, 0, 0.7), 0.75 * a, 1e-5);
+  }
+}

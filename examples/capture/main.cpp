@@ -1,29 +1,33 @@
 // From a file of outlines to a table of what each body captures, CSV files and pictures. Try --help.
-#include "../command/meter.hpp"
+
 #include "listing.hpp"
 #include "pairs.hpp"
 #include "pictures.hpp"
+#include "probes.hpp"
+#include "wall_means.hpp"
 
 namespace examples::capture {
-
-hl::HeatSolver<hl::Scene> solver_for(const Request& request, const Bodies& bodies) {
-  bodies.require_exposed_secretion(!request.sources.empty() || request.only_exchange());
-  return {bodies.scene, bodies.walls, Meter::showing(request.options)};
-}
 
 class Answer {
  public:
   Answer(const Request& request, const Bodies& bodies, const Outputs& outputs)
-      : request_(request), bodies_(bodies), outputs_(outputs), solver_(solver_for(request, bodies)) {
+      : request_(request),
+        bodies_(bodies),
+        outputs_(outputs),
+        probes_(request, bodies),
+        heat_(heat_of(request, bodies)),
+        solver_(solver_for(request, bodies, request.options.tolerance)) {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
     if (request.exchange) require_speakers_and_hearers();
     if (!request.only_exchange()) {
-      request.require_question(bodies.secrete());
+      request.require_question(bodies_give_heat());
       if (request.rate && request.sources.empty() && !bodies.walls_secrete())
         refuse("a rate is for sources and secreting walls; production is constant");
-      if (request.first_of && (request.steady || !request.one_release(bodies.secrete())))
+      if (request.first_of && (request.steady || !request.one_release(bodies_give_heat())))
         refuse("--first-of needs one plain --source, and --times");
+      const std::function<void()> report_readings = measure();
       request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();
+      report_readings();
     }
     if (request.exchange) exchange(*request.exchange);
     outputs.finish();
@@ -32,13 +36,46 @@ class Answer {
   Status status = done;
 
  private:
+  [[nodiscard]] bool bodies_give_heat() const { return bodies_.secrete() || bodies_.have_values(); }
+
+  /// Solves for the probes first, so that a mistake in them shows at once. Returns what reports them.
+  std::function<void()> measure() {
+    if (probes_.all.empty()) return [] {};
+    if (request_.steady) {
+      const hl::Readings steady =
+          metered("measuring", [&] { return probes_.by_title([&] { return solver_.measure(heat_, probes_.all); }); });
+      return [=, this] {
+        report_probes(columns_of(probes_, {infinity}, [&](double /*time*/) { return steady.values(); }), steady);
+      };
+    }
+    const hl::TimeRange range{request_.times.front(), request_.times.back()};
+    const hl::Curves curves = metered(
+        "measuring", [&] { return probes_.by_title([&] { return solver_.measure(heat_, probes_.all, range); }); });
+    return [=, this] {
+      const auto at = [&](double time) { return curves.values(time); };
+      report_probes(columns_of(probes_, request_.times, at), curves);
+      if (!outputs_.has_folder()) return;
+      const std::vector<double> times = log_spaced(range.first, range.last, range.first < range.last ? 200 : 1);
+      draw_readings(outputs_.picture("probes"), bodies_.look, columns_of(probes_, times, at));
+    };
+  }
+
+  template <class Result>
+  void report_probes(const std::vector<hl::io::Column>& columns, const Result& result) {
+    print_readings(columns, result.error_estimate());
+    judge(result);
+    std::cout.flush();
+    if (request_.curves) hl::io::write_csv(*request_.curves, columns);
+    if (outputs_.has_folder()) hl::io::write_csv(outputs_.file("probes.csv"), columns);
+  }
+
   void in_time() {
     const std::vector<double>& times = request_.times;
     const double shown = request_.picture_time.value_or(times[times.size() / 2]);
     const hl::TimeRange range{std::min(shown, times.front()), std::max(shown, times.back())};
-    const hl::Shares solved = metered("solving", [&] { return solver_.capture(request_.heat(), range); });
+    const hl::Shares solved = metered("solving", [&] { return solver_.capture(heat_, range); });
     const Table table =
-        metered("tabulating", [&] { return Table(bodies_, solved, times, request_.one_release(bodies_.secrete())); });
+        metered("tabulating", [&] { return Table(bodies_, solved, times, request_.one_release(bodies_give_heat())); });
     report(table, solved);
     if (!outputs_.has_folder()) return;
     const Meter meter("drawing");
@@ -72,21 +109,23 @@ class Answer {
   }
 
   void in_the_end() {
-    const hl::SteadyState solved = metered("solving", [&] { return solver_.steady(request_.heat()); });
+    const hl::SteadyState solved = metered("solving", [&] { return solver_.steady(heat_); });
     const Table table(bodies_, solved);
     report(table, solved);
     if (!outputs_.has_folder()) return;
     const Meter meter("drawing");
+    const hl::Grid grid = field_grid(request_, view(bodies_, sources_));
     write_field(outputs_, bodies_, sources_, table, "steady state",
-                {solved.values(view(bodies_, sources_)), solved.error_estimate()});
+                {grid, solved.values(grid), solved.error_estimate()});
   }
 
   void require_speakers_and_hearers() const {
     bool speaker = false, hearer = false;
     for (std::size_t k = 0; k < bodies_.kinds.size(); ++k) {
-      const auto& [wall, material] = bodies_.kinds[k];
+      const auto& [wall, material, start, sides] = bodies_.kinds[k];
       speaker = speaker || material || (!wall.absorbing() && (k != bodies_.room || wall != Wall{0}));
-      hearer = hearer || (material ? material->decay_rate > 0 : wall.reactivity > 0);
+      hearer = hearer || (material ? material->decay_rate > 0
+                                   : bodies_.kinds[k].any_wall([](const Wall& any) { return any.reactivity > 0; }));
     }
     if (!speaker)
       refuse("--exchange: every wall absorbs, and so takes back all that it gives off; give --wall robin:REACTIVITY");
@@ -110,17 +149,17 @@ class Answer {
 
   /// A few outlines get their field to the tolerance, and many a sketch.
   Field field(double time) {
-    const hl::Grid grid = view(bodies_, sources_);
-    if (request_.full_field || bodies_.corners() <= 64) {
-      const hl::Solution u = solver_.solve(request_.heat(), time);
+    const hl::Grid grid = field_grid(request_, view(bodies_, sources_));
+    if (request_.full_field || bodies_.few_corners()) {
+      const hl::Solution u = solver_.solve(heat_, time);
       judge(u);
-      return {u.values(grid), u.error_estimate()};
+      return {grid, u.values(grid), u.error_estimate()};
     }
-    const hl::Sketch sketch = solver_.sketch(request_.heat(), time, grid);
+    const hl::Sketch sketch = solver_.sketch(heat_, time, grid);
     if (!sketch.converged()) status = missed_tolerance;
     std::cerr << "the field is a sketch, good to " << rounded(sketch.error_estimate())
               << " of its peak; --full-field solves it to the tolerance\n";
-    return {sketch.values(), sketch.error_estimate()};
+    return {grid, sketch.values(), sketch.error_estimate()};
   }
 
   template <class Result>
@@ -136,8 +175,13 @@ class Answer {
     const Printer printed(bodies_, table, std::max(result.error_estimate(), least_error));
     judge(result);
     std::cout.flush();
+    if (request_.table) {
+      const WallMeans means = metered("solving the walls", [&] { return WallMeans(request_, bodies_, heat_, table); });
+      std::cerr << means.notice;
+      if (!means.converged) status = missed_tolerance;
+      write_long_table(*request_.table, bodies_, table, means.values);
+    }
     const Meter meter("writing");
-    if (request_.table) write_long_table(*request_.table, bodies_, table);
     if (!outputs_.has_folder()) return;
     write_wide_table(outputs_.file("capture.csv"), bodies_, table);
     draw_shares(outputs_.picture("shares"), bodies_, sources_, table, result.error_estimate());
@@ -146,6 +190,8 @@ class Answer {
   const Request& request_;
   const Bodies& bodies_;
   const Outputs& outputs_;
+  Probes probes_;
+  hl::InitialHeat heat_;
   hl::HeatSolver<hl::Scene> solver_;
   std::vector<Point> sources_;
 };
@@ -159,7 +205,10 @@ Status run(const Request& request) {
     return Bodies(request, {file, bytes, request.reading.plane}, request.rate.value_or(hl::TimeProfile()));
   });
   if (request.list) list(bodies);
-  return request.only_outlines() ? done : Answer(request, bodies, outputs).status;
+  if (request.only_outlines()) return done;
+  bodies.require_exposed_secretion(!request.sources.empty() || request.only_exchange() || request.has_start() ||
+                                   bodies.have_values());
+  return Answer(request, bodies, outputs).status;
 }
 
 }  // namespace examples::capture

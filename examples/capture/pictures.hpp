@@ -27,6 +27,16 @@ inline hl::Grid view(const Bodies& bodies, const std::vector<Point>& sources) {
                 static_cast<std::size_t>(std::ceil(360 * std::min(1.0, size.real() / size.imag()))));
 }
 
+/// The grid of the field: the `view`, unless a window or a resolution is asked for.
+inline hl::Grid field_grid(const Request& request, const hl::Grid& usual) {
+  if (!request.window && !request.resolution) return usual;
+  const hl::Box box = request.window.value_or(hl::Box{usual.low, usual.high});
+  const Point size = box.high - box.low;
+  const double steps = to_double(request.resolution.value_or(360) - 1) / std::max(size.real(), size.imag());
+  const auto count = [&](double side) { return 1 + static_cast<std::size_t>(std::max(1.0, std::round(steps * side))); };
+  return {box.low, box.high, count(size.real()), count(size.imag())};
+}
+
 /// Marks the source, and names the bodies in `order` where a name has room.
 inline void annotate(Panel& panel, const Bodies& bodies, const std::vector<Point>& sources,
                      const std::vector<std::size_t>& order) {
@@ -39,7 +49,9 @@ inline void annotate(Panel& panel, const Bodies& bodies, const std::vector<Point
       const double letters = to_double(std::min<std::size_t>(other.second.size() + caption(bodies, k).size(), 36));
       return std::abs(d.imag()) < 2 * letter && std::abs(d.real()) < (letters / 2 + 1) * letter;
     };
-    if (k != bodies.room && std::none_of(panel.labels.begin(), panel.labels.end(), clashes))
+    const auto between = [](double x, const Axis& axis) { return (x - axis.low) * (axis.high - x) >= 0; };
+    if (k != bodies.room && between(middle.real(), panel.x) && between(middle.imag(), panel.y) &&
+        std::none_of(panel.labels.begin(), panel.labels.end(), clashes))
       panel.labels.emplace_back(middle, caption(bodies, k));
   }
 }
@@ -108,8 +120,8 @@ inline void draw_curves(const Path& file, const Bodies& bodies, const Table& sha
   draw(file, panels, panels.size(), {560, 480});
 }
 
-/// On the `view`.
 struct Field {
+  hl::Grid grid;
   std::vector<double> values;
   double error;  ///< over the peak
 };
@@ -129,7 +141,7 @@ inline Axis colours_for(const Field& field, std::string label) {
 
 inline void write_field(const Outputs& outputs, const Bodies& bodies, const std::vector<Point>& sources,
                         const Table& shares, const std::string& title, const Field& field) {
-  const hl::Grid grid = view(bodies, sources);
+  const hl::Grid& grid = field.grid;
   const std::string label = bodies.look.per_area("particles") + (bodies.filled.empty() ? "" : ", over the capacity");
   Panel panel = bodies.look.dressed(picture(title, bodies.scene, grid, field.values, colours_for(field, label)));
   panel.clear = {bodies.filled.begin(), bodies.filled.end()};

@@ -78,16 +78,20 @@ inline std::vector<std::size_t> ranking(const Table::Values& values) {
 }
 
 /// A row for each body and time.
-inline void write_long_table(const Path& file, const Bodies& bodies, const Table& shares) {
+inline void write_long_table(const Path& file, const Bodies& bodies, const Table& shares,
+                             const Table::Values& wall_means) {
   std::vector<hl::io::Column> columns{{"id", {}}, {"time", {}}, {"captured", {}}, {"rate", {}}};
   if (!shares.content.empty()) columns.push_back({"content", {}});
+  for (const char* name : {"x", "y", "area", "perimeter", "wall_mean"}) columns.push_back({name, {}});
   for (std::size_t k = 0; k < bodies.outlines.size(); ++k) {
+    const hl::Dimensions size = hl::dimensions_of(bodies.scene.outline(k));
+    const Point centre = hl::centroid_of(bodies.scene.outline(k));
     for (std::size_t i = 0; i < shares.times.size(); ++i) {
       columns[0].labels.push_back(bodies.outlines[k].label);
-      columns[1].values.push_back(shares.times[i]);
-      columns[2].values.push_back(shares.captured[k][i]);
-      columns[3].values.push_back(shares.rate[k][i]);
-      if (!shares.content.empty()) columns[4].values.push_back(shares.content[k][i]);
+      std::vector row{shares.times[i], shares.captured[k][i], shares.rate[k][i]};
+      if (!shares.content.empty()) row.push_back(shares.content[k][i]);
+      row.insert(row.end(), {centre.real(), centre.imag(), size.area, size.perimeter, wall_means[k][i]});
+      for (std::size_t c = 0; c < row.size(); ++c) columns[c + 1].values.push_back(row[c]);
     }
   }
   hl::io::write_csv(file, columns);

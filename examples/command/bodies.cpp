@@ -25,6 +25,19 @@ void Bodies::save(const Path& file) const {
 #endif
 }
 
+void Bodies::set_sides(std::size_t frame, const hl::TimeProfile& rate) {
+  const std::vector<Point>& ring = scene.outline(frame).vertices;
+  const Point centre = hl::dimensions_of(scene.outline(frame)).box.centre();
+  for (std::size_t i = 0; i < ring.size(); ++i) {
+    const Point from = ring[i] - centre, along = ring[(i + 1) % ring.size()] - ring[i];
+    const bool upright = std::abs(along.imag()) > std::abs(along.real());
+    // An image's first row is its top.
+    const char* side = upright ? (from.real() < 0 ? "left" : "right") : (from.imag() < 0 ? "top" : "bottom");
+    if (const auto found = kinds[frame].sides.find(side); found != kinds[frame].sides.end())
+      found->second.set(walls, rate, frame, i);
+  }
+}
+
 void Bodies::require_few() const {
   if (outlines.size() <= hl::limits::bodies) return;
   const auto count = std::count_if(outlines.begin(), outlines.end(), [](const hl::io::TracedOutline& outline) {
@@ -143,7 +156,8 @@ Bodies::Bodies(const SceneRequest& request, const Source& source, const hl::Time
   kinds = Kinds(request, request.reading, known).all;
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     if (const auto& material = kinds[k].material) walls.fill(filled.emplace_back(k), *material);
-    kinds[k].wall.set(walls, k, rate);
+    naming("outline " + quote(outlines[k].label), [&] { kinds[k].wall.set(walls, rate, k); });
+    if (!kinds[k].sides.empty()) set_sides(k, rate);
   }
   if (request.saved_outlines) save(*request.saved_outlines);
 }

@@ -37,9 +37,16 @@ struct Bodies {
   }
 
   [[nodiscard]] bool walls_secrete() const {
-    return any([](const Kind& kind) { return kind.wall.secretion.has_value(); });
+    return any(
+        [](const Kind& kind) { return kind.any_wall([](const Wall& wall) { return wall.secretion.has_value(); }); });
   }
   [[nodiscard]] bool secrete() const { return walls_secrete() || any(&Kind::produces); }
+
+  /// Whether some wall has a value, or some body a start.
+  [[nodiscard]] bool have_values() const {
+    return any(
+        [](const Kind& kind) { return kind.start || kind.any_wall([](const Wall& wall) { return wall.value != 0; }); });
+  }
 
   /// A cell that others enclose or cover would give off nothing. Nor does one that the room cuts off, but that is
   /// refused only if there is no heat without it.
@@ -62,11 +69,11 @@ struct Bodies {
                    "these give off nothing, for they are outside the room");
   }
 
-  /// A measure of the cost of a fit, in which a curved wall counts as four.
-  [[nodiscard]] std::size_t corners() const {
+  /// Whether a whole field costs little. A curved wall counts as four corners.
+  [[nodiscard]] bool few_corners() const {
     std::size_t count = 0;
     for (const hl::io::TracedOutline& outline : outlines) count += outline.curved ? 4 : outline.vertices.size();
-    return count;
+    return count <= 64;
   }
 
   /// About the distance from z to the nearest outline.
@@ -90,6 +97,7 @@ struct Bodies {
  private:
   void read(const SceneRequest& request, const Source& source);
   [[nodiscard]] Roster roster(const SceneRequest& request) const;
+  void set_sides(std::size_t frame, const hl::TimeProfile& rate);
   void save(const Path& file) const;
   /// Before the long work on them. Only --gap, and the repair of what has no area, make them fewer.
   void require_few() const;

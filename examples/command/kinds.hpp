@@ -8,9 +8,15 @@ namespace examples::command {
 struct Kind {
   Wall wall{};  ///< unless it is filled
   std::optional<hl::Material> material{};
+  std::optional<double> start{};        ///< of a filled body, if it has its own
+  std::map<std::string, Wall> sides{};  ///< of a frame, by name, where they differ from its wall
+
+  [[nodiscard]] bool any_wall(const std::function<bool(const Wall&)>& holds) const {
+    return holds(wall) || std::any_of(sides.begin(), sides.end(), [&](const auto& side) { return holds(side.second); });
+  }
 
   [[nodiscard]] bool produces() const { return material && material->production != 0; }
-  [[nodiscard]] bool gives_off() const { return produces() || wall.gives_off(); }
+  [[nodiscard]] bool gives_off() const { return produces() || any_wall(&Wall::gives_off); }
 };
 
 /// The ids of the outlines, each once, and which of them is the room.
@@ -46,7 +52,7 @@ struct Roster {
 class Kinds {
  public:
   Kinds(const SceneRequest& request, const hl::io::ReadOptions& reading, const Roster& roster)
-      : request_(request), reading_(reading), roster_(roster), given_(roster.ids.size()) {
+      : request_(request), reading_(reading), roster_(roster), given_(roster.ids.size()), starts_(given_.size()) {
     set_for_all();
     if (request.properties && (roster.has_bodies() || !roster.phases))
       naming(request.properties->string(), [&] { read_properties(); });
@@ -64,11 +70,12 @@ class Kinds {
     std::optional<Wall> wall{};
     std::optional<MaterialNumbers> numbers{};
     bool by_row = false;  ///< the properties fill it
+    std::vector<hl::Binding> binding{};
 
-    void fill(const MaterialNumbers& more) {
-      MaterialNumbers merged = numbers.value_or(more);
-      for (std::size_t k = 0; k < more.size(); ++k) merged[k] = more[k] ? more[k] : merged[k];
-      *this = {{}, merged, by_row};
+    void fill(const Filling& more) {
+      MaterialNumbers merged = numbers.value_or(more.numbers);
+      for (std::size_t k = 0; k < merged.size(); ++k) merged[k] = more.numbers[k] ? more.numbers[k] : merged[k];
+      *this = {{}, merged, by_row, more.binding.empty() ? binding : more.binding};
     }
     [[nodiscard]] bool insulates() const { return numbers && (*numbers)[0] == 0.0; }
   };
@@ -97,11 +104,12 @@ class Kinds {
       const hl::io::BodyProperties& row = table.bodies[k];
       if (row.line == 0 && k != roster_.room) unlisted_.add(roster_.ids[k]);
       const bool walled = !row.wall.empty() || row.reactivity || row.secretion.value_or(0) != 0;
-      const bool filled = row.material != MaterialNumbers{};
+      const bool filled = row.material != MaterialNumbers{} || !row.binding.empty();
+      starts_[k] = row.start;
       naming(text("line ", row.line), [&] {
         if (walled && filled)
           refuse(quote(roster_.ids[k]), " has both a wall and a material; a filled body has no wall");
-        if (filled) given_[k].fill(row.material);
+        if (filled) given_[k].fill({row.material, row.binding});
         if (walled || (row.secretion && given_[k].wall)) given_[k] = {default_wall(k).value_or(Wall()).updated(row)};
         given_[k].by_row = row.line != 0 && !walled && (filled || !request_.solids_have_walls);
       });
@@ -117,9 +125,19 @@ class Kinds {
     std::vector<bool> walled(given_.size());
     for (const auto& [id, wall] : request_.walls) {
       if (!id) continue;
+      if ((*id == "left" || *id == "right" || *id == "top" || *id == "bottom") &&
+          !roster_.look_up(*id, reading_.formats)) {
+        if (!roster_.room || !roster_.is_frame(*roster_.room))
+          refuse("--wall ", *id, " is a side of the frame, and so needs --room frame");
+        sides_[*id] = wall;
+        continue;
+      }
       const std::size_t k = naming("--wall", [&, name = *id] { return roster_.find(name, reading_.formats); });
       given_[k] = {wall};
       walled[k] = true;
+    }
+    for (const auto& [id, value] : request_.starts) {
+      if (id) starts_[naming("--start", [&, name = *id] { return roster_.find(name, reading_.formats); })] = value;
     }
     for (const auto& [id, numbers] : request_.fills) {
       if (!id || (roster_.phases && !roster_.look_up(*id, reading_.formats))) continue;
@@ -156,16 +174,19 @@ class Kinds {
 
   /// What is not given is as in the medium, without its decay. A diffusivity of 0 makes a solid that reflects.
   [[nodiscard]] Kind kind_of(std::size_t k) const {
-    const auto& [wall, numbers, by_row] = given_[k];
-    if (!numbers) return {wall.value_or(Wall())};
-    hl::Material material{request_.options.diffusivity};
+    const auto& [wall, numbers, by_row, binding] = given_[k];
+    if (starts_[k].value_or(0) != 0 && (!numbers || given_[k].insulates()))
+      refuse(quote(roster_.ids[k]), " has a start, but is solid; let the particles in with --fill");
+    if (!numbers)
+      return {.wall = wall.value_or(Wall()), .sides = roster_.is_frame(k) ? sides_ : std::map<std::string, Wall>()};
+    hl::Material material{.diffusivity = request_.options.diffusivity, .binding = binding};
     for (std::size_t n = 0; n < numbers->size(); ++n) {
       double& number = material.*hl::io::material_numbers[n].second;
       number = (*numbers)[n].value_or(number);
     }
     if (material.diffusivity == 0 && material.production == 0) return {Wall{0}};
     hl::validate(material, "outline " + quote(roster_.ids[k]));
-    return {{}, material};
+    return {{}, material, starts_[k]};
   }
 
   void require_all_used() const {
@@ -179,7 +200,7 @@ class Kinds {
     }
     if (common_ && !takes_common)
       refuse("--wall is for solid bodies, but every body is filled; a frame's is --wall frame=KIND");
-    const auto for_all = [](const Setting<MaterialNumbers>& fill) { return !fill.id; };
+    const auto for_all = [](const Setting<Filling>& fill) { return !fill.id; };
     if (std::none_of(request_.fills.begin(), request_.fills.end(), for_all)) return;
     if (!any_filled && !roster_.phases)
       refuse("--fill has no body to fill: each is the room, or has a wall of its own");
@@ -190,6 +211,8 @@ class Kinds {
   const hl::io::ReadOptions& reading_;
   const Roster& roster_;
   std::vector<Given> given_;
+  std::vector<std::optional<double>> starts_;
+  std::map<std::string, Wall> sides_;
   std::optional<Wall> common_;
   hl::io::MaterialColumns columns_{};
   hl::io::Tally unlisted_;

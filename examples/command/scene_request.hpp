@@ -21,7 +21,8 @@ struct SceneRequest {
   std::optional<double> simplify, smooth, gap;
   std::optional<std::string> room;
   std::vector<Setting<Wall>> walls;
-  std::vector<Setting<MaterialNumbers>> fills;
+  std::vector<Setting<Filling>> fills;
+  std::vector<Setting<double>> starts;
   bool solids_have_walls = true;  ///< otherwise all insulate
   bool all_planes = false;
   std::string time_unit;
@@ -51,11 +52,13 @@ struct SceneRequest {
     line.option(
         "--fill", "[ID=]NAME:N,...",
         "let the particles into one body or all. The names are diffusivity (D; 0 is a solid), capacity (1), "
-        "decay (0), production per unit area and time (0), and permeability of the outline (inf)",
+        "decay (0), production per unit area and time (0), permeability of the outline (inf), and the rates on and off "
+        "of any binding sites",
         [this](Text v) { fills.emplace_back(v, named_numbers); }, CommandLine::repeatable);
     line.option(
         "--properties", "CELLS.csv",
         "a table with a row for each id, and any of the columns wall (a KIND), reactivity and secretion (a Q), or "
+        "start_value and "
         "the names of --fill",
         [this](Text v) { property_bytes = naming(v, [&] { return hl::io::read_file(properties.emplace(v)); }); });
   }

@@ -56,6 +56,15 @@ TEST_CASE("a table of properties gives the numbers of materials", "[cell_table]"
   CHECK(cells.said.empty());
   CHECK(cells.of[0].material == hl::io::MaterialNumbers{2.5, 4, 0.1, -1, hl::detail::infinity});
   CHECK(cells.of[1].material == hl::io::MaterialNumbers{{{}, {}, {}, {}, 0}});
+
+  const std::vector<std::string> ids{"a", "b"};
+  const auto sites =
+      hl::io::parse_properties("id;kon;k_off (1/s);on 2;off 2;initial value\na;1,5;2;3;4;7\nb;0;;;;\n", ids).bodies;
+  CHECK(sites[0].binding == std::vector<hl::Binding>{{1.5, 2}, {3, 4}});
+  CHECK(sites[0].start == 7);
+  CHECK((sites[1].binding.empty() && !sites[1].start));
+  CHECK_REFUSED(hl::io::parse_properties("id,k_on\na,1\n", ids), "needs one for the off rate");
+  CHECK(hl::io::parse_properties("id,on,start,decay\na,1,2,3\n", ids, {.notify = {}}).bodies[0].binding.empty());
 }
 
 TEST_CASE("a table of properties that could be misread is refused", "[cell_table]") {

@@ -38,6 +38,9 @@ class SingleBody {
   return detail::checked_dimensions(outline, "outline");
 }
 
+/// The centre of an outline's area.
+[[nodiscard]] inline Point centroid_of(const Outline& outline) { return detail::checked_centroid(outline); }
+
 /// A simple polygon, convex or not, in either orientation. Repeated consecutive vertices are accepted.
 class Polygon : public detail::SingleBody {
  public:

@@ -33,16 +33,19 @@ inline std::string gunzip(std::string_view bytes) {
   }
 }
 
-inline std::vector<io::TracedOutline> read_gzip(std::string_view bytes, const io::ReadOptions& options) {
+template <std::movable Result, Result (*Parse)(std::string_view, const io::ReadOptions&)>
+Result read_gzip(std::string_view bytes, const io::ReadOptions& options) {
   const std::string inner = gunzip(bytes);
   if (inner.starts_with(bytes.substr(0, 2))) refuse("the file is gzipped twice; unpack it once");
-  return parse_any(inner, options);
+  return Parse(inner, options);
 }
 
 }  // namespace detail
 
 namespace io {
-inline constexpr Format gzip{"gzip", detail::read_gzip};
+inline constexpr Format gzip{.header = "gzip",
+                             .read = detail::read_gzip<std::vector<TracedOutline>, detail::parse_any>,
+                             .read_image = detail::read_gzip<Image, detail::parse_any_image>};
 }
 
 }  // namespace heatlightning

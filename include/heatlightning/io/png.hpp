@@ -1,4 +1,4 @@
-// Opt-in, with libpng: label images and masks in PNG.
+// Opt-in, with libpng: label images, masks and grey values in PNG.
 #pragma once
 
 #include <png.h>
@@ -121,20 +121,23 @@ class PngImage : Pinned {
   std::array<char, 200> cause_{};
 };
 
-inline std::vector<io::TracedOutline> read_png(std::string_view bytes, const io::ReadOptions& options) {
+template <std::movable Result, RasterReader<Result> Reader>
+Result read_png(std::string_view bytes, const io::ReadOptions& options) {
   Raster raster = PngImage(bytes).describe();
   raster.read = [&](std::size_t first, std::size_t count, Raster::Visit visit) {
     PngImage(bytes).read(first, count, visit);
   };
   if (options.plane == 0 && bytes.substr(0, bytes.find("IDAT")).find("acTL") != std::string_view::npos)
     refuse("the PNG image is animated; save it as a TIFF stack, or give --plane 1 for its first frame");
-  return read_labels(raster, Plane(1, raster, options.plane, "").channel, options);
+  return Reader(raster, Plane(1, raster, options.plane, "").channel, options);
 }
 
 }  // namespace detail
 
 namespace io {
-inline constexpr Format png{"png", detail::read_png};
+inline constexpr Format png{.header = "png",
+                            .read = detail::read_png<std::vector<TracedOutline>, detail::read_labels>,
+                            .read_image = detail::read_png<Image, detail::read_values>};
 }
 
 }  // namespace heatlightning

@@ -29,6 +29,8 @@ struct BodyProperties {
   std::string wall{};    ///< a kind of wall, in lower case
   std::optional<double> reactivity{}, secretion{};
   MaterialNumbers material{};
+  std::vector<Binding> binding{};
+  std::optional<double> start{};  ///< the initial value
 };
 
 struct PropertyTable {

@@ -1,4 +1,5 @@
-// Reads outlines from a file, whose content tells its format. docs/files.md describes the formats.
+// Reads outlines, or an image's values, from a file, whose content tells its format. docs/files.md describes the
+// formats.
 #pragma once
 
 #include <filesystem>
@@ -17,6 +18,18 @@ std::vector<TracedOutline> parse_outlines(std::string_view bytes, const ReadOpti
 [[nodiscard]] inline std::vector<TracedOutline> read_outlines(const std::filesystem::path& path,
                                                               const ReadOptions& options = {}) try {
   return parse_outlines(read_file(path), options);
+} catch (const SeveralPlanes& error) {
+  throw SeveralPlanes(detail::text(path.string(), ": ", error.what()), error.planes);
+} catch (const InvalidInput& error) {
+  detail::refuse(path.string(), ": ", error.what());
+}
+
+/// The grey values of a TIFF, PNG or NumPy image, on the grid of its pixels' centres. Of the options, the plane, the
+/// pixel size, the unit and the formats count.
+Image parse_image(std::string_view bytes, const ReadOptions& options = {});
+
+[[nodiscard]] inline Image read_image(const std::filesystem::path& path, const ReadOptions& options = {}) try {
+  return parse_image(read_file(path), options);
 } catch (const SeveralPlanes& error) {
   throw SeveralPlanes(detail::text(path.string(), ": ", error.what()), error.planes);
 } catch (const InvalidInput& error) {

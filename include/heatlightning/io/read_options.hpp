@@ -5,6 +5,7 @@
 
 #include "heatlightning/io/notices.hpp"
 #include "heatlightning/io/traced_outline.hpp"
+#include "heatlightning/problem/initial_conditions.hpp"
 
 namespace heatlightning {
 
@@ -19,6 +20,7 @@ struct Format {
   std::vector<TracedOutline> (*read)(std::string_view bytes, const ReadOptions& options);
   std::string (*to_utf8)(std::string_view bytes) = nullptr;
   std::string (*normal_form)(std::string_view id) = nullptr;
+  Image (*read_image)(std::string_view bytes, const ReadOptions& options) = nullptr;
 };
 
 /// A pixel's value, or its colour. Three numbers are a colour, and never a palette's index.
@@ -88,6 +90,9 @@ struct ReadOptions {
   bool merge_planes = false;  ///< the outlines of all frames, slices and fields of view are one scene
   /// The ids of an image's bodies that will be filled. Among them a slanted line of background is a film too.
   std::set<std::string> filled{};
+  /// A table may list points, each of which is then an outline of one vertex. It does if no id has two rows, and its
+  /// rows make no closed ring.
+  bool points = false;
 };
 }  // namespace io
 
@@ -101,6 +106,9 @@ inline const io::Format* find_format(std::span<const io::Format> formats, std::s
 
 /// The outlines just as a file has them, in any format.
 std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io::ReadOptions& options);
+
+/// The grey values of an image in any format, where the file's own pixel size puts them.
+Image parse_any_image(std::string_view bytes, const io::ReadOptions& options);
 
 inline void require_size(std::uintmax_t bytes, std::size_t limit) {
   if (bytes > limit) refuse("the file is larger than the limit of ", limit >> 20U, " MiB");

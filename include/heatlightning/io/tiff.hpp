@@ -1,4 +1,4 @@
-// Opt-in, with libtiff 4.5 or later: label images and masks in TIFF.
+// Opt-in, with libtiff 4.5 or later: label images, masks and grey values in TIFF.
 #pragma once
 
 #include <tiffio.h>
@@ -29,7 +29,8 @@ class TiffImage : Pinned {
     require(tiff_ != nullptr);
   }
 
-  [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) {
+  template <std::movable Result>
+  [[nodiscard]] Result read_with(const io::ReadOptions& options, RasterReader<Result> reader) {
     const TiffDescription description(string(TIFFTAG_IMAGEDESCRIPTION));
     const std::vector<Page> pages = find_pages(options);
     go_to(pages[0]);
@@ -52,7 +53,7 @@ class TiffImage : Pinned {
       read_rows(raster, from, count, visit);
     };
     const unsigned orientation = field<std::uint16_t>(TIFFTAG_ORIENTATION);
-    return read_labels(orientation > 1 ? turned_upright(raster, orientation) : raster, plane.channel, options);
+    return reader(orientation > 1 ? turned_upright(raster, orientation) : raster, plane.channel, options);
   }
 
  private:
@@ -287,14 +288,17 @@ class TiffImage : Pinned {
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_{nullptr, TIFFClose};
 };
 
-inline std::vector<io::TracedOutline> read_tiff(std::string_view bytes, const io::ReadOptions& options) {
-  return TiffImage(bytes).outlines(options);
+template <std::movable Result, RasterReader<Result> Reader>
+Result read_tiff(std::string_view bytes, const io::ReadOptions& options) {
+  return TiffImage(bytes).read_with(options, Reader);
 }
 
 }  // namespace detail
 
 namespace io {
-inline constexpr Format tiff{"tiff", detail::read_tiff};
+inline constexpr Format tiff{.header = "tiff",
+                             .read = detail::read_tiff<std::vector<TracedOutline>, detail::read_labels>,
+                             .read_image = detail::read_tiff<Image, detail::read_values>};
 }
 
 }  // namespace heatlightning

@@ -40,6 +40,12 @@ struct Uniform {
   double value = 1;
 };
 
+/// The same temperature all over a filled body's own area.
+struct UniformIn {
+  std::size_t body = 0;
+  double value = 1;
+};
+
 /// A point that gives off rate profile(t) per unit time. It too may be on a wall whose value is not fixed.
 struct Emitter {
   Point position{};
@@ -55,12 +61,14 @@ struct InitialHeat {
   double background = 0;
   std::vector<Emitter> emitters;
   std::vector<Image> images;
+  std::vector<UniformIn> bodies;
 
   InitialHeat() = default;  ///< cold everywhere
   InitialHeat(const PointSource& point) : points{point} {}
   InitialHeat(const Gaussian& gaussian) : gaussians{gaussian} {}
   InitialHeat(const Patch& patch) : patches{patch} {}
   InitialHeat(Image image) { images.push_back(std::move(image)); }
+  InitialHeat(const UniformIn& uniform) : bodies{uniform} {}
   InitialHeat(const Emitter& emitter) : emitters{emitter} {}
   InitialHeat(const Uniform& uniform) : background(uniform.value) {}
   template <std::convertible_to<InitialHeat> Part>
@@ -73,6 +81,7 @@ struct InitialHeat {
     gaussians.insert(gaussians.end(), other.gaussians.begin(), other.gaussians.end());
     for (Patch& patch : other.patches) patches.push_back(std::move(patch));
     for (Image& image : other.images) images.push_back(std::move(image));
+    bodies.insert(bodies.end(), other.bodies.begin(), other.bodies.end());
     emitters.insert(emitters.end(), other.emitters.begin(), other.emitters.end());
     background += other.background;
     return *this;

@@ -10,4 +10,6 @@ HEATLIGHTNING_INLINE Dimensions checked_dimensions(const Outline& outline, const
   return {wall.box, wall.area, sum_of(wall.edges, &Edge::length)};
 }
 
+HEATLIGHTNING_INLINE Point checked_centroid(const Outline& outline) { return BodyWall(outline, "outline").centroid(); }
+
 }  // namespace heatlightning::detail

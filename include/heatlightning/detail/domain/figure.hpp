@@ -9,7 +9,9 @@ namespace heatlightning::detail {
 class Figure {
  public:
   /// `name` begins each message.
-  Figure(const Outline& outline, std::string name_) : name(std::move(name_)), wall(outline, name) {
+  Figure(const Outline& outline, const std::string& name_) : Figure(BodyWall(outline, name_), name_) {}
+
+  Figure(BodyWall wall_, std::string name_) : name(std::move(name_)), wall(std::move(wall_)) {
     for (const Edge& edge : wall.edges)
       for_each_piece(edge, 0, edge.length, edge.box, [&](const Piece& piece) { pieces_.push_back(piece); });
     tree_ = BoxTree::of(pieces_, std::mem_fn(&Piece::box));

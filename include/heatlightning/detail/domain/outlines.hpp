@@ -9,6 +9,7 @@ namespace heatlightning::detail {
 
 /// Throws if the outline is not valid. `subject` begins the message.
 Dimensions checked_dimensions(const Outline& outline, const char* subject);
+Point checked_centroid(const Outline& outline);
 
 template <Geometry G>
 std::vector<Outline> outlines_of(const G& geometry) {

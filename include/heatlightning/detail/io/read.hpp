@@ -27,7 +27,7 @@ inline std::vector<io::TracedOutline> parse_text(std::string_view content, const
 
 HEATLIGHTNING_INLINE std::vector<io::TracedOutline> parse_any(std::string_view bytes, const io::ReadOptions& options) {
   if (const Signature* signature = binary_signature(bytes)) return read_as(*signature, bytes, options);
-  if (NumpyArray::recognises(bytes)) return NumpyArray(bytes).outlines(options);
+  if (NumpyArray::recognises(bytes)) return NumpyArray(bytes).read(options, read_labels);
   require_size(bytes.size(), limits::file_bytes);
   if (ImageJSelection::recognises(bytes)) return ImageJSelection(bytes).outlines(options);
   const std::string content = decode(bytes, options.formats);
@@ -37,6 +37,17 @@ HEATLIGHTNING_INLINE std::vector<io::TracedOutline> parse_any(std::string_view b
                        !content.starts_with(text(saved_geojson_start, "\n{\"geometry\":{"));
   if (!outlines.empty() && !options.pixel_size) require_lengths(content, outlines, geojson);
   return outlines;
+}
+
+HEATLIGHTNING_INLINE Image parse_any_image(std::string_view bytes, const io::ReadOptions& options) {
+  io::ReadOptions of_image = options;
+  of_image.labels = true;  // no array is taken for a table
+  if (NumpyArray::recognises(bytes)) return NumpyArray(bytes).read(of_image, read_values);
+  const Signature* signature = binary_signature(bytes);
+  if (signature != nullptr && !signature->header.empty() && format_for(*signature, options).read_image != nullptr)
+    return format_for(*signature, options).read_image(bytes, options);
+  refuse("the file is ", signature != nullptr ? signature->name : "no image",
+         "; save the values as TIFF, PNG or a NumPy array");
 }
 
 }  // namespace detail
@@ -59,6 +70,16 @@ HEATLIGHTNING_INLINE std::string read_file(const std::filesystem::path& path) {
   return bytes;
 }
 
+HEATLIGHTNING_INLINE Image parse_image(std::string_view bytes, const ReadOptions& options) {
+  const PixelSize scale = options.pixel_size.value_or(1);
+  for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
+  detail::require_size(bytes.size(), limits::image_bytes);
+  Image image = detail::parse_any_image(bytes, options);
+  image.grid.low = scale(image.grid.low);
+  image.grid.high = scale(image.grid.high);
+  return image;
+}
+
 HEATLIGHTNING_INLINE std::vector<TracedOutline> parse_outlines(std::string_view bytes, const ReadOptions& options) {
   const PixelSize scale = options.pixel_size.value_or(1);
   for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
@@ -75,7 +96,8 @@ HEATLIGHTNING_INLINE std::vector<TracedOutline> parse_outlines(std::string_view 
         if (!detail::is_finite(z)) detail::refuse(detail::name_of(outline), ": a vertex is not finite");
       }
     }
-    if (std::erase_if(rings, [](const detail::Ring& ring) { return ring.size() < 3; }) > 0)
+    const bool point = options.points && detail::count_vertices(outline) == 1;
+    if (!point && std::erase_if(rings, [](const detail::Ring& ring) { return ring.size() < 3; }) > 0)
       (rings.empty() ? specks : trimmed).add(outline.label);
     if (rings.empty()) continue;
     outlines.push_back(detail::with_rings(outline, std::move(rings)));

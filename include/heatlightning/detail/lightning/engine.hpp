@@ -11,8 +11,10 @@
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 struct PoleEngine {
+  static constexpr const char* only_solids = "the poles cannot take materials, or a scene that repeats";
+
   static std::string why_unsupported(const TransferQuery& query) {
-    if (!query.problem().boundary.plain()) return "the poles cannot take materials, or a scene that repeats";
+    if (!query.problem().boundary.plain()) return only_solids;
     if (!query.loads->productions().empty()) return "the poles cannot take a medium that produces";
     for (const Loads::Source& source : query.loads->sources()) {
       const Part& part = *source.part;
@@ -33,7 +35,9 @@ struct PoleEngine {
     return text("the poles' fields for ", loads, " loads would take about ", std::ceil(gibibytes), " GiB");
   }
   static std::string why_unsupported(const ExchangeQuery& query) { return why_unsupported(query.as_transfer()); }
-  static std::string why_unsupported(const SlowestRateQuery& query) { return why_unsupported(query.as_transfer()); }
+  static std::string why_unsupported(const SlowestRateQuery& query) {
+    return query.problem().boundary.plain() ? "" : only_solids;
+  }
 
   static double seconds(const ExchangeQuery& query) { return seconds(query.as_transfer()); }
   static double seconds(const SlowestRateQuery& query) { return 10 * seconds(query.as_transfer()); }

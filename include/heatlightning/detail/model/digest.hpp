@@ -47,9 +47,10 @@ class Digest {
                           [&](const Place& z, double /*weight*/) { mix(std::fmax(patch.value(z.point()), -1e300)); });
     });
   }
+  void mix(const UniformIn& start) { add(start.body, start.value); }
   void mix(const Image& image) { add(image.grid.low, image.grid.high, image.grid.columns, image.values); }
   void mix(const InitialHeat& heat) {
-    add(heat.points, heat.gaussians, heat.patches, heat.images, heat.background, heat.emitters);
+    add(heat.points, heat.gaussians, heat.patches, heat.images, heat.bodies, heat.background, heat.emitters);
   }
 
   void mix(const Probe& probe) {

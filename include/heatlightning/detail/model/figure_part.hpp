@@ -17,19 +17,20 @@ class FigurePart : public Part {
  protected:
   /// Sets the figure, and calls visit(trapezoid, capacity) for the parts of it that conduct. In a scene that repeats,
   /// they are where the figure is.
-  void cut_off(const Outline& outline, const char* name, const Problem& problem,
-               FunctionRef<void(const Trapezoid&, double capacity)> visit) {
+  void cut_off(Figure given, const Problem& problem, FunctionRef<void(const Trapezoid&, double capacity)> visit) {
     const Boundary& boundary = problem.boundary;
-    figure = std::make_shared<Figure>(outline, name);
+    figure = std::make_shared<Figure>(std::move(given));
     is_temperature = true;
     std::vector<bool> seeded(boundary.regions().size());
-    for (const Point shift : boundary.shifts(figure->wall.box, name)) {
+    for (const Point shift : boundary.shifts(figure->wall.box, figure->name)) {
       for_each_conducting(boundary, {{*figure, shift}}, pixelated, [&](Trapezoid cell, const Location& where) {
+        const std::size_t fill = boundary.fill_at(where.place.point());
+        if (fill != only_in.value_or(fill)) return;
         if (!seeded[where.region]) further_seeds.push_back(where.place.from(shift));
         seeded[where.region] = true;
         cell.origin -= shift;
         covered.add(cell.box());
-        visit(cell, equilibrium_capacity(problem.material(boundary.fill_at(where.place.point()))));
+        visit(cell, equilibrium_capacity(problem.material(fill)));
       });
     }
     if (further_seeds.empty()) figure->refuse_as_empty(boundary);

@@ -16,7 +16,7 @@ class ImagePart final : public FigurePart {
       sizes.emplace(Image{image.grid, mapped(image.values, [](double value) { return std::abs(value); })}, 5);
     const Point low = image.grid.low, high = image.grid.high;
     const Outline frame{{low, {high.real(), low.imag()}, high, {low.real(), high.imag()}}};
-    cut_off(frame, "the image", problem, [&](const Trapezoid& cell, double capacity) {
+    cut_off({frame, "the image"}, problem, [&](const Trapezoid& cell, double capacity) {
       peak_ = std::max(peak_, pixels_.peak(cell.box()));
       (sizes ? *sizes : pixels_).for_each_point(cell, {2, 2}, [&](const Place& /*z*/, double weight) {
         integral_ += weight;

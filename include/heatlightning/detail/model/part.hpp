@@ -90,6 +90,7 @@ class Part : public Interface {
   double background = 0;                 ///< its value everywhere, if it is uniform
   double width = 0;                      ///< if it is a Gaussian about the seed
   std::shared_ptr<const Figure> figure;  ///< if it is a patch or an image
+  std::optional<std::size_t> only_in;    ///< the filled body to which it keeps, if any
   Box covered;                           ///< round what of the figure conducts
   std::vector<Cell> cells;               ///< those parts of a patch that conduct, and on which it is not 0
   bool constant = false;                 ///< whether it has one value all over its figure

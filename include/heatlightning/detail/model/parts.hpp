@@ -16,6 +16,12 @@ inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
   for (const Gaussian& gaussian : initial.gaussians)
     parts.push_back(std::make_shared<GaussianPart>(gaussian, boundary));
   for (const Patch& patch : initial.patches) parts.push_back(std::make_shared<PatchPart>(patch, problem));
+  for (const UniformIn& start : initial.bodies) {
+    boundary.require_body(start.body);
+    if (!boundary.shape(start.body).filled) refuse(boundary.name(start.body), " is not filled, so it has no start");
+    // A room may be a sample of a larger scene.
+    if (boundary.area_of(start.body) > 0) parts.push_back(std::make_shared<PatchPart>(start, problem));
+  }
   for (const Image& image : initial.images) parts.push_back(std::make_shared<ImagePart>(image, problem));
   if (initial.background != 0) parts.push_back(std::make_shared<UniformPart>(initial.background, boundary));
   return parts;

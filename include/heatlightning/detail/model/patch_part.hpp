@@ -8,12 +8,21 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 class PatchPart final : public FigurePart {
  public:
-  PatchPart(const Patch& patch, const Problem& problem) : value_(patch.value) {
+  PatchPart(const Patch& patch, const Problem& problem)
+      : PatchPart({patch.support.outline(), "the patch"}, patch.value, {}, problem) {}
+
+  PatchPart(const UniformIn& start, const Problem& problem)
+      : PatchPart({problem.boundary.shape(start.body), "the start in " + problem.boundary.name(start.body)},
+                  start.value, start.body, problem) {}
+
+  PatchPart(Figure support, Density value, std::optional<std::size_t> body, const Problem& problem)
+      : value_(std::move(value)) {
+    only_in = body;
     const double tolerance = problem.options.tolerance;
     constant = value_.constant();
     spare_order = tolerance < 1e-7 ? 8 : 4;
     std::vector<Sampled> queue;
-    cut_off(patch.support.outline(), "the patch", problem, [&](const Trapezoid& cell, double capacity) {
+    cut_off(std::move(support), problem, [&](const Trapezoid& cell, double capacity) {
       queue.push_back({{cell}, capacity});
     });
     resolve(std::move(queue), std::max(tolerance / 1000, 1e-13));

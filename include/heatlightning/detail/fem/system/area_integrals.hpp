@@ -28,7 +28,8 @@ class AreaIntegrals {
       if (overlap.whole && !pixelated) {
         add_whole(part, copy.shift, e, sums);
       } else {
-        for (const Trapezoid& cell : overlap.cells) add_cell(part, copy.shift, cell, e, sums);
+        const double area = space_.kind(e).singular ? sum_of(overlap.cells, &Trapezoid::area) : 0;
+        for (const Trapezoid& cell : overlap.cells) add_cell(part, copy.shift, cell, area, e, sums);
       }
       visit(e, std::span(sums).first(space_.kind(e).sizes[fine]));
     }
@@ -64,11 +65,12 @@ class AreaIntegrals {
       sums[i] = inner_product(heat.data(), table.values(kind.index(i)), heat.size());
   }
 
-  /// A trapezoid is halved towards the singular vertices.
-  void add_cell(const Part* part, Point shift, const Trapezoid& cell, std::size_t e, Sums& sums) const {
+  /// A trapezoid is halved towards the singular vertices. It is a part of one with the `whole` area.
+  void add_cell(const Part* part, Point shift, const Trapezoid& cell, double whole, std::size_t e, Sums& sums) const {
     const ElementKind& kind = space_.kind(e);
-    if (const std::optional<bool> in_u = kind.singular ? halving(cell, e) : std::nullopt) {
-      for (const Trapezoid& half : cell.halves(*in_u)) add_cell(part, shift, half, e, sums);
+    const bool counts = kind.singular && cell.area() > std::sqrt(tolerance_) / 4 * whole;
+    if (const std::optional<bool> in_u = counts ? halving(cell, e) : std::nullopt) {
+      for (const Trapezoid& half : cell.halves(*in_u)) add_cell(part, shift, half, whole, e, sums);
       return;
     }
     const double log_accuracy = 2 - std::log(tolerance_);
@@ -86,7 +88,7 @@ class AreaIntegrals {
   }
 
   /// A singular function goes with a power of rho, which is 1 less its vertex's coordinate. Returns whether to halve a
-  /// trapezoid in u or in v, so that rho varies less over it; or nothing if it varies little, or is small all over.
+  /// trapezoid in u or in v, so that rho varies less over it; or nothing if it varies little.
   [[nodiscard]] std::optional<bool> halving(const Trapezoid& cell, std::size_t e) const {
     const ElementKind& kind = space_.kind(e);
     const std::vector<Barycentric> corners =
@@ -94,7 +96,7 @@ class AreaIntegrals {
     for (std::size_t vertex = 0; vertex < 3; ++vertex) {
       const auto rho = [&](std::size_t k) { return 1 - corners[k][vertex]; };
       const auto [least, most] = std::minmax({rho(0), rho(1), rho(2), rho(3)});
-      if (!kind.singular_at[vertex] || most <= 3 * least || square(most) < 3 * std::sqrt(tolerance_)) continue;
+      if (!kind.singular_at[vertex] || most <= 3 * least) continue;
       return std::max(std::abs(rho(1) - rho(0)), std::abs(rho(2) - rho(3))) >=
              std::max(std::abs(rho(3) - rho(0)), std::abs(rho(2) - rho(1)));
     }

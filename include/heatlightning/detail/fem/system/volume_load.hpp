@@ -9,7 +9,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class VolumeLoad {
  public:
   VolumeLoad(const Problem& problem, const Space& space, const ElementLocator& locator)
-      : problem_(problem), space_(space), integrals_(space, locator, problem.options.tolerance) {}
+      : problem_(problem), space_(space), locator_(locator), integrals_(space, locator, problem.options.tolerance) {}
 
   /// The integrals in the fine space; empty if nothing was added. Those of a temperature have the capacity in them.
   [[nodiscard]] const std::vector<double>& entries() const { return entries_; }
@@ -23,6 +23,17 @@ class VolumeLoad {
       for (std::size_t i = 0; i < integrals.size(); ++i) entries_[space_.unknowns(e, fine)[i]] += factor * integrals[i];
     };
     const std::vector<Point> shifts = part.shifts(problem_.boundary);
+    if (part.only_in) {
+      std::vector<std::size_t> inside;
+      for (const Point shift : shifts) {
+        for (const std::size_t e : locator_.near_to(part.figure->wall.box.moved(shift))) {
+          if (space_.elements()[e].fill == *part.only_in) inside.push_back(e);
+        }
+      }
+      sort_unique(inside);
+      for (const std::size_t e : inside) integrals_.over(e, &part, add_element);
+      return;
+    }
     if (part.figure) {
       for (const Point shift : shifts) integrals_.over({*part.figure, shift}, &part, add_element);
       return;
@@ -46,6 +57,7 @@ class VolumeLoad {
  private:
   const Problem& problem_;
   const Space& space_;
+  const ElementLocator& locator_;
   AreaIntegrals integrals_;
   std::vector<double> entries_;
 };

@@ -33,29 +33,58 @@ inline Raster turned_upright(const Raster& stored, unsigned orientation) {
   return shown;
 }
 
-/// 1 where a pixel is above the `threshold`, and 0 elsewhere. In a palette of greys a pixel has its grey's level.
-inline Raster thresholded(const Raster& grey, std::size_t channel, double threshold) {
-  grey.require_within_limits();
+/// Visits the grey levels of each row. In a palette of greys a pixel has its grey's level. Channels that differ are
+/// refused, with a message that begins with `what`.
+inline void for_each_grey_row(const Raster& grey, std::size_t channel, const char* what,
+                              FunctionRef<void(std::span<const double>)> visit) {
   const bool alpha = grey.alpha == Raster::certain || (grey.colour && grey.alpha == Raster::doubtful);
   const std::size_t count = channel != none ? 1 : grey.channels - (alpha ? 1 : 0);
-  const bool levels =
+  const bool greys =
       std::all_of(grey.palette.begin(), grey.palette.end(), [](const io::PixelValue& entry) { return entry.grey(); });
+  std::vector<double> levels(grey.width);
+  grey.read(channel != none ? channel : 0, count, [&](const Raster::Row& row) {
+    if (std::adjacent_find(row.begin(), row.end(), std::not_equal_to()) != row.end())
+      refuse_planes(text(what, " for one channel, and the image has several"), grey.channels);
+    for (std::size_t x = 0; x < grey.width; ++x)
+      levels[x] = greys && row[0][x] < grey.palette.size() ? grey.palette[row[0][x]].red : grey.type.value(row[0][x]);
+    visit(levels);
+  });
+}
+
+/// 1 where a pixel is above the `threshold`, and 0 elsewhere.
+inline Raster thresholded(const Raster& grey, std::size_t channel, double threshold) {
+  grey.require_within_limits();
   Raster mask{.width = grey.width, .height = grey.height, .recorded = grey.recorded};
   mask.read = [=, &grey](std::size_t /*first*/, std::size_t /*count*/, Raster::Visit visit) {
     Raster::Row above(1, std::vector<Sample>(grey.width));
-    grey.read(channel != none ? channel : 0, count, [&](const Raster::Row& row) {
-      if (std::adjacent_find(row.begin(), row.end(), std::not_equal_to()) != row.end())
-        refuse_planes("a threshold is for one channel, and the image has several", grey.channels);
+    for_each_grey_row(grey, channel, "a threshold is", [&](std::span<const double> levels) {
       for (std::size_t x = 0; x < grey.width; ++x) {
-        const Sample pixel = row[0][x];
-        const double level = levels && pixel < grey.palette.size() ? grey.palette[pixel].red : grey.type.value(pixel);
-        if (std::isnan(level)) refuse("a pixel in column ", x, " is NaN, which is on neither side of the threshold");
-        above[0][x] = level > threshold ? 1 : 0;
+        if (std::isnan(levels[x]))
+          refuse("a pixel in column ", x, " is NaN, which is on neither side of the threshold");
+        above[0][x] = levels[x] > threshold ? 1 : 0;
       }
       visit(above);
     });
   };
   return mask;
+}
+
+/// The grey levels, at the centres of the pixels.
+inline Image read_values(const Raster& grey, std::size_t channel, const io::ReadOptions& options) {
+  grey.require_within_limits();
+  // A lookup table has an entry for every value. A palette that a program has shrunk keeps only the colours.
+  if (grey.palette.size() < 256 &&
+      !std::all_of(grey.palette.begin(), grey.palette.end(), std::mem_fn(&io::PixelValue::grey)))
+    refuse("the image has a palette of colours, which are no values; save it as grey");
+  const io::PixelSize scale = grey.recorded.scale(options);
+  Image image{
+      {scale({0.5, 0.5}), scale({to_double(grey.width) - 0.5, to_double(grey.height) - 0.5}), grey.width, grey.height},
+      {}};
+  static_cast<void>(image.grid.size());
+  for_each_grey_row(grey, channel, "values are read", [&](std::span<const double> levels) {
+    image.values.insert(image.values.end(), levels.begin(), levels.end());
+  });
+  return image;
 }
 
 }  // namespace heatlightning::detail

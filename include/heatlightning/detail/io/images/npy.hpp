@@ -1,4 +1,4 @@
-// Reads a label image from NumPy's .npy, as numpy.lib.format documents it.
+// Reads an image from NumPy's .npy, as numpy.lib.format documents it.
 #pragma once
 
 #include "heatlightning/detail/io/images/label_image.hpp"
@@ -24,7 +24,8 @@ class NumpyArray {
 
   /// Axes of one entry count for nothing. A last axis of up to four is the channels, and those before the rows are
   /// pages.
-  [[nodiscard]] std::vector<io::TracedOutline> outlines(const io::ReadOptions& options) const {
+  template <std::movable Result>
+  [[nodiscard]] Result read(const io::ReadOptions& options, RasterReader<Result> reader) const {
     std::vector<Axis> axes = axes_;
     for (std::size_t k = axes.size(); k-- > 0 && axes.size() > 2;) {
       if (axes[k].size == 1) axes.erase(axes.begin() + static_cast<std::ptrdiff_t>(k));
@@ -61,7 +62,7 @@ class NumpyArray {
         visit(row);
       }
     };
-    return read_labels(raster, plane.channel, options);
+    return reader(raster, plane.channel, options);
   }
 
  private:

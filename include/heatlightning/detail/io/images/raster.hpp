@@ -86,6 +86,10 @@ struct Raster {
   }
 };
 
+/// What is made of one channel of a raster, or of all for `none`: its outlines, or its values.
+template <class Result>
+using RasterReader = Result (*)(const Raster& raster, std::size_t channel, const io::ReadOptions& options);
+
 /// The planes of a file are its pages, and within each its channels. In a stack of colour pages, a page is one plane.
 struct Plane {
   std::size_t page = 0, channel = none;

@@ -85,14 +85,18 @@ inline const Signature* text_signature(std::string_view content) {
   return nullptr;
 }
 
-/// Reads the file if `options.formats` can, and otherwise says what would.
-inline std::vector<io::TracedOutline> read_as(const Signature& signature, std::string_view bytes,
-                                              const io::ReadOptions& options) {
+/// The one of `options.formats` that reads such a file. If there is none, the refusal says what would.
+inline const io::Format& format_for(const Signature& signature, const io::ReadOptions& options) {
   if (signature.header.empty()) refuse("the file is ", signature.name, "; that is not read, so ", signature.advice);
-  if (const io::Format* format = find_format(options.formats, signature.header)) return format->read(bytes, options);
+  if (const io::Format* format = find_format(options.formats, signature.header)) return *format;
   refuse("the file is ", signature.name, ", and this program was built without ", signature.advice,
          ": it needs io::", signature.header, ", from <heatlightning/io/", signature.header,
          ".hpp>, in ReadOptions::formats");
+}
+
+inline std::vector<io::TracedOutline> read_as(const Signature& signature, std::string_view bytes,
+                                              const io::ReadOptions& options) {
+  return format_for(signature, options).read(bytes, options);
 }
 
 }  // namespace heatlightning::detail

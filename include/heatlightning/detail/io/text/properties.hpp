@@ -28,10 +28,10 @@ class PropertyReader : public io::PropertyTable {
 
  private:
   /// The numbers of a material come first.
-  enum Role : std::size_t { reactivity = io::material_numbers.size(), secretion, wall, id, unknown };
+  enum Role : std::size_t { reactivity = io::material_numbers.size(), secretion, start, wall, id, unknown };
 
   static constexpr const char* known =
-      "wall, reactivity, secretion, diffusivity, capacity, decay, production and permeability";
+      "wall, reactivity, secretion, diffusivity, capacity, decay, production, permeability, on, off and start_value";
 
   /// These are looked for before "wall": a wall's permeability is no kind of wall.
   static constexpr std::array<std::string_view, 8> property_words{"reactivity", "uptake", "secretion",  "diffusivity",
@@ -54,6 +54,7 @@ class PropertyReader : public io::PropertyTable {
   }
 
   static Role role(const std::string& title) {
+    if (names_a_start(title)) return start;
     const std::string_view word = resembled(title);
     if (word.empty()) return names_an_id(title) ? id : unknown;
     return names(title, {word}) && plainly_names(title, word) ? role_of_word(word) : unknown;
@@ -62,7 +63,9 @@ class PropertyReader : public io::PropertyTable {
   /// Splits the table by the first delimiter that parts both a header and a row under it. Titles may stand above the
   /// header.
   void split(std::string_view content, const io::Notify& notify) {
-    const auto is_property = [](const std::string& name) { return !resembled(name).empty(); };
+    const auto is_property = [](const std::string& name) {
+      return !resembled(name).empty() || names_a_start(name) || SiteColumn::of(name);
+    };
     const auto is_header = [&](const TableRow& row) {
       if (row.size() < 2 || count_numbers(row, 1) > 0) return false;
       const std::vector<std::string> cells = row.cells();
@@ -116,15 +119,51 @@ class PropertyReader : public io::PropertyTable {
     }
     if (columns_[id] == none && titles[0].empty()) columns_[id] = 0;
     if (columns_[id] == none) refuse("line ", header_.line, ": no column is named as the id");
+    find_sites(titles);
     io::Tally ignored;
     for (std::size_t c = 0; c < titles.size(); ++c) {
       if (const std::string_view word = resembled(titles[c]); !word.empty() && columns_[role_of_word(word)] == none)
         refuse("line ", header_.line, ": the column ", excerpt(titles[c]), " is not known, but looks like the ", word,
                word == "decay" ? ", which is a rate" : "",
                "; if it is just that, name it so, and otherwise convert or delete it");
-      if (std::count(columns_.begin(), columns_.end(), c) == 0 && (c > 0 || !titles[c].empty())) ignored.add(titles[c]);
+      const auto used = [c](const std::vector<std::size_t>& all) { return std::count(all.begin(), all.end(), c) > 0; };
+      if (!used(columns_) && !used(sites_) && (c > 0 || !titles[c].empty())) ignored.add(titles[c]);
     }
     ignored.report(notify, text("ignored unknown columns (the known ones are id, ", known, ")"));
+  }
+
+  void find_sites(std::span<const std::string> titles) {
+    std::map<std::string, std::array<std::size_t, 2>> pairs;
+    for (std::size_t c = 0; c < titles.size(); ++c) {
+      const std::optional<SiteColumn> rate = SiteColumn::of(titles[c]);
+      if (!rate) continue;
+      std::size_t& column = pairs.try_emplace(rate->site, std::array{none, none}).first->second[rate->on ? 0 : 1];
+      if (column != none)
+        refuse("line ", header_.line, ": the columns ", excerpt(titles[column]), " and ", excerpt(titles[c]),
+               " name the same thing");
+      column = c;
+    }
+    for (const auto& [site, pair] : pairs) {
+      const std::string& title = titles[std::min(pair[0], pair[1])];
+      if (std::max(pair[0], pair[1]) != none) {
+        sites_.insert(sites_.end(), pair.begin(), pair.end());
+      } else if (!SiteColumn::of(title)->doubtful) {
+        refuse("line ", header_.line, ": the column ", excerpt(title), " needs one for the ",
+               pair[0] == none ? "on" : "off", " rate beside it");
+      }
+    }
+  }
+
+  /// A site that binds nothing is left out.
+  [[nodiscard]] std::vector<Binding> sites_in(const TableRow& row, const Notation& notation) const {
+    std::vector<Binding> sites;
+    for (std::size_t k = 0; k < sites_.size(); k += 2) {
+      const auto blank = [&](std::size_t column) { return row.cell(column).empty() || is_missing(row.cell(column)); };
+      if (blank(sites_[k]) && blank(sites_[k + 1])) continue;
+      if (const double on = notation.number(row, sites_[k], "the on rate"); on != 0)
+        sites.push_back({on, notation.number(row, sites_[k + 1], "the off rate")});
+    }
+    return sites;
   }
 
   void read_rows(const io::ReadOptions& options) {
@@ -139,7 +178,9 @@ class PropertyReader : public io::PropertyTable {
       }
     }
     if (rows.empty()) refuse("no id matches an outline; the first is ", excerpt(table_.rows[0].cell(columns_[id])));
-    const Notation notation(rows, std::span(columns_).first(wall), table_.delimiter, options.decimal_mark);
+    std::vector<std::size_t> numbers = sites_;
+    numbers.insert(numbers.begin(), columns_.begin(), columns_.begin() + wall);
+    const Notation notation(rows, numbers, table_.delimiter, options.decimal_mark);
     for (const TableRow* row : rows) {
       const std::string label = row->cell(columns_[id]);
       io::BodyProperties& properties = bodies[body_of(label)];
@@ -160,6 +201,8 @@ class PropertyReader : public io::PropertyTable {
       if (properties.reactivity.value_or(0) < 0)
         refuse("line ", row->line, ": the reactivity ", row->cell(columns_[reactivity]), " is negative");
       properties.secretion = number(secretion, "secretion", false);
+      properties.start = number(start, "start value", false);
+      properties.binding = sites_in(*row, notation);
       for (std::size_t k = 0; k < io::material_numbers.size(); ++k) {
         const auto [name, member] = io::material_numbers[k];
         properties.material[k] = number(static_cast<Role>(k), name, member == &Material::permeability);
@@ -176,6 +219,7 @@ class PropertyReader : public io::PropertyTable {
   TableRow header_;
   std::size_t width_ = 0;
   std::vector<std::size_t> columns_ = std::vector(unknown, none);
+  std::vector<std::size_t> sites_;  ///< the columns of each kind's on rate and off rate
 };
 
 }  // namespace heatlightning::detail

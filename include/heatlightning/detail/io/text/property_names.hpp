@@ -38,6 +38,31 @@ inline std::string_view property_behind(std::string_view title) {
   return names(title, {"absorption"}) ? "reactivity" : "";
 }
 
+/// A column with one of the two rates of a kind of site, such as "on", "k_off" or "kon2 (1/s)".
+struct SiteColumn {
+  bool on = false;
+  std::string site;       ///< its number, or empty
+  bool doubtful = false;  ///< the bare word may mean something else, unless its partner is there
+
+  static std::optional<SiteColumn> of(std::string_view title) {
+    std::string word, number;
+    for (const char letter : lower_case(title.substr(0, title.find_first_of("([")))) {
+      if (letter >= 'a' && letter <= 'z') word += letter;
+      if (is_digit(letter)) number += letter;
+    }
+    const std::size_t letters = word.size();
+    for (const std::string_view filler : {"binding", "rate", "pers"}) word = replace_all(word, filler, "");
+    if (word.starts_with('k')) word.erase(0, 1);
+    if (word != "on" && word != "off") return {};
+    return SiteColumn{word == "on", number, letters == word.size()};
+  }
+};
+
+/// A bare "start" is as likely the frame in which a track begins.
+inline bool names_a_start(std::string_view title) {
+  return names(title, {"start", "initial"}) && names(title, {"value", "concentration", "density", "temperature"});
+}
+
 /// Whether the rest of a title that holds `known` only says where that is, or in what unit. The rest of "decay time",
 /// "decay (s)" and "log diffusivity" makes another quantity of it.
 inline bool plainly_names(std::string_view title, std::string_view known) {

@@ -1,4 +1,4 @@
-// Reads outlines from a table with a row for each vertex, or for each circle.
+// Reads outlines from a table with a row for each vertex, or for each circle or point.
 #pragma once
 
 #include <map>
@@ -26,7 +26,7 @@ class TableReader {
     });
     FoundBodies found(options_);
     found.local = !rows_.titles.empty() && names(rows_.titles[x_], {"local"});
-    size_ != none ? add_circles(keys, found) : add_polygons(keys, found);
+    size_ != none ? add_circles(keys, found) : lists_points(keys) ? add_points(keys, found) : add_polygons(keys, found);
     return std::move(found).outlines();
   }
 
@@ -48,6 +48,34 @@ class TableReader {
       circle.vertices = circle_ring(point(row), diameter ? size / 2 : size);
       circle.curved = io::ellipse_through(circle.vertices);
       require_counts((k + 1) * circle.vertices.size(), 0);
+    }
+  }
+
+  [[nodiscard]] bool lists_points(const KeyColumns& keys) const {
+    if (!options_.points || columns_.centres) return options_.points;
+    if (keys.id == none) {
+      const bool closed = data_.size() > 3 && point(*data_.front()) == point(*data_.back());
+      const bool points = !closed && (columns_.sole_id == none || data_.size() < 3) && !blocks_are_bodies();
+      if (points && data_.size() >= 3)
+        tell(options_.notify, "the ", data_.size(),
+             " rows were read as points; for one outline, repeat its first row at the end");
+      return points;
+    }
+    std::set<std::string> ids;
+    return std::all_of(data_.begin(), data_.end(),
+                       [&](const TableRow* row) { return ids.insert(keys.key(*row, "").whole()).second; });
+  }
+
+  void add_points(const KeyColumns& keys, FoundBodies& found) const {
+    for (std::size_t k = 0; k < data_.size(); ++k) {
+      const TableRow& row = *data_[k];
+      const bool named = data_.size() == 1 && columns_.sole_id != none;
+      io::TracedOutline& mark =
+          found.bodies[found.index(keys.key(row, named ? row.cell(columns_.sole_id) : std::to_string(k)), row.line)]
+              .outline;
+      if (!mark.vertices.empty())
+        refuse("line ", row.line, ": the id ", excerpt(mark.label), " has a point already, in line ", mark.line);
+      mark.vertices = {point(row)};
     }
   }
 
@@ -127,7 +155,7 @@ class TableReader {
   TableRows rows_;
   bool open_end_;
   const std::vector<const TableRow*>& data_ = rows_.data;
-  TableColumns columns_{rows_, options_.columns};
+  TableColumns columns_{rows_, options_.columns, options_.points};
   std::size_t x_ = columns_.of("x"), y_ = columns_.of("y"), size_ = columns_.of("rd");  ///< their columns
   Notation notation_;
 };

@@ -9,9 +9,9 @@ namespace heatlightning::detail {
 /// The roles of a table's columns. They refer to the rows.
 class TableColumns {
  public:
-  /// The roles are found unless they are `given`.
-  TableColumns(const TableRows& rows, const std::string& given)
-      : trends(Trend::of(rows.data, rows.width)), roles(given), rows_(rows) {
+  /// The roles are found unless they are `given`. With `points`, a table of centres is no mistake.
+  TableColumns(const TableRows& rows, const std::string& given, bool points)
+      : trends(Trend::of(rows.data, rows.width)), roles(given), rows_(rows), points_(points) {
     if (given.empty()) rows.header != nullptr ? find_by_name() : find_by_content();
     const auto count = [&](char role) { return std::count(roles.begin(), roles.end(), role); };
     if (roles.size() != rows.width || count('x') != 1 || count('y') != 1 || count('i') > 1 ||
@@ -35,6 +35,7 @@ class TableColumns {
   std::vector<Trend> trends;
   std::string roles;           ///< as in `ReadOptions::columns`
   std::size_t sole_id = none;  ///< the column that names a file's only body
+  bool centres = false;        ///< whether the columns show that each row is a point
 
  private:
   [[nodiscard]] bool counts(std::size_t column, bool may_restart) const { return trends[column].counts(may_restart); }
@@ -65,6 +66,7 @@ class TableColumns {
     name_coordinates_and_id();
     if (of("x") == none || of("y") == none || find_circles()) return;
     require_vertices();
+    if (centres) return;
     for (std::size_t c = 0; c < rows_.width && of("i") == none; ++c) {
       const std::string& name = rows_.titles[c];
       if (names(name, {"part", "ring", "hole"})) continue;
@@ -152,7 +154,7 @@ class TableColumns {
   }
 
   /// The signs that each row is a whole body: the name of x, a size that changes within an outline, or ids that count.
-  void require_vertices() const {
+  void require_vertices() {
     std::string sign;
     const std::size_t id = of("i"),
                       size = named({"area", "perimeter", "perim", "diameter", "feret", "volume", "circ", "circularity",
@@ -173,6 +175,9 @@ class TableColumns {
     } else {
       return;
     }
+    centres = points_;
+    if (centres && id == none && counting_id() != none) roles[counting_id()] = 'i';
+    if (centres) return;
     refuse("line ", rows_.header->line, ": by the column ", excerpt(sign),
            ", each row is a body's centre, which gives no outline; ",
            "export the outlines, or add a column r for circles. If the rows are vertices, give --columns ", roles);
@@ -207,6 +212,7 @@ class TableColumns {
   }
 
   const TableRows& rows_;
+  bool points_;
 };
 
 }  // namespace heatlightning::detail

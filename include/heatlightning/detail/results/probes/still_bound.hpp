@@ -38,16 +38,20 @@ class StillBound {
   /// bodies.
   static ByFill started(const Boundary& boundary, const Loads& loads, const Figure* figure) {
     ByFill sums;
-    if (loads.background() != 0) {
+    std::map<std::size_t, double> in_bodies;
+    for (const Loads::Source& source : loads.sources()) {
+      if (source.part->only_in) in_bodies[*source.part->only_in] += source.part->density({source.part->seed});
+    }
+    if (const double background = loads.background(); background != 0 || !in_bodies.empty()) {
       if (figure != nullptr) sums = conducting_areas(boundary, *figure);
       for (const std::size_t k : boundary.fills()) {
         if (figure == nullptr && k != none) sums[k] = boundary.area_of(k);
       }
-      for (auto& [fill, sum] : sums) sum *= loads.background();
+      for (auto& [fill, sum] : sums) sum *= background + in_bodies[fill];
     }
     for (const Loads::Source& source : loads.sources()) {
       const Part& part = *source.part;
-      for (const Point shift : part.figure ? part.shifts(boundary) : std::vector<Point>()) {
+      for (const Point shift : part.figure && !part.only_in ? part.shifts(boundary) : std::vector<Point>()) {
         const auto add = [&](Trapezoid cell, const Location& where) {
           cell.origin -= shift;
           sums[boundary.fill_at(where.place.point())] += part.integral(cell);
