@@ -39,6 +39,32 @@ TEST_CASE("in the open plane a source starts free, and a uniform value with its 
   }
 }
 
+TEST_CASE("the sites in a tiny spot go on giving off heat, and those round a source keep it", "[binding]") {
+  const hl::HeatSolver solver(hl::Scene(), in(sticky), {.tolerance = 1e-2, .engine = hl::Engine::elements});
+  const double time = 0.7, radius = 1e-4;
+  const hl::Disk spot(0, radius);
+  // By reciprocity this is both the value amid a patch, and the amount round a source.
+  const double want = scenes::Bromwich::at(time)([&](Complex s) {
+    const Complex rate = s * held(s) + 0.2, z = radius * std::sqrt(rate / 2.0);
+    return held(s) / rate * z * z / 2.0 * (0.5 - std::numbers::egamma - std::log(z / 2.0));
+  });
+  const auto check = [&](const hl::InitialHeat& heat, const hl::Probe& probe, double expected) {
+    const hl::Curves got = solver.measure(heat, {probe}, time);
+    CHECK_NEAR(got(0, time), expected, converged_estimate(got) * got.scale(0, time));
+  };
+  check(hl::Patch{spot}, hl::ValueAt{0}, want);
+  check(hl::PointSource{0}, hl::AmountIn{spot}, want);
+  const hl::Solution u = solver.solve(hl::Patch{spot}, time);
+  CHECK_NEAR(u(0), want, converged_estimate(u) * u.temperature_scale());
+
+  // One bright pixel is the same in a large image as in a small one.
+  hl::Image wide{{{-0.1, -0.1}, {0.1, 0.1}, 201, 201}, std::vector<double>(201UL * 201)};
+  wide.values[wide.values.size() / 2] = 1;
+  const hl::Image pixel{{{-1e-3, -1e-3}, {1e-3, 1e-3}, 3, 3}, {0, 0, 0, 0, 1, 0, 0, 0, 0}};
+  const hl::HeatSolver finer(hl::Scene(), in(sticky), {.tolerance = 1e-4});
+  check(wide, hl::ValueAt{0}, finer.measure(pixel, {hl::ValueAt{0}}, time)(0, time));
+}
+
 TEST_CASE("the engines agree on a medium that binds", "[binding]") {
   const hl::InitialHeat heat = hl::InitialHeat(hl::PointSource{{0.2, 0.1}}) + hl::Uniform{0.1} +
                                hl::Patch{rectangle({-0.5, 0.3}, {0.4, 0.9}), 0.5} + hl::Gaussian{{0, -1}, 0.1} +

@@ -36,6 +36,11 @@ class FigurePart : public Part {
     if (further_seeds.empty()) figure->refuse_as_empty(boundary);
     seed = further_seeds.back();
     further_seeds.pop_back();
+    std::map<std::size_t, Box> rings;
+    for (const Edge& edge : figure->wall.edges) rings[edge.loop].add(edge.box);
+    for (const auto& [loop, box] : rings) {
+      if (box.gap(covered) <= 0) spots.push_back(box.intersection(covered));
+    }
   }
 
   double peak_ = 0;

@@ -23,6 +23,7 @@ class ImagePart final : public FigurePart {
         heat_ += capacity * weight;
       });
     });
+    if (problem.site_count() > 0) find_spots(image, {0, 0}, {image.grid.columns, image.grid.rows});
   }
 
   /// The elements ask these two only for a size, and so they give no more than that.
@@ -55,6 +56,28 @@ class ImagePart final : public FigurePart {
                " of row ", i / grid.columns, ", at ", grid[i]);
     }
     return image;
+  }
+
+  /// A column and a row.
+  using Corner = std::array<std::size_t, 2>;
+
+  /// Halves a block of pixels again and again. A spot has a fair share of all the heat, while neither of its halves
+  /// has. Returns the block's integral.
+  double find_spots(const Image& image, Corner from, Corner to) {
+    const Grid& grid = image.grid;
+    const Point step = grid.spacing();
+    const std::size_t first = from[1] * grid.columns + from[0], axis = to[0] - from[0] >= to[1] - from[1] ? 0 : 1;
+    double sum = std::abs(image.values[first]) * step.real() * step.imag(), larger = 0;
+    if (to[axis] - from[axis] > 1) {
+      Corner end = to, start = from;
+      end[axis] = start[axis] = (from[axis] + to[axis]) / 2;
+      const double one = find_spots(image, from, end), other = find_spots(image, start, to);
+      sum = one + other;
+      larger = std::max(one, other);
+    }
+    if (const double fair = 0.005 * integral_; sum > fair && larger <= fair)
+      spots.push_back({grid[first] - step, grid[(to[1] - 1) * grid.columns + to[0] - 1] + step});
+    return sum;
   }
 
   Pixels pixels_;

@@ -92,6 +92,7 @@ class Part : public Interface {
   std::shared_ptr<const Figure> figure;  ///< if it is a patch or an image
   std::optional<std::size_t> only_in;    ///< the filled body to which it keeps, if any
   Box covered;                           ///< round what of the figure conducts
+  std::vector<Box> spots;                ///< round each place where much of a patch or an image may be concentrated
   std::vector<Cell> cells;               ///< those parts of a patch that conduct, and on which it is not 0
   bool constant = false;                 ///< whether it has one value all over its figure
   bool pixelated = false;                ///< whether it is an image, whose trapezoids must be upright

@@ -43,7 +43,7 @@ inline constexpr double mean = 2;
 inline constexpr double mean_with_sites = 4;
 
 /// For the same reason nothing cancels in its error, and so it has this larger share of its dual-weighted bound.
-inline constexpr double mean_dual_weighted_share = 0.5;
+inline constexpr double mean_dual_weighted_share = 1;
 
 /// At a point source the transform has a large constant, which the contour inverts as if it were a mode of this size.
 inline constexpr double value_at_source = 20;
@@ -70,6 +70,8 @@ inline constexpr double least_share_of_steps = 0.6;
 inline constexpr double increment_at_one_time = 0.7;
 /// The first few steps gain less, where the heat has hardly reached a body.
 inline constexpr double early_increment = 1.5;
+/// A mean by a patch converges less evenly than a flux, for the start is rough just where the adjoint is.
+inline constexpr double increment_of_means = 1.5;
 /// Off the real axis, the error shrinks by tan(angle / 4) a step, where the angle is that of s as seen from the branch
 /// point. This sums the geometric series, twice over.
 inline double increment_at_one_s(double angle) { return 2 / (1 - std::tan(std::abs(angle) / 4)); }

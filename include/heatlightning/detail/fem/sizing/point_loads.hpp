@@ -117,7 +117,8 @@ class PointLoads {
   }
 
   /// At an emitter, and where the value of a wall jumps, the temperature varies on every scale. So the mesh must
-  /// resolve the distance from there to each mean, or the size of that mean.
+  /// resolve the distance from there to each mean, or the size of that mean. What is bound round a point source varies
+  /// in the same way.
   void resolve_singularities(const TransferQuery& query) {
     if (!query.has_means()) return;
     const Boundary& boundary = query.problem().boundary;
@@ -129,7 +130,7 @@ class PointLoads {
       seeds.push_back({z, z, std::max(length / 2, 1e4 * epsilon * modulus(z))});
     };
     for (const Source& source : sources) {
-      if (source.load > 0 || query.stationary()) resolve(source.place.point());
+      if (source.load > 0 || query.stationary() || query.problem().site_count() > 0) resolve(source.place.point());
     }
     for (std::size_t i = 0; i < boundary.edges().size(); ++i) {
       if (query.loads->jumps(i)) resolve(boundary.edges()[i].start);

@@ -158,6 +158,7 @@ class SizeField {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
     longest_ = problem.most([&](const Material& material) { return lengths.in(material); });
+    if (query.has_means() && !query.field && !everywhere_) watch(query);
     std::vector<bool> warm(edges.size()), produces(problem.boundary.bodies().size() + 1);
     for (const Loads::Production& production : query.loads->productions()) {
       produces[production.body + 1] = produces[production.body + 1] || query.acts(production.load);
@@ -267,7 +268,17 @@ class SizeField {
     add(piece->part(middle, piece->last), box, length);
   }
 
-  /// No mesh follows an image, so it must follow the adjoints.
+  void watch(const TransferQuery& query) {
+    const Boundary& boundary = query.problem().boundary;
+    Box box;
+    for (std::size_t k = 0; k < query.outputs.size(); ++k) {
+      if (is_mean(query.outputs[k])) box.add(box_of(query.outputs[k], boundary));
+      if (const auto* flux = std::get_if<BodyFlux>(&query.outputs[k])) box.add(boundary.shape(flux->body).box);
+    }
+    watched_ = Box::round(box.centre(), box.radius() + lengths_.reach);
+  }
+
+  /// Where the mesh does not follow the start, it must follow the adjoints.
   void resolve_means(const TransferQuery& query) {
     const Boundary& boundary = query.problem().boundary;
     const double length = query.problem().least([&](const Material& material) { return lengths_.in(material); });
@@ -317,7 +328,13 @@ class SizeField {
     if (!part.figure) return;
     // A patch must not be lost in the rounding of an element. The layer at its rim is twice the diffusion length wide.
     const double length = std::min((with_field_ ? 1 : 2) * length_at(part, support, problem), 100 * support.radius());
-    const Box near = Box::round(support.centre(), support.radius());
+    Box near = Box::round(support.centre(), support.radius());
+    // Of a long rim, only so much counts as the probes can feel.
+    if (watched_ && support.radius() > 100 * length &&
+        std::max(watched_->gap(near.low), watched_->gap(near.high)) > 0) {
+      near = near.intersection(*watched_);
+      rough_ = true;
+    }
     std::vector<Piece> rim;
     part.figure->add_pieces(shift, near, rim);
     for (const std::size_t i : problem.boundary.tree().near_to(support, 0)) {
@@ -330,11 +347,18 @@ class SizeField {
         if (!crossing.empty() || part.figure->holds(piece.from - shift)) rim.push_back(piece);
       });
     }
-    for (const Piece& piece : rim) add(piece, near, length);
+    for (const Piece& piece : rim) {
+      if (near.gap(near) <= 0) add(piece, near, length);
+    }
     if (seeds_.empty()) add(seed, seed, std::max(length, support.radius()));
+    // Sites go on giving off heat, and so a small spot of them acts as an emitter does.
+    for (const Box& spot : part.spots) {
+      if (problem.site_count() > 0 && 4 * spot.radius() < length)
+        add(spot.centre() + shift, spot.centre() + shift, 4 * spot.radius());
+    }
     if (part.pixelated && with_field_) images_.emplace_back(support, 2 * share * length);
     for (const Part::Cell& cell : part.cells) {
-      if (cell.degree <= 4) continue;
+      if (cell.degree <= 4 || cell.trapezoid.box().moved(shift).gap(near) > 0) continue;
       const std::array corners = cell.trapezoid.corners();
       const auto corner = [&](std::size_t k) { return cell.trapezoid.place(corners[k % 4]).point() + shift; };
       for (std::size_t k = 0; k < 4; ++k)
@@ -343,9 +367,11 @@ class SizeField {
   }
 
   DiffusionLengths lengths_;
-  bool everywhere_;                          ///< all is of interest, however far it is
-  bool with_field_ = false, rough_ = false;  ///< the second, if the start has an image
-  std::vector<Grading::Seed> seeds_;         ///< while this is made
+  bool everywhere_;  ///< all is of interest, however far it is
+  bool with_field_ = false;
+  bool rough_ = false;                ///< whether the sizes leave some of the start unresolved, as they do any image
+  std::optional<Box> watched_;        ///< from beyond which no heat gets to an output
+  std::vector<Grading::Seed> seeds_;  ///< while this is made
   /// The field of an image varies all over it. Outputs need only their adjoints resolved.
   std::vector<std::pair<Box, double>> images_;
   std::vector<Box> supports_;

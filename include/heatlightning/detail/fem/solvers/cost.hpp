@@ -52,6 +52,8 @@ inline double element_seconds(const TransferQuery& query, double loads, bool sma
   const double power = (digits > 4 ? (field ? 6.5 : 4.1) : field ? 3.5 : 2.4) - 0.5 * curved;
   double seconds = (field ? 2.5e-3 * (0.6 + fixed) : 5e-4) * size * std::pow(digits / 4, power);
   seconds *= 1 + (field ? 1.5 : 0.4) * (loads - 1);
+  // The more places must be right, the more the mesh is like that of a field.
+  if (!field) seconds *= std::pow(std::clamp(to_double(query.outputs.means().size()), 1.0, 1e3), 0.4);
   if (query.transient()) return seconds * (1 + 0.7 * query.decades()) * (!query.sampled() ? 1 : field ? 8 : 1.3);
   if (query.stationary()->s.imag() != 0) return 1.6 * seconds;
   // With nothing to stop the heat, the mesh goes out very far.

@@ -248,6 +248,7 @@ class TransferModels {
     const double factor =
         !time_weights.rule
             ? element_safety::increment_at_one_s(std::arg(time_weights.nodes[0] - reduced.shift + reduced.rate))
+        : task.query.has_means()                             ? element_safety::increment_of_means
         : reduced.steps() <= element_safety::least_steps + 3 ? element_safety::early_increment
         : time_weights.rule->shortest_lag() >= task.query.transient()->range.last
             ? element_safety::increment_at_one_time
