@@ -47,7 +47,7 @@ mask strip.npy 00000000 00010000 00000000
 printf 'well;x;y\nA;2,0;1,0\nB;6,0;0,5\nC;7,0;3,0\n' >wells.csv
 sides='strip.npy --room frame --fill 1 --wall left=held:8 --wall right=absorbing --steady --tolerance 1e-7 --curves c.csv'
 expect 0 'Readings of the probes' $sides --probe 1,1 --probes wells.csv
-grep -q '^time,"value at (1, 1)",value at A,value at B,value at C' c.csv
+grep -q '^time,"value at (1,1)",value at A,value at B,value at C' c.csv
 near c.csv 2 2 7; near c.csv 2 3 6; near c.csv 2 5 1
 printf 'x,y\n2,1\n6,1\n6,9\n' >three.csv
 expect 2 'the probe for the value at 2: the point at (6, 9) is outside the room' $sides --probes three.csv

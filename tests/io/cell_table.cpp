@@ -35,7 +35,7 @@ TEST_CASE("a table of properties may have gaps, and columns of other things", "[
   const Cells cells("cell type,cell id,wall,area,secretion\nB,7,Robin:2,3,NA\nB,8,,4,1\n");
   CHECK(cells.of[0].wall == "robin:2");
   CHECK((!cells.of[0].secretion && !cells.of[0].reactivity && cells.of[1].line == 0));
-  CHECK(cells.said.find(R"(permeability): "cell type", "area")") != std::string::npos);
+  CHECK(cells.said.find(R"(start_value): "cell type", "area")") != std::string::npos);
   CHECK(Cells("id,well,section,diffusivity,diffusivity_sd\n7,A,1,2,3\n").of[0].material[0] == 2);
   CHECK(Cells("id,reactivity\n7,Inf\n").of[0].reactivity == hl::detail::infinity);
   CHECK(Cells("id,reactivity\n07,1\n7,2\n", {"7", "07"}).of[1].reactivity == 1);

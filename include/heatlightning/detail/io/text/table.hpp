@@ -67,12 +67,11 @@ class TableReader {
   }
 
   void add_points(const KeyColumns& keys, FoundBodies& found) const {
+    const std::size_t name = data_.size() == 1 && columns_.sole_id != none ? columns_.sole_id : columns_.point_names();
     for (std::size_t k = 0; k < data_.size(); ++k) {
       const TableRow& row = *data_[k];
-      const bool named = data_.size() == 1 && columns_.sole_id != none;
       io::TracedOutline& mark =
-          found.bodies[found.index(keys.key(row, named ? row.cell(columns_.sole_id) : std::to_string(k)), row.line)]
-              .outline;
+          found.bodies[found.index(keys.key(row, name != none ? row.cell(name) : std::to_string(k)), row.line)].outline;
       if (!mark.vertices.empty())
         refuse("line ", row.line, ": the id ", excerpt(mark.label), " has a point already, in line ", mark.line);
       mark.vertices = {point(row)};

@@ -32,6 +32,20 @@ class TableColumns {
     return none;
   }
 
+  /// The first column with no role that names each of some points differently, by its title or in words; or `none`.
+  [[nodiscard]] std::size_t point_names() const {
+    for (std::size_t c = 0; c < rows_.width; ++c) {
+      const bool titled = c < rows_.titles.size() &&
+                          names(rows_.titles[c], {"well", "borehole", "probe", "sensor", "station", "site", "point"});
+      std::set<std::string, std::less<>> seen;
+      const auto is_name = [&](const TableRow* row) {
+        return !row->cell(c).empty() && (titled || !loose_number(row->cell(c))) && seen.emplace(row->cell(c)).second;
+      };
+      if (roles[c] == '-' && std::all_of(rows_.data.begin(), rows_.data.end(), is_name)) return c;
+    }
+    return none;
+  }
+
   std::vector<Trend> trends;
   std::string roles;           ///< as in `ReadOptions::columns`
   std::size_t sole_id = none;  ///< the column that names a file's only body
