@@ -1,5 +1,6 @@
 heatlightning_program(benchmarks ../examples/support/main.cpp calls.cpp curves.cpp engines.cpp factorisation.cpp growth.cpp
-  peak.cpp porous.cpp profiles.cpp queries.cpp rivals.cpp sparse.cpp stages.cpp survey.cpp tails.cpp tissue.cpp)
+  peak.cpp porous.cpp probes.cpp profiles.cpp queries.cpp rivals.cpp sparse.cpp stages.cpp survey.cpp tails.cpp tissue.cpp)
+target_link_libraries(benchmarks PRIVATE heatlightning::io)
 # The yardstick gets every chance: Eigen's QR is faster at -O3.
 target_compile_options(benchmarks PRIVATE $<$<CONFIG:Release>:-O3>)
 

@@ -6,6 +6,7 @@
 #include "tests/survey/effective_trials.hpp"
 #include "tests/survey/engine_trials.hpp"
 #include "tests/survey/material_trials.hpp"
+#include "tests/survey/probe_trials.hpp"
 #include "tests/survey/profile_trials.hpp"
 #include "tests/survey/room_trials.hpp"
 
@@ -193,10 +194,17 @@ void run_contacts(const Path& name) {
   conclude(name, panel, too_low);
 }
 
-const bool added = add_study("survey_contacts", run_contacts) && add_study("survey", run) &&
-                   add_study("survey_exact", run_exact) && add_study("survey_engines", run_engines) &&
-                   add_study("survey_shares", run_shares) && add_study("survey_curves", run_curves) &&
-                   add_study("survey_tails", run_tails) && add_study("survey_materials", run_materials) &&
-                   add_study("survey_effective", run_effective);
+void run_probes(const Path& name) {
+  Panel panel = blank("probes", 1e-9, 1e-2);
+  unsigned too_low = survey("layers", 250 * shares_of_seeds, scenes::LayerProbeTrial::attempt, panel, fresh);
+  too_low += survey("any shapes", 250 * shares_of_seeds, scenes::ShapeProbeTrial::attempt, panel, fresh);
+  conclude(name, panel, too_low);
+}
+
+const bool added = add_study("survey_contacts", run_contacts) && add_study("survey_probes", run_probes) &&
+                   add_study("survey", run) && add_study("survey_exact", run_exact) &&
+                   add_study("survey_engines", run_engines) && add_study("survey_shares", run_shares) &&
+                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails) &&
+                   add_study("survey_materials", run_materials) && add_study("survey_effective", run_effective);
 
 }  // namespace examples::survey

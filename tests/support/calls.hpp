@@ -164,6 +164,15 @@ inline const std::vector<Call> calls{
        }
        return clear.field({s.c.scene, walls, s.pose(o)}, {});
      }},
+    {"measure",
+     [](const Subject& s, const hl::Options& o) {
+       std::vector<hl::Probe> probes{hl::MeanOnWall{0}};
+       for (const Point z : s.points) probes.emplace_back(hl::ValueAt{z});
+       const hl::Curves found = s.solver(o).measure(hl::PointSource{s.c.source}, probes, s.c.time);
+       Reply reply{found.values(s.c.time), found.error_estimate()};
+       for (double& value : reply.values) value /= found.scale(0, s.c.time);
+       return reply;
+     }},
     // A grid cannot turn, so this is for a scene that is not posed.
     {"sketch",
      [](const Subject& s, const hl::Options& o) {

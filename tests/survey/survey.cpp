@@ -3,6 +3,7 @@
 #include "effective_trials.hpp"
 #include "engine_trials.hpp"
 #include "material_trials.hpp"
+#include "probe_trials.hpp"
 #include "profile_trials.hpp"
 #include "room_trials.hpp"
 #include "tests/support/catch.hpp"
@@ -40,7 +41,7 @@ TEST_CASE("for narrow escape and early tails the estimate covers the error", "[s
 
 TEST_CASE("at windows, necks and pockets the engines agree, however the scene is posed", "[survey]") {
   check_trials(scenes::narrow_trial, {540, 542, 547, 548, 550, 551, 553, 554, 555, 558, 559, 560,
-                                      562, 563, 567, 568, 569, 570, 571, 572, 574, 575, 576});
+                                      562, 563, 567, 569, 570, 571, 572, 574, 575, 576, 577});
 }
 
 TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
@@ -48,13 +49,18 @@ TEST_CASE("after a held wall is switched off the engines agree", "[survey]") {
 }
 
 TEST_CASE("among hard shapes, curves and contacts the engines agree", "[survey]") {
-  check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 737, 747, 749, 751, 752});
+  check_trials(scenes::shape_trial, {720, 725, 726, 728, 729, 730, 738, 747, 749, 751, 752});
 }
 
 TEST_CASE("in layers of materials and at their corners the estimate covers the error", "[survey]") {
   check_trials(scenes::LayerTrial::attempt, {1004, 1005, 1006, 1007, 1010, 1011, 1012, 1013, 1017, 1018,
                                              1019, 1022, 1023, 1025, 1026, 1027, 1028, 1033, 1035, 1036});
   check_trials(scenes::WedgeTrial::attempt, {1001, 1003, 1007, 1011, 1012, 1014, 1023, 1027, 1028, 1029, 1035, 1038});
+}
+
+TEST_CASE("for probes of every kind the estimate covers the error", "[survey]") {
+  check_trials(scenes::LayerProbeTrial::attempt, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9});
+  check_trials(scenes::ShapeProbeTrial::attempt, {0, 1, 2, 3, 4, 40, 177, 223, 529});
 }
 
 TEST_CASE("among filled bodies of any shape every call agrees with a finer one in another pose", "[survey]") {
