@@ -49,7 +49,7 @@ address:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp geometry/curves.cpp \
 	  linalg/least_squares.cpp lightning/layout.cpp lightning/adaptive_fit.cpp fem/elements.cpp query/transfer.cpp \
 	  first_passage.cpp long_time.cpp shares.cpp steady_state.cpp problem/materials.cpp geometry/repeating.cpp \
-	  exchange.cpp effective_medium.cpp results/tails.cpp))
+	  exchange.cpp effective_medium.cpp results/tails.cpp readings.cpp problem/binding.cpp problem/patches.cpp))
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS \
 	  $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '~[slow]'

@@ -36,7 +36,8 @@ TEST_CASE("either engine can be asked for, and they agree over a range", "[dispa
 
 TEST_CASE("an engine that is asked for and cannot answer says why", "[dispatch]") {
   hl::Options options{.tolerance = 1e-3, .engine = hl::Engine::elements};
-  CHECK_REFUSED(hl::HeatSolver(hl::Scene(), options).solve(hl::PointSource{2}, 1.0), "no walls");
+  const hl::Image picture{{0, {1, 1}, 2, 2}, {0, 1, 1, 0}};
+  CHECK_REFUSED(hl::HeatSolver(hl::Scene(), {.engine = hl::Engine::poles}).solve(picture, 1.0), "cannot take an image");
   options.recipe = hl::PaperRecipe();
   CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), options).solve(hl::PointSource{2}, 1.0), "recipe");
 }

@@ -33,7 +33,7 @@ struct Nucleus {
 
 }  // namespace
 
-TEST_CASE("a bleached disk in the open plane recovers as Soumpasis found", "[readings]") {
+TEST_CASE("a bleached disk in the open plane recovers as Soumpasis found", "[readings][slow]") {
   const hl::Disk spot(0, 1);
   const hl::Curves curves = hl::HeatSolver(hl::Scene(), {.tolerance = 1e-8})
                                 .measure(hl::Uniform{1} + hl::InitialHeat(hl::Patch{spot, -1}),
@@ -65,7 +65,7 @@ TEST_CASE("with binding, a bleached disk in a round room recovers as Sprague fou
   check_reading(curves, 0, 0.5, want);
 }
 
-TEST_CASE("both engines read a source and a well in the open plane, however close", "[readings]") {
+TEST_CASE("both engines read a source and a well in the open plane, however close", "[readings][slow]") {
   for (const hl::Engine engine : {hl::Engine::poles, hl::Engine::elements}) {
     const hl::HeatSolver solver(hl::Scene(), {.diffusivity = 2, .tolerance = 1e-7, .engine = engine});
     const hl::Curves release = solver.measure(

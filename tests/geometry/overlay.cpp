@@ -47,8 +47,8 @@ TEST_CASE("what a body cuts out of a shape is what they have in common", "[overl
     if (kind == 0) return hl::Ellipse(dice.in_box(-0.5, 0.5), 1, dice.decades(-1.5, 0), dice.uniform(0, 3));
     if (kind == 1) return rectangle({-0.25 * dice.integer(1, 4), -0.5}, {0.5, 0.25 * dice.integer(0, 4)});
     if (kind == 2) return hl::Polygon(scenes::star(dice));
-    std::vector<Point> ring;
-    for (int k = 0; k < 60; ++k) ring.push_back(std::polar(dice.uniform(0.7, 1), k * pi / 30));
+    const std::vector<Point> ring = hl::detail::tabulated(
+        60, [&](std::size_t k) { return std::polar(dice.uniform(0.7, 1), static_cast<double>(k) * pi / 30); });
     return kind == 3 ? hl::ClosedShape(hl::Disk(0, 0.5)) : hl::MultiPolygon({ring, {0.5, {0, 0.5}, -0.5}});
   };
   for (int k = 0; k < 100; ++k) {

@@ -39,7 +39,7 @@ TEST_CASE("in the open plane a source starts free, and a uniform value with its 
   }
 }
 
-TEST_CASE("the sites in a tiny spot go on giving off heat, and those round a source keep it", "[binding]") {
+TEST_CASE("the sites in a tiny spot go on giving off heat, and those round a source keep it", "[binding][slow]") {
   const hl::HeatSolver solver(hl::Scene(), in(sticky), {.tolerance = 1e-2, .engine = hl::Engine::elements});
   const double time = 0.7, radius = 1e-4;
   const hl::Disk spot(0, radius);
@@ -65,7 +65,7 @@ TEST_CASE("the sites in a tiny spot go on giving off heat, and those round a sou
   check(wide, hl::ValueAt{0}, finer.measure(pixel, {hl::ValueAt{0}}, time)(0, time));
 }
 
-TEST_CASE("the engines agree on a medium that binds", "[binding]") {
+TEST_CASE("the engines agree on a medium that binds", "[binding][slow]") {
   const hl::InitialHeat heat = hl::InitialHeat(hl::PointSource{{0.2, 0.1}}) + hl::Uniform{0.1} +
                                hl::Patch{rectangle({-0.5, 0.3}, {0.4, 0.9}), 0.5} + hl::Gaussian{{0, -1}, 0.1} +
                                hl::Emitter{{0, 1.2}, 0.2, hl::TimeProfile::sine(3)};
@@ -102,7 +102,7 @@ TEST_CASE("with binding, what a closed room started with is in its bodies or was
   CHECK_NEAR(level.content(0), 8 * started / (8 + 11.25), 8 * converged_estimate(level));
 }
 
-TEST_CASE("fast binding is a larger capacity", "[binding]") {
+TEST_CASE("fast binding is a larger capacity", "[binding][slow]") {
   const hl::Material fast{.diffusivity = 2, .decay_rate = 0.4, .binding = {{3e9, 1e9}}};
   const hl::Material larger{.diffusivity = 0.5, .capacity = 4, .decay_rate = 0.1};
   const hl::InitialHeat heat = hl::InitialHeat(hl::PointSource{0}) + hl::Uniform{0.1};

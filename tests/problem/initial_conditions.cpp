@@ -1,12 +1,5 @@
 #include "tests/support/shapes.hpp"
 
-namespace {
-/// The one-dimensional solution from the indicator of [a, b].
-double slab(double x, double a, double b, double spread) {
-  return (std::erf((b - x) / (2 * std::sqrt(spread))) - std::erf((a - x) / (2 * std::sqrt(spread)))) / 2;
-}
-}  // namespace
-
 TEST_CASE("a rectangle's indicator far from any body follows its erf formula", "[initial_conditions]") {
   for (const double t : {1e-4, 0.3}) {
     const hl::Solution u =

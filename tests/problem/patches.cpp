@@ -5,11 +5,6 @@
 
 namespace {
 
-/// The one-dimensional solution from the indicator of [a, b].
-double slab(double x, double a, double b, double t) {
-  return (std::erf((b - x) / (2 * std::sqrt(t))) - std::erf((a - x) / (2 * std::sqrt(t)))) / 2;
-}
-
 /// The integral of cos(k x) against the hat function of one of some points that part a length evenly.
 double hat_cosine(std::size_t i, std::size_t count, double length, double k) {
   const double step = length / static_cast<double>(count - 1), half = k * step / 2;
@@ -30,7 +25,7 @@ TEST_CASE("the transform of a disk's indicator has its closed form, inside, on a
   }
 }
 
-TEST_CASE("a patch that crosses a wall is cut off there, and its function is not asked inside", "[patches]") {
+TEST_CASE("a patch that crosses a wall is cut off there, and its function is not asked inside", "[patches][slow]") {
   const hl::Patch patch{rectangle({0, -3}, {1, 0.5}), [](Point z) { return z.imag() < -1e-12 ? NAN : 1.0; }};
   for (const auto& [engine, tolerance] : {std::pair(hl::Engine::poles, 1e-7), {hl::Engine::elements, 1e-5}}) {
     const hl::Solution u =
@@ -43,7 +38,7 @@ TEST_CASE("a patch that crosses a wall is cut off there, and its function is not
   }
 }
 
-TEST_CASE("the engines agree on a round patch across a disk, a corner and the room", "[patches]") {
+TEST_CASE("the engines agree on a round patch across a disk, a corner and the room", "[patches][slow]") {
   hl::Scene scene = room_of(hl::Disk(0, 2));
   scene.add(hl::Disk(0.2, 0.4));
   scene.add(hl::Polygon({{1, 0.3}, {1.2, 1.2}, {0.6, 1.2}}));
@@ -60,7 +55,7 @@ TEST_CASE("the engines agree on a round patch across a disk, a corner and the ro
   CHECK_NEAR(u.flux(1).real(), v.flux(1).real(), 4 * pi * allowed);
 }
 
-TEST_CASE("a patch warms each pocket that it covers, by its share of that", "[patches]") {
+TEST_CASE("a patch warms each pocket that it covers, by its share of that", "[patches][slow]") {
   hl::Scene scene = room_of(rectangle(0, {3, 1}));
   scene.add(rectangle({1, -1}, {2, 2}));
   const hl::BoundaryConditions walls = hl::BoundaryConditions().set(0, hl::Reflecting{}).set(1, hl::Reflecting{});
@@ -96,7 +91,7 @@ TEST_CASE("a noisy image in a rectangle follows its cosine series", "[patches]")
   CHECK_REFUSED(hl::HeatSolver(two_bodies(), {.engine = hl::Engine::poles}).solve(image, 1), "cannot take an image");
 }
 
-TEST_CASE("among curves and corners, an image is the sum of a patch on each pixel", "[patches]") {
+TEST_CASE("among curves and corners, an image is the sum of a patch on each pixel", "[patches][slow]") {
   hl::Scene scene = room_of(hl::Ellipse(0, 2, 1.2, 0.3));
   scene.add(hl::Polygon({{0, 0}, {1, 0.2}, {0.3, 0.8}}));
   scenes::Dice dice(4);

@@ -16,6 +16,11 @@ inline hl::Polygon rectangle(Point low, Point high) {
   return {low, {high.real(), low.imag()}, high, {low.real(), high.imag()}};
 }
 
+/// The one-dimensional solution from the indicator of [a, b].
+inline double slab(double x, double a, double b, double spread) {
+  return (std::erf((b - x) / (2 * std::sqrt(spread))) - std::erf((a - x) / (2 * std::sqrt(spread)))) / 2;
+}
+
 inline hl::Scene two_bodies() {
   hl::Scene scene;
   scene.add(rectangle({-2, -0.5}, {-1, 0.5}));

@@ -9,7 +9,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class ImagePart final : public FigurePart {
  public:
   ImagePart(const Image& image, const Problem& problem)
-      : pixels_(checked(image), 3 - std::log(std::clamp(problem.options.tolerance, 1e-13, 0.1))) {
+      : pixels_(checked(image, 3 - std::log(std::clamp(problem.options.tolerance, 1e-13, 0.1)))) {
     pixelated = true;
     std::optional<Pixels> sizes;
     if (std::any_of(image.values.begin(), image.values.end(), [](double value) { return value < 0; }))
@@ -42,7 +42,7 @@ class ImagePart final : public FigurePart {
   }
 
  private:
-  static const Image& checked(const Image& image) {
+  static Pixels checked(const Image& image, double log_accuracy) {
     const Grid& grid = image.grid;
     if (grid.size() != image.values.size())
       refuse("the image has ", image.values.size(), " values, but its grid has ", grid.columns, " x ", grid.rows,
@@ -55,7 +55,7 @@ class ImagePart final : public FigurePart {
         refuse("the image is ", std::isnan(image.values[i]) ? "NaN" : "infinite", " in column ", i % grid.columns,
                " of row ", i / grid.columns, ", at ", grid[i]);
     }
-    return image;
+    return {image, log_accuracy};
   }
 
   /// A column and a row.
