@@ -131,7 +131,7 @@ expect 2 'cells.csv: line 2: an absorbing wall' apart.csv --properties cells.csv
 
 # Filled bodies. Of a source on a flat side of the medium itself, erf(1/2t^0.5) erf(1/4t^0.5) / 2 is in the square.
 expect 0 ' 0.07191' pair.csv --fill 1 --source 1,0.5 --times 1 --tolerance 1e-5 --table held.csv --output filled
-head -n 1 held.csv | grep -qx 'id,time,captured,rate,content'
+head -n 1 held.csv | grep -qx id,time,captured,rate,content,x,y,area,perimeter,wall_mean
 head -n 1 filled/capture.csv | grep -q 'rate into b,content of a,content of b$'
 if grep -q nan filled/field.csv; then exit 1; fi
 # In the end a cell holds what it produces over its rate of decay, if nothing else takes any.

@@ -31,12 +31,12 @@ class Convolution {
     const auto [along, across] = cell.lengths();
     const double size = std::max(along, across);
     const bool close = shape_.singular && distance < size / 4;
-    std::optional<bool> in_u = close && cell.curved() ? distortion(cell) : std::nullopt;
-    if (size * shape_.wavenumber > (close ? 6 : 24)) in_u = along >= across;
-    if (in_u) {
-      for (const Trapezoid& half : cell.halves(*in_u)) add(half, depth + 1);
+    if (size * shape_.wavenumber > (close ? 6 : 24)) {
+      for (const Trapezoid& half : cell.halves(along >= across)) add(half, depth + 1);
     } else if (close && cell.curved()) {
-      add_straightened(cell);
+      const std::optional<bool> in_u = distortion(cell);
+      if (!in_u) return add_straightened(cell);
+      for (const Trapezoid& half : cell.halves(*in_u)) add(half, depth + 1);
     } else if (close) {
       add_fans(corners, [&](Point z, double weight) { integrand_(times(cell.axis, z), weight); });
     } else {
