@@ -30,6 +30,7 @@ class Convolution {
     if (distance > shape_.range || depth > 3 * shape_.log_accuracy) return;
     const auto [along, across] = cell.lengths();
     const double size = std::max(along, across);
+    if (size <= 4 * epsilon * modulus(nearest)) return;  // what halving leaves of a tip that the target is on
     const bool close = shape_.singular && distance < size / 4;
     if (size * shape_.wavenumber > (close ? 6 : 24)) {
       for (const Trapezoid& half : cell.halves(along >= across)) add(half, depth + 1);

@@ -282,7 +282,7 @@ class SizeField {
   void resolve_means(const TransferQuery& query) {
     const Boundary& boundary = query.problem().boundary;
     const double length = query.problem().least([&](const Material& material) { return lengths_.in(material); });
-    const Box near = Box::round(box_.centre(), box_.radius() + lengths_.reach);
+    const Box window = Box::round(box_.centre(), box_.radius() + lengths_.reach);
     for (const std::size_t k : query.outputs.means()) {
       const Output& output = query.outputs[k];
       std::vector<Piece> rim;
@@ -291,13 +291,13 @@ class SizeField {
         rim.push_back({value->place.point(), value->place.point()});
       } else if (area != nullptr && area->figure) {
         for (const Point shift : boundary.shifts(area->figure->wall.box, area->figure->name))
-          area->figure->add_pieces(shift, near, rim);
+          area->figure->add_pieces(shift, window, rim);
       } else {
         const Body& body = boundary.bodies()[area != nullptr ? area->body : std::get<WallMean>(output).body];
         for (const Edge& edge : std::span(boundary.edges()).subspan(body.first, body.count))
-          for_each_piece(edge, 0, edge.length, near, [&](const Piece& piece) { rim.push_back(piece); });
+          for_each_piece(edge, 0, edge.length, window, [&](const Piece& piece) { rim.push_back(piece); });
       }
-      for (const Piece& piece : rim) add(piece, near, length);
+      for (const Piece& piece : rim) add(piece, window, length);
     }
   }
 
@@ -328,15 +328,15 @@ class SizeField {
     if (!part.figure) return;
     // A patch must not be lost in the rounding of an element. The layer at its rim is twice the diffusion length wide.
     const double length = std::min((with_field_ ? 1 : 2) * length_at(part, support, problem), 100 * support.radius());
-    Box near = Box::round(support.centre(), support.radius());
+    Box window = Box::round(support.centre(), support.radius());
     // Of a long rim, only so much counts as the probes can feel.
     if (watched_ && support.radius() > 100 * length &&
-        std::max(watched_->gap(near.low), watched_->gap(near.high)) > 0) {
-      near = near.intersection(*watched_);
+        std::max(watched_->gap(window.low), watched_->gap(window.high)) > 0) {
+      window = window.intersection(*watched_);
       rough_ = true;
     }
     std::vector<Piece> rim;
-    part.figure->add_pieces(shift, near, rim);
+    part.figure->add_pieces(shift, window, rim);
     for (const std::size_t i : problem.boundary.tree().near_to(support, 0)) {
       const Edge& edge = problem.boundary.edges()[i];
       if (edge.on_rim() || !(disturbs(problem, i) || (with_field_ && !part.constant))) continue;
@@ -348,7 +348,7 @@ class SizeField {
       });
     }
     for (const Piece& piece : rim) {
-      if (near.gap(near) <= 0) add(piece, near, length);
+      if (window.gap(window) <= 0) add(piece, window, length);
     }
     if (seeds_.empty()) add(seed, seed, std::max(length, support.radius()));
     // Sites go on giving off heat, and so a small spot of them acts as an emitter does.
@@ -358,7 +358,7 @@ class SizeField {
     }
     if (part.pixelated && with_field_) images_.emplace_back(support, 2 * share * length);
     for (const Part::Cell& cell : part.cells) {
-      if (cell.degree <= 4 || cell.trapezoid.box().moved(shift).gap(near) > 0) continue;
+      if (cell.degree <= 4 || cell.trapezoid.box().moved(shift).gap(window) > 0) continue;
       const std::array corners = cell.trapezoid.corners();
       const auto corner = [&](std::size_t k) { return cell.trapezoid.place(corners[k % 4]).point() + shift; };
       for (std::size_t k = 0; k < 4; ++k)
