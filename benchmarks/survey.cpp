@@ -196,8 +196,8 @@ void run_contacts(const Path& name) {
 
 void run_probes(const Path& name) {
   Panel panel = blank("probes", 1e-9, 1e-2);
-  unsigned too_low = survey("layers", 250 * shares_of_seeds, scenes::LayerProbeTrial::attempt, panel, fresh);
-  too_low += survey("any shapes", 250 * shares_of_seeds, scenes::ShapeProbeTrial::attempt, panel, fresh);
+  unsigned too_low = survey("layers", 250 * shares_of_seeds, scenes::LayerProbeTrial::attempt, panel, fresh + 10'000);
+  too_low += survey("any shapes", 250 * shares_of_seeds, scenes::ShapeProbeTrial::attempt, panel, fresh + 10'000);
   conclude(name, panel, too_low);
 }
 

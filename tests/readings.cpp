@@ -172,6 +172,18 @@ TEST_CASE("a background and the medium's production reach probes that are far fr
   check_reading(insulated.measure(hl::Uniform{2}, {hl::MeanOver{hl::Disk(1, 1)}}), 0, 2);
 }
 
+TEST_CASE("where two solids touch, a value is refused unless their walls hold it", "[readings]") {
+  hl::Scene scene;
+  scene.add(rectangle({-1, -1}, 0));
+  scene.add(rectangle(0, {1, 1}));
+  const auto read = [&](const hl::BoundaryConditions& walls) {
+    return hl::HeatSolver(scene, walls, {.tolerance = 1e-3})
+        .measure(hl::PointSource{{1, -1}}, {hl::ValueAt{0}}, 1)(0, 1);
+  };
+  CHECK_REFUSED(read(hl::BoundaryConditions().set(0, hl::Reflecting{}).set(1, hl::Robin{1})), "is where walls touch");
+  CHECK_NEAR(read({}), 0, 1e-3 / (4 * pi));
+}
+
 TEST_CASE("a probe that can read nothing is refused by its number", "[readings]") {
   const hl::HeatSolver solver(two_bodies(), hl::BoundaryConditions().set(0, 0, hl::Dirichlet{1}), {.tolerance = 1e-3});
   for (const auto& [probe, cause] : std::vector<std::pair<hl::Probe, const char*>>{

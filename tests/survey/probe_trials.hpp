@@ -115,7 +115,9 @@ class LayerProbeTrial : LayerTrial {
       probes_.emplace_back(hl::ContentOf{bodies_[layer]}, 1 / (pose.length * pose.length));
       references_.push_back(integral({layers_.all[layer].from, layers_.all[layer].to}, whole, true));
     } else if (symmetric || kind == 2) {
-      const double end = dice.integer(0, 5) == 0 ? dice.decades(0, 4) : x;
+      // The rounding of the pose must not change the area by more than the reference's error.
+      const double thinnest = 1e-6 * std::abs(pose(0)) / pose.length;
+      const double end = dice.integer(0, 5) == 0 ? dice.decades(0, 4) : std::max(x, thinnest);
       add_area(up_to(end), {0, end}, whole);
     } else {
       // A disk that is tiny, huge, or grazes the side of a layer.
@@ -248,7 +250,8 @@ class ShapeProbeTrial : ExactTrial {
     return hl::Polygon(ring);
   }
 
-  /// At a corner, on a wall, by the source, or anywhere. The estimate does not speak of the tip of a cusp.
+  /// At a corner, on a wall, by the source, or anywhere. The estimate does not speak of the tip of a cusp, and a point
+  /// of contact has no one value.
   Point draw_point() {
     for (;;) {
       const hl::detail::Edge& edge = boundary_.edges()[dice.index(boundary_.edges().size())];
@@ -262,7 +265,9 @@ class ShapeProbeTrial : ExactTrial {
       const auto at_tip = [&](const hl::detail::Edge& at) {
         return std::abs(z - at.start) < 10 * boundary_.cusp_radius(at);
       };
+      const auto starts_here = [&](const hl::detail::Edge& at) { return at.start == z; };
       if (boundary_.locate(z).region != hl::detail::none &&
+          std::count_if(boundary_.edges().begin(), boundary_.edges().end(), starts_here) < 2 &&
           std::none_of(boundary_.edges().begin(), boundary_.edges().end(), at_tip))
         return z;
     }

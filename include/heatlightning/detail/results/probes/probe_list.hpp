@@ -79,8 +79,26 @@ struct CheckedProbe {
     mean = std::move(area);
   }
 
+  /// Whether the fluid comes to z in several wedges that solids part, not all of which have a wall that is held.
+  static bool pinched(const Problem& problem, Point z) {
+    const std::size_t corner = problem.corner_at(z);
+    if (corner == none) return false;
+    const Point tip = problem.boundary.edges()[corner].start;
+    std::size_t wedges = 0, held = 0;
+    problem.boundary.tree().for_each_near({tip, tip}, 0, [&](std::size_t i) {
+      const Edge& edge = problem.boundary.edges()[i];
+      if (edge.start != tip || edge.membrane() || edge.on_rim()) return;
+      ++wedges;
+      if (problem.walls[i].fixed || problem.walls[edge.previous].fixed) ++held;
+    });
+    return wedges > 1 && held < wedges;
+  }
+
   void set(const Problem& problem, const ValueAt& value) {
     problem.boundary.require_in_fluid(value.position, "the point", true);
+    if (pinched(problem, value.position))
+      refuse("the point at ", value.position,
+             " is where walls touch, and the temperature differs on either side; move it to one side");
     mean = PointValue{problem.boundary.locate(value.position).place};
   }
   void set(const Problem& problem, const MeanOver& over) {
