@@ -182,6 +182,8 @@ TEST_CASE("where two solids touch, a value is refused unless their walls hold it
   };
   CHECK_REFUSED(read(hl::BoundaryConditions().set(0, hl::Reflecting{}).set(1, hl::Robin{1})), "is where walls touch");
   CHECK_NEAR(read({}), 0, 1e-3 / (4 * pi));
+  scene.add(rectangle({1, 0}, {2, 1}));
+  CHECK_NEAR(hl::HeatSolver(scene).exposed_length(1), 3, 1e-12);
 }
 
 TEST_CASE("a probe that can read nothing is refused by its number", "[readings]") {

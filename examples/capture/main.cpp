@@ -176,7 +176,8 @@ class Answer {
     judge(result);
     std::cout.flush();
     if (request_.table) {
-      const WallMeans means = metered("solving the walls", [&] { return WallMeans(request_, bodies_, heat_, table); });
+      const WallMeans means =
+          metered("solving the walls", [&] { return WallMeans(request_, bodies_, solver_, heat_, table); });
       std::cerr << means.notice;
       if (!means.converged) status = missed_tolerance;
       write_long_table(*request_.table, bodies_, table, means.values);

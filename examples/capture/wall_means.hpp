@@ -6,24 +6,25 @@
 
 namespace examples::capture {
 
-/// A wall that is held has its value. Among many vertices a solve for all means would cost several times that for the
-/// shares. There a wall with a reactivity has its mean from its rate, and only the others are solved for, to fewer
-/// digits.
+/// A wall that is held has its value, and a strong wall's mean follows from its rate to the tolerance. Among many
+/// vertices a solve for all means would cost several times that for the shares. There a weak wall's mean is from its
+/// rate too, and only the others are solved for, to fewer digits.
 struct WallMeans {
   Table::Values values;  ///< NaN for a body that has no exposed wall
   std::string notice;
   bool converged = true;
 
-  WallMeans(const Request& request, const Bodies& bodies, const hl::InitialHeat& heat, const Table& table)
+  WallMeans(const Request& request, const Bodies& bodies, const hl::HeatSolver<hl::Scene>& of_shares,
+            const hl::InitialHeat& heat, const Table& table)
       : values(bodies.kinds.size(), std::vector(table.times.size(), std::nan(""))) {
-    const hl::Arrangement parts(bodies.scene, bodies.filled);
     const bool full = request.full_field || bodies.few_corners();
     std::vector<hl::Probe> probes;
     for (std::size_t k = 0; k < values.size() && !table.of_first; ++k) {
       const Kind& kind = bodies.kinds[k];
-      const double length = parts.exposed_length(k);
+      const double length = of_shares.exposed_length(k);
+      const bool strong = kind.wall.reactivity * length >= 4 * std::numbers::pi * request.options.diffusivity;
       const bool even = !kind.material && kind.sides.empty() && !kind.wall.gives_off();
-      if (length > 0 && !(even && (kind.wall.absorbing() || (!full && kind.wall.reactivity > 0)))) {
+      if (length > 0 && !(even && (strong || (!full && kind.wall.reactivity > 0)))) {
         probes.emplace_back(hl::MeanOnWall{k});
         continue;
       }

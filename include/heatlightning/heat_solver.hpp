@@ -85,6 +85,9 @@ class HeatSolver {
     return Harmonic(detail::make_harmonic(*setup_, heat, omega));
   }
 
+  /// The length of what other bodies leave of a body's wall.
+  [[nodiscard]] double exposed_length(std::size_t body) const { return detail::exposed_length(*setup_, body); }
+
   /// Who hears whom: of what each body gives off, the share that each takes in.
   [[nodiscard]] Exchange exchange() const { return Exchange(detail::make_exchange(*setup_)); }
 

@@ -196,6 +196,7 @@ std::shared_ptr<const CurvesImpl> make_curves(const Setup& setup, const InitialH
                                               const std::vector<Probe>& probes, TimeRange range);
 std::shared_ptr<const ReadingsImpl> make_readings(const Setup& setup, const InitialHeat& heat,
                                                   const std::vector<Probe>& probes);
+double exposed_length(const Setup& setup, std::size_t body);
 std::shared_ptr<const SketchImpl> make_sketch(const Setup& setup, const InitialHeat& initial, double time,
                                               const Grid& grid);
 std::shared_ptr<const FirstPassageImpl> make_first_passage(const Setup& setup, TimeRange range);

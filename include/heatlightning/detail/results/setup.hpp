@@ -71,6 +71,11 @@ inline EdgeRange edges_of(const Boundary& boundary, std::size_t body, std::optio
   return edge ? boundary.find_edge(body, *edge) : EdgeRange(boundary.bodies()[body]);
 }
 
+HEATLIGHTNING_INLINE double exposed_length(const Setup& setup, std::size_t body) {
+  setup.problem->boundary.require_body(body);
+  return setup.problem->boundary.bodies()[body].perimeter;
+}
+
 inline void require_filled(const Boundary& boundary, std::size_t body) {
   boundary.require_body(body);
   if (!boundary.shape(body).filled) refuse(boundary.name(body), " is not filled, so it has no content");
