@@ -86,10 +86,10 @@ struct CheckedProbe {
     const Point tip = problem.boundary.edges()[corner].start;
     std::size_t wedges = 0, held = 0;
     problem.boundary.tree().for_each_near({tip, tip}, 0, [&](std::size_t i) {
-      const Edge& edge = problem.boundary.edges()[i];
-      if (edge.start != tip || edge.membrane() || edge.on_rim()) return;
+      const Edge& leaving = problem.boundary.edges()[i];
+      if (leaving.start != tip || leaving.membrane() || leaving.on_rim()) return;
       ++wedges;
-      if (problem.walls[i].fixed || problem.walls[edge.previous].fixed) ++held;
+      if (problem.walls[i].fixed || problem.walls[leaving.previous].fixed) ++held;
     });
     return wedges > 1 && held < wedges;
   }
