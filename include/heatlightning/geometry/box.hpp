@@ -20,7 +20,9 @@ struct Box {
     add(other.low);
     add(other.high);
   }
-  /// Where the boxes do not meet, its low corner is not below and left of its high one.
+  /// Whether the box holds no point.
+  [[nodiscard]] bool empty() const { return low.real() > high.real() || low.imag() > high.imag(); }
+  /// It is empty where the boxes do not meet.
   [[nodiscard]] Box intersection(const Box& other) const {
     return {{std::max(low.real(), other.low.real()), std::max(low.imag(), other.low.imag())},
             {std::min(high.real(), other.high.real()), std::min(high.imag(), other.high.imag())}};

@@ -325,17 +325,15 @@ class SizeField {
         warm[i] = warm[i] || problem.boundary.edges()[i].distance({seed}) < part.scatter;
       });
     }
-    if (!part.figure) return;
-    // A patch must not be lost in the rounding of an element. The layer at its rim is twice the diffusion length wide.
-    const double length = std::min((with_field_ ? 1 : 2) * length_at(part, support, problem), 100 * support.radius());
-    Box window = Box::round(support.centre(), support.radius());
-    // Of a long rim, only so much counts as the probes can feel.
-    if (watched_ && support.radius() > 100 * length &&
-        std::max(watched_->gap(window.low), watched_->gap(window.high)) > 0) {
-      window = window.intersection(*watched_);
-      rough_ = true;
-    }
+    if (part.figure) add_patch(part, shift, problem);
+  }
+
+  /// The pieces along which a copy of a patch makes a layer: its rim in a window, and the walls in it that disturb it.
+  [[nodiscard]] std::vector<Piece> layered_pieces(const Part& part, Point shift, const Box& window,
+                                                  const Problem& problem) const {
+    const Box support = part.support().moved(shift);
     std::vector<Piece> rim;
+    if (window.empty()) return rim;
     part.figure->add_pieces(shift, window, rim);
     for (const std::size_t i : problem.boundary.tree().near_to(support, 0)) {
       const Edge& edge = problem.boundary.edges()[i];
@@ -347,9 +345,22 @@ class SizeField {
         if (!crossing.empty() || part.figure->holds(piece.from - shift)) rim.push_back(piece);
       });
     }
-    for (const Piece& piece : rim) {
-      if (window.gap(window) <= 0) add(piece, window, length);
+    return rim;
+  }
+
+  void add_patch(const Part& part, Point shift, const Problem& problem) {
+    const Point seed = part.seed + shift;
+    const Box support = part.support().moved(shift);
+    // A patch must not be lost in the rounding of an element. The layer at its rim is twice the diffusion length wide.
+    const double length = std::min((with_field_ ? 1 : 2) * length_at(part, support, problem), 100 * support.radius());
+    Box window = Box::round(support.centre(), support.radius());
+    // Of a long rim, only so much counts as the probes can feel.
+    if (watched_ && support.radius() > 100 * length &&
+        std::max(watched_->gap(window.low), watched_->gap(window.high)) > 0) {
+      window = window.intersection(*watched_);
+      rough_ = true;
     }
+    for (const Piece& piece : layered_pieces(part, shift, window, problem)) add(piece, window, length);
     if (seeds_.empty()) add(seed, seed, std::max(length, support.radius()));
     // Sites go on giving off heat, and so a small spot of them acts as an emitter does.
     for (const Box& spot : part.spots) {

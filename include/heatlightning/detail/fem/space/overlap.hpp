@@ -12,7 +12,7 @@ struct Overlap {
 
   Overlap(const ElementList& elements, std::size_t e, const FigureCopy& copy, bool upright) {
     const Box box = elements.box(e), window = box.intersection(copy.box());
-    if (window.gap(window) > 0) return;
+    if (window.empty()) return;
     std::vector<Piece> pieces;
     copy.figure.add_pieces(copy.shift, window, pieces);
     const Triangle triangle = elements.triangle(e);
