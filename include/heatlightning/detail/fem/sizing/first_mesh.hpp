@@ -28,7 +28,7 @@ inline GradedMesh first_mesh(const Problem& problem, SizeField sizes, std::vecto
                              std::function<void()> poll) {
   const Boundary& boundary = problem.boundary;
   Box frame = boundary.box();
-  if (sizes.box().low.real() < infinity) frame.add(sizes.box());
+  if (!sizes.box().empty()) frame.add(sizes.box());
   const double margin = boundary.open() ? std::max(sizes.lengths().reach, frame.radius() / 8) : frame.radius();
   frame.add(frame.low, margin);
   frame.add(frame.high, margin);

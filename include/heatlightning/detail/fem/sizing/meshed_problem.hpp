@@ -9,7 +9,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// margin.
 inline Box box_without_walls(const TransferQuery& query) {
   Box box = source_box(query);
-  if (box.gap(box) > 0) box = query.has_means() ? mean_box(query) : Box::round(0);
+  if (box.empty()) box = query.has_means() ? mean_box(query) : Box::round(0);
   double margin = diffusion_length(query.problem().medium(),
                                    query.transient() ? 1 / query.transient()->range.last : query.stationary()->s);
   if (margin == infinity) margin = box.radius() > 0 ? box.radius() : 1;
