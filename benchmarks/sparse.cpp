@@ -59,7 +59,7 @@ void run(const Path& /*name*/) {
       const Cholesky factors(matrix, {matrix, ordered.tree()}, 1, [](double /*share*/) {});
       for (int k = 0; k < solves; ++k) {
         std::vector<double> x(2 * matrix.size, 1);
-        factors.solve(x.data());
+        factors.solve(std::array{x.data()});
         right = x[0];
       }
     });

@@ -39,6 +39,7 @@ heatlightning_tests(solver_tests
   lightning/bessel.cpp lightning/talbot.cpp lightning/stages.cpp lightning/layout.cpp lightning/recipe.cpp
   lightning/adaptive_fit.cpp lightning/large_scenes.cpp lightning/properties.cpp
   fem/graded_mesh.cpp fem/reference_element.cpp fem/convergence.cpp fem/elements.cpp fem/slowest_mode.cpp
+  fem/corners.cpp fem/wall_layers.cpp
   query/transfer.cpp dispatch.cpp results/tails.cpp results/arrival_moments.cpp
   heat_solver.cpp shares.cpp readings.cpp steady_state.cpp exchange.cpp effective_medium.cpp helmholtz_solver.cpp first_passage.cpp
   long_time.cpp reference/rivals.cpp survey/survey.cpp survey/regressions.cpp)

@@ -22,7 +22,7 @@ struct Exact {
   double flux;
 
   /// Elements of one degree, with sides of at most h. The vertex at the origin is enriched as it is `at_origin`.
-  [[nodiscard]] Errors solve(double h, std::size_t degree, Singularity at_origin = Singularity::smooth) const {
+  [[nodiscard]] Errors solve(double h, std::size_t degree, Singularity at_origin = {}) const {
     const auto problem = std::make_shared<Problem>(
         outlines_of(scene), hl::BoundaryConditions(walls).set(0, hl::Dirichlet{u}), hl::Options{.threads = 1});
     const auto scales = [](const WallSizes& /*sizes*/) { return ErrorScales{.field = 1, .flux = 1}; };
@@ -47,7 +47,7 @@ struct Exact {
     solved->levels[fine].models[1].add_field(plan.time_weights.nodes, {1}, x, 0);
     double squares = 0, area = 0;
     for (std::size_t e = 0; e < space.elements().size(); ++e) {
-      for (const WeightedPoint& point : smooth_rule(degree)) {
+      for (const WeightedPoint& point : PointSet{PointSet::area, degree}.points()) {
         const ElementMap map = space.elements().map(e, point.at);
         double error = -u(map.place.point());
         space.for_each_function({e, point.at}, fine,
@@ -94,12 +94,12 @@ TEST_CASE("the field converges at the order p + 1, and a flux at about 2p", "[co
 
 TEST_CASE("on one mesh, each degree gains a factor of several", "[convergence]") {
   double before = exponential().solve(0.7, 2).field;
-  for (std::size_t degree = 3; degree <= most_degree; ++degree) {
+  for (std::size_t degree = 3; degree <= 12; ++degree) {
     const double error = exponential().solve(0.7, degree).field;
     CHECK(error < before / 5);
     before = error;
   }
-  CHECK(before < 1e-8);
+  CHECK(before < 1e-13);
 }
 
 TEST_CASE("at a re-entrant corner the order is 4/3 at any degree, and singular functions cut the error",
@@ -111,7 +111,7 @@ TEST_CASE("at a re-entrant corner the order is 4/3 at any degree, and singular f
   const Exact exact{room_of(l_shape), {}, 0, singular, 0};
   const Errors coarser = exact.solve(0.5, 4), finer = exact.solve(0.125, 4);
   CHECK_NEAR(order(coarser, finer, &Errors::field), 4.0 / 3, 0.3);
-  CHECK(exact.solve(0.125, 4, Singularity::weak).field < finer.field / 10);
+  CHECK(exact.solve(0.125, 4, Singularity(2.0 / 3)).field < finer.field / 10);
 }
 
 }  // namespace convergence

@@ -130,8 +130,9 @@ TEST_CASE("a sketch converges with an emitter on one of its points, and is right
 }
 
 TEST_CASE("a mesh past the limit is refused", "[elements][slow]") {
-  const auto walls = hl::BoundaryConditions().set(0, hl::HeatFlux{1.0});
-  CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), walls, by_elements(1e-3)).capture({}, 1e-14), "the limit");
+  // The rim of a patch is no wall, and so gets no strips.
+  const hl::Patch patch{rectangle({2, 0}, {3, 1})};
+  CHECK_REFUSED(hl::HeatSolver(rectangle(0, {1, 1}), by_elements(1e-3)).solve(patch, 1e-14), "the limit");
 }
 
 TEST_CASE("rounding does not leak heat from a reflecting channel, however narrow", "[elements]") {

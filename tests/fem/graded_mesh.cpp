@@ -82,7 +82,7 @@ TEST_CASE("curved elements fill the heat exactly, and none is turned over", "[gr
     for (std::size_t e = 0; e < elements.size(); ++e) {
       const double sense =
           cross(elements.point(e, 1) - elements.point(e, 0), elements.point(e, 2) - elements.point(e, 0));
-      for (const WeightedPoint& point : ShapeTable::of(6, PointSet::smooth).points) {
+      for (const WeightedPoint& point : PointSet{PointSet::area, 6}.points()) {
         const double stretch = elements.map(e, point.at).jacobian() / sense;
         area += point.weight * stretch * std::abs(sense);
         least = std::min(least, stretch);

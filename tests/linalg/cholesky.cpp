@@ -46,7 +46,9 @@ struct RandomGrids {
 
   [[nodiscard]] std::vector<double> solve(std::vector<double> columns, unsigned threads) const {
     const hl::detail::Cholesky factors(matrix(), {matrix(), *tree}, threads, [](double /*share*/) {});
-    factors.solve(columns.data());
+    std::vector<double*> pairs;
+    for (std::size_t first = 0; first < columns.size(); first += 2 * size) pairs.push_back(&columns[first]);
+    factors.solve(pairs);
     return columns;
   }
 };
@@ -72,6 +74,16 @@ TEST_CASE("the factorisation undoes the product with the element matrices, alike
     for (std::size_t i = 0; i < x.size(); ++i) error = hl::detail::worse(error, std::abs(solved[i] - x[i]));
     CHECK(error < 1e-13);
     CHECK(solved == grids.solve(b, 3));
+    // Seven pairs fill no whole number of registers.
+    std::vector<double> many;
+    for (int k = 1; k <= 7; ++k)
+      std::transform(b.begin(), b.end(), std::back_inserter(many), [k](double own) { return k * own; });
+    many = grids.solve(many, 2);
+    for (std::size_t i = 0; i < many.size(); ++i) {
+      const std::size_t pair = i / x.size();
+      error = hl::detail::worse(error, std::abs(many[i] / static_cast<double>(pair + 1) - x[i % x.size()]));
+    }
+    CHECK(error < 1e-13);
   }
 }
 
@@ -100,7 +112,7 @@ TEST_CASE("a pivot that rounding has lost leaves a solution, and a negative one 
       for (std::size_t k = 0; k < 25; ++k) entries[k] = k % 6 == 0 ? 1 : off_diagonal;
     };
     std::vector<double> columns(2 * grids.size, 1);
-    hl::detail::Cholesky(matrix, {matrix, *grids.tree}, 1, [](double /*share*/) {}).solve(columns.data());
+    hl::detail::Cholesky(matrix, {matrix, *grids.tree}, 1, [](double /*share*/) {}).solve(std::array{columns.data()});
     return std::accumulate(columns.begin(), columns.end(), 0.0);
   };
   // With all entries 1, any unknowns of a grid that sum to 1 solve it. There are two grids and two columns.

@@ -13,14 +13,14 @@ TEST_CASE("one Lanczos basis gives the decay of every mode of a diagonal pencil,
   VectorPair loads(200, Pair{1, 0});
   loads[7][1] = 1;
   for (std::size_t i = 0; i < loads.size(); ++i) loads[i] /= mass(i) * (rate(i) + shift);
-  Lanczos lanczos({[&](const VectorPair& /*before*/, VectorPair& x) {
-                     for (std::size_t i = 0; i < x.size(); ++i) x[i] /= mass(i) * (rate(i) + shift);
-                   },
-                   [&](const VectorPair& x, VectorPair& y) {
-                     for (std::size_t i = 0; i < x.size(); ++i) y[i] = mass(i) * x[i];
-                   }},
-                  loads);
-  for (int step = 0; step < 26; ++step) lanczos.step();
+  Lanczos lanczos(loads);
+  for (int step = 0; step < 26; ++step) {
+    VectorPair& next = lanczos.begin_step([&](const VectorPair& x, VectorPair& y) {
+      for (std::size_t i = 0; i < x.size(); ++i) y[i] = mass(i) * x[i];
+    });
+    for (std::size_t i = 0; i < next.size(); ++i) next[i] /= mass(i) * (rate(i) + shift);
+    lanczos.end_step();
+  }
   for (const auto& [column, i] : {std::pair(0U, 0U), {0U, 7U}, {0U, 20U}, {0U, 199U}, {1U, 7U}}) {
     const auto transform = [&, column = column, i = i](hl::Complex s) {
       const std::vector<hl::Complex> y = lanczos.models[column].coordinates(s - shift, 26);

@@ -218,7 +218,7 @@ TEST_CASE("a relative tolerance among materials is met, or the miss shows", "[ma
   CHECK_FALSE(filled.solve(hl::PointSource{2}, 0.003).converged());
 }
 
-TEST_CASE("a plain corner converges at any contrast, and a checkerboard shows what it misses", "[materials]") {
+TEST_CASE("a plain corner converges at any contrast, and so does that of a checkerboard", "[materials]") {
   // By Keller's duality, the conductances of a square with k and with 1 / k have the product 1.
   const auto across = [](double conductivity, bool checkered, double tolerance) {
     hl::Scene scene = room_of(rectangle(0, {1, 1}));
@@ -235,7 +235,8 @@ TEST_CASE("a plain corner converges at any contrast, and a checkerboard shows wh
   const hl::SteadyState mild = across(4, true, 1e-4), harsh = across(1e4, true, 1e-4);
   CHECK(mild.converged());
   CHECK_NEAR(mild.flux(0, 1), 2, 1e-4);
-  CHECK_FALSE(harsh.converged());
+  CHECK(harsh.converged());
+  CHECK_NEAR(harsh.flux(0, 1), 100, 1e-2);
 }
 
 TEST_CASE("the roof of ISO 10211 has its published temperatures and heat flow", "[materials]") {

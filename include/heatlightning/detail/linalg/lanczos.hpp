@@ -6,6 +6,7 @@
 // when the basis loses its orthogonality (Druskin, Greenbaum and Knizhnerman, SIAM J. Sci. Comput. 19, 1998).
 #pragma once
 
+#include "heatlightning/detail/util/parallel.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -61,17 +62,12 @@ struct ReducedModel {
   }
 };
 
-/// Two independent recurrences, side by side.
+/// Two independent recurrences, side by side. The caller solves in the middle of each step, and so can do that for
+/// several of these at once.
 class Lanczos {
  public:
-  /// `mass` writes M x to its second argument, and `solve` then applies A^-1 to that in place.
-  struct Pencil {
-    std::function<void(const VectorPair& x, VectorPair&)> solve;
-    std::function<void(const VectorPair&, VectorPair&)> mass;
-  };
-
   /// The recurrences start from the solutions at the shift.
-  Lanczos(Pencil pencil, VectorPair first) : pencil_(std::move(pencil)), next_(std::move(first)) {
+  explicit Lanczos(VectorPair first, unsigned threads = 1) : next_(std::move(first)), threads_(threads) {
     // The square of a tiny or a vast solution is no double. A power of 2 changes none of its digits.
     Pair most{};
     for (const Pair x : next_) most = Pair{std::max(most[0], std::abs(x[0])), std::max(most[1], std::abs(x[1]))};
@@ -80,51 +76,68 @@ class Lanczos {
     for (Pair& x : next_) x *= inverse;
   }
 
-  /// Adds a vector to each basis. If it is the `only` one, the models hold at the shift alone.
-  void step(bool only = false) {
-    const std::size_t n = next_.size();
-    VectorPair& q = basis.emplace_back(std::move(next_));
-    weighted_.resize(n);
-    pencil_.mass(q, weighted_);
-    const Pair squared = product(q, weighted_);
+  /// Adds a vector x to each basis, and returns M x, which `mass` writes to its second argument. The caller is to apply
+  /// A^-1 to that in place, unless the models need hold at the shift alone.
+  VectorPair& begin_step(FunctionRef<void(const VectorPair&, VectorPair&)> mass) {
+    const VectorPair& q = basis.emplace_back(std::move(next_));
+    weighted_.resize(q.size());
+    mass(q, weighted_);
+    return next_ = weighted_;
+  }
+
+  /// Returns the factors by which it has scaled the latest vectors.
+  Pair end_step() {
+    VectorPair& q = basis.back();
+    const auto [squared, moment] = products();
     Pair norm{}, inverse{};
     for (std::size_t c = 0; c < 2; ++c) {
       // Where the space is exhausted, the vectors go on as zeros.
       norm[c] = squared[c] > 1e-290 ? std::sqrt(squared[c]) : 0;
       inverse[c] = norm[c] > 0 ? 1 / norm[c] : 0;
     }
-    next_ = weighted_;
-    if (!only) pencil_.solve(q, next_);
+
     const Pair plain{models[0].lifted ? 0.0 : 1.0, models[1].lifted ? 0.0 : 1.0};
-    const Pair diagonal = product(next_, weighted_) * inverse * inverse * (basis.size() > 1 ? Pair{1, 1} : plain);
+    const Pair diagonal = moment * inverse * inverse * (basis.size() > 1 ? Pair{1, 1} : plain);
     // The first vector has none before it.
     const Pair* before = basis[basis.size() - std::min<std::size_t>(2, basis.size())].data();
     const Pair coupling = basis.size() > 2 ? norm : basis.size() == 2 ? norm * plain : Pair{};
-    for (std::size_t i = 0; i < n; ++i) {
-      q[i] *= inverse;
-      next_[i] = inverse * next_[i] - diagonal * q[i] - coupling * before[i];
-    }
+    parallel_for_ranges(q.size(), threads_,
+                        [=, latest = q.data(), next = next_.data()](std::size_t first, std::size_t end) {
+                          for (std::size_t i = first; i < end; ++i) {
+                            const Pair unit = latest[i] *= inverse;
+                            next[i] = inverse * next[i] - diagonal * unit - coupling * before[i];
+                          }
+                        });
     for (std::size_t c = 0; c < 2; ++c) {
       models[c].diagonal.push_back(diagonal[c]);
       models[c].norms.push_back(basis.size() == 1 ? unit_[c] * norm[c] : norm[c]);
     }
+    return inverse;
   }
 
   std::vector<VectorPair> basis;
   std::array<ReducedModel, 2> models;
 
  private:
-  static Pair product(const VectorPair& a, const VectorPair& b) {
-    Pair even{}, odd{};
-    for (std::size_t i = 1; i < a.size(); i += 2) {
-      even += a[i - 1] * b[i - 1];
-      odd += a[i] * b[i];
-    }
-    return a.size() % 2 == 0 ? even + odd : even + odd + a.back() * b.back();
+  /// The products of M x with the latest vector x, and with the solution for M x.
+  [[nodiscard]] std::array<Pair, 2> products() const {
+    std::vector<std::array<Pair, 2>> parts(1 + weighted_.size() / range_length);
+    parallel_for_ranges(weighted_.size(), threads_, [&](std::size_t first, std::size_t end) {
+      const Pair *x = basis.back().data(), *solution = next_.data(), *weighted = weighted_.data();
+      Pair squared{}, moment{};
+      for (std::size_t i = first; i < end; ++i) {
+        squared += x[i] * weighted[i];
+        moment += solution[i] * weighted[i];
+      }
+      parts[first / range_length] = {squared, moment};
+    });
+    std::array<Pair, 2> sums{};
+    for (const auto& [squared, moment] : parts) sums = {sums[0] + squared, sums[1] + moment};
+    return sums;
   }
 
-  Pencil pencil_;
   VectorPair next_, weighted_;
+  unsigned threads_;
   Pair unit_{};  ///< by which the first vectors were divided
 };
 

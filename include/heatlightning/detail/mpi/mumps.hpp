@@ -46,17 +46,19 @@ class MumpsFactorisation final : public Factorisation {
   /// The destructor is collective too.
   ~MumpsFactorisation() override { run(finish); }
 
-  void solve(double* columns) const override {
-    agree_();
-    for (std::size_t i = 0; i < 2 * size_; ++i) columns_[i % 2 * size_ + i / 2] = columns[i];
-    solver_.rhs = columns_.data();
-    solver_.nrhs = 2;
-    solver_.lrhs = solver_.n;
-    run(substitute);
-    if (solver_.infog[0] < 0) fail(solver_.infog[0]);
-    if (MPI_Bcast(columns_.data(), 2 * solver_.n, MPI_DOUBLE, 0, communicator_) != MPI_SUCCESS)
-      throw std::runtime_error("MPI_Bcast failed");
-    for (std::size_t i = 0; i < 2 * size_; ++i) columns[i] = columns_[i % 2 * size_ + i / 2];
+  void solve(std::span<double* const> pairs) const override {
+    for (double* columns : pairs) {
+      agree_();
+      for (std::size_t i = 0; i < 2 * size_; ++i) columns_[i % 2 * size_ + i / 2] = columns[i];
+      solver_.rhs = columns_.data();
+      solver_.nrhs = 2;
+      solver_.lrhs = solver_.n;
+      run(substitute);
+      if (solver_.infog[0] < 0) fail(solver_.infog[0]);
+      if (MPI_Bcast(columns_.data(), 2 * solver_.n, MPI_DOUBLE, 0, communicator_) != MPI_SUCCESS)
+        throw std::runtime_error("MPI_Bcast failed");
+      for (std::size_t i = 0; i < 2 * size_; ++i) columns[i] = columns_[i % 2 * size_ + i / 2];
+    }
   }
 
   /// Whether an error code asks for more room: for integers, for reals, or for the messages that are sent or received.

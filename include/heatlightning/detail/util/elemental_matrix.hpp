@@ -23,8 +23,8 @@ struct ElementalMatrix {
 
 class Factorisation : public Interface {
  public:
-  /// Replaces two right-hand sides, interleaved, by their solutions.
-  virtual void solve(double* columns) const = 0;
+  /// Replaces right-hand sides by their solutions. Each of the `pairs` has two of them, interleaved.
+  virtual void solve(std::span<double* const> pairs) const = 0;
 };
 
 }  // namespace heatlightning::detail

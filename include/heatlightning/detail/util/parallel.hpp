@@ -59,6 +59,15 @@ void parallel_for_blocks(std::size_t count, unsigned threads, const Task& task) 
   });
 }
 
+/// The number of entries of a vector that make one task.
+inline constexpr std::size_t range_length = 1U << 14U;
+
+/// Calls task(first, end) for fixed ranges of the entries of a vector, on threads if it is long.
+inline void parallel_for_ranges(std::size_t count, unsigned threads, FunctionRef<void(std::size_t, std::size_t)> task) {
+  parallel_for((count + range_length - 1) / range_length, count < 4 * range_length ? 1 : threads,
+               [&](std::size_t k) { task(k * range_length, std::min(count, (k + 1) * range_length)); });
+}
+
 /// `f` at every point of a span or a grid, on threads.
 template <class Points, class F>
 auto map_points(const Points& points, unsigned threads, const F& f) {

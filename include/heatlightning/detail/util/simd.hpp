@@ -40,6 +40,16 @@ inline Lanes load_lanes(const double* p) {
 
 inline void store_lanes(double* p, Lanes lanes) { std::memcpy(p, &lanes, sizeof lanes); }
 
+/// Stores two registers, interleaved.
+inline void store_pairs(double* p, Lanes first, Lanes second) {
+  [&]<std::size_t... K>(std::index_sequence<K...>) {
+    store_lanes(p, __builtin_shufflevector(first, second, (K / 2 + K % 2 * lane_count)...));
+    store_lanes(p + lane_count,
+                __builtin_shufflevector(first, second, (lane_count / 2 + K / 2 + K % 2 * lane_count)...));
+  }
+  (std::make_index_sequence<lane_count>());
+}
+
 /// The sum of the lanes, by halves.
 inline double total(Lanes lanes) {
   std::array<Pair, lane_count / 2> pairs{};

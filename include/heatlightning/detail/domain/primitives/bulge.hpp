@@ -16,11 +16,16 @@ class Bulge {
     for (std::size_t k = 0; k < terms; ++k) {
       const double t = rule.nodes[k];
       coefficients_[k] = (edge.chord(from, t * (to - from)) - t * chord) / (t * (1 - t));
-      sagitta_ = std::max(sagitta_, t * (1 - t) * modulus(coefficients_[k]));
     }
     unresolved_ = rule.unresolved(coefficients_) / 4;
-    rule.to_monomials(coefficients_);
-    for (std::size_t k = 0; k < terms; ++k) bend_ += to_double(2 + 6 * k) * modulus(coefficients_[k]);
+    interpolate();
+  }
+
+  /// The bulge whose phi is that of another between x = `from` and `to`, times a `factor`.
+  Bulge(const Bulge& whole, double from, double to, double factor) : unresolved_(whole.unresolved_) {
+    for (std::size_t k = 0; k < terms; ++k)
+      coefficients_[k] = factor * whole(from + (to - from) * gauss(terms).nodes[k]).at;
+    interpolate();
   }
 
   /// The value and the derivative of phi at x in [-1, 1].
@@ -39,6 +44,15 @@ class Bulge {
 
  private:
   static constexpr std::size_t terms = 12;
+
+  /// Turns the values at the Gauss nodes into coefficients.
+  void interpolate() {
+    const GaussRule& rule = gauss(terms);
+    for (std::size_t k = 0; k < terms; ++k)
+      sagitta_ = std::max(sagitta_, rule.nodes[k] * (1 - rule.nodes[k]) * modulus(coefficients_[k]));
+    rule.to_monomials(coefficients_);
+    for (std::size_t k = 0; k < terms; ++k) bend_ += to_double(2 + 6 * k) * modulus(coefficients_[k]);
+  }
 
   std::array<Point, terms> coefficients_{};
   double sagitta_ = 0, bend_ = 0, unresolved_ = 0;

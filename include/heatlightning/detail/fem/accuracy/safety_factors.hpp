@@ -25,8 +25,8 @@ inline constexpr double lone_output = 1;
 /// The flux into an edge ends at two corners, where it converges more slowly than the flux into a body.
 inline constexpr double edge_flux = 3;
 /// At a membrane's end the error falls like the degree p to the power -2, so a difference shows 2 / p of it. This is
-/// p / 2 + 1 for the highest degree.
-constexpr double membrane_flux(std::size_t most_degree) { return static_cast<double>(most_degree) / 2 + 1; }
+/// p / 2 + 1 for the highest degree in a space, and no less than 5.
+inline double membrane_flux(std::size_t degree) { return std::max(5.0, to_double(degree) / 2 + 1); }
 /// Errors of opposite signs can hide in a difference, so this share of their dual-weighted bound is added to it.
 inline constexpr double dual_weighted_share = 0.1;
 /// An edge's error that is so many times that share comes from the ends of the edge, which no energy shows. The
@@ -50,15 +50,21 @@ inline constexpr double value_at_source = 20;
 
 // The field.
 
-/// At a corner that is left to the polynomials, the error at degree p goes like 1 / p^2, and so is (p - 1) / 2 times
-/// the difference between the spaces.
-inline constexpr double field = 3.5;
+/// Where the solution is analytic, or a corner's singular functions follow it, a degree leaves a quarter of the error
+/// and seldom more than half.
+inline constexpr double smooth_field = 1.2;
+/// At any other corner, and along a kink, the error at degree p can go like 1 / p^2. Then it is (p - 1) / 2 times the
+/// difference between the spaces.
+inline double rough_field(std::size_t degree) { return std::max(3.5, to_double(degree - 1) / 2); }
 /// The rounding of a value, over the field's size: a sum over about a hundred functions and tens of Lanczos vectors.
 inline constexpr double field_rounding = 256 * epsilon;
 
-/// The factor for a corner whose leading power of the distance is below the least exponent of the shape functions, 1/4.
-/// Each degree then removes only a small share of the corner's error, and the difference shows only that share.
-inline double strong_corner(double power) { return power < 0.249 ? 0.5 / power : 1; }
+/// The factor for a corner with a power of the distance that is this `ratio` outside the exponents of its singular
+/// functions. Each degree then removes only a small share of that term's error, and the difference shows only that
+/// share.
+inline double uncovered_power(double ratio) { return ratio > 1.004 ? 2 * ratio : 1; }
+/// At a tiny power, the stiffness round a corner is 1 / power^2 times that along the radius, and so is its rounding.
+inline double severe_corner_rounding(double power) { return 4 * epsilon / square(power); }
 
 // The Lanczos recurrences, from the increment of their last few steps.
 

@@ -62,7 +62,9 @@ class TimeWeights : public JudgedSums {
     // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
     // that is its middle; but not far below its end, for the brief responses to a profile's breaks are mostly small.
     expected_steps = std::max(4.0, -std::log(wanted) - 3 + (query.field ? 4 : 0));
-    rate = shift = expected_steps / 2 / range.last * std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
+    // A field gains half as much with a step, and its shift is higher.
+    rate = shift = (query.field ? 0.85 : 0.5) * expected_steps / range.last *
+                   std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
   }
 
   std::optional<Rule> rule;
@@ -80,11 +82,12 @@ class TimeWeights : public JudgedSums {
   [[nodiscard]] bool covers(Complex s) const { return std::abs(s) >= band_.first && std::abs(s) < band_.second; }
 
   /// The flux into a wall whose value breaks has modes of every speed, and one shift would need hundreds of steps for
-  /// them. So its nodes are shared among several, from the highest down. Otherwise this is empty.
+  /// them. To many digits, it would for any profile with breaks. So the nodes are shared among several, from the
+  /// highest down. Otherwise this is empty.
   [[nodiscard]] std::vector<std::shared_ptr<const TimeWeights>> bands() const {
-    constexpr double width = 100;
+    constexpr double width = 100, many_steps = 16;
     std::vector<std::shared_ptr<const TimeWeights>> all;
-    if (!rule || query_.field || !holds_a_wall()) return all;
+    if (!rule || query_.field || !(holds_a_wall() || expected_steps > many_steps)) return all;
     const double lowest = expected_steps / query_.transient()->range.last;
     const std::size_t count =
         1 + round_up(std::max(0.0, std::log(0.1 / (rule->shortest_lag() * lowest)) / std::log(width)));
@@ -101,6 +104,16 @@ class TimeWeights : public JudgedSums {
       all.push_back(band);
     }
     return all;
+  }
+
+  /// Whether some wall is held at a value that follows a profile with breaks.
+  [[nodiscard]] bool holds_a_wall() const {
+    const Loads& loads = *query_.loads;
+    for (std::size_t i = 0; i < query_.problem().walls.size() && loads.timing().at_walls; ++i) {
+      if (query_.problem().walls[i].fixed && loads.of_edge(i) != none && loads.inversion(loads.of_edge(i), 1).first > 0)
+        return true;
+    }
+    return false;
   }
 
   /// The error of the outputs over their Lanczos increment, if the nodes are not shared among `bands`.
@@ -164,16 +177,6 @@ class TimeWeights : public JudgedSums {
 
  private:
   [[nodiscard]] double unit() const { return query_.problem().unit_conductivity(); }
-
-  /// Whether some wall is held at a value that follows a profile with breaks.
-  [[nodiscard]] bool holds_a_wall() const {
-    const Loads& loads = *query_.loads;
-    for (std::size_t i = 0; i < query_.problem().walls.size() && loads.timing().at_walls; ++i) {
-      if (query_.problem().walls[i].fixed && loads.of_edge(i) != none && loads.inversion(loads.of_edge(i), 1).first > 0)
-        return true;
-    }
-    return false;
-  }
 
   /// Adds the sums for each quantity that has a scale: as it is, or as its integral in time.
   void add(const LoadWeights& weights, Complex turn, const ErrorScales& scales, bool integral, JudgedSums& sums) const {

@@ -13,8 +13,9 @@ struct Estimate {
   OutputErrors of_outputs;         ///< the rest of `error` for each kind of output, if the estimate is of outputs
   std::vector<double> indicators;  ///< for each element; the error goes like their sum
   double explained = 1;            ///< the share of the error that goes like that sum
-  bool pointwise = false;          ///< whether the error goes like the root of the largest indicator instead
-  bool energy = false;             ///< whether the error is that sum, so that each corner's part is known
+  double corner_order = 2;  ///< an indicator at a corner goes like the size to this multiple of the leading power
+  bool pointwise = false;   ///< whether the error goes like the root of the largest indicator instead
+  bool energy = false;      ///< whether the error is that sum, so that each corner's part is known
   /// For each vertex of each element, an indicator of the error that is only close to that vertex. Unless the estimate
   /// is `pointwise`, this may be empty, and each entry is a share of the `error`.
   std::vector<double> at_vertices;
@@ -33,22 +34,16 @@ struct ElementEnergies {
   ElementEnergies(const Assembly& assembly, std::size_t e, double s, const VectorPair& low, const VectorPair& high,
                   Pair level = Pair{}) {
     const std::span<const Unknown> at = assembly.unknowns(e);
-    const std::size_t n = at.size();
-    std::array<double, most_functions * most_functions + lane_count> matrix;
-    std::array<Pair, most_functions> solution, gap;
-    assembly.inner_matrix(e, s, matrix.data());
-    for (std::size_t i = 0; i < n; ++i) {
-      solution[i] = high[at[i]];
-      gap[i] = at[i] < low.size() ? solution[i] - low[at[i]] : solution[i];
-      if (i < 3) solution[i] -= level;
-      Pair solution_sum = matrix[i * n + i] / 2 * solution[i], gap_sum = matrix[i * n + i] / 2 * gap[i];
-      for (std::size_t j = 0; j < i; ++j) {
-        solution_sum += matrix[i * n + j] * solution[j];
-        gap_sum += matrix[i * n + j] * gap[j];
-      }
-      whole += 2 * solution_sum * solution[i];
-      difference += 2 * gap_sum * gap[i];
-    }
+
+    const auto energy = [&](const auto& coefficient) {
+      std::array<Pair, most_functions> x, product;
+      x[0] = coefficient(0);
+      for (std::size_t i = 1; i < at.size(); ++i) x[i] = coefficient(i);
+      assembly.multiply_by_inner(e, s, x.data(), product.data());
+      return std::inner_product(x.begin(), x.begin() + at.size(), product.begin(), Pair{});
+    };
+    whole = energy([&](std::size_t i) { return high[at[i]] - (i < 3 ? level : Pair{}); });
+    difference = energy([&](std::size_t i) { return high[at[i]] - (at[i] < low.size() ? low[at[i]] : Pair{}); });
   }
 
   [[nodiscard]] double roughness(std::size_t column) const {

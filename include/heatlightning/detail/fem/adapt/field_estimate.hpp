@@ -28,7 +28,7 @@ class FieldEstimate : public Estimate {
           high.models[load].add_field(time_weights.nodes, weights, fields[fine], k - first);
         }
       }
-      search_elements(fields[coarse], fields[fine]);
+      search_elements(fields[coarse], fields[fine], std::min<std::size_t>(2, count - first));
       if (query.field->only_at) search_points(locator, fields[coarse], fields[fine]);
     }
     rounding = (element_safety::field_rounding + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
@@ -41,29 +41,30 @@ class FieldEstimate : public Estimate {
     double difference = 0, size = 0;
   };
 
-  void search_elements(const VectorPair& low, const VectorPair& high) {
+  void search_elements(const VectorPair& low, const VectorPair& high, std::size_t columns) {
     const std::size_t count = assembly_.space().elements().size();
     std::vector<Extremes> all(count);
-    parallel_for_blocks(count, query_.problem().options.threads, [&](std::size_t e) { all[e] = search(e, low, high); });
+    parallel_for_blocks(count, query_.problem().options.threads,
+                        [&](std::size_t e) { all[e] = search(e, low, high, columns); });
     for (std::size_t e = 0; e < count && query_.wants_whole_field(); ++e) {
-      error = worse(error, element_safety::field * all[e].difference);
+      error = worse(error, safety_factor(e) * all[e].difference);
       size = worse(size, all[e].size);
     }
   }
 
-  Extremes search(std::size_t e, const VectorPair& low, const VectorPair& high) {
+  Extremes search(std::size_t e, const VectorPair& low, const VectorPair& high, std::size_t columns) {
     const ElementKind& kind = assembly_.space().kind(e);
     const std::span<const Unknown> at = assembly_.unknowns(e);
-    const ShapeTable& table = ShapeTable::of(kind.degree, PointSet::probes);
-    const std::size_t count = kind.singular ? table.points.size() : table.points.size() - corner_probes;
-    const std::size_t inner = table.points.size() - corner_probes - 3;
-    const double felt = share_felt(e);
+    const ShapeTable& table = kind.table({PointSet::probes, kind.degree});
+    const std::size_t count = kind.singular ? table.size() : table.size() - corner_probes;
+    const std::size_t inner = table.size() - corner_probes - 3;
+    const double felt = share_felt(e), weight = felt * safety_factor(e);
     Extremes found;
-    for (std::size_t column = 0; column < 2; ++column) {
+    for (std::size_t column = 0; column < columns; ++column) {
       std::array<double, most_probes> gaps{};
       for (std::size_t i = 0; i < at.size(); ++i) {
         const double gap = high[at[i]][column] - (at[i] < low.size() ? low[at[i]][column] : 0);
-        if (gap != 0) add_multiple(gaps.data(), gap, table.values(kind.index(i)), count);
+        if (gap != 0) add_multiple(gaps.data(), gap, table.values(i), count);
       }
       double least = gaps[0], most = gaps[0], largest = 0;
       for (std::size_t q = 0; q < count; ++q) {
@@ -73,16 +74,27 @@ class FieldEstimate : public Estimate {
           most = std::max(most, gaps[q]);
         } else {
           double& indicator = at_vertices[3 * e + (q - inner) % 3];
-          indicator = std::max(indicator, square(felt * std::max({0.0, gaps[q] - most, least - gaps[q]})));
+          indicator = std::max(indicator, square(weight * std::max({0.0, gaps[q] - most, least - gaps[q]})));
         }
       }
       if (felt == 1) found = {worse(found.difference, largest), std::max(found.size, std::abs(high[at[0]][column]))};
-      const double indicator = square(felt * (most - least) / 2);
-      if (indicator <= indicators[e]) continue;
-      indicators[e] = indicator;
-      roughness[e] = ElementEnergies(assembly_, e, 0, low, high).roughness(column);
+      indicators[e] = std::max(indicators[e], square(weight * (most - least) / 2));
     }
     return found;
+  }
+
+  /// The error on an element, over the largest difference there.
+  [[nodiscard]] double safety_factor(std::size_t e) const {
+    const Space& space = assembly_.space();
+    return kinks_ || space.any_vertex(e, &VertexDegree::rough) ? element_safety::rough_field(space.kind(e).degree)
+                                                               : element_safety::smooth_field;
+  }
+
+  /// Sites keep the kinks of the initial temperature, and a function on a wall may have any.
+  static bool may_have_kinks(const Problem& problem) {
+    return problem.site_count() > 0 || std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) {
+             return wall.data && !wall.data->density.constant();
+           });
   }
 
   /// The share of an element's error that shows outside the disc that it is in; 1 if it is in none. Heat that comes
@@ -128,9 +140,9 @@ class FieldEstimate : public Estimate {
     const double worst = *std::max_element(indicators.begin(), indicators.end());
     for (const Sample& sample : samples) {
       if (sample.element == none) continue;
-      const double point_error = element_safety::field * std::abs(sample.difference) / brightest;
-      indicators[sample.element] =
-          std::max(indicators[sample.element], std::min(worst, square(point_error / element_safety::field)));
+      const double point_error = element_safety::rough_field(assembly_.space().kind(sample.element).degree) *
+                                 std::abs(sample.difference) / brightest;
+      indicators[sample.element] = std::max(indicators[sample.element], std::min(worst, square(point_error)));
       error = worse(error, point_error);
     }
   }
@@ -138,6 +150,7 @@ class FieldEstimate : public Estimate {
   const TransferQuery& query_;
   const ExclusionDiscs& discs_;
   const Assembly& assembly_;
+  bool kinks_ = may_have_kinks(query_.problem());
 };
 
 /// The largest mean, over an edge or a filled body, of the solution of a stationary query.

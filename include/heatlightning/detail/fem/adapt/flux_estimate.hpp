@@ -42,8 +42,7 @@ inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunct
       differences[k] = gains[k] * (std::abs(differences[k]) + 2 * epsilon * std::exchange(sizes[k], 0));
     for (std::size_t i = 0; i < of_edges.size() && outputs.finest(i) != none; ++i) {
       const double edge_error = std::abs(std::exchange(differences[outputs.finest(i)], 0));
-      if (!infinite[outputs.finest(i)])
-        of_edges[i] = worse(of_edges[i], element_safety::membrane_flux(most_degree) * edge_error);
+      if (!infinite[outputs.finest(i)]) of_edges[i] = worse(of_edges[i], edge_error);
     }
     most.raise_to(outputs.implied_errors(differences, infinite));
     std::fill(differences.begin(), differences.end(), 0);
@@ -134,8 +133,9 @@ inline void add_indicators(const Attribution& attribution, const Assembly& assem
       worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
 }
 
-/// Where membranes meet, the flux density jumps, and the elements share it out among the edges only to within their
-/// size. No energy shows that. So what is far above the energies' bound is laid at the ends of its edge.
+/// Where very permeable membranes meet, the flux density jumps. Unless that `circulates`, the elements share it out
+/// among the edges only to within their size. No energy shows that. So what is far above the energies' bound is laid at
+/// the ends of its edge.
 inline void add_edge_errors(const Problem& problem, const ElementList& elements, std::span<const double> errors,
                             Estimate& estimate) {
   constexpr double suspect = element_safety::edge_error_suspect, certain = element_safety::edge_error_certain;
@@ -144,15 +144,22 @@ inline void add_edge_errors(const Problem& problem, const ElementList& elements,
   estimate.error = worse(estimate.error, largest);
   estimate.of_outputs.of(EdgeFlux()) = worse(estimate.of_outputs.of(EdgeFlux()), largest);
   if (!(largest > suspect * estimate.dual_weighted_bound)) return;
-  estimate.explained = (explained + estimate.dual_weighted_bound) / (estimate.error + estimate.dual_weighted_bound);
+
   estimate.at_vertices.resize(3 * elements.size());
   for (const WallSide& side : elements.walls()) {
     const Edge& edge = problem.boundary.edges()[side.edge];
     const double edge_error = errors[std::min(side.edge, edge.opposite)];
     for (const std::size_t i : side_ends[side.side]) {
       double& share = estimate.at_vertices[3 * side.element + i];
-      if (edge_error > suspect * estimate.dual_weighted_bound && edge.ends_at(elements.point(side.element, i)))
-        share = std::max(share, edge_error / estimate.error);
+      const Point z = elements.point(side.element, i);
+      if (!(edge_error > suspect * estimate.dual_weighted_bound) || !edge.ends_at(z)) continue;
+      if (!(acts_perfect(problem, side.edge) || acts_fixed(problem, side.edge)) ||
+          circulates(problem, z == edge.start ? side.edge : edge.next))
+        continue;
+      share = std::max(share, edge_error / estimate.error);
+      if (edge_error == largest)
+        estimate.explained =
+            (explained + estimate.dual_weighted_bound) / (estimate.error + estimate.dual_weighted_bound);
     }
   }
 }
@@ -182,6 +189,8 @@ inline Estimate estimate_outputs(const TransferQuery& query, const TimeWeights& 
   for (const OutputSum& sum : time_weights.outputs)
     estimate.of_outputs.raise_to(implied_errors(query, outputs, sum, high.outputs, low->outputs, of_edges));
   estimate.error = estimate.of_outputs.largest();
+  if (outputs.by_edge()) estimate.corner_order = 1;
+  for (double& error : of_edges) error *= element_safety::membrane_flux(assembly.space().highest_degree());
   add_edge_errors(problem, assembly.space().elements(), of_edges, estimate);
   estimate.error += estimate.dual_weighted_bound;
   return estimate;

@@ -33,6 +33,7 @@ inline HpMesh first_hp_mesh(SolveContext& context, SizeField sizes, std::vector<
   HpMesh mesh(context.problem,
               first_mesh(context.problem, std::move(sizes), std::move(seeds), [&context] { context.poll(); }), degree);
   context.corner_factor = mesh.corner_factor();
+  context.corner_rounding = mesh.corner_rounding();
   return mesh;
 }
 
@@ -58,7 +59,7 @@ inline std::vector<Estimate> judge(const ErrorBudget& budget, const HpMesh& mesh
   assert(!estimates.empty());
   solution.error = -1;
   for (Estimate& estimate : estimates) {
-    mesh.apply_corner_factor(estimate);
+    mesh.allow_for_corners(estimate);
     const double error = worse(estimate.error + estimate.rounding + budget.truncation(), 0);
     if (error <= solution.error) continue;
     solution.error = error;
@@ -68,17 +69,20 @@ inline std::vector<Estimate> judge(const ErrorBudget& budget, const HpMesh& mesh
   return estimates;
 }
 
-/// Marks the mesh for each estimate that misses its share of the budget. Returns whether any does.
-inline bool mark(const ErrorBudget& budget, std::span<const Estimate> estimates, double solver_error, HpMesh& mesh) {
-  bool missed = false;
-  for (const Estimate& estimate : estimates) {
-    const double others = solver_error + estimate.rounding + budget.truncation() + budget.contour();
-    const double allowed = budget.whole - std::min(budget.whole / 2, others);
-    if (!(estimate.error > std::max(allowed, estimate.rounding / 2))) continue;
-    mesh.mark(estimate, refinement_margin * allowed / estimate.error);
-    missed = true;
+/// Refines the mesh for each estimate that misses its share of the budget. Returns false if none does, or if nothing
+/// could be refined.
+inline bool refine(const ErrorBudget& budget, std::span<const Estimate> estimates, const MeshSolution& solution,
+                   bool stalled, HpMesh& mesh) {
+  Marking marking = mesh.marking(stalled);
+  for (const bool pointwise : {true, false}) {
+    for (const Estimate& estimate : estimates) {
+      const double others = solution.solver_error + estimate.rounding + budget.truncation() + budget.contour();
+      const double allowed = budget.whole - std::min(budget.whole / 2, others);
+      if (estimate.pointwise == pointwise && estimate.error > std::max(allowed, estimate.rounding / 2))
+        marking.add(estimate, refinement_margin * allowed / estimate.error, solution.sources);
+    }
   }
-  return missed;
+  return mesh.refine(marking);
 }
 
 /// Returns the best solution that `evaluate` gave. A limit that only a finer mesh meets leaves a miss.
@@ -93,10 +97,12 @@ std::shared_ptr<const Solution> refine_until_converged(SolveContext& context, Hp
       const std::shared_ptr<Solution> latest = evaluate(affordable_space(context.problem, mesh, footprint));
       const std::vector<Estimate> estimates = judge(context.budget, mesh, *latest);
       context.clock(&ElementTimes::estimate);
+      const bool stalled = best && latest->error > 0.2 * best->error;
       stalls = !best || latest->error < 0.7 * best->error ? 0 : stalls + 1;
       if (!best || latest->error < best->error) best = latest;
+
       if (stalls >= (latest->space.size(fine) < small_space ? 2 : 1) * most_stalls) return best;
-      if (!mark(context.budget, estimates, latest->solver_error, mesh) || !mesh.refine(latest->sources)) return best;
+      if (!refine(context.budget, estimates, *latest, stalled, mesh)) return best;
     }
   } catch (const OverLimit&) {
     if (best) return best;
@@ -108,10 +114,9 @@ std::shared_ptr<const Solution> refine_until_converged(SolveContext& context, Hp
 inline Diagnostics report(const SolveContext& context, const MeshSolution& solution, std::span<const Complex> nodes) {
   const Boundary& boundary = context.problem.boundary;
   const Space& space = solution.space;
-  ElementDiagnostics elements{space.elements().size(), space.size(fine), 0,
+  ElementDiagnostics elements{space.elements().size(), space.size(fine), space.highest_degree(),
                               solution.lanczos_steps,  context.rounds,   context.seconds};
-  for (std::size_t e = 0; e < elements.elements; ++e)
-    elements.highest_degree = std::max(elements.highest_degree, space.kind(e).degree);
+
   const Point z = space.elements().point(solution.worst, 0);
   WallPlace worst{z};
   if (const std::size_t nearest = boundary.nearest(z); nearest != none) {

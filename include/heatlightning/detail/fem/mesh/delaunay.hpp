@@ -52,6 +52,7 @@ class Delaunay {
   [[nodiscard]] std::size_t size() const { return sides_.size() / 3; }
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
   [[nodiscard]] const Side& side(std::size_t h) const { return sides_[h]; }
+  [[nodiscard]] const Edge& edge(std::size_t index) const { return edges_[index]; }
   /// Whether it is on a wall, a membrane or the frame.
   [[nodiscard]] bool bounding(std::size_t h) const { return sides_[h].wall != none || sides_[h].twin == none; }
   [[nodiscard]] bool on_seam(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].seam; }
@@ -162,6 +163,14 @@ class Delaunay {
     images_[images_[first] = points_.size() - 2] = first;
     images_[images_[other] = points_.size() - 1] = other;
     return true;
+  }
+
+  /// Takes other triangles, with `more` vertices off the walls. They need not be Delaunay, and no side is to be split
+  /// afterwards.
+  void replace(std::span<const Point> more, std::vector<Side> sides) {
+    for (const Point z : more) add_point(z);
+    sides_ = std::move(sides);
+    for (std::size_t h = 0; h < sides_.size(); ++h) leaving_[sides_[h].from] = h;
   }
 
  private:

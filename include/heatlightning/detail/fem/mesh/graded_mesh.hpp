@@ -5,7 +5,7 @@
 // across, from wall to wall, and puts no vertex in the middle of one.
 #pragma once
 
-#include "heatlightning/detail/fem/mesh/delaunay.hpp"
+#include "heatlightning/detail/fem/mesh/wall_layers.hpp"
 
 namespace heatlightning::detail {
 
@@ -16,12 +16,14 @@ class GradedMesh {
 
   /// `sharpness` tells for each edge how much happens at its start: from 0, for a straight line that goes on, to 1.
   /// The mesh grows to no more than about `limit` triangles. It refers to the boundary; `accuracy` is for its `Chords`.
+  /// There may be one of the `layers` for each edge.
   GradedMesh(const Boundary& boundary, const Box& frame, std::span<const double> sharpness, Sizing sizing,
-             std::size_t limit, double accuracy)
+             std::size_t limit, double accuracy, std::vector<WallLayer> layers = {})
       : triangles_(boundary, frame, accuracy),
         vertices_(triangles_.points().size()),
         sizing_(std::move(sizing)),
-        limit_(limit) {
+        limit_(limit),
+        layers_(std::move(layers)) {
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       // A side runs against its edge, so it ends at the edge's start.
       const std::size_t wall = triangles_.side(h).wall;
@@ -32,8 +34,9 @@ class GradedMesh {
     }
     const auto curved = [](const Edge& edge) { return !edge.straight(); };
     // Once no triangle is obtuse, the nearest wall to a vertex is about as far as its nearest neighbour.
-    if (std::any_of(boundary.edges().begin(), boundary.edges().end(), curved)) improve(Stage::curves);
-    improve(Stage::angles);
+    if (std::any_of(boundary.edges().begin(), boundary.edges().end(), curved))
+      improve(Stage::curves, first_indices(triangles_.size()));
+    improve(Stage::angles, first_indices(triangles_.size()));
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       for (const std::size_t end : {h, Delaunay::next(h)}) {
         Vertex& end_vertex = vertices_[vertex(end)];
@@ -52,10 +55,16 @@ class GradedMesh {
         }
       }
     }
+    resolve_ends_of_layers(boundary, sharpness);
     refine();
   }
 
   [[nodiscard]] const Delaunay& triangles() const { return triangles_; }
+  /// The triangles with the strips of the layers, if there are any.
+  [[nodiscard]] std::optional<LayeredTriangles> with_layers() const {
+    if (layers_.empty()) return {};
+    return LayeredTriangles(triangles_, layers_, [&](std::size_t t) { return of_interest(triangles_.triangle(t)); });
+  }
   [[nodiscard]] std::size_t vertex(std::size_t side) const { return triangles_.side(side).from; }
   [[nodiscard]] std::size_t vertex_count() const { return vertices_.size(); }
   /// An edge of the boundary that starts at a vertex, or `none`.
@@ -64,7 +73,7 @@ class GradedMesh {
   [[nodiscard]] const std::array<std::size_t, 2>& parents(std::size_t vertex) const {
     return vertices_[vertex].parents;
   }
-  [[nodiscard]] bool of_interest(std::size_t t) const { return sizing_(triangles_.triangle(t)) > 0; }
+  [[nodiscard]] bool of_interest(const Triangle& triangle) const { return sizing_(triangle) > 0; }
   /// Whether the limit has stopped a refinement, so that the mesh is coarser than was asked.
   [[nodiscard]] bool full() const { return triangles_.size() > limit_; }
 
@@ -81,10 +90,27 @@ class GradedMesh {
   /// `limit_size` is to ask for no less than this at a vertex.
   void keep_above(std::size_t vertex, double size) { vertices_[vertex].least = size; }
 
+  /// Asks that the next `refine` leave no side near a corner on which polynomials converge at less than this `rate`.
+  void keep_clear(std::size_t corner, double rate) {
+    resized_ = resized_ || rate > vertices_[corner].rate;
+    vertices_[corner].rate = std::max(vertices_[corner].rate, rate);
+  }
+
+  /// Asks that the next `refine` leave no angle above 127 degrees, which pays at high degrees.
+  void limit_angles() { resized_ = std::exchange(obtuse_, 0.6) != 0.6 || resized_; }
+
   void refine() {
     if (!std::exchange(resized_, false)) return;
     spread_sizes();
-    improve(Stage::sizes);
+    improve(Stage::sizes, first_indices(triangles_.size()));
+    // A cut for one corner can spoil a side for another, but a second pass leaves little of that.
+    const std::size_t before = vertices_.size();
+    for (int pass = 0; pass < 2; ++pass) {
+      for (std::size_t v = 0; v < before; ++v) {
+        for (std::vector<std::size_t> due; vertices_[v].rate > 1 && !full() && make(clearing(v), due);)
+          improve(Stage::sizes, std::exchange(due, {}));
+      }
+    }
   }
 
  private:
@@ -102,6 +128,10 @@ class GradedMesh {
   /// Minus the cosines of the largest angles: 143 degrees, and 110 at a corner, where the solution varies with the
   /// angle.
   static constexpr double obtuse = 0.8, obtuse_corner = 0.35;
+  /// Where a boundary layer ends or turns, the sides are at most this many times as long as its first strip is thick.
+  static constexpr double layer_end = 4;
+  /// A corner is not felt beyond a side whose Bernstein ellipse through it has this major axis, over the side.
+  static constexpr double felt_within = 6;
 
   struct Vertex {
     double size = infinity;  ///< the longest side allowed at it
@@ -109,6 +139,7 @@ class GradedMesh {
     bool sharp = false;
     std::array<std::size_t, 2> parents{none, none};
     double least = 0;
+    double rate = 1;  ///< as in `keep_clear`
   };
   /// The criteria that a triangle must meet. Each stage includes those before it.
   enum class Stage { curves, angles, sizes };
@@ -137,6 +168,26 @@ class GradedMesh {
 
   [[nodiscard]] Cut foot(std::size_t h, Point z) const {
     return {h, dot(z - start(h), end(h) - start(h)) / squared_length(h)};
+  }
+
+  /// The thickness of the first strip in front of an edge; infinite if it has no layer.
+  [[nodiscard]] double first_strip(std::size_t edge) const {
+    return layers_.empty() || edge == none ? infinity : layers_[edge].first;
+  }
+
+  void resolve_ends_of_layers(const Boundary& boundary, std::span<const double> sharpness) {
+    for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+      const std::size_t wall = triangles_.side(h).wall;
+      if (first_strip(wall) == infinity) continue;
+      const Edge& edge = boundary.edges()[wall];
+      for (const std::size_t v : {vertex(h), vertex(Delaunay::next(h))}) {
+        const bool at_start = triangles_.points()[v] == edge.start;
+        const bool goes_on = sharpness[at_start ? wall : edge.next] < 1e-6 &&
+                             first_strip(at_start ? edge.previous : edge.next) < infinity;
+        if (edge.ends_at(triangles_.points()[v]) && !goes_on)
+          vertices_[v].size = std::min(vertices_[v].size, layer_end * first_strip(wall));
+      }
+    }
   }
 
   void spread_sizes() {
@@ -214,8 +265,9 @@ class GradedMesh {
     if (allowed == 0) return {};
     if (const Cut cut = straightening(t); cut.side != none || stage == Stage::curves) return cut;
     const bool sharp = vertices_[vertex(Delaunay::previous(longest))].sharp;
-    if (is_obtuse(longest, apex(longest), sharp ? obtuse_corner : obtuse)) return bisection(longest);
+    if (is_obtuse(longest, apex(longest), sharp ? obtuse_corner : obtuse_)) return bisection(longest);
     if (stage == Stage::angles) return {};
+
     if (squared_length(longest) > square(allowed)) return bisection(longest);
     for (const std::size_t h : {longest, Delaunay::next(longest), Delaunay::previous(longest)}) {
       const double first = vertices_[vertex(h)].size, last = vertices_[vertex(Delaunay::next(h))].size;
@@ -225,6 +277,33 @@ class GradedMesh {
       return beside_wall({h, first <= last ? fraction : 1 - fraction});
     }
     return {};
+  }
+
+  /// The cut of the side on which a corner slows convergence most, if that is too much. On a side, polynomials converge
+  /// at the rate of the Bernstein ellipse through the corner. Its major axis over the side is (rate + 1 / rate) / 2.
+  [[nodiscard]] Cut clearing(std::size_t corner) const {
+    const Point z = triangles_.points()[corner];
+    const double rate = vertices_[corner].rate, nearest = 4 * least_size(corner);
+    double least_axis = (rate + 1 / rate) / 2;
+    Cut cut;
+    std::vector<std::size_t> seen;
+    triangles_.for_each_leaving(corner, [&](std::size_t h) { seen.push_back(h / 3); });
+    for (std::size_t k = 0; k < 3 * seen.size(); ++k) {
+      const std::size_t h = 3 * seen[k / 3] + k % 3, twin = triangles_.side(h).twin;
+      const double first = modulus(start(h) - z), last = modulus(end(h) - z),
+                   axis = (first + last) / triangles_.length(h);
+      if (std::min(first, last) == 0) continue;
+      if (axis < felt_within && twin != none && std::find(seen.begin(), seen.end(), twin / 3) == seen.end())
+        seen.push_back(twin / 3);
+      if (axis >= least_axis || std::min(first, last) < nearest || !of_interest(triangles_.triangle(h / 3))) continue;
+      least_axis = axis;
+      // The pieces are in a geometric progression, with the largest ratio that a radial side may have.
+      const double ratio = std::max(first, last) / std::min(first, last);
+      const double pieces = std::max(2.0, std::ceil(std::log(ratio) / (2 * std::log((rate + 1) / (rate - 1)))));
+      const double fraction = ratio < 1.01 ? 0.5 : (std::pow(ratio, 1 - 1 / pieces) - 1) / (ratio - 1);
+      cut = {h, first <= last ? fraction : 1 - fraction};
+    }
+    return cut.side == none ? cut : beside_wall(cut);
   }
 
   /// The cut that is as far from the nearer end, on the other wall that ends there. In a cusp that bends, the outer
@@ -263,29 +342,34 @@ class GradedMesh {
     return true;
   }
 
-  void improve(Stage stage) {
-    std::vector<std::size_t> due = first_indices(triangles_.size());
+  /// Makes a cut if it can, and adds the triangles that have changed to those that are `due`.
+  bool make(const Cut& cut, std::vector<std::size_t>& due) {
+    if (cut.side == none || !(insert(cut) || insert(on_other_wall(cut)) || insert(on_other_wall(mirrored(cut)))))
+      return false;
+    // A cut in a channel goes across to the other wall at once, before that is cut somewhere else; and no curve is
+    // left outside its triangle, where a later vertex could fall into the solid.
+    while (!fresh_.empty() && !full()) {
+      Cut across;
+      std::size_t count = 0;
+      triangles_.for_each_leaving(fresh_.back(), [&](std::size_t h) {
+        due.push_back(h / 3);
+        const std::size_t opposite = Delaunay::next(h);
+        const bool flat = triangles_.bounding(opposite) && is_obtuse(opposite, start(h), obtuse_);
+        const Cut proposed = flat ? foot(opposite, start(h)) : straightening(h / 3);
+        if (proposed.side != none && (count++ == 0 || flat)) across = proposed;
+      });
+      if (count <= 1) fresh_.pop_back();
+      if (count > 0 && !insert(across) && count > 1) fresh_.pop_back();
+    }
+    return true;
+  }
+
+  /// Mends the triangles that are `due`, and all that this changes.
+  void improve(Stage stage, std::vector<std::size_t> due) {
     for (std::size_t i = 0; i < due.size() && !full(); ++i) {
       const std::size_t t = due[i];
-      const Cut cut = remedy(t, stage);
-      if (cut.side == none || !(insert(cut) || insert(on_other_wall(cut)) || insert(on_other_wall(mirrored(cut)))))
-        continue;
       due.push_back(t);
-      // A cut in a channel goes across to the other wall at once, before that is cut somewhere else; and no curve is
-      // left outside its triangle, where a later vertex could fall into the solid.
-      while (!fresh_.empty() && !full()) {
-        Cut across;
-        std::size_t count = 0;
-        triangles_.for_each_leaving(fresh_.back(), [&](std::size_t h) {
-          due.push_back(h / 3);
-          const std::size_t opposite = Delaunay::next(h);
-          const bool flat = triangles_.bounding(opposite) && is_obtuse(opposite, start(h), obtuse);
-          const Cut proposed = flat ? foot(opposite, start(h)) : straightening(h / 3);
-          if (proposed.side != none && (count++ == 0 || flat)) across = proposed;
-        });
-        if (count <= 1) fresh_.pop_back();
-        if (count > 0 && !insert(across) && count > 1) fresh_.pop_back();
-      }
+      if (!make(remedy(t, stage), due)) due.pop_back();
     }
   }
 
@@ -294,7 +378,9 @@ class GradedMesh {
   std::vector<std::size_t> fresh_;  ///< vertices whose triangles have not been looked at
   Sizing sizing_;
   std::size_t limit_;
+  std::vector<WallLayer> layers_;
   bool resized_ = true;
+  double obtuse_ = obtuse;
 };
 
 }  // namespace heatlightning::detail

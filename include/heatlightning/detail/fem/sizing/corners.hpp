@@ -1,7 +1,7 @@
 // How singular the solution is at each corner.
 #pragma once
 
-#include "heatlightning/detail/fem/space/shape_functions.hpp"
+#include "heatlightning/detail/fem/space/singularity.hpp"
 #include "heatlightning/detail/model/problem.hpp"
 
 namespace heatlightning::detail {
@@ -53,32 +53,24 @@ class Sectors {
  public:
   void add(double angle, double conductivity) { all_.push_back({angle, conductivity}); }
 
-  /// The leading power between two walls, each of which is fixed or not.
-  [[nodiscard]] double power_between(bool first_fixed, bool last_fixed) const {
+  /// How many powers up to this one there are between two walls, each of which is fixed or not.
+  [[nodiscard]] double count_between(bool first_fixed, bool last_fixed, double power) const {
     const double start = first_fixed ? 0 : pi / 2, turn = first_fixed == last_fixed ? pi : pi / 2;
-    if (all_.size() == 1) return turn / all_[0].angle;
-    return least_power([&](double power) { return phase(start, power) >= start + turn; });
+    return std::floor((phase(start, power) - start - turn) / pi) + 1;
   }
 
-  /// The leading power if the sectors go all the way round. By Floquet's theory, it is where the trace of the transfer
-  /// matrix comes back up to 2.
-  [[nodiscard]] double periodic_power() const {
-    return least_power([&](double power) {
-      const double turn = phase(pi / 2, power) - pi / 2;
-      return turn >= 2 * pi || (turn >= pi && transfer({1, 0}, power)[0] + transfer({0, 1}, power)[1] >= 2);
-    });
+  /// The same if the sectors go all the way round. By Floquet's theory, the powers are where the trace of the transfer
+  /// matrix is 2, and each second power between walls that reflect lies between two of them.
+  [[nodiscard]] double periodic_count(double power) const {
+    const double reflected = count_between(false, false, power);
+    const bool beyond = transfer({1, 0}, power)[0] + transfer({0, 1}, power)[1] >= 2;
+    return std::fmod(reflected, 2) == 1 ? reflected - (beyond ? 0 : 1) : reflected - (beyond && reflected > 0 ? 1 : 0);
   }
 
  private:
   struct Sector {
     double angle, conductivity;
   };
-
-  static double least_power(FunctionRef<bool(double)> passed) {
-    double low = 1e-9, high = 4;
-    while (high > 1.0001 * low) (passed(std::sqrt(low * high)) ? high : low) = std::sqrt(low * high);
-    return high;
-  }
 
   /// Pruefer's: the value goes like its sine, and it grows with the power.
   [[nodiscard]] double phase(double start, double power) const {
@@ -105,15 +97,62 @@ class Sectors {
   std::vector<Sector> all_;
 };
 
-/// The leading power of the distance at the start of an edge, in the solution or in the field of one body. In one
-/// sector it is pi over the angle, or half that where a fixed value ends.
-inline double leading_power(const Problem& problem, std::size_t index) {
+/// The powers of the distance at a corner, in the solution or in the field of one body.
+struct CornerPowers {
+  double leading = infinity;
+  double last_severe = 0;  ///< the largest that is below 1/2, or else 0
+  /// Whether they hold however close to the corner. They do not at a neck, or where a wall or a membrane only acts as
+  /// if it were fixed or perfect.
+  bool exact = true;
+
+  /// Takes in the powers of some sectors, from the `count` of them up to any power.
+  void add(FunctionRef<double(double power)> count) {
+    const auto power_number = [&](double number) {
+      double low = 1e-9, high = 8;
+      while (high > 1.0001 * low) (count(std::sqrt(low * high)) >= number ? high : low) = std::sqrt(low * high);
+      return high;
+    };
+    add_power(power_number(1));
+    if (const double severe = count(0.499); severe > 1) add_power(power_number(severe));
+  }
+
+  void add_power(double power) {
+    leading = std::min(leading, power);
+    if (power < 0.499) last_severe = std::max(last_severe, power);
+  }
+
+  /// A whole power is a polynomial, and only a later term is not.
+  [[nodiscard]] double first_rough() const {
+    return std::abs(leading - std::round(leading)) < 1e-3 ? leading + 1.5 : leading;
+  }
+  /// A higher power is as good as smooth.
+  [[nodiscard]] bool is_corner() const { return first_rough() < 2.49; }
+
+  /// The singular functions that the corner needs. A mild one needs them only once the polynomials gain so little with
+  /// a `degree` that the difference would hide its error.
+  [[nodiscard]] Singularity singularity(std::size_t degree = least_degree) const {
+    const bool needed = leading < 0.92 || (degree > 5 && first_rough() < to_double(degree) / 2 - 1);
+    if (last_severe == 0) return needed ? Singularity(first_rough()) : Singularity();
+    return Singularity(std::max(std::sqrt(leading * last_severe), exact ? 0 : 0.25));
+  }
+
+  /// The ratio by which the farthest power lies outside the exponents of those functions; at most 1 if none does.
+  [[nodiscard]] double uncovered() const {
+    return last_severe == 0 ? 1 : std::max(singularity().low() / leading, last_severe / singularity().high());
+  }
+  /// Whether higher degrees resolve the corner, so that it needs no smaller elements.
+  [[nodiscard]] bool covered() const { return exact && uncovered() <= 1.004; }
+};
+
+/// The powers at the start of an edge. In one sector the leading one is pi over the angle, or half that where a fixed
+/// value ends.
+inline CornerPowers corner_powers(const Problem& problem, std::size_t index) {
   const std::vector<Edge>& edges = problem.boundary.edges();
   std::vector<std::size_t> fan = problem.boundary.fan(index);
   const auto loose = std::find_if(fan.begin(), fan.end(), [&](std::size_t i) { return !acts_perfect(problem, i); });
   const bool periodic = loose == fan.end();
   if (!periodic) std::rotate(fan.begin(), loose, fan.end());
-  double power = infinity;
+  CornerPowers powers;
   bool changes = false;
   Sectors run;
   for (std::size_t k = 0, first = fan[0]; k < fan.size(); ++k) {
@@ -124,20 +163,28 @@ inline double leading_power(const Problem& problem, std::size_t index) {
     const double size = cusp_size(problem, fan[k]);
     const double opening = neck_length(problem, fan[k]) < size ? problem.boundary.cusp_bend(edge) * size / 2 : 0;
     run.add(problem.boundary.fluid_angle(edge) + opening, problem.material_at(fan[k]).conductivity());
+    for (const std::size_t i : {fan[k], before}) {
+      const Wall& wall = problem.walls[i];
+      if (acts_perfect(problem, i) ? wall.permeability < infinity : acts_fixed(problem, i) && !wall.fixed)
+        powers.exact = false;
+    }
+    if (neck_length(problem, fan[k]) < infinity) powers.exact = false;
     if (periodic || (k + 1 < fan.size() && acts_perfect(problem, fan[k + 1]))) continue;
     const bool apart = acts_fixed(problem, first) && edges[before].body != edges[first].body;
-    power = std::min(
-        power, std::exchange(run, {}).power_between(acts_fixed(problem, first), acts_fixed(problem, before) && !apart));
+    const bool first_fixed = acts_fixed(problem, first), last_fixed = acts_fixed(problem, before) && !apart;
+    if (first == fan[k])
+      powers.add_power((first_fixed == last_fixed ? pi : pi / 2) / (problem.boundary.fluid_angle(edge) + opening));
+    else
+      powers.add([&](double power) { return run.count_between(first_fixed, last_fixed, power); });
+    run = {};
     first = fan[(k + 1) % fan.size()];
   }
-  if (periodic) power = run.periodic_power();
+  if (periodic) powers.add([&](double power) { return run.periodic_count(power); });
+  // Nothing at all happens where a closed curve starts.
+  if (!changes && edges[index].closed) return {};
   // Any other change of wall leaves r log r.
-  return changes ? std::min(power, 0.9) : power;
-}
-
-/// A corner that is all but flat is left to the polynomials.
-inline Singularity singularity(double power) {
-  return power < 0.6 ? Singularity::strong : power < 0.92 ? Singularity::weak : Singularity::smooth;
+  if (changes) powers.add_power(0.9);
+  return powers;
 }
 
 }  // namespace heatlightning::detail

@@ -108,7 +108,7 @@ class ExclusionDiscs {
     disc.strength *= problem.unit_conductivity() / conductance;
     if (!disc.free) disc.inwards = boundary.edges()[touched[0]].tangent;
     const std::size_t corner = problem.corner_at(z);
-    const double power = disc.free ? 2 : std::min(0.9, corner == none ? 1 : leading_power(problem, corner));
+    const double power = disc.free ? 2 : std::min(0.9, corner == none ? 1 : corner_powers(problem, corner).leading);
     constexpr double margin = 0.01;
     disc.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
     boundary.tree().for_each_near({z, z}, 1e-6 * boundary.box().radius(), [&](std::size_t i) {

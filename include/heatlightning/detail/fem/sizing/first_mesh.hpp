@@ -41,6 +41,7 @@ inline GradedMesh first_mesh(const Problem& problem, SizeField sizes, std::vecto
     if (const double neck = neck_length(problem, i); neck < edge.length)
       seeds.push_back({edge.start, edge.start, 4 * std::max(neck, cusp_size(problem, i))});
   }
+  std::vector<WallLayer> layers = sizes.layers();
   const auto sizing = [&boundary, usual = std::make_shared<SizeField>(std::move(sizes)),
                        finer = std::make_shared<Grading>(std::move(seeds), 1.2), poll = std::move(poll),
                        calls = 0U](const Triangle& triangle) mutable {
@@ -49,8 +50,10 @@ inline GradedMesh first_mesh(const Problem& problem, SizeField sizes, std::vecto
     const std::optional<Lattice>& lattice = boundary.lattice();
     return lattice ? least_of_copies(*lattice, triangle, size) : size(triangle);
   };
-  return {
-      boundary, frame, sharpness, sizing, limits::elements, std::clamp(1e-3 * problem.options.tolerance, 1e-13, 1e-7)};
+  return {boundary,         frame,
+          sharpness,        sizing,
+          limits::elements, std::clamp(1e-3 * problem.options.tolerance, 1e-13, 1e-7),
+          std::move(layers)};
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -137,7 +137,8 @@ class PointLoads {
     }
   }
 
-  /// Resolves the distance from z to those corners of the nearest edge where two fluxes meet.
+  /// Resolves the distance from z to those corners of the nearest edge where two fluxes meet. Their adjoints are rough
+  /// there, and so no element may reach from z to such a corner.
   void resolve_corners(const TransferQuery& query, Point z) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
@@ -147,7 +148,7 @@ class PointLoads {
       const Edge& edge = edges[i];
       const bool two_bodies = edges[edge.previous].body != edge.body && problem.walls[i].absorbs();
       if (!edge.closed && !problem.boundary.starts_on_rim(i) && (query.outputs.has<EdgeFlux>() || two_bodies))
-        seeds.push_back({z, z, std::max(modulus(edge.start - z), problem.boundary.cusp_radius(edge))});
+        seeds.push_back({z, z, std::max(modulus(edge.start - z) / 3, problem.boundary.cusp_radius(edge))});
     }
   }
 

@@ -3,6 +3,7 @@
 
 #include "heatlightning/detail/domain/primitives/triangle.hpp"
 #include "heatlightning/detail/fem/accuracy/time_weights.hpp"
+#include "heatlightning/detail/fem/mesh/wall_layers.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -102,9 +103,11 @@ class Grading {
 
 /// How far the heat spreads.
 struct DiffusionLengths {
-  Complex s;           ///< of the briefest change that must be resolved
-  double longest = 0;  ///< no length counts as more than this
-  double reach = 0;    ///< beyond this distance from the sources there are no elements
+  Complex s;            ///< of the briefest change that must be resolved
+  double longest = 0;   ///< no length counts as more than this
+  double reach = 0;     ///< beyond this distance from the sources there are no elements
+  double briefest = 0;  ///< the s of the briefest change in the value of a held wall, if that is larger
+  double slowest = 0;   ///< the s of the slowest change
 
   /// The least that must be resolved at a source in a material.
   [[nodiscard]] double in(const Material& material) const { return std::min(longest, diffusion_length(material, s)); }
@@ -119,10 +122,12 @@ struct DiffusionLengths {
       return DiffusionLengths::reach_in(query, material, with_means.radius());
     };
     const double reach = std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
-    if (!query.transient()) return {query.stationary()->s, box.radius(), reach};
+    if (!query.transient())
+      return {query.stationary()->s, box.radius(), reach, 0, std::max(0.0, query.stationary()->s.real())};
     // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
     return {1 / (query.wants_temperature() ? time_weights.rule->shortest_lag() : time_weights.rule->main_lag()),
-            infinity, reach};
+            infinity, reach, time_weights.holds_a_wall() ? 1 / time_weights.rule->shortest_lag() : 0,
+            1 / query.transient()->range.last};
   }
 
   /// The distance in a material beyond which less heat gets than the budget allows. The scene and its sources have this
@@ -183,15 +188,26 @@ class SizeField {
     if (const Box& box = problem.boundary.box(); seeds_.empty() && edges.empty())
       add(box.centre(), box.centre(), box.radius());
     if (rough_ && !with_field_) resolve_means(query);
+    std::vector<Grading::Seed> warm_layers;
     for (std::size_t i = 0; i < warm.size(); ++i) {
       const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
       if (!(warm[i] || warm[across]) || across < i || edges[i].on_rim()) continue;
-      seeds_.push_back(along(
-          edges[i], share * std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)))));
+      const bool held = problem.walls[i].fixed && query.loads->of_edge(i) != none;
+      const double length = std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)));
+      if (edges[i].length < long_edge * length || edges[i].seam) {
+        seeds_.push_back(along(edges[i], share * length));
+      } else {
+        add_layer(problem, i, lengths.in(problem.material_at(i)));
+        add_layer(problem, across, lengths.in(problem.material_at(across)));
+        warm_layers.push_back(along(edges[i], 0));
+      }
+      if (held && lengths.briefest > 0)
+        add_layer(problem, i, diffusion_length(problem.material_at(i), lengths.briefest));
     }
     find_layers(problem, false);
     for (const Feature& feature : problem.data_features) add(feature.at, feature.at, feature.radius / 2);
     grading_ = Grading(std::move(seeds_), slope);
+    from_warm_layers_ = Grading(std::move(warm_layers), 1);
     tree_ = BoxTree(supports_);
   }
 
@@ -202,6 +218,8 @@ class SizeField {
   }
 
   [[nodiscard]] const DiffusionLengths& lengths() const { return lengths_; }
+  /// The boundary layer of each edge; empty if none has one.
+  [[nodiscard]] const std::vector<WallLayer>& layers() const { return layers_; }
   /// The `source_box`, if there are sources.
   [[nodiscard]] const Box& box() const { return box_; }
 
@@ -211,13 +229,30 @@ class SizeField {
     for (const auto& [box, within] : images_)
       allowed = std::min(allowed, within + slope * std::max(0.0, box.gap(triangle.box())));
     bool reached = everywhere_ || allowed < share * longest_ + slope * lengths_.reach;
+    reached = reached || from_warm_layers_(triangle) < lengths_.reach;
     if (!reached) tree_.for_each_near(triangle.box(), lengths_.reach, [&](std::size_t /*support*/) { reached = true; });
-    return reached ? std::min(allowed, layers_(triangle)) : 0;
+    return reached ? std::min(allowed, short_layers_(triangle)) : 0;
   }
 
  private:
   /// A side may be this share of the length that it must resolve, and longer by `slope` times its distance from there.
   static constexpr double share = 0.7, slope = 0.6;
+
+  /// An edge that is so many times longer than its layer is thick gets strips.
+  static constexpr double long_edge = 20;
+  /// The first strip is so many diffusion lengths thick, and the last ends within so many of the longest.
+  static constexpr double first_strip = 1.5, last_strip = 40;
+
+  /// Gives an edge strips for a layer of this diffusion `length`, if it is long enough for any.
+  void add_layer(const Problem& problem, std::size_t index, double length) {
+    const Edge& edge = problem.boundary.edges()[index];
+    if (!(edge.length > 4 * length)) return;
+    layers_.resize(problem.walls.size());
+    WallLayer& layer = layers_[index];
+    layer.first =
+        std::min(layer.first, std::max(first_strip * length, 1e4 * epsilon * (modulus(edge.start) + edge.length)));
+    layer.depth = std::min(lengths_.reach, last_strip * diffusion_length(problem.material_at(index), lengths_.slowest));
+  }
 
   void add(Point from, Point to, double length) { seeds_.push_back({from, to, share * length}); }
 
@@ -230,13 +265,16 @@ class SizeField {
   void find_layers(const Problem& problem, bool gradient) {
     const double thickness = gradient ? 5 : 3, layer_slope = 1.2;
     std::vector<Grading::Seed> seeds;
-    for (const Edge& edge : problem.boundary.edges()) {
+    for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+      const Edge& edge = problem.boundary.edges()[i];
       const double length = lengths_.in(problem.material(edge.fill));
       if (gradient ? edge.on_rim() : !edge.membrane() || edge.seam || 2 * length > longest_) continue;
-      if (thickness * length < 2 * problem.boundary.shape(edge.fill == none ? edge.body : edge.fill).box.radius())
+      if (edge.length > thickness * long_edge * length / 2)
+        add_layer(problem, i, thickness / 2 * length);
+      else if (thickness * length < 2 * problem.boundary.shape(edge.fill == none ? edge.body : edge.fill).box.radius())
         seeds.push_back(along(edge, thickness * length));
     }
-    layers_ = Grading(std::move(seeds), layer_slope);
+    short_layers_ = Grading(std::move(seeds), layer_slope);
   }
 
   /// The least in the materials that a part can be in.
@@ -388,7 +426,9 @@ class SizeField {
   std::vector<Box> supports_;
   Box box_;
   double longest_ = 0;  ///< the longest diffusion length of any material
-  Grading grading_, layers_;
+  Grading grading_, short_layers_;
+  std::vector<WallLayer> layers_;
+  Grading from_warm_layers_;  ///< the distance from the walls that heat comes from, and that have strips
   BoxTree tree_;
 };
 

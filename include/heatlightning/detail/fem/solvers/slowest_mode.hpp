@@ -51,8 +51,13 @@ struct SlowestModeSolution : MeshSolution {
     species.substitute(species.start(), first, first);
     mass(first, y);
     solve(first, y);
-    Lanczos lanczos({solve, mass}, y);
-    const auto [least, most] = settle(lanczos, context.budget.lanczos(), shift / speed);
+    Lanczos lanczos(y, problem.options.threads);
+    const auto step = [&] {
+      VectorPair& next = lanczos.begin_step(mass);
+      solve(lanczos.basis.back(), next);
+      lanczos.end_step();
+    };
+    const auto [least, most] = settle(lanczos, step, context.budget.lanczos(), shift / speed);
     rate = shift + speed / least;
     lanczos_steps = lanczos.basis.size();
     context.clock(&ElementTimes::solves);
@@ -107,12 +112,12 @@ struct SlowestModeSolution : MeshSolution {
   }
 
   /// Takes steps until the largest eigenvalues of both are known, and returns them. The shift is in their units.
-  std::array<double, 2> settle(Lanczos& lanczos, double wanted, double shift) {
+  std::array<double, 2> settle(const Lanczos& lanczos, FunctionRef<void()> step, double wanted, double shift) {
     std::array<double, 2> values{};
-    lanczos.step();
+    step();
     double share = 1;  // of the rate that is beyond the shift
     do {
-      lanczos.step();
+      step();
       solver_error = 0;
       for (std::size_t c = 0; c < 2; ++c) {
         values[c] = lanczos.models[c].largest_ritz_value(lanczos.basis.size() - 1);

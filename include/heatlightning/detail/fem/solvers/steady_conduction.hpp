@@ -43,12 +43,12 @@ class Correctors {
     }
   }
 
-  using Values = std::array<Pair, most_functions>;  ///< for each function of an element
+  using Values = std::vector<Pair>;  ///< for each function of an element
 
   /// The temperature's coefficients on an element, less its value at the first vertex, which would only add rounding.
   static Values temperature(const Space& space, std::size_t e, const VectorPair& correctors, Pair gradients) {
     const std::span<const Unknown> at = space.unknowns(e, fine);
-    Values values;
+    Values values(at.size());
     for (std::size_t j = 0; j < at.size(); ++j) values[j] = at[j] < correctors.size() ? correctors[at[j]] : Pair{};
     for (std::size_t j = 3; j-- > 0;) {
       const Point way = space.elements().point(e, j) - space.elements().point(e, 0);
@@ -82,7 +82,7 @@ class Correctors {
 
  private:
   [[nodiscard]] Values stiffness_times(std::size_t e, const Values& x) const {
-    Values product;
+    Values product(x.size());
     solver_.matrix.multiply_by_stiffness(e, x.data(), product.data());
     return product;
   }
@@ -98,16 +98,16 @@ class Correctors {
 
   /// x is in the basis of the matrix.
   [[nodiscard]] Tensor membrane_energy(const WallSide& side, const VectorPair& x) const {
-    Values jump;
-    for (const std::size_t i : assembly_.on_side(side)) jump[i] = Pair{};
+    const double permeance = assembly_.permeance(side);
+    Values jump(assembly_.unknowns(side.element).size());
     solver_.matrix.for_each_in_jump(
         side, [&](std::size_t function, Unknown i, double sign) { jump[function] += sign * x[i]; });
     Tensor sum;
     for (const std::size_t i : assembly_.on_side(side)) {
       for (const std::size_t j : assembly_.on_side(side))
-        sum += assembly_.space().kind(side.element).side_product(side.side, i, j) * outer(jump[i], jump[j]);
+        sum += assembly_.space().kind(side.element).side_entry(side.side, permeance, i, j) * outer(jump[i], jump[j]);
     }
-    return assembly_.permeance(side) * sum;
+    return sum;
   }
 
   const Assembly& assembly_;

@@ -84,6 +84,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   for (const MeanRows::Row& row : means.rows()) solution->uncovered[row.output] = row.uncovered;
   if (query.loads->superposed()) solution->started = sides.started();
   const auto bands = plan.time_weights.bands();
+
   const std::size_t shifts = std::max<std::size_t>(1, bands.size());
   const NestedSpaces spaces(context, solution->space, shifts);
   for (std::size_t b = 0; b < shifts; ++b) {
@@ -109,7 +110,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
     solution->output_errors = estimate.of_outputs;
     for (double& error : solution->output_errors.by_kind)
       error = worse((error + estimate.dual_weighted_bound) * context.corner_factor + estimate.rounding +
-                        context.budget.truncation(),
+                        context.corner_rounding + context.budget.truncation(),
                     0);
   }
   if (query.field) {
@@ -119,8 +120,8 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
     solution->estimates.push_back(std::move(field));
   }
   for (const Estimate& estimate : solution->estimates)
-    solution->hidden_error =
-        worse(solution->hidden_error, estimate.dual_weighted_bound + estimate.rounding + context.budget.truncation());
+    solution->hidden_error = worse(solution->hidden_error, estimate.dual_weighted_bound + estimate.rounding +
+                                                               context.corner_rounding + context.budget.truncation());
   solution->solver_error = high.error;
   solution->lanczos_steps = std::max(low.steps, high.steps);
   low.snapshots = high.snapshots = {};
@@ -154,8 +155,9 @@ inline void solve_linear_pilot(TransferPlan& plan, SolveContext& context, HpMesh
   context.clock(&ElementTimes::estimate);
   const double error = linear_error * (sizes.error - sizes.dual_weighted_bound);
   if (!(error > context.budget.whole)) return;
-  mesh.mark(sizes, refinement_margin * context.budget.whole / error);
-  if (!mesh.refine(point_loads(sides, means)) && mesh.full())
+  Marking marking = mesh.marking();
+  marking.add(sizes, refinement_margin * context.budget.whole / error, point_loads(sides, means));
+  if (!mesh.refine(marking) && mesh.full())
     throw OverLimit(
         text("at this tolerance the mesh would have more than the limit of ", limits::elements, " elements"));
 }
@@ -163,8 +165,10 @@ inline void solve_linear_pilot(TransferPlan& plan, SolveContext& context, HpMesh
 /// Adapts a mesh to the plan's query, and returns the solution on it.
 inline std::shared_ptr<const TransferSolution> adapt_to_transfer(TransferPlan& plan, SolveContext& context) {
   const TransferQuery& query = plan.query;
-  // A field needs a high degree nearly everywhere, and low degrees tell little of where it needs more.
-  std::size_t degree = !query.wants_whole_field() ? least_degree : context.budget.whole < 3e-3 ? 5 : 4;
+  // A field needs a high degree nearly everywhere, and low degrees tell little of where it needs more. Near 1e-3, the
+  // fifth is likely to do at once.
+  const bool may_do = context.budget.whole < 3e-3 && context.budget.whole > 3e-4;
+  std::size_t degree = !query.wants_whole_field() ? least_degree : may_do ? 5 : 4;
   // Means are as hard in a smooth scene as fluxes are at corners, so linear elements tell little of them too.
   if (query.has_means())
     degree = std::clamp<std::size_t>(round_up(decimal_digits(query.problem().options) / 2 + 0.2), 3, 5);

@@ -9,37 +9,53 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// b^T (K + s M)^-1 b in one space, for the loads of the two gradients. Each load is also an output of both.
+/// The reduction of the loads of the two gradients. Each load is also an output of both.
+class GradientReduction final : public Reduction {
+ public:
+  using Increment = std::function<double(std::span<const LoadModel>)>;
+
+  GradientReduction(const ShiftedSolver& solver, const TimeWeights& time_weights, Increment increment)
+      : Reduction(solver, time_weights, 2),
+        loads_(gradient_loads(solver.matrix.assembly(), solver.matrix.basis)),
+        increment_(std::move(increment)) {
+    solver.solve_in_basis(first = loads_);
+    for (LoadModel& model : models) model.given = {0, 0};
+  }
+
+ private:
+  void record_outputs(const VectorPair& latest, Pair /*factors*/) override {
+    std::array<Pair, 2> products{};
+    for (std::size_t i = 0; i < loads_.size(); ++i) {
+      for (std::size_t c = 0; c < 2; ++c) products[c] += latest[i][c] * loads_[i];
+    }
+    for (std::size_t c = 0; c < 2; ++c) models[c].uptakes.push_back({products[c][0], products[c][1]});
+  }
+
+  double krylov_increment() override { return increment_(models); }
+
+  VectorPair loads_;
+  Increment increment_;
+};
+
+/// b^T (K + s M)^-1 b in one space, for those loads.
 class CorrectorTransfer {
  public:
   /// The `weights` make the sums over the nodes that are judged. Stopping the recurrences may cost those `wanted`.
   CorrectorTransfer(const ShiftedSolver& solver, const TimeWeights& time_weights,
                     std::span<const std::vector<Complex>> weights, const CorrectorTransfer* coarser, double wanted,
                     Advance advance) {
-    const VectorPair loads = gradient_loads(solver.matrix.assembly(), solver.matrix.basis);
-    VectorPair first = loads;
-    solver.solve_in_basis(first);
-    models_.fill({{}, time_weights.shift, time_weights.rate, {0, 0}});
-    const auto record = [&](const VectorPair& latest) {
-      std::array<Pair, 2> products{};
-      for (std::size_t i = 0; i < loads.size(); ++i) {
-        for (std::size_t c = 0; c < 2; ++c) products[c] += latest[i][c] * loads[i];
-      }
-      for (std::size_t c = 0; c < 2; ++c) models_[c].uptakes.push_back({products[c][0], products[c][1]});
-    };
-    const auto increment = [&] {
+    GradientReduction reduction(solver, time_weights, [&](std::span<const LoadModel> so_far) {
+      std::copy(so_far.begin(), so_far.end(), models_.begin());
       const bool too_soon = steps() < (coarser != nullptr ? coarser->shared_steps() : least_steps);
-      return too_soon ? infinity : krylov_increment(time_weights.nodes, weights, coarser);
-    };
-    const BoundSpecies species(solver.matrix.assembly(), time_weights.shift, time_weights.rate);
-    error = reduce(solver, species, std::move(first), models_, false, wanted, {record, increment}, advance);
+      return error = too_soon ? infinity : krylov_increment(time_weights.nodes, weights, coarser);
+    });
+    Reduction::run(solver, {&reduction}, false, wanted, advance);
     for (const TimeWeights::Proxy& proxy : time_weights.proxies) {
-      VectorPair& snapshot = snapshots.emplace_back(loads.size());
+      VectorPair& snapshot = snapshots.emplace_back(solver.matrix.assembly().size());
       for (std::size_t c = 0; c < 2; ++c)
-        models_[c].add_field(std::array{Complex(proxy.s)}, {1}, snapshot, c,
-                             (coarser != nullptr ? coarser : this)->shared_steps());
+        reduction.models[c].add_field(std::array{Complex(proxy.s)}, {1}, snapshot, c,
+                                      (coarser != nullptr ? coarser : this)->shared_steps());
     }
-    for (LoadModel& model : models_) model.basis = nullptr;
   }
 
   /// The entries xx, xy and yy, times the area over the unit conductivity.

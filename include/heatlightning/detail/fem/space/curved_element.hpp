@@ -1,8 +1,8 @@
 // The matrices of an element with a curved side, by quadrature.
 #pragma once
 
+#include "heatlightning/detail/fem/space/element_kind.hpp"
 #include "heatlightning/detail/fem/space/element_list.hpp"
-#include "heatlightning/detail/fem/space/reference_element.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -13,16 +13,19 @@ inline double least_jacobian(const Element& element, bool held) {
   return std::clamp(held ? 1e-12 * square(element.aspect()) : 0, 1e-9, 1e-2);
 }
 
-/// The rule for an element's integrals. Where two walls are tangent its map is singular, as the functions of a corner
-/// are.
-inline const ShapeTable& table_for(const ElementList& elements, std::size_t e, const ElementKind& kind) {
-  bool singular = kind.singular;
-  for (std::size_t i = 0; i < 3 && elements.curved(e); ++i) {
+/// The rule for an element's integrals, with so many further degrees to `spare`. Where two walls are tangent its map is
+/// singular, as the functions of a corner are.
+inline const ShapeTable& table_for(const ElementList& elements, std::size_t e, const ElementKind& kind,
+                                   std::size_t spare = 0) {
+  std::array<Singularity, 3> graded = kind.singularities();
+  for (std::size_t i = 0; i < 3; ++i) {
     Barycentric vertex{};
     vertex[i] = 1;
-    singular = singular || std::abs(elements.map(e, vertex).jacobian()) < 0.2 * elements[e].twice_area;
+    if (graded[i].severe()) continue;
+    const bool cusp = elements.curved(e) && std::abs(elements.map(e, vertex).jacobian()) < 0.2 * elements[e].twice_area;
+    if (cusp || !graded[i].smooth()) graded[i] = Singularity(0.5);
   }
-  return ShapeTable::of(kind.degree, singular ? PointSet::graded : PointSet::smooth);
+  return kind.table({PointSet::area, kind.degree + spare, graded});
 }
 
 /// Writes the stiffness matrix and then the mass matrix, each laid out like those of its kind. `least` is the
@@ -30,7 +33,7 @@ inline const ShapeTable& table_for(const ElementList& elements, std::size_t e, c
 inline void curved_matrices(const ElementList& elements, std::size_t e, const ElementKind& kind, double least,
                             double* entries) {
   const ShapeTable& table = table_for(elements, e, kind);
-  const std::size_t n = kind.sizes[fine], count = table.points.size();
+  const std::size_t n = kind.sizes[fine], count = table.size();
   FrontalMatrix stiffness(n), mass(n);
   constexpr std::size_t batch = 32;
   const std::size_t stride = mass.stride();
@@ -41,18 +44,17 @@ inline void curved_matrices(const ElementList& elements, std::size_t e, const El
   for (std::size_t first = 0; first < count; first += batch) {
     const std::size_t size = std::min(batch, count - first);
     for (std::size_t k = 0, q = first; k < size; ++k, ++q) {
-      const ElementMap map = elements.map(e, table.points[q].at);
+      const ElementMap map = elements.map(e, table.points()[q].at);
       const double jacobian = map.jacobian() / sense;
       if (!(jacobian > -1e-5 - blur))
         throw OverLimit(text("the curved walls near ", map.place.point(), " are too close for the mesh to follow"));
       const double area = std::max(least, jacobian) * std::abs(sense);
-      const double root = std::sqrt(table.points[q].weight * area), scale = root / area;
+      const double root = std::sqrt(table.points()[q].weight * area), scale = root / area;
       for (std::size_t i = 0; i < n; ++i) {
-        const std::size_t f = kind.index(i);
-        const Point gradient = scale * (table.dx(f)[q] * map.v - table.dy(f)[q] * map.u);
+        const Point gradient = scale * (table.dx(i)[q] * map.v - table.dy(i)[q] * map.u);
         gradients[2 * k * stride + i] = gradient.real();
         gradients[(2 * k + 1) * stride + i] = gradient.imag();
-        values[k * stride + i] = root * table.values(f)[q];
+        values[k * stride + i] = root * table.values(i)[q];
       }
     }
     stiffness.subtract_products({gradients.data(), 2 * size * stride});

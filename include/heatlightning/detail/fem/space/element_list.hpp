@@ -3,7 +3,7 @@
 
 #include "heatlightning/detail/domain/primitives/piece.hpp"
 #include "heatlightning/detail/fem/mesh/graded_mesh.hpp"
-#include "heatlightning/detail/fem/space/shape_functions.hpp"
+#include "heatlightning/detail/fem/space/barycentric.hpp"
 #include "heatlightning/detail/linalg/sparse/merge_tree.hpp"
 
 namespace heatlightning::detail {
@@ -16,6 +16,7 @@ struct Element {
   std::array<double, 3> cotangents{};  ///< of the angle at each vertex
   double twice_area = 0;
   std::size_t fill = none;  ///< the body that it is in
+  bool strip = false;       ///< whether it was cut from a triangle for a boundary layer
 
   /// An estimate of the element's length over its height.
   [[nodiscard]] double aspect() const { return std::max({cotangents[0], cotangents[1], cotangents[2]}); }
@@ -25,7 +26,7 @@ struct Element {
 struct WallSide {
   std::size_t element, side, edge;
   double length;
-  std::size_t bulge = none;   ///< among those of the list, if it is curved
+
   std::size_t facing = none;  ///< the wall side across a membrane, if heat reaches that
   bool hosts = false;         ///< whether it is the one of those two sides that stands for both
 };
@@ -46,7 +47,7 @@ struct ElementMap {
 
 class ElementList {
  public:
-  explicit ElementList(const GradedMesh& mesh) : ElementList(mesh, of_interest(mesh)) {}
+  explicit ElementList(const GradedMesh& mesh) : ElementList(mesh, mesh.with_layers()) {}
 
   [[nodiscard]] std::size_t size() const { return elements_.size(); }
   [[nodiscard]] const Element& operator[](std::size_t e) const { return elements_[e]; }
@@ -54,6 +55,14 @@ class ElementList {
   [[nodiscard]] std::size_t node_count() const { return node_count_; }
   [[nodiscard]] std::size_t side_count() const { return side_count_; }
   [[nodiscard]] Point point(std::size_t e, std::size_t i) const { return points_[elements_[e].vertices[i]]; }
+
+  /// The vertices of the graded mesh that an element's go with.
+  [[nodiscard]] std::array<std::size_t, 3> anchors(std::size_t e) const {
+    const auto [a, b, c] = elements_[e].vertices;
+    return {anchor(a), anchor(b), anchor(c)};
+  }
+  [[nodiscard]] std::size_t anchor(std::size_t vertex) const { return anchors_.empty() ? vertex : anchors_[vertex]; }
+  [[nodiscard]] std::size_t vertex_count() const { return points_.size(); }
 
   /// The sides that are on walls or membranes, in the order of their elements.
   [[nodiscard]] const std::vector<WallSide>& walls() const { return walls_; }
@@ -69,8 +78,13 @@ class ElementList {
   [[nodiscard]] std::array<Piece, 3> sides(std::size_t e) const {
     std::array<Piece, 3> all;
     for (std::size_t i = 0; i < 3; ++i) all[i] = {point(e, side_ends[i][0]), point(e, side_ends[i][1])};
-    for (const WallSide& side : walls(e)) {
-      if (side.bulge != none) all[side.side].bulge = std::make_shared<Bulge>(bulges_[side.bulge]);
+    for (const Warp& warp : warps(e)) {
+      for (std::size_t i = 0; i < 3; ++i) {
+        const auto [a, b] = side_ends[i];
+        if (warp.on(i) > 0)
+          all[i].bulge = std::make_shared<Bulge>(bulges_[warp.bulge], warp.last[a] - warp.first[a],
+                                                 warp.last[b] - warp.first[b], warp.on(i));
+      }
     }
     return all;
   }
@@ -92,41 +106,79 @@ class ElementList {
   }
 
   [[nodiscard]] bool any_curved() const { return !bulges_.empty(); }
-  [[nodiscard]] bool curved(std::size_t e) const {
-    const std::span<const WallSide> sides = walls(e);
-    return std::any_of(sides.begin(), sides.end(), [](const WallSide& side) { return side.bulge != none; });
-  }
-  /// An upper bound on the distance between a side and its chord.
-  [[nodiscard]] double margin(const WallSide& side) const {
-    return side.bulge == none ? 0 : 1.2 * bulges_[side.bulge].sagitta();
+  [[nodiscard]] bool curved(std::size_t e) const { return !warps(e).empty(); }
+  [[nodiscard]] bool curved(std::size_t e, std::size_t side) const {
+    return sum_of(warps(e), [side](const Warp& warp) { return warp.on(side); }) > 0;
   }
 
+  /// An upper bound on the distance between an element's sides and their chords.
   [[nodiscard]] double margin(std::size_t e) const {
-    return sum_of(walls(e), [&](const WallSide& side) { return margin(side); });
+    return sum_of(warps(e), [&](const Warp& warp) { return 1.2 * bulges_[warp.bulge].sagitta(); });
   }
 
   /// A curved side is blended in, so that it is followed at a steady speed (Szabo and Babuska, Finite Element Analysis,
-  /// 1991, chapter 6).
+  /// 1991, chapter 6). A strip has the map of the triangle that it was cut from, and so follows the wall however thin
+  /// it is.
   [[nodiscard]] ElementMap map(std::size_t e, const Barycentric& at) const {
     const Point anchor = point(e, at[0] >= std::max(at[1], at[2]) ? 0 : at[1] >= at[2] ? 1 : 2);
     Point offset;
     std::array<Point, 3> slopes{};
     for (std::size_t i = 0; i < 3; ++i) offset += at[i] * (slopes[i] = point(e, i) - anchor);
-    for (const WallSide& side : walls(e)) {
-      if (side.bulge == none) continue;
-      const auto [a, b] = side_ends[side.side];
-      const Motion phi = bulges_[side.bulge](at[b] - at[a]);
-      offset += at[a] * at[b] * phi.at;
-      slopes[a] += at[b] * (phi.at - at[a] * phi.velocity);
-      slopes[b] += at[a] * (phi.at + at[b] * phi.velocity);
+    for (const auto& [bulge, first, last] : warps(e)) {
+      const double a = std::inner_product(at.begin(), at.end(), first.begin(), 0.0),
+                   b = std::inner_product(at.begin(), at.end(), last.begin(), 0.0);
+      const Motion phi = bulges_[bulge](std::clamp(b - a, -1.0, 1.0));
+      offset += a * b * phi.at;
+      const Point by_first = b * (phi.at - a * phi.velocity), by_last = a * (phi.at + b * phi.velocity);
+      for (std::size_t i = 0; i < 3; ++i) slopes[i] += first[i] * by_first + last[i] * by_last;
     }
     return {{anchor, offset}, slopes[1] - slopes[0], slopes[2] - slopes[0]};
   }
 
  private:
-  static std::vector<std::size_t> of_interest(const GradedMesh& mesh) {
-    std::vector<std::size_t> triangles = first_indices(mesh.triangles().size());
-    std::erase_if(triangles, [&](std::size_t t) { return !mesh.of_interest(t); });
+  /// A curved side of the triangle that an element is a part of, with the barycentric coordinates for its two ends at
+  /// the
+  /// element's vertices.
+  struct Warp {
+    std::size_t bulge;
+    Barycentric first, last;
+
+    /// The share of the bulge that a side of the element has.
+    [[nodiscard]] double on(std::size_t side) const {
+      const auto [a, b] = side_ends[side];
+      return first[a] * last[b] + first[b] * last[a];
+    }
+  };
+
+  [[nodiscard]] std::span<const Warp> warps(std::size_t e) const {
+    return {warps_.data() + first_warp_[e], warps_.data() + first_warp_[e + 1]};
+  }
+
+  /// Adds the warps of an element, whose vertices are the first ones of the sides `from`. `made` has the bulge of each
+  /// side of the plain mesh, once it is there.
+  void add_warps(const Delaunay& plain, const LayeredTriangles* layered, const std::array<std::size_t, 3>& from,
+                 std::vector<std::size_t>& made) {
+    const std::size_t t = layered != nullptr ? layered->parents[from[0] / 3] : from[0] / 3;
+    const auto coordinates = [&](std::size_t h) {
+      Barycentric all{};
+      for (std::size_t i = 0; i < 3; ++i)
+        all[i] = layered != nullptr ? layered->coordinates[from[i]][h % 3] : from[i] == h ? 1 : 0;
+      return all;
+    };
+    for (std::size_t h = 3 * t; h < 3 * t + 3; ++h) {
+      if (plain.curve(h) == nullptr) continue;
+      if (made[h] == none) {
+        made[h] = bulges_.size();
+        bulges_.emplace_back(*plain.curve(h), plain.positions(h)[0], plain.positions(h)[1]);
+      }
+      warps_.push_back({made[h], coordinates(h), coordinates(Delaunay::next(h))});
+    }
+    first_warp_.push_back(warps_.size());
+  }
+
+  static std::vector<std::size_t> of_interest(const GradedMesh& graded, const Delaunay& mesh) {
+    std::vector<std::size_t> triangles = first_indices(mesh.size());
+    std::erase_if(triangles, [&](std::size_t t) { return !graded.of_interest(mesh.triangle(t)); });
     return triangles;
   }
 
@@ -159,25 +211,38 @@ class ElementList {
     return {centres, neighbours};
   }
 
-  ElementList(const GradedMesh& graded, const std::vector<std::size_t>& triangles)
-      : points_(graded.triangles().points()), tree_(merged(graded.triangles(), triangles)) {
-    const Delaunay& mesh = graded.triangles();
-    std::vector<std::size_t> numbers(3 * mesh.size(), none), wall_sides(numbers);
+  ElementList(const GradedMesh& graded, const std::optional<LayeredTriangles>& layered)
+      : ElementList(graded.triangles(), layered ? &*layered : nullptr,
+                    of_interest(graded, layered ? layered->triangles : graded.triangles())) {
+    if (!layered) return;
+    anchors_ = layered->anchors;
+    for (Element& element : elements_)
+      element.strip = std::any_of(element.vertices.begin(), element.vertices.end(),
+                                  [&](std::size_t v) { return anchors_[v] != v; });
+  }
+
+  ElementList(const Delaunay& plain, const LayeredTriangles* layered, const std::vector<std::size_t>& triangles)
+      : tree_(merged(layered != nullptr ? layered->triangles : plain, triangles)) {
+    const Delaunay& mesh = layered != nullptr ? layered->triangles : plain;
+    points_ = mesh.points();
+    std::vector<std::size_t> numbers(3 * mesh.size(), none), wall_sides(numbers), bulges(numbers);
     const std::vector<std::size_t> fills = mesh.fills(), nodes = mesh.sectors(), originals = mesh.originals();
     elements_.reserve(triangles.size());
     for (const std::size_t k : tree_.order()) {
       std::array<std::size_t, 3> from{3 * triangles[k], 3 * triangles[k] + 1, 3 * triangles[k] + 2};
       for (const std::size_t i : {0U, 1U, 0U}) {
-        if (originals[graded.vertex(from[i])] > originals[graded.vertex(from[i + 1])]) std::swap(from[i], from[i + 1]);
+        if (originals[mesh.side(from[i]).from] > originals[mesh.side(from[i + 1]).from])
+          std::swap(from[i], from[i + 1]);
       }
       first_wall_.push_back(walls_.size());
+      add_warps(plain, layered, from, bulges);
       Element& element = elements_.emplace_back();
       element.fill = fills[triangles[k]];
       element.twice_area = 2 * mesh.triangle(triangles[k]).area();
       for (std::size_t i = 0; i < 3; ++i) {
         const std::size_t opposite = Delaunay::next(from[i]);
         const Point at = mesh.start(from[i]);
-        element.vertices[i] = graded.vertex(from[i]);
+        element.vertices[i] = mesh.side(from[i]).from;
         element.nodes[i] = nodes[from[i]];
         node_count_ = std::max(node_count_, nodes[from[i]] + 1);
         element.cotangents[i] =
@@ -193,13 +258,8 @@ class ElementList {
           walls_[wall_sides[twin]].facing = wall_sides[opposite];
           walls_[wall_sides[twin]].hosts = true;
         }
-        if (const Edge* curve = mesh.curve(opposite)) {
-          std::array ends = mesh.positions(opposite);
-          walls_.back().length = ends[0] - ends[1];
-          walls_.back().bulge = bulges_.size();
-          if (opposite != from[side_ends[i][0]]) std::swap(ends[0], ends[1]);
-          bulges_.emplace_back(*curve, ends[0], ends[1]);
-        }
+        if (mesh.curve(opposite) != nullptr)
+          walls_.back().length = mesh.positions(opposite)[0] - mesh.positions(opposite)[1];
       }
     }
     first_wall_.push_back(walls_.size());
@@ -210,7 +270,9 @@ class ElementList {
   std::vector<Element> elements_;
   std::vector<WallSide> walls_;
   std::vector<Bulge> bulges_;
-  std::vector<std::size_t> first_wall_;
+  std::vector<Warp> warps_;
+  std::vector<std::size_t> first_wall_, first_warp_{0};
+  std::vector<std::size_t> anchors_;  ///< of each vertex; empty if there are no strips
   std::size_t node_count_ = 0, side_count_ = 0;
 };
 

@@ -66,6 +66,8 @@ class ElementLocator {
   /// The reference coordinates of the point of an element that is at z, or close to it.
   [[nodiscard]] Barycentric inverse(std::size_t e, const Place& z) const {
     Barycentric at = coordinates(e, z);
+    // A strip can be far thinner than it is curved, and so the steps must be free to leave it.
+    const bool free = (*elements_)[e].strip;
     for (int step = 0; step < 12 && elements_->curved(e); ++step) {
       // A little inside, for the map is singular at a point of contact.
       for (double& coordinate : at) coordinate += step == 0 ? 1e-3 * (1 - 3 * coordinate) : 0;
@@ -73,10 +75,11 @@ class ElementLocator {
       const Point miss = z.from(map.place);
       const double du = cross(miss, map.v) / map.jacobian(), dv = cross(map.u, miss) / map.jacobian();
       if (!std::isfinite(du + dv)) break;
-      const Barycentric before = std::exchange(at, clamped({at[0] - du - dv, at[1] + du, at[2] + dv}));
+      const Barycentric next{at[0] - du - dv, at[1] + du, at[2] + dv},
+          before = std::exchange(at, free ? next : clamped(next));
       if (std::abs(at[1] - before[1]) + std::abs(at[2] - before[2]) < 1e-9) break;
     }
-    return at;
+    return free ? clamped(at) : at;
   }
 
  private:

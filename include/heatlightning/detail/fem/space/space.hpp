@@ -9,32 +9,43 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 struct VertexDegree {
   std::size_t degree = least_degree;  ///< in the fine space
-  Singularity singularity = Singularity::smooth;
-  bool held = false;  ///< whether it is a corner between two walls that act as fixed
+  Singularity singularity{};
+  bool held = false;   ///< whether it is a corner between two walls that act as fixed
+  bool rough = false;  ///< whether it is a corner at which the error falls only like a power of the degree
 };
 
 /// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short.
 class Space {
  public:
   Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees, unsigned threads)
-      : list_(std::move(list)) {
+      : list_(std::move(list)), vertices_(degrees.begin(), degrees.end()) {
     choose_kinds(degrees);
-    for (const VertexDegree& vertex : degrees) held_.push_back(vertex.held);
     unknowns_.resize(first_.back());
     for (const SpaceLevel level : {coarse, fine}) number(level);
+    group_elements();
     if (list_->any_curved()) integrate_curved(threads);
   }
 
   [[nodiscard]] const ElementList& elements() const { return *list_; }
   [[nodiscard]] std::size_t size(SpaceLevel level) const { return sizes_[level]; }
-  [[nodiscard]] const ElementKind& kind(std::size_t e) const { return *kind_of_[e]; }
+  [[nodiscard]] const ElementKind& kind(std::size_t e) const { return *kinds_[kind_of_[e]]; }
+  [[nodiscard]] std::size_t highest_degree() const {
+    std::size_t highest = 0;
+    for (const auto& element_kind : kinds_) highest = std::max(highest, element_kind->degree);
+    return highest;
+  }
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e, SpaceLevel level) const {
     return {&unknowns_[first_[e]], kind(e).sizes[level]};
   }
 
-  [[nodiscard]] double least_jacobian_of(std::size_t e) const {
+  /// Whether any vertex of an element has a property.
+  [[nodiscard]] bool any_vertex(std::size_t e, bool VertexDegree::*property) const {
     const auto [a, b, c] = (*list_)[e].vertices;
-    return least_jacobian((*list_)[e], held_[a] || held_[b] || held_[c]);
+    return vertices_[a].*property || vertices_[b].*property || vertices_[c].*property;
+  }
+
+  [[nodiscard]] double least_jacobian_of(std::size_t e) const {
+    return least_jacobian((*list_)[e], any_vertex(e, &VertexDegree::held));
   }
 
   /// An element's stiffness matrix is the sum of the first three terms times their factors, and its mass matrix is the
@@ -52,8 +63,7 @@ class Space {
               {1, 0, 0, 1}};
     }
     const auto [a, b, c] = (*list_)[e].cotangents;
-    return {{element_kind.area[0].data(), element_kind.area[1].data(), element_kind.area[2].data(),
-             element_kind.area[3].data()},
+    return {{element_kind.area(0), element_kind.area(1), element_kind.area(2), element_kind.area(3)},
             {a, b, c, (*list_)[e].twice_area}};
   }
 
@@ -69,10 +79,23 @@ class Space {
       visit(at[i], element_terms.factors[3] * (mass[i] + mass[stride + i] + mass[2 * stride + i]));
   }
 
+  /// Calls visit(e) for each element, on threads, but never at once for two that share an unknown. The order for any
+  /// one
+  /// unknown does not depend on the threads.
+  template <std::invocable<std::size_t> Visit>
+  void for_each_element_apart(unsigned threads, const Visit& visit) const {
+    const auto visit_group = [&](std::size_t k) {
+      for (std::size_t i = group_starts_[k]; i < group_starts_[k + 1]; ++i) visit(grouped_[i]);
+    };
+    parallel_for(group_starts_.size() - 2, threads, visit_group);
+    visit_group(group_starts_.size() - 2);
+  }
+
   /// An estimate of the memory of a solve that keeps so many `bases` of 20 vectors.
   [[nodiscard]] double gibibytes(double bases) const {
     double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(curved_.size());
-    for (const ElementKind* element_kind : kind_of_) bytes += 800 + 7 * square(to_double(element_kind->sizes[fine]));
+    for (std::size_t e = 0; e < list_->size(); ++e) bytes += 800 + 7 * square(to_double(kind(e).sizes[fine]));
+    for (const auto& element_kind : kinds_) bytes += 32 * square(to_double(element_kind->sizes[fine]));
     return bytes / (1U << 30U);
   }
 
@@ -83,7 +106,7 @@ class Space {
     if (e == none) return;
     const auto [place, u, v] = list_->map(e, point.at);
     const double inverse = cross(u, v) != 0 ? 1 / cross(u, v) : 0;
-    const ShapeValues values(kind(e).degree, point.at);
+    const ShapeValues values = kind(e).at(point.at);
     const std::span<const Unknown> indices = unknowns(e, level);
     for (std::size_t i = 0; i < indices.size(); ++i) {
       const Jet<double> f = values(kind(e).function(i));
@@ -93,25 +116,44 @@ class Space {
   }
 
  private:
+  /// Parts the elements into runs that share no node, and a last group of those in between. Within a group they are by
+  /// kind, so that each kind's matrices stay in the cache.
+  void group_elements() {
+    constexpr std::size_t run = 1024;
+    const std::size_t runs = (list_->size() + run - 1) / run;
+    std::vector<std::size_t> first_run(list_->node_count(), none), group(list_->size());
+    for (std::size_t e = 0; e < group.size(); ++e) {
+      group[e] = e / run;
+      for (const std::size_t node : (*list_)[e].nodes) {
+        if ((first_run[node] = std::min(first_run[node], e / run)) < e / run) group[e] = runs;
+      }
+    }
+    const auto key = [&](std::size_t e) { return group[e] * kinds_.size() + kind_of_[e]; };
+    std::vector<std::size_t> starts((runs + 1) * kinds_.size() + 1);
+    for (std::size_t e = 0; e < group.size(); ++e) ++starts[key(e) + 1];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    group_starts_ = tabulated(runs + 2, [&](std::size_t k) { return starts[k * kinds_.size()]; });
+    grouped_.resize(group.size());
+    for (std::size_t e = 0; e < group.size(); ++e) grouped_[starts[key(e)]++] = e;
+  }
   void choose_kinds(std::span<const VertexDegree> degrees) {
-    constexpr std::size_t choices = 3 * (most_degree - least_degree + 1);
-    kinds_.resize(choices * choices * choices);
+    std::map<ElementKind::Key, std::size_t> numbers;
     kind_of_.reserve(list_->size());
     first_.reserve(list_->size() + 1);
     first_.push_back(0);
     for (std::size_t e = 0; e < list_->size(); ++e) {
       std::array<std::size_t, 3> vertex_degrees{};
       std::array<Singularity, 3> singular{};
-      std::size_t key = 0;
+
       for (std::size_t i = 0; i < 3; ++i) {
         vertex_degrees[i] = degrees[(*list_)[e].vertices[i]].degree;
         singular[i] = degrees[(*list_)[e].vertices[i]].singularity;
-        key = key * choices + 3 * (vertex_degrees[i] - least_degree) + static_cast<std::size_t>(singular[i]);
-        assert(vertex_degrees[i] >= least_degree && vertex_degrees[i] <= most_degree);
       }
-      if (!kinds_[key]) kinds_[key] = std::make_shared<ElementKind>(vertex_degrees, singular);
-      kind_of_.push_back(kinds_[key].get());
-      first_.push_back(first_.back() + kinds_[key]->sizes[fine]);
+      const ElementKind::Key key(vertex_degrees, singular);
+      const auto [entry, added] = numbers.try_emplace(key, kinds_.size());
+      if (added) kinds_.push_back(std::make_shared<ElementKind>(key));
+      kind_of_.push_back(entry->second);
+      first_.push_back(first_.back() + kind(e).sizes[fine]);
     }
   }
 
@@ -152,10 +194,10 @@ class Space {
   }
 
   std::shared_ptr<const ElementList> list_;
-  std::vector<bool> held_;  ///< of each vertex
+  std::vector<VertexDegree> vertices_;
+  std::vector<std::size_t> grouped_, group_starts_;  ///< the elements by group, and where each group starts
   std::vector<std::shared_ptr<const ElementKind>> kinds_;
-  std::vector<const ElementKind*> kind_of_;
-  std::vector<std::size_t> first_;
+  std::vector<std::size_t> kind_of_, first_;
   std::vector<Unknown> unknowns_;
   std::vector<std::size_t> first_curved_;
   std::vector<double> curved_;  ///< the matrices of the elements that have their own

@@ -24,26 +24,26 @@ class AreaIntegrals {
     for (const std::size_t e : locator_.near_to(copy.box())) {
       const Overlap overlap(elements_, e, copy, pixelated);
       if (!overlap.whole && overlap.cells.empty()) continue;
-      Sums sums{};
+      Sums sums(space_.kind(e).sizes[fine]);
       if (overlap.whole && !pixelated) {
         add_whole(part, copy.shift, e, sums);
       } else {
         const double area = space_.kind(e).singular ? sum_of(overlap.cells, &Trapezoid::area) : 0;
         for (const Trapezoid& cell : overlap.cells) add_cell(part, copy.shift, cell, area, e, sums);
       }
-      visit(e, std::span(sums).first(space_.kind(e).sizes[fine]));
+      visit(e, sums);
     }
   }
 
   /// Integrates over the whole of one element.
   void over(std::size_t e, const Part* part, Visit visit) const {
-    Sums sums{};
+    Sums sums(space_.kind(e).sizes[fine]);
     add_whole(part, 0, e, sums);
-    visit(e, std::span(sums).first(space_.kind(e).sizes[fine]));
+    visit(e, sums);
   }
 
  private:
-  using Sums = std::array<double, most_functions>;
+  using Sums = std::vector<double>;
 
   /// Below this tolerance, the rule for polynomials has too few degrees to spare.
   static constexpr double smooth_until = 1e-7;
@@ -55,14 +55,13 @@ class AreaIntegrals {
       return space_.for_each_integral(e, fine, [&](Unknown /*i*/, double integral) { *sum++ = density * integral; });
     }
     const ElementKind& kind = space_.kind(e);
-    const ShapeTable& table =
-        tolerance_ < smooth_until ? ShapeTable::of(kind.degree, PointSet::graded) : table_for(elements_, e, kind);
-    const std::vector<double> heat = mapped(table.points, [&](const WeightedPoint& point) {
+    const ShapeTable& table = table_for(elements_, e, kind, tolerance_ < smooth_until ? 8 : 0);
+    const std::vector<double> heat = mapped(table.points(), [&](const WeightedPoint& point) {
       const ElementMap map = elements_.map(e, point.at);
       return point.weight * std::abs(map.jacobian()) * part->density({map.place.anchor - shift, map.place.offset});
     });
     for (std::size_t i = 0; i < kind.sizes[fine]; ++i)
-      sums[i] = inner_product(heat.data(), table.values(kind.index(i)), heat.size());
+      sums[i] = inner_product(heat.data(), table.values(i), heat.size());
   }
 
   /// A trapezoid is halved towards the singular vertices. It is a part of one with the `whole` area.
@@ -78,7 +77,7 @@ class AreaIntegrals {
     const std::array orders{(kind.degree + 3) / 2 + std::max(spare, cell.extra_order(log_accuracy)),
                             (kind.degree + 2) / 2 + spare};
     const auto add = [&](const Place& z, double weight) {
-      const ShapeValues values(kind.degree, locator_.inverse(e, {cell.origin, z.offset}));
+      const ShapeValues values = kind.at(locator_.inverse(e, {cell.origin, z.offset}));
       for (std::size_t i = 0; i < kind.sizes[fine]; ++i) sums[i] += weight * values(kind.function(i)).value;
     };
     if (part == nullptr) return cell.for_each_point(orders, add);

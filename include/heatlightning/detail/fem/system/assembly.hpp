@@ -7,9 +7,6 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// A side with a larger conductance or permeance has values, or jumps, of which only rounding is left.
-inline constexpr double beyond_rounding = 1e17;
-
 /// Factors for the two parts of an element's matrix.
 struct MatrixParts {
   double stiffness = 1, mass = 1;
@@ -76,18 +73,25 @@ class Assembly {
 
   /// An element's matrix at s without its walls, column after column. It writes up to a register past the end.
   void inner_matrix(std::size_t e, double s, double* entries, MatrixParts parts = {}) const {
-    const ElementKind& kind = space_.kind(e);
-    const std::size_t n = kind.sizes[level_];
-    const Space::Terms terms = space_.terms(e);
-    const auto [first, second, third, mass] = terms.matrices;
-    const double stiffness = parts.stiffness * stiffness_factor(e);
-    const double a = stiffness * terms.factors[0], b = stiffness * terms.factors[1], c = stiffness * terms.factors[2],
-                 d = parts.mass * terms.factors[3] * mass_factor(e, s);
+    const InnerMatrix inner(*this, e, s, parts);
+    const std::size_t n = unknowns(e).size();
     for (std::size_t j = 0; j < n; ++j) {
-      for (std::size_t i = 0, k = j * kind.stride; i < n; i += lane_count, k += lane_count) {
-        store_lanes(entries + j * n + i, a * load_lanes(first + k) + b * load_lanes(second + k) +
-                                             c * load_lanes(third + k) + d * load_lanes(mass + k));
+      for (std::size_t i = 0; i < n; i += lane_count) store_lanes(entries + j * n + i, inner(i, j));
+    }
+  }
+
+  /// Multiplies a value at each of an element's unknowns by that matrix.
+  void multiply_by_inner(std::size_t e, double s, const Pair* x, Pair* product, MatrixParts parts = {}) const {
+    const InnerMatrix inner(*this, e, s, parts);
+    const std::size_t n = unknowns(e).size();
+    for (std::size_t i = 0; i < n; i += lane_count) {
+      Lanes first{}, second{};
+      for (std::size_t j = 0; j < n; ++j) {
+        const Lanes entries = inner(i, j);
+        first += entries * x[j][0];
+        second += entries * x[j][1];
       }
+      for (std::size_t k = 0; k < std::min(lane_count, n - i); ++k) product[i + k] = Pair{first[k], second[k]};
     }
   }
 
@@ -96,41 +100,44 @@ class Assembly {
     add_walls(e, entries);
   }
 
-  void add_walls(std::size_t e, double* entries) const {
-    const ElementKind& kind = space_.kind(e);
+  /// Calls visit(row, column, entry) for the terms of an element's walls.
+  template <std::invocable<std::size_t, std::size_t, double> Visit>
+  void for_each_wall_entry(std::size_t e, const Visit& visit) const {
     for (const WallSide& side : space_.elements().walls(e)) {
       const double factor = conductance(side);
       if (factor == 0) continue;
       for (const std::size_t j : on_side(side)) {
-        for (const std::size_t i : on_side(side))
-          entries[j * kind.sizes[level_] + i] += factor * kind.side_product(side.side, i, j);
+        for (const std::size_t i : on_side(side)) visit(i, j, space_.kind(e).side_entry(side.side, factor, i, j));
       }
     }
   }
 
+  void add_walls(std::size_t e, double* entries) const {
+    const std::size_t n = unknowns(e).size();
+    for_each_wall_entry(e, [&](std::size_t i, std::size_t j, double entry) { entries[j * n + i] += entry; });
+  }
+
   /// y = `factor` M x, where M has the capacities.
   void multiply_by_mass(double factor, std::span<const Pair> x, std::span<Pair> y) const {
-    std::fill(y.begin(), y.end(), Pair{});
-    std::array<Pair, most_functions> scaled;
-    for (std::size_t e = 0; e < space_.elements().size(); ++e) {
-      const ElementKind& kind = space_.kind(e);
+    parallel_for_ranges(y.size(), problem_.options.threads, [&](std::size_t first, std::size_t end) {
+      std::fill(y.data() + first, y.data() + end, Pair{});
+    });
+    space_.for_each_element_apart(problem_.options.threads, [&](std::size_t e) {
       const std::span<const Unknown> at = unknowns(e);
       const Space::Terms terms = space_.terms(e);
       const double scale = factor * storage_coefficient(material(e)) * terms.factors[3];
+      std::array<Pair, most_functions> scaled;
       for (std::size_t j = 0; j < at.size(); ++j) scaled[j] = scale * x[at[j]];
-      for (std::size_t i = 0; i < at.size(); i += lane_count) {
-        Lanes first{}, second{};
-        const double* column = terms.matrices[3] + i;
-        for (std::size_t j = 0; j < at.size(); ++j, column += kind.stride) {
-          first += load_lanes(column) * scaled[j][0];
-          second += load_lanes(column) * scaled[j][1];
-        }
-#pragma GCC unroll 8
-        for (std::size_t k = 0; k < lane_count; ++k) {
-          if (i + k < at.size()) y[at[i + k]] += Pair{first[k], second[k]};
-        }
-      }
-    }
+      const MassRows rows{terms.matrices[3], space_.kind(e).stride, at, scaled.data(), y.data()};
+      std::size_t i = 0;
+      for (; i + 3 * lane_count < at.size(); i += 4 * lane_count) rows.add<4>(i);
+      if (i + 2 * lane_count < at.size())
+        rows.add<3>(i);
+      else if (i + lane_count < at.size())
+        rows.add<2>(i);
+      else if (i < at.size())
+        rows.add<1>(i);
+    });
   }
 
   /// Calls visit(unknown, mean of its function) for each that is not 0 on a side.
@@ -187,6 +194,56 @@ class Assembly {
   }
 
  private:
+  /// An element's matrix at s without its walls, as the sum of its terms.
+  class InnerMatrix {
+   public:
+    InnerMatrix(const Assembly& assembly, std::size_t e, double s, MatrixParts parts)
+        : terms_(assembly.space_.terms(e)), stride_(assembly.space_.kind(e).stride) {
+      for (std::size_t k = 0; k < 3; ++k) terms_.factors[k] *= parts.stiffness * assembly.stiffness_factor(e);
+      terms_.factors[3] *= parts.mass * assembly.mass_factor(e, s);
+    }
+
+    /// A register of entries of column j, from row i on.
+    Lanes operator()(std::size_t i, std::size_t j) const {
+      const auto term = [&](std::size_t k) {
+        return terms_.factors[k] * load_lanes(terms_.matrices[k] + j * stride_ + i);
+      };
+      return term(0) + term(1) + term(2) + term(3);
+    }
+
+   private:
+    Space::Terms terms_;
+    std::size_t stride_;
+  };
+
+  /// An element's matrix times the values `x` of its unknowns, to be added to the vector `y`.
+  struct MassRows {
+    const double* matrix;
+    std::size_t stride;
+    std::span<const Unknown> at;
+    const Pair* x;
+    Pair* y;
+
+    /// Adds so many registers of rows, from row i on.
+    template <std::size_t Count>
+    [[gnu::always_inline]] void add(std::size_t i) const {
+      std::array<Lanes, Count> first{}, second{};
+      const double* column = matrix + i;
+      for (std::size_t j = 0; j < at.size(); ++j, column += stride) {
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < Count; ++k) {
+          first[k] += load_lanes(column + k * lane_count) * x[j][0];
+          second[k] += load_lanes(column + k * lane_count) * x[j][1];
+        }
+      }
+      std::array<double, 2 * Count * lane_count> sums;
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < Count; ++k) store_pairs(&sums[2 * k * lane_count], first[k], second[k]);
+      for (std::size_t k = 0; k < std::min(Count * lane_count, at.size() - i); ++k)
+        y[at[i + k]] += load_pair(&sums[2 * k]);
+    }
+  };
+
   void weigh_contents() {
     content_.resize(size());
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {

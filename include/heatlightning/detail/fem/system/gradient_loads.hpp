@@ -14,18 +14,18 @@ inline void for_each_normal_integral(const Space& space, std::size_t e, std::siz
   const auto [a, b] = side_ends[side];
   const Point chord = elements.point(e, b) - elements.point(e, a);
   const Point turn(0, cross(chord, elements.point(e, side) - elements.point(e, a)) > 0 ? -1 : 1);
-  const std::span<const WallSide> walls = elements.walls(e);
-  if (std::none_of(walls.begin(), walls.end(),
-                   [&](const WallSide& wall) { return wall.side == side && wall.bulge != none; })) {
+  if (!elements.curved(e, side)) {
     for (const std::size_t j : kind.on_side[side][fine]) visit(j, kind.side_mean(side, j) * turn * chord);
     return;
   }
-  for (const WeightedPoint& point : side_rule(kind.degree, side)) {
+  const ShapeTable& table = kind.side_table(side);
+  for (std::size_t q = 0; q < table.size(); ++q) {
+    const WeightedPoint& point = table.points()[q];
     const ElementMap map = elements.map(e, point.at);
     const std::array slopes{Point(), map.u, map.v};
-    const ShapeValues shapes(kind.degree, point.at);
+
     for (const std::size_t j : kind.on_side[side][fine])
-      visit(j, point.weight * shapes(kind.function(j)).value * turn * (slopes[b] - slopes[a]));
+      visit(j, point.weight * table.values(j)[q] * turn * (slopes[b] - slopes[a]));
   }
 }
 

@@ -9,10 +9,11 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// A model with no steps is that of a load that is 0.
 struct LoadModel {
   ReducedModel model;
-  double shift = 0, rate = 1;                  ///< the mass matrix was multiplied by `rate`
+  double shift = 0, rate = 1;  ///< the mass matrix was multiplied by `rate`
+  unsigned threads = 1;
   std::vector<double> given{};                 ///< the part of each flux output that is the same at every s
   std::vector<std::vector<double>> uptakes{};  ///< each basis vector's part in each output
-  std::vector<std::vector<double>> stored{};   ///< the same for the part that is multiplied by s, if bodies are filled
+  std::vector<std::vector<double>> stored{};   ///< the same for the part that is multiplied by s, if any is
   std::vector<double> peaks{};                 ///< the largest value of each basis vector, if the field is wanted
   std::shared_ptr<const std::vector<VectorPair>> basis{};  ///< null if only the fluxes are wanted
   std::size_t column = 0;                                  ///< which of the basis's two columns is this model's
@@ -30,9 +31,10 @@ struct LoadModel {
                                                           std::size_t count) const {
     std::vector<std::vector<double>> sums(weights.size(), std::vector<double>(steps()));
     for (std::size_t j = 0; j < nodes.size(); ++j) {
-      const std::vector<Complex> y = coordinates(nodes[j], count);
+      std::vector<Complex> y;
       for (std::size_t i = 0; i < weights.size(); ++i) {
         if (weights[i][j] == 0.0) continue;
+        if (y.empty()) y = coordinates(nodes[j], count);
         for (std::size_t k = 0; k < count; ++k) sums[i][k] += times(weights[i][j], y[k]).real();
       }
     }
@@ -74,10 +76,17 @@ struct LoadModel {
   }
 
   void add_combination(std::span<const double> y, VectorPair& sums, std::size_t target) const {
-    for (std::size_t k = 0; k < y.size(); ++k) {
-      const VectorPair& q = (*basis)[k];
-      for (std::size_t i = 0; i < q.size() && y[k] != 0; ++i) sums[i][target] += y[k] * q[i][column];
-    }
+    if (std::all_of(y.begin(), y.end(), [](double coordinate) { return coordinate == 0; })) return;
+    parallel_for_ranges((*basis)[0].size(), threads, [&](std::size_t first, std::size_t end) {
+      constexpr std::size_t block = 512;
+      for (; first < end; first += block) {
+        std::array<double, 2 * block> sum{};
+        const std::size_t count = std::min(block, end - first);
+        for (std::size_t k = 0; k < y.size(); ++k)
+          add_multiple(sum.data(), y[k], reinterpret_cast<const double*>(&(*basis)[k][first]), 2 * count);
+        for (std::size_t i = 0; i < count; ++i) sums[first + i][target] += sum[2 * i + column];
+      }
+    });
   }
 
   /// Adds a smooth counterpart of the solution at s to one of two vectors, from `count` steps. The solution at a real s

@@ -1,4 +1,4 @@
-// Reduces the pencil to a small model for each of two loads, by Lanczos steps until their outputs have settled.
+// Reduces the pencil to a small model for each load, by Lanczos steps until its outputs have settled.
 #pragma once
 
 #include "heatlightning/detail/fem/system/bound_species.hpp"
@@ -13,63 +13,115 @@ inline std::size_t most_steps(std::size_t size) {
   return std::clamp<std::size_t>(round_up(basis_bytes / to_double(sizeof(Pair) * size)), 20, 300);
 }
 
-/// What a solver does after each step.
-struct ReductionHooks {
-  /// Adds the outputs of the latest vectors, which are in the basis of the matrix and have the sites, to the models.
-  FunctionRef<void(const VectorPair& latest)> record_outputs;
-  /// The error from stopping now, in the units of the tolerance; infinite if it is too soon to tell.
-  FunctionRef<double()> krylov_increment;
-};
+/// How many reductions should share their solves. The bases of a large space have no memory to spare.
+inline std::size_t reductions_at_once(std::size_t size) { return size < 1'000'000 ? lane_count / 2 : 1; }
 
-/// Builds one or two models from the `first` solutions, which are those at the shift. With `at_shift`, the models need
-/// hold there alone. Returns the last increment, which is within `wanted` unless the memory ran out. The models get
-/// their basis, in nodal coefficients.
-inline double reduce(const ShiftedSolver& solver, const BoundSpecies& species, VectorPair first,
-                     std::span<LoadModel> pair, bool at_shift, double wanted, const ReductionHooks& hooks,
-                     Advance advance) {
-  assert(pair.size() == 1 || pair.size() == 2);
-  const ShiftedMatrix& matrix = solver.matrix;
-  const double mass_factor = pair[0].rate / matrix.assembly().problem().unit_conductivity();
-  const auto mass = [&](const VectorPair& x, VectorPair& y) {
-    matrix.multiply_by_mass(mass_factor, x, y);
-    species.multiply_by_mass(x, y);
-  };
-  const auto add_sites = [&](const VectorPair& x, VectorPair& solution) {
-    if (!species.empty()) species.substitute(x, matrix.nodal(solution), solution);
-  };
-  const auto solve = [&](const VectorPair& x, VectorPair& y) {
-    species.eliminate(y, [&](VectorPair& nodal) { matrix.basis.from_nodal(nodal); });
-    solver.solve_in_basis(y);
-    add_sites(x, y);
-  };
-  const auto drop_sites = [&](VectorPair& vector) {
+/// The models of one or two loads, while they are built. Its user says what the outputs are.
+class Reduction : public Interface {
+ public:
+  /// Each load may have a start for its sites. It refers to the solver.
+  Reduction(const ShiftedSolver& solver, const TimeWeights& time_weights, std::size_t loads,
+            std::span<const StartTemperature> starts = {})
+      : models(loads, {{}, time_weights.shift, time_weights.rate, solver.matrix.assembly().problem().options.threads}),
+        first(solver.matrix.assembly().size()),
+        species(solver.matrix.assembly(), time_weights.shift, time_weights.rate, starts),
+        matrix_(solver.matrix) {
+    assert(loads == 1 || loads == 2);
+  }
+
+  /// Takes steps until each reduction's increment is within `wanted`, or the memory runs out. With `at_shift`, the
+  /// models need hold there alone. The models get their basis, in nodal coefficients.
+  static void run(const ShiftedSolver& solver, std::vector<Reduction*> running, bool at_shift, double wanted,
+                  Advance advance) {
+    const std::size_t step_limit = most_steps(solver.matrix.assembly().size() * running.size());
+    for (Reduction* reduction : running) reduction->start();
+    for (std::size_t steps = 1, next_check = 1; !running.empty(); ++steps) {
+      const std::vector<VectorPair*> sides =
+          mapped(running, [](Reduction* reduction) { return &reduction->begin_step(); });
+      if (!at_shift) solver.solve_in_basis(sides);
+      for (std::size_t k = 0; k < running.size(); ++k) running[k]->end_step(*sides[k]);
+      advance(0.04);
+
+      if (steps < std::min(next_check, step_limit)) continue;
+      double excess = infinity;
+      std::erase_if(running, [&](Reduction* reduction) {
+        const double increment = reduction->krylov_increment();
+
+        const bool done = (increment <= wanted && increment < infinity) || steps == step_limit;
+        if (!done) excess = std::min(excess, increment < infinity ? increment / wanted : 1);
+        if (done) reduction->finish();
+        return done;
+      });
+      // A step seldom gains more than a digit.
+      next_check =
+          steps + 1 + steps / 50 + static_cast<std::size_t>(std::fmin(std::fmax(std::log10(excess) - 1, 0), 3));
+    }
+  }
+
+  std::vector<LoadModel> models;
+  VectorPair first;  ///< the solutions at the shift, in the basis of the matrix, which the user sets
+  const BoundSpecies species;
+
+ protected:
+  /// Is shown A^-1 M times the latest vectors, before those are scaled.
+  virtual void see_solutions(const VectorPair& /*solutions*/) {}
+  /// Adds the outputs of the latest vectors, which are in the basis of the matrix and have the sites, to the models.
+  /// They have been scaled by these `factors`.
+  virtual void record_outputs(const VectorPair& latest, Pair factors) = 0;
+
+  /// The error from stopping now, in the units of the tolerance; infinite if it is too soon to tell.
+  virtual double krylov_increment() = 0;
+
+ private:
+  void add_sites(const VectorPair& x, VectorPair& solution) const {
+    if (!species.empty()) species.substitute(x, matrix_.nodal(solution), solution);
+  }
+
+  void drop_sites(VectorPair& vector) const {
     if (species.empty()) return;
-    vector.resize(matrix.assembly().size());
+    vector.resize(matrix_.assembly().size());
     vector.shrink_to_fit();
-  };
-  add_sites(species.start(), first);
-  Lanczos lanczos({solve, mass}, std::move(first));
-  for (std::size_t c = 0; c < pair.size(); ++c) lanczos.models[c].lifted = pair[c].model.lifted;
-  const std::size_t step_limit = most_steps(matrix.assembly().size());
-  double increment = infinity;
-  while (lanczos.basis.size() < step_limit && !(increment <= wanted && increment < infinity)) {
-    lanczos.step(at_shift);
-    for (std::size_t c = 0; c < pair.size(); ++c) pair[c].model = lanczos.models[c];
-    hooks.record_outputs(lanczos.basis.back());
-    if (lanczos.basis.size() > 1) drop_sites(lanczos.basis[lanczos.basis.size() - 2]);
-    advance(0.04);
-    // A check costs more with each step, and so the checks grow rarer.
-    if (const std::size_t steps = lanczos.basis.size(); steps % (1 + steps / 20) == 0 || steps == step_limit)
-      increment = hooks.krylov_increment();
   }
-  drop_sites(lanczos.basis.back());
-  for (VectorPair& vector : lanczos.basis) matrix.basis.to_nodal(vector);
-  const auto basis = std::make_shared<const std::vector<VectorPair>>(std::move(lanczos.basis));
-  for (std::size_t c = 0; c < pair.size(); ++c) {
-    pair[c].basis = basis;
-    pair[c].column = c;
+
+  void start() {
+    add_sites(species.start(), first);
+    lanczos_ = Lanczos(std::move(first), models[0].threads);
+    for (std::size_t c = 0; c < models.size(); ++c) lanczos_.models[c].lifted = models[c].model.lifted;
   }
-  return increment;
-}
+
+  /// Returns the right-hand sides for the temperature alone.
+  VectorPair& begin_step() {
+    VectorPair& sides = lanczos_.begin_step([&](const VectorPair& x, VectorPair& y) {
+      matrix_.multiply_by_mass(models[0].rate / matrix_.assembly().problem().unit_conductivity(), x, y);
+      species.multiply_by_mass(x, y);
+    });
+    species.eliminate(sides, [&](VectorPair& nodal) { matrix_.basis.from_nodal(nodal); });
+    return sides;
+  }
+
+  void end_step(VectorPair& solutions) {
+    std::vector<VectorPair>& basis = lanczos_.basis;
+    add_sites(basis.back(), solutions);
+    see_solutions(solutions);
+    const Pair factors = lanczos_.end_step();
+    for (std::size_t c = 0; c < models.size(); ++c) models[c].model = lanczos_.models[c];
+    record_outputs(basis.back(), factors);
+    if (basis.size() > 1) drop_sites(basis[basis.size() - 2]);
+  }
+
+  void finish() {
+    drop_sites(lanczos_.basis.back());
+    for (VectorPair& vector : lanczos_.basis) matrix_.basis.to_nodal(vector);
+    const auto basis =
+        std::make_shared<const std::vector<VectorPair>>(std::exchange(lanczos_, Lanczos(VectorPair())).basis);
+    for (std::size_t c = 0; c < models.size(); ++c) {
+      models[c].basis = basis;
+      models[c].column = c;
+    }
+  }
+
+  const ShiftedMatrix& matrix_;
+  Lanczos lanczos_{VectorPair()};
+};
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -89,6 +89,12 @@ class OutputFunctionals {
     for_each_of({BodyFlux{edges_[edge].body}, EdgeFlux{edge}, TotalFlux()}, visit);
   }
 
+  /// Calls visit(output) for the flux into an edge, if that is listed; and perhaps for that into its body.
+  void for_each_on_edge(std::size_t edge, bool with_body, FunctionRef<void(std::size_t)> visit) const {
+    for_each_of({EdgeFlux{edge}}, visit);
+    if (with_body) for_each_of({BodyFlux{edges_[edge].body}}, visit);
+  }
+
   /// Adds heat that crosses the first of a membrane's two edges. The flux into the body has it from the content.
   void add_crossing(std::size_t edge, double flux, std::vector<double>& values) const {
     for_each_of({EdgeFlux{edge}}, [&](std::size_t k) { values[k] += flux; });
@@ -97,7 +103,6 @@ class OutputFunctionals {
   /// Adds what one column of the bodies' `contents` comes to, of which some is `free`.
   void add_contents(const VectorPair& free, const VectorPair& contents, std::size_t column,
                     std::vector<double>& constant, std::vector<double>& stored) const {
-    stored.resize(size());
     for (const std::size_t body : query_.problem().boundary.fills()) {
       if (body == none) continue;
       const double content = contents[body][column];

@@ -1,6 +1,7 @@
 // The outputs as sparse rows over the unknowns of one space, and the load of their adjoint.
 #pragma once
 
+#include "heatlightning/detail/fem/system/corner_circulation.hpp"
 #include "heatlightning/detail/fem/system/load_model.hpp"
 #include "heatlightning/detail/fem/system/mean_rows.hpp"
 #include "heatlightning/detail/fem/system/shifted_matrix.hpp"
@@ -11,7 +12,11 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class OutputMatrix {
  public:
   OutputMatrix(const OutputFunctionals& outputs, const MeanRows& means, const ShiftedMatrix& matrix)
-      : outputs_(outputs), means_(means), matrix_(matrix), assembly_(matrix.assembly()) {
+      : outputs_(outputs),
+        means_(means),
+        matrix_(matrix),
+        assembly_(matrix.assembly()),
+        circulations_(outputs, matrix) {
     for (const WallSide& side : assembly_.space().elements().walls()) {
       const double factor = assembly_.conductance(side);
       if (factor == 0) continue;
@@ -30,11 +35,20 @@ class OutputMatrix {
     if (outputs_.by_edge())
       matrix_.for_each_crossing(
           true, [&](std::size_t edge, Unknown i, double weight) { sums[outputs_.finest(edge)] += weight * x[i]; });
+    circulations_.correct(x, nodal, sums);
     return sums;
   }
 
+  [[nodiscard]] VectorPair uptakes(const VectorPair& x) const {
+    return matrix_.basis.nodal() ? uptakes(x, x) : uptakes(x, matrix_.nodal(x));
+  }
+
   /// Adds the outputs of the latest Lanczos vectors x to their models; and their peaks, if those are `with_field`.
-  void record(const VectorPair& x, const BoundSpecies& species, bool with_field, std::span<LoadModel> pair) const {
+  ///
+  /// A held wall's flux is a multiplier, which M does not see, and which the recurrence can make grow without bound. So
+  /// a lifted model has its fluxes from u(s) = u(shift) - (s - shift) T u(s), with the uptakes `of_solutions` T x.
+  void record(const VectorPair& x, const VectorPair& of_solutions, const BoundSpecies& species, bool with_field,
+              std::span<LoadModel> pair) const {
     const VectorPair changed = matrix_.basis.nodal() ? VectorPair() : matrix_.nodal(x);
     const VectorPair& nodal = changed.empty() ? x : changed;
     VectorPair with_bound = species.empty() ? VectorPair() : VectorPair(nodal.data(), nodal.data() + assembly_.size());
@@ -48,10 +62,15 @@ class OutputMatrix {
     for (std::size_t c = 0; c < pair.size(); ++c) {
       pair[c].peaks.push_back(peaks[c]);
       std::vector<double>& constant = pair[c].uptakes.emplace_back(taken.size());
-      // The fluxes of a lifted model's first vector are in what is `given`.
-      const bool lifted = pair[c].model.lifted && pair[c].steps() == 1;
+      const bool lifted = pair[c].model.lifted;
       for (std::size_t k = 0; k < constant.size(); ++k) constant[k] = means[k][c] + (lifted ? 0 : taken[k][c]);
-      if (!contents.empty()) outputs_.add_contents(free, contents, c, constant, pair[c].stored.emplace_back());
+      if (contents.empty() && !lifted) continue;
+      std::vector<double>& stored = pair[c].stored.emplace_back(taken.size());
+      if (!contents.empty()) outputs_.add_contents(free, contents, c, constant, stored);
+      for (std::size_t k = 0; k < of_solutions.size() && lifted; ++k) {
+        constant[k] += pair[c].shift / pair[c].rate * of_solutions[k][c];
+        stored[k] -= of_solutions[k][c] / pair[c].rate;
+      }
     }
   }
 
@@ -59,12 +78,14 @@ class OutputMatrix {
   void add_nodal_adjoint(double s, VectorPair& nodal, std::size_t column) const {
     assembly_.add_wall_load(
         [&](const WallSide& side) { return assembly_.conductance(side) * outputs_.adjoint(side.edge); }, nodal, column);
+    circulations_.add_adjoint(true, nodal, column);
     for (const auto& [body, unknown, weight] : assembly_.content_terms())
       nodal[unknown][column] += weight * outputs_.adjoint_inside(body, s);
   }
 
   /// Adds the rest of that load, which is in the membranes. In the nodal basis it would be lost in rounding.
   void add_membrane_adjoint(VectorPair& x, std::size_t column) const {
+    circulations_.add_adjoint(false, x, column);
     if (outputs_.by_edge())
       matrix_.for_each_crossing(
           true, [&](std::size_t edge, Unknown i, double weight) { x[i][column] += weight * outputs_.adjoint(edge); });
@@ -80,6 +101,7 @@ class OutputMatrix {
   const MeanRows& means_;
   const ShiftedMatrix& matrix_;
   const Assembly& assembly_;
+  CornerCirculations circulations_;
   std::vector<Term> terms_;  ///< on the nodal unknowns
 };
 

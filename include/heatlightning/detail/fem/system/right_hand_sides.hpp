@@ -107,11 +107,11 @@ class RightHandSides {
     for (const WallSide& side : space_.elements().walls()) {
       const double conductance = assembly.conductance(side);
       if (loads_.problem().walls[side.edge].fixed || conductance > beyond_rounding) continue;
-      SideValues taken = loads_.of_edge(side.edge) == load ? supply(side, assembly, -1) : SideValues{};
       const std::span<const Unknown> at = assembly.unknowns(side.element);
+      SideValues taken = loads_.of_edge(side.edge) == load ? supply(side, assembly, -1) : SideValues(at.size());
       for (const std::size_t i : assembly.on_side(side)) {
         for (const std::size_t j : assembly.on_side(side))
-          taken[i] += conductance * space_.kind(side.element).side_product(side.side, i, j) * x[at[j]][column];
+          taken[i] += space_.kind(side.element).side_entry(side.side, conductance, i, j) * x[at[j]][column];
       }
       subtract(side, taken, assembly, residuals, column, fluxes);
     }
@@ -119,7 +119,7 @@ class RightHandSides {
   }
 
  private:
-  using SideValues = std::array<double, most_functions>;  ///< for each function of the side's element
+  using SideValues = std::vector<double>;  ///< for each function of the side's element
 
   /// The heat that a load has in each filled body: the sum of its entries for the vertices.
   [[nodiscard]] std::vector<double> by_body(const VolumeLoad& volume) const {
@@ -179,18 +179,19 @@ class RightHandSides {
     factor *= !wall.absorbs()
                   ? side.length
                   : assembly.conductance(side) * problem.unit_conductivity() / (wall.fixed ? 1 : wall.reactivity);
-    SideValues moments{};
+    SideValues moments(kind.sizes[fine]);
     if (wall.data->density.constant()) {
       factor *= problem.data(side.edge, space_.elements().point(side.element, 0));
       for (const std::size_t i : assembly.on_side(side)) moments[i] = factor * kind.side_mean(side.side, i);
       return moments;
     }
-    for (const WeightedPoint& point : side_rule(kind.degree, side.side)) {
-      const double data = problem.data(side.edge, space_.elements().map(side.element, point.at).place.point());
-      const ShapeValues shapes(kind.degree, point.at);
-      for (const std::size_t i : assembly.on_side(side))
-        moments[i] += factor * point.weight * data * shapes(kind.function(i)).value;
-    }
+    const ShapeTable& table = kind.side_table(side.side);
+    const std::vector<double> data = mapped(table.points(), [&](const WeightedPoint& point) {
+      return factor * point.weight *
+             problem.data(side.edge, space_.elements().map(side.element, point.at).place.point());
+    });
+    for (const std::size_t i : assembly.on_side(side))
+      moments[i] = inner_product(data.data(), table.values(i), data.size());
     return moments;
   }
 

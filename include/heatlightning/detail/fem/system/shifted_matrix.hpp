@@ -83,33 +83,20 @@ class ShiftedMatrix {
 
   /// Multiplies a value at each of an element's unknowns by its stiffness matrix.
   void multiply_by_stiffness(std::size_t e, const Pair* x, Pair* product) const {
-    if (slender(e)) {
+    if (slender(e))
       thin.multiply_by_stiffness(e, x, product);
-    } else {
-      LocalMatrix entries;
-      assembly_.inner_matrix(e, s_, entries.data(), {.mass = 0});
-      multiply(entries, assembly_.unknowns(e).size(), x, product);
-    }
+    else
+      assembly_.multiply_by_inner(e, s_, x, product, {.mass = 0});
     // The vertices' functions sum to 1. What rounding made or lost here, a channel's resistance would magnify.
     product[0] = -(product[1] + product[2]);
   }
 
  private:
-  using LocalMatrix = std::array<double, most_functions * most_functions + lane_count>;
-
   [[nodiscard]] const ElementList& elements() const { return assembly_.space().elements(); }
   [[nodiscard]] bool extended(std::size_t e) const { return !first_.empty() && first_[e + 1] > first_[e]; }
 
   [[nodiscard]] bool slender(std::size_t e) const {
     return thin.matter() && elements()[e].aspect() > ThinElements::thin_above;
-  }
-
-  static void multiply(const LocalMatrix& entries, std::size_t size, const Pair* x, Pair* product) {
-    for (std::size_t i = 0; i < size; ++i) {
-      Pair sum{};
-      for (std::size_t j = 0; j < size; ++j) sum += entries[i * size + j] * x[j];
-      product[i] = sum;
-    }
   }
 
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const {
@@ -160,7 +147,7 @@ class ShiftedMatrix {
     const double permeance = assembly_.permeance(side);
     for (const Term& a : terms) {
       for (const Term& b : terms)
-        visit(a.unknown, b.unknown, a.sign * b.sign * permeance * kind.side_product(side.side, a.function, b.function));
+        visit(a.unknown, b.unknown, a.sign * b.sign * kind.side_entry(side.side, permeance, a.function, b.function));
     }
   }
 
@@ -184,7 +171,7 @@ class ShiftedMatrix {
         terms.push_back({j, i == nodal_unknowns[j] ? j : place(i), varies});
       });
     }
-    LocalMatrix stiffness, rest;
+    std::vector<double> stiffness(nodal_unknowns.size() * nodal_unknowns.size() + lane_count), rest(stiffness.size());
     assembly_.inner_matrix(e, s_, stiffness.data(), {.mass = 0});
     assembly_.inner_matrix(e, s_, rest.data(), {.stiffness = 0});
     assembly_.add_walls(e, rest.data());
@@ -211,7 +198,7 @@ class ShiftedMatrix {
     const std::span<const Unknown> at = assembly_.unknowns(e);
     const Unknown level = basis.level(at);
     const auto subtract = [&](Unknown end, FunctionRef<void(const Pair*, Pair*)> apply) {
-      std::array<Pair, most_functions> local{}, product;
+      std::array<Pair, most_functions> local, product;
       for (std::size_t j = 0; j < at.size(); ++j) {
         local[j] = Pair{};
         basis.for_each_term(at[j], end, [&](Unknown i) { local[j] += x[i]; });
@@ -220,11 +207,13 @@ class ShiftedMatrix {
       for (std::size_t j = 0; j < at.size(); ++j)
         basis.for_each_term(at[j], end, [&](Unknown i) { y[i] -= product[j]; });
     };
-    LocalMatrix entries;
     const bool apart = thin.matter() || level != no_unknown;
-    assembly_.inner_matrix(e, s_, entries.data(), {.stiffness = apart ? 0.0 : 1.0});
-    if (with_walls) assembly_.add_walls(e, entries.data());
-    subtract(no_unknown, [&](const Pair* local, Pair* product) { multiply(entries, at.size(), local, product); });
+    subtract(no_unknown, [&](const Pair* local, Pair* product) {
+      assembly_.multiply_by_inner(e, s_, local, product, {.stiffness = apart ? 0.0 : 1.0});
+      if (with_walls)
+        assembly_.for_each_wall_entry(
+            e, [&](std::size_t i, std::size_t j, double entry) { product[i] += entry * local[j]; });
+    });
     if (apart) subtract(level, [&](const Pair* local, Pair* product) { multiply_by_stiffness(e, local, product); });
   }
 

@@ -39,12 +39,46 @@ class ShiftedSolver {
     matrix.basis.to_nodal(x);
   }
 
-  /// Does the same in the basis of the matrix. Where thin elements matter, the factors only precondition conjugate
-  /// residuals.
-  void solve_in_basis(VectorPair& x) const {
-    assert(x.size() == matrix.assembly().size());
-    const auto precondition = [&](VectorPair& vector) { factors_->solve(reinterpret_cast<double*>(vector.data())); };
-    if (!matrix.thin.matter()) return precondition(x);
+  /// Does the same in the basis of the matrix, for one pair or for several.
+  void solve_in_basis(VectorPair& x) const { solve_in_basis(std::array{&x}); }
+  void solve_in_basis(std::span<VectorPair* const> pairs) const {
+    if (!matrix.thin.matter()) return substitute(pairs);
+    for (VectorPair* x : pairs) iterate(*x);
+  }
+
+
+  /// The products of each nodal column with the solution for each other.
+  void products(SparseColumns columns, AddProduct add, Advance advance) const {
+    if (!local_) return products_by_solves(columns, add, advance);
+    for (const SparseColumns::Entry& entry : std::exchange(columns.entries, {})) {
+      matrix.basis.for_each_term(entry.row, no_unknown,
+                                 [&](Unknown i) { columns.entries.emplace_back(entry).row = i; });
+    }
+    const InverseProducts done(*local_, columns, add, advance);
+  }
+
+  [[nodiscard]] SolverRounding rounding() const {
+    const Assembly& assembly = matrix.assembly();
+    SolverRounding summary{std::vector<Unknown>(matrix.basis.nodal() ? 0 : assembly.space().elements().size())};
+    for (std::size_t e = 0; e < summary.levels.size(); ++e)
+      summary.levels[e] = matrix.basis.level(assembly.unknowns(e));
+    if (matrix.thin.matter()) summary.channel_error = iteration_error_ + matrix.thin.rounding() + unseen_;
+    return summary;
+  }
+
+ private:
+  static constexpr std::size_t most_rounds = 40;
+
+  void substitute(std::span<VectorPair* const> pairs) const {
+    factors_->solve(mapped(pairs, [&](VectorPair* x) {
+      assert(x->size() == matrix.assembly().size());
+      return reinterpret_cast<double*>(x->data());
+    }));
+  }
+
+  /// Where thin elements matter, the factors only precondition conjugate residuals.
+  void iterate(VectorPair& x) const {
+    const auto precondition = [&](VectorPair& vector) { substitute(std::array{&vector}); };
     const Assembly& assembly = matrix.assembly();
     VectorPair step = x;
     precondition(x);
@@ -90,28 +124,6 @@ class ShiftedSolver {
     for (std::size_t i = 0; i < x.size(); ++i) x[i] += step[i];
     iteration_error_ = worse(iteration_error_, left);
   }
-
-  /// The products of each nodal column with the solution for each other.
-  void products(SparseColumns columns, AddProduct add, Advance advance) const {
-    if (!local_) return products_by_solves(columns, add, advance);
-    for (const SparseColumns::Entry& entry : std::exchange(columns.entries, {})) {
-      matrix.basis.for_each_term(entry.row, no_unknown,
-                                 [&](Unknown i) { columns.entries.emplace_back(entry).row = i; });
-    }
-    const InverseProducts done(*local_, columns, add, advance);
-  }
-
-  [[nodiscard]] SolverRounding rounding() const {
-    const Assembly& assembly = matrix.assembly();
-    SolverRounding summary{std::vector<Unknown>(matrix.basis.nodal() ? 0 : assembly.space().elements().size())};
-    for (std::size_t e = 0; e < summary.levels.size(); ++e)
-      summary.levels[e] = matrix.basis.level(assembly.unknowns(e));
-    if (matrix.thin.matter()) summary.channel_error = iteration_error_ + matrix.thin.rounding() + unseen_;
-    return summary;
-  }
-
- private:
-  static constexpr std::size_t most_rounds = 40;
 
   /// A factorisation that the ranks share can only solve, and so takes a solve for every two columns that are not 0.
   void products_by_solves(const SparseColumns& columns, AddProduct add, Advance advance) const {

@@ -15,7 +15,9 @@ class ThinElements {
     const Problem& problem = assembly.problem();
     std::vector<double> slenderness(problem.walls.size());
     for (const WallSide& side : elements.walls()) {
-      if (problem.walls[side.edge].fixed || !(elements[side.element].aspect() > thin_above)) continue;
+      if (problem.walls[side.edge].fixed || elements[side.element].strip ||
+          !(elements[side.element].aspect() > thin_above))
+        continue;
       // Nothing flows through a cusp.
       const Edge& edge = problem.boundary.edges()[side.edge];
       if (problem.boundary.cusp_bend(edge) + problem.boundary.cusp_bend(problem.boundary.edges()[edge.next]) == 0)
@@ -40,21 +42,21 @@ class ThinElements {
     const ElementKind& kind = assembly_.space().kind(e);
     const std::span<const Unknown> at = assembly_.unknowns(e);
     const ShapeTable& table = table_for(elements, e, kind);
-    const std::size_t count = table.points.size();
+    const std::size_t count = table.size();
     // For each column, the derivatives by the two coordinates; and then what the test functions' are multiplied by.
     std::array<std::vector<double>, 4> slopes;
     for (std::size_t k = 0; k < 4; ++k) {
       slopes[k].resize(count);
       for (std::size_t i = 0; i < at.size(); ++i)
-        add_multiple(slopes[k].data(), x[i][k / 2], derivative(table, kind.index(i), k), count);
+        add_multiple(slopes[k].data(), x[i][k / 2], derivative(table, i, k), count);
     }
     const bool curved = elements.curved(e);
     const double least = assembly_.space().least_jacobian_of(e) * elements[e].twice_area;
-    ElementMap map = elements.map(e, table.points[0].at);
+    ElementMap map = elements.map(e, table.points()[0].at);
     for (std::size_t q = 0; q < count; ++q) {
-      if (curved) map = elements.map(e, table.points[q].at);
+      if (curved) map = elements.map(e, table.points()[q].at);
       const double factor =
-          assembly_.stiffness_factor(e) * table.points[q].weight / std::max(std::abs(map.jacobian()), least);
+          assembly_.stiffness_factor(e) * table.points()[q].weight / std::max(std::abs(map.jacobian()), least);
       for (const std::size_t k : {0U, 2U}) {
         const Point gradient = factor * (slopes[k][q] * map.v - slopes[k + 1][q] * map.u);
         slopes[k][q] = dot(gradient, map.v);
@@ -64,7 +66,7 @@ class ThinElements {
     std::fill_n(product, at.size(), Pair{});
     for (std::size_t k = 0; k < 4; ++k) {
       for (std::size_t i = 0; i < at.size(); ++i)
-        product[i][k / 2] += inner_product(slopes[k].data(), derivative(table, kind.index(i), k), count);
+        product[i][k / 2] += inner_product(slopes[k].data(), derivative(table, i, k), count);
     }
   }
 

@@ -1,6 +1,8 @@
 // The reduced models of all the loads of a transfer, in one space.
 #pragma once
 
+#include <deque>
+
 #include "heatlightning/detail/fem/system/model_reduction.hpp"
 #include "heatlightning/detail/fem/system/output_matrix.hpp"
 #include "heatlightning/detail/fem/system/right_hand_sides.hpp"
@@ -65,9 +67,11 @@ class TransferModels {
       if (started) add_snapshots(Snapshot::means_from_start);
       columns.insert(columns.begin(), mean_adjoint);
     }
-    for (std::size_t first = 0; first < columns.size(); first += 2) {
-      add_pair(task, solver, rows, {&columns[first], std::min<std::size_t>(2, columns.size() - first)},
-               [&](double share) { advance(2 * share / to_double(columns.size())); });
+    const std::size_t batch = 2 * reductions_at_once(solver.matrix.assembly().size());
+    for (std::size_t first = 0; first < columns.size(); first += batch) {
+      const std::span<const std::size_t> loads(&columns[first], std::min(batch, columns.size() - first));
+      add_loads(task, solver, rows, loads,
+                [&](double share) { advance(share * to_double(loads.size()) / to_double(columns.size())); });
     }
     // The outputs rest on those of the coarser space, but the field does not.
     if (coarser_ != nullptr) error = worse(error, output_error_ + coarser_->output_error_);
@@ -103,31 +107,82 @@ class TransferModels {
 
   static bool is_adjoint(std::size_t load) { return load >= mean_adjoint; }
 
-  /// Reduces one or two loads.
-  void add_pair(const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
-                std::span<const std::size_t> loads, Advance advance) {
-    std::vector<LoadModel> pair(loads.size(), {{}, task.time_weights.shift, task.time_weights.rate});
-    double of_outputs = 0;
-    const std::vector<StartTemperature> starts = mapped(loads, [&](std::size_t load) {
-      return load == mean_adjoint ? task.means.adjoint_start() : task.sides.start_of_sites(load);
-    });
-    const BoundSpecies species(solver.matrix.assembly(), task.time_weights.shift, task.time_weights.rate, starts);
-    const auto record = [&](const VectorPair& latest) {
-      rows.record(latest, species, task.query.field.has_value(), pair);
-    };
-    const auto increment_of_pair = [&] {
-      double sum = of_outputs = 0;
+  /// The reduction of one or two loads. It refers to all that it is given.
+  class LoadPair final : public Reduction {
+   public:
+    LoadPair(const TransferModels& owner, const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
+             std::span<const std::size_t> loads_)
+        : Reduction(solver, task.time_weights, loads_.size(),
+                    mapped(loads_,
+                           [&](std::size_t load) {
+                             return load == mean_adjoint ? task.means.adjoint_start() : task.sides.start_of_sites(load);
+                           })),
+          loads(loads_),
+          owner_(owner),
+          task_(task),
+          rows_(rows) {}
+
+    std::span<const std::size_t> loads;
+    double increment = 0, output_increment = 0;  ///< the latest, and the outputs' part of it
+
+   private:
+    void see_solutions(const VectorPair& solutions) override {
+      const bool lifted = models.front().model.lifted || models.back().model.lifted;
+      if (lifted && !task_.time_weights.at_shift()) of_solutions_ = rows_.uptakes(solutions);
+    }
+
+    void record_outputs(const VectorPair& latest, Pair factors) override {
+      for (Pair& uptake : of_solutions_) uptake *= factors;
+      rows_.record(latest, of_solutions_, species, task_.query.field.has_value(), models);
+    }
+
+    double krylov_increment() override {
+      double sum = increment = output_increment = 0;
       for (std::size_t c = 0; c < loads.size(); ++c) {
-        const auto [in_outputs, in_field] = krylov_increment(task, loads[c], pair[c]);
-        sum += worse(in_outputs, in_field);
-        of_outputs += in_outputs;
+        const auto [in_outputs, in_field] = owner_.krylov_increment(task_, loads[c], models[c]);
+        // The outputs have the errors of both spaces' recurrences, and the field only that of one.
+        const double own = worse(in_outputs, in_field / 2);
+        const bool superposed = task_.query.loads->superposed();
+        sum = superposed ? sum + own : worse(sum, own);
+        increment =
+            superposed ? increment + worse(in_outputs, in_field) : worse(increment, worse(in_outputs, in_field));
+        output_increment = superposed ? output_increment + in_outputs : worse(output_increment, in_outputs);
       }
       return sum;
-    };
-    const double increment = reduce(solver, species, first_solutions(task, solver, rows, loads, pair), pair,
-                                    task.time_weights.at_shift(), task.wanted, {record, increment_of_pair}, advance);
-    error = task.query.loads->superposed() ? error + increment : worse(error, increment);
-    output_error_ = task.query.loads->superposed() ? output_error_ + of_outputs : worse(output_error_, of_outputs);
+    }
+
+    const TransferModels& owner_;
+    const Task& task_;
+    const OutputMatrix& rows_;
+    VectorPair of_solutions_;  ///< the uptakes, if a model is lifted
+  };
+
+  /// Reduces some loads, which share their solves.
+  void add_loads(const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
+                 std::span<const std::size_t> loads, Advance advance) {
+    std::deque<LoadPair> pairs;
+    std::vector<Reduction*> reductions;
+    for (std::size_t first = 0; first < loads.size(); first += 2) {
+      reductions.push_back(&pairs.emplace_back(*this, task, solver, rows,
+                                               loads.subspan(first, std::min<std::size_t>(2, loads.size() - first))));
+      set_loads(task, solver.matrix, rows, pairs.back());
+    }
+    solve_holding_no_heat(solver, mapped(reductions, [](Reduction* reduction) { return &reduction->first; }));
+    for (LoadPair& pair : pairs) {
+      if (task.outputs.any_flux() && (pair.models.front().model.lifted || pair.models.back().model.lifted))
+        lift(task, solver, rows, pair.loads, pair.first, pair.models);
+    }
+    Reduction::run(solver, reductions, task.time_weights.at_shift(), task.wanted, advance);
+    for (LoadPair& pair : pairs) adopt(task, pair);
+  }
+
+  /// Takes over the models of a reduction that is done.
+  void adopt(const Task& task, LoadPair& done) {
+    const std::span<const std::size_t> loads = done.loads;
+    std::vector<LoadModel>& pair = done.models;
+    error = task.query.loads->superposed() ? error + done.increment : worse(error, done.increment);
+    output_error_ = task.query.loads->superposed() ? output_error_ + done.output_increment
+                                                   : worse(output_error_, done.output_increment);
     if (!task.time_weights.at_shift()) steps = std::max(steps, pair[0].steps());
 
     const std::size_t common =
@@ -142,12 +197,13 @@ class TransferModels {
     }
   }
 
-  /// The solutions at the shift. It sets what is `given` in their models, and whether they are lifted.
-  static VectorPair first_solutions(const Task& task, const ShiftedSolver& solver, const OutputMatrix& rows,
-                                    std::span<const std::size_t> loads, std::vector<LoadModel>& pair) {
-    const ShiftedMatrix& matrix = solver.matrix;
+  /// Sets a reduction's first vectors to its loads at the shift; and what is `given` in its models, and whether they
+  /// are lifted.
+  static void set_loads(const Task& task, const ShiftedMatrix& matrix, const OutputMatrix& rows, LoadPair& reduction) {
     const Assembly& assembly = matrix.assembly();
-    VectorPair x(assembly.size());
+    const std::span<const std::size_t> loads = reduction.loads;
+    std::vector<LoadModel>& pair = reduction.models;
+    VectorPair& x = reduction.first;
     for (std::size_t c = 0; c < loads.size(); ++c) {
       if (loads[c] == flux_adjoint) rows.add_nodal_adjoint(task.time_weights.proxies.back().s, x, c);
       if (loads[c] == mean_adjoint) task.means.add_adjoint(assembly, task.time_weights.shift, x, c);
@@ -159,10 +215,6 @@ class TransferModels {
     for (std::size_t c = 0; c < loads.size(); ++c) {
       if (loads[c] == flux_adjoint) rows.add_membrane_adjoint(x, c);
     }
-    solve_holding_no_heat(solver, x);
-    if (task.outputs.any_flux() && (pair.front().model.lifted || pair.back().model.lifted))
-      lift(task, solver, rows, loads, x, pair);
-    return x;
   }
 
   /// Bounds the rounding of the field's level. Where sources and sinks cancel in a cluster that little leaves, the
@@ -181,16 +233,16 @@ class TransferModels {
       for (std::size_t i = 0; i < of_load.size(); ++i) gross[i][0] += weight * std::abs(of_load[i][0]);
     }
     solver.matrix.basis.from_nodal(gross);
-    solve_holding_no_heat(solver, gross);
+    solve_holding_no_heat(solver, std::array{&gross});
     return 4 * epsilon * assembly.peaks(solver.matrix.nodal(gross))[0];
   }
 
   /// Solves in the basis of the matrix. Of all the solutions in a sealed region, it takes the one that holds no heat.
-  static void solve_holding_no_heat(const ShiftedSolver& solver, VectorPair& x) {
+  static void solve_holding_no_heat(const ShiftedSolver& solver, std::span<VectorPair* const> pairs) {
     const SealedRegions sealed(solver.matrix.assembly(), solver.matrix.basis);
-    sealed.balance(x);
-    solver.solve_in_basis(x);
-    sealed.centre(x);
+    for (VectorPair* x : pairs) sealed.balance(*x);
+    solver.solve_in_basis(pairs);
+    for (VectorPair* x : pairs) sealed.centre(*x);
   }
 
   /// Sets what is `given` in the lifted models to the fluxes of their first solutions x, by way of the residuals.
@@ -211,7 +263,7 @@ class TransferModels {
     matrix.basis.from_nodal(residuals);
     matrix.subtract_product(x, residuals, false);
     solver.solve_in_basis(residuals);
-    const VectorPair taken = rows.uptakes(residuals, matrix.nodal(residuals));
+    const VectorPair taken = rows.uptakes(residuals);
     for (std::size_t c = 0; c < loads.size(); ++c) {
       for (std::size_t k = 0; k < taken.size() && pair[c].model.lifted; ++k) pair[c].given[k] += taken[k][c];
     }

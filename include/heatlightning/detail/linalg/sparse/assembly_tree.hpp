@@ -23,6 +23,9 @@ struct AssemblyTree {
     std::size_t first_entry = 0;          ///< of its columns in the factor
     std::size_t last_child = none, sibling = none, parent = none;
     std::size_t last_element = none;  ///< of those that are assembled here
+
+    /// Where column j would start in the factor, if it had the rows above the diagonal too.
+    [[nodiscard]] std::size_t first_entry_of(std::size_t j) const { return first_entry + j * (2 * rows - j - 1) / 2; }
   };
   /// Consecutive fronts that one thread takes.
   struct Run {
@@ -38,9 +41,11 @@ struct AssemblyTree {
 
   std::vector<Front> fronts;              ///< in postorder
   std::vector<Unknown> position;          ///< of each unknown in the order of elimination
+  std::vector<Unknown> order;             ///< the unknown at each position
   std::vector<Unknown> rows;              ///< as positions, ascending in each front
   std::vector<std::size_t> next_element;  ///< in the same front
   std::size_t entries = 0;                ///< in the factor
+  std::size_t widest = 0;                 ///< the most rows of a front
   /// The runs of one level do not depend on each other. The first level has whole subtrees, and the others single
   /// fronts.
   std::vector<std::vector<Run>> levels;
@@ -51,6 +56,16 @@ struct AssemblyTree {
   /// The rows that a front passes on.
   [[nodiscard]] std::span<const Unknown> rim_of(const Front& front) const {
     return rows_of(front).subspan(front.pivots);
+  }
+
+  /// The threads that a level's substitution is worth. Less work takes no longer than starting a thread.
+  [[nodiscard]] unsigned threads_for(const std::vector<Run>& level, unsigned threads) const {
+    std::size_t sum = 0;
+    for (const Run& run : level) {
+      const Front& last = fronts[run.end - 1];
+      sum += last.first_entry + last.pivots * last.rows - fronts[run.first].first_entry;
+    }
+    return sum < 100'000 ? 1 : threads;
   }
 
  private:
@@ -94,9 +109,10 @@ struct AssemblyTree {
     for (std::size_t e = matrix.elements; e-- > 0;)
       next_element[e] = std::exchange(fronts[front_of[tree.leaf(e)]].last_element, e);
     position = std::move(homes);
-    for (Unknown& place : position) {
-      Front& front = fronts[front_of[place]];
-      place = static_cast<Unknown>(front.first_pivot + front.pivots++);
+    order.resize(position.size());
+    for (Unknown i = 0; i < position.size(); ++i) {
+      Front& front = fronts[front_of[position[i]]];
+      order[position[i] = static_cast<Unknown>(front.first_pivot + front.pivots++)] = i;
     }
   }
 
@@ -120,6 +136,7 @@ struct AssemblyTree {
       }
       front.rows = rows.size() - front.first_row;
       std::sort(rows.data() + front.first_row + front.pivots, rows.data() + rows.size());
+      widest = std::max(widest, front.rows);
       front.first_entry = entries;
       entries += front.pivots * (2 * front.rows - front.pivots + 1) / 2;
     }
@@ -128,7 +145,7 @@ struct AssemblyTree {
   /// Groups the fronts into levels for the threads. The levels depend on the matrix alone, so that no result depends on
   /// the number of threads.
   void find_levels() {
-    const std::size_t largest = std::max<std::size_t>(entries / 24, 30'000);
+    const std::size_t largest = std::clamp<std::size_t>(entries / 24, 30'000, 200'000);
     std::vector<std::size_t> first(fronts.size()), level(fronts.size());
     std::iota(first.begin(), first.end(), 0);
     levels.resize(1);
