@@ -159,6 +159,8 @@ class Marking {
       const auto [a, b, c] = elements_.anchors(e);
       const std::size_t wanted = std::max(degree(e), std::min({planned[a], planned[b], planned[c]})) + steps[e];
       for (const std::size_t v : elements_.anchors(e)) ask(v, wanted);
+      // From a low degree, the field's forecast is too rough to shrink by.
+      if (for_field && degree(e) <= corner_size_from && planned[a] > size_from) continue;
       if (degree(e) > least_degree || wanted > most_degree) shrink(estimate, e, wanted);
     }
     // The flux from a source is a value of the adjoint, which converges only half as fast as an integral.
