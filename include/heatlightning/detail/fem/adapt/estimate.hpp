@@ -19,6 +19,8 @@ struct Estimate {
   /// For each vertex of each element, an indicator of the error that is only close to that vertex. Unless the estimate
   /// is `pointwise`, this may be empty, and each entry is a share of the `error`.
   std::vector<double> at_vertices;
+  /// Whether only smaller elements can lower that error of the outputs. If not, higher degrees are tried first.
+  bool needs_grading = false;
   /// For each element, the share of the energy of the solution, or of the adjoint, that is in its difference between
   /// the spaces.
   std::vector<double> roughness;

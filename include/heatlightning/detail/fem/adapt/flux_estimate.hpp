@@ -133,9 +133,9 @@ inline void add_indicators(const Attribution& attribution, const Assembly& assem
       worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
 }
 
-/// Where very permeable membranes meet, the flux density jumps. Unless that `circulates`, the elements share it out
-/// among the edges only to within their size. No energy shows that. So what is far above the energies' bound is laid at
-/// the ends of its edge.
+/// How the heat is shared between two edges is decided at their corner, and no energy shows that where their adjoints
+/// are alike. So what is far above the energies' bound is laid at the ends of its edge. Where a fixed wall or a very
+/// permeable membrane ends, that error falls only with the size, unless the heat `circulates` there.
 inline void add_edge_errors(const Problem& problem, const ElementList& elements, std::span<const double> errors,
                             Estimate& estimate) {
   constexpr double suspect = element_safety::edge_error_suspect, certain = element_safety::edge_error_certain;
@@ -145,6 +145,7 @@ inline void add_edge_errors(const Problem& problem, const ElementList& elements,
   estimate.of_outputs.of(EdgeFlux()) = worse(estimate.of_outputs.of(EdgeFlux()), largest);
   if (!(largest > suspect * estimate.dual_weighted_bound)) return;
 
+  estimate.explained = (explained + estimate.dual_weighted_bound) / (estimate.error + estimate.dual_weighted_bound);
   estimate.at_vertices.resize(3 * elements.size());
   for (const WallSide& side : elements.walls()) {
     const Edge& edge = problem.boundary.edges()[side.edge];
@@ -153,13 +154,10 @@ inline void add_edge_errors(const Problem& problem, const ElementList& elements,
       double& share = estimate.at_vertices[3 * side.element + i];
       const Point z = elements.point(side.element, i);
       if (!(edge_error > suspect * estimate.dual_weighted_bound) || !edge.ends_at(z)) continue;
-      if (!(acts_perfect(problem, side.edge) || acts_fixed(problem, side.edge)) ||
-          circulates(problem, z == edge.start ? side.edge : edge.next))
-        continue;
       share = std::max(share, edge_error / estimate.error);
-      if (edge_error == largest)
-        estimate.explained =
-            (explained + estimate.dual_weighted_bound) / (estimate.error + estimate.dual_weighted_bound);
+      if (edge_error > largest / 2 && (acts_perfect(problem, side.edge) || acts_fixed(problem, side.edge)) &&
+          !circulates(problem, z == edge.start ? side.edge : edge.next))
+        estimate.needs_grading = true;
     }
   }
 }
@@ -185,12 +183,14 @@ inline Estimate estimate_outputs(const TransferQuery& query, const TimeWeights& 
                    high.rounding, estimate);
   }
   const Problem& problem = query.problem();
-  std::vector<double> of_edges(problem.boundary.any_filled() && outputs.by_edge() ? problem.walls.size() : 0);
+  std::vector<double> of_edges(outputs.by_edge() ? problem.walls.size() : 0);
   for (const OutputSum& sum : time_weights.outputs)
     estimate.of_outputs.raise_to(implied_errors(query, outputs, sum, high.outputs, low->outputs, of_edges));
   estimate.error = estimate.of_outputs.largest();
   if (outputs.by_edge()) estimate.corner_order = 1;
-  for (double& error : of_edges) error *= element_safety::membrane_flux(assembly.space().highest_degree());
+  const double safety = problem.boundary.any_filled() ? element_safety::membrane_flux(assembly.space().highest_degree())
+                                                      : element_safety::edge_flux;
+  for (double& error : of_edges) error *= safety;
   add_edge_errors(problem, assembly.space().elements(), of_edges, estimate);
   estimate.error += estimate.dual_weighted_bound;
   return estimate;

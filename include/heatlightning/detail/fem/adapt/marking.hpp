@@ -143,17 +143,23 @@ class Marking {
 
   /// The sum of the indicators must come down, as far as it is `explained` by them.
   void mark_sum(const Estimate& estimate, double factor, std::span<const ElementPoint> sources) {
+    const std::vector<std::size_t> planned = degrees;
     for (std::size_t k = 0; k < estimate.at_vertices.size(); ++k) {
-      if (!(estimate.at_vertices[k] > factor)) continue;
+      const bool grade = estimate.needs_grading || stalled_;
+      const double wanted = factor / (estimate.at_vertices[k] * (grade ? 1 : field_factor_));
+      if (!(wanted < 1)) continue;
       const std::size_t v = elements_.anchors(k / 3)[k % 3];
-      const double share = std::pow(factor / estimate.at_vertices[k], 1 / std::min(1.0, powers(v).leading));
-      mesh_.limit_size(v, elements_.triangle(k / 3).diameter() * std::clamp(share, 1e-3, 0.5));
+      if (grade)
+        mesh_.limit_size(v, elements_.triangle(k / 3).diameter() *
+                                std::clamp(std::pow(wanted, 1 / std::min(1.0, powers(v).leading)), 1e-3, 0.5));
+      else
+        ask(v, std::max(vertices_[v].degree, planned[v]) + round_up(std::log(wanted) / std::log(step_gain)));
     }
     // What is done for the field serves the outputs too, and most of them converge nearly twice as fast.
     factor /= estimate.explained * std::pow(field_factor_, estimate.corner_order == 1 ? 1 : 1.7);
     if (factor >= 1) return;
     const std::vector<std::size_t> steps = steps_needed(estimate.indicators, factor);
-    const std::vector<std::size_t> planned = degrees;
+
     for (std::size_t e = 0; e < steps.size(); ++e) {
       if (steps[e] == 0) continue;
       const auto [a, b, c] = elements_.anchors(e);
