@@ -46,7 +46,6 @@ class ShiftedSolver {
     for (VectorPair* x : pairs) iterate(*x);
   }
 
-
   /// The products of each nodal column with the solution for each other.
   void products(SparseColumns columns, AddProduct add, Advance advance) const {
     if (!local_) return products_by_solves(columns, add, advance);
