@@ -31,7 +31,9 @@ class ElementKind {
       }
     }
 
-    auto operator<=>(const Key&) const = default;
+    bool operator<(const Key& other) const {
+      return side_degrees != other.side_degrees ? side_degrees < other.side_degrees : set < other.set;
+    }
   };
 
   /// Where a function's unknown is: among those that a level adds to an entity.

@@ -26,7 +26,10 @@ struct PointSet {
   std::size_t degree;  ///< of the functions whose products are integrated; the rules have some to spare
   std::array<Singularity, 3> graded{};  ///< the vertices at which a rule follows the singular functions all the way in
 
-  auto operator<=>(const PointSet&) const = default;
+  bool operator==(const PointSet&) const = default;
+  bool operator<(const PointSet& other) const {
+    return std::tie(use, degree, graded) < std::tie(other.use, other.degree, other.graded);
+  }
 
   [[nodiscard]] std::vector<WeightedPoint> points() const {
     if (use == probes) return probe_points();

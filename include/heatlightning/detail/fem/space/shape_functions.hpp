@@ -5,6 +5,8 @@
 // polynomial of the place along the opposite side.
 #pragma once
 
+#include <tuple>
+
 #include "heatlightning/detail/fem/space/barycentric.hpp"
 #include "heatlightning/detail/fem/space/radial_functions.hpp"
 
@@ -41,7 +43,11 @@ class ShapeSet {
     std::array<Singularity, 3> kinds{};
     std::array<std::size_t, 3> vertex_degrees{};
 
-    auto operator<=>(const Key&) const = default;
+    bool operator==(const Key&) const = default;
+    // The arrays of LLVM 14's library have no three-way comparison.
+    bool operator<(const Key& other) const {
+      return std::tie(degree, kinds, vertex_degrees) < std::tie(other.degree, other.kinds, other.vertex_degrees);
+    }
 
     [[nodiscard]] std::size_t highest_degree() const {
       return std::max({degree, vertex_degrees[0], vertex_degrees[1], vertex_degrees[2]});

@@ -44,7 +44,7 @@ class Substitution {
     }
   }
 
-  static constexpr std::size_t pairs_in_a_row = sizeof(Row) / sizeof(Pair);
+  static constexpr std::size_t pairs_in_a_row = std::same_as<Row, Pair> ? 1 : lane_count / 2;
 
  private:
   using Front = AssemblyTree::Front;
