@@ -49,11 +49,10 @@ auto solve(const Query& query, const Team& team = alone()) {
     refuse(first.engine == Engine::poles ? PoleEngine::why_unsupported(query) : ElementEngine::why_unsupported(query));
 
   // A miss that is reported is better than hours of work. So a second try may take only so many times the first, or so
-  // many seconds; fewer for a field of over ten digits, which the elements seldom get right where the poles miss.
+  // many seconds; fewer for a field, which the elements seldom get right at the many digits where the poles miss.
   double patience = 30, seconds = 30;
   if constexpr (std::derived_from<Query, TransferQuery>) {
-    if (query.wants_whole_field() && first.engine == Engine::poles && query.problem().options.tolerance < 1e-10)
-      seconds = 1;
+    if (query.wants_whole_field() && first.engine == Engine::poles) seconds = 1;
   }
   const bool second_try = second.seconds <= std::max(seconds, patience * first.seconds);
 

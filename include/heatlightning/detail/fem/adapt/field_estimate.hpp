@@ -90,11 +90,16 @@ class FieldEstimate : public Estimate {
                                                                : element_safety::smooth_field;
   }
 
-  /// Sites keep the kinks of the initial temperature, and a function on a wall may have any.
-  static bool may_have_kinks(const Problem& problem) {
-    return problem.site_count() > 0 || std::any_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) {
-             return wall.data && !wall.data->density.constant();
-           });
+  /// Sites and transforms keep the kinks of a patch, and a function on a wall may have any.
+  static bool may_have_kinks(const TransferQuery& query) {
+    const Problem& problem = query.problem();
+    const auto& sources = query.loads->sources();
+    const auto lasting_patch = [&](const Loads::Source& source) {
+      return source.part->figure && (query.stationary() || source.load > 0);
+    };
+    const auto varies = [](const Wall& wall) { return wall.data && !wall.data->density.constant(); };
+    return problem.site_count() > 0 || std::any_of(sources.begin(), sources.end(), lasting_patch) ||
+           std::any_of(problem.walls.begin(), problem.walls.end(), varies);
   }
 
   /// The share of an element's error that shows outside the disc that it is in; 1 if it is in none. Heat that comes
@@ -150,7 +155,7 @@ class FieldEstimate : public Estimate {
   const TransferQuery& query_;
   const ExclusionDiscs& discs_;
   const Assembly& assembly_;
-  bool kinks_ = may_have_kinks(query_.problem());
+  bool kinks_ = may_have_kinks(query_);
 };
 
 /// The largest mean, over an edge or a filled body, of the solution of a stationary query.

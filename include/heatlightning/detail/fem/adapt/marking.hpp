@@ -54,7 +54,7 @@ class Marking {
   /// An element is rough if each degree has left more than this of its energy unresolved.
   static constexpr double rough_base = 0.3;
   /// At a corner that is not covered, an element gets a degree above this only together with a smaller size. The second
-  /// holds elsewhere, for the outputs or after a stall. Each degree beyond the third shrinks a corner by a further
+  /// holds elsewhere, for the outputs or after a stall. Each degree above `steps_from` shrinks a corner by a further
   /// step.
   static constexpr std::size_t corner_size_from = 5, size_from = 9, steps_from = 12;
   /// At a smaller power of the distance, smaller elements gain next to nothing.

@@ -62,7 +62,6 @@ class LayeredTriangles {
   };
 
   /// A vertex on the outline of a triangle of the plain mesh.
-
   struct Stop {
     std::array<double, 3> at;
     std::size_t vertex;
@@ -96,6 +95,8 @@ class LayeredTriangles {
         if (!(depth < layer.depth)) continue;
         if (depth < depths_[h].start)
           depths_[h] = {depth, dot(depth < layer.first / 100 ? edge.normal(foot) : away / depth, way(h)), layer};
+        // Beyond elements that are small for their depth, none needs a cut.
+        if (depth > 2 * std::max(plain_.length(h), plain_.length(Delaunay::previous(h)))) continue;
         for (const std::size_t beside : {h, Delaunay::previous(h)}) {
           if (!plain_.bounding(beside)) due.push_back(plain_.side(beside).twin / 3);
         }

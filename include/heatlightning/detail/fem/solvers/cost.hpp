@@ -17,7 +17,7 @@ inline double field_gibibytes(const TransferQuery& query) {
     const bool reached = !query.loads->sources().empty() && sources.gap(problem.boundary.edges()[i].box) <= reach;
     if (reached || query.loads->of_edge(i) != none) ++edges;
   }
-  return 2e3 * edges * std::pow(decimal_digits(problem.options), 3) / (1U << 30U);
+  return 1e3 * edges * std::pow(decimal_digits(problem.options), 3.5) / (1U << 30U);
 }
 
 /// In the fields of first passage, all that absorbs has a boundary layer. Returns how many corners would cost as much
@@ -49,21 +49,16 @@ inline double element_seconds(const TransferQuery& query, double loads, bool sma
     curved += edge.straight() ? 0 : 1 / to_double(problem.walls.size());
   }
   for (const Wall& wall : problem.walls) fixed += wall.fixed ? 1 / to_double(problem.walls.size()) : 0;
-  const double power = field ? 3.1 + curved : (digits > 4 ? 4.1 : 2.4) - 0.5 * curved;
-  double seconds = (field ? 1.4e-3 * (0.8 + 0.5 * fixed) : 5e-4) * size * std::pow(digits / 4, power);
+  const double power = (digits > 4 ? (field ? 6.5 : 4.1) : field ? 3.5 : 2.4) - 0.5 * curved;
+  double seconds = (field ? 2.5e-3 * (0.6 + fixed) : 5e-4) * size * std::pow(digits / 4, power);
   seconds *= 1 + (field ? 1.5 : 0.4) * (loads - 1);
   // The more places must be right, the more the mesh is like that of a field.
   if (!field) seconds *= std::pow(std::clamp(to_double(query.outputs.means().size()), 1.0, 1e3), 0.4);
   if (query.transient()) return seconds * (1 + 0.7 * query.decades()) * (!query.sampled() ? 1 : field ? 8 : 1.3);
-  if (query.stationary()->s.imag() != 0) return (field ? 2.2 : 1.6) * seconds;
+  if (query.stationary()->s.imag() != 0) return 1.6 * seconds;
   // With nothing to stop the heat, the mesh goes out very far.
   const bool endless = problem.boundary.open() && removal_rate(problem.medium(), query.stationary()->s) == 0.0;
-  return seconds *
-             (!field                   ? 0.5
-              : query.judges_outputs() ? 0.8
-                                       : 0.25) *
-             (field && endless ? 3 : 1) +
-         (field && endless ? 0.04 : 0);
+  return seconds * (field && !query.judges_outputs() ? 0.15 : 0.4) + (field && endless ? 0.04 : 0);
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
