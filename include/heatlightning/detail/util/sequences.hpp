@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <cstdint>
 #include <functional>
 #include <numeric>
 #include <span>
@@ -63,6 +64,19 @@ inline void sort_by(std::span<std::size_t> items, FunctionRef<double(std::size_t
   auto keyed = mapped(items, [&](std::size_t i) { return std::pair(key(i), i); });
   std::sort(keyed.begin(), keyed.end());
   for (std::size_t k = 0; k < items.size(); ++k) items[k] = keyed[k].second;
+}
+
+/// A counting sort, which leaves out the items whose key is not below `keys`. Ties keep their order.
+template <class Item, std::invocable<Item> Key>
+std::vector<Item> bucketed(const std::vector<Item>& items, std::size_t keys, const Key& key) {
+  std::vector<std::uint32_t> starts(keys + 2);
+  for (const Item& item : items) ++starts[std::min<std::size_t>(key(item), keys) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Item> sorted(starts[keys]);
+  for (const Item& item : items) {
+    if (const std::size_t bucket = key(item); bucket < keys) sorted[starts[bucket]++] = item;
+  }
+  return sorted;
 }
 
 /// The items in the order of a key. Ties keep their order.

@@ -21,7 +21,7 @@ class HpMesh {
       }
       mesh_.keep_above(v, std::max(cusp < infinity ? cusp : 0, deepest * problem.boundary.box().radius()));
     }
-    if (!mesh_.full()) elements_ = std::make_shared<ElementList>(mesh_);
+    if (!mesh_.full()) elements_ = std::make_shared<ElementList>(mesh_, threads_);
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
     for (VertexDegree& vertex : degrees_)
@@ -98,7 +98,7 @@ class HpMesh {
     for (std::size_t v = before; v < mesh_.vertex_count(); ++v)
       degrees_.push_back({std::max(degrees_[mesh_.parents(v)[0]].degree, degrees_[mesh_.parents(v)[1]].degree)});
     if (mesh_.full()) return false;
-    elements_ = std::make_shared<ElementList>(mesh_);
+    elements_ = std::make_shared<ElementList>(mesh_, threads_);
     return !full();
   }
 

@@ -231,7 +231,7 @@ class Marking {
       const auto [a, b, c] = elements_.anchors(e);
       const std::size_t wanted = std::max({degrees[a], degrees[b], degrees[c]});
       for (const std::size_t v : {a, b, c}) {
-        if (wanted >= (for_field ? 6 : 7) && powers(v).is_corner())
+        if (wanted >= (for_field ? 6 : 9) && powers(v).is_corner())
           mesh_.keep_clear(v, std::min(3.5, 0.75 + to_double(wanted) / 4));
       }
     }

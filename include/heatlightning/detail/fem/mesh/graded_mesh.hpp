@@ -191,20 +191,23 @@ class GradedMesh {
   }
 
   void spread_sizes() {
-    for (bool changed = true; changed;) {
-      changed = false;
+    // A side needs another look only if one of its ends has changed since the last.
+    std::vector<std::uint32_t> changed_in(vertices_.size());
+    for (std::uint32_t pass = 1, changed = 1; std::exchange(changed, 0) > 0; ++pass) {
+      const auto lower = [&](std::size_t v, double size) {
+        vertices_[v].size = size;
+        changed = changed_in[v] = pass;
+      };
       for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
-        double& a = vertices_[vertex(h)].size;
+        const std::size_t a = vertex(h), b = vertex(Delaunay::next(h));
         if (triangles_.on_rim(h)) {
           const double image = vertices_[vertex(Delaunay::next(triangles_.across(h)))].size;
-          changed = changed || image < a;
-          a = std::min(a, image);
+          if (image < vertices_[a].size) lower(a, image);
         }
-        double& b = vertices_[vertex(Delaunay::next(h))].size;
-        const double most = std::min(a, b) + growth * triangles_.length(h);
-        if (std::max(a, b) <= 1.05 * most) continue;
-        (a > b ? a : b) = most;
-        changed = true;
+        if (std::max(changed_in[a], changed_in[b]) + 1 < pass) continue;
+        const double first = vertices_[a].size, last = vertices_[b].size;
+        const double most = std::min(first, last) + growth * triangles_.length(h);
+        if (std::max(first, last) > 1.05 * most) lower(first > last ? a : b, most);
       }
     }
   }

@@ -47,7 +47,7 @@ struct ElementMap {
 
 class ElementList {
  public:
-  explicit ElementList(const GradedMesh& mesh) : ElementList(mesh, mesh.with_layers()) {}
+  explicit ElementList(const GradedMesh& mesh, unsigned threads = 1) : ElementList(mesh, mesh.with_layers(), threads) {}
 
   [[nodiscard]] std::size_t size() const { return elements_.size(); }
   [[nodiscard]] const Element& operator[](std::size_t e) const { return elements_[e]; }
@@ -137,8 +137,7 @@ class ElementList {
 
  private:
   /// A curved side of the triangle that an element is a part of, with the barycentric coordinates for its two ends at
-  /// the
-  /// element's vertices.
+  /// the element's vertices.
   struct Warp {
     std::size_t bulge;
     Barycentric first, last;
@@ -182,7 +181,7 @@ class ElementList {
     return triangles;
   }
 
-  static MergeTree merged(const Delaunay& mesh, const std::vector<std::size_t>& triangles) {
+  static MergeTree merged(const Delaunay& mesh, const std::vector<std::size_t>& triangles, unsigned threads) {
     std::vector<std::size_t> number(mesh.size(), none);
     std::vector<std::array<std::size_t, 2>> neighbours;
     neighbours.reserve(2 * triangles.size());
@@ -208,12 +207,12 @@ class ElementList {
     std::vector<Point> centres = mapped(triangles, [&](std::size_t t) {
       return (mesh.start(3 * t) + mesh.start(3 * t + 1) + mesh.start(3 * t + 2)) / 3.0;
     });
-    return {centres, neighbours};
+    return {centres, neighbours, threads};
   }
 
-  ElementList(const GradedMesh& graded, const std::optional<LayeredTriangles>& layered)
+  ElementList(const GradedMesh& graded, const std::optional<LayeredTriangles>& layered, unsigned threads)
       : ElementList(graded.triangles(), layered ? &*layered : nullptr,
-                    of_interest(graded, layered ? layered->triangles : graded.triangles())) {
+                    of_interest(graded, layered ? layered->triangles : graded.triangles()), threads) {
     if (!layered) return;
     anchors_ = layered->anchors;
     for (Element& element : elements_)
@@ -221,8 +220,9 @@ class ElementList {
                                   [&](std::size_t v) { return anchors_[v] != v; });
   }
 
-  ElementList(const Delaunay& plain, const LayeredTriangles* layered, const std::vector<std::size_t>& triangles)
-      : tree_(merged(layered != nullptr ? layered->triangles : plain, triangles)) {
+  ElementList(const Delaunay& plain, const LayeredTriangles* layered, const std::vector<std::size_t>& triangles,
+              unsigned threads)
+      : tree_(merged(layered != nullptr ? layered->triangles : plain, triangles, threads)) {
     const Delaunay& mesh = layered != nullptr ? layered->triangles : plain;
     points_ = mesh.points();
     std::vector<std::size_t> numbers(3 * mesh.size(), none), wall_sides(numbers), bulges(numbers);

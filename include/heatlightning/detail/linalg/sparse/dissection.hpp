@@ -3,7 +3,7 @@
 
 #include <tuple>
 
-#include "heatlightning/detail/util/numbers.hpp"
+#include "heatlightning/detail/util/parallel.hpp"
 
 namespace heatlightning::detail {
 
@@ -15,11 +15,18 @@ struct PatchLink {
 /// Halves the elements again and again, each time along the line that cuts the fewest sides.
 class Dissection {
  public:
-  Dissection(std::span<const Point> centres, std::vector<PatchLink> links, std::size_t depth)
+  Dissection(std::span<const Point> centres, std::vector<PatchLink> links, std::size_t depth, unsigned threads)
       : parts(centres.size()), centres_(centres), strips_(centres.size()) {
     std::vector<std::uint32_t> all(centres.size());
     for (std::uint32_t k = 0; k < all.size(); ++k) all[k] = k;
-    halve(all, {links.data(), links.size()}, depth);
+    for (std::vector<Part> level{{all, links}}; depth-- > 0;) {
+      std::vector<Part> halves(2 * level.size());
+      parallel_for(level.size(), threads, [&](std::size_t k) {
+        if (level[k].elements.size() >= samples)
+          std::tie(halves[2 * k], halves[2 * k + 1]) = halve(level[k], 1U << depth);
+      });
+      level = std::move(halves);
+    }
   }
 
   /// For each element, a bit for its side of each cut. The first cut has the highest.
@@ -28,6 +35,11 @@ class Dissection {
  private:
   static constexpr int directions = 6;
   static constexpr std::size_t strip_count = 64, samples = 33;
+
+  struct Part {
+    std::span<std::uint32_t> elements;
+    std::span<PatchLink> links;
+  };
 
   /// Parts the middle half of the elements, as a sample shows it, into parallel strips. The outermost have the rest.
   void lay_strips(int direction, std::span<const std::uint32_t> elements) {
@@ -42,9 +54,10 @@ class Dissection {
           static_cast<std::uint8_t>(std::clamp((dot(way, centres_[k]) - low) * density, 0.0, strip_count - 1.0));
   }
 
-  void halve(std::span<std::uint32_t> elements, std::span<PatchLink> links, std::size_t depth) {
+  /// Gives the second half a `bit`.
+  std::pair<Part, Part> halve(const Part& part, std::uint32_t bit) {
+    const auto [elements, links] = part;
     const std::size_t count = elements.size();
-    if (depth == 0 || count < samples) return;
     double least = infinity;
     int best = 0;
     std::size_t last_strip = 0;
@@ -71,9 +84,8 @@ class Dissection {
     const auto second = std::stable_partition(elements.begin(), elements.end(), first);
     const auto middle = std::partition(links.begin(), links.end(), both_first),
                end = std::partition(middle, links.end(), uncut);
-    for (const std::uint32_t k : std::span(second, elements.end())) parts[k] |= 1U << (depth - 1);
-    halve({elements.begin(), second}, {links.begin(), middle}, depth - 1);
-    halve({second, elements.end()}, {middle, end}, depth - 1);
+    for (const std::uint32_t k : std::span(second, elements.end())) parts[k] |= bit;
+    return {{{elements.begin(), second}, {links.begin(), middle}}, {{second, elements.end()}, {middle, end}}};
   }
 
   std::span<const Point> centres_;

@@ -22,12 +22,13 @@ class MergeTree {
 
   /// A point in each element, and the pairs that share a side. All that share an unknown must be connected through
   /// them.
-  MergeTree(std::span<const Point> centres, std::span<const std::array<std::size_t, 2>> neighbours) {
+  MergeTree(std::span<const Point> centres, std::span<const std::array<std::size_t, 2>> neighbours,
+            unsigned threads = 1) {
     Growth growth{centres.size()};
     growth.links.reserve(neighbours.size());
     for (const auto& [a, b] : neighbours) growth.links.push_back({narrow(a), narrow(b), 1});
     const auto depth = static_cast<std::size_t>(std::bit_width(centres.size() / in_a_part));
-    const Dissection cuts(centres, growth.links, depth);
+    const Dissection cuts(centres, growth.links, depth, threads);
     growth.patches.reserve(centres.size());
     for (std::size_t e = 0; e < centres.size(); ++e) growth.patches.push_back({e, cuts.parts[e]});
     for (std::size_t level = 0; level <= depth; ++level) {
@@ -111,7 +112,7 @@ class MergeTree {
         const std::uint32_t a = renamed[link.a], b = renamed[link.b];
         link = {a == b ? unmatched : std::min(a, b), std::max(a, b), link.sides};
       }
-      const std::vector<Link> sorted = bucketed(links, narrow(patches.size()), [](const Link& link) { return link.a; });
+      const std::vector<Link> sorted = bucketed(links, patches.size(), [](const Link& link) { return link.a; });
       std::vector<std::uint32_t> seen(patches.size(), unmatched);
       links.clear();
       for (const Link& link : sorted) {
@@ -124,19 +125,6 @@ class MergeTree {
       }
     }
   };
-
-  /// A counting sort of the links whose key is below `keys`.
-  template <std::invocable<Link> Key>
-  static std::vector<Link> bucketed(const std::vector<Link>& links, std::uint32_t keys, const Key& key) {
-    std::vector<std::uint32_t> starts(keys + 2);
-    for (const Link& link : links) ++starts[std::min(key(link), keys) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    std::vector<Link> sorted(starts[keys]);
-    for (const Link& link : links) {
-      if (key(link) < keys) sorted[starts[key(link)]++] = link;
-    }
-    return sorted;
-  }
 
   /// Numbers elements and nodes from the roots down, so that each subtree is a run of both.
   void lay_out(std::size_t elements, const std::vector<std::array<std::size_t, 2>>& merges) {
