@@ -83,6 +83,24 @@ TEST_CASE("a sketch is within its estimate of the full field", "[shares]") {
   CHECK(error <= converged_estimate(sketch) * std::max(peak, 1 / (4 * pi * 0.3)));
 }
 
+TEST_CASE("starts that meet the tolerance on different meshes each get the law that they have alone",
+          "[shares][slow]") {
+  const hl::Scene scene = scenes::tissue(36, 0.1);
+  const auto passage = [&](double tolerance) {
+    return hl::HeatSolver(scene, scenes::all_walls(scene, {2}),
+                          {.tolerance = tolerance, .engine = hl::Engine::elements})
+        .first_passage({0.3, 1});
+  };
+  // Far outside, where hardly anything arrives; just outside; and in the junction of three channels.
+  const std::vector<Point> starts{{9, 0}, {0, 0}, {3.4, 0.2}, {0.01, 0.02}, {-1, 4.1}, {0, -7}};
+  const std::vector<hl::ArrivalLaw> together = passage(1e-5).from_each(starts);
+  for (std::size_t k = 0; k < starts.size(); ++k) {
+    const hl::ArrivalLaw alone = passage(1e-7).from(starts[k]);
+    for (std::size_t body = 0; body < scene.body_count(); ++body)
+      CHECK_NEAR(together[k].probability(0.5, body), alone.probability(0.5, body), 1e-5);
+  }
+}
+
 TEST_CASE("among many bodies, a start's law is what a source there gives, and all of it ends somewhere",
           "[shares][slow]") {
   const hl::Scene scene = scenes::crowd(225);

@@ -15,9 +15,9 @@ TEST_CASE("one Lanczos basis gives the decay of every mode of a diagonal pencil,
   for (std::size_t i = 0; i < loads.size(); ++i) loads[i] /= mass(i) * (rate(i) + shift);
   Lanczos lanczos(loads);
   for (int step = 0; step < 26; ++step) {
-    VectorPair& next = lanczos.begin_step([&](const VectorPair& x, VectorPair& y) {
-      for (std::size_t i = 0; i < x.size(); ++i) y[i] = mass(i) * x[i];
-    });
+    lanczos.begin_step();
+    for (std::size_t i = 0; i < loads.size(); ++i) lanczos.weighted[i] = mass(i) * lanczos.basis.back()[i];
+    VectorPair& next = lanczos.right_hand_sides();
     for (std::size_t i = 0; i < next.size(); ++i) next[i] /= mass(i) * (rate(i) + shift);
     lanczos.end_step();
   }

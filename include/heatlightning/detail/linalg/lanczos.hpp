@@ -6,7 +6,7 @@
 // when the basis loses its orthogonality (Druskin, Greenbaum and Knizhnerman, SIAM J. Sci. Comput. 19, 1998).
 #pragma once
 
-#include "heatlightning/detail/util/parallel.hpp"
+#include "heatlightning/detail/util/pages.hpp"
 #include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -76,13 +76,18 @@ class Lanczos {
     for (Pair& x : next_) x *= inverse;
   }
 
-  /// Adds a vector x to each basis, and returns M x, which `mass` writes to its second argument. The caller is to apply
-  /// A^-1 to that in place, unless the models need hold at the shift alone.
-  VectorPair& begin_step(FunctionRef<void(const VectorPair&, VectorPair&)> mass) {
-    const VectorPair& q = basis.emplace_back(std::move(next_));
-    weighted_.resize(q.size());
-    mass(q, weighted_);
-    return next_ = weighted_;
+  /// Adds a vector x to each basis. The caller is to write M x to `weighted`.
+  void begin_step() {
+    const std::size_t size = basis.emplace_back(std::move(next_)).size();
+    make_room(weighted, size, threads_);
+    weighted.resize(size);
+  }
+
+  /// Returns a copy of M x. The caller is to apply A^-1 to that in place, unless the models need hold at the shift
+  /// alone.
+  VectorPair& right_hand_sides() {
+    make_room(next_, weighted.size(), threads_);
+    return next_ = weighted;
   }
 
   /// Returns the factors by which it has scaled the latest vectors.
@@ -116,18 +121,19 @@ class Lanczos {
   }
 
   std::vector<VectorPair> basis;
+  VectorPair weighted;
   std::array<ReducedModel, 2> models;
 
  private:
   /// The products of M x with the latest vector x, and with the solution for M x.
   [[nodiscard]] std::array<Pair, 2> products() const {
-    std::vector<std::array<Pair, 2>> parts(1 + weighted_.size() / range_length);
-    parallel_for_ranges(weighted_.size(), threads_, [&](std::size_t first, std::size_t end) {
-      const Pair *x = basis.back().data(), *solution = next_.data(), *weighted = weighted_.data();
+    std::vector<std::array<Pair, 2>> parts(1 + weighted.size() / range_length);
+    parallel_for_ranges(weighted.size(), threads_, [&](std::size_t first, std::size_t end) {
+      const Pair *x = basis.back().data(), *solution = next_.data(), *product = weighted.data();
       Pair squared{}, moment{};
       for (std::size_t i = first; i < end; ++i) {
-        squared += x[i] * weighted[i];
-        moment += solution[i] * weighted[i];
+        squared += x[i] * product[i];
+        moment += solution[i] * product[i];
       }
       parts[first / range_length] = {squared, moment};
     });
@@ -136,7 +142,7 @@ class Lanczos {
     return sums;
   }
 
-  VectorPair next_, weighted_;
+  VectorPair next_;
   unsigned threads_;
   Pair unit_{};  ///< by which the first vectors were divided
 };

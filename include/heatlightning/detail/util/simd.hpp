@@ -26,6 +26,9 @@ inline constexpr std::size_t lane_count = HEATLIGHTNING_LANES;
 using Lanes = double __attribute__((vector_size(lane_count * sizeof(double))));
 using Pair = double __attribute__((vector_size(2 * sizeof(double))));
 
+/// How many pairs a register holds.
+inline constexpr std::size_t pair_count = lane_count / 2;
+
 inline Pair load_pair(const double* p) {
   Pair pair;
   std::memcpy(&pair, p, sizeof pair);
@@ -40,26 +43,42 @@ inline Lanes load_lanes(const double* p) {
 
 inline void store_lanes(double* p, Lanes lanes) { std::memcpy(p, &lanes, sizeof lanes); }
 
-/// Stores two registers, interleaved.
-inline void store_pairs(double* p, Lanes first, Lanes second) {
-  [&]<std::size_t... K>(std::index_sequence<K...>) {
-    store_lanes(p, __builtin_shufflevector(first, second, (K / 2 + K % 2 * lane_count)...));
-    store_lanes(p + lane_count,
-                __builtin_shufflevector(first, second, (lane_count / 2 + K / 2 + K % 2 * lane_count)...));
+/// The register of so many pairs: f(first), f(first + 1) and so on.
+template <std::size_t Count = pair_count, std::invocable<std::size_t> F>
+[[gnu::always_inline]] inline auto joined(const F& f, std::size_t first = 0) {
+  if constexpr (Count == 1) {
+    return f(first);
+  } else {
+    const auto low = joined<Count / 2>(f, first), high = joined<Count / 2>(f, first + Count / 2);
+    if constexpr (Count == 2)
+      return __builtin_shufflevector(low, high, 0, 1, 2, 3);
+    else
+      return __builtin_shufflevector(low, high, 0, 1, 2, 3, 4, 5, 6, 7);
   }
+}
+
+/// The register with the lane index(k) of another in each lane k.
+template <auto index>
+[[gnu::always_inline]] inline Lanes permuted(Lanes lanes) {
+  return [&]<std::size_t... K>(std::index_sequence<K...>) { return __builtin_shufflevector(lanes, lanes, index(K)...); }
   (std::make_index_sequence<lane_count>());
 }
 
-/// The sum of the lanes, by halves.
+/// The sum of a register's pairs, by halves.
+template <class Register>
+[[gnu::always_inline]] inline Pair total_pair(Register lanes) {
+  if constexpr (sizeof lanes == sizeof(Pair))
+    return lanes;
+  else if constexpr (sizeof lanes == 2 * sizeof(Pair))
+    return __builtin_shufflevector(lanes, lanes, 0, 1) + __builtin_shufflevector(lanes, lanes, 2, 3);
+  else
+    return total_pair(__builtin_shufflevector(lanes, lanes, 0, 1, 2, 3) +
+                      __builtin_shufflevector(lanes, lanes, 4, 5, 6, 7));
+}
+
 inline double total(Lanes lanes) {
-  std::array<Pair, lane_count / 2> pairs{};
-  std::memcpy(pairs.data(), &lanes, sizeof lanes);
-#pragma GCC unroll 2
-  for (std::size_t half = pairs.size() / 2; half > 0; half /= 2) {
-#pragma GCC unroll 2
-    for (std::size_t k = 0; k < half; ++k) pairs[k] += pairs[k + half];
-  }
-  return pairs[0][0] + pairs[0][1];
+  const Pair pair = total_pair(lanes);
+  return pair[0] + pair[1];
 }
 
 inline double inner_product(const double* a, const double* b, std::size_t count) {

@@ -18,6 +18,8 @@ struct ErrorBudget {
   [[nodiscard]] double contour() const { return element_safety::contour_share * whole; }
   [[nodiscard]] double lanczos() const { return element_safety::lanczos_share * whole; }
   [[nodiscard]] double truncation() const { return element_safety::truncation_share * whole; }
+  /// What is left for the mesh if the others use up their shares. The fine space's recurrences have half of one more.
+  [[nodiscard]] double mesh() const { return whole - contour() - 1.5 * lanczos() - truncation(); }
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -12,8 +12,8 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// The errors of the outputs at one time, from the transforms in both spaces. The second may be empty, for 0. If there
 /// is an entry in `of_edges` for each edge, the edges' errors raise those instead.
 inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunctionals& outputs, const OutputSum& sum,
-                                   const OutputTransforms& a, const OutputTransforms& b,
-                                   std::span<double> of_edges = {}) {
+                                   std::span<const OutputTransforms::value_type> a,
+                                   std::span<const OutputTransforms::value_type> b, std::span<double> of_edges = {}) {
   const LoadWeights& weights = sum.weights;
   const std::span<const double> gains = outputs.gains(sum.unit);
   if (sum.unit != Unit::flux) of_edges = {};

@@ -30,7 +30,7 @@ struct SlowestModeSolution : MeshSolution {
     const double unit = 1 / square(problem.boundary.box().radius()), speed = problem.unit_conductivity() * unit;
     const BoundSpecies species(spaces[fine], -shift, speed);
     const auto mass = [&](const VectorPair& x, VectorPair& y) {
-      spaces[fine].multiply_by_mass(unit, x, {y.data(), space.size(fine)});
+      spaces[fine].mass.multiply(unit, std::array{MassMatrix::Product{x.data(), y.data()}});
       species.multiply_by_mass(x, y);
     };
     VectorPair low(space.size(coarse)), y(species.size());
@@ -53,8 +53,9 @@ struct SlowestModeSolution : MeshSolution {
     solve(first, y);
     Lanczos lanczos(y, problem.options.threads);
     const auto step = [&] {
-      VectorPair& next = lanczos.begin_step(mass);
-      solve(lanczos.basis.back(), next);
+      lanczos.begin_step();
+      mass(lanczos.basis.back(), lanczos.weighted);
+      solve(lanczos.basis.back(), lanczos.right_hand_sides());
       lanczos.end_step();
     };
     const auto [least, most] = settle(lanczos, step, context.budget.lanczos(), shift / speed);

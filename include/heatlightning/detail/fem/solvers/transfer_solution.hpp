@@ -2,8 +2,8 @@
 #pragma once
 
 #include "heatlightning/detail/fem/adapt/field_estimate.hpp"
-#include "heatlightning/detail/fem/adapt/flux_estimate.hpp"
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
+#include "heatlightning/detail/fem/adapt/settled_loads.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -49,9 +49,14 @@ struct TransferSolution : MeshSolution {
         }) {}
 };
 
-/// The points at which the solution or an adjoint has a load.
-inline std::vector<ElementPoint> point_loads(const RightHandSides& sides, const MeanRows& means) {
-  std::vector<ElementPoint> points = sides.points();
+/// The points at which an adjoint, or one of some ascending `loads`, acts.
+inline std::vector<ElementPoint> point_loads(const TransferPlan& plan, const RightHandSides& sides,
+                                             std::span<const std::size_t> loads, const MeanRows& means) {
+  std::vector<ElementPoint> points;
+  for (std::size_t k = 0; k < sides.points().size(); ++k) {
+    if (std::binary_search(loads.begin(), loads.end(), plan.points.sources[k].load))
+      points.push_back(sides.points()[k]);
+  }
   for (const MeanRows::Row& row : means.rows()) {
     if (row.point.element != none) points.push_back(row.point);
   }
@@ -72,14 +77,17 @@ inline void add_rounding_of_means(const TransferPlan& plan, const TransferModels
       (element_safety::field_rounding + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
 }
 
-/// Solves in a space, with an estimate for the outputs and one for the field, as far as they are wanted.
-inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& plan, SolveContext& context,
-                                                           Space space) {
+/// Solves in a space, with an estimate for the outputs and one for the field, as far as they are wanted. Loads that
+/// have `settled` on another mesh are not solved again.
+inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& plan, SolveContext& context, Space space,
+                                                           SettledLoads* settled = nullptr) {
   const TransferQuery& query = plan.query;
   auto solution = std::make_shared<TransferSolution>(plan, std::move(space));
   const RightHandSides sides(query, plan.outputs, plan.points, solution->space, solution->locator);
   const MeanRows means(query, plan.outputs, solution->space, solution->locator);
-  solution->sources = point_loads(sides, means);
+  std::vector<std::size_t> loads = sides.loads();
+  std::erase_if(loads, [&](std::size_t load) { return settled != nullptr && settled->contains(load); });
+  solution->sources = point_loads(plan, sides, loads, means);
   solution->uncovered.resize(query.outputs.size());
   for (const MeanRows::Row& row : means.rows()) solution->uncovered[row.output] = row.uncovered;
   if (query.loads->superposed()) solution->started = sides.started();
@@ -92,7 +100,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
     auto levels = spaces.solve_in_both<TransferModels>(
         band.shift, [&](const auto& solver, const TransferModels* coarser, Advance advance) {
           const double wanted = context.lanczos_budget() / to_double(shifts) / (coarser != nullptr ? 2 : 1);
-          return TransferModels({query, band, plan.outputs, sides, means, wanted}, *solver, coarser, advance);
+          return TransferModels({query, band, plan.outputs, sides, means, loads, wanted}, *solver, coarser, advance);
         });
     for (const SpaceLevel level : {coarse, fine}) {
       if (b == 0)
@@ -104,9 +112,12 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
 
   TransferModels &low = solution->levels[coarse], &high = solution->levels[fine];
   if (query.judges_outputs()) {
-    const Estimate& estimate = solution->estimates.emplace_back(
+    Estimate& estimate = solution->estimates.emplace_back(
         estimate_outputs(query, plan.time_weights, plan.outputs, means, spaces[fine], &low, high));
     if (query.has_means()) add_rounding_of_means(plan, high, *solution);
+    if (settled != nullptr)
+      settled->exchange(query, plan.time_weights, plan.outputs,
+                        (context.budget.mesh() - context.corner_rounding) / context.corner_factor, low, high, estimate);
     solution->output_errors = estimate.of_outputs;
     for (double& error : solution->output_errors.by_kind)
       error = worse((error + estimate.dual_weighted_bound) * context.corner_factor + estimate.rounding +
@@ -139,24 +150,28 @@ inline void solve_linear_pilot(TransferPlan& plan, SolveContext& context, HpMesh
   const RightHandSides sides(query, plan.outputs, plan.points, first.space, first.locator);
   const MeanRows means(query, plan.outputs, first.space, first.locator);
   const Assembly linear(query.problem(), first.space, coarse);
+  const std::vector<std::size_t> loads = sides.loads();
   TransferModels pilot;
   context.start_round(1);
   context.factorise(linear, plan.time_weights.shift, [&](const auto& solver, Advance advance) {
-    pilot = TransferModels({query, plan.time_weights, plan.outputs, sides, means, infinity}, *solver, nullptr, advance);
+    pilot = TransferModels({query, plan.time_weights, plan.outputs, sides, means, loads, infinity}, *solver, nullptr,
+                           advance);
   });
   if (query.stationary() && query.wants_temperature())
     return plan.time_weights.scale_by({size_on_walls(query, plan.time_weights, linear, pilot), plan.boundary_term()});
 
-  for (const std::size_t load : sides.loads()) {
+  for (const std::size_t load : loads) {
     for (std::vector<Complex>& values : pilot.outputs[load])
       plan.outputs.remove_heat_inside(pilot.models[load].given, values);
   }
   const Estimate sizes = estimate_outputs(query, plan.time_weights, plan.outputs, means, linear, nullptr, pilot);
   context.clock(&ElementTimes::estimate);
-  const double error = linear_error * (sizes.error - sizes.dual_weighted_bound);
+  // Loads that are solved apart share the indicators, so that none gets as much care as it would alone.
+  const double shared = query.loads->superposed() ? 1 : std::min(6.0, std::sqrt(to_double(loads.size())));
+  const double error = shared * linear_error * (sizes.error - sizes.dual_weighted_bound);
   if (!(error > context.budget.whole)) return;
   Marking marking = mesh.marking();
-  marking.add(sizes, refinement_margin * context.budget.whole / error, point_loads(sides, means));
+  marking.add(sizes, refinement_margin * context.budget.whole / error, point_loads(plan, sides, loads, means));
   if (!mesh.refine(marking) && mesh.full())
     throw OverLimit(
         text("at this tolerance the mesh would have more than the limit of ", limits::elements, " elements"));
@@ -177,8 +192,11 @@ inline std::shared_ptr<const TransferSolution> adapt_to_transfer(TransferPlan& p
   // A field keeps the bases of all loads, in both spaces, and for all windows of time.
   const Footprint footprint{query.field && !plan.time_weights.at_shift() ? 1 + to_double(query.loads->size()) : 1,
                             query.field && query.transient() ? to_double(query.transient()->windows) : 1};
-  return refine_until_converged<TransferSolution>(
-      context, mesh, footprint, [&](Space space) { return evaluate_transfer(plan, context, std::move(space)); });
+  SettledLoads settled;
+  return refine_until_converged<TransferSolution>(context, mesh, footprint, [&](Space space) {
+    return evaluate_transfer(plan, context, std::move(space),
+                             SettledLoads::possible(query, plan.outputs) ? &settled : nullptr);
+  });
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -22,13 +22,14 @@ class Space {
     choose_kinds(degrees);
     unknowns_.resize(first_.back());
     for (const SpaceLevel level : {coarse, fine}) number(level);
-    group_elements();
     if (list_->any_curved()) integrate_curved(threads);
   }
 
   [[nodiscard]] const ElementList& elements() const { return *list_; }
   [[nodiscard]] std::size_t size(SpaceLevel level) const { return sizes_[level]; }
   [[nodiscard]] const ElementKind& kind(std::size_t e) const { return *kinds_[kind_of_[e]]; }
+  [[nodiscard]] std::size_t kind_number(std::size_t e) const { return kind_of_[e]; }
+  [[nodiscard]] std::size_t kind_count() const { return kinds_.size(); }
   [[nodiscard]] std::size_t highest_degree() const {
     std::size_t highest = 0;
     for (const auto& element_kind : kinds_) highest = std::max(highest, element_kind->degree);
@@ -79,18 +80,6 @@ class Space {
       visit(at[i], element_terms.factors[3] * (mass[i] + mass[stride + i] + mass[2 * stride + i]));
   }
 
-  /// Calls visit(e) for each element, on threads, but never at once for two that share an unknown. The order for any
-  /// one
-  /// unknown does not depend on the threads.
-  template <std::invocable<std::size_t> Visit>
-  void for_each_element_apart(unsigned threads, const Visit& visit) const {
-    const auto visit_group = [&](std::size_t k) {
-      for (std::size_t i = group_starts_[k]; i < group_starts_[k + 1]; ++i) visit(grouped_[i]);
-    };
-    parallel_for(group_starts_.size() - 2, threads, visit_group);
-    visit_group(group_starts_.size() - 2);
-  }
-
   /// An estimate of the memory of a solve that keeps so many `bases` of 20 vectors.
   [[nodiscard]] double gibibytes(double bases) const {
     double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(curved_.size());
@@ -116,26 +105,6 @@ class Space {
   }
 
  private:
-  /// Parts the elements into runs that share no node, and a last group of those in between. Within a group they are by
-  /// kind, so that each kind's matrices stay in the cache.
-  void group_elements() {
-    constexpr std::size_t run = 1024;
-    const std::size_t runs = (list_->size() + run - 1) / run;
-    std::vector<std::size_t> first_run(list_->node_count(), none), group(list_->size());
-    for (std::size_t e = 0; e < group.size(); ++e) {
-      group[e] = e / run;
-      for (const std::size_t node : (*list_)[e].nodes) {
-        if ((first_run[node] = std::min(first_run[node], e / run)) < e / run) group[e] = runs;
-      }
-    }
-    const auto key = [&](std::size_t e) { return group[e] * kinds_.size() + kind_of_[e]; };
-    std::vector<std::size_t> starts((runs + 1) * kinds_.size() + 1);
-    for (std::size_t e = 0; e < group.size(); ++e) ++starts[key(e) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    group_starts_ = tabulated(runs + 2, [&](std::size_t k) { return starts[k * kinds_.size()]; });
-    grouped_.resize(group.size());
-    for (std::size_t e = 0; e < group.size(); ++e) grouped_[starts[key(e)]++] = e;
-  }
   void choose_kinds(std::span<const VertexDegree> degrees) {
     std::map<ElementKind::Key, std::size_t> numbers;
     kind_of_.reserve(list_->size());
@@ -195,7 +164,7 @@ class Space {
 
   std::shared_ptr<const ElementList> list_;
   std::vector<VertexDegree> vertices_;
-  std::vector<std::size_t> grouped_, group_starts_;  ///< the elements by group, and where each group starts
+
   std::vector<std::shared_ptr<const ElementKind>> kinds_;
   std::vector<std::size_t> kind_of_, first_;
   std::vector<Unknown> unknowns_;

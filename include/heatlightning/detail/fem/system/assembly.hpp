@@ -1,7 +1,7 @@
 // The Galerkin form of the equation, term by term, divided by the problem's unit conductivity.
 #pragma once
 
-#include "heatlightning/detail/fem/space/space.hpp"
+#include "heatlightning/detail/fem/space/mass_matrix.hpp"
 #include "heatlightning/detail/linalg/lanczos.hpp"
 #include "heatlightning/detail/model/problem.hpp"
 
@@ -21,13 +21,18 @@ struct MatrixParts {
 class Assembly {
  public:
   Assembly(const Problem& problem, const Space& space, SpaceLevel level)
-      : problem_(problem),
-
+      : mass(
+            space, level,
+            [&](std::size_t e) { return storage_coefficient(problem.material(space.elements()[e].fill)); },
+            problem.options.threads),
+        problem_(problem),
         space_(space),
         level_(level),
         penalty_(1e80 / problem.boundary.box().radius()) {
     if (problem.boundary.any_filled()) weigh_contents();
   }
+
+  const MassMatrix mass;  ///< with the capacities
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Space& space() const { return space_; }
@@ -117,29 +122,6 @@ class Assembly {
     for_each_wall_entry(e, [&](std::size_t i, std::size_t j, double entry) { entries[j * n + i] += entry; });
   }
 
-  /// y = `factor` M x, where M has the capacities.
-  void multiply_by_mass(double factor, std::span<const Pair> x, std::span<Pair> y) const {
-    parallel_for_ranges(y.size(), problem_.options.threads, [&](std::size_t first, std::size_t end) {
-      std::fill(y.data() + first, y.data() + end, Pair{});
-    });
-    space_.for_each_element_apart(problem_.options.threads, [&](std::size_t e) {
-      const std::span<const Unknown> at = unknowns(e);
-      const Space::Terms terms = space_.terms(e);
-      const double scale = factor * storage_coefficient(material(e)) * terms.factors[3];
-      std::array<Pair, most_functions> scaled;
-      for (std::size_t j = 0; j < at.size(); ++j) scaled[j] = scale * x[at[j]];
-      const MassRows rows{terms.matrices[3], space_.kind(e).stride, at, scaled.data(), y.data()};
-      std::size_t i = 0;
-      for (; i + 3 * lane_count < at.size(); i += 4 * lane_count) rows.add<4>(i);
-      if (i + 2 * lane_count < at.size())
-        rows.add<3>(i);
-      else if (i + lane_count < at.size())
-        rows.add<2>(i);
-      else if (i < at.size())
-        rows.add<1>(i);
-    });
-  }
-
   /// Calls visit(unknown, mean of its function) for each that is not 0 on a side.
   template <std::invocable<Unknown, double> Visit>
   void for_each_on(const WallSide& side, const Visit& visit) const {
@@ -214,34 +196,6 @@ class Assembly {
    private:
     Space::Terms terms_;
     std::size_t stride_;
-  };
-
-  /// An element's matrix times the values `x` of its unknowns, to be added to the vector `y`.
-  struct MassRows {
-    const double* matrix;
-    std::size_t stride;
-    std::span<const Unknown> at;
-    const Pair* x;
-    Pair* y;
-
-    /// Adds so many registers of rows, from row i on.
-    template <std::size_t Count>
-    [[gnu::always_inline]] void add(std::size_t i) const {
-      std::array<Lanes, Count> first{}, second{};
-      const double* column = matrix + i;
-      for (std::size_t j = 0; j < at.size(); ++j, column += stride) {
-#pragma GCC unroll 4
-        for (std::size_t k = 0; k < Count; ++k) {
-          first[k] += load_lanes(column + k * lane_count) * x[j][0];
-          second[k] += load_lanes(column + k * lane_count) * x[j][1];
-        }
-      }
-      std::array<double, 2 * Count * lane_count> sums;
-#pragma GCC unroll 4
-      for (std::size_t k = 0; k < Count; ++k) store_pairs(&sums[2 * k * lane_count], first[k], second[k]);
-      for (std::size_t k = 0; k < std::min(Count * lane_count, at.size() - i); ++k)
-        y[at[i + k]] += load_pair(&sums[2 * k]);
-    }
   };
 
   void weigh_contents() {

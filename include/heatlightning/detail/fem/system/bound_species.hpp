@@ -58,8 +58,10 @@ class BoundSpecies {
     const double factor = rate_ / assembly_.problem().unit_conductivity();
     for (std::size_t k = 0; k < sites_.size(); ++k)
       y[multiple(k)] = factor * sites_[k].ratio * norms_[k / count_] * x[multiple(k)];
-    for (std::size_t j = 0; j < count_; ++j)
-      assembly_.multiply_by_mass(factor, {&x[(1 + j) * unknowns_], unknowns_}, {&y[(1 + j) * unknowns_], unknowns_});
+    if (empty()) return;
+    assembly_.mass.multiply(factor, tabulated(count_, [&](std::size_t j) {
+                              return MassMatrix::Product{&x[(1 + j) * unknowns_], &y[(1 + j) * unknowns_]};
+                            }));
     for_each([&](std::size_t i, std::size_t w, std::size_t k) {
       y[w] = sites_[k].ratio * (y[w] + factor * start_[i] * x[multiple(k)]);
       y[multiple(k)] += factor * sites_[k].ratio * start_[i] * x[w];

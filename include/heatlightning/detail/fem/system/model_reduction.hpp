@@ -7,14 +7,15 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// The most Lanczos steps that the memory allows with vectors of this size.
-inline std::size_t most_steps(std::size_t size) {
-  const double basis_bytes = limits::element_gibibytes / 3 * (1U << 30U);
-  return std::clamp<std::size_t>(round_up(basis_bytes / to_double(sizeof(Pair) * size)), 20, 300);
+/// The most Lanczos steps that the memory allows, if each adds so many `pairs` to what is kept of one space. The other
+/// space has as much, and so have the two of the best mesh before.
+inline std::size_t most_steps(std::size_t pairs) {
+  const double basis_bytes = limits::element_gibibytes / 4 * (1U << 30U);
+  return std::clamp<std::size_t>(round_up(basis_bytes / to_double(sizeof(Pair) * pairs)), 20, 300);
 }
 
 /// How many reductions should share their solves. The bases of a large space have no memory to spare.
-inline std::size_t reductions_at_once(std::size_t size) { return size < 1'000'000 ? lane_count / 2 : 1; }
+inline std::size_t reductions_at_once(std::size_t size) { return size < 1'000'000 ? pair_count : 1; }
 
 /// The models of one or two loads, while they are built. Its user says what the outputs are.
 class Reduction : public Interface {
@@ -30,14 +31,19 @@ class Reduction : public Interface {
   }
 
   /// Takes steps until each reduction's increment is within `wanted`, or the memory runs out. With `at_shift`, the
-  /// models need hold there alone. The models get their basis, in nodal coefficients.
+  /// models need hold there alone. The models get their basis, in nodal coefficients. The caller will keep so many
+  /// `bases` together, beside or among these.
   static void run(const ShiftedSolver& solver, std::vector<Reduction*> running, bool at_shift, double wanted,
-                  Advance advance) {
-    const std::size_t step_limit = most_steps(solver.matrix.assembly().size() * running.size());
+                  Advance advance, std::size_t bases = 0) {
+    const Assembly& assembly = solver.matrix.assembly();
+    const std::size_t step_limit = most_steps(assembly.size() * std::max(bases, running.size()));
     for (Reduction* reduction : running) reduction->start();
     for (std::size_t steps = 1, next_check = 1; !running.empty(); ++steps) {
+      for (Reduction* reduction : running) reduction->lanczos_.begin_step();
+      solver.matrix.multiply_by_mass(running[0]->models[0].rate / assembly.problem().unit_conductivity(),
+                                     mapped(running, [](Reduction* reduction) { return &reduction->lanczos_; }));
       const std::vector<VectorPair*> sides =
-          mapped(running, [](Reduction* reduction) { return &reduction->begin_step(); });
+          mapped(running, [](Reduction* reduction) { return &reduction->right_hand_sides(); });
       if (!at_shift) solver.solve_in_basis(sides);
       for (std::size_t k = 0; k < running.size(); ++k) running[k]->end_step(*sides[k]);
       advance(0.04);
@@ -46,7 +52,6 @@ class Reduction : public Interface {
       double excess = infinity;
       std::erase_if(running, [&](Reduction* reduction) {
         const double increment = reduction->krylov_increment();
-
         const bool done = (increment <= wanted && increment < infinity) || steps == step_limit;
         if (!done) excess = std::min(excess, increment < infinity ? increment / wanted : 1);
         if (done) reduction->finish();
@@ -89,12 +94,10 @@ class Reduction : public Interface {
     for (std::size_t c = 0; c < models.size(); ++c) lanczos_.models[c].lifted = models[c].model.lifted;
   }
 
-  /// Returns the right-hand sides for the temperature alone.
-  VectorPair& begin_step() {
-    VectorPair& sides = lanczos_.begin_step([&](const VectorPair& x, VectorPair& y) {
-      matrix_.multiply_by_mass(models[0].rate / matrix_.assembly().problem().unit_conductivity(), x, y);
-      species.multiply_by_mass(x, y);
-    });
+  /// Adds the sites to the product with M, and returns the right-hand sides for the temperature alone.
+  VectorPair& right_hand_sides() {
+    species.multiply_by_mass(lanczos_.basis.back(), lanczos_.weighted);
+    VectorPair& sides = lanczos_.right_hand_sides();
     species.eliminate(sides, [&](VectorPair& nodal) { matrix_.basis.from_nodal(nodal); });
     return sides;
   }

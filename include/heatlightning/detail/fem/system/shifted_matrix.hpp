@@ -29,12 +29,16 @@ class ShiftedMatrix {
             [this](std::size_t e, double* entries) { write(e, entries); }};
   }
 
-  /// y = `factor` M x, in the entries for the temperature.
-  void multiply_by_mass(double factor, const VectorPair& x, VectorPair& y) const {
-    const std::span<Pair> free(y.data(), assembly_.size());
-    if (basis.nodal()) return assembly_.multiply_by_mass(factor, x, free);
-    assembly_.multiply_by_mass(factor, nodal(x), free);
-    basis.from_nodal(y);
+  /// Sets each `weighted` vector to `factor` M times the latest vector, in the entries for the temperature.
+  void multiply_by_mass(double factor, std::span<Lanczos* const> recurrences) const {
+    const std::vector<VectorPair> changed =
+        mapped(recurrences, [&](const Lanczos* of) { return basis.nodal() ? VectorPair() : nodal(of->basis.back()); });
+    assembly_.mass.multiply(
+        factor, tabulated(recurrences.size(), [&](std::size_t k) {
+          Lanczos& of = *recurrences[k];
+          return MassMatrix::Product{(basis.nodal() ? of.basis.back() : changed[k]).data(), of.weighted.data()};
+        }));
+    for (Lanczos* of : recurrences) basis.from_nodal(of->weighted);
   }
 
   [[nodiscard]] VectorPair nodal(VectorPair x) const {

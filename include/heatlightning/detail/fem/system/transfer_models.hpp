@@ -38,7 +38,13 @@ class TransferModels {
     const OutputFunctionals& outputs;
     const RightHandSides& sides;
     const MeanRows& means;
+    std::span<const std::size_t> loads;  ///< those that are to be solved
     double wanted;  ///< the error allowed in an output from stopping the recurrences; infinite for the linear pilot
+
+    /// The errors of loads add up if those are superposed. Otherwise the worst counts.
+    void add_error(double& of_all, double of_one) const {
+      of_all = query.loads->superposed() ? of_all + of_one : worse(of_all, of_one);
+    }
   };
 
   /// The models of the solution 0.
@@ -46,12 +52,9 @@ class TransferModels {
 
   /// In the fine space, the recurrences stop once the outputs' difference to the `coarser` ones has settled.
   TransferModels(const Task& task, const ShiftedSolver& solver, const TransferModels* coarser, Advance advance)
-      : outputs(task.query.loads->size()),
-        models(outputs.size()),
-
-        coarser_(coarser) {
+      : outputs(task.query.loads->size()), models(outputs.size()), coarser_(coarser) {
     const OutputMatrix rows(task.outputs, task.means, solver.matrix);
-    std::vector<std::size_t> columns = task.sides.loads();
+    std::vector<std::size_t> columns(task.loads.begin(), task.loads.end());
     const bool started = task.query.transient() && !columns.empty() && columns[0] == 0;
     const auto add_snapshots = [&](Snapshot::Kind kind) {
       for (std::size_t i = 0; i < task.time_weights.proxies.size(); ++i)
@@ -141,12 +144,9 @@ class TransferModels {
       for (std::size_t c = 0; c < loads.size(); ++c) {
         const auto [in_outputs, in_field] = owner_.krylov_increment(task_, loads[c], models[c]);
         // The outputs have the errors of both spaces' recurrences, and the field only that of one.
-        const double own = worse(in_outputs, in_field / 2);
-        const bool superposed = task_.query.loads->superposed();
-        sum = superposed ? sum + own : worse(sum, own);
-        increment =
-            superposed ? increment + worse(in_outputs, in_field) : worse(increment, worse(in_outputs, in_field));
-        output_increment = superposed ? output_increment + in_outputs : worse(output_increment, in_outputs);
+        task_.add_error(sum, worse(in_outputs, in_field / 2));
+        task_.add_error(increment, worse(in_outputs, in_field));
+        task_.add_error(output_increment, in_outputs);
       }
       return sum;
     }
@@ -172,7 +172,10 @@ class TransferModels {
       if (task.outputs.any_flux() && (pair.models.front().model.lifted || pair.models.back().model.lifted))
         lift(task, solver, rows, pair.loads, pair.first, pair.models);
     }
-    Reduction::run(solver, reductions, task.time_weights.at_shift(), task.wanted, advance);
+    // A field keeps the bases of all loads, for all windows of time.
+    const std::size_t windows = task.query.transient() ? task.query.transient()->windows : 1;
+    Reduction::run(solver, reductions, task.time_weights.at_shift(), task.wanted, advance,
+                   task.query.field ? windows * (task.loads.size() / 2 + 1) : 0);
     for (LoadPair& pair : pairs) adopt(task, pair);
   }
 
@@ -180,9 +183,8 @@ class TransferModels {
   void adopt(const Task& task, LoadPair& done) {
     const std::span<const std::size_t> loads = done.loads;
     std::vector<LoadModel>& pair = done.models;
-    error = task.query.loads->superposed() ? error + done.increment : worse(error, done.increment);
-    output_error_ = task.query.loads->superposed() ? output_error_ + done.output_increment
-                                                   : worse(output_error_, done.output_increment);
+    task.add_error(error, done.increment);
+    task.add_error(output_error_, done.output_increment);
     if (!task.time_weights.at_shift()) steps = std::max(steps, pair[0].steps());
 
     const std::size_t common =
@@ -225,7 +227,7 @@ class TransferModels {
     if (task.query.transient() || !task.query.loads->superposed()) return 0;
     if (solver.matrix.basis.nodal() && !solver.matrix.thin.matter()) return 0;
     VectorPair gross(assembly.size());
-    for (const std::size_t load : task.sides.loads()) {
+    for (const std::size_t load : task.loads) {
       VectorPair of_load(gross.size());
       task.sides.add(load, assembly, task.time_weights.shift, of_load, 0);
       const double weight = std::abs(task.query.stationary()->mix[load]) /

@@ -30,6 +30,7 @@ struct AssemblyTree {
   /// Consecutive fronts that one thread takes.
   struct Run {
     std::size_t first, end;
+    std::size_t first_slot = 0;  ///< of its copy of the rim of its last front
   };
 
   /// The matrix has its elements in the tree's order.
@@ -37,6 +38,7 @@ struct AssemblyTree {
     number_pivots(matrix, tree);
     find_rows(matrix);
     find_levels();
+    find_slots();
   }
 
   std::vector<Front> fronts;              ///< in postorder
@@ -49,6 +51,11 @@ struct AssemblyTree {
   /// The runs of one level do not depend on each other. The first level has whole subtrees, and the others single
   /// fronts.
   std::vector<std::vector<Run>> levels;
+
+  /// For each of the `rows`, where a substitution keeps it: at its position if that is in the same run, and otherwise
+  /// in the run's copy of its rim. So runs never write to the same place. A few more follow, to be read ahead.
+  std::vector<Unknown> slots;
+  std::size_t slot_count = 0;
 
   [[nodiscard]] std::span<const Unknown> rows_of(const Front& front) const {
     return {rows.data() + front.first_row, front.rows};
@@ -161,6 +168,23 @@ struct AssemblyTree {
       } else {
         levels.resize(std::max(levels.size(), ++level[f] + 1));
         levels[level[f]].push_back({f, f + 1});
+      }
+    }
+  }
+
+  void find_slots() {
+    slots.resize(rows.size() + ElementalMatrix::slack);
+    std::copy(rows.begin(), rows.end(), slots.begin());
+    slot_count = order.size();
+    for (std::vector<Run>& level : levels) {
+      for (Run& run : level) {
+        const std::span<const Unknown> outer = rim_of(fronts[run.end - 1]);
+        run.first_slot = std::exchange(slot_count, slot_count + outer.size());
+        for (std::size_t f = run.first; f < run.end && !outer.empty(); ++f) {
+          // The outer rows come last in a front, after its pivots.
+          for (std::size_t i = fronts[f].first_row + fronts[f].rows; i-- > fronts[f].first_row && rows[i] >= outer[0];)
+            slots[i] = static_cast<Unknown>(run.first_slot + place_of(rows[i], outer));
+        }
       }
     }
   }

@@ -8,6 +8,7 @@
 #include "heatlightning/detail/linalg/sparse/frontal_matrix.hpp"
 #include "heatlightning/detail/linalg/sparse/substitution.hpp"
 #include "heatlightning/detail/util/messages.hpp"
+#include "heatlightning/detail/util/pages.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -18,6 +19,8 @@ class Cholesky final : public Factorisation {
   /// within rounding is set to 0. It throws OverLimit if the matrix is indefinite beyond that.
   Cholesky(const ElementalMatrix& matrix, AssemblyTree tree, unsigned threads, FunctionRef<void(double)> advance)
       : tree_(std::move(tree)), threads_(threads), storage_(new double[tree_.entries + 2 * prefetch_lead]) {
+    expect_writes(factor(), tree_.entries * sizeof(double), threads_);
+    std::fill_n(factor() + tree_.entries, 2 * lane_count, 0.0);
     std::vector<FrontalMatrix> updates(tree_.fronts.size());
     std::map<std::size_t, double> lost;  // pivots, by their positions
     std::mutex guard;
@@ -38,11 +41,11 @@ class Cholesky final : public Factorisation {
   }
 
   void solve(std::span<double* const> pairs) const override {
-    const std::size_t size = tree_.order.size();
+    const std::size_t size = tree_.slot_count;
     for (std::size_t count = 0; !pairs.empty(); pairs = pairs.subspan(count)) {
-      count = std::min(pairs.size(), Substitution<Lanes>::pairs_in_a_row);
-
-      work_.resize(std::max(work_.size(), count == 1 ? 1 + size / Substitution<Lanes>::pairs_in_a_row : size));
+      count = std::min(pairs.size(), pair_count);
+      make_room(work_, count == 1 ? 1 + size / pair_count : size, threads_);
+      work_.resize(work_.capacity());
       if (count == 1)
         Substitution<Pair>(tree_, factor(), pairs.first(1), reinterpret_cast<Pair*>(work_.data()), threads_);
       else

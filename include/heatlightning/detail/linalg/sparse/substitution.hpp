@@ -1,6 +1,6 @@
 // Forward and backward substitution with a multifrontal Cholesky factor, for a register of right-hand sides at once.
 //
-// The factor is read once each way, and that is what the time goes on. So eight columns cost little more than two.
+// The factor is read once each way, and most of the time goes on that. So eight columns cost only twice as much as two.
 #pragma once
 
 #include "heatlightning/detail/linalg/sparse/assembly_tree.hpp"
@@ -9,7 +9,8 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// How many entries ahead of its use the factor is fetched. It must have as many to spare at both ends.
+/// How many entries ahead of its use the factor is fetched. It must have as many to spare at both ends, and the first
+/// few after its end must be finite.
 inline constexpr std::size_t prefetch_lead = 1024;
 
 /// Making one solves. A `Row` has an entry of each right-hand side.
@@ -17,7 +18,7 @@ template <class Row>
 requires std::same_as<Row, Pair> || std::same_as<Row, Lanes>
 class Substitution {
  public:
-  /// Each of the `pairs` has two right-hand sides, interleaved. There is a row of `work` for each unknown.
+  /// Each of the `pairs` has two right-hand sides, interleaved. There is a row of `work` for each of the tree's slots.
   Substitution(const AssemblyTree& tree, const double* factor, std::span<double* const> pairs, Row* work,
                unsigned threads)
       : tree_(tree), factor_(factor), pairs_(pairs), work_(work) {
@@ -26,15 +27,14 @@ class Substitution {
       for (const Run& run : tree.levels[depth]) read(tree.fronts[run.first].first_pivot, end_of(run));
     }
     for (const std::vector<Run>& level : tree.levels) {
-      // What a run takes from the rows above it is kept apart, and taken in a fixed order.
-      std::vector<std::vector<Row>> taken(level.size());
       parallel_for(level.size(), tree.threads_for(level, threads), [&](std::size_t k) {
         if (&level == tree.levels.data()) read(tree.fronts[level[k].first].first_pivot, end_of(level[k]));
-        taken[k] = forward(level[k]);
+        forward(level[k]);
       });
-      for (std::size_t k = 0; k < level.size(); ++k) {
-        const std::span<const Unknown> rim = tree.rim_of(tree.fronts[level[k].end - 1]);
-        for (std::size_t i = 0; i < rim.size(); ++i) work_[rim[i]] += taken[k][i];
+      // What the runs take from the rows above them is taken in a fixed order.
+      for (const Run& run : level) {
+        const std::span<const Unknown> rim = rim_of(run);
+        for (std::size_t i = 0; i < rim.size(); ++i) work_[rim[i]] += work_[run.first_slot + i];
       }
     }
     for (std::size_t depth = tree.levels.size(); depth-- > 0;) {
@@ -44,14 +44,32 @@ class Substitution {
     }
   }
 
-  static constexpr std::size_t pairs_in_a_row = std::same_as<Row, Pair> ? 1 : lane_count / 2;
+  static constexpr std::size_t pairs_in_a_row = sizeof(Row) / sizeof(Pair);
 
  private:
+  /// How many rows a register holds.
+  static constexpr std::size_t step = sizeof(Lanes) / sizeof(Row);
+
+  static Lanes load(const Row* x) { return load_lanes(reinterpret_cast<const double*>(x)); }
+  static void store(Row* x, Lanes rows) { store_lanes(reinterpret_cast<double*>(x), rows); }
+
+  /// The entries of a column from a on, each in all the lanes of its row.
+  [[gnu::always_inline]] static auto spread(const double* a) {
+    if constexpr (step == 1)
+      return *a;
+    else
+      return permuted<[](std::size_t k) { return k / 2; }>(load_lanes(a));
+  }
+
   using Front = AssemblyTree::Front;
   using Run = AssemblyTree::Run;
 
   [[nodiscard]] std::size_t end_of(const Run& run) const {
     return tree_.fronts[run.end - 1].first_pivot + tree_.fronts[run.end - 1].pivots;
+  }
+
+  [[nodiscard]] std::span<const Unknown> rim_of(const Run& run) const {
+    return tree_.rim_of(tree_.fronts[run.end - 1]);
   }
 
   /// Copies the right-hand sides at some positions in the order of elimination.
@@ -72,39 +90,42 @@ class Substitution {
     }
   }
 
-  /// Returns what is to be added to the rim of the run's last front.
-  [[nodiscard]] std::vector<Row> forward(const Run& run) const {
-    const std::span<const Unknown> outer = tree_.rim_of(tree_.fronts[run.end - 1]);
-    std::vector<Row> taken(outer.size()), x(tree_.widest);
+  /// Fetches some rows of a front, and the next few if there is room in the last register.
+  [[gnu::always_inline]] void gather(const Unknown* slots, std::size_t first, std::size_t end, Row* x) const {
+    const Row* const work = work_;
+    for (std::size_t i = first; i < end; i += step)
+      store(x + i, joined<step>([&](std::size_t k) { return work[slots[i + k]]; }));
+  }
+
+  /// Leaves in the run's copy of its rim what is to be added to that.
+  void forward(const Run& run) const {
+    std::vector<Row> all(tree_.widest + 2 * step);
+    Row *const x = all.data(), *const work = work_;
+    std::fill_n(work + run.first_slot, rim_of(run).size(), Row{});
     for (std::size_t f = run.first; f < run.end; ++f) {
-      const Front& front = tree_.fronts[f];
-      const std::size_t n = front.rows;
-      const Unknown* rows = tree_.rows.data() + front.first_row;
-      std::size_t inner = n;  // the rows that belong to the run
-      while (!outer.empty() && inner > front.pivots && rows[inner - 1] >= outer[0]) x[--inner] = Row{};
-      for (std::size_t i = 0; i < inner; ++i) x[i] = work_[rows[i]];
+      const Front front = tree_.fronts[f];
+      const Unknown* slots = tree_.slots.data() + front.first_row;
+      gather(slots, 0, front.rows, x);
       std::size_t j = 0;
-      for (; j + 4 <= front.pivots; j += 4) forward_columns<4>(front, j, x.data());
-      if (j + 2 <= front.pivots) forward_columns<2>(front, std::exchange(j, j + 2), x.data());
-      if (j < front.pivots) forward_columns<1>(front, j, x.data());
-      std::size_t i = front.pivots;
-      for (; i < inner; ++i) work_[rows[i]] = x[i];
-      for (; i < n; ++i) taken[place_of(rows[i], outer)] += x[i];
+      for (; j + 4 <= front.pivots; j += 4) forward_columns<4>(front, j, x);
+      if (j + 2 <= front.pivots) forward_columns<2>(front, std::exchange(j, j + 2), x);
+      if (j < front.pivots) forward_columns<1>(front, j, x);
+      for (std::size_t i = front.pivots; i < front.rows; ++i) work[slots[i]] = x[i];
     }
-    return taken;
   }
 
   void backward(const Run& run) const {
-    std::vector<Row> x(tree_.widest);
+    std::vector<Row> all(tree_.widest + step);
+    Row *const x = all.data(), *const work = work_;
+    for (std::size_t slot = run.first_slot; const Unknown row : rim_of(run)) work[slot++] = work[row];
     for (std::size_t f = run.end; f-- > run.first;) {
-      const Front& front = tree_.fronts[f];
-      const std::size_t n = front.rows;
-      const Unknown* rows = tree_.rows.data() + front.first_row;
-      for (std::size_t i = front.pivots; i < n; ++i) x[i] = work_[rows[i]];
+      const Front front = tree_.fronts[f];
+      gather(tree_.slots.data() + front.first_row, front.pivots, front.rows, x);
+      store(x + front.rows, Lanes{});
       std::size_t j = front.pivots;
-      if (j % 2 != 0) backward_columns<1>(front, j -= 1, x.data());
-      if (j % 4 != 0) backward_columns<2>(front, j -= 2, x.data());
-      while (j > 0) backward_columns<4>(front, j -= 4, x.data());
+      if (j % 2 != 0) backward_columns<1>(front, j -= 1, x);
+      if (j % 4 != 0) backward_columns<2>(front, j -= 2, x);
+      while (j > 0) backward_columns<4>(front, j -= 4, x);
     }
     write(tree_.fronts[run.first].first_pivot, end_of(run));
   }
@@ -118,6 +139,13 @@ class Substitution {
     return all;
   }
 
+  /// Fetches as much of the factor as a register of rows has in so many columns.
+  template <std::size_t Count>
+  [[gnu::always_inline]] static void prefetch(const double* entries) {
+    __builtin_prefetch(entries);
+    if constexpr (Count * step > 8) __builtin_prefetch(entries + 8);
+  }
+
   template <std::size_t Count>
   [[gnu::always_inline]] void forward_columns(const Front& front, std::size_t j, Row* x) const {
     const std::array a = columns<Count>(front, j);
@@ -129,13 +157,17 @@ class Substitution {
       for (std::size_t k = 0; k < c; ++k) rest -= a[k][j + c] * y[k];
       work_[front.first_pivot + j + c] = y[c] = rest * a[c][j + c];
     }
-    const double* ahead = a[0] + j + prefetch_lead;
-    for (std::size_t i = j + Count, n = front.rows; i < n; ++i) {
-      __builtin_prefetch(ahead += Count);
-      Row rest = x[i];
+    std::array<Lanes, Count> factors;
 #pragma GCC unroll 4
-      for (std::size_t c = 0; c < Count; ++c) rest -= a[c][i] * y[c];
-      x[i] = rest;
+    for (std::size_t c = 0; c < Count; ++c) factors[c] = joined<step>([&](std::size_t /*k*/) { return y[c]; });
+    // The last register may reach past the last row, where nothing counts.
+    const double* ahead = a[0] + j + prefetch_lead;
+    for (std::size_t i = j + Count, n = front.rows; i < n; i += step) {
+      prefetch<Count>(ahead += Count * step);
+      Lanes rest = load(x + i);
+#pragma GCC unroll 4
+      for (std::size_t c = 0; c < Count; ++c) rest -= spread(a[c] + i) * factors[c];
+      store(x + i, rest);
     }
   }
 
@@ -143,23 +175,24 @@ class Substitution {
   [[gnu::always_inline]] void backward_columns(const Front& front, std::size_t j, Row* x) const {
     const std::array a = columns<Count>(front, j);
     Row* const pivots = &work_[front.first_pivot + j];
-    std::array<Row, Count> y{}, other{};
-#pragma GCC unroll 4
-    for (std::size_t c = 0; c < Count; ++c) y[c] = pivots[c];
-    // From the far end, so that the sums start before the last results are in; and by two rows, so that they overlap.
+    // From the far end, so that the sums start before the last results are in. Past the last row, x is 0.
+    std::array<Lanes, Count> sums{};
     const double* ahead = a[Count - 1] + front.rows - prefetch_lead;
-    std::size_t i = front.rows - 1;
-    for (; i > j + Count; i -= 2) {
-      __builtin_prefetch(ahead -= 2 * Count);
+    for (std::size_t left = (front.rows - j - Count + step - 1) / step; left > 0; --left) {
+      const std::size_t i = j + Count + (left - 1) * step;
+      prefetch<Count>(ahead -= Count * step);
+      const Lanes known = load(x + i);
 #pragma GCC unroll 4
-      for (std::size_t c = 0; c < Count; ++c) {
-        y[c] -= a[c][i] * x[i];
-        other[c] -= a[c][i - 1] * x[i - 1];
-      }
+      for (std::size_t c = 0; c < Count; ++c) sums[c] += spread(a[c] + i) * known;
     }
-    const Row last = i == j + Count ? x[i] : Row{};
+    std::array<Row, Count> y;
 #pragma GCC unroll 4
-    for (std::size_t c = 0; c < Count; ++c) y[c] += other[c] - a[c][i] * last;
+    for (std::size_t c = 0; c < Count; ++c) {
+      if constexpr (step == 1)
+        y[c] = pivots[c] - sums[c];
+      else
+        y[c] = pivots[c] - total_pair(sums[c]);
+    }
 #pragma GCC unroll 4
     for (std::size_t back = 1; back <= Count; ++back) {
       const std::size_t c = Count - back;
