@@ -104,6 +104,28 @@ TEST_CASE("the kernel's table matches the Bessel functions", "[bessel]") {
   }
 }
 
+TEST_CASE("a register of the kernel has the values of its lanes, however they mix series, table and far field",
+          "[bessel]") {
+  using hl::detail::lane_count;
+  for (const Complex alpha : {Complex(0), Complex(3, 0), Complex(1, 12)}) {
+    const hl::detail::Kernel kernel(alpha, 1, 1e-17);
+    for (const double ratio : {1.01, 3.0, 1e4}) {
+      for (double first = 1e-200; first < 1e3; first *= 1.9) {
+        std::array<double, lane_count> squares{};
+        for (std::size_t k = 0; k < lane_count; ++k) squares[k] = first * std::pow(ratio, k);
+        const auto [k0, f] = kernel(hl::detail::load_lanes(squares.data()));
+        double worst = 0;
+        for (std::size_t k = 0; k < lane_count; ++k) {
+          const auto one = kernel(squares[k]);
+          worst = hl::detail::worse(worst, std::abs(k0.get(k) - one.first()) / (1 + std::abs(one.first())) +
+                                               std::abs(f.get(k) - one.second()));
+        }
+        CHECK_NEAR(worst, 0, 1e-15);
+      }
+    }
+  }
+}
+
 TEST_CASE("far out, the kernel keeps the digits of its own size", "[bessel]") {
   for (const Complex direction : {Complex(1, 0), Complex(0.8, -0.6), Complex(0.28, 0.96)}) {
     const hl::detail::Kernel kernel(direction, 1, 1e-120);

@@ -24,13 +24,16 @@ TEST_CASE("the tiled product matches Eigen's", "[least_squares]") {
   CHECK_NEAR(c.norm(), 0, 1e-11);
 }
 
-TEST_CASE("a skeleton finds the rank and reproduces the other rows", "[least_squares]") {
-  const Matrix x = Matrix(Matrix::Random(90, 55)).lazyProduct(Matrix(Matrix::Random(55, 400)));
-  const hl::detail::Skeleton skeleton = hl::detail::RowPivoting(x, 1e-10).skeleton();
-  REQUIRE(skeleton.rank == 55);
-  Matrix sorted(90, 400);
-  for (Eigen::Index i = 0; i < 90; ++i)
-    sorted.row(i) = x.row(static_cast<Eigen::Index>(skeleton.order[static_cast<std::size_t>(i)]));
-  CHECK_NEAR((skeleton.weights.lazyProduct(sorted.topRows(55)) - sorted.bottomRows(35)).norm(), 0, 1e-10);
-  CHECK(skeleton.weights.cwiseAbs().maxCoeff() < 10);
+TEST_CASE("a skeleton finds the rank and reproduces the other columns", "[least_squares]") {
+  for (const auto& [rows, rank, columns] :
+       {std::array{400, 55, 90}, {60, 16, 16}, {13, 13, 50}, {40, 1, 3}, {9, 0, 5}, {0, 0, 4}}) {
+    Matrix x = Matrix(Matrix::Random(rows, rank)).lazyProduct(Matrix(Matrix::Random(rank, columns)));
+    if (columns > rank + 1) x.col(1).setZero();
+    const hl::detail::Skeleton skeleton = hl::detail::ColumnPivoting(x, 1e-10).skeleton();
+    REQUIRE(skeleton.rank == static_cast<std::size_t>(rank));
+    const Matrix sorted = x(Eigen::indexing::all, skeleton.order);
+    CHECK_NEAR((sorted.leftCols(rank).lazyProduct(skeleton.weights) - sorted.rightCols(columns - rank)).norm(), 0,
+               1e-10);
+    CHECK((skeleton.weights.array().abs() < 10).all());
+  }
 }

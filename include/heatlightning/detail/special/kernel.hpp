@@ -1,10 +1,8 @@
 // The Green's function at one contour node, as a fast function of the squared distance.
 #pragma once
 
-#include <bit>
-
 #include "heatlightning/detail/special/bessel.hpp"
-#include "heatlightning/detail/util/simd.hpp"
+#include "heatlightning/detail/util/complex_lanes.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -53,25 +51,44 @@ class Kernel {
     if (y < series_end_) return by_series(y);
     if (!(y < table_end_)) return past_table(squared_distance);
     const std::uint64_t index = std::bit_cast<std::uint64_t>(y) >> dropped_bits;
-    const Piece& c = pieces_[index - first_index];
-    const double x = y - middle(index);
-    const double x2 = x * x;
-    // Even and odd powers apart, which halves the chain of dependent operations.
-    Quad even = c[10].times_plus(x2, c[8]);
-    Quad odd = c[9].times_plus(x2, c[7]);
-    even = even.times_plus(x2, c[6]).times_plus(x2, c[4]).times_plus(x2, c[2]).times_plus(x2, c[0]);
-    odd = odd.times_plus(x2, c[5]).times_plus(x2, c[3]).times_plus(x2, c[1]);
-    return odd.times_plus(x, even);
+    return Quad::polynomial(pieces_[index - first_index].terms, y - middle(index));
+  }
+
+  struct Values {
+    ComplexLanes k0, f;
+
+    void set(std::size_t lane, const Quad& both) {
+      k0.set(lane, both.first());
+      f.set(lane, both.second());
+    }
+  };
+
+  /// The same for a register of squared distances.
+  [[gnu::always_inline]] Values operator()(Lanes squared_distances) const {
+    const Lanes y = squared_distances * scale_;
+    const IntegerLanes in_series = y < series_end_, in_table = (y < table_end_) & ~in_series;
+    const std::int64_t ways = union_of((in_series & 1) | (in_table & 2) | (~(in_series | in_table) & 4));
+    if (ways == 1) return by_series(y);
+    Values values;
+    if ((ways & 2) != 0) values = by_table(in_table ? y : Lanes{} + table_start);
+    if ((ways & 1) != 0) {
+      const Values small = by_series(y);
+      values = {small.k0.where(in_series, values.k0), small.f.where(in_series, values.f)};
+    }
+    return (ways & 4) != 0 ? past_table(squared_distances, ~(in_series | in_table), values) : values;
   }
 
  private:
   /// Poles lie a few decay lengths deep, so their columns are scaled up by as much as the exponential of this.
   static constexpr double spare_log_accuracy = 8;
-  /// Eight pieces an octave. Each is within 1/16 of its middle, so Chebyshev terms fall by 32, and 32^-11 is below
+  /// Eight pieces an octave. Each is within 1/16 of its middle, so Chebyshev terms fall by 32, and 32^-12 is below
   /// rounding.
   static constexpr int dropped_bits = 49;
-  using Piece = std::array<Quad, 11>;
-  static constexpr double table_start = 0x1p-10;
+  static constexpr std::size_t piece_terms = 12;
+  struct alignas(Lanes) Piece {
+    std::array<Quad, piece_terms> terms;
+  };
+  static constexpr double table_start = 0x1p-8;
   static constexpr std::uint64_t first_index = std::bit_cast<std::uint64_t>(table_start) >> dropped_bits;
 
   /// The coefficients of 1 / z^n in Hankel's series for K0 and K1 (DLMF 10.40.2).
@@ -92,6 +109,38 @@ class Kernel {
       return c[4].times_plus(y, c[3]).times_plus(y, c[2]).times_plus(y, c[1]).times_plus(y, c[0]);
     };
     return sum(logarithmic_).times_plus(std::log(y), sum(plain_));
+  }
+
+  [[nodiscard, gnu::always_inline]] Values by_series(Lanes y) const {
+    const Lanes log_y = logarithm(y);
+    std::array<Lanes, 4> sums;
+#pragma GCC unroll 4
+    for (std::size_t part = 0; part < 4; ++part) {
+      Lanes sum = logarithmic_[4].part(part) * log_y + plain_[4].part(part);
+#pragma GCC unroll 4
+      for (std::size_t k = 1; k <= 4; ++k)
+        sum = sum * y + (logarithmic_[4 - k].part(part) * log_y + plain_[4 - k].part(part));
+      sums[part] = sum;
+    }
+    return {{sums[0], sums[2]}, {sums[1], sums[3]}};
+  }
+
+  [[nodiscard, gnu::always_inline]] Values by_table(Lanes y) const {
+    const IntegerLanes index = std::bit_cast<IntegerLanes>(y) >> dropped_bits;
+    const Lanes x = y - std::bit_cast<Lanes>((2 * index + 1) << (dropped_bits - 1));
+    std::array<Quad, lane_count> sums;
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < lane_count; ++k)
+      sums[k] = Quad::polynomial(pieces_[static_cast<std::size_t>(index[k]) - first_index].terms, x[k]);
+    const auto [k0, f] = Quad::transposed(sums);
+    return {k0, f};
+  }
+
+  [[nodiscard, gnu::noinline]] Values past_table(Lanes squared_distances, IntegerLanes past, Values values) const {
+    for (std::size_t k = 0; k < lane_count; ++k) {
+      if (past[k] != 0) values.set(k, past_table(squared_distances[k]));
+    }
+    return values;
   }
 
   [[nodiscard, gnu::noinline]] Quad past_table(double squared_distance) const {
@@ -149,21 +198,19 @@ class Kernel {
       f = times(factor, k0) * (1 / (n + 1));
       k0 = next;
     }
-    Piece piece;
     const double half = end - y;
-    if (modulus(terms[piece.size()].first()) * std::pow(half / 2, piece.size()) >
+    if (modulus(terms[piece_terms].first()) * std::pow(half / 2, piece_terms) >
         (accuracy_ < 1e-17 ? std::max(accuracy_, 1e-15 * modulus(start.k0)) : accuracy_))
       return false;
     if (modulus(start.k0) < 1e-120) return false;
-    for (std::size_t n = terms.size() - 1; n >= piece.size(); --n) {
+    for (std::size_t n = terms.size() - 1; n >= piece_terms; --n) {
       double coefficient = 1;  // of x^(n - 2k) in the monic Chebyshev polynomial on [-half, half]
       for (std::size_t k = 1; 2 * k <= n; ++k) {
         coefficient *= -square(half / 2) * to_double((n - 2 * k + 2) * (n - 2 * k + 1)) / to_double(k * (n - k));
         terms[n - 2 * k] += terms[n] * -coefficient;
       }
     }
-    std::copy_n(terms.begin(), piece.size(), piece.begin());
-    pieces_.push_back(piece);
+    std::copy_n(terms.begin(), piece_terms, pieces_.emplace_back().terms.begin());
     table_end_ = end;
     return true;
   }

@@ -52,7 +52,7 @@ struct GaussRule {
       basis[i] = barycentric[i] / (x == nodes[i] ? 1e-100 : x - nodes[i]);
       sum += basis[i];
     }
-    for (std::size_t i = 0; i < size(); ++i) basis[i] /= sum;
+    for (std::size_t i = 0; i < size(); ++i) basis[i] *= 1 / sum;
   }
 
   /// Turns values at the nodes into the coefficients of their polynomial in 2 x - 1, by Bjorck and Pereyra's method.

@@ -1,6 +1,8 @@
 // Short vectors of doubles, as wide as the compiler's flags allow (GCC and Clang vector extensions).
 #pragma once
 
+#include <bit>
+#include <cstdint>
 #include <cstring>
 
 #include "heatlightning/detail/util/numbers.hpp"
@@ -25,6 +27,8 @@ inline constexpr std::size_t lane_count = HEATLIGHTNING_LANES;
 /// One register.
 using Lanes = double __attribute__((vector_size(lane_count * sizeof(double))));
 using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+/// An integer in each lane. A comparison of registers gives -1 in the lanes where it holds, and 0 in the others.
+using IntegerLanes = std::int64_t __attribute__((vector_size(sizeof(Lanes))));
 
 /// How many pairs a register holds.
 inline constexpr std::size_t pair_count = lane_count / 2;
@@ -57,11 +61,45 @@ template <std::size_t Count = pair_count, std::invocable<std::size_t> F>
   }
 }
 
-/// The register with the lane index(k) of another in each lane k.
-template <auto index>
-[[gnu::always_inline]] inline Lanes permuted(Lanes lanes) {
-  return [&]<std::size_t... K>(std::index_sequence<K...>) { return __builtin_shufflevector(lanes, lanes, index(K)...); }
+/// The register with the lane index(k) of two others in each lane k. Those of the second count from `lane_count`.
+template <auto index, class Register>
+[[gnu::always_inline]] inline Register permuted(Register first, Register second) {
+  return [&]<std::size_t... K>(std::index_sequence<K...>) {
+    return __builtin_shufflevector(first, second, index(K)...);
+  }
   (std::make_index_sequence<lane_count>());
+}
+
+template <auto index, class Register>
+[[gnu::always_inline]] inline Register permuted(Register lanes) {
+  return permuted<index>(lanes, lanes);
+}
+
+/// The bitwise union of the lanes.
+template <std::size_t Half = lane_count / 2>
+[[gnu::always_inline]] inline std::int64_t union_of(IntegerLanes lanes) {
+  if constexpr (Half == 0)
+    return lanes[0];
+  else
+    return union_of<Half / 2>(lanes | permuted<[](std::size_t k) { return k ^ Half; }>(lanes));
+}
+
+/// Holds in the first `count` lanes.
+inline IntegerLanes first_lanes(std::size_t count) {
+  constexpr std::array<double, 8> numbers{0, 1, 2, 3, 4, 5, 6, 7};
+  return load_lanes(numbers.data()) < to_double(count);
+}
+
+/// The natural logarithm of positive, normal numbers, to an ulp or two: x = 2^e m, and log m = 2 artanh((m-1)/(m+1)).
+[[gnu::always_inline]] inline Lanes logarithm(Lanes x) {
+  constexpr auto one = std::bit_cast<std::int64_t>(1.0), least = std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2);
+  const IntegerLanes bits = std::bit_cast<IntegerLanes>(x) + (one - least);
+  const Lanes exponent = std::bit_cast<Lanes>((bits >> 52) + std::bit_cast<std::int64_t>(0x1p52)) - (0x1p52 + 1023);
+  const auto m = std::bit_cast<Lanes>((bits & ((std::int64_t{1} << 52) - 1)) + least);
+  const Lanes s = (m - 1) / (m + 1), s2 = s * s, s4 = s2 * s2;
+  const Lanes even = 2.0 / 3 + s4 * (2.0 / 7 + s4 * (2.0 / 11 + s4 * (2.0 / 15 + s4 * (2.0 / 19))));
+  const Lanes odd = 2.0 / 5 + s4 * (2.0 / 9 + s4 * (2.0 / 13 + s4 * (2.0 / 17)));
+  return exponent * std::numbers::ln2 + (2 * s + s * s2 * (even + s2 * odd));
 }
 
 /// The sum of a register's pairs, by halves.
@@ -96,72 +134,5 @@ inline void add_multiple(double* y, double a, const double* x, std::size_t count
   for (; i < count - count % lane_count; i += lane_count) store_lanes(y + i, load_lanes(y + i) + a * load_lanes(x + i));
   for (; i < count; ++i) y[i] += a * x[i];
 }
-
-/// A complex number in each lane.
-struct ComplexLanes {
-  Lanes re{}, im{};
-
-  ComplexLanes& operator+=(const ComplexLanes& other) { return *this = {re + other.re, im + other.im}; }
-  ComplexLanes& operator-=(const ComplexLanes& other) { return *this = {re - other.re, im - other.im}; }
-  ComplexLanes operator*(Lanes x) const { return {re * x, im * x}; }
-  ComplexLanes operator*(const ComplexLanes& z) const { return {re * z.re - im * z.im, re * z.im + im * z.re}; }
-  ComplexLanes operator*(Complex z) const { return {re * z.real() - im * z.imag(), re * z.imag() + im * z.real()}; }
-  [[nodiscard]] Complex sum() const { return {total(re), total(im)}; }
-  [[nodiscard]] Complex get(std::size_t lane) const { return {re[lane], im[lane]}; }
-  void set(std::size_t lane, Complex z) {
-    re[lane] = z.real();
-    im[lane] = z.imag();
-  }
-  /// this += (a + ib) z
-  [[gnu::always_inline]] void add(double a, double b, const ComplexLanes& z) {
-    re += a * z.re;
-    im += a * z.im;
-    re -= b * z.im;
-    im += b * z.re;
-  }
-};
-
-/// Two complex numbers, `first` and `second`, stored as (re, re, im, im).
-class Quad {
- public:
-  Quad() = default;
-  Quad(Complex a, Complex b) : Quad(Pair{a.real(), b.real()}, Pair{a.imag(), b.imag()}) {}
-
-  [[nodiscard]] Complex first() const { return {real()[0], imag()[0]}; }
-  [[nodiscard]] Complex second() const { return {real()[1], imag()[1]}; }
-  Quad& operator+=(const Quad& other) { return *this = *this + other; }
-  /// Both numbers times z.
-  [[nodiscard]] Quad times(Complex z) const { return *this * z.real() + Quad(-imag(), real()) * z.imag(); }
-
-#if defined(__AVX__)
-  Quad(Pair re, Pair im) : v_(__builtin_shufflevector(re, im, 0, 1, 2, 3)) {}
-  Quad operator+(const Quad& other) const { return Quad(v_ + other.v_); }
-  Quad operator*(double x) const { return Quad(v_ * x); }
-  /// The first number times x[0], the second times x[1].
-  Quad operator*(Pair x) const { return Quad(v_ * __builtin_shufflevector(x, x, 0, 1, 0, 1)); }
-  /// this * x + other, in one expression so that every compiler fuses it.
-  [[nodiscard]] Quad times_plus(double x, const Quad& other) const { return Quad(v_ * x + other.v_); }
-
- private:
-  using Four = double __attribute__((vector_size(4 * sizeof(double))));
-  explicit Quad(Four v) : v_(v) {}
-  [[nodiscard]] Pair real() const { return __builtin_shufflevector(v_, v_, 0, 1); }
-  [[nodiscard]] Pair imag() const { return __builtin_shufflevector(v_, v_, 2, 3); }
-  Four v_{};
-#else
-  Quad(Pair re, Pair im) : re_(re), im_(im) {}
-  Quad operator+(const Quad& other) const { return {re_ + other.re_, im_ + other.im_}; }
-  Quad operator*(double x) const { return {re_ * x, im_ * x}; }
-  Quad operator*(Pair x) const { return {re_ * x, im_ * x}; }
-  [[nodiscard]] Quad times_plus(double x, const Quad& other) const {
-    return {re_ * x + other.re_, im_ * x + other.im_};
-  }
-
- private:
-  [[nodiscard]] Pair real() const { return re_; }
-  [[nodiscard]] Pair imag() const { return im_; }
-  Pair re_{}, im_{};
-#endif
-};
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

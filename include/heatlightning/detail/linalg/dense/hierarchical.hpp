@@ -179,16 +179,19 @@ class HierarchicalSolver {
   }
 
   Skeleton column_skeleton(std::size_t node) {
-    return RowPivoting(entries(outside_rows(node), states_[node].columns).transpose(), accuracy_).skeleton();
+    return ColumnPivoting(entries(outside_rows(node), states_[node].columns), accuracy_).skeleton();
   }
 
+  /// Its weights are transposed, so that they multiply the rows from the left.
   Skeleton row_skeleton(std::size_t node) {
     const Indices& rows = states_[node].rows;
     const Matrix close = entries(rows, nearby(node, false));
     const Matrix distant = source_.proxy_columns(node, rows);
-    Matrix both(close.rows(), close.cols() + distant.cols());
-    both << close, distant;
-    return RowPivoting(std::move(both), accuracy_).skeleton();
+    Matrix both(close.cols() + distant.cols(), close.rows());
+    both << close.transpose(), distant.transpose();
+    Skeleton skeleton = ColumnPivoting(std::move(both), accuracy_).skeleton();
+    skeleton.weights = Matrix(skeleton.weights.transpose());
+    return skeleton;
   }
 
   /// The root has no outside, so all its unknowns go at once.
@@ -209,13 +212,13 @@ class HierarchicalSolver {
   void factorise(std::size_t node) {
     merge_children(node);
     State& state = states_[node];
-    const Skeleton columns = std::move(state.of_columns);
+    Skeleton columns = std::move(state.of_columns);
     const Skeleton& rows = state.of_rows;
     const Eigen::Index all = state.local.cols();
     const Eigen::Index kept = to_index(columns.rank);
     const Eigen::Index dropped = all - kept;
     const Eigen::Index seen = to_index(rows.rank);
-    state.column_weights = columns.weights.transpose();
+    state.column_weights = std::move(columns.weights);
 
     Matrix system = Matrix::Zero(state.local.rows(), all + seen);
     gather(system.leftCols(dropped), state.local, columns.order, columns.rank);

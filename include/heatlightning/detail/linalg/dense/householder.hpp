@@ -22,13 +22,28 @@ class Tiles {
   TileRow* tile(std::size_t index) { return data_.data() + index * rows_; }
   TileRow& row_holding(std::size_t row, std::size_t column) { return tile(column / lane_count)[row]; }
 
+  [[nodiscard]] Complex get(std::size_t row, std::size_t column) const {
+    return data_[column / lane_count * rows_ + row].get(column % lane_count);
+  }
+  void set(std::size_t row, std::size_t column, Complex z) { row_holding(row, column).set(column % lane_count, z); }
+
+  void swap_columns(std::size_t a, std::size_t b, std::size_t rows) {
+    for (std::size_t i = 0; i < rows; ++i) {
+      const Complex kept = get(i, a);
+      set(i, a, get(i, b));
+      set(i, b, kept);
+    }
+  }
+
+  /// Copies some rows into the columns from `first_column` on, and clears the rest of the last tile.
   void load(const ConstBlock& a, std::size_t first_row, std::size_t rows, std::size_t first_column = 0) {
-    for (std::size_t j = 0; j < a.columns; j += lane_count) {
-      for (std::size_t i = 0; i < rows; ++i) {
-        const Complex* row = a.row(first_row + i);
-        for (std::size_t k = j; k < std::min(j + lane_count, a.columns); ++k)
-          row_holding(i, first_column + k).set((first_column + k) % lane_count, row[k]);
-      }
+    // The columns that complete a tile go one by one.
+    const std::size_t odd = std::min(a.columns, (lane_count - first_column % lane_count) % lane_count);
+    for (std::size_t i = 0; i < rows; ++i) {
+      const Complex* row = a.row(first_row + i);
+      for (std::size_t j = 0; j < odd; ++j) set(i, first_column + j, row[j]);
+      for (std::size_t j = odd; j < a.columns; j += lane_count)
+        row_holding(i, first_column + j) = TileRow::load(row + j, a.columns - j);
     }
   }
 
@@ -41,15 +56,15 @@ class Tiles {
 class TileReflectors {
  public:
   /// Folds the first `count` columns of `tile` into `top`, which has `lane_count` rows and a real diagonal.
-  TileReflectors(TileRow* top, TileRow* tile, std::size_t rows, std::size_t count) : tile_(tile), rows_(rows) {
+  TileReflectors(TileRow* top, TileRow* tile, std::size_t rows, std::size_t count) : tile_(tile), differences_(rows) {
     for (std::size_t k = 0; k < count; ++k) {
-      TileRow even, odd;
-      for (std::size_t i = 0; i + 1 < rows; i += 2) {
-        even.add(tile[i].re[k], -tile[i].im[k], tile[i]);
-        odd.add(tile[i + 1].re[k], -tile[i + 1].im[k], tile[i + 1]);
+      // Four sums, so that none waits for another.
+      TileRow by_real, by_imaginary;
+      for (std::size_t i = 0; i < rows; ++i) {
+        by_real.add(tile[i].re[k], tile[i]);
+        by_imaginary.add(tile[i].im[k], tile[i]);
       }
-      if (rows % 2 != 0) even.add(tile[rows - 1].re[k], -tile[rows - 1].im[k], tile[rows - 1]);
-      gram_[k] = {even.re + odd.re, even.im + odd.im};
+      gram_[k] = {by_real.re + by_imaginary.im, by_real.im - by_imaginary.re};
       if (gram_[k].re[k] < negligible) continue;
       const double diagonal = top[k].re[k];
       const double beta = -std::copysign(std::sqrt(square(diagonal) + gram_[k].re[k]), diagonal);
@@ -63,35 +78,54 @@ class TileReflectors {
       if (k + 1 == lane_count) break;
       for (std::size_t i = 0; i < rows; ++i) tile[i].add(-tile[i].re[k], -tile[i].im[k], w);
     }
+    for (std::size_t i = 0; i < rows; ++i) differences_[i] = tile[i].re - tile[i].im;
   }
 
-  /// Reflects another tile and its part of the triangle. Nearly all of a fit's arithmetic is in these two loops.
+  /// Reflects another tile and its part of the triangle. Nearly all of a fit's arithmetic is in these two loops. With v
+  /// = a + ib and a - b at hand, a complex product takes three real ones, which is as stable in norm (Higham, SIAM J.
+  /// Matrix Anal. Appl. 13, 1992).
   void apply(TileRow* top, TileRow* __restrict other) const {
     if (!active_) return;
+    const std::size_t rows = differences_.size();
     const auto* __restrict v = reinterpret_cast<const double*>(tile_);
-    std::array<TileRow, lane_count> w{};
-    for (std::size_t i = 0; i < rows_; ++i) {
+    const auto* __restrict difference = reinterpret_cast<const double*>(differences_.data());
+    std::array<Lanes, lane_count> for_a{}, for_b{}, for_difference{};
+    for (std::size_t i = 0; i < rows; ++i) {
       const TileRow row = other[i];
+      const Lanes sum = row.re + row.im;
 #pragma GCC unroll 8
-      for (std::size_t k = 0; k < lane_count; ++k)
-        w[k].add(v[2 * i * lane_count + k], -v[(2 * i + 1) * lane_count + k], row);
+      for (std::size_t k = 0; k < lane_count; ++k) {
+        for_a[k] += v[2 * i * lane_count + k] * row.re;
+        for_b[k] += v[(2 * i + 1) * lane_count + k] * row.im;
+        for_difference[k] += difference[i * lane_count + k] * sum;
+      }
     }
+    std::array<TileRow, lane_count> w;
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < lane_count; ++k) {
-      w[k].re += head_[k] * top[k].re;
-      w[k].im += head_[k] * top[k].im;
+      w[k] = {for_a[k] + for_b[k], for_difference[k] - for_a[k] + for_b[k]};
+      w[k].add(head_[k], top[k]);
 #pragma GCC unroll 8
       for (std::size_t j = 0; j < k; ++j) w[k].add(-gram_[k].re[j], -gram_[k].im[j], w[j]);
       w[k] = {tau_[k] * w[k].re, tau_[k] * w[k].im};
-      top[k].re -= head_[k] * w[k].re;
-      top[k].im -= head_[k] * w[k].im;
+      top[k].add(-head_[k], w[k]);
     }
-    for (std::size_t i = 0; i < rows_; ++i) {
-      TileRow row = other[i];
 #pragma GCC unroll 8
-      for (std::size_t k = 0; k < lane_count; ++k)
-        row.add(-v[2 * i * lane_count + k], -v[(2 * i + 1) * lane_count + k], w[k]);
-      other[i] = row;
+    for (std::size_t k = 0; k < lane_count; ++k) {
+      for_a[k] = w[k].re - w[k].im;
+      for_b[k] = w[k].re + w[k].im;
+      for_difference[k] = w[k].im;
+    }
+    for (std::size_t i = 0; i < rows; ++i) {
+      TileRow row = other[i];
+      Lanes shared{};
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k < lane_count; ++k) {
+        row.re -= v[2 * i * lane_count + k] * for_a[k];
+        row.im -= v[(2 * i + 1) * lane_count + k] * for_b[k];
+        shared += difference[i * lane_count + k] * for_difference[k];
+      }
+      other[i] = {row.re - shared, row.im - shared};
     }
   }
 
@@ -99,7 +133,7 @@ class TileReflectors {
   /// A squared column norm that is left alone, before it breeds slow subnormal numbers. Columns start near norm 1.
   static constexpr double negligible = 1e-60;
   const TileRow* tile_;
-  std::size_t rows_;
+  std::vector<Lanes> differences_;  ///< of the tile's real and imaginary parts
   std::array<TileRow, lane_count> gram_{};
   std::array<double, lane_count> head_{}, tau_{};
   bool active_ = false;
@@ -151,8 +185,8 @@ inline Matrix triangularise(
   Matrix r = Matrix::Zero(to_index(n), to_index(columns));
   for (std::size_t i = 0; i < n; ++i) {
     const std::size_t left = i - i % lane_count;
-    for (std::size_t j = i; j < columns; ++j)
-      r(to_index(i), to_index(j)) = bands[i / lane_count].row_holding(i % lane_count, j - left).get(j % lane_count);
+    for (std::size_t j = left; j < columns; j += lane_count)
+      bands[i / lane_count].row_holding(i % lane_count, j - left).store(&r(to_index(i), to_index(j)), columns - j);
   }
   return r;
 }
@@ -177,11 +211,13 @@ inline void add_product(Block c, double sign, const ConstBlock& a, const ConstBl
 #pragma GCC unroll 4
           for (std::size_t k = 0; k < band; ++k) sums[k].add(left[k][d].real(), left[k][d].imag(), tile[d]);
         }
-        const std::array<TileRow, band> done = sums;
-        for (std::size_t k = 0; k < std::min(band, rows - i); ++k) {
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < band; ++k) {
+          if (i + k >= rows) break;
           Complex* out = c.row(i + k) + t * lane_count;
-          for (std::size_t j = 0; j < std::min(lane_count, columns - t * lane_count); ++j)
-            out[j] += sign * done[k].get(j);
+          TileRow sum = TileRow::load(out, columns - t * lane_count);
+          sum.add(sign, sums[k]);
+          sum.store(out, columns - t * lane_count);
         }
       }
     }

@@ -1,8 +1,8 @@
 // The matrix type of the solvers, and the few products that they are made of.
 #pragma once
 
+#include "heatlightning/detail/util/complex_lanes.hpp"
 #include "heatlightning/detail/util/eigen.hpp"
-#include "heatlightning/detail/util/simd.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
