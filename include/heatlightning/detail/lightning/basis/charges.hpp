@@ -45,10 +45,29 @@ class Charges {
   template <bool Gradient>
   [[nodiscard]] Jet<Complex> at(const Kernel& kernel, std::size_t index, const Place& z) const {
     const Line& line = lines_[index];
-    Jet<Complex> u = line.has_dipoles ? sum<Gradient, true>(kernel, line, z.from(line.anchor))
-                                      : sum<Gradient, false>(kernel, line, z.from(line.anchor));
+    Jet<Complex> u = line.has_dipoles ? at_point<Gradient, true>(kernel, line, z.from(line.anchor))
+                                      : at_point<Gradient, false>(kernel, line, z.from(line.anchor));
     if (line.slit_panels > 0) add_slit_panels(kernel, line, z, u);
     return u;
+  }
+
+  /// Adds that field to the `values` at the `chosen` of some `places`. Neighbours in that list should be close
+  /// together.
+  template <bool Gradient>
+  void add(const Kernel& kernel, std::size_t index, std::span<const Place> places, std::span<const std::size_t> chosen,
+           std::span<Jet<Complex>> values) const {
+    const Line& line = lines_[index];
+    for (; line.slit_panels == 0 && 2 * chosen.size() > lane_count;
+         chosen = chosen.subspan(std::min(lane_count, chosen.size()))) {
+      ComplexLanes z;
+      for (std::size_t k = 0; k < lane_count; ++k)
+        z.set(k, places[chosen[std::min(k, chosen.size() - 1)]].from(line.anchor));
+      const Sums sums =
+          line.has_dipoles ? at_points<Gradient, true>(kernel, line, z) : at_points<Gradient, false>(kernel, line, z);
+      for (std::size_t k = 0; k < std::min(lane_count, chosen.size()); ++k)
+        values[chosen[k]] += {sums.value.get(k), sums.dx.get(k), sums.dy.get(k)};
+    }
+    for (const std::size_t k : chosen) values[k] += at<Gradient>(kernel, index, places[k]);
   }
 
   template <class Archive>
@@ -68,99 +87,83 @@ class Charges {
     std::size_t first_slit_panel, slit_panels;
   };
 
-  /// Registers of poles on their way through the kernel. Lanes past the end of a run hold a kernel of 0.
-  struct Batch {
-    static constexpr std::size_t capacity = 128;
-    Batch() {}  // NOLINT(modernize-use-equals-default): clearing it would cost as much as filling it
-    std::size_t size = 0;
-    std::array<std::size_t, capacity / lane_count> first, count;
-    alignas(Lanes) std::array<double, capacity> q, k0_re, k0_im, f_re, f_im;
-
-    void add(std::size_t pole, std::size_t poles, Lanes squared_distances) {
-      store_lanes(&q[size * lane_count], squared_distances);
-      for (auto* part : {&k0_re, &k0_im, &f_re, &f_im}) store_lanes(&(*part)[size * lane_count], Lanes{});
-      first[size] = pole;
-      count[size++] = poles;
-    }
-
-    [[gnu::noinline]] void evaluate(const Kernel& kernel) {
-      for (std::size_t v = 0; v < size; ++v) {
-        for (std::size_t j = v * lane_count; j < v * lane_count + count[v]; ++j) {
-          const Quad k = kernel(q[j]);
-          k0_re[j] = k.first().real();
-          k0_im[j] = k.first().imag();
-          f_re[j] = k.second().real();
-          f_im[j] = k.second().imag();
-        }
-      }
-    }
-  };
-
+  [[nodiscard]] Complex number(std::size_t part, std::size_t pole) const {
+    return {parts_[part][pole], parts_[part + 1][pole]};
+  }
+  [[nodiscard]] ComplexLanes repeated(std::size_t part, std::size_t pole) const {
+    return ComplexLanes::repeated(number(part, pole));
+  }
   [[nodiscard]] ComplexLanes load(std::size_t part, std::size_t pole) const {
     return {load_lanes(&parts_[part][pole]), load_lanes(&parts_[part + 1][pole])};
   }
 
-  /// The formulas are those of Assembler::collect, with the sums over poles taken first. Distances, kernels and
-  /// sums are separate loops: as one, the chain of dependent operations is too long for the processor to overlap.
-  template <bool Gradient, bool Dipoles>
-  [[nodiscard, gnu::flatten, gnu::noinline]] Jet<Complex> sum(const Kernel& kernel, const Line& line, Point z) const {
-    ComplexLanes value, dx, dy, across, k0_dx, k0_dy;
-    Batch batch;
-    const auto from = [&](std::size_t pole) {
-      const ComplexLanes offset = load(offsets, pole);
-      return ComplexLanes{z.real() - offset.re, z.imag() - offset.im};
-    };
-    const auto flush = [&] {
-      batch.evaluate(kernel);
-      for (std::size_t v = 0; v < batch.size; ++v) {
-        const auto lanes_of = [&](const auto& part) { return load_lanes(&part[v * lane_count]); };
-        const ComplexLanes d = from(batch.first[v]), monopole = load(monopoles, batch.first[v]);
-        const ComplexLanes k0{lanes_of(batch.k0_re), lanes_of(batch.k0_im)};
-        // The floor keeps the unused lanes finite.
-        const Lanes inverse = 1 / (lanes_of(batch.q) + 1e-290);
-        const ComplexLanes f = ComplexLanes{lanes_of(batch.f_re), lanes_of(batch.f_im)} * inverse;
-        value += k0 * monopole;
-        ComplexLanes radial = Gradient ? f * monopole : ComplexLanes();
-        if constexpr (Dipoles) {
-          const ComplexLanes dipole = load(dipoles, batch.first[v]);
-          const Lanes along = d.re * line.dipole.real() + d.im * line.dipole.imag();
-          value += f * dipole * along;
-          if constexpr (Gradient) {
-            const Lanes c = along * inverse;
-            radial += f * dipole * (2 * c);
-            across += f * dipole;
-            k0_dx += k0 * dipole * (c * d.re);
-            k0_dy += k0 * dipole * (c * d.im);
-          }
-        }
+  /// A field and its gradient in each lane.
+  struct Sums {
+    ComplexLanes value, dx, dy;
+
+    /// Adds poles at the offsets -d, by the formulas of Assembler::collect. The dipoles lie along v.
+    template <bool Gradient, bool Dipoles>
+    [[gnu::always_inline]] void add(const Kernel& kernel, const ComplexLanes& d, const ComplexLanes& monopole,
+                                    const ComplexLanes& dipole, Point v) {
+      const Lanes q = d.norm(), inverse = 1 / q;
+      const Kernel::Values k = kernel(q);
+      const ComplexLanes f = k.f * inverse;
+      value += k.k0 * monopole;
+      ComplexLanes radial = Gradient ? f * monopole : ComplexLanes();
+      if constexpr (Dipoles) {
+        const Lanes along = d.dot(v);
+        const ComplexLanes across = f * dipole;
+        value += across * along;
         if constexpr (Gradient) {
-          dx += radial * d.re;
-          dy += radial * d.im;
+          radial += (across + across + k.k0 * (dipole * kernel.alpha_squared())) * (along * inverse);
+          dx.add(v.real(), across);
+          dy.add(v.imag(), across);
         }
       }
-      batch.size = 0;
-    };
-    for_each_run(std::span(branches_).subspan(line.first_branch, line.branches), z,
-                 [&](std::size_t first, std::size_t count) {
-                   for (std::size_t j = first; j < first + count; j += lane_count) {
-                     const ComplexLanes d = from(line.first_pole + j);
-                     batch.add(line.first_pole + j, std::min(lane_count, first + count - j), d.re * d.re + d.im * d.im);
-                     if (batch.size == batch.first.size()) flush();
-                   }
-                 });
-    flush();
-    if constexpr (!Gradient) return {value.sum()};
-    if constexpr (!Dipoles) return {value.sum(), -dx.sum(), -dy.sum()};
-    const Complex sideways = across.sum();
-    return {value.sum(), line.dipole.real() * sideways - dx.sum() - times(kernel.alpha_squared(), k0_dx.sum()),
-            line.dipole.imag() * sideways - dy.sum() - times(kernel.alpha_squared(), k0_dy.sum())};
+      if constexpr (Gradient) {
+        dx -= radial * d.re;
+        dy -= radial * d.im;
+      }
+    }
+  };
+
+  [[nodiscard]] std::span<const Branch> branches_of(const Line& line) const {
+    return std::span(branches_).subspan(line.first_branch, line.branches);
+  }
+
+  /// With a pole in each lane.
+  template <bool Gradient, bool Dipoles>
+  [[nodiscard, gnu::flatten, gnu::noinline]] Jet<Complex> at_point(const Kernel& kernel, const Line& line,
+                                                                   Point z) const {
+    Sums sums;
+    for_each_run(branches_of(line), z, [&](std::size_t first, std::size_t count) {
+      for (std::size_t j = 0, pole = line.first_pole + first; j < count; j += lane_count, pole += lane_count) {
+        // The lanes past the end of a run repeat a pole, with no strength.
+        const IntegerLanes used = first_lanes(count - j);
+        const ComplexLanes offset = load(offsets, pole).where(used, repeated(offsets, pole));
+        sums.add<Gradient, Dipoles>(kernel, ComplexLanes::repeated(z) - offset, load(monopoles, pole).where(used, {}),
+                                    load(dipoles, pole).where(used, {}), line.dipole);
+      }
+    });
+    return {sums.value.sum(), sums.dx.sum(), sums.dy.sum()};
+  }
+
+  /// With a point in each lane.
+  template <bool Gradient, bool Dipoles>
+  [[nodiscard, gnu::flatten, gnu::noinline]] Sums at_points(const Kernel& kernel, const Line& line,
+                                                            const ComplexLanes& z) const {
+    Sums sums;
+    for_each_run(branches_of(line), z, [&](std::size_t first, std::size_t count) {
+      for (std::size_t pole = line.first_pole + first; pole < line.first_pole + first + count; ++pole)
+        sums.add<Gradient, Dipoles>(kernel, z - repeated(offsets, pole), repeated(monopoles, pole),
+                                    repeated(dipoles, pole), line.dipole);
+    });
+    return sums;
   }
 
   [[gnu::noinline]] void add_slit_panels(const Kernel& kernel, const Line& line, const Place& z,
                                          Jet<Complex>& u) const {
-    const auto strength = [&](std::size_t part, std::size_t pole) {
-      return Complex(parts_[part][line.first_pole + pole], parts_[part + 1][line.first_pole + pole]);
-    };
+    const auto strength = [&](std::size_t part, std::size_t pole) { return number(part, line.first_pole + pole); };
     for (const SlitPanel& slit_panel : std::span(slit_panels_).subspan(line.first_slit_panel, line.slit_panels)) {
       if (std::norm(z.from(line.anchor) - slit_panel.middle) >= slit_panel.beyond) continue;
       for_each_slit_panel_node(kernel, slit_panel, z,

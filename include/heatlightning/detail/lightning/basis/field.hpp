@@ -22,23 +22,22 @@ class Field {
       grow({basis, coefficients, boxes, accuracy}, groups);
   }
 
-  [[nodiscard]] Complex value(const Place& z) const { return sum<false>(z, 0, nodes_.size()).value; }
-  [[nodiscard]] Jet<Complex> jet(const Place& z) const { return sum<true>(z, 0, nodes_.size()); }
+  [[nodiscard]] Complex value(const Place& z) const { return sum<false>(z).value; }
+  [[nodiscard]] Jet<Complex> jet(const Place& z) const { return sum<true>(z); }
 
   /// The field at many points of one edge. What comes from far off is smooth along a straight one, and is interpolated:
   /// over the whole edge or, for the crowd of points at each corner, over a short stretch there.
   [[nodiscard]] std::vector<Jet<Complex>> along(const Edge& edge, std::span<const WallPoint> points,
                                                 bool gradient) const {
-    const auto at = [&](const Place& z, std::size_t i) {
-      return gradient ? sum<true>(z, i, nodes_[i].after) : sum<false>(z, i, nodes_[i].after);
-    };
     const double tip = std::min(edge.length, 4 / std::abs(kernel_->alpha())) / 24;
     std::array stretches{Stretch{edge.start, edge.length * edge.tangent, 2}, Stretch{edge.start, tip * edge.tangent, 5},
                          Stretch{edge.end, -tip * edge.tangent, 5}};
+    std::vector<Place> places = mapped(points, [](const WallPoint& point) { return point.place; });
     for (Stretch& stretch : stretches) {
-      if (edge.straight()) stretch.gather(points, *kernel_);
+      if (edge.straight()) stretch.gather(points.size(), places, *kernel_);
     }
-    std::vector<Jet<Complex>> values(points.size());
+    std::vector<Jet<Complex>> values(places.size());
+    Indices chosen;
     for (std::size_t i = 0; i < nodes_.size();) {
       const Node& node = nodes_[i];
       const bool distant = modulus(edge.box.centre() - node.centre) >
@@ -47,20 +46,19 @@ class Field {
         ++i;
         continue;
       }
-      std::vector<bool> done(points.size());
-      for (Stretch& stretch : stretches) {
+      chosen = first_indices(points.size());
+      for (const Stretch& stretch : stretches) {
         if (!stretch.serves(node.centre, node.radius)) continue;
-        for (std::size_t k = 0; k < stretch.rule->size(); ++k)
-          stretch.samples[k] += at({stretch.from, stretch.rule->nodes[k] * stretch.span}, i);
-        for (const auto& member : stretch.members) done[member.first] = true;
+        for (const auto& member : stretch.members) chosen[member.first] = none;
+        for (std::size_t k = 0; k < stretch.rule->size(); ++k) chosen.push_back(stretch.first_sample + k);
         if (&stretch == stretches.data()) break;  // the whole edge holds the other two
       }
-      for (std::size_t k = 0; k < points.size(); ++k) {
-        if (!done[k]) values[k] += at(points[k].place, i);
-      }
+      std::erase(chosen, none);
+      gradient ? add<true>(i, places, chosen, values) : add<false>(i, places, chosen, values);
       i = node.after;
     }
     for (const Stretch& stretch : stretches) stretch.interpolate(values);
+    values.resize(points.size());
     return values;
   }
 
@@ -138,15 +136,20 @@ class Field {
   bool compress(std::size_t index, double radius, double accuracy) {
     if (kernel_->alpha().real() * radius > 6 || nodes_[index].series != none) return false;
     constexpr std::size_t half = 40, count = 2 * half + 1;
-    std::array<Complex, count> roots{}, samples{}, terms{};
-    double noise = 0;
-    for (std::size_t k = 0; k < count; ++k) {
-      roots[k] = std::polar(1.0, 2 * pi * to_double(k) / count);
-      samples[k] = sum<false>({nodes_[index].centre, radius * roots[k]}, index, nodes_[index].after).value;
-      noise = std::max(noise, epsilon * modulus(samples[k]));
-    }
+    static const std::vector<Complex> roots =
+        tabulated(count, [](std::size_t k) { return std::polar(1.0, 2 * pi * to_double(k) / count); });
+    std::array<Jet<Complex>, count> samples{};
+    add<false>(index,
+               mapped(roots,
+                      [&](Complex root) {
+                        return Place{nodes_[index].centre, radius * root};
+                      }),
+               first_indices(count), samples);
+    const double noise = epsilon * largest_of(samples, [](const Jet<Complex>& u) { return modulus(u.value); });
+    std::array<Complex, count> terms{};
     for (std::size_t n = 0; n < count; ++n) {
-      for (std::size_t k = 0; k < count; ++k) terms[n] += samples[k] * roots[(count + half - n) * k % count];
+      for (std::size_t k = 0; k < count; ++k)
+        terms[n] += times(samples[k].value, roots[(count + half - n) * k % count]);
       terms[n] /= count;
     }
     std::size_t order = half;
@@ -159,10 +162,30 @@ class Field {
     return true;
   }
 
+  /// Adds the field of a subtree to the `values` at the `chosen` of some `places`.
   template <bool Gradient>
-  [[nodiscard]] Jet<Complex> sum(const Place& z, std::size_t first, std::size_t last) const {
+  void add(std::size_t index, std::span<const Place> places, std::span<const std::size_t> chosen,
+           std::span<Jet<Complex>> values) const {
+    const Node& node = nodes_[index];
+    Indices close;
+    close.reserve(chosen.size());
+    for (const std::size_t k : chosen) {
+      const double distance = std::norm(places[k].from(node.centre));
+      if (!(distance < node.unseen)) continue;
+      if (node.series != none && distance >= node.beyond)
+        values[k] += series_at<Gradient>(node.series, places[k]);
+      else
+        close.push_back(k);
+    }
+    if (node.cluster != none) charges_.add<Gradient>(*kernel_, node.cluster, places, close, values);
+    for (std::size_t child = index + 1; child < node.after && !close.empty(); child = nodes_[child].after)
+      add<Gradient>(child, places, close, values);
+  }
+
+  template <bool Gradient>
+  [[nodiscard]] Jet<Complex> sum(const Place& z) const {
     Jet<Complex> total;
-    for (std::size_t i = first; i < last;) {
+    for (std::size_t i = 0; i < nodes_.size();) {
       const Node& node = nodes_[i];
       const double distance = std::norm(z.from(node.centre));
       const bool seen = distance < node.unseen;

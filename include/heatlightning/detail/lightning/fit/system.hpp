@@ -81,10 +81,13 @@ class System final : public BlockSource {
     const Cluster proxies = free_cluster(regions_[node].box.centre(), 0, proxy_curve(node));
     Matrix a(to_index(rows.size()), to_index(proxies.columns()));
     Assembler assembler(basis_.kernel());
-    for (std::size_t i = 0; i < rows.size(); ++i)
-      assembler.fill(proxies, rows_[rows[i]], a.data() + i * proxies.columns());
-    // Like the real columns, they count at norm 1 on a wall beside them.
-    for (Complex& entry : std::span(a.data(), to_size(a.size()))) entry *= 0.1;
+    for (std::size_t i = 0; i < rows.size(); i += lane_count) {
+      const std::span<const ComplexLanes> filled = assembler.fill(proxies, RowLanes(rows_, std::span(rows).subspan(i)));
+      // Like the real columns, they count at norm 1 on a wall beside them.
+      for (std::size_t k = 0; k < std::min(lane_count, rows.size() - i); ++k) {
+        for (std::size_t j = 0; j < proxies.columns(); ++j) a(to_index(i + k), to_index(j)) = 0.1 * filled[j].get(k);
+      }
+    }
     clock(watch);
     return a;
   }
@@ -92,13 +95,15 @@ class System final : public BlockSource {
   void advance(double share) override { advance_(0.75 * share); }
 
  private:
-  /// Below these many columns a dense solve is the faster: of several solids, and of one, whose parts touch.
-  static constexpr std::size_t dense_solids = 550, dense_wall = 650;
-  /// ... and a tree, once begun, goes down to these.
-  static constexpr std::size_t leaf_solids = 150, leaf_wall = 300;
+  /// Below these many columns a dense solve is the faster, of a scene or of one solid. A tree goes down to the second.
+  static constexpr std::size_t dense_columns = 500, leaf_columns = 200;
+  /// Solids that lie well apart are split down to these many columns.
+  static constexpr std::size_t columns_apart = 120;
 
-  /// The proxy curve is this many radii outside a node, with this many points for each such distance.
-  static constexpr double proxy_margin = 0.4, proxy_density = 6;
+  /// The proxy curve is this many radii outside a node, or up to the second if nothing else is in the way.
+  static constexpr double proxy_margin = 0.4, widest_margin = 6;
+  /// It has this many points for each such distance.
+  static constexpr double proxy_density = 6;
 
   struct Region {
     Box box;
@@ -154,16 +159,34 @@ class System final : public BlockSource {
       const auto closes = [&](std::size_t solid) { return problem_.boundary.solids()[solid].closes; };
       node.complete = tree_.empty() || (task.whole && std::none_of(task.solids.begin(), task.solids.end(), closes));
       regions_.push_back(region_of(task));
-      if (!tree_.empty()) add_proxy_rows(tree_.size());
-      const std::size_t most = task.solids.size() > 1 ? (tree_.empty() ? dense_solids : leaf_solids)
-                               : task.whole           ? dense_wall
-                                                      : leaf_wall;
-      if (node.columns.size() > most && task.groups.size() > 1) {
-        node = {{}, {}, tasks.size(), tasks.size() + 1, node.complete};
-        for (Task& half : split(task, solid_boxes, sides)) tasks.push_back(std::move(half));
+
+      if (node.columns.size() > columns_apart && task.groups.size() > 1) {
+        std::array<Task, 2> halves = split(task, solid_boxes, sides);
+        const Region lower = region_of(halves[0]), upper = region_of(halves[1]);
+        const bool apart = task.solids.size() > 1 && lower.box.gap(upper.box) > std::min(lower.margin, upper.margin);
+        const bool begun = !tree_.empty() && !(task.solids.size() == 1 && task.whole);
+        if (apart || node.columns.size() > (begun ? leaf_columns : dense_columns)) {
+          node = {{}, {}, tasks.size(), tasks.size() + 1, node.complete};
+          for (Task& half : halves) tasks.push_back(std::move(half));
+        }
       }
       tree_.push_back(std::move(node));
     }
+    for (std::size_t node = 1; node < tree_.size(); ++node) {
+      // The farther out the proxy curve is, the fewer rows and columns does a skeleton need.
+      Region& region = regions_[node];
+      const double room = clearance(node, 0, widest_margin * region.box.radius());
+      region.margin = std::min(std::max(region.margin, 0.9 * room), basis_.kernel().range());
+      add_proxy_rows(node);
+    }
+  }
+
+  /// The gap between a node and the leaves under an `other` that are not its own, if that is less than the `most`.
+  [[nodiscard]] double clearance(std::size_t node, std::size_t other, double most) const {
+    const double gap = regions_[node].box.gap(regions_[other].box);
+    if (other == node || gap >= most) return most;
+    return tree_[other].lower == none ? gap
+                                      : clearance(node, tree_[other].upper, clearance(node, tree_[other].lower, most));
   }
 
   [[nodiscard]] Region region_of(const Task& task) const {
@@ -173,7 +196,7 @@ class System final : public BlockSource {
     if (task.groups.empty() && task.rows.empty()) box.add(problem_.boundary.box().centre());
     const double margin =
         std::max(proxy_margin * box.radius(), 1e3 * epsilon * modulus(box.centre()) + 1 / limits::length);
-    return {box, std::min(margin, basis_.kernel().range())};
+    return {box, margin};
   }
 
   void add_proxy_rows(std::size_t node) {
