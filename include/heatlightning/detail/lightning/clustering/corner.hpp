@@ -84,6 +84,8 @@ class Corner {
   [[nodiscard]] Place tip() const { return {edge_->start, length_ * along_}; }
   /// Depth below the walls, for each unit along the bisector.
   [[nodiscard]] double slope() const { return half_ < pi / 2 ? std::sin(half_) : 1; }
+  /// It is 1 where the wall is flat, and falls to 0 at a right angle.
+  [[nodiscard]] double bluntness() const { return std::max(0.0, -std::cos(2 * half_)); }
   [[nodiscard]] double log_accuracy() const { return log_accuracy_; }
   /// The flux near the corner falls off like this power of the distance.
   [[nodiscard]] double leading_power() const { return std::min(exponent_, 1.0); }
@@ -126,7 +128,8 @@ class Corner {
   [[nodiscard]] bool pinched() const { return wedges_.size() > 1; }
 
   [[nodiscard]] double threshold() const {
-    return std::max(std::exp(-log_accuracy_ + (bare() ? 0 : tuning::corner_relief)), 1e-16);
+    const double relief = tuning::corner_relief + (coupled_ || jumps_ ? 0 : tuning::blunt_relief * bluntness());
+    return std::max(std::exp(-log_accuracy_ + (bare() ? 0 : relief)), 1e-16);
   }
 
   /// The powers in the jump of the derivative (monopoles) and of the value (dipoles), with their likely sizes.
@@ -230,7 +233,7 @@ class Corner {
     const bool logarithms = coupled_ || jumps_;
     const std::size_t count = round_up((bare()       ? 1.2
                                         : logarithms ? 0.55
-                                                     : 0.42) *
+                                                     : tuning::corner_sampling) *
                                            std::min(caution_, 2.0) * columns +
                                        (fixed_ ? 0.11 : 0.15) * log_accuracy_);
     const double grading = (logarithms ? 5.5 : 3) / leading_power();

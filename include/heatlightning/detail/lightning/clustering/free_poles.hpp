@@ -60,7 +60,10 @@ class FreePolePlacer {
   [[nodiscard]] double density(const Place& y, double depth) const {
     const double log_accuracy = local_scales_.log_accuracy(y);
     if (log_accuracy <= 0) return 0;
-    const double resolved = std::min(depth, tuning::free_resolution * local_scales_.smooth(y));
+    const double bluntness = edge_.closed ? 0 : std::min(plan_.start->bluntness(), plan_.end->bluntness());
+    const double resolved =
+        std::min({depth, tuning::free_resolution * local_scales_.foreign(y),
+                  (tuning::free_resolution + tuning::blunt_resolution * bluntness) * local_scales_.smooth(y)});
     if (!local_scales_.demand().focus.edges.empty()) {
       // The wavenumber along the wall that has faded by so many digits on its way up.
       const double fading = (log_accuracy + tuning::beam_margin) / resolved;

@@ -44,31 +44,47 @@ inline std::vector<std::vector<double>> orthonormal_powers(const std::vector<Pow
     grid[i] = first * ((grown + 1 / grown) / 2 - 1);
     root[i] = std::sqrt(first * (grown - 1 / grown) / 2 * step);
   }
+  using Sampled = std::array<Lanes, samples / lane_count>;
+  const auto product = [](const Sampled& a, const Sampled& b) {
+    Lanes even{}, odd{};
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < a.size(); i += 2) {
+      even += a[i] * b[i];
+      odd += a[i + 1] * b[i + 1];
+    }
+    return total(even + odd);
+  };
   struct Candidate {
     const Power* power;
-    Column rest{}, parts{};
+    Sampled rest{};
+    Column parts{};
     double squared_norm = 0;
   };
   std::vector<Candidate> candidates(powers.size());
   for (std::size_t k = 0; k < powers.size(); ++k) {
     Candidate& candidate = candidates[k];
     candidate.power = &powers[k];
-    powers[k].sample(grid, root, candidate.rest.data());
-    candidate.squared_norm = inner_product(candidate.rest.data(), candidate.rest.data(), samples);
+    powers[k].sample(grid, root, reinterpret_cast<double*>(candidate.rest.data()));
+    candidate.squared_norm = product(candidate.rest, candidate.rest);
   }
   const std::size_t most = std::min(samples, powers.size());
   std::vector<std::vector<double>> basis;
   for (std::size_t rank = 0; rank < most; ++rank) {
     const auto smaller = [](const Candidate& a, const Candidate& b) { return a.squared_norm < b.squared_norm; };
-    Candidate pivot = *std::max_element(candidates.begin(), candidates.end(), smaller);
-    const double size = std::sqrt(pivot.squared_norm);
+    Candidate& pivot = *std::max_element(candidates.begin(), candidates.end(), smaller);
+    const double size = std::sqrt(std::exchange(pivot.squared_norm, 0));
     if (size < threshold) break;
+    for (Lanes& lanes : pivot.rest) lanes *= 1 / size;
+    // The products come first, so that those of different candidates overlap.
+    for (Candidate& candidate : candidates) {
+      if (candidate.squared_norm >= square(threshold)) candidate.parts[rank] = product(pivot.rest, candidate.rest);
+    }
     for (Candidate& candidate : candidates) {
       if (candidate.squared_norm < square(threshold)) continue;
-      const double part = inner_product(pivot.rest.data(), candidate.rest.data(), samples) / size;
-      add_multiple(candidate.rest.data(), -part / size, pivot.rest.data(), samples);
-      candidate.parts[rank] = part;
-      candidate.squared_norm = inner_product(candidate.rest.data(), candidate.rest.data(), samples);
+      const double part = candidate.parts[rank];
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < pivot.rest.size(); ++i) candidate.rest[i] -= part * pivot.rest[i];
+      candidate.squared_norm = product(candidate.rest, candidate.rest);
     }
     double* column = basis.emplace_back(x.size()).data();
     pivot.power->sample(x, weights, column);

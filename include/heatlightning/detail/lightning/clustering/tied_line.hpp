@@ -45,7 +45,7 @@ class ProxyTree {
 
  private:
   /// Proxies serve from this many lengths of their branch away from its middle.
-  static constexpr double far_ratio = 2;
+  static constexpr double far_ratio = 1.5;
 
   void add_pole(double t) {
     t_.push_back(t);
@@ -72,7 +72,7 @@ class ProxyTree {
     const std::size_t index = cluster_.branches.size();
     cluster_.branches.push_back({line_.origin.offset + (a + b) / 2 * line_.along});
     std::vector<std::size_t> poles;
-    const std::size_t leaf_size = line_.panels.empty() ? 12 : SlitPanel::nodes;
+    constexpr std::size_t leaf_size = SlitPanel::nodes;
     if (last - first <= leaf_size) {
       cluster_.branches[index] = {0, 0, first, last - first, index + 1};
       if (!line_.panels.empty()) {

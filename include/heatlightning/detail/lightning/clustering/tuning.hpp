@@ -15,8 +15,10 @@ inline constexpr double corner_reach = 0.9;
 inline constexpr double corner_waves = 6;
 /// The e-folds that a corner's columns can spare, since the free poles take up their smooth remainder.
 inline constexpr double corner_relief = 4;
+/// They take up more of a blunt corner's, which spares this many more times its `bluntness()`.
+inline constexpr double blunt_relief = 2.8;
 /// Tied poles are a quadrature, whose error is noise that no fit removes. They cost no unknowns, so get more e-folds.
-inline constexpr double corner_margin = 5.5, spine_margin = 4;
+inline constexpr double corner_margin = 5, spine_margin = 4;
 /// Free poles lie at most this share of the way to the nearest singularity, or to the medial axis,
 inline constexpr double free_depth = 0.9;
 /// ... and this many times 1/|alpha| deep; from deeper they cannot follow a fast decay along the wall.
@@ -25,6 +27,9 @@ inline constexpr double wave_depth = 6;
 inline constexpr double beam_depth = 0.2, beam_margin = 8;
 /// Depth beyond this share of that way does not widen their spacing: the data sets it.
 inline constexpr double free_resolution = 0.52;
+/// The end of a blunt corner's line is a weak singularity. The share of the way to it grows by this times
+/// `bluntness()`.
+inline constexpr double blunt_resolution = 0.35;
 /// The e-folds that pay for the curve's kinks and ends,
 inline constexpr double free_margin = 4;
 /// ... and for the field's growth into the body, for each decay length of depth.
@@ -44,8 +49,8 @@ inline constexpr double thin_ratio = 0.3;
 inline constexpr double shortest_spine = 4;
 /// The e-folds that a spine's polynomials can spare: the ellipse bound is cautious.
 inline constexpr double spine_relief = 2;
-/// Collocation points for each free pole.
-inline constexpr double oversampling = 1.45;
+/// Collocation points for each free pole; and on each of a corner's edges, for each of its columns.
+inline constexpr double oversampling = 1.33, corner_sampling = 0.39;
 /// Where no free poles lie, the collocation points are this many times the local scale over the `log_accuracy` apart.
 inline constexpr double served_spacing = 5.5;
 /// The residual of a derivative condition is magnified on its way into the solution; these e-folds pay for that.
