@@ -34,7 +34,7 @@ void run(const Path& /*name*/) {
   for (const scenes::Subject& tissue : tissues) larger.emplace_back(&tissue, 1e-3);
   for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-8, 1e-10}) tighter.emplace_back(&tissues[1], tolerance);
   Growth growth;
-  std::cout << "seconds at 1e-3 among 4, 25, 100, 400 and 1600 cells (- is over 30, or a miss)\n";
+  std::cout << "seconds at 1e-3 among 4, 25, 100, 400 and 1600 cells (- is over 30, or a miss of the tolerance)\n";
   for (const scenes::Call& call : scenes::calls) growth.row(call, larger);
   std::cout << "seconds among 25 cells at 1e-2, 1e-4, 1e-6, 1e-8 and 1e-10\n";
   for (const scenes::Call& call : scenes::calls) growth.row(call, tighter);

@@ -27,7 +27,8 @@ inline double seconds(const std::function<void()>& work, int least = 2) {
   return best;
 }
 
-/// Of a call on one thread: the best of a few runs if they are short, and infinite if it is stopped at the `limit`.
+/// Of a call on one thread: the best of a few runs if they are short, and infinite if it is stopped at the `limit` or
+/// misses the tolerance.
 inline double seconds_within(double limit, const scenes::Call& call, const scenes::Subject& subject,
                              hl::Options options) try {
   hl::detail::Stopwatch watch;
@@ -36,7 +37,8 @@ inline double seconds_within(double limit, const scenes::Call& call, const scene
   options.progress = [&](const hl::Progress& /*progress*/) { return (spent += watch.lap()) < limit; };
   for (int run = 0; run < 3 && spent < 0.15; ++run) {
     const double before = spent;
-    static_cast<void>(call.make(subject, options));
+    // A sketch has a tolerance of its own.
+    if (call.make(subject, options).estimate > options.tolerance && call.name != std::string("sketch")) break;
     best = std::min(best, (spent += watch.lap()) - before);
   }
   return best;
