@@ -49,7 +49,12 @@ inline double element_seconds(const TransferQuery& query, double loads, bool sma
     curved += edge.straight() ? 0 : 1 / to_double(problem.walls.size());
   }
   for (const Wall& wall : problem.walls) fixed += wall.fixed ? 1 / to_double(problem.walls.size()) : 0;
-  const double power = (digits > 4 ? (field ? 6.5 : 4.1) : field ? 3.5 : 2.4) - 0.5 * curved;
+  // The corners of walls that hold a value are the more singular, which shows in a field.
+  const double power = field && digits > 4 ? 4.2 + (2.3 - 0.5 * curved) * fixed
+                                           : (digits > 4 ? 4.1
+                                              : field    ? 3.5
+                                                         : 2.4) -
+                                                 0.5 * curved;
   double seconds = (field ? 2.5e-3 * (0.6 + fixed) : 5e-4) * size * std::pow(digits / 4, power);
   seconds *= 1 + (field ? 1.5 : 0.4) * (loads - 1);
   // The more places must be right, the more the mesh is like that of a field.
