@@ -54,7 +54,7 @@ inline constexpr double oversampling = 1.33, corner_sampling = 0.39;
 /// Where no free poles lie, the collocation points are this many times the local scale over the `log_accuracy` apart.
 inline constexpr double served_spacing = 5.5;
 /// The residual of a derivative condition is magnified on its way into the solution; these e-folds pay for that.
-inline constexpr double derivative_margin = 7;
+inline constexpr double derivative_margin = 5;
 /// That residual is not magnified on its way into a flux, so these e-folds do where the field hardly counts.
 inline constexpr double flux_derivative_margin = 2;
 /// A field that oscillates faster than it decays gets this times |alpha| / Re alpha - 1 more e-folds,

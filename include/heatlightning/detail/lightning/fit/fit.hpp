@@ -54,7 +54,13 @@ inline Demand demand_of(const Problem& problem, const HelmholtzProblem& equation
   // The flux sums noise from all round a body, which a long outline must make up for.
   std::size_t edges = 1;
   for (const Body& body : problem.boundary.bodies()) edges = std::max(edges, body.count);
-  const double noise = 3 * std::sqrt(to_double(edges)) * problem.unit_conductivity();
+  // A held wall has a boundary layer all along it, and each length of that adds noise of its own.
+  double layers = 0;
+  for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    if (problem.walls[i].fixed && demand.drives[i].driven)
+      layers = std::max(layers, demand.wavenumber * problem.boundary.edges()[i].length);
+  }
+  const double noise = 3 * (1 + 2 * layers) * std::sqrt(to_double(edges)) * problem.unit_conductivity();
   demand.field_share = std::min(1.0, equation.flux_target / noise / equation.target);
   const bool fixed =
       std::all_of(problem.walls.begin(), problem.walls.end(), [](const Wall& wall) { return wall.fixed; });
