@@ -45,6 +45,19 @@ inline Lanes load_lanes(const double* p) {
   return lanes;
 }
 
+/// Reads `count` numbers, if they are fewer than the lanes. The others are 0.
+inline Lanes load_lanes(const double* p, std::size_t count) {
+  if (count >= lane_count) return load_lanes(p);
+  Lanes lanes{};
+  for (std::size_t k = 0; k < count; ++k) lanes[k] = p[k];
+  return lanes;
+}
+
+inline Lanes absolute(Lanes lanes) { return lanes < 0 ? -lanes : lanes; }
+
+/// How many registers hold so many numbers.
+constexpr std::size_t registers_for(std::size_t count) { return (count + lane_count - 1) / lane_count; }
+
 inline void store_lanes(double* p, Lanes lanes) { std::memcpy(p, &lanes, sizeof lanes); }
 
 /// The register of so many pairs: f(first), f(first + 1) and so on.

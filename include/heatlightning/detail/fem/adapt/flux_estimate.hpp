@@ -17,7 +17,8 @@ inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunct
   const LoadWeights& weights = sum.weights;
   const std::span<const double> gains = outputs.gains(sum.unit);
   if (sum.unit != Unit::flux) of_edges = {};
-  std::vector<double> differences(outputs.size()), sizes(outputs.size());
+  std::vector<double> differences(outputs.size());
+  std::vector<Lanes> sums(registers_for(outputs.size())), sizes(sums.size());
   // A flux is judged wherever it is finite, as it is while a profile has closed the jump at its end.
   const std::vector<bool> infinite = outputs.infinite([&](std::size_t edge) {
     const auto now = [&](std::size_t load) {
@@ -30,22 +31,25 @@ inline OutputErrors implied_errors(const TransferQuery& query, const OutputFunct
   OutputErrors most;
   for (std::size_t load = 0; load < a.size(); ++load) {
     for (std::size_t j = 0; j < a[load].size(); ++j) {
-      const Complex weight = weights[query.loads->superposed() ? load : 0][j];
-      for (std::size_t k = 0; k < differences.size(); ++k) {
-        differences[k] += times(weight, a[load][j][k] - (b.empty() ? 0 : b[load][j][k])).real();
-        sizes[k] += std::abs(times(weight, a[load][j][k]).real());
+      const Complex weight = std::conj(weights[query.loads->superposed() ? load : 0][j]);
+      for (std::size_t r = 0, k = 0; r < sums.size() && weight != 0.0; ++r, k += lane_count) {
+        const ComplexLanes values = ComplexLanes::load(&a[load][j][k], outputs.size() - k);
+        sums[r] += (b.empty() ? values : values - ComplexLanes::load(&b[load][j][k], outputs.size() - k)).dot(weight);
+        sizes[r] += absolute(values.dot(weight));
       }
     }
     if (query.loads->superposed() && load + 1 < a.size()) continue;
     // What crosses a jump in a cusp cancels in the sum, but for its rounding.
-    for (std::size_t k = 0; k < sizes.size(); ++k)
-      differences[k] = gains[k] * (std::abs(differences[k]) + 2 * epsilon * std::exchange(sizes[k], 0));
+    for (std::size_t r = 0; r < sums.size(); ++r) {
+      const Lanes errors = absolute(std::exchange(sums[r], Lanes{})) + 2 * epsilon * std::exchange(sizes[r], Lanes{});
+      for (std::size_t k = r * lane_count; k < std::min((r + 1) * lane_count, outputs.size()); ++k)
+        differences[k] = gains[k] * errors[k % lane_count];
+    }
     for (std::size_t i = 0; i < of_edges.size() && outputs.finest(i) != none; ++i) {
       const double edge_error = std::abs(std::exchange(differences[outputs.finest(i)], 0));
       if (!infinite[outputs.finest(i)]) of_edges[i] = worse(of_edges[i], edge_error);
     }
     most.raise_to(outputs.implied_errors(differences, infinite));
-    std::fill(differences.begin(), differences.end(), 0);
   }
   return most;
 }

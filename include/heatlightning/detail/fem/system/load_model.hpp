@@ -3,6 +3,7 @@
 
 #include "heatlightning/detail/fem/accuracy/time_weights.hpp"
 #include "heatlightning/detail/linalg/lanczos.hpp"
+#include "heatlightning/detail/util/complex_lanes.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -29,15 +30,18 @@ struct LoadModel {
   [[nodiscard]] std::vector<std::vector<double>> combined(std::span<const Complex> nodes,
                                                           std::span<const std::vector<Complex>> weights,
                                                           std::size_t count) const {
-    std::vector<std::vector<double>> sums(weights.size(), std::vector<double>(steps()));
+    std::vector<std::vector<double>> sums(weights.size(), std::vector<double>(lane_count * registers_for(steps())));
     for (std::size_t j = 0; j < nodes.size(); ++j) {
-      std::vector<Complex> y;
-      for (std::size_t i = 0; i < weights.size(); ++i) {
-        if (weights[i][j] == 0.0) continue;
-        if (y.empty()) y = coordinates(nodes[j], count);
-        for (std::size_t k = 0; k < count; ++k) sums[i][k] += times(weights[i][j], y[k]).real();
+      if (std::all_of(weights.begin(), weights.end(), [&](const std::vector<Complex>& set) { return set[j] == 0.0; }))
+        continue;
+      const std::vector<Complex> y = coordinates(nodes[j], count);
+      for (std::size_t k = 0; k < count; k += lane_count) {
+        const ComplexLanes some = ComplexLanes::load(&y[k], count - k);
+        for (std::size_t i = 0; i < weights.size(); ++i)
+          store_lanes(&sums[i][k], load_lanes(&sums[i][k]) + some.dot(std::conj(weights[i][j])));
       }
     }
+    for (std::vector<double>& sum : sums) sum.resize(steps());
     return sums;
   }
 
@@ -127,23 +131,27 @@ struct LoadModel {
     const auto whole = combined(nodes, all, steps());
     const std::size_t count = given.size();
     double most = 0;
-    for (std::size_t i = 0; i < weights.size(); ++i) {
-      std::vector<double> sums(count), values(sums.size()), terms(sums.size());
-      const auto add = [&](const LoadModel& from, const auto& y, std::size_t k, double sign, std::vector<double>& to) {
-        add_multiple(to.data(), sign * y[i][k], from.uptakes[k].data(), count);
-        if (!stored.empty()) add_multiple(to.data(), sign * y[weights.size() + i][k], from.stored[k].data(), count);
+    // For a register of outputs, each basis vector's uptake and stored part; and then those of the reference.
+    std::vector<std::array<Lanes, 4>> parts(steps());
+    for (std::size_t first = 0; first < count; first += lane_count) {
+      const auto of = [&](const std::vector<std::vector<double>>& table, std::size_t k) {
+        return table.empty() ? Lanes{} : load_lanes(&table[k][first], count - first);
       };
-
       for (std::size_t k = 0; k < steps(); ++k) {
-        add(*this, increments, k, 1, terms);
-        if (reference != nullptr) add(*reference, other, k, -1, terms);
-
-        for (std::size_t output = 0; output < sums.size(); ++output)
-          sums[output] += std::abs(std::exchange(terms[output], 0));
-        add(*this, whole, k, 1, values);
+        parts[k] = {of(uptakes, k), of(stored, k), reference != nullptr ? of(reference->uptakes, k) : Lanes{},
+                    reference != nullptr ? of(reference->stored, k) : Lanes{}};
       }
-      for (std::size_t k = 0; k < count; ++k)
-        most = worse(most, gains[i][k] * element_safety::rippling_increment(sums[k], values[k]) * sums[k]);
+      for (std::size_t i = 0; i < weights.size(); ++i) {
+        const std::size_t times_s = stored.empty() ? i : weights.size() + i;
+        Lanes sums{}, values{};
+        for (std::size_t k = 0; k < steps(); ++k) {
+          sums += absolute(increments[i][k] * parts[k][0] + increments[times_s][k] * parts[k][1] -
+                           other[i][k] * parts[k][2] - other[times_s][k] * parts[k][3]);
+          values += whole[i][k] * parts[k][0] + whole[times_s][k] * parts[k][1];
+        }
+        for (std::size_t k = 0; k < std::min(lane_count, count - first); ++k)
+          most = worse(most, gains[i][first + k] * element_safety::rippling_increment(sums[k], values[k]) * sums[k]);
+      }
     }
     return most;
   }

@@ -15,8 +15,7 @@ using TileRow = ComplexLanes;
 /// A matrix stored tile after tile.
 class Tiles {
  public:
-  Tiles(std::size_t rows, std::size_t columns)
-      : rows_(rows), count_((columns + lane_count - 1) / lane_count), data_(rows_ * count_) {}
+  Tiles(std::size_t rows, std::size_t columns) : rows_(rows), count_(registers_for(columns)), data_(rows_ * count_) {}
 
   [[nodiscard]] std::size_t count() const { return count_; }
   TileRow* tile(std::size_t index) { return data_.data() + index * rows_; }
