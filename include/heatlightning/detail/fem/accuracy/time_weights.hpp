@@ -85,12 +85,14 @@ class TimeWeights : public JudgedSums {
   /// them. To many digits, it would for any profile with breaks. So the nodes are shared among several, from the
   /// highest down. Otherwise this is empty.
   [[nodiscard]] std::vector<std::shared_ptr<const TimeWeights>> bands() const {
-    constexpr double width = 100, many_steps = 16;
+    constexpr double widest = 120, narrowest = 10, many_steps = 16;
     std::vector<std::shared_ptr<const TimeWeights>> all;
     if (!rule || query_.field || !(holds_a_wall() || expected_steps > many_steps)) return all;
     const double lowest = expected_steps / query_.transient()->range.last;
-    const std::size_t count =
-        1 + round_up(std::max(0.0, std::log(0.1 / (rule->shortest_lag() * lowest)) / std::log(width)));
+    // The shifts are evenly spaced in their logarithm, up to that which the shortest lag needs.
+    const double span = std::max(0.0, std::log(0.1 / (rule->shortest_lag() * lowest)));
+    const std::size_t count = 1 + round_up(span / std::log(widest));
+    const double width = std::max(narrowest, std::exp(span / std::max(1.0, to_double(count - 1))));
     for (std::size_t b = count; count > 1 && b-- > 0;) {
       const auto band = std::make_shared<TimeWeights>(*this);
       band->rate = band->shift = lowest * std::pow(width, to_double(b));

@@ -182,8 +182,9 @@ struct AssemblyTree {
         run.first_slot = std::exchange(slot_count, slot_count + outer.size());
         for (std::size_t f = run.first; f < run.end && !outer.empty(); ++f) {
           // The outer rows come last in a front, after its pivots.
-          for (std::size_t i = fronts[f].first_row + fronts[f].rows; i-- > fronts[f].first_row && rows[i] >= outer[0];)
-            slots[i] = static_cast<Unknown>(run.first_slot + place_of(rows[i], outer));
+          for (std::size_t end = fronts[f].first_row + fronts[f].rows;
+               end > fronts[f].first_row && rows[end - 1] >= outer[0]; --end)
+            slots[end - 1] = static_cast<Unknown>(run.first_slot + place_of(rows[end - 1], outer));
         }
       }
     }

@@ -44,11 +44,11 @@ class Substitution {
     }
   }
 
-  static constexpr std::size_t pairs_in_a_row = sizeof(Row) / sizeof(Pair);
+  static constexpr std::size_t pairs_in_a_row = std::same_as<Row, Pair> ? 1 : pair_count;
 
  private:
   /// How many rows a register holds.
-  static constexpr std::size_t step = sizeof(Lanes) / sizeof(Row);
+  static constexpr std::size_t step = pair_count / pairs_in_a_row;
 
   static Lanes load(const Row* x) { return load_lanes(reinterpret_cast<const double*>(x)); }
   static void store(Row* x, Lanes rows) { store_lanes(reinterpret_cast<double*>(x), rows); }
