@@ -174,8 +174,8 @@ class Assembler {
       const Row& row = *rows.rows[lane];
       for_each_slit_panel_node(kernel_, slit_panel, row.place,
                                [&](std::size_t pole, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
-                                 entries_[0][at + pole].set(lane, row.apply(monopole));
-                                 entries_[1][at + pole].set(lane, row.apply(dipole));
+                                 entries_[0][at + pole - slit_panel.first].set(lane, row.apply(monopole));
+                                 entries_[1][at + pole - slit_panel.first].set(lane, row.apply(dipole));
                                });
     }
   }

@@ -9,8 +9,8 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// Calls visit(k, monopole, dipole) with what stands for the unit poles at node k, seen from z. The dipoles point to
-/// the left of the panel.
+/// Calls visit(k, monopole, dipole) with what stands for the unit poles of its cluster's pole k, seen from z. The
+/// dipoles point to the left of the panel.
 inline void for_each_slit_panel_node(const Kernel& kernel, const SlitPanel& slit_panel, const Place& z,
                                      FunctionRef<void(std::size_t, const Jet<Complex>&, const Jet<Complex>&)> visit) {
   constexpr std::size_t n = SlitPanel::nodes;
