@@ -186,6 +186,18 @@ TEST_CASE("where two solids touch, a value is refused unless their walls hold it
   CHECK_NEAR(hl::HeatSolver(scene).exposed_length(1), 3, 1e-12);
 }
 
+TEST_CASE("the mean on a wall is 0 long after a source in a narrow gap was absorbed across it", "[readings]") {
+  hl::Scene scene;
+  scene.add(hl::Disk(-0.5, 0.5));
+  scene.add(hl::Disk(0.25, 0.25));
+  for (const double y : {0.017, 0.022, 0.025}) {
+    const hl::HeatSolver solver(scene, hl::BoundaryConditions().set(0, hl::Robin{0.2}),
+                                {.tolerance = 4e-5, .engine = hl::Engine::poles});
+    const hl::Curves mean = solver.measure(hl::PointSource{{0, y}}, std::vector<hl::Probe>{hl::MeanOnWall{0}}, 4.0);
+    CHECK_NEAR(mean.values(4)[0] / mean.scale(0, 4), 0, converged_estimate(mean));
+  }
+}
+
 TEST_CASE("a probe that can read nothing is refused by its number", "[readings]") {
   const hl::HeatSolver solver(two_bodies(), hl::BoundaryConditions().set(0, 0, hl::Dirichlet{1}), {.tolerance = 1e-3});
   for (const auto& [probe, cause] : std::vector<std::pair<hl::Probe, const char*>>{

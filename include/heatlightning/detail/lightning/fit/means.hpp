@@ -23,7 +23,15 @@ class FittedMeans {
         equation_(equation),
         field_(field),
         length_(1 / std::abs(equation.alpha)),
-        shortest_(shortest) {}
+        shortest_(shortest) {
+    // Between absorbing walls, a source has no tails by which a rule could find it.
+    for (const auto& [part, load] : loads.sources()) {
+      const double least = 1e-9 * boundary_.box().radius();
+      widths_.push_back(
+          part->width > 0 ? part->width
+                          : std::max(least, part->point() ? boundary_.distance(part->seed) : part->support().radius()));
+    }
+  }
 
   [[nodiscard]] Complex operator()(const Output& output) const {
     if (const auto* value = std::get_if<PointValue>(&output)) return at(value->place);
@@ -72,8 +80,9 @@ class FittedMeans {
   /// its own.
   [[nodiscard]] bool hides(Point centre, double radius, std::size_t edge = none) const {
     const bool wide = radius > 4 * length_;
-    for (const auto& [part, load] : loads_.sources()) {
-      const bool small = part->width > 0 && radius > 3 * part->width;
+    for (std::size_t k = 0; k < widths_.size(); ++k) {
+      const auto& part = loads_.sources()[k].part;
+      const bool small = radius > 3 * widths_[k];
       if (part->background == 0 && (wide || small) && part->support().gap(centre) < 1.5 * radius) return true;
     }
     const auto distance = [&](std::size_t i) { return i == edge ? infinity : boundary_.edges()[i].distance({centre}); };
@@ -129,6 +138,7 @@ class FittedMeans {
   Field field_;
   double length_;  ///< over which the transform varies
   double shortest_;
+  std::vector<double> widths_;  ///< for each source, the least that the peak of its field can have
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD
