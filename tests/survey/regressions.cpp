@@ -47,6 +47,24 @@ void check_conductivity(const hl::Scene& scene, const hl::BoundaryConditions& wa
 
 }  // namespace
 
+TEST_CASE("the flux into a good conductor that just crosses an absorbing wall is within its estimate",
+          "[regressions]") {
+  hl::Scene scene;
+  scene.add(hl::Disk(-0.25, 0.25));
+  scene.enclose(hl::Disk(-1.7000043, 1.7));
+  hl::BoundaryConditions walls;
+  walls.fill(0, {.diffusivity = 8e5, .capacity = 1.3});
+  const auto solve = [&](double tolerance) {
+    return hl::HeatSolver(scene, walls, {.tolerance = tolerance}).solve(hl::Uniform{1}, 2.8);
+  };
+  const hl::Solution tight = solve(1e-6);
+  for (const double tolerance : {6e-4, 5e-5}) {
+    const hl::Solution u = solve(tolerance);
+    CHECK_NEAR((u.cumulative_flux(0, 0) - tight.cumulative_flux(0, 0)) / u.heat_scale(), 0,
+               converged_estimate(u) + converged_estimate(tight));
+  }
+}
+
 TEST_CASE("the engines agree in a room that takes in all but nothing, behind a neck", "[regressions]") {
   Case c{.absorbing = false, .source = {-0.8582299477468868, 0.9235463804601727}, .time = 2172716.487779733};
   c.scene.enclose(hl::Polygon(

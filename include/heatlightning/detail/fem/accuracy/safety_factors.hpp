@@ -27,6 +27,9 @@ inline constexpr double edge_flux = 3;
 /// At a membrane's end the error falls like the degree p to the power -2, so a difference shows 2 / p of it. This is
 /// p / 2 + 1 for the highest degree in a space, and no less than 5.
 inline double membrane_flux(std::size_t degree) { return std::max(5.0, to_double(degree) / 2 + 1); }
+/// Beside a narrow wedge no circulation is taken out, and a good conductor's flux density goes like 1 / sqrt(r). The
+/// error of the edges there then falls only like 1 / p, and gets this factor more.
+inline constexpr double beside_narrow_wedge = 4;
 /// Errors of opposite signs can hide in a difference, so this share of their dual-weighted bound is added to it.
 inline constexpr double dual_weighted_share = 0.1;
 /// An edge's error that is so many times that share comes from the ends of the edge, which no energy shows. The

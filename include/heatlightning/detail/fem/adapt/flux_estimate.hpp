@@ -137,6 +137,17 @@ inline void add_indicators(const Attribution& attribution, const Assembly& assem
       worse(estimate.rounding, std::accumulate(in_channels.begin(), in_channels.end(), 4 * epsilon * rounding));
 }
 
+/// Whether a perfect contact crosses or meets another edge at a narrow angle, at the start of this one.
+inline bool starts_beside_narrow_wedge(const Problem& problem, std::size_t index) {
+  const std::vector<Edge>& edges = problem.boundary.edges();
+  if (edges[index].closed) return false;
+  const std::vector<std::size_t> fan = problem.boundary.fan(index);
+  return std::any_of(fan.begin(), fan.end(), [&](std::size_t i) {
+    const double angle = problem.boundary.fluid_angle(edges[i]);
+    return angle > 0 && angle <= narrow_wedge && (acts_perfect(problem, i) || acts_perfect(problem, edges[i].previous));
+  });
+}
+
 /// How the heat is shared between two edges is decided at their corner, and no energy shows that where their adjoints
 /// are alike. So what is far above the energies' bound is laid at the ends of its edge. Where a fixed wall or a very
 /// permeable membrane ends, that error falls only with the size, unless the heat `circulates` there.
@@ -194,7 +205,12 @@ inline Estimate estimate_outputs(const TransferQuery& query, const TimeWeights& 
   if (outputs.by_edge()) estimate.corner_order = 1;
   const double safety = problem.boundary.any_filled() ? element_safety::membrane_flux(assembly.space().highest_degree())
                                                       : element_safety::edge_flux;
-  for (double& error : of_edges) error *= safety;
+  for (std::size_t i = 0; i < of_edges.size(); ++i) {
+    const bool slow =
+        problem.boundary.any_filled() && (starts_beside_narrow_wedge(problem, i) ||
+                                          starts_beside_narrow_wedge(problem, problem.boundary.edges()[i].next));
+    of_edges[i] *= safety * (slow ? element_safety::beside_narrow_wedge : 1);
+  }
   add_edge_errors(problem, assembly.space().elements(), of_edges, estimate);
   estimate.error += estimate.dual_weighted_bound;
   return estimate;

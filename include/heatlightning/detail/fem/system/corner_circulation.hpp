@@ -38,6 +38,9 @@ inline std::vector<double> corner_function(const ElementKind& kind, std::size_t 
   return coefficients;
 }
 
+/// The widest angle of a narrow wedge.
+inline constexpr double narrow_wedge = 0.05;
+
 /// Whether heat can seem to circulate round the start of an edge, and that is corrected: each edge there is a fixed
 /// wall or a perfect contact. In a narrow wedge, the flux density is no sum of powers at any scale that a mesh has.
 inline bool circulates(const Problem& problem, std::size_t index) {
@@ -48,7 +51,7 @@ inline bool circulates(const Problem& problem, std::size_t index) {
   };
   const std::vector<std::size_t> fan = problem.boundary.fan(index);
   return !edges[index].closed && std::all_of(fan.begin(), fan.end(), [&](std::size_t i) {
-    return ideal(i) && ideal(edges[i].previous) && problem.boundary.fluid_angle(edges[i]) > 0.05;
+    return ideal(i) && ideal(edges[i].previous) && problem.boundary.fluid_angle(edges[i]) > narrow_wedge;
   });
 }
 
