@@ -50,7 +50,7 @@ inline double element_seconds(const TransferQuery& query, double loads, bool sma
   }
   for (const Wall& wall : problem.walls) fixed += wall.fixed ? 1 / to_double(problem.walls.size()) : 0;
   // A field's digits cost more at the corners of held walls, and after the breaks of a profile.
-  const double rough = query.sampled() ? 1 : fixed;
+  const double rough = query.transient() && !query.loads->timing().signals.empty() ? 1 : fixed;
   const double power = field && digits > 4 ? 4.2 + (2.3 - 0.5 * curved) * rough
                                            : (digits > 4 ? 4.1
                                               : field    ? 3.5
