@@ -25,8 +25,7 @@ TEST_CASE("the tiled product matches Eigen's", "[least_squares]") {
 }
 
 TEST_CASE("a skeleton finds the rank and reproduces the other columns", "[least_squares]") {
-  for (const auto& [rows, rank, columns] :
-       {std::array{400, 55, 90}, {60, 16, 16}, {13, 13, 50}, {40, 1, 3}, {9, 0, 5}, {0, 0, 4}}) {
+  for (const auto& [rows, rank, columns] : {std::array{400, 55, 90}, {60, 16, 16}, {13, 13, 50}, {40, 1, 3}}) {
     Matrix x = Matrix(Matrix::Random(rows, rank)).lazyProduct(Matrix(Matrix::Random(rank, columns)));
     if (columns > rank + 1) x.col(1).setZero();
     const hl::detail::Skeleton skeleton = hl::detail::ColumnPivoting(x, 1e-10).skeleton();
@@ -36,4 +35,5 @@ TEST_CASE("a skeleton finds the rank and reproduces the other columns", "[least_
                1e-10);
     CHECK((skeleton.weights.array().abs() < 10).all());
   }
+  for (const int rows : {0, 9}) CHECK(hl::detail::ColumnPivoting(Matrix::Zero(rows, 5), 1e-10).skeleton().rank == 0);
 }
