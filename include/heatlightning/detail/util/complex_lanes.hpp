@@ -125,8 +125,6 @@ class Quad {
   Quad(Pair re, Pair im) : v_(__builtin_shufflevector(re, im, 0, 1, 2, 3)) {}
   Quad operator+(const Quad& other) const { return Quad(v_ + other.v_); }
   Quad operator*(double x) const { return Quad(v_ * x); }
-  /// The first number times x[0], the second times x[1].
-  Quad operator*(Pair x) const { return Quad(v_ * __builtin_shufflevector(x, x, 0, 1, 0, 1)); }
   /// this * x + other, in one expression so that every compiler fuses it.
   [[nodiscard]] Quad times_plus(double x, const Quad& other) const { return Quad(v_ * x + other.v_); }
 
@@ -140,7 +138,6 @@ class Quad {
   Quad(Pair re, Pair im) : re_(re), im_(im) {}
   Quad operator+(const Quad& other) const { return {re_ + other.re_, im_ + other.im_}; }
   Quad operator*(double x) const { return {re_ * x, im_ * x}; }
-  Quad operator*(Pair x) const { return {re_ * x, im_ * x}; }
   [[nodiscard]] Quad times_plus(double x, const Quad& other) const {
     return {re_ * x + other.re_, im_ * x + other.im_};
   }

@@ -79,9 +79,9 @@ class Assembler {
     }
     if (columns_.size() < cluster.columns()) columns_.resize(cluster.columns());
     if (cluster.tied()) {
-      for (std::size_t c = 0; c < cluster.monopoles; c += tied_at_once)
+      for (std::size_t c = 0; c < cluster.monopoles; c += Cluster::block)
         tie(cluster, 0, c, std::span(columns_).first(cluster.monopoles));
-      for (std::size_t c = 0; c < cluster.dipoles; c += tied_at_once)
+      for (std::size_t c = 0; c < cluster.dipoles; c += Cluster::block)
         tie(cluster, 1, c, std::span(columns_).subspan(cluster.monopoles, cluster.dipoles));
     } else {
       std::copy_n(entries_[cluster.dipoles > 0 ? 1 : 0].begin(), cluster.columns(), columns_.begin());
@@ -107,22 +107,20 @@ class Assembler {
   }
 
  private:
-  static constexpr std::size_t tied_at_once = Cluster::block;
-
   /// Sums the entries of one kind of pole into a few of its `columns`.
   void tie(const Cluster& cluster, std::size_t kind, std::size_t column, std::span<ComplexLanes> columns) const {
     const std::size_t stride = 2 * cluster.pairs();
-    std::array<ComplexLanes, tied_at_once> sums{};
+    std::array<ComplexLanes, Cluster::block> sums{};
     const ComplexLanes* entry = entries_[kind].data();
     for (const auto& [first, count] : runs_) {
       const double* weights = &cluster.weights[first * stride + 2 * column + kind];
       for (std::size_t j = 0; j < count; ++j, ++entry, weights += stride) {
 #pragma GCC unroll 4
-        for (std::size_t k = 0; k < tied_at_once; ++k) sums[k].add(weights[2 * k], *entry);
+        for (std::size_t k = 0; k < Cluster::block; ++k) sums[k].add(weights[2 * k], *entry);
       }
     }
 #pragma GCC unroll 4
-    for (std::size_t k = 0; k < tied_at_once; ++k) {
+    for (std::size_t k = 0; k < Cluster::block; ++k) {
       if (column + k < columns.size()) columns[column + k] = sums[k];
     }
   }

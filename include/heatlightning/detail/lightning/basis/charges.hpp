@@ -165,7 +165,7 @@ class Charges {
                                          Jet<Complex>& u) const {
     const auto strength = [&](std::size_t part, std::size_t pole) { return number(part, line.first_pole + pole); };
     for (const SlitPanel& slit_panel : std::span(slit_panels_).subspan(line.first_slit_panel, line.slit_panels)) {
-      if (std::norm(z.from(line.anchor) - slit_panel.middle) >= slit_panel.beyond) continue;
+      if (!is_close(z.from(line.anchor), slit_panel)) continue;
       for_each_slit_panel_node(kernel, slit_panel, z,
                                [&](std::size_t pole, const Jet<Complex>& monopole, const Jet<Complex>& dipole) {
                                  (u += strength(monopoles, pole) * monopole) += strength(dipoles, pole) * dipole;
