@@ -2,6 +2,7 @@
 // declarations.
 #undef HEATLIGHTNING_COMPILED
 #define HEATLIGHTNING_INLINE
+#include <heatlightning/fitting.hpp>
 #include <heatlightning/heatlightning.hpp>
 #include <heatlightning/io/profile.hpp>
 #include <heatlightning/io/properties.hpp>

@@ -100,6 +100,7 @@ class HeatSolver {
   explicit HeatSolver(std::shared_ptr<const detail::Setup> setup) : setup_(std::move(setup)) {}
 
  private:
+  friend class Experiment;
   std::shared_ptr<const detail::Setup> setup_;
 };
 

@@ -32,6 +32,11 @@ std::array<Candidate, 2> candidates(const Query& query) {
     poles.seconds = PoleEngine::seconds(query);
   if (wanted != Engine::poles && ElementEngine::why_unsupported(query).empty())
     elements.seconds = ElementEngine::seconds(query);
+  if constexpr (std::derived_from<Query, TransferQuery>) {
+    // The poles' differences need more digits too, but those cost them less.
+    if (query.problem().options.derivatives > 0) poles.seconds *= 0.7 * solves_by_differences(query.problem().options);
+    elements.seconds *= ElementEngine::solves(query);
+  }
   if (wanted == Engine::elements || !query.problem().boundary.plain() || elements.seconds < poles.seconds)
     return {elements, poles};
   return {poles, elements};
@@ -71,6 +76,18 @@ auto solve(const Query& query, const Team& team = alone()) {
   }
   if (!best) std::rethrow_exception(refusal);
   return best;
+}
+
+/// What answers the queries near one that has been solved; empty if the poles have answered that.
+template <std::derived_from<TransferQuery> Query, class Answer>
+NearbyAnswers<Query, Answer> linearise(const Query& query, const std::shared_ptr<const Answer>& answer,
+                                       const Team& team) {
+  Engine engine{};
+  if constexpr (std::same_as<Answer, TransferTimeline>)
+    engine = answer->worst().diagnostics.engine;
+  else
+    engine = answer->diagnostics.engine;
+  return engine == Engine::elements ? ElementEngine::linearise(query, answer, team) : nullptr;
 }
 
 /// Only the elements give a conductivity.

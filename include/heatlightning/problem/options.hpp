@@ -66,6 +66,7 @@ struct SolverOptions {
   std::optional<PaperRecipe> recipe;
   bool relative;
   Engine engine;
+  std::size_t derivatives = 0;  ///< by how many parameters the answer will be differentiated, which bears on the engine
 };
 
 inline void validate(const TimeRange& range) {

@@ -2,6 +2,7 @@
 // its headers.
 #pragma once
 
+#include "heatlightning/detail/fem/adjoint/linearisation.hpp"
 #include "heatlightning/detail/fem/sizing/meshed_problem.hpp"
 #include "heatlightning/detail/fem/solvers/cost.hpp"
 #include "heatlightning/detail/fem/solvers/exchange.hpp"
@@ -45,19 +46,47 @@ struct ElementEngine {
     return element_seconds(query, query.loads->superposed() ? 1 : to_double(query.loads->size()),
                            !query.wants_whole_field());
   }
+  /// How many times that is, with the derivatives that the options announce.
+  static double solves(const TransferQuery& query) {
+    return std::min(solves_by_adjoints(query), solves_by_differences(query.problem().options));
+  }
   static double seconds(const ExchangeQuery& query) { return element_seconds(query.as_transfer(), 1, true); }
   static double seconds(const SlowestRateQuery& query) { return element_seconds(query.as_transfer(), 1, false); }
 
   /// Each window of time has a mesh and a factorisation of its own, for one shift serves a longer range only with many
   /// steps.
   static std::shared_ptr<const TransferTimeline> solve(const TransientQuery& query, const Team& team) {
-    return std::make_shared<TransferTimeline>(query.transient()->range, 1.25, [&](TimeRange range, std::size_t count) {
-      return std::make_shared<TransientElementTransfer>(for_meshing(query.window(range, count)), team);
-    });
+    return std::make_shared<TransferTimeline>(
+        query.transient()->range, window_decades, [&](TimeRange range, std::size_t count) {
+          return std::make_shared<TransientElementTransfer>(for_meshing(query.window(range, count)), team);
+        });
   }
 
   static std::shared_ptr<const Transfer> solve(const StationaryQuery& query, const Team& team) {
     return std::make_shared<ElementTransfer<Transfer>>(for_meshing(query), team);
+  }
+
+  /// What answers the queries near one that the elements have answered. It refers to the team.
+  static NearbyAnswers<StationaryQuery, Transfer> linearise(const StationaryQuery& query,
+                                                            const std::shared_ptr<const Transfer>& answer,
+                                                            const Team& team) {
+    return linearise_window<NearbyTransfer<Transfer>>(query, answer, team);
+  }
+
+  static NearbyAnswers<TransientQuery, TransferTimeline> linearise(
+      const TransientQuery& query, const std::shared_ptr<const TransferTimeline>& answer, const Team& team) {
+    const auto windows = mapped(answer->windows(), [&](const auto& window) {
+      return linearise_window<NearbyTransientTransfer>(query.window(window->contour.range, answer->windows().size()),
+                                                       window, team);
+    });
+    return [windows](const TransientQuery& other, Precision precision) {
+      std::size_t next = 0;
+      return std::make_shared<TransferTimeline>(other.transient()->range, window_decades,
+                                                [&](TimeRange range, std::size_t count) {
+                                                  if (count != windows.size()) throw NotNearby();
+                                                  return windows[next++](other.window(range, count), precision);
+                                                });
+    };
   }
 
   static std::shared_ptr<const SparsePairs> solve(const ExchangeQuery& query, const Team& team) {
@@ -78,6 +107,21 @@ struct ElementEngine {
               return std::make_shared<TransientConductivity>(
                   solve_transient_conductivity({query.problem, {range, query.times.scales}}, team));
             }};
+  }
+
+ private:
+  static constexpr double window_decades = 1.25;
+
+  template <class Nearby, std::derived_from<Transfer> Answer>
+  static NearbyAnswers<TransferQuery, Answer> linearise_window(const TransferQuery& query,
+                                                               const std::shared_ptr<const Answer>& answer,
+                                                               const Team& team) {
+    assert(answer->diagnostics.engine == Engine::elements);
+    const auto base = std::static_pointer_cast<const ElementTransfer<Answer>>(answer);
+    const auto linearisation = std::make_shared<Linearisation>(query, base->plan(), base->solution(), team);
+    return [base, linearisation](const TransferQuery& other, Precision precision) {
+      return std::make_shared<Nearby>(other, base, linearisation->changes_to(other, precision));
+    };
   }
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/laplace/hyperbola.hpp"
+#include "heatlightning/detail/util/recent.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -31,7 +32,7 @@ struct Inversion {
 };
 
 /// The shortest rule whose `inversion_error` is within `wanted`, or the best that rounding allows.
-inline Inversion choose_contour(TimeRange range, double wanted, int order) {
+inline Inversion shortest_contour(TimeRange range, double wanted, int order) {
   const double log_accuracy = std::clamp(-std::log(wanted), 3.0, 33.0);
   Inversion best;
   for (std::size_t extra = 0; extra < 10 && best.error > wanted; ++extra) {
@@ -42,6 +43,13 @@ inline Inversion choose_contour(TimeRange range, double wanted, int order) {
     if (error < best.error) best = {std::move(contour), error};
   }
   return best;
+}
+
+/// The same, from among the last few if it is there. A fit asks for one rule at every step, and in a simple scene the
+/// rule costs more than the solve.
+inline Inversion choose_contour(TimeRange range, double wanted, int order) {
+  static const Recent<std::tuple<double, double, double, int>, Inversion> recent(32);
+  return recent.get({range.first, range.last, wanted, order}, [&] { return shortest_contour(range, wanted, order); });
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

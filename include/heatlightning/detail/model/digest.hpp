@@ -1,4 +1,5 @@
-// A fingerprint of what was asked, by which ranks can tell that they were all asked the same.
+// A fingerprint of what was asked, by which ranks can tell that they were all asked the same, and a fit what a
+// parameter changes.
 #pragma once
 
 #include <bit>
@@ -20,6 +21,8 @@ class Digest {
   }
 
   [[nodiscard]] std::uint64_t value() const { return hash_; }
+  /// Whether it has met no function of position, and so tells any two things apart.
+  [[nodiscard]] bool complete() const { return complete_; }
 
  private:
   void mix(double x) { hash_ = std::rotl((hash_ ^ std::bit_cast<std::uint64_t>(x + 0.0)) * 0x9e3779b97f4a7c15U, 31); }
@@ -32,14 +35,28 @@ class Digest {
   void mix(Point z) { add(z.real(), z.imag()); }
   void mix(TimeRange range) { add(range.first, range.last); }
   void mix(const TimeProfile& profile) {
-    for (double s = 1e-9; s < 1e9; s *= 100) mix(profile.transform(s));
+    for (const Waveform::Knot& knot : profile.waveform().knots) add(knot.time, knot.value, knot.slope);
+    for (const Waveform::Term& term : profile.waveform().terms) {
+      add(term.time, term.factor, term.rate);
+      for (double s = 1e-12; term.transform && s < 2e12; s *= 10) mix((*term.transform)(s));
+    }
   }
   void mix(const PointSource& point) { add(point.position, point.strength); }
   void mix(const Gaussian& gaussian) { add(gaussian.centre, gaussian.width, gaussian.strength); }
-  void mix(const Edge& edge) { add(edge.start, edge.at(edge.length / 2).point(), edge.length); }
+  void mix(const Edge& edge) {
+    add(edge.start, edge.end, edge.tangent, edge.length, edge.radius, edge.body, edge.fill);
+    if (!edge.track) return;
+    for (const ArcLengthCurve::Station& station : edge.track->stations()) mix(station.at);
+  }
+  void mix(const Boundary& boundary) {
+    add(boundary.bodies().size(), boundary.edges());
+    if (const auto& lattice = boundary.lattice()) add(lattice->a(), lattice->b());
+  }
   void mix(const ClosedShape& shape) { mix(BodyWall(shape.outline(), "the shape").edges); }
   void mix(const Patch& patch) {
     mix(patch.support);
+    if (patch.value.constant()) return mix(patch.value(0));
+    complete_ = false;
     const Figure figure(patch.support.outline(), "the patch");
     for_each_conducting(Boundary({}), {{figure}}, false, [&](const Trapezoid& cell, const Location& /*where*/) {
       // The function need not have a value in a solid.
@@ -73,16 +90,16 @@ class Digest {
   [[gnu::cold]] void mix(const Problem& problem) {
     const SolverOptions& options = problem.options;
     add(options.tolerance, options.max_unknowns, options.relative, static_cast<std::size_t>(options.engine),
-        problem.boundary.bodies().size());
-    if (const auto& lattice = problem.boundary.lattice()) add(lattice->a(), lattice->b());
+        problem.boundary);
     if (options.recipe) mix(*options.recipe);
     for (const Material& material : problem.materials) mix(parameters_of(material));
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];
-      const Point middle = edge.at(edge.length / 2).point();
-      add(edge, edge.body, problem.walls[i].fixed, problem.walls[i].reactivity);
-      if (const auto& data = problem.walls[i].data)
-        add(problem.data_size[i], problem.data(i, middle), data->profile, data->supplied);
+      add(problem.walls[i].fixed, problem.walls[i].reactivity);
+      const auto& data = problem.walls[i].data;
+      if (!data) continue;
+      add(problem.data_size[i], problem.data(i, edge.at(edge.length / 2).point()), data->profile, data->supplied);
+      complete_ = complete_ && data->density.constant();
     }
   }
 
@@ -93,6 +110,7 @@ class Digest {
   }
 
   std::uint64_t hash_ = 1;
+  bool complete_ = true;
 };
 
 }  // namespace heatlightning::detail

@@ -17,6 +17,8 @@
 // (Laplacian - alpha^2) U = 0 in the one material.
 #pragma once
 
+#include <compare>
+
 #include "heatlightning/detail/util/sequences.hpp"
 #include "heatlightning/problem/boundary_conditions.hpp"
 
@@ -25,6 +27,15 @@ namespace heatlightning::detail {
 /// The Laplace variable s, on the real axis or off it.
 template <class S>
 concept LaplaceVariable = std::same_as<S, double> || std::same_as<S, Complex>;
+
+/// One term of the form: in the material of the filled body `index`, which is `none` for the medium; or along that
+/// edge.
+struct EquationTerm {
+  enum Kind { stiffness, mass, wall, membrane } kind;
+  std::size_t index;
+
+  auto operator<=>(const EquationTerm&) const = default;
+};
 
 /// R(s) = 1 + sum on / (s + off): the transform of all the heat over that of the free heat, if it starts free.
 template <LaplaceVariable S>

@@ -115,6 +115,15 @@ class Outputs {
     for (const Output& output : others.list_) add(output);
   }
 
+  /// Notes that a listed output will be read, and is not only there to be judged with others.
+  void mark_as_read(std::size_t index) {
+    const auto place = std::lower_bound(read_.begin(), read_.end(), index);
+    if (place == read_.end() || *place != index) read_.insert(place, index);
+  }
+
+  /// The places of the outputs that have been so marked. Only these have derivatives.
+  [[nodiscard]] const std::vector<std::size_t>& read() const { return read_; }
+
   /// The places of the means.
   [[nodiscard]] const std::vector<std::size_t>& means() const { return means_; }
 
@@ -144,7 +153,7 @@ class Outputs {
   }
 
   std::vector<Output> list_;
-  std::vector<std::size_t> means_;
+  std::vector<std::size_t> means_, read_;
   std::array<std::vector<std::size_t>, std::variant_size_v<Output>> indices_;  ///< by kind, and then by key
 };
 

@@ -68,6 +68,26 @@ struct Problem {
   /// The material on the side of an edge that the heat is on.
   [[nodiscard]] const Material& material_at(std::size_t edge) const { return material(boundary.edges()[edge].fill); }
 
+  /// The terms of the equation, but for those of held walls and perfect contacts. A membrane's is that of its first
+  /// edge.
+  [[nodiscard]] std::vector<EquationTerm> finite_terms() const {
+    std::vector<EquationTerm> terms;
+    for (const std::size_t fill : boundary.fills())
+      terms.insert(terms.end(), {{EquationTerm::stiffness, fill}, {EquationTerm::mass, fill}});
+    for (std::size_t i = 0; i < walls.size(); ++i) {
+      const EquationTerm term{boundary.edges()[i].membrane() ? EquationTerm::membrane : EquationTerm::wall, i};
+      if (!boundary.second(i) && coefficient(term, 0).real() < infinity) terms.push_back(term);
+    }
+    return terms;
+  }
+
+  [[nodiscard]] Complex coefficient(EquationTerm term, Complex s) const {
+    if (term.kind == EquationTerm::stiffness) return stiffness_coefficient(material(term.index));
+    if (term.kind == EquationTerm::mass) return mass_coefficient(material(term.index), s);
+    return term.kind == EquationTerm::wall ? wall_coefficient(walls[term.index])
+                                           : membrane_coefficient(walls[term.index]);
+  }
+
   /// Both engines divide the equation by this conductivity, which is the medium's.
   [[nodiscard]] double unit_conductivity() const { return stiffness_coefficient(medium()); }
 

@@ -22,6 +22,7 @@ class Timeline {
     }
   }
 
+  [[nodiscard]] const std::vector<std::shared_ptr<const Window>>& windows() const { return windows_; }
   /// The window with the largest error.
   [[nodiscard]] const Window& worst() const { return *windows_[worst_]; }
   [[nodiscard]] double error() const { return worst().error(); }

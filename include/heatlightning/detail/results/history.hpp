@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/results/relative_history.hpp"
+#include "heatlightning/detail/results/transfer_source.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -110,8 +111,8 @@ class InvertedSolution final : public SolutionImpl {
 
 class InvertedHistory final : public HistoryImpl {
  public:
-  InvertedHistory(HistoryRequest request, TimeRange times, const Team& team)
-      : request_(std::move(request)), solved_(solve(request_.over(times), team)) {
+  InvertedHistory(HistoryRequest request, TimeRange times, TransferSource source)
+      : request_(std::move(request)), solved_(source(request_.over(times))), later_(source.without_team()) {
     const TransientTransfer& worst = solved_->worst();
     adopt(request_.forcing->problem().options, worst.error(), worst.diagnostics);
     range = times;
@@ -147,12 +148,13 @@ class InvertedHistory final : public HistoryImpl {
     auto u = std::make_shared<InvertedSolution>(*request_.forcing, solved_, time);
     if (!(u->error > error) || range.first == range.last) return u;
     return solved_afresh_.get(time, [&] {
-      return std::make_shared<InvertedSolution>(*request_.forcing, solve(request_.over({time, time})), time);
+      return std::make_shared<InvertedSolution>(*request_.forcing, later_(request_.over({time, time})), time);
     });
   }
 
   HistoryRequest request_;
   std::shared_ptr<const TransferTimeline> solved_;
+  TransferSource later_;
   Recent<double, std::shared_ptr<const InvertedSolution>> solved_afresh_{2};
 };
 

@@ -1,8 +1,8 @@
 // The field of one stationary query, as a result.
 #pragma once
 
-#include "heatlightning/detail/dispatch.hpp"
 #include "heatlightning/detail/results/setup.hpp"
+#include "heatlightning/detail/results/transfer_source.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -25,8 +25,8 @@ inline StationaryQuery query_for_everything(const std::shared_ptr<const Loads>& 
 /// Only the fluxes and contents that its query lists may be read.
 class StationaryField : public SteadyStateImpl {
  public:
-  StationaryField(const StationaryQuery& query, const Team& team, double elsewhere = 0)
-      : solved_(solve(query, team)), elsewhere_(elsewhere) {
+  StationaryField(const StationaryQuery& query, TransferSource source, double elsewhere = 0)
+      : solved_(source(query)), elsewhere_(elsewhere) {
     adopt(problem().options, solved_->error(), solved_->diagnostics.nodes[0]);
   }
 

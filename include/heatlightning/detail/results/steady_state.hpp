@@ -22,9 +22,9 @@ class SettledResponse final : public StationaryField {
   /// `background` is the temperature far away, which counts only if nothing absorbs or decays. The temperature is
   /// judged against at least the `level` to which it will be added.
   SettledResponse(const std::shared_ptr<const Forcing>& forcing, const Mix& mix, Complex s, SettledQuery ask,
-                  const Team& team, double background = 0, double level = 0)
+                  TransferSource source, double background = 0, double level = 0)
       : StationaryField(ask(forcing, {s, scales(*forcing, mix, s, lasting(*forcing, s, background), level), mix}),
-                        team),
+                        source),
         forcing_(*forcing),
         mix_(mix),
         background_(lasting(*forcing, s, background)),
@@ -96,8 +96,8 @@ class SettledResponse final : public StationaryField {
 /// has let that through.
 class SealedLevels final : public StationaryField {
  public:
-  SealedLevels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept, SettledQuery ask, const Team& team)
-      : StationaryField(ask(forcing, late(*forcing, kept)), team) {
+  SealedLevels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept, SettledQuery ask, TransferSource source)
+      : StationaryField(ask(forcing, late(*forcing, kept)), source) {
     error += forcing->error_floor(1 / slow_rate(forcing->problem()));
   }
 
@@ -130,7 +130,7 @@ class SealedLevels final : public StationaryField {
 class SolvedSteadyState final : public SteadyStateImpl {
  public:
   SolvedSteadyState(const std::shared_ptr<const Problem>& problem, const InitialHeat& heat, SettledQuery ask,
-                    const Team& team) {
+                    TransferSource source) {
     const Forcing whole(problem, heat);
     Mix lasting{0};
     for (const Signal& signal : whole.signals()) lasting.emplace_back(final_value(signal.form()));
@@ -160,14 +160,14 @@ class SolvedSteadyState final : public SteadyStateImpl {
     if (std::count(sealed.begin(), sealed.end(), true) > 0) {
       if (const KeptHeat kept(whole, sealed); kept.gross > 0 || heat.background != 0) {
         const auto forcing = in(sealed);
-        parts_.push_back(std::make_shared<SealedLevels>(forcing, kept, ask, team));
+        parts_.push_back(std::make_shared<SealedLevels>(forcing, kept, ask, source));
         if (std::count(sealed.begin(), sealed.end(), false) == 0) level = SealedLevels::scale(*forcing, kept);
       }
     }
     if (parts_.empty() || std::count(driven.begin(), driven.end(), true) > 0)
       parts_.push_back(
           std::make_shared<SettledResponse>(parts_.empty() ? in(std::vector(driven.size(), true)) : in(driven), lasting,
-                                            0, ask, team, heat.background, level));
+                                            0, ask, source, heat.background, level));
     const SteadyStateImpl& worst = *(parts_.front()->error > parts_.back()->error ? parts_.front() : parts_.back());
     adopt(problem->options, parts * worst.error, *worst.diagnostics);
   }

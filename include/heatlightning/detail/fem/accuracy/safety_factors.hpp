@@ -114,4 +114,7 @@ inline constexpr double transient_energy_share = 0.3;
 /// The rounding of the transient conductivity, which is a difference of two terms of the size of the scale.
 inline constexpr double transient_conductivity_rounding = 1e3 * epsilon;
 
+/// The Lanczos steps that derivatives get beyond those that their outputs have `taken`.
+inline std::size_t derivative_steps(std::size_t taken) { return 2 + taken / 6; }
+
 }  // namespace heatlightning::detail::element_safety

@@ -35,6 +35,11 @@ inline double arrival_layers(const TransferQuery& query) {
   return sum;
 }
 
+/// About how many solves a transfer takes together with the adjoints of the outputs that are read.
+inline double solves_by_adjoints(const TransferQuery& query) {
+  return 1.7 + 0.2 * to_double(query.outputs.read().size());
+}
+
 /// The seconds for so many `loads` that are solved apart. With `small_shares`, each of many bodies has a small share,
 /// and so needs fewer digits. The constants are fitted to the benchmark `engines`.
 inline double element_seconds(const TransferQuery& query, double loads, bool small_shares) {

@@ -49,21 +49,21 @@ class ElementTransfer : public Interface {
   }
 
   [[nodiscard]] Complex listed_output(std::size_t column, std::size_t node, std::size_t index) const override {
-    const Complex s = plan_.time_weights.nodes[node];
-    Complex sum =
-        column == 0 ? factor(0) * plan_.outputs.still_bound(plan_.query.outputs[index], solution_->started, s) : 0;
-    for (auto [load, end] = loads_in(column); load < end; ++load) {
-      const auto& values = solution_->levels[fine].outputs[load];
-      if (!values.empty()) sum += factor(load) * plan_.outputs.transform(values[node], index, s);
-      if (const double share = solution_->uncovered[index]; share != 0) {
-        const Material& medium = plan_.query.problem().medium();
-        const Complex held =
-            capacity_of(plan_.query.outputs[index]) > 0 ? retardation(medium, s) / retardation(medium, 0.0) : 1;
-        sum += factor(load) * share * held * plan_.query.loads->far_value(load, s);
-      }
-    }
+    Complex sum;
+    for (auto [load, end] = loads_in(column); load < end; ++load)
+      sum += factor(load) * output_of_load(load, node, index);
     return sum;
   }
+
+  [[nodiscard]] Complex output_of_load(std::size_t load, std::size_t node, std::size_t index) const {
+    const Complex s = plan_.time_weights.nodes[node];
+    const auto& values = solution_->levels[fine].outputs[load];
+    return (values.empty() ? 0 : plan_.outputs.transform(values[node], index, s)) +
+           plan_.outputs.beside_models(load, index, solution_->started, solution_->uncovered[index], s);
+  }
+
+  [[nodiscard]] const TransferPlan& plan() const { return plan_; }
+  [[nodiscard]] const TransferSolution& solution() const { return *solution_; }
 
  protected:
   TransferPlan plan_;

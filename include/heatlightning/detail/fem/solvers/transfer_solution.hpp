@@ -84,7 +84,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   const TransferQuery& query = plan.query;
   auto solution = std::make_shared<TransferSolution>(plan, std::move(space));
   const RightHandSides sides(query, plan.outputs, plan.points, solution->space, solution->locator);
-  const MeanRows means(query, plan.outputs, solution->space, solution->locator);
+  const MeanRows means(query, solution->space, solution->locator);
   std::vector<std::size_t> loads = sides.loads();
   std::erase_if(loads, [&](std::size_t load) { return settled != nullptr && settled->contains(load); });
   solution->sources = point_loads(plan, sides, loads, means);
@@ -148,7 +148,7 @@ inline void solve_linear_pilot(TransferPlan& plan, SolveContext& context, HpMesh
   const TransferQuery& query = plan.query;
   const TransferSolution first(plan, mesh.space());
   const RightHandSides sides(query, plan.outputs, plan.points, first.space, first.locator);
-  const MeanRows means(query, plan.outputs, first.space, first.locator);
+  const MeanRows means(query, first.space, first.locator);
   const Assembly linear(query.problem(), first.space, coarse);
   const std::vector<std::size_t> loads = sides.loads();
   TransferModels pilot;

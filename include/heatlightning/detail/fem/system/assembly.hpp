@@ -144,11 +144,6 @@ class Assembly {
     }
   }
 
-  void add_point_load(const ElementPoint& point, double heat, VectorPair& loads, std::size_t column) const {
-    space_.for_each_function(point, level_,
-                             [&](Unknown i, const Jet<double>& f) { loads[i][column] += heat * f.value; });
-  }
-
   /// A term of a body's content.
   struct Term {
     Unknown body, unknown;

@@ -94,9 +94,15 @@ class CornerCirculations {
   /// Adds the part of the fluxes' adjoint load that is on the walls to one of two nodal vectors, or else that on the
   /// contacts to one in the basis.
   void add_adjoint(bool on_walls, VectorPair& loads, std::size_t column) const {
+    for (const Circulation& circulation : all_) circulation.subtract(circulation.adjoint, on_walls, loads, column);
+  }
+
+  /// Does the same for a multiple of one output.
+  void add_row(std::size_t index, double factor, bool on_walls, VectorPair& loads, std::size_t column) const {
     for (const Circulation& circulation : all_) {
-      for (const auto [unknown, weight] : on_walls ? circulation.on_walls : circulation.on_contacts)
-        loads[unknown][column] -= circulation.adjoint * weight;
+      for (const auto [output, sign] : circulation.outputs) {
+        if (output == index) circulation.subtract(factor * sign, on_walls, loads, column);
+      }
     }
   }
 
@@ -117,6 +123,10 @@ class CornerCirculations {
   struct Circulation {
     std::vector<Term> on_walls, on_contacts, outputs;
     double adjoint = 0;
+
+    void subtract(double factor, bool walls, VectorPair& loads, std::size_t column) const {
+      for (const auto [unknown, weight] : walls ? on_walls : on_contacts) loads[unknown][column] -= factor * weight;
+    }
   };
 
   static std::vector<std::array<End, 2>> find_ends(const Assembly& assembly) {

@@ -3,7 +3,7 @@
 
 #include "heatlightning/detail/fem/system/area_integrals.hpp"
 #include "heatlightning/detail/fem/system/bound_species.hpp"
-#include "heatlightning/detail/fem/system/output_functionals.hpp"
+#include "heatlightning/detail/query/transfer.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -11,9 +11,8 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// given.
 class MeanRows {
  public:
-  MeanRows(const TransferQuery& query, const OutputFunctionals& outputs, const Space& space,
-           const ElementLocator& locator)
-      : query_(query), outputs_(outputs), space_(space), locator_(locator), rows_(query.outputs.means().size()) {
+  MeanRows(const TransferQuery& query, const Space& space, const ElementLocator& locator)
+      : query_(query), space_(space), locator_(locator), rows_(query.outputs.means().size()) {
     if (rows_.empty()) return;
     const Boundary& boundary = query.problem().boundary;
     if (query.outputs.has<WallMean>()) sides_.resize(boundary.bodies().size());
@@ -60,24 +59,28 @@ class MeanRows {
     }
   }
 
-  /// Adds the load of their adjoint at s to one of two vectors. For a mean of heat, that is an initial temperature.
-  void add_adjoint(const Assembly& assembly, double s, VectorPair& nodal, std::size_t column) const {
+  /// The factor of each output in a sum of means.
+  using Factors = FunctionRef<double(std::size_t output)>;
+
+  /// Adds the load of a sum's adjoint at s to one of two vectors. For a mean of heat, that is an initial temperature.
+  void add_adjoint(Factors factors, const Assembly& assembly, double s, VectorPair& nodal, std::size_t column) const {
     const std::vector<double> retardations = assembly.retardations(s);
     for (const Row& row : rows_) {
+      const double factor = factors(row.output);
+      if (factor == 0) continue;
       for (const auto& [i, weight] : row.terms) {
-        if (i < nodal.size())
-          nodal[i][column] += outputs_.mean_adjoint(row.output) * weight * (row.of_heat ? retardations[i] : 1);
+        if (i < nodal.size()) nodal[i][column] += factor * weight * (row.of_heat ? retardations[i] : 1);
       }
     }
   }
 
   /// That initial temperature, if there are sites.
-  [[nodiscard]] StartTemperature adjoint_start() const {
+  [[nodiscard]] StartTemperature adjoint_start(Factors factors) const {
     StartTemperature start;
     for (const Row& row : rows_) {
-      if (!row.of_heat || query_.problem().site_count() == 0) continue;
+      const double factor = factors(row.output);
+      if (factor == 0 || !row.of_heat || query_.problem().site_count() == 0) continue;
       start.entries.resize(space_.size(fine));
-      const double factor = outputs_.mean_adjoint(row.output);
       for (const auto& [i, weight] : row.terms) start.entries[i] += factor * weight;
       start.peak += std::abs(factor) / (capacity_of(query_.outputs[row.output]) * query_.problem().unit_conductivity());
     }
@@ -146,7 +149,7 @@ class MeanRows {
   }
 
   const TransferQuery& query_;
-  const OutputFunctionals& outputs_;
+
   const Space& space_;
   const ElementLocator& locator_;
   std::vector<Row> rows_;

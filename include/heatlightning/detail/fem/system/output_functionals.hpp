@@ -125,18 +125,27 @@ class OutputFunctionals {
     if (load == 0 && query_.transient()) for_each_of({Content{body}, TotalContent()}, subtract);
   }
 
-  /// The part of an output's transform that the models leave out: that of the heat which was bound at t = 0, and has
-  /// not yet been released. `started` has for each body the free heat that this was in equilibrium with.
-  [[nodiscard]] Complex still_bound(const Output& output, std::span<const double> started, Complex s) const {
+  /// The part of an output's transform that a load's model leaves out. One is that of the heat which was bound at t =
+  /// 0, and has not yet been released; `started` has for each body the free heat that this was in equilibrium with. The
+  /// other is that of the share of a mean which is `uncovered` by the elements.
+  [[nodiscard]] Complex beside_models(std::size_t load, std::size_t index, std::span<const double> started,
+                                      double uncovered, Complex s) const {
+    const Output& output = outputs_[index];
+    if (uncovered != 0) {
+      const Material& medium = query_.problem().medium();
+      const Complex held = capacity_of(output) > 0 ? retardation(medium, s) / retardation(medium, 0.0) : 1;
+      return uncovered * held * query_.loads->far_value(load, s);
+    }
     const auto* flux = std::get_if<BodyFlux>(&output);
     const auto* content = std::get_if<Content>(&output);
     const std::size_t body = flux != nullptr ? flux->body : content != nullptr ? content->body : none;
-    if (body == none || started.empty() || started[body] == 0) return 0;
+    if (load > 0 || body == none || started.empty() || started[body] == 0) return 0;
     const Complex released = started[body] * (retardation(query_.problem().material(body), s) - 1.0);
     return flux != nullptr ? -released : query_.transient() ? -released / s : 0;
   }
 
-  /// Takes that heat out of some `values` again. It is known exactly, and so tells nothing of their error.
+  /// Takes the heat that a load puts into filled bodies out of some `values`. It is known exactly, and so tells nothing
+  /// of their error.
   void remove_heat_inside(std::span<const double> given, std::vector<Complex>& values) const {
     for (const std::size_t body : query_.problem().boundary.fills())
       for_each_of({BodyFlux{body}, Content{body}}, [&](std::size_t k) { values[k] -= given[k]; });

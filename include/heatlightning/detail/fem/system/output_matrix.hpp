@@ -74,6 +74,22 @@ class OutputMatrix {
     }
   }
 
+  /// Adds a multiple of the walls' part in one output's `uptakes` to one of two nodal vectors.
+  void add_nodal_row(std::size_t index, double factor, VectorPair& nodal, std::size_t column) const {
+    for (const auto& [output, unknown, weight] : terms_)
+      nodal[unknown][column] += output == index ? factor * weight : 0;
+    circulations_.add_row(index, factor, true, nodal, column);
+  }
+
+  /// Adds the rest of that row, which is in the membranes.
+  void add_membrane_row(std::size_t index, double factor, VectorPair& x, std::size_t column) const {
+    circulations_.add_row(index, factor, false, x, column);
+    if (outputs_.by_edge())
+      matrix_.for_each_crossing(true, [&](std::size_t edge, Unknown i, double weight) {
+        x[i][column] += outputs_.finest(edge) == index ? factor * weight : 0;
+      });
+  }
+
   /// Adds the load of the fluxes' adjoint in the walls and the bodies, at s, to one of two nodal vectors.
   void add_nodal_adjoint(double s, VectorPair& nodal, std::size_t column) const {
     assembly_.add_wall_load(

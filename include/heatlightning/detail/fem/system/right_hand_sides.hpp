@@ -118,9 +118,64 @@ class RightHandSides {
     return fluxes;
   }
 
- private:
+  /// Calls visit(unknown, weight, whether it is of the initial temperature) for the terms of a load in the fine space,
+  /// apart from the walls' data. Returns what that gives off in bodies, with the sign of a flux into them.
+  template <std::invocable<Unknown, double, bool> Visit>
+  std::vector<double> for_each_source(std::size_t load, const Visit& visit) const {
+    const ElementList& elements = space_.elements();
+    std::vector<double> fluxes(outputs_.size());
+    for (const VolumeLoad* volume : {&heat_, &temperature_}) {
+      if (volume->entries().empty() || load != (volume == &heat_ ? 0 : started_load_)) continue;
+      for (Unknown i = 0; const double entry : volume->entries()) visit(i++, entry, volume == &temperature_);
+      for (std::size_t body = 0; const double heat : by_body(*volume))
+        outputs_.add_heat_inside(load, body++, heat, fluxes);
+    }
+    for (std::size_t k = 0; k < points_.size(); ++k) {
+      const PointLoads::Source& source = given_.sources[k];
+      if (source.load != load) continue;
+      space_.for_each_function(points_[k], fine,
+                               [&](Unknown i, const Jet<double>& f) { visit(i, source.heat * f.value, false); });
+      outputs_.add_heat_inside(load, source.fill, source.heat, fluxes);
+    }
+    for (const PointLoads::Crossing& crossing : given_.crossings) {
+      if (crossing.load == load) outputs_.add_crossing(crossing.edge, crossing.heat, fluxes);
+    }
+    std::vector<double> densities;
+    for (const auto& [body, density, its_load] : loads_.productions()) {
+      if (its_load != load) continue;
+      densities.resize(loads_.problem().materials.size());
+      densities[body + 1] = density;
+      if (body != none) outputs_.add_heat_inside(load, body, density * loads_.problem().boundary.area_of(body), fluxes);
+    }
+    for (std::size_t e = 0; e < elements.size() && !densities.empty(); ++e) {
+      if (const double density = densities[elements[e].fill + 1]; density != 0)
+        space_.for_each_integral(e, fine, [&](Unknown i, double integral) { visit(i, density * integral, false); });
+    }
+    return fluxes;
+  }
+
   using SideValues = std::vector<double>;  ///< for each function of the side's element
 
+  /// The means along a side of its data times each function.
+  [[nodiscard]] SideValues moments(const WallSide& side) const {
+    const Problem& problem = loads_.problem();
+    const ElementKind& kind = space_.kind(side.element);
+    SideValues means(kind.sizes[fine]);
+    if (problem.walls[side.edge].data->density.constant()) {
+      const double value = problem.data(side.edge, space_.elements().point(side.element, 0));
+      for (const std::size_t i : kind.on_side[side.side][fine]) means[i] = value * kind.side_mean(side.side, i);
+      return means;
+    }
+    const ShapeTable& table = kind.side_table(side.side);
+    const std::vector<double> data = mapped(table.points(), [&](const WeightedPoint& point) {
+      return point.weight * problem.data(side.edge, space_.elements().map(side.element, point.at).place.point());
+    });
+    for (const std::size_t i : kind.on_side[side.side][fine])
+      means[i] = inner_product(data.data(), table.values(i), data.size());
+    return means;
+  }
+
+ private:
   /// The heat that a load has in each filled body: the sum of its entries for the vertices.
   [[nodiscard]] std::vector<double> by_body(const VolumeLoad& volume) const {
     const ElementList& elements = space_.elements();
@@ -138,61 +193,21 @@ class RightHandSides {
 
   std::vector<double> add_sources(std::size_t load, const Assembly& assembly, double s, VectorPair& sides,
                                   std::size_t column) const {
-    const ElementList& elements = space_.elements();
-    std::vector<double> fluxes(outputs_.size());
-    for (const VolumeLoad* volume : {&heat_, &temperature_}) {
-      if (volume->entries().empty() || load != (volume == &heat_ ? 0 : started_load_)) continue;
-      const std::vector<double> factors =
-          volume == &heat_ ? std::vector<double>(sides.size(), 1) : assembly.retardations(s);
-      for (std::size_t i = 0; i < sides.size(); ++i) sides[i][column] += factors[i] * volume->entries()[i];
-      for (std::size_t body = 0; const double heat : by_body(*volume))
-        outputs_.add_heat_inside(load, body++, heat, fluxes);
-    }
-    for (std::size_t k = 0; k < points_.size(); ++k) {
-      const PointLoads::Source& source = given_.sources[k];
-      if (source.load != load) continue;
-      assembly.add_point_load(points_[k], source.heat, sides, column);
-      outputs_.add_heat_inside(load, source.fill, source.heat, fluxes);
-    }
-    for (const PointLoads::Crossing& crossing : given_.crossings) {
-      if (crossing.load == load) outputs_.add_crossing(crossing.edge, crossing.heat, fluxes);
-    }
-    std::vector<double> densities;
-    for (const auto& [body, density, its_load] : loads_.productions()) {
-      if (its_load != load) continue;
-      densities.resize(loads_.problem().materials.size());
-      densities[body + 1] = density;
-      if (body != none) outputs_.add_heat_inside(load, body, density * loads_.problem().boundary.area_of(body), fluxes);
-    }
-    for (std::size_t e = 0; e < elements.size() && !densities.empty(); ++e) {
-      if (const double density = densities[elements[e].fill + 1]; density != 0)
-        assembly.for_each_integral(e, [&](Unknown i, double integral) { sides[i][column] += density * integral; });
-    }
-    return fluxes;
+    const bool started = load == started_load_ && !temperature_.entries().empty();
+    const std::vector<double> retardations = started ? assembly.retardations(s) : std::vector<double>();
+    return for_each_source(load, [&](Unknown i, double weight, bool temperature) {
+      if (i < sides.size()) sides[i][column] += temperature ? retardations[i] * weight : weight;
+    });
   }
 
   /// The integrals of a side's data against its functions, times `factor`.
   [[nodiscard]] SideValues supply(const WallSide& side, const Assembly& assembly, double factor) const {
     const Problem& problem = loads_.problem();
     const Wall& wall = problem.walls[side.edge];
-    const ElementKind& kind = space_.kind(side.element);
     factor *= !wall.absorbs()
                   ? side.length
                   : assembly.conductance(side) * problem.unit_conductivity() / (wall.fixed ? 1 : wall.reactivity);
-    SideValues moments(kind.sizes[fine]);
-    if (wall.data->density.constant()) {
-      factor *= problem.data(side.edge, space_.elements().point(side.element, 0));
-      for (const std::size_t i : assembly.on_side(side)) moments[i] = factor * kind.side_mean(side.side, i);
-      return moments;
-    }
-    const ShapeTable& table = kind.side_table(side.side);
-    const std::vector<double> data = mapped(table.points(), [&](const WeightedPoint& point) {
-      return factor * point.weight *
-             problem.data(side.edge, space_.elements().map(side.element, point.at).place.point());
-    });
-    for (const std::size_t i : assembly.on_side(side))
-      moments[i] = inner_product(data.data(), table.values(i), data.size());
-    return moments;
+    return mapped(moments(side), [factor](double mean) { return factor * mean; });
   }
 
   /// Takes what flows into a side out of a vector, and counts it in the fluxes.

@@ -2,7 +2,7 @@
 // holds no heat is taken.
 #pragma once
 
-#include "heatlightning/detail/fem/system/difference_basis.hpp"
+#include "heatlightning/detail/fem/system/shifted_solver.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -55,5 +55,13 @@ class SealedRegions {
   std::vector<Unknown> levels_;  ///< of the region of each unknown, if that is sealed
   VectorPair heat_;              ///< the heat that each function of the basis holds, in both columns
 };
+
+/// Solves in the basis of the matrix. Of all the solutions in a sealed region, it takes the one that holds no heat.
+inline void solve_holding_no_heat(const ShiftedSolver& solver, std::span<VectorPair* const> pairs) {
+  const SealedRegions sealed(solver.matrix.assembly(), solver.matrix.basis);
+  for (VectorPair* x : pairs) sealed.balance(*x);
+  solver.solve_in_basis(pairs);
+  for (VectorPair* x : pairs) sealed.centre(*x);
+}
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -41,6 +41,11 @@ class TransferModels {
     std::span<const std::size_t> loads;  ///< those that are to be solved
     double wanted;  ///< the error allowed in an output from stopping the recurrences; infinite for the linear pilot
 
+    /// The factors of the means in their one adjoint.
+    [[nodiscard]] auto mean_factors() const {
+      return [this](std::size_t output) { return outputs.mean_adjoint(output); };
+    }
+
     /// The errors of loads add up if those are superposed. Otherwise the worst counts.
     void add_error(double& of_all, double of_one) const {
       of_all = query.loads->superposed() ? of_all + of_one : worse(of_all, of_one);
@@ -118,7 +123,8 @@ class TransferModels {
         : Reduction(solver, task.time_weights, loads_.size(),
                     mapped(loads_,
                            [&](std::size_t load) {
-                             return load == mean_adjoint ? task.means.adjoint_start() : task.sides.start_of_sites(load);
+                             return load == mean_adjoint ? task.means.adjoint_start(task.mean_factors())
+                                                         : task.sides.start_of_sites(load);
                            })),
           loads(loads_),
           owner_(owner),
@@ -208,7 +214,8 @@ class TransferModels {
     VectorPair& x = reduction.first;
     for (std::size_t c = 0; c < loads.size(); ++c) {
       if (loads[c] == flux_adjoint) rows.add_nodal_adjoint(task.time_weights.proxies.back().s, x, c);
-      if (loads[c] == mean_adjoint) task.means.add_adjoint(assembly, task.time_weights.shift, x, c);
+      if (loads[c] == mean_adjoint)
+        task.means.add_adjoint(task.mean_factors(), assembly, task.time_weights.shift, x, c);
       if (is_adjoint(loads[c])) continue;
       pair[c].given = task.sides.add(loads[c], assembly, task.time_weights.shift, x, c);
       pair[c].model.lifted = task.sides.holds_wall(loads[c], assembly);
@@ -237,14 +244,6 @@ class TransferModels {
     solver.matrix.basis.from_nodal(gross);
     solve_holding_no_heat(solver, std::array{&gross});
     return 4 * epsilon * assembly.peaks(solver.matrix.nodal(gross))[0];
-  }
-
-  /// Solves in the basis of the matrix. Of all the solutions in a sealed region, it takes the one that holds no heat.
-  static void solve_holding_no_heat(const ShiftedSolver& solver, std::span<VectorPair* const> pairs) {
-    const SealedRegions sealed(solver.matrix.assembly(), solver.matrix.basis);
-    for (VectorPair* x : pairs) sealed.balance(*x);
-    solver.solve_in_basis(pairs);
-    for (VectorPair* x : pairs) sealed.centre(*x);
   }
 
   /// Sets what is `given` in the lifted models to the fluxes of their first solutions x, by way of the residuals.

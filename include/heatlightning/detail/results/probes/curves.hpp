@@ -8,15 +8,18 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 class SolvedCurves final : public CurvesImpl {
  public:
-  SolvedCurves(const Setup& setup, const InitialHeat& initial, const std::vector<Probe>& probes, TimeRange times)
-      : probes_(setup.problem, probes),
-        forcing_(std::make_shared<Forcing>(setup.problem, initial)),
+  SolvedCurves(ProbeList probes, const InitialHeat& initial, TimeRange times, TransferSource source)
+      : probes_(std::move(probes)),
+        forcing_(std::make_shared<Forcing>(probes_.shared_problem(), initial)),
         bound_(probes_, *forcing_),
-        history_(request(), times, *setup.team) {
-    adopt(setup.problem->options, history_.error, *history_.diagnostics);
+        history_(request(), times, source) {
+    adopt(probes_.problem().options, history_.error, *history_.diagnostics);
     range = times;
-    size = probes.size();
+    size = probes_.size();
   }
+
+  /// Whether the readings are analytic and bounded for all times with a positive real part.
+  [[nodiscard]] bool smooth() const { return forcing_->timing().signals.empty(); }
 
   [[nodiscard]] double reading(std::size_t k, double time) const override {
     const CheckedProbe& probe = probes_[k];
@@ -63,7 +66,9 @@ namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const CurvesImpl> make_curves(const Setup& setup, const InitialHeat& initial,
                                                                    const std::vector<Probe>& probes, TimeRange range) {
-  const auto make = [&] { return std::make_shared<SolvedCurves>(setup, initial, probes, range); };
+  const auto make = [&] {
+    return std::make_shared<SolvedCurves>(ProbeList(setup.problem, probes), initial, range, *setup.team);
+  };
   return setup.answer("initial heat, probe or time", make, initial, probes, range);
 }
 

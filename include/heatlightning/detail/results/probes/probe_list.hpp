@@ -128,14 +128,17 @@ struct CheckedProbe {
 
 class ProbeList {
  public:
-  ProbeList(std::shared_ptr<const Problem> problem, const std::vector<Probe>& probes)
+  /// Messages call the probes by their `numbers`, if those are given.
+  ProbeList(std::shared_ptr<const Problem> problem, const std::vector<Probe>& probes,
+            std::span<const std::size_t> numbers = {})
       : problem_(std::move(problem)), all_(probes.size()) {
     if (problem_->options.relative) refuse("probes have no relative tolerance; ask for a smaller absolute one");
-    for (std::size_t k = 0; k < all_.size(); ++k) all_[k] = {*problem_, probes[k], k};
+    for (std::size_t k = 0; k < all_.size(); ++k) all_[k] = {*problem_, probes[k], numbers.empty() ? k : numbers[k]};
   }
 
   [[nodiscard]] std::size_t size() const { return all_.size(); }
   [[nodiscard]] const Problem& problem() const { return *problem_; }
+  [[nodiscard]] const std::shared_ptr<const Problem>& shared_problem() const { return problem_; }
 
   [[nodiscard]] const CheckedProbe& operator[](std::size_t k) const {
     if (k >= size()) refuse("probe ", k, " does not exist; the number of probes is ", size());
@@ -156,7 +159,10 @@ class ProbeList {
       const auto [output, share] = probe.part_in(*problem_, forcing.problem());
       if (const auto* value = std::get_if<PointValue>(&output); value != nullptr && share > 0)
         require_value(forcing, value->place, probe.name);
-      return share > 0 ? Listing{outputs.add(output), share} : Listing();
+      if (!(share > 0)) return Listing();
+      const std::size_t index = outputs.add(output);
+      outputs.mark_as_read(index);
+      return Listing{index, share};
     });
   }
 
@@ -164,7 +170,12 @@ class ProbeList {
   void add_fluxes(const Forcing& forcing, FunctionRef<bool(const CheckedProbe&)> wanted, Outputs& outputs) const {
     const Boundary& boundary = forcing.problem().boundary;
     for (const CheckedProbe& probe : all_) {
-      if (!probe.mean && wanted(probe)) outputs.add_flux(boundary, probe.body, probe.edge.has_value());
+      if (probe.mean || !wanted(probe)) continue;
+      outputs.add_flux(boundary, probe.body, probe.edge.has_value());
+      const EdgeRange edges = edges_of(boundary, probe.body, probe.edge);
+      if (edges.body != none) outputs.mark_as_read(outputs.index_of(BodyFlux{edges.body}));
+      for (std::size_t i = edges.first; i < edges.end() && edges.body == none; ++i)
+        outputs.mark_as_read(outputs.index_of(EdgeFlux{i}));
     }
     // The fluxes on the two sides of a jump are judged together.
     if (!outputs.has<BodyFlux>() || !forcing.any_jump()) return;

@@ -10,9 +10,8 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// finite time, and leaves again.
 class FinalCapture {
  public:
-  FinalCapture(const ProbeList& probes, const InitialHeat& heat, const Team& team,
-               const std::shared_ptr<const Problem>& problem)
-      : forcing_(std::make_shared<Forcing>(problem, heat)) {
+  FinalCapture(const ProbeList& probes, const InitialHeat& heat, TransferSource source)
+      : forcing_(std::make_shared<Forcing>(probes.shared_problem(), heat)) {
     const Problem& warm = forcing_->problem();
     const std::vector<bool> drains = warm.drains();
     for (const Signal& signal : forcing_->signals()) {
@@ -34,7 +33,7 @@ class FinalCapture {
     };
     Outputs outputs;
     probes.add_fluxes(*forcing_, std::mem_fn(&CheckedProbe::cumulative), outputs);
-    solved = solve(StationaryQuery(forcing_, std::move(outputs), {}, {0, scales, amounts_}), team);
+    solved = source(StationaryQuery(forcing_, std::move(outputs), {}, {0, scales, amounts_}));
   }
 
   std::shared_ptr<const Transfer> solved;  ///< null if there is no limit
@@ -68,8 +67,8 @@ class FinalCapture {
 
 class SolvedReadings final : public ReadingsImpl {
  public:
-  SolvedReadings(const Setup& setup, const InitialHeat& heat, const std::vector<Probe>& probes)
-      : probes_(setup.problem, probes), backgrounds_(probes.size()) {
+  SolvedReadings(ProbeList probes, const InitialHeat& heat, TransferSource source)
+      : probes_(std::move(probes)), backgrounds_(probes_.size()) {
     const auto ask = [&](const std::shared_ptr<const Forcing>& forcing, Stationary at) {
       Outputs outputs;
       probes_.add_fluxes(
@@ -85,14 +84,14 @@ class SolvedReadings final : public ReadingsImpl {
       };
       return StationaryQuery(forcing, std::move(outputs), {}, std::move(at));
     };
-    steady_.emplace(setup.problem, heat, ask, *setup.team);
-    adopt(setup.problem->options, steady_->error, *steady_->diagnostics);
-    size = probes.size();
+    steady_.emplace(probes_.shared_problem(), heat, ask, source);
+    adopt(probes_.problem().options, steady_->error, *steady_->diagnostics);
+    size = probes_.size();
     for (std::size_t k = 0; k < size && !captured_; ++k) {
-      if (probes_[k].cumulative) captured_.emplace(probes_, heat, *setup.team, setup.problem);
+      if (probes_[k].cumulative) captured_.emplace(probes_, heat, source);
     }
     if (captured_ && captured_->solved && !(captured_->solved->error() <= error))
-      adopt(setup.problem->options, captured_->solved->error(), captured_->solved->diagnostics.nodes[0]);
+      adopt(probes_.problem().options, captured_->solved->error(), captured_->solved->diagnostics.nodes[0]);
   }
 
   [[nodiscard]] double reading(std::size_t k) const override {
@@ -145,7 +144,9 @@ namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const ReadingsImpl> make_readings(const Setup& setup, const InitialHeat& heat,
                                                                        const std::vector<Probe>& probes) {
-  const auto make = [&] { return std::make_shared<SolvedReadings>(setup, heat, probes); };
+  const auto make = [&] {
+    return std::make_shared<SolvedReadings>(ProbeList(setup.problem, probes), heat, *setup.team);
+  };
   return setup.answer("heat or probe", make, heat, probes);
 }
 
