@@ -6,3 +6,4 @@
 #include <heatlightning/heatlightning.hpp>
 #include <heatlightning/io/profile.hpp>
 #include <heatlightning/io/properties.hpp>
+#include <heatlightning/modes.hpp>

@@ -41,7 +41,7 @@ heatlightning_tests(solver_tests
   fem/graded_mesh.cpp fem/reference_element.cpp fem/convergence.cpp fem/elements.cpp fem/slowest_mode.cpp
   fem/corners.cpp fem/wall_layers.cpp
   query/transfer.cpp dispatch.cpp results/tails.cpp results/arrival_moments.cpp
-  heat_solver.cpp shares.cpp readings.cpp steady_state.cpp exchange.cpp effective_medium.cpp helmholtz_solver.cpp first_passage.cpp
+  heat_solver.cpp shares.cpp readings.cpp sensitivities.cpp fitting.cpp modes.cpp steady_state.cpp exchange.cpp effective_medium.cpp helmholtz_solver.cpp first_passage.cpp
   long_time.cpp reference/rivals.cpp survey/survey.cpp survey/regressions.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/cell_table.cpp io/images.cpp io/image_files.cpp
   io/json.cpp io/tidy.cpp io/write.cpp)

@@ -28,6 +28,7 @@ inline constexpr double element_gibibytes = 14;     ///< for one solve on them
 inline constexpr std::size_t grid_points = 100'000'000;
 inline constexpr std::size_t curve_pieces = 20'000;  ///< polynomials for one smooth curve
 inline constexpr std::size_t profile_rows = 1'000'000;
+inline constexpr std::size_t modes = 2'000;
 inline constexpr double result_gibibytes = 6;
 /// Lengths stay within this factor of 1, so that squared distances deep in a corner stay representable.
 inline constexpr double length = 1e30;
@@ -47,6 +48,7 @@ inline constexpr std::size_t file_columns = 256;
 inline constexpr std::size_t file_vertices = 30'000'000;  ///< before simplifying
 inline constexpr std::size_t file_rings = 2'000'000;      ///< outlines, parts and holes
 inline constexpr std::uint64_t image_side = 1'000'000, image_pixels = 4'000'000'000;
+inline constexpr std::uint64_t movie_pixels = 2'000'000'000;  ///< in all frames together
 }  // namespace limits
 
 }  // namespace heatlightning

@@ -167,11 +167,11 @@ class LayerProbeTrial : LayerTrial {
 };
 
 /// Corners, curves, necks and contacts, with every kind of start and probe.
-class ShapeProbeTrial : ExactTrial {
+class ShapeProbeTrial : protected ExactTrial {
  public:
   static void attempt(unsigned seed, Trial& trial) { ShapeProbeTrial(seed, trial).measure(seed); }
 
- private:
+ protected:
   ShapeProbeTrial(unsigned seed, Trial& trial)
       : ExactTrial(seed, trial),
         case_(seed % 5 == 0   ? curved_case(seed / 5)

@@ -72,7 +72,8 @@ auto solve(const Query& query, const Team& team = alone()) {
       if (team.size() > 1) throw;
       if (!refusal) refusal = std::current_exception();
     }
-    if (!second_try || (best && best->error() <= query.problem().options.tolerance)) break;
+    const SolverOptions& options = query.problem().options;
+    if (!second_try || (best && best->error() <= std::max(options.tolerance, options.near_enough))) break;
   }
   if (!best) std::rethrow_exception(refusal);
   return best;

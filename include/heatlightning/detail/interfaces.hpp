@@ -176,6 +176,12 @@ struct ApparentDiffusivityImpl : ResultImpl<Diagnostics> {
   [[nodiscard]] virtual Tensor at(double time) const = 0;
 };
 
+struct ModesImpl : ResultImpl<FitDiagnostics> {
+  std::vector<double> rates;
+
+  [[nodiscard]] virtual std::vector<double> values(Point z) const = 0;
+};
+
 /// A validated problem, and who solves it.
 struct Setup;
 
@@ -212,6 +218,7 @@ double find_mean_first_passage_time(const Setup& setup, Point start);
 double find_logarithmic_capacity(const Setup& setup);
 std::shared_ptr<const EffectiveMediumImpl> make_effective_medium(const Setup& setup);
 std::shared_ptr<const ApparentDiffusivityImpl> make_apparent_diffusivity(const Setup& setup, TimeRange range);
+std::shared_ptr<const ModesImpl> make_modes(const Setup& setup, std::size_t count);
 /// Returns the rate and its relative error.
 std::pair<double, double> find_slowest_decay_rate(const Setup& setup);
 

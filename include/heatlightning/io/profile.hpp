@@ -1,7 +1,8 @@
-// Reads a measured history.
+// Reads what was measured over time. docs/files.md describes the tables.
 #pragma once
 
 #include "heatlightning/io/read.hpp"
+#include "heatlightning/io/tables.hpp"
 #include "heatlightning/problem/time_profile.hpp"
 
 namespace heatlightning::io {
@@ -17,8 +18,13 @@ TimeProfile parse_profile(std::string_view bytes, char decimal_mark = 0, std::sp
   detail::refuse(path.string(), ": ", error.what());
 }
 
+/// The values of several bodies or probes. It throws InvalidInput, with the line and the cause, for anything broken or
+/// ambiguous. Of the options, the decimal mark, the formats and the notices count.
+MeasurementTable parse_measurements(std::string_view bytes, const ReadOptions& options = {});
+
 }  // namespace heatlightning::io
 
 #ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/io/text/measurements.hpp"
 #include "heatlightning/detail/io/text/profile.hpp"
 #endif

@@ -1,7 +1,7 @@
 // Reads the walls and materials of bodies from a table. docs/files.md describes it.
 #pragma once
 
-#include "heatlightning/io/property_table.hpp"
+#include "heatlightning/io/tables.hpp"
 #include "heatlightning/io/read.hpp"
 
 namespace heatlightning::io {

@@ -36,6 +36,10 @@ Image parse_image(std::string_view bytes, const ReadOptions& options = {});
   detail::refuse(path.string(), ": ", error.what());
 }
 
+/// The frames of a TIFF stack or a NumPy array. The options count as for an image, but the plane is one channel, or one
+/// slice, of each frame.
+Movie parse_movie(std::string_view bytes, const ReadOptions& options = {});
+
 }  // namespace heatlightning::io
 
 #ifndef HEATLIGHTNING_COMPILED

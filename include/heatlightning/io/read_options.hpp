@@ -13,6 +13,14 @@ namespace io {
 
 struct ReadOptions;
 
+/// The grey values of a series of images.
+struct Movie {
+  Grid grid;                               ///< of the pixels' centres
+  std::vector<std::vector<float>> frames;  ///< each with x varying fastest
+  std::vector<double> seconds;             ///< the time of each frame; empty if the file does not record it
+  bool has_pixel_size = false;             ///< whether the file records one, in a unit of length
+};
+
 /// A format, or the encodings of text, for which a library is needed. Each has a header of its own, which defines one
 /// of these.
 struct Format {
@@ -21,6 +29,7 @@ struct Format {
   std::string (*to_utf8)(std::string_view bytes) = nullptr;
   std::string (*normal_form)(std::string_view id) = nullptr;
   Image (*read_image)(std::string_view bytes, const ReadOptions& options) = nullptr;
+  Movie (*read_movie)(std::string_view bytes, const ReadOptions& options) = nullptr;
 };
 
 /// A pixel's value, or its colour. Three numbers are a colour, and never a palette's index.

@@ -1,4 +1,4 @@
-// Opt-in, with libtiff 4.5 or later: label images, masks and grey values in TIFF.
+// Opt-in, with libtiff 4.5 or later: label images, masks, grey values and movies in TIFF.
 #pragma once
 
 #include <tiffio.h>
@@ -33,27 +33,22 @@ class TiffImage : Pinned {
   [[nodiscard]] Result read_with(const io::ReadOptions& options, RasterReader<Result> reader) {
     const TiffDescription description(string(TIFFTAG_IMAGEDESCRIPTION));
     const std::vector<Page> pages = find_pages(options);
-    go_to(pages[0]);
-    const std::size_t depth = field<std::uint32_t>(TIFFTAG_IMAGEDEPTH);
+    const std::size_t each = layers(pages, description);
+    const Plane plane(pages.size() * each, describe(), options.plane, "the TIFF image");
+    return read_layer(pages[plane.page / each], plane.page % each, plane.channel, description, options, reader);
+  }
+
+  [[nodiscard]] io::Movie movie(const io::ReadOptions& options) {
+    const TiffDescription description(string(TIFFTAG_IMAGEDESCRIPTION));
+    const std::vector<Page> pages = find_pages(options);
+    const std::size_t each = layers(pages, description);
     const Raster first = describe();
-    const std::size_t each = pages.size() > 1
-                                 ? std::max<std::size_t>(1, depth)
-                                 : std::max({std::size_t{1}, depth, metamorph_planes(), description.planes(first)});
-    const Plane plane(pages.size() * each, first, options.plane, "the TIFF image");
-    go_to(pages[plane.page / each]);
-    Raster raster = describe();
-    if (plane.channel != none) require_plane(plane.channel + 1, raster.channels);
-    const auto compression = field<std::uint16_t>(TIFFTAG_COMPRESSION);
-    if (compression == COMPRESSION_JPEG || compression == COMPRESSION_OJPEG)
-      refuse("the TIFF image is compressed as JPEG, which blurs labels; save it with LZW or Deflate");
-    raster.require_within_limits();
-    raster.recorded = pixel_size(description);
-    select_layer(raster, plane.page % each);
-    raster.read = [&](std::size_t from, std::size_t count, Raster::Visit visit) {
-      read_rows(raster, from, count, visit);
-    };
-    const unsigned orientation = field<std::uint16_t>(TIFFTAG_ORIENTATION);
-    return reader(orientation > 1 ? turned_upright(raster, orientation) : raster, plane.channel, options);
+    const Stack stack(description.axes(pages.size() * each, first), first, options.plane);
+    io::Movie whole = stack.read(pixel_size(description), [&](std::size_t page) {
+      return read_layer<Image>(pages[page / each], page % each, stack.channel, description, options, read_values);
+    });
+    whole.seconds = description.seconds(stack.frames);
+    return whole;
   }
 
  private:
@@ -64,6 +59,33 @@ class TiffImage : Pinned {
   };
 
   static constexpr std::size_t most_pages = 100'000;
+
+  /// The number of planes that each page holds. It goes to the first page.
+  std::size_t layers(const std::vector<Page>& pages, const TiffDescription& description) {
+    go_to(pages[0]);
+    const std::size_t depth = std::max<std::size_t>(1, field<std::uint32_t>(TIFFTAG_IMAGEDEPTH));
+    return pages.size() > 1 ? depth : std::max({depth, metamorph_planes(), description.planes(describe())});
+  }
+
+  template <std::movable Result>
+  Result read_layer(const Page& page, std::size_t layer, std::size_t channel, const TiffDescription& description,
+                    const io::ReadOptions& options, RasterReader<Result> reader) {
+    shift_ = layer_ = 0;
+    go_to(page);
+    Raster raster = describe();
+    if (channel != none) require_plane(channel + 1, raster.channels);
+    const auto compression = field<std::uint16_t>(TIFFTAG_COMPRESSION);
+    if (compression == COMPRESSION_JPEG || compression == COMPRESSION_OJPEG)
+      refuse("the TIFF image is compressed as JPEG, which blurs labels; save it with LZW or Deflate");
+    raster.require_within_limits();
+    raster.recorded = pixel_size(description);
+    select_layer(raster, layer);
+    raster.read = [&](std::size_t from, std::size_t count, Raster::Visit visit) {
+      read_rows(raster, from, count, visit);
+    };
+    const unsigned orientation = field<std::uint16_t>(TIFFTAG_ORIENTATION);
+    return reader(orientation > 1 ? turned_upright(raster, orientation) : raster, channel, options);
+  }
 
   static int note(TIFF* /*tiff*/, void* self, const char* /*module*/, const char* format, va_list arguments) {
     auto* image = static_cast<TiffImage*>(self);
@@ -293,12 +315,17 @@ Result read_tiff(std::string_view bytes, const io::ReadOptions& options) {
   return TiffImage(bytes).read_with(options, Reader);
 }
 
+inline io::Movie read_tiff_movie(std::string_view bytes, const io::ReadOptions& options) {
+  return TiffImage(bytes).movie(options);
+}
+
 }  // namespace detail
 
 namespace io {
 inline constexpr Format tiff{.header = "tiff",
                              .read = detail::read_tiff<std::vector<TracedOutline>, detail::read_labels>,
-                             .read_image = detail::read_tiff<Image, detail::read_values>};
+                             .read_image = detail::read_tiff<Image, detail::read_values>,
+                             .read_movie = detail::read_tiff_movie};
 }
 
 }  // namespace heatlightning

@@ -67,6 +67,7 @@ struct SolverOptions {
   bool relative;
   Engine engine;
   std::size_t derivatives = 0;  ///< by how many parameters the answer will be differentiated, which bears on the engine
+  double near_enough = 0;       ///< a missed tolerance at which the other engine is not tried
 };
 
 inline void validate(const TimeRange& range) {

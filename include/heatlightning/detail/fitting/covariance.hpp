@@ -12,9 +12,10 @@ struct Covariance {
   std::vector<bool> held, free;
   std::size_t rank = 0;
 
-  /// The `values` are those after the search's last step.
-  Covariance(const Objective& objective, const Search& search, const std::vector<double>& values)
-      : held(values.size()), free(values.size()) {
+  /// The `values` are those after the search's last step. Those that are `pinned` are held too.
+  Covariance(const Objective& objective, const Search& search, const std::vector<double>& values,
+             std::vector<bool> pinned)
+      : held(std::move(pinned)), free(values.size()) {
     const LinearModel& model = *search.current().model;
     const double noise = search.noise();
     const LinearModel::Vector descent = model.descent(search.best_step());
@@ -23,7 +24,8 @@ struct Covariance {
                               : values[k] == objective.parameters[k].low ? -1
                                                                          : 0;
       const double norm = model.column_norm(to_index(k));
-      held[k] = norm > 2 * model.column_errors()[to_index(k)] && outwards * descent[to_index(k)] > 0.02 * noise * norm;
+      if (norm > 2 * model.column_errors()[to_index(k)] && outwards * descent[to_index(k)] > 0.02 * noise * norm)
+        held[k] = true;
     }
     matrix = LinearModel::Matrix::Zero(model.size(), model.size());
     LinearModel::Vector loose = LinearModel::Vector::Zero(model.size());

@@ -37,7 +37,11 @@ struct Derivatives {
 class Differences {
  public:
   Differences(Prediction& prediction, const std::vector<double>& parameters, Variable variable)
-      : prediction_(prediction), parameters_(parameters), variable_(variable), radius_(variable.unit) {}
+      : prediction_(prediction),
+        parameters_(parameters),
+        variable_(variable),
+        radius_(variable.unit),
+        size_(prediction.size) {}
 
   /// The `stencil_error` is to be within `wanted`. It throws `InvalidInput` if the model is refused on both sides.
   Derivatives find(double wanted) {
@@ -49,8 +53,7 @@ class Differences {
         radius_ /= 10;
       } else if (found->needs_solves) {
         solves_ = true;
-      } else if (found->changed && found->largest_change < lost_in_rounding && variable_.unit_is_a_guess &&
-                 least_pairs == 1) {
+      } else if (variable_.unit_is_a_guess && least_pairs == 1 && found->too_short()) {
         best = *found;
         radius_ = variable_.unit *= 1e3;
         wanted /= 1e3;
@@ -67,8 +70,11 @@ class Differences {
   }
 
  private:
-  static constexpr std::size_t most_attempts = 7, most_pairs = 4;
-  static constexpr double lost_in_rounding = 1e-10, least_tolerance = 1e-12;
+  static constexpr std::size_t most_attempts = 10, most_pairs = 4;
+  static constexpr double least_tolerance = 1e-12;
+  /// The share of the radius that a stencil spans on each side. Further out a moving wall is likely to meet something,
+  /// and the kink that this makes can hide from the estimate.
+  static constexpr double farthest = 0.06;
 
   struct Stencil {
     std::size_t pairs;
@@ -79,6 +85,9 @@ class Differences {
   struct Sampled : Derivatives {
     bool needs_solves = false, changed = false;
     double largest_change = 0, largest_slope = 0, truncation = 0;  ///< all over the scales
+
+    /// Whether the step was lost in the errors.
+    [[nodiscard]] bool too_short() const { return changed && largest_change < 1e-6 && largest_slope < 1e3 * error(); }
   };
 
   /// For readings of unit size with a pole at a unit distance, the last term of a central difference with k pairs is
@@ -93,10 +102,12 @@ class Differences {
     for (std::size_t pairs = least_pairs; pairs <= most_pairs; ++pairs) {
       const double power = 1 / to_double(2 * pairs - 1), noise = solves_ ? least_tolerance : reading_rounding * size_;
       const double aim = std::max(0.4 * wanted * radius_, pairs == most_pairs ? 100 * noise : 0);
-      const double step = radius_ * std::min(0.2 / to_double(pairs), std::pow(aim / (size_ * last_term(pairs)), power));
+      const double step =
+          radius_ * std::min(farthest / to_double(pairs), std::pow(aim / (size_ * last_term(pairs)), power));
       const double digits = std::ceil(-std::log10(std::min(wanted * step / 4, 1e-3)));
       if (wanted * step / 4 < noise && pairs < most_pairs) continue;
-      const double cost = to_double(pairs) * (solves_ ? std::pow(digits + 2, 2.5) : 1);
+      const double growth = !solves_ ? 0 : prediction_.diagnostics.engine == Engine::poles ? 1.7 : 3.5;
+      const double cost = to_double(pairs) * std::pow(digits + 2, growth);
       if (cost < least_cost) best = {pairs, step, std::max(std::pow(10, -digits), least_tolerance)};
       least_cost = std::min(least_cost, cost);
     }
@@ -183,16 +194,16 @@ class Differences {
     const double rounding = 4 * epsilon * found.largest_slope * std::abs(parameters_[variable_.index] / offsets[0]);
     found.stencil_error = found.truncation + noise + rounding;
     if (found.changed)
-      found.solver_error = derivative_safety::bias * bias + derivative_safety::inherited * prediction_.error() *
-                                                                std::max(1 / variable_.unit, found.largest_slope);
+      found.solver_error = derivative_safety::bias * bias + derivative_safety::inherited * prediction_.error *
+                                                                std::max(1 / radius_, found.largest_slope);
     return found;
   }
 
   Prediction& prediction_;
   const std::vector<double>& parameters_;
   Variable variable_;
-  double radius_, size_ = 1;  ///< guesses at the distance to a singularity, and at the readings' size over their scale
-  bool solves_ = false;       ///< whether the changes take solves
+  double radius_, size_;  ///< guesses at the distance to a singularity, and at the readings' size over their scale
+  bool solves_ = false;   ///< whether the changes take solves
   std::string refusal_;
 };
 

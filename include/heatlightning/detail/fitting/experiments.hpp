@@ -69,17 +69,24 @@ class ExperimentPrediction final : public Prediction {
     accuracy_ = {diagnostics.tolerance = accuracy.tolerance.value_or(given_tolerance), accuracy.derivatives};
     for (const Batch& batch : batches) values.resize(values.size() + batch.rows.size());
     errors = scales = values;
-    double worst = -1;
+
     for (std::size_t b = 0; b < batches.size(); ++b) {
       const ExperimentImpl& posed = experiments_[batches[b].experiment];
       const RawReadings& raw = solved_[b].readings = solve(batches[b], posed, accuracy_, &solved_[b].replay);
       solved_[b].digest = digest(batches[b], posed);
-      if (raw.error > worst) diagnostics.engine = raw.engine, diagnostics.worst = raw.worst;
-      worst = std::max(worst, raw.error);
+      solved_[b].finest = diagnostics.tolerance;
+      if (raw.error >= error) {
+        diagnostics.engine = raw.engine;
+        diagnostics.worst = raw.worst;
+      }
+      error = worse(error, raw.error);
       for (std::size_t k = 0; const Batch::Row& row : batches[b].rows) {
         const Probe& probe = posed.probes[batches[b].probes[row.probe]];
         values[row.observation] = probe.scale * raw.values[k] + probe.offset;
-        scales[row.observation] = (probe.scale != 0 ? std::abs(probe.scale) : 1) * raw.scales[k];
+        // Beside a vast offset, the reading's own digits are lost.
+        scales[row.observation] =
+            std::max((probe.scale != 0 ? std::abs(probe.scale) : 1) * raw.scales[k], 1e-6 * std::abs(probe.offset));
+        size = std::max(size, std::abs(raw.values[k]) / raw.scales[k]);
         errors[row.observation] = std::abs(probe.scale) * raw.errors[k++];
       }
     }
@@ -121,7 +128,8 @@ class ExperimentPrediction final : public Prediction {
     Replay replay;
     RawReadings readings;
     Digest digest;
-    std::map<double, RawReadings> finer;  ///< by their tolerance, for differences of solves
+    std::optional<RawReadings> finer;  ///< for differences of solves
+    double finest = 0;                 ///< the least tolerance of those two
   };
 
   static Digest digest(const Batch& batch, const ExperimentImpl& posed) {
@@ -132,6 +140,8 @@ class ExperimentPrediction final : public Prediction {
     const auto problem = std::make_shared<Problem>(*posed.setup->problem);
     problem->options.tolerance = *accuracy.tolerance;
     problem->options.derivatives = accuracy.derivatives;
+    // All that uses a solve goes by its estimate. Near rounding, the other engine would take long and gain nothing.
+    problem->options.near_enough = std::max(2 * *accuracy.tolerance, 2e-11);
     if (monitor_.listens())
       problem->options.progress = one_at_a_time<const Progress&>(
           [&monitor = monitor_, given = problem->options.progress](const Progress& progress) {
@@ -176,10 +186,9 @@ class ExperimentPrediction final : public Prediction {
     if (solves) {
       if (!tolerance) return false;
       moved = solve(batch, other, {tolerance});
-      auto finer = solved_[b].finer.find(*tolerance);
-      if (finer == solved_[b].finer.end())
-        finer = solved_[b].finer.emplace(*tolerance, solve(batch, posed, {tolerance})).first;
-      base = &finer->second;
+      std::optional<RawReadings>& finer = solved_[b].finer;
+      if (*tolerance < solved_[b].finest) finer = solve(batch, posed, {solved_[b].finest = *tolerance});
+      if (finer) base = &*finer;
     }
     for (std::size_t k = 0; k < batch.rows.size(); ++k) {
       const std::size_t i = batch.rows[k].observation, number = batch.probes[batch.rows[k].probe];

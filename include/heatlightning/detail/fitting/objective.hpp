@@ -98,7 +98,7 @@ struct Iterate {
         sum_of_squares(residuals.squaredNorm()),
         error(objective.weighted(prediction->errors).norm()),
         scale(objective.weighted(prediction->scales).norm()),
-        relative_error(prediction->error()),
+        relative_error(prediction->error),
         given_tolerance(prediction->given_tolerance) {}
 
   /// `guesses` are the units so far. Each column is wanted to within an error, over the scale, in those units.

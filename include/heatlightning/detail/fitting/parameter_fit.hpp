@@ -27,7 +27,7 @@ class SolvedParameterFit final : public ParameterFitImpl {
     tolerance = converged_within;
     error = search_.remaining() + search_.solver_error();
     const std::vector<double> values = take_last_step(ended);
-    const Covariance covariance(objective_, search_, values);
+    const Covariance covariance = covariance_at(values);
     degrees_of_freedom = data.size() - covariance.rank;
     noise_ = objective_.has_sigma()   ? 1
              : degrees_of_freedom > 0 ? std::sqrt(sum_of_squares / to_double(degrees_of_freedom))
@@ -88,17 +88,28 @@ class SolvedParameterFit final : public ParameterFitImpl {
     return last.moved(objective_, step);
   }
 
+  /// A logarithm never gets to 0. It counts as there, and is held, if it is on its way and the rest of that would
+  /// change nothing. What runs off together with it stays free.
+  Covariance covariance_at(const std::vector<double>& values) {
+    at_zero_.resize(values.size());
+    const Covariance whole(objective_, search_, values, at_zero_);
+    const Search::Vector onwards = search_.best_step();
+    for (std::size_t k = 0; k < values.size(); ++k)
+      at_zero_[k] = objective_.parameters[k].low == 0 && whole.free[k] && onwards[to_index(k)] < -0.5;
+    Covariance rest(objective_, search_, values, at_zero_);
+    for (std::size_t k = 0; k < values.size(); ++k) rest.free[k] = whole.free[k] && !at_zero_[k];
+    return rest;
+  }
+
   void set_estimates(const std::vector<double>& values, const Covariance& covariance) {
     const Iterate& last = search_.current();
-    const Search::Vector onwards = search_.best_step();
     for (std::size_t k = 0; k < values.size(); ++k) {
       const auto& [name, start, low, high] = objective_.parameters[k];
-      // A logarithm never gets to 0. It is there when all the way on would change nothing.
-      at_zero_.push_back(low == 0 && covariance.free[k] && onwards[to_index(k)] < -0.5);
+
       const bool at_bound = values[k] == low || values[k] == high || at_zero_[k];
       const double spread = noise_ * covariance.spread(k);
       const double width = last.coordinate(objective_, k, high) - last.coordinate(objective_, k, low);
-      const bool identifiable = at_zero_[k] || !(covariance.free[k] || spread > width);
+      const bool identifiable = !(covariance.free[k] || spread > width);
       spreads_.push_back(covariance.free[k]   ? infinity
                          : covariance.held[k] ? 1 / last.model->column_norm(to_index(k))
                                               : covariance.spread(k));
@@ -131,7 +142,7 @@ class SolvedParameterFit final : public ParameterFitImpl {
     if (error == infinity && ended)
       notices.emplace_back(
           "the fit has not converged: no parameter changes the readings near these values; start from others");
-    else if (ended)
+    else if (ended || (search_.refusal().empty() && search_.remaining() < search_.solver_error()))
       notices.push_back(text("the fit has not converged: the solver's own error may move the values by ",
                              rounded(error, 2), " standard errors"));
     else if (!search_.refusal().empty())

@@ -54,15 +54,10 @@ struct Change {
 class Prediction : public Interface {
  public:
   std::vector<double> values, errors, scales;
+  double error = 0;            ///< the largest estimate of a solve
+  double size = 1;             ///< the largest reading over its scale, without any offset; or 1
   double given_tolerance = 0;  ///< the least in the model's options
   FittingDiagnostics diagnostics;
-
-  /// The largest error over its scale.
-  [[nodiscard]] double error() const {
-    double most = 0;
-    for (std::size_t i = 0; i < errors.size(); ++i) most = worse(most, errors[i] / scales[i]);
-    return most;
-  }
 
   /// What cannot be had from this prediction's own solves is solved to the `tolerance`. If there is none, and it takes
   /// such a solve, the result is empty. It throws `InvalidInput` if the model is refused.
@@ -81,6 +76,7 @@ class ClosedFormPrediction final : public Prediction {
     const double largest = largest_of(values, [](double value) { return std::abs(value); });
     scales.assign(observations, largest > 0 ? largest : 1);
     errors.assign(observations, reading_rounding * scales[0]);
+    error = reading_rounding;
     diagnostics.tolerance = given_tolerance = Options().tolerance;
   }
 

@@ -24,8 +24,8 @@ class SolvedSensitivities final : public SensitivitiesImpl {
       const double before = error, excess = improve(*prediction, accuracy.derivatives);
       report = prediction->diagnostics;
       // The adjoints converge with the mesh, and so a tighter tolerance is all that they need.
-      const double reached = std::min(prediction->error(), report.tolerance);
-      if (error <= tolerance || excess <= 1 || prediction->error() > 10 * report.tolerance || error > before) break;
+      const double reached = std::min(prediction->error, report.tolerance);
+      if (error <= tolerance || excess <= 1 || prediction->error > 10 * report.tolerance || error > before) break;
       accuracy.tolerance = std::max(reached * std::clamp(0.4 / excess, 1e-3, 0.3), 1e-13);
     }
     report.solves = monitor.progress.solves;

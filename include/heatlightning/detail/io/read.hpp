@@ -80,6 +80,22 @@ HEATLIGHTNING_INLINE Image parse_image(std::string_view bytes, const ReadOptions
   return image;
 }
 
+HEATLIGHTNING_INLINE Movie parse_movie(std::string_view bytes, const ReadOptions& options) {
+  const PixelSize scale = options.pixel_size.value_or(1);
+  for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
+  detail::require_size(bytes.size(), limits::image_bytes);
+  const detail::Signature* signature = detail::binary_signature(bytes);
+  const bool array = detail::NumpyArray::recognises(bytes);
+  if (!array && (signature == nullptr || signature->header != "tiff"))
+    detail::refuse("the file is ", signature != nullptr ? signature->name : "no image",
+                   "; save the movie as a TIFF stack or a NumPy array");
+  Movie movie = array ? detail::NumpyArray(bytes).movie(options)
+                      : detail::format_for(*signature, options).read_movie(bytes, options);
+  movie.grid.low = scale(movie.grid.low);
+  movie.grid.high = scale(movie.grid.high);
+  return movie;
+}
+
 HEATLIGHTNING_INLINE std::vector<TracedOutline> parse_outlines(std::string_view bytes, const ReadOptions& options) {
   const PixelSize scale = options.pixel_size.value_or(1);
   for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");

@@ -20,8 +20,10 @@ struct Mode {
   /// If it is integrated, rate t is a few at most.
   [[nodiscard]] double at(double t) const {
     if (integrals == 0) return rate * t < 50 ? std::exp(-rate * t) : 0;
+    const double x = rate * t;
     double sum = 1;
-    for (int k = 30; k > 0; --k) sum = 1 - rate * t * sum / (k + integrals);
+    // The quotients do not wait for the sum.
+    for (int k = x < 0.05 ? 8 : x < 0.5 ? 14 : 30; k > 0; --k) sum = 1 - x / (k + integrals) * sum;
     for (int k = 1; k <= integrals; ++k) sum *= t / k;
     return sum;
   }

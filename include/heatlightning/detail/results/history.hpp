@@ -2,7 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/results/relative_history.hpp"
-#include "heatlightning/detail/results/transfer_source.hpp"
+#include "heatlightning/detail/transfer_source.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 

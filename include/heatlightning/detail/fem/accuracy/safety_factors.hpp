@@ -103,6 +103,9 @@ inline constexpr double saturation = 1;
 /// A slower mode with a small part in the start hides until the residual is so many times smaller than its lead.
 inline constexpr double faintest_mode = 30;
 
+/// The rounding of the rate of one of many modes, over that rate plus the shift.
+inline constexpr double mode_rounding = 1e3 * epsilon;
+
 // The conductivity.
 
 /// The error of the steady energy over its difference between the spaces, if that is spread over many elements. The
@@ -113,6 +116,8 @@ inline constexpr double energy_among_many = 0.6, energy_in_one_element = 6;
 inline constexpr double transient_energy_share = 0.3;
 /// The rounding of the transient conductivity, which is a difference of two terms of the size of the scale.
 inline constexpr double transient_conductivity_rounding = 1e3 * epsilon;
+
+// Derivatives.
 
 /// The Lanczos steps that derivatives get beyond those that their outputs have `taken`.
 inline std::size_t derivative_steps(std::size_t taken) { return 2 + taken / 6; }

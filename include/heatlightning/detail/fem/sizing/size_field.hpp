@@ -211,9 +211,11 @@ class SizeField {
     tree_ = BoxTree(supports_);
   }
 
-  /// The sizes for a mean gradient, which acts everywhere. If it is switched on at t = 0, it makes a layer at every
-  /// wall.
-  SizeField(const Problem& problem, DiffusionLengths lengths, bool switched_on) : lengths_(lengths), everywhere_(true) {
+  /// The sizes for what acts everywhere, as a mean gradient does. If it is switched on at t = 0, it makes a layer at
+  /// every wall.
+  SizeField(const Problem& problem, DiffusionLengths lengths, bool switched_on, double longest_side = infinity)
+      : lengths_(lengths), everywhere_(true) {
+    if (longest_side < infinity) capped_.push_back({problem.boundary.box(), longest_side});
     if (switched_on) find_layers(problem, true);
   }
 
@@ -226,7 +228,7 @@ class SizeField {
   /// The longest side that a triangle may have; 0 if no heat gets there.
   [[nodiscard]] double size(const Triangle& triangle) const {
     double allowed = grading_(triangle);
-    for (const auto& [box, within] : images_)
+    for (const auto& [box, within] : capped_)
       allowed = std::min(allowed, within + slope * std::max(0.0, box.gap(triangle.box())));
     bool reached = everywhere_ || allowed < share * longest_ + slope * lengths_.reach;
     reached = reached || from_warm_layers_(triangle) < lengths_.reach;
@@ -405,7 +407,7 @@ class SizeField {
       if (problem.site_count() > 0 && 4 * spot.radius() < length)
         add(spot.centre() + shift, spot.centre() + shift, 4 * spot.radius());
     }
-    if (part.pixelated && with_field_) images_.emplace_back(support, 2 * share * length);
+    if (part.pixelated && with_field_) capped_.emplace_back(support, 2 * share * length);
     for (const Part::Cell& cell : part.cells) {
       if (cell.degree <= 4 || cell.trapezoid.box().moved(shift).gap(window) > 0) continue;
       const std::array corners = cell.trapezoid.corners();
@@ -421,8 +423,9 @@ class SizeField {
   bool rough_ = false;                ///< whether the sizes leave some of the start unresolved, as they do any image
   std::optional<Box> watched_;        ///< from beyond which no heat gets to an output
   std::vector<Grading::Seed> seeds_;  ///< while this is made
-  /// The field of an image varies all over it. Outputs need only their adjoints resolved.
-  std::vector<std::pair<Box, double>> images_;
+  /// Boxes with the longest side in each. The field of an image varies all over it, and so does a mode; but outputs
+  /// need only their adjoints resolved.
+  std::vector<std::pair<Box, double>> capped_;
   std::vector<Box> supports_;
   Box box_;
   double longest_ = 0;  ///< the longest diffusion length of any material

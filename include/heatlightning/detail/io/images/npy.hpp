@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/io/images/label_image.hpp"
+#include "heatlightning/detail/io/images/stack.hpp"
 
 namespace heatlightning::detail {
 
@@ -22,16 +23,44 @@ class NumpyArray {
     read_shape();
   }
 
-  /// Axes of one entry count for nothing. A last axis of up to four is the channels, and those before the rows are
-  /// pages.
   template <std::movable Result>
   [[nodiscard]] Result read(const io::ReadOptions& options, RasterReader<Result> reader) const {
+    const Layout layout = layout_for(options.labels || options.threshold);
+    std::size_t pages = 1;
+    for (const Axis& axis : layout.pages) pages *= axis.size;
+    const Plane plane(pages, raster_of(layout, 0), options.plane, text("the NumPy array, of shape ", shape_, ','));
+    return reader(raster_of(layout, plane.page), plane.channel, options);
+  }
+
+  [[nodiscard]] io::Movie movie(const io::ReadOptions& options) const {
+    const Layout layout = layout_for(true);
+    const Stack stack(mapped(layout.pages,
+                             [](Axis axis) {
+                               return StackAxis{'?', axis.size};
+                             }),
+                      raster_of(layout, 0), options.plane);
+    return stack.read({},
+                      [&](std::size_t page) { return read_values(raster_of(layout, page), stack.channel, options); });
+  }
+
+ private:
+  struct Axis {
+    std::size_t size = 1, step = 0;
+  };
+  struct Layout {
+    std::vector<Axis> pages;
+    Axis rows, columns, channels;
+  };
+
+  /// Axes of one entry count for nothing. A last axis of up to four is the channels, and those before the rows are
+  /// pages.
+  [[nodiscard]] Layout layout_for(bool surely_an_image) const {
     std::vector<Axis> axes = axes_;
     for (std::size_t k = axes.size(); k-- > 0 && axes.size() > 2;) {
       if (axes[k].size == 1) axes.erase(axes.begin() + static_cast<std::ptrdiff_t>(k));
     }
-    const bool table = axes.size() == 2 && !options.labels && !options.threshold &&
-                       (is_table(axes[0], axes[1]) || is_table(axes[1], axes[0]));
+    const bool table =
+        axes.size() == 2 && !surely_an_image && (is_table(axes[0], axes[1]) || is_table(axes[1], axes[0]));
     if (axes.size() < 2 || table)
       refuse("the NumPy array, of shape ", shape_, ", is a table and no image; save points as CSV, with numpy.savetxt",
              table ? ", or give --labels if it is an image" : "");
@@ -42,33 +71,28 @@ class NumpyArray {
     };
     const Axis channels = axes.size() > 2 && axes.back().size <= 4 ? take_last() : Axis();
     const Axis columns = take_last(), rows = take_last();
-    Raster raster{columns.size, rows.size, channels.size, type_};
-    raster.colour = channels.size >= 3 && type_.kind == SampleType::whole && type_.bits == 8;
-    raster.alpha = raster.colour && channels.size == 4 ? Raster::doubtful : Raster::no_alpha;
-    std::size_t pages = 1, start = 0;
-    for (const Axis& axis : axes) pages *= axis.size;
-    const Plane plane(pages, raster, options.plane, text("the NumPy array, of shape ", shape_, ','));
-    for (std::size_t page = plane.page; !axes.empty();) {
-      const Axis axis = take_last();
-      start += page % axis.size * axis.step;
-      page /= axis.size;
-    }
-    raster.read = [&](std::size_t first, std::size_t count, Raster::Visit visit) {
-      Raster::Row row(count, std::vector<Sample>(columns.size));
-      for (std::size_t y = 0; y < rows.size; ++y) {
+    return {std::move(axes), rows, columns, channels};
+  }
+
+  /// It refers to the layout.
+  [[nodiscard]] Raster raster_of(const Layout& layout, std::size_t page) const {
+    Raster raster{layout.columns.size, layout.rows.size, layout.channels.size, type_};
+    raster.colour = raster.channels >= 3 && type_.kind == SampleType::whole && type_.bits == 8;
+    raster.alpha = raster.colour && raster.channels == 4 ? Raster::doubtful : Raster::no_alpha;
+    std::size_t start = 0;
+    for (auto axis = layout.pages.rbegin(); axis != layout.pages.rend(); page /= axis++->size)
+      start += page % axis->size * axis->step;
+    raster.read = [this, &layout, start](std::size_t first, std::size_t count, Raster::Visit visit) {
+      Raster::Row row(count, std::vector<Sample>(layout.columns.size));
+      for (std::size_t y = 0; y < layout.rows.size; ++y) {
         for (std::size_t c = 0; c < count; ++c)
-          type_.unpack(unsigned_bytes(data_), start + y * rows.step + (first + c) * channels.step, columns.step,
-                       row[c]);
+          type_.unpack(unsigned_bytes(data_), start + y * layout.rows.step + (first + c) * layout.channels.step,
+                       layout.columns.step, row[c]);
         visit(row);
       }
     };
-    return reader(raster, plane.channel, options);
+    return raster;
   }
-
- private:
-  struct Axis {
-    std::size_t size = 1, step = 0;
-  };
 
   static const unsigned char* unsigned_bytes(std::string_view bytes) {
     return reinterpret_cast<const unsigned char*>(bytes.data());

@@ -6,7 +6,7 @@
 
 #include "heatlightning/detail/io/text/property_names.hpp"
 #include "heatlightning/detail/io/text/table.hpp"
-#include "heatlightning/io/property_table.hpp"
+#include "heatlightning/io/tables.hpp"
 
 namespace heatlightning::detail {
 

@@ -130,8 +130,8 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const H
   if (!problem.walls.empty()) box.add(problem.boundary.box());
   // The Laplace kernel vanishes at the extent, which must therefore be well clear of every pole and wall.
   const double extent = box.low.real() > box.high.real() ? 1 : 16 * box.radius();
-  return std::make_shared<Kernel>(equation.alpha,
-                                  equation.alpha == 0.0 ? extent : std::max(extent, 30 / equation.alpha.real()),
+  const double table = equation.few_values ? 0 : std::max(extent, 30 / equation.alpha.real());
+  return std::make_shared<Kernel>(equation.alpha, equation.alpha == 0.0 ? extent : table,
                                   std::max(demand.focus.edges.empty() ? 1e-17 : 1e-290,
                                            1e-2 * pole_safety::inner_share * std::exp(-demand.most_log_accuracy())));
 }

@@ -23,6 +23,7 @@ struct HelmholtzProblem {
   /// Radiators here hold log(amplitude); the fit subtracts log(target).
   Demand demand{};
   Box sources{};                  ///< where the incident field comes from
+  bool few_values = false;        ///< whether the kernel is used so seldom that a table would not pay
   double target = 0;              ///< the error allowed in a field
   double flux_target = infinity;  ///< the error allowed in a body's flux; infinite if no flux is wanted
 

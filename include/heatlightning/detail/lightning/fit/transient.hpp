@@ -224,6 +224,14 @@ class TransientFits final : public TransientTransfer {
     }
   }
 
+  /// Whether there is nothing to fit, and only a few points to read from a few others.
+  [[nodiscard]] bool few_values() const {
+    const auto is_point = [](const Loads::Source& source) { return source.part->point().has_value(); };
+    return query.problem().walls.empty() && !query.field && !query.outputs.has<AreaMean>() &&
+           query.outputs.size() * loads_.sources().size() < 100 &&
+           std::all_of(loads_.sources().begin(), loads_.sources().end(), is_point);
+  }
+
   /// Gives every node an equal share of `budget`, so one with a small weight gets a loose target and a cheap fit.
   void set_targets(double budget) {
     take_samples();
@@ -233,6 +241,7 @@ class TransientFits final : public TransientTransfer {
       for (const Sample& sample : samples_)
         most = {std::max(most.field, gain(sample, j).field), std::max(most.flux, gain(sample, j).flux)};
       nodes_.push_back({equation_at(contour.nodes[j], factors_[j])});
+      nodes_.back().equation.few_values = few_values();
       nodes_.back().equation.target = 1 / std::max(most.field, 1e-200);
       nodes_.back().equation.flux_target =
           samples_[0].scales.flux < infinity ? 1 / std::max(most.flux, 1e-200) : infinity;

@@ -1,4 +1,4 @@
-// A table with a row for each body, and a column for each number that differs between bodies.
+// What the tables of properties and of measurements hold.
 #pragma once
 
 #include "heatlightning/io/notices.hpp"
@@ -33,10 +33,25 @@ struct BodyProperties {
   std::optional<double> start{};  ///< the initial value
 };
 
+/// A row for each body, and a column for each number that differs between bodies.
 struct PropertyTable {
   std::vector<BodyProperties> bodies;  ///< in the order of their labels
   MaterialColumns material_columns{};
   Tally strangers{};  ///< the ids that match no body
+};
+
+struct Measurement {
+  std::string series;  ///< the row's id or, if each series has a column, that column's title; it may be empty
+  double time = 0;     ///< infinite if the table has no times
+  double value = 0, sigma = 0;
+  std::size_t line = 0;
+};
+
+struct MeasurementTable {
+  /// The titles of the columns of ids and of values. Both are empty if each series has a column.
+  std::string key, quantity;
+  bool has_times = true;
+  std::vector<Measurement> rows;
 };
 
 }  // namespace heatlightning::io
