@@ -54,7 +54,13 @@ inline hl::Image start_image(const Request& request, const Bodies& bodies) try {
   refuse("it has ", several.planes.size(), " planes or channels; pick one with --start-plane N");
 }
 
-inline hl::InitialHeat heat_of(const Request& request, const Bodies& bodies) {
+inline hl::InitialHeat image_heat(const Request& request, const Bodies& bodies) {
+  if (!request.start_image) return {};
+  return naming(request.start_image->string(), [&] { return start_image(request, bodies); });
+}
+
+/// All but the image.
+inline hl::InitialHeat given_heat(const Request& request, const Bodies& bodies) {
   hl::InitialHeat all;
   for (const hl::PointSource& source : request.sources)
     all += request.rate ? hl::InitialHeat(hl::Emitter{source.position, source.strength, *request.rate}) : source;
@@ -63,7 +69,7 @@ inline hl::InitialHeat heat_of(const Request& request, const Bodies& bodies) {
     if (const double start = bodies.kinds[k].start.value_or(all.background); start != all.background)
       all += hl::UniformIn{k, start - all.background};
   }
-  if (request.start_image) all += naming(request.start_image->string(), [&] { return start_image(request, bodies); });
+
   return all;
 }
 

@@ -1,5 +1,6 @@
 // From a file of outlines to a table of what each body captures, CSV files and pictures. Try --help.
 
+#include "fit.hpp"
 #include "listing.hpp"
 #include "pairs.hpp"
 #include "pictures.hpp"
@@ -15,14 +16,11 @@ class Answer {
         bodies_(bodies),
         outputs_(outputs),
         probes_(request, bodies),
-        heat_(heat_of(request, bodies)),
+        heat_(given_heat(request, bodies) + image_heat(request, bodies)),
         solver_(solver_for(request, bodies, request.options.tolerance)) {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
     if (request.exchange) require_speakers_and_hearers();
     if (!request.only_exchange()) {
-      request.require_question(bodies_give_heat());
-      if (request.rate && request.sources.empty() && !bodies.walls_secrete())
-        refuse("a rate is for sources and secreting walls; production is constant");
       if (request.first_of && (request.steady || !request.one_release(bodies_give_heat())))
         refuse("--first-of needs one plain --source, and --times");
       const std::function<void()> report_readings = measure();
@@ -209,7 +207,10 @@ Status run(const Request& request) {
   if (request.only_outlines()) return done;
   bodies.require_exposed_secretion(!request.sources.empty() || request.only_exchange() || request.has_start() ||
                                    bodies.have_values());
-  return Answer(request, bodies, outputs).status;
+  if (!request.only_exchange()) request.require_question(bodies.secrete() || bodies.have_values());
+  if (!request.only_exchange() && request.rate && request.sources.empty() && !bodies.walls_secrete())
+    refuse("a rate is for sources and secreting walls; production is constant");
+  return request.data_file ? fit(request, bodies, outputs) : Answer(request, bodies, outputs).status;
 }
 
 }  // namespace examples::capture

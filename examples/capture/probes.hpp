@@ -28,12 +28,12 @@ struct Probes {
     refuse("the probe for the ", hl::io::printable(titles.at(std::stoul(match[1])), 200), match.suffix().str());
   }
 
- private:
   void add(hl::Probe probe, std::string title) {
     all.push_back(std::move(probe));
     titles.push_back(std::move(title));
   }
 
+ private:
   void read(const Request& request, const Bodies& bodies) {
     hl::io::ReadOptions reading = request.further_reading();
     reading.points = true;

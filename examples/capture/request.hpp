@@ -11,7 +11,9 @@ namespace examples::capture {
 using namespace command;
 
 struct Request : SceneRequest {
-  std::optional<Path> rate_file, exchange, start_image, probe_file, curves;
+  std::optional<Path> rate_file, exchange, start_image, probe_file, curves, data_file;
+  std::vector<std::string> fitted;  ///< the names of --fit
+  std::optional<double> constant_rate;
   std::size_t start_plane = 0;
   std::vector<Point> probes;
   std::vector<hl::Binding> binding;  ///< in the medium
@@ -32,13 +34,17 @@ struct Request : SceneRequest {
     files = line.parse(argc, argv, CommandLine::once);
     if (all_planes)
       refuse("--plane: capture solves one plane at a time; for all outlines as one scene, give --merge-planes");
+    if (fitted.empty() == data_file.has_value()) refuse("--fit and --data need each other");
+    if (data_file && !times.empty()) refuse("--fit takes its times from the data, and so has no --times");
+    if (data_file && (list || exchange || first_of || window || resolution || picture_time || full_field))
+      refuse("--fit has no --list, --exchange or --first-of, and no field");
     if (list && (table || exchange || curves || folder.path))
       refuse("--list solves nothing, so it has no --table, --exchange or --output");
     if (files.empty() || only_outlines()) return;
     if (rate && rate_file) refuse("give --rate or --rate-file, not both");
     if (rate_file) rate = hl::io::read_profile(*rate_file, reading.decimal_mark, reading.formats);
     if (only_exchange() && (table || first_of)) refuse("--table and --first-of need --times or --steady");
-    if (curves && !has_probes()) refuse("--curves needs a --probe or --probes");
+    if (curves && !has_probes() && !data_file) refuse("--curves needs a --probe or --probes");
     if (first_of && has_probes()) refuse("--first-of has no probes");
     if (start_plane > 0 && !start_image) refuse("--start-plane needs a --start-image");
     if ((window || resolution) && !folder.path)
@@ -67,7 +73,7 @@ struct Request : SceneRequest {
           "--source is missing, and there is no --start, no wall secretes or has a value, and no body produces; see "
           "--help");
     if (steady && !times.empty()) refuse("--steady has no --times");
-    if (!steady && times.empty()) refuse("--times is missing; see --help");
+    if (!steady && times.empty() && !data_file) refuse("--times is missing; see --help");
     if (steady && !rate && !other_heat)
       refuse("--steady needs a --rate, or a wall that secretes or has a value, or a body that produces");
   }
@@ -78,6 +84,7 @@ struct Request : SceneRequest {
     if (rate_file) read.emplace_back("--rate-file", *rate_file);
     if (start_image) read.emplace_back("--start-image", *start_image);
     if (probe_file) read.emplace_back("--probes", *probe_file);
+    if (data_file) read.emplace_back("--data", *data_file);
     if (curves) written.emplace_back("--curves", *curves);
     if (exchange) written.emplace_back("--exchange", *exchange);
     std::vector<std::string> planned;
@@ -88,8 +95,10 @@ struct Request : SceneRequest {
     if (!times.empty() && !first_of) planned.push_back(folder.picture("capture"));
     if (has_probes()) planned.emplace_back("probes.csv");
     if (has_probes() && !steady) planned.push_back(folder.picture("probes"));
-    return {read, written, folder, planned,
-            R"((capture|field|probes)\.csv|field\.vtk|(capture|field|shares|exchange|probes)\.(png|svg|pdf))"};
+    if (data_file) planned = {"fit.csv", "residuals.csv", folder.picture("fit")};
+    return {
+        read, written, folder, planned,
+        R"((capture|field|probes|fit|residuals)\.csv|field\.vtk|(capture|field|shares|exchange|probes|fit)\.(png|svg|pdf))"};
   }
 
   /// How a file other than the outlines' is read. Its coordinates are scaled as theirs are.
@@ -102,7 +111,7 @@ struct Request : SceneRequest {
 
  private:
   [[nodiscard]] bool asks_for_capture() const {
-    return !sources.empty() || !times.empty() || steady || has_probes() || has_start();
+    return !sources.empty() || !times.empty() || steady || has_probes() || has_start() || data_file;
   }
 
   /// As far as can be told before any file is read.
@@ -130,7 +139,7 @@ struct Request : SceneRequest {
     line.option("--times", "TIMES", "a list such as 1,5,20, or FIRST:LAST:COUNT at equal ratios",
                 [this](Text v) { times = times_of(v); });
     line.option("--rate", "R", "the sources go on, each giving off N times R per unit time",
-                [this](Text v) { rate = number(v) * hl::TimeProfile(); });
+                [this](Text v) { rate = constant_rate.emplace(number(v)) * hl::TimeProfile(); });
     line.option("--rate-file", "FILE", "the same, with R straight between the rows of a table of time and rate",
                 [this](Text v) { rate_file = v; });
     line.flag("--steady", steady, "the rates of capture in the end, in place of --times");
@@ -159,6 +168,16 @@ struct Request : SceneRequest {
                 [this](Text v) { probe_file = v; });
     describe_materials(line);
     describe_solver(line, "the error allowed in a captured share (1e-6)");
+    line.group("Fitting");
+    line.option(
+        "--fit", "NAME,...",
+        "find these numbers from the --data, starting from their options' values: diffusivity, decay, on, off, rate, "
+        "source (or x, y), strength, and [ID=] start, reactivity, ambient, held, secretion or a name of --fill. "
+        "--table then writes the parameters, and --curves the residuals",
+        [this](Text v) { set_fitted(v); });
+    line.option("--data", "FILE",
+                "a table of id or probe, time, value and perhaps sigma; or of the time, and a column for each",
+                [this](Text v) { data_file = v; });
     describe_outlines(line, "one plane of a stack, or one channel, frame or field of view, counted from 1");
 
     line.group("Output");
@@ -201,6 +220,15 @@ struct Request : SceneRequest {
     const std::size_t colon = value.find(':');
     sources.push_back(
         {point_of(value.substr(0, colon)), colon == std::string::npos ? 1 : number(value.substr(colon + 1))});
+  }
+
+  void set_fitted(Text value) {
+    for (Text name : words(value, ',')) {
+      if (name == "source")
+        fitted.insert(fitted.end(), {"x", "y"});
+      else
+        fitted.push_back(name);
+    }
   }
 
   void add_site(Text value) {

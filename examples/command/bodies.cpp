@@ -16,6 +16,10 @@ namespace examples::command {
 
 std::vector<hl::io::Format> formats() { return hl::io::available_formats(); }
 
+hl::io::TracedOutline simplified(const hl::io::TracedOutline& outline, double distance) {
+  return hl::io::simplify(std::vector{outline}, distance, {})[0];
+}
+
 void Bodies::save(const Path& file) const {
   if (file.extension() != ".geojson" && file.extension() != ".json") return hl::io::write_outlines(file, outlines);
 #ifdef HEATLIGHTNING_WITH_JSON
@@ -149,17 +153,22 @@ Bodies::Bodies(const SceneRequest& request, const Source& source, const hl::Time
   if (request.simplify) outlines = hl::io::simplify(outlines, *request.simplify);
   if (request.gap) open_gaps(*request.gap, roster(request).room_outline());
   if (request.smooth) outlines = hl::io::smooth(outlines, *request.smooth);
-  const Roster known = roster(request);
-  room = known.room_outline();
+  room = roster(request).room_outline();
   for (std::size_t k = 0; k < outlines.size(); ++k)
     static_cast<void>(room == k ? scene.enclose(body(k)) : scene.add(body(k)));
-  kinds = Kinds(request, request.reading, known).all;
+  set_kinds(request, rate);
+  if (request.saved_outlines) save(*request.saved_outlines);
+}
+
+void Bodies::set_kinds(const SceneRequest& request, const hl::TimeProfile& rate) {
+  kinds = Kinds(request, request.reading, roster(request)).all;
+  walls = {};
+  filled.clear();
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     if (const auto& material = kinds[k].material) walls.fill(filled.emplace_back(k), *material);
     naming("outline " + quote(outlines[k].label), [&] { kinds[k].wall.set(walls, rate, k); });
     if (!kinds[k].sides.empty()) set_sides(k, rate);
   }
-  if (request.saved_outlines) save(*request.saved_outlines);
 }
 
 }  // namespace examples::command

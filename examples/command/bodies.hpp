@@ -18,6 +18,9 @@ struct Source {
 /// Those that can be picked; or just 0.
 std::vector<std::size_t> planes_of(const Source& source, hl::io::ReadOptions reading);
 
+/// The outline with the vertices that are within a distance of a coarser one dropped.
+hl::io::TracedOutline simplified(const hl::io::TracedOutline& outline, double distance);
+
 struct Bodies {
   std::vector<hl::io::TracedOutline> outlines;
   std::vector<std::string> mended;  ///< what the repair said
@@ -31,6 +34,14 @@ struct Bodies {
 
   /// Walls that secrete follow the `rate`.
   Bodies(const SceneRequest& request, const Source& source, const hl::TimeProfile& rate = {});
+
+  /// Sets the kinds, the walls and the materials from a request for the same outlines.
+  void set_kinds(const SceneRequest& request, const hl::TimeProfile& rate);
+
+  /// The body with this id, if there is one.
+  [[nodiscard]] std::optional<std::size_t> look_up(const SceneRequest& request, Text id) const {
+    return roster(request).look_up(id, request.reading.formats);
+  }
 
   [[nodiscard]] bool any(const std::function<bool(const Kind&)>& holds) const {
     return std::any_of(kinds.begin(), kinds.end(), holds);

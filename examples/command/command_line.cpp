@@ -6,15 +6,15 @@ namespace examples::command {
 
 std::vector<Path> CommandLine::parse(int argc, const char* const* argv, Count files) const {
   CLI::App app(
-      purpose_ +
-          "\nFILE holds the outlines: a label image or mask (TIFF, PNG, NumPy), ImageJ selections, GeoJSON,\n"
+      purpose_ + '\n' + outlines_ +
+          " holds the outlines: a label image or mask (TIFF, PNG, NumPy), ImageJ selections, GeoJSON,\n"
           "LabelMe's or COCO's polygons, Cellpose's outlines, WKT, a table of id, x and y, or one of x, y and r.\n"
           "Use any units, but the same ones throughout. Numbers take a decimal point.\n",
       program_);
   app.footer("Exit status: 0 done, 1 done but the tolerance was missed, 2 bad input, 3 another failure.");
   app.allow_windows_style_options(false)->get_formatter()->column_width(28);
   std::vector<std::string> names;
-  app.add_option("FILE", names, "the outlines")
+  app.add_option("FILE", names, other_file_.empty() ? "the outlines" : other_file_)
       ->required()
       ->expected(1, files == once ? 1 : -1)
       ->allow_extra_args(files != once)

@@ -72,7 +72,12 @@ class CommandLine {
  public:
   enum Count { once, repeatable };
 
-  CommandLine(std::string program, std::string purpose) : program_(std::move(program)), purpose_(std::move(purpose)) {}
+  /// The help calls the file of outlines by this name. If that is not FILE, then FILE is the `other_file`.
+  CommandLine(std::string program, std::string purpose, std::string outlines = "FILE", std::string other_file = {})
+      : program_(std::move(program)),
+        purpose_(std::move(purpose)),
+        outlines_(std::move(outlines)),
+        other_file_(std::move(other_file)) {}
 
   /// For the options that follow.
   void group(Text title) { group_ = title; }
@@ -92,7 +97,7 @@ class CommandLine {
     bool* flag = nullptr;
   };
 
-  std::string program_, purpose_, group_;
+  std::string program_, purpose_, outlines_, other_file_, group_;
   std::vector<Option> options_;
 };
 

@@ -65,6 +65,10 @@ struct SceneRequest {
 
   void describe_solver(CommandLine& line, const char* tolerance) {
     line.option("--tolerance", "TOL", tolerance, [this](Text v) { options.tolerance = positive(v); });
+    describe_threads(line);
+  }
+
+  void describe_threads(CommandLine& line) {
     line.option("--threads", "N", "(all cores)",
                 [this](Text v) { options.threads = static_cast<unsigned>(whole(number(v), 0, 4096)); });
   }
@@ -134,13 +138,6 @@ struct SceneRequest {
                                                    : hl::io::PixelValue(parts[0], parts[1], parts[2]));
   }
 
- private:
-  static bool is_first(Text value, const char* first, const char* second) {
-    if (value != first && value != second)
-      refuse("it is ", quote(first), " or ", quote(second), ", not ", quote(value));
-    return value == first;
-  }
-
   void set_pixel_size(Text value) {
     const std::vector<std::string> sides = words(value, ',');
     if (sides.size() > 2) refuse("it needs a pixel's width, or its width and height");
@@ -153,6 +150,13 @@ struct SceneRequest {
     if (units.size() > 2) refuse("it needs a unit of length, or one of length and one of time");
     reading.unit = units[0];
     time_unit = units.size() > 1 ? units[1] : "";
+  }
+
+ private:
+  static bool is_first(Text value, const char* first, const char* second) {
+    if (value != first && value != second)
+      refuse("it is ", quote(first), " or ", quote(second), ", not ", quote(value));
+    return value == first;
   }
 };
 
