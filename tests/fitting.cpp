@@ -150,6 +150,27 @@ TEST_CASE("a logarithm that runs off is at 0, or free upwards; and one that star
   CHECK_NEAR(hl::fit_parameters(by_rate, {{"size", 2, 0}, {"rate", 1e-9, 0}}, falling).value(1), 0.1, 0.005);
 }
 
+TEST_CASE("on a curved ridge a fit converges, and again from its own optimum", "[fitting]") {
+  const auto two_rates = [](const Numbers& p, double t) {
+    return p[0] * std::exp(-p[1] * t) + (1 - p[0]) * std::exp(-p[2] * t);
+  };
+  for (unsigned seed = 0; seed < 60; ++seed) {
+    scenes::Dice dice(seed);
+    const auto data = hl::detail::tabulated(300, [&](std::size_t i) {
+      const double t = 0.01 * static_cast<double>(i);
+      return hl::Observation{0, t, two_rates({0.5, 0.9, 1.1}, t) + 0.003 * scenes::normal(dice), 0.003};
+    });
+    const auto fit_from = [&](const Numbers& p) {
+      return hl::fit_parameters(closed_form(data, two_rates),
+                                {{"share", p[0], 0, 1}, {"slow", p[1], 0}, {"fast", p[2], 0}}, data);
+    };
+    const hl::ParameterFit first = fit_from({0.3, 0.5, 2}), again = fit_from(first.values());
+    CAPTURE(seed, first.table(), again.table());
+    CHECK((first.converged() && again.converged()));
+    CHECK(again.sum_of_squares() > first.sum_of_squares() - 0.1);
+  }
+}
+
 TEST_CASE("a parameter that starts at 0 is found whatever its unit", "[fitting]") {
   for (const double unit : {1e-12, 1.0, 1e12}) {
     std::vector<hl::Observation> data = Pumping::observed(5, 6, 0);

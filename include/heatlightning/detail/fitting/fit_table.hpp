@@ -5,7 +5,7 @@
 
 namespace heatlightning::detail {
 
-inline std::string rounded(double number, int digits) {
+inline std::string to_digits(double number, int digits) {
   std::array<char, 32> buffer{};
   return {buffer.data(),
           std::to_chars(buffer.data(), buffer.data() + buffer.size(), number, std::chars_format::general, digits).ptr};
@@ -14,7 +14,7 @@ inline std::string rounded(double number, int digits) {
 /// The intervals are there if they have a `level`.
 inline std::string fit_table(const ParameterFitImpl& fit, std::optional<double> level) {
   std::vector<std::array<std::string, 4>> rows{
-      {"parameter", "value", "standard error", level ? rounded(100 * *level, 6) + "% interval" : ""}};
+      {"parameter", "value", "standard error", level ? to_digits(100 * *level, 6) + "% interval" : ""}};
   for (std::size_t k = 0; k < fit.estimates.size(); ++k) {
     const auto& [name, value, error, identifiable, at_bound, correlations] = fit.estimates[k];
     // A value has its digits down to the second of its error.
@@ -23,11 +23,11 @@ inline std::string fit_table(const ParameterFitImpl& fit, std::optional<double> 
     const std::string said = at_bound            ? "at a bound"
                              : !identifiable     ? "not identifiable"
                              : std::isnan(error) ? "unknown"
-                                                 : rounded(error, 3);
-    rows.push_back({name, rounded(value, digits), said, ""});
+                                                 : to_digits(error, 3);
+    rows.push_back({name, to_digits(value, digits), said, ""});
     if (!level) continue;
     const auto [low, high] = fit.interval(k, *level);
-    rows.back()[3] = rounded(low, digits) + " to " + rounded(high, digits);
+    rows.back()[3] = to_digits(low, digits) + " to " + to_digits(high, digits);
   }
   // Names are UTF-8, in which the later bytes of a character take no room.
   const auto width = [](const std::string& cell) {
@@ -41,7 +41,7 @@ inline std::string fit_table(const ParameterFitImpl& fit, std::optional<double> 
     }
     lines.replace(lines.find_last_not_of(' ') + 1, std::string::npos, "\n");
   }
-  lines += text("rms residual ", rounded(fit.rms, 4), ", from ", fit.residuals.size(), " observations\n");
+  lines += text("rms residual ", to_digits(fit.rms, 4), ", from ", fit.residuals.size(), " observations\n");
   for (const std::string& notice : fit.notices) lines += "note: " + notice + '\n';
   return lines;
 }

@@ -87,6 +87,7 @@ struct Iterate {
   /// The change of each parameter for a unit of the search's coordinate. In a logarithm it is the value.
   std::vector<double> units;
   LinearModel::Matrix jacobian;  ///< in those coordinates
+  std::vector<double> asked;     ///< the error that each column was to have
   Vector solver_errors;          ///< the part of each column's error that goes with the tolerance
   std::optional<LinearModel> model;
 
@@ -105,6 +106,7 @@ struct Iterate {
   void differentiate(const Objective& objective, const std::vector<double>& guesses,
                      const std::vector<double>& wanted) {
     const auto count = to_index(values.size());
+    asked = wanted;
     jacobian.resize(residuals.size(), count);
     solver_errors.resize(count);
     Vector errors(count);

@@ -88,14 +88,16 @@ class SolvedParameterFit final : public ParameterFitImpl {
     return last.moved(objective_, step);
   }
 
-  /// A logarithm never gets to 0. It counts as there, and is held, if it is on its way and the rest of that would
-  /// change nothing. What runs off together with it stays free.
+  /// A logarithm never gets to 0. It counts as there, and is held, if it is on its way, or has fallen far, and the rest
+  /// of the way would change nothing. What runs off together with it stays free.
   Covariance covariance_at(const std::vector<double>& values) {
     at_zero_.resize(values.size());
     const Covariance whole(objective_, search_, values, at_zero_);
     const Search::Vector onwards = search_.best_step();
-    for (std::size_t k = 0; k < values.size(); ++k)
-      at_zero_[k] = objective_.parameters[k].low == 0 && whole.free[k] && onwards[to_index(k)] < -0.5;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const bool fallen = search_.idle(k) && values[k] < objective_.parameters[k].start / 20;
+      at_zero_[k] = objective_.parameters[k].low == 0 && whole.free[k] && (fallen || onwards[to_index(k)] < -0.5);
+    }
     Covariance rest(objective_, search_, values, at_zero_);
     for (std::size_t k = 0; k < values.size(); ++k) rest.free[k] = whole.free[k] && !at_zero_[k];
     return rest;
@@ -105,7 +107,6 @@ class SolvedParameterFit final : public ParameterFitImpl {
     const Iterate& last = search_.current();
     for (std::size_t k = 0; k < values.size(); ++k) {
       const auto& [name, start, low, high] = objective_.parameters[k];
-
       const bool at_bound = values[k] == low || values[k] == high || at_zero_[k];
       const double spread = noise_ * covariance.spread(k);
       const double width = last.coordinate(objective_, k, high) - last.coordinate(objective_, k, low);
@@ -144,12 +145,12 @@ class SolvedParameterFit final : public ParameterFitImpl {
           "the fit has not converged: no parameter changes the readings near these values; start from others");
     else if (ended || (search_.refusal().empty() && search_.remaining() < search_.solver_error()))
       notices.push_back(text("the fit has not converged: the solver's own error may move the values by ",
-                             rounded(error, 2), " standard errors"));
+                             to_digits(error, 2), " standard errors"));
     else if (!search_.refusal().empty())
       notices.push_back("the fit has not converged: the way on leads where the model is refused: " + search_.refusal());
     else
       notices.push_back(text("the fit has not converged: after ", report_.steps, " steps, the optimum is at least ",
-                             rounded(search_.remaining(), 2), " standard errors away"));
+                             to_digits(search_.remaining(), 2), " standard errors away"));
   }
 
   void note_residuals() {
@@ -161,7 +162,7 @@ class SolvedParameterFit final : public ParameterFitImpl {
           "the model meets the data to six digits, so the errors show only rounding and the solver's own error");
     else if (objective_.has_sigma() && freedom > 0 && sum_of_squares > freedom + 4 * std::sqrt(2 * freedom) + 8)
       notices.push_back(
-          text("the residuals are ", rounded(std::sqrt(sum_of_squares / freedom), 2),
+          text("the residuals are ", to_digits(std::sqrt(sum_of_squares / freedom), 2),
                " times what the sigmas allow: the model does not fit, or the errors are too small by that factor"));
     const double pairs = set_serial_correlation();
     if (search_.exact() || sum_of_squares < square(noise_ / 10) * freedom ||
@@ -169,9 +170,9 @@ class SolvedParameterFit final : public ParameterFitImpl {
       return;
     // That is the factor for the mean of a long autoregressive series.
     const double factor = std::min(std::sqrt((1 + serial_correlation) / (1 - serial_correlation)), std::sqrt(pairs));
-    notices.push_back(text("each residual has a correlation of ", rounded(serial_correlation, 2),
+    notices.push_back(text("each residual has a correlation of ", to_digits(serial_correlation, 2),
                            " with the next, so the errors and intervals are too small, by a factor of about ",
-                           rounded(factor, 2)));
+                           to_digits(factor, 2)));
   }
 
   /// Returns the number of pairs of residuals that follow each other.

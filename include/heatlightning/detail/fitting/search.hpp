@@ -54,13 +54,17 @@ class Search {
     current_ = std::move(next);
   }
 
+  /// Whether a unit step in one parameter is lost in the noise.
+  [[nodiscard]] bool idle(std::size_t k) const {
+    return current_.model->column_norm(to_index(k)) < noise() / free_beyond;
+  }
+
   /// A logarithm that starts where it has no effect has no slope to follow. Tries other decades for those that are so,
   /// and returns whether it has moved to one that is better.
   bool leave_plateau(FittingMonitor& monitor) {
     std::vector<std::vector<std::size_t>> groups;
     for (std::size_t k = 0; k < wanted_.size(); ++k) {
-      const bool idle = current_.model->column_norm(to_index(k)) < noise() / free_beyond;
-      if (!idle || !objective_->logarithmic(k) || current_.model->column_errors()[to_index(k)] == 0) continue;
+      if (!idle(k) || !objective_->logarithmic(k) || current_.model->column_errors()[to_index(k)] == 0) continue;
       if (groups.size() < 4) groups.emplace_back();
       groups.back().push_back(k);
     }
@@ -139,10 +143,9 @@ class Search {
         worse(current_.error / (solver_share * level), (2 * current_.solver_errors.cwiseQuotient(allowed)).maxCoeff());
     bool raised = false;
     for (std::size_t k = 0; k < wanted_.size(); ++k) {
-      const double before =
-          std::exchange(wanted_[k], std::min(allowed[to_index(k)] / (2 * current_.scale), first_tolerance));
+      wanted_[k] = std::min(allowed[to_index(k)] / (2 * current_.scale), first_tolerance);
       const double error = current_.model->column_errors()[to_index(k)] - current_.solver_errors[to_index(k)];
-      raised = raised || (error > allowed[to_index(k)] && wanted_[k] < before / 2);
+      raised = raised || (error > allowed[to_index(k)] && wanted_[k] < current_.asked[k] / 2);
     }
     const double solved_to = current_.diagnostics.tolerance;
     if (excess <= 1 || current_.relative_error > 4 * solved_to || current_.relative_error <= reading_rounding ||

@@ -166,15 +166,15 @@ class Overlay {
     const double left = std::max(a.box.low.real(), b.box.low.real()),
                  right = std::min(a.box.high.real(), b.box.high.real());
     if (!(left < right) || a.box.gap(b.box) > 0) return;
-    struct Sample {
+    struct Sampled {
       double x;
       std::array<double, 2> gap;  ///< in height and in slope
     };
     const auto sample = [&](double x) {
       const std::array first = a.piece.height(x), second = b.piece.height(x);
-      return Sample{x, {first[0] - second[0], first[1] - second[1]}};
+      return Sampled{x, {first[0] - second[0], first[1] - second[1]}};
     };
-    const auto root = [&](const Sample& from, const Sample& to, std::size_t which) -> std::optional<double> {
+    const auto root = [&](const Sampled& from, const Sampled& to, std::size_t which) -> std::optional<double> {
       const double before = from.gap[which], after = to.gap[which];
       const bool clear = std::max(std::abs(before), std::abs(after)) * (which == 0 ? 1 : to.x - from.x) > noise_;
       if (!clear || !(from.x < to.x) || !(before < 0 ? after >= 0 : after < 0)) return {};
@@ -185,11 +185,11 @@ class Overlay {
       return (low + high) / 2;
     };
     const std::size_t panels = a.piece.bulge || b.piece.bulge ? 3 : 1;
-    Sample from = sample(left);
+    Sampled from = sample(left);
     for (std::size_t k = 1; k <= panels; ++k) {
-      const Sample to = sample(std::lerp(left, right, to_double(k) / to_double(panels)));
+      const Sampled to = sample(std::lerp(left, right, to_double(k) / to_double(panels)));
       if (const std::optional<double> extreme = root(from, to, 1)) {
-        const Sample between = sample(*extreme);
+        const Sampled between = sample(*extreme);
         if (const std::optional<double> x = root(from, between, 0)) breaks.push_back(*x);
         from = between;
       }
