@@ -127,11 +127,14 @@ struct Panel {
     for (std::size_t k = 0; k < bodies.body_count(); ++k) {
       const std::vector<std::vector<Point>> own = rings(bodies.outline(k));
       // One path that goes out to each ring and back leaves the holes empty.
+      std::vector<Point> path;
       for (const std::vector<Point>& ring : own) {
-        if (!bodies.outline(k).encloses && !clear.contains(k))
-          areas[fill(k)] += rows(ring) + row(own[0][0]) + (&ring == &own.back() ? "\n\n" : "\n");
+        path.insert(path.end(), ring.begin(), ring.end());
+        path.push_back(own[0][0]);
         walls += rows(ring) + '\n';
       }
+      if (bodies.outline(k).encloses || clear.contains(k)) continue;
+      if (const std::vector<Point> shown = within_axes(path); !shown.empty()) areas[fill(k)] += rows(shown) + '\n';
     }
     for (const auto& [shade, paths] : areas)
       plot(paths, "with filledcurves closed fc " + shade + " fs solid noborder notitle");
@@ -149,6 +152,25 @@ struct Panel {
     const auto end = [](double value) { return std::isnan(value) ? "*" : hl::io::format_number(value); };
     return text("set ", name, "label ", literal(axis.label), "\nset ", name, "range [", end(axis.low), ':',
                 end(axis.high), "]\n", axis.log ? text("set logscale ", name, "\nset format ", name, " '%g'\n") : "");
+  }
+
+  /// The part of a closed path's area that shows. Gnuplot would fill the wrong area if it had to cut one.
+  [[nodiscard]] std::vector<Point> within_axes(std::vector<Point> path) const {
+    for (const bool across : {true, false}) {
+      const Axis& along = across ? x : y;
+      for (const auto& [end, other] : {std::pair(along.low, along.high), std::pair(along.high, along.low)}) {
+        std::vector<Point> kept;
+        for (std::size_t i = 0; i < path.size(); ++i) {
+          const Point a = path[i], b = path[(i + 1) % path.size()];
+          const double from = ((across ? a.real() : a.imag()) - end) / (other - end),
+                       to = ((across ? b.real() : b.imag()) - end) / (other - end);
+          if (!(from < 0)) kept.push_back(a);
+          if ((from < 0) != (to < 0)) kept.push_back(a + (b - a) * (from / (from - to)));
+        }
+        path = std::move(kept);
+      }
+    }
+    return path;
   }
 
   static std::string style(const Curve& curve) {
