@@ -51,6 +51,30 @@ TEST_CASE("a NumPy array's planes are its first axes, and its channels the last"
   }
 }
 
+namespace {
+
+/// The factor of `sample` in each frame of a movie.
+std::vector<double> factors_of(const hl::io::Movie& movie) {
+  return hl::detail::mapped(movie.frames, [](const std::vector<float>& frame) { return double{frame.at(19)} / 3; });
+}
+
+}  // namespace
+
+TEST_CASE("a NumPy movie's frames are along its one long axis", "[image_files]") {
+  const std::vector<std::int64_t> values = hl::detail::tabulated(
+      720, [](std::size_t k) { return static_cast<std::int64_t>(sample_at(k % 18, k / 18 % 4) * (1 + k / 72)); });
+  const auto movie = [&](const char* shape, std::size_t plane) {
+    return hl::io::parse_movie(npy("<u2", shape, values), {.plane = plane});
+  };
+  CHECK(factors_of(movie("10, 4, 18", 0)).back() == 10);
+  CHECK(factors_of(movie("5, 2, 4, 18", 2)) == std::vector<double>{2, 4, 6, 8, 10});
+  CHECK(factors_of(movie("2, 5, 4, 18", 2)) == std::vector<double>{6, 7, 8, 9, 10});
+  CHECK((movie("10, 4, 18", 0).seconds.empty() && !movie("10, 4, 18", 0).has_pixel_size));
+  CHECK_THROWS_AS(movie("5, 2, 4, 18", 0), hl::io::SeveralPlanes);
+  CHECK_REFUSED(movie("2, 2, 4, 18", 1), "nothing says which is the time");
+  CHECK_REFUSED(movie("4, 18", 0), "only one image");
+}
+
 #ifdef HEATLIGHTNING_WITH_TIFF
 namespace {
 
@@ -119,6 +143,35 @@ std::function<void(TIFF*)> described(const char* words, double resolution = 1, i
 }
 
 }  // namespace
+
+TEST_CASE("a TIFF movie has the frames, times and pixels that its description gives", "[image_files]") {
+  const auto movie = [](const char* words, std::size_t plane = 0) {
+    std::vector<TiffPage> pages =
+        hl::detail::tabulated(6, [](std::size_t k) { return TiffPage{{1 + hl::detail::to_double(k)}}; });
+    pages[0].more = described(words, 4);
+    return hl::io::parse_movie(tiff_of(pages), {.formats = hl::io::available_formats(), .plane = plane, .unit = "nm"});
+  };
+  const hl::io::Movie imagej =
+      movie("ImageJ=1.54\nimages=6\nchannels=2\nframes=3\nunit=micron\nfinterval=500\ntunit=ms\n", 2);
+  CHECK((factors_of(imagej) == std::vector<double>{2, 4, 6} && imagej.seconds == std::vector<double>{0, 0.5, 1} &&
+         imagej.has_pixel_size));
+  CHECK_NEAR(imagej.grid.spacing().imag(), 250, 1e-9);
+  const hl::io::Movie slices = movie("ImageJ=1.54\nimages=6\nslices=6\nfps=7\n");
+  CHECK((slices.frames.size() == 6 && slices.seconds.empty() && !slices.has_pixel_size));
+
+  const std::string pixels =
+      R"(<Pixels DimensionOrder="XYTCZ" SizeC="2" SizeT="3" SizeZ="1" PhysicalSizeX="0.2" TimeIncrement="2">)";
+  const std::string planes =
+      R"(<Plane DeltaT="1" TheT="0"/><Plane TheT="1" DeltaT="2"/><Plane DeltaT="1" DeltaTUnit="min" TheT="2"/>)";
+  CHECK((factors_of(movie(pixels.c_str(), 2)) == std::vector<double>{4, 5, 6} &&
+         movie(pixels.c_str(), 1).seconds == std::vector<double>{0, 2, 4}));
+  CHECK(movie((pixels + planes).c_str(), 1).seconds == std::vector<double>{1, 2, 60});
+
+  CHECK(factors_of(movie(R"({"shape": [2, 3, 4, 18], "axes": "TCYX"})", 3)) == std::vector<double>{3, 6});
+  CHECK(movie(R"({"shape": [6, 4, 18]})").frames.size() == 6);
+  CHECK_THROWS_AS(movie(pixels.c_str()), hl::io::SeveralPlanes);
+  CHECK_REFUSED(movie("ImageJ=1.54\nimages=9\nframes=9\n"), "has 6 images, but its description speaks of 9");
+}
 
 TEST_CASE("TIFF labels read the same at every depth, compression and tiling", "[image_files]") {
   for (const bool tiled : {false, true}) {

@@ -35,7 +35,9 @@ class TiffImage : Pinned {
     const std::vector<Page> pages = find_pages(options);
     const std::size_t each = layers(pages, description);
     const Plane plane(pages.size() * each, describe(), options.plane, "the TIFF image");
-    return read_layer(pages[plane.page / each], plane.page % each, plane.channel, description, options, reader);
+    go_to(pages[plane.page / each]);
+    return read_layer(pages[plane.page / each], plane.page % each, plane.channel, pixel_size(description), options,
+                      reader);
   }
 
   [[nodiscard]] io::Movie movie(const io::ReadOptions& options) {
@@ -44,8 +46,9 @@ class TiffImage : Pinned {
     const std::size_t each = layers(pages, description);
     const Raster first = describe();
     const Stack stack(description.axes(pages.size() * each, first), first, options.plane);
-    io::Movie whole = stack.read(pixel_size(description), [&](std::size_t page) {
-      return read_layer<Image>(pages[page / each], page % each, stack.channel, description, options, read_values);
+    const RecordedSize size = pixel_size(description);  // later pages may not repeat it
+    io::Movie whole = stack.read(size, [&](std::size_t page) {
+      return read_layer<Image>(pages[page / each], page % each, stack.channel, size, options, read_values);
     });
     whole.seconds = description.seconds(stack.frames);
     return whole;
@@ -68,7 +71,7 @@ class TiffImage : Pinned {
   }
 
   template <std::movable Result>
-  Result read_layer(const Page& page, std::size_t layer, std::size_t channel, const TiffDescription& description,
+  Result read_layer(const Page& page, std::size_t layer, std::size_t channel, const RecordedSize& size,
                     const io::ReadOptions& options, RasterReader<Result> reader) {
     shift_ = layer_ = 0;
     go_to(page);
@@ -78,7 +81,7 @@ class TiffImage : Pinned {
     if (compression == COMPRESSION_JPEG || compression == COMPRESSION_OJPEG)
       refuse("the TIFF image is compressed as JPEG, which blurs labels; save it with LZW or Deflate");
     raster.require_within_limits();
-    raster.recorded = pixel_size(description);
+    raster.recorded = size;
     select_layer(raster, layer);
     raster.read = [&](std::size_t from, std::size_t count, Raster::Visit visit) {
       read_rows(raster, from, count, visit);

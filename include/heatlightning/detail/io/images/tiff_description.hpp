@@ -32,9 +32,9 @@ class TiffDescription {
       for (const auto& [name, key] : {std::pair('T', "\nframes="), {'Z', "\nslices="}, {'C', "\nchannels="}})
         add(name, parse_number(after(key, '\n')).value_or(1));
     } else if (const std::string_view order = after("DimensionOrder=\"XY", '"'); !order.empty()) {
-      for (auto name = order.rbegin(); name != order.rend(); ++name)
-        add(*name, parse_number(after(text(" Size", *name, "=\""), '"')).value_or(1) /
-                       (*name == 'C' ? to_double(first.channels) : 1));
+      for (const char name : std::string(order.rbegin(), order.rend()))
+        add(name, parse_number(after(text(" Size", name, "=\""), '"')).value_or(1) /
+                      (name == 'C' ? to_double(first.channels) : 1));
     } else {
       const std::string_view letters = after("\"axes\": \"", '"');
       for (const double size : shape()) {
