@@ -49,7 +49,8 @@ address:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,problem/bad_input.cpp geometry/boundary.cpp geometry/curves.cpp \
 	  linalg/least_squares.cpp lightning/layout.cpp lightning/adaptive_fit.cpp fem/elements.cpp query/transfer.cpp \
 	  first_passage.cpp long_time.cpp shares.cpp steady_state.cpp problem/materials.cpp geometry/repeating.cpp \
-	  exchange.cpp effective_medium.cpp results/tails.cpp readings.cpp problem/binding.cpp problem/patches.cpp))
+	  exchange.cpp effective_medium.cpp results/tails.cpp readings.cpp problem/binding.cpp problem/patches.cpp sensitivities.cpp \
+	  fitting.cpp modes.cpp))
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS \
 	  $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '~[slow]'
@@ -67,6 +68,7 @@ fuzz:
 	printf '1,1,9,1,9,7,1,7\n11,1,19,1,19,7\n' >$(out)/corpus/outlines.txt
 	printf 'id,wall,reactivity,secretion\n1,robin,0.5,2\na,,inf,NA\n' >$(out)/corpus/cells.csv
 	printf 'id,wkt\na,"POLYGON((0 0,4 0,4 4,0 0))"\n' >$(out)/corpus/column.csv
+	printf 'probe;t (s);value;sigma\na;0,5;2;0,1\nb;1;NA;0,1\n' >$(out)/corpus/data.csv
 	CORPUS=$(out)/corpus build/bin/io_tests '[image_files],[json],[tables]' >/dev/null
 	.ci/sanitized $(out)/$@ -seed=1 -runs=30000 -max_len=600 -verbosity=0 -artifact_prefix=$(out)/ $(out)/corpus examples/data 2>$(out)/fuzz.log \
 	  || { tail -n 60 $(out)/fuzz.log; false; }
@@ -93,7 +95,7 @@ libcxx:
 # After windows.h and its macros. The cross compiler may see Boost, but none of this system's other headers.
 mingw:
 	mkdir -p $(out)/boost && ln -sfn /usr/include/boost $(out)/boost/boost
-	(echo '#include <windows.h>'; for name in heatlightning io/read io/write io/simplify io/smooth io/profile reference/asymptotic \
+	(echo '#include <windows.h>'; for name in heatlightning fitting modes io/read io/write io/simplify io/smooth io/profile reference/asymptotic \
 	  reference/boundary_integral reference/monte_carlo; do echo "#include <heatlightning/$$name.hpp>"; done) | \
 	  x86_64-w64-mingw32-g++-posix -std=c++20 -Iinclude -isystem /usr/include/eigen3 -isystem $(out)/boost $(WARNINGS) -fsyntax-only -xc++ -
 

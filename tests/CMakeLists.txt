@@ -44,14 +44,20 @@ heatlightning_tests(solver_tests
   heat_solver.cpp shares.cpp readings.cpp sensitivities.cpp fitting.cpp modes.cpp steady_state.cpp exchange.cpp effective_medium.cpp helmholtz_solver.cpp first_passage.cpp
   long_time.cpp reference/rivals.cpp survey/survey.cpp survey/regressions.cpp)
 heatlightning_tests(io_tests io/read.cpp io/tables.cpp io/cell_table.cpp io/images.cpp io/image_files.cpp
-  io/json.cpp io/tidy.cpp io/write.cpp)
+  io/json.cpp io/measurements.cpp io/tidy.cpp io/write.cpp)
 target_link_libraries(io_tests PRIVATE heatlightning::io)
 
 if(TARGET capture)
   add_dependencies(tests capture tortuosity)
   add_test(NAME capture COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/capture.sh $<TARGET_FILE:capture>)
   add_test(NAME tortuosity COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/tortuosity.sh $<TARGET_FILE:tortuosity>)
+  add_test(NAME fit COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/fit.sh $<TARGET_FILE:capture>)
   add_test(NAME limits COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/limits.sh $<TARGET_FILE:capture>)
+endif()
+
+if(TARGET frap AND TARGET make_movie)
+  add_dependencies(tests frap make_movie)
+  add_test(NAME frap COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/frap.sh $<TARGET_FILE:frap> $<TARGET_FILE:make_movie>)
 endif()
 
 function(heatlightning_mpi_test name)

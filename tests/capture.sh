@@ -37,8 +37,6 @@ expect 2 '(id "b")' pair.csv --source 1.5,0.5 --times 1
 # The table's last columns. A disk in a room that is held at 2 settles at the mean of that and its ambient value.
 printf 'id,x,y,r\ncore,5,7,1\nring,5,7,2.718281828459045\n' >ring.csv
 "$program" ring.csv --room ring --wall ring=held:2 --wall core=robin:1:4 --steady --tolerance 1e-8 --table t.csv >log
-# near FILE ROW COLUMN VALUE
-near() { awk -F, "NR == $2 { d = \$$3 - ($4); ok = d * d < 1e-10 } END { exit !ok }" "$1" || { echo "$*:"; cat "$1"; exit 1; }; }
 grep -q '^id,time,captured,rate,x,y,area,perimeter,wall_mean' t.csv
 near t.csv 2 5 5; near t.csv 2 6 7; near t.csv 2 7 3.14159265; near t.csv 2 8 6.2831853; near t.csv 2 9 3; near t.csv 3 9 2
 

@@ -39,8 +39,9 @@ class Amplitudes {
     Matrix gram = weighted * all;
     // What no square sees, as in a sliver of the outline, is left at 0.
     gram.diagonal().array() += 1e-4 * gram(0, 0);
-    const Matrix whole = gram.llt().solve(weighted * shares);
-    const Matrix levels = all.leftCols(constant) * whole.topRows(constant);
+    const Eigen::RowVectorXd means = weights.transpose().lazyProduct(shares) / weights.sum();
+    const Matrix whole = gram.llt().solve(weighted * (shares.rowwise() - means).eval());
+    const Matrix levels = (all.leftCols(constant) * whole.topRows(constant)).rowwise() + means;
     const Eigen::VectorXd totals = levels.transpose().lazyProduct(weights) / weights.sum();
     fading.assign(totals.begin(), totals.end());
     for (std::size_t t = 0; t < fading.size(); ++t) {
@@ -107,7 +108,8 @@ class Amplitudes {
     const double in_cell = of_squares.dot(weights) / weights.sum(), in_spot = of_squares.dot(signal) / signal.sum();
     const double factor = in_cell > 0 && in_spot > 0 ? in_spot / in_cell : 1,
                  least = 1e-4 * values.col(0).cwiseAbs().maxCoeff();
-    if (!(least > 0)) refuse("the first frame after the bleach is even all over the cell, so nothing was bleached");
+    if (!(signal.sum() > 1e-12 * weights.sum()))
+      refuse("the first frame after the bleach is even all over the cell, so nothing was bleached");
     for (Eigen::Index k = 0; k < of_modes.size(); ++k) {
       const Eigen::Index first = std::max<Eigen::Index>(0, k - 8), end = std::min(of_modes.size(), k + 9);
       noise.push_back(std::max(least, std::sqrt(factor * of_modes.segment(first, end - first).mean())));

@@ -206,7 +206,10 @@ class Footage {
         bleach < allowed && change(0, first_after) < 0.2 * change(0, first_after + 1))
       refuse("frame ", first_after + 1, " shows no bleach yet, but the next does; --first-after counts from 1");
     if (frames_before < first_after)
-      notify(text("frames ", frames_before + 1, " to ", first_after, " are taken for the bleach itself, and left out"));
+      notify(frames_before + 1 == first_after
+                 ? text("frame ", first_after, " is taken for the bleach itself, and left out")
+                 : text("frames ", frames_before + 1, " to ", first_after,
+                        " are taken for the bleach itself, and left out"));
     if (first_after == 0) notify("no frame is before the bleach, so the last ones stand for the cell's brightness");
   }
 

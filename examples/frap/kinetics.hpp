@@ -138,7 +138,7 @@ class Recovery {
     const Numbers& best = starts[static_cast<std::size_t>(std::min_element(sums.begin(), sums.end()) - sums.begin())];
     std::vector<hl::Parameter> parameters{{"diffusivity", best[0], 0}};
     if (kinetics.binding) parameters.insert(parameters.end(), {{"on", best[1], 0}, {"off", best[2], 0}});
-    if (kinetics.immobile) parameters.push_back({"immobile", best.back(), 0, 1});
+    if (kinetics.immobile) parameters.push_back({"immobile", std::max(best.back(), 0.01), 0, 1});
     return hl::fit_parameters(model, parameters, data);
   }
 

@@ -73,7 +73,7 @@ void print(const Request& request, const Look& look, const Analysis& found) {
     std::cout << "the diffusivity is in " << look.length_unit << "\u00b2/" << look.time_unit
               << (request.binding ? ", and the rates are per " + look.time_unit : "") << '\n';
   std::cout << (found.binding_supported() ? "the data support binding" : "the data do not support binding")
-            << ": it lowers chi squared by " << rounded(std::round(10 * found.gain_by_binding) / 10)
+            << ": it lowers chi squared by " << std::round(10 * found.gain_by_binding) / 10
             << (found.binding_supported() == request.binding ? ""
                 : request.binding                            ? "; go by the diffusivity without --binding"
                                   : "; this diffusivity is then only an apparent one, so try --binding")

@@ -13,6 +13,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const hl::InvalidInput&) {
   }
   try {
+    static_cast<void>(hl::io::parse_measurements(bytes, {.notify = {}}));
+  } catch (const hl::InvalidInput&) {
+  }
+  try {
+    static_cast<void>(
+        hl::io::parse_movie(bytes, {.formats = hl::io::available_formats(), .notify = {}, .plane = size % 3}));
+  } catch (const hl::InvalidInput&) {
+  }
+  try {
     static_cast<void>(hl::io::parse_properties(bytes, std::array<std::string, 2>{"1", "a"}, {.notify = {}}));
   } catch (const hl::InvalidInput&) {
   }

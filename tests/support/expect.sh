@@ -16,6 +16,11 @@ expect() {
   exit 1
 }
 
+# near FILE ROW COLUMN VALUE [DISTANCE]
+near() {
+  awk -F, "NR == $2 { d = \$$3 - ($4); ok = d * d < (${5:-1e-5})^2 } END { exit !ok }" "$1" || { echo "$*:"; cat "$1"; exit 1; }
+}
+
 # mask FILE ROW...: a NumPy array with a pixel for each digit. If PLANES is set, the rows are those of so many planes.
 mask() {
   file=$1

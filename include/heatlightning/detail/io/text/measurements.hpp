@@ -21,7 +21,8 @@ class MeasurementReader : public io::MeasurementTable {
       // The titles of series may be numbers.
       const bool titles =
           count_numbers(row, 1) == 0 || ((header.size() < 2 || header.comment) && !row.comment && has_time_title(row));
-      if (data_.empty() && titles && (!row.comment || header.size() < 2 || header.comment)) header = row;
+      const bool units = !header.comment && header.size() == row.size() && header_score(row) < header_score(header);
+      if (data_.empty() && titles && !units && (!row.comment || header.size() < 2 || header.comment)) header = row;
       if ((!data_.empty() || !titles) && !row.comment) data_.push_back(&row);
     }
     if (data_.empty()) refuse("no line holds a value");
@@ -52,6 +53,15 @@ class MeasurementReader : public io::MeasurementTable {
              return names_an_id(word) ||
                     names(word, {"probe", "sensor", "detector", "well", "piezometer", "station", "number", "no"});
            });
+  }
+
+  /// It is less for a row of units than for the header above that.
+  static int header_score(const TableRow& row) {
+    const std::vector<std::string> cells = row.cells();
+    const auto is_time = [](const std::string& cell) { return time_score(cell) > 0; };
+    return (std::any_of(cells.begin(), cells.end(), is_time) ? 1 : 0) +
+           (std::any_of(cells.begin(), cells.end(), names_the_key) ? 1 : 0) +
+           (std::set(cells.begin(), cells.end()).size() == cells.size() ? 1 : 0);
   }
 
   void find_titles(const TableRow& header, char delimiter) {
