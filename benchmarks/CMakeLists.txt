@@ -1,4 +1,4 @@
-heatlightning_program(benchmarks ../examples/support/main.cpp calls.cpp curves.cpp engines.cpp factorisation.cpp growth.cpp
+heatlightning_program(benchmarks ../examples/support/main.cpp calls.cpp curves.cpp engines.cpp factorisation.cpp fitting.cpp growth.cpp
   peak.cpp porous.cpp probes.cpp profiles.cpp queries.cpp rivals.cpp sparse.cpp stages.cpp survey.cpp tails.cpp tissue.cpp)
 target_link_libraries(benchmarks PRIVATE heatlightning::io)
 # The yardstick gets every chance: Eigen's QR is faster at -O3.

@@ -2,6 +2,7 @@
 #include "examples/support/study.hpp"
 #include "tests/support/tail_scenes.hpp"
 #include "tests/survey/contact_trials.hpp"
+#include "tests/survey/derivative_trials.hpp"
 #include "tests/survey/disk_trials.hpp"
 #include "tests/survey/effective_trials.hpp"
 #include "tests/survey/engine_trials.hpp"
@@ -201,10 +202,16 @@ void run_probes(const Path& name) {
   conclude(name, panel, too_low);
 }
 
-const bool added = add_study("survey_contacts", run_contacts) && add_study("survey_probes", run_probes) &&
-                   add_study("survey", run) && add_study("survey_exact", run_exact) &&
-                   add_study("survey_engines", run_engines) && add_study("survey_shares", run_shares) &&
-                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails) &&
-                   add_study("survey_materials", run_materials) && add_study("survey_effective", run_effective);
+void run_derivatives(const Path& name) {
+  Panel panel = blank("derivatives", 1e-7, 1e-1);
+  conclude(name, panel, survey("derivatives", 300 * shares_of_seeds, scenes::DerivativeTrial::attempt, panel, fresh));
+}
+
+const bool added = add_study("survey_derivatives", run_derivatives) && add_study("survey_contacts", run_contacts) &&
+                   add_study("survey_probes", run_probes) && add_study("survey", run) &&
+                   add_study("survey_exact", run_exact) && add_study("survey_engines", run_engines) &&
+                   add_study("survey_shares", run_shares) && add_study("survey_curves", run_curves) &&
+                   add_study("survey_tails", run_tails) && add_study("survey_materials", run_materials) &&
+                   add_study("survey_effective", run_effective);
 
 }  // namespace examples::survey

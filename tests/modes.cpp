@@ -20,8 +20,9 @@ TEST_CASE("a sealed square has the modes of cosines, however many share a rate",
       hl::BoundaryConditions().set(0, hl::Reflecting{}).fill_medium({.diffusivity = 3e-9, .capacity = 4});
   const double side = 2e-5;
   const hl::Modes modes = hl::slowest_modes(room_of(rectangle(0, {side, side})), 56, walls, {.tolerance = 1e-4});
-  std::vector<double> right;
-  for (int k = 0; k < 144; ++k) right.push_back(3e-9 * std::norm(Point(k % 12, std::floor(k / 12.0)) * pi / side));
+  const std::vector<double> right = hl::detail::tabulated(144, [&](std::size_t k) {
+    return 3e-9 * std::norm(Point(static_cast<double>(k % 12), std::floor(static_cast<double>(k) / 12)) * pi / side);
+  });
   check_rates(modes, right);
   const Point z(0.3 * side, 0.8 * side);
   CHECK_NEAR(std::abs(modes(z)[0]) * 2 * side, 1, 1e-6);

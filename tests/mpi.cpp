@@ -1,5 +1,6 @@
 // Run under mpirun: the ranks get the serial result, and an error on one fails all of them.
 #include <heatlightning/detail/model/digest.hpp>
+#include <heatlightning/fitting.hpp>
 #include <heatlightning/heatlightning.hpp>
 #include <heatlightning/mpi.hpp>
 #include <iostream>
@@ -52,6 +53,20 @@ int count_failures(int rank) {
   check(std::abs(shares(hl::mpi::HeatSolver(MPI_COMM_WORLD, cells, {.tolerance = 1e-6})) -
                  shares(hl::HeatSolver(cells, {.tolerance = 1e-6}))) < 1e-9,
         "the elements give the serial shares between absorbing walls");
+  const auto slope = [&](const auto&... communicator) {
+    const auto model = [&](const std::vector<double>& p) {
+      const hl::BoundaryConditions reactive = scenes::all_walls(cells, {p[0]});
+      const auto experiment = [](const auto& solver) {
+        return hl::Experiment(solver, hl::PointSource{0}, {hl::CapturedBy{5}});
+      };
+      if constexpr (sizeof...(communicator) > 0)
+        return experiment(hl::mpi::HeatSolver(communicator..., cells, reactive, {.tolerance = 1e-3}));
+      else
+        return experiment(hl::HeatSolver(cells, reactive, {.tolerance = 1e-3}));
+    };
+    return hl::sensitivities(model, {0.3}, {{0, 1}})(0, 0);
+  };
+  check(std::abs(slope(MPI_COMM_WORLD) - slope()) < 1e-8, "a derivative is the serial one");
   hl::BoundaryConditions filled;
   for (std::size_t k = 0; k < cells.body_count(); ++k) {
     filled.fill(k, {.diffusivity = k % 2 == 0 ? 1e4 : 0.3,

@@ -93,7 +93,9 @@ class ParameterFit : public detail::Estimated<detail::ParameterFitImpl> {
 
   /// The values that the data allow at this level of confidence, from the profile of the sum of squares. An end that
   /// the data do not set is the bound. This calls the model again, so all that the model refers to must still be there.
-  [[nodiscard]] ConfidenceInterval interval(std::size_t i, double level = 0.95) const { return impl().interval(i, level); }
+  [[nodiscard]] ConfidenceInterval interval(std::size_t i, double level = 0.95) const {
+    return impl().interval(i, level);
+  }
 
   /// What the model reads for each observation, and each observed value less that.
   [[nodiscard]] const std::vector<double>& fitted() const { return impl().fitted; }

@@ -125,11 +125,11 @@ class DerivativeTrial : ShapeProbeTrial {
     }
     if (varied_ == sizes) {
       // The walls grow about the source, by less than would bring one to a probe.
-      const double far = std::abs(boundary_.box().centre() - case_.source) + boundary_.box().radius();
+      const double reach = std::abs(boundary_.box().centre() - case_.source) + boundary_.box().radius();
       double free = 1;
       for (const hl::Probe& probe : probes_) {
         if (const auto* value = std::get_if<hl::ValueAt>(&probe.kind))
-          free = std::min(free, boundary_.distance(value->position) / far);
+          free = std::min(free, boundary_.distance(value->position) / reach);
       }
       const double growth = 1 + (free > 1e-9 ? free : 0) * (parameter - 1);
       Numbers same(seed_, varied_, parameter);

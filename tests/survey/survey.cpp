@@ -1,4 +1,5 @@
 #include "contact_trials.hpp"
+#include "derivative_trials.hpp"
 #include "disk_trials.hpp"
 #include "effective_trials.hpp"
 #include "engine_trials.hpp"
@@ -61,6 +62,11 @@ TEST_CASE("in layers of materials and at their corners the estimate covers the e
 TEST_CASE("for probes of every kind the estimate covers the error", "[survey]") {
   check_trials(scenes::LayerProbeTrial::attempt, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9});
   check_trials(scenes::ShapeProbeTrial::attempt, {0, 1, 2, 3, 4, 40, 177, 223, 529});
+}
+
+TEST_CASE("for derivatives by every kind of number the estimate covers the error", "[survey][slow]") {
+  check_trials(scenes::DerivativeTrial::attempt,
+               {0, 1, 3, 11, 12, 16, 20, 21, 23, 25, 26, 32, 37, 41, 46, 48, 56, 61, 65});
 }
 
 TEST_CASE("among filled bodies of any shape every call agrees with a finer one in another pose", "[survey]") {

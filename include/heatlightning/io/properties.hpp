@@ -1,8 +1,8 @@
 // Reads the walls and materials of bodies from a table. docs/files.md describes it.
 #pragma once
 
-#include "heatlightning/io/tables.hpp"
 #include "heatlightning/io/read.hpp"
+#include "heatlightning/io/tables.hpp"
 
 namespace heatlightning::io {
 

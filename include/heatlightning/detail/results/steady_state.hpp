@@ -96,7 +96,8 @@ class SettledResponse final : public StationaryField {
 /// has let that through.
 class SealedLevels final : public StationaryField {
  public:
-  SealedLevels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept, SettledQuery ask, TransferSource source)
+  SealedLevels(const std::shared_ptr<const Forcing>& forcing, const KeptHeat& kept, SettledQuery ask,
+               TransferSource source)
       : StationaryField(ask(forcing, late(*forcing, kept)), source) {
     error += forcing->error_floor(1 / slow_rate(forcing->problem()));
   }

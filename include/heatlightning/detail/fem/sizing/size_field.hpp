@@ -215,7 +215,7 @@ class SizeField {
   /// every wall.
   SizeField(const Problem& problem, DiffusionLengths lengths, bool switched_on, double longest_side = infinity)
       : lengths_(lengths), everywhere_(true) {
-    if (longest_side < infinity) capped_.push_back({problem.boundary.box(), longest_side});
+    if (longest_side < infinity) capped_.emplace_back(problem.boundary.box(), longest_side);
     if (switched_on) find_layers(problem, true);
   }
 

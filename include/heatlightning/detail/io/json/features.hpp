@@ -171,7 +171,7 @@ class GeoJsonFeatures {
   [[nodiscard]] BodyKey key_of(const Feature& feature, std::string id) const {
     BodyKey key{std::move(id)};
     for (std::size_t k = 0; k < fields_.size(); ++k)
-      key.field += (k > 0 ? "_" : "") + feature.property(fields_[k]).word();
+      key.field.append(k > 0 ? "_" : "").append(feature.property(fields_[k]).word());
     // QuPath leaves the plane out where it is the first.
     const Json& plane = (*feature.geometry)["plane"];
     if (planes_) key.frame = {plane["t"].number().value_or(0), plane["z"].number().value_or(0)};
