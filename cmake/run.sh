@@ -44,7 +44,9 @@ case $job in
     build/bin/capture results/tissue.png --pixel-size 0.5 --unit µm,s --simplify 0.4 --source 60,45 --diffusivity 10 \
       --wall robin:0.3 --times 1:1000:4 --tolerance 1e-3 --output results --overwrite
     build/bin/tortuosity results/tissue.png --pixel-size 0.5 --unit µm --output results --overwrite
-    echo "see results/shares.png and results/flux.png"
+    build/bin/make_movie results/movie.tif results/cell.csv
+    build/bin/frap results/movie.tif --cell results/cell.csv --binding --output results --overwrite
+    echo "see results/shares.png, results/flux.png and results/frames.png"
     ;;
   test)
     build tests
