@@ -5,12 +5,6 @@
 
 namespace heatlightning::detail {
 
-inline std::string to_digits(double number, int digits) {
-  std::array<char, 32> buffer{};
-  return {buffer.data(),
-          std::to_chars(buffer.data(), buffer.data() + buffer.size(), number, std::chars_format::general, digits).ptr};
-}
-
 /// The intervals are there if they have a `level`.
 inline std::string fit_table(const ParameterFitImpl& fit, std::optional<double> level) {
   std::vector<std::array<std::string, 4>> rows{

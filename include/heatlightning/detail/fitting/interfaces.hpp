@@ -50,11 +50,4 @@ std::shared_ptr<const ParameterFitImpl> make_parameter_fit(ParametricModel model
                                                            const std::vector<Observation>& data,
                                                            const FittingOptions& options);
 
-/// The entry of a list that a user asks for by its number.
-template <class Item>
-const Item& numbered(const std::vector<Item>& items, std::size_t number, const char* kind) {
-  if (number >= items.size()) refuse(kind, " ", number, " does not exist; the number of ", kind, "s is ", items.size());
-  return items[number];
-}
-
 }  // namespace heatlightning::detail

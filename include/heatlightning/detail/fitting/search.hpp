@@ -167,7 +167,7 @@ class Search {
     refusal_.clear();
     try {
       Iterate trial(*objective_, current_.moved(*objective_, step), accuracy(), monitor);
-      const double errors = current_.error + trial.error, hidden = errors * (2 * current_.residuals.norm() + errors);
+      const double hidden = hidden_gain(trial);
       double gained = current_.sum_of_squares - trial.sum_of_squares;
       if (!(gained + hidden >= least_gain * promised)) return length / 4;
       trial.differentiate(*objective_, current_.units, wanted_);
@@ -186,6 +186,12 @@ class Search {
 
   static constexpr double least_gain = 1e-3;  ///< of a step that is kept, over what it promised
 
+  /// How much of the change in the sum of squares, from here to a trial, the errors of their readings can hide.
+  [[nodiscard]] double hidden_gain(const Iterate& trial) const {
+    const double errors = current_.error + trial.error;
+    return errors * (2 * current_.residuals.norm() + errors);
+  }
+
   /// The fall of the sum of squares along a step, by the trapezoid rule.
   [[nodiscard]] double gain_by_gradients(const Iterate& trial, const Vector& step) const {
     const Vector zero = Vector::Zero(step.size());
@@ -198,10 +204,7 @@ class Search {
 
   bool jump_if_better(const std::vector<double>& values, FittingMonitor& monitor) try {
     const Iterate trial(*objective_, values, {std::max(tolerance_, 1e-5)}, monitor);
-    const double errors = current_.error + trial.error;
-    if (!(trial.sum_of_squares + errors * (2 * current_.residuals.norm() + errors) + square(noise()) / 100 <
-          current_.sum_of_squares))
-      return false;
+    if (!(trial.sum_of_squares + hidden_gain(trial) + square(noise()) / 100 < current_.sum_of_squares)) return false;
     tolerance_ = std::max(tolerance_, 1e-5);
     move_to(values, monitor);
     return true;

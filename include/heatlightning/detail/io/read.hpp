@@ -50,6 +50,13 @@ HEATLIGHTNING_INLINE Image parse_any_image(std::string_view bytes, const io::Rea
          "; save the values as TIFF, PNG or a NumPy array");
 }
 
+/// The factor of a file's coordinates, checked.
+inline io::PixelSize given_pixel_size(const io::ReadOptions& options) {
+  const io::PixelSize scale = options.pixel_size.value_or(1);
+  for (const double side : {scale.x, scale.y}) require_positive(side, "the pixel size");
+  return scale;
+}
+
 }  // namespace detail
 
 namespace io {
@@ -71,8 +78,7 @@ HEATLIGHTNING_INLINE std::string read_file(const std::filesystem::path& path) {
 }
 
 HEATLIGHTNING_INLINE Image parse_image(std::string_view bytes, const ReadOptions& options) {
-  const PixelSize scale = options.pixel_size.value_or(1);
-  for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
+  const PixelSize scale = detail::given_pixel_size(options);
   detail::require_size(bytes.size(), limits::image_bytes);
   Image image = detail::parse_any_image(bytes, options);
   image.grid.low = scale(image.grid.low);
@@ -81,8 +87,7 @@ HEATLIGHTNING_INLINE Image parse_image(std::string_view bytes, const ReadOptions
 }
 
 HEATLIGHTNING_INLINE Movie parse_movie(std::string_view bytes, const ReadOptions& options) {
-  const PixelSize scale = options.pixel_size.value_or(1);
-  for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
+  const PixelSize scale = detail::given_pixel_size(options);
   detail::require_size(bytes.size(), limits::image_bytes);
   const detail::Signature* signature = detail::binary_signature(bytes);
   const bool array = detail::NumpyArray::recognises(bytes);
@@ -97,8 +102,7 @@ HEATLIGHTNING_INLINE Movie parse_movie(std::string_view bytes, const ReadOptions
 }
 
 HEATLIGHTNING_INLINE std::vector<TracedOutline> parse_outlines(std::string_view bytes, const ReadOptions& options) {
-  const PixelSize scale = options.pixel_size.value_or(1);
-  for (const double side : {scale.x, scale.y}) detail::require_positive(side, "the pixel size");
+  const PixelSize scale = detail::given_pixel_size(options);
   detail::require_size(bytes.size(), limits::image_bytes);
   const std::vector<TracedOutline> all = detail::parse_any(bytes, options);
   std::vector<TracedOutline> outlines;

@@ -3,11 +3,19 @@
 
 #include <charconv>
 #include <locale>
+#include <vector>
 
 #include "heatlightning/detail/util/numbers.hpp"
 #include "heatlightning/errors.hpp"
 
 namespace heatlightning::detail {
+
+/// A number to so many significant digits, whatever the locale.
+[[gnu::cold]] inline std::string to_digits(double number, int digits) {
+  std::array<char, 32> buffer{};
+  return {buffer.data(),
+          std::to_chars(buffer.data(), buffer.data() + buffer.size(), number, std::chars_format::general, digits).ptr};
+}
 
 [[gnu::cold]] inline void print(std::string& out, std::string_view words) { out += words; }
 inline void print(std::string& out, char letter) { out += letter; }
@@ -15,11 +23,7 @@ template <std::integral Whole>
 void print(std::string& out, Whole number) {
   out += std::to_string(number);
 }
-[[gnu::cold]] inline void print(std::string& out, double number) {
-  std::array<char, 32> buffer{};
-  out.append(buffer.data(),
-             std::to_chars(buffer.data(), buffer.data() + buffer.size(), number, std::chars_format::general, 9).ptr);
-}
+[[gnu::cold]] inline void print(std::string& out, double number) { out += to_digits(number, 9); }
 [[gnu::cold]] inline void print(std::string& out, Point z) {
   print(out += '(', z.real());
   print(out += ", ", z.imag());
@@ -44,6 +48,13 @@ class OverLimit : public InvalidInput {
  public:
   using InvalidInput::InvalidInput;
 };
+
+/// The entry of a list that a user asks for by its number.
+template <class Item>
+const Item& numbered(const std::vector<Item>& items, std::size_t number, const char* kind) {
+  if (number >= items.size()) refuse(kind, " ", number, " does not exist; the number of ", kind, "s is ", items.size());
+  return items[number];
+}
 
 inline void require_positive(double value, const char* name) {
   if (!std::isfinite(value) || value <= 0) refuse(name, " must be positive and finite, but is ", value);

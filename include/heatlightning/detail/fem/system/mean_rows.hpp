@@ -149,7 +149,6 @@ class MeanRows {
   }
 
   const TransferQuery& query_;
-
   const Space& space_;
   const ElementLocator& locator_;
   std::vector<Row> rows_;

@@ -63,11 +63,7 @@ struct RecordedSize {
 
  private:
   /// Files hold about seven.
-  static double to_six_digits(double value) {
-    std::array<char, 32> digits{};
-    const char* end = std::to_chars(digits.data(), digits.data() + 32, value, std::chars_format::general, 6).ptr;
-    return parse_number({digits.data(), static_cast<std::size_t>(end - digits.data())}).value_or(value);
-  }
+  static double to_six_digits(double value) { return parse_number(to_digits(value, 6)).value_or(value); }
 };
 
 }  // namespace heatlightning::detail

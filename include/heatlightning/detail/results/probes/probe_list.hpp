@@ -140,10 +140,7 @@ class ProbeList {
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] const std::shared_ptr<const Problem>& shared_problem() const { return problem_; }
 
-  [[nodiscard]] const CheckedProbe& operator[](std::size_t k) const {
-    if (k >= size()) refuse("probe ", k, " does not exist; the number of probes is ", size());
-    return all_[k];
-  }
+  [[nodiscard]] const CheckedProbe& operator[](std::size_t k) const { return numbered(all_, k, "probe"); }
 
   /// Where a probe's mean is among some outputs, and the share of the probe that this stands for. There is no such
   /// place if the share is 0.
