@@ -11,7 +11,11 @@ namespace examples::capture {
 class Data {
  public:
   Data(const Request& request, const Bodies& bodies, Probes given)
-      : probes(std::move(given)), request_(request), bodies_(bodies), points_and_shapes_(probes.all.size()) {
+      : probes(std::move(given)),
+        request_(request),
+        bodies_(bodies),
+        roster_(bodies.roster(request)),
+        points_and_shapes_(probes.all.size()) {
     const hl::io::MeasurementTable table =
         hl::io::parse_measurements(hl::io::read_file(*request.data_file), request.reading);
     if (!table.has_times && !request.steady)
@@ -41,8 +45,8 @@ class Data {
   /// A number such as 7.0 is also the id 7.
   [[nodiscard]] std::optional<std::size_t> body(Text id) const {
     const std::optional<double> number = hl::io::parse_number(id);
-    const auto found = bodies_.look_up(request_, id);
-    return found || !number ? found : bodies_.look_up(request_, hl::io::format_number(*number));
+    const auto found = roster_.look_up(id, request_.reading.formats);
+    return found || !number ? found : roster_.look_up(hl::io::format_number(*number), request_.reading.formats);
   }
 
   /// A probe is known by its title, by its id in the file of probes or, if it has none, by its number from 1.
@@ -103,6 +107,7 @@ class Data {
 
   const Request& request_;
   const Bodies& bodies_;
+  const Roster roster_;
   std::size_t points_and_shapes_;  ///< the probes that the options gave
 };
 

@@ -21,7 +21,7 @@ class Answer {
     for (const hl::PointSource& source : request.sources) sources_.push_back(source.position);
     if (request.exchange) require_speakers_and_hearers();
     if (!request.only_exchange()) {
-      if (request.first_of && (request.steady || !request.one_release(bodies_give_heat())))
+      if (request.first_of && (request.steady || !request.one_release(bodies_.give_heat())))
         refuse("--first-of needs one plain --source, and --times");
       const std::function<void()> report_readings = measure();
       request.first_of ? first_of(*request.first_of) : request.steady ? in_the_end() : in_time();
@@ -34,8 +34,6 @@ class Answer {
   Status status = done;
 
  private:
-  [[nodiscard]] bool bodies_give_heat() const { return bodies_.secrete() || bodies_.have_values(); }
-
   /// Solves for the probes first, so that a mistake in them shows at once. Returns what reports them.
   std::function<void()> measure() {
     if (probes_.all.empty()) return [] {};
@@ -73,7 +71,7 @@ class Answer {
     const hl::TimeRange range{std::min(shown, times.front()), std::max(shown, times.back())};
     const hl::Shares solved = metered("solving", [&] { return solver_.capture(heat_, range); });
     const Table table =
-        metered("tabulating", [&] { return Table(bodies_, solved, times, request_.one_release(bodies_give_heat())); });
+        metered("tabulating", [&] { return Table(bodies_, solved, times, request_.one_release(bodies_.give_heat())); });
     report(table, solved);
     if (!outputs_.has_folder()) return;
     const Meter meter("drawing");
@@ -207,7 +205,7 @@ Status run(const Request& request) {
   if (request.only_outlines()) return done;
   bodies.require_exposed_secretion(!request.sources.empty() || request.only_exchange() || request.has_start() ||
                                    bodies.have_values());
-  if (!request.only_exchange()) request.require_question(bodies.secrete() || bodies.have_values());
+  if (!request.only_exchange()) request.require_question(bodies.give_heat());
   if (!request.only_exchange() && request.rate && request.sources.empty() && !bodies.walls_secrete())
     refuse("a rate is for sources and secreting walls; production is constant");
   return request.data_file ? fit(request, bodies, outputs) : Answer(request, bodies, outputs).status;

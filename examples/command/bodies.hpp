@@ -38,10 +38,7 @@ struct Bodies {
   /// Sets the kinds, the walls and the materials from a request for the same outlines.
   void set_kinds(const SceneRequest& request, const hl::TimeProfile& rate);
 
-  /// The body with this id, if there is one.
-  [[nodiscard]] std::optional<std::size_t> look_up(const SceneRequest& request, Text id) const {
-    return roster(request).look_up(id, request.reading.formats);
-  }
+  [[nodiscard]] Roster roster(const SceneRequest& request) const;
 
   [[nodiscard]] bool any(const std::function<bool(const Kind&)>& holds) const {
     return std::any_of(kinds.begin(), kinds.end(), holds);
@@ -52,6 +49,8 @@ struct Bodies {
         [](const Kind& kind) { return kind.any_wall([](const Wall& wall) { return wall.secretion.has_value(); }); });
   }
   [[nodiscard]] bool secrete() const { return walls_secrete() || any(&Kind::produces); }
+
+  [[nodiscard]] bool give_heat() const { return secrete() || have_values(); }
 
   /// Whether some wall has a value, or some body a start.
   [[nodiscard]] bool have_values() const {
@@ -107,7 +106,6 @@ struct Bodies {
 
  private:
   void read(const SceneRequest& request, const Source& source);
-  [[nodiscard]] Roster roster(const SceneRequest& request) const;
   void set_sides(std::size_t frame, const hl::TimeProfile& rate);
   void save(const Path& file) const;
   /// Before the long work on them. Only --gap, and the repair of what has no area, make them fewer.

@@ -36,9 +36,9 @@ hl::io::Movie read_movie(Request& request) try {
 
 /// The cell as a room, and its holes. Detail far below the modes' wavelengths would only cost time.
 hl::Scene cell_of(const Request& request, const Bodies& bodies) {
+  const Roster roster = bodies.roster(request);
   const auto named = [&](Text id) -> const hl::io::TracedOutline& {
-    if (const auto found = bodies.look_up(request, id)) return bodies.outlines[*found];
-    refuse("no outline has the id ", quote(id), "; capture --list shows them");
+    return bodies.outlines[roster.find(id, request.reading.formats)];
   };
   hl::io::Tally ids;
   for (const hl::io::TracedOutline& outline : bodies.outlines) ids.add(outline.label);
