@@ -48,7 +48,7 @@ void run(const Path& /*name*/) {
     const StationaryQuery query(Loads::starts(problem, {&start, 1}), {}, {}, {});
     const GradedMesh mesh = first_mesh(*problem, SizeField(query, {0, 5, 50}), {}, [] {});
     const std::vector<VertexDegree> degrees(mesh.vertex_count(), {degree});
-    const Space space(std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()}, 1);
+    const Space space(*problem, std::make_shared<ElementList>(mesh), {degrees.data(), degrees.size()});
     const Assembly assembly(*problem, space, fine);
     const ElementalMatrix matrix{assembly.size(), space.elements().size(),
                                  [&](std::size_t e) { return assembly.unknowns(e); },

@@ -181,8 +181,7 @@ class Kinds {
       return {.wall = wall.value_or(Wall()), .sides = roster_.is_frame(k) ? sides_ : std::map<std::string, Wall>()};
     hl::Material material{.diffusivity = request_.options.diffusivity, .binding = binding};
     for (std::size_t n = 0; n < numbers->size(); ++n) {
-      double& number = material.*hl::io::material_numbers[n].second;
-      number = (*numbers)[n].value_or(number);
+      if ((*numbers)[n]) material.*hl::io::material_numbers[n].second = *(*numbers)[n];
     }
     if (material.diffusivity == 0 && material.production == 0) return {Wall{0}};
     hl::validate(material, "outline " + quote(roster_.ids[k]));

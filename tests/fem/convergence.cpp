@@ -41,7 +41,8 @@ struct Exact {
 
     const TransferPlan plan(query);
     SolveContext context(query.problem(), ErrorBudget(query), alone());
-    const auto solved = evaluate_transfer(plan, context, Space(std::make_shared<ElementList>(mesh), degrees, 1));
+    const auto solved =
+        evaluate_transfer(plan, context, Space(context.problem, std::make_shared<ElementList>(mesh), degrees));
     const Space& space = solved->space;
     VectorPair x(space.size(fine));
     solved->levels[fine].models[1].add_field(plan.time_weights.nodes, {1}, x, 0);

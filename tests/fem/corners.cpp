@@ -42,7 +42,8 @@ TEST_CASE("the powers at a corner are Kellogg's, and a second small one is found
   using namespace hl::detail;
   const auto powers_of = [](std::size_t sectors, double contrast) {
     Sectors around;
-    for (std::size_t k = 0; k < sectors; ++k) around.add(2 * pi / to_double(sectors), k % 2 == 0 ? contrast : 1);
+    for (std::size_t k = 0; k < sectors; ++k)
+      around.add(1, 2 * pi / to_double(sectors), (k % 2 == 0 ? contrast : 1) * hl::Tensor{1, 0, 1});
     CornerPowers powers;
     powers.add([&](double power) { return around.periodic_count(power); });
     return powers;

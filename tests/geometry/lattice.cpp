@@ -5,7 +5,7 @@
 namespace {
 
 hl::detail::Boundary cell_of(const hl::Scene& scene, const std::vector<std::size_t>& filled = {}) {
-  return hl::detail::Boundary(hl::detail::outlines_of(scene), filled, scene.lattice());
+  return hl::detail::Boundary(hl::detail::outlines_of(scene), filled, {scene.lattice()});
 }
 
 }  // namespace

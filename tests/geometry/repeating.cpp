@@ -141,7 +141,7 @@ TEST_CASE("a Gaussian of any width is the sum of its images, in however narrow a
 
 TEST_CASE("a source may be at a corner of the cell", "[repeating]") {
   const hl::Scene scene = repeated({}, 1, {0, 1});
-  const hl::detail::Boundary boundary(hl::detail::outlines_of(scene), {}, scene.lattice());
+  const hl::detail::Boundary boundary(hl::detail::outlines_of(scene), {}, {scene.lattice()});
   const Point corner = boundary.edges()[0].start;
   const hl::Solution u = hl::HeatSolver(scene, {.tolerance = 1e-4}).solve(hl::PointSource{corner}, 0.1);
   CHECK_NEAR(u(corner + 0.1), over_images(1, {0, 1}, [](Point z) { return free_heat(z + 0.1, 0.1); }),

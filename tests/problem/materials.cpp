@@ -31,7 +31,7 @@ struct Crowded {
 
 /// In a unit square that is held at the left: a wall of one material, a membrane, and then the medium.
 struct Slab {
-  static constexpr hl::Material inside{.diffusivity = 0.4, .capacity = 3, .decay_rate = 0.3, .permeability = 2};
+  static inline const hl::Material inside{.diffusivity = 0.4, .capacity = 3, .decay_rate = 0.3, .permeability = 2};
   hl::Scene scene;
   hl::BoundaryConditions walls;
   scenes::Layers layers{false, {{0, 0.4, inside, 0.5}, {0.4, 1, {1}}}, {hl::detail::infinity, 1}, {2, 0}};

@@ -36,7 +36,7 @@ struct Laminate {
       const auto& [thickness, material, resistance] = all[top];
       rows[top][top] += std::min(resistance, 1e200);
       if (material.capacity == 0) continue;
-      const Wide alpha = std::sqrt(Wide(s / material.diffusivity)), x = alpha * Wide(thickness),
+      const Wide alpha = std::sqrt(Wide(s / double(material.diffusivity))), x = alpha * Wide(thickness),
                  k = material.conductivity();
       const Wide decay = std::exp(-x), own = 1.0L / (k * alpha * std::tanh(x)),
                  other = own * 2.0L * decay / (1.0L + decay * decay);

@@ -140,7 +140,7 @@ class DerivativeTrial : ShapeProbeTrial {
   }
 
   static hl::Material varied(Numbers& number, hl::Material own) {
-    for (double* value : {&own.diffusivity, &own.capacity, &own.decay_rate}) *value = number(materials, *value);
+    for (hl::Density* value : {&own.diffusivity, &own.capacity, &own.decay_rate}) *value = number(materials, *value);
     own.permeability = number(walls, own.permeability);
     if (number.integer(0, 2) == 0 || number.varied == binding) own.binding = random_sites(number);
     for (hl::Binding& site : own.binding) site = {number(binding, site.on), number(binding, site.off)};

@@ -91,7 +91,7 @@ class EffectiveTrial : ExactTrial {
     const Posed own = posed(pose);
     const auto spread = noted(hl::apparent_diffusivity(own.scene, ExactTrial::posed(range), own.walls, own.options));
     double fastest = 1;
-    for (const Body& body : bodies_) fastest = std::max(fastest, body.material.value_or(hl::Material{}).diffusivity);
+    for (const Body& body : bodies_) fastest = std::max<double>(fastest, body.material.value_or(hl::Material{}).diffusivity);
     for (const double t : times_in(range))
       judge(spread.at(t * pose.time()), right(t), fastest * pose.diffusivity, spread.error_estimate() + also);
   }
@@ -209,7 +209,7 @@ class EffectiveTrial : ExactTrial {
       }
       if (plates_) outlines.push_back({.vertices = box(0, a_ + b_).vertices, .encloses = true});
       const auto lattice = plates_ ? std::nullopt : std::optional(hl::detail::Lattice(a_, b_));
-      if (hl::detail::Boundary(outlines, filled, lattice).buried(k))
+      if (hl::detail::Boundary(outlines, filled, {lattice}).buried(k))
         bodies_.erase(bodies_.begin() + static_cast<std::ptrdiff_t>(k));
     }
   }
@@ -254,7 +254,7 @@ class EffectiveTrial : ExactTrial {
   void spreading() {
     begin(false, 5, "spreading among ", family_);
     for (Body& body : bodies_) {
-      if (body.material) body.material->diffusivity = std::clamp(body.material->diffusivity, 0.1, 1e3);
+      if (body.material) body.material->diffusivity = std::clamp<double>(body.material->diffusivity, 0.1, 1e3);
     }
     const Pose other = another();
     Posed tight = posed(other);
@@ -270,7 +270,7 @@ class EffectiveTrial : ExactTrial {
   void call(std::size_t kind) {
     begin(true, 4.5, family_, ", ", std::array{"a source", "a Gaussian", "a uniform start", "an emitter"}[kind]);
     for (Body& body : bodies_) {
-      if (body.material) body.material->diffusivity = std::clamp(body.material->diffusivity, 0.1, 10.0);
+      if (body.material) body.material->diffusivity = std::clamp<double>(body.material->diffusivity, 0.1, 10.0);
     }
     pose = {};
     const double t = dice.decades(-2, 0), width = dice.decades(-1.5, 0), reactivity = any_reactivity();
@@ -281,7 +281,7 @@ class EffectiveTrial : ExactTrial {
         both[k % 3 == 0 ? 0 : 1].walls.set(k % 3 == 0 ? k / 3 : k - k / 3 - 1, hl::Robin{reactivity});
     }
     const hl::detail::Problem problem(hl::detail::outlines_of(both[0].scene), both[0].walls, options,
-                                      both[0].scene.lattice());
+                                      {both[0].scene.lattice()});
     std::vector<Point> points;
     for (int k = 0; k < 300; ++k) {
       if (const Point z = dice.in_box(-3, 3); problem.boundary.locate(z).solid == hl::detail::none) points.push_back(z);

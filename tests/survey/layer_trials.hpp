@@ -6,12 +6,16 @@
 
 namespace scenes {
 
+inline hl::detail::Coefficients numbers_of(const hl::Material& own) {
+  return {own.diffusivity, own.capacity, own.decay_rate, own.production, own.permeability, own.binding};
+}
+
 /// For a scene that is about a unit large. Conductivities span up to a factor of a million.
 inline hl::Material random_material(Dice& dice, double least_diffusivity = 1e-2) {
   const bool extreme = dice.integer(0, 3) == 0;
   hl::Material own{.diffusivity = std::max(least_diffusivity, extreme ? dice.decades(-3, 6) : dice.decades(-1.3, 1.3))};
   if (dice.integer(0, 1) == 0) own.capacity = dice.integer(0, 3) == 0 ? dice.decades(-3, 3) : dice.decades(-0.7, 0.7);
-  own.capacity = std::min(own.capacity, 1e6 / own.diffusivity);
+  own.capacity = std::min<double>(own.capacity, 1e6 / own.diffusivity);
   if (dice.integer(0, 2) == 0) own.decay_rate = dice.decades(-3, 1.5);
   const int contact = dice.integer(0, 5);
   if (contact > 1) own.permeability = contact == 5 ? dice.decades(-16, 16) : dice.decades(-2.5, 2.5);
@@ -213,7 +217,7 @@ class LayerTrial : protected ExactTrial {
       const double x = layers_.all[k].from + place_in(span, 1e-10 + 1e-8 * span), across = dice.uniform(0, depth());
       double got = u(point(x, across)), right = mean_at(x), slowest = infinity;
       for (const Layers::Layer& own : layers_.all)
-        slowest = std::min(slowest, hl::detail::apparent(own.material, t).diffusivity);
+        slowest = std::min(slowest, hl::detail::apparent(numbers_of(own.material), t).diffusivity);
       if (layers_.round && load.heat != 0) {
         const int count = 40 + static_cast<int>(10 * width_ / std::sqrt(slowest * t));
         got = 0;
@@ -237,7 +241,7 @@ class LayerTrial : protected ExactTrial {
            perimeter = layers_.round ? 2 * pi * width_ : 2 * (width_ + height_ + 0.2);
     for (std::size_t k = 0; k < bodies_.size(); ++k) {
       hl::Material& own = layers_.all[k].material;
-      own.decay_rate = bodies_[k] == none ? options.decay_rate : std::max(own.decay_rate, dice.decades(-4, -1));
+      own.decay_rate = bodies_[k] == none ? options.decay_rate : std::max<double>(own.decay_rate, dice.decades(-4, -1));
       if (bodies_[k] != none && rate == 0) own.production = 1;
       const auto [from, to, material, resistance] = layers_.all[k];
       if (own.production != 0) {
@@ -264,10 +268,10 @@ class LayerTrial : protected ExactTrial {
       if (bodies_[k] == none) continue;
       compare(u.flux(bodies_[k]) / pose.diffusivity, entering(mode, k), scale * most, u.error_estimate(), "flux into ",
               bodies_[k]);
-      compare(
-          u.content(bodies_[k]) / (pose.length * pose.length), depth() * mode.content(k),
-          scale * hl::detail::equilibrium_capacity(own) * (to - from) * (layers_.round ? pi * (from + to) : height_),
-          u.error_estimate(), "content of ", bodies_[k]);
+      compare(u.content(bodies_[k]) / (pose.length * pose.length), depth() * mode.content(k),
+              scale * hl::detail::equilibrium_capacity(numbers_of(own)) * (to - from) *
+                  (layers_.round ? pi * (from + to) : height_),
+              u.error_estimate(), "content of ", bodies_[k]);
     }
   }
 

@@ -62,16 +62,17 @@ struct Layers {
       for (std::size_t k = 0; k < layers.all.size(); ++k) {
         const auto& [from, to, own, resistance] = layers.all[k];
         // Each kind of site holds (on U + its start) / (s + off).
-        Complex held = 1, unreleased = 0, supply = load.uniform + load.lasting * own.production / own.capacity;
+        Complex held = 1, unreleased = 0, supply = load.uniform + load.lasting * (own.production / own.capacity);
         for (const auto [on, off] : own.binding) {
           held += on / (s + off);
           unreleased += on / off * load.uniform / (s + off);
           supply += on * load.uniform / (s + off);
         }
-        const Complex rate = s * held + own.decay_rate;
+        const Complex rate = s * held + double(own.decay_rate);
         sites_.push_back(
-            {held, own.capacity * unreleased * (to < infinity ? (to - from) * measure((from + to) / 2) : 0)});
-        Piece piece{k, from, to, own, std::sqrt(rate / own.diffusivity + wavenumber * wavenumber), supply / rate};
+            {held, double(own.capacity) * unreleased * (to < infinity ? (to - from) * measure((from + to) / 2) : 0)});
+        Piece piece{
+            k, from, to, own, std::sqrt(rate / double(own.diffusivity) + wavenumber * wavenumber), supply / rate};
         const Complex extra = load.below * held / rate;
         if (load.place >= to) piece.level += extra;
         if (load.place > from && load.place < to) {
@@ -104,9 +105,9 @@ struct Layers {
         if (std::abs(own.alpha) * (own.to - own.from) > 1) {
           const double size = own.to < infinity ? (own.to - own.from) * measure((own.from + own.to) / 2) : 0;
           sum +=
-              own.material.capacity * own.level * size +
+              double(own.material.capacity) * own.level * size +
               ((own.to < infinity ? measure(own.to) * in(p, own.to)[1] : 0) - measure(own.from) * in(p, own.from)[1]) /
-                  (own.material.diffusivity * own.alpha * own.alpha);
+                  (double(own.material.diffusivity) * own.alpha * own.alpha);
           continue;
         }
         const hl::detail::GaussRule& rule = hl::detail::gauss(round_ ? 40 : 10);

@@ -297,7 +297,8 @@ class MaterialTrial : ExactTrial {
     for (std::optional<hl::Material>& own : drawn.materials) {
       if (own && name == "production") own->production = dice.uniform(-1, 2);
       // Something must end a particle's way.
-      if (own && (call > 8 || name == "steady")) own->decay_rate = std::max(own->decay_rate, dice.decades(-4, 0));
+      if (own && (call > 8 || name == "steady"))
+        own->decay_rate = std::max<double>(own->decay_rate, dice.decades(-4, 0));
     }
     begin(call > 1, call > 1 ? 4.5 : 6, drawn.family, ", ", name);
     const Reply loose = reply(drawn, name, {});

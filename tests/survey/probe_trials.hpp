@@ -68,7 +68,7 @@ class LayerProbeTrial : LayerTrial {
       Complex all = free;
       for (const auto [on, off] : own.binding)
         all += on * (free + (load.uniform + (x < load.place ? load.below : 0)) / off) / (s + off);
-      sum += weight * (reference.of_heat ? own.capacity * all : free);
+      sum += weight * (reference.of_heat ? double(own.capacity) * all : free);
     }
     return sum;
   }

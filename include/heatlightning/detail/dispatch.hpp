@@ -37,7 +37,7 @@ std::array<Candidate, 2> candidates(const Query& query) {
     if (query.problem().options.derivatives > 0) poles.seconds *= 0.7 * solves_by_differences(query.problem().options);
     elements.seconds *= ElementEngine::solves(query);
   }
-  if (wanted == Engine::elements || !query.problem().boundary.plain() || elements.seconds < poles.seconds)
+  if (wanted == Engine::elements || !query.problem().plain() || elements.seconds < poles.seconds)
     return {elements, poles};
   return {poles, elements};
 }

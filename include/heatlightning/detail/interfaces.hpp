@@ -185,7 +185,7 @@ struct ModesImpl : ResultImpl<FitDiagnostics> {
 /// A validated problem, and who solves it.
 struct Setup;
 
-std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines, const std::optional<Lattice>& lattice,
+std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines, const Symmetry& symmetry,
                                     const BoundaryConditions& walls, const Options& options,
                                     std::shared_ptr<const Team> team);
 
@@ -193,7 +193,7 @@ template <Geometry G>
 std::shared_ptr<const Setup> set_up(const G& geometry, const BoundaryConditions& walls, const Options& options,
                                     std::shared_ptr<const Team> team = std::make_shared<Team>()) {
   const auto outlines = [&] { return outlines_of(geometry); };
-  return set_up(FunctionRef<std::vector<Outline>()>(outlines), lattice_of(geometry), walls, options, std::move(team));
+  return set_up(FunctionRef<std::vector<Outline>()>(outlines), symmetry_of(geometry), walls, options, std::move(team));
 }
 
 std::shared_ptr<const HistoryImpl> make_history(const Setup& setup, const InitialHeat& initial, TimeRange range);

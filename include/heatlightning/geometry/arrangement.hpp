@@ -12,11 +12,11 @@ class Arrangement {
   template <Geometry G>
   explicit Arrangement(const G& geometry, std::span<const std::size_t> filled = {})
       : boundary_(
-            std::make_shared<detail::Boundary>(detail::outlines_of(geometry), filled, detail::lattice_of(geometry))) {}
+            std::make_shared<detail::Boundary>(detail::outlines_of(geometry), filled, detail::symmetry_of(geometry))) {}
 
   /// The length of a body's wall, or of its membrane, that heat can touch.
   [[nodiscard]] double exposed_length(std::size_t body) const { return part_of(body).perimeter; }
-  /// The area that a filled body has for its own. A solid has 0.
+  /// The area that a filled body has for its own, or its volume if the scene is revolved. A solid has 0.
   [[nodiscard]] double filled_area(std::size_t body) const { return part_of(body).area; }
 
   /// Whether other bodies, and not the room, leave nothing of a body.

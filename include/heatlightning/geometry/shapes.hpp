@@ -103,7 +103,9 @@ class Scene {
   /// Adds every body of `shape`, and returns the number of the first.
   template <Geometry Shape>
   std::size_t add(const Shape& shape) {
-    if (detail::lattice_of(shape)) detail::refuse("a scene that repeats cannot be part of another");
+    const detail::Symmetry symmetry = detail::symmetry_of(shape);
+    if (symmetry.lattice || symmetry.revolved)
+      detail::refuse("a scene that ", symmetry.verb(), " cannot be part of another");
     const std::size_t first = outlines_.size();
     const std::size_t count = shape.body_count();
     if (count > limits::bodies - first) detail::refuse("a scene holds at most ", limits::bodies, " bodies");
@@ -133,8 +135,18 @@ class Scene {
   /// anywhere, and touch or overlap its own copies. A flux is that into one copy.
   void repeat(Point a, Point b) {
     require_no_room("a scene that repeats has no room, but this one has: body ");
+    if (revolved_) detail::refuse("a scene that is revolved cannot repeat");
     lattice_ = detail::Lattice(a, b);
   }
+
+  /// The scene is then the solid that it sweeps out about the y axis, and x is the radius. Only x >= 0 counts, and
+  /// shapes may cross the axis. Fluxes, contents and means are those of the whole solid.
+  void revolve() {
+    if (lattice_) detail::refuse("a scene that repeats cannot be revolved");
+    revolved_ = true;
+  }
+
+  [[nodiscard]] bool revolved() const { return revolved_; }
 
   [[nodiscard]] const std::optional<detail::Lattice>& lattice() const { return lattice_; }
   [[nodiscard]] std::size_t body_count() const { return outlines_.size(); }
@@ -152,6 +164,7 @@ class Scene {
 
   std::vector<Outline> outlines_;
   std::optional<detail::Lattice> lattice_;
+  bool revolved_ = false;
 };
 
 }  // namespace heatlightning

@@ -7,7 +7,7 @@
 namespace heatlightning::io {
 
 /// The numbers of a material, as tables and command lines name them.
-inline constexpr std::array<std::pair<std::string_view, double Material::*>, 5> material_numbers{
+inline constexpr std::array<std::pair<std::string_view, Density Material::*>, 5> material_numbers{
     {{"diffusivity", &Material::diffusivity},
      {"capacity", &Material::capacity},
      {"decay", &Material::decay_rate},

@@ -9,26 +9,6 @@
 
 namespace heatlightning {
 
-/// A number, or a function of position. A function is called from several threads at once.
-class Density {
- public:
-  Density(double value) : function_([value](Point) { return value; }), constant_(true) {}
-
-  template <class F>
-  requires(std::is_invocable_r_v<double, const F&, Point> && !std::same_as<F, Density>) Density(F function)
-      : function_(std::move(function)) {
-    if (!function_) detail::refuse("the function of position is empty");
-  }
-
-  double operator()(Point z) const { return function_(z); }
-  /// Whether it was given as a number.
-  [[nodiscard]] bool constant() const { return constant_; }
-
- private:
-  std::function<double(Point)> function_;
-  bool constant_ = false;
-};
-
 /// The wall is held at u = 0.
 struct Absorbing {};
 

@@ -48,6 +48,10 @@ struct Options {
   bool relative = false;
   /// An engine that is asked for by name answers, or throws with the reason why it cannot.
   Engine engine = Engine::automatic;
+  /// In units of kT. The flux is then -c D A (grad u + u grad potential), and walls act on all of it.
+  std::function<double(Point)> potential{};
+  /// The velocity far away of a fluid that goes round the solids. It passes the walls of a room that do not reflect.
+  Point flow{};
 };
 
 /// The times from `first` to `last`, both included.

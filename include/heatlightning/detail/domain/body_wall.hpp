@@ -43,15 +43,11 @@ class BodyWall {
     if (edges[0].closed && !edges[0].track) return edges[0].centre;
     const Point origin = edges[0].start;
     Point moment;
-    const GaussRule& rule = gauss(4);
     for (const Edge& edge : edges) {
-      const std::vector<double> x = edge.stations();
-      for (std::size_t k = 0; k < rule.size() * (x.size() - 1); ++k) {
-        const std::size_t i = k / rule.size();
-        const double at = x[i] + (x[i + 1] - x[i]) * rule.nodes[k % rule.size()];
-        const Point d = edge.at(at).from(origin);
-        moment += (x[i + 1] - x[i]) * rule.weights[k % rule.size()] * dot(d, edge.normal(at)) * d;
-      }
+      edge.for_each_node([&](double x, double weight) {
+        const Point d = edge.at(x).from(origin);
+        moment += weight * dot(d, edge.normal(x)) * d;
+      });
     }
     return origin + moment / ((encloses ? -3 : 3) * area);
   }

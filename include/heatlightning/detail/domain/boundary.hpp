@@ -16,6 +16,7 @@ struct EdgeRange {
 
 struct Body : EdgeRange {
   double perimeter = 0;  ///< the length of its exposed edges
+  double surface = 0;    ///< the same or, in a scene that is revolved, the area that they sweep out
   double area = 0;       ///< the area that it has for itself, if it is filled
 };
 
@@ -41,13 +42,16 @@ struct Location {
   std::size_t region = none;  ///< `none` in a body, and in a region that `only` left out
 };
 
+/// In a scene that is revolved, the area of a body, a region or the room is the volume that it sweeps out.
 class Boundary {
  public:
   /// The bodies that are `filled` are no solids. Where bodies overlap, a solid has the area, or else the lowest; but a
   /// filled body that would so be left with none has its own.
-  /// A scene that repeats on a `lattice` is cut down to one cell, into which all points are moved.
+  /// A scene that repeats is cut down to one cell, into which all points are moved; and one that is revolved to x >= 0.
   explicit Boundary(std::span<const Outline> outlines, std::span<const std::size_t> filled = {},
-                    const std::optional<Lattice>& lattice = {}) {
+                    const Symmetry& symmetry = {})
+      : revolved_(symmetry.revolved) {
+    const std::optional<Lattice>& lattice = symmetry.lattice;
     const auto shapes = std::make_shared<Shapes>();
     std::size_t vertices = 0;
     for (const Outline& outline : outlines) {
@@ -75,7 +79,8 @@ class Boundary {
   /// The boundary of a geometry, for the methods that know only solids in the plane.
   template <Geometry G>
   static Boundary of(const G& geometry) {
-    if (lattice_of(geometry)) refuse("this method cannot take a scene that repeats; `HeatSolver` can");
+    if (const Symmetry symmetry = symmetry_of(geometry); symmetry.lattice || symmetry.revolved)
+      refuse("this method cannot take a scene that ", symmetry.verb(), "; `HeatSolver` can");
     return Boundary(outlines_of(geometry));
   }
 
@@ -125,6 +130,13 @@ class Boundary {
     tree_ = BoxTree::of(edges_);
   }
 
+  /// Gives the axis of an open scene edges up to so far from the middle of the box, which stays as it is.
+  void extend_axis(double distance) {
+    assert(revolved_ && open_);
+    lengthen_axis(edges_, box_.low.real(), {box_.centre().imag() - distance, box_.centre().imag() + distance});
+    tree_ = BoxTree::of(edges_);
+  }
+
   /// The same walls with a vertex at z, which is on the wall with this index. A circle stays one edge.
   [[nodiscard]] Boundary cut(std::size_t index, Point z) const {
     std::vector<Edge> edges = edges_;
@@ -143,7 +155,7 @@ class Boundary {
 
   [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
   [[nodiscard]] const std::vector<Body>& bodies() const { return bodies_; }
-  /// There are none in a scene that repeats.
+  /// There are none in a scene that repeats or is revolved.
   [[nodiscard]] const std::vector<Solid>& solids() const { return solids_; }
   /// If the plane is `open`, the first reaches to infinity.
   [[nodiscard]] const std::vector<Region>& regions() const { return regions_; }
@@ -153,7 +165,18 @@ class Boundary {
   [[nodiscard]] bool any_filled() const { return fills_[0] != none; }
   [[nodiscard]] const std::optional<Lattice>& lattice() const { return lattice_; }
   /// Whether it is only solids, in the plane or in a room.
-  [[nodiscard]] bool plain() const { return !any_filled() && !lattice_; }
+  [[nodiscard]] bool plain() const { return !any_filled() && !lattice_ && !revolved_; }
+  [[nodiscard]] bool revolved() const { return revolved_; }
+  /// The weight of a point in every integral: 1 in the plane, and otherwise the length of its circle.
+  [[nodiscard]] double girth(Point z) const { return revolved_ ? circumference(z) : 1; }
+  /// The same for heat that has spread some `distance` from the point.
+  [[nodiscard]] double thickness(Point z, double distance) const {
+    return revolved_ ? std::max(circumference(z), distance) : 1;
+  }
+  [[nodiscard]] double surface_of(const Edge& edge) const { return revolved_ ? swept_surface(edge) : edge.length; }
+  [[nodiscard]] bool on_axis(Point z) const { return revolved_ && std::abs(z.real()) <= 16 * slack_; }
+  /// The point that a field is read at. Behind the axis, that is the mirror image.
+  [[nodiscard]] Point mirrored(Point z) const { return revolved_ ? Point(std::abs(z.real()), z.imag()) : z; }
   /// The copy of z that the edges are about.
   [[nodiscard]] Point wrapped(Point z) const { return lattice_ ? lattice_->wrapped(z) : z; }
   /// The lattice vectors that move each copy of something in this box to where the edges are. `name` is for a message.
@@ -246,21 +269,32 @@ class Boundary {
   /// Whether the start of an edge is on the rim, and so no vertex of the scene.
   [[nodiscard]] bool starts_on_rim(std::size_t index) const {
     const Edge& edge = edges_[index];
-    return edge.on_rim() || edges_[edge.previous].on_rim();
+    return edge.repeats() || edges_[edge.previous].repeats() || (edge.axis && edges_[edge.previous].axis);
   }
 
   /// The term that an edge adds to the area of the body, or of the medium, on its right.
   [[nodiscard]] double area_by(const Edge& edge) const {
-    return -edge.swept((edge.fill == none ? box_ : shape(edge.fill).box).centre()) / 2;
+    const Point origin = (edge.fill == none ? box_ : shape(edge.fill).box).centre();
+    return revolved_ ? swept_volume(edge, origin) : -edge.swept(origin) / 2;
   }
 
   /// The area of the room or of the lattice's cell, bodies and all.
-  [[nodiscard]] double enclosed_area() const { return lattice_ ? lattice_->area() : shape(room_).area; }
+  [[nodiscard]] double enclosed_area() const {
+    if (revolved_)
+      return sum_of(shape(room_).edges, [&](const Edge& edge) { return swept_volume(edge, box_.centre()); });
+    return lattice_ ? lattice_->area() : shape(room_).area;
+  }
 
   /// The area that a filled body has for itself, or that of the medium for `none`.
   [[nodiscard]] double area_of(std::size_t fill) const {
     if (fill != none) return bodies_[fill].area;
     return open_ ? infinity : sum_of(edges_, [&](const Edge& edge) { return edge.fill == none ? area_by(edge) : 0; });
+  }
+
+  /// About the area of a material in the plane, even if the scene is revolved.
+  [[nodiscard]] double section_of(std::size_t fill) const {
+    const Box& box = fill == none ? box_ : shape(fill).box;
+    return area_of(fill) / (box.empty() ? 1 : thickness(box.centre(), box.high.real()));
   }
 
   /// The angle that the heat occupies at the start of an edge, and that which the solid does.
@@ -296,6 +330,7 @@ class Boundary {
 
   [[nodiscard]] Location locate(Point z) const {
     const double rounding = rounding_at(z);
+    if (revolved_ && z.real() < 0 && !on_axis(z)) return {{z}};
     z = wrapped(z);
     std::size_t touched = none;
     tree_.for_each_near({z, z}, rounding + slack_, [&](std::size_t i) {
@@ -331,6 +366,8 @@ class Boundary {
   /// Throws unless z is where heat can be.
   void require_in_fluid(Point z, const char* name, bool wall_allowed) const {
     require_point(z, name);
+    if (revolved_ && z.real() < 0 && !on_axis(z))
+      refuse(name, " at ", z, " is behind the axis; x is the radius, and only x >= 0 counts");
     const Location where = locate(z);
     if (where.solid != none) {
       refuse(name, " at ", z, where.solid == room_ ? " is outside the room, " : " is inside ", this->name(where.solid),
@@ -354,7 +391,7 @@ class Boundary {
     static_cast<void>(tree_.least(z, [&](std::size_t i) {
       return (found = std::min(found, {edges_[i].on_rim() ? infinity : edges_[i].distance({z}), i})).first;
     }));
-    return found.second;
+    return found.first < infinity || !revolved_ ? found.second : none;
   }
 
  private:
@@ -368,9 +405,14 @@ class Boundary {
   };
 
   [[nodiscard]] std::vector<Edge> expose() {
-    const auto copies = std::make_shared<Copies>(shapes_->walls, shapes_->names, lattice_);
+    const auto copies = std::make_shared<Copies>(shapes_->walls, shapes_->names, lattice_, revolved_);
     copies_ = copies;
-    return exposed_edges(*copies);
+    std::vector<Edge> edges = exposed_edges(*copies);
+    for (Edge& edge : edges) {
+      edge.axis = revolved_ && edge.body == shapes_->walls.size();
+      if (edge.axis) edge.body = none;
+    }
+    return edges;
   }
 
   /// Walls that all but coincide can count as one on one side of a cell and not on the other. Then another is tried.
@@ -389,7 +431,7 @@ class Boundary {
   static void renumber(std::vector<Edge>& edges, FunctionRef<std::size_t(std::size_t)> number) {
     for (Edge& edge : edges) {
       if (edge.membrane()) edge.opposite = number(edge.opposite);
-      if (edge.on_rim()) edge.image = number(edge.image);
+      if (edge.repeats()) edge.image = number(edge.image);
     }
   }
 
@@ -436,7 +478,7 @@ class Boundary {
     if (any_filled()) link(edges_, true);
     find_loops();
     find_regions();
-    if (!lattice_) find_solids();
+    if (!lattice_ && !revolved_) find_solids();
     if (any_filled()) link(edges_);
   }
 
@@ -454,6 +496,7 @@ class Boundary {
       if (edge.inner || edge.on_rim()) continue;
       if (bodies_[edge.body].count++ == 0) bodies_[edge.body].first = i;
       bodies_[edge.body].perimeter += edge.length;
+      bodies_[edge.body].surface += surface_of(edge);
     }
     fills_.clear();
     for (std::size_t k = 0; k < bodies_.size(); ++k) {
@@ -485,7 +528,9 @@ class Boundary {
     for (Loop& loop : loops_) {
       if (loop.area >= 0) continue;
       loop.region = regions_.size();
-      regions_.push_back({-loop.area, {}});
+      regions_.push_back({revolved_ ? 0 : -loop.area, {}});
+      for (std::size_t i = loop.edge, k = 0; revolved_ && (k++ == 0 || i != loop.edge); i = edges_[i].next)
+        regions_.back().area += swept_volume(edges_[i], box_.centre());
     }
     for (std::size_t k = 0; k < loops_.size() && regions_.size() > 1; ++k) {
       if (loops_[k].area < 0) continue;
@@ -561,7 +606,7 @@ class Boundary {
   std::shared_ptr<const Copies> copies_;
   std::shared_ptr<const Boundary> whole_;  ///< what `only` took this from
   std::size_t room_ = none;
-  bool open_ = true;
+  bool open_ = true, revolved_ = false;
   std::vector<Edge> edges_;
   BoxTree tree_;
   Box box_;

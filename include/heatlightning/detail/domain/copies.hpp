@@ -1,11 +1,12 @@
 // The bodies where they stand: each once or, in a scene that repeats, as often as it meets the cell.
 #pragma once
 
-#include "heatlightning/detail/domain/body_wall.hpp"
+#include "heatlightning/detail/domain/axis.hpp"
 
 namespace heatlightning::detail {
 
-/// The cell is a room, whose number follows those of the bodies. It refers to them.
+/// The cell is a room, whose number follows those of the bodies. What is behind the axis of a scene that is `revolved`
+/// takes that place. It refers to the bodies.
 class Copies {
  public:
   struct Copy {
@@ -15,9 +16,11 @@ class Copies {
   };
 
   /// `names` are for messages.
-  Copies(std::span<const BodyWall> bodies, std::span<const std::string> names, const std::optional<Lattice>& cell)
+  Copies(std::span<const BodyWall> bodies, std::span<const std::string> names, const std::optional<Lattice>& cell,
+         bool revolved)
       : bodies_(bodies), lattice_(cell), promoted_(bodies.size()) {
-    if (cell) cell_.emplace(Outline{.vertices = cell->corners(), .encloses = true}, "the lattice's cell");
+    if (cell) outside_.emplace(Outline{.vertices = cell->corners(), .encloses = true}, "the lattice's cell");
+    if (const auto cover = revolved ? cover_behind_axis(bodies) : std::nullopt) outside_.emplace(*cover, "the axis");
     for (std::size_t k = 0; k < size(); ++k) {
       const BodyWall& body_wall = wall(k);
       if (body_wall.encloses) room_ = all_.size();
@@ -34,9 +37,11 @@ class Copies {
     rank();
   }
 
-  /// The number of bodies, with the cell as one more.
-  [[nodiscard]] std::size_t size() const { return bodies_.size() + (cell_ ? 1 : 0); }
-  [[nodiscard]] const BodyWall& wall(std::size_t body) const { return body < bodies_.size() ? bodies_[body] : *cell_; }
+  /// The number of bodies, with the cell, or what is behind the axis, as one more.
+  [[nodiscard]] std::size_t size() const { return bodies_.size() + (outside_ ? 1 : 0); }
+  [[nodiscard]] const BodyWall& wall(std::size_t body) const {
+    return body < bodies_.size() ? bodies_[body] : *outside_;
+  }
   /// How far a shift can have moved a point by rounding.
   [[nodiscard]] double rounding() const { return rounding_; }
 
@@ -105,7 +110,7 @@ class Copies {
       for (const Edge& edge : given) {
         for (std::size_t k = first; k < end; ++k) {
           const Point shift = all_[k].shift;
-          if (cell_ && cell_->box.gap(edge.box.moved(shift)) > 1e5 * rounding_) continue;
+          if (lattice_ && outside_->box.gap(edge.box.moved(shift)) > 1e5 * rounding_) continue;
           Edge& moved = edges.emplace_back(edge);
           if (shift != 0.0) moved.move(shift);
           moved.body = all_[k].body;
@@ -135,6 +140,8 @@ class Copies {
     for (std::size_t k = 0; k < order.size(); ++k) {
       if (bodies_[order[k]].filled) claims_[order[k]] = to_double(size() - k);
     }
+    // A wall that lies along the axis is none.
+    if (outside_ && !lattice_) ++claims_.back();
     std::vector<double> weights = mapped(all_, [&](const Copy& copy) { return claims_[copy.body]; });
     tree_ = BoxTree::of(all_, std::mem_fn(&Copy::box), weights);
   }
@@ -144,7 +151,7 @@ class Copies {
   std::vector<bool> promoted_;
   /// Each body's claim on an area: whole numbers from 1 up, of which the solids share the highest.
   std::vector<double> claims_;
-  std::optional<BodyWall> cell_;
+  std::optional<BodyWall> outside_;
   std::vector<Copy> all_;
   std::vector<std::shared_ptr<const IndexedEdges>> indices_;  ///< of the bodies that have `many_edges`
   BoxTree tree_;

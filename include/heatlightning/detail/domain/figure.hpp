@@ -38,9 +38,10 @@ class Figure {
     const std::size_t solid =
         boundary.locate((edge.at(edge.length / 2) + -1e-3 * edge.length * edge.normal(edge.length / 2)).point()).solid;
     refuse(name, " holds nothing that conducts: ",
-           solid == none              ? "it is too thin for double precision"
-           : solid == boundary.room() ? "it is outside the room"
-                                      : "it is inside " + boundary.name(solid));
+           boundary.revolved() && wall.box.high.real() <= 0 ? "it is behind the axis, and only x >= 0 counts"
+           : solid == none                                  ? "it is too thin for double precision"
+           : solid == boundary.room()                       ? "it is outside the room"
+                                                            : "it is inside " + boundary.name(solid));
   }
 
  private:
@@ -67,9 +68,11 @@ inline void for_each_conducting(const Boundary& boundary, std::initializer_list<
   for (const FigureCopy& copy : figures) copy.figure.add_pieces(copy.shift, window, pieces);
   for (const std::size_t i : boundary.tree().near_to(window, 0)) {
     const Edge& edge = boundary.edges()[i];
-    if (!boundary.second(i))
+    if (!boundary.second(i) && !edge.axis)
       for_each_piece(edge, 0, edge.length, window, [&](const Piece& piece) { pieces.push_back(piece); });
   }
+  if (boundary.revolved() && window.low.real() <= 0 && !window.empty())
+    pieces.push_back({{0, window.low.imag() - window.radius()}, {0, window.high.imag() + window.radius()}});
   Overlay::cut(window, pieces, upright, [&](const Trapezoid& cell) {
     const Place z = cell.inside();
     if (!std::all_of(figures.begin(), figures.end(), [&](const FigureCopy& copy) { return copy.holds(z); }) ||

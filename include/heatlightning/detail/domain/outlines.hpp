@@ -1,4 +1,4 @@
-// Reads any geometry: its outlines, and the lattice on which it repeats.
+// Reads any geometry: its outlines, and its symmetry.
 #pragma once
 
 #include "heatlightning/detail/domain/lattice.hpp"
@@ -18,11 +18,20 @@ std::vector<Outline> outlines_of(const G& geometry) {
   return tabulated(count, [&](std::size_t k) { return geometry.outline(k); });
 }
 
-/// The lattice on which a geometry repeats. Only a `Scene` can have one.
+/// The lattice on which a geometry repeats, or whether it is revolved about the y axis. Only a `Scene` can have either.
+struct Symmetry {
+  std::optional<Lattice> lattice{};
+  bool revolved = false;
+
+  /// For a message about "a scene that ...".
+  [[nodiscard]] const char* verb() const { return revolved ? "is revolved" : "repeats"; }
+};
+
 template <Geometry G>
-std::optional<Lattice> lattice_of(const G& geometry) {
-  if constexpr (requires { std::optional<Lattice>(geometry.lattice()); }) return geometry.lattice();
-  return std::nullopt;
+Symmetry symmetry_of(const G& geometry) {
+  if constexpr (requires { Symmetry{geometry.lattice(), geometry.revolved()}; })
+    return {geometry.lattice(), geometry.revolved()};
+  return {};
 }
 
 }  // namespace heatlightning::detail

@@ -33,7 +33,7 @@ struct ElementEngine {
         return text(problem.boundary.name(edge.body),
                     " has a permeability of 0; in the long run it needs a positive one, however small");
     }
-    bool driven = !problem.boundary.plain() || !acting_sources(query).empty() || query.influx() != 0 ||
+    bool driven = !problem.plain() || !acting_sources(query).empty() || query.influx() != 0 ||
                   !query.loads->productions().empty();
     for (std::size_t i = 0; i < problem.walls.size(); ++i)
       driven = driven || (query.loads->of_edge(i) != none && query.acts(query.loads->of_edge(i)));

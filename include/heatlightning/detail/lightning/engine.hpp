@@ -1,5 +1,5 @@
 // The door to the lightning method. Nothing outside this folder includes another of its headers, but the public stages.
-// It takes no filled body and no lattice, and gives no effective medium.
+// It takes only solids in a uniform plane, and gives no effective medium.
 #pragma once
 
 #include "heatlightning/detail/lightning/fit/slowest.hpp"
@@ -11,10 +11,11 @@
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 struct PoleEngine {
-  static constexpr const char* only_solids = "the poles cannot take materials, or a scene that repeats";
+  static constexpr const char* only_solids =
+      "the poles cannot take materials, a drift, or a scene that repeats or is revolved";
 
   static std::string why_unsupported(const TransferQuery& query) {
-    if (!query.problem().boundary.plain()) return only_solids;
+    if (!query.problem().plain()) return only_solids;
     if (!query.loads->productions().empty()) return "the poles cannot take a medium that produces";
     for (const Loads::Source& source : query.loads->sources()) {
       const Part& part = *source.part;
@@ -36,7 +37,7 @@ struct PoleEngine {
   }
   static std::string why_unsupported(const ExchangeQuery& query) { return why_unsupported(query.as_transfer()); }
   static std::string why_unsupported(const SlowestRateQuery& query) {
-    return query.problem().boundary.plain() ? "" : only_solids;
+    return query.problem().plain() ? "" : only_solids;
   }
 
   static double seconds(const ExchangeQuery& query) { return seconds(query.as_transfer()); }

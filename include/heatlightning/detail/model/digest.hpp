@@ -50,6 +50,7 @@ class Digest {
   }
   void mix(const Boundary& boundary) {
     add(boundary.bodies().size(), boundary.edges());
+    mix(boundary.revolved());
     if (const auto& lattice = boundary.lattice()) add(lattice->a(), lattice->b());
   }
   void mix(const ClosedShape& shape) { mix(BodyWall(shape.outline(), "the shape").edges); }
@@ -92,7 +93,12 @@ class Digest {
     add(options.tolerance, options.max_unknowns, options.relative, static_cast<std::size_t>(options.engine),
         problem.boundary);
     if (options.recipe) mix(*options.recipe);
-    for (const Material& material : problem.materials) mix(parameters_of(material));
+    for (const Coefficients& material : problem.materials) {
+      mix(parameters_of(material));
+      complete_ = complete_ && !material.has_functions();
+    }
+    add(problem.drift.velocity, problem.drift.level, problem.drift.range);
+    complete_ = complete_ && !problem.drift.given;
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];
       add(problem.walls[i].fixed, problem.walls[i].reactivity);

@@ -7,7 +7,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 class FigurePart : public Part {
  public:
-  [[nodiscard]] Scales scales(double spread) const final { return {std::min(peak_, heat_ / (4 * pi * spread)), heat_}; }
+  [[nodiscard]] Scales scales(double spread) const final {
+    return {std::min(peak_, heat_ * kernel_peak(spread)), heat_};
+  }
 
   [[nodiscard]] Radiator radiator(double wavenumber) const final {
     return {covered.centre(), covered.radius(),
@@ -15,8 +17,8 @@ class FigurePart : public Part {
   }
 
  protected:
-  /// Sets the figure, and calls visit(trapezoid, capacity) for the parts of it that conduct. In a scene that repeats,
-  /// they are where the figure is.
+  /// Sets the figure, and calls visit(trapezoid, capacity) for the parts of it that conduct. The capacity is that of a
+  /// unit area at one point, with its girth. In a scene that repeats, they are where the figure is.
   void cut_off(Figure given, const Problem& problem, FunctionRef<void(const Trapezoid&, double capacity)> visit) {
     const Boundary& boundary = problem.boundary;
     figure = std::make_shared<Figure>(std::move(given));
@@ -30,10 +32,11 @@ class FigurePart : public Part {
         seeded[where.region] = true;
         cell.origin -= shift;
         covered.add(cell.box());
-        visit(cell, equilibrium_capacity(problem.material(fill)));
+        visit(cell, problem.local_capacity(where.place, fill) * boundary.girth(where.place.point()));
       });
     }
     if (further_seeds.empty()) figure->refuse_as_empty(boundary);
+    if (boundary.revolved()) girth = boundary.girth(covered.centre());
     seed = further_seeds.back();
     further_seeds.pop_back();
     std::map<std::size_t, Box> rings;

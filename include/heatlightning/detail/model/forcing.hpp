@@ -11,7 +11,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class Forcing : public Loads {
  public:
   Forcing(std::shared_ptr<const Problem> problem, const InitialHeat& initial)
-      : Loads(with_corners(std::move(problem), initial), 1), parts_(parts_of(initial, *problem_)) {
+      : Loads(with_sources(std::move(problem), initial), 1), parts_(parts_of(initial, *problem_)) {
     superposed_ = true;
     for (const auto& part : parts_) {
       sources_.push_back({part, 0});
@@ -42,11 +42,21 @@ class Forcing : public Loads {
     }
     productions_.clear();
     for (const std::size_t k : problem_->boundary.fills()) {
-      if (const double density = problem_->material(k).production; density != 0)
-        productions_.push_back({k, density, load_of(step_)});
+      const Coefficients& material = problem_->material(k);
+      if (material.production != 0) productions_.push_back({k, material.production, load_of(step_)});
+      if (material.varying_production != 0)
+        productions_.push_back({k, material.varying_production, load_of(step_), Production::production});
     }
     jumps_.clear();
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) jumps_.push_back(may_jump(i));
+  }
+
+  /// Where heat escapes, a uniform start lasts far away. This gives the steady state a load for that, whose factor in a
+  /// mix is the start's value.
+  void hold_far_field() {
+    signals_.emplace_back(step_);
+    weight_sets_.push_back(0);
+    far_load_ = size_++;
   }
 
   struct EmitterLoad {
@@ -56,18 +66,41 @@ class Forcing : public Loads {
   };
   [[nodiscard]] const std::vector<EmitterLoad>& emitters() const { return emitters_; }
 
-  /// Calls visit(load, rate) for each emitter, and for each filled body that produces.
-  void for_each_rate(FunctionRef<void(std::size_t load, double rate)> visit) const {
-    for (const EmitterLoad& emitter : emitters_) visit(emitter.load, emitter.rate);
-    for (const auto& [body, density, load] : productions_) {
-      if (body != none) visit(load, density * problem_->boundary.area_of(body));
+  /// What gives heat at some rate, and the temperature that this makes nearby.
+  struct Giver {
+    std::size_t load;
+    double rate, temperature;
+  };
+
+  /// Each emitter, and each production that is not endless, by some time.
+  [[nodiscard]] std::vector<Giver> givers(double time) const {
+    const Boundary& boundary = problem_->boundary;
+    const double conductivity = problem_->least_conductivity();
+    const auto giver = [&](std::size_t load, double rate, const Box& box) {
+      const double thickness = boundary.thickness(box.centre(), std::max(box.radius(), reference_distance(time)));
+      return Giver{load, std::abs(rate), std::abs(rate) / (4 * pi * conductivity * thickness)};
+    };
+    std::vector<Giver> all = mapped(emitters_, [&](const EmitterLoad& emitter) {
+      return giver(emitter.load, emitter.rate, Box::round(emitter.position));
+    });
+    for (const Production& production : productions_) {
+      if (production.endless(*problem_)) continue;
+      Giver& added =
+          all.emplace_back(giver(production.load, production.rate(*problem_), production.support(*problem_)));
+      if (production.shape == Production::production)
+        added.temperature = std::min(
+            added.temperature, production.density / mass_coefficient(problem_->material(production.body), 1 / time));
     }
+    return all;
   }
 
-  /// About the temperature that the medium's production brings about by some time, far from all walls.
+  /// About the temperature that the medium's endless production brings about by some time, far from all walls.
   [[nodiscard]] double produced_level(double time) const {
-    if (productions_.empty() || productions_.back().body != none) return 0;
-    return std::abs(productions_.back().density) / mass_coefficient(problem_->medium(), 1 / time);
+    const Production* endless = endless_production();
+    const Coefficients& medium = problem_->medium();
+    return endless == nullptr ? 0
+                              : std::abs(endless->density) /
+                                    (mass_coefficient(medium, 1 / time) + medium.capacity * medium.varying_decay);
   }
 
   /// The loads as they are in the transform of the solution at s.
@@ -100,32 +133,32 @@ class Forcing : public Loads {
       peaks.push_back(signal.peak(time));
       steepness.push_back(signal.steepness(time));
     }
-    for_each_rate([&](std::size_t load, double given) {
-      const double rate = std::abs(given) * peaks[load];
-      total = {std::max(total.temperature, rate / (4 * pi * conductivity)), total.heat + rate * time};
-      held += rate * time;
-    });
-    double hottest = 0, steepest = 0, perimeter = 0;
+    for (const auto& [load, rate, temperature] : givers(time)) {
+      total = {std::max(total.temperature, temperature * peaks[load]), total.heat + rate * peaks[load] * time};
+      held += rate * peaks[load] * time;
+    }
+    double hottest = 0, steepest = 0;
+    WallExtent extent;
     double driven = conductivity, capacity = 0;  // of what lies at the walls that have data
     double supplied = 0, balance = 0;  // the heat from walls, and the temperature at which they take it all back
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (of_edge(i) == none) continue;
-      const Material beside = apparent(problem_->material_at(i), time);
+      const Coefficients beside = apparent(problem_->material_at(i), time);
       const double temperature = peaks[of_edge(i)] * wall_temperature_within(i, std::sqrt(beside.diffusivity * time));
       driven = std::max(driven, wall_conductivity(i));
       capacity = std::max(capacity, beside.capacity);
       hottest = std::max(hottest, temperature);
-      perimeter += boundary.edges()[i].length;
+      extent.add(boundary, boundary.edges()[i]);
       const Wall& wall = problem_->walls[i];
       const double supply = peaks[of_edge(i)] * problem_->data_size[i];
       if (!wall.data->supplied) {
         steepest = std::max(steepest, temperature * steepness[of_edge(i)]);
       } else if (supply > 0) {
-        supplied += supply * boundary.edges()[i].length * time;
+        supplied += supply * boundary.surface_of(boundary.edges()[i]) * time;
         balance = std::max(balance, wall.absorbs() ? supply / wall.reactivity : infinity);
       }
     }
-    const double exchanged = exchanged_heat(perimeter * std::sqrt(capacity), driven * time);
+    const double exchanged = extent.exchanged_heat(driven * time, capacity);
     total = {std::max(total.temperature, hottest), std::max(total.heat, hottest * exchanged)};
     if (room > 0) total.temperature = std::max(total.temperature, held / room + std::min(balance, supplied / room));
     // With nothing to drive it the solution is exactly 0, and any scale will do.
@@ -164,7 +197,7 @@ class Forcing : public Loads {
   void require_representable() const {
     double most = std::abs(problem_->medium().production);
     for (const auto& part : parts_) most = std::max({most, part->amount(), std::abs(part->background)});
-    for_each_rate([&](std::size_t /*load*/, double rate) { most = std::max(most, std::abs(rate)); });
+    most = std::max(most, largest_of(givers(infinity), &Giver::rate));
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
       if (of_edge(i) != none) most = std::max(most, wall_temperature_within(i, infinity));
     }
@@ -177,14 +210,19 @@ class Forcing : public Loads {
   /// An estimate of the most heat that a uniform unit temperature can give up by some time.
   [[nodiscard]] double released_heat(double time) const {
     const Boundary& boundary = problem_->boundary;
-    std::vector<double> perimeters(boundary.bodies().size() + 1);
-    for (const Edge& edge : boundary.edges()) perimeters[edge.fill + 1] += edge.on_rim() ? 0 : edge.length;
+    std::vector<WallExtent> extents(boundary.bodies().size() + 1);
+    for (const Edge& edge : boundary.edges()) {
+      if (!edge.on_rim()) extents[edge.fill + 1].add(boundary, edge);
+    }
     double sum = 0;
     for (const std::size_t k : boundary.fills()) {
-      const Material material = apparent(problem_->material(k), time);
-      const double layer = exchanged_heat(perimeters[k + 1], material.diffusivity * time);
+      const Coefficients material = apparent(problem_->material(k), time);
+      const double spread = material.diffusivity * time;
+      const double layer = extents[k + 1].exchanged_heat(spread) *
+                           (extents[k + 1].length > 0 ? 1 : boundary.thickness(0, std::sqrt(spread)));
       const double area = k == none ? infinity : boundary.area_of(k);
-      const double decay = material.decay_rate + apparent(problem_->medium(), time).decay_rate;
+      const double decay =
+          material.decay_rate + problem_->material(k).varying_decay + apparent(problem_->medium(), time).decay_rate;
       sum += material.capacity * (k == none ? layer : std::min(area, layer + area * time * decay));
     }
     return sum;
@@ -193,9 +231,9 @@ class Forcing : public Loads {
   [[nodiscard]] std::vector<bool> warm_regions() const {
     const Boundary& boundary = problem_->boundary;
     std::vector<bool> warm(boundary.regions().size());
-    if (boundary.open() && problem_->medium().production != 0) warm[0] = true;
+    if (boundary.open() && problem_->medium().produces()) warm[0] = true;
     for (std::size_t i = 0; i < problem_->walls.size(); ++i) {
-      if (problem_->data_size[i] > 0 || problem_->material_at(i).production != 0)
+      if (problem_->data_size[i] > 0 || problem_->material_at(i).produces())
         warm[boundary.region(boundary.edges()[i])] = true;
     }
     for (const EmitterLoad& emitter : emitters_) warm[boundary.locate(emitter.position).region] = true;

@@ -41,6 +41,13 @@ class ImagePart final : public FigurePart {
     pixels_.for_each_point(cell, {2 * orders[0] - 1, 2 * orders[1]}, visit);
   }
 
+  [[nodiscard]] double integral(const Trapezoid& cell, FunctionRef<double(const Place&)> weight) const override {
+    double sum = 0;
+    for_each_point(cell, {6 + cell.extra_order(30), 6},
+                   [&](const Place& z, double share) { sum += share * weight(z); });
+    return sum;
+  }
+
  private:
   static Pixels checked(const Image& image, double log_accuracy) {
     const Grid& grid = image.grid;

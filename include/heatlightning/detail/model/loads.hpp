@@ -24,6 +24,32 @@ class Loads {
     std::size_t body;
     double density;
     std::size_t load;
+    /// The density is the same everywhere, or else it is the typical value of the material's production, or of its c k.
+    enum Shape { even, production, loss } shape = even;
+
+    [[nodiscard]] double at(const Problem& problem, Point z) const {
+      const Coefficients& material = problem.material(body);
+      if (shape == even) return density;
+      if (shape == production) return problem.local_production(z, body);
+      const LocalMaterial local = problem.local(z, body);
+      return std::copysign(local.capacity * (material.decay_rate + local.varying_decay), density);
+    }
+
+    /// Whether it goes on through the whole of a medium, whose size then plays no part in its scale.
+    [[nodiscard]] bool endless(const Problem& problem) const {
+      return body == none && (shape != production || problem.medium().variation->producing.empty());
+    }
+
+    /// A box round it, unless it is endless.
+    [[nodiscard]] Box support(const Problem& problem) const {
+      return body == none ? problem.medium().variation->producing : problem.boundary.shape(body).box;
+    }
+
+    /// The heat that it gives per unit time, unless it is endless. For a function, this is about the integral of its
+    /// size.
+    [[nodiscard]] double rate(const Problem& problem) const {
+      return shape == production ? problem.material(body).variation->output : density * problem.boundary.area_of(body);
+    }
   };
 
   /// A temperature that all of a filled body starts with.
@@ -36,18 +62,22 @@ class Loads {
   /// By reciprocity, the transformed density of arrival at body k is w_k(start), where w_k is the source-free solution
   /// that is held at 1 on the absorbing walls of body k; in a filled body, it decays towards 1. These are the loads of
   /// the w_k: of every body, or of `only` one. A last one can give the chance of being in any filled body,
-  /// times the medium's decay rate.
+  /// times the medium's decay rate; or, if that varies, minus the density of decay in the medium.
   static std::shared_ptr<Loads> arrivals(const Problem& whole, std::optional<std::size_t> only = {},
                                          bool with_sheltered = false) {
     const std::shared_ptr<Problem> held = whole.homogeneous();
+    held->drift.backward = true;
     const std::size_t bodies = whole.boundary.bodies().size();
     std::shared_ptr<Loads> loads(new Loads(held, only ? 1 : bodies + (with_sheltered ? 1 : 0)));
     for (const std::size_t k : whole.boundary.fills()) {
       if (k == none || k != only.value_or(k)) continue;
-      const Material& filling = whole.material(k);
-      if (filling.decay_rate > 0) loads->productions_.push_back({k, mass_coefficient(filling, 0.0), only ? 0 : k});
-      if (with_sheltered) loads->body_starts_.push_back({k, whole.medium().decay_rate, bodies});
+      const Coefficients& filling = whole.material(k);
+      if (filling.decays()) loads->productions_.push_back(loss_in(whole, k, 1, only ? 0 : k));
+      if (with_sheltered && whole.medium().decay_rate > 0)
+        loads->body_starts_.push_back({k, whole.medium().decay_rate, bodies});
     }
+    if (with_sheltered && whole.medium().varying_decay > 0)
+      loads->productions_.push_back(loss_in(whole, none, -1, bodies));
     for (std::size_t i = 0; i < held->walls.size(); ++i) {
       const Edge& edge = held->boundary.edges()[i];
       Wall& wall = held->walls[i];
@@ -67,7 +97,7 @@ class Loads {
   static std::shared_ptr<Loads> secretions(const Problem& whole) {
     const std::shared_ptr<Problem> giving = whole.homogeneous();
     std::vector<std::shared_ptr<const WallData>> data = mapped(whole.boundary.bodies(), [&](const Body& body) {
-      return std::make_shared<const WallData>(WallData{1 / body.perimeter, {}});
+      return std::make_shared<const WallData>(WallData{1 / body.surface, {}});
     });
     for (std::size_t i = 0; i < whole.walls.size(); ++i) {
       const Edge& edge = whole.boundary.edges()[i];
@@ -89,6 +119,9 @@ class Loads {
   static std::shared_ptr<Loads> starts(std::shared_ptr<const Problem> problem, std::span<const Point> points) {
     assert(std::all_of(problem->data_size.begin(), problem->data_size.end(), [](double size) { return size == 0; }));
     std::vector<bool> warm(problem->boundary.regions().size());
+    Box box;
+    for (const Point start : points) box.add(start);
+    problem = Problem::about(problem, box, false);
     for (const Point start : points) {
       problem = Problem::with_corner(problem, start);
       warm[problem->boundary.locate(start).region] = true;
@@ -173,7 +206,7 @@ class Loads {
 
   /// The first load after time t, without walls. If the medium binds, it is only roughly that.
   [[nodiscard]] Jet<double> free_space(Point z, double time, double accuracy) const {
-    const Material medium = apparent(problem_->medium(), time);
+    const Coefficients medium = apparent(problem_->medium(), time);
     Jet<double> sum;
     for (const auto& [part, load] : sources_) {
       const double factor = part->is_temperature ? 1 : 1 / medium.capacity;
@@ -183,6 +216,24 @@ class Loads {
     return surviving_share(problem_->medium(), time) * sum;
   }
 
+  /// The medium's production if that is `endless`, and otherwise null.
+  [[nodiscard]] const Production* endless_production() const {
+    return !productions_.empty() && productions_.back().endless(*problem_) ? &productions_.back() : nullptr;
+  }
+
+  /// The load that holds the far field at a unit temperature, where heat escapes; or `none`.
+  [[nodiscard]] std::size_t far_load() const { return far_load_; }
+
+  /// In space the temperature round an emitter goes like 1 / r. Its scale is that at this distance: as far as heat has
+  /// spread by some time, but within the scene.
+  [[nodiscard]] double reference_distance(double time) const {
+    const Box& box = problem_->boundary.box();
+    const Coefficients& medium = problem_->medium();
+    const double distance =
+        std::min(diffusion_length(medium, 1 / time), !box.empty() && box.radius() > 0 ? box.radius() : infinity);
+    return distance < infinity ? distance : 1;
+  }
+
   /// The uniform part of the start.
   [[nodiscard]] double background() const {
     return sum_of(sources_, [&](const Source& source) { return source.part->background; });
@@ -190,10 +241,11 @@ class Loads {
 
   /// The transform of one load's temperature far from everything; 0 if nothing there takes heat up at s.
   [[nodiscard]] Complex far_value(std::size_t load, Complex s) const {
-    const Material& medium = problem_->medium();
+    const Coefficients& medium = problem_->medium();
+    if (load == far_load_) return 1;
     Complex given = load == 0 ? background() * start_coefficient(medium, s) : 0;
-    if (!productions_.empty() && productions_.back().body == none && productions_.back().load == load)
-      given += productions_.back().density;
+    if (const Production* endless = endless_production(); endless != nullptr && endless->load == load)
+      given += endless->density;
     return removal_rate(medium, s) == 0.0 ? 0 : given / mass_coefficient(medium, s);
   }
 
@@ -201,27 +253,34 @@ class Loads {
   /// no walls.
   [[nodiscard]] double boundary_term(Complex s, const Mix& mix) const {
     const Boundary& boundary = problem_->boundary;
-    const Material& local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
+    const Coefficients& local = problem_->material(sources_.empty() ? none : boundary.fill_at(sources_[0].part->seed));
     const Complex alpha = helmholtz_parameter(local, s);
     double most = 1e-250;
-    if (s == 0.0 || !superposed_ || of_edge_.empty()) return most;
+    if (s == 0.0 || !superposed_ || (of_edge_.empty() && !problem_->weighted())) return most;
     for (std::size_t i = 0; i < of_edge_.size(); ++i) {
       if (of_edge(i) != none) most = std::max(most, std::abs(mix[of_edge(i)]) * wall_temperature(i, s));
     }
-    for (const auto& [body, density, load] : productions_) {
-      const Material& filling = problem_->material(body);
-      most = std::max(most,
-                      std::abs(mix[load] * density) / filling.capacity /
-                          (std::abs(removal_rate(filling, s)) + 4 * pi * filling.diffusivity / boundary.area_of(body)));
+    for (const auto& [body, density, load, shape] : productions_) {
+      const Coefficients& filling = problem_->material(body);
+      most = std::max(
+          most, std::abs(mix[load] * density) / filling.capacity /
+                    (std::abs(removal_rate(filling, s)) + 4 * pi * filling.diffusivity / boundary.section_of(body)));
     }
     const Kernel kernel(alpha, 30 / alpha.real(), 1e-17);
     for (std::size_t k = 0; k < sources_.size(); k += 1 + sources_.size() / 16) {
-      const Edge& edge = boundary.edges()[boundary.nearest(sources_[k].part->seed)];
-      Place z = edge.at(edge.foot({sources_[k].part->seed}));
-      if (z.point() == sources_[k].part->seed) z = edge.at(edge.length / 2);
+      const Point seed = sources_[k].part->seed;
+      Place z{seed, 1 / std::abs(alpha)};
+      if (const std::size_t nearest = boundary.nearest(seed); nearest != none) {
+        const Edge& edge = boundary.edges()[nearest];
+        z = edge.at(edge.foot({seed}));
+        if (z.point() == seed) z = edge.at(edge.length / 2);
+      }
+      const auto thickness = [&](const Part& part) {
+        return part.is_temperature ? 1 : boundary.thickness(part.seed, 2 * modulus(z.from(part.seed)) + part.width);
+      };
       Complex sum;
       for (const auto& [part, load] : sources_)
-        sum += mix[load] * part->weight(local, s) * part->transform(kernel, z, 0).value;
+        sum += mix[load] * part->weight(local, s) * part->transform(kernel, z, 0).value / thickness(*part);
       if (is_finite(sum)) most = std::max(most, std::abs(sum) / local.conductivity());
     }
     return most;
@@ -257,6 +316,12 @@ class Loads {
   }
 
  protected:
+  /// A multiple of the heat that a material loses to decay at a unit temperature.
+  static Production loss_in(const Problem& problem, std::size_t fill, double sign, std::size_t load) {
+    const Coefficients& material = problem.material(fill);
+    return {fill, sign * material.capacity * (material.decay_rate + material.varying_decay), load,
+            material.has_functions() ? Production::loss : Production::even};
+  }
   Loads(std::shared_ptr<const Problem> problem, std::size_t size)
       : problem_(std::move(problem)), size_(size), of_edge_(problem_->walls.size(), none), jumps_(of_edge_.size()) {}
 
@@ -273,6 +338,7 @@ class Loads {
   std::vector<std::size_t> weight_sets_;  ///< for each signal, the set of a rule's weights that inverts it
   Timing timing_;
   int order_ = 1;
+  std::size_t far_load_ = none;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -86,7 +86,27 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
   for (const Forcing::EmitterLoad& emitter : forcing.emitters())
     all[problem.boundary.locate(emitter.position).region].add(emitter.rate * mix[emitter.load].real());
   std::vector<double> densities(problem.boundary.bodies().size() + 1);
-  for (const auto& [body, density, load] : forcing.productions()) densities[body + 1] = density * mix[load].real();
+  std::vector<double> factors(densities.size());  // of the productions that are functions
+  Box box = problem.boundary.box();
+  for (const Loads::Production& production : forcing.productions()) {
+    const bool even = production.shape == Loads::Production::even;
+    (even ? densities : factors)[production.body + 1] = (even ? production.density : 1) * mix[production.load].real();
+    if (!even && !production.endless(problem)) box.add(production.support(problem));
+  }
+  const std::vector<bool> drains = problem.drains();
+  const auto varying = [&](const Place& z, std::size_t fill) {
+    return factors[fill + 1] == 0 ? 0 : factors[fill + 1] * problem.local_production(z.point(), fill);
+  };
+  // Where heat leaves, no balance is needed, and the size will do.
+  if (std::count(drains.begin(), drains.end(), false) == 0) {
+    for (const Loads::Production& production : forcing.productions())
+      all[0].add(factors[production.body + 1] == 0 || production.endless(problem)
+                     ? 0
+                     : factors[production.body + 1] * production.rate(problem));
+  } else if (std::any_of(factors.begin(), factors.end(), [](double factor) { return factor != 0; })) {
+    integrate_over(problem.boundary, box, varying,
+                   [&](std::size_t region, std::size_t /*fill*/, double rate) { all[region].add(rate); });
+  }
   for (const Edge& edge : problem.boundary.edges()) {
     all[problem.boundary.region(edge)].add(densities[edge.fill + 1] * problem.boundary.area_by(edge),
                                            edge.slack() / edge.length);
@@ -99,9 +119,10 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
          ++k) {
       const std::size_t panel = k / rule.size();
       const Point z = edge.at((to_double(panel) + rule.nodes[k % rule.size()]) * edge.length / panels).point();
-      all[problem.boundary.region(edge)].add(
-          rule.weights[k % rule.size()] * edge.length / panels * problem.data(i, z) * mix[forcing.of_edge(i)].real(),
-          edge.slack() / edge.length);
+      all[problem.boundary.region(edge)].add(rule.weights[k % rule.size()] * edge.length / panels *
+                                                 problem.boundary.girth(z) * problem.data(i, z) *
+                                                 mix[forcing.of_edge(i)].real(),
+                                             edge.slack() / edge.length);
     }
   }
   return all;

@@ -28,6 +28,9 @@ struct Content {
 struct TotalFlux {};
 struct TotalContent {};
 
+/// The heat that the medium loses per unit time to a decay that varies.
+struct MediumLoss {};
+
 // The other outputs are means of the temperature, and have its scale.
 
 /// The place is where the edges are, and in a region of the problem.
@@ -50,7 +53,8 @@ struct AreaMean {
   double size = 0;  ///< the area or, if it is `of_heat`, what that holds
 };
 
-using Output = std::variant<BodyFlux, Content, EdgeFlux, TotalFlux, TotalContent, PointValue, WallMean, AreaMean>;
+using Output =
+    std::variant<BodyFlux, Content, EdgeFlux, TotalFlux, TotalContent, MediumLoss, PointValue, WallMean, AreaMean>;
 
 inline bool is_mean(const Output& output) {
   return std::holds_alternative<PointValue>(output) || std::holds_alternative<WallMean>(output) ||

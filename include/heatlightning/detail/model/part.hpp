@@ -33,7 +33,7 @@ class Part : public Interface {
   [[nodiscard]] double peak() const { return scales(std::numeric_limits<double>::min()).temperature; }
 
   /// The heat that goes with a unit of it, in the transform at s.
-  [[nodiscard]] Complex weight(const Material& material, Complex s) const {
+  [[nodiscard]] Complex weight(const Coefficients& material, Complex s) const {
     return is_temperature ? start_coefficient(material, s) : 1;
   }
 
@@ -54,11 +54,14 @@ class Part : public Interface {
     cell.for_each_point(orders, [&](const Place& z, double weight) { visit(z, weight * density(z)); });
   }
 
-  /// The integral of the `density` over a trapezoid in its figure.
-  [[nodiscard]] virtual double integral(const Trapezoid& cell) const {
-    double sum = 0;
-    for_each_point(cell, {2 + cell.extra_order(30), 2}, [&](const Place& /*z*/, double weight) { sum += weight; });
-    return sum;
+  /// The integral of the `density` times a weight, over a trapezoid in its figure.
+  [[nodiscard]] virtual double integral(const Trapezoid& cell, FunctionRef<double(const Place&)> weight) const {
+    return adaptive_integral(cell, [&](const Place& z) { return density(z) * weight(z); });
+  }
+
+  /// The temperature that a unit of heat at the seed spreads to.
+  [[nodiscard]] double kernel_peak(double spread) const {
+    return 1 / (4 * pi * spread * (girth ? std::max(*girth, std::sqrt(4 * pi * spread)) : 1));
   }
 
   /// A box round the part, apart from its `background`.
@@ -89,6 +92,7 @@ class Part : public Interface {
   double scatter = 0;                    ///< how far from the seed it also warms regions behind walls
   double background = 0;                 ///< its value everywhere, if it is uniform
   double width = 0;                      ///< if it is a Gaussian about the seed
+  std::optional<double> girth;           ///< of its ring, in a scene that is revolved
   std::shared_ptr<const Figure> figure;  ///< if it is a patch or an image
   std::optional<std::size_t> only_in;    ///< the filled body to which it keeps, if any
   Box covered;                           ///< round what of the figure conducts
@@ -121,7 +125,22 @@ inline Jet<Complex> green(const Kernel& kernel, Point d) {
   return {k.first(), k.second() * (-d.real() / q), k.second() * (-d.imag() / q)};
 }
 
-/// The heat that a wall of unit temperature, or a unit background, exchanges by the time of `spread`.
-inline double exchanged_heat(double perimeter, double spread) { return spread + perimeter * std::sqrt(spread); }
+/// The length of some walls, and the area that they sweep out if the scene is revolved.
+struct WallExtent {
+  double length = 0, surface = 0;
+
+  void add(const Boundary& boundary, const Edge& edge) {
+    length += edge.length;
+    surface += boundary.surface_of(edge);
+  }
+
+  /// It is 1 in the plane.
+  [[nodiscard]] double mean_girth() const { return length > 0 ? surface / length : 1; }
+
+  /// The heat that they exchange at a unit temperature, or with a unit background, by the time of `spread`.
+  [[nodiscard]] double exchanged_heat(double spread, double capacity = 1) const {
+    return mean_girth() * spread + surface * std::sqrt(capacity * spread);
+  }
+};
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

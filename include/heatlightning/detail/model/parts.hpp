@@ -27,12 +27,20 @@ inline Parts parts_of(const InitialHeat& initial, const Problem& problem) {
   return parts;
 }
 
-/// The problem with a corner at each source that is on a wall.
-
-inline std::shared_ptr<const Problem> with_corners(std::shared_ptr<const Problem> problem, const InitialHeat& heat) {
-  for (const PointSource& point : heat.points) problem = Problem::with_corner(problem, point.position);
-  for (const Emitter& emitter : heat.emitters) problem = Problem::with_corner(problem, emitter.position);
-  return problem;
+/// The problem about its sources, with a corner at each that is on a wall.
+inline std::shared_ptr<const Problem> with_sources(std::shared_ptr<const Problem> problem, const InitialHeat& heat) {
+  std::vector<Point> points = mapped(heat.points, &PointSource::position);
+  for (const Emitter& emitter : heat.emitters) points.push_back(emitter.position);
+  Box box;
+  for (const Point z : points) {
+    problem = Problem::with_corner(problem, z);
+    if (is_finite(z)) box.add(z);
+  }
+  if (!problem->walls.empty() || !problem->weighted()) return problem;
+  for (const auto& part : parts_of(heat, *problem)) {
+    if (part->background == 0) box.add(part->support());
+  }
+  return Problem::about(problem, box);
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -26,7 +26,7 @@ class PatchPart final : public FigurePart {
       queue.push_back({{cell}, capacity});
     });
     resolve(std::move(queue), std::max(tolerance / 1000, 1e-13));
-    if (problem.boundary.plain()) find_features(problem.boundary, tolerance);
+    if (problem.plain()) find_features(problem.boundary, tolerance);
   }
 
   [[nodiscard]] Jet<double> at(Point z, double spread, double accuracy) const override {
@@ -45,7 +45,7 @@ class PatchPart final : public FigurePart {
 
   [[nodiscard]] double error_floor(double spread) const override {
     if (heat_ == 0) return 0;
-    return std::max(std::min(unresolved_peak_, unresolved_heat_ / (4 * pi * spread)) / scales(spread).temperature,
+    return std::max(std::min(unresolved_peak_, unresolved_heat_ * kernel_peak(spread)) / scales(spread).temperature,
                     unresolved_heat_ / heat_);
   }
 
@@ -56,28 +56,10 @@ class PatchPart final : public FigurePart {
     return value;
   }
 
-  [[nodiscard]] double integral(const Trapezoid& cell) const override {
-    return constant ? Part::integral(cell) : refined_integral(cell, plain_integral(cell), 0);
-  }
-
  private:
   struct Sampled : Cell {
     double capacity = 0, peak = 0, integral = 0, unresolved = 0;
   };
-
-  [[nodiscard]] double plain_integral(const Trapezoid& cell) const {
-    double sum = 0;
-    cell.for_each_point({24, 24}, [&](const Place& z, double weight) { sum += weight * density(z); });
-    return sum;
-  }
-
-  /// It goes no deeper than `resolve` can have gone all over.
-  [[nodiscard]] double refined_integral(const Trapezoid& cell, double whole, int depth) const {
-    const auto [first, second] = cell.halves();
-    const double a = plain_integral(first), b = plain_integral(second);
-    if (depth == 12 || std::abs(a + b - whole) <= 1e-13 * peak_ * cell.area()) return a + b;
-    return refined_integral(first, a, depth + 1) + refined_integral(second, b, depth + 1);
-  }
 
   static double log_accuracy_for(double size, double accuracy) {
     return std::clamp(std::log(size / accuracy), 6.0, 35.0);

@@ -3,8 +3,8 @@
 
 #include <stdexcept>
 
-#include "heatlightning/detail/domain/boundary.hpp"
-#include "heatlightning/detail/model/equation.hpp"
+#include "heatlightning/detail/model/media/far_field.hpp"
+#include "heatlightning/detail/model/media/integrals.hpp"
 #include "heatlightning/detail/util/callback.hpp"
 #include "heatlightning/problem/options.hpp"
 
@@ -30,27 +30,35 @@ struct Radiator {
 struct Problem {
   Boundary boundary;
   SolverOptions options;
-  std::vector<Material> materials;     ///< the medium and then, if any body is filled, one for each body
-  std::vector<Wall> walls;             ///< one for each edge
-  std::vector<double> data_size;       ///< the largest |data| on each edge
-  std::vector<Feature> data_features;  ///< where the data varies faster than its edge is long
+  std::vector<Coefficients> materials;  ///< the medium and then, if any body is filled, one for each body
+  std::vector<Wall> walls;              ///< one for each edge
+  std::vector<double> data_size;        ///< the largest |data| on each edge
+  std::vector<Feature> data_features;   ///< where the data varies faster than its edge is long
+  Drift drift;
+  FarField far_field;
+  Horizon horizon;  ///< which the elements set in their copy
 
   Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, const Options& given,
-          const std::optional<Lattice>& lattice = {})
-      : Problem(Boundary(outlines, filled(conditions), lattice), conditions, given) {}
+          const Symmetry& symmetry = {})
+      : Problem(Boundary(outlines, filled(conditions), symmetry), conditions, given) {}
 
   /// The boundary must know which bodies are filled.
   Problem(Boundary boundary_, const BoundaryConditions& conditions, const Options& given)
       : boundary(std::move(boundary_)),
         options{given.tolerance, given.threads,  given.max_unknowns, one_at_a_time(given.progress),
                 given.recipe,    given.relative, given.engine},
-        materials{{.diffusivity = given.diffusivity, .decay_rate = given.decay_rate}} {
+        materials{{.diffusivity = given.diffusivity, .decay_rate = given.decay_rate}},
+        drift{given.potential, given.flow} {
     require_positive(given.diffusivity, "the diffusivity");
     require_positive(given.tolerance, "the tolerance");
     require_not_negative(given.decay_rate, "the decay rate");
     if (conditions.medium_) set_medium(*conditions.medium_);
     if (boundary.lattice()) require_elements("the scene repeats", "that");
     set_materials(conditions);
+    if (boundary.revolved()) require_elements("the scene is revolved", "that");
+    require_point(given.flow, "the flow");
+    if (drift) require_elements("the heat drifts", "that");
+    survey_drift();
     walls = walls_of(conditions);
     for (std::size_t i = 0; i < walls.size(); ++i) data_size.push_back(walls[i].data ? sample(i) : 0);
     const double largest = walls.empty() ? 0 : *std::max_element(data_size.begin(), data_size.end());
@@ -60,13 +68,83 @@ struct Problem {
   }
 
   /// The material of a filled body, or the medium for `none`.
-  [[nodiscard]] const Material& material(std::size_t fill) const {
+  [[nodiscard]] const Coefficients& material(std::size_t fill) const {
     assert(fill == none || boundary.shape(fill).filled);
     return materials[fill + 1];
   }
-  [[nodiscard]] const Material& medium() const { return material(none); }
+  [[nodiscard]] const Coefficients& medium() const { return material(none); }
   /// The material on the side of an edge that the heat is on.
-  [[nodiscard]] const Material& material_at(std::size_t edge) const { return material(boundary.edges()[edge].fill); }
+  [[nodiscard]] const Coefficients& material_at(std::size_t edge) const {
+    return material(boundary.edges()[edge].fill);
+  }
+
+  /// Whether any integral has a weight that is not 1, in one material or in any.
+  [[nodiscard]] bool weighted(std::size_t fill) const {
+    return material(fill).variation || drift || boundary.revolved();
+  }
+  [[nodiscard]] bool weighted() const {
+    return std::any_of(boundary.fills().begin(), boundary.fills().end(),
+                       [&](std::size_t fill) { return weighted(fill); });
+  }
+  /// Whether it is only solids in a uniform plane.
+  [[nodiscard]] bool plain() const { return boundary.plain() && !weighted(); }
+
+  /// The point at which a material's functions are called. In a scene that repeats, a body's are called where it was
+  /// given.
+  [[nodiscard]] Point as_given(Point z, std::size_t fill) const {
+    if (!boundary.lattice() || fill == none || !material(fill).has_functions()) return z;
+    const BodyWall& body = boundary.shape(fill);
+    std::pair nearest(infinity, z);
+    for (const Point shift : boundary.shifts(body.box, boundary.name(fill))) {
+      if (body.box.gap(z - shift) > 1e-6 * body.box.radius()) continue;
+      const auto closeness = [&](const Edge& edge) { return 1 / edge.distance({z - shift}); };
+      const double distance = body.holds({z - shift}) ? 0 : 1 / largest_of(body.edges, closeness);
+      if (distance < nearest.first) nearest = {distance, z - shift};
+    }
+    return nearest.second;
+  }
+
+  /// A material at a point of it. This throws if a function is out of its range there.
+  [[nodiscard]] LocalMaterial local(Point z, std::size_t fill) const {
+    return LocalMaterial::checked(material(fill), as_given(z, fill));
+  }
+  [[nodiscard]] double local_production(Point z, std::size_t fill) const {
+    return production_at(*material(fill).variation, as_given(z, fill));
+  }
+
+  /// exp(-phi), to which the temperature settles.
+  [[nodiscard]] double boltzmann(const Place& z, std::size_t fill) const {
+    return drift ? std::exp(-drift(z, fill)) : 1;
+  }
+  /// What the symmetric unknown is multiplied by, to give the field that was asked for.
+  [[nodiscard]] double reading(const Place& z, std::size_t fill) const {
+    return drift.backward ? 1 : boltzmann(z, fill);
+  }
+  /// The weight of a load's density.
+  [[nodiscard]] double load_weight(const Place& z, std::size_t fill) const {
+    return boundary.girth(z.point()) * (drift.backward ? boltzmann(z, fill) : 1);
+  }
+
+  /// The same problem about some further place, if it has no walls to tell where it is. The functions are surveyed anew
+  /// there; the production only if it is `producing`.
+  static std::shared_ptr<const Problem> about(std::shared_ptr<const Problem> whole, Box place, bool producing = true) {
+    if (!whole->walls.empty() || !whole->weighted() || place.empty()) return whole;
+    if (!whole->boundary.box().empty()) place.add(whole->boundary.box());
+    const auto moved = std::make_shared<Problem>(*whole);
+    moved->boundary.set_box(Box::round(
+        place.centre(), place.radius() > 0 ? place.radius() : std::max(1e-3 * modulus(place.centre()), 1e-6)));
+    if (const auto before = whole->medium().variation) {
+      Material given = before->given;
+      const bool known = !producing || whole->medium().varying_production > 0;
+      if (known) given.production = 0;
+      Coefficients& medium = moved->materials[0] = MaterialSurvey(given, before->name, moved->boundary, none).numbers;
+      if (medium.varying_decay == 0) medium.varying_decay = whole->medium().varying_decay;
+      if (known) keep_production(whole->medium(), medium);
+    }
+    moved->survey_drift();
+    moved->boundary.set_box(place);
+    return moved;
+  }
 
   /// The terms of the equation, but for those of held walls and perfect contacts. A membrane's is that of its first
   /// edge.
@@ -92,47 +170,50 @@ struct Problem {
   [[nodiscard]] double unit_conductivity() const { return stiffness_coefficient(medium()); }
 
   /// The least value of a property over the materials that have an area.
-  template <std::invocable<Material> Property>
+  template <std::invocable<Coefficients> Property>
   [[nodiscard]] double least(const Property& property) const {
     double found = infinity;
-    for (const std::size_t fill : boundary.fills()) found = std::min(found, std::invoke(property, material(fill)));
+    for (const std::size_t fill : boundary.fills())
+      found = std::min<double>(found, std::invoke(property, material(fill)));
     return found;
   }
 
-  template <std::invocable<Material> Property>
+  template <std::invocable<Coefficients> Property>
   [[nodiscard]] double most(const Property& property) const {
-    return -least([&](const Material& material) { return -std::invoke(property, material); });
+    return -least([&](const Coefficients& material) { return -static_cast<double>(std::invoke(property, material)); });
   }
 
   /// The mean of a property over the room or the lattice's cell, in which solids count as 0.
-  template <std::invocable<Material> Property>
+  template <std::invocable<Coefficients> Property>
   [[nodiscard]] double mean(const Property& property) const {
     const double sum = sum_of(boundary.fills(),
                               [&](std::size_t k) { return boundary.area_of(k) * std::invoke(property, material(k)); });
     return sum / boundary.enclosed_area();
   }
 
-  [[nodiscard]] double least_conductivity() const { return least(&Material::conductivity); }
+  [[nodiscard]] double least_conductivity() const { return least(&Coefficients::conductivity); }
   /// The least `slowest_decay` of the materials. The transform has no singularity to the right of minus this.
   [[nodiscard]] double slowest_decay() const { return least(detail::slowest_decay); }
 
   /// The longest mean time for which any site holds heat.
   [[nodiscard]] double longest_stay() const {
-    return most([](const Material& material) {
+    return most([](const Coefficients& material) {
       return largest_of(material.binding, [](const Binding& site) { return 1 / site.off; });
     });
   }
 
   /// The most kinds of site that any material has.
   [[nodiscard]] std::size_t site_count() const {
-    return round_up(most([](const Material& material) { return to_double(material.binding.size()); }));
+    return round_up(most([](const Coefficients& material) { return to_double(material.binding.size()); }));
   }
 
   /// An estimate of the longest time that heat can take to cross the scene, through any material and membrane that lets
   /// it.
   [[nodiscard]] double crossing_time() const {
     const double radius = boundary.box().radius();
-    double resistance = radius / least_conductivity();
+    double resistance = radius / least([](const Coefficients& of) {
+                          return of.capacity * (of.variation ? of.variation->least_diffusivity : of.diffusivity);
+                        });
     for (const Wall& wall : walls) resistance = std::max(resistance, wall.permeability > 0 ? 1 / wall.permeability : 0);
     return radius * resistance * most(equilibrium_capacity);
   }
@@ -147,6 +228,11 @@ struct Problem {
     return all;
   }
 
+  /// The `equilibrium_capacity` at a point.
+  [[nodiscard]] double local_capacity(const Place& z, std::size_t fill) const {
+    return local(z.point(), fill).capacity * retardation(material(fill), 0.0);
+  }
+
   /// The heat that an area, which has all the filled bodies in it, takes up in some time at a unit temperature.
   [[nodiscard]] double capacity_of(double area, double time = infinity) const {
     const auto capacity = [&](std::size_t k) { return apparent(material(k), time).capacity; };
@@ -158,7 +244,7 @@ struct Problem {
   /// Whether heat that gets to a body can end there.
   [[nodiscard]] bool absorbs(std::size_t body) const {
     const Body& found = boundary.bodies()[body];
-    if (boundary.shape(body).filled) return found.area > 0 && material(body).decay_rate > 0;
+    if (boundary.shape(body).filled) return found.area > 0 && material(body).decays();
     return std::any_of(walls.data() + found.first, walls.data() + found.end(), std::mem_fn(&Wall::absorbs));
   }
 
@@ -183,7 +269,11 @@ struct Problem {
   [[nodiscard]] std::vector<bool> absorbs() const { return losses(false); }
 
   /// For each region, whether it loses heat in any way.
-  [[nodiscard]] std::vector<bool> drains() const { return losses(medium().decay_rate > 0); }
+  [[nodiscard]] std::vector<bool> drains() const {
+    std::vector<bool> regions = losses(medium().decays());
+    if (boundary.open() && far_field.fate == FarFate::escapes) regions[0] = true;
+    return regions;
+  }
 
   /// The problem in the `wanted` regions alone.
   static std::shared_ptr<const Problem> only(std::shared_ptr<const Problem> whole, const std::vector<bool>& wanted) {
@@ -248,7 +338,8 @@ struct Problem {
     for (Wall& wall : copy->walls) wall.data = nullptr;
     copy->data_size.assign(walls.size(), 0);
     copy->data_features.clear();
-    for (Material& filling : copy->materials) filling.production = 0;
+    for (Coefficients& filling : copy->materials) filling.production = filling.varying_production = 0;
+    copy->drift.backward = false;
     return copy;
   }
 
@@ -268,7 +359,7 @@ struct Problem {
     if (boundary.open()) regions[0] = in_medium;
     for (std::size_t i = 0; i < walls.size(); ++i) {
       const Edge& edge = boundary.edges()[i];
-      if (walls[i].absorbs() || (edge.fill == none ? in_medium : material(edge.fill).decay_rate > 0))
+      if (walls[i].absorbs() || (edge.fill == none ? in_medium : material(edge.fill).decays()))
         regions[boundary.region(edge)] = true;
     }
     return regions;
@@ -284,11 +375,26 @@ struct Problem {
              "; the elements can");
   }
 
+  static void keep_production(const Coefficients& from, Coefficients& to) {
+    Variation variation = *from.variation;
+    if (to.variation)
+      std::tie(variation.least_diffusivity, variation.most_diffusivity) =
+          std::tie(to.variation->least_diffusivity, to.variation->most_diffusivity);
+    to.variation = std::make_shared<Variation>(variation);
+    std::tie(to.production, to.varying_production) = std::tie(from.production, from.varying_production);
+  }
+
+  void survey_drift() {
+    if (drift.given) drift.survey(boundary);
+    far_field = {boundary, medium(), drift};
+  }
+
   void set_medium(const Material& given) {
     if (medium().diffusivity != Options().diffusivity || medium().decay_rate != 0)
       refuse("the medium is given twice: by `fill_medium`, and by the options' diffusivity or decay rate");
-    materials[0] = given;
-    if (given.production != 0) require_elements("the medium produces", "that");
+    materials[0] = MaterialSurvey(given, "the medium", boundary, none).numbers;
+    if (medium().produces()) require_elements("the medium produces", "that");
+    if (medium().variation) require_elements("the medium varies, or has a tensor", "that");
   }
 
   void set_materials(const BoundaryConditions& conditions) {
@@ -300,13 +406,14 @@ struct Problem {
         refuse(boundary.name(body),
                " is filled, but has no area of its own: solids cover all of it, or other filled bodies have the same "
                "area");
-      materials[body + 1] = filling;
+      materials[body + 1] = MaterialSurvey(filling, boundary.name(body), boundary, body).numbers;
       require_elements(boundary.name(body) + " is filled", "materials");
     }
     const double conductivity = std::min(medium().conductivity(), least_conductivity());
     const double capacity = std::min(equilibrium_capacity(medium()), least(equilibrium_capacity));
-    for (const auto& [body, filling] : conditions.materials_) {
-      const auto require_within = [&, k = body](const char* name, double value, double lowest, double of_medium) {
+    for (const std::size_t k : filled(conditions)) {
+      const Coefficients& filling = material(k);
+      const auto require_within = [&](const char* name, double value, double lowest, double of_medium) {
         if (!(value <= limits::contrast * lowest && of_medium <= limits::contrast * value))
           refuse(boundary.name(k), ": the ", name, " is ", value, ", more than a factor of ", limits::contrast,
                  " from that of the medium or of another body");
@@ -408,6 +515,13 @@ struct Problem {
 
 /// A wall that takes in far more than diffuses along it is as good as fixed.
 inline bool acts_fixed(const Problem& problem, std::size_t index) { return problem.biot_number(index) > 30; }
+
+/// A flow passes the walls of the room that do not reflect.
+inline bool passes_flow(const Problem& problem, std::size_t index) {
+  const Wall& wall = problem.walls[index];
+  return !problem.boundary.open() && problem.boundary.edges()[index].body == problem.boundary.room() &&
+         (wall.absorbs() || wall.data);
+}
 
 /// A membrane that passes far more than diffuses along it is as good as a perfect contact.
 inline bool acts_perfect(const Problem& problem, std::size_t index) {

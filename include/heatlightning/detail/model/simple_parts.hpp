@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/model/part.hpp"
+#include "heatlightning/detail/special/bessel.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -13,6 +14,7 @@ class PointPart final : public Part {
     const Boundary& boundary = problem.boundary;
     require_point(source.position, name);
     require_finite(source.strength, text(name, "'s strength").c_str());
+    if (boundary.revolved()) girth = boundary.girth(source.position);
     const auto sectors = problem.sectors_at(source.position);
     double angle = 0;
     bool loose = true;
@@ -46,7 +48,7 @@ class PointPart final : public Part {
     return source_.strength * green(kernel, z.from(source_.position));
   }
   [[nodiscard]] Scales scales(double spread) const override {
-    return {std::abs(heat_) / (4 * pi * spread), std::abs(heat_)};
+    return {std::abs(heat_) * kernel_peak(spread), std::abs(heat_)};
   }
   [[nodiscard]] Radiator radiator(double wavenumber) const override {
     return {source_.position, 0, std::log(std::abs(source_.strength) * green_size(wavenumber, distance_))};
@@ -69,6 +71,7 @@ class GaussianPart final : public Part {
     // The sum of the copies of any wider one is as even, to rounding.
     if (lattice_) gaussian_.width = std::min(gaussian.width, 1.4 * modulus(lattice_->b()));
     width = gaussian_.width;
+    if (boundary.revolved()) girth = boundary.girth(seed);
     head_start_ = square(width) / 2;
     features = {{seed, 0.8 * width}};
     scatter = reach * width;
@@ -81,7 +84,8 @@ class GaussianPart final : public Part {
 
   [[nodiscard]] double density(const Place& z) const override {
     const Point way = z.from(gaussian_.centre);
-    if (!lattice_) return gaussian_.strength * heat_kernel(way, head_start_).value;
+    if (!lattice_)
+      return gaussian_.strength * heat_kernel(way, head_start_).value * (girth ? ring_factor(z.point().real()) : 1);
     // The copies stand in rows along the shorter vector, and so few rows are near however long the cell is.
     const double spacing = modulus(lattice_->a());
     const Point turn = std::conj(lattice_->a()) / spacing, offset = way * turn, step = lattice_->b() * turn;
@@ -118,7 +122,7 @@ class GaussianPart final : public Part {
   }
 
   [[nodiscard]] Scales scales(double spread) const override {
-    return {std::abs(gaussian_.strength) / (4 * pi * (spread + head_start_)), std::abs(gaussian_.strength)};
+    return {std::abs(gaussian_.strength) * kernel_peak(spread + head_start_), std::abs(gaussian_.strength)};
   }
   [[nodiscard]] Radiator radiator(double wavenumber) const override {
     const double x = wavenumber * gaussian_.width;
@@ -128,6 +132,12 @@ class GaussianPart final : public Part {
 
  private:
   static constexpr double reach = 8.5;  ///< widths at which it falls below rounding
+
+  /// In a scene that is revolved it is the Gaussian of space, averaged round its ring. That is the plane's times this
+  /// factor.
+  [[nodiscard]] double ring_factor(double radius) const {
+    return scaled_bessel_i0(std::abs(radius * seed.real()) / square(width)) * bell(0);
+  }
 
   /// The normal density in one dimension.
   [[nodiscard]] double bell(double x) const { return std::exp(-square(x / width) / 2) / (std::sqrt(2 * pi) * width); }

@@ -25,7 +25,15 @@ inline bool differs_in_numbers_alone(const Problem& a, const Problem& b) {
   const auto same_kind = [](const Wall& x, const Wall& y) {
     return x.fixed == y.fixed && (x.permeability == infinity) == (y.permeability == infinity);
   };
-  return a.materials.size() == b.materials.size() &&
+  // The elements' matrices must be the same, but for their factors.
+  const auto same_shape = [](const Coefficients& x, const Coefficients& y) {
+    const auto tensor = [](const Coefficients& of) {
+      return of.variation ? of.variation->given.anisotropy(0) : Tensor{1, 0, 1};
+    };
+    return !x.has_functions() && !y.has_functions() && tensor(x) == tensor(y);
+  };
+  return !a.drift && !b.drift &&
+         std::equal(a.materials.begin(), a.materials.end(), b.materials.begin(), b.materials.end(), same_shape) &&
          std::equal(a.walls.begin(), a.walls.end(), b.walls.begin(), b.walls.end(), same_kind) &&
          Digest().add(a.boundary).value() == Digest().add(b.boundary).value();
 }

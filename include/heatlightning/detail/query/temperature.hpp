@@ -11,11 +11,21 @@ namespace heatlightning::detail {
 template <std::invocable<Place> F, class Value = std::invoke_result_t<F, Place>>
 Value evaluate_at(const Boundary& boundary, Point z, const F& f, std::type_identity_t<Value> elsewhere = 0) {
   require_point(z, "the point");
-  const Location where = boundary.locate(z);
+  const Location where = boundary.locate(boundary.mirrored(z));
   if (where.region != none) return f(where.place);
   if constexpr (std::same_as<Value, Complex>)
     return where.solid == none ? elsewhere : Complex(not_a_number, not_a_number);
   return where.solid == none ? elsewhere : not_a_number;
+}
+
+/// The gradient that `f` gives, read in the same way.
+template <std::invocable<Place> F>
+Point gradient_at(const Boundary& boundary, Point z, const F& f) {
+  const Point gradient = evaluate_at(boundary, z, [&](const Place& place) {
+    const Jet<double> u = f(place);
+    return Point(u.dx, u.dy);
+  });
+  return boundary.mirrored(z) == z ? gradient : -std::conj(gradient);
 }
 
 /// The mean, on a circle, of the real part of a harmonic field whose sources are all well within a thousandth of the
@@ -34,16 +44,26 @@ inline double flux_density_from(const Problem& problem, std::size_t edge, double
                                 FunctionRef<Jet<double>(std::size_t fill)> on_side, double data) {
   const Edge& part = problem.boundary.edges()[edge];
   const Jet<double> u = on_side(part.fill);
-  const double conductivity = problem.material_at(edge).conductivity();
+  const Place z = part.at(position);
+  // The whole flux, by diffusion and by drift, in one material.
+  const auto flux_in = [&](std::size_t fill, const Jet<double>& temperature) {
+    Point slope(temperature.dx, temperature.dy);
+    if (problem.drift) slope += temperature.value * problem.drift.gradient(z, fill, 1e-5 * part.length);
+    return dot(product(problem.local(z.point(), fill).conductivity(), slope), part.normal(position));
+  };
   if (part.membrane()) {
-    const Jet<double> across = on_side(problem.boundary.edges()[part.opposite].fill);
-    if (!acts_perfect(problem, edge)) return problem.walls[edge].permeability * (u.value - across.value);
+    const std::size_t other = problem.boundary.edges()[part.opposite].fill;
+    const Jet<double> across = on_side(other);
+    if (!acts_perfect(problem, edge)) {
+      const double rise = problem.drift ? problem.drift(z, other) - problem.drift(z, part.fill) : 0;
+      return problem.walls[edge].permeability *
+             (membrane_weight(0, rise) * u.value - membrane_weight(0, -rise) * across.value);
+    }
     // The poorer conductor has the steeper gradient, which has more digits.
-    const double other = problem.material_at(part.opposite).conductivity();
-    return std::min(conductivity, other) * (conductivity < other ? u : across).along(part.normal(position));
+    return problem.material(part.fill).conductivity() < problem.material(other).conductivity() ? flux_in(part.fill, u)
+                                                                                               : flux_in(other, across);
   }
-  if (acts_fixed(problem, edge)) return conductivity * u.along(part.normal(position));
-  return problem.walls[edge].reactivity * u.value - data;
+  return acts_fixed(problem, edge) ? flux_in(part.fill, u) : problem.walls[edge].reactivity * u.value - data;
 }
 
 class Temperature : public Interface {

@@ -74,7 +74,7 @@ inline void require_resolvable(const Problem& problem, TimeRange range) {
   const Box& box = problem.boundary.box();
   for (std::size_t k = 0; k < 2 * problem.boundary.fills().size(); ++k) {
     const std::size_t fill = problem.boundary.fills()[k / 2];
-    const Material& material = problem.material(fill);
+    const Coefficients& material = problem.material(fill);
     const double time = k % 2 == 0 ? range.first : range.last;
     const double length = std::sqrt(material.diffusivity) / std::sqrt(removal_rate(material, 1 / time));
     const double least = std::max(1 / limits::length, problem.walls.empty() ? 0 : 1e-10 * box.radius());

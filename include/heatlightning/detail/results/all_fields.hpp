@@ -18,10 +18,16 @@ inline double seconds_for_a_start(const TransferQuery& fields) {
   return infinity;
 }
 
+/// In the open, the fields may not reach every start if the medium varies; and a strong drift is easier from one start.
+inline bool serve_every_start(const Problem& problem) {
+  return !problem.drift && !(problem.boundary.open() && problem.medium().has_functions());
+}
+
 /// Whether a result that is to serve every start makes its `fields` at once. Otherwise it solves each question by
 /// itself, for as long as it lives, so that no answer depends on what was asked before.
 inline bool worth_making(const TransferQuery& fields) {
   constexpr double unnoticed_seconds = 0.3, expected_starts = 20;
+  if (!serve_every_start(fields.problem())) return false;
   const double seconds = predicted_seconds(fields);
   return seconds < unnoticed_seconds || seconds < expected_starts * seconds_for_a_start(fields);
 }
@@ -31,7 +37,8 @@ template <class Fields>
 class AllFields {
  public:
   AllFields(const TransferQuery& fields, std::function<std::shared_ptr<const Fields>()> make)
-      : cost_(predicted_seconds(fields) / seconds_for_a_start(fields)), make_(std::move(make)) {}
+      : cost_(serve_every_start(fields.problem()) ? predicted_seconds(fields) / seconds_for_a_start(fields) : infinity),
+        make_(std::move(make)) {}
 
   /// The fields, for a question that would cost as much as so many single starts. The result is null if that is less
   /// than the fields cost, or if they miss the tolerance.

@@ -54,7 +54,7 @@ class SolvedLaw : public ArrivalLawImpl {
   }
 
  protected:
-  [[nodiscard]] virtual double decay() const { return problem->medium().decay_rate; }
+  [[nodiscard]] virtual double decay() const { return problem->medium().decay_rate + problem->medium().varying_decay; }
   /// The density of decay in the medium.
   [[nodiscard]] virtual double decaying(double /*time*/) const { return 0; }
 

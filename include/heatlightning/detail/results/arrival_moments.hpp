@@ -52,7 +52,7 @@ class SolvedMoments final : public ArrivalMomentsImpl {
   /// The slowest rate or, where a body shelters particles in the open plane, a low guess at it.
   [[nodiscard]] double slowest() const {
     if (!problem_->boundary.open()) return slowest_rate(*problem_, 1e-2).first;
-    const Material& medium = problem_->medium();
+    const Coefficients& medium = problem_->medium();
     if (medium.decay_rate == 0)
       refuse("without decay, the moments of the arrival time are infinite in the open plane; enclose the scene");
     const double outside =

@@ -6,13 +6,43 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
+/// The mean of a function over the room or the lattice's cell, in which solids count as 0.
+inline double mean_over(const Problem& problem, FunctionRef<double(const Place&, std::size_t fill)> f) {
+  double sum = 0;
+  integrate_over(problem.boundary, problem.boundary.box(), f,
+                 [&](std::size_t /*region*/, std::size_t /*fill*/, double integral) { sum += integral; });
+  return sum / problem.boundary.enclosed_area();
+}
+
+/// The heat that a unit area holds in equilibrium.
+inline double mean_capacity(const Problem& problem) {
+  if (!problem.drift && problem.most(&Coefficients::has_functions) == 0) return problem.mean(equilibrium_capacity);
+  return mean_over(problem, [&](const Place& z, std::size_t fill) {
+    return problem.local_capacity(z, fill) * problem.boltzmann(z, fill);
+  });
+}
+
 /// The problem with solids that insulate, and nothing that decays or produces. The sides of a room that face along
 /// `axis` are plates.
 inline std::shared_ptr<const Problem> conducting(const Problem& whole, Point axis = 0) {
   if (whole.walls.empty()) refuse("nothing conducts: the solids fill the room");
+  if (whole.boundary.revolved())
+    refuse(
+        "a scene that is revolved is like no uniform medium; for its conductance along the axis, hold its ends and ask "
+        "for the steady flux");
+  if (whole.drift.flows()) refuse("an effective medium has no flow");
   const std::shared_ptr<Problem> insulated = whole.homogeneous();
-
-  for (Material& material : insulated->materials) material.decay_rate = 0;
+  for (Coefficients& material : insulated->materials) material.decay_rate = material.varying_decay = 0;
+  if (whole.drift) {
+    if (whole.drift.range > limits::peclet)
+      refuse("the potential falls by ", whole.drift.range, " kT over the scene; the limit of that Peclet number is ",
+             limits::peclet);
+    // The mean of exp(-potential) over what conducts is made 1.
+    const auto one = [](const Place& /*z*/, std::size_t /*fill*/) { return 1.0; };
+    insulated->drift.level -=
+        std::log(mean_over(whole, [&](const Place& z, std::size_t fill) { return whole.boltzmann(z, fill); }) /
+                 mean_over(whole, one));
+  }
   for (std::size_t i = 0; i < insulated->walls.size(); ++i) {
     const Edge& edge = whole.boundary.edges()[i];
     if (!edge.membrane())
@@ -41,6 +71,7 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
  public:
   [[gnu::cold]] SolvedEffectiveMedium(std::shared_ptr<const Problem> problem, const Team& team)
       : problem_(std::move(problem)) {
+    const std::shared_ptr<const Problem> insulated = conducting(*problem_);
     if (problem_->boundary.lattice()) {
       add(0, {1, 1}, team);
     } else {
@@ -49,7 +80,7 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
       add(imaginary, imaginary, team);
     }
     porosity = std::min(1.0, problem_->boundary.area_of(none) / problem_->boundary.enclosed_area());
-    capacity = problem_->mean(equilibrium_capacity);
+    capacity = mean_capacity(*insulated);
   }
 
   [[nodiscard]] Point flux(Point z, Point gradient) const override {
@@ -80,7 +111,7 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
 class SolvedApparentDiffusivity final : public ApparentDiffusivityImpl {
  public:
   [[gnu::cold]] SolvedApparentDiffusivity(const Problem& problem, TimeRange times, const Team& team)
-      : capacity_(problem.mean(equilibrium_capacity)), solved_(solve(query(problem, times), team)) {
+      : capacity_(mean_capacity(*conducting(problem))), solved_(solve(query(problem, times), team)) {
     adopt(problem.options, solved_.error(), solved_.worst().diagnostics);
     range = times;
   }
@@ -101,7 +132,9 @@ class SolvedApparentDiffusivity final : public ApparentDiffusivityImpl {
   [[nodiscard]] TransientConductivityQuery query(const Problem& problem, TimeRange times) const {
     const auto insulated = conducting(problem);
     require_resolvable(*insulated, times);
-    const auto mobility = [](const Material& material) { return apparent(material, infinity).diffusivity; };
+    const auto mobility = [](const Coefficients& material) {
+      return apparent(material, infinity).diffusivity * material.most_diffusivity() / material.diffusivity;
+    };
     // The rate at which it grows is no result, but keeps an error from hiding at the time when that changes its sign.
     const auto scales = [scale = capacity_ * problem.most(mobility)](double time) {
       return ErrorScales{.flux = 4 * scale, .flux_integral = scale * time};

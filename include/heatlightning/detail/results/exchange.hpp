@@ -30,8 +30,9 @@ class SolvedExchange final : public ExchangeImpl {
       // The flux into a solid is what comes in less what is given off.
       double given = 0;
       const Body& giver = warm.boundary.bodies()[from];
-      for (std::size_t i = giver.first; i < giver.end(); ++i) given += warm.boundary.edges()[i].length;
-      if (giver.count > 0) given = giver.count == bodies[from].count ? 1 : given / bodies[from].perimeter;
+      for (std::size_t i = giver.first; i < giver.end(); ++i)
+        given += warm.boundary.surface_of(warm.boundary.edges()[i]);
+      if (giver.count > 0) given = giver.count == bodies[from].count ? 1 : given / bodies[from].surface;
       if (warm.boundary.shape(from).filled) given = 0;
       const std::vector<SparsePairs::Entry> itself{{from, 0}};
       for (const auto& [to, flux] : solved ? solved->rows[from] : itself) {

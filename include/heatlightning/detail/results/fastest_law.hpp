@@ -51,7 +51,7 @@ class FastestLaw final : public SolvedLaw {
   /// The logarithm of the chance that one particle has not arrived.
   [[nodiscard]] double log_free(double time, double beside = 0) const {
     const double arrived = one_->absorbed(time, {}, beside);
-    return arrived < 0.5 || problem->medium().decay_rate > 0 ? std::log1p(-arrived) : std::log(one_->survival(time));
+    return arrived < 0.5 || problem->medium().decays() ? std::log1p(-arrived) : std::log(one_->survival(time));
   }
   [[nodiscard]] double factor(double time) const {
     return count_ == 1 ? 1 : count_ * std::exp((count_ - 1) * log_free(time));

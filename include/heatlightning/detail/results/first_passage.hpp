@@ -63,7 +63,7 @@ class FirstPassageFields final : public FirstPassageImpl {
     const auto scales = [crowd = only ? 1 : crowding(problem)](double time) {
       return ErrorScales{1 / time, 1 / crowd};
     };
-    return {Loads::arrivals(*with_spare_digits(problem), only, !only && shelters(problem)),
+    return {Loads::arrivals(*with_spare_digits(problem), only, !only && spares(problem)),
             {},
             FieldRequest(),
             {times, scales}};
@@ -80,9 +80,9 @@ class FirstPassageFields final : public FirstPassageImpl {
       TransformedLaw::Rows transforms;
       solved_->for_each_node([&, first = first, end = end](const TransientTransfer& window, std::size_t j) {
         std::vector<Complex>& row = transforms.emplace_back(boundary.bodies().size() + 1);
-        if (!only && shelters(*problem_))
-          row.back() =
-              window.value(row.size() - 1, j, place) / retardation(problem_->medium(), window.contour.nodes[j]);
+        if (!only && spares(*problem_))
+          row.back() = window.value(row.size() - 1, j, place) /
+                       (shelters(*problem_) ? retardation(problem_->medium(), window.contour.nodes[j]) : 1);
         for (std::size_t k = first; k < end; ++k) row[k] = window.value(k, j, place);
       });
       return std::make_shared<TransformedLaw>(common_, start, std::move(transforms), problem_->options.relative);

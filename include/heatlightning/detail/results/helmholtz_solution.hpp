@@ -11,8 +11,15 @@ inline std::shared_ptr<const StationaryField> transform_at(const std::shared_ptr
   if (!is_finite(s) || s == 0.0 || rate == 0.0 || std::abs(std::arg(rate)) > 0.95 * pi)
     refuse("s must be finite, not 0, and at least 9 degrees off the negative real axis, but is ", s);
   require_resolvable(forcing->problem(), {1 / std::abs(s), 1 / std::abs(s)});
-  const auto scales = [conductivity = problem.least_conductivity()](const WallSizes& sizes) {
-    return ErrorScales{.field = sizes.data, .flux = 4 * pi * conductivity * sizes.data};
+  WallExtent walls;
+  for (const Edge& edge : problem.boundary.edges()) {
+    if (!edge.on_rim()) walls.add(problem.boundary, edge);
+  }
+  // With weights the boundary term is known only roughly, and so the solution's own size counts too.
+  const auto scales = [conductance = 4 * pi * problem.least_conductivity() * walls.mean_girth(),
+                       weighted = problem.weighted()](const WallSizes& sizes) {
+    const double size = std::max(sizes.data, weighted ? sizes.field : 0);
+    return ErrorScales{.field = size, .flux = conductance * size};
   };
   auto field =
       std::make_shared<StationaryField>(query_for_everything(forcing, {s, scales, forcing->mix_at(s)}), alone());

@@ -9,7 +9,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 inline ErrorScales error_scales(const Forcing& forcing, double time) {
   const Scales all = forcing.scales(time);
   // Unless heat is everywhere, no amount is far above the heat scale.
-  const bool everywhere = forcing.background() != 0 || forcing.problem().medium().production != 0;
+  const bool everywhere = forcing.background() != 0 || forcing.endless_production() != nullptr;
   return {all.temperature, infinity, all.flux, all.heat, everywhere ? infinity : all.heat};
 }
 
@@ -53,10 +53,7 @@ class InvertedSolution final : public SolutionImpl {
   [[nodiscard]] std::vector<double> values(const Grid& grid) const override { return temperature_->values(grid); }
 
   [[nodiscard]] Point gradient(Point z) const override {
-    return evaluate_at(boundary(), z, [&](const Place& place) {
-      const Jet<double> u = temperature_->at(place, true);
-      return Point(u.dx, u.dy);
-    });
+    return gradient_at(boundary(), z, [&](const Place& place) { return temperature_->at(place, true); });
   }
 
   [[nodiscard]] double flux(std::size_t body, std::optional<std::size_t> edge, bool cumulative) const override {

@@ -24,6 +24,11 @@ namespace heatlightning::detail {
 HEATLIGHTNING_INLINE double find_logarithmic_capacity(const Setup& setup) {
   const Problem& whole = *setup.problem;
   if (whole.boundary.lattice()) refuse("a scene that repeats has no logarithmic capacity");
+  if (whole.boundary.revolved())
+    refuse(
+        "a logarithmic capacity belongs to the plane; in space, the steady flux from a uniform start gives the "
+        "capacitance");
+  if (whole.drift) refuse("a logarithmic capacity has no potential and no flow");
   if (whole.walls.empty() || whole.boundary.room() != none)
     refuse("a logarithmic capacity needs at least one body, and no room");
   if (whole.medium().decay_rate != 0) refuse("a logarithmic capacity has no decay rate");

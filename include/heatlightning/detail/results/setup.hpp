@@ -1,6 +1,7 @@
 // What a solver holds, and what all its calls have in common.
 #pragma once
 
+#include "heatlightning/detail/flow.hpp"
 #include "heatlightning/detail/interfaces.hpp"
 #include "heatlightning/detail/model/digest.hpp"
 
@@ -29,12 +30,13 @@ struct Setup {
 };
 
 HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines,
-                                                         const std::optional<Lattice>& lattice,
-                                                         const BoundaryConditions& walls, const Options& options,
-                                                         std::shared_ptr<const Team> team) {
+                                                         const Symmetry& symmetry, const BoundaryConditions& walls,
+                                                         const Options& options, std::shared_ptr<const Team> team) {
   const auto setup = std::make_shared<Setup>(Setup{nullptr, std::move(team)});
   setup->team->together([&] {
-    setup->problem = std::make_shared<Problem>(outlines(), walls, options, lattice);
+    const auto problem = std::make_shared<Problem>(outlines(), walls, options, symmetry);
+    prepare_flow(*problem);
+    setup->problem = problem;
     if (setup->team->size() > 1) setup->require_same(Digest().add(*setup->problem), "geometry, wall or option");
   });
   return setup;

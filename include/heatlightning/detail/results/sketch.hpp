@@ -15,7 +15,7 @@ class SolvedSketch final : public SketchImpl {
     });
     std::vector<Point> points;
     for (std::size_t i = 0; i < warm.size(); ++i) {
-      if (warm[i] == 1) points.push_back(problem.boundary.wrapped(grid[i]));
+      if (warm[i] == 1) points.push_back(problem.boundary.wrapped(problem.boundary.mirrored(grid[i])));
     }
     const InvertedSolution u(
         *forcing, solve(HistoryRequest{forcing, FieldRequest{std::move(points)}}.over({time, time}), team), time);

@@ -120,7 +120,7 @@ HEATLIGHTNING_INLINE std::vector<double> find_splitting_probabilities(const Setu
   const auto problem = absorbing_part(*setup.problem);
   // The fields reach more digits, and are taken where they cost about the same.
   const StationaryQuery fields = SplittingFields::query(*problem);
-  if (predicted_seconds(fields) < std::max(0.02, 4 * seconds_for_a_start(fields))) {
+  if (serve_every_start(*problem) && predicted_seconds(fields) < std::max(0.02, 4 * seconds_for_a_start(fields))) {
     const SplittingFields field(*problem);
     if (field.error <= field.tolerance) return field.from(start);
   }

@@ -42,10 +42,8 @@ class StationaryField : public SteadyStateImpl {
   }
 
   [[nodiscard]] Point gradient(Point z) const override {
-    return evaluate_at(problem().boundary, z, [&](const Place& place) {
-      const Jet<double> u = real_part(solved_->jet(0, 0, place, true, {}));
-      return Point(u.dx, u.dy);
-    });
+    return gradient_at(problem().boundary, z,
+                       [&](const Place& place) { return real_part(solved_->jet(0, 0, place, true, {})); });
   }
 
   [[nodiscard]] double flux_density(std::size_t body, std::size_t edge, double fraction) const override {

@@ -51,7 +51,7 @@ class SettledResponse final : public StationaryField {
   /// What stays of a background, in the region that reaches to infinity.
   static double lasting(const Forcing& forcing, Complex s, double background) {
     const Problem& warm = forcing.problem();
-    return s == 0.0 && warm.boundary.open() && !warm.drains()[0] ? background : 0;
+    return s == 0.0 && warm.boundary.open() && !warm.drains()[0] && forcing.far_load() == none ? background : 0;
   }
 
  private:
@@ -60,18 +60,26 @@ class SettledResponse final : public StationaryField {
                                                              double background, double level) {
     const Problem& warm = forcing.problem();
     const double conductivity = warm.least_conductivity();
-    double scale = std::max(std::abs(background), 1e-250), perimeter = 0, driven = 0;
-    for (const Body& body : warm.boundary.bodies()) perimeter = std::max(perimeter, body.perimeter);
-    const auto conductance = [&](const Material& material, double through) {
-      return 4 * pi * through +
-             perimeter * std::sqrt(through * material.capacity * std::abs(removal_rate(material, s)));
+    double scale = std::max(std::abs(background), 1e-250), perimeter = 0, driven = 0,
+           girth = warm.boundary.revolved() ? infinity : 1;
+    if (forcing.far_load() != none) scale = std::max(scale, std::abs(mix[forcing.far_load()]));
+    for (const Body& body : warm.boundary.bodies()) {
+      perimeter = std::max(perimeter, body.perimeter);
+      if (body.count > 0) girth = std::min(girth, body.surface / body.perimeter);
+    }
+    if (girth == infinity) girth = forcing.reference_distance(1 / std::abs(s));
+    const auto conductance = [&](const Coefficients& material, double through) {
+      return girth * (4 * pi * through +
+                      perimeter * std::sqrt(through * material.capacity * std::abs(removal_rate(material, s))));
     };
-    if (const double production = std::abs(warm.medium().production); production > 0 && s == 0.0)
-      scale = std::max(scale, std::min(forcing.produced_level(infinity),
-                                       production * warm.boundary.area_of(none) / (4 * pi * conductivity)));
-    forcing.for_each_rate([&](std::size_t load, double rate) {
-      scale = std::max(scale, std::abs(rate * mix[load]) / (4 * pi * conductivity));
-    });
+    if (const Loads::Production* endless = forcing.endless_production(); endless != nullptr && s == 0.0)
+      scale = std::max(scale,
+                       std::min(forcing.produced_level(infinity),
+                                std::abs(endless->density) * warm.boundary.section_of(none) / (4 * pi * conductivity)));
+    for (const auto& [load, rate, temperature] : forcing.givers(1 / std::abs(s))) {
+      scale = std::max(scale, std::abs(mix[load]) * temperature);
+      driven = std::max(driven, std::abs(mix[load]) * rate);
+    }
     for (std::size_t i = 0; i < warm.walls.size(); ++i) {
       if (forcing.of_edge(i) == none) continue;
       const double temperature = std::abs(mix[forcing.of_edge(i)]) * forcing.wall_temperature(i, s);
@@ -79,7 +87,7 @@ class SettledResponse final : public StationaryField {
       driven = std::max(driven, temperature * conductance(warm.material_at(i), forcing.wall_conductivity(i)));
     }
     const double least =
-        warm.least([&](const Material& material) { return conductance(material, material.conductivity()); });
+        warm.least([&](const Coefficients& material) { return conductance(material, material.conductivity()); });
     return [scale, level, driven, least](const WallSizes& sizes) {
       const double size = std::max(scale, sizes.field);
       return ErrorScales{.field = std::max(size, level), .flux = std::max(driven, size * least)};
@@ -115,7 +123,10 @@ class SealedLevels final : public StationaryField {
   }
 
  private:
-  static double slow_rate(const Problem& problem) { return 1e-26 / (problem.crossing_time() + problem.longest_stay()); }
+  static double slow_rate(const Problem& problem) {
+    return 1e-26 * std::exp(-std::min(problem.drift.range, limits::peclet)) /
+           (problem.crossing_time() + problem.longest_stay());
+  }
 
   static Stationary late(const Forcing& forcing, const KeptHeat& kept) {
     const double s = slow_rate(forcing.problem()), least = scale(forcing, kept);
@@ -136,6 +147,8 @@ class SolvedSteadyState final : public SteadyStateImpl {
     Mix lasting{0};
     for (const Signal& signal : whole.signals()) lasting.emplace_back(final_value(signal.form()));
     const std::vector<Supply> supply = supplies(whole, lasting);
+    const bool far_load = lasts_far_away(whole.problem(), heat.background);
+    if (far_load) lasting.emplace_back(heat.background);
     const std::vector<bool> drains = whole.problem().drains();
     std::vector<bool> sealed(drains.size()), driven(drains.size());
     if (whole.problem().boundary.open() && whole.produced_level(infinity) == infinity)
@@ -155,6 +168,7 @@ class SolvedSteadyState final : public SteadyStateImpl {
     const auto in = [&](const std::vector<bool>& regions) {
       auto forcing = std::make_shared<Forcing>(tight, heat);
       forcing->keep(regions);
+      if (far_load && regions[0]) forcing->hold_far_field();
       return forcing;
     };
     double level = 0;
@@ -194,6 +208,18 @@ class SolvedSteadyState final : public SteadyStateImpl {
   [[nodiscard]] const std::vector<std::shared_ptr<const StationaryField>>& parts() const { return parts_; }
 
  private:
+  /// Whether the far field must be held at a uniform start, which then lasts. It throws if what that comes to is not
+  /// known.
+  static bool lasts_far_away(const Problem& problem, double background) {
+    const FarFate fate = problem.far_field.fate;
+    if (!problem.boundary.open() || !problem.weighted() || problem.medium().decay_rate > 0) return false;
+    if (fate == FarFate::confined && (background != 0 || !problem.drains()[0]))
+      refuse("the potential keeps the heat from leaving, as a room would; for its steady state, enclose the scene");
+    if (background != 0 && (problem.medium().varying_decay > 0 || fate == FarFate::unknown))
+      refuse("what a uniform start comes to depends on what these functions do far away; enclose the scene");
+    return background != 0 && (fate == FarFate::escapes || !problem.drains()[0]);
+  }
+
   [[nodiscard]] double sum(FunctionRef<Complex(const SteadyStateImpl&)> quantity) const {
     return sum_of(parts_, [&](const auto& part) { return quantity(*part).real(); });
   }

@@ -28,6 +28,15 @@ inline BesselPair bessel_series(Complex z) {
   return {k0, 1.0 / z + z / 2.0 * k1};
 }
 
+/// exp(-x) I0(x) for x >= 0, by its power series or Hankel's expansion (DLMF 10.25.2 and 10.40.1).
+inline double scaled_bessel_i0(double x) {
+  const bool large = x > 25;
+  double term = 1, sum = 1;
+  for (double n = 1; term > epsilon * sum; ++n)
+    sum += term *= large ? square(2 * n - 1) / (8 * n * x) : square(x / (2 * n));
+  return sum * (large ? 1 / std::sqrt(2 * pi * x) : std::exp(-x));
+}
+
 /// exp(z) K0 and exp(z) K1 for |z| above the series' limit.
 inline BesselPair bessel_large_scaled(Complex z) {
   const Complex root = std::sqrt(z);

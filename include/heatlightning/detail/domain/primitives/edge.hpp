@@ -42,6 +42,8 @@ struct Edge {
   Point shift{};  ///< from the body as it was given to the copy that it is part of, in a scene that repeats
   /// There, the rim of the cell has edges too, of no body. This is the one across the cell, where the heat goes on.
   std::size_t image = none;
+  /// In a scene that is revolved, the axis has edges of no body, and so has what closes their ring behind it.
+  bool axis = false;
 
   static Edge segment(Point from, Point to) {
     Edge edge{from, to, (to - from) / std::abs(to - from), std::abs(to - from)};
@@ -91,7 +93,9 @@ struct Edge {
 
   [[nodiscard]] bool straight() const { return radius == 0 && !track; }
   [[nodiscard]] bool membrane() const { return opposite != none; }
-  [[nodiscard]] bool on_rim() const { return image != none; }
+  [[nodiscard]] bool repeats() const { return image != none; }
+  /// Whether it is only where the plane is cut off, by the cell of a lattice or by the axis.
+  [[nodiscard]] bool on_rim() const { return repeats() || axis; }
   /// Positive where the solid is convex.
   [[nodiscard]] double curvature(double x) const { return track ? track->curvature(x) : radius == 0 ? 0 : 1 / radius; }
   /// The lengths over which its own shape changes. Straight edges and arcs have none.
@@ -112,6 +116,17 @@ struct Edge {
     return tabulated(track ? track->stations().size() : steps + 1, [&](std::size_t k) {
       return track ? track->stations()[k].x : length * to_double(k) / to_double(steps);
     });
+  }
+
+  /// Calls visit(position, weight) for a Gauss rule between each two stations.
+  template <std::invocable<double, double> Visit>
+  void for_each_node(const Visit& visit, std::size_t order = 6) const {
+    const GaussRule& rule = gauss(order);
+    const std::vector<double> x = stations();
+    for (std::size_t i = 1; i < x.size(); ++i) {
+      for (std::size_t k = 0; k < rule.size(); ++k)
+        visit(x[i - 1] + (x[i] - x[i - 1]) * rule.nodes[k], (x[i] - x[i - 1]) * rule.weights[k]);
+    }
   }
 
   /// Whether z is a corner at one of its ends.
@@ -186,14 +201,8 @@ struct Edge {
   /// Twice the area that a line from `origin` sweeps along it.
   [[nodiscard]] double swept(Point origin) const {
     if (track) {
-      const GaussRule& rule = gauss(6);
       double sum = 0;
-      for (std::size_t i = 1; i < track->stations().size(); ++i) {
-        const double from = track->stations()[i - 1].x, step = track->stations()[i].x - from;
-        for (std::size_t k = 0; k < rule.size(); ++k)
-          sum += step * rule.weights[k] *
-                 dot(at(from + step * rule.nodes[k]).from(origin), normal(from + step * rule.nodes[k]));
-      }
+      for_each_node([&](double x, double weight) { sum += weight * dot(at(x).from(origin), normal(x)); });
       return sum;
     }
     const double bulge = straight() ? 0 : square(radius) * (length / radius - std::sin(length / radius));

@@ -51,6 +51,15 @@ inline constexpr double mean_dual_weighted_share = 1;
 /// At a point source the transform has a large constant, which the contour inverts as if it were a mode of this size.
 inline constexpr double value_at_source = 20;
 
+// Functions of position, and drift.
+
+/// What two rules differ by on a function is this share, or more, of the error of the first.
+inline constexpr double unresolved = 3;
+/// A drift magnifies the errors of a contour, which two contours then show. Their difference is multiplied by this.
+inline constexpr double between_contours = 3;
+/// The error of a temperature over its size, for an error of 1 in the potential of a flow.
+inline constexpr double flow = 4;
+
 // The field.
 
 /// Where the solution is analytic, or a corner's singular functions follow it, a degree leaves a quarter of the error

@@ -47,8 +47,12 @@ class TimeWeights : public JudgedSums {
     const double wanted = ErrorBudget(query).contour() / flux_size;
     // In a channel the temperature is far above its scale, and nodes cost next to nothing.
     const double spare = query.wants_temperature() ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
-    rule.emplace(range, spare * wanted, query.loads->order(), query.loads->timing());
+    // A drift magnifies the error of the contour and of the recurrences, by up to the exponential of half its fall.
+    const double half_fall = query.problem().horizon.fall / 2;
+    const double for_rule = std::max(std::min(spare * wanted, 1e-14), spare * wanted * std::exp(-half_fall));
+    rule.emplace(range, for_rule, query.loads->order(), query.loads->timing());
     nodes = rule->contour().nodes;
+    if (half_fall > 1) add_second_contour(for_rule);
     const std::vector<double>& times = rule->times();
     // The field is costly to search, and its error changes slowly in time.
     const std::size_t stride = std::max<std::size_t>(3, times.size() / 8);
@@ -61,7 +65,7 @@ class TimeWeights : public JudgedSums {
     for (const double time : sample_times({rule->shortest_lag(), range.last}, 1)) add_proxy(time);
     // A Lanczos step gains about 0.9 digits, if the shift is half the number of steps over the time. For a range
     // that is its middle; but not far below its end, for the brief responses to a profile's breaks are mostly small.
-    expected_steps = std::max(4.0, -std::log(wanted) - 3 + (query.field ? 4 : 0));
+    expected_steps = std::max(4.0, -std::log(wanted) - 3 + (query.field ? 4 : 0) + std::min(half_fall, 20.0));
     // A field gains half as much with a step, and its shift is higher.
     rate = shift = (query.field ? 0.85 : 0.5) * expected_steps / range.last *
                    std::min(6.0, std::sqrt(range.last / rule->shortest_lag()));
@@ -70,10 +74,20 @@ class TimeWeights : public JudgedSums {
   std::optional<Rule> rule;
   std::vector<Complex> nodes;
   std::vector<Proxy> proxies;
+  JudgedSums between_contours;  ///< the differences to a second contour, if there is one; its nodes come last
   ErrorScales stationary_scales;
   double expected_steps = 1;  ///< of Lanczos, for one time
   double shift = 0;           ///< the value of s at which the matrix is factorised
   double rate = 1;            ///< by which the mass matrix is multiplied, so that its products have no unit
+
+  /// The rule's contour, with all the nodes.
+  [[nodiscard]] Contour contour() const {
+    return {rule->contour().range, nodes, [first = rule->contour().rule, size = nodes.size()](double time) {
+              std::vector<Complex> all = first(time);
+              all.resize(size);
+              return all;
+            }};
+  }
 
   /// Whether one solve with the factorisation is the answer.
   [[nodiscard]] bool at_shift() const { return !rule && nodes[0] == shift; }
@@ -150,24 +164,7 @@ class TimeWeights : public JudgedSums {
   }
 
   /// The weights that invert each load at a time, with the rule's error.
-  [[nodiscard]] Rule::Weights weights(double time) const {
-    assert(rule);
-    const Loads& loads = *query_.loads;
-    const Rule::Weights sets = rule->at(time);
-    Rule::Weights inverting{LoadWeights(loads.superposed() ? loads.size() : 1), sets.error};
-    for (std::size_t load = 0; load < inverting.loads.size(); ++load) {
-      for (std::size_t j = 0; j < nodes.size(); ++j) {
-        const auto [set, factor] = loads.inversion(load, nodes[j]);
-        inverting.loads[load].push_back(sets.loads[set][j] * factor);
-      }
-      // What flows across a jump is the same at every s, and in a cusp so large that the weights must be exact for it.
-      if (loads.inversion(load, 1).first > 0 && loads.any_jump())
-        inverting.loads[load][0] +=
-            loads.signal(load).value(time) -
-            std::accumulate(inverting.loads[load].begin(), inverting.loads[load].end(), Complex()).real();
-    }
-    return inverting;
-  }
+  [[nodiscard]] Rule::Weights weights(double time) const { return weights(rule.value(), 0, time); }
 
   /// The judged sums at a time: one for each quantity that has a scale then.
   [[nodiscard]] JudgedSums at(double time, const Rule::Weights& weights) const {
@@ -179,6 +176,46 @@ class TimeWeights : public JudgedSums {
 
  private:
   [[nodiscard]] double unit() const { return query_.problem().unit_conductivity(); }
+
+  /// The nodes of the rule begin at the `first`.
+  [[nodiscard]] Rule::Weights weights(const Rule& of, std::size_t first, double time) const {
+    const Loads& loads = *query_.loads;
+    const Rule::Weights sets = of.at(time);
+    Rule::Weights inverting{LoadWeights(loads.superposed() ? loads.size() : 1, std::vector<Complex>(nodes.size())),
+                            sets.error};
+    for (std::size_t load = 0; load < inverting.loads.size(); ++load) {
+      std::vector<Complex>& of_load = inverting.loads[load];
+      for (std::size_t j = 0; j < of.contour().nodes.size(); ++j) {
+        const auto [set, factor] = loads.inversion(load, nodes[first + j]);
+        of_load[first + j] = sets.loads[set][j] * factor;
+      }
+      // What flows across a jump is the same at every s, and in a cusp so large that the weights must be exact for it.
+      if (loads.inversion(load, 1).first > 0 && loads.any_jump())
+        of_load[first] +=
+            loads.signal(load).value(time) - std::accumulate(of_load.begin(), of_load.end(), Complex()).real();
+    }
+    return inverting;
+  }
+
+  /// The rule's own error is that for a mixture of modes of moderate size, which a drift does not give. A longer range
+  /// has other nodes.
+  void add_second_contour(double wanted) {
+    const TimeRange range = query_.transient()->range;
+    const Rule second({range.first, 1.2 * range.last}, wanted, query_.loads->order(), query_.loads->timing());
+    const std::size_t first = nodes.size();
+    nodes.insert(nodes.end(), second.contour().nodes.begin(), second.contour().nodes.end());
+    for (const double time : sample_times(range, 4)) {
+      Rule::Weights gaps = weights(time);
+      const Rule::Weights other = weights(second, first, time);
+      if (other.error > 100 * second.error() || gaps.error > 100 * rule->error()) continue;  // just after a break
+      for (std::size_t load = 0; load < gaps.loads.size(); ++load)
+        std::transform(gaps.loads[load].begin(), gaps.loads[load].end(), other.loads[load].begin(),
+                       gaps.loads[load].begin(), std::minus());
+      const JudgedSums sums = at(time, gaps);
+      between_contours.outputs.insert(between_contours.outputs.end(), sums.outputs.begin(), sums.outputs.end());
+      between_contours.fields.insert(between_contours.fields.end(), sums.fields.begin(), sums.fields.end());
+    }
+  }
 
   /// Adds the sums for each quantity that has a scale: as it is, or as its integral in time.
   void add(const LoadWeights& weights, Complex turn, const ErrorScales& scales, bool integral, JudgedSums& sums) const {

@@ -46,6 +46,14 @@ struct ElementEnergies {
     };
     whole = energy([&](std::size_t i) { return high[at[i]] - (i < 3 ? level : Pair{}); });
     difference = energy([&](std::size_t i) { return high[at[i]] - (at[i] < low.size() ? low[at[i]] : Pair{}); });
+    // What is unresolved of the functions changes an output by that share of the energy itself.
+    const ElementMedia& media = assembly.space().media(e);
+    constexpr double factor = element_safety::unresolved / element_safety::dual_weighted_share;
+    if (media.unresolved + media.unresolved_decay == 0) return;
+    const Pair mean = (high[at[0]] + high[at[1]] + high[at[2]]) / 3;
+    const double area = assembly.space().elements()[e].twice_area / 2;
+    difference += factor * media.unresolved * whole +
+                  factor * media.unresolved_decay * assembly.loss_factor(e) * media.mass * area * mean * mean;
   }
 
   [[nodiscard]] double roughness(std::size_t column) const {

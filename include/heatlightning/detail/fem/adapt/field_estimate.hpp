@@ -59,6 +59,7 @@ class FieldEstimate : public Estimate {
     const std::size_t count = kind.singular ? table.size() : table.size() - corner_probes;
     const std::size_t inner = table.size() - corner_probes - 3;
     const double felt = share_felt(e), weight = felt * safety_factor(e);
+    const std::vector<double> factors = readings(e, table);
     Extremes found;
     for (std::size_t column = 0; column < columns; ++column) {
       std::array<double, most_probes> gaps{};
@@ -66,6 +67,7 @@ class FieldEstimate : public Estimate {
         const double gap = high[at[i]][column] - (at[i] < low.size() ? low[at[i]][column] : 0);
         if (gap != 0) add_multiple(gaps.data(), gap, table.values(i), count);
       }
+      for (std::size_t q = 0; q < count && !factors.empty(); ++q) gaps[q] *= factors[q];
       double least = gaps[0], most = gaps[0], largest = 0;
       for (std::size_t q = 0; q < count; ++q) {
         largest = worse(largest, std::abs(gaps[q]));
@@ -77,10 +79,26 @@ class FieldEstimate : public Estimate {
           indicator = std::max(indicator, square(weight * std::max({0.0, gaps[q] - most, least - gaps[q]})));
         }
       }
-      if (felt == 1) found = {worse(found.difference, largest), std::max(found.size, std::abs(high[at[0]][column]))};
+      if (felt == 1)
+        found = {worse(found.difference, largest),
+                 std::max(found.size, std::abs(high[at[0]][column]) * (factors.empty() ? 1 : factors[inner]))};
       indicators[e] = std::max(indicators[e], square(weight * (most - least) / 2));
     }
     return found;
+  }
+
+  /// At each probe, what the unknown is multiplied by to give the field over its scale there. It is empty if all are 1.
+  [[nodiscard]] std::vector<double> readings(std::size_t e, const ShapeTable& table) const {
+    const ElementList& elements = assembly_.space().elements();
+    const double share =
+        std::max({discs_.share_of_scale(elements.point(e, 0)), discs_.share_of_scale(elements.point(e, 1)),
+                  discs_.share_of_scale(elements.point(e, 2))});
+    const Drift& drift = query_.problem().drift;
+    if (share == 1 && (!drift || drift.backward)) return {};
+    const std::array potentials = drift.backward ? std::array<double, 3>{} : assembly_.space().media(e).potentials;
+    return mapped(table.points(), [&](const WeightedPoint& point) {
+      return share * std::exp(-std::inner_product(potentials.begin(), potentials.end(), point.at.begin(), 0.0));
+    });
   }
 
   /// The error on an element, over the largest difference there.
@@ -109,6 +127,10 @@ class FieldEstimate : public Estimate {
     const Box& box = query_.problem().boundary.box();
     const double distance = modulus(elements.point(e, 0) - box.centre()) / box.radius();
     if (query_.influx() != 0 && distance > 3 * far_field) return 3 * far_field / distance;
+    // What is beyond the field that is covered matters only as far as it comes in from there.
+    if (const auto [centre, radius] = query_.problem().horizon.covered;
+        radius < infinity && modulus(elements.triangle(e).nearest(centre) - centre) > radius)
+      return query_.loads->background() != 0 || query_.loads->endless_production() != nullptr ? 0.3 : 1e-3;
     const ExclusionDisc* disc = discs_.holding(elements.point(e, 0));
     if (disc == nullptr) return 1;
     double farthest = 0;
@@ -132,9 +154,12 @@ class FieldEstimate : public Estimate {
       if (const ExclusionDisc* disc = discs_.holding(z)) z = disc->on_circle({z}).point();
       const ElementPoint point = locator.find({z});
       Sample& sample = samples[k] = {point.element};
+      if (point.element == none) return;
+      const double reading =
+          query_.problem().reading({z}, assembly_.space().elements()[point.element].fill) * discs_.share_of_scale(z);
       assembly_.space().for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
-        sample.value += z == points[k] ? f.value * high[i][0] : 0;
-        sample.difference += f.value * (high[i][0] - (i < low.size() ? low[i][0] : 0));
+        sample.value += z == points[k] ? reading * f.value * high[i][0] : 0;
+        sample.difference += reading * f.value * (high[i][0] - (i < low.size() ? low[i][0] : 0));
       });
     });
     double brightest = 1;
@@ -158,7 +183,26 @@ class FieldEstimate : public Estimate {
   bool kinks_ = may_have_kinks(query_);
 };
 
-/// The largest mean, over an edge or a filled body, of the solution of a stationary query.
+/// The largest size at a vertex of a complex field, away from the emitters.
+inline double size_inside(const TransferQuery& query, const Assembly& assembly, const VectorPair& field) {
+  const ElementList& elements = assembly.space().elements();
+  const Problem& problem = query.problem();
+  const BoxTree emitters =
+      BoxTree::of(acting_sources(query), [](const Loads::Source* source) { return Box::round(source->part->seed); });
+  const double clear =
+      query.loads->far_load() != none || problem.drift.backward ? -1 : problem.boundary.box().radius() / 10;
+  double most = 0;
+  for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
+    const Point z = elements.point(k / 3, k % 3);
+    if (problem.boundary.box().gap(z) > 0 || (clear > 0 && !emitters.near_to({z, z}, clear).empty())) continue;
+    const Pair value = field[assembly.unknowns(k / 3)[k % 3]];
+    most = std::max(most, assembly.reading(k / 3, k % 3) * std::hypot(value[0], value[1]));
+  }
+  return most / problem.unit_conductivity();
+}
+
+/// The largest mean, over an edge or a filled body, of the solution of a stationary query. A potential or a function
+/// can make it far larger elsewhere, and then that counts too.
 inline double size_on_walls(const TransferQuery& query, const TimeWeights& time_weights, const Assembly& assembly,
                             const TransferModels& solved) {
   VectorPair field(assembly.size());
@@ -170,11 +214,15 @@ inline double size_on_walls(const TransferQuery& query, const TimeWeights& time_
   const std::vector<Edge>& edges = query.problem().boundary.edges();
   VectorPair means(edges.size());
   for (const WallSide& side : assembly.space().elements().walls()) {
-    assembly.for_each_on(side, [&](Unknown i, double mean) {
-      means[side.edge] += side.length / edges[side.edge].length * mean * field[i];
-    });
+    const auto [a, b] = side_ends[side.side];
+    const double share = side.length / edges[side.edge].length *
+                         std::sqrt(assembly.reading(side.element, a) * assembly.reading(side.element, b)) /
+                         assembly.space().products(side).weight();
+    assembly.for_each_on(side, [&](Unknown i, double mean) { means[side.edge] += share * mean * field[i]; });
   }
   double most = largest_of(means, [](Pair x) { return std::hypot(x[0], x[1]); }) / query.problem().unit_conductivity();
+  if (query.problem().drift || query.problem().most(&Coefficients::has_functions) > 0)
+    return std::max(most, size_inside(query, assembly, field));
   const VectorPair contents = assembly.contents(field);
   for (const std::size_t k : query.problem().boundary.fills()) {
     if (k == none) continue;

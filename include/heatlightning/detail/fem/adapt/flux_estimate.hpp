@@ -129,7 +129,7 @@ inline void add_indicators(const Attribution& attribution, const Assembly& assem
     const double aspect = std::min(elements[e].aspect(), solver.channel_error ? ThinElements::thin_above : infinity);
     const bool exact = !solver.levels.empty() && solver.levels[e] != no_unknown;
     const Pair value = high[assembly.unknowns(e)[0]] - (exact ? high[solver.levels[e]] : Pair{});
-    rounding += assembly.stiffness_factor(e) * aspect * std::abs(value[0] * value[1]);
+    rounding += assembly.mean_stiffness(e) * aspect * std::abs(value[0] * value[1]);
   }
 
   for (const double bound : bounds) estimate.dual_weighted_bound = worse(estimate.dual_weighted_bound, share * bound);

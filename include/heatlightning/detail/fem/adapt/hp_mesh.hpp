@@ -8,9 +8,9 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
 class HpMesh {
  public:
-  /// `degree` is the least that is worth a try.
+  /// `degree` is the least that is worth a try. It refers to the problem.
   HpMesh(const Problem& problem, GradedMesh mesh, std::size_t degree)
-      : mesh_(std::move(mesh)), degrees_(mesh_.vertex_count()), threads_(problem.options.threads) {
+      : problem_(problem), mesh_(std::move(mesh)), degrees_(mesh_.vertex_count()) {
     for (std::size_t v = 0; v < degrees_.size(); ++v) {
       powers_.push_back(mesh_.corner(v) == none ? CornerPowers() : corner_powers(problem, mesh_.corner(v)));
       if (mesh_.corner(v) == none) continue;
@@ -21,7 +21,7 @@ class HpMesh {
       }
       mesh_.keep_above(v, std::max(cusp < infinity ? cusp : 0, deepest * problem.boundary.box().radius()));
     }
-    if (!mesh_.full()) elements_ = std::make_shared<ElementList>(mesh_, threads_);
+    if (!mesh_.full()) elements_ = std::make_shared<ElementList>(mesh_, problem.options.threads);
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
     for (VertexDegree& vertex : degrees_)
@@ -41,7 +41,7 @@ class HpMesh {
     }
     for (std::size_t v = all.size(); v < elements_->vertex_count(); ++v)
       all.push_back({all[elements_->anchor(v)].degree});
-    return {elements_, all, threads_};
+    return {problem_, elements_, all};
   }
 
   [[nodiscard]] bool full() const { return mesh_.full() || elements_->size() > limits::elements; }
@@ -51,8 +51,7 @@ class HpMesh {
     return element_safety::uncovered_power(largest_of(powers_, &CornerPowers::uncovered));
   }
 
-  /// Multiplies an estimate by that factor, or an energy only at the corners that call for it. Adds the corners'
-  /// rounding.
+  /// Multiplies an estimate by that factor, or an energy only at the corners that call for it. Adds the `error_floor`.
   void allow_for_corners(Estimate& estimate) const {
     double before = 0, after = 0;
     const double most = corner_factor();
@@ -64,14 +63,16 @@ class HpMesh {
       after += estimate.indicators[e] *= element_safety::uncovered_power(ratio);
     }
     estimate.error *= before > 0 ? after / before : most;
-    estimate.rounding += corner_rounding();
+    estimate.rounding += error_floor();
   }
 
-  /// The rounding that the singular functions of the severest corner leave.
-  [[nodiscard]] double corner_rounding() const {
-    return largest_of(powers_, [](const CornerPowers& at) {
-      return at.last_severe > 0 ? element_safety::severe_corner_rounding(at.singularity().low()) : 0;
-    });
+  /// What no refinement removes: the rounding that the singular functions of the severest corner leave, and the error
+  /// of a flow.
+  [[nodiscard]] double error_floor() const {
+    const double of_flow = problem_.drift.flow ? element_safety::flow * problem_.drift.flow->error : 0;
+    return of_flow + largest_of(powers_, [](const CornerPowers& at) {
+             return at.last_severe > 0 ? element_safety::severe_corner_rounding(at.singularity().low()) : 0;
+           });
   }
 
   /// A marking that asks for nothing yet. It refers to this mesh.
@@ -98,7 +99,7 @@ class HpMesh {
     for (std::size_t v = before; v < mesh_.vertex_count(); ++v)
       degrees_.push_back({std::max(degrees_[mesh_.parents(v)[0]].degree, degrees_[mesh_.parents(v)[1]].degree)});
     if (mesh_.full()) return false;
-    elements_ = std::make_shared<ElementList>(mesh_, threads_);
+    elements_ = std::make_shared<ElementList>(mesh_, problem_.options.threads);
     return !full();
   }
 
@@ -110,9 +111,9 @@ class HpMesh {
   static constexpr double much_finer = 1.15;
   static constexpr std::size_t foreseen_degree = 8;
 
+  const Problem& problem_;
   GradedMesh mesh_;
   std::vector<VertexDegree> degrees_;
-  unsigned threads_;
   bool first_ = true, uniform_ = true;  ///< whether the sizes, and the degrees, are still the first
   std::vector<CornerPowers> powers_;    ///< at each vertex of the first mesh
   std::shared_ptr<const ElementList> elements_;

@@ -33,7 +33,7 @@ inline HpMesh first_hp_mesh(SolveContext& context, SizeField sizes, std::vector<
   HpMesh mesh(context.problem,
               first_mesh(context.problem, std::move(sizes), std::move(seeds), [&context] { context.poll(); }), degree);
   context.corner_factor = mesh.corner_factor();
-  context.corner_rounding = mesh.corner_rounding();
+  context.error_floor = mesh.error_floor();
   return mesh;
 }
 

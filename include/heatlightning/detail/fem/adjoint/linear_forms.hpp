@@ -15,7 +15,7 @@ class LinearForm {
 
     [[nodiscard]] Complex at(const Problem& problem, Complex s) const {
       if (kind == one) return 1;
-      const Material& material = problem.material(fill);
+      const Coefficients& material = problem.material(fill);
       return kind == retardation ? detail::retardation(material, s) : detail::removal_rate(material, s);
     }
     auto operator<=>(const Factor&) const = default;

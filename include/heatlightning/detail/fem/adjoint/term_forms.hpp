@@ -133,7 +133,7 @@ class TermForms {
       if (std::all_of(x.begin(), x.end(), [](double entry) { return entry == 0; })) continue;
       for (std::size_t i = 3; stiffness && i-- > 0;) add_multiple(&x[i * width], -1, x.data(), width);
       y.assign(x.size(), 0);
-      const auto [matrices, factors] = assembly_.space().terms(e);
+      const auto [matrices, factors, loss] = assembly_.space().terms(e);
       for (std::size_t i = stiffness ? 1 : 0; i < at.size(); ++i) {
         for (std::size_t j = 0, k = i * assembly_.space().kind(e).stride; j < at.size(); ++j, ++k) {
           const double entry =
@@ -162,13 +162,12 @@ class TermForms {
 
   void add_side(const WallSide& side, Products& products) const {
     const std::vector<std::size_t>& functions = assembly_.on_side(side);
-    const ElementKind& kind = assembly_.space().kind(side.element);
+    const SideProducts on = assembly_.space().products(side);
     const auto x = tabulated(functions.size(), [&](std::size_t k) { return on_side(products.solutions, side, k); });
     for (std::size_t i = 0; i < functions.size(); ++i) {
       std::vector<double> y(products.solutions.width());
       for (std::size_t j = 0; j < functions.size(); ++j)
-        add_multiple(y.data(), kind.side_entry(side.side, side.length, functions[i], functions[j]), x[j].data(),
-                     y.size());
+        add_multiple(y.data(), on.entry(side.length, functions[i], functions[j]), x[j].data(), y.size());
       products.add(y.data(), adjoints_on(side, i).data());
     }
   }

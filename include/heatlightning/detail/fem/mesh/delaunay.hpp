@@ -75,7 +75,8 @@ class Delaunay {
     for (h = first; sides_[h].twin != none;) visit(h = next(sides_[h].twin));
   }
 
-  [[nodiscard]] bool on_rim(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].on_rim(); }
+  [[nodiscard]] bool on_rim(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].repeats(); }
+  [[nodiscard]] bool on_axis(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].axis; }
   /// The side that heat goes on through: its twin or its image, or `none`.
   [[nodiscard]] std::size_t across(std::size_t h) const {
     if (!on_rim(h)) return sides_[h].twin;
@@ -207,7 +208,7 @@ class Delaunay {
     }
     images_.resize(points_.size());
     for (std::size_t i = 0; i < edges_.size(); ++i) {
-      if (edges_[i].on_rim()) images_[starts[i]] = starts[edges_[i].image];
+      if (edges_[i].repeats()) images_[starts[i]] = starts[edges_[i].image];
     }
   }
 
@@ -215,7 +216,7 @@ class Delaunay {
   /// has the first chord of each edge.
   static std::vector<std::size_t> insertion_order(const Boundary& boundary, const std::vector<std::size_t>& first) {
     std::vector<std::size_t> nearby, order;
-    boundary.tree().for_each_near(boundary.box(), 0, [&](std::size_t i) {
+    boundary.tree().for_each_near(boundary.box(), infinity, [&](std::size_t i) {
       for (std::size_t k = first[i]; k < first[i + 1]; ++k) nearby.push_back(k);
     });
     for (std::size_t step = std::size_t{1} << 24U; step > 0; step /= 4) {

@@ -4,6 +4,8 @@
 // projection there, and that is how much faster its rate would be.
 #pragma once
 
+#include "heatlightning/detail/fem/sizing/meshed_problem.hpp"
+
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
 #include "heatlightning/detail/fem/modes/block_lanczos.hpp"
 #include "heatlightning/detail/fem/space/element_locator.hpp"
@@ -84,14 +86,14 @@ struct ModeSolution : MeshSolution {
 class ElementModes : public Answer, Pinned {
  public:
   ElementModes(std::shared_ptr<const Problem> problem, std::size_t count, const Team& team)
-      : problem_(std::move(problem)) {
+      : problem_(for_meshing(std::move(problem))) {
     // By Weyl's law this is about the last rate. A few modes get the mesh of more, so that their space is large enough.
     const double slowness = sum_of(problem_->boundary.fills(), [&](std::size_t k) {
-      return problem_->boundary.area_of(k) / problem_->material(k).diffusivity;
+      return problem_->boundary.section_of(k) / problem_->material(k).diffusivity;
     });
     const double rate = 4 * pi * to_double(std::max<std::size_t>(count, 16)) / slowness;
     const double radius = problem_->boundary.box().radius(), shift = rate / 50;
-    const double longest_side = radians_in_a_side * std::sqrt(problem_->least(&Material::diffusivity) / rate);
+    const double longest_side = radians_in_a_side * std::sqrt(problem_->least(&Coefficients::diffusivity) / rate);
     SolveContext context(*problem_, ErrorBudget(problem_->options.tolerance), team);
     HpMesh mesh =
         first_hp_mesh(context, SizeField(*problem_, {0, radius, 4 * radius}, false, longest_side), {}, first_degree);
@@ -106,11 +108,16 @@ class ElementModes : public Answer, Pinned {
   [[nodiscard]] const std::vector<double>& rates() const { return solution_->rates; }
 
   [[nodiscard]] std::vector<double> values(Point z) const {
-    const Location where = is_finite(z) ? problem_->boundary.locate(z) : Location();
+    const Location where = is_finite(z) ? problem_->boundary.locate(problem_->boundary.mirrored(z)) : Location();
     const ElementPoint point = is_finite(z) && where.region != none ? locator_->find(where.place) : ElementPoint();
     std::vector<double> sums(rates().size(), point.element == none ? not_a_number : 0);
+    const Drift& drift = problem_->drift;
+    const double factor =
+        drift && point.element != none
+            ? std::exp(-drift(where.place, solution_->space.elements()[point.element].fill) - drift.level / 2)
+            : 1;
     solution_->space.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
-      add_multiple(sums.data(), f.value, solution_->modes.col(i).data(), sums.size());
+      add_multiple(sums.data(), factor * f.value, solution_->modes.col(i).data(), sums.size());
     });
     return sums;
   }

@@ -12,6 +12,7 @@ inline bool wall_changes(const Problem& problem, std::size_t index) {
   const Edge& edge = problem.boundary.edges()[index];
   const Wall &wall = problem.walls[index], &before = problem.walls[edge.previous];
   const Edge& other = problem.boundary.edges()[edge.previous];
+  if (edge.axis || other.axis) return false;
   if (edge.membrane() || other.membrane()) {
     return !edge.membrane() || problem.boundary.edges()[edge.opposite].next != other.opposite ||
            wall.permeability != before.permeability;
@@ -51,7 +52,35 @@ inline double cusp_size(const Problem& problem, std::size_t index) {
 /// next, the value and the flux go on (Kellogg, Applicable Analysis 4, 1974).
 class Sectors {
  public:
-  void add(double angle, double conductivity) { all_.push_back({angle, conductivity}); }
+  /// A sector turns clockwise from a `direction`. A tensor is made round by a change of coordinates, which changes the
+  /// angle.
+  void add(Point direction, double angle, const Tensor& conductivity) {
+    all_.push_back({rounded(direction, angle, conductivity), std::sqrt(determinant(conductivity))});
+  }
+
+  /// On the axis the sectors are cones, and the sines are Legendre functions. Those are what thin sectors give whose
+  /// conductivity has the sine of the polar angle in it, at the root of power (power + 1).
+  void add_cone(Point direction, double angle, const Tensor& conductivity) {
+    constexpr double farthest = 14, step = 0.04;  // in the logarithm of the tangent of half the polar angle
+    const double start = std::atan2(std::abs(direction.real()), direction.imag());
+    const auto mercator = [&](double polar) {
+      return std::clamp(std::log(std::tan(rounded(imaginary, std::clamp(polar, 0.0, pi), conductivity) / 2)), -farthest,
+                        farthest);
+    };
+    const double first = mercator(start), last = start + angle < pi - 1e-9 ? mercator(start + angle) : farthest;
+    const std::size_t count = 1 + round_up((last - first) / step);
+    const auto polar = [&](double k) { return 2 * std::atan(std::exp(first + (last - first) * k / to_double(count))); };
+    for (std::size_t k = 0; k < count; ++k)
+      all_.push_back({polar(to_double(k) + 1) - polar(to_double(k)),
+                      std::sqrt(determinant(conductivity)) * std::sin(polar(to_double(k) + 0.5))});
+  }
+
+  static double rounded(Point direction, double angle, const Tensor& conductivity) {
+    if (conductivity.xy == 0 && conductivity.xx == conductivity.yy) return angle;
+    const double whole = pi * std::floor(angle / pi), rest = angle - whole;
+    return whole + std::atan2(std::sqrt(determinant(conductivity)) * std::sin(rest),
+                              dot(direction, product(adjugate(conductivity), direction * std::polar(1.0, -rest))));
+  }
 
   /// How many powers up to this one there are between two walls, each of which is fixed or not.
   [[nodiscard]] double count_between(bool first_fixed, bool last_fixed, double power) const {
@@ -155,6 +184,7 @@ inline CornerPowers corner_powers(const Problem& problem, std::size_t index) {
   CornerPowers powers;
   bool changes = false;
   Sectors run;
+  const bool cone = problem.boundary.on_axis(edges[index].start);
   for (std::size_t k = 0, first = fan[0]; k < fan.size(); ++k) {
     const std::size_t before = edges[fan[k]].previous;
     changes = changes || wall_changes(problem, fan[k]);
@@ -162,18 +192,35 @@ inline CornerPowers corner_powers(const Problem& problem, std::size_t index) {
     const Edge& edge = edges[fan[k]];
     const double size = cusp_size(problem, fan[k]);
     const double opening = neck_length(problem, fan[k]) < size ? problem.boundary.cusp_bend(edge) * size / 2 : 0;
-    run.add(problem.boundary.fluid_angle(edge) + opening, problem.material_at(fan[k]).conductivity());
+    const double angle = problem.boundary.fluid_angle(edge) + opening;
+    const Tensor conductivity = problem.local(edge.start, edge.fill).conductivity();
+    if (cone)
+      run.add_cone(edge.tangent, angle, conductivity);
+    else
+      run.add(edge.tangent, angle, conductivity);
     for (const std::size_t i : {fan[k], before}) {
       const Wall& wall = problem.walls[i];
       if (acts_perfect(problem, i) ? wall.permeability < infinity : acts_fixed(problem, i) && !wall.fixed)
         powers.exact = false;
+      // The unknown on a held wall then has the powers of the flow, which the singular functions leave to the
+      // polynomials.
+      if (problem.drift.flows() && wall.fixed && wall.data && !problem.drift.backward) powers.exact = false;
     }
     if (neck_length(problem, fan[k]) < infinity) powers.exact = false;
     if (periodic || (k + 1 < fan.size() && acts_perfect(problem, fan[k + 1]))) continue;
     const bool apart = acts_fixed(problem, first) && edges[before].body != edges[first].body;
     const bool first_fixed = acts_fixed(problem, first), last_fixed = acts_fixed(problem, before) && !apart;
-    if (first == fan[k])
-      powers.add_power((first_fixed == last_fixed ? pi : pi / 2) / (problem.boundary.fluid_angle(edge) + opening));
+    // A flow is held on the walls of the room that it passes.
+
+    if (problem.drift.flows() && !cone)
+      powers.add([&](double power) {
+        return run.count_between(passes_flow(problem, first), passes_flow(problem, before), power);
+      });
+    if (cone)
+      powers.add(
+          [&](double power) { return run.count_between(first_fixed, last_fixed, std::sqrt(power * (power + 1))); });
+    else if (first == fan[k])
+      powers.add_power((first_fixed == last_fixed ? pi : pi / 2) / Sectors::rounded(edge.tangent, angle, conductivity));
     else
       powers.add([&](double power) { return run.count_between(first_fixed, last_fixed, power); });
     run = {};

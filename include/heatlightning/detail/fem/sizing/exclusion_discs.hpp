@@ -17,7 +17,8 @@ struct ExclusionDisc {
   double size = 1.0 / 8;  ///< of the first elements at its centre, over its radius
   /// An error at a distance r from its centre shows on its circle by at least `spread` (r / radius)^`power`.
   double spread = 0, power = 1;
-  bool cusp = false;  ///< no error gets out of it
+  bool cusp = false;     ///< no error gets out of it
+  bool on_axis = false;  ///< the field then goes like 1 / r
 
   /// The point of the circle in the direction of z or, from the centre itself, in the direction `inwards`.
   [[nodiscard]] Place on_circle(const Place& z) const {
@@ -42,7 +43,12 @@ class ExclusionDiscs {
             {point->position, 0, source->load, point->strength, false, 1, {point->position, point->position}});
     }
     tree_ = BoxTree::of(all_);
-    for (ExclusionDisc& disc : all_) size_emitter(disc, problem, lengths, tolerance);
+    for (ExclusionDisc& disc : all_) {
+      if (problem.boundary.on_axis(disc.centre)) on_axis_.push_back(disc.centre);
+      size_emitter(disc, problem, lengths, tolerance);
+    }
+    reference_ = query.loads->reference_distance(query.transient() ? query.transient()->range.last
+                                                                   : 1 / std::abs(query.stationary()->s));
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const Edge& edge = edges[i];
       const bool jumps = query.loads->jumps(i), loose = !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
@@ -65,6 +71,14 @@ class ExclusionDiscs {
   }
 
   [[nodiscard]] const std::vector<ExclusionDisc>& all() const { return all_; }
+  /// Round an emitter on the axis the temperature has no bound, and errors are relative. This is the scale over that at
+  /// z.
+  [[nodiscard]] double share_of_scale(Point z) const {
+    double share = 1;
+    for (const Point centre : on_axis_) share = std::min(share, modulus(z - centre) / reference_);
+    return share;
+  }
+
   /// A disc that holds z, or null.
   [[nodiscard]] const ExclusionDisc* holding(Point z) const {
     const ExclusionDisc* found = nullptr;
@@ -87,12 +101,16 @@ class ExclusionDiscs {
     const Boundary& boundary = problem.boundary;
     const Point z = disc.centre;
     const auto sectors = problem.sectors_at(z);
-    const Material& local = problem.material(boundary.fill_at(z));
-    double length = lengths.in(local), conductance = sectors.empty() ? 2 * pi * local.conductivity() : 0;
+    const std::size_t fill = boundary.fill_at(z);
+    double length = lengths.at(problem, z, fill),
+           conductance = sectors.empty() ? 2 * pi * problem.local(z, fill).mean_conductivity() : 0;
     std::vector<std::size_t> touched;
     for (const auto& [i, angle] : sectors) {
-      length = std::min(length, lengths.in(problem.material_at(i)));
-      conductance += angle * problem.material_at(i).conductivity();
+      const Edge& edge = boundary.edges()[i];
+      const LocalMaterial local = problem.local(z, edge.fill);
+      const Point tangent = problem.corner_at(z) != none ? edge.tangent : imaginary * edge.normal(edge.foot({z}));
+      length = std::min(length, lengths.at(problem, z, edge.fill));
+      conductance += Sectors::rounded(tangent, angle, local.conductivity()) * local.mean_conductivity();
       touched.push_back(i);
       if (problem.corner_at(z) != none) touched.push_back(boundary.edges()[i].previous);
     }
@@ -101,14 +119,20 @@ class ExclusionDiscs {
     }));
     length = std::min(length, boundary.tree().least(z, [&](std::size_t i) {
       const Edge& edge = boundary.edges()[i];
+      if (edge.axis) return infinity;
       if (std::find(touched.begin(), touched.end(), i) == touched.end()) return edge.distance({z});
       return std::min(edge.length, problem.material_at(i).conductivity() / problem.walls[i].reactivity) / 4;
     }));
+    disc.on_axis = boundary.on_axis(z);
+    if (boundary.revolved() && !disc.on_axis) length = std::min(length, z.real());
     disc.free = sectors.empty();
-    disc.strength *= problem.unit_conductivity() / conductance;
+    if (!disc.on_axis) disc.strength *= problem.unit_conductivity() / (conductance * boundary.girth(z));
     if (!disc.free) disc.inwards = boundary.edges()[touched[0]].tangent;
     const std::size_t corner = problem.corner_at(z);
-    const double power = disc.free ? 2 : std::min(0.9, corner == none ? 1 : corner_powers(problem, corner).leading);
+    // Where a weight varies, the next term is r log r.
+    const bool varies = problem.drift || boundary.revolved() || problem.material(fill).has_functions();
+    const double power =
+        disc.free ? (varies ? 0.9 : 2) : std::min(0.9, corner == none ? 1 : corner_powers(problem, corner).leading);
     constexpr double margin = 0.01;
     disc.radius = std::max(length * std::pow(margin * tolerance, 1 / power), least_radius(z));
     boundary.tree().for_each_near({z, z}, 1e-6 * boundary.box().radius(), [&](std::size_t i) {
@@ -118,11 +142,13 @@ class ExclusionDiscs {
         disc.radius = std::max(disc.radius, tip);
     });
     // Rounding can keep it so large that a wall cuts it.
-    disc.free = disc.free && disc.radius < length;
+    disc.free = disc.free && disc.radius < length && !varies;
   }
 
   std::vector<ExclusionDisc> all_;
   BoxTree tree_;
+  std::vector<Point> on_axis_;
+  double reference_ = 1;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

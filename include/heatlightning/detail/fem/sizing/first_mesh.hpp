@@ -6,6 +6,7 @@
 #include "heatlightning/detail/fem/mesh/graded_mesh.hpp"
 #include "heatlightning/detail/fem/sizing/corners.hpp"
 #include "heatlightning/detail/fem/sizing/size_field.hpp"
+#include "heatlightning/detail/fem/sizing/weight_sizes.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -29,6 +30,9 @@ inline GradedMesh first_mesh(const Problem& problem, SizeField sizes, std::vecto
   const Boundary& boundary = problem.boundary;
   Box frame = boundary.box();
   if (!sizes.box().empty()) frame.add(sizes.box());
+  for (const Edge& edge : boundary.edges()) {
+    if (edge.axis) frame.add(edge.box);
+  }
   const double margin = boundary.open() ? std::max(sizes.lengths().reach, frame.radius() / 8) : frame.radius();
   frame.add(frame.low, margin);
   frame.add(frame.high, margin);
@@ -42,13 +46,15 @@ inline GradedMesh first_mesh(const Problem& problem, SizeField sizes, std::vecto
       seeds.push_back({edge.start, edge.start, 4 * std::max(neck, cusp_size(problem, i))});
   }
   std::vector<WallLayer> layers = sizes.layers();
-  const auto sizing = [&boundary, usual = std::make_shared<SizeField>(std::move(sizes)),
+  const auto sizing = [&problem, &boundary, weighted = problem.weighted(),
+                       usual = std::make_shared<SizeField>(std::move(sizes)),
                        finer = std::make_shared<Grading>(std::move(seeds), 1.2), poll = std::move(poll),
                        calls = 0U](const Triangle& triangle) mutable {
     if (++calls % 4096 == 0) poll();
     const auto size = [&](const Triangle& copy) { return std::min(usual->size(copy), (*finer)(copy)); };
     const std::optional<Lattice>& lattice = boundary.lattice();
-    return lattice ? least_of_copies(*lattice, triangle, size) : size(triangle);
+    const double most = weighted ? size_for_weights(problem, triangle) : infinity;
+    return most == 0 ? 0 : std::min(most, lattice ? least_of_copies(*lattice, triangle, size) : size(triangle));
   };
   return {boundary,         frame,
           sharpness,        sizing,

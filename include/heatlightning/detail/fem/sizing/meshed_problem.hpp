@@ -1,7 +1,7 @@
 // What the elements add to a problem's boundary before they mesh it.
 #pragma once
 
-#include "heatlightning/detail/fem/sizing/size_field.hpp"
+#include "heatlightning/detail/fem/sizing/horizon.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -9,6 +9,10 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// margin.
 inline Box box_without_walls(const TransferQuery& query) {
   Box box = source_box(query);
+  if (const Box& about = query.problem().boundary.box(); !about.empty()) box.add(about);
+  for (const Loads::Production& production : query.loads->productions()) {
+    if (!production.endless(query.problem())) box.add(production.support(query.problem()));
+  }
   if (box.empty()) box = query.has_means() ? mean_box(query) : Box::round(0);
   double margin = diffusion_length(query.problem().medium(),
                                    query.transient() ? 1 / query.transient()->range.last : query.stationary()->s);
@@ -33,15 +37,33 @@ inline void add_seam(const FigureCopy& copy, Problem& problem) {
     }
   }
   const Point z = ring[0].start;
-  if (boundary.wrapped(z) != z || boundary.locate(z).region == none ||
-      problem.material(boundary.fill_at(z)).binding.empty())
+  if ((boundary.revolved() && copy.box().low.real() < clearance) || boundary.wrapped(z) != z ||
+      boundary.locate(z).region == none || problem.material(boundary.fill_at(z)).binding.empty())
     return;
   problem.boundary.add_seam(std::move(ring));
   problem.walls.resize(boundary.edges().size(), {.fixed = false, .permeability = infinity});
   problem.data_size.resize(boundary.edges().size());
 }
 
-/// The same query, with the boundary that is to be meshed.
+/// Finds the potential of a flow, to a share of the tolerance.
+inline void add_flow(Problem& problem) {
+  constexpr double share = 0.1 / element_safety::flow;
+  if (problem.drift.flows())
+    problem.drift.flow = problem.drift.find_flow(share * ErrorBudget(problem.options.tolerance).whole);
+}
+
+/// A closed problem, for a solve in which all of it counts.
+inline std::shared_ptr<const Problem> for_meshing(std::shared_ptr<const Problem> whole) {
+  if (!whole->drift) return whole;
+  const auto problem = std::make_shared<Problem>(*whole);
+  add_flow(*problem);
+  PotentialRange range;
+  range.add(*problem, problem->boundary.box());
+  centre_potential(range, *problem);
+  return problem;
+}
+
+/// The same query, with the boundary that is to be meshed, and with its flow and its horizon.
 template <std::derived_from<TransferQuery> Query>
 Query for_meshing(Query query) {
   constexpr std::size_t most_patches = 100;
@@ -49,14 +71,25 @@ Query for_meshing(Query query) {
   std::erase_if(
       patches, [&](const Loads::Source* source) { return !source->part->figure || query.problem().site_count() == 0; });
   if (patches.size() > most_patches) patches.clear();
-  if (patches.empty() && !query.problem().walls.empty()) return query;
+  if (patches.empty() && !query.problem().walls.empty() && !query.problem().weighted()) return query;
   const auto problem = std::make_shared<Problem>(query.problem());
   if (problem->walls.empty()) problem->boundary.set_box(box_without_walls(query));
   for (const Loads::Source* source : patches) {
     for (const Point shift : source->part->shifts(problem->boundary))
       add_seam({*source->part->figure, shift}, *problem);
   }
-  query.loads = Loads::in(problem, query.loads);
+  const std::shared_ptr<const Loads> given = std::exchange(query.loads, Loads::in(problem, query.loads));
+  if (!problem->weighted()) return query;
+  add_flow(*problem);
+  const HorizonFinder found(query, *problem);
+  if (problem->boundary.revolved() && problem->boundary.open()) {
+    const double reach = DiffusionLengths::reach_of(*problem);
+    if (problem->boundary.box().low.real() < 4 * reach)
+      problem->boundary.extend_axis(4 * reach + 2 * problem->boundary.box().radius());
+    problem->walls.resize(problem->boundary.edges().size(), {.fixed = false});
+    problem->data_size.resize(problem->walls.size());
+  }
+  query.loads = Loads::in(problem, given);
   return query;
 }
 

@@ -34,6 +34,13 @@ class PointLoads {
       const std::size_t corner = query.outputs.has<EdgeFlux>() ? problem.corner_at(z) : none;
       if (corner != none && Fan(problem, corner).has_circle()) {
         const Fan fan(problem, corner);
+        for (const std::size_t i : fan.edges) {
+          const Tensor tensor = problem.local(z, boundary.edges()[i].fill).anisotropy;
+          if (tensor.xy != 0 || tensor.xx != tensor.yy)
+            refuse("the source at ", z,
+                   " is on a corner of a material with a tensor, where the fluxes into the edges are not found; move "
+                   "it off, or ask only what the bodies capture");
+        }
         const ExclusionDisc* disc = discs.holding(z);
         const double radius =
             std::min(fan.radius(lengths, ErrorBudget(query).whole), disc != nullptr ? disc->radius / 8 : infinity);
@@ -75,7 +82,9 @@ class PointLoads {
 
     [[nodiscard]] const Edge& edge(std::size_t k) const { return problem.boundary.edges()[edges[k]]; }
     [[nodiscard]] double angle(std::size_t k) const { return problem.boundary.fluid_angle(edge(k)); }
-    [[nodiscard]] double conductivity(std::size_t k) const { return problem.material_at(edges[k]).conductivity(); }
+    [[nodiscard]] double conductivity(std::size_t k) const {
+      return problem.local(centre, edge(k).fill).mean_conductivity();
+    }
     [[nodiscard]] double share(std::size_t k) const { return angle(k) * conductivity(k) / conductance; }
 
     /// Whether a source at the centre is put on a circle. Where a wall ends the fan, the heat has only one way into
@@ -98,6 +107,7 @@ class PointLoads {
         const double most = std::max(conductivity(k), problem.material_at(edge(k).opposite).conductivity());
         straight = std::min(straight, error * conductance / (most * std::abs(edge(k).curvature(0))));
       }
+      if (problem.weighted()) straight = std::min(straight, clear * error);
       return std::max(std::min(clear * std::sqrt(error), straight), 1e4 * epsilon * modulus(centre));
     }
   };
@@ -142,8 +152,8 @@ class PointLoads {
   void resolve_corners(const TransferQuery& query, Point z) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
-    if (edges.empty() || problem.corner_at(z) != none) return;
     const std::size_t nearest = problem.boundary.nearest(z);
+    if (nearest == none || problem.corner_at(z) != none) return;
     for (const std::size_t i : {nearest, edges[nearest].next}) {
       const Edge& edge = edges[i];
       const bool two_bodies = edges[edge.previous].body != edge.body && problem.walls[i].absorbs();

@@ -110,7 +110,35 @@ struct DiffusionLengths {
   double slowest = 0;   ///< the s of the slowest change
 
   /// The least that must be resolved at a source in a material.
-  [[nodiscard]] double in(const Material& material) const { return std::min(longest, diffusion_length(material, s)); }
+  [[nodiscard]] double in(const Coefficients& material) const {
+    return std::min(longest, diffusion_length(material, s));
+  }
+
+  /// The same at a point of a material, in its slowest direction; and the least of that along an edge.
+  [[nodiscard]] double at(const Problem& problem, Point z, std::size_t fill) const {
+    const Coefficients& material = problem.material(fill);
+    if (!material.variation) return in(material);
+    const LocalMaterial local = problem.local(problem.boundary.wrapped(z), fill);
+    return in({local.diffusivity * least_eigenvalue(local.anisotropy), 1, material.decay_rate + local.varying_decay, 0,
+               0, material.binding});
+  }
+
+  [[nodiscard]] double beside(const Problem& problem, std::size_t index) const {
+    const Edge& edge = problem.boundary.edges()[index];
+    double least = at(problem, edge.at(edge.length / 2).point(), edge.fill);
+    for (int k = 0; k < 8 && problem.material(edge.fill).has_functions(); ++k)
+      least = std::min(least, at(problem, edge.at(edge.length * (k + 0.5) / 8).point(), edge.fill));
+    return least;
+  }
+
+  /// A distance from the walls' box that is beyond the horizon, or beyond all of a closed scene.
+  static double reach_of(const Problem& problem) {
+    const Box& box = problem.boundary.box();
+    double reach = problem.boundary.open() ? infinity : 4 * box.radius();
+    for (const Horizon::Disc& disc : problem.horizon.discs)
+      reach = std::min(reach, modulus(disc.centre - box.centre()) + 2 * disc.radius);
+    return reach;
+  }
 
   static DiffusionLengths of(const TransferQuery& query, const TimeWeights& time_weights) {
     const Problem& problem = query.problem();
@@ -118,10 +146,12 @@ struct DiffusionLengths {
     for (const Loads::Source* source : acting_sources(query)) box.add(source->part->support());
     Box with_means = mean_box(query);
     with_means.add(box);
-    const auto reach_in = [&](const Material& material) {
+    const auto reach_in = [&](const Coefficients& material) {
       return DiffusionLengths::reach_in(query, material, with_means.radius());
     };
-    const double reach = std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
+    const double reach = problem.weighted()
+                             ? reach_of(problem)
+                             : std::min(problem.most(reach_in), reach_in(problem.material(none)) + 2 * box.radius());
     if (!query.transient())
       return {query.stationary()->s, box.radius(), reach, 0, std::max(0.0, query.stationary()->s.real())};
     // A flux's error soon after a break is no larger than that a little later, which the estimate samples and sees.
@@ -132,7 +162,7 @@ struct DiffusionLengths {
 
   /// The distance in a material beyond which less heat gets than the budget allows. The scene and its sources have this
   /// `radius`.
-  static double reach_in(const TransferQuery& query, const Material& material, double radius) {
+  static double reach_in(const TransferQuery& query, const Coefficients& material, double radius) {
     const double negligible = ErrorBudget(query).truncation();
     // In a channel the temperature is far above its scale.
     const double log_accuracy =
@@ -157,18 +187,21 @@ class SizeField {
   /// The sizes for the loads of a query. It refers to the edges of the query's problem.
   SizeField(const TransferQuery& query, DiffusionLengths lengths)
       : lengths_(lengths),
-        everywhere_(query.problem().boundary.lattice().has_value()),
+        everywhere_(query.problem().boundary.lattice() || query.problem().weighted()),
         with_field_(query.field.has_value()),
         box_(source_box(query)) {
     const Problem& problem = query.problem();
     const std::vector<Edge>& edges = problem.boundary.edges();
-    longest_ = problem.most([&](const Material& material) { return lengths.in(material); });
+    longest_ = problem.most([&](const Coefficients& material) {
+      return lengths.in(material)*std::sqrt(material.most_diffusivity() / material.diffusivity);
+    });
     if (query.has_means() && !query.field && !everywhere_) watch(query);
     std::vector<bool> warm(edges.size()), produces(problem.boundary.bodies().size() + 1);
     for (const Loads::Production& production : query.loads->productions()) {
       produces[production.body + 1] = produces[production.body + 1] || query.acts(production.load);
-      if (query.acts(production.load) && production.body != none)
-        supports_.push_back(problem.boundary.shape(production.body).box);
+      if (!query.acts(production.load) || production.endless(problem)) continue;
+      const Box support = supports_.emplace_back(production.support(problem));
+      if (production.shape == Loads::Production::production) capped_.emplace_back(support, support.radius() / 2);
     }
     for (const Loads::Start& start : query.loads->body_starts()) {
       produces[start.body + 1] = true;
@@ -185,7 +218,8 @@ class SizeField {
     for (const Loads::Source* source : acting_sources(query)) add(*source->part, problem, warm);
     // With no heat at all, the elements have to show that.
     if (seeds_.empty() && std::find(warm.begin(), warm.end(), true) == warm.end()) warm.flip();
-    if (const Box& box = problem.boundary.box(); seeds_.empty() && edges.empty())
+    if (const Box& box = problem.boundary.box();
+        seeds_.empty() && std::all_of(edges.begin(), edges.end(), std::mem_fn(&Edge::axis)))
       add(box.centre(), box.centre(), box.radius());
     if (rough_ && !with_field_) resolve_means(query);
     std::vector<Grading::Seed> warm_layers;
@@ -193,16 +227,17 @@ class SizeField {
       const std::size_t across = edges[i].membrane() ? edges[i].opposite : i;
       if (!(warm[i] || warm[across]) || across < i || edges[i].on_rim()) continue;
       const bool held = problem.walls[i].fixed && query.loads->of_edge(i) != none;
-      const double length = std::min(lengths.in(problem.material_at(i)), lengths.in(problem.material_at(across)));
+      const double here = lengths.beside(problem, i), there = across == i ? here : lengths.beside(problem, across),
+                   length = std::min(here, there);
       if (edges[i].length < long_edge * length || edges[i].seam) {
         seeds_.push_back(along(edges[i], share * length));
       } else {
-        add_layer(problem, i, lengths.in(problem.material_at(i)));
-        add_layer(problem, across, lengths.in(problem.material_at(across)));
+        add_layer(problem, i, here);
+        add_layer(problem, across, there);
         warm_layers.push_back(along(edges[i], 0));
       }
       if (held && lengths.briefest > 0)
-        add_layer(problem, i, diffusion_length(problem.material_at(i), lengths.briefest));
+        add_layer(problem, i, DiffusionLengths{lengths.briefest, infinity}.beside(problem, i));
     }
     find_layers(problem, false);
     for (const Feature& feature : problem.data_features) add(feature.at, feature.at, feature.radius / 2);
@@ -250,10 +285,12 @@ class SizeField {
     const Edge& edge = problem.boundary.edges()[index];
     if (!(edge.length > 4 * length)) return;
     layers_.resize(problem.walls.size());
+    const Coefficients& material = problem.material_at(index);
     WallLayer& layer = layers_[index];
     layer.first =
         std::min(layer.first, std::max(first_strip * length, 1e4 * epsilon * (modulus(edge.start) + edge.length)));
-    layer.depth = std::min(lengths_.reach, last_strip * diffusion_length(problem.material_at(index), lengths_.slowest));
+    layer.depth = std::min(lengths_.reach, last_strip * diffusion_length(material, lengths_.slowest) *
+                                               std::sqrt(material.most_diffusivity() / material.diffusivity));
   }
 
   void add(Point from, Point to, double length) { seeds_.push_back({from, to, share * length}); }
@@ -269,8 +306,9 @@ class SizeField {
     std::vector<Grading::Seed> seeds;
     for (std::size_t i = 0; i < problem.walls.size(); ++i) {
       const Edge& edge = problem.boundary.edges()[i];
-      const double length = lengths_.in(problem.material(edge.fill));
-      if (gradient ? edge.on_rim() : !edge.membrane() || edge.seam || 2 * length > longest_) continue;
+      if (gradient ? edge.on_rim() : !edge.membrane() || edge.seam) continue;
+      const double length = lengths_.beside(problem, i);
+      if (!gradient && 2 * length > longest_) continue;
       if (edge.length > thickness * long_edge * length / 2)
         add_layer(problem, i, thickness / 2 * length);
       else if (thickness * length < 2 * problem.boundary.shape(edge.fill == none ? edge.body : edge.fill).box.radius())
@@ -282,20 +320,25 @@ class SizeField {
   /// The least in the materials that a part can be in.
   [[nodiscard]] double length_at(const Part& part, const Box& support, const Problem& problem) const {
     const Boundary& boundary = problem.boundary;
-    double length = lengths_.in(problem.material(boundary.fill_at(part.seed)));
+    double length = lengths_.at(problem, part.seed, boundary.fill_at(part.seed));
+    for (std::size_t k = 0; k < part.cells.size() && problem.weighted(); k += 1 + part.cells.size() / 64) {
+      const Point z = part.cells[k].trapezoid.inside().point();
+      length = std::min(length, lengths_.at(problem, z, boundary.fill_at(z)));
+    }
     boundary.tree().for_each_near(support, 0, [&](std::size_t i) {
-      if (part.figure) length = std::min(length, lengths_.in(problem.material_at(i)));
+      if (part.figure && !boundary.edges()[i].axis) length = std::min(length, lengths_.beside(problem, i));
     });
     return length;
   }
 
   /// Whether an edge changes a uniform temperature. A wall that reflects does not, and nor does a membrane between
-  /// materials in which it decays alike.
+  /// materials in which it decays alike. In a potential, every edge does.
   static bool disturbs(const Problem& problem, std::size_t i) {
     const Edge& edge = problem.boundary.edges()[i];
-    const Material &inside = problem.material_at(i), &across = problem.material_at(edge.membrane() ? edge.opposite : i);
-    return problem.walls[i].absorbs() || inside.decay_rate != across.decay_rate ||
-           (inside.decay_rate > 0 && inside.binding != across.binding);
+    const Coefficients &inside = problem.material_at(i),
+                       &across = problem.material_at(edge.membrane() ? edge.opposite : i);
+    return problem.walls[i].absorbs() || problem.drift.given || inside.varying_decay + across.varying_decay > 0 ||
+           inside.decay_rate != across.decay_rate || (inside.decay_rate > 0 && inside.binding != across.binding);
   }
 
   /// Resolves a length along what of a piece is in a box.
@@ -321,7 +364,7 @@ class SizeField {
   /// Where the mesh does not follow the start, it must follow the adjoints.
   void resolve_means(const TransferQuery& query) {
     const Boundary& boundary = query.problem().boundary;
-    const double length = query.problem().least([&](const Material& material) { return lengths_.in(material); });
+    const double length = query.problem().least([&](const Coefficients& material) { return lengths_.in(material); });
     const Box window = Box::round(box_.centre(), box_.radius() + lengths_.reach);
     for (const std::size_t k : query.outputs.means()) {
       const Output& output = query.outputs[k];

@@ -9,7 +9,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 inline double field_gibibytes(const TransferQuery& query) {
   const Problem& problem = query.problem();
   const double reach =
-      query.transient() ? 4 * std::sqrt(problem.least(&Material::diffusivity) * query.transient()->range.last) : 0;
+      query.transient() ? 4 * std::sqrt(problem.least(&Coefficients::diffusivity) * query.transient()->range.last) : 0;
   Box sources;
   for (const Loads::Source* source : acting_sources(query)) sources.add(source->part->support());
   double edges = 0;

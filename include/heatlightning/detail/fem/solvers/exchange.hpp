@@ -1,6 +1,8 @@
 // What every body takes in of what every other gives off, from one factorisation in each space.
 #pragma once
 
+#include "heatlightning/detail/fem/sizing/meshed_problem.hpp"
+
 #include "heatlightning/detail/fem/adapt/flux_estimate.hpp"
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
 #include "heatlightning/detail/query/exchange.hpp"
@@ -27,7 +29,7 @@ class Uptakes {
     for (VectorPair& snapshot : snapshots) solver.solve(snapshot);
     solver.solve(all);
     // Heat that is left over can at most all be taken in, and no load makes it warmer than all of them do.
-    const double warmest = assembly.peaks(all)[0] / 2;
+    const double warmest = assembly.peaks(all, false)[0] / 2;
     for (std::size_t column = 0; column < takes_.size(); ++column)
       columns.negligible.push_back(negligible / std::max(column % 2 == 0 ? 1.0 : 0.0, takes_[column] * warmest));
     const auto keep = [&](std::size_t from, std::size_t to, double product) {
@@ -77,11 +79,11 @@ class Uptakes {
     const Problem& problem = loads.problem();
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const Body& body = problem.boundary.bodies()[k];
-      bool even = body.count > 0 && !problem.boundary.shape(k).filled;
+      bool even = body.count > 0 && !problem.boundary.shape(k).filled && !problem.drift;
       double given = 0;
       for (std::size_t i = body.first; i < body.end(); ++i) {
         even = even && !problem.walls[i].fixed && problem.walls[i].reactivity == problem.walls[body.first].reactivity;
-        given += problem.data_size[i] * problem.boundary.edges()[i].length;
+        given += problem.data_size[i] * problem.boundary.surface_of(problem.boundary.edges()[i]);
       }
       rows[k].push_back({k, -given});
       takes_.push_back(even ? problem.walls[body.first].reactivity / problem.unit_conductivity() /
@@ -90,19 +92,45 @@ class Uptakes {
       takes_.push_back(even ? 0 : 1);
     }
     SparseColumns columns;
-    std::vector<double> factors(problem.boundary.bodies().size());
-    for (const auto& [body, density, load] : loads.productions()) {
-      factors[body] = density * problem.unit_conductivity() / problem.material(body).capacity;
-      takes_[2 * body] = problem.material(body).decay_rate / factors[body];
+    const Space& space = assembly.space();
+    std::vector<double> densities(problem.boundary.bodies().size());
+    for (const Loads::Production& production : loads.productions()) densities[production.body] = production.density;
+    const ElementLocator no_figures(problem.boundary, space.elements(), [](const Box& /*box*/) { return false; });
+    const AreaIntegrals integrals(problem, space, no_figures,
+                                  [&](const Place& z, std::size_t fill) { return problem.load_weight(z, fill); });
+    for (std::size_t e = 0; e < space.elements().size(); ++e) {
+      const std::size_t body = space.elements()[e].fill;
+      if (body == none) continue;
+      integrals.over(e, nullptr, [&](std::size_t /*e*/, std::span<const double> sums, double /*measure*/) {
+        for (std::size_t i = 0; const Unknown unknown : assembly.unknowns(e))
+          columns.entries.push_back({unknown, static_cast<Unknown>(2 * body), densities[body] * sums[i++]});
+      });
     }
-    for (const auto& [body, unknown, weight] : assembly.content_terms())
-      columns.entries.push_back({unknown, 2 * body, factors[body] * weight});
+    // In a plain body, what decays is a multiple of what is given off.
+    const auto even = [&](std::size_t body) { return !problem.drift && !problem.material(body).has_functions(); };
+    for (const auto& [body, density, load, shape] : loads.productions()) {
+      if (!even(body)) continue;
+      takes_[2 * body] = mass_coefficient(problem.material(body), 0.0) / problem.unit_conductivity() / density;
+    }
+    for (const auto& [body, unknown, weight] : assembly.content_terms()) {
+      if (!even(body)) columns.entries.push_back({unknown, 2 * body + 1, problem.material(body).decay_rate * weight});
+    }
+    for (const auto& [body, unknown, weight] : assembly.loss_terms()) {
+      if (body < densities.size()) columns.entries.push_back({unknown, 2 * body + 1, weight});
+    }
     for (const WallSide& side : assembly.space().elements().walls()) {
       const auto first = static_cast<Unknown>(2 * problem.boundary.edges()[side.edge].body);
       const double gives = problem.data_size[side.edge] * side.length;
       const double takes = takes_[first + 1] * assembly.conductance(side);
+      if (gives > 0 && problem.drift) {
+        const std::vector<double> means = space.moments(side, [&](const Barycentric& at) {
+          return problem.boundary.girth(space.elements().map(side.element, at).place.point());
+        });
+        for (const std::size_t i : assembly.on_side(side))
+          columns.entries.push_back({assembly.unknowns(side.element)[i], first, gives * means[i]});
+      }
       assembly.for_each_on(side, [&](Unknown i, double mean) {
-        if (gives > 0) columns.entries.push_back({i, first, gives * mean});
+        if (gives > 0 && !problem.drift) columns.entries.push_back({i, first, gives * mean});
         if (takes > 0) columns.entries.push_back({i, first + 1, takes * mean});
       });
     }
@@ -143,13 +171,13 @@ struct ExchangeSolution : MeshSolution {
 [[gnu::cold]] inline SparsePairs solve_exchange(const ExchangeQuery& query, const Team& team) {
   // Factors that the ranks share take a solve for every two bodies. Past this many, each rank is faster with its own.
   constexpr std::size_t most_shared_bodies = 64;
-  const StationaryQuery transfer = query.as_transfer();
-  SolveContext context(query.problem(), ErrorBudget(transfer),
+  const StationaryQuery transfer = for_meshing(query.as_transfer());
+  SolveContext context(transfer.problem(), ErrorBudget(transfer),
                        query.secretions->size() <= most_shared_bodies ? team : alone());
   HpMesh mesh = first_hp_mesh(context, SizeField(transfer, DiffusionLengths::of(transfer, TimeWeights(transfer))));
   const OutputFunctionals outputs(transfer);
   const auto best = refine_until_converged<ExchangeSolution>(context, mesh, {}, [&](Space space) {
-    return std::make_shared<ExchangeSolution>(*query.secretions, outputs, context, std::move(space));
+    return std::make_shared<ExchangeSolution>(*transfer.loads, outputs, context, std::move(space));
   });
   return {{report(context, *best, std::array{Complex()})}, best->rows};
 }

@@ -9,9 +9,10 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 class ElementField {
  public:
   ElementField(const TransferQuery& query, const ExclusionDiscs& discs, const TransferSolution& solution)
-      : discs_(discs), solution_(solution), unit_(query.problem().unit_conductivity()) {
+      : problem_(query.problem()), discs_(discs), solution_(solution), unit_(query.problem().unit_conductivity()) {
     const ElementList& elements = solution.space.elements();
-    if (!query.transient() && removal_rate(query.problem().medium(), query.stationary()->s) == 0.0)
+    if (!query.transient() && removal_rate(query.problem().medium(), query.stationary()->s) == 0.0 &&
+        !problem_.horizon.held)
       far_ = {elements.farthest(query.problem().boundary.box().centre(), 0, elements.size()), {1, 0, 0}};
   }
 
@@ -20,15 +21,31 @@ class ElementField {
   template <class T>
   requires std::same_as<T, double> || std::same_as<T, Complex>
   [[nodiscard]] Jet<T> at(const Place& z, FunctionRef<T(Unknown)> coefficients, FunctionRef<T(std::size_t load)> factor,
-                          T background, std::optional<std::size_t> fill = {}) const {
+                          T background, bool with_gradient, std::optional<std::size_t> fill = {}) const {
+    if (const auto [centre, radius] = problem_.horizon.covered; modulus(z.from(centre)) > radius)
+      refuse("the point ", z.point(),
+             " is too far out: in these media the field has no end, and is solved only within ", to_digits(radius, 3),
+             " of ", centre, ". A probe can read it there");
     const auto plain = [&](const Place& place, double slack) {
       ElementPoint point = solution_.locator.find(place, slack, fill);
-      if (point.element == none) point = far_;
-      Jet<T> sum{point.element == none ? background : T()};
+      const bool beyond = point.element == none;
+      if (beyond) point = far_;
+      if (point.element == none) return Jet<T>{background};
+      Jet<T> sum;
       solution_.space.for_each_function(point, fine, [&](Unknown i, const Jet<double>& f) {
         sum += coefficients(i) / unit_ * Jet<T>{f.value, f.dx, f.dy};
       });
-      return sum;
+      if (!problem_.drift || problem_.drift.backward) return sum;
+      const ElementList& elements = solution_.space.elements();
+      const Place at = beyond ? Place{elements.point(point.element, 0)} : place;
+      const std::size_t in = elements[point.element].fill;
+      const Point slope =
+          with_gradient ? problem_.drift.gradient(at, in,
+                                                  1e-5 * std::min(problem_.boundary.box().radius(),
+                                                                  100 * elements.triangle(point.element).diameter()))
+                        : 0;
+      return T(problem_.boltzmann(at, in)) *
+             Jet<T>{sum.value, sum.dx - slope.real() * sum.value, sum.dy - slope.imag() * sum.value};
     };
     const ExclusionDisc* disc = nullptr;
     T strength{};
@@ -38,6 +55,13 @@ class ElementField {
       strength += factor(candidate.load) * candidate.strength / unit_;
     });
     if (disc == nullptr) return plain(z, 0);
+    if (disc->on_axis) {
+      const Place rim = disc->on_circle(z);
+      const double closer = disc->radius / std::max(modulus(z.from(disc->centre)), epsilon * disc->radius);
+      const Jet<T> there = plain(rim, 0.01 * disc->radius);
+      return strength == T() ? there : T(closer) * Jet<T>{there.value, closer * there.dx, closer * there.dy};
+    }
+
     const auto logarithm = [&](Point way) {
       const Point slope = -way / dot(way, way);
       return strength * Jet<T>{-std::log(modulus(way) / disc->radius), slope.real(), slope.imag()};
@@ -57,6 +81,7 @@ class ElementField {
   [[nodiscard]] bool in_disc(Point z) const { return discs_.holding(z) != nullptr; }
 
  private:
+  const Problem& problem_;
   const ExclusionDiscs& discs_;
   const TransferSolution& solution_;
   double unit_;
@@ -75,7 +100,7 @@ class ElementTemperature final : public Temperature {
         background_(background),
         coefficients_(std::move(coefficients)) {}
 
-  [[nodiscard]] Jet<double> at(const Place& z, bool /*with_gradient*/) const override { return in({}, z); }
+  [[nodiscard]] Jet<double> at(const Place& z, bool with_gradient) const override { return in({}, z, with_gradient); }
 
   [[nodiscard]] std::vector<double> values(const Grid& grid) const override {
     return map_points(grid, loads_.problem().options.threads, [&](Point z) {
@@ -86,7 +111,7 @@ class ElementTemperature final : public Temperature {
   [[nodiscard]] double flux_density(std::size_t edge, double position) const override {
     const Place z = loads_.problem().boundary.edges()[edge].at(position);
     return flux_density_from(
-        loads_.problem(), edge, position, [&](std::size_t fill) { return in(fill, z); },
+        loads_.problem(), edge, position, [&](std::size_t fill) { return in(fill, z, true); },
         loads_.wall_value(edge, z.point(), time_));
   }
 
@@ -107,10 +132,10 @@ class ElementTemperature final : public Temperature {
   }
 
  private:
-  [[nodiscard]] Jet<double> in(std::optional<std::size_t> fill, const Place& z) const {
+  [[nodiscard]] Jet<double> in(std::optional<std::size_t> fill, const Place& z, bool with_gradient) const {
     return field_.at<double>(
         z, [&](Unknown i) { return coefficients_[i]; },
-        [&](std::size_t load) { return loads_.signal(load).value(time_); }, background_, fill);
+        [&](std::size_t load) { return loads_.signal(load).value(time_); }, background_, with_gradient, fill);
   }
 
   const Loads& loads_;

@@ -9,6 +9,8 @@
 // shifted towards the slowest rate, which spreads them out; but by far less than would pass it on a finer mesh.
 #pragma once
 
+#include "heatlightning/detail/fem/sizing/meshed_problem.hpp"
+
 #include "heatlightning/detail/fem/adapt/flux_estimate.hpp"
 #include "heatlightning/detail/fem/adapt/refinement.hpp"
 #include "heatlightning/detail/query/slowest_rate.hpp"
@@ -93,7 +95,7 @@ struct SlowestModeSolution : MeshSolution {
   [[nodiscard]] VectorPair start(double unit) const {
     VectorPair x(space.size(fine));
     for (std::size_t e = 0; e < space.elements().size(); ++e) {
-      const double value = 1 / std::sqrt(unit * space.elements()[e].twice_area);
+      const double value = 1 / std::sqrt(unit * space.elements()[e].twice_area * space.media(e).mass);
       for (const Unknown i : space.unknowns(e, fine).first(3))
         x[i] = Pair{} + (x[i][0] > 0 ? std::min(x[i][0], value) : value);
     }
@@ -133,8 +135,8 @@ struct SlowestModeSolution : MeshSolution {
 };
 
 [[gnu::cold]] inline Eigenvalue solve_slowest_rate(const SlowestRateQuery& query, const Team& team) {
-  const StationaryQuery transfer = query.as_transfer();
-  SolveContext context(query.problem(), ErrorBudget(transfer), team);
+  const StationaryQuery transfer = for_meshing(query.as_transfer());
+  SolveContext context(transfer.problem(), ErrorBudget(transfer), team);
   const double radius = query.problem().boundary.box().radius(), tolerance = context.budget.whole;
   HpMesh mesh = first_hp_mesh(context, SizeField(transfer, {0, radius, 4 * radius}));
   const OutputFunctionals outputs(transfer);

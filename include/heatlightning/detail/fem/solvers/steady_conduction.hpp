@@ -71,7 +71,7 @@ class Correctors {
     const ElementList& elements = assembly_.space().elements();
     double stiffness = 0;
     for (std::size_t e = 0; e < elements.size(); ++e)
-      stiffness += assembly_.stiffness_factor(e) * (1 + elements[e].aspect());
+      stiffness += assembly_.mean_stiffness(e) * (1 + elements[e].aspect());
     return (16 + std::sqrt(to_double(elements.size()))) * epsilon + solver_.rounding().channel_error.value_or(0) +
            stiffness * square(8 * epsilon * assembly_.problem().boundary.box().radius()) / size;
   }
@@ -103,9 +103,10 @@ class Correctors {
     solver_.matrix.for_each_in_jump(
         side, [&](std::size_t function, Unknown i, double sign) { jump[function] += sign * x[i]; });
     Tensor sum;
+    const SideProducts products = assembly_.space().products(side);
     for (const std::size_t i : assembly_.on_side(side)) {
       for (const std::size_t j : assembly_.on_side(side))
-        sum += assembly_.space().kind(side.element).side_entry(side.side, permeance, i, j) * outer(jump[i], jump[j]);
+        sum += products.entry(permeance, i, j) * outer(jump[i], jump[j]);
     }
     return sum;
   }
@@ -136,7 +137,8 @@ struct ConductivitySolution : MeshSolution {
           const Tensor k = factor * percolation->passed(solved.energy);
           if (coarser != nullptr && k.xx + k.yy != 0) {
             parallel_for_blocks(estimate.indicators.size(), context.problem.options.threads, [&](std::size_t e) {
-              estimate.indicators[e] = solved.gain(e, coarser->correctors);
+              estimate.indicators[e] = solved.gain(e, coarser->correctors) +
+                                       element_safety::unresolved * space.media(e).unresolved * solved.energies[e];
               estimate.roughness[e] = solved.energies[e] > 0 ? estimate.indicators[e] / solved.energies[e] : 0;
             });
             const double sum = std::accumulate(estimate.indicators.begin(), estimate.indicators.end(), 1e-300);
@@ -185,7 +187,8 @@ class SteadyConduction final : public Conductivity {
       slope += dot(gradient, {(*next)[0], (*next)[1]}) * Point(f.dx, f.dy);
       ++next;
     });
-    return -problem.material(space.elements()[point.element].fill).conductivity() * slope;
+    const std::size_t fill = space.elements()[point.element].fill;
+    return -problem.boltzmann({z}, fill) * product(problem.local(z, fill).conductivity(), slope);
   }
 
  private:

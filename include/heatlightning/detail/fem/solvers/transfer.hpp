@@ -25,7 +25,7 @@ class ElementTransfer : public Interface {
       this->errors[k] = solution_->output_errors.by_kind[asked.outputs[k].index()] + floor + all.inversion_error;
   }
 
-  [[nodiscard]] Jet<Complex> jet(std::size_t column, std::size_t node, const Place& z, bool /*with_gradient*/,
+  [[nodiscard]] Jet<Complex> jet(std::size_t column, std::size_t node, const Place& z, bool with_gradient,
                                  std::optional<std::size_t> fill) const override {
     assert(field_);
     const Complex s = plan_.time_weights.nodes[node];
@@ -40,8 +40,8 @@ class ElementTransfer : public Interface {
         return all;
       };
       const auto acts = [load = load](std::size_t other) { return Complex(other == load ? 1 : 0); };
-      sum += factor(load) *
-             field_->template at<Complex>(z, coefficient, acts, plan_.query.loads->far_value(load, s), fill);
+      sum += factor(load) * field_->template at<Complex>(z, coefficient, acts, plan_.query.loads->far_value(load, s),
+                                                         with_gradient, fill);
     }
     const ExclusionDisc* disc = plan_.discs.holding(z.point());
     const bool at_emitter = disc != nullptr && disc->load != none && z.from(disc->centre) == 0.0;
@@ -84,7 +84,7 @@ class ElementTransfer : public Interface {
 class TransientElementTransfer final : public ElementTransfer<TransientTransfer> {
  public:
   TransientElementTransfer(const TransientQuery& asked, const Team& team) : ElementTransfer(asked, team) {
-    contour = plan_.time_weights.rule->contour();
+    contour = plan_.time_weights.contour();
   }
 
   [[nodiscard]] double initial_value(std::size_t column, const Content& content) const override {

@@ -77,6 +77,36 @@ inline void add_rounding_of_means(const TransferPlan& plan, const TransferModels
       (element_safety::field_rounding + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
 }
 
+/// What the elements leave unresolved of the productions that are functions, as a share of all their heat.
+inline Estimate estimate_production(const Space& space) {
+  Estimate estimate(space.elements().size());
+  double output = 1e-300;
+  for (std::size_t e = 0; e < space.elements().size(); ++e) {
+    const ElementMedia& media = space.media(e);
+    output += media.output;
+    estimate.error += estimate.indicators[e] = element_safety::unresolved * media.unresolved_output;
+    estimate.roughness[e] = media.output > 0 ? media.unresolved_output / media.output : 0;
+  }
+  estimate.error /= output;
+  return estimate;
+}
+
+/// The error of the contour where a drift magnifies it, from the difference to a second.
+inline double error_between_contours(const TransferPlan& plan, const Assembly& assembly, const ElementLocator& locator,
+                                     const TransferModels& high) {
+  const JudgedSums& gaps = plan.time_weights.between_contours;
+  double most = 0;
+  for (const OutputSum& sum : gaps.outputs)
+    most = worse(most, implied_errors(plan.query, plan.outputs, sum, high.outputs, {}).largest());
+  TransferModels nothing;
+  nothing.models.resize(high.models.size());
+  if (!gaps.fields.empty())
+    most = worse(
+        most,
+        FieldEstimate(plan.query, plan.time_weights, gaps.fields, plan.discs, assembly, locator, nothing, high).error);
+  return element_safety::between_contours * most;
+}
+
 /// Solves in a space, with an estimate for the outputs and one for the field, as far as they are wanted. Loads that
 /// have `settled` on another mesh are not solved again.
 inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& plan, SolveContext& context, Space space,
@@ -117,11 +147,11 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
     if (query.has_means()) add_rounding_of_means(plan, high, *solution);
     if (settled != nullptr)
       settled->exchange(query, plan.time_weights, plan.outputs,
-                        (context.budget.mesh() - context.corner_rounding) / context.corner_factor, low, high, estimate);
+                        (context.budget.mesh() - context.error_floor) / context.corner_factor, low, high, estimate);
     solution->output_errors = estimate.of_outputs;
     for (double& error : solution->output_errors.by_kind)
       error = worse((error + estimate.dual_weighted_bound) * context.corner_factor + estimate.rounding +
-                        context.corner_rounding + context.budget.truncation(),
+                        context.error_floor + context.budget.truncation(),
                     0);
   }
   if (query.field) {
@@ -130,10 +160,14 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
     solution->size = std::max(solution->size, 2 * field.size);
     solution->estimates.push_back(std::move(field));
   }
+  if (query.problem().most(&Coefficients::varying_production) > 0) {
+    const Estimate& unresolved = solution->estimates.emplace_back(estimate_production(solution->space));
+    solution->hidden_error = unresolved.error;
+  }
   for (const Estimate& estimate : solution->estimates)
     solution->hidden_error = worse(solution->hidden_error, estimate.dual_weighted_bound + estimate.rounding +
-                                                               context.corner_rounding + context.budget.truncation());
-  solution->solver_error = high.error;
+                                                               context.error_floor + context.budget.truncation());
+  solution->solver_error = high.error + error_between_contours(plan, spaces[fine], solution->locator, high);
   solution->lanczos_steps = std::max(low.steps, high.steps);
   low.snapshots = high.snapshots = {};
   if (!query.sampled()) low.models = {};

@@ -14,10 +14,8 @@ class GradientReduction final : public Reduction {
  public:
   using Increment = std::function<double(std::span<const LoadModel>)>;
 
-  GradientReduction(const ShiftedSolver& solver, const TimeWeights& time_weights, Increment increment)
-      : Reduction(solver, time_weights, 2),
-        loads_(gradient_loads(solver.matrix.assembly(), solver.matrix.basis)),
-        increment_(std::move(increment)) {
+  GradientReduction(const ShiftedSolver& solver, const TimeWeights& time_weights, VectorPair loads, Increment increment)
+      : Reduction(solver, time_weights, 2), loads_(std::move(loads)), increment_(std::move(increment)) {
     solver.solve_in_basis(first = loads_);
     for (LoadModel& model : models) model.given = {0, 0};
   }
@@ -44,7 +42,9 @@ class CorrectorTransfer {
   CorrectorTransfer(const ShiftedSolver& solver, const TimeWeights& time_weights,
                     std::span<const std::vector<Complex>> weights, const CorrectorTransfer* coarser, double wanted,
                     Advance advance) {
-    GradientReduction reduction(solver, time_weights, [&](std::span<const LoadModel> so_far) {
+    GradientLoads given = gradient_loads(solver.matrix.assembly(), solver.matrix.basis);
+    conductance_ = given.conductance;
+    GradientReduction reduction(solver, time_weights, std::move(given.loads), [&](std::span<const LoadModel> so_far) {
       std::copy(so_far.begin(), so_far.end(), models_.begin());
       const bool too_soon = steps() < (coarser != nullptr ? coarser->shared_steps() : least_steps);
       return error = too_soon ? infinity : krylov_increment(time_weights.nodes, weights, coarser);
@@ -58,10 +58,11 @@ class CorrectorTransfer {
     }
   }
 
-  /// The entries xx, xy and yy, times the area over the unit conductivity.
+  /// The entries xx, xy and yy of the conductivity, times the area over the unit conductivity.
   [[nodiscard]] std::array<Complex, 3> at(Complex s, const CorrectorTransfer* coarser = nullptr) const {
     const std::array columns{column(0, s, steps(), coarser), column(1, s, steps(), coarser)};
-    return {columns[0][0], (columns[0][1] + columns[1][0]) / 2.0, columns[1][1]};
+    return {conductance_.xx - columns[0][0], conductance_.xy - (columns[0][1] + columns[1][0]) / 2.0,
+            conductance_.yy - columns[1][1]};
   }
 
   [[nodiscard]] std::size_t steps() const { return models_[0].steps(); }
@@ -100,6 +101,7 @@ class CorrectorTransfer {
   }
 
   std::array<LoadModel, 2> models_;
+  Tensor conductance_;
 };
 
 struct TransientConductivitySolution : MeshSolution {
@@ -110,8 +112,7 @@ struct TransientConductivitySolution : MeshSolution {
       : MeshSolution(std::move(space_)) {
     const Problem& problem = context.problem;
     const std::vector<Complex>& nodes = time_weights.nodes;
-    const double mean = problem.mean(&Material::conductivity),
-                 factor = problem.unit_conductivity() / problem.boundary.enclosed_area();
+    const double factor = problem.unit_conductivity() / problem.boundary.enclosed_area();
     std::vector<std::vector<Complex>> weights;
     for (const OutputSum& sum : time_weights.outputs) {
       std::vector<Complex>& scaled = weights.emplace_back(sum.weights[0]);
@@ -130,7 +131,7 @@ struct TransientConductivitySolution : MeshSolution {
     std::vector<std::array<Complex, 3>> differences;
     for (const Complex s : nodes) {
       const auto a = high.at(s, &low), b = low.at(s);
-      at_nodes.push_back({mean - factor * a[0], -factor * a[1], mean - factor * a[2]});
+      at_nodes.push_back({factor * a[0], factor * a[1], factor * a[2]});
       differences.push_back({a[0] - b[0], a[1] - b[1], a[2] - b[2]});
     }
     for (std::size_t k = 0; k < 3 * weights.size(); ++k)

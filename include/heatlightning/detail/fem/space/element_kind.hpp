@@ -73,23 +73,16 @@ class ElementKind {
     return table({PointSet::first_side + side, degree});
   }
 
-  /// The mean over a side of the product of two functions that are not 0 there.
-  [[nodiscard]] double side_product(std::size_t side, std::size_t i, std::size_t j) const {
-    return side_products_[side][place_on_side_[i][side] * on_side[side][fine].size() + place_on_side_[j][side]];
+  /// The means over a side of the products of the functions that are not 0 there, and the place of a pair among them.
+  [[nodiscard]] const double* side_products(std::size_t side) const { return side_products_[side].data(); }
+  [[nodiscard]] std::size_t place_on_side(std::size_t side, std::size_t i, std::size_t j) const {
+    return place_on_side_[i][side] * on_side[side][fine].size() + place_on_side_[j][side];
   }
 
-  /// The entry for two functions of a wall's or a membrane's term, whose `coefficient` is that of the whole side. The
-  /// singular functions differ only so close to their vertex that their products on a side are dependent to within
-  /// rounding. So their diagonal is raised: by that rounding, or so as to hold them at 0 where nothing else is left.
-  [[nodiscard]] double side_entry(std::size_t side, double coefficient, std::size_t i, std::size_t j) const {
-    const double raised = i != j || function(i).singular_at == none ? 0
-                          : coefficient > beyond_rounding           ? 1
-                                                                    : 16 * epsilon;
-    return coefficient * (side_product(side, i, j) + raised);
-  }
-
+  /// The plain mean of a function over a side. The vertices' functions sum to 1.
   [[nodiscard]] double side_mean(std::size_t side, std::size_t i) const {
-    return side_product(side, side_ends[side][0], i) + side_product(side, side_ends[side][1], i);
+    return side_products_[side][place_on_side(side, side_ends[side][0], i)] +
+           side_products_[side][place_on_side(side, side_ends[side][1], i)];
   }
 
   std::size_t degree;

@@ -22,13 +22,14 @@ struct Element {
   [[nodiscard]] double aspect() const { return std::max({cotangents[0], cotangents[1], cotangents[2]}); }
 };
 
-/// A side of an element on an edge of the boundary.
+/// A side of an element on an edge of the boundary; or, with no edge, on the frontier where the elements end.
 struct WallSide {
   std::size_t element, side, edge;
   double length;
 
   std::size_t facing = none;  ///< the wall side across a membrane, if heat reaches that
   bool hosts = false;         ///< whether it is the one of those two sides that stands for both
+  std::size_t number = 0;     ///< among the sides of the walls, and then those of the frontier
 };
 
 /// A point of an element.
@@ -68,6 +69,15 @@ class ElementList {
   [[nodiscard]] const std::vector<WallSide>& walls() const { return walls_; }
   [[nodiscard]] std::span<const WallSide> walls(std::size_t e) const {
     return {walls_.data() + first_wall_[e], walls_.data() + first_wall_[e + 1]};
+  }
+
+  /// In the order of their elements.
+  [[nodiscard]] const std::vector<WallSide>& frontier() const { return frontier_; }
+  [[nodiscard]] std::span<const WallSide> frontier(std::size_t e) const {
+    const auto [first, last] =
+        std::equal_range(frontier_.begin(), frontier_.end(), WallSide{e, 0, 0, 0},
+                         [](const WallSide& a, const WallSide& b) { return a.element < b.element; });
+    return {frontier_.data() + (first - frontier_.begin()), static_cast<std::size_t>(last - first)};
   }
 
   [[nodiscard]] Triangle triangle(std::size_t e) const {
@@ -227,6 +237,8 @@ class ElementList {
     points_ = mesh.points();
     std::vector<std::size_t> numbers(3 * mesh.size(), none), wall_sides(numbers), bulges(numbers);
     const std::vector<std::size_t> fills = mesh.fills(), nodes = mesh.sectors(), originals = mesh.originals();
+    std::vector<bool> kept(mesh.size());
+    for (const std::size_t t : triangles) kept[t] = true;
     elements_.reserve(triangles.size());
     for (const std::size_t k : tree_.order()) {
       std::array<std::size_t, 3> from{3 * triangles[k], 3 * triangles[k] + 1, 3 * triangles[k] + 2};
@@ -247,9 +259,12 @@ class ElementList {
         node_count_ = std::max(node_count_, nodes[from[i]] + 1);
         element.cotangents[i] =
             dot(mesh.start(opposite) - at, mesh.start(Delaunay::next(opposite)) - at) / element.twice_area;
-        const std::size_t twin = mesh.across(opposite), edge = mesh.on_rim(opposite) ? none : mesh.side(opposite).wall;
+        const std::size_t twin = mesh.across(opposite),
+                          edge = mesh.on_rim(opposite) || mesh.on_axis(opposite) ? none : mesh.side(opposite).wall;
         std::size_t& number = numbers[edge != none && !mesh.on_seam(opposite) ? opposite : std::min(opposite, twin)];
         element.sides[i] = number = number == none ? side_count_++ : number;
+        if (mesh.side(opposite).wall == none && (twin == none || !kept[twin / 3]))
+          frontier_.push_back({elements_.size() - 1, i, none, mesh.length(opposite)});
         if (edge == none) continue;
         wall_sides[opposite] = walls_.size();
         walls_.push_back({elements_.size() - 1, i, edge, mesh.length(opposite)});
@@ -263,12 +278,14 @@ class ElementList {
       }
     }
     first_wall_.push_back(walls_.size());
+    for (std::size_t k = 0; k < walls_.size() + frontier_.size(); ++k)
+      (k < walls_.size() ? walls_[k] : frontier_[k - walls_.size()]).number = k;
   }
 
   std::vector<Point> points_;
   MergeTree tree_;
   std::vector<Element> elements_;
-  std::vector<WallSide> walls_;
+  std::vector<WallSide> walls_, frontier_;
   std::vector<Bulge> bulges_;
   std::vector<Warp> warps_;
   std::vector<std::size_t> first_wall_, first_warp_{0};

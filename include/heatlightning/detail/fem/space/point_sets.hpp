@@ -26,9 +26,20 @@ struct PointSet {
   std::size_t degree;  ///< of the functions whose products are integrated; the rules have some to spare
   std::array<Singularity, 3> graded{};  ///< the vertices at which a rule follows the singular functions all the way in
 
+  std::size_t digits = all_digits;  ///< that a rule for an area has at least; fewer take far fewer points
+
+  static constexpr std::size_t all_digits = 16;
+
   bool operator==(const PointSet&) const = default;
   bool operator<(const PointSet& other) const {
-    return std::tie(use, degree, graded) < std::tie(other.use, other.degree, other.graded);
+    return std::tie(use, degree, graded, digits) < std::tie(other.use, other.degree, other.graded, other.digits);
+  }
+
+  /// The Gauss nodes in each direction, if so many vertices are graded.
+  [[nodiscard]] std::size_t order(std::ptrdiff_t graded_vertices = 0) const {
+    if (digits < all_digits)
+      return degree + (graded_vertices == 0 ? 3 : 1) + (digits + 1) / (graded_vertices == 0 ? 10 : 4);
+    return std::max<std::size_t>(8, degree + (graded_vertices == 0 ? 4 : 5));
   }
 
   [[nodiscard]] std::vector<WeightedPoint> points() const {
@@ -46,7 +57,7 @@ struct PointSet {
     const auto count = std::count_if(graded.begin(), graded.end(), singular);
     for (std::size_t at = 0; at < 3; ++at) {
       if (count == 0 ? at != 0 : count == 1 && graded[at].smooth()) continue;
-      const GaussRule& angular = gauss(std::max<std::size_t>(8, degree + (count == 0 ? 4 : 5)));
+      const GaussRule& angular = gauss(order(count));
       const std::vector<Radius> radii =
           graded[at].smooth() ? plain_radii(angular) : graded_radii(RadialFunctions::reach(graded[at], degree), true);
       for (std::size_t k = 0; k < angular.size(); ++k) {
@@ -76,10 +87,11 @@ struct PointSet {
   /// which the trapezoidal rule is used up to the `reach`, after a double exponential change of variable (Mori and
   /// Sugihara, J. Comput. Appl. Math. 127, 2001).
   [[nodiscard]] std::vector<Radius> graded_radii(double reach, bool in_area) const {
-    constexpr double first = -3.7, deepest = 90;
-    const double step = 1 / (3 + 0.4 * to_double(degree)), unit = 3 / to_double(degree);
+    constexpr double deepest = 90;
+    const double share = to_double(digits) / all_digits, first = -3.7 - 1.15 * std::log(share);
+    const double step = 1 / (3 + 0.4 * to_double(degree)) / std::pow(share, 0.8), unit = 3 / to_double(degree);
     std::vector<Radius> radii;
-    for (double x = 0; x < reach;) {
+    for (double x = 0; x < share * reach;) {
       const double u = first + step * to_double(radii.size());
       x = unit * std::exp(u - std::exp(-u));
       const double r = std::exp(-std::min(x, deepest));

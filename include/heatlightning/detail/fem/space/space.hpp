@@ -1,7 +1,7 @@
 // Two nested finite-element spaces on one mesh, with a degree that varies from vertex to vertex.
 #pragma once
 
-#include "heatlightning/detail/fem/space/curved_element.hpp"
+#include "heatlightning/detail/fem/space/element_matrices.hpp"
 #include "heatlightning/detail/util/elemental_matrix.hpp"
 #include "heatlightning/detail/util/parallel.hpp"
 
@@ -14,15 +14,53 @@ struct VertexDegree {
   bool rough = false;  ///< whether it is a corner at which the error falls only like a power of the degree
 };
 
-/// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short.
+/// The means over a side of the products of its functions, with the weights.
+class SideProducts {
+ public:
+  SideProducts(const ElementKind& kind, std::size_t side, const double* products)
+      : kind_(kind),
+        side_(side),
+        products_(products != nullptr ? products : kind.side_products(side)),
+        weight_(products != nullptr ? mean(side_ends[side][0]) + mean(side_ends[side][1]) : 1) {}
+
+  /// The mean of the weight, and of a function times that.
+  [[nodiscard]] double weight() const { return weight_; }
+  [[nodiscard]] double mean(std::size_t i) const {
+    return product(side_ends[side_][0], i) + product(side_ends[side_][1], i);
+  }
+
+  /// The entry for two functions of a wall's or a membrane's term, whose `coefficient` is that of the whole side. The
+  /// singular functions differ only so close to their vertex that their products on a side are dependent to within
+  /// rounding. So their diagonal is raised: by that rounding, or so as to hold them at 0 where nothing else is left.
+  [[nodiscard]] double entry(double coefficient, std::size_t i, std::size_t j) const {
+    const double raised = i != j || kind_.function(i).singular_at == none ? 0
+                          : coefficient > beyond_rounding                 ? 1
+                                                                          : 16 * epsilon;
+    return coefficient * (product(i, j) + raised * weight_);
+  }
+
+ private:
+  [[nodiscard]] double product(std::size_t i, std::size_t j) const {
+    return products_[kind_.place_on_side(side_, i, j)];
+  }
+
+  const ElementKind& kind_;
+  std::size_t side_;
+  const double* products_;
+  double weight_;
+};
+
+/// The unknowns of the coarse space come first, so its vectors are those of the fine one, cut short. The matrices have
+/// the problem's weights, but not its materials' typical numbers.
 class Space {
  public:
-  Space(std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees, unsigned threads)
+  Space(const Problem& problem, std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees)
       : list_(std::move(list)), vertices_(degrees.begin(), degrees.end()) {
     choose_kinds(degrees);
     unknowns_.resize(first_.back());
     for (const SpaceLevel level : {coarse, fine}) number(level);
-    if (list_->any_curved()) integrate_curved(threads);
+    if (list_->any_curved() || problem.weighted()) integrate_elements(problem);
+    if (problem.drift || problem.boundary.revolved()) integrate_sides(problem);
   }
 
   [[nodiscard]] const ElementList& elements() const { return *list_; }
@@ -54,35 +92,60 @@ class Space {
   struct Terms {
     std::array<const double*, 4> matrices;
     std::array<double, 4> factors;
+    const double* loss = nullptr;  ///< the mass matrix with the decay rate in it, if that varies
   };
+
+  [[nodiscard]] const ElementMedia& media(std::size_t e) const {
+    static constexpr ElementMedia plain;
+    return media_.empty() ? plain : media_[e];
+  }
+
+  [[nodiscard]] SideProducts products(const WallSide& side) const {
+    return {kind(side.element), side.side, first_of_side_.empty() ? nullptr : &of_sides_[first_of_side_[side.number]]};
+  }
+
+  /// The means along a side of a density times each of its element's functions, without the weights.
+  [[nodiscard]] std::vector<double> moments(const WallSide& side,
+                                            FunctionRef<double(const Barycentric&)> density) const {
+    const ElementKind& element_kind = kind(side.element);
+    const ShapeTable& table = element_kind.side_table(side.side);
+    const std::vector<double> data =
+        mapped(table.points(), [&](const WeightedPoint& point) { return point.weight * density(point.at); });
+    std::vector<double> means(element_kind.sizes[fine]);
+    for (const std::size_t i : element_kind.on_side[side.side][fine])
+      means[i] = inner_product(data.data(), table.values(i), data.size());
+    return means;
+  }
 
   [[nodiscard]] Terms terms(std::size_t e) const {
     const ElementKind& element_kind = kind(e);
-    if (!curved_.empty() && first_curved_[e + 1] > first_curved_[e]) {
-      const double* stiffness = &curved_[first_curved_[e]];
-      return {{stiffness, stiffness, stiffness, stiffness + element_kind.stride * element_kind.sizes[fine]},
-              {1, 0, 0, 1}};
+    if (!own_.empty() && first_own_[e + 1] > first_own_[e]) {
+      const double* stiffness = &own_[first_own_[e]];
+      const std::size_t size = element_kind.stride * element_kind.sizes[fine];
+      return {{stiffness, stiffness, stiffness, stiffness + size},
+              {1, 0, 0, 1},
+              first_own_[e + 1] - first_own_[e] > 2 * size ? stiffness + 2 * size : nullptr};
     }
     const auto [a, b, c] = (*list_)[e].cotangents;
     return {{element_kind.area(0), element_kind.area(1), element_kind.area(2), element_kind.area(3)},
             {a, b, c, (*list_)[e].twice_area}};
   }
 
-  /// Calls visit(unknown, the integral of its function over an element). The vertices' functions sum to 1, so the mass
-  /// matrix has those.
+  /// Calls visit(unknown, the integral of its function over an element), with the weight of the mass or else with that
+  /// `of_loss`. The vertices' functions sum to 1, so those matrices have the integrals.
   template <std::invocable<Unknown, double> Visit>
-  void for_each_integral(std::size_t e, SpaceLevel level, const Visit& visit) const {
+  void for_each_integral(std::size_t e, SpaceLevel level, const Visit& visit, bool of_loss = false) const {
     const Terms element_terms = terms(e);
     const std::span<const Unknown> at = unknowns(e, level);
     const std::size_t stride = kind(e).stride;
-    const double* mass = element_terms.matrices[3];
-    for (std::size_t i = 0; i < at.size(); ++i)
+    const double* mass = of_loss ? element_terms.loss : element_terms.matrices[3];
+    for (std::size_t i = 0; i < at.size() && mass != nullptr; ++i)
       visit(at[i], element_terms.factors[3] * (mass[i] + mass[stride + i] + mass[2 * stride + i]));
   }
 
   /// An estimate of the memory of a solve that keeps so many `bases` of 20 vectors.
   [[nodiscard]] double gibibytes(double bases) const {
-    double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(curved_.size());
+    double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(own_.size());
     for (std::size_t e = 0; e < list_->size(); ++e) bytes += 800 + 7 * square(to_double(kind(e).sizes[fine]));
     for (const auto& element_kind : kinds_) bytes += 32 * square(to_double(element_kind->sizes[fine]));
     return bytes / (1U << 30U);
@@ -126,16 +189,34 @@ class Space {
     }
   }
 
-  void integrate_curved(unsigned threads) {
-    first_curved_.push_back(0);
+  void integrate_elements(const Problem& problem) {
+    first_own_.push_back(0);
     for (std::size_t e = 0; e < list_->size(); ++e)
-      first_curved_.push_back(first_curved_.back() + (list_->curved(e) ? 2 * kind(e).stride * kind(e).sizes[fine] : 0));
-    if (8 * to_double(first_curved_.back()) > limits::element_gibibytes * (1U << 30U))
+      first_own_.push_back(first_own_.back() + own_matrices(problem, *list_, e) * kind(e).stride * kind(e).sizes[fine]);
+    if (8 * to_double(first_own_.back()) > limits::element_gibibytes * (1U << 30U))
       throw OverLimit(
-          text("the curved elements would take more than the limit of ", limits::element_gibibytes, " GiB"));
-    curved_.resize(first_curved_.back());
-    parallel_for_blocks(list_->size(), threads, [&](std::size_t e) {
-      if (list_->curved(e)) curved_matrices(*list_, e, kind(e), least_jacobian_of(e), &curved_[first_curved_[e]]);
+          text("the elements' own matrices would take more than the limit of ", limits::element_gibibytes, " GiB"));
+    own_.resize(first_own_.back());
+    if (problem.weighted()) media_.resize(list_->size());
+    parallel_for_blocks(list_->size(), problem.options.threads, [&](std::size_t e) {
+      if (first_own_[e + 1] == first_own_[e]) return;
+      const ElementMedia found =
+          integrate_element(problem, *list_, e, kind(e), least_jacobian_of(e), &own_[first_own_[e]]);
+      if (!media_.empty()) media_[e] = found;
+    });
+  }
+
+  void integrate_sides(const Problem& problem) {
+    std::vector<WallSide> sides = list_->walls();
+    if (problem.horizon.held) sides.insert(sides.end(), list_->frontier().begin(), list_->frontier().end());
+    first_of_side_.push_back(0);
+    for (const WallSide& side : sides) {
+      const std::size_t count = kind(side.element).on_side[side.side][fine].size();
+      first_of_side_.push_back(first_of_side_.back() + count * count);
+    }
+    of_sides_.resize(first_of_side_.back());
+    parallel_for_blocks(sides.size(), problem.options.threads, [&](std::size_t k) {
+      integrate_side(problem, *list_, sides[k], kind(sides[k].element), &of_sides_[first_of_side_[k]]);
     });
   }
 
@@ -168,8 +249,9 @@ class Space {
   std::vector<std::shared_ptr<const ElementKind>> kinds_;
   std::vector<std::size_t> kind_of_, first_;
   std::vector<Unknown> unknowns_;
-  std::vector<std::size_t> first_curved_;
-  std::vector<double> curved_;  ///< the matrices of the elements that have their own
+  std::vector<std::size_t> first_own_, first_of_side_;
+  std::vector<double> own_, of_sides_;  ///< the matrices of the elements, and of the sides, that have their own
+  std::vector<ElementMedia> media_;     ///< empty if there are no weights
   std::array<std::size_t, 2> sizes_{};
 };
 

@@ -16,6 +16,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 struct StartTemperature {
   std::vector<double> entries;  ///< the integrals of the capacity times it against the functions; empty if it is 0
   double peak = 0;              ///< a bound on its size
+  bool forward = false;         ///< whether it is times exp(potential) as an unknown
 };
 
 /// A vector has the unknowns of u, then the nodal ones of w for each kind of site, and last the multiples of the start.
@@ -26,7 +27,7 @@ class BoundSpecies {
   BoundSpecies(const Assembly& assembly, double shift, double rate, std::span<const StartTemperature> starts = {})
       : assembly_(assembly), count_(assembly.problem().site_count()), unknowns_(assembly.size()), rate_(rate) {
     if (count_ == 0) return;
-    for (const Material& material : assembly.problem().materials) {
+    for (const Coefficients& material : assembly.problem().materials) {
       for (const auto [on, off] : material.binding)
         sites_.push_back({on / off, off / (shift + off), 1 / (shift + off)});
       sites_.resize(sites_.size() + count_ - material.binding.size());
@@ -114,10 +115,16 @@ class BoundSpecies {
     peaks_[column] = start.peak;
     for (std::size_t i = 0; i < unknowns_; ++i) start_[i][column] = start.entries[i] / start.peak;
     const ElementList& elements = assembly_.space().elements();
+    const auto weight = [&](std::size_t e) {
+      const ElementMedia& media = assembly_.space().media(e);
+      const double highest = *std::max_element(media.potentials.begin(), media.potentials.end());
+      return media.mass * (start.forward && assembly_.problem().drift ? std::exp(2 * highest + 1) : 1);
+    };
     for (std::size_t e = 0; e < elements.size(); ++e) {
       const std::span<const Unknown> at = assembly_.unknowns(e);
       if (std::any_of(at.begin(), at.end(), [&](Unknown i) { return start.entries[i] != 0; }))
-        norms_[elements[e].fill + 1][column] += 2 * elements[e].twice_area * storage_coefficient(assembly_.material(e));
+        norms_[elements[e].fill + 1][column] +=
+            2 * elements[e].twice_area * storage_coefficient(assembly_.material(e)) * weight(e);
     }
   }
 

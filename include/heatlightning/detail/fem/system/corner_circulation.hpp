@@ -176,9 +176,10 @@ class CornerCirculations {
     const std::vector<double> coefficients = corner_function(kind, side.side, end.vertex, functions);
     const double coefficient = side.facing != none ? assembly.permeance(side) : assembly.conductance(side);
     std::vector<double> weights(kind.sizes[fine]);
+    const SideProducts products = assembly.space().products(side);
     for (const std::size_t j : functions) {
       for (std::size_t i = 0; i < functions.size(); ++i)
-        weights[j] += factor * coefficients[i] * kind.side_entry(side.side, coefficient, functions[i], j);
+        weights[j] += factor * coefficients[i] * products.entry(coefficient, functions[i], j);
     }
     return weights;
   }

@@ -28,8 +28,11 @@ class NodeClusters {
     const ElementList& elements = assembly.space().elements();
     for (std::size_t e = 0; e < elements.size(); ++e) {
       const auto [a, b, c] = elements[e].nodes;
-      add_links({{{a, b}, {a, c}}}, assembly.stiffness_factor(e));
-      grounds_[a] += elements[e].twice_area / 2 * assembly.mass_factor(e, s);
+      add_links({{{a, b}, {a, c}}}, assembly.mean_stiffness(e));
+      grounds_[a] += elements[e].twice_area / 2 * assembly.mean_mass(e, s);
+    }
+    for (const WallSide& side : assembly.held_frontier()) {
+      for (const std::size_t end : side_ends[side.side]) grounds_[elements[side.element].nodes[end]] = infinity;
     }
     for (const WallSide& side : elements.walls()) {
       const auto ends = [&](const WallSide& wall_side) {
@@ -37,11 +40,12 @@ class NodeClusters {
                           elements[wall_side.element].nodes[side_ends[wall_side.side][1]]};
       };
       const std::array nodes = ends(side);
-      for (const std::size_t node : nodes) grounds_[node] += assembly.conductance(side) / 2;
+      const double share = assembly.space().products(side).weight() / 2;
+      for (const std::size_t node : nodes) grounds_[node] += share * assembly.conductance(side);
       if (!side.hosts) continue;
       const std::array other = ends(elements.walls()[side.facing]);
       if (assembly.permeance(side) > 0)
-        add_links({{{nodes[0], other[0]}, {nodes[1], other[1]}}}, assembly.permeance(side) / 2);
+        add_links({{{nodes[0], other[0]}, {nodes[1], other[1]}}}, share * assembly.permeance(side));
     }
   }
 
@@ -106,7 +110,9 @@ class DifferenceBasis {
     for (std::size_t k = 0; k < 3 * elements.size(); ++k) {
       const std::size_t e = k / 3, node = elements[e].nodes[k % 3];
       if (!seen[node])
-        roots.push_back({node, assembly.unknowns(e)[k % 3], std::norm(elements.point(e, k % 3) - assembly.centre())});
+        roots.push_back({node, assembly.unknowns(e)[k % 3],
+                         assembly.problem().drift ? -assembly.space().media(e).potentials[k % 3]
+                                                  : std::norm(elements.point(e, k % 3) - assembly.centre())});
       seen[node] = true;
     }
     for (NodeClusters clusters(assembly, s); clusters.merge();) choose_levels(clusters, elements.node_count(), roots);
@@ -156,7 +162,7 @@ class DifferenceBasis {
   struct Root {
     std::size_t node;
     Unknown unknown;
-    double distance;  ///< squared, from the centre of the scene
+    double rank;  ///< the highest in a cluster stands for its level
   };
 
   void adopt(Unknown child, Unknown parent) {
@@ -164,12 +170,13 @@ class DifferenceBasis {
     children_.push_back(child);
   }
 
-  /// A level is the value at the farthest node. In the open plane, a floating one then leaves 0 far away.
+  /// A level is the value at the farthest node. In the open plane, a floating one then leaves 0 far away. In a drift it
+  /// is that at the lowest potential, where the unknown's rounding counts most.
   void choose_levels(NodeClusters& clusters, std::size_t nodes, std::vector<Root>& roots) {
     std::vector<const Root*> levels(nodes);
     for (const Root& root : roots) {
       const std::size_t cluster = clusters.find(root.node);
-      if (clusters.needs_level(cluster) && (levels[cluster] == nullptr || root.distance > levels[cluster]->distance))
+      if (clusters.needs_level(cluster) && (levels[cluster] == nullptr || root.rank > levels[cluster]->rank))
         levels[cluster] = &root;
     }
     for (const Root& root : roots) {

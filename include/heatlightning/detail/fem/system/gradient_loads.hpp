@@ -29,22 +29,58 @@ inline void for_each_normal_integral(const Space& space, std::size_t e, std::siz
   }
 }
 
+/// Calls visit(function, integral) with the weighted conductivity times the gradient of each of an element's functions.
+/// Returns the integral of that conductivity.
+inline Tensor for_each_weighted_gradient(const Problem& problem, const Space& space, std::size_t e,
+                                         FunctionRef<void(std::size_t, Point)> visit) {
+  const ElementKind& kind = space.kind(e);
+  const ShapeTable& table = kind.table(rule_for(problem, space.elements(), e, kind));
+  MediaSampler sampler(problem, space.elements(), e);
+  std::vector<Point> sums(kind.sizes[fine]);
+  Tensor whole;
+  for (std::size_t q = 0; q < table.size(); ++q) {
+    const ElementMap map = space.elements().map(e, table.points()[q].at);
+    const Tensor k =
+        std::copysign(table.points()[q].weight, map.jacobian()) * sampler.at(table.points()[q], map.place).stiffness;
+    whole += map.jacobian() * k;
+    for (std::size_t j = 0; j < sums.size(); ++j)
+      sums[j] += product(k, -imaginary * (table.dx(j)[q] * map.v - table.dy(j)[q] * map.u));
+  }
+  for (std::size_t j = 0; j < sums.size(); ++j) visit(j, sums[j]);
+  return whole;
+}
+
+struct GradientLoads {
+  VectorPair loads;
+  Tensor conductance;  ///< the integral of the conductivity, over the unit
+};
+
 /// The integrals of the conductivity times the gradients of the `basis`. A function that is constant on an element
 /// gets exactly nothing from it: at a small s, the rounding of a level's load would be divided by s.
-inline VectorPair gradient_loads(const Assembly& assembly, const DifferenceBasis& basis) {
-  VectorPair loads(assembly.size());
-  for (std::size_t e = 0; e < assembly.space().elements().size(); ++e) {
+inline GradientLoads gradient_loads(const Assembly& assembly, const DifferenceBasis& basis) {
+  const Space& space = assembly.space();
+  GradientLoads all{VectorPair(assembly.size()), {}};
+  for (std::size_t e = 0; e < space.elements().size(); ++e) {
     const std::span<const Unknown> at = assembly.unknowns(e);
     const Unknown level = basis.level(at);
-    for (std::size_t side = 0; side < 3; ++side) {
-      for_each_normal_integral(assembly.space(), e, side, [&](std::size_t j, Point integral) {
-        if (j >= at.size()) return;
-        const Pair load = assembly.stiffness_factor(e) * Pair{integral.real(), integral.imag()};
-        basis.for_each_term(at[j], level, [&](Unknown i) { loads[i] += load; });
-      });
+    const auto add = [&](std::size_t j, Point integral) {
+      if (j >= at.size()) return;
+      const Pair load = assembly.stiffness_factor(e) * Pair{integral.real(), integral.imag()};
+      basis.for_each_term(at[j], level, [&](Unknown i) { all.loads[i] += load; });
+    };
+    if (assembly.problem().weighted(space.elements()[e].fill)) {
+      all.conductance += assembly.stiffness_factor(e) * for_each_weighted_gradient(assembly.problem(), space, e, add);
+      continue;
     }
+    for (std::size_t side = 0; side < 3; ++side) for_each_normal_integral(space, e, side, add);
   }
-  return loads;
+  const Problem& problem = assembly.problem();
+  for (const std::size_t k : problem.boundary.fills()) {
+    if (!problem.weighted(k))
+      all.conductance += problem.boundary.area_of(k) * problem.material(k).conductivity() /
+                         problem.unit_conductivity() * Tensor{1, 0, 1};
+  }
+  return all;
 }
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

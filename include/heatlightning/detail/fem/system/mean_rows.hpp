@@ -92,37 +92,48 @@ class MeanRows {
     row.point = locator_.find(value.place);
     if (row.point.element == none) return;
     row.elements.push_back(row.point.element);
+    const double reading = query_.problem().reading(value.place, space_.elements()[row.point.element].fill);
     space_.for_each_function(row.point, fine, [&](Unknown i, const Jet<double>& f) {
-      row.terms.push_back({i, f.value});
+      row.terms.push_back({i, reading * f.value});
     });
     normalise(row, 1, 1, 0);
   }
 
   void add(const WallMean& mean, Row& row) const {
+    const Problem& problem = query_.problem();
+    const Boundary& boundary = problem.boundary;
     double covered = 0;
     for (const WallSide* side : sides_[mean.body]) {
-      const ElementKind& kind = space_.kind(side->element);
-      for (const std::size_t i : kind.on_side[side->side][fine])
-        row.terms.push_back({space_.unknowns(side->element, fine)[i], side->length * kind.side_mean(side->side, i)});
-      row.elements.push_back(side->element);
-      covered += side->length;
+      const std::size_t e = side->element;
+      const MediaSampler sampler(problem, space_.elements(), e);
+      const auto girth = [&](const Barycentric& at) { return boundary.girth(sampler.place(at).point()); };
+      const std::vector<double> plain = space_.moments(*side, girth);
+      const std::vector<double> means = !problem.drift ? plain : space_.moments(*side, [&](const Barycentric& at) {
+        return girth(at) * std::exp(-sampler.potential(at));
+      });
+      for (const std::size_t i : space_.kind(e).on_side[side->side][fine])
+        row.terms.push_back({space_.unknowns(e, fine)[i], side->length * means[i]});
+      row.elements.push_back(e);
+      covered += side->length * (plain[0] + plain[1] + plain[2]);
     }
-    const Boundary& boundary = query_.problem().boundary;
-    normalise(row, covered, boundary.bodies()[mean.body].perimeter, blur(boundary.shape(mean.body)));
+    normalise(row, covered, boundary.bodies()[mean.body].surface, blur(boundary.shape(mean.body)));
   }
 
   void add(const AreaMean& mean, Row& row) const {
     const Problem& problem = query_.problem();
     row.of_heat = mean.of_heat;
     double covered = 0;
-    const auto add_element = [&](std::size_t e, std::span<const double> integrals) {
-      const Material& material = problem.material(space_.elements()[e].fill);
+    const auto add_element = [&](std::size_t e, std::span<const double> integrals, double measure) {
+      const Coefficients& material = problem.material(space_.elements()[e].fill);
       for (std::size_t i = 0; i < integrals.size(); ++i)
         row.terms.push_back({space_.unknowns(e, fine)[i], (mean.of_heat ? material.capacity : 1) * integrals[i]});
       row.elements.push_back(e);
-      covered += (mean.of_heat ? equilibrium_capacity(material) : 1) * (integrals[0] + integrals[1] + integrals[2]);
+      covered += (mean.of_heat ? equilibrium_capacity(material) : 1) * measure;
     };
-    const AreaIntegrals integrals(space_, locator_, problem.options.tolerance);
+    const AreaIntegrals integrals(problem, space_, locator_, [&](const Place& z, std::size_t fill) {
+      return problem.boundary.girth(z.point()) * problem.reading(z, fill) *
+             (mean.of_heat ? AreaIntegrals::relative_capacity(problem, z, fill) : 1);
+    });
     if (!mean.figure) {
       for (const std::size_t e : inside_[mean.body]) integrals.over(e, nullptr, add_element);
     } else {

@@ -16,8 +16,8 @@ class SolveContext {
   const Problem& problem;
   const ErrorBudget budget;
   const Team& team;
-  double corner_factor = 1;    ///< by which the mesh's strongest corner multiplies the estimates
-  double corner_rounding = 0;  ///< which that corner adds to them
+  double corner_factor = 1;  ///< by which the mesh's strongest corner multiplies the estimates
+  double error_floor = 0;    ///< which that corner, and a flow, add to them
   std::size_t rounds = 0;
   ElementTimes seconds;
 

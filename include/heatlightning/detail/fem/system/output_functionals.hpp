@@ -117,6 +117,18 @@ class OutputFunctionals {
     }
   }
 
+  /// Adds what one column of the `losses` to decays that vary comes to. Those of the bodies are followed by the
+  /// medium's.
+  void add_losses(const VectorPair& losses, std::size_t column, std::vector<double>& constant) const {
+    for (std::size_t body = 0; body < losses.size(); ++body) {
+      const auto add = [&](std::size_t k) { constant[k] += losses[body][column]; };
+      if (body + 1 < losses.size())
+        for_each_of({BodyFlux{body}, TotalFlux()}, add);
+      else
+        for_each_of({MediumLoss()}, add);
+    }
+  }
+
   /// Heat that a load puts into a filled body has not entered it, and what is there at t = 0 is no change of content.
   void add_heat_inside(std::size_t load, std::size_t body, double heat, std::vector<double>& values) const {
     if (body == none || !query_.loads->superposed()) return;
@@ -132,7 +144,7 @@ class OutputFunctionals {
                                       double uncovered, Complex s) const {
     const Output& output = outputs_[index];
     if (uncovered != 0) {
-      const Material& medium = query_.problem().medium();
+      const Coefficients& medium = query_.problem().medium();
       const Complex held = capacity_of(output) > 0 ? retardation(medium, s) / retardation(medium, 0.0) : 1;
       return uncovered * held * query_.loads->far_value(load, s);
     }
@@ -174,9 +186,16 @@ class OutputFunctionals {
   [[nodiscard]] double adjoint_inside(std::size_t body, double s) const {
     const std::size_t k = outputs_.index_of(BodyFlux{body});
     if (k == none) return 0;
-    const Material& material = query_.problem().material(body);
+    const Coefficients& material = query_.problem().material(body);
     const double rate = outputs_.index_of(Content{body}) == none ? 0 : std::abs(s);
     return (removal_rate(material, rate) + rate_ * retardation(material, 0.0)) * adjoint_[k];
+  }
+
+  /// That adjoint's value for one of the `losses`.
+  [[nodiscard]] double adjoint_of_loss(std::size_t body) const {
+    const std::size_t k =
+        outputs_.index_of(body < query_.problem().boundary.bodies().size() ? Output(BodyFlux{body}) : MediumLoss());
+    return k == none ? 0 : adjoint_[k];
   }
 
   /// The transform of an output at s, from the elements' `values` of all of them.
@@ -198,7 +217,7 @@ class OutputFunctionals {
       largest.of(outputs_[k]) = worse(largest.of(outputs_[k]), std::abs(differences[k]));
       sums.of(outputs_[k]) += std::abs(differences[k]);
     }
-    for (const Output& kind : {Output(BodyFlux()), Output(Content())}) {
+    for (const Output& kind : {Output(BodyFlux()), Output(Content()), Output(MediumLoss())}) {
       double& most = largest.of(kind);
       if (most != 0)
         most =

@@ -56,6 +56,7 @@ class OutputMatrix {
     const VectorPair free = assembly_.contents(nodal),
                      contents = species.empty() ? free : assembly_.contents(with_bound);
     VectorPair taken = uptakes(x, nodal), means(taken.size());
+    const VectorPair losses = assembly_.losses(nodal);
     const std::span<const Pair> temperature(nodal.data(), assembly_.size());
     means_.add_values(temperature, species.empty() ? temperature : with_bound, means);
     const Pair peaks = with_field ? assembly_.peaks(nodal) : Pair{};
@@ -64,6 +65,7 @@ class OutputMatrix {
       std::vector<double>& constant = pair[c].uptakes.emplace_back(taken.size());
       const bool lifted = pair[c].model.lifted;
       for (std::size_t k = 0; k < constant.size(); ++k) constant[k] = means[k][c] + (lifted ? 0 : taken[k][c]);
+      outputs_.add_losses(losses, c, constant);
       if (contents.empty() && !lifted) continue;
       std::vector<double>& stored = pair[c].stored.emplace_back(taken.size());
       if (!contents.empty()) outputs_.add_contents(free, contents, c, constant, stored);
@@ -97,6 +99,8 @@ class OutputMatrix {
     circulations_.add_adjoint(true, nodal, column);
     for (const auto& [body, unknown, weight] : assembly_.content_terms())
       nodal[unknown][column] += weight * outputs_.adjoint_inside(body, s);
+    for (const auto& [body, unknown, weight] : assembly_.loss_terms())
+      nodal[unknown][column] += weight * outputs_.adjoint_of_loss(body);
   }
 
   /// Adds the rest of that load, which is in the membranes. In the nodal basis it would be lost in rounding.

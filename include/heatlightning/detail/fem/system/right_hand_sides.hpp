@@ -19,8 +19,9 @@ class RightHandSides {
         outputs_(outputs),
         given_(points),
         space_(space),
-        heat_(query.problem(), space, locator),
-        temperature_(heat_) {
+        heat_(query.problem(), space, locator, false),
+        temperature_(query.problem(), space, locator, true) {
+    add_productions(locator);
     if (query.influx() != 0) {
       // Nearly all of the area is as good as infinitely far.
       double area = 0;
@@ -53,7 +54,7 @@ class RightHandSides {
   /// The temperature that a load's sites start in equilibrium with, if there are any.
   [[nodiscard]] StartTemperature start_of_sites(std::size_t load) const {
     if (load != started_load_ || loads_.problem().site_count() == 0) return {};
-    return {temperature_.entries(), peak_};
+    return {temperature_.entries(), peak_, !loads_.problem().drift.backward};
   }
 
   /// The free heat in each body at that temperature.
@@ -65,6 +66,7 @@ class RightHandSides {
     if (!heat_.entries().empty()) used[0] = true;
     if (!temperature_.entries().empty()) used[started_load_] = true;
     for (const PointLoads::Source& source : given_.sources) used[source.load] = true;
+    if (loads_.far_load() != none && !space_.elements().frontier().empty()) used[loads_.far_load()] = true;
     for (const Loads::Production& production : loads_.productions())
       used[production.load] = used[production.load] || query_.acts(production.load);
     for (const WallSide& side : space_.elements().walls()) {
@@ -77,6 +79,7 @@ class RightHandSides {
 
   /// Whether a load holds a wall so firmly that what that gives off and takes in are far larger than their difference.
   [[nodiscard]] bool holds_wall(std::size_t load, const Assembly& assembly) const {
+    if (load == loads_.far_load()) return true;
     double conductance = 0;
     for (const WallSide& side : space_.elements().walls()) {
       if (loads_.of_edge(side.edge) == load)
@@ -95,6 +98,12 @@ class RightHandSides {
       if (loads_.of_edge(side.edge) == load)
         subtract(side, supply(side, assembly, -1), assembly, sides, column, fluxes);
     }
+    for (const WallSide& side : load == loads_.far_load() ? assembly.held_frontier() : std::span<const WallSide>()) {
+      const std::vector<double> means = weighted_moments(side, [](Point /*z*/) { return 1.0; });
+      const double factor = assembly.conductance(side) * loads_.problem().unit_conductivity();
+      for (const std::size_t i : assembly.on_side(side))
+        sides[assembly.unknowns(side.element)[i]][column] += factor * means[i];
+    }
     return fluxes;
   }
 
@@ -109,9 +118,10 @@ class RightHandSides {
       if (loads_.problem().walls[side.edge].fixed || conductance > beyond_rounding) continue;
       const std::span<const Unknown> at = assembly.unknowns(side.element);
       SideValues taken = loads_.of_edge(side.edge) == load ? supply(side, assembly, -1) : SideValues(at.size());
+      const SideProducts products = space_.products(side);
       for (const std::size_t i : assembly.on_side(side)) {
         for (const std::size_t j : assembly.on_side(side))
-          taken[i] += space_.kind(side.element).side_entry(side.side, conductance, i, j) * x[at[j]][column];
+          taken[i] += products.entry(conductance, i, j) * x[at[j]][column];
       }
       subtract(side, taken, assembly, residuals, column, fluxes);
     }
@@ -122,7 +132,6 @@ class RightHandSides {
   /// apart from the walls' data. Returns what that gives off in bodies, with the sign of a flux into them.
   template <std::invocable<Unknown, double, bool> Visit>
   std::vector<double> for_each_source(std::size_t load, const Visit& visit) const {
-    const ElementList& elements = space_.elements();
     std::vector<double> fluxes(outputs_.size());
     for (const VolumeLoad* volume : {&heat_, &temperature_}) {
       if (volume->entries().empty() || load != (volume == &heat_ ? 0 : started_load_)) continue;
@@ -140,42 +149,64 @@ class RightHandSides {
     for (const PointLoads::Crossing& crossing : given_.crossings) {
       if (crossing.load == load) outputs_.add_crossing(crossing.edge, crossing.heat, fluxes);
     }
-    std::vector<double> densities;
-    for (const auto& [body, density, its_load] : loads_.productions()) {
-      if (its_load != load) continue;
-      densities.resize(loads_.problem().materials.size());
-      densities[body + 1] = density;
-      if (body != none) outputs_.add_heat_inside(load, body, density * loads_.problem().boundary.area_of(body), fluxes);
-    }
-    for (std::size_t e = 0; e < elements.size() && !densities.empty(); ++e) {
-      if (const double density = densities[elements[e].fill + 1]; density != 0)
-        space_.for_each_integral(e, fine, [&](Unknown i, double integral) { visit(i, density * integral, false); });
+    for (const Produced& produced : produced_) {
+      if (produced.load != load) continue;
+      for (const auto& [i, weight] : produced.entries) visit(i, weight, false);
+      outputs_.add_heat_inside(load, produced.body, produced.heat, fluxes);
     }
     return fluxes;
   }
 
   using SideValues = std::vector<double>;  ///< for each function of the side's element
 
-  /// The means along a side of its data times each function.
+  /// The means along a side of its data times each function, with the weight of a load.
   [[nodiscard]] SideValues moments(const WallSide& side) const {
     const Problem& problem = loads_.problem();
+    if (!problem.walls[side.edge].data->density.constant() || (problem.drift && !problem.drift.backward))
+      return weighted_moments(side, [&](Point z) { return problem.data(side.edge, z); });
     const ElementKind& kind = space_.kind(side.element);
+    const SideProducts products = space_.products(side);
+    const double value = problem.data(side.edge, space_.elements().point(side.element, 0));
     SideValues means(kind.sizes[fine]);
-    if (problem.walls[side.edge].data->density.constant()) {
-      const double value = problem.data(side.edge, space_.elements().point(side.element, 0));
-      for (const std::size_t i : kind.on_side[side.side][fine]) means[i] = value * kind.side_mean(side.side, i);
-      return means;
-    }
-    const ShapeTable& table = kind.side_table(side.side);
-    const std::vector<double> data = mapped(table.points(), [&](const WeightedPoint& point) {
-      return point.weight * problem.data(side.edge, space_.elements().map(side.element, point.at).place.point());
-    });
-    for (const std::size_t i : kind.on_side[side.side][fine])
-      means[i] = inner_product(data.data(), table.values(i), data.size());
+    for (const std::size_t i : kind.on_side[side.side][fine]) means[i] = value * products.mean(i);
     return means;
   }
 
  private:
+  /// The load of one production, and all the heat that it gives.
+  struct Produced {
+    std::size_t body, load;
+    std::vector<std::pair<Unknown, double>> entries{};
+    double heat = 0;
+  };
+
+  [[nodiscard]] SideValues weighted_moments(const WallSide& side, FunctionRef<double(Point)> density) const {
+    const ElementList& elements = space_.elements();
+    return space_.moments(side, [&](const Barycentric& at) {
+      const Place z = elements.map(side.element, at).place;
+      return density(z.point()) * loads_.problem().load_weight(z, elements[side.element].fill);
+    });
+  }
+
+  void add_productions(const ElementLocator& locator) {
+    const Problem& problem = loads_.problem();
+    if (loads_.productions().empty()) return;
+    std::vector<std::vector<std::size_t>> inside(problem.materials.size());
+    for (std::size_t e = 0; e < space_.elements().size(); ++e) inside[space_.elements()[e].fill + 1].push_back(e);
+    for (const Loads::Production& production : loads_.productions()) {
+      Produced& produced = produced_.emplace_back(Produced{production.body, production.load});
+      const AreaIntegrals integrals(problem, space_, locator, [&](const Place& z, std::size_t fill) {
+        return problem.load_weight(z, fill) * production.at(problem, z.point()) / production.density;
+      });
+      for (const std::size_t e : inside[production.body + 1]) {
+        integrals.over(e, nullptr, [&](std::size_t /*e*/, std::span<const double> sums, double /*measure*/) {
+          for (std::size_t i = 0; i < sums.size(); ++i)
+            produced.entries.emplace_back(space_.unknowns(e, fine)[i], production.density * sums[i]);
+          produced.heat += production.density * (sums[0] + sums[1] + sums[2]);
+        });
+      }
+    }
+  }
   /// The heat that a load has in each filled body: the sum of its entries for the vertices.
   [[nodiscard]] std::vector<double> by_body(const VolumeLoad& volume) const {
     const ElementList& elements = space_.elements();
@@ -228,6 +259,7 @@ class RightHandSides {
   std::size_t started_load_ = 0;
   double peak_ = 0;  ///< a bound on that temperature
   std::vector<ElementPoint> points_;
+  std::vector<Produced> produced_;
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

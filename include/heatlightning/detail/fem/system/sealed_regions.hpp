@@ -22,6 +22,10 @@ class SealedRegions {
     const Unknown outside = problem.boundary.open() && !problem.drains()[0]
                                 ? level_of(elements.farthest(assembly.centre(), 0, elements.size()))
                                 : no_unknown;
+    if (const std::vector<bool> drains = problem.drains();
+        problem.most(&Coefficients::varying_decay) > 0 &&
+        basis.floating().size() > static_cast<std::size_t>(std::count(drains.begin(), drains.end(), false)))
+      refuse("a region keeps its heat for ever: no wall there absorbs, and the decay rate is 0 all over it");
     levels_.assign(assembly.size(), no_unknown);
     heat_.resize(assembly.size());
     for (std::size_t e = 0; e < elements.size(); ++e) {

@@ -53,7 +53,7 @@ class ShiftedMatrix {
       if (!side.hosts || !(whole || assembly_.permeance(side) < beyond_rounding)) continue;
       for_each_membrane_entry(side, [&](Unknown i, Unknown j, double entry) { y[i] -= entry * x[j]; });
     }
-    for (const Unknown i : basis.floating()) y[i] -= whole ? x[i] : Pair{};
+    for (const auto& [i, e] : grounded_) y[i] -= whole ? assembly_.space().media(e).stiffness * x[i] : Pair{};
   }
 
   /// Calls visit(edge, unknown, weight) for the terms of what crosses the first edge of each membrane, towards its
@@ -64,8 +64,9 @@ class ShiftedMatrix {
       const bool second = assembly_.problem().boundary.second(side.edge);
       const std::size_t edge = second ? elements().walls()[side.facing].edge : side.edge;
       const double factor = second ? -assembly_.permeance(side) : assembly_.permeance(side);
+      const SideProducts products = assembly_.space().products(side);
       for_each_in_jump(side, [&](std::size_t function, Unknown i, double sign) {
-        visit(edge, i, sign * factor * assembly_.space().kind(side.element).side_mean(side.side, function));
+        visit(edge, i, sign * factor * products.mean(function));
       });
     }
   }
@@ -147,11 +148,11 @@ class ShiftedMatrix {
     for_each_in_jump(side, [&](std::size_t function, Unknown i, double sign) {
       terms.push_back({function, renamed(i), sign});
     });
-    const ElementKind& kind = assembly_.space().kind(side.element);
+    const SideProducts products = assembly_.space().products(side);
     const double permeance = assembly_.permeance(side);
     for (const Term& a : terms) {
       for (const Term& b : terms)
-        visit(a.unknown, b.unknown, a.sign * b.sign * kind.side_entry(side.side, permeance, a.function, b.function));
+        visit(a.unknown, b.unknown, a.sign * b.sign * products.entry(permeance, a.function, b.function));
     }
   }
 
@@ -194,7 +195,7 @@ class ShiftedMatrix {
     // Nothing decides a floating level, and this keeps it at 0.
     for (std::size_t j = 0; j < 3; ++j) {
       if (const auto found = grounded_.find(nodal_unknowns[j]); found != grounded_.end() && found->second == e)
-        entries[j * all.size() + j] += 1;
+        entries[j * all.size() + j] += assembly_.space().media(e).stiffness;
     }
   }
 

@@ -24,6 +24,14 @@ class ThinElements {
         longest_ = std::max(longest_, slenderness[side.edge] += elements[side.element].aspect());
     }
     matter_ = epsilon * square(longest_) > 0.01 * problem.options.tolerance;
+    for (std::size_t e = 0; e < elements.size() && matter_; ++e) {
+      if (!(elements[e].aspect() > thin_above) || !problem.weighted(elements[e].fill)) continue;
+      const ElementKind& kind = assembly.space().kind(e);
+      MediaSampler sampler(problem, elements, e);
+      weights_[e] = mapped(kind.table(rule_for(problem, elements, e, kind)).points(), [&](const WeightedPoint& point) {
+        return sampler.at(point, elements.map(e, point.at).place).stiffness;
+      });
+    }
   }
 
   /// An element with a larger aspect is thin.
@@ -41,7 +49,7 @@ class ThinElements {
     const ElementList& elements = assembly_.space().elements();
     const ElementKind& kind = assembly_.space().kind(e);
     const std::span<const Unknown> at = assembly_.unknowns(e);
-    const ShapeTable& table = table_for(elements, e, kind);
+    const ShapeTable& table = kind.table(rule_for(assembly_.problem(), elements, e, kind));
     const std::size_t count = table.size();
     // For each column, the derivatives by the two coordinates; and then what the test functions' are multiplied by.
     std::array<std::vector<double>, 4> slopes;
@@ -53,12 +61,15 @@ class ThinElements {
     const bool curved = elements.curved(e);
     const double least = assembly_.space().least_jacobian_of(e) * elements[e].twice_area;
     ElementMap map = elements.map(e, table.points()[0].at);
+    const std::vector<Tensor>* weights = weights_.contains(e) ? &weights_.at(e) : nullptr;
     for (std::size_t q = 0; q < count; ++q) {
       if (curved) map = elements.map(e, table.points()[q].at);
       const double factor =
           assembly_.stiffness_factor(e) * table.points()[q].weight / std::max(std::abs(map.jacobian()), least);
       for (const std::size_t k : {0U, 2U}) {
-        const Point gradient = factor * (slopes[k][q] * map.v - slopes[k + 1][q] * map.u);
+        Point gradient = factor * (slopes[k][q] * map.v - slopes[k + 1][q] * map.u);
+        if (weights != nullptr)
+          gradient = detail::product(adjugate((*weights)[q]), gradient);  // it is turned by a right angle
         slopes[k][q] = dot(gradient, map.v);
         slopes[k + 1][q] = -dot(gradient, map.u);
       }
@@ -78,6 +89,7 @@ class ThinElements {
   const Assembly& assembly_;
   double longest_ = 0;  ///< the largest R
   bool matter_ = false;
+  std::map<std::size_t, std::vector<Tensor>> weights_;  ///< at the points of each thin element that has any
 };
 
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

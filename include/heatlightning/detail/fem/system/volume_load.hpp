@@ -8,8 +8,15 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 /// It refers to all that it is given.
 class VolumeLoad {
  public:
-  VolumeLoad(const Problem& problem, const Space& space, const ElementLocator& locator)
-      : problem_(problem), space_(space), locator_(locator), integrals_(space, locator, problem.options.tolerance) {}
+  /// Its parts all give the temperature, or all give heat.
+  VolumeLoad(const Problem& problem, const Space& space, const ElementLocator& locator, bool of_temperature)
+      : problem_(problem),
+        space_(space),
+        locator_(locator),
+        integrals_(problem, space, locator, [&problem, of_temperature](const Place& z, std::size_t fill) {
+          return problem.load_weight(z, fill) *
+                 (of_temperature ? AreaIntegrals::relative_capacity(problem, z, fill) : 1);
+        }) {}
 
   /// The integrals in the fine space; empty if nothing was added. Those of a temperature have the capacity in them.
   [[nodiscard]] const std::vector<double>& entries() const { return entries_; }
@@ -18,7 +25,7 @@ class VolumeLoad {
     if (part.background != 0)
       return add_uniform([&](std::size_t fill) { return part.background * problem_.material(fill).capacity; });
     entries_.resize(space_.size(fine));
-    const auto add_element = [&](std::size_t e, std::span<const double> integrals) {
+    const auto add_element = [&](std::size_t e, std::span<const double> integrals, double /*measure*/) {
       const double factor = part.is_temperature ? problem_.material(space_.elements()[e].fill).capacity : 1;
       for (std::size_t i = 0; i < integrals.size(); ++i) entries_[space_.unknowns(e, fine)[i]] += factor * integrals[i];
     };
@@ -49,8 +56,12 @@ class VolumeLoad {
   void add_uniform(FunctionRef<double(std::size_t fill)> density_in) {
     entries_.resize(space_.size(fine));
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {
-      if (const double density = density_in(space_.elements()[e].fill); density != 0)
-        space_.for_each_integral(e, fine, [&](Unknown i, double integral) { entries_[i] += density * integral; });
+      const double density = density_in(space_.elements()[e].fill);
+      if (density == 0) continue;
+      integrals_.over(e, nullptr, [&](std::size_t /*e*/, std::span<const double> integrals, double /*measure*/) {
+        for (std::size_t i = 0; i < integrals.size(); ++i)
+          entries_[space_.unknowns(e, fine)[i]] += density * integrals[i];
+      });
     }
   }
 

@@ -139,7 +139,7 @@ inline std::shared_ptr<const Kernel> make_kernel(const Problem& problem, const H
 /// Throws OverBudget if the layout would be too large.
 inline Fit fit(const Problem& problem, const HelmholtzProblem& equation, const std::vector<AccuracyBoost>& boosts,
                Advance advance, unsigned threads) {
-  assert(problem.boundary.plain());
+  assert(problem.plain());
   Stopwatch watch;
   Fit result;
   StageTimes& seconds = result.diagnostics.seconds;

@@ -43,7 +43,7 @@ class FittedMeans {
       return sum.integral / sum.size;
     }
     const auto& mean = std::get<AreaMean>(output);
-    const Material& medium = loads_.problem().medium();
+    const Coefficients& medium = loads_.problem().medium();
     const double area = mean.size / (mean.of_heat ? equilibrium_capacity(medium) : 1);
     // An amount has a scale of its own, however large its area.
     const double counted =

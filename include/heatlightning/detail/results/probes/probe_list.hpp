@@ -7,17 +7,20 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// The area that conducts in a figure and its copies, in each material that it meets.
+/// The area, or the volume, that conducts in a figure and its copies, in each material that it meets.
 inline std::map<std::size_t, double> conducting_areas(const Boundary& boundary, const Figure& figure) {
   std::map<std::size_t, double> areas;
-  if (!boundary.lattice() && boundary.tree().near_to(figure.wall.box, 0).empty()) {
+  if (!boundary.lattice() && !boundary.revolved() && boundary.tree().near_to(figure.wall.box, 0).empty()) {
     const Point z = figure.wall.edges[0].start;
     if (boundary.locate(z).region != none) areas[boundary.fill_at(z)] = figure.wall.area;
     return areas;
   }
   for (const Point shift : boundary.shifts(figure.wall.box, figure.name)) {
     for_each_conducting(boundary, {{figure, shift}}, false, [&](const Trapezoid& cell, const Location& where) {
-      areas[boundary.fill_at(where.place.point())] += cell.area();
+      areas[boundary.fill_at(where.place.point())] +=
+          boundary.revolved() ? adaptive_integral(
+                                    cell, [](const Place& z) { return circumference(z.point()); }, 0)
+                              : cell.area();
     });
   }
   return areas;
@@ -57,7 +60,7 @@ struct CheckedProbe {
     if (const auto* value = std::get_if<PointValue>(&kept))
       return {kept, part.boundary.locate(value->place.point()).region == none ? 0 : 1};
     if (const auto* wall = std::get_if<WallMean>(&kept))
-      return {kept, part.boundary.bodies()[wall->body].perimeter / whole.boundary.bodies()[wall->body].perimeter};
+      return {kept, part.boundary.bodies()[wall->body].surface / whole.boundary.bodies()[wall->body].surface};
     auto& area = std::get<AreaMean>(kept);
     const double size = std::exchange(area.size, size_of(part, area));
     return {kept, area.size / size};
@@ -134,6 +137,14 @@ class ProbeList {
       : problem_(std::move(problem)), all_(probes.size()) {
     if (problem_->options.relative) refuse("probes have no relative tolerance; ask for a smaller absolute one");
     for (std::size_t k = 0; k < all_.size(); ++k) all_[k] = {*problem_, probes[k], numbers.empty() ? k : numbers[k]};
+    Box box;
+    for (const CheckedProbe& probe : all_) {
+      if (probe.mean) box.add(box_of(*probe.mean, problem_->boundary));
+    }
+    problem_ = Problem::about(problem_, box);
+    // That may have changed the typical capacity, by which an amount is divided.
+    for (std::size_t k = 0; k < all_.size() && problem_->walls.empty() && problem_->weighted(); ++k)
+      all_[k] = {*problem_, probes[k], numbers.empty() ? k : numbers[k]};
   }
 
   [[nodiscard]] std::size_t size() const { return all_.size(); }

@@ -26,7 +26,9 @@ class FinalCapture {
     amounts_ = given.amounts;
     const double lifetime = 1 / (warm.slowest_decay() + (warm.walls.empty() ? 0 : 1 / warm.crossing_time()));
     const double gross = given.gross + (heat.background != 0 ? forcing_->scales(lifetime).heat : 0);
-    const auto scales = [gross, spread = 4 * pi * warm.least_conductivity(),
+    const auto scales = [gross,
+                         spread = 4 * pi * warm.least_conductivity() *
+                                  warm.boundary.thickness(0, forcing_->reference_distance(infinity)),
                          size = wall_size()](const WallSizes& sizes) {
       const double flux = std::max({gross, spread * size, 1e-250});
       return ErrorScales{.field = std::max(flux / spread, sizes.field), .flux = flux};

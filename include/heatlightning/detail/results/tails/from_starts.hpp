@@ -20,9 +20,9 @@ inline const Edge* absorbed_at_once(const Problem& problem, Point start) {
 /// Whether a start is so close to where two absorbing bodies meet that their fields, which jump there, do not cover it.
 inline bool beside_a_junction(const Problem& problem, Point start) {
   const Boundary& boundary = problem.boundary;
-  if (problem.walls.empty()) return false;
   const Point z = boundary.wrapped(start);
   const std::size_t nearest = boundary.nearest(z);
+  if (nearest == none) return false;
   const std::array corners{nearest, boundary.edges()[nearest].next};
   return std::any_of(corners.begin(), corners.end(), [&](std::size_t i) {
     const Edge &edge = boundary.edges()[i], &before = boundary.edges()[edge.previous];
