@@ -26,6 +26,8 @@ struct Pose {
 
   Point operator()(Point z) const { return (z * turn + shift) * length; }
 
+  [[nodiscard]] Point undone(Point z) const { return (z / length - shift) * std::conj(turn); }
+
   hl::Scene operator()(const hl::Scene& scene) const {
     hl::Scene moved;
     for (std::size_t k = 0; k < scene.body_count(); ++k) {

@@ -37,21 +37,25 @@ class SolvedFlow final : public FlowPotential {
 
   SolvedFlow(const Problem& whole, double tolerance)
       : origin_(whole.boundary.box().empty() ? 0 : whole.boundary.box().centre()), open_(whole.boundary.open()) {
-    const Coefficients& medium = whole.medium();
-    const bool constant = !medium.variation || medium.variation->given.anisotropy.constant();
-    const Tensor shape = medium.variation && constant ? medium.variation->given.anisotropy(0) : Tensor{1, 0, 1};
-    slope_ = -product(adjugate(shape), whole.drift.velocity) / (medium.diffusivity * std::sqrt(determinant(shape)));
+    const Tensor outer = outer_diffusivity(whole);
+    slope_ = -product(adjugate(outer), whole.drift.velocity) / determinant(outer);
+    in_the_open_.assign(whole.materials.size(), open_);
     if (whole.walls.empty()) return;
 
     const std::shared_ptr<Problem> problem = whole.homogeneous();
     problem->drift = {};
     problem->options = {tolerance, whole.options.threads, whole.options.max_unknowns, whole.options.progress, {},
                         false,     Engine::automatic};
+    // Even behind a membrane that passes nothing, the potential has a level.
+    const double sealed = 1e-30 * whole.unit_conductivity() / whole.boundary.box().radius();
+    for (Wall& wall : problem->walls) wall.permeability = std::max(wall.permeability, sealed);
     for (Coefficients& material : problem->materials) {
       material.decay_rate = material.varying_decay = 0;
       material.binding.clear();
+      material.permeability = std::max(material.permeability, sealed);
     }
     problem->far_field = {problem->boundary, {1}, {}};
+    find_open_materials(whole);
     for (std::size_t i = 0; i < whole.walls.size(); ++i) set_wall(whole, i, *problem);
 
     std::vector<bool> reached = problem->absorbs();
@@ -68,7 +72,7 @@ class SolvedFlow final : public FlowPotential {
 
   [[nodiscard]] Jet<double> at(const Place& z, std::size_t fill, bool with_gradient) const override {
     Jet<double> sum;
-    if (open_) sum = {dot(slope_, z.from(origin_)), slope_.real(), slope_.imag()};
+    if (in_the_open_[fill + 1]) sum = {dot(slope_, z.from(origin_)), slope_.real(), slope_.imag()};
     if (!solved_) return sum;
     // No fluid gets into a pocket.
     const Boundary& reached = solved_->query.problem().boundary;
@@ -78,29 +82,72 @@ class SolvedFlow final : public FlowPotential {
   }
 
  private:
-  /// In a room the potential is solved for, and is that of the uniform flow on the walls that the fluid passes. In the
-  /// open, what the bodies add to the uniform flow's is solved for: each side of each edge gives off what that flow
-  /// would take through it.
+  /// The medium's D A far away. In a room that is its mean along the walls that the fluid passes.
+  static Tensor outer_diffusivity(const Problem& whole) {
+    const auto at = [&](Point z) {
+      const LocalMaterial local = LocalMaterial::checked(whole.medium(), z);
+      return local.diffusivity * local.anisotropy;
+    };
+    if (whole.boundary.open() || !whole.medium().has_functions()) return at(0);
+    const GaussRule& rule = gauss(16);
+    Tensor sum{0, 0, 0};
+    double length = 0;
+    for (std::size_t i = 0; i < whole.walls.size(); ++i) {
+      if (!passes_flow(whole, i)) continue;
+      const Edge& edge = whole.boundary.edges()[i];
+      const std::size_t panels = round_up(100 * edge.length / whole.boundary.box().radius());
+      const double step = edge.length / to_double(panels);
+      for (std::size_t k = 0; k < panels * 16; ++k) {
+        const std::size_t panel = k / 16;
+        sum += step * rule.weights[k % 16] * at(edge.at(step * (to_double(panel) + rule.nodes[k % 16])).point());
+      }
+      length += edge.length;
+    }
+    return 1 / length * sum;
+  }
+
+  /// Those are the materials that the open medium reaches through membranes that pass a fair share of the flow.
+  void find_open_materials(const Problem& whole) {
+    Partition joined(whole.materials.size());
+    for (std::size_t i = 0; i < whole.walls.size(); ++i) {
+      const Edge& edge = whole.boundary.edges()[i];
+      if (edge.membrane() && whole.walls[i].permeability * whole.boundary.box().radius() > whole.unit_conductivity())
+        joined.merge(edge.fill + 1, whole.boundary.edges()[edge.opposite].fill + 1);
+    }
+    for (std::size_t k = 0; k < in_the_open_.size(); ++k) in_the_open_[k] = open_ && joined.find(k) == joined.find(0);
+  }
+
+  /// In a room the potential is that of the uniform flow on the walls that the fluid passes. In the open, the unknown
+  /// is what the bodies add to the uniform flow's potential, and each side of an edge gives off what that flow would
+  /// take through it. Behind weak membranes those supplies would cancel to more digits than there are; so there the
+  /// unknown is the whole potential.
   void set_wall(const Problem& whole, std::size_t i, Problem& problem) const {
     const Edge& edge = whole.boundary.edges()[i];
     Wall& wall = problem.walls[i];
-    wall = {.fixed = passes_flow(whole, i), .permeability = wall.permeability};
+    wall = {.fixed = passes_flow(whole, i), .permeability = edge.membrane() ? wall.permeability : 0};
+    const auto uniform = [slope = slope_, origin = origin_](Point z) { return dot(slope, z - origin); };
+    const double largest = modulus(slope_) * whole.boundary.box().radius();
     if (wall.fixed) {
-      wall.data = std::make_shared<WallData>(
-          WallData{[slope = slope_, origin = origin_](Point z) { return dot(slope, z - origin); }, {}});
-      problem.data_size[i] = modulus(slope_) * whole.boundary.box().radius();
-    } else if (open_ && !edge.on_rim()) {
-      const Point flux = product(whole.local(edge.start, edge.fill).conductivity(), slope_);
-      const auto supply = [flux, edge](Point z) { return dot(flux, edge.normal(edge.foot({z}))); };
-      problem.data_size[i] = edge.straight() ? std::abs(supply(edge.start)) : modulus(flux);
-      if (problem.data_size[i] > 0)
-        wall.data = std::make_shared<WallData>(
-            WallData{edge.straight() ? Density(supply(edge.start)) : Density(supply), {}, true});
+      wall.data = std::make_shared<WallData>(WallData{uniform, {}});
+      problem.data_size[i] = largest;
     }
+    if (!open_ || edge.on_rim()) return;
+    const bool here = in_the_open_[edge.fill + 1],
+               across = edge.membrane() ? in_the_open_[whole.boundary.edges()[edge.opposite].fill + 1] : here;
+    const Point flux = here ? product(whole.local(edge.start, edge.fill).conductivity(), slope_) : 0;
+    const double leak = here == across ? 0 : across ? wall.permeability : -wall.permeability;
+    const auto supply = [=](Point z) { return dot(flux, edge.normal(edge.foot({z}))) + leak * uniform(z); };
+    const bool constant = edge.straight() && leak == 0;
+    problem.data_size[i] = constant ? std::abs(supply(edge.start)) : modulus(flux) + std::abs(leak) * largest;
+    if (problem.data_size[i] > 0)
+      wall.data =
+          std::make_shared<WallData>(WallData{constant ? Density(supply(edge.start)) : Density(supply), {}, true});
   }
 
   Point origin_, slope_;
   bool open_, pockets_ = false;
+  /// For each material, whether the uniform flow's potential is added to what is solved for.
+  std::vector<bool> in_the_open_;
   std::shared_ptr<const Transfer> solved_;
 };
 

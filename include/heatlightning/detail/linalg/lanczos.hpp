@@ -20,6 +20,10 @@ struct ReducedModel {
   /// The first vector stands apart, and the recurrence starts from T times it: the solution is A^-1 b plus a
   /// correction. Where b holds a wall at a value, the correction is 0 there, and its flux loses no digits.
   bool lifted = false;
+  /// The last diagonal entry is that which gives T the eigenvalue 0, as in Gauss and Radau's rule (Golub, SIAM Review
+  /// 15, 1973). The fastest modes are then exact. A point source in space has so much in them that its own temperature
+  /// needs this.
+  bool radau = false;
 
   [[nodiscard]] std::size_t size() const { return diagonal.size(); }
 
@@ -30,12 +34,21 @@ struct ReducedModel {
     // From the last row up, y[k] is the ratio of each coordinate to the one before.
     Complex below;
     for (std::size_t k = steps; k-- > 0;) {
-      const Complex pivot = 1.0 + offset * diagonal[k] + (lifted && k == 0 ? 0 : below);
+      const Complex pivot = 1.0 + offset * (radau && k > 0 && k + 1 == steps ? singular_diagonal(k) : diagonal[k]) +
+                            (lifted && k == 0 ? 0 : below);
       y[k] = times(k == 0 ? Complex(norms[0]) : -offset * norms[k], std::conj(pivot) / dot(pivot, pivot));
       below = times(offset * norms[k], y[k]);
     }
     for (std::size_t k = 1; k < steps; ++k) y[k] = times(y[k], y[k - 1]);
     return y;
+  }
+
+  /// The entry of this row with which the matrix up to there is singular.
+  [[nodiscard]] double singular_diagonal(std::size_t row) const {
+    double taken = 0;
+    for (std::size_t k = 0; k < row; ++k)
+      taken = diagonal[k] > taken ? square(norms[k + 1]) / (diagonal[k] - taken) : 0;
+    return taken;
   }
 
   /// The largest eigenvalue of T in the first `steps` vectors, or a few roundings more. It is not lifted.

@@ -38,6 +38,7 @@ struct Variation {
   std::string name;                                           ///< for messages
   bool functions = false;                                     ///< whether it has any, and not only a constant tensor
   double least_diffusivity = infinity, most_diffusivity = 0;  ///< in any direction, as far as a survey shows
+  double anisotropy = 1;                                      ///< the largest ratio of the tensor's eigenvalues
   /// If the production is a function: the integral of its size, and a box outside which it is negligible. That box is
   /// empty if there is none.
   double output = 0;

@@ -1,6 +1,8 @@
 // The sums over the nodes whose errors the tolerance bounds, and the real values of s that stand for them.
 #pragma once
 
+#include "heatlightning/detail/laplace/parabola.hpp"
+
 #include "heatlightning/detail/fem/accuracy/error_budget.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
@@ -49,10 +51,9 @@ class TimeWeights : public JudgedSums {
     const double spare = query.wants_temperature() ? std::clamp(3e-14 / wanted, 1e-3, 1.0) : 1;
     // A drift magnifies the error of the contour and of the recurrences, by up to the exponential of half its fall.
     const double half_fall = query.problem().horizon.fall / 2;
-    const double for_rule = std::max(std::min(spare * wanted, 1e-14), spare * wanted * std::exp(-half_fall));
-    rule.emplace(range, for_rule, query.loads->order(), query.loads->timing());
+    rule = rule_for(range, spare * wanted);
     nodes = rule->contour().nodes;
-    if (half_fall > 1) add_second_contour(for_rule);
+    if (half_fall > 1) add_second_contour(spare * wanted);
     const std::vector<double>& times = rule->times();
     // The field is costly to search, and its error changes slowly in time.
     const std::size_t stride = std::max<std::size_t>(3, times.size() / 8);
@@ -197,11 +198,20 @@ class TimeWeights : public JudgedSums {
     return inverting;
   }
 
+  /// Profiles with breaks need the hyperbola, which makes up for a drift with more digits.
+  [[nodiscard]] Rule rule_for(TimeRange range, double wanted) const {
+    const Loads& loads = *query_.loads;
+    const double fall = query_.problem().horizon.fall;
+    if (fall > 8 && loads.timing().signals.empty())
+      return {parabolic_contour(range, fall, -std::log(wanted)), loads.order(), loads.timing()};
+    return {range, std::max(std::min(wanted, 1e-14), wanted * std::exp(-fall / 2)), loads.order(), loads.timing()};
+  }
+
   /// The rule's own error is that for a mixture of modes of moderate size, which a drift does not give. A longer range
   /// has other nodes.
   void add_second_contour(double wanted) {
     const TimeRange range = query_.transient()->range;
-    const Rule second({range.first, 1.2 * range.last}, wanted, query_.loads->order(), query_.loads->timing());
+    const Rule second = rule_for({range.first, 1.2 * range.last}, wanted);
     const std::size_t first = nodes.size();
     nodes.insert(nodes.end(), second.contour().nodes.begin(), second.contour().nodes.end());
     for (const double time : sample_times(range, 4)) {

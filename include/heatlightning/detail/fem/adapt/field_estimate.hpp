@@ -36,6 +36,33 @@ class FieldEstimate : public Estimate {
 
   double size = 0;  ///< of the field, over its scale
 
+  /// A drift carries errors away from the elements that made them, and where the heat has long gone by. So those get
+  /// indicators from the field's mean over earlier times, up to the largest of the others.
+  void add_history(TimeRange range, const TransferModels& low, const TransferModels& high) {
+    std::array fields{VectorPair(assembly_.space().size(coarse)), VectorPair(assembly_.size())};
+    for (std::size_t column = 0; const double time : {range.first, range.last}) {
+      // These give the window exp(-s t) (1 - exp(-s t))^2, which leaves out the rough start.
+      const double s = 1.5 / time,
+                   weight = 2 * s / (query_.problem().unit_conductivity() * query_.transient()->scales(time).field);
+      const std::array<Complex, 3> nodes{s, 2 * s, 3 * s};
+      for (std::size_t load = 0; load < query_.loads->size(); ++load) {
+        std::vector<Complex> weights{weight, -2 * weight, weight};
+        for (std::size_t j = 0; j < 3 && load > 0 && query_.loads->superposed(); ++j)
+          weights[j] *= query_.loads->signal(load).peak(time) / nodes[j];
+        low.models[load].add_field(nodes, weights, fields[coarse], column);
+        high.models[load].add_field(nodes, weights, fields[fine], column);
+      }
+      ++column;
+    }
+    const double most = largest_of(indicators);
+    const std::vector<double> at_corners = at_vertices;
+    parallel_for_blocks(indicators.size(), query_.problem().options.threads, [&](std::size_t e) {
+      search(e, fields[coarse], fields[fine], 2);
+      indicators[e] = std::min(indicators[e], most);
+    });
+    at_vertices = at_corners;
+  }
+
  private:
   struct Extremes {
     double difference = 0, size = 0;

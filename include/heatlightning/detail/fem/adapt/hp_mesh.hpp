@@ -21,6 +21,7 @@ class HpMesh {
       }
       mesh_.keep_above(v, std::max(cusp < infinity ? cusp : 0, deepest * problem.boundary.box().radius()));
     }
+    if (stretch_factor() > 1) clear_stretched_corners();
     if (!mesh_.full()) elements_ = std::make_shared<ElementList>(mesh_, problem.options.threads);
     if (full()) throw OverLimit(text("the mesh would have more than the limit of ", limits::elements, " elements"));
     // On a few large elements, the linear and the quadratic solution can both be far off; and cubics cost little there.
@@ -39,6 +40,9 @@ class HpMesh {
       all[v].singularity = powers_[v].singularity(all[v].degree);
       all[v].rough = all[v].singularity.smooth() ? powers_[v].is_corner() : !powers_[v].covered();
     }
+    // On the axis the weight is 0, and values converge more slowly than elsewhere.
+    for (std::size_t v = 0; v < all.size() && problem_.boundary.revolved(); ++v)
+      all[v].rough = all[v].rough || problem_.boundary.on_axis(mesh_.triangles().points()[v]);
     for (std::size_t v = all.size(); v < elements_->vertex_count(); ++v)
       all.push_back({all[elements_->anchor(v)].degree});
     return {problem_, elements_, all};
@@ -46,9 +50,9 @@ class HpMesh {
 
   [[nodiscard]] bool full() const { return mesh_.full() || elements_->size() > limits::elements; }
 
-  /// The safety factor for the corner that its singular functions follow least well.
+  /// The safety factor for the corner that its singular functions follow least well, and for the strongest anisotropy.
   [[nodiscard]] double corner_factor() const {
-    return element_safety::uncovered_power(largest_of(powers_, &CornerPowers::uncovered));
+    return element_safety::uncovered_power(largest_of(powers_, &CornerPowers::uncovered)) * stretch_factor();
   }
 
   /// Multiplies an estimate by that factor, or an energy only at the corners that call for it. Adds the `error_floor`.
@@ -62,7 +66,7 @@ class HpMesh {
       before += estimate.indicators[e];
       after += estimate.indicators[e] *= element_safety::uncovered_power(ratio);
     }
-    estimate.error *= before > 0 ? after / before : most;
+    estimate.error *= before > 0 ? after / before * stretch_factor() : most;
     estimate.rounding += error_floor();
   }
 
@@ -104,6 +108,27 @@ class HpMesh {
   }
 
  private:
+  [[nodiscard]] double stretch_factor() const {
+    return element_safety::anisotropy(
+        problem_.most([](const Coefficients& of) { return of.variation ? of.variation->anisotropy : 1; }));
+  }
+
+  /// From a corner in a material with a tensor, a narrow ridge runs along the fast direction. No element may be much
+  /// wider than that.
+  void clear_stretched_corners() {
+    mesh_.set_metric([&problem = problem_](const Triangle& triangle) {
+      const Point middle = (triangle.a + triangle.b + triangle.c) / 3.0;
+      const std::size_t fill = problem.boundary.fill_at(middle);
+      const Tensor tensor = LocalMaterial(problem.material(fill), problem.as_given(middle, fill)).anisotropy;
+      return is_anisotropy(tensor) ? 1 / std::sqrt(determinant(tensor)) * adjugate(tensor) : Tensor{1, 0, 1};
+    });
+    for (std::size_t v = 0; v < powers_.size(); ++v) {
+      if (powers_[v].is_corner() && powers_[v].anisotropy > 4) mesh_.keep_clear(v, 2);
+    }
+    mesh_.refine();
+    degrees_.resize(mesh_.vertex_count());
+  }
+
   /// Rounding stops the grading sooner than at this share of the scene's size, except at the origin.
   static constexpr double deepest = 1e-36;
   static constexpr std::size_t few_elements = 600;

@@ -5,6 +5,8 @@
 // across, from wall to wall, and puts no vertex in the middle of one.
 #pragma once
 
+#include "heatlightning/problem/material.hpp"
+
 #include "heatlightning/detail/fem/mesh/wall_layers.hpp"
 
 namespace heatlightning::detail {
@@ -95,6 +97,10 @@ class GradedMesh {
     resized_ = resized_ || rate > vertices_[corner].rate;
     vertices_[corner].rate = std::max(vertices_[corner].rate, rate);
   }
+
+  /// Where a material has a tensor, the distances from a corner are those after the change of coordinates that makes it
+  /// round. This gives their metric.
+  void set_metric(std::function<Tensor(const Triangle&)> metric) { metric_ = std::move(metric); }
 
   /// Asks that the next `refine` leave no angle above 127 degrees, which pays at high degrees.
   void limit_angles() { resized_ = std::exchange(obtuse_, 0.6) != 0.6 || resized_; }
@@ -290,11 +296,14 @@ class GradedMesh {
     double least_axis = (rate + 1 / rate) / 2;
     Cut cut;
     std::vector<std::size_t> seen;
+    Tensor metric;
     triangles_.for_each_leaving(corner, [&](std::size_t h) { seen.push_back(h / 3); });
     for (std::size_t k = 0; k < 3 * seen.size(); ++k) {
       const std::size_t h = 3 * seen[k / 3] + k % 3, twin = triangles_.side(h).twin;
-      const double first = modulus(start(h) - z), last = modulus(end(h) - z),
-                   axis = (first + last) / triangles_.length(h);
+      if (k % 3 == 0 && metric_) metric = metric_(triangles_.triangle(h / 3));
+      const auto length = [&](Point way) { return metric_ ? std::sqrt(dot(way, product(metric, way))) : modulus(way); };
+      const double first = length(start(h) - z), last = length(end(h) - z),
+                   axis = (first + last) / length(end(h) - start(h));
       if (std::min(first, last) == 0) continue;
       if (axis < felt_within && twin != none && std::find(seen.begin(), seen.end(), twin / 3) == seen.end())
         seen.push_back(twin / 3);
@@ -380,6 +389,7 @@ class GradedMesh {
   std::vector<Vertex> vertices_;
   std::vector<std::size_t> fresh_;  ///< vertices whose triangles have not been looked at
   Sizing sizing_;
+  std::function<Tensor(const Triangle&)> metric_;
   std::size_t limit_;
   std::vector<WallLayer> layers_;
   bool resized_ = true;

@@ -133,6 +133,10 @@ struct CornerPowers {
   /// Whether they hold however close to the corner. They do not at a neck, or where a wall or a membrane only acts as
   /// if it were fixed or perfect.
   bool exact = true;
+  /// Whether it is on the axis. The energy does not see the tip of a cone, and so singular functions would be free to
+  /// do anything there.
+  bool cone = false;
+  double anisotropy = 1;  ///< the largest ratio of the eigenvalues of a tensor there
 
   /// Takes in the powers of some sectors, from the `count` of them up to any power.
   void add(FunctionRef<double(double power)> count) {
@@ -147,7 +151,7 @@ struct CornerPowers {
 
   void add_power(double power) {
     leading = std::min(leading, power);
-    if (power < 0.499) last_severe = std::max(last_severe, power);
+    if (power < 0.499 && !cone) last_severe = std::max(last_severe, power);
   }
 
   /// A whole power is a polynomial, and only a later term is not.
@@ -160,6 +164,7 @@ struct CornerPowers {
   /// The singular functions that the corner needs. A mild one needs them only once the polynomials gain so little with
   /// a `degree` that the difference would hide its error.
   [[nodiscard]] Singularity singularity(std::size_t degree = least_degree) const {
+    if (cone) return {};
     const bool needed = leading < 0.92 || (degree > 5 && first_rough() < to_double(degree) / 2 - 1);
     if (last_severe == 0) return needed ? Singularity(first_rough()) : Singularity();
     return Singularity(std::max(std::sqrt(leading * last_severe), exact ? 0 : 0.25));
@@ -170,7 +175,7 @@ struct CornerPowers {
     return last_severe == 0 ? 1 : std::max(singularity().low() / leading, last_severe / singularity().high());
   }
   /// Whether higher degrees resolve the corner, so that it needs no smaller elements.
-  [[nodiscard]] bool covered() const { return exact && uncovered() <= 1.004; }
+  [[nodiscard]] bool covered() const { return exact && !cone && uncovered() <= 1.004; }
 };
 
 /// The powers at the start of an edge. In one sector the leading one is pi over the angle, or half that where a fixed
@@ -184,7 +189,7 @@ inline CornerPowers corner_powers(const Problem& problem, std::size_t index) {
   CornerPowers powers;
   bool changes = false;
   Sectors run;
-  const bool cone = problem.boundary.on_axis(edges[index].start);
+  const bool cone = powers.cone = problem.boundary.on_axis(edges[index].start);
   for (std::size_t k = 0, first = fan[0]; k < fan.size(); ++k) {
     const std::size_t before = edges[fan[k]].previous;
     changes = changes || wall_changes(problem, fan[k]);
@@ -194,6 +199,7 @@ inline CornerPowers corner_powers(const Problem& problem, std::size_t index) {
     const double opening = neck_length(problem, fan[k]) < size ? problem.boundary.cusp_bend(edge) * size / 2 : 0;
     const double angle = problem.boundary.fluid_angle(edge) + opening;
     const Tensor conductivity = problem.local(edge.start, edge.fill).conductivity();
+    powers.anisotropy = std::max(powers.anisotropy, largest_eigenvalue(conductivity) / least_eigenvalue(conductivity));
     if (cone)
       run.add_cone(edge.tangent, angle, conductivity);
     else
@@ -212,17 +218,16 @@ inline CornerPowers corner_powers(const Problem& problem, std::size_t index) {
     const bool first_fixed = acts_fixed(problem, first), last_fixed = acts_fixed(problem, before) && !apart;
     // A flow is held on the walls of the room that it passes.
 
-    if (problem.drift.flows() && !cone)
+    const auto add_between = [&](bool fixed_first, bool fixed_last) {
       powers.add([&](double power) {
-        return run.count_between(passes_flow(problem, first), passes_flow(problem, before), power);
+        return run.count_between(fixed_first, fixed_last, cone ? std::sqrt(power * (power + 1)) : power);
       });
-    if (cone)
-      powers.add(
-          [&](double power) { return run.count_between(first_fixed, last_fixed, std::sqrt(power * (power + 1))); });
-    else if (first == fan[k])
+    };
+    if (problem.drift.flows()) add_between(passes_flow(problem, first), passes_flow(problem, before));
+    if (first == fan[k] && !cone)
       powers.add_power((first_fixed == last_fixed ? pi : pi / 2) / Sectors::rounded(edge.tangent, angle, conductivity));
     else
-      powers.add([&](double power) { return run.count_between(first_fixed, last_fixed, power); });
+      add_between(first_fixed, last_fixed);
     run = {};
     first = fan[(k + 1) % fan.size()];
   }

@@ -1,4 +1,5 @@
-// The points where no polynomial follows the field: emitters, jumps in the value of a wall, and the tips of cusps.
+// The points where no polynomial follows the field: emitters, jumps in the value of a wall, and the tips of cusps and
+// cones.
 #pragma once
 
 #include "heatlightning/detail/fem/sizing/corners.hpp"
@@ -52,7 +53,9 @@ class ExclusionDiscs {
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const Edge& edge = edges[i];
       const bool jumps = query.loads->jumps(i), loose = !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
-      if (const double radius = jumps || loose ? problem.boundary.cusp_radius(edge) : 0; radius > 0) {
+      if (const double radius =
+              jumps || loose || problem.boundary.on_axis(edge.start) ? problem.boundary.cusp_radius(edge) : 0;
+          radius > 0) {
         all_.push_back({.centre = edge.start, .radius = radius, .size = jumps ? 0.5 : infinity, .cusp = true});
       } else if (jumps) {
         const Edge& before = edges[edge.previous];
@@ -64,6 +67,11 @@ class ExclusionDiscs {
                         .radius = std::max(tolerance * length, least_radius(edge.start)),
                         .spread = 0.003 * std::abs(std::sin(pi * power)),
                         .power = power});
+      } else if (problem.boundary.on_axis(edge.start) && !problem.boundary.starts_on_rim(i) &&
+                 corner_powers(problem, i).leading < 0.95) {
+        const double length = std::min(edge.length, edges[edge.previous].length);
+        all_.push_back(
+            {.centre = edge.start, .radius = std::max(tolerance * length, least_radius(edge.start)), .spread = 0.3});
       }
     }
     for (ExclusionDisc& disc : all_) disc.box = Box::round(disc.centre, disc.radius);

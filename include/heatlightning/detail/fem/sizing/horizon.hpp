@@ -89,7 +89,7 @@ class HorizonFinder {
 
   /// The same, but the march must have found an end.
   Disc require(const OutwardMarch::Result& result) {
-    if (result.too_steep) refuse_drift(result.potentials.width());
+    if (result.too_steep) refuse_drift(result.fall);
     if (result.disc.radius == infinity)
       refuse(
           "the functions of position do not settle far away, or have no values there, so the heat has no end in the "
@@ -110,7 +110,7 @@ class HorizonFinder {
                             query_.transient() ? limits::peclet : longest_wake);
     horizon_.discs[0] = keep(out);
     if (query_.wants_whole_field() && out.disc.radius < infinity) return;
-    if (query_.wants_whole_field() && query_.transient() && out.too_steep) refuse_drift(out.potentials.width());
+    if (query_.wants_whole_field() && query_.transient() && out.too_steep) refuse_drift(out.fall);
     const auto back = march_(round(scene_), OutwardMarch::there_and_back);
     if (query_.wants_whole_field()) return cover(require(back), OutwardMarch::there_and_back);
     horizon_.discs[1] = out.disc.radius < infinity ? keep(back) : require(back);

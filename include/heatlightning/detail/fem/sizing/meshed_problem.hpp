@@ -47,7 +47,7 @@ inline void add_seam(const FigureCopy& copy, Problem& problem) {
 
 /// Finds the potential of a flow, to a share of the tolerance.
 inline void add_flow(Problem& problem) {
-  constexpr double share = 0.1 / element_safety::flow;
+  constexpr double share = 0.25 / element_safety::flow;
   if (problem.drift.flows())
     problem.drift.flow = problem.drift.find_flow(share * ErrorBudget(problem.options.tolerance).whole);
 }

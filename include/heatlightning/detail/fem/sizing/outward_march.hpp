@@ -53,9 +53,10 @@ class OutwardMarch {
 
   struct Result {
     Horizon::Disc disc;  ///< its radius is infinite if the march has found no end
-    PotentialRange potentials{};
+
     double tries = 0;        ///< the logarithm of the number of times that a particle can set out to climb
-    bool too_steep = false;  ///< whether the potential's fall has stopped it
+    double fall = 0;         ///< of the potential, from the first circle
+    bool too_steep = false;  ///< whether that has stopped it
   };
 
   /// Marches from the rim of a disc, as long as the potential falls by no more than `most_fall`.
@@ -67,10 +68,12 @@ class OutwardMarch {
     Result result{{from.centre, std::max(from.radius, 1e-3 * length)}};
     double& radius = result.disc.radius;
     double fallen = 0, highest = -infinity;
+    PotentialRange potentials;
     for (std::size_t count = 0; fallen < exponent_ + result.tries; ++count) {
-      const Circle circle = look(result.disc, way, result.potentials);
-      if (count == 0) highest = result.potentials.most;
-      result.too_steep = highest - result.potentials.least > most_fall;
+      const Circle circle = look(result.disc, way, potentials);
+      if (count == 0) highest = potentials.most;
+      result.fall = highest - potentials.least;
+      result.too_steep = result.fall > most_fall;
       if (count == most_steps || radius > room || result.too_steep || !circle.valid) {
         radius = infinity;
         break;

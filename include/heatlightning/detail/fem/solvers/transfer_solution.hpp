@@ -157,9 +157,12 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   if (query.field) {
     FieldEstimate field(query, plan.time_weights, plan.time_weights.fields, plan.discs, spaces[fine], solution->locator,
                         low, high);
+    if (query.transient() && query.problem().drift) field.add_history(query.transient()->range, low, high);
     solution->size = std::max(solution->size, 2 * field.size);
     solution->estimates.push_back(std::move(field));
   }
+  const double of_contour = error_between_contours(plan, spaces[fine], solution->locator, high);
+  for (Estimate& estimate : solution->estimates) estimate.rounding += of_contour;
   if (query.problem().most(&Coefficients::varying_production) > 0) {
     const Estimate& unresolved = solution->estimates.emplace_back(estimate_production(solution->space));
     solution->hidden_error = unresolved.error;
@@ -167,7 +170,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   for (const Estimate& estimate : solution->estimates)
     solution->hidden_error = worse(solution->hidden_error, estimate.dual_weighted_bound + estimate.rounding +
                                                                context.error_floor + context.budget.truncation());
-  solution->solver_error = high.error + error_between_contours(plan, spaces[fine], solution->locator, high);
+  solution->solver_error = high.error;
   solution->lanczos_steps = std::max(low.steps, high.steps);
   low.snapshots = high.snapshots = {};
   if (!query.sampled()) low.models = {};

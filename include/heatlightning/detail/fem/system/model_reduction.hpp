@@ -91,7 +91,10 @@ class Reduction : public Interface {
   void start() {
     add_sites(species.start(), first);
     lanczos_ = Lanczos(std::move(first), models[0].threads);
-    for (std::size_t c = 0; c < models.size(); ++c) lanczos_.models[c].lifted = models[c].model.lifted;
+    for (std::size_t c = 0; c < models.size(); ++c) {
+      lanczos_.models[c].lifted = models[c].model.lifted;
+      lanczos_.models[c].radau = !models[c].model.lifted && matrix_.assembly().problem().boundary.revolved();
+    }
   }
 
   /// Adds the sites to the product with M, and returns the right-hand sides for the temperature alone.

@@ -88,6 +88,8 @@ class MaterialSurvey {
           std::min(variation_->least_diffusivity, local.diffusivity * least_eigenvalue(local.anisotropy));
       variation_->most_diffusivity =
           std::max(variation_->most_diffusivity, local.diffusivity * largest_eigenvalue(local.anisotropy));
+      variation_->anisotropy =
+          std::max(variation_->anisotropy, largest_eigenvalue(local.anisotropy) / least_eigenvalue(local.anisotropy));
       if (fill_ == none && variation_->functions) require_repeating(local, z);
     };
     if (variation_->functions)
