@@ -7,6 +7,7 @@
 #include "tests/survey/effective_trials.hpp"
 #include "tests/survey/engine_trials.hpp"
 #include "tests/survey/material_trials.hpp"
+#include "tests/survey/media_trials.hpp"
 #include "tests/survey/probe_trials.hpp"
 #include "tests/survey/profile_trials.hpp"
 #include "tests/survey/room_trials.hpp"
@@ -207,11 +208,18 @@ void run_derivatives(const Path& name) {
   conclude(name, panel, survey("derivatives", 300 * shares_of_seeds, scenes::DerivativeTrial::attempt, panel, fresh));
 }
 
-const bool added = add_study("survey_derivatives", run_derivatives) && add_study("survey_contacts", run_contacts) &&
-                   add_study("survey_probes", run_probes) && add_study("survey", run) &&
-                   add_study("survey_exact", run_exact) && add_study("survey_engines", run_engines) &&
-                   add_study("survey_shares", run_shares) && add_study("survey_curves", run_curves) &&
-                   add_study("survey_tails", run_tails) && add_study("survey_materials", run_materials) &&
-                   add_study("survey_effective", run_effective);
+void run_media(const Path& name) {
+  Panel panel = blank("media that vary, drift, and solids of revolution", 1e-9, 1e-2);
+  unsigned too_low = survey("closed forms", 200 * shares_of_seeds, scenes::ExactMediaTrial::attempt, panel, fresh);
+  too_low += survey("any shapes", 350 * shares_of_seeds, scenes::MediaTrial::attempt, panel, fresh);
+  conclude(name, panel, too_low);
+}
+
+const bool added = add_study("survey_derivatives", run_derivatives) && add_study("survey_media", run_media) &&
+                   add_study("survey_contacts", run_contacts) && add_study("survey_probes", run_probes) &&
+                   add_study("survey", run) && add_study("survey_exact", run_exact) &&
+                   add_study("survey_engines", run_engines) && add_study("survey_shares", run_shares) &&
+                   add_study("survey_curves", run_curves) && add_study("survey_tails", run_tails) &&
+                   add_study("survey_materials", run_materials) && add_study("survey_effective", run_effective);
 
 }  // namespace examples::survey
