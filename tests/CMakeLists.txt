@@ -32,9 +32,9 @@ endfunction()
 heatlightning_tests(solver_tests
   util/host.cpp util/threads.cpp
   geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp geometry/membranes.cpp geometry/lattice.cpp
-  geometry/repeating.cpp geometry/overlay.cpp
+  geometry/repeating.cpp geometry/overlay.cpp geometry/revolved.cpp
   problem/bad_input.cpp problem/walls.cpp problem/jumps.cpp problem/material.cpp problem/materials.cpp
-  problem/binding.cpp problem/patches.cpp problem/initial_conditions.cpp problem/sources.cpp
+  problem/binding.cpp problem/patches.cpp problem/initial_conditions.cpp problem/sources.cpp problem/media.cpp problem/drift.cpp
   linalg/least_squares.cpp linalg/cholesky.cpp linalg/lanczos.cpp
   lightning/bessel.cpp lightning/talbot.cpp lightning/stages.cpp lightning/layout.cpp lightning/recipe.cpp
   lightning/adaptive_fit.cpp lightning/large_scenes.cpp lightning/properties.cpp
