@@ -53,6 +53,7 @@ if(TARGET capture)
   add_test(NAME tortuosity COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/tortuosity.sh $<TARGET_FILE:tortuosity>)
   add_test(NAME fit COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/fit.sh $<TARGET_FILE:capture>)
   add_test(NAME limits COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/limits.sh $<TARGET_FILE:capture>)
+  add_test(NAME media_options COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/media.sh $<TARGET_FILE:capture> $<TARGET_FILE:tortuosity>)
 endif()
 
 if(TARGET frap AND TARGET make_movie)

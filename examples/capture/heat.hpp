@@ -14,9 +14,17 @@ inline hl::HeatSolver<hl::Scene> solver_for(const Request& request, const Bodies
   hl::Options options = Meter::showing(request.options);
   options.tolerance = tolerance;
   hl::BoundaryConditions walls = bodies.walls;
-  walls.fill_medium({.diffusivity = std::exchange(options.diffusivity, 1),
-                     .decay_rate = std::exchange(options.decay_rate, 0),
-                     .binding = request.binding});
+  hl::Material medium = request.medium();
+  medium.decay_rate = request.decay;
+  medium.binding = request.binding;
+  walls.fill_medium(medium);
+  if (const auto [xx, xy, yy] = request.given_diffusivity(); request.drift) {
+    const double x = request.drift->real(), y = request.drift->imag();
+    options.potential = [force = Point(yy * x - xy * y, xx * y - xy * x) / (xx * yy - xy * xy)](Point z) {
+      return -(std::conj(force) * z).real();
+    };
+  }
+  options.flow = request.flow.value_or(0);
   return {bodies.scene, walls, options};
 }
 
@@ -39,24 +47,13 @@ inline hl::Image with_margin(const hl::Image& image, bool framed) {
   return wider;
 }
 
-inline hl::Image start_image(const Request& request, const Bodies& bodies) try {
-  hl::io::ReadOptions reading = request.further_reading();
-  reading.plane = request.start_plane;
-  const hl::Image image = hl::io::parse_image(hl::io::read_file(*request.start_image), reading);
-  if (request.reading.frame) {
-    const Point size = image.grid.low + image.grid.high,
-                frame = hl::dimensions_of(bodies.scene.outline(*bodies.room)).box.high;
-    if (std::abs(size - frame) > 1e-5 * std::abs(frame))
-      refuse("it is ", size.real(), " by ", size.imag(), ", but the frame is ", frame.real(), " by ", frame.imag());
-  }
-  return with_margin(image, request.reading.frame);
-} catch (const hl::io::SeveralPlanes& several) {
-  refuse("it has ", several.planes.size(), " planes or channels; pick one with --start-plane N");
-}
-
 inline hl::InitialHeat image_heat(const Request& request, const Bodies& bodies) {
   if (!request.start_image) return {};
-  return naming(request.start_image->string(), [&] { return start_image(request, bodies); });
+  return naming(request.start_image->string(), [&] {
+    const hl::Image image = request.grey_image(*request.start_image, request.start_plane, "--start-plane");
+    if (request.reading.frame) bodies.require_size_of_frame(image.grid.low + image.grid.high);
+    return with_margin(image, request.reading.frame);
+  });
 }
 
 /// All but the image.

@@ -84,10 +84,14 @@ class Answer {
   /// Well before the first of so many particles can have come to an outline, or decayed in a body where they start.
   [[nodiscard]] double before_any(double count) const {
     const auto home = hl::Arrangement(bodies_.scene, bodies_.filled).filled_body_at(sources_[0]);
-    const hl::Material medium{request_.options.diffusivity};
+    const hl::Material medium{request_.most_diffusivity()};
     const hl::Material own = !home ? medium : bodies_.kinds[*home].material.value_or(medium);
-    return std::min(std::pow(bodies_.clearance(sources_[0]), 2) / (4 * own.diffusivity * (std::log(count) + 30)),
-                    1e-3 / (count * std::abs(own.decay_rate)));
+    const double way = bodies_.clearance(sources_[0]),
+                 fastest = std::max(own.diffusivity(sources_[0]), request_.most_diffusivity());
+    const double speed = (std::abs(request_.drift.value_or(0)) + 2 * std::abs(request_.flow.value_or(0))) * fastest /
+                         std::min(request_.given_diffusivity().xx, request_.given_diffusivity().yy);
+    return std::min({way * way / (4 * fastest * (std::log(count) + 30)), way / (10 * speed),
+                     1e-3 / (count * std::abs(own.decay_rate))});
   }
 
   void first_of(double count) {

@@ -142,7 +142,7 @@ inline Axis colours_for(const Field& field, std::string label) {
 inline void write_field(const Outputs& outputs, const Bodies& bodies, const std::vector<Point>& sources,
                         const Table& shares, const std::string& title, const Field& field) {
   const hl::Grid& grid = field.grid;
-  const std::string label = bodies.look.per_area("particles") + (bodies.filled.empty() ? "" : ", over the capacity");
+  const std::string label = bodies.look.density_of("particles") + (bodies.filled.empty() ? "" : ", over the capacity");
   Panel panel = bodies.look.dressed(picture(title, bodies.scene, grid, field.values, colours_for(field, label)));
   panel.clear = {bodies.filled.begin(), bodies.filled.end()};
   annotate(panel, bodies, sources, bodies.outlines.size() <= 50 ? ranking(shares.shown()) : std::vector<std::size_t>());

@@ -90,7 +90,7 @@ inline void print_readings(const std::vector<hl::io::Column>& columns, double er
 inline void draw_readings(const Path& file, const Look& look, const std::vector<hl::io::Column>& columns) {
   const std::vector<double>& times = columns[0].values;
   const Axis time = look.time(times.front(), times.back());
-  std::vector<Panel> panels{{"probes", time, {look.per_area("particles")}, {}, legend_below},
+  std::vector<Panel> panels{{"probes", time, {look.density_of("particles")}, {}, legend_below},
                             {"amounts", time, {"amount"}, {}, legend_below}};
   for (const hl::io::Column& column : std::span(columns).subspan(1)) {
     Panel& panel = panels[column.name.starts_with("amount") ? 1 : 0];

@@ -16,7 +16,9 @@ struct Request : SceneRequest {
   std::optional<double> constant_rate;
   std::size_t start_plane = 0;
   std::vector<Point> probes;
+  double decay = 0;                  ///< in the medium
   std::vector<hl::Binding> binding;  ///< in the medium
+  std::optional<Point> drift, flow;
   std::optional<hl::Box> window;
   std::optional<std::size_t> resolution;
   std::vector<hl::PointSource> sources;
@@ -41,6 +43,8 @@ struct Request : SceneRequest {
     if (list && (table || exchange || curves || folder.path))
       refuse("--list solves nothing, so it has no --table, --exchange or --output");
     if (files.empty() || only_outlines()) return;
+    read_map();
+    if (revolve && drift.value_or(0).real() != 0) refuse("with --revolve, --drift must be along the axis: 0,VY");
     if (rate && rate_file) refuse("give --rate or --rate-file, not both");
     if (rate_file) rate = hl::io::read_profile(*rate_file, reading.decimal_mark, reading.formats);
     if (only_exchange() && (table || first_of)) refuse("--table and --first-of need --times or --steady");
@@ -101,14 +105,6 @@ struct Request : SceneRequest {
         R"((capture|field|probes|fit|residuals)\.csv|field\.vtk|(capture|field|shares|exchange|probes|fit)\.(png|svg|pdf))"};
   }
 
-  /// How a file other than the outlines' is read. Its coordinates are scaled as theirs are.
-  [[nodiscard]] hl::io::ReadOptions further_reading() const {
-    return {.decimal_mark = reading.decimal_mark,
-            .pixel_size = reading.pixel_size,
-            .formats = reading.formats,
-            .unit = reading.unit};
-  }
-
  private:
   [[nodiscard]] bool asks_for_capture() const {
     return !sources.empty() || !times.empty() || steady || has_probes() || has_start() || data_file;
@@ -149,8 +145,7 @@ struct Request : SceneRequest {
         "--exchange", "OUT.csv",
         "who hears whom: write the share of what each body gives off that each takes in; needs no source or times",
         [this](Text v) { exchange = v; });
-    line.option("--decay", "RATE", "of first-order loss outside the bodies (0)",
-                [this](Text v) { options.decay_rate = number(v); });
+    line.option("--decay", "RATE", "of first-order loss outside the bodies (0)", [this](Text v) { decay = number(v); });
     line.option(
         "--binding", "ON,OFF", "the rates of one kind of binding site outside the bodies",
         [this](Text v) { add_site(v); }, CommandLine::repeatable);
@@ -167,11 +162,20 @@ struct Request : SceneRequest {
                 "the same for a table of points; or the mean and the amount in each outline of a file",
                 [this](Text v) { probe_file = v; });
     describe_materials(line);
+    line.option("--drift", "VX,VY",
+                "the velocity that a uniform force gives where the diffusivity is D; it pushes against the solids",
+                [this](Text v) { drift = point_of(v); });
+    line.option("--flow", "VX,VY",
+                "the velocity far away of a fluid that goes round the solids; in a room it passes the walls that do "
+                "not reflect",
+                [this](Text v) { flow = point_of(v); });
+    line.flag("--revolve", revolve, "turn the outlines about the line x = 0, and solve in three dimensions");
     describe_solver(line, "the error allowed in a captured share (1e-6)");
     line.group("Fitting");
     line.option(
         "--fit", "NAME,...",
-        "find these numbers from the --data, starting from their options' values: diffusivity, decay, on, off, rate, "
+        "find these numbers from the --data, starting from their options' values: diffusivity (or xx, xy, yy), decay, "
+        "on, off, rate, drift, flow (or drift_x and so on), "
         "source (or x, y), strength, and [ID=] start, reactivity, ambient, held, secretion or a name of --fill. "
         "--table then writes the parameters, and --curves the residuals",
         [this](Text v) { set_fitted(v); });
@@ -226,6 +230,8 @@ struct Request : SceneRequest {
     for (Text name : words(value, ',')) {
       if (name == "source")
         fitted.insert(fitted.end(), {"x", "y"});
+      else if (name == "drift" || name == "flow")
+        fitted.insert(fitted.end(), {name + "_x", name + "_y"});
       else
         fitted.push_back(name);
     }

@@ -13,7 +13,17 @@ struct Unknown {
 
 /// All that a request has, in an order that their values do not change.
 inline std::vector<Unknown> unknowns_of(Request& request) {
-  std::vector<Unknown> all{{"diffusivity", &request.options.diffusivity}, {"decay", &request.options.decay_rate}};
+  std::vector<Unknown> all{{"diffusivity", &request.diffusivity}, {"decay", &request.decay}};
+  if (std::optional<hl::Tensor>& d = request.tensor) {
+    all[0] = {"xx", &d->xx};
+    all.insert(all.begin() + 1, {{"xy", &d->xy, false}, {"yy", &d->yy}});
+  }
+  const auto add_point = [&](Text x, Text y, Point& z) {
+    auto* parts = reinterpret_cast<double*>(&z);
+    all.insert(all.end(), {{x, parts, false}, {y, parts + 1, false}});
+  };
+  if (request.drift) add_point("drift_x", "drift_y", *request.drift);
+  if (request.flow) add_point("flow_x", "flow_y", *request.flow);
   const auto numbered = [](Text name, std::size_t k) { return k == 0 ? name : text(name, k + 1); };
   const auto add_sites = [&](Text prefix, std::vector<hl::Binding>& sites) {
     for (std::size_t k = 0; k < sites.size(); ++k)
@@ -23,10 +33,8 @@ inline std::vector<Unknown> unknowns_of(Request& request) {
   add_sites("", request.binding);
   if (request.constant_rate) all.push_back({"rate", &*request.constant_rate, false});
   for (std::size_t k = 0; k < request.sources.size(); ++k) {
-    auto* xy = reinterpret_cast<double*>(&request.sources[k].position);
-    all.insert(all.end(), {{numbered("x", k), xy, false},
-                           {numbered("y", k), xy + 1, false},
-                           {numbered("strength", k), &request.sources[k].strength, false}});
+    add_point(numbered("x", k), numbered("y", k), request.sources[k].position);
+    all.push_back({numbered("strength", k), &request.sources[k].strength, false});
   }
   for (Setting<double>& start : request.starts) all.push_back({prefix(start) + "start", &start.value, false});
   for (Setting<Wall>& setting : request.walls) {

@@ -22,8 +22,9 @@ struct WallMeans {
     for (std::size_t k = 0; k < values.size() && !table.of_first; ++k) {
       const Kind& kind = bodies.kinds[k];
       const double length = of_shares.exposed_length(k);
-      const bool strong = kind.wall.reactivity * length >= 4 * std::numbers::pi * request.options.diffusivity;
-      const bool even = !kind.material && kind.sides.empty() && !kind.wall.gives_off();
+      const bool strong = kind.wall.reactivity * length >= 4 * std::numbers::pi * request.most_diffusivity();
+      const bool even =
+          !kind.material && kind.sides.empty() && !kind.wall.gives_off() && (!request.revolve || kind.wall.absorbing());
       if (length > 0 && !(even && (strong || (!full && kind.wall.reactivity > 0)))) {
         probes.emplace_back(hl::MeanOnWall{k});
         continue;

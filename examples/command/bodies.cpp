@@ -42,6 +42,27 @@ void Bodies::set_sides(std::size_t frame, const hl::TimeProfile& rate) {
   }
 }
 
+void Bodies::require_covering_map(const SceneRequest& request) const {
+  const Point size = request.map->size();
+  if (const Roster all = roster(request); all.room && all.is_frame(*all.room)) return require_size_of_frame(size);
+  for (std::size_t k = 0; k < outlines.size(); ++k) {
+    const hl::Box own = hl::dimensions_of(scene.outline(k)).box, covered{0, size};
+    if (std::max(covered.gap(own.low), covered.gap(own.high)) > 0.01 * std::abs(size))
+      refuse("it runs from (0, 0) to ", size, ", but outline ", quote(outlines[k].label),
+             " reaches beyond that; give both in the same unit");
+  }
+}
+
+void Bodies::revolve() {
+  scene.revolve();
+  look.revolved = true;
+  hl::io::Tally behind;
+  for (std::size_t k = 0; k < outlines.size(); ++k) {
+    if (hl::dimensions_of(scene.outline(k)).box.high.real() <= 0) behind.add(outlines[k].label);
+  }
+  behind.report(hl::io::to_standard_error, "these are behind the axis, at x < 0, and so play no part");
+}
+
 void Bodies::require_few() const {
   if (outlines.size() <= hl::limits::bodies) return;
   const auto count = std::count_if(outlines.begin(), outlines.end(), [](const hl::io::TracedOutline& outline) {
@@ -156,6 +177,8 @@ Bodies::Bodies(const SceneRequest& request, const Source& source, const hl::Time
   room = roster(request).room_outline();
   for (std::size_t k = 0; k < outlines.size(); ++k)
     static_cast<void>(room == k ? scene.enclose(body(k)) : scene.add(body(k)));
+  if (request.map) naming(request.map_file->string(), [&] { require_covering_map(request); });
+  if (request.revolve) revolve();
   set_kinds(request, rate);
   if (request.saved_outlines) save(*request.saved_outlines);
 }

@@ -40,6 +40,13 @@ struct Bodies {
 
   [[nodiscard]] Roster roster(const SceneRequest& request) const;
 
+  /// Refuses an image that must fill the frame, and has another size.
+  void require_size_of_frame(Point size) const {
+    const Point frame = hl::dimensions_of(scene.outline(*room)).box.high;
+    if (std::abs(size - frame) > 1e-5 * std::abs(frame))
+      refuse("it is ", size.real(), " by ", size.imag(), ", but the frame is ", frame.real(), " by ", frame.imag());
+  }
+
   [[nodiscard]] bool any(const std::function<bool(const Kind&)>& holds) const {
     return std::any_of(kinds.begin(), kinds.end(), holds);
   }
@@ -106,6 +113,8 @@ struct Bodies {
 
  private:
   void read(const SceneRequest& request, const Source& source);
+  void require_covering_map(const SceneRequest& request) const;
+  void revolve();
   void set_sides(std::size_t frame, const hl::TimeProfile& rate);
   void save(const Path& file) const;
   /// Before the long work on them. Only --gap, and the repair of what has no area, make them fewer.

@@ -179,11 +179,12 @@ class Kinds {
       refuse(quote(roster_.ids[k]), " has a start, but is solid; let the particles in with --fill");
     if (!numbers)
       return {.wall = wall.value_or(Wall()), .sides = roster_.is_frame(k) ? sides_ : std::map<std::string, Wall>()};
-    hl::Material material{.diffusivity = request_.options.diffusivity, .binding = binding};
+    hl::Material material = (*numbers)[0] ? hl::Material{} : request_.medium();
+    material.binding = binding;
     for (std::size_t n = 0; n < numbers->size(); ++n) {
       if ((*numbers)[n]) material.*hl::io::material_numbers[n].second = *(*numbers)[n];
     }
-    if (material.diffusivity == 0 && material.production == 0) return {Wall{0}};
+    if (given_[k].insulates() && material.production == 0) return {Wall{0}};
     hl::validate(material, "outline " + quote(roster_.ids[k]));
     return {{}, material, starts_[k]};
   }

@@ -1,10 +1,11 @@
 // What every program is told of its scene: the files, how to read them, and what is in the bodies.
 #pragma once
 
-#include <heatlightning/io/read_options.hpp>
+#include <heatlightning/io/read.hpp>
 #include <heatlightning/problem/options.hpp>
 #include <heatlightning/problem/time_profile.hpp>
 
+#include "diffusivity_map.hpp"
 #include "outputs.hpp"
 #include "settings.hpp"
 
@@ -15,7 +16,11 @@ std::vector<hl::io::Format> formats();
 
 struct SceneRequest {
   std::vector<Path> files;  ///< none if only the help was asked for
-  std::optional<Path> properties, saved_outlines, table;
+  std::optional<Path> properties, saved_outlines, table, map_file;
+  std::size_t map_plane = 0;
+  double diffusivity = 1;
+  std::optional<hl::Tensor> tensor;  ///< which multiplies the diffusivity, as the map does
+  std::shared_ptr<const DiffusivityMap> map;
   std::string property_bytes;
   FolderRequest folder;
   std::optional<double> simplify, smooth, gap;
@@ -24,7 +29,7 @@ struct SceneRequest {
   std::vector<Setting<Filling>> fills;
   std::vector<Setting<double>> starts;
   bool solids_have_walls = true;  ///< otherwise all insulate
-  bool all_planes = false;
+  bool all_planes = false, revolve = false;
   std::string time_unit;
   std::optional<bool> y_down;
   hl::Options options;
@@ -32,10 +37,44 @@ struct SceneRequest {
 
   [[nodiscard]] std::vector<NamedFile> inputs() const {
     std::vector<NamedFile> all;
-    all.reserve(files.size() + 1);
+    all.reserve(files.size() + 2);
     for (const Path& file : files) all.emplace_back("the input", file);
     if (properties) all.emplace_back("--properties", *properties);
+    if (map_file) all.emplace_back("--diffusivity-map", *map_file);
     return all;
+  }
+
+  /// The medium, as far as it only diffuses.
+  [[nodiscard]] hl::Material medium() const {
+    hl::Material material{.diffusivity = diffusivity, .anisotropy = tensor.value_or(hl::Tensor{1, 0, 1})};
+    if (map) material.diffusivity = [factor = diffusivity, pixels = map](Point z) { return factor * (*pixels)(z); };
+    return material;
+  }
+
+  /// What --diffusivity gives.
+  [[nodiscard]] hl::Tensor given_diffusivity() const { return diffusivity * tensor.value_or(hl::Tensor{1, 0, 1}); }
+
+  /// The medium's is no larger anywhere, or in any direction.
+  [[nodiscard]] double most_diffusivity() const {
+    const auto [xx, xy, yy] = given_diffusivity();
+    return (std::max(xx, yy) + std::abs(xy)) * (map ? map->largest() : 1);
+  }
+
+  /// How a file other than the outlines' is read. Its coordinates are scaled as theirs are.
+  [[nodiscard]] hl::io::ReadOptions further_reading() const {
+    return {.decimal_mark = reading.decimal_mark,
+            .pixel_size = reading.pixel_size,
+            .formats = reading.formats,
+            .unit = reading.unit};
+  }
+
+  /// The grey values of such a file. The `option` picks its `plane`.
+  [[nodiscard]] hl::Image grey_image(const Path& file, std::size_t plane, const char* option) const try {
+    hl::io::ReadOptions own = further_reading();
+    own.plane = plane;
+    return hl::io::parse_image(hl::io::read_file(file), own);
+  } catch (const hl::io::SeveralPlanes& several) {
+    refuse("it has ", several.planes.size(), " planes or channels; pick one with ", option, " N");
   }
 
   /// Those outside the folder.
@@ -47,8 +86,24 @@ struct SceneRequest {
   }
 
  protected:
+  /// Once all options are known. The detail of pixels is dear to follow, and so a map loosens the usual tolerance.
+  void read_map() {
+    if (map_plane > 0 && !map_file) refuse("--map-plane needs a --diffusivity-map");
+    if (!map_file) return;
+    if (!has_tolerance_) options.tolerance = 1e-3;
+    map = naming(map_file->string(), [&] {
+      return std::make_shared<const DiffusivityMap>(grey_image(*map_file, map_plane, "--map-plane"), reading.repeats);
+    });
+  }
+
   void describe_materials(CommandLine& line) {
-    line.option("--diffusivity", "D", "in length^2 / time (1)", [this](Text v) { options.diffusivity = positive(v); });
+    line.option("--diffusivity", "D", "in length^2 / time (1); or a tensor, as XX,XY,YY",
+                [this](Text v) { set_diffusivity(v); });
+    line.option("--diffusivity-map", "FILE",
+                "multiply D by the grey values of this image; the tolerance is then 1e-3, unless it is given",
+                [this](Text v) { map_file = v; });
+    line.option("--map-plane", "N", "one plane or channel of that image, counted from 1",
+                [this](Text v) { map_plane = whole(number(v), 1, 1e9); });
     line.option(
         "--fill", "[ID=]NAME:N,...",
         "let the particles into one body or all. The names are diffusivity (D; 0 is a solid), capacity (1), "
@@ -64,7 +119,10 @@ struct SceneRequest {
   }
 
   void describe_solver(CommandLine& line, const char* tolerance) {
-    line.option("--tolerance", "TOL", tolerance, [this](Text v) { options.tolerance = positive(v); });
+    line.option("--tolerance", "TOL", tolerance, [this](Text v) {
+      options.tolerance = positive(v);
+      has_tolerance_ = true;
+    });
     describe_threads(line);
   }
 
@@ -153,11 +211,20 @@ struct SceneRequest {
   }
 
  private:
+  void set_diffusivity(Text value) {
+    const std::vector<double> entries = numbers(value, ',');
+    if (entries.size() == 1) return void(diffusivity = positive(value));
+    if (entries.size() != 3) refuse("it needs one number, or three for a tensor, XX,XY,YY, with decimal points");
+    tensor = {entries[0], entries[1], entries[2]};
+    hl::validate(medium(), "the medium");
+  }
   static bool is_first(Text value, const char* first, const char* second) {
     if (value != first && value != second)
       refuse("it is ", quote(first), " or ", quote(second), ", not ", quote(value));
     return value == first;
   }
+
+  bool has_tolerance_ = false;
 };
 
 }  // namespace examples::command

@@ -7,7 +7,7 @@ namespace examples {
 
 struct Look {
   std::string length_unit, time_unit;  ///< each may be empty
-  bool y_down = false;
+  bool y_down = false, revolved = false;
 
   /// Of a plan or a picture of a field.
   [[nodiscard]] Panel dressed(Panel panel) const {
@@ -28,7 +28,8 @@ struct Look {
   [[nodiscard]] std::string per_time(const std::string& what) const {
     return what + " per " + (time_unit.empty() ? "unit time" : time_unit);
   }
-  [[nodiscard]] std::string per_area(const std::string& what) const {
+  [[nodiscard]] std::string density_of(const std::string& what) const {
+    if (revolved) return what + " per " + (length_unit.empty() ? "unit volume" : length_unit + "\u00b3");
     return what + " per " + (length_unit.empty() ? "unit area" : length_unit + "\u00b2");
   }
   [[nodiscard]] std::string diffusivity() const {

@@ -62,8 +62,8 @@ struct Report {
   }
 
   [[nodiscard]] std::pair<double, double> tortuosities(const hl::Tensor& d) const {
-    const auto of = [&](double own) { return own > 0 ? request.options.diffusivity / own : infinity; };
-    return {of(d.xx), of(d.yy)};
+    const auto ratio = [](double free, double own) { return own > 0 ? free / own : infinity; };
+    return {ratio(request.given_diffusivity().xx, d.xx), ratio(request.given_diffusivity().yy, d.yy)};
   }
 
  private:

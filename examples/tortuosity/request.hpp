@@ -21,8 +21,13 @@ struct Request : SceneRequest {
     describe(line);
     files = line.parse(argc, argv, CommandLine::repeatable);
     reading.frame = !room || room == "frame";
-    reading.any_scale = times.empty() && !sample && !simplify && !smooth && !gap && !saved_outlines;
+    reading.any_scale = times.empty() && !sample && !simplify && !smooth && !gap && !saved_outlines && !map_file;
+    if (tensor && tensor->xy != 0 && !times.empty() && !reading.repeats)
+      refuse(
+          "--times mirrors the sample unless it is one period, but a tensor with an xy is not its own mirror image; "
+          "give --repeat");
     if (room && sample) refuse("give --room or --sample, not both");
+    if (!files.empty()) read_map();
   }
 
  private:

@@ -25,10 +25,12 @@ struct Sample {
   std::vector<hl::io::TracedOutline> outlines;  ///< without the room
   std::vector<std::optional<hl::Material>> materials;
   std::set<std::string> ids;
+  hl::Material medium;
   Composite posed;
 
   Sample(const Request& request, const Bodies& read)
-      : of_phases(read.of_image), repeats(request.reading.repeats), look(read.look) {
+      : of_phases(read.of_image), repeats(request.reading.repeats), look(read.look), medium(request.medium()) {
+    posed.walls.fill_medium(medium);
     const bool framed = read.room && read.outlines[*read.room].label == "frame";
     double area = 0;
     if (framed && repeats && request.sample)
@@ -64,6 +66,7 @@ struct Sample {
   /// The sample with its mirror images in its sides, which repeats. In the end it conducts as it does between plates.
   [[nodiscard]] Composite mirrored() const {
     Composite all;
+    all.walls.fill_medium(folded(medium));
     for (std::size_t k = 0; k < outlines.size(); ++k) {
       const hl::Box own = box_of(outlines[k]);
       const Point before = own.low - box.low, after = box.high - own.high;
@@ -87,7 +90,7 @@ struct Sample {
         if (ellipse) images.curved = hl::io::ellipse_through(images.vertices);
         hl::Outline body = std::exchange(images, {.label = outlines[k].label}).wall();
         body.joins_copies = true;
-        all.add(body, materials[k]);
+        all.add(body, materials[k] ? std::optional(folded(*materials[k])) : std::nullopt);
       }
     }
     all.scene.repeat(2 * size().real(), {0, 2 * size().imag()});
@@ -97,6 +100,15 @@ struct Sample {
   static hl::Box box_of(const hl::io::TracedOutline& outline) { return hl::dimensions_of(outline.wall()).box; }
 
  private:
+  /// A material of the sample, as it is in the mirrored one.
+  [[nodiscard]] hl::Material folded(hl::Material material) const {
+    if (material.diffusivity.constant()) return material;
+    material.diffusivity = [given = material.diffusivity, low = box.low, period = 2.0 * size()](Point z) {
+      return given(low + Point(std::abs(std::remainder(z.real(), period.real())),
+                               std::abs(std::remainder(z.imag(), period.imag()))));
+    };
+    return material;
+  }
   void choose_box(const Request& request, const Bodies& read, bool framed) {
     if (read.room) {
       const hl::Dimensions room = hl::dimensions_of(read.scene.outline(*read.room));

@@ -16,8 +16,8 @@ struct Solved {
   std::optional<Point> missed_near;                 ///< if the tolerance was missed
 
   Solved(const Request& request, const Sample& sample) {
-    if (sample.outlines.empty() || sample.all_solid()) {
-      set_uniform(sample.outlines.empty() ? request.options.diffusivity : 0);
+    if (sample.outlines.empty() ? !request.map && !request.tensor : sample.all_solid()) {
+      set_uniform(sample.outlines.empty() ? request.diffusivity : 0);
       return;
     }
     const hl::Options options = Meter::showing(request.options);
