@@ -5,6 +5,7 @@
 
 #ifndef HEATLIGHTNING_COMPILED
 #include "heatlightning/detail/results/effective_medium.hpp"
+#include "heatlightning/detail/results/make_setup.hpp"
 #endif
 
 namespace heatlightning {

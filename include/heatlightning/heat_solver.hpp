@@ -13,6 +13,7 @@
 #include "heatlightning/detail/results/exchange.hpp"
 #include "heatlightning/detail/results/first_passage.hpp"
 #include "heatlightning/detail/results/history.hpp"
+#include "heatlightning/detail/results/make_setup.hpp"
 #include "heatlightning/detail/results/probes/curves.hpp"
 #include "heatlightning/detail/results/probes/readings.hpp"
 #include "heatlightning/detail/results/sketch.hpp"

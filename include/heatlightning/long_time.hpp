@@ -5,6 +5,7 @@
 
 #ifndef HEATLIGHTNING_COMPILED
 #include "heatlightning/detail/results/logarithmic_capacity.hpp"
+#include "heatlightning/detail/results/make_setup.hpp"
 #include "heatlightning/detail/results/mean_first_passage_time.hpp"
 #include "heatlightning/detail/results/slowest_decay_rate.hpp"
 #include "heatlightning/detail/results/splitting_field.hpp"

@@ -4,6 +4,7 @@
 #include "heatlightning/detail/interfaces.hpp"
 
 #ifndef HEATLIGHTNING_COMPILED
+#include "heatlightning/detail/results/make_setup.hpp"
 #include "heatlightning/detail/results/modes.hpp"
 #endif
 

@@ -151,15 +151,4 @@ class SolvedFlow final : public FlowPotential {
   std::shared_ptr<const Transfer> solved_;
 };
 
-/// Gives a problem the means to find its flow, if it has one.
-inline void prepare_flow(Problem& problem) {
-  if (!problem.drift.flows()) return;
-  SolvedFlow::validate(problem);
-  using Known = Recent<double, std::shared_ptr<const FlowPotential>>;
-  problem.drift.find_flow = [whole = std::make_shared<const Problem>(problem),
-                             known = std::make_shared<Known>(4)](double tolerance) {
-    return known->get(tolerance, [&] { return std::make_shared<SolvedFlow>(*whole, tolerance); });
-  };
-}
-
 }  // namespace heatlightning::detail::inline HEATLIGHTNING_SIMD

@@ -1,7 +1,7 @@
 // The solution of a forcing over a range of times: all of it, or only what the bodies capture.
 #pragma once
 
-#include "heatlightning/detail/results/relative_history.hpp"
+#include "heatlightning/detail/results/tails/relative_history.hpp"
 #include "heatlightning/detail/transfer_source.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {

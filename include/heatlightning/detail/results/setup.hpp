@@ -1,7 +1,6 @@
 // What a solver holds, and what all its calls have in common.
 #pragma once
 
-#include "heatlightning/detail/flow.hpp"
 #include "heatlightning/detail/interfaces.hpp"
 #include "heatlightning/detail/model/digest.hpp"
 
@@ -28,19 +27,6 @@ struct Setup {
     if (first != digest.value()) refuse("rank ", team->rank(), " was given another ", what, " than rank 0");
   }
 };
-
-HEATLIGHTNING_INLINE std::shared_ptr<const Setup> set_up(FunctionRef<std::vector<Outline>()> outlines,
-                                                         const Symmetry& symmetry, const BoundaryConditions& walls,
-                                                         const Options& options, std::shared_ptr<const Team> team) {
-  const auto setup = std::make_shared<Setup>(Setup{nullptr, std::move(team)});
-  setup->team->together([&] {
-    const auto problem = std::make_shared<Problem>(outlines(), walls, options, symmetry);
-    prepare_flow(*problem);
-    setup->problem = problem;
-    if (setup->team->size() > 1) setup->require_same(Digest().add(*setup->problem), "geometry, wall or option");
-  });
-  return setup;
-}
 
 /// A plain number cannot carry its estimate, so a missed tolerance is an exception.
 inline void require_converged(double error, double tolerance, const WallPlace& worst, const char* what) {

@@ -28,8 +28,7 @@ inline PointSet rule_for(const Problem& problem, const ElementList& elements, st
   }
   // With weights nearly every element needs its own quadrature, and so that has only the digits that can matter.
   const std::size_t digits = 2 * round_up(1 - std::log10(std::min(problem.options.tolerance, 1e-4)) / 2);
-  const bool few =
-      problem.weighted(elements[e].fill) && digits < 13 && elements[e].aspect() < 100;
+  const bool few = problem.weighted(elements[e].fill) && digits < 13 && elements[e].aspect() < 100;
   return {PointSet::area, kind.degree + spare, graded, few ? digits : PointSet::all_digits};
 }
 

@@ -50,7 +50,7 @@ class FarField {
           radius > inner + offset &&
           (fate == FarFate::escapes    ? level > least + log_accuracy
            : fate == FarFate::confined ? level < most - log_accuracy
-                                    : fate == FarFate::returns && std::abs(level - last) < std::exp(-log_accuracy));
+                                       : fate == FarFate::returns && std::abs(level - last) < std::exp(-log_accuracy));
       found = settled ? std::min(found, radius) : infinity;
       least = std::min(least, level);
       most = std::max(most, level);
