@@ -91,7 +91,8 @@ class EffectiveTrial : ExactTrial {
     const Posed own = posed(pose);
     const auto spread = noted(hl::apparent_diffusivity(own.scene, ExactTrial::posed(range), own.walls, own.options));
     double fastest = 1;
-    for (const Body& body : bodies_) fastest = std::max<double>(fastest, body.material.value_or(hl::Material{}).diffusivity);
+    for (const Body& body : bodies_)
+      fastest = std::max<double>(fastest, body.material.value_or(hl::Material{}).diffusivity);
     for (const double t : times_in(range))
       judge(spread.at(t * pose.time()), right(t), fastest * pose.diffusivity, spread.error_estimate() + also);
   }

@@ -4,6 +4,7 @@
 #include "effective_trials.hpp"
 #include "engine_trials.hpp"
 #include "material_trials.hpp"
+#include "media_trials.hpp"
 #include "probe_trials.hpp"
 #include "profile_trials.hpp"
 #include "room_trials.hpp"
@@ -72,6 +73,11 @@ TEST_CASE("for derivatives by every kind of number the estimate covers the error
 TEST_CASE("among filled bodies of any shape every call agrees with a finer one in another pose", "[survey]") {
   check_trials(scenes::MaterialTrial::attempt, {1001, 1002, 1003, 1004, 1007, 1011, 1012, 1013, 1019, 1021, 1024, 1034,
                                                 1045, 1047, 1048, 1056, 1074, 1078, 1079});
+}
+
+TEST_CASE("in media that vary or drift, and round an axis, the estimate covers the error", "[survey][slow]") {
+  check_trials(scenes::ExactMediaTrial::attempt, {0, 2, 3, 4, 5, 7, 11, 13});
+  check_trials(scenes::MediaTrial::attempt, {0, 2, 3, 4, 7, 10, 11, 13, 21, 23, 24});
 }
 
 TEST_CASE("for effective media and in scenes that repeat the estimate covers the error", "[survey]") {
