@@ -5,19 +5,11 @@
 
 #include "heatlightning/detail/model/media/far_field.hpp"
 #include "heatlightning/detail/model/media/integrals.hpp"
+#include "heatlightning/detail/model/wall_samples.hpp"
 #include "heatlightning/detail/util/callback.hpp"
 #include "heatlightning/problem/options.hpp"
 
 namespace heatlightning::detail {
-
-/// A place near which the solution varies on the scale hypot(distance, radius).
-struct Feature {
-  Point at{};
-  double radius = 0;
-  /// The singularity is no stronger than (distance / span)^2, and so needs less accuracy close up. With 0 it has its
-  /// full strength.
-  double span = 0;
-};
 
 /// A disk that heat comes from. Like every `log_accuracy`, its own is the natural logarithm of an amplitude over the
 /// error allowed.
@@ -60,11 +52,7 @@ struct Problem {
     if (drift) require_elements("the heat drifts", "that");
     survey_drift();
     walls = walls_of(conditions);
-    for (std::size_t i = 0; i < walls.size(); ++i) data_size.push_back(walls[i].data ? sample(i) : 0);
-    const double largest = walls.empty() ? 0 : *std::max_element(data_size.begin(), data_size.end());
-    for (std::size_t i = 0; i < walls.size(); ++i) {
-      if (data_size[i] > 0) find_features(i, 0, boundary.edges()[i].length, std::max(data_size[i], 1e-3 * largest));
-    }
+    survey_data();
   }
 
   /// The material of a filled body, or the medium for `none`.
@@ -344,8 +332,6 @@ struct Problem {
   }
 
  private:
-  /// Data is looked at this many times an edge at least. A narrower spike can go unseen.
-  static constexpr std::size_t probes = 512;
   /// Past this Biot number a wall differs from a fixed one by 1e-10 at most: at its very ends, or at the shortest time
   /// that can be asked for.
   static constexpr double as_good_as_fixed = 1e20;
@@ -476,39 +462,17 @@ struct Problem {
     return each;
   }
 
-  [[nodiscard]] double data_at(std::size_t edge, double x) const {
-    return data(edge, boundary.edges()[edge].at(x).point());
-  }
-
-  [[nodiscard]] double sample(std::size_t edge) const {
-    double largest = 0;
-    for (std::size_t k = 0; k <= probes; ++k)
-      largest = std::max(largest, std::abs(data_at(edge, boundary.edges()[edge].length * to_double(k) / probes)));
-    return largest;
-  }
-
-  /// Bisects until a polynomial matches the data; each piece then stands for a singularity as far off as it is long.
-  void find_features(std::size_t edge, double a, double b, double size) {
-    constexpr std::size_t order = 20;
-    const Edge& e = boundary.edges()[edge];
-    const GaussRule& rule = gauss(order);
-    std::array<double, order> values{}, basis{};
-    for (std::size_t i = 0; i < order; ++i) values[i] = data_at(edge, a + (b - a) * rule.nodes[i]);
-    const std::size_t count = std::max(order, round_up(probes * (b - a) / e.length));
-    double error = 0;
-    for (std::size_t k = 0; k <= count; ++k) {
-      const double x = to_double(k) / to_double(count);
-      rule.interpolate(x, basis);
-      error = std::max(error, std::abs(std::inner_product(basis.begin(), basis.end(), values.begin(), 0.0) -
-                                       data_at(edge, a + (b - a) * x)));
-    }
-    const double allowed = size * std::max(options.tolerance / 10, 1e-13 + 30 * e.slack() / e.length);
-    // The bounds stop a jump, or noise, from splitting the edge for ever; the fit then reports what it cannot match.
-    if (error > allowed && b - a > 1e-9 * e.length && data_features.size() < 200 * walls.size()) {
-      find_features(edge, a, (a + b) / 2, size);
-      find_features(edge, (a + b) / 2, b, size);
-    } else if (b - a < e.length) {
-      data_features.push_back({e.at((a + b) / 2).point(), b - a});
+  void survey_data() {
+    data_size = tabulated(walls.size(), [&](std::size_t i) {
+      return walls[i].data ? WallSamples(boundary.edges()[i], [&](Point z) { return data(i, z); }).largest() : 0;
+    });
+    const double largest = largest_of(data_size);
+    for (std::size_t i = 0; i < walls.size(); ++i) {
+      if (data_size[i] == 0) continue;
+      const Edge& edge = boundary.edges()[i];
+      const double allowed = std::max(data_size[i], 1e-3 * largest) *
+                             std::max(options.tolerance / 10, 1e-13 + 30 * edge.slack() / edge.length);
+      WallSamples(edge, [&](Point z) { return data(i, z); }).add_features(allowed, 200 * walls.size(), data_features);
     }
   }
 };
