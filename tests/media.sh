@@ -21,6 +21,7 @@ printf 'id,x,y,r\nball,0,0,1\nghost,-5,0,1\n' >ball.csv
 expect 0 'behind the axis' ball.csv --revolve --steady --start 1 --wall robin:3 --table t.csv
 near t.csv 2 4 9.424778 1e-4
 near t.csv 2 9 0.25
+expect 0 "files are in" ball.csv --revolve --source 0,2 --times 1 --tolerance 1e-3 --resolution 20 --output out
 expect 2 'along the axis' ball.csv --revolve --source 2,0 --times 1 --drift 1,0
 
 # Along the map, the resistance is 1/2 + log 4 + 1/8. The filled body has the medium's diffusivity.

@@ -228,7 +228,7 @@ Panel plan(std::string title, const G& geometry, const hl::Grid& grid) {
   Panel panel{std::move(title),
               {"x", false, grid.low.real(), grid.high.real()},
               {"y", false, grid.low.imag(), grid.high.imag()}};
-  panel.bodies.add(geometry);
+  for (std::size_t k = 0; k < geometry.body_count(); ++k) panel.bodies.add(geometry.outline(k));
   return panel;
 }
 
