@@ -24,6 +24,7 @@
 #include <compare>
 
 #include "heatlightning/detail/util/sequences.hpp"
+#include "heatlightning/geometry/box.hpp"
 #include "heatlightning/problem/boundary_conditions.hpp"
 
 namespace heatlightning::detail {
