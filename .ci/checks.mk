@@ -40,7 +40,7 @@ types-%:
 plain:
 	$(call unity,$(out)/$@.cpp,$(addprefix tests/,geometry/boundary.cpp geometry/contacts.cpp geometry/curves.cpp survey/survey.cpp \
 	  survey/regressions.cpp))
-	g++ $(flags) -O2 -c cmake/compiled.cpp -o $(out)/$@_library.o
+	g++ $(flags) -O1 -c cmake/compiled.cpp -o $(out)/$@_library.o
 	g++ $(flags) -O1 -DHEATLIGHTNING_COMPILED $(out)/$@_library.o $(out)/$@.cpp $(catch) -o $(out)/$@
 	$(out)/$@ '~[slow],[curves]'
 
@@ -50,7 +50,7 @@ address:
 	  linalg/least_squares.cpp lightning/layout.cpp lightning/adaptive_fit.cpp fem/elements.cpp query/transfer.cpp \
 	  first_passage.cpp long_time.cpp shares.cpp steady_state.cpp problem/materials.cpp geometry/repeating.cpp \
 	  exchange.cpp effective_medium.cpp results/tails.cpp readings.cpp problem/binding.cpp problem/patches.cpp sensitivities.cpp \
-	  fitting.cpp modes.cpp))
+	  fitting.cpp modes.cpp problem/media.cpp problem/drift.cpp geometry/revolved.cpp))
 	clang++ $(flags) -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS \
 	  $(out)/$@.cpp $(catch) -o $(out)/$@
 	.ci/sanitized $(out)/$@ '~[slow]'

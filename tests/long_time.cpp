@@ -61,7 +61,7 @@ TEST_CASE("narrow escape grows like the logarithm of the window", "[long_time]")
   CHECK(std::abs(mean_time(0.001) - mean_time(0.01) - law) < wide / 50);
 }
 
-TEST_CASE("the slowest rate is not the second, however close that is and however small its room", "[long_time]") {
+TEST_CASE("the slowest rate is not the second, however close that is and however small its room", "[long_time][slow]") {
   // A bar parts an absorbing unit square, of rate 2 pi^2, from a strip with one Robin side.
   for (const auto& [ratio, width] : {std::pair(0.995, 0.1), {0.9999, 1e-3}, {1.0001, 0.1}}) {
     const double q = std::sqrt(2 * ratio) * pi;

@@ -25,7 +25,7 @@ void check_slopes(const hl::Sensitivities& got, const Numbers& values, std::size
 }  // namespace
 
 TEST_CASE("the derivatives of a source by a reflecting wall are those of its image, by either engine",
-          "[sensitivities]") {
+          "[sensitivities][slow]") {
   // The diffusivity, the decay rate, the strength, the source's place, the probe's height, gain and offset.
   const Numbers values{1.3, 0.4, 2, 0, 0.6, 0.9, 3, 1e-17};
   const std::vector<hl::Observation> data{{0, 0.1}, {0, 0.3}};

@@ -110,7 +110,7 @@ TEST_CASE("poles on the chord of a level lens are inside it", "[curves]") {
               .converged());
 }
 
-TEST_CASE("deep in a cusp the shares are linear in 1 / z, and the fluxes of a uniform start hold", "[curves]") {
+TEST_CASE("deep in a cusp the shares are linear in 1 / z, and the fluxes of a uniform start hold", "[curves][slow]") {
   hl::Scene disks, pair;
   disks.add(hl::Disk(-0.5, 0.5));
   disks.add(hl::Disk(1, 1));

@@ -84,7 +84,7 @@ TEST_CASE("in space a particle may escape, and its arrival has Smoluchowski's la
   CHECK_NEAR(passage.probability({1.2, 1.6}, 1, 0), std::erfc(0.5) / 2, converged_estimate(passage));
 }
 
-TEST_CASE("the current to a reactive sphere has the derivatives of Collins and Kimball's formula", "[revolved]") {
+TEST_CASE("the current to a reactive sphere has the derivatives of Collins and Kimball's formula", "[revolved][slow]") {
   const auto model = [](const std::vector<double>& p) {
     return hl::Experiment(hl::HeatSolver(solid_of(hl::Disk(0, p[2])), hl::BoundaryConditions().set(0, hl::Robin{p[1]}),
                                          {.diffusivity = p[0], .tolerance = 1e-5}),

@@ -43,7 +43,7 @@ TEST_CASE("a closed room ends in Boltzmann's distribution", "[drift]") {
   CHECK_NEAR(late.content(1), inside / (inside + outside), late.error_estimate());
 }
 
-TEST_CASE("a uniform drift and a flow both carry a point source along", "[drift]") {
+TEST_CASE("a uniform drift and a flow both carry a point source along", "[drift][slow]") {
   for (const hl::Options& options : {drifting(4, 1e-5), hl::Options{.tolerance = 1e-5, .flow = 4}}) {
     const hl::Solution u = hl::HeatSolver(hl::Scene(), options).solve(hl::PointSource{0}, 1);
     for (const Point z : {Point(0), Point(4, 1), Point(9, -2), Point(40, 0)})
@@ -51,7 +51,7 @@ TEST_CASE("a uniform drift and a flow both carry a point source along", "[drift]
   }
 }
 
-TEST_CASE("down and up a fall of 30 kT, first passage is that of a biased walk", "[drift]") {
+TEST_CASE("down and up a fall of 30 kT, first passage is that of a biased walk", "[drift][slow]") {
   const double speed = 30, x = 0.05, chance = std::expm1(-speed * x) / std::expm1(-speed);
   const hl::Options options = drifting(speed, 1e-7);
   const hl::HeatSolver solver(drift_channel, drift_banks(), options);
@@ -91,7 +91,7 @@ TEST_CASE("an oscillation travels down a drift as a damped wave", "[drift]") {
   CHECK(std::abs(transform({0.6, 0.1}) * s - wave(s)) <= converged_estimate(transform));
 }
 
-TEST_CASE("a disk in a flow takes in what a plate does in the plane of the potential", "[drift]") {
+TEST_CASE("a disk in a flow takes in what a plate does in the plane of the potential", "[drift][slow]") {
   // Choi, Margetis, Squires and Bazant, J. Fluid Mech. 536, 2005: the leading terms at a high Peclet number.
   const double peclet = 4;
   const hl::Readings disk =

@@ -108,7 +108,7 @@ TEST_CASE("survival counts a decay that varies", "[media]") {
   CHECK_NEAR(passage.survival(start, 0.1), left(0, 0.1), converged_estimate(left) + converged_estimate(passage));
 }
 
-TEST_CASE("a narrow spot of production is found, in a room and in the open", "[media]") {
+TEST_CASE("a narrow spot of production is found, in a room and in the open", "[media][slow]") {
   const double width = 0.01, t = 1e-3;
   const Point centre(0.37, 0.23);
   const hl::BoundaryConditions walls =
@@ -149,7 +149,7 @@ TEST_CASE("waves on a lattice conduct as their harmonic mean across, and as thei
                 "the scene repeats, but the medium does not");
 }
 
-TEST_CASE("the numbers inside a function or a tensor have derivatives", "[media]") {
+TEST_CASE("the numbers inside a function or a tensor have derivatives", "[media][slow]") {
   const auto model = [](const std::vector<double>& p) {
     const hl::Material graded{.diffusivity = [a = p[0]](Point z) { return 1 / (1 + a * z.real()); },
                               .anisotropy = hl::Tensor{p[1], 0, 1}};

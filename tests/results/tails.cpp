@@ -103,7 +103,7 @@ TEST_CASE("without the option, noise never makes a probability impossible", "[ta
   }
 }
 
-TEST_CASE("among packed cells small shares have their own digits, or the reason why not is given", "[tails]") {
+TEST_CASE("among packed cells small shares have their own digits, or the reason why not is given", "[tails][slow]") {
   const hl::Scene cells = scenes::tissue(25, 0.1);
   const auto walls = scenes::all_walls(cells, {0.02});
   const hl::HeatSolver solver(cells, walls, {.tolerance = 1e-2, .relative = true});
