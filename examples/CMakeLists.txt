@@ -29,8 +29,8 @@ if(HEATLIGHTNING_HAS_TIFF)
   add_dependencies(demo make_movie)
 endif()
 
-heatlightning_program(gallery support/main.cpp composites.cpp dye.cpp find_source.cpp first_of_many.cpp narrow_escape.cpp
-  patches.cpp pulses.cpp pumping_test.cpp thermal_bridge.cpp who_hears_whom.cpp
+heatlightning_program(gallery support/main.cpp carried_signal.cpp composites.cpp disk_electrode.cpp dye.cpp find_source.cpp
+  first_of_many.cpp narrow_escape.cpp patches.cpp pulses.cpp pumping_test.cpp receptor_rings.cpp thermal_bridge.cpp who_hears_whom.cpp
   paper/boundary_integral.cpp paper/clustering.cpp paper/hexagon.cpp paper/indicator.cpp paper/residual.cpp
   paper/runge_centres.cpp paper/small_bodies.cpp paper/splitting.cpp paper/square.cpp paper/talbot.cpp paper/triangle.cpp)
 
