@@ -89,18 +89,13 @@ class SolvedFlow final : public FlowPotential {
       return local.diffusivity * local.anisotropy;
     };
     if (whole.boundary.open() || !whole.medium().has_functions()) return at(0);
-    const GaussRule& rule = gauss(16);
     Tensor sum{0, 0, 0};
     double length = 0;
     for (std::size_t i = 0; i < whole.walls.size(); ++i) {
       if (!passes_flow(whole, i)) continue;
       const Edge& edge = whole.boundary.edges()[i];
       const std::size_t panels = round_up(100 * edge.length / whole.boundary.box().radius());
-      const double step = edge.length / to_double(panels);
-      for (std::size_t k = 0; k < panels * 16; ++k) {
-        const std::size_t panel = k / 16;
-        sum += step * rule.weights[k % 16] * at(edge.at(step * (to_double(panel) + rule.nodes[k % 16])).point());
-      }
+      edge.for_each_node_in(panels, [&](double x, double weight) { sum += weight * at(edge.at(x).point()); });
       length += edge.length;
     }
     return 1 / length * sum;

@@ -112,18 +112,15 @@ inline std::vector<Supply> supplies(const Forcing& forcing, const Mix& mix) {
                                            edge.slack() / edge.length);
   }
   constexpr std::size_t panels = 32;
-  const GaussRule& rule = gauss(16);
   for (std::size_t i = 0; i < problem.walls.size(); ++i) {
+    if (forcing.of_edge(i) == none || problem.walls[i].absorbs()) continue;
     const Edge& edge = problem.boundary.edges()[i];
-    for (std::size_t k = 0; k < panels * rule.size() && forcing.of_edge(i) != none && !problem.walls[i].absorbs();
-         ++k) {
-      const std::size_t panel = k / rule.size();
-      const Point z = edge.at((to_double(panel) + rule.nodes[k % rule.size()]) * edge.length / panels).point();
-      all[problem.boundary.region(edge)].add(rule.weights[k % rule.size()] * edge.length / panels *
-                                                 problem.boundary.girth(z) * problem.data(i, z) *
-                                                 mix[forcing.of_edge(i)].real(),
-                                             edge.slack() / edge.length);
-    }
+    edge.for_each_node_in(panels, [&](double x, double weight) {
+      const Point z = edge.at(x).point();
+      all[problem.boundary.region(edge)].add(
+          weight * problem.boundary.girth(z) * problem.data(i, z) * mix[forcing.of_edge(i)].real(),
+          edge.slack() / edge.length);
+    });
   }
   return all;
 }

@@ -120,12 +120,23 @@ struct Edge {
 
   /// Calls visit(position, weight) for a Gauss rule between each two stations.
   template <std::invocable<double, double> Visit>
-  void for_each_node(const Visit& visit, std::size_t order = 6) const {
-    const GaussRule& rule = gauss(order);
+  void for_each_node(const Visit& visit) const {
+    const GaussRule& rule = gauss(6);
     const std::vector<double> x = stations();
     for (std::size_t i = 1; i < x.size(); ++i) {
       for (std::size_t k = 0; k < rule.size(); ++k)
         visit(x[i - 1] + (x[i] - x[i - 1]) * rule.nodes[k], (x[i] - x[i - 1]) * rule.weights[k]);
+    }
+  }
+
+  /// The same with a rule of high order on so many equal panels, for a user's function.
+  template <std::invocable<double, double> Visit>
+  void for_each_node_in(std::size_t panels, const Visit& visit) const {
+    const GaussRule& rule = gauss(16);
+    for (std::size_t panel = 0; panel < panels; ++panel) {
+      for (std::size_t k = 0; k < rule.size(); ++k)
+        visit((to_double(panel) + rule.nodes[k]) * length / to_double(panels),
+              rule.weights[k] * length / to_double(panels));
     }
   }
 
