@@ -41,6 +41,8 @@ inline Point product(const Tensor& a, Point v) {
 inline Tensor adjugate(const Tensor& a) { return {a.yy, -a.xy, a.xx}; }
 inline double largest_eigenvalue(const Tensor& a) { return (a.xx + a.yy) / 2 + modulus({(a.xx - a.yy) / 2, a.xy}); }
 inline double least_eigenvalue(const Tensor& a) { return determinant(a) / largest_eigenvalue(a); }
+inline double eigenvalue_ratio(const Tensor& a) { return largest_eigenvalue(a) / least_eigenvalue(a); }
+inline bool isotropic(const Tensor& a) { return a.xy == 0 && a.xx == a.yy; }
 
 /// Whether a tensor is positive definite, and within the limit.
 inline bool is_anisotropy(const Tensor& a) {
@@ -52,7 +54,7 @@ inline void require_anisotropy(const Tensor& a, const std::string& where) {
   const std::string entries = text("(", a.xx, ", ", a.xy, ", ", a.yy, ")");
   if (!(a.xx > 0 && determinant(a) > 0 && determinant(a) < infinity))
     refuse(where, ": the anisotropy must be finite and positive definite, but its xx, xy and yy are ", entries);
-  refuse(where, ": the anisotropy ", entries, " is ", largest_eigenvalue(a) / least_eigenvalue(a),
+  refuse(where, ": the anisotropy ", entries, " is ", eigenvalue_ratio(a),
          " times as large in one direction as in another; the limit is ", limits::anisotropy);
 }
 

@@ -10,6 +10,7 @@ struct Triangle {
   Point a, b, c;
 
   [[nodiscard]] Triangle moved(Point way) const { return {a + way, b + way, c + way}; }
+  [[nodiscard]] Point centroid() const { return (a + b + c) / 3.0; }
   [[nodiscard]] double area() const { return cross(b - a, c - a) / 2; }
   [[nodiscard]] double diameter() const { return std::max({modulus(b - a), modulus(c - b), modulus(a - c)}); }
   [[nodiscard]] Box box() const {

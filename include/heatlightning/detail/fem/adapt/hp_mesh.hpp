@@ -117,7 +117,7 @@ class HpMesh {
   /// wider than that.
   void clear_stretched_corners() {
     mesh_.set_metric([&problem = problem_](const Triangle& triangle) {
-      const Point middle = (triangle.a + triangle.b + triangle.c) / 3.0;
+      const Point middle = triangle.centroid();
       const std::size_t fill = problem.boundary.fill_at(middle);
       const Tensor tensor = LocalMaterial(problem.material(fill), problem.as_given(middle, fill)).anisotropy;
       return is_anisotropy(tensor) ? 1 / std::sqrt(determinant(tensor)) * adjugate(tensor) : Tensor{1, 0, 1};

@@ -76,7 +76,7 @@ class Sectors {
   }
 
   static double rounded(Point direction, double angle, const Tensor& conductivity) {
-    if (conductivity.xy == 0 && conductivity.xx == conductivity.yy) return angle;
+    if (isotropic(conductivity)) return angle;
     const double whole = pi * std::floor(angle / pi), rest = angle - whole;
     return whole + std::atan2(std::sqrt(determinant(conductivity)) * std::sin(rest),
                               dot(direction, product(adjugate(conductivity), direction * std::polar(1.0, -rest))));
@@ -199,7 +199,7 @@ inline CornerPowers corner_powers(const Problem& problem, std::size_t index) {
     const double opening = neck_length(problem, fan[k]) < size ? problem.boundary.cusp_bend(edge) * size / 2 : 0;
     const double angle = problem.boundary.fluid_angle(edge) + opening;
     const Tensor conductivity = problem.local(edge.start, edge.fill).conductivity();
-    powers.anisotropy = std::max(powers.anisotropy, largest_eigenvalue(conductivity) / least_eigenvalue(conductivity));
+    powers.anisotropy = std::max(powers.anisotropy, eigenvalue_ratio(conductivity));
     if (cone)
       run.add_cone(edge.tangent, angle, conductivity);
     else

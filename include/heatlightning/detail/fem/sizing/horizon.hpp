@@ -27,12 +27,11 @@ class HorizonFinder {
       : query_(query),
         problem_(problem),
         horizon_(problem.horizon),
-        negligible_(ErrorBudget(query).truncation()),
         steady_(query.stationary() && removal_rate(problem.medium(), query.stationary()->s) == 0.0),
         // In a channel the temperature is far above its scale.
-        log_accuracy_(-std::log(negligible_) + (!query.wants_temperature() || steady_ ? 1
-                                                : problem.drift                       ? 7
-                                                                                      : 14)),
+        log_accuracy_(-std::log(ErrorBudget(query).truncation()) + (!query.wants_temperature() || steady_ ? 1
+                                                                    : problem.drift                       ? 7
+                                                                                                          : 14)),
         // By Chernoff's bound, at most exp(s t) times the transform has got anywhere by the time t.
         march_(problem, query.transient() ? log_accuracy_ / query.transient()->range.last : query.stationary()->s,
                (query.transient() ? 2 : 1) * log_accuracy_) {
@@ -191,7 +190,6 @@ class HorizonFinder {
   const TransferQuery& query_;
   Problem& problem_;
   Horizon& horizon_;
-  double negligible_;
   bool steady_;
   double log_accuracy_;
   OutwardMarch march_;

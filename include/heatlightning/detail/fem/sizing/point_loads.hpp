@@ -35,8 +35,7 @@ class PointLoads {
       if (corner != none && Fan(problem, corner).has_circle()) {
         const Fan fan(problem, corner);
         for (const std::size_t i : fan.edges) {
-          const Tensor tensor = problem.local(z, boundary.edges()[i].fill).anisotropy;
-          if (tensor.xy != 0 || tensor.xx != tensor.yy)
+          if (!isotropic(problem.local(z, boundary.edges()[i].fill).anisotropy))
             refuse("the source at ", z,
                    " is on a corner of a material with a tensor, where the fluxes into the edges are not found; move "
                    "it off, or ask only what the bodies capture");

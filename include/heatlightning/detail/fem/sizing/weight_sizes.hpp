@@ -12,7 +12,7 @@ inline double size_for_weights(const Problem& problem, const Triangle& triangle)
   // these.
   constexpr double most_fall = 4, most_change = 3;
   const Boundary& boundary = problem.boundary;
-  const Point middle = (triangle.a + triangle.b + triangle.c) / 3.0;
+  const Point middle = triangle.centroid();
   if (boundary.revolved() && middle.real() < 0) return 0;
   for (const Horizon::Disc& disc : problem.horizon.discs) {
     if (disc.radius < infinity && modulus(triangle.nearest(disc.centre) - disc.centre) > disc.radius) return 0;

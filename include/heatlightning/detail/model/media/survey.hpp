@@ -88,8 +88,7 @@ class MaterialSurvey {
           std::min(variation_->least_diffusivity, local.diffusivity * least_eigenvalue(local.anisotropy));
       variation_->most_diffusivity =
           std::max(variation_->most_diffusivity, local.diffusivity * largest_eigenvalue(local.anisotropy));
-      variation_->anisotropy =
-          std::max(variation_->anisotropy, largest_eigenvalue(local.anisotropy) / least_eigenvalue(local.anisotropy));
+      variation_->anisotropy = std::max(variation_->anisotropy, eigenvalue_ratio(local.anisotropy));
       if (fill_ == none && variation_->functions) require_repeating(local, z);
     };
     if (variation_->functions)
@@ -143,7 +142,8 @@ class MaterialSurvey {
     const Density& rate = variation_->given.decay_rate;
     double sum = 0, count = 0;
     const auto add = [&](Point z, double /*measure*/) {
-      sum += std::isfinite(rate(z)) ? std::max(rate(z), 0.0) : 0;
+      const double value = rate(z);
+      sum += std::isfinite(value) ? std::max(value, 0.0) : 0;
       ++count;
     };
     for_each_sample(boundary_, fill_, coarse(), add);
