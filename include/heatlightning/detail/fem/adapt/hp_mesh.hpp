@@ -29,8 +29,8 @@ class HpMesh {
       vertex.degree = std::max(degree, elements_->size() < few_elements ? least_degree + 1 : least_degree);
   }
 
-  /// The spaces of the present mesh.
-  [[nodiscard]] Space space() const {
+  /// The spaces of the present mesh. They share what they can with `earlier` ones.
+  [[nodiscard]] Space space(const Space* earlier = nullptr) const {
     std::vector<VertexDegree> all = degrees_;
     const std::vector<std::size_t> originals = mesh_.triangles().originals();
     for (std::size_t v = 0; v < all.size(); ++v)
@@ -45,7 +45,7 @@ class HpMesh {
       all[v].rough = all[v].rough || problem_.boundary.on_axis(mesh_.triangles().points()[v]);
     for (std::size_t v = all.size(); v < elements_->vertex_count(); ++v)
       all.push_back({all[elements_->anchor(v)].degree});
-    return {problem_, elements_, all};
+    return {problem_, elements_, all, earlier};
   }
 
   [[nodiscard]] bool full() const { return mesh_.full() || elements_->size() > limits::elements; }

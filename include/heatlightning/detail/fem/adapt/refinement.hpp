@@ -41,10 +41,10 @@ inline HpMesh first_hp_mesh(SolveContext& context, SizeField sizes, std::vector<
 inline constexpr double refinement_margin = 0.55;
 
 /// Throws `OverLimit` if a solve in the mesh's space would take too much memory.
-inline Space affordable_space(const Problem& problem, const HpMesh& mesh, Footprint footprint) {
+inline Space affordable_space(const Problem& problem, const HpMesh& mesh, Footprint footprint, const Space* earlier) {
   // No wall cuts a tissue of filled cells, so its factors have more entries.
   const double fill = problem.boundary.any_filled() ? 1.5 : 1;
-  Space space = mesh.space();
+  Space space = mesh.space(earlier);
   if (const double gibibytes = footprint.copies * fill * space.gibibytes(footprint.bases);
       gibibytes > limits::element_gibibytes) {
     throw OverLimit(text("the elements would take about ", std::ceil(gibibytes), " GiB; the limit is ",
@@ -94,7 +94,8 @@ std::shared_ptr<const Solution> refine_until_converged(SolveContext& context, Hp
   std::shared_ptr<const Solution> best;
   try {
     for (std::size_t stalls = 0;;) {
-      const std::shared_ptr<Solution> latest = evaluate(affordable_space(context.problem, mesh, footprint));
+      const std::shared_ptr<Solution> latest =
+          evaluate(affordable_space(context.problem, mesh, footprint, best ? &best->space : nullptr));
       const std::vector<Estimate> estimates = judge(context.budget, mesh, *latest);
       context.clock(&ElementTimes::estimate);
       const bool stalled = best && latest->error > 0.2 * best->error;

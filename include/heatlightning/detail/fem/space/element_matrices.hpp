@@ -55,9 +55,14 @@ struct PointFactors {
         cross(elements.point(e, 1) - elements.point(e, 0), elements.point(e, 2) - elements.point(e, 0));
     // Far from the origin, the rounding of the vertices can cross two tangent walls by this share of the chords' angle.
     const double blur = 8 * epsilon * modulus(elements.point(e, 0)) * elements.triangle(e).diameter() / std::abs(sense);
+    // Three short loops let the processor overlap the divisions and roots of several points, as one long loop does not.
+    const std::vector<ElementMap> maps =
+        mapped(points, [&](const WeightedPoint& point) { return elements.map(e, point.at); });
+    const std::vector<PointWeights> weights = tabulated(
+        sampler != nullptr ? points.size() : 0, [&](std::size_t q) { return sampler->at(points[q], maps[q].place); });
     for (std::size_t q = 0; q < points.size(); ++q) {
-      ElementMap map = elements.map(e, points[q].at);
-      const double jacobian = map.jacobian() / sense;
+      ElementMap map = maps[q];
+      const double jacobian = map.jacobian() * (1 / sense);
       if (!(jacobian > -1e-5 - blur))
         throw OverLimit(text("the curved walls near ", map.place.point(), " are too close for the mesh to follow"));
       const double area = std::max(least, jacobian) * std::abs(sense);
@@ -65,7 +70,7 @@ struct PointFactors {
       value[0][q] = root;
       if (sampler != nullptr) {
         // The gradient below is turned by a right angle, and so takes the Cholesky factor of the adjugate.
-        const auto [tensor, mass, loss] = sampler->at(points[q], map.place);
+        const auto [tensor, mass, loss] = weights[q];
         const double a = std::sqrt(tensor.yy), b = a > 0 ? -tensor.xy / a : 0,
                      c = std::sqrt(std::max(0.0, tensor.xx - b * b));
         for (Point* way : {&map.u, &map.v}) *way = {a * way->real() + b * way->imag(), c * way->imag()};
@@ -78,9 +83,13 @@ struct PointFactors {
   }
 };
 
-/// Adds those matrices to `entries`, each laid out like those of its kind.
-inline ElementMedia integrate_element(const Problem& problem, const ElementList& elements, std::size_t e,
-                                      const ElementKind& kind, double least, double* entries) {
+struct OwnMatrices {
+  std::vector<double> entries;  ///< one matrix after the other, each laid out like those of its kind
+  ElementMedia media;
+};
+
+inline OwnMatrices integrate_element(const Problem& problem, const ElementList& elements, std::size_t e,
+                                     const ElementKind& kind, double least) {
   const PointSet rule = rule_for(problem, elements, e, kind);
   const ShapeTable& table = kind.table(rule);
   std::optional<MediaSampler> sampler;
@@ -90,6 +99,7 @@ inline ElementMedia integrate_element(const Problem& problem, const ElementList&
   // So many registers of points at a time keep the rows in the cache.
   const std::size_t n = kind.sizes[fine], all = registers_for(table.size()), batch = std::min<std::size_t>(all, 32);
   std::vector<Lanes> rows((n + gram_tile) * 2 * batch);
+  std::vector<double> entries(own_matrices(problem, elements, e) * n * kind.stride);
   for (std::size_t first = 0; first < all; first += batch) {
     const std::size_t count = std::min(batch, all - first);
     const auto at = [&](const double* numbers, std::size_t r) {
@@ -105,16 +115,16 @@ inline ElementMedia integrate_element(const Problem& problem, const ElementList&
         rows[2 * (i * count + r) + 1] = factor(factors.gradient[2], r) * dx + factor(factors.gradient[3], r) * dy;
       }
     }
-    add_gram_matrix(rows.data(), n, 2 * count, entries, kind.stride);
+    add_gram_matrix(rows.data(), n, 2 * count, entries.data(), kind.stride);
     for (std::size_t m = 1; m < own_matrices(problem, elements, e); ++m) {
       for (std::size_t i = 0; i < n; ++i) {
         for (std::size_t r = 0; r < count; ++r)
           rows[i * count + r] = factor(factors.value[m - 1], r) * at(table.values(i), r);
       }
-      add_gram_matrix(rows.data(), n, count, entries + m * n * kind.stride, kind.stride);
+      add_gram_matrix(rows.data(), n, count, &entries[m * n * kind.stride], kind.stride);
     }
   }
-  return sampler ? sampler->summary(kind.degree, rule.order()) : ElementMedia();
+  return {std::move(entries), sampler ? sampler->summary(kind.degree, rule.order()) : ElementMedia()};
 }
 
 /// Writes the means over a side of the products of its functions with the weight, laid out like those of its kind.

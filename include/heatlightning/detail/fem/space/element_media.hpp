@@ -36,6 +36,7 @@ class MediaSampler {
     const Point centre = place({1, 1, 1}).point();
     shift_ = problem.as_given(centre, fill_) - centre;
     potential_ = problem.drift.checked(centre);
+    if (problem.drift.given) central_weight_ = std::exp(problem.drift.level - potential_);
   }
 
   /// A point is kept off the sides by a few roundings, so that it is on this side of a wall or a slit.
@@ -55,7 +56,8 @@ class MediaSampler {
     const Values values = values_at(z.point());
     const double factor =
         problem_.boundary.girth(z.point()) *
-        (problem_.drift ? std::exp(problem_.drift.level - potential_ - problem_.drift.of_flow(z, fill_)) : 1);
+        (problem_.drift.flows() ? std::exp(problem_.drift.level - potential_ - problem_.drift.of_flow(z, fill_))
+                                : central_weight_);
     const PointWeights weights{
         factor * Tensor{values[trace] + values[stretch], values[shear], values[trace] - values[stretch]},
         factor * values[capacity], factor * values[loss]};
@@ -100,8 +102,8 @@ class MediaSampler {
   [[nodiscard]] Values values_at(Point z) const {
     const LocalMaterial local = LocalMaterial::checked(material_, z + shift_);
     const double weight = problem_.drift.given ? std::exp(potential_ - problem_.drift.checked(z)) : 1;
-    const Tensor k = weight / material_.conductivity() * local.conductivity();
-    const double held = weight * local.capacity / material_.capacity;
+    const Tensor k = weight * (per_conductivity_ * local.conductivity());
+    const double held = weight * (per_capacity_ * local.capacity);
     const double given = material_.varying_production > 0 ? production_at(*material_.variation, z + shift_) : 0;
     return {1,
             (k.xx + k.yy) / 2,
@@ -187,9 +189,11 @@ class MediaSampler {
   const ElementList& elements_;
   std::size_t e_, fill_;
   const Coefficients& material_;
+  double per_conductivity_ = 1 / material_.conductivity(), per_capacity_ = 1 / material_.capacity;
   double inset_ = 0;
-  Point shift_;           ///< to where the material's functions are called
-  double potential_ = 0;  ///< the user's, at the centre
+  Point shift_;                ///< to where the material's functions are called
+  double potential_ = 0;       ///< the user's, at the centre
+  double central_weight_ = 1;  ///< that it gives there
   Values sums_{};
   ElementMedia means_{0, 0};
 };

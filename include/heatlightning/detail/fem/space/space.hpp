@@ -12,6 +12,8 @@ struct VertexDegree {
   Singularity singularity{};
   bool held = false;   ///< whether it is a corner between two walls that act as fixed
   bool rough = false;  ///< whether it is a corner at which the error falls only like a power of the degree
+
+  bool operator==(const VertexDegree&) const = default;
 };
 
 /// The means over a side of the products of its functions, with the weights.
@@ -54,12 +56,14 @@ class SideProducts {
 /// the problem's weights, but not its materials' typical numbers.
 class Space {
  public:
-  Space(const Problem& problem, std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees)
+  /// It shares the matrices of the elements that an `earlier` space of the same problem has too.
+  Space(const Problem& problem, std::shared_ptr<const ElementList> list, std::span<const VertexDegree> degrees,
+        const Space* earlier = nullptr)
       : list_(std::move(list)), vertices_(degrees.begin(), degrees.end()) {
     choose_kinds(degrees);
     unknowns_.resize(first_.back());
     for (const SpaceLevel level : {coarse, fine}) number(level);
-    if (list_->any_curved() || problem.weighted()) integrate_elements(problem);
+    if (list_->any_curved() || problem.weighted()) integrate_elements(problem, earlier);
     if (problem.drift || problem.boundary.revolved()) integrate_sides(problem);
   }
 
@@ -97,7 +101,7 @@ class Space {
 
   [[nodiscard]] const ElementMedia& media(std::size_t e) const {
     static constexpr ElementMedia plain;
-    return media_.empty() ? plain : media_[e];
+    return own(e) != nullptr ? own(e)->media : plain;
   }
 
   [[nodiscard]] SideProducts products(const WallSide& side) const {
@@ -119,12 +123,12 @@ class Space {
 
   [[nodiscard]] Terms terms(std::size_t e) const {
     const ElementKind& element_kind = kind(e);
-    if (!own_.empty() && first_own_[e + 1] > first_own_[e]) {
-      const double* stiffness = &own_[first_own_[e]];
+    if (const OwnMatrices* matrices = own(e)) {
+      const double* stiffness = matrices->entries.data();
       const std::size_t size = element_kind.stride * element_kind.sizes[fine];
       return {{stiffness, stiffness, stiffness, stiffness + size},
               {1, 0, 0, 1},
-              first_own_[e + 1] - first_own_[e] > 2 * size ? stiffness + 2 * size : nullptr};
+              matrices->entries.size() > 2 * size ? stiffness + 2 * size : nullptr};
     }
     const auto [a, b, c] = (*list_)[e].cotangents;
     return {{element_kind.area(0), element_kind.area(1), element_kind.area(2), element_kind.area(3)},
@@ -145,7 +149,7 @@ class Space {
 
   /// An estimate of the memory of a solve that keeps so many `bases` of 20 vectors.
   [[nodiscard]] double gibibytes(double bases) const {
-    double bytes = (130 + 320 * bases) * to_double(size(fine)) + 8 * to_double(own_.size());
+    double bytes = (130 + 320 * bases) * to_double(size(fine)) + own_bytes_;
     for (std::size_t e = 0; e < list_->size(); ++e) bytes += 800 + 7 * square(to_double(kind(e).sizes[fine]));
     for (const auto& element_kind : kinds_) bytes += 32 * square(to_double(element_kind->sizes[fine]));
     return bytes / (1U << 30U);
@@ -189,34 +193,61 @@ class Space {
     }
   }
 
-  void integrate_elements(const Problem& problem) {
-    first_own_.push_back(0);
+  [[nodiscard]] const OwnMatrices* own(std::size_t e) const { return own_.empty() ? nullptr : own_[e].get(); }
+
+  /// What tells an element's map from all others: where its vertices and its centre go.
+  using Footing = std::array<double, 8>;
+  [[nodiscard]] Footing footing(std::size_t e) const {
+    const Point a = list_->point(e, 0), b = list_->point(e, 1), c = list_->point(e, 2),
+                centre = list_->map(e, {1.0 / 3, 1.0 / 3, 1.0 / 3}).place.offset;
+    return {a.real(), a.imag(), b.real(), b.imag(), c.real(), c.imag(), centre.real(), centre.imag()};
+  }
+
+  void share_matrices(const Space& earlier) {
+    std::map<Footing, std::size_t> known;
+    for (std::size_t e = 0; e < earlier.own_.size(); ++e) {
+      if (earlier.own_[e]) known.emplace(earlier.footing(e), e);
+    }
+    for (std::size_t e = 0; e < own_.size(); ++e) {
+      const auto found = known.find(footing(e));
+      if (found == known.end()) continue;
+      const std::array<std::size_t, 3>&now = (*list_)[e].vertices, &then = earlier.elements()[found->second].vertices;
+      if (std::equal(now.begin(), now.end(), then.begin(),
+                     [&](std::size_t v, std::size_t w) { return vertices_[v] == earlier.vertices_[w]; }))
+        own_[e] = earlier.own_[found->second];
+    }
+  }
+
+  void integrate_elements(const Problem& problem, const Space* earlier) {
     for (std::size_t e = 0; e < list_->size(); ++e)
-      first_own_.push_back(first_own_.back() + own_matrices(problem, *list_, e) * kind(e).stride * kind(e).sizes[fine]);
-    if (8 * to_double(first_own_.back()) > limits::element_gibibytes * (1U << 30U))
+      own_bytes_ += 8 * to_double(own_matrices(problem, *list_, e) * kind(e).stride * kind(e).sizes[fine]);
+    if (own_bytes_ > limits::element_gibibytes * (1U << 30U))
       throw OverLimit(
           text("the elements' own matrices would take more than the limit of ", limits::element_gibibytes, " GiB"));
-    own_.resize(first_own_.back());
-    if (problem.weighted()) media_.resize(list_->size());
-    parallel_for_blocks(list_->size(), problem.options.threads, [&](std::size_t e) {
-      if (first_own_[e + 1] == first_own_[e]) return;
-      const ElementMedia found =
-          integrate_element(problem, *list_, e, kind(e), least_jacobian_of(e), &own_[first_own_[e]]);
-      if (!media_.empty()) media_[e] = found;
+    own_.resize(list_->size());
+    if (earlier != nullptr) share_matrices(*earlier);
+    // Elements of one kind read the same tables, which so stay in the cache.
+    std::vector<std::size_t> left =
+        bucketed(first_indices(own_.size()), kinds_.size(), [&](std::size_t e) { return kind_of_[e]; });
+    std::erase_if(left, [&](std::size_t e) { return own_[e] || own_matrices(problem, *list_, e) == 0; });
+    parallel_for_blocks(left.size(), problem.options.threads, [&](std::size_t k) {
+      const std::size_t e = left[k];
+      own_[e] = std::make_shared<OwnMatrices>(integrate_element(problem, *list_, e, kind(e), least_jacobian_of(e)));
     });
   }
 
   void integrate_sides(const Problem& problem) {
-    std::vector<WallSide> sides = list_->walls();
-    if (problem.horizon.held) sides.insert(sides.end(), list_->frontier().begin(), list_->frontier().end());
+    const std::size_t walls = list_->walls().size(),
+                      all = walls + (problem.horizon.held ? list_->frontier().size() : 0);
+    const auto side = [&](std::size_t k) { return k < walls ? list_->walls()[k] : list_->frontier()[k - walls]; };
     first_of_side_.push_back(0);
-    for (const WallSide& side : sides) {
-      const std::size_t count = kind(side.element).on_side[side.side][fine].size();
+    for (std::size_t k = 0; k < all; ++k) {
+      const std::size_t count = kind(side(k).element).on_side[side(k).side][fine].size();
       first_of_side_.push_back(first_of_side_.back() + count * count);
     }
     of_sides_.resize(first_of_side_.back());
-    parallel_for_blocks(sides.size(), problem.options.threads, [&](std::size_t k) {
-      integrate_side(problem, *list_, sides[k], kind(sides[k].element), &of_sides_[first_of_side_[k]]);
+    parallel_for_blocks(all, problem.options.threads, [&](std::size_t k) {
+      integrate_side(problem, *list_, side(k), kind(side(k).element), &of_sides_[first_of_side_[k]]);
     });
   }
 
@@ -249,9 +280,10 @@ class Space {
   std::vector<std::shared_ptr<const ElementKind>> kinds_;
   std::vector<std::size_t> kind_of_, first_;
   std::vector<Unknown> unknowns_;
-  std::vector<std::size_t> first_own_, first_of_side_;
-  std::vector<double> own_, of_sides_;  ///< the matrices of the elements, and of the sides, that have their own
-  std::vector<ElementMedia> media_;     ///< empty if there are no weights
+  std::vector<std::shared_ptr<const OwnMatrices>> own_;  ///< empty if no element has any
+  double own_bytes_ = 0;
+  std::vector<std::size_t> first_of_side_;
+  std::vector<double> of_sides_;  ///< the sides' matrices, if they have weights
   std::array<std::size_t, 2> sizes_{};
 };
 
