@@ -90,7 +90,7 @@ inline Wall wall_of(const HeatFlux& kind) {
   return {false, kind.reactivity, std::make_shared<WallData>(WallData{kind.supply, kind.profile, true})};
 }
 
-struct Problem;
+class ConditionReader;
 
 }  // namespace detail
 
@@ -134,7 +134,7 @@ class BoundaryConditions {
   }
 
  private:
-  friend struct detail::Problem;
+  friend class detail::ConditionReader;
 
   /// `where` begins each message.
   template <WallKind Kind>

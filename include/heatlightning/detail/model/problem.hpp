@@ -3,6 +3,7 @@
 
 #include <stdexcept>
 
+#include "heatlightning/detail/model/condition_reader.hpp"
 #include "heatlightning/detail/model/media/far_field.hpp"
 #include "heatlightning/detail/model/media/integrals.hpp"
 #include "heatlightning/detail/model/wall_samples.hpp"
@@ -32,26 +33,24 @@ struct Problem {
 
   Problem(std::span<const Outline> outlines, const BoundaryConditions& conditions, const Options& given,
           const Symmetry& symmetry = {})
-      : Problem(Boundary(outlines, filled(conditions), symmetry), conditions, given) {}
+      : Problem(Boundary(outlines, ConditionReader::filled(conditions), symmetry), conditions, given) {}
 
   /// The boundary must know which bodies are filled.
   Problem(Boundary boundary_, const BoundaryConditions& conditions, const Options& given)
       : boundary(std::move(boundary_)),
         options{given.tolerance, given.threads,  given.max_unknowns, one_at_a_time(given.progress),
                 given.recipe,    given.relative, given.engine},
-        materials{{.diffusivity = given.diffusivity, .decay_rate = given.decay_rate}},
         drift{given.potential, given.flow} {
     require_positive(given.diffusivity, "the diffusivity");
     require_positive(given.tolerance, "the tolerance");
     require_not_negative(given.decay_rate, "the decay rate");
-    if (conditions.medium_) set_medium(*conditions.medium_);
-    if (boundary.lattice()) require_elements("the scene repeats", "that");
-    set_materials(conditions);
-    if (boundary.revolved()) require_elements("the scene is revolved", "that");
     require_point(given.flow, "the flow");
-    if (drift) require_elements("the heat drifts", "that");
+    const ConditionReader reader(boundary, conditions);
+    materials = reader.materials(given);
+    require_engine();
     survey_drift();
-    walls = walls_of(conditions);
+    walls = reader.walls(materials);
+    hold_fast_walls();
     survey_data();
   }
 
@@ -251,7 +250,9 @@ struct Problem {
 
   /// An edge's reactivity times its length, over the conductivity: what it takes in, over what diffuses along it.
   /// Infinite if it is fixed.
-  [[nodiscard]] double biot_number(std::size_t edge) const { return biot_number(walls[edge], edge); }
+  [[nodiscard]] double biot_number(std::size_t edge) const {
+    return wall_coefficient(walls[edge]) * boundary.edges()[edge].length / stiffness_coefficient(material_at(edge));
+  }
 
   /// For each region, whether one of its walls or filled bodies takes in heat.
   [[nodiscard]] std::vector<bool> absorbs() const { return losses(false); }
@@ -336,10 +337,6 @@ struct Problem {
   /// that can be asked for.
   static constexpr double as_good_as_fixed = 1e20;
 
-  [[nodiscard]] double biot_number(const Wall& wall, std::size_t edge) const {
-    return wall_coefficient(wall) * boundary.edges()[edge].length / stiffness_coefficient(material_at(edge));
-  }
-
   [[nodiscard]] std::vector<bool> losses(bool in_medium) const {
     std::vector<bool> regions(boundary.regions().size());
     if (boundary.open()) regions[0] = in_medium;
@@ -349,10 +346,6 @@ struct Problem {
         regions[boundary.region(edge)] = true;
     }
     return regions;
-  }
-
-  static std::vector<std::size_t> filled(const BoundaryConditions& conditions) {
-    return mapped(conditions.materials_, [](const auto& entry) { return entry.first; });
   }
 
   void require_elements(const std::string& cause, const char* what) const {
@@ -375,91 +368,25 @@ struct Problem {
     far_field = {boundary, medium(), drift};
   }
 
-  void set_medium(const Material& given) {
-    if (medium().diffusivity != Options().diffusivity || medium().decay_rate != 0)
-      refuse("the medium is given twice: by `fill_medium`, and by the options' diffusivity or decay rate");
-    materials[0] = MaterialSurvey(given, "the medium", boundary, none).numbers;
+  void require_engine() const {
     if (medium().produces()) require_elements("the medium produces", "that");
     if (medium().variation) require_elements("the medium varies, or has a tensor", "that");
+    if (boundary.lattice()) require_elements("the scene repeats", "that");
+    for (std::size_t body = 0; body + 1 < materials.size(); ++body) {
+      if (boundary.shape(body).filled) require_elements(boundary.name(body) + " is filled", "materials");
+    }
+    if (boundary.revolved()) require_elements("the scene is revolved", "that");
+    if (drift) require_elements("the heat drifts", "that");
   }
 
-  void set_materials(const BoundaryConditions& conditions) {
-    if (conditions.materials_.empty()) return;
-    materials.resize(1 + boundary.bodies().size());
-    for (const auto& [body, filling] : conditions.materials_) {
-      assert(boundary.shape(body).filled);
-      if (boundary.buried(body))
-        refuse(boundary.name(body),
-               " is filled, but has no area of its own: solids cover all of it, or other filled bodies have the same "
-               "area");
-      materials[body + 1] = MaterialSurvey(filling, boundary.name(body), boundary, body).numbers;
-      require_elements(boundary.name(body) + " is filled", "materials");
-    }
-    const double conductivity = std::min(medium().conductivity(), least_conductivity());
-    const double capacity = std::min(equilibrium_capacity(medium()), least(equilibrium_capacity));
-    for (const std::size_t k : filled(conditions)) {
-      const Coefficients& filling = material(k);
-      const auto require_within = [&](const char* name, double value, double lowest, double of_medium) {
-        if (!(value <= limits::contrast * lowest && of_medium <= limits::contrast * value))
-          refuse(boundary.name(k), ": the ", name, " is ", value, ", more than a factor of ", limits::contrast,
-                 " from that of the medium or of another body");
-      };
-      require_within("conductivity", filling.conductivity(), conductivity, medium().conductivity());
-      require_within("capacity", equilibrium_capacity(filling), capacity, equilibrium_capacity(medium()));
-    }
-  }
-
-  void require_solid(std::size_t body) const {
-    boundary.require_body(body);
-    if (boundary.shape(body).filled)
-      refuse(boundary.name(body), " is filled, so it has no kind of wall; its material has the permeability");
-  }
-
-  /// Refuses the setting of an edge that is not exposed, if a user would miss it. A loop over the vertices of a closed
-  /// ring sets an edge of no length together with its neighbours, and that loses nothing.
-  void require_effect(const BoundaryConditions& conditions, std::size_t body, std::size_t number) const {
-    if (boundary.buried(body))
-      refuse(boundary.name(body), ": other bodies cover all its wall, so the setting of edge ", number,
-             " has no effect");
-    const std::vector<Edge>& given = boundary.shape(body).edges;
-    if (std::any_of(given.begin(), given.end(), [&](const Edge& edge) { return edge.number == number; })) return;
-    if (conditions.edges_.contains({body, number - 1}) || conditions.edges_.contains({body, number + 1})) return;
-    refuse(boundary.name(body), ": edge ", number,
-           " has no length, for its two vertices are the same; so its setting has no effect");
-  }
-
-  [[nodiscard]] std::vector<Wall> walls_of(const BoundaryConditions& conditions) const {
-    std::vector<Wall> each(boundary.edges().size());
-    for (const auto& [body, wall] : conditions.bodies_) {
-      require_solid(body);
-      if (wall.data && boundary.buried(body))
-        refuse(boundary.name(body),
-               ": other bodies cover all its wall, so the value or the supply there has no effect");
-      for (std::size_t i = 0; i < boundary.bodies()[body].count; ++i) each[boundary.bodies()[body].first + i] = wall;
-    }
-    for (const auto& [where, wall] : conditions.edges_) {
-      require_solid(where.first);
-      const EdgeRange parts = boundary.find_edge(where.first, where.second);
-      if (parts.count == 0) require_effect(conditions, where.first, where.second);
-      for (std::size_t i = parts.first; i < parts.end(); ++i) each[i] = wall;
-    }
-    // Where two outlines coincide, their resistances add.
-    const auto resistance = [&](const Edge& edge) { return edge.inner ? 0 : 1 / material(edge.body).permeability; };
-    for (std::size_t i = 0; i < each.size(); ++i) {
-      const Edge& edge = boundary.edges()[i];
-      if (edge.on_rim()) each[i] = {.fixed = false};
-      if (edge.membrane())
-        each[i] = {.fixed = false,
-                   .permeability = 1 / std::abs(resistance(edge) + resistance(boundary.edges()[edge.opposite]))};
-    }
-    // Edges that share their data go on doing so.
+  /// Edges that share their data go on doing so.
+  void hold_fast_walls() {
     Wall given, held;
-    for (std::size_t i = 0; i < each.size(); ++i) {
-      if (each[i].fixed || !(biot_number(each[i], i) > as_good_as_fixed)) continue;
-      if (each[i].data != given.data) held = (given = each[i]).held();
-      each[i] = held;
+    for (std::size_t i = 0; i < walls.size(); ++i) {
+      if (walls[i].fixed || !(biot_number(i) > as_good_as_fixed)) continue;
+      if (walls[i].data != given.data) held = (given = walls[i]).held();
+      walls[i] = held;
     }
-    return each;
   }
 
   void survey_data() {
