@@ -75,13 +75,13 @@ class Delaunay {
     for (h = first; sides_[h].twin != none;) visit(h = next(sides_[h].twin));
   }
 
-  [[nodiscard]] bool on_rim(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].repeats(); }
+  [[nodiscard]] bool repeats(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].repeats(); }
   [[nodiscard]] bool on_axis(std::size_t h) const { return sides_[h].wall != none && edges_[sides_[h].wall].axis; }
   /// The side that heat goes on through: its twin or its image, or `none`.
   [[nodiscard]] std::size_t across(std::size_t h) const {
-    if (!on_rim(h)) return sides_[h].twin;
+    if (!repeats(h)) return sides_[h].twin;
     std::size_t found = none;
-    for_each_leaving(images_[sides_[h].from], [&](std::size_t g) { found = on_rim(g) ? g : found; });
+    for_each_leaving(images_[sides_[h].from], [&](std::size_t g) { found = repeats(g) ? g : found; });
     return found;
   }
 
@@ -91,7 +91,7 @@ class Delaunay {
     if (images_.empty()) return all;
     Partition same(points_.size());
     for (std::size_t h = 0; h < sides_.size(); ++h) {
-      if (on_rim(h)) same.merge(sides_[next(h)].from, images_[sides_[h].from]);
+      if (repeats(h)) same.merge(sides_[next(h)].from, images_[sides_[h].from]);
     }
     for (std::size_t& vertex : all) vertex = same.find(vertex);
     return all;
@@ -142,7 +142,7 @@ class Delaunay {
     if (images_.empty()) return all;
     Partition same(count);
     for (std::size_t h = 0; h < sides_.size(); ++h) {
-      if (on_rim(h)) same.merge(all[next(h)], all[across(h)]);
+      if (repeats(h)) same.merge(all[next(h)], all[across(h)]);
     }
     for (std::size_t& sector : all) sector = same.find(sector);
     return all;
@@ -152,12 +152,12 @@ class Delaunay {
   /// the side's image before that. False if there is no room.
   bool split(std::size_t h, double fraction) {
     if (on_second(h)) return split(sides_[h].twin, 1 - fraction);
-    if (!on_rim(h)) return split_alone(h, fraction);
+    if (!repeats(h)) return split_alone(h, fraction);
     const std::size_t g = across(h), first = sides_[h].from, other = sides_[g].from;
     if (!fits(h, point_on(h, fraction)) || !fits(g, point_on(g, 1 - fraction))) return false;
     split_alone(g, 1 - fraction);
     // That may have moved the side, and given it another apex; but it stays in sight of that.
-    for_each_leaving(first, [&](std::size_t leaving) { h = on_rim(leaving) ? leaving : h; });
+    for_each_leaving(first, [&](std::size_t leaving) { h = repeats(leaving) ? leaving : h; });
     if (!split_alone(h, fraction))
       throw OverLimit(text("the walls near ", start(h), " are too fine for double precision"));
     images_.resize(points_.size());

@@ -36,8 +36,10 @@ class GradedMesh {
     }
     const auto curved = [](const Edge& edge) { return !edge.straight(); };
     // Once no triangle is obtuse, the nearest wall to a vertex is about as far as its nearest neighbour.
-    if (std::any_of(boundary.edges().begin(), boundary.edges().end(), curved))
+    if (std::any_of(boundary.edges().begin(), boundary.edges().end(), curved)) {
+      surround(boundary.box());
       improve(Stage::curves, first_indices(triangles_.size()));
+    }
     improve(Stage::angles, first_indices(triangles_.size()));
     for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
       for (const std::size_t end : {h, Delaunay::next(h)}) {
@@ -176,6 +178,19 @@ class GradedMesh {
     return {h, dot(z - start(h), end(h) - start(h)) / squared_length(h)};
   }
 
+  /// Puts vertices round the walls, if the frame is very far. Otherwise a common tangent of two curves would stay a
+  /// side, and the chords at its ends would be halved until they were as small beside the scene as that is beside the
+  /// frame.
+  void surround(const Box& walls) {
+    for (std::size_t before = 0; std::exchange(before, vertices_.size()) < vertices_.size();) {
+      for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
+        if (!triangles_.bounding(h) && walls.gap(start(h)) <= 0 && triangles_.length(h) > 1e4 * walls.radius())
+          insert({h, 4 * walls.radius() / triangles_.length(h)});
+      }
+    }
+    fresh_.clear();
+  }
+
   /// The thickness of the first strip in front of an edge; infinite if it has no layer.
   [[nodiscard]] double first_strip(std::size_t edge) const {
     return layers_.empty() || edge == none ? infinity : layers_[edge].first;
@@ -206,7 +221,7 @@ class GradedMesh {
       };
       for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
         const std::size_t a = vertex(h), b = vertex(Delaunay::next(h));
-        if (triangles_.on_rim(h)) {
+        if (triangles_.repeats(h)) {
           const double image = vertices_[vertex(Delaunay::next(triangles_.across(h)))].size;
           if (image < vertices_[a].size) lower(a, image);
         }

@@ -260,7 +260,7 @@ class ElementList {
         element.cotangents[i] =
             dot(mesh.start(opposite) - at, mesh.start(Delaunay::next(opposite)) - at) / element.twice_area;
         const std::size_t twin = mesh.across(opposite),
-                          edge = mesh.on_rim(opposite) || mesh.on_axis(opposite) ? none : mesh.side(opposite).wall;
+                          edge = mesh.repeats(opposite) || mesh.on_axis(opposite) ? none : mesh.side(opposite).wall;
         std::size_t& number = numbers[edge != none && !mesh.on_seam(opposite) ? opposite : std::min(opposite, twin)];
         element.sides[i] = number = number == none ? side_count_++ : number;
         if (mesh.side(opposite).wall == none && (twin == none || !kept[twin / 3]))
