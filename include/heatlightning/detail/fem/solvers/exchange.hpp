@@ -101,9 +101,8 @@ class Uptakes {
     for (std::size_t e = 0; e < space.elements().size(); ++e) {
       const std::size_t body = space.elements()[e].fill;
       if (body == none) continue;
-      integrals.over(e, nullptr, [&](std::size_t /*e*/, std::span<const double> sums, double /*measure*/) {
-        for (std::size_t i = 0; const Unknown unknown : assembly.unknowns(e))
-          columns.entries.push_back({unknown, static_cast<Unknown>(2 * body), densities[body] * sums[i++]});
+      integrals.for_each_integral(e, assembly.level(), [&](Unknown i, double integral) {
+        columns.entries.push_back({i, static_cast<Unknown>(2 * body), densities[body] * integral});
       });
     }
     // In a plain body, what decays is a multiple of what is given off.
@@ -123,9 +122,7 @@ class Uptakes {
       const double gives = problem.data_size[side.edge] * side.length;
       const double takes = takes_[first + 1] * assembly.conductance(side);
       if (gives > 0 && problem.drift) {
-        const std::vector<double> means = space.moments(side, [&](const Barycentric& at) {
-          return problem.boundary.girth(space.elements().map(side.element, at).place.point());
-        });
+        const std::vector<double> means = load_moments(problem, space, side, [](Point /*z*/) { return 1.0; });
         for (const std::size_t i : assembly.on_side(side))
           columns.entries.push_back({assembly.unknowns(side.element)[i], first, gives * means[i]});
       }

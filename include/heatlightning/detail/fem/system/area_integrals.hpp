@@ -57,6 +57,14 @@ class AreaIntegrals {
     visit(e, sums.integrals, sums.measure);
   }
 
+  /// Calls visit(unknown, the integral of its function over an element), and returns the integral of the weight.
+  double for_each_integral(std::size_t e, SpaceLevel level, FunctionRef<void(Unknown, double)> visit) const {
+    Sums sums{std::vector<double>(space_.kind(e).sizes[fine])};
+    add_whole(nullptr, 0, e, sums);
+    for (std::size_t i = 0; const Unknown unknown : space_.unknowns(e, level)) visit(unknown, sums.integrals[i++]);
+    return sums.integrals[0] + sums.integrals[1] + sums.integrals[2];
+  }
+
  private:
   struct Sums {
     std::vector<double> integrals;

@@ -46,6 +46,7 @@ class Assembly {
   [[nodiscard]] const Space& space() const { return space_; }
 
   [[nodiscard]] Point centre() const { return problem_.boundary.box().centre(); }
+  [[nodiscard]] SpaceLevel level() const { return level_; }
   [[nodiscard]] std::size_t size() const { return space_.size(level_); }
   [[nodiscard]] std::span<const Unknown> unknowns(std::size_t e) const { return space_.unknowns(e, level_); }
   /// The functions of its element that are not 0 on a side.

@@ -9,6 +9,15 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
+/// The means along a side of a load's density times each of its element's functions, with the weight of a load.
+inline std::vector<double> load_moments(const Problem& problem, const Space& space, const WallSide& side,
+                                        FunctionRef<double(Point)> density) {
+  return space.moments(side, [&](const Barycentric& at) {
+    const Place z = space.elements().map(side.element, at).place;
+    return density(z.point()) * problem.load_weight(z, space.elements()[side.element].fill);
+  });
+}
+
 /// The right-hand sides refer to all that they are given.
 class RightHandSides {
  public:
@@ -99,7 +108,7 @@ class RightHandSides {
         subtract(side, supply(side, assembly, -1), assembly, sides, column, fluxes);
     }
     for (const WallSide& side : load == loads_.far_load() ? assembly.held_frontier() : std::span<const WallSide>()) {
-      const std::vector<double> means = weighted_moments(side, [](Point /*z*/) { return 1.0; });
+      const std::vector<double> means = load_moments(loads_.problem(), space_, side, [](Point /*z*/) { return 1.0; });
       const double factor = assembly.conductance(side) * loads_.problem().unit_conductivity();
       for (const std::size_t i : assembly.on_side(side))
         sides[assembly.unknowns(side.element)[i]][column] += factor * means[i];
@@ -163,7 +172,7 @@ class RightHandSides {
   [[nodiscard]] SideValues moments(const WallSide& side) const {
     const Problem& problem = loads_.problem();
     if (!problem.walls[side.edge].data->density.constant() || (problem.drift && !problem.drift.backward))
-      return weighted_moments(side, [&](Point z) { return problem.data(side.edge, z); });
+      return load_moments(problem, space_, side, [&](Point z) { return problem.data(side.edge, z); });
     const ElementKind& kind = space_.kind(side.element);
     const SideProducts products = space_.products(side);
     const double value = problem.data(side.edge, space_.elements().point(side.element, 0));
@@ -180,14 +189,6 @@ class RightHandSides {
     double heat = 0;
   };
 
-  [[nodiscard]] SideValues weighted_moments(const WallSide& side, FunctionRef<double(Point)> density) const {
-    const ElementList& elements = space_.elements();
-    return space_.moments(side, [&](const Barycentric& at) {
-      const Place z = elements.map(side.element, at).place;
-      return density(z.point()) * loads_.problem().load_weight(z, elements[side.element].fill);
-    });
-  }
-
   void add_productions(const ElementLocator& locator) {
     const Problem& problem = loads_.problem();
     if (loads_.productions().empty()) return;
@@ -199,10 +200,8 @@ class RightHandSides {
         return problem.load_weight(z, fill) * production.at(problem, z.point()) / production.density;
       });
       for (const std::size_t e : inside[production.body + 1]) {
-        integrals.over(e, nullptr, [&](std::size_t /*e*/, std::span<const double> sums, double /*measure*/) {
-          for (std::size_t i = 0; i < sums.size(); ++i)
-            produced.entries.emplace_back(space_.unknowns(e, fine)[i], production.density * sums[i]);
-          produced.heat += production.density * (sums[0] + sums[1] + sums[2]);
+        produced.heat += production.density * integrals.for_each_integral(e, fine, [&](Unknown i, double integral) {
+          produced.entries.emplace_back(i, production.density * integral);
         });
       }
     }

@@ -58,10 +58,7 @@ class VolumeLoad {
     for (std::size_t e = 0; e < space_.elements().size(); ++e) {
       const double density = density_in(space_.elements()[e].fill);
       if (density == 0) continue;
-      integrals_.over(e, nullptr, [&](std::size_t /*e*/, std::span<const double> integrals, double /*measure*/) {
-        for (std::size_t i = 0; i < integrals.size(); ++i)
-          entries_[space_.unknowns(e, fine)[i]] += density * integrals[i];
-      });
+      integrals_.for_each_integral(e, fine, [&](Unknown i, double integral) { entries_[i] += density * integral; });
     }
   }
 
