@@ -22,9 +22,8 @@ inline double mean_capacity(const Problem& problem) {
   });
 }
 
-/// The problem with solids that insulate, and nothing that decays or produces. The sides of a room that face along
-/// `axis` are plates.
-inline std::shared_ptr<const Problem> conducting(const Problem& whole, Point axis = 0) {
+/// The problem with solids that insulate, and nothing that decays or produces.
+inline std::shared_ptr<const Problem> conducting(const Problem& whole) {
   if (whole.walls.empty()) refuse("nothing conducts: the solids fill the room");
   if (whole.boundary.revolved())
     refuse(
@@ -34,9 +33,7 @@ inline std::shared_ptr<const Problem> conducting(const Problem& whole, Point axi
   const std::shared_ptr<Problem> insulated = whole.homogeneous();
   for (Coefficients& material : insulated->materials) material.decay_rate = material.varying_decay = 0;
   if (whole.drift) {
-    if (whole.drift.range > limits::peclet)
-      refuse("the potential falls by ", whole.drift.range, " kT over the scene; the limit of that Peclet number is ",
-             limits::peclet);
+    if (whole.drift.range > limits::peclet) refuse_drift(whole.drift.range);
     // The mean of exp(-potential) over what conducts is made 1.
     const auto one = [](const Place& /*z*/, std::size_t /*fill*/) { return 1.0; };
     insulated->drift.level -=
@@ -44,11 +41,20 @@ inline std::shared_ptr<const Problem> conducting(const Problem& whole, Point axi
                  mean_over(whole, one));
   }
   for (std::size_t i = 0; i < insulated->walls.size(); ++i) {
-    const Edge& edge = whole.boundary.edges()[i];
-    if (!edge.membrane())
-      insulated->walls[i] = {.fixed = edge.body == whole.boundary.room() && std::abs(dot(edge.normal(), axis)) > 0.5};
+    if (!whole.boundary.edges()[i].membrane()) insulated->walls[i] = {.fixed = false};
   }
   return insulated;
+}
+
+/// The same, in which the sides of the room that face along `axis` are plates.
+inline std::shared_ptr<const Problem> between_plates(const Problem& insulated, Point axis) {
+  const auto held = std::make_shared<Problem>(insulated);
+  for (std::size_t i = 0; i < held->walls.size(); ++i) {
+    const Edge& edge = insulated.boundary.edges()[i];
+    held->walls[i].fixed =
+        !edge.membrane() && edge.body == insulated.boundary.room() && std::abs(dot(edge.normal(), axis)) > 0.5;
+  }
+  return held;
 }
 
 inline void require_upright_rectangle(const Boundary& boundary) {
@@ -69,9 +75,7 @@ inline void require_upright_rectangle(const Boundary& boundary) {
 
 class SolvedEffectiveMedium final : public EffectiveMediumImpl {
  public:
-  [[gnu::cold]] SolvedEffectiveMedium(std::shared_ptr<const Problem> problem, const Team& team)
-      : problem_(std::move(problem)) {
-    const std::shared_ptr<const Problem> insulated = conducting(*problem_);
+  [[gnu::cold]] SolvedEffectiveMedium(const Problem& problem, const Team& team) : problem_(conducting(problem)) {
     if (problem_->boundary.lattice()) {
       add(0, {1, 1}, team);
     } else {
@@ -80,7 +84,7 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
       add(imaginary, imaginary, team);
     }
     porosity = std::min(1.0, problem_->boundary.area_of(none) / problem_->boundary.enclosed_area());
-    capacity = mean_capacity(*insulated);
+    capacity = mean_capacity(*problem_);
   }
 
   [[nodiscard]] Point flux(Point z, Point gradient) const override {
@@ -97,7 +101,7 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
   void add(Point axis, Point gradients, const Team& team) {
     const double before = conductivity.xx;
     const Conductivity& part =
-        *solved_.emplace_back(solve(ConductivityQuery{conducting(*problem_, axis), gradients, before}, team));
+        *solved_.emplace_back(solve(ConductivityQuery{between_plates(*problem_, axis), gradients, before}, team));
     conductivity += part.tensor;
     if (conductivity.yy > before) error *= before / conductivity.yy;
     if (!(part.error() < error)) adopt(problem_->options, part.error(), part.diagnostics.nodes[0]);
@@ -110,9 +114,10 @@ class SolvedEffectiveMedium final : public EffectiveMediumImpl {
 /// Half the mean square displacement has the transform k(s) / (c s^2), for the mean capacity c.
 class SolvedApparentDiffusivity final : public ApparentDiffusivityImpl {
  public:
-  [[gnu::cold]] SolvedApparentDiffusivity(const Problem& problem, TimeRange times, const Team& team)
-      : capacity_(mean_capacity(*conducting(problem))), solved_(solve(query(problem, times), team)) {
-    adopt(problem.options, solved_.error(), solved_.worst().diagnostics);
+  [[gnu::cold]] SolvedApparentDiffusivity(const std::shared_ptr<const Problem>& insulated, TimeRange times,
+                                          const Team& team)
+      : capacity_(mean_capacity(*insulated)), solved_(solve(query(insulated, times), team)) {
+    adopt(insulated->options, solved_.error(), solved_.worst().diagnostics);
     range = times;
   }
 
@@ -129,14 +134,14 @@ class SolvedApparentDiffusivity final : public ApparentDiffusivityImpl {
   }
 
  private:
-  [[nodiscard]] TransientConductivityQuery query(const Problem& problem, TimeRange times) const {
-    const auto insulated = conducting(problem);
+  [[nodiscard]] TransientConductivityQuery query(const std::shared_ptr<const Problem>& insulated,
+                                                 TimeRange times) const {
     require_resolvable(*insulated, times);
     const auto mobility = [](const Coefficients& material) {
       return apparent(material, infinity).diffusivity * material.most_diffusivity() / material.diffusivity;
     };
     // The rate at which it grows is no result, but keeps an error from hiding at the time when that changes its sign.
-    const auto scales = [scale = capacity_ * problem.most(mobility)](double time) {
+    const auto scales = [scale = capacity_ * insulated->most(mobility)](double time) {
       return ErrorScales{.flux = 4 * scale, .flux_integral = scale * time};
     };
     return {insulated, {times, scales}};
@@ -152,14 +157,16 @@ namespace heatlightning::detail {
 
 HEATLIGHTNING_INLINE std::shared_ptr<const EffectiveMediumImpl> make_effective_medium(const Setup& setup) {
   return setup.answer("call for an effective medium",
-                      [&] { return std::make_shared<SolvedEffectiveMedium>(setup.problem, *setup.team); });
+                      [&] { return std::make_shared<SolvedEffectiveMedium>(*setup.problem, *setup.team); });
 }
 
 HEATLIGHTNING_INLINE std::shared_ptr<const ApparentDiffusivityImpl> make_apparent_diffusivity(const Setup& setup,
                                                                                               TimeRange range) {
   if (!setup.problem->boundary.lattice())
     refuse("an apparent diffusivity needs a scene that repeats; see `Scene::repeat`");
-  const auto make = [&] { return std::make_shared<SolvedApparentDiffusivity>(*setup.problem, range, *setup.team); };
+  const auto make = [&] {
+    return std::make_shared<SolvedApparentDiffusivity>(conducting(*setup.problem), range, *setup.team);
+  };
   return setup.answer("range of the apparent diffusivity", make, range);
 }
 

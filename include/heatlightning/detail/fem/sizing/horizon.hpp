@@ -6,12 +6,6 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-[[noreturn]] inline void refuse_drift(double fall) {
-  refuse("the drift is too strong: over the region that the heat reaches, the potential falls by ", to_digits(fall, 3),
-         " kT or more. That is the Peclet number, and its limit is ", limits::peclet,
-         "; ask for an earlier time, or a smaller scene");
-}
-
 /// Sets the level of the potential to the middle of its range, which must be within the limit.
 inline void centre_potential(PotentialRange range, Problem& problem) {
   if (!problem.drift || !(range.least <= range.most)) return;

@@ -14,10 +14,14 @@ struct PotentialRange {
 
   void add(const Problem& problem, Point z) {
     const Location where = problem.boundary.locate(z);
-    if (where.region == none) return;
-    const double value = problem.drift.unchecked(z) + problem.drift.of_flow(where.place, problem.boundary.fill_at(z));
-    least = std::fmin(least, problem.drift.backward ? -value : value);
-    most = std::fmax(most, problem.drift.backward ? -value : value);
+    if (where.region != none) add(problem.drift, z, where.place, problem.boundary.fill_at(z));
+  }
+
+  /// Adds a point that the boundary has located at a `place`.
+  void add(const Drift& drift, Point z, const Place& place, std::size_t fill) {
+    const double value = drift.unchecked(z) + drift.of_flow(place, fill);
+    least = std::fmin(least, drift.backward ? -value : value);
+    most = std::fmax(most, drift.backward ? -value : value);
   }
 
   /// Adds points all over a box, and the vertices in it.
@@ -100,9 +104,10 @@ class OutwardMarch {
     const Boundary& boundary = problem_.boundary;
     Circle circle;
     for_each_on_circle(boundary, disc.centre, disc.radius, directions, [&](Point z, Point direction) {
-      if (boundary.locate(z).region == none) return;
-      if (problem_.drift) potentials.add(problem_, z);
+      const Location where = boundary.locate(z);
+      if (where.region == none) return;
       const std::size_t fill = boundary.fill_at(z);
+      if (problem_.drift) potentials.add(problem_.drift, z, where.place, fill);
       const Coefficients& material = problem_.material(fill);
       const LocalMaterial local(material, z);
       const Point slope = log_slope(z, fill, 1e-5 * disc.radius);

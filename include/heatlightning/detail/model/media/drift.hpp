@@ -83,6 +83,12 @@ struct Drift {
   }
 };
 
+[[noreturn]] inline void refuse_drift(double fall) {
+  refuse("the drift is too strong: over the region that the heat reaches, the potential falls by ", to_digits(fall, 3),
+         " kT or more. That is the Peclet number, and its limit is ", limits::peclet,
+         "; ask for an earlier time, or a smaller scene");
+}
+
 /// The weight of a membrane between these two potentials. The membrane is a thin layer through which the potential is
 /// linear, and so this is one over the mean of its exponential (Scharfetter and Gummel, IEEE Trans. Electron Devices
 /// 16, 1969).
