@@ -46,6 +46,44 @@ TEST_CASE("a point, a ring and a Gaussian spread as in space", "[revolved]") {
   CHECK_NEAR(cloud(0, 0.3), kernel(0.5, 0.38), converged_estimate(cloud) * cloud.scale(0, 0.3));
 }
 
+TEST_CASE("in space the temperature is right at a point source, and at an emitter that is off", "[revolved]") {
+  // The body changes nothing, but makes the elements small at the source.
+  const hl::HeatSolver solver(solid_of(hl::Polygon({{0, -1}, {1, -1}, 1, 0})),
+                              hl::BoundaryConditions().fill(0, {.diffusivity = 1}), {.tolerance = 1e-3});
+  const Point z(0, 1e-4);
+  const double peak = std::pow(4 * pi, -1.5);
+  const hl::Solution released = solver.solve(hl::PointSource{z}, 1.0);
+  CHECK_NEAR(released(z), peak, converged_estimate(released) * released.temperature_scale());
+  const hl::Solution emitted = solver.solve(hl::Emitter{z, 1, hl::TimeProfile::pulse(0, 0.5)}, 1.0);
+  CHECK_NEAR(emitted(z), 2 * peak * (std::sqrt(2.0) - 1), converged_estimate(emitted) * emitted.temperature_scale());
+}
+
+TEST_CASE("in space, what sites give back at a point source is found", "[revolved]") {
+  // With the rates 1 and 1, the transform is exp(-q r) / (4 pi r) for q^2 = s (s + 2) / (s + 1). At the source that
+  // leaves -q / (4 pi), which is inverted along its cuts. The 1 / r has no part after the start.
+  const hl::HeatSolver solver(
+      revolved({}), hl::BoundaryConditions().fill_medium({.diffusivity = 1, .binding = {{1, 1}}}), {.tolerance = 1e-4});
+  double right = 0;
+  const hl::detail::GaussRule& rule = hl::detail::gauss(48);
+  for (std::size_t k = 0; k < rule.size(); ++k) {
+    const double angle = pi / 2 * rule.nodes[k], slow = std::pow(std::sin(angle), 2), v = 7 * rule.nodes[k],
+                 fast = 2 + v * v;
+    right += rule.weights[k] *
+             (pi * slow * std::sqrt(2 - slow) * std::exp(-slow) +
+              14 * v * v * std::sqrt(fast / (fast - 1)) * std::exp(-fast)) /
+             (4 * pi * pi);
+  }
+  const hl::Solution u = solver.solve(hl::PointSource{{0, 0.3}}, 1.0);
+  CHECK_NEAR(u({0, 0.3}), right, converged_estimate(u) * u.temperature_scale());
+}
+
+TEST_CASE("a filled torus that touches the axis keeps a uniform temperature in a flow", "[revolved][slow]") {
+  const hl::BoundaryConditions walls = hl::BoundaryConditions().fill(0, {.diffusivity = 0.2, .permeability = 0.003});
+  const hl::Curves u = hl::HeatSolver(solid_of(hl::Disk(1, 1)), walls, {.tolerance = 3e-5, .flow = {0, 1.5}})
+                           .measure(hl::Uniform{1}, {hl::ValueAt{{0.1, 0.6}}, hl::ValueAt{0.1}}, 0.3);
+  for (const std::size_t k : {0U, 1U}) CHECK_NEAR(u(k, 0.3), 1, converged_estimate(u) * u.scale(k, 0.3));
+}
+
 TEST_CASE("a ring far from the axis is the plane", "[revolved]") {
   const double radius = 1e7;
   const auto caught = [](double x, bool revolve) {

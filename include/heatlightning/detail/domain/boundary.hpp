@@ -319,6 +319,11 @@ class Boundary {
                             before.length});
   }
 
+  /// Whether any sector at the start of an edge is a cusp.
+  [[nodiscard]] bool cusp_in_fan(std::size_t index) const {
+    return largest_of(fan(index), [&](std::size_t i) { return cusp_radius(edges_[i]); }) > 0;
+  }
+
   /// Whether z, however close to a corner, is in one of the `solids`.
   [[nodiscard]] bool in_solid(std::size_t solid, const Place& z) const {
     const Solid& found = solids_[solid];

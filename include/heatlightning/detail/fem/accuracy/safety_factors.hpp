@@ -70,6 +70,10 @@ inline constexpr double smooth_field = 1.2;
 /// At any other corner, and along a kink, the error at degree p can go like 1 / p^2. Then it is (p - 1) / 2 times the
 /// difference between the spaces.
 inline double rough_field(std::size_t degree) { return std::max(3.5, to_double(degree - 1) / 2); }
+/// In space, what sites give back round a point source makes a cone, whose error can go like 1 / p.
+inline double conical_field(std::size_t degree) { return 2 * rough_field(degree); }
+/// The rounding at a point that is released in space, over the sum of the sizes of the transforms that cancel there.
+inline constexpr double cancellation_in_space = epsilon / 4;
 /// The rounding of a value, over the field's size: a sum over about a hundred functions and tens of Lanczos vectors.
 inline constexpr double field_rounding = 256 * epsilon;
 

@@ -190,10 +190,16 @@ class TimeWeights : public JudgedSums {
         const auto [set, factor] = loads.inversion(load, nodes[first + j]);
         of_load[first + j] = sets.loads[set][j] * factor;
       }
+      const double given = load > 0 ? loads.signal(load).value(time) : 0;
+      const double missing = given - std::accumulate(of_load.begin(), of_load.end(), Complex()).real();
       // What flows across a jump is the same at every s, and in a cusp so large that the weights must be exact for it.
-      if (loads.inversion(load, 1).first > 0 && loads.any_jump())
-        of_load[first] +=
-            loads.signal(load).value(time) - std::accumulate(of_load.begin(), of_load.end(), Complex()).real();
+      // So is the 1 / r round a point in space. There the largest weight changes, which passes the least on to the
+      // modes.
+      const auto smaller = [](Complex a, Complex b) { return std::norm(a) < std::norm(b); };
+      if (query_.wants_temperature() && query_.problem().boundary.revolved())
+        *std::max_element(of_load.begin(), of_load.end(), smaller) += missing;
+      else if (loads.inversion(load, 1).first > 0 && loads.any_jump())
+        of_load[first] += missing;
     }
     return inverting;
   }

@@ -32,6 +32,12 @@ class FieldEstimate : public Estimate {
       if (query.field->only_at) search_points(locator, fields[coarse], fields[fine]);
     }
     rounding = (element_safety::field_rounding + high.rounding.channel_error.value_or(0)) * size + high.level_rounding;
+    if (query.transient() && query.problem().boundary.revolved()) {
+      const auto gross = [&](const LoadWeights& weights) { return high.models[0].gross_field(weights[0]); };
+      const auto share = [&](const Loads::Source* source) { return discs.share_of_scale(source->part->seed); };
+      rounding +=
+          element_safety::cancellation_in_space * largest_of(judged, gross) * largest_of(acting_sources(query), share);
+    }
   }
 
   double size = 0;  ///< of the field, over its scale
@@ -131,6 +137,8 @@ class FieldEstimate : public Estimate {
   /// The error on an element, over the largest difference there.
   [[nodiscard]] double safety_factor(std::size_t e) const {
     const Space& space = assembly_.space();
+    const auto holds = [&](Point tip) { return space.elements().box(e).gap(tip) <= 0; };
+    if (std::any_of(cones_.begin(), cones_.end(), holds)) return element_safety::conical_field(space.kind(e).degree);
     return kinks_ || space.any_vertex(e, &VertexDegree::rough) ? element_safety::rough_field(space.kind(e).degree)
                                                                : element_safety::smooth_field;
   }
@@ -197,8 +205,9 @@ class FieldEstimate : public Estimate {
     const double worst = *std::max_element(indicators.begin(), indicators.end());
     for (const Sample& sample : samples) {
       if (sample.element == none) continue;
-      const double point_error = element_safety::rough_field(assembly_.space().kind(sample.element).degree) *
-                                 std::abs(sample.difference) / brightest;
+      const double rough = element_safety::rough_field(assembly_.space().kind(sample.element).degree);
+      const double point_error =
+          std::max(rough, safety_factor(sample.element)) * std::abs(sample.difference) / brightest;
       indicators[sample.element] = std::max(indicators[sample.element], std::min(worst, square(point_error)));
       error = worse(error, point_error);
     }
@@ -208,6 +217,7 @@ class FieldEstimate : public Estimate {
   const ExclusionDiscs& discs_;
   const Assembly& assembly_;
   bool kinks_ = may_have_kinks(query_);
+  std::vector<Point> cones_ = conical_points(query_);
 };
 
 /// The largest size at a vertex of a complex field, away from the emitters.

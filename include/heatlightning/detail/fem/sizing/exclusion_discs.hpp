@@ -20,6 +20,10 @@ struct ExclusionDisc {
   double spread = 0, power = 1;
   bool cusp = false;     ///< no error gets out of it
   bool on_axis = false;  ///< the field then goes like 1 / r
+  /// While an emitter on the axis is off, its 1 / r cancels. Within this radius that leaves more rounding than the
+  /// field varies by: beyond its slope if it is `clear` of walls and sites, and otherwise at all.
+  double quiet_radius = 0;
+  bool clear = false;
 
   /// The point of the circle in the direction of z or, from the centre itself, in the direction `inwards`.
   [[nodiscard]] Place on_circle(const Place& z) const {
@@ -27,6 +31,17 @@ struct ExclusionDisc {
     return {centre, radius / std::abs(way) * way};
   }
 };
+
+/// The points on the axis at which heat is released among sites.
+inline std::vector<Point> conical_points(const TransferQuery& query) {
+  std::vector<Point> all;
+  if (!query.field || !query.transient() || query.problem().site_count() == 0) return all;
+  for (const Loads::Source* source : acting_sources(query)) {
+    if (as_point(*source->part) && query.problem().boundary.on_axis(source->part->seed))
+      all.push_back(source->part->seed);
+  }
+  return all;
+}
 
 /// The mesh is graded down to a small circle round each such point, and the estimate covers what is outside. Inside an
 /// emitter's, the field is its logarithm plus a part that hardly varies, and is known from the circle.
@@ -44,12 +59,12 @@ class ExclusionDiscs {
             {point->position, 0, source->load, point->strength, false, 1, {point->position, point->position}});
     }
     tree_ = BoxTree::of(all_);
-    for (ExclusionDisc& disc : all_) {
-      if (problem.boundary.on_axis(disc.centre)) on_axis_.push_back(disc.centre);
-      size_emitter(disc, problem, lengths, tolerance);
-    }
     reference_ = query.loads->reference_distance(query.transient() ? query.transient()->range.last
                                                                    : 1 / std::abs(query.stationary()->s));
+    for (ExclusionDisc& disc : all_) {
+      size_emitter(disc, problem, lengths, tolerance);
+      if (disc.on_axis) on_axis_.push_back(disc);
+    }
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const Edge& edge = edges[i];
       const bool jumps = query.loads->jumps(i), loose = !problem.walls[i].fixed && !problem.walls[edge.previous].fixed;
@@ -68,7 +83,7 @@ class ExclusionDiscs {
                         .spread = 0.003 * std::abs(std::sin(pi * power)),
                         .power = power});
       } else if (problem.boundary.on_axis(edge.start) && !problem.boundary.starts_on_rim(i) &&
-                 corner_powers(problem, i).leading < 0.95) {
+                 !problem.boundary.cusp_in_fan(i) && corner_powers(problem, i).leading < 0.95) {
         const double length = std::min(edge.length, edges[edge.previous].length);
         all_.push_back(
             {.centre = edge.start, .radius = std::max(tolerance * length, least_radius(edge.start)), .spread = 0.3});
@@ -79,11 +94,13 @@ class ExclusionDiscs {
   }
 
   [[nodiscard]] const std::vector<ExclusionDisc>& all() const { return all_; }
+  /// Those of the emitters on the axis.
+  [[nodiscard]] const std::vector<ExclusionDisc>& on_axis() const { return on_axis_; }
   /// Round an emitter on the axis the temperature has no bound, and errors are relative. This is the scale over that at
   /// z.
   [[nodiscard]] double share_of_scale(Point z) const {
     double share = 1;
-    for (const Point centre : on_axis_) share = std::min(share, modulus(z - centre) / reference_);
+    for (const ExclusionDisc& disc : on_axis_) share = std::min(share, modulus(z - disc.centre) / reference_);
     return share;
   }
 
@@ -149,13 +166,17 @@ class ExclusionDiscs {
       if (const double tip = boundary.cusp_radius(edge) / 2; modulus(z - edge.start) < tip / 100)
         disc.radius = std::max(disc.radius, tip);
     });
+    const double rounding = 30 * epsilon * reference_ / length;
+    disc.clear = disc.free && problem.site_count() == 0;
+    if (disc.on_axis)
+      disc.quiet_radius =
+          std::max(disc.radius, length * std::min(0.5, disc.clear ? std::cbrt(rounding) : std::sqrt(rounding)));
     // Rounding can keep it so large that a wall cuts it.
     disc.free = disc.free && disc.radius < length && !varies;
   }
 
-  std::vector<ExclusionDisc> all_;
+  std::vector<ExclusionDisc> all_, on_axis_;
   BoxTree tree_;
-  std::vector<Point> on_axis_;
   double reference_ = 1;
 };
 

@@ -53,6 +53,10 @@ class PointLoads {
     for (const ExclusionDisc& disc : discs.all()) {
       if (disc.size < infinity) seeds.push_back({disc.centre, disc.centre, disc.size * disc.radius});
     }
+    for (const Point z : conical_points(query)) {
+      const double share = std::max(10 * ErrorBudget(query).whole, 1e-4);
+      seeds.push_back({z, z, share * lengths.at(problem, z, boundary.fill_at(z))});
+    }
     std::vector<Point> places;
     for (const Loads::Source& source : query.loads->sources()) {
       if (source.part->scatter < infinity) places.push_back(source.part->seed);
@@ -88,11 +92,7 @@ class PointLoads {
 
     /// Whether a source at the centre is put on a circle. Where a wall ends the fan, the heat has only one way into
     /// each sector. In a cusp, no mesh can follow a circle.
-    [[nodiscard]] bool has_circle() const {
-      return edge(0).membrane() && std::none_of(edges.begin(), edges.end(), [&](std::size_t i) {
-               return problem.boundary.cusp_radius(problem.boundary.edges()[i]) > 0;
-             });
-    }
+    [[nodiscard]] bool has_circle() const { return edge(0).membrane() && !problem.boundary.cusp_in_fan(edges[0]); }
 
     /// The radius of a circle that stands for the centre to well within the tolerance.
     [[nodiscard]] double radius(const DiffusionLengths& lengths, double tolerance) const {

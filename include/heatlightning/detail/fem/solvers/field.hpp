@@ -47,6 +47,16 @@ class ElementField {
       return T(problem_.boltzmann(at, in)) *
              Jet<T>{sum.value, sum.dx - slope.real() * sum.value, sum.dy - slope.imag() * sum.value};
     };
+    if (const ExclusionDisc* quiet = quiet_round(z, factor)) {
+      const double radius = quiet->quiet_radius;
+      const Point way = z.from(quiet->centre);
+      if (!quiet->clear)
+        return plain({quiet->centre, radius / quiet->radius * quiet->on_circle(z).offset}, 0.01 * radius);
+      const double share = (1 + way.imag() / radius) / 2;
+      const Jet<T> above = plain({quiet->centre, {0, radius}}, 0.01 * radius),
+                   below = plain({quiet->centre, {0, -radius}}, 0.01 * radius);
+      return {share * above.value + (1 - share) * below.value, T(), (above.value - below.value) / (2 * radius)};
+    }
     const ExclusionDisc* disc = nullptr;
     T strength{};
     discs_.for_each_holding(z.point(), [&](const ExclusionDisc& candidate) {
@@ -59,7 +69,7 @@ class ElementField {
       const Place rim = disc->on_circle(z);
       const double closer = disc->radius / std::max(modulus(z.from(disc->centre)), epsilon * disc->radius);
       const Jet<T> there = plain(rim, 0.01 * disc->radius);
-      return strength == T() ? there : T(closer) * Jet<T>{there.value, closer * there.dx, closer * there.dy};
+      return T(closer) * Jet<T>{there.value, closer * there.dx, closer * there.dy};
     }
 
     const auto logarithm = [&](Point way) {
@@ -81,6 +91,19 @@ class ElementField {
   [[nodiscard]] bool in_disc(Point z) const { return discs_.holding(z) != nullptr; }
 
  private:
+  /// The disc of an emitter on the axis, if z is within its quiet radius and all the emitters there are off.
+  template <class T>
+  [[nodiscard]] const ExclusionDisc* quiet_round(const Place& z, FunctionRef<T(std::size_t load)> factor) const {
+    const ExclusionDisc* found = nullptr;
+    T strength{};
+    for (const ExclusionDisc& disc : discs_.on_axis()) {
+      if (modulus(z.from(disc.centre)) >= disc.quiet_radius) continue;
+      found = &disc;
+      strength += factor(disc.load) * disc.strength;
+    }
+    return strength == T() ? found : nullptr;
+  }
+
   const Problem& problem_;
   const ExclusionDiscs& discs_;
   const TransferSolution& solution_;

@@ -168,6 +168,12 @@ struct LoadModel {
     return most;
   }
 
+  /// The largest value of the first solution, times the sum of the weights without their signs.
+  [[nodiscard]] double gross_field(std::span<const Complex> weights) const {
+    return steps() == 0 ? 0
+                        : model.norms[0] * peaks[0] * sum_of(weights, [](Complex weight) { return modulus(weight); });
+  }
+
   void add_outputs(Complex s, std::size_t count, double factor, std::vector<Complex>& sums) const {
     const std::vector<Complex> y = coordinates(s, count);
     for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * given[i];
