@@ -27,7 +27,9 @@ inline PointSet rule_for(const Problem& problem, const ElementList& elements, st
     if (cusp || !graded[i].smooth()) graded[i] = Singularity(0.5);
   }
   // With weights nearly every element needs its own quadrature, and so that has only the digits that can matter.
-  const std::size_t digits = 2 * round_up(1 - std::log10(std::min(problem.options.tolerance, 1e-4)) / 2);
+  // But it takes about one for each degree to tell the singular functions apart.
+  const double wanted = 2 - std::log10(std::min(problem.options.tolerance, 1e-4));
+  const std::size_t digits = 2 * round_up(std::max(wanted, to_double(kind.degree)) / 2);
   const bool few = problem.weighted(elements[e].fill) && digits < 13 && elements[e].aspect() < 100;
   return {PointSet::area, kind.degree + spare, graded, few ? digits : PointSet::all_digits};
 }
