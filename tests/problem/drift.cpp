@@ -19,6 +19,14 @@ hl::BoundaryConditions drift_banks() {
 
 }  // namespace
 
+TEST_CASE("across fibres, the Peclet number is that of the short way that the heat gets", "[drift][slow]") {
+  const auto walls = hl::BoundaryConditions().fill_medium({.diffusivity = 1, .anisotropy = hl::Tensor{1, 0, 100}});
+  const hl::Solution u = hl::HeatSolver(hl::Scene(), walls, drifting(4, 1e-2)).solve(hl::PointSource{0}, 1.0);
+  for (const Point z : {Point(4), Point(2, 15), Point(6.5, -4)})
+    CHECK_NEAR(u(z), free_heat(std::hypot(z.real() - 4, z.imag() / 10), 1) / 10,
+               converged_estimate(u) * u.temperature_scale());
+}
+
 TEST_CASE("a closed room ends in Boltzmann's distribution", "[drift]") {
   hl::Scene scene = room_of(hl::Disk(0, 1));
   scene.add(hl::Disk(0, 0.5));

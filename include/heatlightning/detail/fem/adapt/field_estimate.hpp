@@ -163,7 +163,7 @@ class FieldEstimate : public Estimate {
     const double distance = modulus(elements.point(e, 0) - box.centre()) / box.radius();
     if (query_.influx() != 0 && distance > 3 * far_field) return 3 * far_field / distance;
     // What is beyond the field that is covered matters only as far as it comes in from there.
-    if (const auto [centre, radius] = query_.problem().horizon.covered;
+    if (const auto& [centre, radius, shape] = query_.problem().horizon.covered;
         radius < infinity && modulus(elements.triangle(e).nearest(centre) - centre) > radius)
       return query_.loads->background() != 0 || query_.loads->endless_production() != nullptr ? 0.3 : 1e-3;
     const ExclusionDisc* disc = discs_.holding(elements.point(e, 0));

@@ -37,7 +37,7 @@ class HorizonFinder {
 
     if (!problem.boundary.open()) {
       if (query.transient() && !everywhere_ && !sources_.empty() && !problem.boundary.lattice())
-        horizon_.discs[0] = keep(march_(round(sources_), OutwardMarch::outwards, infinity));
+        march_from(sources_, infinity);
     } else if (steady_) {
       find_steady();
     } else if (everywhere_) {
@@ -90,6 +90,26 @@ class HorizonFinder {
     return keep(result);
   }
 
+  /// Bounds where the heat gets from a box: by a disc and, if the medium has a constant tensor, by an ellipse too.
+  /// Returns the march that has found an end, if either has.
+  OutwardMarch::Result march_from(const Box& box, double most_fall) {
+    const OutwardMarch::Result plain = march_(round(box), OutwardMarch::outwards, most_fall);
+    horizon_.discs[0] = keep(plain);
+    const auto& variation = problem_.medium().variation;
+    if (!variation || !variation->given.anisotropy.constant()) return plain;
+    const Tensor tensor = variation->given.anisotropy(0);
+    if (eigenvalue_ratio(tensor) < 4) return plain;
+    // This is a multiple of the tensor's square root.
+    const double mean = std::sqrt(determinant(tensor));
+    const Tensor root{tensor.xx + mean, tensor.xy, tensor.yy + mean};
+    Disc ellipse{box.centre(), 0, 1 / largest_eigenvalue(root) * root};
+    ellipse.radius =
+        std::max(modulus(ellipse.offset(box.low)), modulus(ellipse.offset({box.low.real(), box.high.imag()})));
+    const OutwardMarch::Result flat = march_(ellipse, OutwardMarch::outwards, most_fall);
+    horizon_.discs[2] = keep(flat);
+    return flat.disc.radius < infinity ? flat : plain;
+  }
+
   /// Covers the field only as far as a disc, or a few times the scene's size. The elements go on by one more journey.
   void cover(Disc disc, OutwardMarch::Way way) {
     disc.radius = std::max(disc.radius, 3 * scene_.radius());
@@ -99,9 +119,8 @@ class HorizonFinder {
 
   void find_round_sources() {
     horizon_.held = static_cast<bool>(problem_.drift);
-    const auto out = march_(round(sources_.empty() ? scene_ : sources_), OutwardMarch::outwards,
-                            query_.transient() ? limits::peclet : longest_wake);
-    horizon_.discs[0] = keep(out);
+    const auto out =
+        march_from(sources_.empty() ? scene_ : sources_, query_.transient() ? limits::peclet : longest_wake);
     if (query_.wants_whole_field() && out.disc.radius < infinity) return;
     if (query_.wants_whole_field() && query_.transient() && out.too_steep) refuse_drift(out.fall);
     const auto back = march_(round(scene_), OutwardMarch::there_and_back);
@@ -160,17 +179,22 @@ class HorizonFinder {
     for (const Disc& disc : horizon_.discs) box = box.intersection(Box::round(disc.centre, disc.radius));
     const auto within = [&](Point z) {
       return std::all_of(horizon_.discs.begin(), horizon_.discs.end(),
-                         [&](const Disc& disc) { return modulus(z - disc.centre) <= disc.radius; });
+                         [&](const Disc& disc) { return modulus(disc.offset(z)) <= 1.000001 * disc.radius; });
+    };
+    const auto add = [&](Point z, Point /*outwards*/) {
+      if (within(z)) meshed.add(problem_, z);
     };
     meshed = at_sources;
-    meshed.add(problem_, scene_.intersection(Box::round(box.centre(), 0.35 * box.radius())));
+    const Disc& flat = horizon_.discs[2];
+    if (flat.radius == infinity)
+      meshed.add(problem_, scene_.intersection(Box::round(box.centre(), 0.35 * box.radius())));
     for (int ring = 1; ring <= 24; ++ring) {
-      for_each_on_circle(problem_.boundary, box.centre(), ring / 24.0 * box.radius(), 48,
-                         [&](Point z, Point /*outwards*/) {
-                           if (within(z)) meshed.add(problem_, z);
-                         });
+      for_each_on_circle(problem_.boundary, box.centre(), ring / 24.0 * box.radius(), 48, add);
+      if (flat.radius < infinity)
+        for_each_on_circle(problem_.boundary, flat.centre, ring / 24.0 * flat.radius, 48, add, flat.shape);
     }
-    if (horizon_.discs[0].radius == infinity && !problem_.boundary.open()) meshed.add(problem_, box);
+    if (std::min(horizon_.discs[0].radius, flat.radius) == infinity && !problem_.boundary.open())
+      meshed.add(problem_, box);
 
     const bool compact = !everywhere_ && at_sources.least <= at_sources.most;
     if (query_.transient() && compact && !problem_.boundary.lattice()) {

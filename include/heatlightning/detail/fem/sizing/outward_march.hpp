@@ -66,10 +66,11 @@ class OutwardMarch {
   /// Marches from the rim of a disc, as long as the potential falls by no more than `most_fall`.
   [[nodiscard]] Result operator()(Horizon::Disc from, Way way, double most_fall = limits::peclet) const {
     const Boundary& boundary = problem_.boundary;
-    const double room =
-        boundary.open() ? infinity : modulus(from.centre - boundary.box().centre()) + boundary.box().radius();
+    const double room = boundary.open() ? infinity
+                                        : (modulus(from.centre - boundary.box().centre()) + boundary.box().radius()) /
+                                              determinant(from.shape);
     const double length = std::min(diffusion_length(problem_.medium(), s_), boundary.box().radius());
-    Result result{{from.centre, std::max(from.radius, 1e-3 * length)}};
+    Result result{{from.centre, std::max(from.radius, 1e-3 * length), from.shape}};
     double& radius = result.disc.radius;
     double fallen = 0, highest = -infinity;
     PotentialRange potentials;
@@ -103,7 +104,7 @@ class OutwardMarch {
   [[nodiscard]] Circle look(const Horizon::Disc& disc, Way way, PotentialRange& potentials) const {
     const Boundary& boundary = problem_.boundary;
     Circle circle;
-    for_each_on_circle(boundary, disc.centre, disc.radius, directions, [&](Point z, Point direction) {
+    const auto visit = [&](Point z, Point direction) {
       const Location where = boundary.locate(z);
       if (where.region == none) return;
       const std::size_t fill = boundary.fill_at(z);
@@ -128,9 +129,10 @@ class OutwardMarch {
                                            : way == outwards     ? root - speed
                                                                  : root + speed) /
                                               (2 * diffusivity));
-      circle.steepest = std::max(circle.steepest, modulus(slope));
+      circle.steepest = std::max(circle.steepest, modulus(product(disc.shape, slope)));
       circle.quickest = std::max(circle.quickest, dot(velocity, slope));
-    });
+    };
+    for_each_on_circle(boundary, disc.centre, disc.radius, directions, visit, disc.shape);
     if (circle.rate == infinity) circle.rate = 0;
     // In space, what has got to r comes back with a chance of 1 / r.
     if (boundary.revolved() && boundary.open() && way != inwards && removal_rate(problem_.medium(), s_) == 0.0)

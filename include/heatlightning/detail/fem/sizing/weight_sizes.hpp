@@ -14,11 +14,14 @@ inline double size_for_weights(const Problem& problem, const Triangle& triangle)
   const Boundary& boundary = problem.boundary;
   const Point middle = triangle.centroid();
   if (boundary.revolved() && middle.real() < 0) return 0;
+  double radius = infinity;
   for (const Horizon::Disc& disc : problem.horizon.discs) {
-    if (disc.radius < infinity && modulus(triangle.nearest(disc.centre) - disc.centre) > disc.radius) return 0;
+    if (disc.radius == infinity) continue;
+    const Triangle round{disc.offset(triangle.a), disc.offset(triangle.b), disc.offset(triangle.c)};
+    if (modulus(round.nearest(0)) > disc.radius) return 0;
+    radius = std::min(radius, disc.radius);
   }
-  const double diameter = triangle.diameter(),
-               radius = std::min(problem.horizon.discs[0].radius, problem.horizon.discs[1].radius);
+  const double diameter = triangle.diameter();
   if (diameter > radius) return radius;
   const std::size_t fill = boundary.fill_at(middle);
   const Coefficients& material = problem.material(fill);

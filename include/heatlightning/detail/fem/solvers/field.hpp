@@ -22,7 +22,7 @@ class ElementField {
   requires std::same_as<T, double> || std::same_as<T, Complex>
   [[nodiscard]] Jet<T> at(const Place& z, FunctionRef<T(Unknown)> coefficients, FunctionRef<T(std::size_t load)> factor,
                           T background, bool with_gradient, std::optional<std::size_t> fill = {}) const {
-    if (const auto [centre, radius] = problem_.horizon.covered; modulus(z.from(centre)) > radius)
+    if (const auto& [centre, radius, shape] = problem_.horizon.covered; modulus(z.from(centre)) > radius)
       refuse("the point ", z.point(),
              " is too far out: in these media the field has no end, and is solved only within ", to_digits(radius, 3),
              " of ", centre, ". A probe can read it there");

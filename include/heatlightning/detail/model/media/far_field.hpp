@@ -88,10 +88,15 @@ struct Horizon {
   struct Disc {
     Point centre{};
     double radius = infinity;
+    Tensor shape{1, 0, 1};  ///< which flattens it to an ellipse. Its larger eigenvalue is 1
+
+    /// The offset from the centre that z has before the disc is flattened.
+    [[nodiscard]] Point offset(Point z) const { return product(adjugate(shape), z - centre) / determinant(shape); }
   };
 
-  /// What lies outside either plays no part: no heat gets there, or none comes back from there to an output.
-  std::array<Disc, 2> discs{};
+  /// What lies outside any plays no part: no heat gets there, or none comes back from there to an output. The last is
+  /// flattened as the medium's tensor is.
+  std::array<Disc, 3> discs{};
   Disc covered{};             ///< outside which the field is not known
   double ceiling = infinity;  ///< the potential that no heat climbs to, with its sign turned if the problem is backward
   double fall = 0;            ///< of that potential, from the sources to where the answer is read

@@ -37,12 +37,14 @@ inline void for_each_sample(const Boundary& boundary, std::size_t fill, std::siz
   }
 }
 
-/// Visits so many points of a circle, as far as they are in front of any axis.
+/// Visits so many points of a circle, as far as they are in front of any axis, with the gradient of the radius. A
+/// `shape` flattens it to an ellipse.
 inline void for_each_on_circle(const Boundary& boundary, Point centre, double radius, std::size_t count,
-                               FunctionRef<void(Point z, Point outwards)> visit) {
+                               FunctionRef<void(Point z, Point outwards)> visit, const Tensor& shape = {1, 0, 1}) {
   for (std::size_t k = 0; k < count; ++k) {
-    const Point outwards = std::polar(1.0, 2 * pi * (to_double(k) + 0.4) / to_double(count));
-    if (const Point z = centre + radius * outwards; !boundary.revolved() || z.real() > 0) visit(z, outwards);
+    const Point way = std::polar(1.0, 2 * pi * (to_double(k) + 0.4) / to_double(count));
+    if (const Point z = centre + radius * product(shape, way); !boundary.revolved() || z.real() > 0)
+      visit(z, product(adjugate(shape), way) / determinant(shape));
   }
 }
 
