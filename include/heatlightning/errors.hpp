@@ -40,7 +40,7 @@ inline constexpr double time_ratio = 1e14;     ///< last / first
 inline constexpr double tail = 1e-100;         ///< a value counts as at least this share of its scale
 inline constexpr double contrast = 1e15;       ///< between two conductivities or capacities, or a site's two rates
 
-inline constexpr double anisotropy = 1e4;  ///< between a tensor's two eigenvalues
+inline constexpr double anisotropy = 1e3;  ///< between a tensor's two eigenvalues
 inline constexpr double peclet = 400;      ///< the fall of the potential over a mesh, in units of kT
 // Files.
 inline constexpr std::size_t file_bytes = 512U << 20U;  ///< of text, or of what an archive inflates to

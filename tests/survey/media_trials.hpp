@@ -123,7 +123,7 @@ class ExactMediaTrial : ExactTrial {
   /// exponential factor.
   void sheared() {
     Case plain = random_case(static_cast<unsigned>(dice.index(1'000'000)));
-    const double t = dice.decades(-1.5, 0.5), ratio = dice.decades(0, dice.integer(0, 3) == 0 ? 4 : 1.5),
+    const double t = dice.decades(-1.5, 0.5), ratio = dice.decades(0, dice.integer(0, 3) == 0 ? 3 : 1.5),
                  angle = dice.uniform(0, 7);
     const Point half = dice.integer(0, 1) == 0 ? 0 : std::polar(dice.uniform(0, 1.5), dice.uniform(0, 7)),
                 turn = std::polar(1.0, angle);

@@ -55,8 +55,9 @@ inline constexpr double value_at_source = 20;
 
 /// What two rules differ by on a function is this share, or more, of the error of the first.
 inline constexpr double unresolved = 3;
-/// A tensor whose eigenvalues have this ratio makes the elements obtuse, and then each degree gains less.
-inline double anisotropy(double ratio) { return 1 + std::log10(ratio); }
+/// A tensor whose eigenvalues have this ratio makes the elements obtuse, and then each degree gains less. They are
+/// stretched by its root.
+inline double anisotropy(double ratio) { return std::max(1 + std::log10(ratio), std::sqrt(ratio) / 6); }
 /// A drift magnifies the errors of a contour, which two contours then show. Their difference is multiplied by this.
 inline constexpr double between_contours = 3;
 /// The error of a temperature over its size, for an error of 1 in the potential of a flow.
