@@ -40,17 +40,23 @@ TEST_CASE("the triangles fill the heat exactly, with contacts and pockets, and n
   }
 }
 
-TEST_CASE("a far frame makes no small elements where two disks have a common tangent", "[graded_mesh]") {
+TEST_CASE("a far frame makes no small elements at a tangent: that of two disks, or one along the axis",
+          "[graded_mesh]") {
   hl::Scene scene;
   for (const double y : {1.25, -0.25}) scene.add(hl::Disk({0, y}, 0.75));
-  const auto boundary = hl::detail::Boundary::of(scene);
-  const hl::detail::GradedMesh mesh(
-      boundary, {{-2e9, -2e9}, {2e9, 2e9}}, std::vector<double>(boundary.edges().size(), 1),
-      [](const hl::detail::Triangle& /*triangle*/) { return scenes::infinity; }, 1'000'000, 1e-9);
-  double least = 1;
-  for (std::size_t t = 0; t < mesh.triangles().size(); ++t)
-    least = std::min(least, mesh.triangles().triangle(t).diameter());
-  CHECK(least > 1e-3);
+  hl::detail::Boundary torus(hl::detail::outlines_of(hl::Disk(1.5, 1)), {}, {.revolved = true});
+  torus.extend_axis(1.5e9);
+  for (const hl::detail::Boundary& boundary : {hl::detail::Boundary::of(scene), torus}) {
+    const auto size = [&](const hl::detail::Triangle& triangle) {
+      return boundary.revolved() && triangle.centroid().real() < 0 ? 0 : scenes::infinity;
+    };
+    const hl::detail::GradedMesh mesh(boundary, {{-2e10, -2e10}, {2e10, 2e10}},
+                                      std::vector<double>(boundary.edges().size(), 1), size, 100'000, 1e-9);
+    double least = 1;
+    for (std::size_t t = 0; t < mesh.triangles().size(); ++t)
+      least = std::min(least, mesh.triangles().triangle(t).diameter());
+    CHECK(least > 1e-3);
+  }
 }
 
 TEST_CASE("a channel keeps long thin triangles, so their number grows like the logarithm of its length",

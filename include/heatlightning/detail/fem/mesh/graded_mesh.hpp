@@ -178,13 +178,16 @@ class GradedMesh {
     return {h, dot(z - start(h), end(h) - start(h)) / squared_length(h)};
   }
 
-  /// Puts vertices round the walls, if the frame is very far. Otherwise a common tangent of two curves would stay a
+  /// Puts vertices round the walls, if the frame is very far. Otherwise a tangent to the curves would stay a
   /// side, and the chords at its ends would be halved until they were as small beside the scene as that is beside the
   /// frame.
   void surround(const Box& walls) {
     for (std::size_t before = 0; std::exchange(before, vertices_.size()) < vertices_.size();) {
       for (std::size_t h = 0; h < 3 * triangles_.size(); ++h) {
-        if (!triangles_.bounding(h) && walls.gap(start(h)) <= 0 && triangles_.length(h) > 1e4 * walls.radius())
+        if (!(triangles_.length(h) > 1e4 * walls.radius())) continue;
+        if (triangles_.on_axis(h) && walls.gap(apex(h)) < 5 * walls.radius() && is_obtuse(h, apex(h), obtuse))
+          insert(foot(h, apex(h)));
+        else if (!triangles_.bounding(h) && walls.gap(start(h)) <= 0)
           insert({h, 4 * walls.radius() / triangles_.length(h)});
       }
     }
