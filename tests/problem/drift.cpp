@@ -27,6 +27,20 @@ TEST_CASE("across fibres, the Peclet number is that of the short way that the he
                converged_estimate(u) * u.temperature_scale());
 }
 
+TEST_CASE("the estimate of the slowest rate has the quadrature of the mass in a deep well", "[drift]") {
+  hl::Scene scene = room_of(hl::Disk(0, 1.7));
+  scene.add(hl::Polygon({{-0.2, 0.9}, {-0.5, 0.1}, {-0.3, -0.8}, {0.6, -0.4}, {0.6, 0.3}}));
+  const auto walls = hl::BoundaryConditions()
+                         .set(0, hl::Reflecting{})
+                         .fill(1, {.diffusivity = 0.07, .capacity = 0.4, .decay_rate = 5e-4, .permeability = 1.3});
+  const auto rate = [&](double tolerance) {
+    return hl::slowest_decay_rate(
+        scene, walls, {.tolerance = tolerance, .potential = [](Point z) { return 8 * std::sin(1.5 * z.real()); }});
+  };
+  const hl::DecayRate loose = rate(1e-5), tight = rate(1e-8);
+  CHECK_NEAR(loose.value() / tight.value(), 1, converged_estimate(loose) + converged_estimate(tight));
+}
+
 TEST_CASE("a closed room ends in Boltzmann's distribution", "[drift]") {
   hl::Scene scene = room_of(hl::Disk(0, 1));
   scene.add(hl::Disk(0, 0.5));

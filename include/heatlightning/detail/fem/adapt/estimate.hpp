@@ -28,6 +28,24 @@ struct Estimate {
   explicit Estimate(std::size_t elements) : indicators(elements), roughness(elements) {}
 };
 
+/// An eigenvalue is judged with the fine space's mass matrix in both spaces. This is the share of the mass of one of
+/// two `modes` that each element's quadrature leaves in doubt, and so of the eigenvalue. It is empty if there are no
+/// weights.
+inline std::vector<double> unresolved_masses(const Assembly& assembly, const VectorPair& modes, std::size_t column) {
+  const Space& space = assembly.space();
+  std::vector<double> masses =
+      tabulated(assembly.problem().weighted() ? space.elements().size() : 0, [&](std::size_t e) {
+        const double value =
+            largest_of(assembly.unknowns(e).first(3), [&](Unknown i) { return std::abs(modes[i][column]); });
+        return equilibrium_capacity(assembly.material(e)) * space.media(e).mass * space.elements()[e].twice_area *
+               square(value);
+      });
+  const double whole = std::accumulate(masses.begin(), masses.end(), 1e-300);
+  for (std::size_t e = 0; e < masses.size(); ++e)
+    masses[e] *= element_safety::unresolved * space.media(e).unresolved / whole;
+  return masses;
+}
+
 /// The energies on one element, at s, of a pair of fine solutions and of their differences to the coarse ones.
 struct ElementEnergies {
   Pair whole{}, difference{};

@@ -67,14 +67,19 @@ struct ModeSolution : MeshSolution {
     coarser.solve(low);
     const Pair value{values[pair[0]], values[pair[1]]}, magnified = 1 + shift / Pair{rates[pair[0]], rates[pair[1]]};
     const Pair lost = (1 - std::inner_product(low.begin(), low.end(), load.begin(), Pair{}) / value) * magnified;
-    const double excess = element_safety::saturation * worse(lost[0], lost[1]);
+    const std::array doubts{unresolved_masses(assembly, high, 0), unresolved_masses(assembly, high, 1)};
+    const auto error = [&](std::size_t c) {
+      return std::accumulate(doubts[c].begin(), doubts[c].end(), element_safety::saturation * lost[c]);
+    };
+    const double excess = worse(error(0), error(1));
     estimate.error = worse(estimate.error, excess);
     if (excess < assembly.problem().options.tolerance / 4) return;
     for (Pair& entry : high) entry *= value;
     parallel_for_blocks(space.elements().size(), assembly.problem().options.threads, [&](std::size_t e) {
       const ElementEnergies energies(assembly, e, shift, low, high);
       for (std::size_t c = 0; c < 2; ++c) {
-        const double indicator = energies.difference[c] / value[c] * magnified[c];
+        const double indicator =
+            energies.difference[c] / value[c] * magnified[c] + (doubts[c].empty() ? 0 : doubts[c][e]);
         if (indicator > estimate.indicators[e]) estimate.roughness[e] = energies.roughness(c);
         estimate.indicators[e] = std::max(estimate.indicators[e], indicator);
       }

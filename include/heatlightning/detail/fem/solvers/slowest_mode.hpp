@@ -87,6 +87,10 @@ struct SlowestModeSolution : MeshSolution {
     add_indicators(Attribution::to_fluxes(outputs, spaces[fine]), spaces[fine], 0, low, solved,
                    solvers[fine]->rounding(), estimate);
     estimate.error = gap / least * (1 - shift / rate);
+    for (std::size_t e = 0; const double share : unresolved_masses(spaces[fine], x, 0)) {
+      estimate.error += share;
+      estimate.indicators[e++] += share / element_safety::dual_weighted_share;
+    }
   }
 
  private:

@@ -63,9 +63,11 @@ class Assembly {
     return stiffness_coefficient(material(e)) / problem_.unit_conductivity() * doubt(space_, level_, e);
   }
   [[nodiscard]] double mass_factor(std::size_t e, double s) const {
-    const double further =
-        level_ == coarse ? element_safety::unresolved * space_.media(e).unresolved_decay * material(e).capacity : 0;
-    return (mass_coefficient(material(e), s) + further) / doubt(space_, level_, e) / problem_.unit_conductivity();
+    // In the coarse space all that is unresolved makes the rates faster, so that no two such changes cancel.
+    const double factor = doubt(space_, level_, e),
+                 further = (level_ == coarse ? element_safety::unresolved * space_.media(e).unresolved_decay : 0) +
+                           material(e).decay_rate * (square(factor) - 1);
+    return (mass_coefficient(material(e), s) + further * material(e).capacity) / factor / problem_.unit_conductivity();
   }
   /// The factor of an element's loss matrix.
   [[nodiscard]] double loss_factor(std::size_t e) const {
