@@ -210,8 +210,9 @@ void run_derivatives(const Path& name) {
 
 void run_media(const Path& name) {
   Panel panel = blank("media that vary, drift, and solids of revolution", 1e-9, 1e-2);
-  unsigned too_low = survey("closed forms", 200 * shares_of_seeds, scenes::ExactMediaTrial::attempt, panel, fresh);
-  too_low += survey("any shapes", 350 * shares_of_seeds, scenes::MediaTrial::attempt, panel, fresh);
+  unsigned too_low =
+      survey("closed forms", 200 * shares_of_seeds, scenes::ExactMediaTrial::attempt, panel, fresh + 20'000);
+  too_low += survey("any shapes", 350 * shares_of_seeds, scenes::MediaTrial::attempt, panel, fresh + 20'000);
   conclude(name, panel, too_low);
 }
 
