@@ -68,10 +68,10 @@ struct ModeSolution : MeshSolution {
     const Pair value{values[pair[0]], values[pair[1]]}, magnified = 1 + shift / Pair{rates[pair[0]], rates[pair[1]]};
     const Pair lost = (1 - std::inner_product(low.begin(), low.end(), load.begin(), Pair{}) / value) * magnified;
     const std::array doubts{unresolved_masses(assembly, high, 0), unresolved_masses(assembly, high, 1)};
-    const auto error = [&](std::size_t c) {
+    const auto excess_of = [&](std::size_t c) {
       return std::accumulate(doubts[c].begin(), doubts[c].end(), element_safety::saturation * lost[c]);
     };
-    const double excess = worse(error(0), error(1));
+    const double excess = worse(excess_of(0), excess_of(1));
     estimate.error = worse(estimate.error, excess);
     if (excess < assembly.problem().options.tolerance / 4) return;
     for (Pair& entry : high) entry *= value;
