@@ -64,7 +64,7 @@ struct PointFactors {
         sampler != nullptr ? points.size() : 0, [&](std::size_t q) { return sampler->at(points[q], maps[q].place); });
     for (std::size_t q = 0; q < points.size(); ++q) {
       ElementMap map = maps[q];
-      const double jacobian = map.jacobian() * (1 / sense);
+      const double jacobian = map.jacobian() / sense;
       if (!(jacobian > -1e-5 - blur))
         throw OverLimit(text("the curved walls near ", map.place.point(), " are too close for the mesh to follow"));
       const double area = std::max(least, jacobian) * std::abs(sense);
