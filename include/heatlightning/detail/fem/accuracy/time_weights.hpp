@@ -184,22 +184,20 @@ class TimeWeights : public JudgedSums {
     const Rule::Weights sets = of.at(time);
     Rule::Weights inverting{LoadWeights(loads.superposed() ? loads.size() : 1, std::vector<Complex>(nodes.size())),
                             sets.error};
+    const bool in_space = query_.wants_temperature() && query_.problem().boundary.revolved();
     for (std::size_t load = 0; load < inverting.loads.size(); ++load) {
       std::vector<Complex>& of_load = inverting.loads[load];
       for (std::size_t j = 0; j < of.contour().nodes.size(); ++j) {
         const auto [set, factor] = loads.inversion(load, nodes[first + j]);
         of_load[first + j] = sets.loads[set][j] * factor;
       }
-      const double given = load > 0 ? loads.signal(load).value(time) : 0;
-      const double missing = given - std::accumulate(of_load.begin(), of_load.end(), Complex()).real();
       // What flows across a jump is the same at every s, and in a cusp so large that the weights must be exact for it.
-      // So is the 1 / r round a point in space. There the largest weight changes, which passes the least on to the
-      // modes.
+      // So is the 1 / r round a point in space. The largest weight changes, which passes the least on to the modes.
+      if (!in_space && !(loads.inversion(load, 1).first > 0 && loads.any_jump())) continue;
+      const double given = load > 0 ? loads.signal(load).value(time) : 0;
       const auto smaller = [](Complex a, Complex b) { return std::norm(a) < std::norm(b); };
-      if (query_.wants_temperature() && query_.problem().boundary.revolved())
-        *std::max_element(of_load.begin(), of_load.end(), smaller) += missing;
-      else if (loads.inversion(load, 1).first > 0 && loads.any_jump())
-        of_load[first] += missing;
+      *std::max_element(of_load.begin(), of_load.end(), smaller) +=
+          given - std::accumulate(of_load.begin(), of_load.end(), Complex()).real();
     }
     return inverting;
   }
