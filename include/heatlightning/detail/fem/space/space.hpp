@@ -203,12 +203,13 @@ class Space {
     return {a.real(), a.imag(), b.real(), b.imag(), c.real(), c.imag(), centre.real(), centre.imag()};
   }
 
-  void share_matrices(const Space& earlier) {
+  /// Takes over the matrices of those `wanted` elements that an earlier space has too.
+  void share_matrices(const Space& earlier, std::span<const std::size_t> wanted) {
     std::map<Footing, std::size_t> known;
     for (std::size_t e = 0; e < earlier.own_.size(); ++e) {
       if (earlier.own_[e]) known.emplace(earlier.footing(e), e);
     }
-    for (std::size_t e = 0; e < own_.size(); ++e) {
+    for (const std::size_t e : wanted) {
       const auto found = known.find(footing(e));
       if (found == known.end()) continue;
       const std::array<std::size_t, 3>&now = (*list_)[e].vertices, &then = earlier.elements()[found->second].vertices;
@@ -225,11 +226,12 @@ class Space {
       throw OverLimit(
           text("the elements' own matrices would take more than the limit of ", limits::element_gibibytes, " GiB"));
     own_.resize(list_->size());
-    if (earlier != nullptr) share_matrices(*earlier);
     // Elements of one kind read the same tables, which so stay in the cache.
     std::vector<std::size_t> left =
         bucketed(first_indices(own_.size()), kinds_.size(), [&](std::size_t e) { return kind_of_[e]; });
-    std::erase_if(left, [&](std::size_t e) { return own_[e] || own_matrices(problem, *list_, e) == 0; });
+    std::erase_if(left, [&](std::size_t e) { return own_matrices(problem, *list_, e) == 0; });
+    if (earlier != nullptr) share_matrices(*earlier, left);
+    std::erase_if(left, [&](std::size_t e) { return own_[e] != nullptr; });
     parallel_for_blocks(left.size(), problem.options.threads, [&](std::size_t k) {
       const std::size_t e = left[k];
       own_[e] = std::make_shared<OwnMatrices>(integrate_element(problem, *list_, e, kind(e), least_jacobian_of(e)));

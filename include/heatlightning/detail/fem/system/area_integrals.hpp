@@ -59,10 +59,12 @@ class AreaIntegrals {
 
   /// Calls visit(unknown, the integral of its function over an element), and returns the integral of the weight.
   double for_each_integral(std::size_t e, SpaceLevel level, FunctionRef<void(Unknown, double)> visit) const {
-    Sums sums{std::vector<double>(space_.kind(e).sizes[fine])};
-    add_whole(nullptr, 0, e, sums);
-    for (std::size_t i = 0; const Unknown unknown : space_.unknowns(e, level)) visit(unknown, sums.integrals[i++]);
-    return sums.integrals[0] + sums.integrals[1] + sums.integrals[2];
+    double whole = 0;
+    over(e, nullptr, [&](std::size_t /*e*/, std::span<const double> integrals, double /*measure*/) {
+      for (std::size_t i = 0; const Unknown unknown : space_.unknowns(e, level)) visit(unknown, integrals[i++]);
+      whole = integrals[0] + integrals[1] + integrals[2];
+    });
+    return whole;
   }
 
  private:
