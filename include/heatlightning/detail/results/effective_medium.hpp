@@ -33,7 +33,8 @@ inline std::shared_ptr<const Problem> conducting(const Problem& whole) {
   const std::shared_ptr<Problem> insulated = whole.homogeneous();
   for (Coefficients& material : insulated->materials) material.decay_rate = material.varying_decay = 0;
   if (whole.drift) {
-    if (whole.drift.range > limits::peclet) refuse_drift(whole.drift.range);
+    if (whole.drift.range > limits::peclet)
+      refuse_drift(whole.drift.range, "a barrier that high can be given as a wall");
     // The mean of exp(-potential) over what conducts is made 1.
     const auto one = [](const Place& /*z*/, std::size_t /*fill*/) { return 1.0; };
     insulated->drift.level -=

@@ -83,10 +83,9 @@ struct Drift {
   }
 };
 
-[[noreturn]] inline void refuse_drift(double fall) {
+[[noreturn]] inline void refuse_drift(double fall, const char* remedy = "ask for an earlier time, or a smaller scene") {
   refuse("the drift is too strong: over the region that the heat reaches, the potential falls by ", to_digits(fall, 3),
-         " kT or more. That is the Peclet number, and its limit is ", limits::peclet,
-         "; ask for an earlier time, or a smaller scene");
+         " kT or more. That is the Peclet number, and its limit is ", limits::peclet, "; ", remedy);
 }
 
 /// The weight of a membrane between these two potentials. The membrane is a thin layer through which the potential is
