@@ -1,3 +1,4 @@
+#include <boost/math/special_functions/bessel.hpp>
 #include <heatlightning/fitting.hpp>
 #include <heatlightning/modes.hpp>
 
@@ -87,6 +88,29 @@ TEST_CASE("a string whose diffusivity grows as a square has the rates of a logar
   CHECK_NEAR(modes.rates()[0] / right, 1, converged_estimate(modes));
   const double x = 1.4;
   CHECK_NEAR(std::abs(modes({x - 1, 0.2})[0]), 2 * std::sin(pi * std::log2(x)) / std::sqrt(x * std::log(2)), 1e-3);
+}
+
+TEST_CASE("a spot of capacity between the first quadrature points slows a mode", "[media]") {
+  // The conductivity stays 1. To first order, the rate falls by the spot's share of the mode's mass.
+  const double height = 0.3, width = 0.03;
+  const auto capacity = [=](Point z) { return 1 + height * std::exp(-std::norm((z - 0.3) / width)); };
+  const hl::Modes modes = hl::slowest_modes(
+      room_of(hl::Disk(0, 1)), 1,
+      medium_of({.diffusivity = [=](Point z) { return 1 / capacity(z); }, .capacity = capacity}), {.tolerance = 1e-5});
+  const double zero = boost::math::cyl_bessel_j_zero(0.0, 1),
+               shape = boost::math::cyl_bessel_j(0, 0.3 * zero) / boost::math::cyl_bessel_j(1, zero),
+               share = height * width * width * shape * shape;
+  CHECK_NEAR(modes.rates()[0] / (zero * zero), 1 - share, converged_estimate(modes) + 0.01 * share);
+}
+
+TEST_CASE("corners under a tensor need few unknowns at a loose tolerance", "[media]") {
+  // A quadrature that cannot tell the singular functions apart needs over four times as many.
+  const hl::BoundaryConditions walls =
+      medium_of({.diffusivity = 1, .anisotropy = hl::Tensor{1, 0, 1.0 / 30}}).set(0, hl::Reflecting{});
+  const hl::Solution u = hl::HeatSolver(hl::Polygon({0, {1, 0.2}, {0.2, 0.7}}), walls, {.tolerance = 1e-4})
+                             .solve(hl::PointSource{{1.1, 0.3}}, 3.0);
+  CHECK(u.converged());
+  CHECK(u.diagnostics().elements.value().unknowns < 30'000);
 }
 
 TEST_CASE("a decay that grows as a square leaves what Cameron and Martin found", "[media]") {
