@@ -41,6 +41,23 @@ TEST_CASE("the estimate of the slowest rate has the quadrature of the mass in a 
   CHECK_NEAR(loose.value() / tight.value(), 1, converged_estimate(loose) + converged_estimate(tight));
 }
 
+TEST_CASE("the field in a well has the share of the heat that slid to it from a ridge", "[drift]") {
+  const auto solver = [](double tolerance) {
+    const auto crate = [](Point z) {
+      return 6 * std::sin(4 * z.real() + 0.3) * std::cos(3.2 * z.imag() + 0.2 * z.real());
+    };
+    return hl::HeatSolver(room_of(hl::Polygon({{-1, -1}, {1, -1}, {1, 1}, {-1, 1}})),
+                          hl::BoundaryConditions().set(0, hl::Reflecting{}),
+                          {.tolerance = tolerance, .potential = crate});
+  };
+  const hl::PointSource on_top{{0.33, 0.02}};
+  const Point well(-0.47, 0.03);
+  const hl::Solution u = solver(1e-3).solve(on_top, 1.0);
+  CHECK_NEAR(u(well), solver(1e-5).measure(on_top, {hl::ValueAt{well}}, 1.0)(0, 1.0),
+             converged_estimate(u) * u.temperature_scale());
+  CHECK(u.diagnostics().elements.value().rounds <= 3);
+}
+
 TEST_CASE("a closed room ends in Boltzmann's distribution", "[drift]") {
   hl::Scene scene = room_of(hl::Disk(0, 1));
   scene.add(hl::Disk(0, 0.5));

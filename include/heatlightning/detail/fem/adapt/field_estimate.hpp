@@ -43,33 +43,61 @@ class FieldEstimate : public Estimate {
   double size = 0;  ///< of the field, over its scale
 
   /// A drift carries errors away from the elements that made them, and where the heat has long gone by. So those get
-  /// indicators from the field's mean over earlier times, up to the largest of the others.
+  /// indicators from the field's means over earlier times, up to the largest of the others.
   void add_history(TimeRange range, const TransferModels& low, const TransferModels& high) {
-    std::array fields{VectorPair(assembly_.space().size(coarse)), VectorPair(assembly_.size())};
-    for (std::size_t column = 0; const double time : {range.first, range.last}) {
-      // These give the window exp(-s t) (1 - exp(-s t))^2, which leaves out the rough start.
-      const double s = 1.5 / time,
-                   weight = 2 * s / (query_.problem().unit_conductivity() * query_.transient()->scales(time).field);
-      const std::array<Complex, 3> nodes{s, 2 * s, 3 * s};
-      for (std::size_t load = 0; load < query_.loads->size(); ++load) {
-        std::vector<Complex> weights{weight, -2 * weight, weight};
-        for (std::size_t j = 0; j < 3 && load > 0 && query_.loads->superposed(); ++j)
-          weights[j] *= query_.loads->signal(load).peak(time) / nodes[j];
-        low.models[load].add_field(nodes, weights, fields[coarse], column);
-        high.models[load].add_field(nodes, weights, fields[fine], column);
-      }
-      ++column;
-    }
+    constexpr double earliest_share = 1e-4;
+    std::vector<double> times =
+        sample_times({std::clamp(1 / ridge_rate(), earliest_share * range.first, range.first), range.first}, 1);
+    times.push_back(range.last);
     const double most = largest_of(indicators);
     const std::vector<double> at_corners = at_vertices;
-    parallel_for_blocks(indicators.size(), query_.problem().options.threads, [&](std::size_t e) {
-      search(e, fields[coarse], fields[fine], 2);
-      indicators[e] = std::min(indicators[e], most);
-    });
+    for (std::size_t first = 0; first < times.size(); first += 2) {
+      const std::size_t columns = std::min<std::size_t>(2, times.size() - first);
+      std::array fields{VectorPair(assembly_.space().size(coarse)), VectorPair(assembly_.size())};
+      for (std::size_t column = 0; column < columns; ++column) {
+        add_mean(times[first + column], low, fields[coarse], column);
+        add_mean(times[first + column], high, fields[fine], column);
+      }
+      parallel_for_blocks(indicators.size(), query_.problem().options.threads, [&](std::size_t e) {
+        search(e, fields[coarse], fields[fine], columns);
+        indicators[e] = std::min(indicators[e], most);
+      });
+    }
     at_vertices = at_corners;
   }
 
  private:
+  /// The rate at which heat slides off the sharpest ridge of the potential. How it is shared between the wells is
+  /// decided that early, and an error in the shares stays.
+  [[nodiscard]] double ridge_rate() const {
+    constexpr double least_bulge = 1e-3;  // less is rounding, or a kink that is resolved
+    const Drift& drift = query_.problem().drift;
+    const ElementList& elements = assembly_.space().elements();
+    double fastest = 0;
+    for (std::size_t e = 0; e < elements.size() && drift.given; ++e) {
+      for (const auto& [i, j] : side_ends) {
+        const Point a = elements.point(e, i), b = elements.point(e, j);
+        const double bulge = drift.unchecked((a + b) / 2.0) - (drift.unchecked(a) + drift.unchecked(b)) / 2;
+        if (bulge > least_bulge)
+          fastest = std::max(fastest, assembly_.material(e).diffusivity * 8 * bulge / std::norm(b - a));
+      }
+    }
+    return fastest;
+  }
+
+  /// Adds the mean of a field round a `time`, over its scale. The window is exp(-s t) (1 - exp(-s t))^2, which leaves
+  /// out the rough start.
+  void add_mean(double time, const TransferModels& solved, VectorPair& sums, std::size_t column) const {
+    const double s = 1.5 / time,
+                 weight = 2 * s / (query_.problem().unit_conductivity() * query_.transient()->scales(time).field);
+    const std::array<Complex, 3> nodes{s, 2 * s, 3 * s};
+    for (std::size_t load = 0; load < query_.loads->size(); ++load) {
+      std::vector<Complex> weights{weight, -2 * weight, weight};
+      for (std::size_t j = 0; j < 3 && load > 0 && query_.loads->superposed(); ++j)
+        weights[j] *= query_.loads->signal(load).peak(time) / nodes[j];
+      solved.models[load].add_field(nodes, weights, sums, column);
+    }
+  }
   struct Extremes {
     double difference = 0, size = 0;
   };
