@@ -6,11 +6,21 @@
 
 namespace heatlightning::detail {
 
+/// The most by which the user's potential, at the middle of a side, differs from its mean at the ends.
+inline double bulge(const Drift& drift, const Triangle& triangle) {
+  double most = 0;
+  for (const auto& [a, b] : {std::pair(triangle.a, triangle.b), {triangle.b, triangle.c}, {triangle.c, triangle.a}}) {
+    const double gap = std::abs(drift.unchecked((a + b) / 2.0) - (drift.unchecked(a) + drift.unchecked(b)) / 2);
+    if (std::isfinite(gap)) most = std::max(most, gap);
+  }
+  return most;
+}
+
 /// The longest side that a triangle may have, so that no weight changes much within it. It is 0 beyond the horizon.
 inline double size_for_weights(const Problem& problem, const Triangle& triangle) {
   // Within an element, the potential and the logarithm of the conductivity or the capacity change by no more than
-  // these.
-  constexpr double most_fall = 4, most_change = 3;
+  // these. Across a ridge or a well, each degree gains too little unless the bulge is small as well.
+  constexpr double most_fall = 4, most_change = 3, most_bulge = 0.75;
   const Boundary& boundary = problem.boundary;
   const Point middle = triangle.centroid();
   if (boundary.revolved() && middle.real() < 0) return 0;
@@ -29,8 +39,9 @@ inline double size_for_weights(const Problem& problem, const Triangle& triangle)
 
   std::array<double, 3> least{infinity, infinity, infinity}, most{-infinity, -infinity, -infinity};
   const Point shift = problem.as_given(middle, fill) - middle;
-  for (const Point vertex : {middle, triangle.a, triangle.b, triangle.c}) {
-    const Point z = middle + 0.85 * (vertex - middle);
+  const auto inset = [&](Point vertex) { return middle + 0.85 * (vertex - middle); };
+  const Triangle inner{inset(triangle.a), inset(triangle.b), inset(triangle.c)};
+  for (const Point z : {middle, inner.a, inner.b, inner.c}) {
     if (problem.drift.flows() && boundary.locate(z).region == none) continue;
     const LocalMaterial local(material, z + shift);
     const double potential =
@@ -44,7 +55,7 @@ inline double size_for_weights(const Problem& problem, const Triangle& triangle)
   }
   if (least[0] < infinity && least[0] - (most[0] - least[0]) > problem.horizon.ceiling) return 0;
   const double excess = std::max({(most[0] - least[0]) / most_fall, (most[1] - least[1]) / most_change,
-                                  (most[2] - least[2]) / most_change, 0.0}) /
+                                  (most[2] - least[2]) / most_change, bulge(problem.drift, inner) / most_bulge}) /
                         0.85;
   // A jump would ask for ever smaller elements; and spikes are looked for in elements of no more than a third of the
   // scene.
