@@ -108,7 +108,8 @@ class Marking {
   /// Every indicator must come down to one level.
   void mark_largest(const Estimate& estimate, double factor) {
     for_field = true;
-    field_factor_ = factor;
+    // After a stall the field's error may come from elsewhere, and then the outputs' indicators must find it.
+    if (!stalled_) field_factor_ = factor;
     const double level = square(field_margin * factor) *
                          std::max(*std::max_element(estimate.indicators.begin(), estimate.indicators.end()),
                                   *std::max_element(estimate.at_vertices.begin(), estimate.at_vertices.end()));
