@@ -55,7 +55,7 @@ TEST_CASE("the field in a well has the share of the heat that slid to it from a 
   const hl::Solution u = solver(1e-3).solve(on_top, 1.0);
   CHECK_NEAR(u(well), solver(1e-5).measure(on_top, {hl::ValueAt{well}}, 1.0)(0, 1.0),
              converged_estimate(u) * u.temperature_scale());
-  CHECK(u.diagnostics().elements.value().rounds <= 3);
+  CHECK(u.diagnostics().elements.value().unknowns < 50'000);
 }
 
 TEST_CASE("a closed room ends in Boltzmann's distribution", "[drift]") {

@@ -76,7 +76,7 @@ struct TransferQuery {
 
   /// Whether the estimate covers the outputs.
   [[nodiscard]] bool judges_outputs() const {
-    if (field && outputs.size() == 0) return false;
+    if (field && outputs.size() == outputs.means().size()) return has_means();
     return (transient() ? transient()->scales(transient()->range.last) : stationary()->scales({1, 1})).flux < infinity;
   }
   [[nodiscard]] double decades() const {

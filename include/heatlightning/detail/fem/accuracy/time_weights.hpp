@@ -144,13 +144,14 @@ class TimeWeights : public JudgedSums {
     const Loads& loads = *query_.loads;
     const ErrorScales& scales = stationary_scales = query_.stationary()->scales(sizes);
     static_cast<JudgedSums&>(*this) = {};
-    proxies = {{shift, {}, scales.flux / scales.field}};
+    const double flux = proxy_unit(scales.flux);
+    proxies = {{shift, {}, flux / scales.field}};
     LoadWeights parts(loads.superposed() ? loads.size() : 1, {1});
     bool real = nodes[0].imag() == 0;
     for (std::size_t load = 0; load < loads.size(); ++load) {
       if (loads.superposed()) parts[load][0] = query_.stationary()->mix[load];
       real = real && of_load(parts, load)[0].imag() == 0;
-      proxies[0].factors.push_back(std::abs(of_load(parts, load)[0]) / scales.flux);
+      proxies[0].factors.push_back(std::abs(of_load(parts, load)[0]) / flux);
     }
     // The error of a complex number is up to sqrt(2) times that of its larger part.
     for (const Complex turn : {real ? Complex(1) : std::sqrt(2.0), Complex(0, real ? 0 : std::sqrt(2.0))}) {
@@ -177,6 +178,9 @@ class TimeWeights : public JudgedSums {
 
  private:
   [[nodiscard]] double unit() const { return query_.problem().unit_conductivity(); }
+
+  /// A proxy has the scale of the fluxes. That cancels in the means, so any will do if there is none.
+  static double proxy_unit(double scale) { return scale < infinity ? scale : 1; }
 
   /// The nodes of the rule begin at the `first`.
   [[nodiscard]] Rule::Weights weights(const Rule& of, std::size_t first, double time) const {
@@ -259,7 +263,7 @@ class TimeWeights : public JudgedSums {
     const TimeRange range = query_.transient()->range;
     for (const double time : {std::max(lag, range.first), range.last}) {
       const ErrorScales scales = query_.transient()->scales(time);
-      const double heat = scales.flux_integral;
+      const double heat = proxy_unit(scales.flux_integral);
       if (proxy.mean_factor == 0) proxy.mean_factor = 2.5 * heat / (scales.field * time);
       for (std::size_t load = 0; load < loads.size(); ++load) {
         const bool follows = loads.superposed() && load > 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heatlightning/detail/fem/sizing/horizon.hpp"
+#include "heatlightning/detail/fem/sizing/wells.hpp"
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
@@ -90,6 +91,7 @@ Query for_meshing(Query query) {
     problem->data_size.resize(problem->walls.size());
   }
   query.loads = Loads::in(problem, given);
+  add_well_probes(query);
   return query;
 }
 
