@@ -157,6 +157,37 @@ TEST_CASE("a thin barrier or a jump in a function is resolved, or shows in the e
   CHECK_NEAR(jump(0), 0.5 / (0.437 + 0.563 / 3), jump.error_estimate() * jump.scale(0));
 }
 
+TEST_CASE("after a pulse, a field is found where the medium rises and falls", "[media][slow]") {
+  hl::Scene scene = room_of(rectangle({-1, -1}, {1, 1}));
+  scene.add(hl::Disk({-0.5, -0.6}, 0.15));
+  const auto check = [&](const hl::Material& medium, Point source, double time, double tolerance, Point at) {
+    const auto solver = [&](double wanted) {
+      return hl::HeatSolver(scene, medium_of(medium).set(0, hl::Reflecting{}), {.tolerance = wanted});
+    };
+    const hl::Emitter pulse{source, 1, hl::TimeProfile::pulse(0, time / 3)};
+    const hl::Solution u = solver(tolerance).solve(pulse, time);
+    CHECK_NEAR(u(at), solver(tolerance / 30).measure(pulse, {hl::ValueAt{at}}, time)(0, time),
+               converged_estimate(u) * u.temperature_scale());
+    return u.diagnostics().elements.value().unknowns;
+  };
+  const auto wave = [](Point z, double x, double y, double phase) {
+    return std::sin(x * z.real() + y * z.imag() + phase);
+  };
+
+  SECTION("a slow stripe keeps the errors that were made round it") {
+    const auto stripes = [&](Point z) { return std::exp(-5.989 * wave(z, 3.04792, 3.98186, 3.98528)); };
+    CHECK(check({.diffusivity = stripes}, {0.276514, 0.348241}, 0.58213, 8e-6, {0.49, 0.52}) < 120'000);
+  }
+  SECTION("the fifth degree gains little over the fourth") {
+    const auto capacity = [&](Point z) {
+      return std::exp(-0.401356 * (wave(z, -5.79854, -0.868356, 1.38512) + wave(z, -4.4066, 1.16102, 0.933655) +
+                                   wave(z, 4.17767, -1.95397, 3.78937) + wave(z, -0.891364, 6.15768, 2.4752)));
+    };
+    check({.diffusivity = [&](Point z) { return 1 / capacity(z); }, .capacity = capacity}, {-0.0861974, 0.675463},
+          0.0879373, 6.823e-4, {-0.738115, 0.989891});
+  }
+}
+
 TEST_CASE("waves on a lattice conduct as their harmonic mean across, and as their mean along", "[media]") {
   hl::Scene scene;
   scene.repeat(1, {0.3, 0.5});

@@ -73,6 +73,8 @@ struct Problem {
     return std::any_of(boundary.fills().begin(), boundary.fills().end(),
                        [&](std::size_t fill) { return weighted(fill); });
   }
+  /// Whether it has a drift, or a material that is a function of position.
+  [[nodiscard]] bool varies() const { return drift || most(&Coefficients::has_functions) > 0; }
   /// Whether it is only solids in a uniform plane.
   [[nodiscard]] bool plain() const { return boundary.plain() && !weighted(); }
 

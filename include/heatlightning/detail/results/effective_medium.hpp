@@ -16,7 +16,7 @@ inline double mean_over(const Problem& problem, FunctionRef<double(const Place&,
 
 /// The heat that a unit area holds in equilibrium.
 inline double mean_capacity(const Problem& problem) {
-  if (!problem.drift && problem.most(&Coefficients::has_functions) == 0) return problem.mean(equilibrium_capacity);
+  if (!problem.varies()) return problem.mean(equilibrium_capacity);
   return mean_over(problem, [&](const Place& z, std::size_t fill) {
     return problem.local_capacity(z, fill) * problem.boltzmann(z, fill);
   });

@@ -68,6 +68,8 @@ inline constexpr double flow = 4;
 /// Where the solution is analytic, or a corner's singular functions follow it, a degree leaves a quarter of the error
 /// and seldom more than half.
 inline constexpr double smooth_field = 1.2;
+/// Where a coefficient rises and falls within an element, one degree can gain less than half.
+inline constexpr double varying_field = 2;
 /// At any other corner, and along a kink, the error at degree p can go like 1 / p^2. Then it is (p - 1) / 2 times the
 /// difference between the spaces.
 inline double rough_field(std::size_t degree) { return std::max(3.5, to_double(degree - 1) / 2); }

@@ -42,62 +42,40 @@ class FieldEstimate : public Estimate {
 
   double size = 0;  ///< of the field, over its scale
 
-  /// A drift carries errors away from the elements that made them, and where the heat has long gone by. So those get
-  /// indicators from the field's means over earlier times, up to the largest of the others.
+  /// A drift carries errors away from the elements that made them. A slow spot keeps them after the heat round it has
+  /// gone, and then no indicator explains the error.
+  [[nodiscard]] bool may_come_from_history() const {
+    const double local = std::sqrt(std::max(largest_of(indicators), largest_of(at_vertices)));
+    return query_.problem().drift || (varies_ && error > 2 * local);
+  }
+
+  /// Gives the elements indicators from the field's mean over earlier times, up to the largest of the others.
   void add_history(TimeRange range, const TransferModels& low, const TransferModels& high) {
-    constexpr double earliest_share = 1e-4;
-    std::vector<double> times =
-        sample_times({std::clamp(1 / ridge_rate(), earliest_share * range.first, range.first), range.first}, 1);
-    times.push_back(range.last);
+    std::array fields{VectorPair(assembly_.space().size(coarse)), VectorPair(assembly_.size())};
+    for (std::size_t column = 0; const double time : {range.first, range.last}) {
+      // These give the window exp(-s t) (1 - exp(-s t))^2, which leaves out the rough start.
+      const double s = 1.5 / time,
+                   weight = 2 * s / (query_.problem().unit_conductivity() * query_.transient()->scales(time).field);
+      const std::array<Complex, 3> nodes{s, 2 * s, 3 * s};
+      for (std::size_t load = 0; load < query_.loads->size(); ++load) {
+        std::vector<Complex> weights{weight, -2 * weight, weight};
+        for (std::size_t j = 0; j < 3 && load > 0 && query_.loads->superposed(); ++j)
+          weights[j] *= query_.loads->signal(load).peak(time) / nodes[j];
+        low.models[load].add_field(nodes, weights, fields[coarse], column);
+        high.models[load].add_field(nodes, weights, fields[fine], column);
+      }
+      ++column;
+    }
     const double most = largest_of(indicators);
     const std::vector<double> at_corners = at_vertices;
-    for (std::size_t first = 0; first < times.size(); first += 2) {
-      const std::size_t columns = std::min<std::size_t>(2, times.size() - first);
-      std::array fields{VectorPair(assembly_.space().size(coarse)), VectorPair(assembly_.size())};
-      for (std::size_t column = 0; column < columns; ++column) {
-        add_mean(times[first + column], low, fields[coarse], column);
-        add_mean(times[first + column], high, fields[fine], column);
-      }
-      parallel_for_blocks(indicators.size(), query_.problem().options.threads, [&](std::size_t e) {
-        search(e, fields[coarse], fields[fine], columns);
-        indicators[e] = std::min(indicators[e], most);
-      });
-    }
+    parallel_for_blocks(indicators.size(), query_.problem().options.threads, [&](std::size_t e) {
+      search(e, fields[coarse], fields[fine], 2);
+      indicators[e] = std::min(indicators[e], most);
+    });
     at_vertices = at_corners;
   }
 
  private:
-  /// The rate at which heat slides off the sharpest ridge of the potential. How it is shared between the wells is
-  /// decided that early, and an error in the shares stays.
-  [[nodiscard]] double ridge_rate() const {
-    constexpr double least_bulge = 1e-3;  // less is rounding, or a kink that is resolved
-    const Drift& drift = query_.problem().drift;
-    const ElementList& elements = assembly_.space().elements();
-    double fastest = 0;
-    for (std::size_t e = 0; e < elements.size() && drift.given; ++e) {
-      for (const auto& [i, j] : side_ends) {
-        const Point a = elements.point(e, i), b = elements.point(e, j);
-        const double bulge = drift.unchecked((a + b) / 2.0) - (drift.unchecked(a) + drift.unchecked(b)) / 2;
-        if (bulge > least_bulge)
-          fastest = std::max(fastest, assembly_.material(e).diffusivity * 8 * bulge / std::norm(b - a));
-      }
-    }
-    return fastest;
-  }
-
-  /// Adds the mean of a field round a `time`, over its scale. The window is exp(-s t) (1 - exp(-s t))^2, which leaves
-  /// out the rough start.
-  void add_mean(double time, const TransferModels& solved, VectorPair& sums, std::size_t column) const {
-    const double s = 1.5 / time,
-                 weight = 2 * s / (query_.problem().unit_conductivity() * query_.transient()->scales(time).field);
-    const std::array<Complex, 3> nodes{s, 2 * s, 3 * s};
-    for (std::size_t load = 0; load < query_.loads->size(); ++load) {
-      std::vector<Complex> weights{weight, -2 * weight, weight};
-      for (std::size_t j = 0; j < 3 && load > 0 && query_.loads->superposed(); ++j)
-        weights[j] *= query_.loads->signal(load).peak(time) / nodes[j];
-      solved.models[load].add_field(nodes, weights, sums, column);
-    }
-  }
   struct Extremes {
     double difference = 0, size = 0;
   };
@@ -119,7 +97,7 @@ class FieldEstimate : public Estimate {
     const ShapeTable& table = kind.table({PointSet::probes, kind.degree});
     const std::size_t count = kind.singular ? table.size() : table.size() - corner_probes;
     const std::size_t inner = table.size() - corner_probes - 3;
-    const double felt = share_felt(e), weight = felt * safety_factor(e);
+    const double felt = share_felt(e);
     const std::vector<double> factors = readings(e, table);
     Extremes found;
     for (std::size_t column = 0; column < columns; ++column) {
@@ -128,7 +106,7 @@ class FieldEstimate : public Estimate {
         const double gap = high[at[i]][column] - (at[i] < low.size() ? low[at[i]][column] : 0);
         if (gap != 0) add_multiple(gaps.data(), gap, table.values(i), count);
       }
-      for (std::size_t q = 0; q < count && !factors.empty(); ++q) gaps[q] *= factors[q];
+      const double weight = felt * safety_factor(e) * (factors.empty() ? 1 : read(factors, inner, gaps));
       double least = gaps[0], most = gaps[0], largest = 0;
       for (std::size_t q = 0; q < count; ++q) {
         largest = worse(largest, std::abs(gaps[q]));
@@ -146,6 +124,18 @@ class FieldEstimate : public Estimate {
       indicators[e] = std::max(indicators[e], square(weight * (most - least) / 2));
     }
     return found;
+  }
+
+  /// Turns the `gaps` of the unknown into those of the field, and returns the share of their variation that counts. In
+  /// a well, pollution shifts the unknown and not the field. So the variation of the unknown counts if it is less.
+  static double read(std::span<const double> factors, std::size_t inner, std::span<double> gaps) {
+    const auto variation = [&] {
+      const auto [least, most] = std::minmax_element(gaps.begin(), gaps.first(inner).end());
+      return *most - *least;
+    };
+    const double of_unknown = variation() * largest_of(factors);
+    std::transform(factors.begin(), factors.end(), gaps.begin(), gaps.begin(), std::multiplies());
+    return of_unknown < variation() ? of_unknown / variation() : 1;
   }
 
   /// At each probe, what the unknown is multiplied by to give the field over its scale there. It is empty if all are 1.
@@ -167,8 +157,8 @@ class FieldEstimate : public Estimate {
     const Space& space = assembly_.space();
     const auto holds = [&](Point tip) { return space.elements().box(e).gap(tip) <= 0; };
     if (std::any_of(cones_.begin(), cones_.end(), holds)) return element_safety::conical_field(space.kind(e).degree);
-    return kinks_ || space.any_vertex(e, &VertexDegree::rough) ? element_safety::rough_field(space.kind(e).degree)
-                                                               : element_safety::smooth_field;
+    if (kinks_ || space.any_vertex(e, &VertexDegree::rough)) return element_safety::rough_field(space.kind(e).degree);
+    return varies_ ? element_safety::varying_field : element_safety::smooth_field;
   }
 
   /// Sites and transforms keep the kinks of a patch, and a function on a wall may have any.
@@ -244,7 +234,7 @@ class FieldEstimate : public Estimate {
   const TransferQuery& query_;
   const ExclusionDiscs& discs_;
   const Assembly& assembly_;
-  bool kinks_ = may_have_kinks(query_);
+  bool kinks_ = may_have_kinks(query_), varies_ = query_.problem().varies();
   std::vector<Point> cones_ = conical_points(query_);
 };
 
@@ -286,8 +276,7 @@ inline double size_on_walls(const TransferQuery& query, const TimeWeights& time_
     assembly.for_each_on(side, [&](Unknown i, double mean) { means[side.edge] += share * mean * field[i]; });
   }
   double most = largest_of(means, [](Pair x) { return std::hypot(x[0], x[1]); }) / query.problem().unit_conductivity();
-  if (query.problem().drift || query.problem().most(&Coefficients::has_functions) > 0)
-    return std::max(most, size_inside(query, assembly, field));
+  if (query.problem().varies()) return std::max(most, size_inside(query, assembly, field));
   const VectorPair contents = assembly.contents(field);
   for (const std::size_t k : query.problem().boundary.fills()) {
     if (k == none) continue;

@@ -157,7 +157,7 @@ inline std::shared_ptr<TransferSolution> evaluate_transfer(const TransferPlan& p
   if (query.field) {
     FieldEstimate field(query, plan.time_weights, plan.time_weights.fields, plan.discs, spaces[fine], solution->locator,
                         low, high);
-    if (query.transient() && query.problem().drift) field.add_history(query.transient()->range, low, high);
+    if (query.transient() && field.may_come_from_history()) field.add_history(query.transient()->range, low, high);
     solution->size = std::max(solution->size, 2 * field.size);
     solution->estimates.push_back(std::move(field));
   }
