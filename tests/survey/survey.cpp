@@ -3,6 +3,7 @@
 #include "disk_trials.hpp"
 #include "effective_trials.hpp"
 #include "engine_trials.hpp"
+#include "landscape_trials.hpp"
 #include "material_trials.hpp"
 #include "media_trials.hpp"
 #include "probe_trials.hpp"
@@ -78,6 +79,7 @@ TEST_CASE("among filled bodies of any shape every call agrees with a finer one i
 TEST_CASE("in media that vary or drift, and round an axis, the estimate covers the error", "[survey][slow]") {
   check_trials(scenes::ExactMediaTrial::attempt, {0, 2, 3, 4, 5, 7, 11, 13});
   check_trials(scenes::MediaTrial::attempt, {0, 2, 3, 4, 7, 10, 11, 13, 21, 23, 24});
+  check_trials(scenes::LandscapeTrial::attempt, {0, 1, 2, 3, 4, 5, 6, 7, 8});
 }
 
 TEST_CASE("for effective media and in scenes that repeat the estimate covers the error", "[survey]") {
