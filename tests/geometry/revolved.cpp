@@ -84,6 +84,17 @@ TEST_CASE("a filled torus that touches the axis keeps a uniform temperature in a
   for (const std::size_t k : {0U, 1U}) CHECK_NEAR(u(k, 0.3), 1, converged_estimate(u) * u.scale(k, 0.3));
 }
 
+TEST_CASE("a wall keeps its value where it meets the axis under a tilted tensor", "[revolved]") {
+  // Its flux is along the axis, and the same everywhere.
+  const auto cone = [](Point z) { return z.imag() - z.real() / 2; };
+  hl::BoundaryConditions walls;
+  walls.fill_medium({.diffusivity = 1, .anisotropy = hl::Tensor{2, 1, 1}}).set(0, hl::Dirichlet{cone});
+  const hl::SteadyState u =
+      hl::HeatSolver(revolved(room_of(rectangle({-1, -1}, {1, 1}))), walls, {.tolerance = 1e-8}).steady();
+  for (const Point z : {Point(1e-7, -1), Point(1e-6, -1 + 1e-7), Point(0.5, 0.2)})
+    CHECK_NEAR(u(z), cone(z), 1.5 * converged_estimate(u));
+}
+
 TEST_CASE("a ring far from the axis is the plane", "[revolved]") {
   const double radius = 1e7;
   const auto caught = [](double x, bool revolve) {

@@ -9,12 +9,15 @@
 
 namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 
-/// The means along a side of a load's density times each of its element's functions, with the weight of a load.
+/// The means along a side of a load's density times each of its element's functions, with the weight of a load. That is
+/// taken just where the matrix takes its own; beside the axis, a few roundings of the radius would change a held value.
 inline std::vector<double> load_moments(const Problem& problem, const Space& space, const WallSide& side,
                                         FunctionRef<double(Point)> density) {
+  std::optional<MediaSampler> sampler;
+  if (problem.weighted(space.elements()[side.element].fill)) sampler.emplace(problem, space.elements(), side.element);
   return space.moments(side, [&](const Barycentric& at) {
-    const Place z = space.elements().map(side.element, at).place;
-    return density(z.point()) * problem.load_weight(z, space.elements()[side.element].fill);
+    return density(space.elements().map(side.element, at).place.point()) *
+           (sampler ? problem.load_weight(sampler->place(at), space.elements()[side.element].fill) : 1);
   });
 }
 
