@@ -212,9 +212,9 @@ void run_derivatives(const Path& name) {
 void run_media(const Path& name) {
   Panel panel = blank("media that vary, drift, and solids of revolution", 1e-9, 1e-2);
   unsigned too_low =
-      survey("closed forms", 200 * shares_of_seeds, scenes::ExactMediaTrial::attempt, panel, fresh + 30'000);
-  too_low += survey("any shapes", 350 * shares_of_seeds, scenes::MediaTrial::attempt, panel, fresh + 30'000);
-  too_low += survey("landscapes", 225 * shares_of_seeds, scenes::LandscapeTrial::attempt, panel, fresh + 30'000);
+      survey("closed forms", 200 * shares_of_seeds, scenes::ExactMediaTrial::attempt, panel, fresh + 40'000);
+  too_low += survey("any shapes", 350 * shares_of_seeds, scenes::MediaTrial::attempt, panel, fresh + 40'000);
+  too_low += survey("landscapes", 225 * shares_of_seeds, scenes::LandscapeTrial::attempt, panel, fresh + 40'000);
   conclude(name, panel, too_low);
 }
 
