@@ -10,12 +10,7 @@ namespace heatlightning::detail::inline HEATLIGHTNING_SIMD {
 inline std::vector<Place> find_wells(const Problem& problem, const Box& box) {
   constexpr std::size_t count = 48, most_wells = 64;
   constexpr double least_step = 1e-9;  // of the potential; a smaller one may be rounding
-  const Point step = (box.high - box.low) / to_double(count);
-  const auto point = [&](std::size_t k) {
-    const std::size_t row = k / count;
-    return box.low + Point(step.real() * (to_double(k % count) + std::numbers::inv_sqrtpi),
-                           step.imag() * (to_double(row) + std::numbers::egamma));
-  };
+  const auto point = [&](std::size_t k) { return grid_sample(box, count, k); };
   const std::vector<double> heights = tabulated(count * count, [&](std::size_t k) {
     return problem.boundary.locate(point(k)).region == none ? not_a_number : problem.drift.unchecked(point(k));
   });

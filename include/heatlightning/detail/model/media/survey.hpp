@@ -10,6 +10,15 @@ namespace heatlightning::detail {
 /// Is called with a point, and the area or the volume that it stands for.
 using VisitSample = FunctionRef<void(Point, double measure)>;
 
+/// The point k, row by row, of a grid of count by count in a box. It is off the middle of its cell, and so off the
+/// lines that users draw.
+inline Point grid_sample(const Box& box, std::size_t count, std::size_t k) {
+  const Point step = (box.high - box.low) / to_double(count);
+  const std::size_t row = k / count;
+  return box.low + Point(step.real() * (to_double(k % count) + std::numbers::inv_sqrtpi),
+                         step.imag() * (to_double(row) + std::numbers::egamma));
+}
+
 /// Visits those points of a grid of count by count that are in a material. If there are none, it visits the middle of
 /// an edge. In a scene that repeats, a body's points are where it was given.
 inline void for_each_sample(const Boundary& boundary, std::size_t fill, std::size_t count, VisitSample visit) {
@@ -18,9 +27,7 @@ inline void for_each_sample(const Boundary& boundary, std::size_t fill, std::siz
   const Point step = (box.high - box.low) / to_double(count);
   bool any = false;
   for (std::size_t k = 0; k < count * count; ++k) {
-    const std::size_t row = k / count;
-    const Point z = box.low + Point(step.real() * (to_double(k % count) + std::numbers::inv_sqrtpi),
-                                    step.imag() * (to_double(row) + std::numbers::egamma));
+    const Point z = grid_sample(box, count, k);
     if (boundary.fill_at(z) != fill || boundary.locate(z).region == none ||
         (fill != none && !boundary.shape(fill).holds({z})))
       continue;
