@@ -45,8 +45,8 @@ class FieldEstimate : public Estimate {
   /// A drift carries errors away from the elements that made them. A slow spot keeps them after the heat round it has
   /// gone, and then no indicator explains the error.
   [[nodiscard]] bool may_come_from_history() const {
-    const double local = std::sqrt(std::max(largest_of(indicators), largest_of(at_vertices)));
-    return query_.problem().drift || (varies_ && error > 2 * local);
+    return query_.problem().drift ||
+           (varies_ && error > 2 * std::sqrt(std::max(largest_of(indicators), largest_of(at_vertices))));
   }
 
   /// Gives the elements indicators from the field's mean over earlier times, up to the largest of the others.
@@ -135,7 +135,8 @@ class FieldEstimate : public Estimate {
     };
     const double of_unknown = variation() * largest_of(factors);
     std::transform(factors.begin(), factors.end(), gaps.begin(), gaps.begin(), std::multiplies());
-    return of_unknown < variation() ? of_unknown / variation() : 1;
+    const double of_field = variation();
+    return of_unknown < of_field ? of_unknown / of_field : 1;
   }
 
   /// At each probe, what the unknown is multiplied by to give the field over its scale there. It is empty if all are 1.
