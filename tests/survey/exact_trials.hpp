@@ -6,6 +6,14 @@
 
 namespace scenes {
 
+/// Values that share one scale and one estimate.
+struct ScaledValues {
+  std::vector<double> values{};
+  double estimate = 0, tolerance = 0, scale = 1;
+
+  [[nodiscard]] bool converged() const { return estimate <= tolerance; }
+};
+
 /// The draws of one seed. Times, points and reactivities are those of the scene before it is posed.
 class ExactTrial {
  public:

@@ -17,14 +17,6 @@ class LandscapeTrial : ExactTrial {
   static constexpr std::array<std::string_view, 9> names{"point",  "patch",     "uniform",   "pulse",        "probes",
                                                          "steady", "mean time", "splitting", "first passage"};
 
-  /// Values with one scale.
-  struct Reply {
-    std::vector<double> values;
-    double scale, estimate, tolerance;
-
-    [[nodiscard]] bool converged() const { return estimate <= tolerance; }
-  };
-
   void run(std::string_view name) {
     revolved_ = dice.integer(0, 3) == 0;
     const bool open = dice.integer(0, 3) == 0 && (name == "point" || name == "patch" || name == "probes");
@@ -53,9 +45,9 @@ class LandscapeTrial : ExactTrial {
     source_ = lowest_of(dice.integer(0, 1) == 0 ? 1 : 60, [&](Point z) { return -height(z); });
     for (int k = 0; k < (name == "probes" ? 3 : 1000); ++k) points_.push_back(lowest_of(k % 2 == 0 ? 20 : 1, height));
 
-    const Reply loose = noted(reply(name));
+    const ScaledValues loose = noted(reply(name));
     options.tolerance /= 30;
-    const Reply tight = reply(name);
+    const ScaledValues tight = reply(name);
     for (std::size_t k = 0; k < points_.size(); ++k)
       compare(loose.values[k], tight.values[k], loose.scale, loose.estimate + tight.estimate, "u at ", points_[k]);
   }
@@ -88,16 +80,16 @@ class LandscapeTrial : ExactTrial {
     return *std::min_element(drawn.begin(), drawn.end(), [&](Point a, Point b) { return height(a) < height(b); });
   }
 
-  [[nodiscard]] Reply reply(std::string_view name) const {
+  [[nodiscard]] ScaledValues reply(std::string_view name) const {
     const auto read = [&](const auto& result, double scale, const auto& value) {
-      return Reply{hl::detail::mapped(points_, value), scale, result.error_estimate(), options.tolerance};
+      return ScaledValues{hl::detail::mapped(points_, value), result.error_estimate(), options.tolerance, scale};
     };
     const hl::HeatSolver solver(scene_, walls_, options);
     if (name == "probes") {
       const hl::Curves u =
           solver.measure(hl::PointSource{source_},
                          hl::detail::mapped(points_, [](Point z) { return hl::Probe(hl::ValueAt{z}); }), time_);
-      return {{u(0, time_), u(1, time_), u(2, time_)}, u.scale(0, time_), u.error_estimate(), options.tolerance};
+      return {{u(0, time_), u(1, time_), u(2, time_)}, u.error_estimate(), options.tolerance, u.scale(0, time_)};
     }
     if (name == "steady") {
       const hl::SteadyState u = solver.steady(hl::Emitter{source_});
@@ -113,7 +105,7 @@ class LandscapeTrial : ExactTrial {
     }
     if (name == "first passage") {
       const hl::FirstPassage passage = solver.first_passage({time_, time_});
-      return {passage.probabilities(points_, time_, 0), 1, passage.error_estimate(), options.tolerance};
+      return {passage.probabilities(points_, time_, 0), passage.error_estimate(), options.tolerance};
     }
     hl::InitialHeat heat = hl::PointSource{source_};
     if (name == "patch") heat = hl::Patch{hl::Disk(source_, 0.2)};

@@ -301,10 +301,10 @@ class MaterialTrial : ExactTrial {
         own->decay_rate = std::max<double>(own->decay_rate, dice.decades(-4, 0));
     }
     begin(call > 1, call > 1 ? 4.5 : 6, drawn.family, ", ", name);
-    const Reply loose = reply(drawn, name, {});
+    const ScaledValues loose = reply(drawn, name, {});
     options.tolerance /= 30;
     const Pose other = drawn.tangent ? Pose{0, {0, 1}, 0x1p-7, 1e5} : Pose::random(dice, 1);
-    const Reply tight = reply(drawn, name, other);
+    const ScaledValues tight = reply(drawn, name, other);
     noted(loose);
     for (std::size_t i = 0; i < loose.values.size(); ++i)
       compare(loose.values[i], tight.values.at(i), loose.scale, loose.estimate + tight.estimate, "value ", i, " of ",
@@ -312,24 +312,17 @@ class MaterialTrial : ExactTrial {
   } catch (const std::runtime_error& error) {
     // What is solved on demand shows a miss so.
     if (std::string_view(error.what()).find("missed the tolerance") == std::string_view::npos) throw;
-    noted(Reply{.estimate = infinity});
+    noted(ScaledValues{.estimate = infinity});
   }
 
-  struct Reply {
-    std::vector<double> values{};
-    double estimate = 0, tolerance = 0, scale = 1;
-
-    [[nodiscard]] bool converged() const { return estimate <= tolerance; }
-  };
-
-  [[nodiscard]] Reply reply(const MaterialScene& drawn, std::string_view name, const Pose& own) const {
+  [[nodiscard]] ScaledValues reply(const MaterialScene& drawn, std::string_view name, const Pose& own) const {
     const hl::Scene scene = own(drawn.scene);
     hl::BoundaryConditions walls = drawn.walls(own);
     const hl::Options posed = own(options);
     const Point source = own(drawn.points.at(0));
     const std::size_t bodies = scene.body_count();
     const double t = time_ * own.time();
-    Reply all{.tolerance = options.tolerance};
+    ScaledValues all{.tolerance = options.tolerance};
     const auto at_points = [&](const auto& field) {
       for (const Point z : std::span(drawn.points).subspan(1)) all.values.push_back(field(own(z)));
     };
